@@ -1,0 +1,195 @@
+"""Checks on the columns that a user chose as targets and features."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from tscp_core.errors import InputError
+from tscp_core.sources.reading.table import Notes, listing, quoted
+
+_MISSING_CODES = frozenset(
+    [-1, -9, -99, -200, -999, -9999, -99999, -999999, -99.9, -99.99, -999.9, -999.99, -9999.9]
+) | {-999.25, -32768, 99, 999, 9999, 99999, 999999, 9999999, 999.9, 9999.9}
+_IDENTIFIER_NAME = re.compile(
+    r"(?i:(^|[\W_])(id|uuid|guid|key|index|idx|rownames?|row|serial|no|nr)\.?$|^id[\W_]|^#$)"
+    r"|[a-z](Id|ID)$"
+)
+_FEWEST_ROWS = 5
+_SCREENING_ROWS = 2_000
+_COPY_CORRELATION = 1 - 1e-6
+
+
+def numeric_column(frame: pd.DataFrame, name: str) -> np.ndarray:
+    """One column as float64, NaN where missing. Anything else in it is an `InputError`."""
+    if name not in frame.columns:
+        raise InputError(
+            f"There is no column {quoted(name)}. "
+            f"The columns are {listing(map(quoted, frame.columns))}."
+        )
+    series = frame[name]
+    if isinstance(series, pd.DataFrame):
+        raise InputError(f"Several columns are named {quoted(name)}. Give each its own name.")
+    if _holds_dates(series):
+        raise InputError(f"Column {quoted(name)} holds dates. Choose a column of numbers.")
+    values = _as_floats(series)
+    unusable = np.flatnonzero(series.notna().to_numpy() & ~np.isfinite(values))
+    if not unusable.size:
+        return values
+    first = int(unusable[0])
+    label = series.index[first]
+    row = label + 1 if isinstance(label, int | np.integer) else first + 1
+    cell = f"{quoted(series.iloc[first])} in data row {row}"
+    # A subset of a mixed column may hold nothing but its stray word.
+    if series.dtype != object and not _holds_numbers(series) and np.isnan(values).all():
+        raise InputError(
+            f"Column {quoted(name)} holds text, such as {cell}. Choose a column of numbers."
+        )
+    fault = "infinite" if np.isinf(values[first]) else "text and not a number"
+    others = f" (and {unusable.size - 1:,} more unusable)" if unusable.size > 1 else ""
+    raise InputError(
+        f"Column {quoted(name)} has {cell}, which is {fault}{others}. "
+        "Correct the cell, or declare that value as a missing-value mark."
+    )
+
+
+def is_mostly_numeric(series: pd.Series) -> bool:
+    """Whether a column holds numbers, perhaps with a few stray words among them."""
+    if _holds_numbers(series):
+        return True
+    if series.dtype != object:
+        return False
+    present = series.dropna()
+    words = sum(not types.is_number(value) for value in present.to_numpy())
+    return len(present) > 0 and 2 * words <= len(present)
+
+
+def looks_like_identifier(series: pd.Series) -> bool:
+    """Whether a column numbers or names the rows rather than describes them."""
+    present = series.dropna()
+    if len(present) < _FEWEST_ROWS or _holds_dates(present):
+        return False
+    named = bool(_IDENTIFIER_NAME.search(str(series.name)))
+    if not is_mostly_numeric(present):
+        return _nearly_unique(present) and (named or len(present) >= 4 * _FEWEST_ROWS)
+    values = _as_floats(present)
+    values = values[np.isfinite(values)]
+    if len(values) < _FEWEST_ROWS or (values != np.round(values)).any():
+        return False
+    # Distinct whole numbers that fill their range are a count of the rows, in whatever order.
+    if values.max() - values.min() < 1.05 * len(values) and present.is_unique:
+        return True
+    return named and _nearly_unique(present)
+
+
+def likely_missing_code(values: np.ndarray) -> float | None:
+    """A customary code such as -999, if it lies well apart from all the other values."""
+    values = values[np.isfinite(values)]
+    if len(values) < _FEWEST_ROWS:
+        return None
+    for code in (float(values.min()), float(values.max())):
+        if code not in _MISSING_CODES:
+            continue
+        others = values[values != code]
+        if not others.size or others.min() == others.max():
+            continue
+        low, high = float(others.min()), float(others.max())
+        gap = low - code if code < low else code - high
+        # -1 is also an ordinary value, as in a scale of -1, 0, 1.
+        if code == -1:
+            apart = low >= 0 and high >= 10 and len(values) - len(others) > 1
+        else:
+            apart = gap > high - low or (code < 0 <= low)
+        if apart:
+            return code
+    return None
+
+
+def note_missing_code(name: str, values: np.ndarray, notes: Notes) -> None:
+    code = likely_missing_code(values)
+    if code is not None:
+        notes.add(
+            f"The value {code:.10g} in {{}} looks like a code for a missing value, but is used as "
+            f"a number. If it means missing, declare {code:.10g} as a missing-value mark.",
+            quoted(name),
+            doubt=True,
+        )
+
+
+def column_warnings(
+    frame: pd.DataFrame, targets: Sequence[str], features: Sequence[str]
+) -> list[str]:
+    """Sentences about identifiers as features, copies of a target and missing-value codes."""
+    notes = Notes()
+    numbers = {}
+    for name in features:
+        if looks_like_identifier(frame[name]):
+            notes.add(
+                "Row numbers and identifiers make poor features, as they say nothing about a new "
+                "row. Consider leaving out {}.",
+                quoted(name),
+            )
+    for name in dict.fromkeys([*targets, *features]):
+        if is_mostly_numeric(frame[name]):
+            numbers[name] = _as_floats(frame[name])
+            note_missing_code(name, numbers[name], notes)
+    for feature, target in _copies(numbers, targets, features):
+        notes.add(
+            "A feature that copies a target, perhaps in other units, makes the intervals look "
+            "far too good. Leave out {}.",
+            f"{quoted(feature)} (a copy of {quoted(target)})",
+        )
+    return list(notes.sentences())
+
+
+def _copies(
+    numbers: dict[str, np.ndarray], targets: Sequence[str], features: Sequence[str]
+) -> list[tuple[str, str]]:
+    """Pairs (feature, target) on one straight line: screened on a sample, confirmed on all."""
+    features = [name for name in features if name in numbers]
+    pairs = []
+    for target in (name for name in targets if name in numbers):
+        known = np.flatnonzero(np.isfinite(numbers[target]))
+        rows = known[:: max(1, len(known) // _SCREENING_ROWS)]
+        sample = numbers[target][rows]
+        pairs += [
+            (feature, target)
+            for feature in features
+            if _collinear(numbers[feature][rows], sample)
+            and _collinear(numbers[feature], numbers[target])
+        ]
+    return pairs
+
+
+def _collinear(first: np.ndarray, second: np.ndarray) -> bool:
+    both = np.isfinite(first) & np.isfinite(second)
+    first, second = first[both], second[both]
+    if len(first) < _FEWEST_ROWS or first.min() == first.max() or second.min() == second.max():
+        return False
+    with np.errstate(all="ignore"):
+        first, second = first - first.mean(), second - second.mean()
+        correlation = first @ second / np.linalg.norm(first) / np.linalg.norm(second)
+    return bool(abs(correlation) > _COPY_CORRELATION)
+
+
+def _nearly_unique(series: pd.Series) -> bool:
+    # The first rows settle most columns without hashing a million values.
+    return all(
+        part.nunique() >= 0.95 * len(part) for part in (series.iloc[:_SCREENING_ROWS], series)
+    )
+
+
+def _holds_numbers(series: pd.Series) -> bool:
+    return types.is_numeric_dtype(series) and not types.is_complex_dtype(series)
+
+
+def _holds_dates(series: pd.Series) -> bool:
+    return series.dtype.kind in "Mm"
+
+
+def _as_floats(series: pd.Series) -> np.ndarray:
+    if not _holds_numbers(series):
+        series = pd.to_numeric(series.astype(object), errors="coerce")
+    return series.to_numpy(dtype=np.float64, na_value=np.nan)
