@@ -1,45 +1,97 @@
 """From a path or an open file to a table."""
 
-import gzip
-import io
-import re
-from pathlib import Path
-from typing import Any
-
 import pandas as pd
 
 from tscp_core.errors import InputError
-from tscp_core.sources.reading.table import Table
+from tscp_core.sources.reading import opening, separators
+from tscp_core.sources.reading import options as checks
+from tscp_core.sources.reading.arff import is_arff, read_arff
+from tscp_core.sources.reading.decoding import as_utf8
+from tscp_core.sources.reading.delimited import split_text
+from tscp_core.sources.reading.layout import frame_from_grid
+from tscp_core.sources.reading.options import Marks, Options
+from tscp_core.sources.reading.parquet import read_parquet
+from tscp_core.sources.reading.table import Notes, Table
+from tscp_core.sources.reading.workbook import read_sheet
 
 
 def read_table(
-    source: Any,
+    source: opening.Source,
     *,
-    sheet: Any = None,
-    header_row: Any = None,
-    separator: Any = None,
-    decimal: Any = None,
-    encoding: Any = None,
-    missing: Any = (),
+    sheet: str | int | None = None,
+    header_row: int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    missing: Marks = (),
 ) -> Table:
-    """Read CSV or ARFF, gzipped or not."""
-    try:
-        data = source.read() if hasattr(source, "read") else Path(source).read_bytes()
-        data = data.encode() if isinstance(data, str) else data
-        data = gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data
-        text = data.decode(encoding or "utf-8-sig", errors="replace")
-        names = None
-        if start := re.search(r"(?im)^@data\s*$", text):
-            names = re.findall(r"(?im)^@attribute\s+(\S+)", text[: start.start()])
-            text = text[start.end() :].lstrip()
-        frame = pd.read_csv(
-            io.StringIO(text),
-            sep=separator or max(",;\t", key=text.partition("\n")[0].count),
-            names=names,
-            na_values=["?"],
-            skipinitialspace=True,
-            float_precision="round_trip",
+    """Read delimited text, a workbook, Parquet or ARFF, gzipped or not.
+
+    The format is told from the content. What is not given is guessed, and each guess is in the
+    result's `notes`.
+
+    Args:
+        source: A path, or an open binary or text file, which is read from its start.
+        sheet: A workbook's sheet, by name or by number from 1.
+        header_row: The file's row of column names, from 1; 0 if it has none.
+        separator: One character, "tab" or "whitespace".
+        decimal: "." or ",".
+        encoding: A text encoding such as "cp1252".
+        missing: Further marks for a missing value: words or numbers, one or several.
+
+    Raises:
+        InputError: If an option or the file cannot be used.
+    """
+    options = Options(
+        checks.checked_sheet(sheet),
+        checks.checked_header_row(header_row),
+        checks.checked_separator(separator),
+        checks.checked_decimal(decimal),
+        checks.checked_encoding(encoding),
+        checks.checked_marks(missing),
+    )
+    notes = Notes()
+    sheets: tuple[str, ...] = ()
+    data, is_utf8 = opening.read_bytes(source)
+    data = opening.unpacked(data, notes)
+    if opening.is_workbook(data):
+        _note_unused(options, notes, "a workbook", "separator", "encoding")
+        grid, sheets = read_sheet(data, options.sheet, notes)
+        frame = frame_from_grid(grid, options, notes)
+    elif opening.is_parquet(data):
+        _note_unused(options, notes, "Parquet", "sheet", "header_row", "separator", "encoding")
+        frame = read_parquet(data, options, notes)
+    else:
+        opening.refuse_foreign_format(data)
+        data = as_utf8(data, "utf-8" if is_utf8 else options.encoding, notes)
+        frame = _read_text(data, options, notes)
+    return Table(frame, notes.sentences(), sheets, notes.sentences(only_doubts=True))
+
+
+def _read_text(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:
+    if not text or text.isspace():
+        raise InputError("The file is empty. Check that it was saved whole.")
+    opening.refuse_markup(text)
+    if is_arff(text):
+        _note_unused(options, notes, "ARFF", "sheet", "header_row", "separator", "decimal")
+        return read_arff(text, options, notes)
+    _note_unused(options, notes, "a text file", "sheet")
+    declared, text = separators.declared_separator(text)
+    separator = (
+        options.separator or declared or separators.guess_separator(text, options.decimal, notes)
+    )
+    if separator and not options.separator:
+        notes.add(f"The cells are separated by {separators.describe(separator)}.")
+    frame = frame_from_grid(split_text(text, separator, notes), options, notes, separator)
+    if frame.shape[1] == 1 and frame.dtypes.iloc[0] == "str":
+        notes.add(
+            "The file was read as a single column of text. If it has more, set the separator.",
+            doubt=True,
         )
-    except (OSError, ValueError) as error:
-        raise InputError(f"The file cannot be read: {error}") from error
-    return Table(frame)
+    return frame
+
+
+def _note_unused(options: Options, notes: Notes, kind: str, *names: str) -> None:
+    for name in names:
+        if getattr(options, name) is not None:
+            notes.add(f"The {name.replace('_', ' ')} setting does not apply to {kind}.")

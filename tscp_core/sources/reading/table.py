@@ -67,7 +67,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-def places(unit: str, numbers: Sequence[int]) -> str:
+def places(unit: str, numbers: Sequence[int | str]) -> str:
     """Where in the file: "line 3", or "rows 4, 9 and 12"."""
     plural = "" if len(numbers) == 1 else "s"
     return f"{unit}{plural} {listing(map(str, numbers[:_MOST_NAMED]), len(numbers))}"

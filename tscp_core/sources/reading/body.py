@@ -1,0 +1,160 @@
+"""Separates the rows of data from repeated headers, units, comments, totals and footnotes."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from tscp_core.sources.reading.cells import as_mask, filled, matches
+from tscp_core.sources.reading.grid import Grid
+from tscp_core.sources.reading.header import Top
+from tscp_core.sources.reading.kinds import BLANK, VALUE, WORD, cell_kinds
+from tscp_core.sources.reading.table import Notes, places, quoted
+
+_TOTAL = (
+    r"(?i:(?:(?:grand|sub)[- ]?)?(?:totals?|totale|totaal|sum|summe|suma|somme|gesamt(?:summe)?"
+    r"|insgesamt|итого|всего|razem|合計|合计|总计|總計|합계)(?: général| general| ?\(.*\))?:?)"
+)
+_SUMMARY = rf"{_TOTAL}|(?i:(?:average|mean|median|mittelwert|moyenne|min|max|count|std):?)"
+_FOOTNOTE = r"(?i:(?:sources?|notes?|quelle)\b.*|[*©(].*|.*: .*|(?:\S+ ){4,}.*|```)"
+_RULE = r"[-=_+:| ]{3,}"
+_EDGE_ROWS = 30
+
+
+def filled_counts(grid: Grid) -> np.ndarray:
+    counts = np.zeros(len(grid), np.int32)
+    for column in grid.columns:
+        counts += filled(column)
+    return counts
+
+
+def data_rows(grid: Grid, header: list[str], missing: tuple[str, ...], notes: Notes) -> Grid:
+    """The rows under the header that are data. Every other row is named in a note."""
+    value_columns = np.flatnonzero(Top.of(grid, missing).value_columns())
+    valueless = _valueless(grid, value_columns, missing)
+    repeats = _repeats(grid, header)
+    keep = np.ones(len(grid), bool)
+
+    def leave_out(mask: np.ndarray, what: str, *, doubt: bool = False) -> None:
+        rows = np.flatnonzero(mask & keep)
+        if rows.size:
+            keep[rows] = False
+            notes.add(
+                f"Left out as {what}: {places(grid.unit, grid.row_numbers[rows].tolist())}, "
+                f"beginning {quoted(next(filter(None, grid.row(rows[0]))))}.",
+                doubt=doubt,
+            )
+
+    leave_out(repeats, "a repeat of the header")
+    first = grid.columns[0]
+    if value_columns.size and not valueless.all():
+        comments = matches(first, r"(?:#|//|% ).*") & (valueless | (value_columns[0] == 0))
+        comments[comments] = cell_kinds(first.filter(comments), missing) == WORD
+        leave_out(comments, "a comment")
+        leave_out(valueless & matches(first, _RULE) & _all_rules(grid), "a ruled line")
+        leave_out(_units(grid, valueless, value_columns, missing), "units or a second header")
+        lone = valueless & (filled_counts(grid) == 1) & (len(grid.columns) > 1)
+        leave_out(lone & np.append(repeats[1:], False), "a title")
+        leave_out(_footer(grid, valueless, lone, value_columns, missing), "a footer", doubt=True)
+        if grid.widths is not None and np.median(grid.widths) > 2:
+            text_lines = (
+                lone
+                & (grid.widths == 1)
+                & (cell_kinds(first, missing) == WORD if lone.any() else lone)
+            )
+            leave_out(text_lines, "text between the rows", doubt=True)
+        leave_out(_totals(grid, keep), "a total or summary", doubt=True)
+    grid = grid.select(keep)
+    inner_totals = grid.row_numbers[matches(grid.columns[0], _TOTAL)]
+    if inner_totals.size:
+        notes.add(
+            f"What looks like a total was kept as data in {places(grid.unit, inner_totals.tolist())}"
+            ". If it sums other rows, remove it from the file.",
+            doubt=True,
+        )
+    return grid
+
+
+def _valueless(grid: Grid, value_columns: np.ndarray, missing: tuple[str, ...]) -> np.ndarray:
+    """The rows without any number or date. Each column is asked only about those still left."""
+    rows = np.arange(len(grid))
+    for position in value_columns:
+        if rows.size:
+            rows = rows[cell_kinds(grid.columns[position].take(rows), missing) != VALUE]
+    return _mask(grid, rows)
+
+
+def _repeats(grid: Grid, header: list[str]) -> np.ndarray:
+    # Among numbers, a row of data may equal the header by chance.
+    if not any(re.search(r"[^\W\d]", name) for name in header):
+        return _mask(grid, [])
+    rows = np.arange(len(grid))
+    for name, column in zip(header, grid.columns, strict=True):
+        if name and rows.size:
+            rows = rows[as_mask(pc.equal(pc.utf8_lower(column.take(rows)), name.lower()))]
+    return _mask(grid, rows)
+
+
+def _all_rules(grid: Grid) -> np.ndarray:
+    """The ruled line under a header, as SQL clients print it. Further down, it means missing."""
+    is_rule = all(re.fullmatch(_RULE, cell) for cell in grid.row(0) if cell)
+    return _mask(grid, [0] if is_rule else [])
+
+
+def _kinds(grid: Grid, row: int, missing: tuple[str, ...]) -> np.ndarray:
+    return Top.of(grid.select(_mask(grid, [row])), missing).kinds[0]
+
+
+def _units(
+    grid: Grid, valueless: np.ndarray, value_columns: np.ndarray, missing: tuple[str, ...]
+) -> np.ndarray:
+    """Up to three rows under the header with words where the numbers belong."""
+    rows = []
+    for row in range(min(3, int(np.argmin(valueless)))):
+        kinds, cells = _kinds(grid, row, missing), grid.row(row)
+        words = [cells[position] for position in value_columns if kinds[position] == WORD]
+        rest_blank = len(kinds) > 1 and (np.delete(kinds, value_columns) == BLANK).all()
+        bracketed = any(re.fullmatch(r"[\[(].*[\])]", word) for word in words)
+        if len(set(words)) > 1 or bracketed or (words and rest_blank):
+            rows.append(row)
+    return _mask(grid, rows)
+
+
+def _footer(
+    grid: Grid,
+    valueless: np.ndarray,
+    lone: np.ndarray,
+    value_columns: np.ndarray,
+    missing: tuple[str, ...],
+) -> np.ndarray:
+    """The closing rows without values that are set apart, or read like prose."""
+    end = len(grid) - int(np.argmin(valueless[::-1]))
+    prose = matches(grid.columns[0].slice(end), _FOOTNOTE)
+    rows, apart = [], False
+    for row in range(end, min(len(grid), end + _EDGE_ROWS)):
+        kinds = _kinds(grid, row, missing)
+        misplaced = int((kinds[value_columns] == WORD).sum())
+        ragged = grid.widths is not None and grid.widths[row] != grid.widths[end - 1]
+        apart = apart or grid.row_numbers[row] > grid.row_numbers[row - 1] + 1
+        remark = (lone[row] or ragged) and (misplaced or prose[row - end])
+        if (kinds == WORD).any() and (remark or (apart and (lone[row] or misplaced))):
+            rows.append(row)
+    return _mask(grid, rows)
+
+
+def _totals(grid: Grid, keep: np.ndarray) -> np.ndarray:
+    """The last rows, if a label that no other row has calls them a total or an average."""
+    rows = []
+    for row in np.flatnonzero(keep)[:0:-1][:_EDGE_ROWS]:
+        position, label = next(pair for pair in enumerate(grid.row(row)) if pair[1])
+        column = grid.columns[position]
+        if not re.fullmatch(_SUMMARY, label) or as_mask(pc.equal(column, label)).sum() > 1:
+            break
+        rows.append(row)
+    return _mask(grid, rows)
+
+
+def _mask(grid: Grid, rows: np.ndarray | list[int]) -> np.ndarray:
+    mask = np.zeros(len(grid), bool)
+    mask[rows] = True
+    return mask

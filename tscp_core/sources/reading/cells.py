@@ -1,0 +1,48 @@
+"""Vectorised questions about a column of text cells, in which a blank cell is null."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+NO_TEXT = pa.scalar(None, pa.string())
+_PADDING = " \t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+
+
+def cleaned(cells: pa.Array) -> pa.Array:
+    """Without padding, and null where nothing is left."""
+    cells = pc.utf8_trim(cells, _PADDING)
+    return blanked(cells, as_mask(pc.equal(cells, "")))
+
+
+def blanked(cells: pa.Array, mask: np.ndarray) -> pa.Array:
+    return pc.if_else(pa.array(mask), NO_TEXT, cells) if mask.any() else cells
+
+
+def as_mask(truth: pa.Array) -> np.ndarray:
+    return truth.fill_null(False).to_numpy(zero_copy_only=False, writable=True)
+
+
+def filled(cells: pa.Array) -> np.ndarray:
+    return as_mask(cells.is_valid())
+
+
+def matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells match as a whole. Patterns are RE2's, whose time is linear in the text."""
+    return as_mask(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
+
+
+def among(cells: pa.Array, words: tuple[str, ...]) -> np.ndarray:
+    return as_mask(pc.is_in(cells, pa.array(words, pa.string())))
+
+
+def as_floats(cells: pa.Array) -> np.ndarray:
+    """Correctly rounded numbers, NaN where null."""
+    return pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+
+
+def spread_sample(cells: pa.Array, size: int = 300) -> pa.Array:
+    """Filled cells from the whole length of a column."""
+    present = cells.drop_null()
+    if len(present) <= size:
+        return present
+    return present.take(np.linspace(0, len(present) - 1, size).astype(int))

@@ -1,0 +1,256 @@
+"""Gives each column of text cells its type: numbers, dates or text."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tscp_core.sources.reading import marks
+from tscp_core.sources.reading.cells import (
+    among,
+    as_floats,
+    blanked,
+    filled,
+    matches,
+    spread_sample,
+)
+from tscp_core.sources.reading.checks import note_missing_code
+from tscp_core.sources.reading.dates import read_dates
+from tscp_core.sources.reading.grid import Grid
+from tscp_core.sources.reading.numerals import Numerals, take_apart
+from tscp_core.sources.reading.options import Options
+from tscp_core.sources.reading.table import Notes, listing, quoted
+
+_LARGEST_EXACT = 2**53
+_STRAY_SHARE = 0.2
+_NUMBER_SHARE_WORTH_A_LOOK = 0.3
+
+
+@dataclass(frozen=True)
+class ColumnReader:
+    """Reads the columns of one table, sharing what the whole file says about its numbers.
+
+    Attributes:
+        file_marks: The decimal marks that cells anywhere in the table prove to be in use.
+    """
+
+    row_numbers: np.ndarray
+    unit: str
+    options: Options
+    notes: Notes
+    separator: str | None = None
+    file_marks: frozenset[str] = frozenset()
+
+    def read(self, name: str, cells: pa.Array, stored: np.ndarray | None = None) -> pd.Series:
+        cells = self._without_marks(name, cells, self.options.missing)
+        marked = marks.is_mark(cells, ())
+        candidates = blanked(cells, marked)
+        series = None
+        if (dates := read_dates(candidates, name, self.notes)) is not None:
+            series = pd.Series(dates)
+            self._note_cells(
+                "Cells that are not dates were read as missing: {}.",
+                name,
+                cells,
+                filled(candidates) & np.isnat(dates),
+            )
+        elif not self._is_code(name, candidates):
+            series = self._numbers(name, candidates, stored)
+        if series is None:
+            return self.text(name, cells, marks.MISSING_ANYWHERE)
+        self._note_marks(name, cells, marked)
+        return series
+
+    def text(self, name: str, cells: pa.Array, missing: tuple[str, ...] = ()) -> pd.Series:
+        cells = self._without_marks(name, cells, missing + self.options.missing)
+        return pd.Series(pd.array(cells, dtype="str"))
+
+    def finished(self, name: str, values: np.ndarray) -> np.ndarray:
+        """Numbers without the declared missing-value codes, with notes on what is suspect."""
+        declared = np.isin(values, marks.numeric_marks(self.options.missing))
+        if declared.any():
+            self.notes.add("Declared missing-value codes were read as missing in {}.", quoted(name))
+            values = np.where(declared, np.nan, values)
+        if np.isnan(values).all():
+            self.notes.add("There are no values in {}.", quoted(name))
+        if np.isinf(values).any():
+            self.notes.add(
+                "There are infinite values in {}. Correct them, or declare inf as a "
+                "missing-value mark.",
+                quoted(name),
+                doubt=True,
+            )
+        note_missing_code(name, values, self.notes)
+        return values
+
+    def _without_marks(self, name: str, cells: pa.Array, words: tuple[str, ...]) -> pa.Array:
+        if not words:
+            return cells
+        marked = among(cells, words)
+        self._note_marks(name, cells, marked)
+        return blanked(cells, marked)
+
+    def _note_marks(self, name: str, cells: pa.Array, marked: np.ndarray) -> None:
+        if marked.any():
+            for mark in cells.filter(marked).unique().to_pylist():
+                self.notes.add(f"{quoted(mark)} was read as missing in {{}}.", quoted(name))
+
+    def _note_cells(self, text: str, name: str, cells: pa.Array, mask: np.ndarray) -> None:
+        rows = np.flatnonzero(mask)
+        if rows.size:
+            named = (
+                f"{quoted(cells[row].as_py())} in {self.unit} {self.row_numbers[row]}"
+                for row in rows[:3]
+            )
+            subject = f"column {quoted(name)} ({listing(named, rows.size)})"
+            self.notes.add(text, subject, doubt=True)
+
+    def _is_code(self, name: str, cells: pa.Array) -> bool:
+        """Whether these are strings of digits that would be damaged as numbers."""
+        if not matches(spread_sample(cells), r"\d{3,}").any():
+            return False
+        whole = cells.filter(matches(cells, r"\d+"))
+        if 2 * len(whole) <= len(cells) - cells.null_count or matches(cells, r".*[.,]\d+").any():
+            return False
+        long = whole.filter(matches(whole, r"\d{16,}"))
+        too_long = any(
+            len(digits) > 16 or int(digits) > _LARGEST_EXACT
+            for digits in pc.utf8_ltrim(long, "0").to_pylist()
+            if digits
+        )
+        padded = matches(whole, r"0\d\d+")
+        same_length = len(pc.binary_length(whole).unique()) == 1
+        is_day = re.search(r"(?i)day|doy", name)
+        if not too_long and (
+            is_day or not padded.any() or not (same_length or padded.mean() > 0.05)
+        ):
+            return False
+        self.notes.add(
+            "Digits were kept as text in {}, as numbers would lose leading zeros or last digits.",
+            quoted(name),
+        )
+        return True
+
+    def _numbers(self, name: str, cells: pa.Array, stored: np.ndarray | None) -> pd.Series | None:
+        values, remarks = self._plain_values(cells, stored), []
+        if values is None:
+            sample = spread_sample(cells)
+            if filled(take_apart(sample).digits).mean() < _NUMBER_SHARE_WORTH_A_LOOK:
+                return None
+            values, remarks = self._written_values(cells, stored)
+        strays = filled(cells) & np.isnan(values)
+        stray_count, present = int(strays.sum()), len(cells) - cells.null_count
+        if stray_count > max(_STRAY_SHARE * present, min(2, present // 2)):
+            if present - stray_count >= _NUMBER_SHARE_WORTH_A_LOOK * present:
+                self._note_cells(
+                    "Numbers mixed with many words were read as text: {}. To get numbers, declare "
+                    "the words as missing-value marks, or check the decimal mark.",
+                    name,
+                    cells,
+                    strays,
+                )
+            return None
+        for text, doubt in remarks:
+            self.notes.add(text, quoted(name), doubt=doubt)
+        values = self.finished(name, values)
+        if not stray_count:
+            return pd.Series(_whole_if_written_so(values, cells))
+        self._note_cells(
+            "Some cells among numbers are not numbers: {}. In a feature they count as missing. In "
+            "a target, correct them or declare them as missing-value marks.",
+            name,
+            cells,
+            strays,
+        )
+        mixed = values.astype(object)
+        mixed[strays] = cells.filter(strays).to_pylist()
+        return pd.Series(mixed, dtype=object)
+
+    def _plain_values(self, cells: pa.Array, stored: np.ndarray | None) -> np.ndarray | None:
+        """The fast way, for bare numbers whose points cannot be thousands separators."""
+        try:
+            # A cast that fails is slow, so a sample goes first.
+            as_floats(spread_sample(cells))
+            values = as_floats(cells)
+        except pa.ArrowInvalid:
+            return None
+        typed = cells if stored is None else blanked(cells, stored)
+        settled = self.options.decimal == "." or (
+            self.options.decimal is None
+            and (self.file_marks == {"."} or (self.separator == "," and not self.file_marks))
+        )
+        return values if settled or not pc.any(pc.match_substring(typed, ".")).as_py() else None
+
+    def _written_values(
+        self, cells: pa.Array, stored: np.ndarray | None
+    ) -> tuple[np.ndarray, list[tuple[str, bool]]]:
+        numerals = take_apart(cells if stored is None else blanked(cells, stored))
+        decimal, remarks = self._decimal_mark(numerals)
+        values, mark_remarks = numerals.values(decimal)
+        if stored is not None:
+            values[stored & filled(cells)] = as_floats(cells.filter(stored & filled(cells)))
+        percent = numerals.powers < 0
+        if (
+            percent.any()
+            and (np.abs(values[~percent]) > max(1, 5 * _largest(values[percent]))).any()
+        ):
+            remarks.append(
+                (
+                    "Only some cells have a percent sign in {}, and the others are far larger. If "
+                    "all are percentages, write them all alike.",
+                    True,
+                )
+            )
+        return values, remarks + numerals.remarks + [(text, False) for text in mark_remarks]
+
+    def _decimal_mark(self, numerals: Numerals) -> tuple[str, list[tuple[str, bool]]]:
+        """By the user's word, else the column's own cells, else the rest of the file."""
+        if self.options.decimal:
+            return self.options.decimal, []
+        votes = numerals.votes()
+        example = numerals.ambiguous_example()
+        if any(votes.values()):
+            decimal = "," if votes[","] > votes["."] else "."
+            sure = not all(votes.values())
+        elif len(self.file_marks) == 1:
+            (decimal,) = self.file_marks
+            sure = decimal in (example or "") or decimal == "."
+        else:
+            decimal = "," if self.separator == ";" and "," in (example or "") else "."
+            sure = False
+        if sure or example is None:
+            return decimal, []
+        shown = "1,234" if "," in example else "1.234"
+        meaning = "a little over one" if decimal in example else "over a thousand"
+        text = (
+            f"Numbers such as {shown} are ambiguous in {{}}, and were read as {meaning}. "
+            "If that is wrong, set the decimal mark."
+        )
+        return decimal, [(text, True)]
+
+
+def decimal_marks_in(grid: Grid) -> frozenset[str]:
+    """The decimal marks that a sample of the table's number columns proves."""
+    found = set()
+    for position in range(0, len(grid.columns), max(1, len(grid.columns) // 100)):
+        cells = grid.columns[position]
+        sample = spread_sample(blanked(cells, grid.stored[position]) if grid.stored else cells)
+        numerals = take_apart(sample)
+        votes = numerals.votes()
+        if any(votes.values()) and filled(numerals.digits).mean() > 0.5:
+            found.add("," if votes[","] > votes["."] else ".")
+    return frozenset(found)
+
+
+def _largest(values: np.ndarray) -> float:
+    return float(np.abs(values[~np.isnan(values)]).max(initial=0))
+
+
+def _whole_if_written_so(values: np.ndarray, cells: pa.Array) -> np.ndarray:
+    whole = (np.abs(values) <= _LARGEST_EXACT).all() and (values == np.round(values)).all()
+    if whole and not matches(cells, r".*[.,](?:\d{0,2}|\d{4,})|-0|.*\.000").any():
+        return values.astype(np.int64)
+    return values

@@ -1,0 +1,100 @@
+"""Recognises a column of dates."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tscp_core.sources.reading.cells import blanked, filled, matches, spread_sample
+from tscp_core.sources.reading.table import Notes, quoted
+
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]{0,6}\.?"
+_TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?"
+_ZONE = r"(?:Z|UTC|[-+]\d\d(?::?\d\d)?)"
+_ISO = rf"\d{{4}}-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?{_ZONE}?)?)?"
+_YEAR_LAST = r"\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|\d\d[-.]\d\d[-.]\d\d"
+_DAY = (
+    rf"\d{{4}}[-/.年]\d\d?[-/.月]\d\d?日?|{_YEAR_LAST}|{_MONTH} \d\d?,? \d{{4}}"
+    rf"|\d\d?\.?[- ]?{_MONTH}[- ]?(?:\d{{4}}|\d\d)|{_MONTH}[- ]\d{{4}}"
+)
+_PARTS = rf"(?P<day>{_DAY})(?:,?[T ]+(?P<time>{_TIME}(?: ?[AaPp][Mm])?)(?: UTC)?)?"
+DATE = f"{_ISO}|{_PARTS}"
+
+_DAY_FIRST = ("%d %m %Y", "%d %m %y")
+_MONTH_FIRST = ("%m %d %Y", "%m %d %y")
+_UNAMBIGUOUS = ("%Y %m %d", "%b %d %Y", "%d %b %Y", "%d %b %y", "%b %Y")
+_TIME_FORMATS = ("%H:%M:%S", "%H:%M", "%H:%M:%S.%f", "%I:%M:%S%p", "%I:%M%p", "%I:%M:%S.%f%p")
+_DTYPE = "datetime64[us]"
+
+
+def read_dates(cells: pa.Array, name: str, notes: Notes) -> np.ndarray | None:
+    """The dates, NaT where there is none, or `None` unless nearly all cells are dates."""
+    sample = spread_sample(cells)
+    if not len(sample) or matches(sample, DATE).mean() < 0.75:
+        return None
+    iso = matches(cells, _ISO)
+    stamps = pd.to_datetime(
+        blanked(cells, ~iso).to_pandas(), format="ISO8601", utc=True, errors="coerce"
+    )
+    dates = stamps.dt.tz_localize(None).to_numpy(_DTYPE, copy=True)
+    others = filled(cells) & ~iso
+    remark, doubt = "{}", False
+    if others.any():
+        dates[others], remark, doubt = _other_dates(cells.filter(others))
+    if (~np.isnat(dates)).sum() < 0.75 * filled(cells).sum():
+        return None
+    notes.add(f"Dates were recognised in {remark}.", quoted(name), doubt=doubt)
+    if matches(sample, rf".*:\d\d(?:\.\d+)?{_ZONE}").any():
+        notes.add("Times with a time zone were converted to UTC in {}.", quoted(name))
+    return dates
+
+
+def _other_dates(cells: pa.Array) -> tuple[np.ndarray, str, bool]:
+    """The dates, the end of a note on the order of day and month, and whether it is a guess."""
+    # Apart, days and times of day have few distinct values, however long the column.
+    days, times = (
+        part.fill_null("").dictionary_encode()
+        for part in pc.extract_regex(cells, f"^{_PARTS}$").flatten()
+    )
+    midnights, remark, doubt = _days(days.dictionary)
+    clock = times.dictionary.to_pandas().str.replace(" ", "").str.replace(",", ".")
+    offsets = _parsed(clock.replace("", "0:00"), _TIME_FORMATS) - np.datetime64("1900-01-01")
+    return midnights[days.indices.to_numpy()] + offsets[times.indices.to_numpy()], remark, doubt
+
+
+def _days(cells: pa.Array) -> tuple[np.ndarray, str, bool]:
+    words = cells.to_pandas().str.replace(r"([A-Za-z]{3})[A-Za-z]*", r" \1 ", regex=True)
+    words = words.str.replace(r"[-/., 年月日]+", " ", regex=True).str.strip()
+    year_last = matches(cells, _YEAR_LAST)
+    days = _parsed(words.mask(year_last), _UNAMBIGUOUS)
+    if not year_last.any():
+        return days, "{}", False
+    by_day, by_month = (_parsed(words[year_last], order) for order in (_DAY_FIRST, _MONTH_FIRST))
+    lead = int(np.isnat(by_month).sum() - np.isnat(by_day).sum())
+    differ = (by_day != by_month) & ~np.isnat(by_day)
+    if lead:
+        day_first = lead > 0
+    else:
+        # Monthly data fall on the first of each month far more often than all in January.
+        firsts = pd.DatetimeIndex(by_month).day == 1
+        day_first = not (firsts.all() and len(firsts) > 2)
+    days[year_last] = by_day if day_first else by_month
+    remark = f"{{}}, with the {'day' if day_first else 'month'} first"
+    if lead or not differ.any():
+        return days, remark, False
+    remark += (
+        ". That order is a guess, as 01/02/2024 may be 1 February or January 2. To settle it, "
+        "write the dates as 2024-02-01"
+    )
+    return days, remark, True
+
+
+def _parsed(texts: pd.Series, formats: tuple[str, ...]) -> np.ndarray:
+    """Each text by the first format that fits it."""
+    stamps = np.full(len(texts), "NaT", _DTYPE)
+    for pattern in formats:
+        open_ = np.isnat(stamps)
+        if open_.any():
+            attempt = pd.to_datetime(texts[open_], format=pattern, errors="coerce")
+            stamps[open_] = attempt.to_numpy(_DTYPE)
+    return stamps

@@ -1,0 +1,40 @@
+"""The marks that stand for a missing value."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from tscp_core.sources.reading.cells import among
+
+_SPREADSHEET_ERRORS = (
+    *("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
+    *("#ERROR!", "#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#N/D", "#VALEUR!", "#¡DIV/0!", "#NA"),
+)
+MISSING_ANYWHERE = (
+    *("NA", "N/A", "n/a", "NaN", "nan", "NaT", "<NA>", "NULL", "null", "\\N", "?"),
+    *_SPREADSHEET_ERRORS,
+)
+# In a column of text these may be real categories: "None" for no garage, "Na" for sodium.
+_WORDS = (
+    *("na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "(null)", "none", "nil", "missing"),
+    *("nd", "n.d.", "n/d", "k.a.", "(blank)", "(na)", "-", "--", "---", "–", "—", "−", ".", ".."),
+    *("...", "…", ":", "??", "*", "1.#qnan", "-1.#ind"),
+)
+_STATA_MARKS = tuple(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz")
+MISSING_AMONG_VALUES = (
+    *MISSING_ANYWHERE,
+    *_STATA_MARKS,
+    *(spelling for word in _WORDS for spelling in (word, word.upper(), word.title())),
+)
+
+
+def is_mark(cells: pa.Array, declared: tuple[str, ...]) -> np.ndarray:
+    return among(cells, MISSING_AMONG_VALUES + declared)
+
+
+def numeric_marks(declared: tuple[str, ...]) -> list[float]:
+    """The declared marks that are numbers, so that -200 also matches -200.0."""
+    spellings = (mark.replace(",", ".").replace("−", "-") for mark in declared)
+    number = r"(?i)[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)"
+    return [float(text) for text in spellings if re.fullmatch(number, text)]

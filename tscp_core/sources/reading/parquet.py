@@ -1,0 +1,95 @@
+"""Reads Parquet files."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tscp_core.errors import InputError
+from tscp_core.sources.reading.cells import cleaned
+from tscp_core.sources.reading.columns import ColumnReader
+from tscp_core.sources.reading.header import unique_names
+from tscp_core.sources.reading.layout import NO_ROWS
+from tscp_core.sources.reading.limits import check_shape, check_unpacked_size
+from tscp_core.sources.reading.options import Options
+from tscp_core.sources.reading.table import Notes, quoted
+
+
+def read_parquet(data: bytes, options: Options, notes: Notes) -> pd.DataFrame:
+    try:
+        table = _load(data, notes)
+        reader = ColumnReader(np.arange(1, len(table) + 1), "row", options, notes)
+        # pandas stores an unnamed index under this name.
+        names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
+        columns = {
+            name: _series(name, column, reader)
+            for name, column in zip(unique_names(names, notes), table.columns, strict=True)
+        }
+    except (pa.ArrowException, OSError, UnicodeError):
+        raise InputError(
+            "The Parquet file is damaged, cut short or encrypted. Get a fresh copy, or save the "
+            "table as CSV."
+        ) from None
+    return pd.DataFrame(columns, copy=False)
+
+
+def _load(data: bytes, notes: Notes) -> pa.Table:
+    import pyarrow.parquet as pq
+
+    file = pq.ParquetFile(pa.BufferReader(data))
+    metadata = file.metadata
+    check_shape(metadata.num_rows, metadata.num_columns)
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    check_unpacked_size(sum(group.total_byte_size for group in groups))
+    names = []
+    for field in file.schema_arrow:
+        if pa.types.is_nested(field.type) or "binary" in str(field.type):
+            notes.add(
+                "Left out, as lists, records or raw bytes: {}.", quoted(field.name), doubt=True
+            )
+        else:
+            names.append(field.name)
+    if not names or not metadata.num_rows:
+        raise InputError(NO_ROWS)
+    # A long text stored once and used in every row is small until it is spelled out.
+    file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names)
+    table = file.read(columns=list(dict.fromkeys(names)))
+    check_unpacked_size(sum(_text_bytes(chunk) for column in table for chunk in column.chunks))
+    return table
+
+
+def _text_bytes(chunk: pa.Array) -> int:
+    if not pa.types.is_dictionary(chunk.type) or "string" not in str(chunk.type.value_type):
+        return 0
+    return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
+
+
+def _series(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Series:
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    array, kind = column.combine_chunks(), column.type
+    if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
+        if getattr(kind, "tz", None):
+            reader.notes.add("Times with a time zone were converted to UTC in {}.", quoted(name))
+        return array.cast(pa.timestamp(getattr(kind, "unit", "us"))).to_pandas()
+    if pa.types.is_duration(kind):
+        reader.notes.add("Durations were read as seconds in {}.", quoted(name))
+        return array.to_pandas().dt.total_seconds()
+    if pa.types.is_boolean(kind):
+        return reader.text(name, pc.if_else(array, "True", "False"))
+    if pa.types.is_floating(kind) or (pa.types.is_integer(kind) and _is_exact(array)):
+        return pd.Series(
+            reader.finished(
+                name,
+                array.to_numpy(zero_copy_only=False).astype(
+                    np.int64 if pa.types.is_integer(kind) and not array.null_count else np.float64
+                ),
+            )
+        )
+    stored = np.ones(len(array), bool) if pa.types.is_decimal(kind) else None
+    return reader.read(name, cleaned(array.cast(pa.string())), stored)
+
+
+def _is_exact(integers: pa.Array) -> bool:
+    """Whether a float can hold each of these integers."""
+    return all(abs(end or 0) <= 2**53 for end in pc.min_max(integers).as_py().values())

@@ -1,0 +1,121 @@
+"""Guesses what separates the cells of a text file."""
+
+import re
+from collections import Counter
+
+from tscp_core.sources.reading.options import WHITESPACE
+from tscp_core.sources.reading.table import Notes, quoted
+
+# In order of preference: a comma or a space is the likelier to be part of a cell.
+_NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas"}
+_SAMPLE_BYTES = 2**20
+_SAMPLE_LINES = 500
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
+_COMMA_DECIMAL = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
+_QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"(?![^\s,;|])')
+_DECLARATION = re.compile(rb'(?i)"?sep=([^\n"])"?[,;\t]*\n')
+
+
+def declared_separator(text: bytes) -> tuple[str | None, bytes]:
+    """The separator on Excel's "sep=;" line, and the text with that line left blank."""
+    found = _DECLARATION.match(text)
+    return (found[1].decode(), text[found.end() - 1 :]) if found else (None, text)
+
+
+def guess_separator(text: bytes, decimal: str | None, notes: Notes) -> str | None:
+    """The separator that gives most lines the same width; `None` for a single column."""
+    lines = _sample_lines(text)
+    agreement = {separator: _agreement(lines, separator) for separator in _NAMES}
+    best = max(agreement.values())
+    found = next((mark for mark, share in agreement.items() if share >= max(0.8 * best, 0.3)), None)
+    if found == "," and _is_one_column_of_decimals(lines, decimal):
+        notes.add(
+            "The file was read as one column with commas inside its numbers. If the commas "
+            "separate columns, set the separator.",
+            doubt=True,
+        )
+        return None
+    if _is_spaced(lines, found):
+        return WHITESPACE
+    return found
+
+
+def describe(separator: str) -> str:
+    return "spaces" if separator == WHITESPACE else _NAMES.get(separator, quoted(separator))
+
+
+def typical_width(text: bytes, separator: str | None) -> int:
+    widths = Counter(len(_split(line, separator)) for line in _sample_lines(text))
+    return widths.most_common(1)[0][0] if widths else 1
+
+
+def _sample_lines(text: bytes) -> list[str]:
+    sample = _QUOTED.sub("q", text[:_SAMPLE_BYTES].decode(errors="ignore"))
+    lines = [line for line in sample.split("\n") if line.strip()]
+    if len(text) > _SAMPLE_BYTES and len(lines) > 1:
+        lines.pop()
+    return ([line for line in lines if not line.startswith("#")] or lines)[:_SAMPLE_LINES]
+
+
+def _split(line: str, separator: str | None) -> list[str]:
+    if separator is None:
+        return [line]
+    return line.split() if separator == WHITESPACE else line.split(separator)
+
+
+def _agreement(lines: list[str], separator: str) -> float:
+    """The share of lines that have the commonest width above one."""
+    widths = Counter(len(_split(line, separator)) for line in lines)
+    single = widths.pop(1, 0)
+    if not widths:
+        return 0.0
+    # Lines that lack their last cells still speak for the separator, though less.
+    commonest = max(widths.values())
+    return (commonest + 0.5 * (len(lines) - single - commonest)) / len(lines)
+
+
+def _is_one_column_of_decimals(lines: list[str], decimal: str | None) -> bool:
+    header, *body = (line.strip() for line in lines)
+    numbers = [line for line in body if _NUMBER.fullmatch(line)]
+    if len(numbers) < 0.8 * len(body) or ("," in header and not _NUMBER.fullmatch(header)):
+        return False
+    if decimal == ",":
+        return True
+    one_number = r"[-+]?(\d+(,\d+)?|\d{1,3}(,\d{3})+(\.\d+)?|\d{1,3}(\.\d{3})+,\d+|\d+\.\d+)"
+    # A title may stand over two columns of whole numbers, but then their names would follow.
+    return (
+        "," not in header
+        and not any("," in line and re.search(r"[^\W\d]", line) for line in body[:5])
+        and all(re.fullmatch(one_number, line) for line in numbers)
+    )
+
+
+def _is_spaced(lines: list[str], rival: str | None) -> bool:
+    """Whether spaces give a regular table with more numbers in it than the rival does."""
+    if _agreement(lines, WHITESPACE) < 0.75:
+        return False
+    body = lines[len(lines) // 2 :]
+    words = [word for line in body for word in line.split()]
+    if rival == ",":
+        return all(_COMMA_DECIMAL.fullmatch(word) for word in words if "," in word) and _agreement(
+            lines, WHITESPACE
+        ) > _agreement(lines, ",")
+    if rival not in (None, "\t"):
+        return False
+    # Cells such as "12 kg", "1 234" or "Flat 3" hold spaces too, but their header then has
+    # another number of words than they do.
+    top = lines[0]
+    if rival and len(top.split()) != len(body[-1].split()):
+        return False
+    if rival and not _NUMBER.fullmatch(top.split()[0]) and len(top.split(rival)) > 1:
+        ragged_tabs = _agreement(lines, rival) < _agreement(lines, WHITESPACE)
+        if not ragged_tabs:
+            return False
+    if not rival and len(top.split()) == 1 and all(len(line.split()) <= 2 for line in lines):
+        return False
+    cells = [cell.strip() for line in body for cell in _split(line, rival)]
+    return _count_numbers(words) > (2 if rival else 1) * _count_numbers(cells)
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells if len(cell) < 50)

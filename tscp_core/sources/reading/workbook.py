@@ -1,0 +1,127 @@
+"""Reads one sheet of an Excel or OpenDocument workbook."""
+
+import io
+import zipfile
+import zlib
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+import numpy as np
+import pyarrow as pa
+
+from tscp_core.errors import InputError
+from tscp_core.sources.reading.cells import cleaned
+from tscp_core.sources.reading.grid import Grid
+from tscp_core.sources.reading.limits import check_shape
+from tscp_core.sources.reading.opening import ZIP_SIGNATURE
+from tscp_core.sources.reading.table import Notes, listing, quoted
+from tscp_core.sources.reading.workbook_archive import inspect_sheet, open_archive
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet, CalamineWorkbook
+
+_BLOCK_CELLS = 200_000
+_DAMAGED = (
+    "The workbook is damaged, protected by a password or not a workbook at all. Open it in a "
+    "spreadsheet program and save it again as .xlsx or CSV."
+)
+_ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, expat.ExpatError, ElementTree.ParseError)
+
+
+def read_sheet(data: bytes, wanted: str | int | None, notes: Notes) -> tuple[Grid, tuple[str, ...]]:
+    """The chosen sheet's cells, and the names of all sheets."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        archive = open_archive(data) if data.startswith(ZIP_SIGNATURE) else None
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = tuple(book.sheet_names)
+        name = _default(book, archive) if wanted is None else _named(wanted, names)
+        if len(names) > 1 and wanted is None:
+            others = listing(quoted(other) for other in names if other != name)
+            notes.add(f"The sheet {quoted(name)} was read. To read {others}, set the sheet.")
+        if archive:
+            inspect_sheet(archive, name, notes)
+        return _grid(book.get_sheet_by_name(name), notes), names
+    except InputError:
+        raise
+    except (CalamineError, *_ARCHIVE_ERRORS, OSError, EOFError, KeyError, ValueError, RuntimeError):
+        raise InputError(_DAMAGED) from None
+    except BaseException as error:
+        # A Rust panic is not an Exception, and its class cannot be imported.
+        if type(error).__name__ == "PanicException":
+            raise InputError(_DAMAGED) from None
+        raise
+
+
+def _named(wanted: str | int, names: tuple[str, ...]) -> str:
+    if isinstance(wanted, str):
+        if wanted in names:
+            return wanted
+        for name in names:
+            if name.strip().casefold() == wanted.strip().casefold():
+                return name
+    for number, name in enumerate(names, 1):
+        if str(wanted).strip() == str(number):
+            return name
+    raise InputError(
+        f"There is no sheet {quoted(wanted)}. Choose among {listing(map(quoted, names))}, by name "
+        f"or by number from 1 to {len(names)}."
+    )
+
+
+def _default(book: "CalamineWorkbook", archive: zipfile.ZipFile | None) -> str:
+    """The first visible sheet with rows of numbers, which passes over a cover sheet."""
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    names = names or [sheet.name for sheet in sheets]
+    if len(names) == 1:
+        return names[0]
+    occupied = []
+    for name in names:
+        if archive:
+            inspect_sheet(archive, name, Notes())
+        rows = book.get_sheet_by_name(name).to_python(nrows=100)
+        if sum(any(type(cell) in (int, float) for cell in row) for row in rows) > 1:
+            return name
+        if rows:
+            occupied.append((len(rows), name))
+    if not occupied:
+        raise InputError("Every sheet of the workbook is empty. Check that it was saved whole.")
+    return max(occupied, key=lambda pair: pair[0])[1]
+
+
+def _grid(sheet: "CalamineSheet", notes: Notes) -> Grid:
+    if sheet.start is None or sheet.end is None:
+        raise InputError(f"The sheet {quoted(sheet.name)} is empty. Choose another sheet.")
+    check_shape(sheet.end[0], sheet.width)
+    if sheet.merged_cell_ranges and any(
+        bottom > top > sheet.start[0] + 1 for (top, _), (bottom, _) in sheet.merged_cell_ranges
+    ):
+        notes.add(
+            "Cells merged over several rows give their value to the first row only. To use it in "
+            "every row, unmerge and fill them.",
+            doubt=True,
+        )
+    rows = sheet.iter_rows()
+    blocks = []
+    while block := list(islice(rows, max(100, _BLOCK_CELLS // sheet.width))):
+        blocks.append([_as_text(cells) for cells in zip(*block, strict=True)])
+    pieces = list(zip(*blocks, strict=True))
+    columns = [pa.concat_arrays([text for text, _ in piece]) for piece in pieces]
+    stored = [np.concatenate([mask for _, mask in piece]) for piece in pieces]
+    row_numbers = np.arange(len(columns[0])) + sheet.end[0] + 2 - len(columns[0])
+    return Grid(columns, row_numbers, "row", stored=stored)
+
+
+def _as_text(cells: tuple[Any, ...]) -> tuple[pa.Array, np.ndarray]:
+    """Cells as text that reads back exactly, and which of them were numbers."""
+    if set(map(type, cells)) == {float}:
+        return pa.array(cells, pa.float64()).cast(pa.string()), np.ones(len(cells), bool)
+    stored = np.array([type(cell) in (int, float) for cell in cells])
+    texts = [str(cell).removesuffix(".0") if type(cell) is float else str(cell) for cell in cells]
+    return cleaned(pa.array(texts, pa.string())), stored
