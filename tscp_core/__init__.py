@@ -1,0 +1,41 @@
+"""Joint prediction intervals for several targets.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tscp_core.errors import InputError
+from tscp_core.methods.calibrate import calibrate
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.registry import METHODS
+
+if TYPE_CHECKING:
+    from tscp_core.modeling.estimator import JointConformalRegressor
+    from tscp_core.sources.reading import read_table
+
+__all__ = [
+    "METHODS",
+    "Calibration",
+    "InputError",
+    "JointConformalRegressor",
+    "calibrate",
+    "read_table",
+]
+
+# scikit-learn and pandas take seconds to import, and `calibrate` needs neither.
+_LAZY = {
+    "JointConformalRegressor": "tscp_core.modeling.estimator",
+    "read_table": "tscp_core.sources.reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY:
+        return getattr(import_module(_LAZY[name]), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Residual matrix in, box out. NumPy only."""

@@ -1,0 +1,81 @@
+"""The result of calibrating: a box in residual space."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tscp_core.errors import InputError
+from tscp_core.methods import saved
+from tscp_core.methods.checks import as_matrix, in_target_order
+from tscp_core.methods.grid import Grid
+from tscp_core.methods.problem import Problem
+from tscp_core.methods.ranks import Array, Mask
+from tscp_core.methods.union import union_covers
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """A calibrated box. Get one from `calibrate` or `from_json`.
+
+    Public:
+        thresholds: (d,) largest covered residual of each target; +∞ where unbounded.
+        log_volume: log of the region's volume; +∞ if unbounded, None for signed residuals.
+        notes: what the reader should know about this result.
+        covers, to_json, from_json.
+    """
+
+    thresholds: Array
+    log_volume: float | None
+    notes: tuple[str, ...]
+    method: str
+    alpha: float
+    rows: int
+    signed: bool
+    targets: tuple[str, ...] | None = None
+    # The LWC union is no rectangle: membership needs the calibration residuals.
+    union_residuals: Array | None = field(default=None, repr=False)
+    # What turns the box into intervals. Limits are (2, d): lower, then upper.
+    residual_kind: str | None = None
+    limits: Array | None = None
+    group_column: str | None = None
+    groups: Mapping[str, "Calibration"] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        self.thresholds.setflags(write=False)
+
+    def covers(self, residuals: Any) -> Mask:
+        """(m,) whether each row of (m, d) residuals is inside. A single row may be (d,)."""
+        d = len(self.thresholds)
+        matrix = as_matrix(in_target_order(residuals, self.targets, "residuals"), "residuals")
+        if np.ndim(residuals) == 1 and len(matrix) == d:
+            matrix = matrix.T
+        if matrix.shape[1] != d:
+            raise InputError(
+                f"The residuals have {matrix.shape[1]} column(s), but the box has {d} targets. "
+                "Pass one column a target."
+            )
+        if not self.signed and (matrix < 0).any():
+            raise InputError(
+                "The residuals hold a negative value, but the box was calibrated on absolute "
+                "errors. Pass absolute errors."
+            )
+        if self.union_residuals is not None:
+            return union_covers(self._grid, matrix)
+        return np.all(matrix <= self.thresholds, axis=1)
+
+    def to_json(self) -> str:
+        """Strict JSON with a format version. A saved LWC union holds the calibration residuals."""
+        return saved.dump(self)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Calibration":
+        """Read what `to_json` or the dashboard wrote."""
+        return saved.load(text, cls)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        assert self.union_residuals is not None
+        return Grid(Problem(self.union_residuals, self.alpha).standardized())

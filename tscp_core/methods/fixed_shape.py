@@ -1,0 +1,85 @@
+"""Methods that fix the box's shape first, and let one conformal quantile set its size."""
+
+import math
+
+import numpy as np
+
+from tscp_core.methods.problem import Box, Problem
+from tscp_core.methods.ranks import Array, conformal_quantile, round_up
+from tscp_core.methods.standardized import standardize
+
+Shape = tuple[Array, Array]  # each target's location and scale
+
+
+def unscaled(problem: Problem) -> Box:
+    side = conformal_quantile(problem.residuals.max(axis=1), problem.alpha)
+    return Box(np.full(problem.residuals.shape[1], side))
+
+
+def naive(problem: Problem) -> Box:
+    return Box(_size(_sample_moments(problem.residuals), problem.residuals, problem.alpha))
+
+
+def oracle(problem: Problem) -> Box:
+    assert problem.population is not None
+    mean, sd = problem.population
+    shape = mean, _usable_scale(sd, np.hypot(mean, sd))
+    return Box(_size(shape, problem.residuals, problem.alpha))
+
+
+def split(problem: Problem) -> Box:
+    first, second = _halves(problem)
+    return Box(_size(_sample_moments(first), second, problem.alpha))
+
+
+def point_chr(problem: Problem) -> Box:
+    first, second = _halves(problem)
+    mean, sd, _ = standardize(first)
+    scale = _usable_scale(conformal_quantile(first.T, problem.alpha), np.hypot(mean, sd))
+    return Box(_size((np.zeros_like(scale), scale), second, problem.alpha))
+
+
+def train_shaped(problem: Problem) -> Box:
+    training, alpha = problem.training_residuals, problem.alpha
+    assert training is not None
+    mean, sd, _ = standardize(training)
+    zero, rms = np.zeros_like(mean), np.hypot(mean, sd)
+    if problem.signed:
+        return Box(_size((mean, _usable_scale(sd, rms)), problem.residuals, alpha))
+    levels = [1 - alpha, 1 - alpha / math.sqrt(len(mean))]
+    candidates = [(zero, zero + 1), (mean, sd), (zero, rms)]
+    candidates += [(zero, quantile) for quantile in np.quantile(training, levels, axis=0)]
+    shapes = [(location, _usable_scale(scale, rms)) for location, scale in candidates]
+    best = min(shapes, key=lambda shape: log_product(_size(shape, training, alpha)))
+    return Box(_size(best, problem.residuals, alpha))
+
+
+def log_product(sides: Array) -> float:
+    """log ∏ sides: +∞ if any side is infinite, else −∞ if any is zero."""
+    if sides.max() == np.inf:
+        return math.inf
+    return float(np.log(sides).sum()) if sides.min() > 0 else -math.inf
+
+
+def _size(shape: Shape, residuals: Array, alpha: float) -> Array:
+    location, scale = shape
+    with np.errstate(over="ignore"):
+        score = conformal_quantile(((residuals - location) / scale).max(axis=1), alpha)
+        return round_up(location + scale * score, location)
+
+
+def _sample_moments(residuals: Array) -> Shape:
+    mean, sd, _ = standardize(residuals)
+    n = len(residuals)
+    return mean, _usable_scale(sd * math.sqrt(n / (n - 1)), np.hypot(mean, sd))
+
+
+def _usable_scale(scale: Array, root_mean_square: Array) -> Array:
+    scale = np.where(scale > 0, scale, root_mean_square)
+    return np.where(scale > 0, scale, scale.max() or 1.0)
+
+
+def _halves(problem: Problem) -> tuple[Array, Array]:
+    order = np.random.default_rng(problem.seed).permutation(len(problem.residuals))
+    half = len(order) // 2
+    return problem.residuals[order[:half]], problem.residuals[order[half:]]

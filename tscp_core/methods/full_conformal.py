@@ -1,0 +1,80 @@
+"""The full-conformal set itself, by appending a candidate and ranking it. For teaching."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tscp_core.methods.ranks import Array, Mask
+from tscp_core.methods.standardized import Standardized
+
+_SCORES_PER_BATCH = 1_000_000
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What happens when one candidate joins the calibration residuals."""
+
+    mean: Array
+    sd: Array
+    scores: Array
+    own_score: float
+    rank: int
+    accepted: bool
+
+
+def judge(data: Standardized, candidate: Array) -> Verdict:
+    scores, own = _scores(data, candidate[None, :])
+    rank = int(_ranks(scores, own)[0])
+    shift = candidate - data.mean
+    sd = np.hypot(data.sd, shift * data.tied_score)
+    mean = data.mean + shift / (data.n + 1)
+    return Verdict(mean, sd, scores[0], float(own[0]), rank, rank <= data.k)
+
+
+def accepts(data: Standardized, candidates: Array) -> Mask:
+    """Membership of (m, d) candidates."""
+    batches = np.array_split(candidates, 1 + len(candidates) * data.n // _SCORES_PER_BATCH)
+    return np.concatenate([_ranks(*_scores(data, batch)) <= data.k for batch in batches])
+
+
+def outline(data: Standardized, pair: tuple[int, int], rays: int = 240) -> Array:
+    """(rays, 2) points on the set's edge in the plane of two targets, the others at their means.
+
+    Found by bisection along rays from the origin, so it assumes that each ray leaves the set
+    once, as it does at ordinary levels. The GWC box must be finite.
+    """
+    corner = data.global_box[list(pair)]
+    steps = np.linspace(0, 1, rays // 2)
+    ones = np.ones_like(steps)
+    ends = corner * np.column_stack([np.r_[ones, steps[::-1]], np.r_[steps, ones]])
+    candidates = np.tile(data.mean, (len(ends), 1))
+    inside, outside = np.zeros(len(ends)), np.ones(len(ends))
+    for _ in range(14):
+        middle = (inside + outside) / 2
+        candidates[:, list(pair)] = ends * middle[:, None]
+        accepted = accepts(data, candidates)
+        inside, outside = np.where(accepted, middle, inside), np.where(accepted, outside, middle)
+    return ends * inside[:, None]
+
+
+def _scores(data: Standardized, candidates: Array) -> tuple[Array, Array]:
+    """Every calibration row's score (m, n) and the candidate's own (m,)."""
+    scores = np.full((len(candidates), data.n), -np.inf)
+    own = np.full(len(candidates), -np.inf)
+    for j, values in enumerate(candidates.T):
+        shift = (values - data.mean[j]) / data.safe_sd[j]
+        if data.constant[j]:
+            column, candidate = -np.sign(shift)[:, None] * data.tied_score, np.sign(shift)
+            candidate = candidate * data.top_score
+        else:
+            centre, stretch = shift / (data.n + 1), data.stretch(shift)
+            column = (data.units[j] - centre[:, None]) / stretch[:, None]
+            candidate = (shift - centre) / stretch
+        np.maximum(scores, column, out=scores)
+        np.maximum(own, candidate, out=own)
+    return scores, own
+
+
+def _ranks(scores: Array, own: Array) -> Array:
+    """The candidate's rank from below among the n + 1. Ties count in its favour."""
+    return 1 + (scores < own[:, None] - 1e-12).sum(axis=1)

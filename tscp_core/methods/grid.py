@@ -1,0 +1,128 @@
+"""The order-statistic grid that partitions the GWC box, and each cell's local worst case.
+
+Cells are numbered as in the paper: along a target, cell h (1 to n + 1) runs from the (h − 1)-th
+to the h-th smallest residual, cut off at the GWC box. Unlike the paper's, cells and local sets
+are closed. A zero-width cell between tied values is then as full as its value allows, so a
+search cannot mistake it for the end of the set.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tscp_core.methods.ranks import Array, Index, Mask, kth_smallest, others
+from tscp_core.methods.standardized import Standardized
+
+
+@dataclass(frozen=True)
+class LocalSets:
+    """The local sets of m cells. Arrays are (d, m) but for `quantile`."""
+
+    lower: Array
+    upper: Array
+    scale: Array
+    quantile: Array
+    bound: Array
+
+    @property
+    def top(self) -> Array:
+        """The upper corner of each local set."""
+        return np.minimum(self.upper, self.bound)
+
+    @property
+    def occupied(self) -> Mask:
+        return np.all(self.top >= self.lower, axis=0)
+
+
+class Grid:
+    def __init__(self, data: Standardized) -> None:
+        self.data = data
+        self.targets = np.arange(data.d)
+        self.edges = np.empty((data.d, data.n + 2))
+        self.edges[:, 0], self.edges[:, -1] = 0.0, np.inf
+        self.edges[:, 1:-1] = data.residuals.T
+        self.edges[:, 1:-1].sort(axis=1)
+        self.mean_cell = self.cell_holding(data.mean)
+        self.last_cell = self.cell_holding(data.global_box)
+        self._offset = self._smallest_mean_over_sd()
+        self.lowest_quantile, self.highest_quantile, rows, self._rank = self._contenders()
+        self._values = data.units[:, rows] + data.height[:, None]
+
+    @property
+    def mean_cell_is_empty(self) -> bool:
+        return bool((self.mean_cell > self.last_cell).any())
+
+    @property
+    def contender_count(self) -> int:
+        return self._values.shape[1]
+
+    def cell_holding(self, point: Array) -> Index:
+        """Along each target, the last cell that starts at or below the point."""
+        return (self.edges[:, :-1] <= point[:, None]).sum(axis=1)
+
+    def extent(self, cells: Index) -> tuple[Array, Array, Array]:
+        """Lower edges, upper edges and the least σ(z)/σ of (d, m) cell numbers."""
+        data, target = self.data, self.targets[:, None]
+        lower = self.edges[target, cells - 1]
+        upper = np.minimum(self.edges[target, cells], data.global_box[:, None])
+        mean = data.mean[:, None]
+        nearest = np.minimum(np.maximum(mean, lower), upper)
+        return lower, upper, data.stretch((nearest - mean) / data.safe_sd[:, None])
+
+    def local_sets(self, cells: Index) -> LocalSets:
+        """The local sets of (d, m) cell numbers. Costs m × d × `contender_count`."""
+        lower, upper, stretch = self.extent(cells)
+        scores = self._values[0] / stretch[0, :, None] - self._offset[0]
+        for j in range(1, self.data.d):
+            np.maximum(scores, self._values[j] / stretch[j, :, None] - self._offset[j], out=scores)
+        quantile = kth_smallest(scores, self._rank)
+        bound = self.data.link(quantile, self.targets[:, None])
+        return LocalSets(lower, upper, stretch * self.data.sd[:, None], quantile, bound)
+
+    def slice_cells(self, targets: Sequence[int]) -> Index:
+        """All cells of the GWC box along `targets`, with the other targets at the mean cell."""
+        ranges = [np.arange(1, self.last_cell[j] + 1) for j in targets]
+        mesh = np.stack(np.meshgrid(*ranges, indexing="ij")).reshape(len(targets), -1)
+        cells = np.repeat(np.minimum(self.mean_cell, self.last_cell)[:, None], mesh.shape[1], 1)
+        cells[list(targets)] = mesh
+        return cells
+
+    def scores_of_others(self) -> Array:
+        """What the other targets add to each score along a target's row through the mean cell."""
+        return others(self._scores(self.extent(self.mean_cell[:, None])[2]))
+
+    def probe_rows(self, cells: Index, scores_of_others: Array) -> tuple[Array, Array, Array]:
+        """Lower edge, upper edge and local bound of one cell in each target's row, all (d,)."""
+        lower, upper, stretch = self.extent(cells[:, None])
+        quantile = kth_smallest(np.maximum(self._scores(stretch), scores_of_others), self._rank)
+        return lower[:, 0], upper[:, 0], self.data.link(quantile)
+
+    def _scores(self, stretch: Array) -> Array:
+        return self._values / stretch - self._offset[:, None]
+
+    def _smallest_mean_over_sd(self) -> Array:
+        """inf μ(z)/σ(z) over the GWC box. The ratio has one peak, so an end attains it."""
+        data = self.data
+        at_zero = data.height * (data.n / (data.n + 1)) / data.stretch(data.height)
+        reach = np.maximum(data.reach(data.global_quantile), -data.height)
+        if np.isinf(reach[0]):
+            at_top = np.full(data.d, data.tied_score)
+        else:
+            at_top = (data.height + reach / (data.n + 1)) / data.stretch(reach)
+        return np.where(data.constant, -data.tied_score, np.minimum(at_zero, at_top))
+
+    def _contenders(self) -> tuple[float, float, Index, int]:
+        """Bounds on every cell's quantile, the rows that can set one, and its rank among them."""
+        data = self.data
+        top = np.minimum(self.edges[:, -2], data.global_box)
+        farthest = np.maximum(np.abs(top - data.mean), data.mean - self.edges[:, 1])
+        widest = data.stretch(farthest / data.safe_sd)
+        surplus = float((data.height - self._offset).max())
+        lowest = float(((data.row_quantile + data.height) / widest - self._offset).min())
+        highest = data.row_quantile + surplus
+        # A column far from zero makes these differences cancel: allow for the digits lost.
+        blur = 1e-14 * (1 + float(data.height.max()))
+        high = float(((highest + self._offset) * widest - data.height).max())
+        rows, rank = data.rows_between(lowest - surplus - blur, high + blur)
+        return lowest - blur, highest + blur, rows, rank

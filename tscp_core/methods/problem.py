@@ -1,0 +1,33 @@
+"""What every method receives, and what it returns."""
+
+from dataclasses import dataclass
+
+from tscp_core.methods.ranks import Array, conformal_rank
+from tscp_core.methods.standardized import Standardized
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Checked input, with enough rows for the method. `residuals` is (n, d) and is not changed."""
+
+    residuals: Array
+    alpha: float
+    signed: bool = False
+    seed: int = 0
+    training_residuals: Array | None = None
+    population: tuple[Array, Array] | None = None
+
+    @property
+    def k(self) -> int:
+        return conformal_rank(len(self.residuals), self.alpha)
+
+    def standardized(self) -> Standardized:
+        return Standardized(self.residuals, self.k, signed=self.signed)
+
+
+@dataclass(frozen=True)
+class Box:
+    thresholds: Array
+    notes: tuple[str, ...] = ()
+    # Set when the region is a union of local sets, smaller than its bounding box.
+    union_log_volume: float | None = None

@@ -1,0 +1,162 @@
+"""The table of methods. Pages, the command line and the docs' table all read it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Literal
+
+from tscp_core.errors import InputError
+from tscp_core.methods import columnwise, fixed_shape, transductive
+from tscp_core.methods.problem import Box, Problem
+from tscp_core.methods.ranks import rows_needed
+
+
+@dataclass(frozen=True)
+class Method:
+    """`key`, `label`, `guarantee`, `description` and `needs` are public; the rest is private."""
+
+    key: str
+    label: str
+    guarantee: bool
+    description: str
+    _compute: Callable[[Problem], Box]
+    needs: Literal["training_residuals", "population"] | None = None
+    _signed: Literal["takes", "clips", "declines"] = "takes"
+    _rows: Callable[[float, int], int] = lambda alpha, d: rows_needed(alpha)
+    _addition: bool = False
+
+
+# A method's position gives it its colour, so new ones go last.
+_ROWS = (
+    Method(
+        "tscp",
+        "TSCP (LWC)",
+        True,
+        "The paper's method: the rectangle around the local worst-case sets.",
+        transductive.tscp,
+        _signed="clips",
+    ),
+    Method(
+        "tscp-gwc",
+        "TSCP-GWC",
+        True,
+        "Standardizes for the worst test point anywhere. Simple, and a little wider than TSCP.",
+        transductive.gwc,
+        _signed="clips",
+    ),
+    Method(
+        "tscp-lwc",
+        "LWC union",
+        True,
+        "The local sets themselves, not a rectangle. Limited to 2 million cells.",
+        transductive.lwc_union,
+        _signed="clips",
+    ),
+    Method(
+        "tscp-split",
+        "TSCP-S",
+        True,
+        "Standardizes on a random half of the rows and calibrates on the other.",
+        fixed_shape.split,
+        _rows=lambda alpha, d: max(4, 2 * rows_needed(alpha) - 1),
+    ),
+    Method(
+        "naive",
+        "Naive plug-in",
+        False,
+        "Standardizes and calibrates on the same rows, which covers too little on few rows.",
+        fixed_shape.naive,
+    ),
+    Method(
+        "oracle",
+        "Population oracle",
+        True,
+        "Standardizes by the true mean and SD of the residuals. Simulators only.",
+        fixed_shape.oracle,
+        needs="population",
+    ),
+    Method(
+        "unscaled",
+        "Unscaled Max",
+        True,
+        "One width for every target, set by the noisiest.",
+        fixed_shape.unscaled,
+    ),
+    Method(
+        "bonferroni",
+        "Bonferroni",
+        True,
+        "Shares the allowed misses equally among the targets. Needs many rows.",
+        columnwise.bonferroni,
+        _rows=lambda alpha, d: rows_needed(alpha / d),
+    ),
+    Method(
+        "point-chr",
+        "Point CHR",
+        True,
+        "Takes the shape from quantiles on a random half and the size from the other.",
+        fixed_shape.point_chr,
+        _signed="declines",
+        _rows=lambda alpha, d: max(4, 2 * rows_needed(alpha)),
+    ),
+    Method(
+        "copula",
+        "Empirical copula",
+        False,
+        "The same rank in every target, chosen on the rows it is judged on.",
+        columnwise.copula,
+        _rows=lambda alpha, d: 2,
+    ),
+    Method(
+        "marginal",
+        "Per-target",
+        False,
+        "Each target at the level on its own: the common mistake.",
+        columnwise.marginal,
+    ),
+    Method(
+        "tscp-exact",
+        "TSCP-Exact",
+        True,
+        "The tightest box around the full-conformal set. Never wider than TSCP.",
+        transductive.exact,
+        _addition=True,
+    ),
+    Method(
+        "tscp-robust",
+        "TSCP-Robust",
+        True,
+        "Scales by a high quantile, so that a few outliers do not distort the shape.",
+        transductive.robust,
+        _signed="declines",
+        _addition=True,
+    ),
+    Method(
+        "train-shaped",
+        "Train-Shaped",
+        True,
+        "Takes the shape from out-of-sample training errors; calibration sets only the size.",
+        fixed_shape.train_shaped,
+        needs="training_residuals",
+        _addition=True,
+    ),
+)
+
+METHODS: Mapping[str, Method] = MappingProxyType({method.key: method for method in _ROWS})
+
+
+def find_method(key: object) -> Method:
+    if not isinstance(key, str) or key not in METHODS:
+        raise InputError(f"There is no method {key!r}. Choose one of: {', '.join(METHODS)}.")
+    return METHODS[key]
+
+
+def marked_label(key: str) -> str:
+    """The label as it is shown anywhere: a method without a guarantee says so."""
+    method = METHODS[key]
+    return method.label if method.guarantee else f"{method.label} (no guarantee)"
+
+
+def minimum_rows(key: str, alpha: float, d: int) -> int:
+    """The fewest calibration rows with which the method can give a finite box."""
+    return max(2, METHODS[key]._rows(alpha, d))

@@ -1,0 +1,78 @@
+"""TSCP: the rectangle around the local sets (the paper's Algorithm 2).
+
+Each target's side lies on the row of cells through the mean cell. All d searches advance together.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from tscp_core.methods.grid import Grid
+from tscp_core.methods.ranks import Array, Index, Mask
+
+Phase = Literal["start", "binary", "backward"]
+
+
+@dataclass(frozen=True)
+class Probe:
+    """One look at one cell of a target's row."""
+
+    target: int
+    cell: int
+    phase: Phase
+    occupied: bool
+    top: float
+
+
+def tscp_box(grid: Grid) -> Array:
+    """TSCP's thresholds, searching only the cells that the quantile's bounds leave in doubt."""
+    data = grid.data
+    if grid.mean_cell_is_empty:
+        return data.global_box
+    surely = np.minimum(grid.cell_holding(data.link(grid.lowest_quantile)), grid.last_cell)
+    possibly = np.minimum(grid.cell_holding(data.link(grid.highest_quantile)), grid.last_cell)
+    return _search(grid, np.maximum(surely, grid.mean_cell), possibly, None)
+
+
+def traced_tscp_box(grid: Grid) -> tuple[Array, list[Probe]]:
+    """The same search over whole rows, as the paper runs it, with its probes target by target."""
+    if grid.mean_cell_is_empty:
+        return grid.data.global_box, []
+    probes: list[Probe] = []
+    thresholds = _search(grid, grid.mean_cell, np.full(grid.data.d, grid.data.n + 1), probes)
+    return thresholds, sorted(probes, key=lambda probe: probe.target)
+
+
+def _search(grid: Grid, low: Index, high: Index, trace: list[Probe] | None) -> Array:
+    scores_of_others = grid.scores_of_others()
+
+    def probe(cells: Index, active: Mask, phase: Phase) -> tuple[Mask, Array]:
+        lower, upper, bound = grid.probe_rows(cells, scores_of_others)
+        top = np.minimum(upper, bound)
+        occupied = top >= lower
+        if trace is not None:
+            trace.extend(
+                Probe(int(j), int(cells[j]), phase, bool(occupied[j]), float(top[j]))
+                for j in np.flatnonzero(active)
+            )
+        return occupied, top
+
+    found, sides = probe(low, np.ones(grid.data.d, dtype=bool), "start")
+
+    # Above the mean the local bound falls as the cells rise, so the occupied cells come first.
+    while (active := found & (low < high)).any():
+        middle = np.where(active, (low + high + 1) // 2, low)
+        occupied, top = probe(middle, active, "binary")
+        low = np.where(active & occupied, middle, low)
+        sides = np.where(active & occupied, top, sides)
+        high = np.where(occupied, high, middle - 1)
+
+    # Below the mean the bound falls with the cells, so every cell that starts above the last
+    # bound is empty and is skipped. Bounds are never negative: cell 1 ends the search.
+    while not found.all():
+        low = np.where(found, low, grid.cell_holding(sides))
+        occupied, top = probe(low, ~found, "backward")
+        sides = np.where(found, sides, top)
+        found = found | occupied
+    return sides
