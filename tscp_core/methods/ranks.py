@@ -15,6 +15,11 @@ _RANK_TOLERANCE = 1e-13
 OUTWARD = 1e-12
 
 
+def complement(share: float) -> float:
+    """1 − share, as one would write it: 0.1 for 0.9, not 0.09999999999999998."""
+    return round(1 - float(share), 15)
+
+
 def level_rank(count: int, alpha: float) -> int:
     """The rank ⌈(1 − α) · count⌉."""
     return max(1, math.ceil((1 - alpha - _RANK_TOLERANCE) * count))

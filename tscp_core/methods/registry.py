@@ -24,6 +24,9 @@ class Method:
     _signed: Literal["takes", "clips", "declines"] = "takes"
     _rows: Callable[[float, int], int] = lambda alpha, d: rows_needed(alpha)
     _addition: bool = False
+    # How realized coverage follows the Beta law, and whether only half the rows count in it.
+    _beta_law: Literal["exact", "approximate", "none"] = "approximate"
+    _halves: bool = False
 
 
 # A method's position gives it its colour, so new ones go last.
@@ -59,6 +62,8 @@ _ROWS = (
         "Standardizes on a random half of the rows and calibrates on the other.",
         fixed_shape.split,
         _rows=lambda alpha, d: max(4, 2 * rows_needed(alpha) - 1),
+        _beta_law="exact",
+        _halves=True,
     ),
     Method(
         "naive",
@@ -74,6 +79,7 @@ _ROWS = (
         "Standardizes by the true mean and SD of the residuals. Simulators only.",
         fixed_shape.oracle,
         needs="population",
+        _beta_law="exact",
     ),
     Method(
         "unscaled",
@@ -81,6 +87,7 @@ _ROWS = (
         True,
         "One width for every target, set by the noisiest.",
         fixed_shape.unscaled,
+        _beta_law="exact",
     ),
     Method(
         "bonferroni",
@@ -89,6 +96,7 @@ _ROWS = (
         "Shares the allowed misses equally among the targets. Needs many rows.",
         columnwise.bonferroni,
         _rows=lambda alpha, d: rows_needed(alpha / d),
+        _beta_law="none",
     ),
     Method(
         "point-chr",
@@ -98,6 +106,8 @@ _ROWS = (
         fixed_shape.point_chr,
         _signed="declines",
         _rows=lambda alpha, d: max(4, 2 * rows_needed(alpha)),
+        _beta_law="exact",
+        _halves=True,
     ),
     Method(
         "copula",
@@ -138,6 +148,7 @@ _ROWS = (
         "Takes the shape from out-of-sample training errors; calibration sets only the size.",
         fixed_shape.train_shaped,
         needs="training_residuals",
+        _beta_law="exact",
         _addition=True,
     ),
 )

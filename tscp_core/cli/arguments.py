@@ -1,0 +1,105 @@
+"""The command line's grammar."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from tscp_core.errors import InputError
+from tscp_core.methods.registry import METHODS
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today could stop working when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="tscp", description="Prediction intervals that all hold together.")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, text: str, *groups: Callable[[Any], None]) -> None:
+        subparser = commands.add_parser(name, help=text, description=text)
+        for add in groups:
+            add(subparser.add_argument)
+
+    command("app", "Start the dashboard (the default).", _app)
+    command("intervals", "Write intervals as CSV.", _table, _intervals, _common, _reading)
+    command("compare", "Compare methods over many splits.", _table, _study, _common, _reading)
+    command("reproduce", "Run one of the paper's experiments.", _experiment, _study, _common)
+    starts_app = not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help"))
+    return parser.parse_args(["app", *argv] if starts_app else argv)
+
+
+def _whole(lowest: int, highest: int = 2**63) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not (text.isascii() and text.isdecimal() and lowest <= int(text) <= highest):
+            span = f"{lowest} or more" if highest == 2**63 else f"from {lowest} to {highest}"
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number {span}")
+        return int(text)
+
+    return read
+
+
+def _app(add: Callable[..., object]) -> None:
+    add("--port", type=_whole(1, 65535), metavar="N", help="default: 8501, or the next free one")
+    add("--no-browser", action="store_true", help="do not open a browser")
+
+
+def _table(add: Callable[..., object]) -> None:
+    def columns(flag: str, text: str, **options: Any) -> None:
+        add(flag, action="append", default=[], metavar="COLUMN", help=text, **options)
+
+    add("file", metavar="FILE", help="CSV or other text, Excel, ODS, Parquet or ARFF")
+    columns("--target", "a column to predict; repeat for each", required=True)
+    columns("--feature", "a column to predict from (default: all others but identifiers)")
+    columns("--prediction", "your own model's predictions, one for each target, in their order")
+    columns("--scale", "with --prediction: the predicted size of each target's error")
+    columns("--lower", "your own model's lower quantile, one for each target")
+    columns("--upper", "your own model's upper quantile, one for each target")
+    add("--residual", metavar="KIND", help="absolute (default), normalized or quantile")
+    add("--split", choices=("random", "time", "group"), default="random", help="default: random")
+    add("--split-column", metavar="COLUMN", help="the times (default: file order) or the groups")
+
+
+def _intervals(add: Callable[..., object]) -> None:
+    add("--new", metavar="FILE", help="rows to predict (default: blank targets, else test rows)")
+    add("--group", metavar="COLUMN", help="calibrate within each of its groups")
+    add(
+        "--limit",
+        action="append",
+        default=[],
+        metavar="TARGET=LOW:HIGH",
+        help="limits known from outside the data; either may be left out, as in Sales=0:",
+    )
+
+
+def _experiment(add: Callable[..., object]) -> None:
+    add("experiment", metavar="EXPERIMENT", help="such as gaussian, energy or heavy-tail")
+
+
+def _study(add: Callable[..., object]) -> None:
+    add("--trials", type=_whole(2), metavar="N", help="default: 50, or the paper's own number")
+    add("--jobs", type=_whole(1, 1024), default=1, metavar="N", help="processes (default: 1)")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run the trials on")
+
+
+def _common(add: Callable[..., object]) -> None:
+    add("--alpha", type=float, default=0.1, help="the share of rows allowed a miss (default: 0.1)")
+    add("--model", metavar="KEY", help="such as least-squares (default), forest or boosting")
+    add("--method", action="extend", nargs="+", default=[], metavar="KEY", help=", ".join(METHODS))
+    add("--seed", type=_whole(0), default=0, metavar="N", help="default: 0")
+    add("--calibration-size", type=_whole(2), metavar="N", help="rows (default: a fifth)")
+    add("--out", metavar="FILE", help="the CSV to write (default: print)")
+
+
+def _reading(add: Callable[..., object]) -> None:
+    add("--sheet", help="a workbook's sheet, by name or by number from 1")
+    add("--header-row", type=_whole(0), metavar="N", help="the row of names; 0 if there is none")
+    add("--separator", help="one character, tab or whitespace")
+    add("--decimal", help=". or ,")
+    add("--encoding", help="such as utf-8 or cp1252")
+    add("--missing", action="append", default=[], metavar="MARK", help="such as -200; repeatable")

@@ -1,0 +1,19 @@
+"""`tscp compare`."""
+
+from argparse import Namespace
+
+from tscp_core.cli.output import check_out, report, study_with_progress, tell
+from tscp_core.cli.tables import table_scenario
+from tscp_core.studies.outcomes import PICKING_CAUTION
+from tscp_core.studies.scenario import USUAL_METHODS
+
+_TRIALS = 50
+
+
+def run(arguments: Namespace) -> int:
+    check_out(arguments.out, arguments.file)
+    scenario = table_scenario(arguments, tuple(arguments.method) or USUAL_METHODS)
+    (study,) = study_with_progress([scenario], arguments.trials or _TRIALS, arguments)
+    report(study.table(), arguments.out, scenario.settings())
+    tell(PICKING_CAUTION)
+    return 0

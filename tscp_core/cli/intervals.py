@@ -1,0 +1,66 @@
+"""`tscp intervals`."""
+
+import math
+from argparse import Namespace
+
+from tscp_core import formats
+from tscp_core.cli.output import check_out, tell, write
+from tscp_core.cli.tables import read, table_scenario
+from tscp_core.errors import InputError
+from tscp_core.methods.registry import marked_label
+from tscp_core.sources.reading.table import counted
+from tscp_core.studies import diagnostics
+from tscp_core.studies.deployment import Limits, calibrate_for_use
+from tscp_core.studies.intervals import blank_rows, held_out_rows, predict_rows
+from tscp_core.studies.run import prepare
+
+
+def run(arguments: Namespace) -> int:
+    check_out(arguments.out, arguments.file, arguments.new)
+    if len(arguments.method) > 1:
+        raise InputError("Intervals come from one method. Give one, or use tscp compare.")
+    (method,) = arguments.method or ["tscp"]
+    limits = _limits(arguments.limit)
+    scenario = table_scenario(arguments, (method,))
+    new = read(arguments.new, arguments) if arguments.new else None
+    prepared = prepare(scenario)
+    box = calibrate_for_use(prepared, method, scenario.alpha, arguments.group, limits)
+    tested = predict_rows(prepared, box, held_out_rows(prepared))
+    rows = blank_rows(prepared) if new is None else new
+    intervals = predict_rows(prepared, box, rows) if len(rows) else tested
+    write(arguments.out, intervals.to_csv())
+
+    which = "test row" if intervals is tested else "row"
+    tell(
+        f"{marked_label(method)} at {formats.level(scenario.coverage)}, from "
+        f"{box.rows:,} calibration rows: intervals for {counted(len(intervals.frame), which)}.",
+        *intervals.notes,
+    )
+    overall = diagnostics.overall_coverage(~tested.missed.any(axis=1), box)
+    for finding in (
+        overall,
+        diagnostics.enough_rows(box),
+        diagnostics.outliers(prepared.calibration.residuals, prepared.targets),
+        diagnostics.unlike_rows(prepared, intervals.frame),
+    ):
+        if finding.advice or finding is overall:
+            tell(f"{finding.title}: {finding.text} {finding.advice}".strip())
+    return 0
+
+
+def _limits(flags: list[str]) -> Limits:
+    limits = {}
+    for flag in flags:
+        target, _, span = flag.rpartition("=")
+        try:
+            low, high = span.split(":")
+            ends = float(low or -math.inf), float(high or math.inf)
+        except ValueError:
+            raise InputError(
+                f"--limit {flag} cannot be read. Write TARGET=LOW:HIGH, such as Sales=0: or "
+                "Share=0:1."
+            ) from None
+        if target in limits:
+            raise InputError(f"--limit is given twice for {target}. Put both ends in one flag.")
+        limits[target] = ends
+    return limits

@@ -1,0 +1,24 @@
+"""The command's entry point."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from tscp_core.cli.arguments import parse
+from tscp_core.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+        # Each command imports only what it needs, so that the dashboard starts at once.
+        return import_module(f"tscp_core.cli.{arguments.command}").run(arguments)
+    except InputError as error:
+        print(f"tscp: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has what it wanted. Python would complain again on exit.
+        sys.stdout = None
+        return 0

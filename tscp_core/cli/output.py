@@ -1,0 +1,84 @@
+"""What the commands write. Results go to a file or standard output, all else to standard error."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+from tqdm import tqdm
+
+from tscp_core.atomic import write_whole
+from tscp_core.errors import InputError
+from tscp_core.studies.export import results_csv
+from tscp_core.studies.readable import readable
+from tscp_core.studies.scenario import Scenario
+from tscp_core.studies.study import Study
+from tscp_core.studies.trials import run_trials
+
+_PRINTED = [
+    "n",
+    "d",
+    "degrees_of_freedom",
+    "method",
+    "coverage",
+    "coverage_low",
+    "coverage_high",
+    "width_ratio",
+    "log_volume",
+    "log_volume_sd",
+    "seconds",
+    "coverage_difference",
+    "volume_difference",
+]
+
+
+def tell(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def check_out(out: str | None, *inputs: str | None) -> None:
+    """Before the work, so that none is wasted."""
+    if out is None:
+        return
+    path = Path(out)
+    if path.is_dir() or not path.resolve().parent.is_dir():
+        raise InputError(f"--out {out} is not a file in an existing folder. Choose another path.")
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".json", ".gz"):
+        raise InputError(f"--out writes CSV, not {path.suffix}. Give a name that ends in .csv.")
+    if path.exists() and any(i and Path(i).exists() and path.samefile(i) for i in inputs):
+        raise InputError(f"--out {out} would overwrite the input. Choose another name.")
+
+
+def write(out: str | None, content: bytes) -> None:
+    if out is None:
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+    else:
+        write_whole(Path(out), content)
+
+
+def study_with_progress(
+    scenarios: Sequence[Scenario], trials: int, arguments: Namespace
+) -> list[Study]:
+    with tqdm(total=trials, unit="trial", disable=None, leave=False) as bar:
+        studies = run_trials(
+            scenarios,
+            trials,
+            jobs=arguments.jobs,
+            scheduler=arguments.scheduler,
+            progress=lambda done, total: bar.update(),
+        )
+    refusals = dict.fromkeys(why for study in studies for why in study.refusals.values())
+    if all(set(study.scenario.methods) <= set(study.refusals) for study in studies):
+        raise InputError(next(iter(refusals)))
+    tell(*refusals)
+    return studies
+
+
+def report(table: pd.DataFrame, out: str | None, settings: dict[str, str] | None = None) -> None:
+    if out is not None:
+        write(out, results_csv(table, settings))
+    shown = readable(table[[name for name in _PRINTED if name in table]])
+    write(None, f"{shown.to_string(index=False)}\n".encode())

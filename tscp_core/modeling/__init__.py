@@ -1,0 +1,1 @@
+"""From rows to residuals: splits, models, residual kinds and the estimator."""

@@ -1,0 +1,74 @@
+"""Features of any kind as a matrix of numbers, by rules learned from the training rows alone."""
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from tscp_core.methods.ranks import Array
+
+# Rarer values share the all-zero code, so thousands of distinct texts cost no more than these.
+MOST_CATEGORIES = 32
+BLANK = "(blank)"
+# Trees work in single precision.
+_LARGEST = 1e30
+
+
+def labels(column: pd.Series) -> np.ndarray:
+    """Each value as text, such that 7, 7.0 and "7" agree: two files may be typed differently."""
+    codes, values = pd.factorize(column)
+    names = [str(int(v)) if isinstance(v, float) and v.is_integer() else str(v) for v in values]
+    return np.array([*names, BLANK], dtype=object)[codes]
+
+
+def holds_text(column: pd.Series) -> bool:
+    return not (types.is_numeric_dtype(column) or types.is_datetime64_any_dtype(column))
+
+
+class Encoder:
+    """Numbers stay, dates become time, month, weekday and hour, and text becomes indicators.
+
+    A missing number takes the training median.
+    """
+
+    def __init__(self, training: pd.DataFrame) -> None:
+        plain = [dtype.kind in "fiub" for dtype in training.dtypes]
+        self._numbers = np.flatnonzero(plain)
+        self._dates, self._categories = [], {}
+        for position in np.flatnonzero(np.logical_not(plain)):
+            column = training.iloc[:, position]
+            if holds_text(column):
+                counts = pd.Series(labels(column)).value_counts(sort=False)
+                common = counts.sort_values(ascending=False, kind="stable")[:MOST_CATEGORIES]
+                self._categories[position] = common.index
+            else:
+                self._dates.append(position)
+        self._training = training
+        self._medians: Array | None = None
+
+    def transform(self, frame: pd.DataFrame) -> Array:
+        """`frame` has the training columns, in their order."""
+        matrix = self._measurements(frame)
+        if not (np.abs(matrix).max(initial=0) <= _LARGEST):
+            filled = np.where(np.isfinite(matrix), matrix, self._training_medians())
+            matrix = np.clip(filled, -_LARGEST, _LARGEST)
+        indicators = [
+            common.get_indexer(labels(frame.iloc[:, position]))[:, None] == np.arange(len(common))
+            for position, common in self._categories.items()
+        ]
+        return np.hstack([matrix, *indicators]) if indicators else matrix
+
+    def _training_medians(self) -> Array:
+        if self._medians is None:
+            known = (column[np.isfinite(column)] for column in self._measurements(self._training).T)
+            self._medians = np.array([np.median(part) if part.size else 0.0 for part in known])
+        return self._medians
+
+    def _measurements(self, frame: pd.DataFrame) -> Array:
+        numbers = frame if len(self._numbers) == frame.shape[1] else frame.iloc[:, self._numbers]
+        parts = [numbers.to_numpy(dtype=np.float64, na_value=np.nan)]
+        for position in self._dates:
+            moments = frame.iloc[:, position].dt.tz_localize(None)
+            days = (moments - pd.Timestamp("2000-01-01")) / pd.Timedelta(days=1)
+            fields = days, moments.dt.month, moments.dt.weekday, moments.dt.hour
+            parts += [field.to_numpy(np.float64, na_value=np.nan)[:, None] for field in fields]
+        return np.hstack(parts) if self._dates else parts[0]

@@ -1,0 +1,171 @@
+"""The models that the dashboard and the command offer, and their settings."""
+
+import warnings
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Array
+from tscp_core.modeling.forecast import check_residual_kind
+from tscp_core.modeling.regressors import LeastSquares, Regressor, fit_to_targets
+
+
+@dataclass(frozen=True)
+class Setting:
+    key: str
+    label: str
+    help: str
+    default: float
+    low: float
+    high: float
+    step: float = 1
+
+
+@dataclass(frozen=True)
+class Family:
+    label: str
+    settings: tuple[Setting, ...]
+    kinds: tuple[str, ...] = ("absolute", "normalized")
+
+
+_PENALTY_HELP = "Larger values pull the coefficients towards zero."
+MODELS = {
+    "least-squares": Family(
+        "Least squares",
+        (Setting("degree", "Degree", "1 fits straight lines; 2 adds squared features.", 1, 1, 3),),
+    ),
+    "ridge": Family(
+        "Ridge", (Setting("ridge_penalty", "Penalty", _PENALTY_HELP, 1.0, 0.001, 1e4, 1.0),)
+    ),
+    "lasso": Family(
+        "Lasso", (Setting("lasso_penalty", "Penalty", _PENALTY_HELP, 0.01, 1e-4, 1.0, 0.01),)
+    ),
+    "forest": Family(
+        "Random forest",
+        (
+            Setting("trees", "Trees", "More trees are steadier and slower.", 100, 10, 500, 10),
+            Setting("depth", "Tree depth", "Deeper trees follow the data closer.", 20, 1, 50),
+        ),
+    ),
+    "linear-quantile": Family("Linear quantile regression", (), ("quantile",)),
+    "boosting": Family(
+        "Gradient boosting",
+        (
+            Setting("rounds", "Rounds", "Each round adds one small tree.", 100, 10, 500, 10),
+            Setting("rate", "Learning rate", "How much each round counts.", 0.1, 0.01, 1.0, 0.01),
+        ),
+        ("absolute", "normalized", "quantile"),
+    ),
+    "neighbours": Family(
+        "Nearest neighbours",
+        (Setting("neighbours", "Neighbours", "How many similar rows to average.", 10, 1, 100),),
+    ),
+}
+# The paper's own models, which its experiments use and no menu lists.
+_PAPER_MODELS = {
+    "paper-forest": Family("Random forest", ()),
+    "paper-pruned-forest": Family("Random forest", ()),
+    "paper-lasso": Family("Multi-task lasso", ()),
+}
+
+
+def models_for(residual: str) -> dict[str, Family]:
+    return {key: family for key, family in MODELS.items() if residual in family.kinds}
+
+
+@dataclass(frozen=True)
+class Model:
+    """A choice of model. `settings` holds those that were set; the rest take their defaults."""
+
+    key: str = "least-squares"
+    settings: tuple[tuple[str, float], ...] = ()
+    residual: str = "absolute"
+    quantiles: tuple[float, float] = (0.05, 0.95)
+
+    def __post_init__(self) -> None:
+        check_residual_kind(self.residual)
+        fitting = models_for(self.residual)
+        if self.key not in fitting | _PAPER_MODELS:
+            raise InputError(
+                f"There is no model {self.key!r} for {self.residual} residuals. Choose one of: "
+                f"{', '.join(fitting)}."
+            )
+
+    @property
+    def family(self) -> Family:
+        return (MODELS | _PAPER_MODELS)[self.key]
+
+    @property
+    def values(self) -> dict[str, Any]:
+        defaults = {setting.key: setting.default for setting in self.family.settings}
+        return defaults | dict(self.settings)
+
+    def load_libraries(self) -> None:
+        """Import now what fitting would, so that it is neither timed nor missed by thread limits."""
+        if self.key != "least-squares" or self.residual != "absolute":
+            import_module("sklearn.ensemble")
+
+    def learn(self, seed: int, features: Array, truth: Array, quantile: float | None) -> Regressor:
+        if self.key == "least-squares":
+            return LeastSquares(features, truth, self.values["degree"])
+        from sklearn.exceptions import ConvergenceWarning
+
+        with warnings.catch_warnings():
+            # A fit that stops early is only a poorer model: the guarantee holds for any.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            estimator = self._estimator(seed % 2**32, len(truth), quantile)
+            return fit_to_targets(estimator, features, truth)
+
+    def _estimator(self, seed: int, rows: int, quantile: float | None) -> Any:
+        from sklearn import ensemble, linear_model
+        from sklearn.neighbors import KNeighborsRegressor
+
+        values = self.values
+        match self.key:
+            case "ridge":
+                return _standardized(linear_model.Ridge(values["ridge_penalty"]))
+            case "lasso":
+                return _standardized(linear_model.Lasso(values["lasso_penalty"]))
+            case "linear-quantile":
+                return _standardized(
+                    linear_model.QuantileRegressor(quantile=quantile, alpha=0, solver="highs-ipm")
+                )
+            case "neighbours":
+                return _standardized(KNeighborsRegressor(min(values["neighbours"], rows)))
+            case "boosting":
+                return ensemble.HistGradientBoostingRegressor(
+                    loss="squared_error" if quantile is None else "quantile",
+                    quantile=quantile,
+                    max_iter=values["rounds"],
+                    learning_rate=values["rate"],
+                    max_leaf_nodes=15,
+                    min_samples_leaf=min(20, max(1, rows // 10)),
+                    random_state=seed,
+                )
+            case "forest":
+                return ensemble.RandomForestRegressor(
+                    values["trees"], max_depth=values["depth"], random_state=seed
+                )
+            case "paper-forest":
+                return ensemble.RandomForestRegressor(200, random_state=seed)
+            case "paper-pruned-forest":
+                return ensemble.RandomForestRegressor(
+                    200,
+                    max_depth=16,
+                    min_samples_split=5,
+                    min_samples_leaf=2,
+                    max_features="sqrt",
+                    random_state=seed,
+                )
+        return linear_model.MultiTaskLasso(alpha=1e-4)
+
+
+def _standardized(estimator: Any) -> Any:
+    """With features and targets in SDs, a penalty or a distance means the same for any table."""
+    from sklearn.compose import TransformedTargetRegressor
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
+    pipeline = make_pipeline(StandardScaler(), estimator)
+    return TransformedTargetRegressor(pipeline, transformer=StandardScaler(), check_inverse=False)

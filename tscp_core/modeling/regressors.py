@@ -1,0 +1,87 @@
+"""Fitting any regressor to several targets at once."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from tscp_core.methods.ranks import Array
+
+
+class Regressor(Protocol):
+    def predict(self, features: Any, /) -> Any: ...
+
+
+@dataclass(frozen=True, eq=False)
+class PerTarget:
+    regressors: list[Regressor]
+
+    def predict(self, features: Any) -> Array:
+        return np.column_stack([regressor.predict(features) for regressor in self.regressors])
+
+
+def fit_to_targets(estimator: Any, features: Any, truth: Array) -> Regressor:
+    """Clones of a scikit-learn estimator: one for all targets if it can, else one for each."""
+    from sklearn.base import clone
+    from sklearn.utils import get_tags
+
+    def jointly() -> Regressor:
+        return clone(estimator).fit(features, truth)
+
+    def separately() -> Regressor:
+        return PerTarget([clone(estimator).fit(features, column) for column in truth.T])
+
+    tagged = hasattr(estimator, "__sklearn_tags__")
+    takes_several = tagged and get_tags(estimator).target_tags.multi_output and truth.shape[1] > 1
+    first, second = (jointly, separately) if takes_several else (separately, jointly)
+    # A pipeline reports its last step's tags, though an earlier step may want the other shape.
+    try:
+        return first()
+    except ValueError as error:
+        try:
+            return second()
+        except ValueError:
+            raise error from None
+
+
+class LeastSquares:
+    """In NumPy, because scikit-learn takes longer to import than the first page takes to draw."""
+
+    def __init__(self, features: Array, truth: Array, degree: int) -> None:
+        self._degree = degree
+        self._centre = features.mean(axis=0)
+        spread = np.ptp(features, axis=0)
+        # A constant feature is divided away, or its rounding errors would be fitted.
+        self._unit = np.where(spread > 0, spread, np.inf)
+        design = self._design(features)
+        self._coefficients = np.linalg.lstsq(design, truth, rcond=1e-10)[0]
+
+    def predict(self, features: Array) -> Array:
+        return self._design(features) @ self._coefficients
+
+    def _design(self, features: Array) -> Array:
+        scaled = (features - self._centre) / self._unit
+        powers = [scaled**power for power in range(2, self._degree + 1)]
+        return np.hstack([np.ones((len(scaled), 1)), scaled, *powers])
+
+
+def out_of_bag(regressor: Any, features: Any) -> Array | None:
+    """A forest's predictions of its training rows, each by the trees that did not see it.
+
+    NaN for a row that every tree saw, and None if the regressor is not a bootstrapped forest.
+    """
+    if isinstance(regressor, PerTarget):
+        columns = [out_of_bag(part, features) for part in regressor.regressors]
+        found = [column for column in columns if column is not None]
+        return np.hstack(found) if len(found) == len(columns) else None
+    if not (getattr(regressor, "bootstrap", False) and hasattr(regressor, "n_outputs_")):
+        return None
+    matrix = features.tocsr() if hasattr(features, "tocsr") else np.asarray(features, np.float32)
+    total = np.zeros((matrix.shape[0], regressor.n_outputs_))
+    votes = np.zeros((len(total), 1))
+    for tree, seen in zip(regressor.estimators_, regressor.estimators_samples_, strict=True):
+        unseen = np.flatnonzero(np.bincount(seen, minlength=len(total)) == 0)
+        if unseen.size:
+            total[unseen] += tree.predict(matrix[unseen]).reshape(len(unseen), -1)
+            votes[unseen] += 1
+    return total / np.where(votes > 0, votes, np.nan)

@@ -1,0 +1,1 @@
+"""Where rows come from: simulators, the catalogue of data sets and users' files."""

@@ -1,0 +1,40 @@
+"""Which column holds a target's prediction, judged by the names."""
+
+import re
+from collections.abc import Sequence
+
+_WORDS = {
+    "prediction": ("prediction", "predicted", "predict", "pred", "forecast", "hat", "estimate"),
+    "scale": ("scale", "sd", "std", "sigma"),
+    "lower": ("lower", "low", "lo", "lwr", "q025", "q05", "q5", "q10", "p05", "p5", "p10"),
+    "upper": ("upper", "high", "hi", "upr", "q975", "q95", "q90", "p95", "p90"),
+}
+_ACTUAL = re.compile(r"^(actual|observed|true)|(actual|observed|true)$")
+
+
+class Pairing:
+    """Pairs "Sales" or "sales_actual" with "Sales_prediction", "predicted sales" and the like."""
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        self._columns = set(columns)
+        self._by_letters: dict[str, list[str]] = {}
+        for name in columns:
+            self._by_letters.setdefault(_letters(name), []).append(name)
+
+    def find(self, target: str, role: str) -> str | None:
+        """The one column that plays this role for the target. None if there are none or several."""
+        if f"{target}_{role}" in self._columns:
+            return f"{target}_{role}"
+        stems = {_letters(target), _ACTUAL.sub("", _letters(target))}
+        spellings = {
+            spelling
+            for stem in stems
+            for word in _WORDS[role]
+            for spelling in (stem + word, word + stem)
+        }
+        found = {name for key in spellings for name in self._by_letters.get(key, ())} - {target}
+        return found.pop() if len(found) == 1 else None
+
+
+def _letters(name: str) -> str:
+    return "".join(character for character in name.casefold() if character.isalnum())

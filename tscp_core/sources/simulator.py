@@ -1,0 +1,120 @@
+"""Linear data with a chosen kind of noise, as in the paper's simulations."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.methods.ranks import Array
+
+NOISES = {
+    "gaussian": "Gaussian",
+    "laplace": "Laplace",
+    "mixed": "Mixed Gaussian and Laplace",
+    "gamma": "Gamma",
+    "t": "Student t",
+}
+FEATURES = pd.Index([f"x{i}" for i in range(1, 11)])
+OUTLIER_FACTOR = 10
+
+Purpose = Literal["training", "calibration", "test", "population"]
+# Shared links promise the same numbers in every release, so the streams' order is fixed.
+_STREAMS = ("coefficients", "training", "calibration", "test", "population")
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """Ten standard normal features, coefficients uniform on (−10, 10), and noise.
+
+    Attributes:
+        spread: the first target's noise scale. The scales fall evenly to 1.
+        correlation: between any two targets' noise, through a Gaussian copula.
+        outlier_rate: the share of rows in which one target's noise is ten times larger.
+        growth: the noise is multiplied by exp(growth · x1).
+        drift: the test rows' noise is larger by this share, which breaks exchangeability.
+        first_shape: the first target's Gamma shape. Each further target's is 1 more.
+    """
+
+    noise: str = "laplace"
+    target_count: int = 2
+    spread: float = 3.0
+    correlation: float = 0.0
+    degrees_of_freedom: float = 3.0
+    outlier_rate: float = 0.0
+    growth: float = 0.0
+    drift: float = 0.0
+    first_shape: float = 1.0
+
+    @property
+    def name(self) -> str:
+        return f"{NOISES[self.noise]} simulator"
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        return tuple(f"Y{j}" for j in range(1, self.target_count + 1))
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        return tuple(FEATURES)
+
+    def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame if frame.columns.equals(FEATURES) else frame[FEATURES]
+
+    def draw(self, rows: int, seed: int, purpose: Purpose) -> tuple[pd.DataFrame, Array]:
+        """Features and (rows, d) targets. Asking for more rows keeps the earlier ones."""
+
+        def stream(name: str, part: int) -> np.random.Generator:
+            return np.random.default_rng([seed, 1 + _STREAMS.index(name), part])
+
+        d = self.target_count
+        coefficients = stream("coefficients", 1).uniform(-10, 10, (d, len(FEATURES)))
+        features = stream(purpose, 1).standard_normal((rows, len(FEATURES)))
+        if self.correlation:
+            noise = self._correlated_noise(stream(purpose, 2), rows)
+        else:
+            noise = self._independent_noise(stream(purpose, 2), stream(purpose, 3), rows)
+        noise *= np.linspace(self.spread, 1, d)
+        if self.growth:
+            noise *= np.exp(self.growth * features[:, :1])
+        if self.outlier_rate:
+            chance, target = stream(purpose, 4).random((rows, 2)).T
+            struck = np.flatnonzero(chance < self.outlier_rate)
+            noise[struck, (target[struck] * d).astype(int)] *= OUTLIER_FACTOR
+        if purpose == "test":
+            noise *= 1 + self.drift
+        frame = pd.DataFrame(features, columns=FEATURES, copy=False)
+        return frame, features @ coefficients.T + noise
+
+    @property
+    def _gaussian_targets(self) -> int:
+        shares = {"gaussian": 1.0, "mixed": 0.5, "laplace": 0.0}
+        return int(shares[self.noise] * self.target_count)
+
+    @property
+    def _shapes(self) -> Array:
+        return self.first_shape + np.arange(self.target_count, dtype=np.float64)
+
+    def _independent_noise(
+        self, first: np.random.Generator, second: np.random.Generator, rows: int
+    ) -> Array:
+        d = self.target_count
+        if self.noise == "gamma":
+            return first.gamma(self._shapes, size=(rows, d))
+        if self.noise == "t":
+            return first.standard_t(self.degrees_of_freedom, (rows, d))
+        gaussian = first.standard_normal((rows, self._gaussian_targets))
+        return np.hstack([gaussian, second.laplace(size=(rows, d - self._gaussian_targets))])
+
+    def _correlated_noise(self, stream: np.random.Generator, rows: int) -> Array:
+        from scipy import special  # slow to import, and the default scenario does without
+
+        draws = stream.standard_normal((rows, self.target_count + 1))
+        normal = self.correlation**0.5 * draws[:, :1] + (1 - self.correlation) ** 0.5 * draws[:, 1:]
+        if self.noise == "gamma":
+            return special.gammaincinv(self._shapes, special.ndtr(normal))
+        if self.noise == "t":
+            return special.stdtrit(self.degrees_of_freedom, special.ndtr(normal))
+        rest = normal[:, self._gaussian_targets :]
+        rest[:] = -np.sign(rest) * np.log(2 * special.ndtr(-np.abs(rest)))
+        return normal

@@ -1,0 +1,1 @@
+"""Scenarios and what is done with them: one run, many trials, intervals, lessons."""

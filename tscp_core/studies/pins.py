@@ -1,0 +1,45 @@
+"""Snapshots of scenarios, side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.studies.outcomes import Comparison
+from tscp_core.studies.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """Holds results only, so that it keeps no model or table alive."""
+
+    name: str
+    settings: dict[str, str]
+    widths: pd.DataFrame
+
+
+def pin(name: str, scenario: Scenario, comparison: Comparison) -> Pin:
+    widths = comparison.target_table()[["method", "target", "half_width"]]
+    joint = comparison.table()[["method", "coverage", "coverage_low", "coverage_high"]]
+    return Pin(name, scenario.settings(), widths.merge(joint, on="method"))
+
+
+def differences(pins: Sequence[Pin]) -> pd.DataFrame:
+    """A row for each setting on which the pins differ."""
+    table = pd.DataFrame({pin.name: pin.settings for pin in pins}).fillna("–")
+    return table[table.nunique(axis=1) > 1].rename_axis("Setting").reset_index()
+
+
+def width_changes(pins: Sequence[Pin]) -> pd.DataFrame:
+    """Each target's half-width, and its ratio to that in the first pin that has it."""
+    table = pd.concat([pin.widths.assign(Scenario=pin.name) for pin in pins], ignore_index=True)
+    first = table.groupby(["method", "target"]).half_width.transform("first")
+    ratio = table.half_width / first.where(np.isfinite(first) & (first > 0))
+    table.insert(3, "width_ratio", ratio)
+    return table[["Scenario", *table.columns.drop("Scenario")]]
+
+
+def with_settings(pins: Sequence[Pin]) -> pd.DataFrame:
+    settings = pd.DataFrame({pin.name: pin.settings for pin in pins}).T.add_prefix("setting: ")
+    return width_changes(pins).join(settings, on="Scenario")

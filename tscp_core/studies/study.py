@@ -1,0 +1,118 @@
+"""The results of repeated trials, and their summary."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.methods.ranks import Array
+from tscp_core.studies.coverage_law import ALARM_STANDARD_ERRORS, Z_95, coverage_sd, sizing_rows
+from tscp_core.studies.outcomes import REFERENCE, width_ratio
+from tscp_core.studies.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One method over the trials. Arrays are (trials,), or (trials, d) for each target's."""
+
+    coverage: Array
+    log_volume: Array
+    seconds: Array
+    target_coverage: Array
+    half_widths: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`series` holds TSCP's too, chosen or not. `refusals` says why a method cannot run."""
+
+    scenario: Scenario
+    series: dict[str, Series]
+    refusals: dict[str, str]
+
+    @property
+    def trials(self) -> int:
+        return len(self.series[REFERENCE].coverage)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        chosen = dict.fromkeys(self.scenario.methods)
+        return tuple(key for key in chosen if key in self.series) or (REFERENCE,)
+
+    @property
+    def reference(self) -> str:
+        """What widths are set against: TSCP, unless it is never bounded and another method is."""
+        bounded = (key for key, series in self.series.items() if series.log_volume.min() < np.inf)
+        return next(bounded, REFERENCE)
+
+    def table(self) -> pd.DataFrame:
+        """A row a method. Columns that begin with log_ hold natural logarithms."""
+        return pd.DataFrame(
+            {"method": key, **self._coverage(key), **self._width(key), **self._volume(key)}
+            | {"seconds": float(np.median(self.series[key].seconds)), "trials": self.trials}
+            for key in self.methods
+        )
+
+    def _coverage(self, method: str) -> dict[str, float]:
+        coverage, sizes = self.series[method].coverage, self.scenario.sizes
+        mean, sd, root = coverage.mean(), _sd(coverage), math.sqrt(self.trials)
+        rows = sizing_rows(method, sizes.calibration)
+        expected_sd = coverage_sd(rows, self.scenario.alpha, sizes.test)
+        # A few trials can agree by luck, so the alarm never assumes less spread than theory's.
+        alarm = self.scenario.coverage - ALARM_STANDARD_ERRORS * max(sd, expected_sd) / root
+        return {
+            "coverage": mean,
+            "coverage_low": max(0.0, mean - Z_95 * sd / root),
+            "coverage_high": min(1.0, mean + Z_95 * sd / root),
+            "too_low": mean < alarm,
+            "coverage_sd": sd,
+            "expected_sd": expected_sd,
+        }
+
+    def _width(self, method: str) -> dict[str, float]:
+        own, other = self.series[method], self.series[self.reference]
+        pairs = zip(
+            own.log_volume, own.half_widths, other.log_volume, other.half_widths, strict=True
+        )
+        ratios = np.array([width_ratio(*pair) for pair in pairs])
+        widths = np.exp(own.log_volume / own.half_widths.shape[1])
+        return {
+            **_geometric_mean("width_ratio", ratios),
+            "narrower_share": float(np.mean(ratios < 1 - 1e-9)),
+            **_geometric_mean("half_width", widths),
+            "unbounded_share": float(np.mean(own.log_volume == np.inf)),
+        }
+
+    def _volume(self, method: str) -> dict[str, float]:
+        logs = self.series[method].log_volume
+        top = logs.max()
+        if math.isinf(top):
+            mean, sd = top, math.nan if top > 0 else top
+        else:
+            relative = np.exp(logs - top)
+            mean = top + math.log(relative.mean())
+            sd = top + math.log(_sd(relative)) if _sd(relative) else -math.inf
+        middle = np.sort(logs)[[(len(logs) - 1) // 2, len(logs) // 2]]
+        return {
+            "log_volume": mean,
+            "log_volume_sd": sd,
+            "log_median_volume": np.logaddexp(*middle) - math.log(2),
+            "log_geometric_mean_volume": top if top == np.inf else logs.mean(),
+        }
+
+
+def _sd(values: Array) -> float:
+    return float(values.std(ddof=1)) if len(values) > 1 else 0.0
+
+
+def _geometric_mean(name: str, values: Array) -> dict[str, float]:
+    """With its 95% interval, over the trials in which the value is bounded."""
+    usable = values[np.isfinite(values)]
+    if usable.size and usable.min() > 0:
+        logs = np.log(usable)
+        reach = Z_95 * _sd(logs) / math.sqrt(len(logs))
+        ends = np.exp(logs.mean() + np.array([0, -reach, reach]))
+    else:
+        ends = np.full(3, 0.0 if usable.size else np.fmax.reduce(values))
+    return dict(zip((name, f"{name}_low", f"{name}_high"), ends.tolist(), strict=True))

@@ -1,0 +1,106 @@
+"""One setting varied while the rest of a scenario stays."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from tscp_core import formats
+from tscp_core.methods.ranks import complement
+from tscp_core.modeling.models import Model, models_for
+from tscp_core.modeling.splits import FEWEST_TRAINING_ROWS
+from tscp_core.sources.simulator import Simulator
+from tscp_core.studies.scenario import Scenario
+from tscp_core.studies.study import Study
+from tscp_core.studies.table_source import TableSource
+
+Points = dict[str, Scenario]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`points` gives each value's label and scenario. `refits` is whether each needs its own fit."""
+
+    label: str
+    points: Callable[[Scenario], Points]
+    applies: Callable[[Scenario], bool] = lambda scenario: True
+    refits: bool = True
+
+
+def _calibration_sizes(scenario: Scenario) -> Points:
+    sizes = [10, 20, 30, 50, 100, 200, 500]
+    if isinstance(scenario.source, TableSource):
+        room = len(scenario.source.usable_rows) - scenario.sizes.test
+        largest = scenario.sizes.calibration
+        if scenario.trains:
+            # One training set, small enough for the largest size, serves the whole sweep.
+            training = scenario.sizes.training or max(
+                FEWEST_TRAINING_ROWS, room - max(largest, min(sizes[-1], room // 4))
+            )
+            scenario = replace(scenario, sizes=replace(scenario.sizes, training=training))
+            room -= training
+        largest = min(room, max(largest, sizes[-1]))
+        sizes = [*(n for n in sizes if n < largest), largest]
+    return {f"{n:,}": scenario.with_calibration_rows(n) for n in sizes}
+
+
+def _levels(scenario: Scenario) -> Points:
+    levels = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+    return {formats.level(level): replace(scenario, alpha=complement(level)) for level in levels}
+
+
+def _models(scenario: Scenario) -> Points:
+    current = scenario.model
+    return {
+        family.label: replace(
+            scenario, model=current if key == current.key else _like(current, key)
+        )
+        for key, family in models_for(current.residual).items()
+    }
+
+
+def _like(model: Model, key: str) -> Model:
+    return replace(model, key=key, settings=())
+
+
+def _of_simulator(
+    label: str,
+    field: str,
+    values: Sequence[float],
+    write: Callable[[float], str] = "{:g}".format,
+    **fixed: Any,
+) -> Sweep:
+    return Sweep(
+        label,
+        lambda s: {write(value): s.with_source(**{field: value}, **fixed) for value in values},
+        lambda scenario: isinstance(scenario.source, Simulator),
+    )
+
+
+SWEEPS = {
+    "rows": Sweep("Calibration rows", _calibration_sizes, refits=False),
+    "level": Sweep("Target coverage", _levels, refits=False),
+    "targets": _of_simulator("Number of targets", "target_count", (1, 2, 3, 5, 10, 20)),
+    "spread": _of_simulator("Scale spread", "spread", (1, 2, 5, 10, 20, 50)),
+    "correlation": _of_simulator("Correlation", "correlation", (0, 0.25, 0.5, 0.75, 0.9, 0.99)),
+    "tails": _of_simulator(
+        "Tail weight (Student t degrees of freedom)",
+        "degrees_of_freedom",
+        (30, 10, 5, 3, 2, 1.5),
+        noise="t",
+    ),
+    "outliers": _of_simulator(
+        "Outlier rate", "outlier_rate", (0, 0.01, 0.02, 0.05, 0.1, 0.2), formats.level
+    ),
+    "model": Sweep("Model", _models, lambda scenario: scenario.trains),
+}
+
+
+def sweep_table(labels: Sequence[str], studies: Sequence[Study]) -> pd.DataFrame:
+    """A row for each value and method."""
+    tables = [study.table() for study in studies]
+    for label, study, table in zip(labels, studies, tables, strict=True):
+        table.insert(0, "value", label)
+        table["target_coverage"] = study.scenario.coverage
+    return pd.concat(tables, ignore_index=True)

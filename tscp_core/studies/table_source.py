@@ -1,0 +1,176 @@
+"""A table together with the roles of its columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
+from tscp_core.modeling.splits import Sizes, Split, split_by_group, split_in_order
+from tscp_core.sources.reading import (
+    column_warnings,
+    is_mostly_numeric,
+    looks_like_identifier,
+    numeric_column,
+)
+from tscp_core.sources.reading.table import counted, listing, quoted
+from tscp_core.studies.predictions import PredictionColumns, numeric_columns
+
+MAX_TARGETS = 500
+SPLITS = {"random": "At random", "time": "In time order", "group": "By group"}
+NOT_EXCHANGEABLE = (
+    "The guarantee needs calibration and new rows to be exchangeable. Later rows or other groups "
+    "may not be, so with this split coverage is something to check, not a promise."
+)
+
+
+@dataclass(frozen=True)
+class TableSource:
+    """`identity` stands for the frame in comparisons, so it differs whenever the frame does.
+
+    A time split without a column follows the order of the rows.
+    """
+
+    frame: pd.DataFrame = field(compare=False, repr=False)
+    identity: str
+    name: str
+    targets: tuple[str, ...]
+    features: tuple[str, ...] = ()
+    predictions: PredictionColumns | None = None
+    split_kind: str = "random"
+    split_column: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.targets) <= MAX_TARGETS:
+            raise InputError(
+                f"{len(self.targets)} targets are chosen. Choose from 1 to {MAX_TARGETS} columns "
+                "of numbers to predict."
+            )
+        chosen = [*self.targets, *self.features]
+        require_columns(self.frame, [*chosen, *filter(None, [self.split_column])])
+        if len(set(chosen)) < len(chosen):
+            repeated = next(name for name in chosen if chosen.count(name) > 1)
+            raise InputError(f"{quoted(repeated)} is chosen twice. Give each column one role.")
+        if self.trains and not self.features:
+            raise InputError("No feature is chosen. Choose at least one column to predict from.")
+        if self.split_kind == "group" and self.split_column is None:
+            raise InputError("No column is chosen to split by. Choose the column of groups.")
+
+    @property
+    def trains(self) -> bool:
+        return self.predictions is None
+
+    @cached_property
+    def truth(self) -> Array:
+        """(rows, d), NaN where blank."""
+        return numeric_columns(self.frame, self.targets)
+
+    @cached_property
+    def blank_rows(self) -> Index:
+        return np.flatnonzero(np.isnan(self.truth).any(axis=1))
+
+    @cached_property
+    def usable_rows(self) -> Index:
+        usable = ~np.isnan(self.truth).any(axis=1)
+        if self.predictions:
+            usable &= self.predictions.forecast(self.frame).complete
+        return np.flatnonzero(usable)
+
+    @cached_property
+    def remarks(self) -> tuple[str, ...]:
+        """What the user should know about the rows and columns chosen."""
+        blank = len(self.blank_rows)
+        unpredicted = len(self.frame) - blank - len(self.usable_rows)
+        remarks = [
+            f"Left out of fitting and calibration: {counted(count, 'row')} with a blank {what}."
+            for count, what in ((blank, "target"), (unpredicted, "prediction"))
+            if count
+        ]
+        varied = [
+            quoted(name)
+            for name, kind in self._feature_kinds.items()
+            if kind == "text" and self.frame[name].nunique() > MOST_CATEGORIES
+        ]
+        if varied:
+            remarks.append(
+                f"In {listing(varied)} only the {MOST_CATEGORIES} commonest values are told apart."
+            )
+        return (*remarks, *column_warnings(self.frame, self.targets, self.features))
+
+    def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The feature columns of these or other rows, typed as they are in this table."""
+        require_columns(frame, self.features)
+        retyped = {
+            name: _retyped(frame[name], kind)
+            for name, kind in self._feature_kinds.items()
+            if kind != "text" and _kind(frame[name].dtype) != kind
+        }
+        inputs = frame[list(self.features)]
+        for name, column in retyped.items():
+            inputs = inputs.copy(deep=False)
+            inputs[name] = column
+        return inputs
+
+    def split(self, sizes: Sizes, seed: int) -> Split:
+        rows, rng = self.usable_rows, np.random.default_rng([seed, 9])
+        if self.split_kind == "group":
+            groups = pd.factorize(labels(self.frame[self.split_column].iloc[rows]))[0]
+            split = split_by_group(groups, sizes, rng, trains=self.trains)
+        else:
+            order = self._time_order() if self.split_kind == "time" else rng.permutation(len(rows))
+            split = split_in_order(order, sizes, trains=self.trains)
+        return Split(rows[split.training], rows[split.calibration], np.sort(rows[split.test]))
+
+    @cached_property
+    def _feature_kinds(self) -> dict[str, str]:
+        columns = ((name, self.frame[name]) for name in self.features)
+        return {name: "numbers" if is_mostly_numeric(c) else _kind(c.dtype) for name, c in columns}
+
+    def _time_order(self) -> Index:
+        if self.split_column is None:
+            return np.arange(len(self.usable_rows))
+        column = self.frame[self.split_column].iloc[self.usable_rows]
+        if holds_text(column):
+            column = pd.Series(numeric_column(column.to_frame(), self.split_column))
+        if column.isna().any():
+            raise InputError(
+                f"{quoted(self.split_column)} is blank in {counted(column.isna().sum(), 'row')}, "
+                "which cannot be put in time order. Fill them, or use the order of the file."
+            )
+        return np.argsort(column.to_numpy(), kind="stable")
+
+
+def require_columns(frame: pd.DataFrame, names: Sequence[str]) -> None:
+    if missing := [quoted(name) for name in names if name not in frame.columns]:
+        raise InputError(
+            f"The file has no column {listing(missing)}. Its columns are "
+            f"{listing(map(quoted, frame.columns))}: check the spelling, or add what is missing."
+        )
+
+
+def usual_features(frame: pd.DataFrame) -> list[str]:
+    """Every column but row numbers and identifiers."""
+    return [name for name in frame.columns if not looks_like_identifier(frame[name])]
+
+
+def _kind(dtype: np.dtype) -> str:
+    if types.is_numeric_dtype(dtype):
+        return "numbers"
+    return "dates" if types.is_datetime64_any_dtype(dtype) else "text"
+
+
+def _retyped(column: pd.Series, kind: str) -> pd.Series:
+    """Stray words among numbers become missing, as the reader's note on them says."""
+    if column.dtype != object and column.notna().any():
+        raise InputError(
+            f"{quoted(column.name)} holds {_kind(column.dtype)} here, but {kind} in the table that "
+            "the model was fitted on. Correct the column."
+        )
+    if kind == "dates":
+        return pd.to_datetime(column, errors="coerce", format="ISO8601")
+    return pd.to_numeric(column.astype(object), errors="coerce").astype(np.float64)

@@ -1,0 +1,120 @@
+"""Running scenarios many times, here or on a cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tscp_core.errors import InputError
+from tscp_core.studies.outcomes import Comparison, compare
+from tscp_core.studies.recent import Recent
+from tscp_core.studies.run import prepare
+from tscp_core.studies.scenario import Scenario
+from tscp_core.studies.study import Series, Study
+
+# Told the trials done and their total. It cancels the work by raising.
+Progress = Callable[[int, int], None]
+# For each method, the fields of `Series`, or why it cannot run.
+_Record = dict[str, tuple[Any, ...] | str]
+
+
+def run_trials(
+    scenarios: Sequence[Scenario],
+    trials: int,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> list[Study]:
+    """A study of each scenario. Within a trial they share the seed, and so any fit they can."""
+    from joblib import Parallel, delayed
+    from threadpoolctl import threadpool_limits
+
+    if trials < 2:
+        raise InputError(f"{trials} trial(s) give no spread. Ask for at least 2.")
+    for scenario in scenarios:
+        check_repeatable(scenario)
+        scenario.model.load_libraries()
+    records = []
+    # With one thread everywhere, sums are taken in one order whatever the number of workers.
+    with threadpool_limits(1), _workers(jobs, scheduler):
+        tasks = (delayed(_one_trial)(scenarios, trial) for trial in range(trials))
+        for record in Parallel(return_as="generator")(tasks):
+            records.append(record)
+            if progress:
+                progress(len(records), trials)
+    by_scenario = zip(scenarios, zip(*records, strict=True), strict=True)
+    return [_collect(*pair) for pair in by_scenario]
+
+
+def check_repeatable(scenario: Scenario) -> None:
+    if getattr(scenario.source, "split_kind", None) == "time":
+        raise InputError(
+            "Time order allows only one split, so every trial would be the same. Split at random "
+            "or by group to repeat trials."
+        )
+
+
+def trial_scenario(scenario: Scenario, trial: int) -> Scenario:
+    """The scenario with that trial's own seed."""
+    seed = np.random.SeedSequence([scenario.seed, trial, 1]).generate_state(1, np.uint64)[0]
+    return replace(scenario, seed=int(seed))
+
+
+def seconds_per_trial(comparison: Comparison) -> float:
+    """A rough figure, from what one run took."""
+    run = comparison.run
+    fits = 6 if "train-shaped" in comparison.outcomes else 1
+    calibrating = sum(outcome.seconds for outcome in comparison.outcomes.values())
+    population = 50 * run.seconds if "oracle" in comparison.outcomes else 0
+    return fits * run.fit.seconds + run.seconds + calibrating + population
+
+
+def _one_trial(scenarios: Sequence[Scenario], trial: int) -> list[_Record]:
+    fits, runs, records = Recent(1), Recent(1), []
+    for scenario in scenarios:
+        seeded = trial_scenario(scenario, trial)
+        run = runs.get(seeded.sampling, lambda seeded=seeded: prepare(seeded, fits))  # type: ignore[misc]
+        comparison = compare(run, scenario.methods, scenario.alpha)
+        record: _Record = {
+            method: (o.coverage, o.log_volume, o.seconds, o.target_coverage, o.half_widths)
+            for method, o in comparison.outcomes.items()
+        }
+        records.append(record | comparison.refusals)
+    return records
+
+
+def _collect(scenario: Scenario, records: Sequence[_Record]) -> Study:
+    refusals = {key: why for r in records for key, why in r.items() if isinstance(why, str)}
+    series = {
+        method: Series(*map(np.array, zip(*(record[method] for record in records), strict=True)))
+        for method in records[0]
+        if method not in refusals
+    }
+    return Study(scenario, series, refusals)
+
+
+@contextmanager
+def _workers(jobs: int, scheduler: str | None) -> Iterator[None]:
+    from joblib import parallel_config
+
+    if scheduler is None:
+        with parallel_config(backend="loky", n_jobs=jobs, inner_max_num_threads=1):
+            yield
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'A scheduler needs Dask. Install the cluster extra: pip install ".[cluster]".'
+        ) from None
+    try:
+        client = Client(scheduler, timeout=10)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler}. Check the address, and that it is running."
+        ) from None
+    with client, parallel_config(backend="dask", n_jobs=-1):
+        yield
