@@ -72,7 +72,7 @@ def _attributes(header: str) -> list[_Attribute]:
             )
         omitted = "" if kind.startswith(("string", "date")) else "0"
         if kind.startswith("{"):
-            omitted = _cells(_TOKEN.findall(found[2])[1:])[0]
+            omitted = "".join(_cells(_TOKEN.findall(found[2])[1:])[:1])
         attributes.append(_Attribute(_unquoted(found[1]), kind.startswith(("{", "s")), omitted))
     if not attributes:
         raise InputError("The ARFF file has no @attribute lines. Check that it was saved whole.")

@@ -48,28 +48,24 @@ def data_rows(grid: Grid, header: list[str], missing: tuple[str, ...], notes: No
     leave_out(repeats, "a repeat of the header")
     first = grid.columns[0]
     if value_columns.size and not valueless.all():
-        comments = matches(first, r"(?:#|//|% ).*") & (valueless | (value_columns[0] == 0))
-        comments[comments] = cell_kinds(first.filter(comments), missing) == WORD
-        leave_out(comments, "a comment")
-        leave_out(valueless & matches(first, _RULE) & _all_rules(grid), "a ruled line")
-        leave_out(_units(grid, valueless, value_columns, missing), "units or a second header")
+        leave_out(_comments(grid, valueless, value_columns, missing), "a comment")
+        leave_out(_ruled_line(grid), "a ruled line")
+        units = _units(grid, valueless, value_columns, missing)
+        leave_out(units, "units or a second header", doubt=True)
         lone = valueless & (filled_counts(grid) == 1) & (len(grid.columns) > 1)
         leave_out(lone & np.append(repeats[1:], False), "a title")
         leave_out(_footer(grid, valueless, lone, value_columns, missing), "a footer", doubt=True)
         if grid.widths is not None and np.median(grid.widths) > 2:
-            text_lines = (
-                lone
-                & (grid.widths == 1)
-                & (cell_kinds(first, missing) == WORD if lone.any() else lone)
-            )
+            text_lines = lone & (grid.widths == 1)
+            text_lines[text_lines] = cell_kinds(first.filter(text_lines), missing) == WORD
             leave_out(text_lines, "text between the rows", doubt=True)
         leave_out(_totals(grid, keep), "a total or summary", doubt=True)
     grid = grid.select(keep)
-    inner_totals = grid.row_numbers[matches(grid.columns[0], _TOTAL)]
-    if inner_totals.size:
+    totals = grid.row_numbers[matches(grid.columns[0], _TOTAL)].tolist()
+    if totals:
         notes.add(
-            f"What looks like a total was kept as data in {places(grid.unit, inner_totals.tolist())}"
-            ". If it sums other rows, remove it from the file.",
+            f"What looks like a total was kept as data in {places(grid.unit, totals)}. If it sums "
+            "other rows, remove it from the file.",
             doubt=True,
         )
     return grid
@@ -95,7 +91,19 @@ def _repeats(grid: Grid, header: list[str]) -> np.ndarray:
     return _mask(grid, rows)
 
 
-def _all_rules(grid: Grid) -> np.ndarray:
+def _comments(
+    grid: Grid, valueless: np.ndarray, value_columns: np.ndarray, missing: tuple[str, ...]
+) -> np.ndarray:
+    first = grid.columns[0]
+    signed = matches(first, r"(?:#|//|% ).*")
+    signed[signed] = cell_kinds(first.filter(signed), missing) == WORD
+    if value_columns[0] == 0:
+        return signed
+    # Where rows of data begin with the sign too, it is part of a label such as "#12".
+    return signed & valueless & (signed <= valueless).all()
+
+
+def _ruled_line(grid: Grid) -> np.ndarray:
     """The ruled line under a header, as SQL clients print it. Further down, it means missing."""
     is_rule = all(re.fullmatch(_RULE, cell) for cell in grid.row(0) if cell)
     return _mask(grid, [0] if is_rule else [])
@@ -144,14 +152,17 @@ def _footer(
 
 def _totals(grid: Grid, keep: np.ndarray) -> np.ndarray:
     """The last rows, if a label that no other row has calls them a total or an average."""
-    rows = []
+    rows, labels = [], []
     for row in np.flatnonzero(keep)[:0:-1][:_EDGE_ROWS]:
         position, label = next(pair for pair in enumerate(grid.row(row)) if pair[1])
         column = grid.columns[position]
         if not re.fullmatch(_SUMMARY, label) or as_mask(pc.equal(column, label)).sum() > 1:
             break
         rows.append(row)
-    return _mask(grid, rows)
+        labels.append(label)
+    # Without other summaries beside it, "Max" is as likely a name or a level.
+    alone = len(labels) == 1 and labels[0].lower() in ("min", "max", "count", "std")
+    return _mask(grid, [] if alone else rows)
 
 
 def _mask(grid: Grid, rows: np.ndarray | list[int]) -> np.ndarray:

@@ -4,7 +4,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-NO_TEXT = pa.scalar(None, pa.string())
 _PADDING = " \t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 
@@ -15,7 +14,8 @@ def cleaned(cells: pa.Array) -> pa.Array:
 
 
 def blanked(cells: pa.Array, mask: np.ndarray) -> pa.Array:
-    return pc.if_else(pa.array(mask), NO_TEXT, cells) if mask.any() else cells
+    # Not pc.if_else: in pyarrow 17 it garbles the text of a sliced array.
+    return cells.take(pa.array(np.arange(len(cells)), mask=mask)) if mask.any() else cells
 
 
 def as_mask(truth: pa.Array) -> np.ndarray:

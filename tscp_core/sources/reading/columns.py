@@ -13,6 +13,7 @@ from tscp_core.sources.reading.cells import (
     among,
     as_floats,
     blanked,
+    cleaned,
     filled,
     matches,
     spread_sample,
@@ -27,6 +28,13 @@ from tscp_core.sources.reading.table import Notes, listing, quoted
 _LARGEST_EXACT = 2**53
 _STRAY_SHARE = 0.2
 _NUMBER_SHARE_WORTH_A_LOOK = 0.3
+_DAY_OF_YEAR = re.compile(r"(?i)(?<![a-z])(day|doy|yday|dayofyear)(?![a-z])")
+
+try:
+    TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
+except TypeError:
+    # The same type, by its name before pandas 2.3.
+    TEXT = pd.StringDtype("pyarrow_numpy")
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,7 @@ class ColumnReader:
     file_marks: frozenset[str] = frozenset()
 
     def read(self, name: str, cells: pa.Array, stored: np.ndarray | None = None) -> pd.Series:
-        cells = self._without_marks(name, cells, self.options.missing)
+        cells = self._without_marks(name, self._unwrapped(name, cells), self.options.missing)
         marked = marks.is_mark(cells, ())
         candidates = blanked(cells, marked)
         series = None
@@ -66,7 +74,7 @@ class ColumnReader:
 
     def text(self, name: str, cells: pa.Array, missing: tuple[str, ...] = ()) -> pd.Series:
         cells = self._without_marks(name, cells, missing + self.options.missing)
-        return pd.Series(pd.array(cells, dtype="str"))
+        return pd.Series(pd.array(cells, dtype=TEXT))
 
     def finished(self, name: str, values: np.ndarray) -> np.ndarray:
         """Numbers without the declared missing-value codes, with notes on what is suspect."""
@@ -85,6 +93,14 @@ class ColumnReader:
             )
         note_missing_code(name, values, self.notes)
         return values
+
+    def _unwrapped(self, name: str, cells: pa.Array) -> pa.Array:
+        """Without the ="007" or '007 by which exports keep a spreadsheet from dropping zeros."""
+        wrapped = r"""="([^"]*)"|'(\d+)"""
+        if not matches(spread_sample(cells), wrapped).any():
+            return cells
+        self.notes.add('Cells such as ="007" or \'007 were read as 007 in {}.', quoted(name))
+        return cleaned(pc.replace_substring_regex(cells, f"^(?:{wrapped})$", r"\1\2"))
 
     def _without_marks(self, name: str, cells: pa.Array, words: tuple[str, ...]) -> pa.Array:
         if not words:
@@ -110,32 +126,26 @@ class ColumnReader:
 
     def _is_code(self, name: str, cells: pa.Array) -> bool:
         """Whether these are strings of digits that would be damaged as numbers."""
-        if not matches(spread_sample(cells), r"\d{3,}").any():
+        suspects = cells.filter(matches(cells, r"0\d+|[-+]?\d{16,}"))
+        if not len(suspects):
             return False
-        whole = cells.filter(matches(cells, r"\d+"))
+        whole = cells.filter(matches(cells, r"[-+]?\d+"))
         if 2 * len(whole) <= len(cells) - cells.null_count or matches(cells, r".*[.,]\d+").any():
             return False
-        long = whole.filter(matches(whole, r"\d{16,}"))
-        too_long = any(
-            len(digits) > 16 or int(digits) > _LARGEST_EXACT
-            for digits in pc.utf8_ltrim(long, "0").to_pylist()
-            if digits
-        )
-        padded = matches(whole, r"0\d\d+")
-        same_length = len(pc.binary_length(whole).unique()) == 1
-        is_day = re.search(r"(?i)day|doy", name)
-        if not too_long and (
-            is_day or not padded.any() or not (same_length or padded.mean() > 0.05)
-        ):
-            return False
-        self.notes.add(
-            "Digits were kept as text in {}, as numbers would lose leading zeros or last digits.",
-            quoted(name),
-        )
-        return True
+        if _loses_digits(suspects) or (_is_padded(whole) and not _DAY_OF_YEAR.search(name)):
+            self.notes.add(
+                "Digits were kept as text in {}, as numbers would lose leading zeros or last "
+                "digits.",
+                quoted(name),
+            )
+            return True
+        if matches(suspects, r"0\d+").any():
+            self.notes.add("Leading zeros were dropped in {}: 07 was read as 7.", quoted(name))
+        return False
 
     def _numbers(self, name: str, cells: pa.Array, stored: np.ndarray | None) -> pd.Series | None:
-        values, remarks = self._plain_values(cells, stored), []
+        values = self._plain_values(cells, stored)
+        remarks: list[tuple[str, bool]] = []
         if values is None:
             sample = spread_sample(cells)
             if filled(take_apart(sample).digits).mean() < _NUMBER_SHARE_WORTH_A_LOOK:
@@ -243,6 +253,20 @@ def decimal_marks_in(grid: Grid) -> frozenset[str]:
         if any(votes.values()) and filled(numerals.digits).mean() > 0.5:
             found.add("," if votes[","] > votes["."] else ".")
     return frozenset(found)
+
+
+def _loses_digits(whole: pa.Array) -> bool:
+    significant = pc.utf8_ltrim(whole, "+-0")
+    lengths = pc.binary_length(significant).to_numpy()
+    borderline = significant.filter(lengths == len(str(_LARGEST_EXACT))).cast(pa.int64())
+    return lengths.max() > len(str(_LARGEST_EXACT)) or any(borderline.to_numpy() > _LARGEST_EXACT)
+
+
+def _is_padded(whole: pa.Array) -> bool:
+    """Whether zeros fill codes up to a width. Two digits are more often a month or an hour."""
+    padded = matches(whole, r"0\d\d+")
+    lengths = pc.binary_length(whole).to_numpy()
+    return bool(padded.any() and (lengths[padded].min() == lengths.min() or padded.mean() > 0.05))
 
 
 def _largest(values: np.ndarray) -> float:

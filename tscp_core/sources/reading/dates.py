@@ -11,14 +11,15 @@ from tscp_core.sources.reading.table import Notes, quoted
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]{0,6}\.?"
 _TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?"
 _ZONE = r"(?:Z|UTC|[-+]\d\d(?::?\d\d)?)"
-_ISO = rf"\d{{4}}-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?{_ZONE}?)?)?"
+_ISO = rf"\d{{4}}-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?: ?{_ZONE})?)?)?"
 _YEAR_LAST = r"\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|\d\d[-.]\d\d[-.]\d\d"
 _DAY = (
-    rf"\d{{4}}[-/.年]\d\d?[-/.月]\d\d?日?|{_YEAR_LAST}|{_MONTH} \d\d?,? \d{{4}}"
+    rf"\d{{4}}[-/.年년] ?\d\d?[-/.月월] ?\d\d?[.日일]?|{_YEAR_LAST}|{_MONTH} \d\d?,? \d{{4}}"
     rf"|\d\d?\.?[- ]?{_MONTH}[- ]?(?:\d{{4}}|\d\d)|{_MONTH}[- ]\d{{4}}"
 )
 _PARTS = rf"(?P<day>{_DAY})(?:,?[T ]+(?P<time>{_TIME}(?: ?[AaPp][Mm])?)(?: UTC)?)?"
 DATE = f"{_ISO}|{_PARTS}"
+_SHORT_YEAR = rf"\d\d?(?:[-/.]\d\d?[-/.]|\.?[- ]?{_MONTH}[- ]?)\d\d(?:\D.*)?"
 
 _DAY_FIRST = ("%d %m %Y", "%d %m %y")
 _MONTH_FIRST = ("%m %d %Y", "%m %d %y")
@@ -33,9 +34,9 @@ def read_dates(cells: pa.Array, name: str, notes: Notes) -> np.ndarray | None:
     if not len(sample) or matches(sample, DATE).mean() < 0.75:
         return None
     iso = matches(cells, _ISO)
-    stamps = pd.to_datetime(
-        blanked(cells, ~iso).to_pandas(), format="ISO8601", utc=True, errors="coerce"
-    )
+    # pandas does not take the word UTC for a zone.
+    texts = pc.utf8_rtrim(blanked(cells, ~iso), " UTC").to_pandas()
+    stamps = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
     dates = stamps.dt.tz_localize(None).to_numpy(_DTYPE, copy=True)
     others = filled(cells) & ~iso
     remark, doubt = "{}", False
@@ -44,7 +45,14 @@ def read_dates(cells: pa.Array, name: str, notes: Notes) -> np.ndarray | None:
     if (~np.isnat(dates)).sum() < 0.75 * filled(cells).sum():
         return None
     notes.add(f"Dates were recognised in {remark}.", quoted(name), doubt=doubt)
-    if matches(sample, rf".*:\d\d(?:\.\d+)?{_ZONE}").any():
+    if matches(sample, _SHORT_YEAR).any():
+        notes.add(
+            "The year has two digits in {}, and was taken to come last and to lie in 1969 to 2068. "
+            "If that is wrong, write the dates as 2024-02-01.",
+            quoted(name),
+            doubt=True,
+        )
+    if matches(sample, rf".*:\d\d(?:\.\d+)? ?{_ZONE}").any():
         notes.add("Times with a time zone were converted to UTC in {}.", quoted(name))
     return dates
 
@@ -64,7 +72,7 @@ def _other_dates(cells: pa.Array) -> tuple[np.ndarray, str, bool]:
 
 def _days(cells: pa.Array) -> tuple[np.ndarray, str, bool]:
     words = cells.to_pandas().str.replace(r"([A-Za-z]{3})[A-Za-z]*", r" \1 ", regex=True)
-    words = words.str.replace(r"[-/., 年月日]+", " ", regex=True).str.strip()
+    words = words.str.replace(r"[-/., 年月日년월일]+", " ", regex=True).str.strip()
     year_last = matches(cells, _YEAR_LAST)
     days = _parsed(words.mask(year_last), _UNAMBIGUOUS)
     if not year_last.any():

@@ -33,7 +33,7 @@ _NON_ASCII = re.compile(r"[^\x00-\x7f]")
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 # What Polish, Czech, Slovak and Hungarian letters turn into when read as Western ones.
 _CENTRAL_EUROPEAN = re.compile(
-    r"[a-z][³¹¿¾][a-zóê]|[£¯][a-zó]|ø[íá]|[a-zø]ì[a-z]|è[íná]ì|ù\b(?<!où)"
+    r"[a-z][³¹¿¾][a-zóê]|[£¯][a-zó]|ø[íá]|[A-Za-zø]ì[a-z]|è[íná]ì|ù\b(?<!où)"
 )
 
 
@@ -47,7 +47,10 @@ def as_utf8(data: bytes, encoding: str | None, notes: Notes) -> bytes:
         data = _tidied(_guessed(data.removeprefix(codecs.BOM_UTF8), notes))
     check_unpacked_size(len(data))
     if b"\0" in data:
-        notes.add("NUL characters in the text were removed.")
+        notes.add(
+            "NUL characters in the text were removed. Check that the file is not damaged.",
+            doubt=True,
+        )
         data = data.replace(b"\0", b"")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -156,8 +159,9 @@ def _code_page(sample: bytes) -> str:
 
 def _latin_code_page(sample: bytes) -> str:
     western = sample.decode("cp1252", "replace")
-    if re.search(r"[a-z][ŽŠšŸƒˆ‡][a-z]", western) and not re.search(rb"[\xc0-\xff]", sample):
-        return "mac_roman" if re.search(r"[a-z][ŽŠŸƒˆ‡]", western) else "cp1252"
+    # The Mac's small accented letters read as capitals and signs inside a word.
+    if re.search(r"[a-z][ŽŠŸƒˆ‡]", western) and not re.search(rb"[\xc0-\xff]", sample):
+        return "mac_roman"
     return "cp1250" if _CENTRAL_EUROPEAN.search(western) or "\ufffd" in western else "cp1252"
 
 

@@ -78,7 +78,9 @@ def _quoted_rows(text: bytes, separator: str, notes: Notes) -> Iterator[tuple[in
         strict=True,
     )
     number = 1
-    unpaired, spanning, swallowing = [], [], []
+    unpaired: list[int] = []
+    spanning: list[int] = []
+    swallowing: list[int] = []
     while (start := stream.tell()) < len(text):
         lines_before = reader.line_num
         try:

@@ -46,13 +46,15 @@ class Top:
         return (values > 0) & (values >= (body == WORD).sum(axis=0))
 
 
-def locate_header(grid: Grid, options: Options, notes: Notes) -> tuple[int | None, int]:
+def locate_header(
+    grid: Grid, options: Options, notes: Notes, spaced: bool
+) -> tuple[int | None, int]:
     """The position of the header, if there is one, and of the first row under it."""
     if options.header_row == 0:
         return None, 0
     top = Top.of(grid, options.missing)
     if options.header_row is None:
-        header, start = _guess(top, notes)
+        header, start = _guess(top, notes, spaced)
     else:
         header = _position_of(options.header_row, grid)
         start = header + 1
@@ -81,11 +83,15 @@ def _position_of(row_number: int, grid: Grid) -> int:
     return int(found[0])
 
 
-def _guess(top: Top, notes: Notes) -> tuple[int | None, int]:
+def _guess(top: Top, notes: Notes, spaced: bool) -> tuple[int | None, int]:
     full = top.full_rows()
     kinds = top.kinds[:, top.value_columns()]
     values, words = (kinds == VALUE).sum(axis=1), (kinds == WORD).sum(axis=1)
-    comments = np.array([bool(_COMMENT.match(c or "")) for c in top.grid.columns[0].to_pylist()])
+    starts = top.grid.columns[0].fill_null("").to_pylist()
+    comments = np.array([bool(_COMMENT.match(cell)) for cell in starts])
+    if not spaced:
+        # In a cell of its own, with other cells beside it, the sign is a column's name.
+        comments &= ~(full & np.array([cell in ("#", "%") for cell in starts]))
     if not kinds.size:
         first = int(np.argmax(full & ~comments))
         return first, first + 1
@@ -128,7 +134,7 @@ def _best_header(top: Top, candidates: list[int], comments: np.ndarray, data: in
         # NumPy writes its header as a comment; other comments seldom fit the columns.
         last = candidates[-1]
         names = names_without_comment_mark(grid.row(last))
-        fits = len(list(filter(None, names))) == (top.kinds[data] != BLANK).sum()
+        fits = len(list(filter(None, names))) == (top.kinds[data:] != BLANK).sum(axis=1).max()
         return last if fits else None
     if grid.widths is not None:
         # Split at spaces or commas, a title can have more cells than the table has columns.
@@ -152,6 +158,10 @@ def _names_with_numbers(top: Top, row: int) -> bool:
         return True
     if top.kinds[row, 0] == BLANK and (below[:, 0] > MARK).all() and len(names) == len(cells) - 1:
         return True
+    # "0, 1" is data if each of its numbers comes again further down its column.
+    columns = zip(cells, top.grid.columns, strict=True)
+    if all(cell in column[row + 1 :].to_pylist() for cell, column in columns):
+        return False
     return _is_sequence(names) and not _is_sequence(top.grid.row(row + 1))
 
 

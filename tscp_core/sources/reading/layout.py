@@ -7,6 +7,7 @@ import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.sources.reading.body import data_rows, filled_counts
+from tscp_core.sources.reading.cells import filled, matches
 from tscp_core.sources.reading.columns import ColumnReader, decimal_marks_in
 from tscp_core.sources.reading.grid import Grid
 from tscp_core.sources.reading.header import locate_header, names_without_comment_mark, unique_names
@@ -24,8 +25,9 @@ def frame_from_grid(
         raise InputError(NO_ROWS)
     blank_rows = grid.row_numbers[~occupied]
     grid = grid.select(occupied)
-    position, start = locate_header(grid, options, notes)
+    position, start = locate_header(grid, options, notes, separator == WHITESPACE)
     header = [""] * len(grid.columns) if position is None else grid.row(position)
+    header_width = 0 if position is None or grid.widths is None else int(grid.widths[position])
     if start == len(grid):
         raise InputError(NO_ROWS)
     blank_rows = blank_rows[blank_rows > grid.row_numbers[max(0, start - 1)]]
@@ -35,8 +37,8 @@ def frame_from_grid(
     if not len(grid):
         raise InputError(NO_ROWS)
     if grid.widths is not None:
-        header = _aligned(header, grid, separator, notes)
-        _note_ragged(header, grid, grid.widths, notes)
+        header = _aligned(header, header_width, grid, separator, notes)
+        _note_ragged(_named_width(header), header_width, grid, grid.widths, notes)
     frame = _typed(grid, header, options, notes, separator)
     _note_unlabelled_total(frame, grid, notes)
     return frame
@@ -46,7 +48,9 @@ def _named_width(header: list[str]) -> int:
     return max((position for position, name in enumerate(header, 1) if name), default=0)
 
 
-def _aligned(header: list[str], grid: Grid, separator: str | None, notes: Notes) -> list[str]:
+def _aligned(
+    header: list[str], header_width: int, grid: Grid, separator: str | None, notes: Notes
+) -> list[str]:
     """The header moved over its columns, where the writer is known to have shifted it."""
     used = max(n for n, column in enumerate(grid.columns, 1) if column.null_count < len(column))
     named = _named_width(header)
@@ -56,9 +60,10 @@ def _aligned(header: list[str], grid: Grid, separator: str | None, notes: Notes)
         notes.add("The comment sign before the first column name was removed.")
         return names_without_comment_mark(header)
     first, last = grid.columns[0], grid.columns[used - 1]
-    every_row_longer = grid.widths is not None and (grid.widths > named).all()
+    every_row_longer = grid.widths is not None and (grid.widths > header_width).all()
     if named and header[0] and used == named + 1 and every_row_longer:
-        row_names = len(first.unique()) == len(first) and 2 * last.null_count < len(last)
+        labels = len(first.unique()) == len(first) and not matches(first, r"-?\d*[.,]\d+").any()
+        row_names = labels and 2 * last.null_count < len(last)
         notes.add(
             "The header has one name fewer than the rows have cells, so "
             + ("the first column was taken for row names" if row_names else "the last has none")
@@ -70,18 +75,17 @@ def _aligned(header: list[str], grid: Grid, separator: str | None, notes: Notes)
     return header
 
 
-def _note_ragged(header: list[str], grid: Grid, widths: np.ndarray, notes: Notes) -> None:
-    usual = int(np.bincount(widths).argmax())
-    named = _named_width(header)
-    width = named if named and abs(usual - named) > 1 and (widths == named).any() else usual
-    short = widths < max(named, min(width, named or width))
+def _note_ragged(
+    named: int, header_width: int, grid: Grid, widths: np.ndarray, notes: Notes
+) -> None:
+    width = named or int(np.bincount(widths).argmax())
+    short = widths < width
     long = np.zeros(len(grid), bool)
-    for column in grid.columns[
-        max(named, width) if abs(usual - named) <= 1 or not named else named :
-    ]:
-        long |= column.is_valid().to_numpy(zero_copy_only=False)
-    if named and long.all():
-        long = widths > named
+    for column in grid.columns[width:]:
+        long |= filled(column)
+    # A column that most rows fill, under a blank cell of the header, merely lacks a name.
+    if long.mean() > 0.5:
+        long &= widths > header_width
     for rows, fault in (
         (short, "too few cells in {}, so the last columns are blank there"),
         (long, "more cells than columns in {}, and the extra cells are in unnamed columns"),
@@ -104,9 +108,9 @@ def _typed(
         for position, column in enumerate(grid.columns)
         if header[position] or column.null_count < len(column)
     ]
-    usual_width = len(header) if grid.widths is None else int(grid.widths.max())
-    if usual_width > len(kept):
-        notes.add(f"Left out: {counted(usual_width - len(kept), 'empty column')} without a name.")
+    width = len(header) if grid.widths is None else int(grid.widths.max())
+    if width > len(kept):
+        notes.add(f"Left out: {counted(width - len(kept), 'empty column')} without a name.")
     reader = ColumnReader(
         grid.row_numbers, grid.unit, options, notes, separator, decimal_marks_in(grid)
     )

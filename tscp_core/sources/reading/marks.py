@@ -35,6 +35,8 @@ def is_mark(cells: pa.Array, declared: tuple[str, ...]) -> np.ndarray:
 
 def numeric_marks(declared: tuple[str, ...]) -> list[float]:
     """The declared marks that are numbers, so that -200 also matches -200.0."""
-    spellings = (mark.replace(",", ".").replace("−", "-") for mark in declared)
+    # "1,000" may be a thousand, and must not take the ones with it. It matches as text only.
+    plain = (mark for mark in declared if not re.fullmatch(r"\D?\d{1,3}(,\d{3}|\.000)", mark))
+    spellings = (mark.replace(",", ".").replace("−", "-") for mark in plain)
     number = r"(?i)[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)"
     return [float(text) for text in spellings if re.fullmatch(number, text)]

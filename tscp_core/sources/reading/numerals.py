@@ -113,7 +113,7 @@ def _plain_characters(cells: pa.Array) -> pa.Array:
 def _undecorated(cells: pa.Array, shares: np.ndarray) -> Numerals:
     """Takes distinct cells apart; `shares` says how much of its column each one makes up."""
     parsed = pc.extract_regex(cells, _DECORATED)
-    part = dict(zip(parsed.type.names, parsed.flatten(), strict=True))
+    part = dict(zip((group.name for group in parsed.type), parsed.flatten(), strict=True))
     signs = pc.binary_join_element_wise(
         *(part[name] for name in ("open", "sign", "inner", "close", "last")), ""
     )

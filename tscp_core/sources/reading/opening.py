@@ -35,7 +35,7 @@ def read_bytes(source: Source) -> tuple[bytes, bool]:
     if isinstance(source, str | os.PathLike):
         return _read_path(source), False
     if not hasattr(source, "read"):
-        raise InputError(f"Cannot read a {type(source).__name__}. Give a path or an open file.")
+        raise InputError(f"Cannot read from {type(source).__name__}. Give a path or an open file.")
     try:
         # An upload is read again whenever an option changes.
         if hasattr(source, "seekable") and source.seekable():
@@ -56,6 +56,8 @@ def _read_path(source: str | os.PathLike[str]) -> bytes:
     name = os.fspath(source)
     if re.match(r"[A-Za-z]{2,}://", name):
         raise InputError(f"{name} is a web address. Download the file and give its path.")
+    if "\0" in name:
+        raise InputError("The path holds a NUL character. Give the path of a file.")
     path = Path(os.path.expanduser(name))
     try:
         if path.is_dir():

@@ -21,10 +21,8 @@ def read_parquet(data: bytes, options: Options, notes: Notes) -> pd.DataFrame:
         reader = ColumnReader(np.arange(1, len(table) + 1), "row", options, notes)
         # pandas stores an unnamed index under this name.
         names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
-        columns = {
-            name: _series(name, column, reader)
-            for name, column in zip(unique_names(names, notes), table.columns, strict=True)
-        }
+        fields = zip(unique_names(names, notes), table.columns, strict=True)
+        columns = {name: _series(name, column, reader) for name, column in fields}
     except (pa.ArrowException, OSError, UnicodeError):
         raise InputError(
             "The Parquet file is damaged, cut short or encrypted. Get a fresh copy, or save the "
@@ -43,12 +41,15 @@ def _load(data: bytes, notes: Notes) -> pa.Table:
     check_unpacked_size(sum(group.total_byte_size for group in groups))
     names = []
     for field in file.schema_arrow:
-        if pa.types.is_nested(field.type) or "binary" in str(field.type):
+        kind = getattr(field.type, "storage_type", field.type)
+        if pa.types.is_nested(kind) or "binary" in str(kind):
             notes.add(
                 "Left out, as lists, records or raw bytes: {}.", quoted(field.name), doubt=True
             )
         else:
             names.append(field.name)
+        if "pandas.period" in f"{field.type} {field.metadata}":
+            notes.add("Periods were read as counts from 1970 in {}.", quoted(field.name))
     if not names or not metadata.num_rows:
         raise InputError(NO_ROWS)
     # A long text stored once and used in every row is small until it is spelled out.
@@ -68,6 +69,8 @@ def _series(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Seri
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     array, kind = column.combine_chunks(), column.type
+    if isinstance(array, pa.ExtensionArray):
+        array, kind = array.storage, kind.storage_type
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
         if getattr(kind, "tz", None):
             reader.notes.add("Times with a time zone were converted to UTC in {}.", quoted(name))
@@ -78,16 +81,14 @@ def _series(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Seri
     if pa.types.is_boolean(kind):
         return reader.text(name, pc.if_else(array, "True", "False"))
     if pa.types.is_floating(kind) or (pa.types.is_integer(kind) and _is_exact(array)):
-        return pd.Series(
-            reader.finished(
-                name,
-                array.to_numpy(zero_copy_only=False).astype(
-                    np.int64 if pa.types.is_integer(kind) and not array.null_count else np.float64
-                ),
-            )
-        )
+        whole = pa.types.is_integer(kind) and not array.null_count
+        values = array.to_numpy(zero_copy_only=False).astype(np.int64 if whole else np.float64)
+        return pd.Series(reader.finished(name, values))
     stored = np.ones(len(array), bool) if pa.types.is_decimal(kind) else None
-    return reader.read(name, cleaned(array.cast(pa.string())), stored)
+    series = reader.read(name, cleaned(array.cast(pa.string())), stored)
+    if "string" in str(kind) and series.dtype.kind in "if":
+        reader.notes.add("Numbers stored as text were read as numbers in {}.", quoted(name))
+    return series
 
 
 def _is_exact(integers: pa.Array) -> bool:

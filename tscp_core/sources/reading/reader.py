@@ -77,13 +77,15 @@ def _read_text(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:
         return read_arff(text, options, notes)
     _note_unused(options, notes, "a text file", "sheet")
     declared, text = separators.declared_separator(text)
+    if options.decimal != ",":
+        text = separators.without_line_quotes(text, notes)
     separator = (
         options.separator or declared or separators.guess_separator(text, options.decimal, notes)
     )
     if separator and not options.separator:
         notes.add(f"The cells are separated by {separators.describe(separator)}.")
     frame = frame_from_grid(split_text(text, separator, notes), options, notes, separator)
-    if frame.shape[1] == 1 and frame.dtypes.iloc[0] == "str":
+    if frame.shape[1] == 1 and isinstance(frame.dtypes.iloc[0], pd.StringDtype):
         notes.add(
             "The file was read as a single column of text. If it has more, set the separator.",
             doubt=True,

@@ -13,6 +13,7 @@ _SAMPLE_LINES = 500
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"(?![^\s,;|])')
+_QUOTED_LINE = re.compile(rb'(?m)^"((?:[^"\n]|"")*+)"$')
 _DECLARATION = re.compile(rb'(?i)"?sep=([^\n"])"?[,;\t]*\n')
 
 
@@ -22,12 +23,37 @@ def declared_separator(text: bytes) -> tuple[str | None, bytes]:
     return (found[1].decode(), text[found.end() - 1 :]) if found else (None, text)
 
 
+def without_line_quotes(text: bytes, notes: Notes) -> bytes:
+    """Undoes a spreadsheet's saving of a file that it had opened as a single column."""
+    if not text.startswith(b'"'):
+        return text
+    lines = list(filter(None, text[:_SAMPLE_BYTES].split(b"\n")[:-1]))[:_SAMPLE_LINES]
+    if len(lines) < 2 or not all(map(_QUOTED_LINE.fullmatch, lines)):
+        return text
+    inner = _sample_lines(_QUOTED_LINE.sub(_unquoted, b"\n".join(lines)))
+    if not inner or all(_agreement(inner, separator) < 1 for separator in _NAMES):
+        return text
+    notes.add(
+        "Each line is enclosed in quotation marks as a whole, and was split all the same. If the "
+        "file is one column with decimal commas, set the decimal mark.",
+        doubt=True,
+    )
+    return _QUOTED_LINE.sub(_unquoted, text)
+
+
+def _unquoted(line: re.Match[bytes]) -> bytes:
+    return line[1].replace(b'""', b'"')
+
+
 def guess_separator(text: bytes, decimal: str | None, notes: Notes) -> str | None:
     """The separator that gives most lines the same width; `None` for a single column."""
     lines = _sample_lines(text)
     agreement = {separator: _agreement(lines, separator) for separator in _NAMES}
     best = max(agreement.values())
     found = next((mark for mark, share in agreement.items() if share >= max(0.8 * best, 0.3)), None)
+    # A cell of a comma-separated file may hold a list such as "red;green" in every row.
+    if found and agreement[","] == best and _numbers_in(lines, ",") > _numbers_in(lines, found):
+        found = ","
     if found == "," and _is_one_column_of_decimals(lines, decimal):
         notes.add(
             "The file was read as one column with commas inside its numbers. If the commas "
@@ -50,11 +76,16 @@ def typical_width(text: bytes, separator: str | None) -> int:
 
 
 def _sample_lines(text: bytes) -> list[str]:
-    sample = _QUOTED.sub("q", text[:_SAMPLE_BYTES].decode(errors="ignore"))
+    sample = _QUOTED.sub(_stand_in, text[:_SAMPLE_BYTES].decode(errors="ignore"))
     lines = [line for line in sample.split("\n") if line.strip()]
     if len(text) > _SAMPLE_BYTES and len(lines) > 1:
         lines.pop()
     return ([line for line in lines if not line.startswith("#")] or lines)[:_SAMPLE_LINES]
+
+
+def _stand_in(cell: re.Match[str]) -> str:
+    """A quoted cell without anything that could pass for a separator."""
+    return "0" if len(cell[0]) < 50 and _NUMBER.fullmatch(cell[0][1:-1]) else "q"
 
 
 def _split(line: str, separator: str | None) -> list[str]:
@@ -95,12 +126,11 @@ def _is_spaced(lines: list[str], rival: str | None) -> bool:
     if _agreement(lines, WHITESPACE) < 0.75:
         return False
     body = lines[len(lines) // 2 :]
-    words = [word for line in body for word in line.split()]
     if rival == ",":
-        return all(_COMMA_DECIMAL.fullmatch(word) for word in words if "," in word) and _agreement(
-            lines, WHITESPACE
-        ) > _agreement(lines, ",")
-    if rival not in (None, "\t"):
+        with_comma = (word for line in body for word in line.split() if "," in word)
+        more_regular = _agreement(lines, WHITESPACE) > _agreement(lines, ",")
+        return more_regular and all(map(_COMMA_DECIMAL.fullmatch, with_comma))
+    if rival in (";", "|") and _agreement(lines, rival) >= 0.75:
         return False
     # Cells such as "12 kg", "1 234" or "Flat 3" hold spaces too, but their header then has
     # another number of words than they do.
@@ -113,9 +143,9 @@ def _is_spaced(lines: list[str], rival: str | None) -> bool:
             return False
     if not rival and len(top.split()) == 1 and all(len(line.split()) <= 2 for line in lines):
         return False
-    cells = [cell.strip() for line in body for cell in _split(line, rival)]
-    return _count_numbers(words) > (2 if rival else 1) * _count_numbers(cells)
+    return _numbers_in(body, WHITESPACE) > (2 if rival else 1) * _numbers_in(body, rival)
 
 
-def _count_numbers(cells: list[str]) -> int:
+def _numbers_in(lines: list[str], separator: str | None) -> int:
+    cells = (cell.strip() for line in lines for cell in _split(line, separator))
     return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells if len(cell) < 50)

@@ -34,14 +34,14 @@ class Notes:
         self._subjects: dict[tuple[str, bool], list[str]] = {}
 
     def add(self, text: str, subject: str | None = None, *, doubt: bool = False) -> None:
-        """Record a note. With a subject, the `{}` in `text` stands for all its subjects."""
+        """Record a note. With a subject, the last `{}` in `text` stands for all its subjects."""
         subjects = self._subjects.setdefault((text, doubt), [])
         if subject is not None:
             subjects.append(subject)
 
     def sentences(self, *, only_doubts: bool = False) -> tuple[str, ...]:
         return tuple(
-            text.replace("{}", listing(subjects), 1) if subjects else text
+            listing(subjects).join(text.rsplit("{}", 1)) if subjects else text
             for (text, doubt), subjects in self._subjects.items()
             if doubt or not only_doubts
         )
