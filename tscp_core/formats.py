@@ -57,6 +57,13 @@ def width_change(ratio: float) -> str:
     return f"{change:.{1 if change < 10 else 0}f}% {'wider' if ratio > 1 else 'narrower'}"
 
 
+def wider_than(ratio: float, other: str) -> str:
+    change = width_change(ratio)
+    if not math.isfinite(ratio):
+        return change
+    return f"{change} {'than' if change.endswith('er') else 'as'} {other}"
+
+
 def duration(seconds: float) -> str:
     """A rough estimate."""
     if seconds < 90:

@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> int:
         f"{box.rows:,} calibration rows: intervals for {counted(len(intervals.frame), which)}.",
         *intervals.notes,
     )
-    overall = diagnostics.overall_coverage(~tested.missed.any(axis=1), box)
+    overall = diagnostics.overall_coverage(tested.covered, box)
     for finding in (
         overall,
         diagnostics.enough_rows(box),

@@ -12,7 +12,7 @@ from tscp_core.methods.ranks import Array
 def as_matrix(values: Any, name: str) -> Array:
     """Finite numbers as (n, d) floats, without a copy where possible. (n,) means d = 1."""
     try:
-        given = values.astype(float).filled(np.nan) if np.ma.isMaskedArray(values) else values
+        given = np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else values
         raw = np.asarray(given)
         if raw.dtype.kind not in "fiubO":
             raise TypeError

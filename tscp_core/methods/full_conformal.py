@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tscp_core.methods.ranks import Array, Mask
+from tscp_core.methods.ranks import Array, Mask, kth_smallest
 from tscp_core.methods.standardized import Standardized
 
 _SCORES_PER_BATCH = 1_000_000
@@ -20,6 +20,8 @@ class Verdict:
     own_score: float
     rank: int
     accepted: bool
+    # The box of an oracle that knows this candidate to be the test residual.
+    oracle_box: Array
 
 
 def judge(data: Standardized, candidate: Array) -> Verdict:
@@ -28,7 +30,8 @@ def judge(data: Standardized, candidate: Array) -> Verdict:
     shift = candidate - data.mean
     sd = np.hypot(data.sd, shift * data.tied_score)
     mean = data.mean + shift / (data.n + 1)
-    return Verdict(mean, sd, scores[0], float(own[0]), rank, rank <= data.k)
+    oracle_box = data.link(kth_smallest(scores[0], data.k))
+    return Verdict(mean, sd, scores[0], float(own[0]), rank, rank <= data.k, oracle_box)
 
 
 def accepts(data: Standardized, candidates: Array) -> Mask:

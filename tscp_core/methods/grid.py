@@ -6,7 +6,6 @@ are closed. A zero-width cell between tied values is then as full as its value a
 search cannot mistake it for the end of the set.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,6 +53,11 @@ class Grid:
         return bool((self.mean_cell > self.last_cell).any())
 
     @property
+    def held_cell(self) -> Index:
+        """Where a picture holds the targets that it does not show: the mean cell, in the box."""
+        return np.minimum(self.mean_cell, self.last_cell)
+
+    @property
     def contender_count(self) -> int:
         return self._values.shape[1]
 
@@ -79,14 +83,6 @@ class Grid:
         quantile = kth_smallest(scores, self._rank)
         bound = self.data.link(quantile, self.targets[:, None])
         return LocalSets(lower, upper, stretch * self.data.sd[:, None], quantile, bound)
-
-    def slice_cells(self, targets: Sequence[int]) -> Index:
-        """All cells of the GWC box along `targets`, with the other targets at the mean cell."""
-        ranges = [np.arange(1, self.last_cell[j] + 1) for j in targets]
-        mesh = np.stack(np.meshgrid(*ranges, indexing="ij")).reshape(len(targets), -1)
-        cells = np.repeat(np.minimum(self.mean_cell, self.last_cell)[:, None], mesh.shape[1], 1)
-        cells[list(targets)] = mesh
-        return cells
 
     def scores_of_others(self) -> Array:
         """What the other targets add to each score along a target's row through the mean cell."""

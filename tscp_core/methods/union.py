@@ -24,15 +24,13 @@ def check_union_size(n: int, d: int) -> None:
 def measure_union(grid: Grid) -> tuple[Array, float]:
     """The union's bounding box and the logarithm of its volume."""
     data = grid.data
-    # Cells that end below the lowest possible bound are full, and are measured as one block.
-    surely = np.minimum(data.link(grid.lowest_quantile), data.global_box)
-    full = grid.cell_holding(surely) - 1
+    full = full_block(grid)
     block = grid.edges[grid.targets, full]
     # Widths are taken relative to the largest residual, or their product could overflow.
     unit = np.where(grid.edges[:, -2] > 0, grid.edges[:, -2], 1.0)
     corner = block if full.all() else np.zeros(data.d)
     volume = float(np.prod(corner / unit))
-    for sets in _sets_outside(grid, full):
+    for sets in sets_outside(grid, full, grid.targets):
         top, lower = sets.top[:, sets.occupied], sets.lower[:, sets.occupied]
         corner = np.maximum(corner, top.max(axis=1, initial=0.0))
         if np.isfinite(corner).all():
@@ -57,13 +55,23 @@ def union_covers(grid: Grid, residuals: Array) -> Mask:
     return covered
 
 
-def _sets_outside(grid: Grid, full: Index) -> Iterator[LocalSets]:
-    """Every cell outside the full block, once: slab j holds those that first leave it along j."""
-    for j in grid.targets:
-        first = np.where(grid.targets == j, full + 1, 1)
-        shape = np.where(grid.targets < j, full, grid.last_cell) - first + 1
+def full_block(grid: Grid) -> Index:
+    """Along each target, how many cells end below the lowest possible bound. Those are full."""
+    data = grid.data
+    return grid.cell_holding(np.minimum(data.link(grid.lowest_quantile), data.global_box)) - 1
+
+
+def sets_outside(grid: Grid, full: Index, along: Index) -> Iterator[LocalSets]:
+    """Every cell outside the full block once, with the targets not in `along` at the mean cell."""
+    order = np.arange(len(along))
+    # Slab i holds the cells that first leave the block along the i-th of these targets.
+    for i in order:
+        first = np.where(order == i, full[along] + 1, 1)
+        shape = np.where(order < i, full[along], grid.last_cell[along]) - first + 1
         for batch in _batches(grid, int(shape.prod())):
-            yield grid.local_sets(np.stack(np.unravel_index(batch, shape)) + first[:, None])
+            cells = np.repeat(grid.held_cell[:, None], len(batch), axis=1)
+            cells[along] = np.stack(np.unravel_index(batch, shape)) + first[:, None]
+            yield grid.local_sets(cells)
 
 
 def _batches(grid: Grid, count: int) -> Iterator[Index]:

@@ -60,7 +60,7 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
     def fit(self, X: Any, Y: Any) -> Self:
         """Fit on training rows, and discard any calibration. Y is (n,), (n, 1) or (n, d)."""
         for stale in ("calibration_", "_predictor", "_targets"):
-            vars(self).pop(stale, None)
+            self.__dict__.pop(stale, None)
         self._check_options()
         truth = _as_truth(X, Y)
         learner = partial(_learn, self._estimators(), self._levels())
@@ -70,7 +70,7 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
 
     def conformalize(self, X: Any, Y: Any) -> Self:
         """Calibrate on rows that the estimator has never seen."""
-        vars(self).pop("calibration_", None)
+        self.__dict__.pop("calibration_", None)
         method = self._check_options()
         predictor = self._fitted_predictor()
         Y = checks.in_target_order(Y, getattr(self, "_targets", None), "targets")

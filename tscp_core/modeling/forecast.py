@@ -41,7 +41,7 @@ class Forecast:
     @property
     def complete(self) -> Mask:
         """(m,) whether a row has a prediction for every target."""
-        return np.isfinite(self.low + self.high + self.scale).all(axis=1)
+        return np.all(np.isfinite(self.low + self.high + self.scale), axis=1)
 
     def take(self, rows: Index) -> "Forecast":
         return Forecast(self.low[rows], self.high[rows], self.scale[rows])

@@ -102,7 +102,7 @@ class Model:
         return defaults | dict(self.settings)
 
     def load_libraries(self) -> None:
-        """Import now what fitting would, so that it is neither timed nor missed by thread limits."""
+        """Import now what fitting would, so that it is not timed and thread limits reach it."""
         if self.key != "least-squares" or self.residual != "absolute":
             import_module("sklearn.ensemble")
 

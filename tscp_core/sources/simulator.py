@@ -58,6 +58,11 @@ class Simulator:
     def features(self) -> tuple[str, ...]:
         return tuple(FEATURES)
 
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        drift = "With drift, test rows are unlike calibration rows, so no guarantee holds."
+        return (drift,) if self.drift else ()
+
     def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame if frame.columns.equals(FEATURES) else frame[FEATURES]
 

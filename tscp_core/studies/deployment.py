@@ -15,7 +15,7 @@ from tscp_core.methods.registry import METHODS, minimum_rows
 from tscp_core.modeling.encoding import labels
 from tscp_core.sources.reading.table import listing, quoted
 from tscp_core.studies.run import Run
-from tscp_core.studies.table_source import NOT_EXCHANGEABLE, TableSource, require_columns
+from tscp_core.studies.table_source import TableSource, require_columns
 
 Limits = Mapping[str, tuple[float, float]]
 MAX_GROUPS = 1000
@@ -32,8 +32,7 @@ def calibrate_for_use(
     box = run.calibrate(method, alpha)._described(run.targets, run.kind)
     if group_column is not None:
         box = _with_groups(box, run, group_column)
-    if isinstance(run.source, TableSource) and run.source.split_kind != "random":
-        box = replace(box, notes=(*box.notes, NOT_EXCHANGEABLE))
+    box = replace(box, notes=(*box.notes, *run.source.caveats))
     return _with_limits(box, run, limits) if limits else box
 
 

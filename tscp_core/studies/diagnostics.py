@@ -35,15 +35,17 @@ class Finding:
 
 def slices(column: pd.Series) -> pd.Categorical:
     """A column's own values if they are few, else its quarters or its commonest values."""
+    if column.nunique() > _MOST_SLICES and not holds_text(column):
+        return quarters(column)
     names = pd.Series(labels(column))
-    if column.nunique() <= _MOST_SLICES or holds_text(column):
-        common = names.value_counts().index[:_MOST_SLICES]
-        return pd.Categorical(names.where(names.isin(common), "(the rest)"))
-    quarters = ["Lowest quarter", "Second quarter", "Third quarter", "Highest quarter"]
+    common = names.value_counts().index[:_MOST_SLICES]
+    return pd.Categorical(names.where(names.isin(common), "(the rest)"))
+
+
+def quarters(column: pd.Series) -> pd.Categorical:
+    names = ["Lowest quarter", "Second quarter", "Third quarter", "Highest quarter", BLANK]
     place = np.ceil(4 * column.rank(pct=True).to_numpy(np.float64, na_value=np.nan))
-    return pd.Categorical.from_codes(
-        np.nan_to_num(place, nan=5).astype(int) - 1, [*quarters, BLANK]
-    )
+    return pd.Categorical.from_codes(np.nan_to_num(place, nan=5).astype(int) - 1, names)
 
 
 def coverage_by(groups: pd.Categorical, covered: Mask, box: Calibration | None) -> pd.DataFrame:

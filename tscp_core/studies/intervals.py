@@ -1,6 +1,6 @@
 """Intervals for rows, in the targets' own units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +42,12 @@ class Intervals:
     @property
     def known(self) -> Mask:
         """(m,) whether all of a row's targets are known."""
-        return ~np.isnan(self.truth).any(axis=1)
+        return ~np.any(np.isnan(self.truth), axis=1)
+
+    @property
+    def covered(self) -> Mask:
+        """(m,) whether no known value of a row is outside."""
+        return ~np.any(self.missed, axis=1)
 
     def table(self, rows: Sequence[int]) -> pd.DataFrame:
         """A line for each target of each of these rows."""
@@ -72,6 +77,12 @@ class Intervals:
                 added[f"{target}_{part}"] = column
         kept = self.frame.rename(columns=_renamed_inputs(self.frame, self.targets))
         return spreadsheet_csv(pd.concat([kept, pd.DataFrame(added)], axis=1))
+
+
+def methods_table(by_method: Mapping[str, Intervals]) -> pd.DataFrame:
+    """The first row of each method's intervals."""
+    tables = {method: intervals.table([0]) for method, intervals in by_method.items()}
+    return pd.concat(tables, names=["method"]).reset_index(level=0).reset_index(drop=True)
 
 
 def held_out_rows(run: Run) -> pd.DataFrame:

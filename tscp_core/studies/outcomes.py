@@ -125,7 +125,7 @@ def evaluate(run: Run, method: str, alpha: float) -> Outcome:
     log_volume = log_product(half_widths)
     if is_union and box.log_volume is not None:
         log_volume = box.log_volume + log_product(test.forecast.scale.mean(axis=0))
-    covered = box.covers(test.residuals) if is_union else inside.all(axis=1)
+    covered = box.covers(test.residuals) if is_union else np.all(inside, axis=1)
     return Outcome(box, covered, inside.mean(axis=0), half_widths, log_volume, seconds)
 
 

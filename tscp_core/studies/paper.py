@@ -15,6 +15,9 @@ from tscp_core.modeling.models import Model
 from tscp_core.modeling.splits import Sizes
 from tscp_core.sources import catalogue
 from tscp_core.sources.simulator import Simulator
+from tscp_core.studies.deployment import calibrate_for_use
+from tscp_core.studies.intervals import Intervals, predict_rows
+from tscp_core.studies.run import prepare
 from tscp_core.studies.scenario import Scenario
 from tscp_core.studies.study import Study
 from tscp_core.studies.table_source import TableSource
@@ -43,6 +46,11 @@ class Experiment:
     axis: str = "n"
     trials: int = PUBLISHED_TRIALS
     remark: str = ""
+
+    @property
+    def own_methods(self) -> tuple[str, ...]:
+        """Without this project's additions."""
+        return tuple(key for key in self.methods if not METHODS[key]._addition)
 
     @property
     def has_table(self) -> bool:
@@ -204,3 +212,13 @@ def _standard_errors(
 ) -> pd.Series:
     error = np.sqrt(our_sd**2 / trials + their_sd**2 / PUBLISHED_TRIALS)
     return (gap / error).mask(gap == 0, 0.0)
+
+
+@cache
+def illustration() -> list[dict[str, Intervals]]:
+    """For the first two test rows of one split of the energy data, each method's intervals."""
+    (scenario,) = protocol("energy")
+    run = prepare(scenario)
+    boxes = {key: calibrate_for_use(run, key, scenario.alpha) for key in PAPER_METHODS}
+    rows = (run.test.frame.iloc[[row]] for row in (0, 1))
+    return [{key: predict_rows(run, box, row) for key, box in boxes.items()} for row in rows]

@@ -1,6 +1,7 @@
-"""A small cache."""
+"""A small cache that threads can share."""
 
 from collections.abc import Callable, Hashable
+from threading import Lock
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
@@ -11,14 +12,16 @@ class Recent:
 
     def __init__(self, size: int) -> None:
         self._size = size
-        self._values: dict[Hashable, Any] = {}
-
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._values
+        self._lock = Lock()
+        self._entries: dict[Hashable, tuple[Lock, list[Any]]] = {}
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        value = self._values.pop(key) if key in self._values else make()
-        self._values[key] = value
-        if len(self._values) > self._size:
-            del self._values[next(iter(self._values))]
-        return value
+        with self._lock:
+            making, made = self._entries[key] = self._entries.pop(key, None) or (Lock(), [])
+            if len(self._entries) > self._size:
+                del self._entries[next(iter(self._entries))]
+        # A redraw that starts while a model is being fitted waits for it, and fits no second one.
+        with making:
+            if not made:
+                made.append(make())
+        return made[0]

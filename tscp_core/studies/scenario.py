@@ -25,7 +25,7 @@ class Scenario:
     sizes: Sizes = field(default_factory=lambda: Sizes(20, SIMULATED_ROWS, SIMULATED_ROWS))
     alpha: float = 0.1
     methods: tuple[str, ...] = USUAL_METHODS
-    seed: int = 0
+    seed: int = 11
 
     def __post_init__(self) -> None:
         checks.as_fraction(self.alpha, "alpha", 0.1)

@@ -6,14 +6,13 @@ import pandas as pd
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.encoding import labels
-from tscp_core.studies.export import spreadsheet_csv
 from tscp_core.studies.run import Run
 
 _RESIDUALS = "residuals.csv"
 _TRAINING = "training_residuals.csv"
 
 
-def residual_files(run: Run, box: Calibration) -> dict[str, bytes]:
+def residual_tables(run: Run, box: Calibration) -> dict[str, pd.DataFrame]:
     """By file name: the calibration residuals, and the training ones if the method uses them."""
 
     def frame(residuals: Array) -> pd.DataFrame:
@@ -22,10 +21,10 @@ def residual_files(run: Run, box: Calibration) -> dict[str, bytes]:
     residuals = frame(run.calibration.residuals)
     if box.group_column is not None:
         residuals[box.group_column] = labels(run.calibration.frame[box.group_column])
-    files = {_RESIDUALS: spreadsheet_csv(residuals)}
+    files = {_RESIDUALS: residuals}
     training = run.fit.extras(box.method).get("training_residuals")
     if training is not None:
-        files[_TRAINING] = spreadsheet_csv(frame(training))
+        files[_TRAINING] = frame(training)
     return files
 
 

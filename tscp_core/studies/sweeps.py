@@ -11,21 +11,23 @@ from tscp_core.methods.ranks import complement
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.modeling.splits import FEWEST_TRAINING_ROWS
 from tscp_core.sources.simulator import Simulator
+from tscp_core.studies.outcomes import Comparison
 from tscp_core.studies.scenario import Scenario
 from tscp_core.studies.study import Study
 from tscp_core.studies.table_source import TableSource
+from tscp_core.studies.trials import seconds_per_trial
 
 Points = dict[str, Scenario]
+_TREE_SECONDS_A_CELL = 4e-5
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """`points` gives each value's label and scenario. `refits` is whether each needs its own fit."""
+    """`points` gives each value's label and scenario."""
 
     label: str
     points: Callable[[Scenario], Points]
     applies: Callable[[Scenario], bool] = lambda scenario: True
-    refits: bool = True
 
 
 def _calibration_sizes(scenario: Scenario) -> Points:
@@ -79,8 +81,8 @@ def _of_simulator(
 
 
 SWEEPS = {
-    "rows": Sweep("Calibration rows", _calibration_sizes, refits=False),
-    "level": Sweep("Target coverage", _levels, refits=False),
+    "rows": Sweep("Calibration rows", _calibration_sizes),
+    "level": Sweep("Target coverage", _levels),
     "targets": _of_simulator("Number of targets", "target_count", (1, 2, 3, 5, 10, 20)),
     "spread": _of_simulator("Scale spread", "spread", (1, 2, 5, 10, 20, 50)),
     "correlation": _of_simulator("Correlation", "correlation", (0, 0.25, 0.5, 0.75, 0.9, 0.99)),
@@ -95,6 +97,23 @@ SWEEPS = {
     ),
     "model": Sweep("Model", _models, lambda scenario: scenario.trains),
 }
+
+
+def seconds_per_sweep_trial(
+    points: Sequence[Scenario], current: Scenario, comparison: Comparison
+) -> float:
+    """A rough figure, from what the current scenario took."""
+    fitting, rest = seconds_per_trial(comparison)
+    seconds = len(points) * rest
+    for source, model in {(point.source, point.model) for point in points}:
+        if model == current.model:
+            seconds += fitting * max(1, len(source.targets) / len(current.source.targets))
+        else:
+            # Never timed here. The usual forest takes about this long for each training cell.
+            cells = comparison.run.fit.rows * len(source.features)
+            is_trees = model.key in ("forest", "boosting", "linear-quantile")
+            seconds += _TREE_SECONDS_A_CELL * cells if is_trees else 0.02
+    return seconds
 
 
 def sweep_table(labels: Sequence[str], studies: Sequence[Study]) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from tscp_core.studies.predictions import PredictionColumns, numeric_columns
 
 MAX_TARGETS = 500
 SPLITS = {"random": "At random", "time": "In time order", "group": "By group"}
-NOT_EXCHANGEABLE = (
+_NOT_EXCHANGEABLE = (
     "The guarantee needs calibration and new rows to be exchangeable. Later rows or other groups "
     "may not be, so with this split coverage is something to check, not a promise."
 )
@@ -64,6 +64,10 @@ class TableSource:
     @property
     def trains(self) -> bool:
         return self.predictions is None
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return () if self.split_kind == "random" else (_NOT_EXCHANGEABLE,)
 
     @cached_property
     def truth(self) -> Array:

@@ -63,13 +63,13 @@ def trial_scenario(scenario: Scenario, trial: int) -> Scenario:
     return replace(scenario, seed=int(seed))
 
 
-def seconds_per_trial(comparison: Comparison) -> float:
-    """A rough figure, from what one run took."""
+def seconds_per_trial(comparison: Comparison) -> tuple[float, float]:
+    """Rough figures for fitting and for all the rest, from what one run took."""
     run = comparison.run
     fits = 6 if "train-shaped" in comparison.outcomes else 1
     calibrating = sum(outcome.seconds for outcome in comparison.outcomes.values())
     population = 50 * run.seconds if "oracle" in comparison.outcomes else 0
-    return fits * run.fit.seconds + run.seconds + calibrating + population
+    return fits * run.fit.seconds + population, run.seconds + calibrating
 
 
 def _one_trial(scenarios: Sequence[Scenario], trial: int) -> list[_Record]:

@@ -1,0 +1,80 @@
+"""Which method covers, and which is tightest?"""
+
+import pandas as pd
+import streamlit as st
+
+from pages.shared import controls, long_work, show
+from pages.shared.router import enter
+from pages.shared.setup import Setup
+from tscp_core.methods.registry import METHODS
+from tscp_core.plots import comparison as plots
+from tscp_core.studies import sentences
+from tscp_core.studies.outcomes import PICKING_CAUTION
+from tscp_core.studies.trials import seconds_per_trial
+
+VIEWS = {"split": "This split", "targets": "Each target", "trials": "Many trials"}
+
+
+def this_split(setup: Setup) -> None:
+    comparison = setup.comparison()
+    table = comparison.table()
+    show.say(sentences.one_split(comparison, table))
+    figures = plots.coverage_figure(comparison, table), plots.width_figure(comparison, table)
+    show.charts("compare", figures)
+    show.warn(sentences.cautions(comparison, comparison.methods))
+    show.aside(
+        "Lines are 95% intervals. One split is an anecdote: see Many trials.", PICKING_CAUTION
+    )
+    with controls.folded("Table and download", "table") as is_open:
+        if is_open:
+            show.downloadable(table, "comparison", setup.scenario.settings())
+
+
+def each_target(setup: Setup) -> None:
+    comparison = setup.comparison()
+    show.say(sentences.each_target(comparison))
+    show.charts("targets", plots.target_figures(comparison))
+    show.warn(sentences.cautions(comparison, comparison.methods))
+    show.downloadable(comparison.target_table(), "targets", setup.scenario.settings())
+
+
+def many_trials(setup: Setup, trials: int) -> None:
+    seconds = sum(seconds_per_trial(setup.comparison()))
+    finished = long_work.finished_study("study", [setup.scenario], trials, seconds)
+    if finished is None:
+        return
+    (study,) = finished.studies
+    table = study.table()
+    show.say(sentences.many_trials(study, table))
+    show.charts("trials", [plots.spread_figure(study, table), plots.trade_off_figure(study, table)])
+    show.warn([*study.scenario.source.caveats, *study.refusals.values()])
+    show.aside(
+        "Left: each method's mean coverage, with a histogram of the trials. All methods see the "
+        "same residuals in a trial, so widths are compared trial by trial, where both are bounded.",
+        PICKING_CAUTION,
+    )
+    show.downloadable(table, "study", study.scenario.settings())
+
+
+def descriptions() -> pd.DataFrame:
+    rows = [
+        (m.key, "This project" if m._addition else "The paper", m.description)
+        for m in METHODS.values()
+    ]
+    return pd.DataFrame(rows, columns=["method", "From", "What it does"])
+
+
+setup = enter()
+show.heading("Which method covers, and which is tightest?")
+left, right = st.columns([4, 1], vertical_alignment="bottom")
+with left:
+    view = controls.choice("compare", "View", "What to compare.", VIEWS, form="tabs")
+if view == "trials":
+    with right:
+        count = long_work.trial_count("trials", 200)
+    many_trials(setup, count)
+else:
+    (this_split if view == "split" else each_target)(setup)
+with controls.folded("What the methods are", "methods") as is_open:
+    if is_open:
+        show.table(descriptions())

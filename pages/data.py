@@ -1,0 +1,93 @@
+"""What data and model am I using, and were they read rightly?"""
+
+from contextlib import suppress
+
+import streamlit as st
+
+from pages.shared import roles, show, uploads
+from pages.shared.router import enter, report
+from pages.shared.setup import Setup
+from tscp_core.errors import InputError
+from tscp_core.locations import DATA_FOLDER
+from tscp_core.plots.intervals import errors_by_target
+from tscp_core.sources.reading.table import counted
+from tscp_core.studies.intervals import held_out_rows
+from tscp_core.studies.predictions import UNSEEN_ROWS
+from tscp_core.studies.run import target_errors
+from tscp_core.studies.table_source import TableSource
+
+EXAMPLES = {
+    "example_features.csv": "Example with features",
+    "example_predictions.csv": "Example with predictions",
+}
+
+
+def summary(setup: Setup) -> None:
+    scenario, run = setup.scenario, setup.run()
+    source = scenario.source
+    fitted = (
+        f"{scenario.model.family.label} is fitted to {run.fit.rows:,} rows with "
+        f"{counted(len(source.features), 'feature')}."
+    )
+    show.say(
+        f"{source.name}: {counted(len(run.targets), 'target')}. "
+        f"{fitted if scenario.trains else UNSEEN_ROWS} {len(run.calibration.truth):,} rows "
+        f"calibrate the intervals and {len(run.test.truth):,} test them. No row has two jobs."
+    )
+    errors = target_errors(run)
+    left, right = st.columns([2, 3])
+    with left:
+        show.chart(errors_by_target(errors), "errors")
+    with right:
+        show.downloadable(errors, "errors", scenario.settings())
+    remarks = source.remarks if isinstance(source, TableSource) else ()
+    doubts = setup.table.table.doubts if setup.table else ()
+    show.warn([*doubts, *remarks, *source.caveats])
+
+
+def column_roles(setup: Setup, opened: roles.OpenTable) -> None:
+    st.markdown("##### Roles")
+    if setup.predictions_kind:
+        # The summary above reports a column that is not yet paired.
+        with suppress(InputError):
+            kind = setup.predictions_kind
+            roles.prediction_columns(opened.numeric, setup.targets, kind, opened.scope)
+    else:
+        roles.features(opened, setup.targets)
+    roles.splitting(opened, setup.targets)
+    show.aside("The targets and the three row counts are in the sidebar.")
+
+
+setup = enter()
+show.heading("The data and the model")
+with st.container():
+    try:
+        summary(setup)
+    except InputError as error:
+        report(error)
+        show.warn(setup.table.table.doubts if setup.table else ())
+
+opened = setup.table
+left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)
+with left:
+    if opened:
+        if opened.numeric:
+            column_roles(setup, opened)
+        st.markdown("##### As it was read")
+        show.preview(opened.table.frame)
+        show.aside(*(note for note in opened.table.notes if note not in opened.table.doubts))
+        if opened.data_set:
+            show.aside(opened.data_set.description, f"Source: {opened.data_set.credit}")
+    elif not isinstance(setup.outcome, InputError):
+        st.markdown("##### Test rows")
+        show.aside("Each target is a weighted sum of the features x1 to x10, plus noise.")
+        show.preview(held_out_rows(setup.run()))
+if setup.upload and right:
+    with right:
+        st.markdown("##### Reading")
+        uploads.reading_options(setup.upload)
+
+with st.container(horizontal=True):
+    for name, label in EXAMPLES.items():
+        help = "A small simulated table. Upload it under Your file in the sidebar."
+        show.download(label, (DATA_FOLDER / name).read_bytes, name, help=help)

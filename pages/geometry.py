@@ -1,0 +1,47 @@
+"""How is the box built?"""
+
+import streamlit as st
+
+from pages.shared import controls, show
+from pages.shared.router import enter
+from pages.views import editing, probing, spaces
+from pages.views.canvas import Canvas, draw_boxes
+
+VIEWS = {
+    "boxes": ("Boxes", draw_boxes),
+    "cell": ("A cell", probing.draw_cell),
+    "steps": ("Step by step", probing.draw_steps),
+    "point": ("A test point", probing.draw_point),
+    "edit": ("Edit residuals", editing.draw),
+    "outcome": ("Outcome space", spaces.draw_outcome),
+    "cube": ("3-D", spaces.draw_cube),
+}
+NEED_THE_GRID = ("cell", "steps", "point")
+
+setup = enter()
+show.heading("How the box is built")
+run = setup.run()
+d = len(run.targets)
+labels = {key: label for key, (label, _) in VIEWS.items() if key != "cube" or d >= 3}
+view = controls.choice("geometry", "View", "Ways to look at the box.", labels, form="tabs")
+body = st.container()
+
+shown: tuple[int, ...] = (0,)
+if d > 1:
+    with st.container(horizontal=True):
+        across = spaces.pick_target("across", "Across", run.targets, ())
+        shown = (across, spaces.pick_target("up", "Up", run.targets, (across,)))
+residuals = editing.residuals_in_use(setup)
+canvas = Canvas(setup.scenario, run, residuals, shown)
+with body:
+    if view in NEED_THE_GRID and canvas.geometry.grid is None:
+        view = "boxes"
+    VIEWS[view][1](canvas)
+    show.warn(canvas.cautions())
+    if residuals is not run.calibration.residuals:
+        editing.offer_reset()
+if d > 2:
+    show.aside(
+        "The other targets are held at their mean cell, where the local sets reach farthest. So "
+        "this is also the shadow of the whole union."
+    )

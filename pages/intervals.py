@@ -1,0 +1,19 @@
+"""What are my intervals, can I trust them, and how do I take them away?"""
+
+from pages.shared import controls, show
+from pages.shared.router import enter
+from pages.views import one_row, rows, saving, trust
+
+VIEWS = {
+    "rows": ("Intervals", rows.draw),
+    "row": ("One row", one_row.draw),
+    "trust": ("Can I trust this?", trust.draw),
+    "save": ("Save the calibration", saving.draw_save),
+    "load": ("Use a saved one", saving.draw_load),
+}
+
+setup = enter()
+show.heading("Your intervals")
+labels = {key: label for key, (label, _) in VIEWS.items()}
+view = controls.choice("intervals", "View", "What to do with the intervals.", labels, form="tabs")
+VIEWS[view][1](setup)

@@ -1,0 +1,54 @@
+"""What does this do?"""
+
+import streamlit as st
+
+from pages.shared import show
+from pages.shared.literal import literal
+from pages.shared.router import enter
+from tscp_core import formats
+from tscp_core.methods.registry import marked_label
+from tscp_core.plots.outcome_space import errors_figure
+from tscp_core.studies import sentences
+
+MOST_TARGETS_LISTED = 4
+NEXT = {
+    "learn": "New to this? Seven short lessons",
+    "geometry": "See how the box is built",
+    "compare": "Compare it with other methods",
+    "intervals": "Get intervals for your own rows",
+}
+
+setup = enter()
+show.heading("Prediction intervals that all hold together")
+scenario, comparison = setup.scenario, setup.comparison()
+lead, targets = comparison.outcomes[comparison.lead], comparison.run.targets
+show.say(sentences.overview(comparison))
+
+left, right = st.columns([5, 2], gap="medium")
+with left:
+    show.chart(errors_figure(comparison, [comparison.lead]), "overview")
+    show.aside(
+        "Each mark is a new row, placed by how far the predictions were off. The box is the "
+        "intervals: a row is a hit only if every target is inside.",
+        *(["The picture shows the first two targets."] if len(targets) > 2 else []),
+    )
+with right:
+    help = "The share of test rows with every target inside its interval."
+    st.metric("All targets inside", formats.percent(lead.coverage), help=help)
+    show.aside(sentences.uncertainty(lead))
+    average = "" if scenario.residual_kind == "absolute" else ", on average"
+    lines = [f"**Intervals from {literal(marked_label(comparison.lead))}{average}**"]
+    for target, width in list(zip(targets, lead.half_widths, strict=True))[:MOST_TARGETS_LISTED]:
+        interval = f"prediction ± {formats.number(width)}" if width < float("inf") else "unbounded"
+        lines.append(literal(f"{target}: {interval}"))
+    if len(targets) > MOST_TARGETS_LISTED:
+        lines.append(f"and {len(targets) - MOST_TARGETS_LISTED} more")
+    st.markdown("  \n".join(lines))
+    for page, label in NEXT.items():
+        st.page_link(f"pages/{page}.py", label=f"{label} →")
+show.warn(sentences.cautions(comparison, [comparison.lead]))
+show.aside(
+    "TSCP is transductively standardized conformal prediction, from Fan and Sesia "
+    "(arXiv:2512.15383). Its guarantee is an average over calibration sets and new rows, and holds "
+    "when new rows are like the calibration rows."
+)

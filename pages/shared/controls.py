@@ -1,0 +1,227 @@
+"""Widgets whose values survive a page switch, travel in the link, and are kept valid.
+
+A control that is not being drawn still returns its value. `scope` keeps one table's values apart
+from another's under the same link key.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.shared.literal import literal
+from pages.shared.state import notify, redraw, visit
+
+_LONGEST_TEXT = 200
+
+
+@contextmanager
+def drawn(wanted: bool) -> Iterator[None]:
+    before = redraw().drawing
+    redraw().drawing = before and wanted
+    try:
+        yield
+    finally:
+        redraw().drawing = before
+
+
+@contextmanager
+def folded(label: str, key: str) -> Iterator[bool]:
+    """An expander whose content is made only while it is open, which keeps redraws short."""
+    expander = st.expander(label, key=f"fold_{key}", on_change="rerun")
+    with expander, drawn(bool(expander.open)):
+        yield bool(expander.open)
+
+
+def assign(**values: Any) -> None:
+    """Set controls from a callback."""
+    visit().values.update(values)
+
+
+def number(
+    key: str,
+    label: str,
+    help: str,
+    default: Any,
+    low: float,
+    high: float,
+    step: float = 1,
+    *,
+    slider: bool = False,
+    blank: str | None = None,
+    scope: str = "",
+) -> Any:
+    """Whole if `step` is. With `blank` it may be left empty, which reads so and gives None."""
+    kind = type(step)
+
+    def fit(value: Any) -> Any:
+        return None if value is None else kind(min(max(value, low), high))
+
+    def parse(text: str) -> Any:
+        value = None if blank and not text else kind(text)
+        if value is not None and not (low <= value <= high and math.isfinite(value)):
+            raise ValueError
+        return value
+
+    bounds = {"min_value": kind(low), "max_value": kind(high), "step": step}
+    if slider and low < high:
+        widget = partial(st.slider, **bounds)
+    else:
+        bounds = {name: value for name, value in bounds.items() if math.isfinite(value)}
+        empty = {"value": None, "placeholder": blank} if blank else {"required": True}
+        widget = partial(st.number_input, format="%d" if kind is int else "%g", **bounds, **empty)
+    return _control(key, label, help, fit(default), widget, parse, fit, scope=scope)
+
+
+def choice(
+    key: str,
+    label: str,
+    help: str,
+    options: Mapping[str, str],
+    default: str | None = None,
+    *,
+    form: str = "menu",
+    scope: str = "",
+    by_position: bool = False,
+) -> str:
+    """`form` is menu, buttons, tabs or slider. Only a menu may show users' text."""
+    keys = list(options)
+    fallback = default if default in options else keys[0]
+    buttons = partial(st.segmented_control, required=True, wrap=True)
+    widgets: dict[str, Callable[..., Any]] = {
+        "menu": st.selectbox,
+        "buttons": buttons,
+        "tabs": partial(buttons, label_visibility="collapsed"),
+        "slider": st.select_slider,
+    }
+    spellings = _spellings(keys, by_position)
+    return _control(
+        key,
+        label,
+        help,
+        fallback,
+        partial(widgets[form], options=keys, format_func=dict(options).__getitem__),
+        {text: option for option, text in spellings.items()}.__getitem__,
+        lambda value: value if value in options else fallback,
+        spellings.__getitem__,
+        scope,
+        options.__getitem__,
+    )
+
+
+def choices(
+    key: str,
+    label: str,
+    help: str,
+    options: Mapping[str, str],
+    default: Sequence[str],
+    *,
+    pills: bool = False,
+    most: int | None = None,
+    scope: str = "",
+    by_position: bool = False,
+) -> tuple[str, ...]:
+    keys, spellings = list(options), _spellings(list(options), by_position)
+    meanings = {text: option for option, text in spellings.items()}
+    fallback = [option for option in default if option in options][:most]
+
+    def parse(text: str) -> list[str]:
+        value = list(dict.fromkeys(meanings[part] for part in text.split(".") if part))
+        if len(value) > (most or len(value)):
+            raise ValueError
+        return value
+
+    def fit(value: list[str]) -> list[str]:
+        return [option for option in value if option in options] or (fallback if value else [])
+
+    if pills:
+        widget = partial(st.pills, selection_mode="multi", wrap=True)
+    else:
+        widget = partial(st.multiselect, max_selections=most, wrap=True)
+    value = _control(
+        key,
+        label,
+        help,
+        fallback,
+        partial(widget, options=keys, format_func=dict(options).__getitem__),
+        parse,
+        fit,
+        lambda value: ".".join(spellings[option] for option in value),
+        scope,
+        lambda value: f"{len(value)} of them",
+    )
+    return tuple(value)
+
+
+def toggle(key: str, label: str, help: str) -> bool:
+    parse = {"0": False, "1": True}.__getitem__
+    return _control(key, label, help, False, st.toggle, parse, bool, lambda on: str(int(on)))
+
+
+def text(key: str, label: str, help: str, placeholder: str, *, scope: str = "") -> str:
+    def parse(value: str) -> str:
+        if len(value) > _LONGEST_TEXT:
+            raise ValueError
+        return value
+
+    widget = partial(st.text_input, placeholder=placeholder, max_chars=_LONGEST_TEXT)
+    return _control(key, label, help, "", widget, parse, str, scope=scope)
+
+
+def names(columns: Sequence[str]) -> dict[str, str]:
+    """Options that are their own labels. Pass `by_position`: a link holds none of a file's text."""
+    return {name: name for name in columns}
+
+
+def spell(value: object) -> str:
+    return (
+        ""
+        if value is None
+        else repr(value).removesuffix(".0")
+        if type(value) is float
+        else str(value)
+    )
+
+
+def _spellings(keys: Sequence[str], by_position: bool) -> dict[str, str]:
+    return {key: str(i) if by_position else key for i, key in enumerate(keys, 1)}
+
+
+def _control(
+    key: str,
+    label: str,
+    help: str,
+    default: Any,
+    widget: Callable[..., Any],
+    parse: Callable[[str], Any],
+    fit: Callable[[Any], Any],
+    write: Callable[[Any], str] = spell,
+    scope: str = "",
+    describe: Callable[[Any], str] = spell,
+) -> Any:
+    current, slot = redraw(), f"{scope}{key}"
+    values = current.visit.values
+    if (linked := current.visit.pending.pop(key, None)) is not None:
+        try:
+            values[slot] = parse(linked)
+        except (KeyError, ValueError, OverflowError):
+            notify(f'The link\'s value for "{label}" cannot be used, so the default applies.')
+    value = fit(values.get(slot, default))
+    if value != values.get(slot, value):
+        values[slot] = value
+        notify(f'"{label}" no longer fitted the other settings, and is now {describe(value)}.')
+    # A list of hundreds of columns is left out of the link until someone changes it.
+    if slot in values or not (scope and isinstance(value, list) and len(value) > 20):
+        current.link[key] = write(value)
+    if current.drawing:
+        if slot not in st.session_state or st.session_state[slot] != value:
+            st.session_state[slot] = value
+        widget(literal(label), key=slot, help=help, on_change=_keep, args=(slot,))
+    return value
+
+
+def _keep(slot: str) -> None:
+    visit().values[slot] = st.session_state[slot]

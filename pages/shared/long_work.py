@@ -1,0 +1,74 @@
+"""Studies that take a while: started at once if cheap, else on a click, and kept once finished."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any
+
+import streamlit as st
+
+from pages.shared import controls
+from pages.shared.state import visit
+from tscp_core import formats
+from tscp_core.studies.scenario import Scenario
+from tscp_core.studies.study import Study
+from tscp_core.studies.trials import check_repeatable, run_trials
+
+_CHEAP_SECONDS = 5
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Finished:
+    """`about` is whatever the page needs to label the studies, even when they are out of date."""
+
+    request: tuple[tuple[Scenario, ...], int]
+    studies: list[Study]
+    about: Any
+
+
+def trial_count(key: str, default: int) -> int:
+    help = "Each trial draws or splits the rows afresh and refits the model."
+    return controls.number(key, "Trials", help, default, 10, 1000, 10)
+
+
+def finished_study(
+    slot: str,
+    scenarios: Sequence[Scenario],
+    trials: int,
+    seconds_per_trial: float,
+    about: Any = None,
+) -> Finished | None:
+    kept, request = visit().kept, (tuple(scenarios), trials)
+    check_repeatable(scenarios[0])
+    last: Finished | None = kept.get(slot)
+    place = st.empty()
+    if last and last.request == request:
+        return last
+    seconds, cancelled = trials * seconds_per_trial, kept.get("cancelled") == request
+    if not kept.pop(f"start {slot}", False) and (seconds > _CHEAP_SECONDS or cancelled):
+        with place.container():
+            if last:
+                st.warning("Out of date: the settings have changed since the results below.")
+            label = f"Run {trials:,} trials (about {formats.duration(seconds)})"
+            help = "Changing a setting or the page before it ends stops it."
+            st.button(
+                label, f"run_{slot}", help, kept.update, ({f"start {slot}": True},), type="primary"
+            )
+        return last
+    with place.container(horizontal=True, vertical_alignment="center"):
+        bar = st.progress(0.0, f"0 of {trials:,} trials")
+        help = "Stop the trials. Earlier results are kept."
+        st.button("Cancel", f"cancel_{slot}", help, kept.update, ({"cancelled": request},))
+    reported = monotonic()
+
+    # Streamlit can stop a run only where it is called, so this is also what cancels.
+    def progress(done: int, total: int) -> None:
+        nonlocal reported
+        if monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+            bar.progress(done / total, f"{done:,} of {total:,} trials")
+            reported = monotonic()
+
+    kept[slot] = Finished(request, run_trials(scenarios, trials, progress=progress), about)
+    place.empty()
+    return kept[slot]

@@ -1,0 +1,91 @@
+"""Navigation, the sidebar and the link around whichever page is open."""
+
+import time
+from contextvars import ContextVar
+
+import streamlit as st
+
+from pages.shared import controls, show, sidebar, state
+from pages.shared.literal import literal
+from pages.shared.setup import Setup, Waiting
+from tscp_core.errors import InputError
+
+PAGES = {
+    "overview": "Overview",
+    "data": "Data",
+    "geometry": "Geometry",
+    "compare": "Compare",
+    "what_if": "What if",
+    "intervals": "Intervals",
+    "learn": "Learn",
+    "paper": "Paper",
+}
+_STYLE = """<style>
+[data-testid=stMainBlockContainer] {padding: 4rem 2rem 3rem}
+[data-testid=stMain] [data-testid=stVerticalBlock] {gap: 0.6rem}
+[data-testid=stMain] h3 {padding: 0.2rem 9rem 0.9rem 0}
+[data-testid=stSidebarHeader] {height: 2rem; margin: 0}
+[data-testid=stSidebar] [data-testid=stVerticalBlock] {gap: 0.6rem}
+[data-testid=stSidebarUserContent] {padding-bottom: 2rem}
+.st-key-present {position: absolute; top: 4.6rem; right: 2rem; z-index: 1}
+@media (max-width: 640px) {
+  [data-testid=stMainBlockContainer] {padding: 3.5rem 1rem 3rem}
+  [data-testid=stMain] h3 {padding-right: 0}
+  .st-key-present {position: static}
+}
+</style>"""
+# Hidden, not left out, so that the uploader keeps its file.
+_PRESENTING = """<style>
+[data-testid=stSidebar], [data-testid=stExpandSidebarButton] {display: none}
+[data-testid=stMain] [data-testid=stMarkdown] p {font-size: 1.25rem}
+</style>"""
+
+_SETUP: ContextVar[Setup | None] = ContextVar("setup", default=None)
+
+
+def enter() -> Setup:
+    """Begins every page. A cold link runs the page's file without `app.py`, so it routes too."""
+    setup = _SETUP.get()
+    if setup is None:
+        route()
+        st.stop()
+    return setup
+
+
+def route() -> None:
+    pages = [
+        st.Page(f"pages/{stem}.py", title=title, default=stem == "overview")
+        for stem, title in PAGES.items()
+    ]
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · TSCP Explorer", layout="wide")
+    state.read_link()
+    redraw = state.Redraw(state.visit())
+    state.REDRAW.set(redraw)
+
+    presenting = controls.toggle(
+        "present", "Present", "Hide the sidebar and enlarge the figures' text."
+    )
+    st.html(_STYLE + _PRESENTING * presenting)
+    with st.sidebar:
+        setup = sidebar.draw()
+    token = _SETUP.set(setup)
+    try:
+        page.run()
+    except InputError as error:
+        report(error)
+    finally:
+        _SETUP.reset(token)
+    with redraw.notice_place or st.container():
+        show.warn(redraw.visit.notices)
+    redraw.visit.notices.clear()
+    state.write_link(keep_pending=isinstance(setup.outcome, Waiting))
+    if redraw.then:
+        seconds, change = redraw.then
+        time.sleep(seconds)
+        change()
+        st.rerun()
+
+
+def report(error: InputError) -> None:
+    (st.info if isinstance(error, Waiting) else st.error)(literal(error))

@@ -1,0 +1,134 @@
+"""The scenario's controls, drawn on every page."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.shared import controls
+from pages.shared.roles import RESIDUAL_HELP
+from pages.shared.setup import Setup, Waiting
+from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_source
+from pages.shared.state import LINK_VERSION
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import complement
+from tscp_core.methods.registry import METHODS, marked_label
+from tscp_core.modeling import splits
+from tscp_core.modeling.forecast import RESIDUAL_KINDS
+from tscp_core.modeling.models import MODELS, Model, models_for
+from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS, FEWEST_TRAINING_ROWS, Sizes
+from tscp_core.sources.simulator import Simulator
+from tscp_core.studies.scenario import Scenario
+from tscp_core.studies.table_source import TableSource
+
+_USUAL = Scenario()
+_LEVELS = {f"{p:g}": f"{p:g}%" for p in sorted([*range(50, 100), 97.5, 99.5, 99.9])}
+_QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in (1, 5, 10, 25, 40)}
+_MOST_SIMULATED_ROWS = 10_000
+_SIZE_CONTROLS = {
+    "rows": ("Calibration rows", "Rows held back from fitting. Their errors set the widths."),
+    "test": ("Test rows", "Rows used only to check the intervals."),
+    "train": ("Training rows", "Rows that the model is fitted to."),
+}
+
+
+def draw() -> Setup:
+    setup = Setup(Waiting())
+    source: Simulator | TableSource | None = None
+    with st.container():
+        try:
+            source = choose_source(setup)
+        except InputError as error:
+            setup.outcome = error
+    help = "The share of new rows that should have all their targets inside their intervals."
+    level = controls.choice("coverage", "Target coverage", help, _LEVELS, "90", form="slider")
+    rows_place, seed_place = st.columns([3, 2])
+    with seed_place:
+        help = "Another seed draws other rows, or splits a table another way."
+        seed = controls.number("seed", "Seed", help, _USUAL.seed, 0, 999_999)
+    methods = controls.choices(
+        "methods",
+        "Methods",
+        "Ways to size the intervals. The first leads where a page shows only one. The Compare "
+        "page describes each.",
+        {key: marked_label(key) for key in METHODS},
+        _USUAL.methods,
+    )
+    with st.container():
+        model = Model() if setup.predictions_kind else _model()
+    with controls.folded("Rows and figures", "sizes") as is_open:
+        more_place = st.container()
+        help = "The format of the camera button in each figure's toolbar."
+        controls.choice(
+            "image", "Save figures as", help, {"svg": "SVG", "png": "PNG"}, form="buttons"
+        )
+    if source is not None:
+        try:
+            sizes = _sizes(source, setup, rows_place, more_place, is_open)
+            alpha = complement(float(level) / 100)
+            setup.outcome = Scenario(source, model, sizes, alpha, methods, seed)
+        except InputError as error:
+            setup.outcome = error
+    return setup
+
+
+def link_to(scenario: Scenario, **view: str) -> dict[str, str]:
+    """The link to a simulated scenario with the usual model."""
+    source = scenario.source
+    assert isinstance(source, Simulator)
+    values = {
+        "v": LINK_VERSION,
+        "noise": source.noise,
+        "d": source.target_count,
+        **{key: getattr(source, slider[0]) for key, slider in SIMULATOR_SLIDERS.items()},
+        "coverage": f"{100 * scenario.coverage:g}",
+        "rows": scenario.sizes.calibration,
+        "methods": ".".join(scenario.methods),
+        "seed": scenario.seed,
+    }
+    return {key: controls.spell(value) for key, value in values.items()} | view
+
+
+def _model() -> Model:
+    model_place, kind_place = st.container(), st.container()
+    with kind_place:
+        kind = controls.choice("residual", "Residuals", RESIDUAL_HELP, RESIDUAL_KINDS)
+    with model_place:
+        labels = {key: family.label for key, family in models_for(kind).items()}
+        key = controls.choice("model", "Model", "What makes the predictions.", labels)
+    with controls.folded("Model settings", "model"):
+        settings = tuple(
+            (s.key, controls.number(s.key, s.label, s.help, s.default, s.low, s.high, s.step))
+            for s in MODELS[key].settings
+        )
+        tail = Model.quantiles[0]
+        if kind == "quantile":
+            help = "The two quantiles that the model predicts. Calibration then corrects them."
+            tail = int(controls.choice("quantiles", "Quantiles", help, _QUANTILES, "5")) / 100
+    return Model(key, settings, kind, (tail, complement(tail)))
+
+
+def _sizes(
+    source: Simulator | TableSource, setup: Setup, rows_place: Any, more_place: Any, is_open: bool
+) -> Sizes:
+    def size(key: str, default: int | None, low: int, high: int, **options: Any) -> Any:
+        with rows_place if key == "rows" else more_place, controls.drawn(key == "rows" or is_open):
+            return controls.number(key, *_SIZE_CONTROLS[key], default, low, high, **options)
+
+    if isinstance(source, Simulator):
+        return Sizes(
+            size("rows", _USUAL.sizes.calibration, FEWEST_CALIBRATION_ROWS, _MOST_SIMULATED_ROWS),
+            size("test", _USUAL.sizes.test, 10, _MOST_SIMULATED_ROWS),
+            size("train", _USUAL.sizes.training, 20, _MOST_SIMULATED_ROWS),
+        )
+    assert setup.table is not None
+    rows, scope = len(source.usable_rows), f"{setup.table.scope}{source.trains}/"
+    spare = splits.spare_rows(rows, trains=source.trains)
+    usual = splits.default_sizes(rows, trains=source.trains)
+    calibration = size("rows", usual.calibration, FEWEST_CALIBRATION_ROWS, spare - 1, scope=scope)
+    usual_test = usual.test if source.trains else rows - calibration
+    test = size("test", usual_test, 1, spare - calibration, scope=scope)
+    if not source.trains:
+        return Sizes(calibration, test)
+    left = rows - calibration - test
+    training = size("train", None, FEWEST_TRAINING_ROWS, left, blank="All the rest", scope=scope)
+    return Sizes(calibration, test, training)

@@ -1,0 +1,149 @@
+"""The sidebar's choice of data."""
+
+import streamlit as st
+
+from pages.shared import controls, roles, show, uploads
+from pages.shared.roles import OpenTable
+from pages.shared.setup import Setup, Waiting
+from pages.shared.state import notify, remembered
+from tscp_core.errors import InputError
+from tscp_core.sources import catalogue
+from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, Simulator
+from tscp_core.studies.table_source import TableSource
+
+_SOURCES = {"simulator": "Simulator", "catalogue": "Data set", "upload": "Your file"}
+# Link key: the field, its label and help, and its lowest value, highest value and step.
+SIMULATOR_SLIDERS = {
+    "spread": (
+        "spread",
+        "Scale spread",
+        "The first target's noise is this many times the last's. 1 gives equal scales.",
+        (1.0, 50.0, 0.5),
+    ),
+    "correlation": (
+        "correlation",
+        "Correlation",
+        "How much the targets' errors move together.",
+        (0.0, 0.99, 0.01),
+    ),
+    "outliers": (
+        "outlier_rate",
+        "Outlier rate",
+        f"The share of rows in which one target's noise is {OUTLIER_FACTOR} times larger.",
+        (0.0, 0.2, 0.005),
+    ),
+    "growth": (
+        "growth",
+        "Noise growth",
+        "Makes the noise grow with the feature x1. At 0 it is even.",
+        (0.0, 1.0, 0.05),
+    ),
+    "drift": (
+        "drift",
+        "Drift",
+        "The test rows' noise is larger by this share. Any drift voids the guarantee.",
+        (0.0, 1.0, 0.05),
+    ),
+}
+
+
+def choose_source(setup: Setup) -> Simulator | TableSource:
+    kind = controls.choice(
+        "source",
+        "Data",
+        "Simulated rows, a public data set, or a file of your own.",
+        _SOURCES,
+        form="buttons",
+    )
+    if kind == "simulator":
+        return _simulator()
+    opened = setup.table = _data_set() if kind == "catalogue" else _upload(setup)
+    return _table_source(setup, opened)
+
+
+def offer_download(key: str, place: str) -> None:
+    help = "Fetches it from its publisher into this machine's cache folder."
+    st.button("Download the data set", f"download_{place}", help, _download, (key,))
+
+
+def _simulator() -> Simulator:
+    usual = Simulator()
+    left, right = st.columns([3, 2])
+    with left:
+        noise = controls.choice("noise", "Noise", "The shape of the errors.", NOISES, usual.noise)
+    with right:
+        help = "How many numbers the model predicts at once."
+        count = controls.number("d", "Targets", help, usual.target_count, 1, 50)
+    with controls.folded("More about the noise", "noise"):
+        fields = {
+            field: controls.number(key, label, help, getattr(usual, field), *span, slider=True)
+            for key, (field, label, help, span) in SIMULATOR_SLIDERS.items()
+        }
+        if noise == "t":
+            fields["degrees_of_freedom"] = controls.number(
+                "df",
+                "Degrees of freedom",
+                "Fewer give heavier tails. At 2 or below the variance is infinite.",
+                *(usual.degrees_of_freedom, 1.5, 30.0, 0.5),
+                slider=True,
+            )
+    return Simulator(noise, count, **fields)
+
+
+def _data_set() -> OpenTable:
+    help = "The diabetes data come with the app. The rest are the paper's, and need a download."
+    key = controls.choice("data_set", "Data set", help, catalogue.DATA_SETS)
+    if catalogue.needs_download(key):
+        offer_download(key, "sidebar")
+        raise Waiting(
+            f"This data set is not on this machine yet. Use the button in the sidebar, or by hand: "
+            f"{catalogue.how_to_get(key)}"
+        )
+    with st.spinner("Reading the data set"):
+        data = catalogue.load(key)
+    name = catalogue.DATA_SETS[key]
+    return remembered("opened", key, lambda: OpenTable(name, key, f"{key}/", data.table, data))
+
+
+def _upload(setup: Setup) -> OpenTable:
+    upload = setup.upload = uploads.uploader("file", "Your table", uploads.TABLE_HELP)
+    if upload is None:
+        raise Waiting(
+            "This scenario needs a file: upload it in the sidebar. A link never holds uploaded "
+            "data. The Data page has two example files."
+        )
+    with controls.drawn(False):
+        options = uploads.reading_options(upload)
+    setup.missing_marks = options["missing"]
+    identity, scope = f"{upload.digest}{options}", f"{upload.digest}/{options['sheet']}/"
+    return remembered(
+        "opened", identity, lambda: OpenTable(upload.name, identity, scope, upload.read(**options))
+    )
+
+
+def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
+    if not opened.numeric:
+        raise InputError(
+            "No column holds numbers, so there is nothing to predict. On the Data page, check the "
+            "separator, the decimal mark and the header row."
+        )
+    kind = setup.predictions_kind = roles.own_predictions(opened)
+    targets = setup.targets = roles.targets(opened, kind)
+    show.aside(f"The Data page sets the {'prediction columns' if kind else 'features'}.")
+    with controls.drawn(False):
+        split = roles.splitting(opened, targets)
+        features = () if kind else roles.features(opened, targets)
+        given = (
+            roles.prediction_columns(opened.numeric, targets, kind, opened.scope) if kind else None
+        )
+    frame = opened.table.frame
+    source = TableSource(frame, opened.identity, opened.name, targets, features, given, *split)
+    # An equal source from an earlier redraw has already checked its columns.
+    return remembered("sources", source, lambda: source)
+
+
+def _download(key: str) -> None:
+    try:
+        catalogue.download(key)
+    except InputError as error:
+        notify(str(error))

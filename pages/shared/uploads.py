@@ -1,0 +1,121 @@
+"""Files that a visitor uploads, and how they are read. They stay in that visitor's memory."""
+
+import hashlib
+import io
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from pages.shared import controls, show
+from pages.shared.state import remembered, visit
+from tscp_core.errors import InputError
+from tscp_core.sources.reading import Table, read_table
+
+TABLE_HELP = "CSV or other text, Excel, ODS, Parquet or ARFF, gzipped or not."
+_GUESS = {"guess": "Guess"}
+_SEPARATORS = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "tab", "spaces": "whitespace"}
+_DECIMALS = {"point": ".", "comma": ","}
+
+
+@dataclass(eq=False)
+class Upload:
+    name: str
+    content: bytes = field(repr=False)
+    digest: str
+    sheets: tuple[str, ...] | None = None
+
+    def read(self, **options: Any) -> Table:
+        given = {name: value for name, value in options.items() if value not in (None, ())}
+        key = self.digest, tuple(given.items())
+        with st.spinner("Reading the file"):
+            result = remembered("tables", key, lambda: _table_or_error(self.content, given))
+        if isinstance(result, str):
+            raise InputError(result)
+        return result
+
+
+def uploader(slot: str, label: str, help: str) -> Upload | None:
+    """The file outlives its widget, which forgets it whenever it is not drawn."""
+    shown = st.file_uploader(label, key=slot, help=help, on_change=_keep, args=(slot,))
+    upload = visit().kept.get(slot)
+    if upload and not shown:
+        show.aside(f"Using {upload.name}.")
+    return upload
+
+
+def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
+    """`read_table`'s keywords. `prefix` sets a second file's link keys apart."""
+    scope = f"{upload.digest}/"
+
+    def pick(key: str, label: str, help: str, meanings: dict[str, str]) -> str | None:
+        options = _GUESS | {name: name.capitalize() for name in meanings}
+        return meanings.get(controls.choice(prefix + key, label, help, options, scope=scope))
+
+    options: dict[str, Any] = {"sheet": None}
+    if len(sheets := _sheets(upload)) > 1:
+        numbered = _GUESS | {str(i): name for i, name in enumerate(sheets, 1)}
+        sheet = controls.choice(
+            f"{prefix}sheet", "Sheet", "The sheet to read.", numbered, scope=scope
+        )
+        options["sheet"] = None if sheet == "guess" else int(sheet)
+    marks = controls.text(
+        f"{prefix}missing",
+        "Missing-value marks",
+        "Numbers or words that stand for a missing value, separated by semicolons.",
+        "such as -200; n/a",
+        scope=scope,
+    )
+    options["missing"] = tuple(mark.strip() for mark in marks.split(";") if mark.strip())
+    options["header_row"] = controls.number(
+        f"{prefix}header",
+        "Header row",
+        "The row of the file that holds the column names, from 1. Enter 0 if there is none.",
+        *(None, 0, 1_000_000),
+        blank="Guess",
+        scope=scope,
+    )
+    options["separator"] = pick("separator", "Separator", "What divides the cells.", _SEPARATORS)
+    options["decimal"] = pick("decimal", "Decimal mark", "As in 1.5 or 1,5.", _DECIMALS)
+    encoding = controls.text(
+        f"{prefix}encoding", "Encoding", "Such as utf-8, cp1252 or cp949.", "Guess", scope=scope
+    )
+    return options | {"encoding": encoding.strip() or None}
+
+
+def further_table(slot: str, label: str, missing: tuple[str, ...] = ()) -> Table | None:
+    """A second file, with its own reading options and the first one's missing-value marks."""
+    upload = uploader(slot, label, TABLE_HELP)
+    if upload is None:
+        return None
+    with controls.folded("How this file was read", slot):
+        options, notes = reading_options(upload, f"{slot}_"), st.container()
+    table = upload.read(**options | {"missing": (*missing, *options["missing"])})
+    with notes:
+        show.aside(*table.notes)
+    show.warn(table.doubts)
+    return table
+
+
+def _sheets(upload: Upload) -> tuple[str, ...]:
+    if upload.sheets is None:
+        try:
+            upload.sheets = upload.read().sheets
+        except InputError:
+            upload.sheets = ()
+    return upload.sheets
+
+
+def _table_or_error(content: bytes, options: dict[str, Any]) -> Table | str:
+    """The error is cached too, or a bad file would be read again on every redraw."""
+    try:
+        return read_table(io.BytesIO(content), **options)
+    except InputError as error:
+        return str(error)
+
+
+def _keep(slot: str) -> None:
+    file = st.session_state[slot]
+    content = file.getvalue() if file else b""
+    digest = hashlib.sha256(content).hexdigest()[:20]
+    visit().kept[slot] = Upload(file.name, content, digest) if file else None

@@ -1,0 +1,48 @@
+"""Intervals: many rows at once."""
+
+import streamlit as st
+
+from pages.shared import controls, show
+from pages.shared.setup import Setup
+from pages.views.request import ask, targets_to_draw
+from tscp_core.methods.calibration import Calibration
+from tscp_core.plots.intervals import rows_figure
+from tscp_core.studies import sentences
+from tscp_core.studies.intervals import Intervals, predict_rows
+from tscp_core.studies.predictions import UNSEEN_ROWS
+
+_ROWS_DRAWN = 30
+
+
+def draw(setup: Setup) -> None:
+    request = ask(setup)
+    box = request.box()
+    present(
+        predict_rows(request.run, box, request.rows), box, setup.table.scope if setup.table else ""
+    )
+    if not setup.scenario.trains:
+        show.aside(UNSEEN_ROWS)
+
+
+def present(intervals: Intervals, box: Calibration, scope: str) -> None:
+    count = len(intervals.frame)
+    left, right = st.columns([3, 1], vertical_alignment="center")
+    with left:
+        show.say(sentences.intervals(intervals, box))
+    with right:
+        help = f"All {count:,} rows in their order, as CSV."
+        show.download(
+            "Download intervals", intervals.to_csv, "intervals.csv", help=help, type="primary"
+        )
+    picture = st.container()
+    show.warn(intervals.notes)
+    with st.container(horizontal=True):
+        help = f"The figure and the table show {_ROWS_DRAWN} rows. The download has all."
+        start = (
+            controls.number("from_row", "Show from position", help, 1, 1, count, _ROWS_DRAWN) - 1
+        )
+        targets = targets_to_draw(intervals.targets, scope)
+    rows = range(start, min(start + _ROWS_DRAWN, count))
+    with picture:
+        show.chart(rows_figure(intervals, rows, targets), "intervals")
+    show.table(intervals.table(rows))

@@ -1,0 +1,12 @@
+"""What changes with more rows, more targets, another level, another model?"""
+
+from pages.shared import controls, show
+from pages.shared.router import enter
+from pages.views import pins, planner, sweep
+
+VIEWS = {"sweep": "Sweep one setting", "pins": "Pin and compare", "planner": "How many rows?"}
+
+setup = enter()
+show.heading("What if?")
+view = controls.choice("what_if", "View", "The kind of question.", VIEWS, form="tabs")
+{"sweep": sweep.draw, "pins": pins.draw, "planner": planner.draw}[view](setup)

@@ -1,0 +1,172 @@
+"""A dashboard on loopback and a Chromium tab that knows when a redraw has ended."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+ROOT = Path(__file__).resolve().parents[2]
+CHROMIUM = (
+    os.environ.get("TSCP_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+)
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+IDLE = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
+    && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
+        .every(chart => chart.querySelector('.main-svg'))"""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(command=None, cwd=ROOT, **environment):
+    """Yields the address and the process. `command` gets the port appended."""
+    port = free_port()
+    command = command or streamlit_command(ROOT / "app.py")
+    process = subprocess.Popen(
+        [*map(str, command), str(port)],
+        cwd=cwd,
+        env=os.environ | environment,
+        stdout=subprocess.DEVNULL,
+    )
+    try:
+        deadline = time.monotonic() + 60
+        while not _listening(port):
+            assert process.poll() is None, "the server stopped"
+            assert time.monotonic() < deadline, "the server did not start"
+            time.sleep(0.02)
+        yield f"http://127.0.0.1:{port}", process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def streamlit_command(script):
+    return [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        script,
+        "--server.headless=true",
+        "--server.port",
+    ]
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+
+
+def _listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Tab:
+    """A visitor of their own: no state is shared with another tab."""
+
+    def __init__(self, browser, address, width=1366, height=768, theme="light"):
+        self.address = address
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height}, color_scheme=theme
+        )
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.finished = 0
+        self.requested = []
+        self.page.on("websocket", lambda socket: socket.on("framereceived", self._count))
+        self.page.on("request", lambda request: self.requested.append(request.url))
+
+    def _count(self, frame):
+        # Watching the page for "running" would miss a fast redraw.
+        message = ForwardMsg.FromString(frame)
+        early = message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+        self.finished += message.WhichOneof("type") == "script_finished" and not early
+
+    @contextmanager
+    def redrawing(self, seconds=120):
+        before, deadline = self.finished, time.monotonic() + seconds
+        yield self.page
+        while self.finished == before:
+            assert time.monotonic() < deadline, "the page did not redraw"
+            self.page.wait_for_timeout(3)
+        self.page.wait_for_function(IDLE)
+        errors = self.page.locator("[data-testid=stException]").all_inner_texts()
+        assert not errors, errors
+
+    def open(self, path=""):
+        with self.redrawing() as page:
+            page.goto(path if path.startswith("http") else f"{self.address}/{path}")
+        return self
+
+    def go(self, title):
+        with self.redrawing() as page:
+            page.locator("[data-testid=stTopNavLink]:visible", has_text=title).first.click()
+
+    def press(self, text):
+        with self.redrawing() as page:
+            page.locator("button:visible, summary:visible, a:visible", has_text=text).first.click()
+
+    def enter(self, label, value):
+        with self.redrawing() as page:
+            field = page.locator(f'input[aria-label="{label}"]')
+            field.fill(str(value))
+            field.press("Enter")
+
+    def choose(self, key, option):
+        """Pick an option of the menu or list whose link key this is."""
+        with self.redrawing() as page:
+            menus = "[data-testid=stElementContainer]:has([role=combobox])"
+            field = page.locator(f'{menus}:is([class*="-{key} "], [class$="-{key}"]) input')
+            field.click()
+            field.fill(option)
+            page.get_by_role("option", name=option).first.click()
+        page.keyboard.press("Escape")
+
+    def upload(self, key, path):
+        with self.redrawing() as page:
+            page.locator(f".st-key-{key} input[type=file]").set_input_files(path)
+
+    def download(self, label):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=label).first.click()
+        return Path(download.value.path()).read_bytes()
+
+    def click_in_chart(self, x, y):
+        """At a place given in the first chart's own units."""
+        left, top = self.page.evaluate(
+            """([x, y]) => {
+                const chart = document.querySelector('.js-plotly-plot');
+                const {xaxis, yaxis} = chart._fullLayout, box = chart.getBoundingClientRect();
+                return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y)];
+            }""",
+            [x, y],
+        )
+        with self.redrawing() as page:
+            page.mouse.move(left, top, steps=3)
+            page.wait_for_timeout(200)
+            page.mouse.click(left, top)
+
+    @property
+    def text(self):
+        return self.page.locator("[data-testid=stMain]").inner_text()
+
+    def close(self):
+        self.context.close()

@@ -1,0 +1,133 @@
+"""Methods side by side, on one split or over many trials."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tscp_core import formats
+from tscp_core.methods.ranks import Array
+from tscp_core.methods.registry import METHODS, marked_label
+from tscp_core.plots import dots, scales, style
+from tscp_core.plots.scales import COVERAGE, HALF_WIDTH, WIDTH, Measure
+from tscp_core.studies.coverage_law import coverage_quantiles, sizing_rows
+from tscp_core.studies.outcomes import Comparison
+from tscp_core.studies.study import Study
+
+MOST_TARGETS = 50
+
+
+def by_method(table: pd.DataFrame, measure: Measure, **options: object) -> go.Figure:
+    labels, looks = _method_rows(table)
+    traces, layout = dots.dot_rows(table, measure, labels, looks, **options)  # type: ignore[arg-type]
+    return style.figure(traces, **layout)
+
+
+def target_mark(coverage: float) -> tuple[float, str]:
+    return coverage, f"Target: {formats.level(coverage)}"
+
+
+def coverage_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
+    box = comparison.outcomes[comparison.lead].box
+    luck = _luck(table, box.rows, box.alpha, len(comparison.run.test.truth))
+    texts = [
+        formats.percent(row.coverage) + (", too low" if row.too_low else "")
+        for row in table.itertuples()
+    ]
+    return by_method(table, COVERAGE, mark=target_mark(1 - box.alpha), bands=luck, texts=texts)
+
+
+def width_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
+    """Volume is the d-th power of width, so on logarithmic axes one set of dots shows both."""
+    reference = comparison.outcomes[comparison.reference]
+    measure = _width_against(comparison.reference)
+    traces, layout = dots.dot_rows(table, measure, *_method_rows(table), mark=(0, None))
+    if math.isfinite(reference.log_volume):
+        d = len(reference.half_widths)
+        ends = [reference.log_volume + d * end for end in layout["xaxis"]["range"]]
+        ticks = scales.log_ticks(*ends)
+        marks = {"tickvals": ticks.tolist(), "ticktext": list(map(scales.round_value, ticks))}
+        above = {"overlaying": "x", "side": "top", "range": ends, "showgrid": False}
+        layout["xaxis2"] = above | marks | style.title("Volume (log scale)")
+        # Plotly draws an axis only if a trace uses it.
+        traces.append({"x": [None], "y": [None], "xaxis": "x2", "showlegend": False})
+    return style.figure(traces, **layout)
+
+
+def target_figures(comparison: Comparison) -> tuple[go.Figure, go.Figure]:
+    """Each target's own coverage, and its half-width."""
+    table = comparison.target_table()
+    table = table[table.target.isin(comparison.run.targets[:MOST_TARGETS])]
+    axis = (
+        "" if len(comparison.run.targets) <= MOST_TARGETS else f"The first {MOST_TARGETS} targets"
+    )
+    own = replace(COVERAGE, title="Rows with this target inside")
+    return (
+        dots.lines(table, own, "target", axis, joined=False),
+        dots.lines(table, HALF_WIDTH, "target", axis, joined=False),
+    )
+
+
+def spread_figure(study: Study, table: pd.DataFrame) -> go.Figure:
+    """Every trial's coverage, over the range that theory gives it."""
+    scenario = study.scenario
+    luck = _luck(table, scenario.sizes.calibration, scenario.alpha, scenario.sizes.test)
+    mark = target_mark(scenario.coverage)
+    traces, layout = dots.dot_rows(table, COVERAGE, *_method_rows(table), mark=mark, bands=luck)
+    coverages = [study.series[method].coverage for method in table.method]
+    layout["xaxis"] |= COVERAGE.axis(*coverages, luck[0].ravel(), [scenario.coverage])
+    for row, (method, coverage) in enumerate(zip(table.method, coverages, strict=True)):
+        values, counts = _histogram(coverage, scenario.sizes.test, layout["xaxis"]["range"])
+        colour = style.see_through(style.method_look(method)[0], 0.55)
+        bars = {"type": "bar", "x": values, "y": 0.36 * counts / counts.max(), "base": row + 0.15}
+        look = {"marker": {"color": colour}, "showlegend": False, "hoverinfo": "skip"}
+        traces.insert(1, bars | look | {"width": np.ptp(layout["xaxis"]["range"]) / 45})
+    layout["yaxis"]["range"][0] += 0.1
+    return style.figure(traces, barmode="overlay", **layout)
+
+
+def trade_off_figure(study: Study, table: pd.DataFrame) -> go.Figure:
+    """Mean coverage against width: good methods sit on the line and far to the left."""
+    measure, aim = _width_against(study.reference), study.scenario.coverage
+    widths = measure.positions(table)
+    across = measure.axis(widths, *measure.interval(table), [0.0])
+    traces = []
+    for row, width, x in zip(
+        table.itertuples(), widths, scales.pinned(widths, across), strict=True
+    ):
+        colour, _, symbol = style.method_look(row.method)
+        name = marked_label(row.method) + (f": {formats.UNBOUNDED}" if width == np.inf else "")
+        symbol = "triangle-right" if width == np.inf else symbol
+        dot = style.points(
+            np.array([[x, row.coverage]]), name, color=colour, symbol=symbol, size=13
+        )
+        reach = {"array": [row.coverage_high - row.coverage], "color": colour, "width": 0}
+        reach["arrayminus"] = [row.coverage - row.coverage_low]
+        hover = f"{formats.percent(row.coverage)}, {measure.write(width)}"
+        traces.append(dot | {"error_y": reach, "hovertext": hover, "hoverinfo": "text+name"})
+    upward = COVERAGE.axis(*COVERAGE.interval(table), [aim])
+    shapes = [dots.guide(aim, "y", target_mark(aim)[1])]
+    return style.figure(traces, 410, xaxis=across, yaxis=upward, shapes=shapes, showlegend=True)
+
+
+def _method_rows(table: pd.DataFrame) -> tuple[list[str], list[dots.Look]]:
+    return dots.method_labels(list(table.method)), [style.method_look(key) for key in table.method]
+
+
+def _width_against(reference: str) -> Measure:
+    return replace(WIDTH, title=f"Interval width against {METHODS[reference].label}")
+
+
+def _luck(table: pd.DataFrame, n: int, alpha: float, m: int) -> tuple[Array, str]:
+    sizes = [sizing_rows(method, n) for method in table.method]
+    ranges = {size: coverage_quantiles(size, alpha, m, 0.05, 0.95) for size in set(sizes)}
+    return np.array([ranges[size] for size in sizes]), "9 splits in 10, in theory"
+
+
+def _histogram(coverage: Array, m: int, ends: list[float]) -> tuple[Array, Array]:
+    """Bins hold equally many of the possible counts, or the bars would alternate in height."""
+    step = max(1, round(m * (ends[1] - ends[0]) / 40))
+    bins, counts = np.unique((m - np.round(coverage * m)) // step, return_counts=True)
+    return (m - bins * step - (step - 1) / 2) / m, counts.astype(np.float64)

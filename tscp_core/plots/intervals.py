@@ -1,0 +1,140 @@
+"""Intervals in the targets' own units."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tscp_core import formats
+from tscp_core.methods.ranks import Array
+from tscp_core.plots import comparison, dots, style
+from tscp_core.plots.scales import COVERAGE
+from tscp_core.plots.style import Spec
+from tscp_core.studies.intervals import Intervals
+
+MOST_PANELS = 4
+
+
+def rows_figure(intervals: Intervals, rows: Sequence[int], targets: Sequence[int]) -> go.Figure:
+    """A panel for each target, with a bar for each row."""
+    chosen, traces, layout = list(rows), [], {}
+    x = np.arange(len(chosen), dtype=np.float64)
+    for panel, j in enumerate(targets):
+        ends = intervals.ends[chosen, j]
+        point, truth = intervals.point[chosen, j], intervals.truth[chosen, j]
+        span = _span(ends, point, truth)
+        parts = [
+            *_bars(x, ends, span, style.BLUE),
+            *_marks(x, point, truth, intervals.missed[chosen, j]),
+        ]
+        traces += [part | {"yaxis": _axis("y", panel)} for part in parts]
+        domain = [1 - (panel + 0.92) / len(targets), 1 - panel / len(targets)]
+        name = style.label(intervals.targets[j])
+        layout[_axis("yaxis", panel)] = {"domain": domain, "range": span}
+        corner = {"x": 0, "y": domain[1], "xanchor": "left", "font": {}}
+        layout.setdefault("annotations", []).append(style.corner_note(f"<b>{name}</b>") | corner)
+    step = 1 + len(chosen) // 16
+    numbers = [f"{label + 1:,}" for label in intervals.frame.index[chosen[::step]]]
+    layout["xaxis"] = {"tickvals": x[::step].tolist(), "ticktext": numbers, **style.title("Row")}
+    layout["xaxis"] |= {"anchor": _axis("y", len(targets) - 1), "range": [-1, len(chosen)]}
+    return style.figure(_one_legend(traces), max(380, 60 + 120 * len(targets)), **layout)
+
+
+def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -> go.Figure:
+    """For one row: a panel for each target, with a bar for each method."""
+    first, traces = next(iter(by_method.values())), []
+    layout = {"yaxis": dots.row_axis(dots.method_labels(list(by_method)))}
+    y = np.arange(len(by_method), dtype=np.float64)
+    for panel, j in enumerate(targets):
+        ends = np.array([intervals.ends[0, j] for intervals in by_method.values()])
+        point, truth = (np.full(len(y), values[0, j]) for values in (first.point, first.truth))
+        span = _span(ends, point, truth)
+        parts = [
+            bar | {"showlegend": bar["name"] != "Interval"}
+            for row, method in enumerate(by_method)
+            for bar in _bars(y[[row]], ends[[row]], span, style.method_look(method)[0])
+        ]
+        missed = np.array([intervals.missed[0, j] for intervals in by_method.values()])
+        parts += _marks(y, point, truth, missed)
+        traces += [p | {"x": p["y"], "y": p["x"], "xaxis": _axis("x", panel)} for p in parts]
+        domain = [panel / len(targets), (panel + 0.92) / len(targets)]
+        name = style.title(style.label(first.targets[j]))
+        layout[_axis("xaxis", panel)] = {"domain": domain, "range": span, "showgrid": True, **name}
+    return style.figure(_one_legend(traces), dots.row_height(len(y)) - 30, **layout)
+
+
+def slices_figure(table: pd.DataFrame, coverage: float) -> go.Figure:
+    labels = [f"{style.label(row.Group)} ({row.rows:,})" for row in table.itertuples()]
+    looks = [(style.MISS, "", "x") if low else (style.BLUE, "", "circle") for low in table.too_low]
+    mark = comparison.target_mark(coverage)
+    traces, layout = dots.dot_rows(table, COVERAGE, labels, looks, mark=mark)
+    return style.figure(traces, **layout | {"height": 110 + 38 * len(table)})
+
+
+def errors_by_target(table: pd.DataFrame) -> go.Figure:
+    shown = table[:12]
+    errors = shown.mean_absolute_error.to_numpy()
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": errors,
+        "y": np.arange(len(shown)),
+        "width": 0.6,
+    }
+    text = {"text": list(map(formats.number, errors)), "hoverinfo": "text"}
+    which = "" if len(shown) == len(table) else f" (first {len(shown)} targets)"
+    return style.figure(
+        [bars | text | {"marker": {"color": style.BLUE}}],
+        110 + 26 * len(shown),
+        xaxis=style.title(f"Mean absolute error on the test rows{which}") | {"rangemode": "tozero"},
+        yaxis=dots.row_axis([style.label(name) for name in shown.target]),
+    )
+
+
+def _axis(name: str, panel: int) -> str:
+    return f"{name}{panel + 1}" if panel else name
+
+
+def _span(*values: Array) -> list[float]:
+    every = np.concatenate([part.ravel() for part in values])
+    finite = every[np.isfinite(every)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    room = 0.2 * (high - low or max(abs(high), 1.0))
+    return [low - room / 2, high + room]
+
+
+def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Spec]:
+    bars, endless = [], np.isinf(ends).any(axis=1)
+    for name, rows, dash in (("Interval", ~endless, "solid"), ("Unbounded", endless, "dot")):
+        if rows.any():
+            y = np.c_[np.clip(ends[rows], *span), np.full(rows.sum(), np.nan)].ravel()
+            line = {"color": style.see_through(colour, 0.55), "dash": dash}
+            line["width"] = 9 if dash == "solid" else 3
+            hover = [" to ".join(map(formats.measure, pair)) for pair in ends[rows] for _ in "abc"]
+            bar = {"x": np.repeat(places[rows], 3), "y": y, "mode": "lines", "line": line}
+            bars.append(bar | {"name": name, "hovertext": hover, "hoverinfo": "text"})
+    return bars
+
+
+def _marks(places: Array, point: Array, truth: Array, missed: np.ndarray) -> list[Spec]:
+    kinds = (
+        ("Prediction", point, np.isfinite(point), style.GREY, "diamond-open"),
+        ("Actual: hit", truth, np.isfinite(truth) & ~missed, style.HIT, "circle"),
+        ("Actual: miss", truth, missed, style.MISS, "x"),
+    )
+    return [
+        style.points(np.c_[places, values][rows], name, color=colour, symbol=symbol, size=8)
+        | {"hovertext": list(map(formats.measure, values[rows])), "hoverinfo": "text+name"}
+        for name, values, rows, colour, symbol in kinds
+        if rows.any()
+    ]
+
+
+def _one_legend(traces: list[Spec]) -> list[Spec]:
+    named: set[str] = set()
+    for trace in traces:
+        trace["showlegend"] = trace.get("showlegend", True) and trace["name"] not in named
+        trace["legendgroup"] = trace["name"]
+        named.add(trace["name"])
+    return traces

@@ -1,0 +1,97 @@
+"""Boxes in the targets' own units, and in three dimensions."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tscp_core import formats
+from tscp_core.methods.ranks import Array
+from tscp_core.methods.registry import marked_label
+from tscp_core.plots import boxes, style
+from tscp_core.plots.boxes import Outline
+from tscp_core.studies.geometry import Geometry
+from tscp_core.studies.outcomes import Comparison
+from tscp_core.studies.run import Run
+
+_MOST_POINTS = 300
+
+
+def errors_figure(
+    comparison: Comparison, methods: Sequence[str], *, same_scale: bool = False
+) -> go.Figure:
+    """The test rows' errors in the first two targets, judged by the first method."""
+    run, lead = comparison.run, comparison.outcomes[methods[0]]
+    test, flat = run.test, len(run.targets) == 1
+    errors = (test.truth - test.forecast.point)[:_MOST_POINTS, :2]
+    titles = [f"{style.label(name)}: actual − predicted" for name in run.targets[:2]]
+    notes = [f"{len(errors)} of {len(test.truth):,} test rows"] * (len(errors) < len(test.truth))
+    if run.kind != "absolute" and lead.bounded:
+        own = test.forecast.half_widths(lead.box.thresholds)[:_MOST_POINTS, :2]
+        average = lead.half_widths[:2]
+        errors = errors * average / np.maximum(own, np.maximum(average / 100, 1e-300))
+        notes.append("Widths vary by row: errors are rescaled to the average width")
+    places = np.c_[errors, np.linspace(-0.9, 0.9, len(errors))] if flat else errors
+
+    def rectangle(method: str) -> Array:
+        corner = np.r_[comparison.outcomes[method].half_widths, 1.0][:2]
+        return np.r_[-corner, corner]
+
+    outlines = [Outline.of_method(method, rectangle(method)) for method in methods]
+    inside = (np.abs(places) <= outlines[0].rectangle[2:]).all(axis=1) & (len(run.targets) > 2)
+    traces = boxes.hits_and_misses(places, lead.covered[:_MOST_POINTS], inside)
+    frame = boxes.frame_around(np.quantile(places, [0.01, 0.99], axis=0), outlines)
+    traces += [boxes.outline_trace(outline, frame) for outline in outlines]
+    layout = boxes.plane_layout(frame, titles, notes, outlines)
+    if same_scale:
+        layout["yaxis"]["scaleanchor"] = "x"
+    return style.figure(traces, 420, **layout)
+
+
+def row_figure(run: Run, geometry: Geometry, sides: Mapping[str, Array], row: int) -> go.Figure:
+    """One test row's prediction, its boxes and its true outcome."""
+    forecast = run.test.forecast.take(np.array([row]))
+    point = geometry.in_plane(forecast.point, 0.5)
+    actual = geometry.in_plane(run.test.truth[[row]], 0.5)
+    outlines = [
+        Outline.of_method(method, geometry.rectangle(*forecast.intervals(thresholds)[0].T))
+        for method, thresholds in sides.items()
+    ]
+    frame = boxes.frame_around(np.vstack([point, actual]), outlines)
+    traces = [
+        *(boxes.outline_trace(outline, frame) for outline in outlines),
+        style.points(point, "Prediction", color=style.GREY, symbol="cross", size=11),
+        style.points(actual, "Actual", color=style.ACCENT, symbol="star", size=16),
+    ]
+    titles = [style.label(name) for name in geometry.names]
+    return style.figure(traces, 450, **boxes.plane_layout(frame, titles, [], outlines))
+
+
+def cube_figure(residuals: Array, names: Sequence[str], sides: Mapping[str, Array]) -> go.Figure:
+    """(n, 3) residuals inside boxes of (3,) sides. An unbounded side ends at the frame."""
+    shown = residuals[: 3 * _MOST_POINTS]
+    known = np.vstack([shown, *sides.values()])
+    start = np.minimum(shown.min(axis=0), 0)
+    edge = 1.15 * np.where(np.isfinite(known), known, 0).max(axis=0)
+    corners = np.array(list(product((0, 1), repeat=3)))
+    edges = [
+        (a, b) for a, b in product(corners, corners) if (b - a).min() == 0 and (b - a).sum() == 1
+    ]
+    x, y, z = np.ascontiguousarray(shown.T)
+    dots = {"mode": "markers", "marker": {"size": 3, "color": style.GREY}}
+    count = "" if len(shown) == len(residuals) else f" ({len(shown)} of {len(residuals):,})"
+    traces = [{"x": x, "y": y, "z": z, "name": f"Calibration residuals{count}"} | dots]
+    for method, thresholds in sides.items():
+        size = np.minimum(thresholds, edge) - start
+        path = np.vstack([[start + a * size, start + b * size, [np.nan] * 3] for a, b in edges])
+        name = marked_label(method) + f": {formats.UNBOUNDED}" * bool(np.isinf(thresholds).any())
+        x, y, z = np.ascontiguousarray(path.T)
+        line = style.method_line(method) | {"width": 5}
+        traces.append({"x": x, "y": y, "z": z, "mode": "lines", "line": line, "name": name})
+    scene = {
+        f"{a}axis": style.title(style.label(name)) for a, name in zip("xyz", names, strict=True)
+    }
+    view = {"aspectmode": "cube", "camera": {"eye": {"x": 1.7, "y": 1.3, "z": 0.8}}}
+    traces = [trace | {"type": "scatter3d"} for trace in traces]
+    return style.figure(traces, 480, scene=scene | view, uirevision="cube")

@@ -1,0 +1,225 @@
+"""Residual space: the grid, the local sets and the boxes."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tscp_core.methods.ranks import Array, Mask
+from tscp_core.plots import boxes, style
+from tscp_core.plots.boxes import Outline
+from tscp_core.plots.style import Spec
+from tscp_core.studies.geometry import MOST_ROWS_DRAWN, Geometry
+from tscp_core.studies.walkthrough import Step, probed_cell
+
+_MOST_RESIDUALS = 1000
+_MOST_TEST_POINTS = 200
+_MOST_CELLS_TO_AIM_AT = 30
+_LATTICE = 70
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """Rectangles (m, 4) to pick out in a colour."""
+
+    name: str
+    rectangles: Array
+    colour: str
+    opacity: float = 0.35
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """`layers` may hold residuals, grid, local, mean and full. `frame` is the part in view."""
+
+    geometry: Geometry
+    frame: Array
+    layers: Collection[str]
+    outlines: Sequence[Outline] = ()
+    test: tuple[Array, Mask, Array] | None = None  # residuals, covered, the box that judged them
+    patches: Sequence[Patch] = ()
+    extras: Sequence[Spec] = ()
+
+
+def full_frame(geometry: Geometry, sides: Sequence[Array]) -> Array:
+    """(x0, y0, x1, y1) around the finite sides, and the residuals unless they are many."""
+    residuals = geometry.residuals
+    known = np.vstack([np.quantile(residuals, 1 if geometry.n <= 100 else 0.99, axis=0), *sides])
+    top = np.where(np.isfinite(known), known, 0).max(axis=0)
+    bottom = np.minimum(residuals.min(axis=0), 0)
+    top = np.where(top > bottom, top, 1.0)
+    frame = geometry.rectangle(bottom - 0.01 * (top - bottom), top + 0.12 * (top - bottom))
+    return frame if len(geometry.shown) == 2 else frame + np.array([0, -0.15, 0, 0.3])
+
+
+def corner_frame(geometry: Geometry, inner: Array, outer: Array, whole: Array) -> Array:
+    """Around the corners of two boxes. An unbounded side is shown where `whole` ends."""
+    low, high = (np.minimum(geometry.in_plane(box, 1.0), whole[2:]) for box in (inner, outer))
+    size = whole[2:] - whole[:2]
+    reach = max(float(((high - low) / size).max()), 0.004) * size
+    frame = np.r_[np.maximum(low - 1.2 * reach, whole[:2]), high + 0.6 * reach]
+    return frame if len(geometry.shown) == 2 else np.array([frame[0], whole[1], frame[2], whole[3]])
+
+
+def plane_figure(scene: Scene, *, aim: str | None = None, zoomed: bool = False) -> go.Figure:
+    """With `aim` "cell" or "point", a click anywhere selects a place in the plane."""
+    geometry, frame, grid = scene.geometry, scene.frame, scene.geometry.grid
+    shapes, traces, notes = [], [], []
+    if grid is not None and geometry.n <= MOST_ROWS_DRAWN:
+        shapes += _construction(scene)
+    elif grid is not None and {"grid", "local"} & set(scene.layers):
+        notes.append(f"Grid and local sets are drawn up to {MOST_ROWS_DRAWN:,} rows")
+    if grid is not None and "mean" in scene.layers:
+        cell = geometry.cell_rectangle(grid.mean_cell)
+        shapes.append(_area(Patch("Mean cell", cell[None], "#e6b800", 0.8), frame, 1.5))
+    shapes += [_area(patch, frame, 1.5) for patch in scene.patches if len(patch.rectangles)]
+    edge = geometry.full_conformal_outline if grid and "full" in scene.layers else None
+    if edge is not None:
+        look = {"fill": "toself", "fillcolor": style.see_through(style.ACCENT, 0.12)}
+        look |= {"mode": "lines", "name": "Full-conformal set"}
+        line = {"color": style.ACCENT, "width": 1.5}
+        traces.append({"x": edge[:, 0].copy(), "y": edge[:, 1].copy(), "line": line} | look)
+    elif grid is not None and "full" in scene.layers:
+        notes.append("The full-conformal set is drawn only inside a finite GWC box")
+    if scene.test is not None:
+        traces += _test_points(geometry, *scene.test, notes)
+    if "residuals" in scene.layers:
+        traces.append(_residuals(scene, notes))
+    traces += [*(boxes.outline_trace(outline, frame) for outline in scene.outlines), *scene.extras]
+    if aim and grid is not None:
+        traces = [trace | {"hoverinfo": "skip"} for trace in traces] + [_targets(scene, aim)]
+    # A selection would otherwise dim every other point.
+    traces = [{"unselected": {"marker": {"opacity": 1}}} | trace for trace in traces]
+    titles = [f"Residual of {style.label(name)}" for name in geometry.names]
+    layout = boxes.plane_layout(frame, titles, [] if zoomed else notes, scene.outlines)
+    layout |= {"shapes": shapes, "showlegend": not zoomed, "hoverdistance": -1 if aim else 20}
+    height = (330 if zoomed else 450) if len(titles) == 2 else 260
+    return style.figure(traces, height, **layout)
+
+
+def star(geometry: Geometry, residual: Array, name: str, colour: str) -> Spec:
+    place = geometry.in_plane(residual[None], 0.5)
+    return style.points(place, name, symbol="star", size=17, color=colour)
+
+
+def mean_shift(means: Array) -> Spec:
+    """From the mean residual to where a test point moves it."""
+    arrow = style.points(means, "Mean, before and after", color=style.ACCENT, size=10)
+    arrow["marker"]["symbol"] = ["circle-open", "circle"]
+    return arrow | {"mode": "lines+markers", "line": {"color": style.ACCENT}}
+
+
+def probe_marks(geometry: Geometry, step: Step, frame: Array) -> tuple[list[Patch], list[Spec]]:
+    """The cells looked at so far. They can be slivers, so each has a marker too."""
+    patches, marks = [], []
+    in_view = [probe for probe in step.probes if probe.target in geometry.shown]
+    current = [step.current] if step.current else []
+    for name, probes, colour, symbol, size in (
+        ("Has a local set", [p for p in in_view if p.occupied], style.HIT, "circle", 9),
+        ("Empty", [p for p in in_view if not p.occupied], style.MISS, "x", 9),
+        ("This step", current, style.ACCENT, "circle-open", 22),
+    ):
+        if probes:
+            cells = np.array([geometry.cell_rectangle(probed_cell(geometry, p)) for p in probes])
+            corners = np.minimum(cells.reshape(-1, 2, 2), frame[2:])
+            look = {"color": colour, "symbol": symbol, "size": size, "line": {"width": size // 8}}
+            look["line"]["color"] = colour
+            marks.append(style.points(corners.mean(axis=1), name, **look))
+            patches.append(Patch("", cells, colour, 0.25))
+    return patches, marks
+
+
+def scores_figure(scores: Array, own: float, k: int, accepted: bool) -> go.Figure:
+    """All n + 1 scores in order, with the test point's among them."""
+    place = int((scores < own - 1e-12).sum())
+    ordered = np.insert(np.sort(scores), place, own)
+    ranked = np.c_[np.arange(1, len(ordered) + 1), ordered]
+    rest = np.delete(ranked, place, axis=0)[:: 1 + len(scores) // _MOST_RESIDUALS]
+    colour = style.HIT if accepted else style.MISS
+    traces = [
+        style.points(rest, "Calibration rows", color=style.GREY, size=6),
+        style.points(ranked[[place]], "Test point", symbol="star", size=15, color=colour),
+    ]
+    kept = {"type": "rect", "x0": 0, "x1": k + 0.5, "y0": 0, "y1": 1, "yref": "paper"}
+    kept |= {"fillcolor": style.see_through(style.HIT, 0.12), "line": {"width": 0}}
+    across = style.title(f"Rank (accepted up to {k:,})")
+    return style.figure(
+        traces, 200, xaxis=across, yaxis=style.title("Score"), shapes=[kept], showlegend=False
+    )
+
+
+def _construction(scene: Scene) -> list[Spec]:
+    geometry, frame, shapes = scene.geometry, scene.frame, []
+    if "local" in scene.layers:
+        full, cut = geometry.local_sets
+        shapes.append(_area(Patch("Local sets", full, style.BLUE, 0.16), frame, 0))
+        shapes.append(_area(Patch("Local sets, cut short", cut, style.BLUE, 0.42), frame, 0))
+    if "grid" in scene.layers:
+        x0, y0, x1, y1 = (f"{end:.7g}" for end in (*np.maximum(frame[:2], 0), *frame[2:]))
+        xs, *ys = _visible_edges(scene)
+        path = "".join(f"M{x:.7g},{y0}V{y1 if ys else 1}" for x in xs.tolist())
+        path += "".join(f"M{x0},{y:.7g}H{x1}" for edges in ys for y in edges.tolist())
+        opacity = min(0.45, 3 / len(xs) ** 0.6) if len(xs) else 0.45
+        line = {"color": style.see_through(style.GREY, round(opacity, 2)), "width": 1}
+        shapes.append({"type": "path", "path": path, "line": line, "layer": "below"})
+    return [shape for shape in shapes if shape["path"]]
+
+
+def _visible_edges(scene: Scene) -> list[Array]:
+    assert scene.geometry.grid is not None
+    edges = (np.unique(scene.geometry.grid.edges[j]) for j in scene.geometry.shown)
+    return [e[(e >= scene.frame[a]) & (e <= scene.frame[a + 2])] for a, e in enumerate(edges)]
+
+
+def _area(patch: Patch, frame: Array, border: float) -> Spec:
+    """One path for all the rectangles: a shape for each would take seconds to draw."""
+    low, high = np.tile(frame[:2], 2), np.tile(frame[2:], 2)
+    rectangles = patch.rectangles
+    in_view = (rectangles[:, :2] <= frame[2:]) & (rectangles[:, 2:] >= frame[:2])
+    clipped = np.clip(rectangles[in_view.all(axis=1)], low, high).tolist()
+    path = "".join(f"M{a:.7g},{b:.7g}H{c:.7g}V{d:.7g}H{a:.7g}Z" for a, b, c, d in clipped)
+    look = {"fillcolor": style.see_through(patch.colour, patch.opacity), "layer": "below"}
+    line = {"color": patch.colour, "width": border}
+    legend = {"name": patch.name, "showlegend": bool(patch.name)}
+    return {"type": "path", "path": path, "line": line} | legend | look
+
+
+def _residuals(scene: Scene, notes: list[str]) -> Spec:
+    geometry, frame = scene.geometry, scene.frame
+    places = geometry.in_plane(geometry.residuals, 0.5)
+    places = places[((places >= frame[:2]) & (places <= frame[2:])).all(axis=1)]
+    if len(places) < geometry.n:
+        notes.append(f"Beyond the axes: {geometry.n - len(places):,} of {geometry.n:,} residuals")
+    if len(places) > _MOST_RESIDUALS:
+        notes.append(f"Only {_MOST_RESIDUALS:,} residuals are drawn")
+        places = places[np.linspace(0, len(places) - 1, _MOST_RESIDUALS).astype(int)]
+    size = 8 if len(places) <= 100 else 4
+    return style.points(places, "Calibration residuals", color="#7b8494", size=size)
+
+
+def _test_points(
+    geometry: Geometry, residuals: Array, covered: Mask, box: Array, notes: list[str]
+) -> list[Spec]:
+    if len(residuals) > _MOST_TEST_POINTS:
+        notes.append(f"Test rows drawn: {_MOST_TEST_POINTS} of {len(residuals):,}")
+    places = geometry.in_plane(residuals[:_MOST_TEST_POINTS], 0.25)
+    in_view = (places <= geometry.in_plane(box, 1.0)).all(axis=1)
+    return boxes.hits_and_misses(places, covered[:_MOST_TEST_POINTS], in_view)
+
+
+def _targets(scene: Scene, aim: str) -> Spec:
+    """Invisible markers, since only a marker sends a click. The nearest one is picked."""
+    frame, edges, places = scene.frame, _visible_edges(scene), []
+    for axis, cuts in enumerate(edges):
+        if aim == "point" or len(cuts) > _MOST_CELLS_TO_AIM_AT:
+            places.append(np.linspace(max(frame[axis], 0), frame[axis + 2], _LATTICE))
+            continue
+        # A pair that straddles each line makes "nearest" change exactly at the line.
+        step = np.diff(np.r_[cuts, frame[axis + 2]]).min() / 3
+        places.append(np.r_[cuts[1:] - step, cuts + step])
+    x, y = np.meshgrid(places[0], places[1] if len(places) == 2 else [0.5])
+    # All of them can be clicked, though only one is put in the page.
+    hidden = style.points(np.c_[x.ravel(), y.ravel()], "", opacity=0, maxdisplayed=1)
+    quiet = {"marker": {"opacity": 0}}
+    return hidden | {"hoverinfo": "none", "showlegend": False, "unselected": quiet}

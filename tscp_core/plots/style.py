@@ -1,0 +1,104 @@
+"""One palette and one frame for every figure.
+
+Colours are of middle lightness, so that they read on white and on black. Fourteen cannot all be
+told apart by hue, so each method also has its own dash and marker.
+"""
+
+import html
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tscp_core.methods.registry import METHODS
+
+Spec = dict[str, Any]
+
+GREY = "#8a8f98"
+FAINT = "rgba(138,143,152,0.2)"
+HIT = "#2a9d8f"
+MISS = "#e4572e"
+ACCENT = "#c45bd6"
+BLUE = "#2186d9"
+_LOOKS = (
+    (BLUE, "solid", "circle"),
+    ("#e08a00", "dash", "square"),
+    ("#4fb0e5", "dot", "hexagon"),
+    ("#cc79a7", "dashdot", "diamond-tall"),
+    ("#d9541e", "longdash", "x"),
+    ("#8c8c8c", "longdashdot", "star"),
+    ("#009e73", "dashdot", "diamond"),
+    ("#9467d6", "longdash", "pentagon"),
+    ("#b39b00", "longdashdot", "hourglass"),
+    ("#e0607e", "dash", "bowtie"),
+    ("#b5704d", "dot", "cross"),
+    ("#00a5b5", "dot", "star-diamond"),
+    ("#7aa620", "longdash", "star-square"),
+    ("#c44fc4", "dash", "diamond-wide"),
+)
+_LONGEST_LABEL = 32
+
+
+def look(position: int) -> tuple[str, str, str]:
+    """The colour, dash and marker of the series in that position."""
+    return _LOOKS[position % len(_LOOKS)]
+
+
+def method_look(method: str) -> tuple[str, str, str]:
+    return look(list(METHODS).index(method))
+
+
+def method_line(method: str) -> Spec:
+    colour, dash, _ = method_look(method)
+    return {"color": colour, "dash": dash, "width": 2.5}
+
+
+def see_through(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def label(text: object) -> str:
+    """A user's text, shortened, such that Plotly reads no HTML, template or formula in it."""
+    line = " ".join(str(text).split())
+    if len(line) > _LONGEST_LABEL:
+        line = f"{line[: _LONGEST_LABEL - 9]}…{line[-8:]}"
+    return html.escape(line, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def points(xy: np.ndarray, name: str, **marker: Any) -> Spec:
+    x, y = np.ascontiguousarray(xy.T)
+    return {"x": x, "y": y, "mode": "markers", "name": name, "marker": marker}
+
+
+def title(text: str) -> Spec:
+    return {"title": {"text": text}}
+
+
+def corner_note(text: str) -> Spec:
+    """A remark inside the figure, so that it stays with a saved copy."""
+    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "top"}
+    return {"text": text, "showarrow": False, "align": "right", "font": {"color": GREY}, **place}
+
+
+def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
+    frame = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "hovermode": "closest",
+    }
+    for name, axis in layout.items():
+        if name.startswith(("xaxis", "yaxis")):
+            layout[name] = {"automargin": True, "zeroline": False} | axis
+    # Validating takes longer than all the rest of a redraw. The tests validate every figure.
+    data = [{"type": "scatter"} | trace for trace in traces]
+    return go.Figure({"data": data, "layout": frame | layout}, _validate=False)
+
+
+def enlarged(original: go.Figure) -> go.Figure:
+    """For a projector."""
+    font = {"size": 19}
+    large = go.Figure(original).update_layout(font=font, legend_font=font)
+    large.update_xaxes(tickfont=font, title_font=font).update_yaxes(tickfont=font, title_font=font)
+    return large

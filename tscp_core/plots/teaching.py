@@ -1,0 +1,134 @@
+"""Figures for the lessons and the planner."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tscp_core import formats
+from tscp_core.methods.ranks import Array, rows_needed
+from tscp_core.plots import comparison, dots, plane, style
+from tscp_core.plots.boxes import Outline
+from tscp_core.plots.scales import COVERAGE
+from tscp_core.studies import planner
+from tscp_core.studies.lessons import TROUBLES, Oracles
+from tscp_core.studies.outcomes import Comparison
+from tscp_core.studies.study import Study
+
+_ROWS_SHOWN = 40
+
+
+def hit_grid(result: Comparison) -> go.Figure:
+    """Each target of some test rows as a hit or a miss, and below them each row as a whole."""
+    run = result.run
+    inside = run.test.residuals[:_ROWS_SHOWN] <= result.outcomes[result.lead].box.thresholds
+    marks = np.c_[inside, inside.all(axis=1)]
+    d = len(run.targets)
+    heights = np.r_[np.arange(d), d + 0.6]
+    traces = []
+    for name, wanted, colour, symbol in (
+        ("Inside its interval", True, style.HIT, "circle"),
+        ("Outside", False, style.MISS, "x"),
+    ):
+        row, column = np.nonzero(marks == wanted)
+        sizes = np.where(column == d, 13, 8)
+        places = np.c_[row + 1, heights[column]]
+        traces.append(style.points(places, name, color=colour, symbol=symbol, size=sizes))
+    names = [*run.targets, "<b>All</b>"]
+    labels = [
+        f"{name}: {count} of {len(marks)}" for name, count in zip(names, marks.sum(0), strict=True)
+    ]
+    upward = dots.row_axis(labels) | {"tickvals": heights.tolist(), "range": [d + 1.4, -0.8]}
+    across = style.title("New row") | {"range": [0, len(marks) + 1]}
+    return style.figure(traces, 380, xaxis=across, yaxis=upward)
+
+
+def coverage_with_widths(study: Study) -> go.Figure:
+    table = study.table()
+    texts = [
+        formats.percent(row.coverage)
+        + ("" if row.method == study.reference else f", {formats.width_change(row.width_ratio)}")
+        for row in table.itertuples()
+    ]
+    mark = comparison.target_mark(study.scenario.coverage)
+    return comparison.by_method(table, COVERAGE, mark=mark, texts=texts).update_layout(height=330)
+
+
+def oracle_figure(oracles: Oracles, stage: str, row: int) -> go.Figure:
+    geometry, outcomes = oracles.geometry, oracles.comparison.outcomes
+    sides = {key: outcomes[key].half_widths for key in ("tscp-gwc", "tscp")}
+
+    def box(corner: Array) -> Array:
+        return geometry.rectangle(np.zeros_like(corner), corner)
+
+    line, faint = {"color": style.ACCENT, "width": 2.5}, style.see_through(style.ACCENT, 0.3)
+    outlines = [Outline("Oracle for this test row", box(oracles.boxes[row - 1]), line, True)]
+    if stage == "global":
+        thin = {"color": faint, "width": 1}
+        outlines += [Outline("", box(corner), thin, True) for corner in oracles.boxes]
+    methods = {"oracle": (), "global": ("tscp-gwc",), "local": ("tscp-gwc", "tscp")}[stage]
+    outlines += [Outline.of_method(key, box(sides[key]), open_below=True) for key in methods]
+    point = oracles.points[row - 1]
+    scene = plane.Scene(
+        geometry,
+        plane.full_frame(geometry, [*sides.values(), point]),
+        ("residuals", "grid", "local") if stage == "local" else ("residuals",),
+        outlines,
+        extras=[plane.star(geometry, point, "Test row", style.ACCENT)],
+    )
+    return plane.plane_figure(scene).update_layout(height=400)
+
+
+def tally_figure(coverage: Array, aim: float) -> go.Figure:
+    draws = np.arange(1, len(coverage) + 1)
+    places, low = np.c_[draws, coverage], coverage < aim
+    size = 10 if len(draws) < 60 else 6
+    average = {"x": draws, "y": np.cumsum(coverage) / draws, "mode": "lines"}
+    traces = [
+        style.points(places[~low], "A draw at or above target", color=style.HIT, size=size),
+        style.points(places[low], "A draw below", color=style.MISS, symbol="x", size=size),
+        average | {"name": "Average so far", "line": style.method_line("tscp")},
+    ]
+    return style.figure(
+        traces,
+        380,
+        xaxis=style.title("Calibration set drawn") | {"range": [0, max(20, len(draws)) + 1]},
+        yaxis=COVERAGE.axis(coverage, [0.75, 1.0]),
+        shapes=[dots.guide(aim, "y", comparison.target_mark(aim)[1])],
+        showlegend=True,
+    )
+
+
+def troubles_figure(table: pd.DataFrame, chosen: str, aim: float) -> go.Figure:
+    labels = [
+        (f"<b>{TROUBLES[key]}</b>" if key == chosen else TROUBLES[key])
+        + ("" if key == "calm" else f"<br>{formats.width_change(ratio)}")
+        for key, ratio in table.width_ratio.items()
+    ]
+    traces, layout = dots.dot_rows(
+        table,
+        COVERAGE,
+        labels,
+        [style.method_look("tscp")] * len(table),
+        mark=comparison.target_mark(aim),
+        hollow=("top_quarter", "The quarter of rows with the largest x1"),
+    )
+    return style.figure(traces, **layout | {"height": 380})
+
+
+def funnel_figure(alpha: float, margin: float, rows: int) -> go.Figure:
+    """How the coverage of one calibration set settles as its rows grow."""
+    fewest, needed = max(2, rows_needed(alpha)), planner.rows_for_margin(alpha, margin)
+    sizes = np.unique(np.geomspace(fewest, 4 * max(needed, rows), 200).round().astype(int))
+    low, high = planner.coverage_range(sizes.tolist(), alpha)
+    band = {"x": np.r_[sizes, sizes[::-1]], "y": np.r_[low, high[::-1]], "mode": "none"}
+    band |= {"fill": "toself", "fillcolor": style.see_through(style.BLUE, 0.3), "hoverinfo": "skip"}
+    ends = [max(0.0, 1 - alpha - margin), min(1.0, 1 - alpha + margin)]
+    enough = {"x": [needed] * 2, "y": [min(low.min(), ends[0]), 1], "mode": "lines"}
+    enough |= {"name": f"{needed:,} rows", "line": {"color": style.ACCENT}}
+    return style.figure(
+        [band | {"name": "9 calibration sets in 10"}, enough],
+        360,
+        xaxis=style.title("Calibration rows (log scale)") | {"type": "log", "dtick": "D2"},
+        yaxis=COVERAGE.axis(low, high, ends),
+        shapes=[dots.guide(ends[0], "y", "The margin"), dots.guide(ends[1], "y")],
+    )

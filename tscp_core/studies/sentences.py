@@ -1,0 +1,142 @@
+"""What a result shows, in a sentence. These are plain text, and may hold users' column names."""
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+from tscp_core import formats
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.registry import METHODS, marked_label
+from tscp_core.sources.reading.table import counted, listing
+from tscp_core.studies.coverage_law import coverage_quantiles, sizing_rows, wilson_interval
+from tscp_core.studies.intervals import Intervals
+from tscp_core.studies.outcomes import Comparison, Outcome
+from tscp_core.studies.study import Study
+
+
+def overview(comparison: Comparison) -> str:
+    lead, d = comparison.outcomes[comparison.lead], len(comparison.run.targets)
+    level, label = formats.level(1 - lead.box.alpha), METHODS[comparison.lead].label
+    if d == 1:
+        task = (
+            f"A model predicts one number. We want an interval that holds it {level} of the time."
+        )
+    else:
+        task = (
+            f"A model predicts {d} numbers at once. We want an interval for each, such that all of "
+            f"them hold together {level} of the time."
+        )
+    learned = f"From the model's errors on {lead.box.rows:,} rows, {label}"
+    if not lead.bounded:
+        return f"{task} {learned} can promise that only with unbounded intervals."
+    hits = f"{int(lead.covered.sum()):,} of {counted(len(lead.covered), 'new row')}"
+    return f"{task} {learned} sized the box below, and it caught {hits}."
+
+
+def uncertainty(outcome: Outcome) -> str:
+    box, m = outcome.box, len(outcome.covered)
+    if not outcome.bounded:
+        return "An unbounded interval always holds, and says nothing."
+    interval = formats.percent_range(*wilson_interval(outcome.coverage, m))
+    luck = coverage_quantiles(sizing_rows(box.method, box.rows), box.alpha, m, 0.05, 0.95)
+    return (
+        f"95% interval: {interval}. With {box.rows:,} calibration rows, luck alone moves this from "
+        f"about {formats.percent_range(*luck)}."
+    )
+
+
+def cautions(comparison: Comparison, methods: Iterable[str]) -> list[str]:
+    """Why a method did not run, what its notes say, and what voids the guarantee here."""
+    notes = [note for key in methods for note in comparison.outcomes[key].box.notes]
+    return [*comparison.run.source.caveats, *comparison.refusals.values(), *notes]
+
+
+def each_target(comparison: Comparison) -> str:
+    lead = comparison.outcomes[comparison.lead]
+    shares, widths = lead.target_coverage, lead.half_widths
+    return (
+        f"Under {METHODS[comparison.lead].label}, a single target is inside "
+        f"{formats.percent_range(shares.min(), shares.max())} of the time, and all together "
+        f"{formats.percent(lead.coverage)}. Its narrowest half-width is "
+        f"{formats.number(widths.min())} and its widest {formats.number(widths.max())}."
+    )
+
+
+def pinned(widths: pd.DataFrame) -> str:
+    names = widths.Scenario.unique()
+    if len(names) == 1:
+        return "Pin this scenario, then change anything in the sidebar to see what it does."
+    last = widths[widths.Scenario == names[-1]]
+    shared = last[last.target.isin(widths.target[widths.Scenario == names[0]])]
+    if shared.empty:
+        return f"{names[-1]} and {names[0]} have no target in common."
+    changes = (f"{formats.width_change(r.width_ratio)} in {r.target}" for r in shared.itertuples())
+    return f"Against {names[0]}, the intervals of {names[-1]} are {listing(changes)}."
+
+
+def intervals(result: Intervals, box: Calibration) -> str:
+    rows, known = counted(len(result.frame), "row"), int(result.known.sum())
+    start = f"{marked_label(box.method)} at {formats.level(1 - box.alpha)}, for {rows}."
+    if not known:
+        return f"{start} Their actual values are not all known."
+    share = float(result.covered[result.known].mean())
+    interval = formats.percent_range(*wilson_interval(share, known))
+    return (
+        f"{start} Of the {known:,} with known values, {formats.percent(share)} have all targets "
+        f"inside ({interval})."
+    )
+
+
+def one_row(result: Intervals, target: int, *, edited: bool) -> str:
+    lower, upper = result.ends[0, target]
+    span = f"from {formats.measure(lower)} to {formats.measure(upper)}"
+    if math.isinf(lower) and math.isinf(upper):
+        span = formats.UNBOUNDED
+    row = f"Row {result.frame.index[0] + 1:,}{', as changed' * edited}"
+    return f"{row}: the interval for {result.targets[target]} is {span}."
+
+
+def one_split(comparison: Comparison, table: pd.DataFrame) -> str:
+    start = f"On this split of {counted(len(comparison.run.test.truth), 'test row')}"
+    return f"{start}, {_shortfall(table)} {_narrowest(table, comparison.reference)}"
+
+
+def many_trials(study: Study, table: pd.DataFrame) -> str:
+    start = f"Over {study.trials:,} trials"
+    return f"{start}, {_shortfall(table)} {_narrowest(table, study.reference)}"
+
+
+def sweep(label: str, table: pd.DataFrame) -> str:
+    rows = table[table.method == table.method.iloc[0]]
+    first, last = rows.iloc[0], rows.iloc[-1]
+    covers = formats.percent_range(rows.coverage.min(), rows.coverage.max())
+    return (
+        f"{label}: {METHODS[first.method].label}'s typical half-width is "
+        f"{formats.number(first.half_width)} at {first.value} and {formats.number(last.half_width)} "
+        f"at {last.value}. It covers {covers} on average."
+    )
+
+
+def _shortfall(table: pd.DataFrame) -> str:
+    low = [METHODS[key].label for key in table.method[table.too_low]]
+    if not low:
+        return "no method covers less than luck explains."
+    return f"{listing(low)} cover{'s' * (len(low) == 1)} less than luck explains."
+
+
+def _narrowest(table: pd.DataFrame, reference: str) -> str:
+    fair = table[[METHODS[key].guarantee for key in table.method]]
+    if "unbounded_share" in table:
+        fair = fair[fair.unbounded_share == 0]
+    fair = fair[fair.width_ratio < math.inf].sort_values("width_ratio", kind="stable")
+    if fair.empty:
+        return "No chosen method has both a guarantee and bounded intervals."
+    best, against = fair.iloc[0], METHODS[reference].label
+    start = f"Of those with a guarantee, {METHODS[best.method].label} is the narrowest"
+    if best.method != reference:
+        return f"{start}: {formats.wider_than(best.width_ratio, against)}."
+    if len(fair) == 1:
+        return f"{start}."
+    widest = fair.iloc[-1]
+    return f"{start}, and {METHODS[widest.method].label} is {formats.width_change(widest.width_ratio)}."
