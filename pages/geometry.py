@@ -23,24 +23,21 @@ show.heading("How the box is built")
 run = setup.run()
 d = len(run.targets)
 labels = {key: label for key, (label, _) in VIEWS.items() if key != "cube" or d >= 3}
-view = controls.choice("geometry", "View", "Ways to look at the box.", labels, form="tabs")
-body = st.container()
-
 shown: tuple[int, ...] = (0,)
-if d > 1:
-    with st.container(horizontal=True):
+with st.container(horizontal=True, vertical_alignment="center"):
+    view = controls.choice("geometry", "View", "Ways to look at the box.", labels, form="tabs")
+    if d > 1:
         across = spaces.pick_target("across", "Across", run.targets, ())
         shown = (across, spaces.pick_target("up", "Up", run.targets, (across,)))
 residuals = editing.residuals_in_use(setup)
 canvas = Canvas(setup.scenario, run, residuals, shown)
-with body:
-    if view in NEED_THE_GRID and canvas.geometry.grid is None:
-        view = "boxes"
-    VIEWS[view][1](canvas)
-    show.warn(canvas.cautions())
-    if residuals is not run.calibration.residuals:
-        editing.offer_reset()
-if d > 2:
+if residuals is not run.calibration.residuals:
+    editing.offer_reset()
+if view in NEED_THE_GRID and canvas.geometry.grid is None:
+    view = "boxes"
+VIEWS[view][1](canvas)
+show.warn(canvas.cautions())
+if d > 2 and view not in ("outcome", "cube"):
     show.aside(
         "The other targets are held at their mean cell, where the local sets reach farthest. So "
         "this is also the shadow of the whole union."

@@ -29,7 +29,9 @@ if key in LESSONS:
         st.info(result.sentence)
         link = link_to(result.scenario, **lesson.view)
         st.page_link(
-            f"pages/{lesson.page}.py", label="Open this in the explorer →", query_params=link
+            f"pages/{lesson.page}.py",
+            label=":primary[Open this in the explorer →]",
+            query_params=link,
         )
     show.aside("Lessons use their own simulated data. The sidebar does not change them.")
 else:

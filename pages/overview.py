@@ -45,7 +45,7 @@ with right:
         lines.append(f"and {len(targets) - MOST_TARGETS_LISTED} more")
     st.markdown("  \n".join(lines))
     for page, label in NEXT.items():
-        st.page_link(f"pages/{page}.py", label=f"{label} →")
+        st.page_link(f"pages/{page}.py", label=f":primary[{label} →]")
 show.warn(sentences.cautions(comparison, [comparison.lead]))
 show.aside(
     "TSCP is transductively standardized conformal prediction, from Fan and Sesia "

@@ -17,6 +17,19 @@ def shared_data():
     return Path(folder)
 
 
+@pytest.fixture
+def paper_data(shared_data, monkeypatch):
+    monkeypatch.setenv("TSCP_DATA_DIR", str(shared_data / "paper"))
+    return shared_data / "paper"
+
+
+@pytest.fixture(autouse=True)
+def no_data_sets(monkeypatch, tmp_path_factory):
+    """Tests see none of the data sets that this machine happens to have."""
+    monkeypatch.delenv("TSCP_DATA_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     """With TSCP_NO_SKIPS set, a skip is a failure, unless only the public files are absent."""

@@ -68,11 +68,13 @@ def number(
 
     bounds = {"min_value": kind(low), "max_value": kind(high), "step": step}
     if slider and low < high:
-        widget = partial(st.slider, **bounds)
+        widget = partial(st.slider, format="%g", **bounds)
     else:
         bounds = {name: value for name, value in bounds.items() if math.isfinite(value)}
-        empty = {"value": None, "placeholder": blank} if blank else {"required": True}
-        widget = partial(st.number_input, format="%d" if kind is int else "%g", **bounds, **empty)
+        empty = {"value": None, "placeholder": blank} if blank else {}
+        widget = partial(
+            st.number_input, format="%d" if kind is int else "%.10g", **bounds, **empty
+        )
     return _control(key, label, help, fit(default), widget, parse, fit, scope=scope)
 
 
@@ -87,12 +89,13 @@ def choice(
     scope: str = "",
     by_position: bool = False,
 ) -> str:
-    """`form` is menu, buttons, tabs or slider. Only a menu may show users' text."""
+    """`form` is menu, bare (menu), buttons, tabs or slider. Only menus may show users' text."""
     keys = list(options)
     fallback = default if default in options else keys[0]
     buttons = partial(st.segmented_control, required=True, wrap=True)
     widgets: dict[str, Callable[..., Any]] = {
         "menu": st.selectbox,
+        "bare": partial(st.selectbox, label_visibility="collapsed"),
         "buttons": buttons,
         "tabs": partial(buttons, label_visibility="collapsed"),
         "slider": st.select_slider,
@@ -177,13 +180,8 @@ def names(columns: Sequence[str]) -> dict[str, str]:
 
 
 def spell(value: object) -> str:
-    return (
-        ""
-        if value is None
-        else repr(value).removesuffix(".0")
-        if type(value) is float
-        else str(value)
-    )
+    text = "" if value is None else str(value)
+    return text.removesuffix(".0") if isinstance(value, float) else text
 
 
 def _spellings(keys: Sequence[str], by_position: bool) -> dict[str, str]:

@@ -26,6 +26,7 @@ _STYLE = """<style>
 [data-testid=stMain] h3 {padding: 0.2rem 9rem 0.9rem 0}
 [data-testid=stSidebarHeader] {height: 2rem; margin: 0}
 [data-testid=stSidebar] [data-testid=stVerticalBlock] {gap: 0.6rem}
+[data-testid=stSidebarContent] {padding: 0 0.7rem}
 [data-testid=stSidebarUserContent] {padding-bottom: 2rem}
 .st-key-present {position: absolute; top: 4.6rem; right: 2rem; z-index: 1}
 @media (max-width: 640px) {
@@ -58,7 +59,9 @@ def route() -> None:
         for stem, title in PAGES.items()
     ]
     page = st.navigation(pages, position="top")
-    st.set_page_config(page_title=f"{page.title} · TSCP Explorer", layout="wide")
+    st.set_page_config(
+        page_title=f"{page.title} · TSCP Explorer", layout="wide", initial_sidebar_state=330
+    )
     state.read_link()
     redraw = state.Redraw(state.visit())
     state.REDRAW.set(redraw)

@@ -22,7 +22,7 @@ from tscp_core.studies.table_source import TableSource
 
 _USUAL = Scenario()
 _LEVELS = {f"{p:g}": f"{p:g}%" for p in sorted([*range(50, 100), 97.5, 99.5, 99.9])}
-_QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in (1, 5, 10, 25, 40)}
+_QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in (1, 2.5, 5, 10, 25, 40)}
 _MOST_SIMULATED_ROWS = 10_000
 _SIZE_CONTROLS = {
     "rows": ("Calibration rows", "Rows held back from fitting. Their errors set the widths."),
@@ -103,7 +103,7 @@ def _model() -> Model:
         tail = Model.quantiles[0]
         if kind == "quantile":
             help = "The two quantiles that the model predicts. Calibration then corrects them."
-            tail = int(controls.choice("quantiles", "Quantiles", help, _QUANTILES, "5")) / 100
+            tail = float(controls.choice("quantiles", "Quantiles", help, _QUANTILES, "5")) / 100
     return Model(key, settings, kind, (tail, complement(tail)))
 
 

@@ -13,6 +13,7 @@ from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array
 from tscp_core.plots import plane
 from tscp_core.plots.boxes import Outline
+from tscp_core.studies import sentences
 from tscp_core.studies.geometry import Geometry
 from tscp_core.studies.run import Run
 from tscp_core.studies.scenario import Scenario
@@ -66,7 +67,7 @@ class Canvas:
 
     def cautions(self) -> list[str]:
         notes = [note for box in self._boxes.values() for note in box.notes]
-        return [*self.run.source.caveats, *self._refusals, *notes]
+        return [*self.run.source.caveats, *self._refusals, *sentences.beyond_labels(notes)]
 
     def scene(self, layers: Sequence[str], geometry: Geometry | None = None) -> plane.Scene:
         geometry, sides = geometry or self.geometry, self.sides(layers)

@@ -47,7 +47,8 @@ def draw(setup: Setup) -> None:
         with picture:
             show.say(sentences.one_row(by_method[request.method], targets[0], edited=bool(changes)))
             show.chart(methods_figure(by_method, targets), "row")
-        show.warn([*refusals, *(note for each in by_method.values() for note in each.notes)])
+        notes = [note for each in by_method.values() for note in each.notes]
+        show.warn([*refusals, *sentences.beyond_labels(notes)])
     show.downloadable(methods_table(by_method), "row", setup.scenario.settings())
 
 
@@ -68,7 +69,7 @@ def _changes(run: Run, row: pd.DataFrame, scope: str) -> dict[str, Any]:
     changes = {}
     for name in chosen:
         before = None if inputs[name].isna().all() else inputs[name].iloc[0]
-        options = {
+        options: dict[str, Any] = {
             "key": f"input {scope}{row.index[0]} {name} {before}",
             "help": "Blank is missing.",
         }
@@ -81,7 +82,7 @@ def _changes(run: Run, row: pd.DataFrame, scope: str) -> dict[str, Any]:
             after = pd.Timestamp(st.datetime_input(literal(name), before, **options))
         else:
             before = None if before is None else float(before)
-            after = st.number_input(literal(name), value=before, step=1.0, format="%g", **options)
+            after = st.number_input(literal(name), value=before, step=1.0, format="%.7g", **options)
         if after != before and not (pd.isna(after) and before is None):
             changes[name] = after
     return changes

@@ -48,9 +48,9 @@ def draw_cell(canvas: Canvas) -> None:
             st.dataframe(report.details.T.map(formats.number))
             show.say(f"Local quantile: {formats.number(report.quantile)}")
             show.aside(
-                "Suppose the test residual is in this cell. Each target's scale is then at least "
-                "its local scale, so the critical score is at most the local quantile. The bound "
-                "is the largest residual that scores no more than that."
+                "Cells end at the GWC box. If the test residual is in this one, each target's "
+                "scale is at least its local scale, so the critical score is at most the local "
+                "quantile. The bound is the largest residual that scores no more than that."
             )
 
 
@@ -113,9 +113,9 @@ def draw_point(canvas: Canvas) -> None:
     verdict, data = geometry.judge(point), grid.data
     with sentence:
         show.say(
-            f"With this point added, all {data.n + 1:,} rows are standardized and scored afresh. It "
-            f"ranks {verdict.rank:,} from the bottom, and ranks up to {data.k:,} are kept: it is "
-            f"{'accepted' if verdict.accepted else 'rejected'}."
+            f"With this point added, all {data.n + 1:,} rows are standardized and scored afresh. "
+            f"It ranks {verdict.rank:,} from the bottom, and ranks up to {data.k:,} are kept: it "
+            f"is {'accepted' if verdict.accepted else 'rejected'}."
         )
     colour = style.HIT if verdict.accepted else style.MISS
     means = geometry.in_plane(np.array([data.mean, verdict.mean]), 0.5)

@@ -11,7 +11,7 @@ from tscp_core.studies import sentences
 from tscp_core.studies.intervals import Intervals, predict_rows
 from tscp_core.studies.predictions import UNSEEN_ROWS
 
-_ROWS_DRAWN = 30
+_ROWS_DRAWN = 25
 
 
 def draw(setup: Setup) -> None:
@@ -36,13 +36,15 @@ def present(intervals: Intervals, box: Calibration, scope: str) -> None:
         )
     picture = st.container()
     show.warn(intervals.notes)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         help = f"The figure and the table show {_ROWS_DRAWN} rows. The download has all."
         start = (
             controls.number("from_row", "Show from position", help, 1, 1, count, _ROWS_DRAWN) - 1
         )
         targets = targets_to_draw(intervals.targets, scope)
+        help = "Draw each row relative to its prediction, to see narrow intervals better."
+        centred = controls.toggle("centred", "Centre on the prediction", help)
     rows = range(start, min(start + _ROWS_DRAWN, count))
     with picture:
-        show.chart(rows_figure(intervals, rows, targets), "intervals")
+        show.chart(rows_figure(intervals, rows, targets, centred=centred), "intervals")
     show.table(intervals.table(rows))

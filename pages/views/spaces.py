@@ -13,8 +13,8 @@ _BOXES = ("gwc", "lwc", "others")
 
 
 def pick_target(key: str, label: str, targets: tuple[str, ...], taken: tuple[int, ...]) -> int:
-    options = {str(j + 1): name for j, name in enumerate(targets) if j not in taken}
-    return int(controls.choice(key, label, "The target on this axis.", options)) - 1
+    options = {str(j + 1): f"{label}: {name}" for j, name in enumerate(targets) if j not in taken}
+    return int(controls.choice(key, label, "The target on this axis.", options, form="bare")) - 1
 
 
 def draw_outcome(canvas: Canvas) -> None:

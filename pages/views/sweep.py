@@ -26,7 +26,7 @@ def draw(setup: Setup) -> None:
         return
     key, values, settings = finished.about
     table, label = sweep_table(values, finished.studies), SWEEPS[key].label
-    show.say(sentences.sweep(label, table))
+    show.say(sentences.sweep(table))
     joined = key != "model"
     figures = (
         dots.lines(table, COVERAGE, "value", label, joined=joined, aim="target_coverage"),

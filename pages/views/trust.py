@@ -72,12 +72,10 @@ def draw(setup: Setup) -> None:
         )
         show.say(f"{findings[0].text} {verdict if flagged else 'No check found a problem.'}")
     for finding in flagged:
-        st.warning(
-            f"**{literal(finding.title)}.** {literal(finding.text)}  \nTry: {literal(finding.advice)}"
-        )
+        st.warning(f"{_written(finding)}  \nTry: {literal(finding.advice)}")
     for finding in findings:
         if not finding.advice:
-            st.markdown(f"✓ **{literal(finding.title)}.** {literal(finding.text)}")
+            st.markdown(f"✓ {_written(finding)}")
     show.warn(asked.notes)
     show.aside(
         "No check can prove that new rows are exchangeable with the calibration rows. If yours "
@@ -88,3 +86,7 @@ def draw(setup: Setup) -> None:
             parts = {column: by_group, f"Prediction of {target}": by_size}
             table = pd.concat(parts, names=["By"]).reset_index(level=0)
             show.downloadable(table, "coverage_by_group", setup.scenario.settings())
+
+
+def _written(finding: diagnostics.Finding) -> str:
+    return f"**{literal(finding.title)}.** {literal(finding.text)}"

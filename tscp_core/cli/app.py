@@ -4,11 +4,12 @@ import os
 import subprocess
 import sys
 from argparse import Namespace
+from typing import NoReturn
 
 from tscp_core.locations import APP_FOLDER
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace) -> NoReturn:
     # -P keeps the working folder, which may hold any Python file, off the import path.
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(APP_FOLDER / "app.py")]
     if arguments.port:
@@ -18,4 +19,4 @@ def run(arguments: Namespace) -> int:
     if os.name == "posix":
         # Becoming the server lets a signal to this process stop it.
         os.execv(sys.executable, command)
-    return subprocess.call(command)
+    sys.exit(subprocess.call(command))

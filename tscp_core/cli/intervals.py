@@ -4,7 +4,7 @@ import math
 from argparse import Namespace
 
 from tscp_core import formats
-from tscp_core.cli.output import check_out, tell, write
+from tscp_core.cli.output import check_out, write
 from tscp_core.cli.tables import read, table_scenario
 from tscp_core.errors import InputError
 from tscp_core.methods.registry import marked_label
@@ -15,14 +15,15 @@ from tscp_core.studies.intervals import blank_rows, held_out_rows, predict_rows
 from tscp_core.studies.run import prepare
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace) -> list[str]:
+    notes: list[str] = []
     check_out(arguments.out, arguments.file, arguments.new)
     if len(arguments.method) > 1:
         raise InputError("Intervals come from one method. Give one, or use tscp compare.")
     (method,) = arguments.method or ["tscp"]
     limits = _limits(arguments.limit)
-    scenario = table_scenario(arguments, (method,))
-    new = read(arguments.new, arguments) if arguments.new else None
+    scenario = table_scenario(arguments, (method,), notes)
+    new = read(arguments.new, arguments, notes) if arguments.new else None
     prepared = prepare(scenario)
     box = calibrate_for_use(prepared, method, scenario.alpha, arguments.group, limits)
     tested = predict_rows(prepared, box, held_out_rows(prepared))
@@ -31,7 +32,7 @@ def run(arguments: Namespace) -> int:
     write(arguments.out, intervals.to_csv())
 
     which = "test row" if intervals is tested else "row"
-    tell(
+    notes += (
         f"{marked_label(method)} at {formats.level(scenario.coverage)}, from "
         f"{box.rows:,} calibration rows: intervals for {counted(len(intervals.frame), which)}.",
         *intervals.notes,
@@ -44,8 +45,8 @@ def run(arguments: Namespace) -> int:
         diagnostics.unlike_rows(prepared, intervals.frame),
     ):
         if finding.advice or finding is overall:
-            tell(f"{finding.title}: {finding.text} {finding.advice}".strip())
-    return 0
+            notes.append(f"{finding.title}: {finding.text} {finding.advice}".strip())
+    return notes
 
 
 def _limits(flags: list[str]) -> Limits:

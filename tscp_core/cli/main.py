@@ -12,7 +12,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         # Each command imports only what it needs, so that the dashboard starts at once.
-        return import_module(f"tscp_core.cli.{arguments.command}").run(arguments)
+        notes = import_module(f"tscp_core.cli.{arguments.command}").run(arguments)
     except InputError as error:
         print(f"tscp: {' '.join(str(error).splitlines())}", file=sys.stderr)
         return 2
@@ -22,3 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has what it wanted. Python would complain again on exit.
         sys.stdout = None
         return 0
+    # Notes wait for the end, so that a failure is the one line that names its cause.
+    for note in notes:
+        print(note, file=sys.stderr)
+    return 0

@@ -1,4 +1,4 @@
-"""What the commands write. Results go to a file or standard output, all else to standard error."""
+"""What the commands write: results to a file or standard output, and progress to the terminal."""
 
 import sys
 from argparse import Namespace
@@ -33,11 +33,6 @@ _PRINTED = [
 ]
 
 
-def tell(*lines: str) -> None:
-    for line in lines:
-        print(line, file=sys.stderr)
-
-
 def check_out(out: str | None, *inputs: str | None) -> None:
     """Before the work, so that none is wasted."""
     if out is None:
@@ -60,7 +55,7 @@ def write(out: str | None, content: bytes) -> None:
 
 
 def study_with_progress(
-    scenarios: Sequence[Scenario], trials: int, arguments: Namespace
+    scenarios: Sequence[Scenario], trials: int, arguments: Namespace, notes: list[str]
 ) -> list[Study]:
     with tqdm(total=trials, unit="trial", disable=None, leave=False) as bar:
         studies = run_trials(
@@ -73,7 +68,7 @@ def study_with_progress(
     refusals = dict.fromkeys(why for study in studies for why in study.refusals.values())
     if all(set(study.scenario.methods) <= set(study.refusals) for study in studies):
         raise InputError(next(iter(refusals)))
-    tell(*refusals)
+    notes += refusals
     return studies
 
 

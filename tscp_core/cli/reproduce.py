@@ -3,31 +3,34 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from tscp_core.cli.output import check_out, report, study_with_progress, tell
+from tscp_core.cli.output import check_out, report, study_with_progress
 from tscp_core.modeling.models import Model
 from tscp_core.sources import catalogue
 from tscp_core.studies import paper
 from tscp_core.studies.scenario import Scenario
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace) -> list[str]:
+    notes: list[str] = []
     key = arguments.experiment
     experiment = paper.find_experiment(key)
     check_out(arguments.out)
     if catalogue.needs_download(key):
-        tell(f"Downloading the {key} data set.")
         catalogue.download(key)
+        notes.append(f"The {key} data set was downloaded, and is kept for next time.")
     protocol = paper.protocol(key, arguments.method, arguments.seed)
     scenarios = list(dict.fromkeys(_changed(scenario, arguments) for scenario in protocol))
-    studies = study_with_progress(scenarios, arguments.trials or experiment.trials, arguments)
+    studies = study_with_progress(
+        scenarios, arguments.trials or experiment.trials, arguments, notes
+    )
     table = paper.results(key, studies)
     comparable = experiment.has_table and set(scenarios) <= set(protocol)
     if comparable:
         table = paper.against_published(table)
     report(table, arguments.out)
     if comparable:
-        tell(*filter(None, [paper.verdict(table), experiment.remark]))
-    return 0
+        notes += filter(None, [paper.verdict(table), experiment.remark])
+    return notes
 
 
 def _changed(scenario: Scenario, arguments: Namespace) -> Scenario:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from tscp_core.cli.output import tell
 from tscp_core.errors import InputError
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.modeling.splits import default_sizes, spare_rows
@@ -19,31 +18,31 @@ from tscp_core.studies.table_source import TableSource, usual_features
 _READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing")
 
 
-def read(path: str, arguments: Namespace) -> pd.DataFrame:
+def read(path: str, arguments: Namespace, notes: list[str]) -> pd.DataFrame:
     table = read_table(path, **{name: getattr(arguments, name) for name in _READING})
-    tell(*(f"{Path(path).name}: {note}" for note in table.notes))
+    notes += (f"{Path(path).name}: {note}" for note in table.notes)
     return table.frame
 
 
-def table_scenario(arguments: Namespace, methods: tuple[str, ...]) -> Scenario:
+def table_scenario(arguments: Namespace, methods: tuple[str, ...], notes: list[str]) -> Scenario:
     predictions = _predictions(arguments)
     residual = arguments.residual or "absolute"
     model = Model(arguments.model or next(iter(models_for(residual)), ""), residual=residual)
     scenario = Scenario(model=model, alpha=arguments.alpha, methods=methods, seed=arguments.seed)
     if arguments.split_column and arguments.split == "random":
         raise InputError("--split-column has no effect at random. Add --split time or group.")
-    frame = read(arguments.file, arguments)
+    frame = read(arguments.file, arguments, notes)
     source = TableSource(
         frame,
         arguments.file,
         Path(arguments.file).name,
         tuple(arguments.target),
-        () if predictions else tuple(arguments.feature or _other_columns(frame, arguments.target)),
+        () if predictions else _features(frame, arguments, notes),
         predictions,
         arguments.split,
         arguments.split_column,
     )
-    tell(*source.remarks, *([UNSEEN_ROWS] if predictions else []))
+    notes += [*source.remarks, *([UNSEEN_ROWS] if predictions else [])]
     rows = len(source.usable_rows)
     sizes = default_sizes(rows, trains=source.trains)
     if arguments.calibration_size:
@@ -53,12 +52,16 @@ def table_scenario(arguments: Namespace, methods: tuple[str, ...]) -> Scenario:
     return replace(scenario, source=source, sizes=sizes)
 
 
-def _other_columns(frame: pd.DataFrame, targets: list[str]) -> list[str]:
-    others = frame.drop(columns=targets, errors="ignore")
+def _features(frame: pd.DataFrame, arguments: Namespace, notes: list[str]) -> tuple[str, ...]:
+    if arguments.feature:
+        return tuple(arguments.feature)
+    others = frame.drop(columns=arguments.target, errors="ignore")
     features = usual_features(others)
     if left_out := [quoted(name) for name in others.columns if name not in features]:
-        tell(f"Not used, as row numbers or identifiers: {listing(left_out)}. See --feature.")
-    return features
+        notes.append(
+            f"Not used, as row numbers or identifiers: {listing(left_out)}. See --feature."
+        )
+    return tuple(features)
 
 
 def _predictions(arguments: Namespace) -> PredictionColumns | None:

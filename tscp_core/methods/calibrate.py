@@ -13,6 +13,8 @@ from tscp_core.methods.ranks import Array
 from tscp_core.methods.registry import Method, find_method, minimum_rows
 from tscp_core.methods.union import check_union_size
 
+NO_GUARANTEE = "has no joint coverage guarantee."
+
 
 def calibrate(
     residuals: Any,
@@ -50,7 +52,7 @@ def calibrate(
     if chosen.key == "tscp-lwc":
         check_union_size(n, d)
 
-    notes = [] if chosen.guarantee else [f"{chosen.label} has no joint coverage guarantee."]
+    notes = [] if chosen.guarantee else [f"{chosen.label} {NO_GUARANTEE}"]
     clips = signed and chosen._signed == "clips"
     if clips:
         matrix = np.maximum(matrix, 0.0)

@@ -1,7 +1,9 @@
 """The models that the dashboard and the command offer, and their settings."""
 
 import warnings
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -101,10 +103,15 @@ class Model:
         defaults = {setting.key: setting.default for setting in self.family.settings}
         return defaults | dict(self.settings)
 
-    def load_libraries(self) -> None:
-        """Import now what fitting would, so that it is not timed and thread limits reach it."""
-        if self.key != "least-squares" or self.residual != "absolute":
-            import_module("sklearn.ensemble")
+    def one_thread(self) -> AbstractContextManager[object]:
+        """Fit and predict within this. It also imports scikit-learn, if that will be needed.
+
+        Boosting's OpenMP threads wait for each other by spinning, which makes it a hundred times
+        slower as soon as anything else, such as another visitor, uses a core.
+        """
+        if self.key == "least-squares" and self.residual == "absolute":
+            return nullcontext()
+        return _thread_pools().limit(limits=1, user_api="openmp")
 
     def learn(self, seed: int, features: Array, truth: Array, quantile: float | None) -> Regressor:
         if self.key == "least-squares":
@@ -159,6 +166,14 @@ class Model:
                     random_state=seed,
                 )
         return linear_model.MultiTaskLasso(alpha=1e-4)
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    import_module("sklearn.ensemble")
+    return ThreadpoolController()
 
 
 def _standardized(estimator: Any) -> Any:

@@ -71,7 +71,7 @@ def split_by_group(groups: Index, sizes: Sizes, rng: np.random.Generator, *, tra
         return first + int(np.abs(edges[first : last + 1] - row).argmin())
 
     test = nearest_edge(len(groups) - sizes.test, parts - 1, count - 1)
-    calibration = nearest_edge(edges[test] - sizes.calibration, parts - 2, test - 1)
+    calibration = nearest_edge(len(groups) - sizes.test - sizes.calibration, parts - 2, test - 1)
     if trains and sizes.training is None:
         training = edges[calibration]
     split = Split(
@@ -92,8 +92,8 @@ def _training_count(rows: int, sizes: Sizes, trains: bool) -> int:
     spare = spare_rows(rows, trains=trains)
     if not FEWEST_CALIBRATION_ROWS <= sizes.calibration <= spare - sizes.test:
         raise InputError(
-            f"{sizes.calibration:,} calibration rows do not fit: with {rows:,} usable rows, of "
-            f"which {sizes.test:,} are for testing, choose from {FEWEST_CALIBRATION_ROWS} to "
+            f"{sizes.calibration:,} calibration rows do not fit: with {rows:,} usable rows, and "
+            f"{sizes.test:,} of them for testing, choose from {FEWEST_CALIBRATION_ROWS} to "
             f"{spare - sizes.test:,}."
         )
     left = rows - sizes.calibration - sizes.test

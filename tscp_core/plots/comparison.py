@@ -43,7 +43,15 @@ def width_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
     """Volume is the d-th power of width, so on logarithmic axes one set of dots shows both."""
     reference = comparison.outcomes[comparison.reference]
     measure = _width_against(comparison.reference)
-    traces, layout = dots.dot_rows(table, measure, *_method_rows(table), mark=(0, None))
+    texts = [
+        "the reference"
+        if row.method == comparison.reference and reference.bounded
+        else formats.width_change(row.width_ratio)
+        for row in table.itertuples()
+    ]
+    traces, layout = dots.dot_rows(
+        table, measure, *_method_rows(table), mark=(0, None), texts=texts
+    )
     if math.isfinite(reference.log_volume):
         d = len(reference.half_widths)
         ends = [reference.log_volume + d * end for end in layout["xaxis"]["range"]]
@@ -81,7 +89,7 @@ def spread_figure(study: Study, table: pd.DataFrame) -> go.Figure:
     for row, (method, coverage) in enumerate(zip(table.method, coverages, strict=True)):
         values, counts = _histogram(coverage, scenario.sizes.test, layout["xaxis"]["range"])
         colour = style.see_through(style.method_look(method)[0], 0.55)
-        bars = {"type": "bar", "x": values, "y": 0.36 * counts / counts.max(), "base": row + 0.15}
+        bars = {"type": "bar", "x": values, "y": -0.36 * counts / counts.max(), "base": row + 0.5}
         look = {"marker": {"color": colour}, "showlegend": False, "hoverinfo": "skip"}
         traces.insert(1, bars | look | {"width": np.ptp(layout["xaxis"]["range"]) / 45})
     layout["yaxis"]["range"][0] += 0.1

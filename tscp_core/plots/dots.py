@@ -14,6 +14,7 @@ from tscp_core.plots.scales import Measure, pinned
 from tscp_core.plots.style import Spec
 
 Look = tuple[str, str, str]
+_MOST_LABELLED = 6
 
 
 def row_axis(labels: Sequence[str]) -> Spec:
@@ -22,7 +23,7 @@ def row_axis(labels: Sequence[str]) -> Spec:
 
 
 def row_height(rows: int) -> int:
-    return 120 + rows * (48 if rows < 8 else 34)
+    return 130 + rows * (48 if rows < 8 else 34)
 
 
 def method_labels(methods: Sequence[str]) -> list[str]:
@@ -72,17 +73,20 @@ def dot_rows(
         ring = {"symbol": "circle-open", "size": 16, "color": style.GREY, "line": {"width": 2}}
         traces.append(style.points(np.c_[pinned(rings, axis), rows], hollow[1], **ring))
         traces[-1] |= {"hovertext": list(map(measure.write, rings)), "hoverinfo": "text+name"}
-    # Text is kept clear of the figure's two edges.
-    share = (np.nan_to_num(x, nan=axis["range"][0]) - axis["range"][0]) / np.ptp(axis["range"])
-    sides = np.select([share < 0.22, share > 0.78], ["top right", "top left"], "top center")
+    x = np.nan_to_num(x, nan=axis["range"][0])
+    # Text is kept clear of the figure's two edges, and then of the line.
+    share = (x - axis["range"][0]) / np.ptp(axis["range"])
+    rightward = (share < 0.25) | ((share < 0.75) & (x >= (mark[0] if mark else -np.inf)))
+    sides = np.where(rightward, "top right", "top left")
     markers = {"color": [look[0] for look in looks], "size": 11}
     markers["symbol"] = _symbols(values, [look[2] for look in looks], "right", "left")
-    dots = style.points(np.c_[np.nan_to_num(x, nan=axis["range"][0]), rows], "", **markers)
+    dots = style.points(np.c_[x, rows], "", **markers)
     dots |= {"mode": "markers+text", "text": list(texts or map(measure.write, values))}
     dots |= {"textposition": sides.tolist(), "hoverinfo": "text", "showlegend": False}
     traces.append(dots | {"error_x": _error_bars(values, low, high, style.GREY)})
     shapes = [guide(mark[0], "x", mark[1])] if mark else []
     layout = {"xaxis": axis | {"showgrid": True}, "yaxis": row_axis(labels), "shapes": shapes}
+    layout["margin"] = {"l": 10, "r": 10, "t": 55, "b": 10}
     return traces, layout | {"showlegend": True, "height": row_height(len(table))}
 
 
@@ -134,11 +138,17 @@ def lines(
             path = {"x": x, "y": np.where(finite, y, np.nan), "mode": "lines", "hoverinfo": "skip"}
             look = {"line": {"color": colour, "dash": dash, "width": 2}, "showlegend": False}
             traces.append(path | look | shared)
+        # The legend copies the first marker, so bounded points come first.
+        order = np.argsort(~finite, kind="stable")
+        x, y, own = x[order], y[order], np.flatnonzero(own)[order]
         symbols = _symbols(y, [symbol] * len(y), "up", "down")
         dots = style.points(np.c_[x, pinned(y, axis)], text, color=colour, symbol=symbols, size=9)
         dots |= shared | {"hovertext": list(map(measure.write, y)), "hoverinfo": "text+name"}
         if not joined:
             dots["error_y"] = _error_bars(y, low[own], high[own], colour)
+            if len(table) <= _MOST_LABELLED:
+                dots |= {"mode": "markers+text", "text": dots["hovertext"]}
+                dots["textposition"] = "top center"
         traces.append(dots)
         if hollow and not np.isnan(rings[own]).all():
             ring = {"symbol": "circle-open", "size": 17, "color": colour, "line": {"width": 1.5}}
@@ -157,7 +167,12 @@ def lines(
     across = {"range": [-0.45, len(places) - 0.55], "showgrid": False, **ticks}
     legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0}
     return style.figure(
-        traces, 420, xaxis=across | style.title(along_title), yaxis=axis, legend=legend
+        traces,
+        420,
+        xaxis=across | style.title(along_title),
+        yaxis=axis,
+        legend=legend,
+        showlegend=True,
     )
 
 

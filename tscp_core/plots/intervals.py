@@ -16,13 +16,19 @@ from tscp_core.studies.intervals import Intervals
 MOST_PANELS = 4
 
 
-def rows_figure(intervals: Intervals, rows: Sequence[int], targets: Sequence[int]) -> go.Figure:
-    """A panel for each target, with a bar for each row."""
-    chosen, traces, layout = list(rows), [], {}
+def rows_figure(
+    intervals: Intervals, rows: Sequence[int], targets: Sequence[int], *, centred: bool = False
+) -> go.Figure:
+    """A panel for each target, with a bar for each row. `centred` subtracts the predictions."""
+    chosen, traces = list(rows), []
+    layout: Spec = {"annotations": []}
     x = np.arange(len(chosen), dtype=np.float64)
     for panel, j in enumerate(targets):
         ends = intervals.ends[chosen, j]
         point, truth = intervals.point[chosen, j], intervals.truth[chosen, j]
+        if centred:
+            centre = np.nan_to_num(point)
+            ends, point, truth = ends - centre[:, None], point - centre, truth - centre
         span = _span(ends, point, truth)
         parts = [
             *_bars(x, ends, span, style.BLUE),
@@ -30,15 +36,15 @@ def rows_figure(intervals: Intervals, rows: Sequence[int], targets: Sequence[int
         ]
         traces += [part | {"yaxis": _axis("y", panel)} for part in parts]
         domain = [1 - (panel + 0.92) / len(targets), 1 - panel / len(targets)]
-        name = style.label(intervals.targets[j])
+        name = style.label(intervals.targets[j]) + " − prediction" * centred
         layout[_axis("yaxis", panel)] = {"domain": domain, "range": span}
         corner = {"x": 0, "y": domain[1], "xanchor": "left", "font": {}}
-        layout.setdefault("annotations", []).append(style.corner_note(f"<b>{name}</b>") | corner)
+        layout["annotations"].append(style.corner_note(f"<b>{name}</b>") | corner)
     step = 1 + len(chosen) // 16
     numbers = [f"{label + 1:,}" for label in intervals.frame.index[chosen[::step]]]
     layout["xaxis"] = {"tickvals": x[::step].tolist(), "ticktext": numbers, **style.title("Row")}
     layout["xaxis"] |= {"anchor": _axis("y", len(targets) - 1), "range": [-1, len(chosen)]}
-    return style.figure(_one_legend(traces), max(380, 60 + 120 * len(targets)), **layout)
+    return style.figure(_one_legend(traces), max(430, 60 + 120 * len(targets)), **layout)
 
 
 def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -> go.Figure:
@@ -100,17 +106,17 @@ def _span(*values: Array) -> list[float]:
     every = np.concatenate([part.ravel() for part in values])
     finite = every[np.isfinite(every)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    room = 0.2 * (high - low or max(abs(high), 1.0))
+    room = 0.15 * (high - low or max(abs(high), 1.0))
     return [low - room / 2, high + room]
 
 
 def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Spec]:
     bars, endless = [], np.isinf(ends).any(axis=1)
-    for name, rows, dash in (("Interval", ~endless, "solid"), ("Unbounded", endless, "dot")):
+    kinds = ("Interval", ~endless, "solid", 14), ("Unbounded", endless, "dot", 3)
+    for name, rows, dash, width in kinds:
         if rows.any():
-            y = np.c_[np.clip(ends[rows], *span), np.full(rows.sum(), np.nan)].ravel()
-            line = {"color": style.see_through(colour, 0.55), "dash": dash}
-            line["width"] = 9 if dash == "solid" else 3
+            y = np.c_[np.clip(ends[rows], span[0], span[1]), np.full(rows.sum(), np.nan)].ravel()
+            line = {"color": style.see_through(colour, 0.55), "dash": dash, "width": width}
             hover = [" to ".join(map(formats.measure, pair)) for pair in ends[rows] for _ in "abc"]
             bar = {"x": np.repeat(places[rows], 3), "y": y, "mode": "lines", "line": line}
             bars.append(bar | {"name": name, "hovertext": hover, "hoverinfo": "text"})
@@ -124,7 +130,7 @@ def _marks(places: Array, point: Array, truth: Array, missed: np.ndarray) -> lis
         ("Actual: miss", truth, missed, style.MISS, "x"),
     )
     return [
-        style.points(np.c_[places, values][rows], name, color=colour, symbol=symbol, size=8)
+        style.points(np.c_[places, values][rows], name, color=colour, symbol=symbol, size=7)
         | {"hovertext": list(map(formats.measure, values[rows])), "hoverinfo": "text+name"}
         for name, values, rows, colour, symbol in kinds
         if rows.any()

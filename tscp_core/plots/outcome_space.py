@@ -39,7 +39,7 @@ def errors_figure(
         return np.r_[-corner, corner]
 
     outlines = [Outline.of_method(method, rectangle(method)) for method in methods]
-    inside = (np.abs(places) <= outlines[0].rectangle[2:]).all(axis=1) & (len(run.targets) > 2)
+    inside = np.all(np.abs(places) <= outlines[0].rectangle[2:], axis=1) & (len(run.targets) > 2)
     traces = boxes.hits_and_misses(places, lead.covered[:_MOST_POINTS], inside)
     frame = boxes.frame_around(np.quantile(places, [0.01, 0.99], axis=0), outlines)
     traces += [boxes.outline_trace(outline, frame) for outline in outlines]

@@ -17,6 +17,7 @@ _MOST_RESIDUALS = 1000
 _MOST_TEST_POINTS = 200
 _MOST_CELLS_TO_AIM_AT = 30
 _LATTICE = 70
+_MEAN = "#d9a900"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,11 @@ def plane_figure(scene: Scene, *, aim: str | None = None, zoomed: bool = False) 
         notes.append(f"Grid and local sets are drawn up to {MOST_ROWS_DRAWN:,} rows")
     if grid is not None and "mean" in scene.layers:
         cell = geometry.cell_rectangle(grid.mean_cell)
-        shapes.append(_area(Patch("Mean cell", cell[None], "#e6b800", 0.8), frame, 1.5))
+        shapes.append(_area(Patch("Mean cell", cell[None], _MEAN, 0.8), frame, 1.5))
+        if geometry.n > _MOST_CELLS_TO_AIM_AT:  # too small to find without a ring
+            centre = geometry.in_plane(grid.data.mean[None], 0.5)
+            ring = {"symbol": "square-open", "size": 14, "color": _MEAN, "line": {"width": 2}}
+            traces.append(style.points(centre, "Mean cell", **ring) | {"showlegend": False})
     shapes += [_area(patch, frame, 1.5) for patch in scene.patches if len(patch.rectangles)]
     edge = geometry.full_conformal_outline if grid and "full" in scene.layers else None
     if edge is not None:
@@ -123,9 +128,13 @@ def probe_marks(geometry: Geometry, step: Step, frame: Array) -> tuple[list[Patc
         if probes:
             cells = np.array([geometry.cell_rectangle(probed_cell(geometry, p)) for p in probes])
             corners = np.minimum(cells.reshape(-1, 2, 2), frame[2:])
-            look = {"color": colour, "symbol": symbol, "size": size, "line": {"width": size // 8}}
-            look["line"]["color"] = colour
-            marks.append(style.points(corners.mean(axis=1), name, **look))
+            look = {
+                "color": colour,
+                "symbol": symbol,
+                "size": size,
+            }
+            line = {"color": colour, "width": size // 8}
+            marks.append(style.points(corners.mean(axis=1), name, line=line, **look))
             patches.append(Patch("", cells, colour, 0.25))
     return patches, marks
 
@@ -204,7 +213,7 @@ def _test_points(
     if len(residuals) > _MOST_TEST_POINTS:
         notes.append(f"Test rows drawn: {_MOST_TEST_POINTS} of {len(residuals):,}")
     places = geometry.in_plane(residuals[:_MOST_TEST_POINTS], 0.25)
-    in_view = (places <= geometry.in_plane(box, 1.0)).all(axis=1)
+    in_view = np.all(places <= geometry.in_plane(box, 1.0), axis=1)
     return boxes.hits_and_misses(places, covered[:_MOST_TEST_POINTS], in_view)
 
 

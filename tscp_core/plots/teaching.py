@@ -8,7 +8,7 @@ from tscp_core import formats
 from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.plots import comparison, dots, plane, style
 from tscp_core.plots.boxes import Outline
-from tscp_core.plots.scales import COVERAGE
+from tscp_core.plots.scales import COVERAGE, log_ticks
 from tscp_core.studies import planner
 from tscp_core.studies.lessons import TROUBLES, Oracles
 from tscp_core.studies.outcomes import Comparison
@@ -123,12 +123,13 @@ def funnel_figure(alpha: float, margin: float, rows: int) -> go.Figure:
     band = {"x": np.r_[sizes, sizes[::-1]], "y": np.r_[low, high[::-1]], "mode": "none"}
     band |= {"fill": "toself", "fillcolor": style.see_through(style.BLUE, 0.3), "hoverinfo": "skip"}
     ends = [max(0.0, 1 - alpha - margin), min(1.0, 1 - alpha + margin)]
-    enough = {"x": [needed] * 2, "y": [min(low.min(), ends[0]), 1], "mode": "lines"}
+    enough: style.Spec = {"x": [needed] * 2, "y": [min(low.min(), ends[0]), 1], "mode": "lines"}
     enough |= {"name": f"{needed:,} rows", "line": {"color": style.ACCENT}}
+    ticks = np.exp(log_ticks(*np.log(sizes[[0, -1]]))).round().tolist()
     return style.figure(
         [band | {"name": "9 calibration sets in 10"}, enough],
         360,
-        xaxis=style.title("Calibration rows (log scale)") | {"type": "log", "dtick": "D2"},
+        xaxis=style.title("Calibration rows (log scale)") | {"type": "log", "tickvals": ticks},
         yaxis=COVERAGE.axis(low, high, ends),
         shapes=[dots.guide(ends[0], "y", "The margin"), dots.guide(ends[1], "y")],
     )

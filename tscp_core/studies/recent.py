@@ -17,7 +17,7 @@ class Recent:
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         with self._lock:
-            making, made = self._entries[key] = self._entries.pop(key, None) or (Lock(), [])
+            making, made = self._entries[key] = self._entries.pop(key, (Lock(), []))
             if len(self._entries) > self._size:
                 del self._entries[next(iter(self._entries))]
         # A redraw that starts while a model is being fitted waits for it, and fits no second one.

@@ -36,24 +36,24 @@ class Fit:
         self.rows, self.seconds = 0, 0.0
         if self._columns:
             return
-        model = scenario.model
-        model.load_libraries()
-        start = perf_counter()
-        frame, truth = training()
-        inputs = self._source.inputs(frame)
-        self._encoder = Encoder(inputs)
-        features = self._encoder.transform(inputs)
-        self._predictor = Predictor(
-            model.residual,
-            model.quantiles,
-            Training(partial(model.learn, self._seed), features, truth, self._seed),
-        )
+        model = self._model = scenario.model
+        with model.one_thread():
+            start = perf_counter()
+            frame, truth = training()
+            inputs = self._source.inputs(frame)
+            self._encoder = Encoder(inputs)
+            features = self._encoder.transform(inputs)
+            learner = partial(model.learn, self._seed)
+            self._predictor = Predictor(
+                model.residual, model.quantiles, Training(learner, features, truth, self._seed)
+            )
         self.rows, self.seconds = len(truth), perf_counter() - start
 
     def forecast(self, frame: pd.DataFrame) -> Forecast:
         if self._columns:
             return self._columns.forecast(frame)
-        return self._predictor.forecast(self._encoder.transform(self._source.inputs(frame)))
+        with self._model.one_thread():
+            return self._predictor.forecast(self._encoder.transform(self._source.inputs(frame)))
 
     def extras(self, method: str) -> dict[str, Any]:
         """What `calibrate` needs for this method. It is computed on first use only."""
@@ -64,7 +64,8 @@ class Fit:
                     f"{label} needs training rows, and a table of predictions has none. Use "
                     "TSCP-Exact or TSCP-Robust."
                 )
-            return {needs: self._predictor.training_residuals}
+            with self._model.one_thread():
+                return {needs: self._predictor.training_residuals}
         if needs == "population":
             if not isinstance(self._source, Simulator):
                 raise InputError(

@@ -1,11 +1,13 @@
 """What a result shows, in a sentence. These are plain text, and may hold users' column names."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from tscp_core import formats
+from tscp_core.methods.calibrate import NO_GUARANTEE
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.sources.reading.table import counted, listing
@@ -46,10 +48,16 @@ def uncertainty(outcome: Outcome) -> str:
     )
 
 
-def cautions(comparison: Comparison, methods: Iterable[str]) -> list[str]:
+def cautions(comparison: Comparison, methods: Sequence[str]) -> list[str]:
     """Why a method did not run, what its notes say, and what voids the guarantee here."""
     notes = [note for key in methods for note in comparison.outcomes[key].box.notes]
+    notes = beyond_labels(notes) if len(methods) > 1 else notes
     return [*comparison.run.source.caveats, *comparison.refusals.values(), *notes]
+
+
+def beyond_labels(notes: Sequence[str]) -> list[str]:
+    """Where methods stand side by side, their labels already say which have no guarantee."""
+    return [note for note in notes if not note.endswith(NO_GUARANTEE)]
 
 
 def each_target(comparison: Comparison) -> str:
@@ -107,14 +115,14 @@ def many_trials(study: Study, table: pd.DataFrame) -> str:
     return f"{start}, {_shortfall(table)} {_narrowest(table, study.reference)}"
 
 
-def sweep(label: str, table: pd.DataFrame) -> str:
+def sweep(table: pd.DataFrame) -> str:
     rows = table[table.method == table.method.iloc[0]]
     first, last = rows.iloc[0], rows.iloc[-1]
     covers = formats.percent_range(rows.coverage.min(), rows.coverage.max())
+    widths = f"{formats.number(first.half_width)} to {formats.number(last.half_width)}"
     return (
-        f"{label}: {METHODS[first.method].label}'s typical half-width is "
-        f"{formats.number(first.half_width)} at {first.value} and {formats.number(last.half_width)} "
-        f"at {last.value}. It covers {covers} on average."
+        f"Going from {first.value} to {last.value} takes the typical half-width of "
+        f"{METHODS[first.method].label} from {widths}. Along the way it covers {covers}."
     )
 
 
@@ -129,7 +137,9 @@ def _narrowest(table: pd.DataFrame, reference: str) -> str:
     fair = table[[METHODS[key].guarantee for key in table.method]]
     if "unbounded_share" in table:
         fair = fair[fair.unbounded_share == 0]
-    fair = fair[fair.width_ratio < math.inf].sort_values("width_ratio", kind="stable")
+    fair = fair[fair.width_ratio < math.inf]
+    # A difference too small to write is a tie, which the reference wins.
+    fair = fair.iloc[np.lexsort([fair.method != reference, fair.width_ratio.round(3)])]
     if fair.empty:
         return "No chosen method has both a guarantee and bounded intervals."
     best, against = fair.iloc[0], METHODS[reference].label
@@ -139,4 +149,5 @@ def _narrowest(table: pd.DataFrame, reference: str) -> str:
     if len(fair) == 1:
         return f"{start}."
     widest = fair.iloc[-1]
-    return f"{start}, and {METHODS[widest.method].label} is {formats.width_change(widest.width_ratio)}."
+    change = formats.width_change(widest.width_ratio)
+    return f"{start}, and {METHODS[widest.method].label} is {change}."

@@ -33,7 +33,7 @@ def snippet(run: Run, box: Calibration) -> str:
     extras, d = run.fit.extras(box.method), len(run.targets)
     options = [f"alpha={box.alpha!r}", f'method="{box.method}"', f"seed={run.seed}"]
     exactly = 'float_precision="round_trip"'
-    as_text = "" if box.group_column is None else f", converters={{{d}: str}}"
+    as_text = "" if box.group_column is None else f", dtype={{{d}: str}}, na_filter=False"
     lines = [
         "import pandas as pd",
         "from tscp_core import calibrate",

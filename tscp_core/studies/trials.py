@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,8 @@ def run_trials(
         raise InputError(f"{trials} trial(s) give no spread. Ask for at least 2.")
     for scenario in scenarios:
         check_repeatable(scenario)
-        scenario.model.load_libraries()
+        with scenario.model.one_thread():
+            pass  # loads its libraries now, so that the limit below reaches them
     records = []
     # With one thread everywhere, sums are taken in one order whatever the number of workers.
     with threadpool_limits(1), _workers(jobs, scheduler):
@@ -73,17 +75,23 @@ def seconds_per_trial(comparison: Comparison) -> tuple[float, float]:
 
 
 def _one_trial(scenarios: Sequence[Scenario], trial: int) -> list[_Record]:
+    from joblib import parallel_config
+
     fits, runs, records = Recent(1), Recent(1), []
-    for scenario in scenarios:
-        seeded = trial_scenario(scenario, trial)
-        run = runs.get(seeded.sampling, lambda seeded=seeded: prepare(seeded, fits))  # type: ignore[misc]
-        comparison = compare(run, scenario.methods, scenario.alpha)
-        record: _Record = {
-            method: (o.coverage, o.log_volume, o.seconds, o.target_coverage, o.half_widths)
-            for method, o in comparison.outcomes.items()
-        }
-        records.append(record | comparison.refusals)
+    # A forest would inherit the cluster's workers, and add up its trees in whatever order they end.
+    with parallel_config(backend="sequential", n_jobs=1):
+        for scenario in scenarios:
+            seeded = trial_scenario(scenario, trial)
+            run = runs.get(seeded.sampling, partial(prepare, seeded, fits))
+            records.append(_record(compare(run, scenario.methods, scenario.alpha)))
     return records
+
+
+def _record(comparison: Comparison) -> _Record:
+    return {
+        method: (o.coverage, o.log_volume, o.seconds, o.target_coverage, o.half_widths)
+        for method, o in comparison.outcomes.items()
+    } | comparison.refusals
 
 
 def _collect(scenario: Scenario, records: Sequence[_Record]) -> Study:

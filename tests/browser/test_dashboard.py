@@ -1,0 +1,146 @@
+import io
+
+import pandas as pd
+import pytest
+
+from pages.shared.router import PAGES
+from tests.browser.driver import Tab, serving
+from tests.tables import shops
+from tscp_core.locations import DATA_FOLDER
+from tscp_core.studies.geometry import Geometry
+from tscp_core.studies.run import prepare
+from tscp_core.studies.scenario import Scenario
+
+# One worker runs them all, so that they share a server and a browser.
+pytestmark = pytest.mark.xdist_group("browser")
+AWKWARD_NAMES = ["<b>x</b>", "![a](b)", "$x$", "%{y}", ":red[a] www.example.com -> *b*"]
+
+
+def outline(tab):
+    return tab.page.evaluate(
+        "document.querySelector('.js-plotly-plot').data.find(t => t.name == 'TSCP (LWC)').x"
+    )
+
+
+def test_a_deep_link_as_the_servers_first_request(browser):
+    with serving() as (address, _):
+        tab = Tab(browser, address).open("geometry?d=3&up=3")
+        assert "Residual of Y3" in tab.text
+        assert "Target coverage" in tab.page.get_by_test_id("stSidebar").inner_text()
+        assert tab.page.get_by_role("dialog").count() == 0
+
+
+def test_every_page_shows_a_figure_without_scrolling(tab):
+    tab.open("?sweep_trials=10&paper_trials=10")
+    for title in PAGES.values():
+        if title != "Overview":
+            tab.go(title)
+        if tab.page.get_by_role("button", name="trials (about").count():
+            tab.press("trials (about")
+        box = tab.page.locator(".js-plotly-plot").first.bounding_box()
+        assert box["y"] + box["height"] <= 768, title
+
+
+def test_a_control_changes_the_chart_and_the_link_opens_cold(tab, browser, address):
+    before = outline(tab.open("geometry"))
+    tab.enter("Calibration rows", 60)
+    tab.press("Test rows")
+    assert outline(tab) != before
+    other = Tab(browser, address).open(tab.page.url)
+    assert (other.text, outline(other)) == (tab.text, outline(tab))
+    other.close()
+
+
+def test_clicking_selects_the_cell_or_the_point_under_the_pointer(tab):
+    run = prepare(Scenario())
+    geometry = Geometry(run.calibration.residuals, 0.1, run.targets, (0, 1))
+    tab.open("geometry")
+    for point in ((6.2, 2.3), (1.0, 1.4), (10.0, 3.3)):
+        tab.click_in_chart(*point)
+        assert geometry.inspect(geometry.cell_at(point)).sentence in tab.text
+    tab.press("A test point")
+    for point, verdict in (((10.0, 3.0), "it is rejected"), ((2.0, 1.0), "it is accepted")):
+        tab.click_in_chart(*point)
+        assert verdict in tab.text
+
+
+def test_stepping_and_playing_the_search(tab):
+    tab.open("geometry?geometry=steps&step=4")
+    assert "0 of 441 cells" in tab.text
+    tab.press("Next")
+    assert "1 of 441 cells" in tab.text
+    tab.press("Back")
+    assert "The mean cell." in tab.text
+    tab.page.get_by_role("button", name="Play").click()
+    tab.page.get_by_text("2 of 441 cells").wait_for()
+    tab.press("Pause")
+    assert "Play" in tab.text
+
+
+def test_a_residual_can_be_edited(tab):
+    before = outline(tab.open("geometry?geometry=edit"))
+    editor = tab.page.locator("[data-testid=stDataFrame]")
+    editor.locator("canvas").first.wait_for()
+    editor.dblclick(position={"x": 60, "y": 50})
+    with tab.redrawing() as page:
+        page.locator("#portal input").fill("50")
+        page.wait_for_timeout(300)
+        page.keyboard.press("Enter")
+    assert outline(tab) != before
+    tab.press("Reset")
+    assert outline(tab) == before
+
+
+def test_an_upload_survives_page_switches_and_gives_a_download(tab):
+    tab.open("?source=upload").upload("file", DATA_FOLDER / "example_features.csv")
+    for title in ("Geometry", "Data", "Intervals"):
+        tab.go(title)
+    written = pd.read_csv(io.BytesIO(tab.download("Download intervals")))
+    assert len(written) == 10
+    assert (written.Y1_lower < written.Y1_upper).all()
+
+
+def test_column_names_stay_text(tab, tmp_path):
+    frame = shops(200)
+    for shift, name in enumerate(AWKWARD_NAMES):
+        frame[name] = frame.sales.to_numpy()[::-1] * shift + frame.cost
+    frame.to_csv(tmp_path / "names.csv", index=False)
+    tab.open("?source=upload&targets=8.4.5.6&limited=1&edit=1.5").upload(
+        "file", tmp_path / "names.csv"
+    )
+    targets = [AWKWARD_NAMES[-1], *AWKWARD_NAMES[:3]]
+    assert all(f"{name}: prediction" in tab.text for name in targets)
+    for title, names in (("Data", targets), ("Geometry", targets[:2]), ("Intervals", targets)):
+        tab.go(title)
+        drawn = tab.page.locator(".js-plotly-plot").first.text_content()
+        assert all(name in drawn for name in names), (title, drawn)
+    tab.press("One row")
+    assert "%{y}" in tab.text
+    assert tab.page.locator("[data-testid=stMain] :is(img, .katex, a[href*=example])").count() == 0
+
+
+def test_a_long_study_can_be_cancelled(tab):
+    tab.open("compare?compare=trials&trials=1000&model=forest")
+    tab.page.get_by_role("button", name="Run 1,000 trials").click()
+    tab.page.get_by_text("1 of 1,000 trials").wait_for()
+    tab.press("Cancel")
+    assert "Run 1,000 trials" in tab.text
+
+
+def test_a_lessons_link_opens_its_scenario(tab):
+    tab.open("learn?lesson=3&l3_spread=12&rows=77")
+    tab.press("Open this in the explorer")
+    assert all(part in tab.page.url for part in ("/compare?", "spread=12", "rows=200"))
+
+
+def test_presenting_hides_the_sidebar(tab):
+    tab.open()
+    with tab.redrawing() as page:
+        page.get_by_text("Present", exact=True).click()
+    assert not tab.page.get_by_test_id("stSidebar").is_visible()
+
+
+@pytest.mark.parametrize(("image", "start"), [("svg", b"<svg"), ("png", b"\x89PNG")])
+def test_figures_save_from_their_toolbar(tab, image, start):
+    tab.open(f"?image={image}").page.locator(".js-plotly-plot").hover()
+    assert tab.download("Download plot").startswith(start)

@@ -1,0 +1,97 @@
+from urllib.parse import parse_qsl
+
+import pytest
+
+from pages.shared import sidebar
+from pages.views.glossary import GLOSSARY
+from pages.views.lessons import LESSONS
+from tests.pages.visitor import FEATURES, Visitor
+from tscp_core.studies.scenario import Scenario
+
+# Shared from the first release. It must give these numbers in every later one.
+VERSION_1 = (
+    "v=1&source=simulator&noise=t&d=3&spread=5&correlation=0.4&outliers=0.02&growth=0.25&drift=0"
+    "&df=4&coverage=80&seed=7&methods=tscp.unscaled&residual=absolute&model=least-squares&degree=2"
+    "&rows=35&test=500&train=300&geometry=boxes&across=3&up=1&layers=residuals.lwc"
+)
+
+
+def test_a_link_from_the_first_release_gives_the_same_numbers():
+    visitor = Visitor("geometry", **dict(parse_qsl(VERSION_1)))
+    assert not visitor.warnings
+    assert "TSCP, SIDES," in visitor.text
+    assert dict(parse_qsl(VERSION_1)).items() <= visitor.link.items()
+
+
+def test_the_sidebars_defaults_are_the_default_scenario():
+    comparisons = Visitor().app.session_state["visit"].caches["comparisons"]
+    assert comparisons.get(Scenario(), lambda: None) is not None
+
+
+def test_the_link_holds_the_scenario_and_the_view():
+    first = Visitor("geometry").unfold("noise", "model")
+    first.set(
+        d=4, noise="gamma", correlation=0.5, model="ridge", ridge_penalty=30.0, seed=2, rows=33
+    )
+    first.set(across="4", layers=["grid", "lwc", "test"], geometry="cell", cell_x=3)
+    second = Visitor("geometry", **first.link)
+    assert (second.text, second.figures) == (first.text, first.figures)
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"rows": "1000000"},
+        {"rows": "2.5"},
+        {"d": "51"},
+        {"seed": "-1"},
+        {"coverage": "100"},
+        {"spread": "nan"},
+        {"noise": "<b>loud</b>"},
+        {"methods": "tscp.best"},
+        {"train": "9" * 5000},
+        {"up": "1"},
+        {"layers": "everything"},
+        {"geometry": "cube"},
+        {"present": "yes"},
+    ],
+    ids=lambda bad: next(iter(bad)),
+)
+def test_a_bad_value_falls_back_with_a_notice(bad):
+    visitor = Visitor("geometry", **bad)
+    assert "cannot be used, so the default applies" in visitor.warnings
+    assert visitor.link == Visitor("geometry").link
+    assert not visitor.redraw().warnings
+
+
+def test_a_newer_link_says_so():
+    assert "newer release" in Visitor(v="2").warnings
+
+
+def test_a_link_holds_no_upload_and_works_once_the_file_is_back():
+    first = Visitor().upload(FEATURES, name="secret.csv").set(targets=["x3", "Y2"], rows=38)
+    assert not any(word in str(first.link) for word in ("secret", "x3", "Y2", "region"))
+    second = Visitor(**first.link)
+    assert "A link never holds uploaded data" in second.text
+    assert second.upload(FEATURES, name="secret.csv").text == first.text
+
+
+@pytest.mark.parametrize("key", LESSONS)
+def test_each_lesson_links_to_its_own_scenario(key, monkeypatch):
+    linked, link_to = [], sidebar.link_to
+    monkeypatch.setattr(
+        sidebar, "link_to", lambda s, **view: linked.append(s) or link_to(s, **view)
+    )
+    lesson = Visitor("learn", lesson=key)
+    assert len(lesson.figures) == 1
+    (link,) = lesson.app.get("page_link")
+    explorer = Visitor(LESSONS[key].page, **dict(parse_qsl(link.proto.query_string)), trials=10)
+    assert "cannot be used" not in explorer.warnings
+    runs = explorer.app.session_state["visit"].caches["runs"]
+    assert runs.get(linked[0].sampling, lambda: None) is not None
+    assert explorer.link["methods"] == ".".join(linked[0].methods)
+
+
+def test_the_glossary_has_a_dozen_terms():
+    text = Visitor("learn", lesson="glossary").text
+    assert sum(f"**{term}.**" in text for term in GLOSSARY) >= 12

@@ -1,0 +1,146 @@
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from pages.shared.router import PAGES
+from tests.pages.visitor import FEATURES, Visitor
+from tests.pages.walk import walk
+from tscp_core import METHODS
+from tscp_core.modeling.models import Model
+
+FEW = {"trials": 10, "sweep_trials": 10, "paper_trials": 10}
+VIEWS = [
+    ("overview", {}),
+    ("data", {}),
+    *(
+        ("geometry", {"geometry": v})
+        for v in ("boxes", "cell", "steps", "point", "edit", "outcome")
+    ),
+    *(("compare", {"compare": view}) for view in ("split", "targets", "trials")),
+    *(("what_if", {"what_if": view}) for view in ("sweep", "pins", "planner")),
+    *(("intervals", {"intervals": view}) for view in ("rows", "row", "trust")),
+]
+EVERY_LAYER = "residuals.grid.local.mean.gwc.lwc.full.others.test"
+CASES = {
+    "default": {},
+    "unbounded": {"rows": 5},
+    "one target": {"d": 1},
+    "every method": {"d": 3, "rows": 40, "methods": ".".join(METHODS)},
+    "quantiles": {"residual": "quantile", "train": 40, "coverage": 50},
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_view_draws(case):
+    visitor = Visitor(layers=EVERY_LAYER, **FEW, **CASES[case])
+    for page, view in VIEWS:
+        visitor.go(page).set(**view).run_studies()
+        assert visitor.figures, (page, view)
+        assert not visitor.errors
+        assert all(widget.help for widget in visitor.widgets())
+        if case == "unbounded" and page != "data" and view.get("what_if") != "planner":
+            assert "unbounded" in (visitor.text + str(visitor.figures)).lower(), (page, view)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_opens_cold_and_in_presentation(page):
+    visitor = Visitor(page, present=1, **FEW).run_studies()
+    assert visitor.figures[0]["layout"]["font"]["size"] > 16
+
+
+def test_the_level_the_methods_and_the_page_refit_nothing():
+    visitor = Visitor(model="ridge")
+    with patch.object(Model, "learn", autospec=True, side_effect=Model.learn) as learn:
+        before = visitor.text
+        assert visitor.set(coverage="80", methods=["unscaled"]).text != before
+        for page in ("geometry", "compare", "data", "intervals"):
+            visitor.go(page)
+        assert learn.call_count == 0
+        visitor.set(seed=5)
+        assert learn.call_count == 1
+
+
+def test_a_method_that_cannot_run_says_why_and_the_others_show():
+    visitor = Visitor("compare", d=10, methods="tscp-lwc.unscaled")
+    assert "limit is 2 million" in visitor.warnings
+    assert visitor.figures[0]["layout"]["yaxis"]["ticktext"] == ["Unscaled Max"]
+
+
+def test_beyond_1000_rows_geometry_draws_the_boxes_and_a_note():
+    for rows, has_local_sets in ((1000, True), (1001, False)):
+        layout = Visitor("geometry", rows=rows).figures[0]["layout"]
+        assert ("Local sets" in [shape.get("name") for shape in layout["shapes"]]) == has_local_sets
+        assert ("up to 1,000 rows" in str(layout["annotations"])) != has_local_sets
+
+
+def test_three_targets_have_a_3d_view():
+    (figure,) = Visitor("geometry", d=3, geometry="cube").figures
+    assert {trace["type"] for trace in figure["data"]} == {"scatter3d"}
+
+
+def test_an_outlier_moves_the_boxes_and_reset_restores_them():
+    visitor = Visitor("geometry", geometry="edit", rows=15)
+    before = visitor.figures
+    assert visitor.press("outlier").figures[0]["data"][-1]["x"] != before[0]["data"][-1]["x"]
+    assert visitor.press("reset").figures == before
+    assert "no longer apply" in visitor.press("outlier").set(seed=1).warnings
+
+
+def test_playing_runs_to_the_last_step():
+    visitor = Visitor("geometry", geometry="steps")
+    with patch("pages.views.probing._SECONDS_A_STEP", 0):
+        visitor.press("play")
+    assert "The TSCP box" in visitor.text
+    assert "Searching along Y2" in visitor.press("back").text
+
+
+def test_an_expensive_study_waits_survives_a_page_switch_and_goes_out_of_date():
+    with patch("pages.shared.long_work._CHEAP_SECONDS", 0):
+        visitor = Visitor("compare", compare="trials", trials=10)
+        assert not visitor.figures
+        assert "(about 2 seconds)" in visitor.widget("run_study").label
+        figures = visitor.press("run_study").figures
+        assert visitor.go("data").go("compare").figures == figures != []
+        assert not visitor.warnings
+        assert "Out of date" in visitor.set(coverage="80").warnings
+        assert visitor.figures == figures
+
+
+def test_pins_compare_two_models():
+    visitor = (
+        Visitor("what_if", what_if="pins").upload(FEATURES).press("pin").set(model="neighbours")
+    )
+    visitor.press("pin")
+    assert "Against Pin A, the intervals of Pin B are" in visitor.text
+    assert ["Model", "Least squares", "Nearest neighbours"] in visitor.tables[0].to_numpy().tolist()
+    assert b"Nearest neighbours" in visitor.downloads["pins.csv"]()
+
+
+def test_a_data_set_that_is_not_here_waits_for_a_click():
+    with patch("urllib.request.urlopen", side_effect=OSError("offline")) as fetch:
+        visitor = Visitor(source="catalogue", data_set="energy")
+        assert "TSCP_DATA_DIR" in visitor.text
+        assert not fetch.called
+        assert "could not be downloaded (offline)" in visitor.press("download_sidebar").warnings
+
+
+@pytest.mark.parametrize("experiment", ["gamma", "heavy-tail", "variants", "stock"])
+def test_the_paper_page_runs_an_experiment(paper_data, experiment):
+    visitor = Visitor("paper", experiment=experiment, **FEW).run_studies()
+    has_table = experiment in ("gamma", "stock")
+    assert ("published rows agree" in visitor.text) == has_table
+    assert ("Published" in [trace["name"] for trace in visitor.figures[0]["data"]]) == has_table
+
+
+def test_the_paper_page_illustrates_two_rows(paper_data):
+    visitor = Visitor("paper", experiment="rf2").unfold("illustration")
+    assert "the paper's published values" in visitor.text
+    table = visitor.tables[-1]
+    assert (table.Row.nunique(), table.Method.nunique(), table.Target.nunique()) == (2, 4, 2)
+    assert np.all(table.Lower.astype(float) < table.Upper.astype(float))
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_short_random_walk(seed):
+    assert len(walk(seed, 40)) == 40

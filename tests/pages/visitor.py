@@ -1,0 +1,114 @@
+"""The dashboard under `AppTest`."""
+
+import re
+from unittest.mock import patch
+
+from streamlit.testing.v1 import AppTest
+
+from pages.shared import show
+from tests.figures import NOT_A_NUMBER, check_figure
+from tscp_core.locations import APP_FOLDER, DATA_FOLDER
+
+FEATURES = (DATA_FOLDER / "example_features.csv").read_bytes()
+PREDICTIONS = (DATA_FOLDER / "example_predictions.csv").read_bytes()
+
+
+class Visitor:
+    """Every redraw is checked for exceptions, NaN and blank charts."""
+
+    def __init__(self, page="overview", **link):
+        self.app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=600)
+        self.app.query_params.update({key: str(value) for key, value in link.items()})
+        self.app.switch_page(f"pages/{page}.py")
+        self.opened = set()
+        self.redraw()
+
+    def redraw(self):
+        self.downloads = {}
+        real = show.download
+
+        def noting(label, make, name, **options):
+            self.downloads[name] = make
+            real(label, make, name, **options)
+
+        for fold in self.opened:
+            self.app.session_state[f"fold_{fold}"] = True
+        with patch.object(show, "download", noting):
+            self.app.run()
+        assert not self.app.exception, "\n".join(
+            [self.app.exception[0].message, *self.app.exception[0].stack_trace]
+        )
+        self.figures = [check_figure(chart.proto.spec) for chart in self.app.get("plotly_chart")]
+        assert not NOT_A_NUMBER.search(self.text), self.text
+        for table in self.tables:
+            assert not table.isin(["nan", "nan%", "inf"]).to_numpy().any()
+        return self
+
+    def go(self, page):
+        link = self.link
+        self.app.switch_page(f"pages/{page}.py")
+        self.app.query_params.clear()  # as a browser does
+        self.redraw()
+        assert self.link["seed"] == link["seed"]
+        return self
+
+    def unfold(self, *names):
+        self.opened.update(names)
+        return self.redraw()
+
+    def widgets(self):
+        kinds = "selectbox multiselect slider select_slider number_input text_input toggle"
+        kinds += " button_group button"
+        return [widget for kind in kinds.split() for widget in getattr(self.app, kind)]
+
+    def widget(self, key):
+        """By its link key, whichever table it belongs to."""
+        (widget,) = (w for w in self.widgets() if w.key.rpartition("/")[2] == key)
+        return widget
+
+    def set(self, **values):
+        for key, value in values.items():
+            self.widget(key).set_value(value)
+            self.redraw()
+        return self
+
+    def press(self, key):
+        self.widget(key).click()
+        return self.redraw()
+
+    def run_studies(self):
+        """Whether one waits for a click depends on how fast the machine is just now."""
+        for key in [widget.key for widget in self.widgets() if widget.key.startswith("run_")]:
+            self.press(key)
+        return self
+
+    def upload(self, content, slot="file", name="table.csv"):
+        if slot == "file" and self.link["source"] != "upload":
+            self.set(source="upload")
+        self.app.file_uploader(key=slot).set_value((name, content, "text/csv"))
+        return self.redraw()
+
+    @property
+    def link(self):
+        pairs = self.app.query_params.items()
+        return {key: value if isinstance(value, str) else value[-1] for key, value in pairs}
+
+    @property
+    def tables(self):
+        return [table.value for table in self.app.dataframe]
+
+    @property
+    def errors(self):
+        return self._read("error")
+
+    @property
+    def warnings(self):
+        return self._read("warning")
+
+    @property
+    def text(self):
+        return self._read("subheader", "markdown", "caption", "metric", "info", "warning", "error")
+
+    def _read(self, *kinds):
+        lines = (element.value for kind in kinds for element in getattr(self.app, kind))
+        return re.sub(r"\\(.)", r"\1", "\n".join(lines))

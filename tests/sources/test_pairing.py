@@ -1,0 +1,27 @@
+import pytest
+
+from tscp_core.sources.pairing import Pairing
+
+
+@pytest.mark.parametrize(
+    ("target", "role", "column"),
+    [
+        ("Sales", "prediction", "Sales_prediction"),
+        ("Sales", "prediction", "Predicted sales"),
+        ("sales_actual", "prediction", "sales_pred"),
+        ("y_true", "prediction", "yhat"),
+        ("actual", "prediction", "predicted"),
+        ("売上", "lower", "売上 (low)"),
+        ("Sales", "upper", "sales.q95"),
+    ],
+)
+def test_usual_names_are_paired(target, role, column):
+    assert Pairing([target, "other_pred", column]).find(target, role) == column
+
+
+def test_two_candidates_are_not_guessed_between():
+    assert Pairing(["y", "y_pred", "y_forecast"]).find("y", "prediction") is None
+
+
+def test_a_longer_name_is_no_match():
+    assert Pairing(["Y1", "Y10_pred"]).find("Y1", "prediction") is None

@@ -1,0 +1,23 @@
+"""Small tables for tests."""
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.modeling.splits import default_sizes
+from tscp_core.studies.scenario import Scenario
+from tscp_core.studies.table_source import TableSource
+
+
+def shops(rows=600, seed=0):
+    """Two targets whose noise is five times larger in the south."""
+    rng = np.random.default_rng(seed)
+    region = rng.choice(["north", "south"], rows, p=[0.75, 0.25])
+    size = rng.uniform(0, 10, rows)
+    noise = rng.normal(size=(rows, 2)) * np.where(region == "south", 5, 1)[:, None]
+    targets = {"sales": 100 + 3 * size + noise[:, 0], "cost": 2 * noise[:, 1] - size}
+    return pd.DataFrame({"region": region, "size": size, **targets})
+
+
+def scenario_of(frame, features=("region", "size"), **options):
+    source = TableSource(frame, str(id(frame)), "shops", ("sales", "cost"), features, **options)
+    return Scenario(source, sizes=default_sizes(len(source.usable_rows), trains=source.trains))
