@@ -27,7 +27,7 @@ SHOWN_FIRST = [
 def has_data(key: str, place: str) -> bool:
     if catalogue.needs_download(key):
         show.say(
-            f"This needs the {key} data set. Use the button, or by hand: {catalogue.how_to_get(key)}"
+            f"This needs the {key} data. Use the button, or by hand: {catalogue.how_to_get(key)}"
         )
         offer_download(key, place)
     return not catalogue.needs_download(key)
@@ -89,7 +89,7 @@ if table is not None:
         show.say(f"{paper.verdict(table)} Filled marks are ours, and rings are the paper's.")
     else:
         show.say(
-            f"The paper shows this as a figure only. This is our run of {table.trials.iloc[0]} trials."
+            f"The paper has only a figure of this. These are our {table.trials.iloc[0]} trials."
         )
     show.charts("paper", experiment_figures(experiment, one_case(table, experiment.axis)))
     order = [name for name in SHOWN_FIRST if name in table]

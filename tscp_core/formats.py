@@ -23,7 +23,7 @@ def number(value: float) -> str:
     """Three significant digits, and all digits before the point up to a billion."""
     if math.isinf(value):
         return UNBOUNDED
-    if 100 <= abs(value) < 1e9:
+    if 99.95 <= abs(value) < 1e9:
         return f"{value:,.0f}"
     return f"{value:#.3g}" if value else "0"
 

@@ -96,10 +96,11 @@ def _model() -> Model:
         labels = {key: family.label for key, family in models_for(kind).items()}
         key = controls.choice("model", "Model", "What makes the predictions.", labels)
     with controls.folded("Model settings", "model"):
-        settings = tuple(
-            (s.key, controls.number(s.key, s.label, s.help, s.default, s.low, s.high, s.step))
+        values = {
+            s: controls.number(s.key, s.label, s.help, s.default, s.low, s.high, s.step)
             for s in MODELS[key].settings
-        )
+        }
+        settings = tuple((s.key, value) for s, value in values.items() if value != s.default)
         tail = Model.quantiles[0]
         if kind == "quantile":
             help = "The two quantiles that the model predicts. Calibration then corrects them."

@@ -137,7 +137,7 @@ LESSONS = {
         "Reuse",
         "Reusing the rows breaks the guarantee; splitting them wastes half",
         "Scales taken from the calibration rows fit those rows better than a new one (Naive "
-        "plug-in). Setting half aside for the scales (TSCP-S) is fair, but leaves half for each job.",
+        "plug-in). Setting half aside for the scales (TSCP-S) is fair, but costs rows.",
         _reuse_or_split,
         "compare",
         {"compare": "trials"},
@@ -145,8 +145,8 @@ LESSONS = {
     "5": LessonPage(
         "Joining in",
         "Let the test point join in",
-        "If the test row helped to set the scales, all rows would be treated alike again. An oracle "
-        "could do that. We must allow for the worst it might be: anywhere, or cell by cell.",
+        "If the test row helped to set the scales, all rows would be treated alike again. An "
+        "oracle could do that. We must allow for the worst it might be: anywhere, or cell by cell.",
         _joining_in,
         "geometry",
     ),

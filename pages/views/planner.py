@@ -21,9 +21,9 @@ def draw(setup: Setup) -> None:
             "margin", "Margin, in points", help, 3.0, 0.5, 10.0, 0.5, slider=True
         )
         show.aside(
-            "Coverage depends on which rows happen to calibrate. The band is exact for methods that "
-            "rank one fixed score, and approximate for TSCP, which covers a little more. Ties among "
-            "residuals also raise coverage, and a finite test set adds noise of its own."
+            "Coverage depends on which rows happen to calibrate. The band is exact for methods "
+            "that rank one fixed score, and approximate for TSCP, which covers a little more. Ties "
+            "among residuals also raise coverage, and a finite test set adds noise of its own."
         )
     margin = points / 100
     with left:

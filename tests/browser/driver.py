@@ -155,7 +155,8 @@ class Tab:
             """([x, y]) => {
                 const chart = document.querySelector('.js-plotly-plot');
                 const {xaxis, yaxis} = chart._fullLayout, box = chart.getBoundingClientRect();
-                return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y)];
+                const place = (axis, value) => axis._offset + axis.l2p(value);
+                return [box.left + place(xaxis, x), box.top + place(yaxis, y)];
             }""",
             [x, y],
         )

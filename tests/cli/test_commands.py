@@ -60,9 +60,8 @@ def test_reading_flags_groups_and_limits_apply_to_a_new_file(tscp):
     shops().to_csv("eu.csv", **european)
     pd.DataFrame({"size": [np.nan, 1.5], "region": ["south", "Süd"]}).to_csv("new.csv", **european)
     flags = "--separator ; --decimal , --encoding cp1252 --missing -200 --header-row 1"
-    code, _, err = tscp(
-        f"intervals eu.csv {TARGETS} {flags} --new new.csv --group region --limit sales=0: --out o.csv"
-    )
+    flags += " --group region --limit sales=0:"
+    code, _, err = tscp(f"intervals eu.csv {TARGETS} {flags} --new new.csv --out o.csv")
     written = pd.read_csv("o.csv")
     assert code == 0
     assert written.region.tolist() == ["south", "Süd"]
@@ -118,7 +117,7 @@ def test_a_bad_output_path_is_refused_first(tscp, out):
 
 def test_compare_writes_the_study(tscp):
     code, out, _ = tscp(
-        f"compare shops.csv {TARGETS} --method tscp --method marginal --trials 5 --seed 3 --out o.csv"
+        f"compare shops.csv {TARGETS} --method tscp marginal --trials 5 --seed 3 --out o.csv"
     )
     (study,) = run_trials(
         [replace(scenario_of(shops(200)), methods=("tscp", "marginal"), seed=3)], 5

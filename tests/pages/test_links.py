@@ -19,7 +19,7 @@ VERSION_1 = (
 def test_a_link_from_the_first_release_gives_the_same_numbers():
     visitor = Visitor("geometry", **dict(parse_qsl(VERSION_1)))
     assert not visitor.warnings
-    assert "TSCP, SIDES," in visitor.text
+    assert "TSCP, 8.24 by 11.4," in visitor.text
     assert dict(parse_qsl(VERSION_1)).items() <= visitor.link.items()
 
 

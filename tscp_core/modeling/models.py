@@ -78,7 +78,7 @@ def models_for(residual: str) -> dict[str, Family]:
 
 @dataclass(frozen=True)
 class Model:
-    """A choice of model. `settings` holds those that were set; the rest take their defaults."""
+    """A choice of model. `settings` holds those that differ from their defaults."""
 
     key: str = "least-squares"
     settings: tuple[tuple[str, float], ...] = ()

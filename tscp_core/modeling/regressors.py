@@ -48,21 +48,24 @@ class LeastSquares:
     """In NumPy, because scikit-learn takes longer to import than the first page takes to draw."""
 
     def __init__(self, features: Array, truth: Array, degree: int) -> None:
-        self._degree = degree
-        self._centre = features.mean(axis=0)
-        spread = np.ptp(features, axis=0)
-        # A constant feature is divided away, or its rounding errors would be fitted.
-        self._unit = np.where(spread > 0, spread, np.inf)
+        self._degree, self._origin = degree, features[0].copy()
+        # Measured from one of the rows, a constant feature is exactly zero and gets no weight.
         design = self._design(features)
-        self._coefficients = np.linalg.lstsq(design, truth, rcond=1e-10)[0]
+        length = np.sqrt(np.einsum("ij,ij->j", design, design))
+        length[length == 0] = 1
+        design /= length
+        self._coefficients = np.linalg.lstsq(design, truth, rcond=1e-10)[0] / length[:, None]
 
     def predict(self, features: Array) -> Array:
         return self._design(features) @ self._coefficients
 
     def _design(self, features: Array) -> Array:
-        scaled = (features - self._centre) / self._unit
-        powers = [scaled**power for power in range(2, self._degree + 1)]
-        return np.hstack([np.ones((len(scaled), 1)), scaled, *powers])
+        rows, count = features.shape
+        design = np.ones((rows, 1 + count * self._degree), order="F")
+        shifted = np.subtract(features, self._origin, out=design[:, 1 : 1 + count])
+        for power in range(2, self._degree + 1):
+            design[:, 1 + (power - 1) * count : 1 + power * count] = shifted**power
+        return design
 
 
 def out_of_bag(regressor: Any, features: Any) -> Array | None:

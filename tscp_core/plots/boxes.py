@@ -44,17 +44,42 @@ def outline_trace(outline: Outline, frame: Array) -> Spec:
     return trace | {"showlegend": bool(outline.name)}
 
 
-def hits_and_misses(places: Array, covered: Mask, inside_picture: Mask) -> list[Spec]:
-    kinds = (
-        ("Hit", covered, {"color": style.see_through(style.HIT, 0.55), "size": 5}),
-        ("Miss", ~covered & ~inside_picture, {"color": style.MISS, "symbol": "x", "size": 7}),
-        (
-            "Miss in another target",
-            ~covered & inside_picture,
-            {"color": style.MISS, "symbol": "circle-open", "size": 7},
-        ),
+def specks(places: Array, frame: Array, name: str, colour: str) -> tuple[Spec, Spec]:
+    """Many small dots as one shape, and its entry for the legend.
+
+    A marker costs the browser 0.2 ms. The outline of a tiny square is a dot that costs nothing.
+    """
+    corners = np.c_[places, places + (frame[2:] - frame[:2]) / 3000]
+    line = {"color": colour, "width": 3.5}
+    shape = {"type": "path", "path": rectangles_path(corners), "line": line, "legendgroup": name}
+    entry = style.points(places[:1], name, color=colour, size=4, symbol="square")
+    return shape, entry | {"legendgroup": name}
+
+
+def rectangles_path(rectangles: Array) -> str:
+    """One path for (m, 4) rectangles: a shape for each would take seconds to draw."""
+    return "".join(
+        f"M{a:.7g},{b:.7g}H{c:.7g}V{d:.7g}H{a:.7g}Z" for a, b, c, d in rectangles.tolist()
     )
-    return [style.points(places[rows], name, **look) for name, rows, look in kinds if rows.any()]
+
+
+def hits_and_misses(
+    places: Array, covered: Mask, inside_picture: Mask, frame: Array
+) -> tuple[list[Spec], list[Spec]]:
+    """Shapes and traces."""
+    misses = (
+        ("Miss", ~covered & ~inside_picture, "x"),
+        ("Miss in another target", ~covered & inside_picture, "circle-open"),
+    )
+    traces = [
+        style.points(places[rows], name, color=style.MISS, symbol=symbol, size=7)
+        for name, rows, symbol in misses
+        if rows.any()
+    ]
+    if not covered.any():
+        return [], traces
+    shape, entry = specks(places[covered], frame, "Hit", style.HIT)
+    return [shape], [entry, *traces]
 
 
 def plane_layout(

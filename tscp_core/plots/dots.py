@@ -86,7 +86,8 @@ def dot_rows(
     traces.append(dots | {"error_x": _error_bars(values, low, high, style.GREY)})
     shapes = [guide(mark[0], "x", mark[1])] if mark else []
     layout = {"xaxis": axis | {"showgrid": True}, "yaxis": row_axis(labels), "shapes": shapes}
-    layout["margin"] = {"l": 10, "r": 10, "t": 55, "b": 10}
+    longest = max(len(line) for text in labels for line in text.split("<br>"))
+    layout["margin"] = {"l": 16 + round(6.3 * min(longest, 30))}
     return traces, layout | {"showlegend": True, "height": row_height(len(table))}
 
 

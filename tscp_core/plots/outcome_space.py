@@ -40,10 +40,10 @@ def errors_figure(
 
     outlines = [Outline.of_method(method, rectangle(method)) for method in methods]
     inside = np.all(np.abs(places) <= outlines[0].rectangle[2:], axis=1) & (len(run.targets) > 2)
-    traces = boxes.hits_and_misses(places, lead.covered[:_MOST_POINTS], inside)
     frame = boxes.frame_around(np.quantile(places, [0.01, 0.99], axis=0), outlines)
+    shapes, traces = boxes.hits_and_misses(places, lead.covered[:_MOST_POINTS], inside, frame)
     traces += [boxes.outline_trace(outline, frame) for outline in outlines]
-    layout = boxes.plane_layout(frame, titles, notes, outlines)
+    layout = boxes.plane_layout(frame, titles, notes, outlines) | {"shapes": shapes}
     if same_scale:
         layout["yaxis"]["scaleanchor"] = "x"
     return style.figure(traces, 420, **layout)

@@ -14,9 +14,10 @@ from tscp_core.studies.geometry import MOST_ROWS_DRAWN, Geometry
 from tscp_core.studies.walkthrough import Step, probed_cell
 
 _MOST_RESIDUALS = 1000
+_MOST_MARKERS = 100
 _MOST_TEST_POINTS = 200
 _MOST_CELLS_TO_AIM_AT = 30
-_LATTICE = 70
+_LATTICE = 50
 _MEAN = "#d9a900"
 
 
@@ -87,10 +88,9 @@ def plane_figure(scene: Scene, *, aim: str | None = None, zoomed: bool = False) 
         traces.append({"x": edge[:, 0].copy(), "y": edge[:, 1].copy(), "line": line} | look)
     elif grid is not None and "full" in scene.layers:
         notes.append("The full-conformal set is drawn only inside a finite GWC box")
-    if scene.test is not None:
-        traces += _test_points(geometry, *scene.test, notes)
-    if "residuals" in scene.layers:
-        traces.append(_residuals(scene, notes))
+    for more_shapes, more_traces in (_test_points(scene, notes), _residuals(scene, notes)):
+        shapes += more_shapes
+        traces += more_traces
     traces += [*(boxes.outline_trace(outline, frame) for outline in scene.outlines), *scene.extras]
     if aim and grid is not None:
         traces = [trace | {"hoverinfo": "skip"} for trace in traces] + [_targets(scene, aim)]
@@ -182,19 +182,19 @@ def _visible_edges(scene: Scene) -> list[Array]:
 
 
 def _area(patch: Patch, frame: Array, border: float) -> Spec:
-    """One path for all the rectangles: a shape for each would take seconds to draw."""
     low, high = np.tile(frame[:2], 2), np.tile(frame[2:], 2)
     rectangles = patch.rectangles
     in_view = (rectangles[:, :2] <= frame[2:]) & (rectangles[:, 2:] >= frame[:2])
-    clipped = np.clip(rectangles[in_view.all(axis=1)], low, high).tolist()
-    path = "".join(f"M{a:.7g},{b:.7g}H{c:.7g}V{d:.7g}H{a:.7g}Z" for a, b, c, d in clipped)
+    path = boxes.rectangles_path(np.clip(rectangles[in_view.all(axis=1)], low, high))
     look = {"fillcolor": style.see_through(patch.colour, patch.opacity), "layer": "below"}
     line = {"color": patch.colour, "width": border}
     legend = {"name": patch.name, "showlegend": bool(patch.name)}
     return {"type": "path", "path": path, "line": line} | legend | look
 
 
-def _residuals(scene: Scene, notes: list[str]) -> Spec:
+def _residuals(scene: Scene, notes: list[str]) -> tuple[list[Spec], list[Spec]]:
+    if "residuals" not in scene.layers:
+        return [], []
     geometry, frame = scene.geometry, scene.frame
     places = geometry.in_plane(geometry.residuals, 0.5)
     places = places[((places >= frame[:2]) & (places <= frame[2:])).all(axis=1)]
@@ -203,18 +203,22 @@ def _residuals(scene: Scene, notes: list[str]) -> Spec:
     if len(places) > _MOST_RESIDUALS:
         notes.append(f"Only {_MOST_RESIDUALS:,} residuals are drawn")
         places = places[np.linspace(0, len(places) - 1, _MOST_RESIDUALS).astype(int)]
-    size = 8 if len(places) <= 100 else 4
-    return style.points(places, "Calibration residuals", color="#7b8494", size=size)
+    name, colour = "Calibration residuals", "#7b8494"
+    if len(places) <= _MOST_MARKERS:
+        return [], [style.points(places, name, color=colour, size=8)]
+    shape, entry = boxes.specks(places, frame, name, colour)
+    return [shape], [entry]
 
 
-def _test_points(
-    geometry: Geometry, residuals: Array, covered: Mask, box: Array, notes: list[str]
-) -> list[Spec]:
+def _test_points(scene: Scene, notes: list[str]) -> tuple[list[Spec], list[Spec]]:
+    if scene.test is None:
+        return [], []
+    residuals, covered, box = scene.test
     if len(residuals) > _MOST_TEST_POINTS:
         notes.append(f"Test rows drawn: {_MOST_TEST_POINTS} of {len(residuals):,}")
-    places = geometry.in_plane(residuals[:_MOST_TEST_POINTS], 0.25)
-    in_view = np.all(places <= geometry.in_plane(box, 1.0), axis=1)
-    return boxes.hits_and_misses(places, covered[:_MOST_TEST_POINTS], in_view)
+    places = scene.geometry.in_plane(residuals[:_MOST_TEST_POINTS], 0.25)
+    in_view = np.all(places <= scene.geometry.in_plane(box, 1.0), axis=1)
+    return boxes.hits_and_misses(places, covered[:_MOST_TEST_POINTS], in_view, scene.frame)
 
 
 def _targets(scene: Scene, aim: str) -> Spec:

@@ -84,7 +84,8 @@ def corner_note(text: str) -> Spec:
 def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
     frame = {
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        # Margins grow to fit, but each time that they must, Plotly draws the whole figure again.
+        "margin": {"l": 66, "r": 10, "t": 62, "b": 58} | layout.pop("margin", {}),
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "hovermode": "closest",
     }

@@ -97,7 +97,8 @@ def reuse_or_split(rows: int) -> Lesson[Study]:
     sentence = (
         f"Over {TRIALS} trials with ten targets, using the same rows twice covers "
         f"{percent(naive.coverage)}. Splitting them covers {percent(split.coverage)}, with "
-        f"intervals {wider_than(split.width_ratio, 'those of TSCP')}, which cover {percent(tscp.coverage)}."
+        f"intervals {wider_than(split.width_ratio, 'those of TSCP')}, which cover "
+        f"{percent(tscp.coverage)}."
     )
     return Lesson(scenario, study, sentence)
 

@@ -1,0 +1,94 @@
+"""Redraw and start-up times beside a trivial app: `python -m tests.benchmarks.browser`."""
+
+import shutil
+import statistics
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import ROOT, Tab, launch, serving, streamlit_command
+
+MOVES, STARTS = 24, 7
+PAGES = {
+    "Overview": "",
+    "Geometry, n = 20": "geometry",
+    "Geometry, n = 500": "geometry?rows=500",
+    "Compare": "compare",
+}
+# In the page: from the key press until every chart has been drawn anew and painted.
+WATCH = """() => {
+    const charts = () => [...document.querySelectorAll('.js-plotly-plot')];
+    const before = charts().map(chart => chart._fullData);
+    window.redrawn = new Promise(resolve => document.addEventListener('keydown', () => {
+        const start = performance.now();
+        const check = () => {
+            const now = charts();
+            const done = now.length == before.length
+                && now.every(chart => chart._fullData && !before.includes(chart._fullData))
+                && document.querySelector('[data-test-script-state=notRunning]');
+            requestAnimationFrame(done ? () => resolve(performance.now() - start) : check);
+        };
+        check();
+    }, {once: true, capture: true}));
+}"""
+
+
+def one_move(tab, key):
+    tab.page.bring_to_front()
+    slider = tab.page.locator(".st-key-coverage :is([role=slider], input[type=range])").first
+    slider.focus()
+    tab.page.evaluate(WATCH)
+    with tab.redrawing() as page:
+        page.keyboard.press(key)
+        milliseconds = page.evaluate("window.redrawn")
+    tab.page.wait_for_timeout(150)
+    return milliseconds / 1000
+
+
+def cold_start(browser, script):
+    start = time.perf_counter()
+    with serving(streamlit_command(script), script.parent) as (address, _):
+        tab = Tab(browser, address)
+        tab.page.goto(address, wait_until="commit")
+        tab.page.wait_for_function("document.querySelector('.js-plotly-plot .main-svg')")
+        seconds = time.perf_counter() - start
+        tab.close()
+    return seconds
+
+
+def report(name, ours, trivial):
+    ours, trivial = statistics.median(ours), statistics.median(trivial)
+    print(f"| {name} | {ours:.2f} s | {trivial:.2f} s | {ours / trivial:.2f} |", flush=True)
+
+
+def main():
+    with ExitStack() as stack:
+        # The trivial app gets the same settings, in a folder without pages.
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        trivial = Path(shutil.copy(Path(__file__).with_name("trivial_app.py"), folder))
+        shutil.copytree(ROOT / ".streamlit", folder / ".streamlit")
+        browser = launch(stack.enter_context(sync_playwright()))
+        print("| | Dashboard | Trivial app | Ratio |\n|---|---|---|---|")
+        starts = [
+            [cold_start(browser, s) for s in (ROOT / "app.py", trivial)] for _ in range(STARTS)
+        ]
+        report("Cold start to first chart", *zip(*starts, strict=True))
+        ours, _ = stack.enter_context(serving())
+        theirs, _ = stack.enter_context(serving(streamlit_command(trivial), folder))
+        yardstick = Tab(browser, theirs).open()
+        for name, path in (
+            PAGES | {"Trivial app with an idle sidebar": f"{theirs}/?idle=1"}
+        ).items():
+            tab = Tab(browser, ours).open(path)
+            # These move the level far enough to change the box even on 20 rows.
+            keys = ["PageDown", "PageUp"] * (MOVES // 2)
+            moves = [[one_move(each, key) for each in (tab, yardstick)] for key in keys]
+            report(name, *zip(*moves, strict=True))
+            tab.close()
+
+
+if __name__ == "__main__":
+    main()
