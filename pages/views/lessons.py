@@ -163,7 +163,7 @@ LESSONS = {
         "What breaks",
         "Outliers cost width, uneven noise costs evenness, drift costs the guarantee",
         "The guarantee asks only that new rows be like the calibration rows. Outliers and uneven "
-        "noise are in both alike. Drift is in the new rows alone.",
+        "noise are in both alike, though either can cost width. Drift is in the new rows alone.",
         _what_breaks,
         "intervals",
         {"intervals": "trust"},

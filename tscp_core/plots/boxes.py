@@ -91,7 +91,7 @@ def plane_layout(
     upward |= style.title(titles[1]) if len(titles) == 2 else {"visible": False}
     annotations = [style.corner_note("<br>".join(notes))] if notes else []
     if outlines and all(outline.unbounded for outline in outlines):
-        middle = {"x": 0.5, "y": 0.8, "xanchor": "center", "font": {"size": 22}}
+        middle = {"x": 0.5, "y": 0.95, "xanchor": "center", "font": {"size": 22}}
         annotations.append(style.corner_note("Unbounded") | middle)
     return {"xaxis": across, "yaxis": upward, "annotations": annotations}
 

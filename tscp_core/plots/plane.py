@@ -99,7 +99,7 @@ def plane_figure(scene: Scene, *, aim: str | None = None, zoomed: bool = False) 
     titles = [f"Residual of {style.label(name)}" for name in geometry.names]
     layout = boxes.plane_layout(frame, titles, [] if zoomed else notes, scene.outlines)
     layout |= {"shapes": shapes, "showlegend": not zoomed, "hoverdistance": -1 if aim else 20}
-    height = (330 if zoomed else 450) if len(titles) == 2 else 260
+    height = (360 if zoomed else 480) if len(titles) == 2 else 290
     return style.figure(traces, height, **layout)
 
 
@@ -162,8 +162,8 @@ def _construction(scene: Scene) -> list[Spec]:
     geometry, frame, shapes = scene.geometry, scene.frame, []
     if "local" in scene.layers:
         full, cut = geometry.local_sets
-        shapes.append(_area(Patch("Local sets", full, style.BLUE, 0.16), frame, 0))
-        shapes.append(_area(Patch("Local sets, cut short", cut, style.BLUE, 0.42), frame, 0))
+        shapes.append(_area(Patch("Local sets", full, style.BLUE, 0.2), frame, 0))
+        shapes.append(_area(Patch("Local sets, cut short", cut, style.BLUE, 0.48), frame, 0))
     if "grid" in scene.layers:
         x0, y0, x1, y1 = (f"{end:.7g}" for end in (*np.maximum(frame[:2], 0), *frame[2:]))
         xs, *ys = _visible_edges(scene)

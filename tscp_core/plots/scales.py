@@ -47,7 +47,10 @@ class Measure:
         every = np.concatenate(positions)
         finite = every[np.isfinite(every)]
         low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-        span = max(high - low, 0.05)
+        # Values that (nearly) agree still get an axis on which ticks differ.
+        slack = max(0.0, (0.1 if self.logarithmic else 0.04) - (high - low)) / 2
+        low, high = low - slack, high + slack
+        span = high - low
         below = 0.2 if (every == -np.inf).any() else 0.08
         ends = [low - below * span, high + max(room, 0.25 * (every == np.inf).any()) * span]
         if self.logarithmic:

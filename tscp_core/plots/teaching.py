@@ -32,14 +32,16 @@ def hit_grid(result: Comparison) -> go.Figure:
         row, column = np.nonzero(marks == wanted)
         sizes = np.where(column == d, 13, 8)
         places = np.c_[row + 1, heights[column]]
-        traces.append(style.points(places, name, color=colour, symbol=symbol, size=sizes))
+        traces.append(
+            style.points(places, name, color=colour, symbol=symbol, size=sizes, opacity=1)
+        )
     names = [*run.targets, "<b>All</b>"]
     labels = [
         f"{name}: {count} of {len(marks)}" for name, count in zip(names, marks.sum(0), strict=True)
     ]
     upward = dots.row_axis(labels) | {"tickvals": heights.tolist(), "range": [d + 1.4, -0.8]}
     across = style.title("New row") | {"range": [0, len(marks) + 1]}
-    return style.figure(traces, 380, xaxis=across, yaxis=upward)
+    return style.figure(traces, 450, xaxis=across, yaxis=upward)
 
 
 def coverage_with_widths(study: Study) -> go.Figure:
@@ -50,7 +52,7 @@ def coverage_with_widths(study: Study) -> go.Figure:
         for row in table.itertuples()
     ]
     mark = comparison.target_mark(study.scenario.coverage)
-    return comparison.by_method(table, COVERAGE, mark=mark, texts=texts).update_layout(height=330)
+    return comparison.by_method(table, COVERAGE, mark=mark, texts=texts).update_layout(height=400)
 
 
 def oracle_figure(oracles: Oracles, stage: str, row: int) -> go.Figure:
@@ -75,7 +77,7 @@ def oracle_figure(oracles: Oracles, stage: str, row: int) -> go.Figure:
         outlines,
         extras=[plane.star(geometry, point, "Test row", style.ACCENT)],
     )
-    return plane.plane_figure(scene).update_layout(height=400)
+    return plane.plane_figure(scene).update_layout(height=480)
 
 
 def tally_figure(coverage: Array, aim: float) -> go.Figure:
@@ -90,7 +92,7 @@ def tally_figure(coverage: Array, aim: float) -> go.Figure:
     ]
     return style.figure(
         traces,
-        380,
+        450,
         xaxis=style.title("Calibration set drawn") | {"range": [0, max(20, len(draws)) + 1]},
         yaxis=COVERAGE.axis(coverage, [0.75, 1.0]),
         shapes=[dots.guide(aim, "y", comparison.target_mark(aim)[1])],
@@ -112,7 +114,7 @@ def troubles_figure(table: pd.DataFrame, chosen: str, aim: float) -> go.Figure:
         mark=comparison.target_mark(aim),
         hollow=("top_quarter", "The quarter of rows with the largest x1"),
     )
-    return style.figure(traces, **layout | {"height": 380})
+    return style.figure(traces, **layout | {"height": 450})
 
 
 def funnel_figure(alpha: float, margin: float, rows: int) -> go.Figure:

@@ -56,7 +56,7 @@ def each_is_not_all(targets: int) -> Lesson[Comparison]:
         f"On 1,000 new rows, each target is inside its own interval "
         f"{percent(marginal.target_coverage.mean())} of the time, and "
         f"all {targets} together {percent(marginal.coverage)}. TSCP's intervals hold together "
-        f"{percent(tscp.coverage)} of the time."
+        f"{percent(tscp.coverage)} of the time here, and at least 90% on average."
     )
     return Lesson(scenario, comparison, sentence)
 
@@ -114,12 +114,13 @@ def joining_in(stage: str, row: int, seed: int = Scenario.seed) -> Lesson[Oracle
     verdicts = [full_conformal.judge(geometry.grid.data, point) for point in points]
     boxes = np.array([verdict.oracle_box for verdict in verdicts])
     tscp, gwc = (comparison.outcomes[key].half_widths for key in scenario.methods)
+    held = (boxes <= gwc).all(axis=1).sum()
     sentences = {
         "oracle": f"Knowing test row {row}, the oracle standardizes all 21 rows alike and gets "
         f"{_sides(boxes[row - 1])}. The row is "
         f"{'inside' if verdicts[row - 1].accepted else 'outside'}. Another row gives another box.",
         "global": f"We do not know the test row, so GWC allows for any: {_sides(gwc)}. That holds "
-        f"the oracle's box for {(boxes <= gwc).all(axis=1).sum()} of these {TEST_POINTS} rows.",
+        f"the oracle's box for {held} of {TEST_POINTS} rows (thin lines).",
         "local": f"Each cell needs only its own worst case. TSCP is the box around what the cells "
         f"keep: {_sides(tscp)}. GWC is {geometry.gap(tscp)}.",
     }

@@ -86,6 +86,8 @@ def pinned(widths: pd.DataFrame) -> str:
 def intervals(result: Intervals, box: Calibration) -> str:
     rows, known = counted(len(result.frame), "row"), int(result.known.sum())
     start = f"{marked_label(box.method)} at {formats.level(1 - box.alpha)}, for {rows}."
+    if unbounded := int(np.isinf(result.ends).any(axis=(1, 2)).sum()):
+        start += f" Unbounded in {unbounded:,} of them."
     if not known:
         return f"{start} Their actual values are not all known."
     share = float(result.covered[result.known].mean())
