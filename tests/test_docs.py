@@ -1,0 +1,64 @@
+import doctest
+import re
+import shutil
+
+import pytest
+
+import tscp_core
+from tests.benchmarks import results
+from tscp_core import METHODS
+from tscp_core.cli.main import main
+from tscp_core.locations import APP_FOLDER, DATA_FOLDER
+from tscp_core.methods import calibrate
+
+PAGES = {
+    path.name: path for path in [APP_FOLDER / "README.md", *(APP_FOLDER / "docs").glob("*.md")]
+}
+TEXTS = {name: path.read_text(encoding="utf-8") for name, path in sorted(PAGES.items())}
+
+
+def blocks(language):
+    fenced = re.compile(f"```{language}\n(.*?)```", re.DOTALL)
+    return [(name, block) for name, text in TEXTS.items() for block in fenced.findall(text)]
+
+
+@pytest.mark.parametrize("code", [pytest.param(code, id=name) for name, code in blocks("python")])
+def test_python_examples_run(code, tmp_path, monkeypatch):
+    shutil.copytree(DATA_FOLDER, tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+
+
+@pytest.mark.parametrize(
+    "line",
+    [line for _, block in blocks("sh") for line in block.splitlines() if line.startswith("tscp ")],
+)
+def test_command_examples_run(line, tmp_path, monkeypatch):
+    shutil.copytree(DATA_FOLDER, tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    assert main(line.split()[1:]) == 0
+
+
+@pytest.mark.parametrize("name", TEXTS)
+def test_links_lead_somewhere(name):
+    for target in re.findall(r"\]\((?!https:)([^)#]+)", TEXTS[name]):
+        assert (PAGES[name].parent / target).exists(), target
+
+
+def test_the_methods_page_lists_the_registry():
+    for key, method in METHODS.items():
+        row = f"| `{key}` | {method.label} | {'yes' if method.guarantee else 'no'} |"
+        assert row in TEXTS["methods.md"]
+
+
+def test_the_reference_lists_the_public_names():
+    headings = " ".join(re.findall("^### .*", TEXTS["reference.md"], re.MULTILINE))
+    assert sorted(re.findall(r"`(\w+)`", headings)) == sorted(tscp_core.__all__)
+
+
+def test_the_results_tables_are_those_of_the_saved_runs():
+    assert results.page() == TEXTS["results.md"]
+
+
+def test_the_docstring_example():
+    assert doctest.testmod(calibrate) == (0, 1)
