@@ -41,8 +41,7 @@ def summary(setup: Setup) -> None:
     with right:
         show.downloadable(errors, "errors", scenario.settings())
     remarks = source.remarks if isinstance(source, TableSource) else ()
-    doubts = setup.table.table.doubts if setup.table else ()
-    show.warn([*doubts, *remarks, *source.caveats])
+    show.warn([*setup.warnings, *remarks, *source.caveats])
 
 
 def column_roles(setup: Setup, opened: roles.OpenTable) -> None:
@@ -65,7 +64,7 @@ with st.container():
         summary(setup)
     except InputError as error:
         report(error)
-        show.warn(setup.table.table.doubts if setup.table else ())
+        show.warn(setup.warnings)
 
 opened = setup.table
 left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)

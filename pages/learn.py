@@ -5,6 +5,7 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.router import enter
 from pages.shared.sidebar import link_to
+from pages.shared.state import redraw
 from pages.views.glossary import GLOSSARY
 from pages.views.lessons import LESSONS
 
@@ -27,7 +28,7 @@ if key in LESSONS:
         show.chart(figure, f"lesson_{key}")
     with right:
         st.info(result.sentence)
-        link = link_to(result.scenario, **lesson.view)
+        link = link_to(result.scenario, present=redraw().link["present"], **lesson.view)
         st.page_link(
             f"pages/{lesson.page}.py",
             label=":primary[Open this in the explorer →]",

@@ -48,7 +48,7 @@ with right:
         st.page_link(f"pages/{page}.py", label=f":primary[{label} →]")
 show.warn(sentences.cautions(comparison, [comparison.lead]))
 show.aside(
-    "TSCP is transductively standardized conformal prediction, from Fan and Sesia "
-    "(arXiv:2512.15383). Its guarantee is an average over calibration sets and new rows, and holds "
-    "when new rows are like the calibration rows."
+    "The rows that size the box are the calibration rows. The guarantee is an average over them, "
+    "and holds when new rows are like them. TSCP is Fan and Sesia's method (arXiv:2512.15383), and "
+    "LWC, local worst case, is how it builds the box. The other methods appear on Compare."
 )

@@ -36,9 +36,18 @@ def folded(label: str, key: str) -> Iterator[bool]:
         yield bool(expander.open)
 
 
+@contextmanager
+def lasting(scope: str) -> Iterator[None]:
+    """These controls stay in the link on other pages, so that a reload there does not lose them."""
+    link, before = redraw().link, set(redraw().link)
+    yield
+    visit().lasting[scope] = {key: text for key, text in link.items() if text and key not in before}
+
+
 def assign(**values: Any) -> None:
     """Set controls from a callback."""
     visit().values.update(values)
+    visit().control_used = True
 
 
 def number(
@@ -202,7 +211,8 @@ def _control(
 ) -> Any:
     current, slot = redraw(), f"{scope}{key}"
     values = current.visit.values
-    if (linked := current.visit.pending.pop(key, None)) is not None:
+    linked = current.visit.pending.pop(key, None)
+    if linked is not None and not (scope and current.visit.is_for_other_file):
         try:
             values[slot] = parse(linked)
         except (KeyError, ValueError, OverflowError):
@@ -222,4 +232,4 @@ def _control(
 
 
 def _keep(slot: str) -> None:
-    visit().values[slot] = st.session_state[slot]
+    assign(**{slot: st.session_state[slot]})

@@ -4,7 +4,7 @@ import re
 
 # Backslashes do not stop links, emoji, icons or arrows from being made out of these.
 _STUBBORN = re.compile(r"://|www\.|@|:\S+[:\[]|--|->|<-|<=|>=|~=|mailto:|xmpp:", re.IGNORECASE)
-_MARKUP = re.compile(r"[\\`*_{}\[\]<>#+!|~$&:=-]")
+_MARKUP = re.compile(r"[\\`*_{}\[\]<>|~$&]|^[#+=-]|:(?=\w)")
 _LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
 
 

@@ -28,6 +28,7 @@ _STYLE = """<style>
 [data-testid=stSidebar] [data-testid=stVerticalBlock] {gap: 0.6rem}
 [data-testid=stSidebarContent] {padding: 0 0.7rem}
 [data-testid=stSidebarUserContent] {padding-bottom: 2rem}
+[data-testid=stElementContainer]:has(script.unseen) {display: none}
 .st-key-present {position: absolute; top: 4.6rem; right: 2rem; z-index: 1}
 @media (max-width: 640px) {
   [data-testid=stMainBlockContainer] {padding: 3.5rem 1rem 3rem}
@@ -40,6 +41,13 @@ _PRESENTING = """<style>
 [data-testid=stSidebar], [data-testid=stExpandSidebarButton] {display: none}
 [data-testid=stMain] [data-testid=stMarkdown] p {font-size: 1.25rem}
 </style>"""
+# Streamlit adds a history entry for every change of the link, which would bury the page before.
+_ONE_HISTORY_ENTRY_A_PAGE = """<script class="unseen">
+history.pushState = (state, title, url) => {
+  const samePage = new URL(url, location.href).pathname === location.pathname;
+  History.prototype[samePage ? "replaceState" : "pushState"].call(history, state, title, url);
+};
+</script>"""
 
 _SETUP: ContextVar[Setup | None] = ContextVar("setup", default=None)
 
@@ -70,6 +78,7 @@ def route() -> None:
         "present", "Present", "Hide the sidebar and enlarge the figures' text."
     )
     st.html(_STYLE + _PRESENTING * presenting)
+    st.html(_ONE_HISTORY_ENTRY_A_PAGE, unsafe_allow_javascript=True)
     with st.sidebar:
         setup = sidebar.draw()
     token = _SETUP.set(setup)
@@ -82,7 +91,7 @@ def route() -> None:
     with redraw.notice_place or st.container():
         show.warn(redraw.visit.notices)
     redraw.visit.notices.clear()
-    state.write_link(keep_pending=isinstance(setup.outcome, Waiting))
+    state.write_link(setup.scope)
     if redraw.then:
         seconds, change = redraw.then
         time.sleep(seconds)

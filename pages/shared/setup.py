@@ -11,6 +11,7 @@ from tscp_core.errors import InputError
 from tscp_core.studies.outcomes import Comparison, compare
 from tscp_core.studies.run import Run, prepare
 from tscp_core.studies.scenario import Scenario
+from tscp_core.studies.table_source import TableSource
 
 
 class Waiting(InputError):
@@ -33,6 +34,18 @@ class Setup:
         if isinstance(self.outcome, InputError):
             raise self.outcome
         return self.outcome
+
+    @property
+    def scope(self) -> str:
+        """Keeps this table's controls apart from another's."""
+        return self.table.scope if self.table else ""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What may be wrong with the file or the choice of its columns."""
+        doubts = self.table.table.doubts if self.table else ()
+        source = self.outcome.source if isinstance(self.outcome, Scenario) else None
+        return (*doubts, *(source.warnings if isinstance(source, TableSource) else ()))
 
     def run(self) -> Run:
         scenario, fits = self.scenario, redraw().visit.caches["fits"]

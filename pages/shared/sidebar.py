@@ -16,6 +16,7 @@ from tscp_core.modeling import splits
 from tscp_core.modeling.forecast import RESIDUAL_KINDS
 from tscp_core.modeling.models import MODELS, Model, models_for
 from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS, FEWEST_TRAINING_ROWS, Sizes
+from tscp_core.sources.reading.table import counted
 from tscp_core.sources.simulator import Simulator
 from tscp_core.studies.scenario import Scenario
 from tscp_core.studies.table_source import TableSource
@@ -39,6 +40,7 @@ def draw() -> Setup:
             source = choose_source(setup)
         except InputError as error:
             setup.outcome = error
+        warning_place = st.empty()
     help = "The share of new rows that should have all their targets inside their intervals."
     level = controls.choice("coverage", "Target coverage", help, _LEVELS, "90", form="slider")
     rows_place, seed_place = st.columns([3, 2])
@@ -68,6 +70,8 @@ def draw() -> Setup:
             setup.outcome = Scenario(source, model, sizes, alpha, methods, seed)
         except InputError as error:
             setup.outcome = error
+    if setup.warnings:
+        warning_place.warning(f"The Data page has {counted(len(setup.warnings), 'warning')}.")
     return setup
 
 

@@ -5,7 +5,7 @@ import streamlit as st
 from pages.shared import controls, roles, show, uploads
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup, Waiting
-from pages.shared.state import notify, remembered
+from pages.shared.state import claim_link, notify, remembered
 from tscp_core.errors import InputError
 from tscp_core.sources import catalogue
 from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, Simulator
@@ -112,6 +112,7 @@ def _upload(setup: Setup) -> OpenTable:
             "This scenario needs a file: upload it in the sidebar. A link never holds uploaded "
             "data. The Data page has two example files."
         )
+    claim_link(upload.digest)
     with controls.drawn(False):
         options = uploads.reading_options(upload)
     setup.missing_marks = options["missing"]

@@ -15,6 +15,7 @@ import streamlit as st
 from tscp_core.studies.recent import Recent
 
 LINK_VERSION = "1"
+_FILE_MARK_LENGTH = 6
 _CACHE_SIZES = {"tables": 3, "opened": 2, "sources": 2, "fits": 3, "runs": 2, "comparisons": 1}
 
 Value = TypeVar("Value")
@@ -27,12 +28,16 @@ class Visit:
     values: dict[str, Any] = field(default_factory=dict)
     # Values from a link, which wait for the control that can check them.
     pending: dict[str, str] = field(default_factory=dict)
+    is_for_other_file: bool = False
+    control_used: bool = False
+    # By table: link values of one page that the other pages carry along.
+    lasting: dict[str, dict[str, str]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     kept: dict[str, Any] = field(default_factory=dict)
     caches: dict[str, Recent] = field(
         default_factory=lambda: {name: Recent(size) for name, size in _CACHE_SIZES.items()}
     )
-    written: deque[dict[str, str]] = field(default_factory=lambda: deque(maxlen=8))
+    written: deque[dict[str, str]] = field(default_factory=lambda: deque(maxlen=100))
 
 
 @dataclass
@@ -70,12 +75,17 @@ def notify(text: str) -> None:
 
 
 def read_link() -> None:
-    """Take over the address's scenario, unless it is only an echo of what was written there."""
+    """Take over the scenario in the address, if the visitor has gone to another."""
     query, current = st.query_params.to_dict(), visit()
-    if not query or query in current.written:
+    # A redraw that a control asks for carries the address as it was, perhaps several changes ago.
+    asked_by_control, current.control_used = current.control_used, False
+    is_own = query in current.written
+    if not query or (is_own and (asked_by_control or query == current.written[-1])):
         return
-    current.values.clear()
-    current.pending = dict(query)
+    if not is_own:
+        # A link describes a whole scenario. What was set for a table stays with that table.
+        current.values = {slot: value for slot, value in current.values.items() if "/" in slot}
+    current.pending, current.is_for_other_file = dict(query), False
     current.written.append(query)
     if current.pending.pop("v", LINK_VERSION) != LINK_VERSION:
         notify(
@@ -83,9 +93,25 @@ def read_link() -> None:
         )
 
 
-def write_link(*, keep_pending: bool) -> None:
+def claim_link(digest: str) -> None:
+    """Tie the link to the uploaded file: its columns' positions mean nothing in another."""
+    current, mark = visit(), digest[:_FILE_MARK_LENGTH]
+    redraw().link["file"] = mark
+    if current.pending.pop("file", mark) != mark:
+        current.is_for_other_file = True
+        notify("The link was made with another file, so its settings for that file do not apply.")
+
+
+def write_link(scope: str) -> None:
+    """Values that no control has taken yet stay in it, as do those that last from another page."""
     current = visit()
-    link = (current.pending if keep_pending else {}) | redraw().link
-    if link != st.query_params.to_dict():
+    waiting = {} if current.is_for_other_file else current.pending
+    link = redraw().link | {
+        key: value
+        for key, value in (current.lasting.get(scope, {}) | waiting).items()
+        if key not in redraw().link
+    }
+    if not current.written or link != current.written[-1]:
         current.written.append(link)
+    if link != st.query_params.to_dict():
         st.query_params.from_dict(link)

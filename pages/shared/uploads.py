@@ -10,9 +10,10 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.state import remembered, visit
 from tscp_core.errors import InputError
-from tscp_core.sources.reading import Table, read_table
+from tscp_core.sources.reading import Habits, Table, read_like
 
 TABLE_HELP = "CSV or other text, Excel, ODS, Parquet or ARFF, gzipped or not."
+_NO_HABITS = Habits()
 _GUESS = {"guess": "Guess"}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "tab", "spaces": "whitespace"}
 _DECIMALS = {"point": ".", "comma": ","}
@@ -25,11 +26,11 @@ class Upload:
     digest: str
     sheets: tuple[str, ...] | None = None
 
-    def read(self, **options: Any) -> Table:
+    def read(self, habits: Habits = _NO_HABITS, **options: Any) -> Table:
         given = {name: value for name, value in options.items() if value not in (None, ())}
-        key = self.digest, tuple(given.items())
+        key = self.digest, habits, tuple(given.items())
         with st.spinner("Reading the file"):
-            result = remembered("tables", key, lambda: _table_or_error(self.content, given))
+            result = remembered("tables", key, lambda: _table_or_error(self.content, habits, given))
         if isinstance(result, str):
             raise InputError(result)
         return result
@@ -83,14 +84,16 @@ def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
     return options | {"encoding": encoding.strip() or None}
 
 
-def further_table(slot: str, label: str, missing: tuple[str, ...] = ()) -> Table | None:
-    """A second file, with its own reading options and the first one's missing-value marks."""
+def further_table(
+    slot: str, label: str, habits: Habits, missing: tuple[str, ...] = ()
+) -> Table | None:
+    """A second file, with its own reading options and the first one's habits and marks."""
     upload = uploader(slot, label, TABLE_HELP)
     if upload is None:
         return None
     with controls.folded("How this file was read", slot):
         options, notes = reading_options(upload, f"{slot}_"), st.container()
-    table = upload.read(**options | {"missing": (*missing, *options["missing"])})
+    table = upload.read(habits, **options | {"missing": (*missing, *options["missing"])})
     with notes:
         show.aside(*table.notes)
     show.warn(table.doubts)
@@ -106,10 +109,10 @@ def _sheets(upload: Upload) -> tuple[str, ...]:
     return upload.sheets
 
 
-def _table_or_error(content: bytes, options: dict[str, Any]) -> Table | str:
+def _table_or_error(content: bytes, habits: Habits, options: dict[str, Any]) -> Table | str:
     """The error is cached too, or a bad file would be read again on every redraw."""
     try:
-        return read_table(io.BytesIO(content), **options)
+        return read_like(habits, io.BytesIO(content), **options)
     except InputError as error:
         return str(error)
 

@@ -22,11 +22,11 @@ _MOST_EDITED = 8
 
 def draw(setup: Setup) -> None:
     request = ask(setup)
-    run, scope = request.run, setup.table.scope if setup.table else ""
+    run, scope = request.run, setup.scope
     left, right = st.columns([3, 1], gap="medium")
     with right:
         help = "Its position among the rows to predict."
-        position = controls.number("row", "Row", help, 1, 1, len(request.rows))
+        position = controls.number("row", "Position", help, 1, 1, len(request.rows))
         row = request.rows.iloc[[position - 1]]
         predict_rows(run, request.box(), row)  # names a missing column before any is edited
         changes = _changes(run, row, scope)

@@ -51,6 +51,7 @@ def draw(setup: Setup) -> None:
         if len(shown) > 1:
             st.markdown("**What differs**")
             st.dataframe(pins.differences(shown), hide_index=True)
+    show.warn(f"{pin.name}: {caveat}" for pin in shown for caveat in pin.caveats)
     show.table(own.drop(columns="method"))
     show.download("Download as CSV", partial(results_csv, pins.with_settings(shown)), "pins.csv")
     show.aside(

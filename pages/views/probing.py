@@ -22,13 +22,15 @@ def draw_cell(canvas: Canvas) -> None:
     assert grid is not None
     sentence = st.container()
     left, right = st.columns([2, 1])
+    # The cell at TSCP's corner is the first to show, as it is the one that is seldom full.
+    corner = grid.cell_holding(np.nextafter(canvas.box("tscp").thresholds, 0))
     with right, st.container(horizontal=True):
         numbers = tuple(
             controls.number(
                 key,
                 label,
                 "Cells are counted from zero residual outward. Arrow keys step through them.",
-                *(int(grid.mean_cell[j]), 1, geometry.n + 1),
+                *(int(corner[j]), 1, geometry.n + 1),
             )
             for key, label, j in zip(
                 ("cell_x", "cell_y"), ("Cell across", "Cell up"), geometry.shown, strict=False

@@ -9,8 +9,9 @@ import streamlit as st
 from pages.shared import controls, uploads
 from pages.shared.setup import Setup, Waiting
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.registry import marked_label
+from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.plots.intervals import MOST_PANELS
+from tscp_core.sources.reading import Habits
 from tscp_core.studies.deployment import Limits, calibrate_for_use
 from tscp_core.studies.intervals import blank_rows, held_out_rows
 from tscp_core.studies.run import Run
@@ -26,6 +27,7 @@ class Request:
     group_column: str | None
     limits: Limits
     rows: pd.DataFrame
+    is_test: bool
 
     def box(self, method: str | None = None) -> Calibration:
         chosen = method or self.method
@@ -34,28 +36,30 @@ class Request:
 
 def ask(setup: Setup) -> Request:
     scenario, run = setup.scenario, setup.run()
-    scope = setup.table.scope if setup.table else ""
+    scope = setup.scope
     blank = blank_rows(run)
     sets = {"blank": f"Rows with a blank target ({len(blank):,})"} if len(blank) else {}
     sets |= {"test": f"Test rows ({len(run.test.truth):,})", "file": "A second file"}
     first, second, third = st.columns(3, vertical_alignment="bottom")
     with first:
         methods = {key: marked_label(key) for key in scenario.methods or ("tscp",)}
-        method = controls.choice("method", "Method", "One of those in the sidebar.", methods)
+        sound = next((key for key in methods if METHODS[key].guarantee), None)
+        method = controls.choice("method", "Method", "One of those in the sidebar.", methods, sound)
     with second:
         help = "A second file needs the same input columns, in any order."
         which = controls.choice("predict", "Rows to predict", help, sets, scope=scope)
-    with third, st.popover("Limits and groups", width="stretch"):
+    with third, st.popover("Limits and groups", width="stretch"), controls.lasting(scope):
         limits = _limits(run.targets, scope)
         group_column = _group_column(setup, run)
     rows = blank if which == "blank" else held_out_rows(run)
     if which == "file":
         with st.container():
-            table = uploads.further_table("new", "Rows to predict", setup.missing_marks)
+            habits = setup.table.table.habits if setup.table else Habits()
+            table = uploads.further_table("new", "Rows to predict", habits, setup.missing_marks)
         if table is None:
             raise Waiting("Upload the rows to predict. Their columns are matched by name.")
         rows = table.frame
-    return Request(run, scenario.alpha, method, group_column, limits, rows)
+    return Request(run, scenario.alpha, method, group_column, limits, rows, which == "test")
 
 
 def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:

@@ -7,7 +7,7 @@ from pages.shared.setup import Setup
 from pages.views.request import ask, targets_to_draw
 from tscp_core.methods.calibration import Calibration
 from tscp_core.plots.intervals import rows_figure
-from tscp_core.studies import sentences
+from tscp_core.studies import diagnostics, sentences
 from tscp_core.studies.intervals import Intervals, predict_rows
 from tscp_core.studies.predictions import UNSEEN_ROWS
 
@@ -17,9 +17,12 @@ _ROWS_DRAWN = 25
 def draw(setup: Setup) -> None:
     request = ask(setup)
     box = request.box()
-    present(
-        predict_rows(request.run, box, request.rows), box, setup.table.scope if setup.table else ""
-    )
+    intervals = predict_rows(request.run, box, request.rows)
+    show.warn(setup.warnings)
+    if not request.is_test:
+        finding = diagnostics.unlike_rows(request.run, request.rows)
+        show.warn([f"{finding.title}: {finding.text}"] if finding.advice else [])
+    present(intervals, box, setup.scope)
     if not setup.scenario.trains:
         show.aside(UNSEEN_ROWS)
 

@@ -14,7 +14,7 @@ from tscp_core.methods.registry import marked_label
 from tscp_core.sources.reading.table import listing, quoted
 from tscp_core.studies import snippet
 from tscp_core.studies.export import spreadsheet_csv
-from tscp_core.studies.intervals import apply_saved, saved_kind, saved_targets
+from tscp_core.studies.intervals import apply_saved, saved_habits, saved_kind, saved_targets
 from tscp_core.studies.predictions import UNSEEN_ROWS
 
 
@@ -40,9 +40,9 @@ def draw_load(setup: Setup) -> None:
     left, right = st.columns(2)
     with left:
         saved = uploads.uploader("saved", "Saved calibration", "A calibration.json file.")
-    with right:
-        table = uploads.further_table("predicted", "File of predictions")
     box = Calibration.from_json(saved.content) if saved else None
+    with right:
+        table = uploads.further_table("predicted", "File of predictions", saved_habits(box))
     if box:
         show.aside(_describe(box))
     if saved is None or box is None or table is None:

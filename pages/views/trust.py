@@ -9,13 +9,15 @@ from pages.shared.setup import Setup
 from pages.views.request import ask
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text
 from tscp_core.plots.intervals import slices_figure
-from tscp_core.sources.reading.table import counted, quoted
+from tscp_core.sources.reading.table import listing, quoted
 from tscp_core.studies import diagnostics
 from tscp_core.studies.intervals import held_out_rows, predict_rows
 
 _BY_GROUP = (
     "Calibrate within its groups (Limits and groups), or use normalized or quantile residuals."
 )
+_MEND_FILE = "Settle this on the Data page."
+_IN_GROUP = "Its test rows may be unlike its calibration rows. Check how the rows were split."
 _BY_SIZE = (
     "Use normalized or quantile residuals, which widen the intervals where errors are larger."
 )
@@ -24,7 +26,7 @@ _BY_SIZE = (
 def draw(setup: Setup) -> None:
     request = ask(setup)
     run, box = request.run, request.box()
-    scope = setup.table.scope if setup.table else ""
+    scope = setup.scope
     tested, asked = (predict_rows(run, box, rows) for rows in (held_out_rows(run), request.rows))
     frame, sentence = run.test.frame, st.container()
     left, right = st.columns(2)
@@ -58,18 +60,18 @@ def draw(setup: Setup) -> None:
         by_size = diagnostics.coverage_by(sizes, tested.covered, None)
         show.chart(slices_figure(by_size, setup.scenario.coverage), "by_size")
     findings = [
-        diagnostics.overall_coverage(tested.covered, box),
+        diagnostics.overall_coverage(run, tested.covered, box),
         diagnostics.enough_rows(box),
-        diagnostics.evenness(by_group, quoted(column), _BY_GROUP),
+        diagnostics.evenness(by_group, quoted(column), _IN_GROUP if own else _BY_GROUP),
         diagnostics.evenness(by_size, "size of prediction", _BY_SIZE),
         diagnostics.outliers(run.calibration.residuals, run.targets),
         diagnostics.unlike_rows(run, asked.frame),
     ]
+    if setup.warnings:
+        findings.append(diagnostics.Finding("The file", " ".join(setup.warnings), _MEND_FILE))
     flagged = [finding for finding in findings if finding.advice]
     with sentence:
-        verdict = (
-            f"{counted(len(flagged), 'check')} of {len(findings)} found something, listed below."
-        )
+        verdict = f"Needs a look, below: {listing(finding.title for finding in flagged)}."
         show.say(f"{findings[0].text} {verdict if flagged else 'No check found a problem.'}")
     for finding in flagged:
         st.warning(f"{_written(finding)}  \nTry: {literal(finding.advice)}")

@@ -58,7 +58,8 @@ def ours(row):
 def with_published(row):
     if np.isnan(row.published_coverage):
         return ours(row)
-    return f"{ours(row)}<br>*{formats.percent(row.published_coverage)}, {volume(row.published_volume)}*"
+    theirs = f"{formats.percent(row.published_coverage)}, {volume(row.published_volume)}"
+    return f"{ours(row)}<br>*{theirs}*"
 
 
 def additions():

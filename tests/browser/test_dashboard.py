@@ -131,6 +131,11 @@ def test_a_lessons_link_opens_its_scenario(tab):
     tab.open("learn?lesson=3&l3_spread=12&rows=77")
     tab.press("Open this in the explorer")
     assert all(part in tab.page.url for part in ("/compare?", "spread=12", "rows=200"))
+    tab.enter("Seed", 5)
+    with tab.redrawing() as page:
+        page.go_back()
+    assert "One noisy target" in tab.text
+    assert all(part in tab.page.url for part in ("/learn?", "l3_spread=12", "rows=77"))
 
 
 def test_presenting_hides_the_sidebar(tab):

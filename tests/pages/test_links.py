@@ -95,3 +95,26 @@ def test_each_lesson_links_to_its_own_scenario(key, monkeypatch):
 def test_the_glossary_has_a_dozen_terms():
     text = Visitor("learn", lesson="glossary").text
     assert sum(f"**{term}.**" in text for term in GLOSSARY) >= 12
+
+
+def test_a_links_columns_are_not_applied_to_another_file():
+    link = Visitor().upload(FEATURES).set(targets=["x3"], rows=38, coverage="80").link
+    other = Visitor(**link).upload(FEATURES.replace(b"North", b"Nord"))
+    assert "made with another file" in other.warnings
+    assert (other.widget("targets").value, other.link["rows"]) == (["Y1", "Y2"], "78")
+    assert other.link["coverage"] == "80"
+
+
+def test_groups_survive_a_reload_on_another_page():
+    link = Visitor("intervals").upload(FEATURES).set(group="region").go("overview").link
+    assert Visitor(**link).upload(FEATURES).go("intervals").widget("group").value == "region"
+
+
+def test_a_lessons_link_leaves_a_tables_settings_alone():
+    visitor = Visitor().upload(FEATURES).set(targets=["x3"]).go("learn")
+    (link,) = visitor.app.get("page_link")
+    visitor.app.query_params.clear()
+    visitor.app.query_params.update(parse_qsl(link.proto.query_string))
+    visitor.redraw().set(source="upload").go("intervals")
+    assert visitor.widget("targets").value == ["x3"]
+    assert visitor.widget("method").value == "tscp"

@@ -119,3 +119,20 @@ def test_one_visitors_upload_never_reaches_another():
     other = Visitor("data", source="upload")
     assert "needs a file" in other.text
     assert "sales" not in str(other.upload(FEATURES).tables)
+
+
+def test_a_second_files_codes_are_read_like_the_first_files():
+    frame = shops().replace({"north": "2A", "south": "01"})
+    visitor = Visitor("intervals").upload(csv(frame)).set(predict="file", group="region")
+    visitor.upload(b"region,size\n01,5\n", "new")
+    assert visitor.downloads["intervals.csv"]().splitlines()[1].startswith(b"01,5,11")
+    assert "Unbounded" not in visitor.text
+
+
+def test_a_missing_value_code_is_pointed_out_where_intervals_are_taken():
+    frame = shops()
+    frame.loc[:9, "sales"] = -200
+    visitor = Visitor("intervals").upload(csv(frame))
+    for view in ("rows", "trust"):
+        assert visitor.set(intervals=view).warnings.count("looks like a code") == 1
+    assert "code" not in visitor.go("data").set(missing="-200").go("intervals").warnings

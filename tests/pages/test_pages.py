@@ -112,7 +112,7 @@ def test_pins_compare_two_models():
         Visitor("what_if", what_if="pins").upload(FEATURES).press("pin").set(model="neighbours")
     )
     visitor.press("pin")
-    assert "Against Pin A, the intervals of Pin B are" in visitor.text
+    assert "From Pin A to Pin B, the intervals become" in visitor.text
     assert ["Model", "Least squares", "Nearest neighbours"] in visitor.tables[0].to_numpy().tolist()
     assert b"Nearest neighbours" in visitor.downloads["pins.csv"]()
 

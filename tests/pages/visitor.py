@@ -1,6 +1,7 @@
 """The dashboard under `AppTest`."""
 
 import re
+import sys
 from unittest.mock import patch
 
 from streamlit.testing.v1 import AppTest
@@ -33,8 +34,11 @@ class Visitor:
 
         for fold in self.opened:
             self.app.session_state[f"fold_{fold}"] = True
+        # Streamlit makes the script `__main__`, which a later test's subprocess would then run.
+        main = sys.modules["__main__"]
         with patch.object(show, "download", noting):
             self.app.run()
+        sys.modules["__main__"] = main
         assert not self.app.exception, "\n".join(
             [self.app.exception[0].message, *self.app.exception[0].stack_trace]
         )

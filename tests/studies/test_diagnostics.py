@@ -33,7 +33,7 @@ def test_sound_scenarios_seldom_raise_an_alarm():
         covered = box.covers(run.test.residuals)
         by_x1 = diagnostics.coverage_by(diagnostics.slices(run.test.frame.x1), covered, None)
         findings = (
-            diagnostics.overall_coverage(covered, box),
+            diagnostics.overall_coverage(run, covered, box),
             diagnostics.evenness(by_x1, "x1", "advice"),
             diagnostics.outliers(run.calibration.residuals, run.targets),
             diagnostics.unlike_rows(run, run.test.frame),
@@ -46,8 +46,8 @@ def test_drift_is_caught():
     run = prepare(Scenario().with_source(drift=1.0).with_calibration_rows(200))
     box = run.calibrate("tscp", 0.1)
     assert (
-        "fewer than 1 split in 100"
-        in diagnostics.overall_coverage(box.covers(run.test.residuals), box).text
+        "lower than exchangeable rows"
+        in diagnostics.overall_coverage(run, box.covers(run.test.residuals), box).text
     )
 
 
@@ -77,3 +77,8 @@ def test_too_few_rows_say_how_many_are_needed(rows, advice):
     found = diagnostics.enough_rows(calibrate(np.arange(rows))).advice
     assert advice in found
     assert bool(found) == bool(advice)
+
+
+def test_rows_that_the_model_has_seen_are_pointed_out():
+    assert "1,600 of them also trained" in diagnostics.unlike_rows(RUN, RUN.source.frame).text
+    assert not diagnostics.unlike_rows(RUN, shops(500, seed=1)).advice

@@ -13,6 +13,7 @@ from tscp_core.studies import diagnostics
 from tscp_core.studies.deployment import Limits, calibrate_for_use
 from tscp_core.studies.intervals import blank_rows, held_out_rows, predict_rows
 from tscp_core.studies.run import prepare
+from tscp_core.studies.table_source import TableSource
 
 
 def run(arguments: Namespace) -> list[str]:
@@ -23,7 +24,9 @@ def run(arguments: Namespace) -> list[str]:
     (method,) = arguments.method or ["tscp"]
     limits = _limits(arguments.limit)
     scenario = table_scenario(arguments, (method,), notes)
-    new = read(arguments.new, arguments, notes) if arguments.new else None
+    assert isinstance(scenario.source, TableSource)
+    habits = scenario.source.habits
+    new = read(arguments.new, arguments, notes, habits).frame if arguments.new else None
     prepared = prepare(scenario)
     box = calibrate_for_use(prepared, method, scenario.alpha, arguments.group, limits)
     tested = predict_rows(prepared, box, held_out_rows(prepared))
@@ -37,7 +40,7 @@ def run(arguments: Namespace) -> list[str]:
         f"{box.rows:,} calibration rows: intervals for {counted(len(intervals.frame), which)}.",
         *intervals.notes,
     )
-    overall = diagnostics.overall_coverage(tested.covered, box)
+    overall = diagnostics.overall_coverage(prepared, tested.covered, box)
     for finding in (
         overall,
         diagnostics.enough_rows(box),

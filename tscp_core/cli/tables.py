@@ -9,7 +9,7 @@ import pandas as pd
 from tscp_core.errors import InputError
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.modeling.splits import default_sizes, spare_rows
-from tscp_core.sources.reading import read_table
+from tscp_core.sources.reading import Habits, Table, read_like
 from tscp_core.sources.reading.table import listing, quoted
 from tscp_core.studies.predictions import ROLES, UNSEEN_ROWS, PredictionColumns
 from tscp_core.studies.scenario import Scenario
@@ -18,10 +18,10 @@ from tscp_core.studies.table_source import TableSource, usual_features
 _READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing")
 
 
-def read(path: str, arguments: Namespace, notes: list[str]) -> pd.DataFrame:
-    table = read_table(path, **{name: getattr(arguments, name) for name in _READING})
+def read(path: str, arguments: Namespace, notes: list[str], habits: Habits) -> Table:
+    table = read_like(habits, path, **{name: getattr(arguments, name) for name in _READING})
     notes += (f"{Path(path).name}: {note}" for note in table.notes)
-    return table.frame
+    return table
 
 
 def table_scenario(arguments: Namespace, methods: tuple[str, ...], notes: list[str]) -> Scenario:
@@ -31,7 +31,8 @@ def table_scenario(arguments: Namespace, methods: tuple[str, ...], notes: list[s
     scenario = Scenario(model=model, alpha=arguments.alpha, methods=methods, seed=arguments.seed)
     if arguments.split_column and arguments.split == "random":
         raise InputError("--split-column has no effect at random. Add --split time or group.")
-    frame = read(arguments.file, arguments, notes)
+    table = read(arguments.file, arguments, notes, Habits())
+    frame = table.frame
     source = TableSource(
         frame,
         arguments.file,
@@ -41,8 +42,9 @@ def table_scenario(arguments: Namespace, methods: tuple[str, ...], notes: list[s
         predictions,
         arguments.split,
         arguments.split_column,
+        table.habits,
     )
-    notes += [*source.remarks, *([UNSEEN_ROWS] if predictions else [])]
+    notes += [*source.remarks, *source.warnings, *([UNSEEN_ROWS] if predictions else [])]
     rows = len(source.usable_rows)
     sizes = default_sizes(rows, trains=source.trains)
     if arguments.calibration_size:

@@ -88,11 +88,13 @@ def errors_by_target(table: pd.DataFrame) -> go.Figure:
         "y": np.arange(len(shown)),
         "width": 0.6,
     }
-    text = {"text": list(map(formats.number, errors)), "hoverinfo": "text"}
+    text: Spec = {"text": list(map(formats.number, errors)), "hoverinfo": "text"}
+    text |= {"textposition": "outside", "constraintext": "none", "cliponaxis": False}
     which = "" if len(shown) == len(table) else f" (first {len(shown)} targets)"
     return style.figure(
         [bars | text | {"marker": {"color": style.BLUE}}],
-        110 + 26 * len(shown),
+        90 + 30 * len(shown),
+        margin={"t": 10, "r": 50},
         xaxis=style.title(f"Mean absolute error on the test rows{which}") | {"rangemode": "tozero"},
         yaxis=dots.row_axis([style.label(name) for name in shown.target]),
     )

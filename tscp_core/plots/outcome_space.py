@@ -45,10 +45,10 @@ def errors_figure(
         notes.append(f"{beyond} beyond the axes")
     shapes, traces = boxes.hits_and_misses(places, lead.covered[:_MOST_POINTS], inside, frame)
     traces += [boxes.outline_trace(outline, frame) for outline in outlines]
-    layout = boxes.plane_layout(frame, titles, notes, outlines) | {"shapes": shapes}
+    layout = boxes.plane_layout(frame, titles, notes, outlines)
     if same_scale:
         layout["yaxis"]["scaleanchor"] = "x"
-    return style.figure(traces, 450, **layout)
+    return style.figure(traces, 450, shapes=shapes, **layout)
 
 
 def row_figure(run: Run, geometry: Geometry, sides: Mapping[str, Array], row: int) -> go.Figure:

@@ -102,9 +102,9 @@ def _with_groups(pooled: Calibration, run: Run, column: str) -> Calibration:
     if unbounded:
         needed = minimum_rows(pooled.method, pooled.alpha, len(run.targets))
         notes += (
-            f"Unbounded in {listing(unbounded)}: at {formats.level(1 - pooled.alpha)} a group "
-            f"needs at least {needed} calibration rows that are not nearly all equal. Add rows, "
-            "merge groups or lower the level.",
+            f"Unbounded in {listing(unbounded)}: at {formats.level(1 - pooled.alpha)} "
+            f"{METHODS[pooled.method].label} needs at least {needed} calibration rows in a group, "
+            "not nearly all equal. Add rows, merge groups or lower the level.",
         )
     return replace(pooled, group_column=column, groups=groups, notes=notes)
 

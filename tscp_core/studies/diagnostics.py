@@ -12,6 +12,7 @@ from tscp_core.methods.registry import METHODS, minimum_rows
 from tscp_core.modeling.encoding import BLANK, MOST_CATEGORIES, holds_text, labels
 from tscp_core.sources.reading.table import counted, listing, quoted
 from tscp_core.studies import coverage_law, planner
+from tscp_core.studies.predictions import numeric_columns
 from tscp_core.studies.run import Run
 from tscp_core.studies.table_source import TableSource
 
@@ -80,7 +81,7 @@ def evenness(table: pd.DataFrame, subject: str, advice: str) -> Finding:
     )
 
 
-def overall_coverage(covered: Mask, box: Calibration) -> Finding:
+def overall_coverage(run: Run, covered: Mask, box: Calibration) -> Finding:
     share, m = float(covered.mean()), len(covered)
     interval = formats.percent_range(*coverage_law.wilson_interval(share, m))
     text = f"{formats.percent(share)} of {m:,} test rows have all targets inside ({interval})."
@@ -89,14 +90,19 @@ def overall_coverage(covered: Mask, box: Calibration) -> Finding:
     n = min(sizes, default=box.rows)
     if not METHODS[box.method].guarantee:
         return Finding("Coverage", text, "This method has no guarantee. Use TSCP or TSCP-Exact.")
-    if coverage_law.is_too_low(share, coverage_law.sizing_rows(box.method, n), box.alpha, m):
+    if not coverage_law.is_too_low(share, coverage_law.sizing_rows(box.method, n), box.alpha, m):
+        return Finding("Coverage", f"{text} That is in line with the level asked for.")
+    if run.source.caveats:
         return Finding(
             "Coverage",
-            f"{text} Luck alone gives so little in fewer than 1 split in 100.",
-            "Try another seed. If it stays low, the test rows differ from the calibration rows: "
-            "calibrate on rows more like them.",
+            f"{text} That is lower than exchangeable rows would give.",
+            "Calibrate on rows more like those to predict, recalibrate often, or raise the level.",
         )
-    return Finding("Coverage", f"{text} That is in line with the guarantee.")
+    return Finding(
+        "Coverage",
+        f"{text} Luck alone gives so little in fewer than 1 split in 100.",
+        "Compare many trials. If their average holds, this split is unlucky: use more rows.",
+    )
 
 
 def enough_rows(box: Calibration) -> Finding:
@@ -109,7 +115,7 @@ def enough_rows(box: Calibration) -> Finding:
         return Finding(title, f"{has}: too few for a finite interval.", advice)
     sizing = max(coverage_law.sizing_rows(box.method, n), rows_needed(box.alpha))
     spread = formats.percent_range(*planner.coverage_range([sizing], box.alpha)[:, 0])
-    text = f"{has}. Nine such calibration sets in ten cover about {spread}."
+    text = f"{has}. If rows are exchangeable, nine such sets in ten cover about {spread}."
     steady = planner.rows_for_margin(box.alpha, _MARGIN) * (2 if sizing < n else 1)
     advice = f"About {steady:,} rows would keep it within 5 points of the target."
     return Finding(title, text, advice if n < steady else "")
@@ -140,6 +146,13 @@ def unlike_rows(run: Run, frame: pd.DataFrame) -> Finding:
     seen = source.frame.iloc[source.usable_rows] if isinstance(source, TableSource) else None
     whole = _inputs(run, run.test.frame if seen is None else seen)
     level = coverage_law.ALARM_LEVEL / old.shape[1]
+    if reused := _reused_rows(run, frame):
+        return Finding(
+            "Rows to predict",
+            f"{reused:,} of them also trained or calibrated the model. The guarantee does not "
+            "apply to those, and coverage on them looks better than it is.",
+            "Predict only new rows, and judge coverage on the test rows.",
+        )
     unlike = [quoted(name) for name in old if _differs(old[name], new[name], whole[name], level)]
     if not unlike:
         return Finding("Rows to predict", "They resemble the calibration rows in every input.")
@@ -149,6 +162,26 @@ def unlike_rows(run: Run, frame: pd.DataFrame) -> Finding:
         "rows like the calibration rows.",
         "Check units and spelling, and calibrate on recent rows of the same kind.",
     )
+
+
+def _reused_rows(run: Run, frame: pd.DataFrame) -> int:
+    """Rows whose inputs and targets equal those of a training or calibration row.
+
+    Where values are few, new rows repeat old ones by chance, about as often as the test rows do.
+    """
+    source = run.source
+    if not isinstance(source, TableSource) or not set(source.targets) <= set(frame.columns):
+        return 0
+
+    def fingerprints(rows: pd.DataFrame) -> pd.Series:
+        truth = pd.DataFrame(numeric_columns(rows, source.targets))
+        both = pd.concat([_inputs(run, rows).reset_index(drop=True), truth], axis=1)
+        return pd.util.hash_pandas_object(both, index=False)
+
+    seen = fingerprints(source.frame.iloc[source.usable_rows].drop(run.test.frame.index))
+    by_chance = fingerprints(run.test.frame).isin(seen).mean()
+    reused = fingerprints(frame).isin(seen)
+    return int(reused.sum()) if reused.mean() > 2 * by_chance + 0.05 else 0
 
 
 def _inputs(run: Run, frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Intervals for rows, in the targets' own units."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +13,7 @@ from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.forecast import Forecast
-from tscp_core.sources.reading import numeric_column
+from tscp_core.sources.reading import Habits, numeric_column
 from tscp_core.sources.reading.table import counted, listing, quoted
 from tscp_core.studies.deployment import check_limits
 from tscp_core.studies.export import spreadsheet_csv
@@ -118,6 +119,14 @@ def saved_kind(box: Calibration) -> str:
     return box.residual_kind or ("quantile" if box.signed else "absolute")
 
 
+def saved_habits(box: Calibration | None) -> Habits:
+    """Groups named by codes such as 01 must not be read as numbers."""
+    if box is None or box.group_column is None:
+        return Habits()
+    are_codes = any(re.fullmatch(r"0\d+", name) for name in box.groups)
+    return Habits(frozenset([box.group_column] if are_codes else []))
+
+
 def apply_saved(box: Calibration, frame: pd.DataFrame, columns: PredictionColumns) -> Intervals:
     return _apply(box, saved_targets(box), frame, columns.forecast(frame))
 
@@ -128,9 +137,10 @@ def _apply(
     unknown = np.full(len(frame), np.nan)
     truth = np.column_stack([numeric_column(frame, t) if t in frame else unknown for t in targets])
     thresholds, notes = _thresholds_by_row(box, frame)
-    ends = forecast.intervals(thresholds)
+    point, ends = forecast.point, forecast.intervals(thresholds)
     if box.limits is not None:
         check_limits(box.limits, truth, targets)
+        point = np.clip(point, box.limits[0], box.limits[1])
         ends = np.clip(ends, box.limits[0, :, None], box.limits[1, :, None])
     if lacking := int((~forecast.complete).sum()):
         notes.append(f"Unbounded in {counted(lacking, 'row')} with a blank prediction or scale.")
@@ -139,7 +149,7 @@ def _apply(
             f'In the CSV, the input\'s own {listing(map(quoted, renamed))} get "(input)" added to '
             "their names, to tell them from the results."
         )
-    return Intervals(frame, targets, forecast.point, ends, truth, (*box.notes, *notes))
+    return Intervals(frame, targets, point, ends, truth, (*box.notes, *notes))
 
 
 def _thresholds_by_row(box: Calibration, frame: pd.DataFrame) -> tuple[Array, list[str]]:

@@ -17,12 +17,13 @@ class Pin:
     name: str
     settings: dict[str, str]
     widths: pd.DataFrame
+    caveats: tuple[str, ...]
 
 
 def pin(name: str, scenario: Scenario, comparison: Comparison) -> Pin:
     widths = comparison.target_table()[["method", "target", "half_width"]]
     joint = comparison.table()[["method", "coverage", "coverage_low", "coverage_high"]]
-    return Pin(name, scenario.settings(), widths.merge(joint, on="method"))
+    return Pin(name, scenario.settings(), widths.merge(joint, on="method"), scenario.source.caveats)
 
 
 def differences(pins: Sequence[Pin]) -> pd.DataFrame:

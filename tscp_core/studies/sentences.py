@@ -43,8 +43,8 @@ def uncertainty(outcome: Outcome) -> str:
     interval = formats.percent_range(*wilson_interval(outcome.coverage, m))
     luck = coverage_quantiles(sizing_rows(box.method, box.rows), box.alpha, m, 0.05, 0.95)
     return (
-        f"95% interval: {interval}. With {box.rows:,} calibration rows, luck alone moves this from "
-        f"about {formats.percent_range(*luck)}."
+        f"Measured on {m:,} rows, so really {interval}. Had {box.rows:,} other rows sized the box, "
+        f"it would usually be {formats.percent_range(*luck)}."
     )
 
 
@@ -80,7 +80,12 @@ def pinned(widths: pd.DataFrame) -> str:
     if shared.empty:
         return f"{names[-1]} and {names[0]} have no target in common."
     changes = (f"{formats.width_change(r.width_ratio)} in {r.target}" for r in shared.itertuples())
-    return f"Against {names[0]}, the intervals of {names[-1]} are {listing(changes)}."
+    first = widths[widths.Scenario == names[0]]
+    return (
+        f"From {names[0]} to {names[-1]}, the intervals become {listing(changes)}, and coverage "
+        f"goes from {formats.percent(first.coverage.iloc[0])} to "
+        f"{formats.percent(last.coverage.iloc[0])}."
+    )
 
 
 def intervals(result: Intervals, box: Calibration) -> str:

@@ -13,6 +13,7 @@ from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
 from tscp_core.modeling.splits import Sizes, Split, split_by_group, split_in_order
 from tscp_core.sources.reading import (
+    Habits,
     column_warnings,
     is_mostly_numeric,
     looks_like_identifier,
@@ -25,7 +26,8 @@ MAX_TARGETS = 500
 SPLITS = {"random": "At random", "time": "In time order", "group": "By group"}
 _NOT_EXCHANGEABLE = (
     "The guarantee needs calibration and new rows to be exchangeable. Later rows or other groups "
-    "may not be, so with this split coverage is something to check, not a promise."
+    "may not be, so with this split coverage is something to check, not a promise. Rows that "
+    "resemble each other also make it less certain than the figures shown."
 )
 
 
@@ -44,6 +46,7 @@ class TableSource:
     predictions: PredictionColumns | None = None
     split_kind: str = "random"
     split_column: str | None = None
+    habits: Habits = field(default_factory=Habits, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.targets) <= MAX_TARGETS:
@@ -104,7 +107,11 @@ class TableSource:
             remarks.append(
                 f"In {listing(varied)} only the {MOST_CATEGORIES} commonest values are told apart."
             )
-        return (*remarks, *column_warnings(self.frame, self.targets, self.features))
+        return tuple(remarks)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(column_warnings(self.frame, self.targets, self.features))
 
     def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The feature columns of these or other rows, typed as they are in this table."""

@@ -1,3 +1,5 @@
+import io
+
 """Checks on the columns chosen as targets and features."""
 
 import numpy as np
@@ -5,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.sources.reading.files import read, read_column, says
-from tscp_core import InputError
+from tscp_core import InputError, read_table
 from tscp_core.sources.reading import (
     column_warnings,
     is_mostly_numeric,
@@ -80,5 +82,6 @@ def test_warnings_name_the_suspect_columns_only():
     warnings = column_warnings(frame, ["y"], list(frame)[1:])
     assert says(warnings, "identifiers", '"row"')
     assert says(warnings, '"fahrenheit" (a copy of "y")')
-    assert says(warnings, "-999", '"sensor"')
+    (doubt,) = read_table(io.StringIO(frame.to_csv(index=False))).doubts
+    assert '-999 in "sensor" looks like' in doubt
     assert column_warnings(frame, ["y"], ["related", "scale", "constant"]) == []

@@ -7,17 +7,19 @@ from tscp_core.sources.reading.checks import (
     numeric_column,
 )
 from tscp_core.sources.reading.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
-from tscp_core.sources.reading.reader import read_table
-from tscp_core.sources.reading.table import Table
+from tscp_core.sources.reading.reader import read_like, read_table
+from tscp_core.sources.reading.table import Habits, Table
 
 __all__ = [
     "MAX_CELLS",
     "MAX_FILE_BYTES",
     "MAX_UNPACKED_BYTES",
+    "Habits",
     "Table",
     "column_warnings",
     "is_mostly_numeric",
     "looks_like_identifier",
     "numeric_column",
+    "read_like",
     "read_table",
 ]

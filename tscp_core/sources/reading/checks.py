@@ -121,7 +121,7 @@ def note_missing_code(name: str, values: np.ndarray, notes: Notes) -> None:
 def column_warnings(
     frame: pd.DataFrame, targets: Sequence[str], features: Sequence[str]
 ) -> list[str]:
-    """Sentences about identifiers as features, copies of a target and missing-value codes."""
+    """Sentences about identifiers as features, and copies of a target."""
     notes = Notes()
     numbers = {}
     for name in features:
@@ -134,7 +134,6 @@ def column_warnings(
     for name in dict.fromkeys([*targets, *features]):
         if is_mostly_numeric(frame[name]):
             numbers[name] = _as_floats(frame[name])
-            note_missing_code(name, numbers[name], notes)
     for feature, target in _copies(numbers, targets, features):
         notes.add(
             "A feature that copies a target, perhaps in other units, makes the intervals look "

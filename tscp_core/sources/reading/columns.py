@@ -54,10 +54,13 @@ class ColumnReader:
 
     def read(self, name: str, cells: pa.Array, stored: np.ndarray | None = None) -> pd.Series:
         cells = self._without_marks(name, self._unwrapped(name, cells), self.options.missing)
+        if name in self.options.like.text_columns:
+            return self.text(name, cells, marks.MISSING_ANYWHERE)
         marked = marks.is_mark(cells, ())
         candidates = blanked(cells, marked)
         series = None
-        if (dates := read_dates(candidates, name, self.notes)) is not None:
+        day_first = self.options.like.is_day_first(name)
+        if (dates := read_dates(candidates, name, self.notes, day_first)) is not None:
             series = pd.Series(dates)
             self._note_cells(
                 "Cells that are not dates were read as missing: {}.",

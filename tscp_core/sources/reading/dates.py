@@ -28,8 +28,13 @@ _TIME_FORMATS = ("%H:%M:%S", "%H:%M", "%H:%M:%S.%f", "%I:%M:%S%p", "%I:%M%p", "%
 _DTYPE = "datetime64[us]"
 
 
-def read_dates(cells: pa.Array, name: str, notes: Notes) -> np.ndarray | None:
-    """The dates, NaT where there is none, or `None` unless nearly all cells are dates."""
+def read_dates(
+    cells: pa.Array, name: str, notes: Notes, day_first: bool | None
+) -> np.ndarray | None:
+    """The dates, NaT where there is none, or `None` unless nearly all cells are dates.
+
+    `day_first`, if known, decides where the cells leave the order of day and month open.
+    """
     sample = spread_sample(cells)
     if not len(sample) or matches(sample, DATE).mean() < 0.75:
         return None
@@ -41,7 +46,15 @@ def read_dates(cells: pa.Array, name: str, notes: Notes) -> np.ndarray | None:
     others = filled(cells) & ~iso
     remark, doubt = "{}", False
     if others.any():
-        dates[others], remark, doubt = _other_dates(cells.filter(others))
+        dates[others], day_first, doubt = _other_dates(cells.filter(others), day_first)
+        if day_first is not None:
+            notes.day_first[name] = day_first
+            remark += f", with the {'day' if day_first else 'month'} first"
+        if doubt:
+            remark += (
+                ". That order is a guess, as 01/02/2024 may be 1 February or January 2. To settle "
+                "it, write the dates as 2024-02-01"
+            )
     if (~np.isnat(dates)).sum() < 0.75 * filled(cells).sum():
         return None
     notes.add(f"Dates were recognised in {remark}.", quoted(name), doubt=doubt)
@@ -57,44 +70,39 @@ def read_dates(cells: pa.Array, name: str, notes: Notes) -> np.ndarray | None:
     return dates
 
 
-def _other_dates(cells: pa.Array) -> tuple[np.ndarray, str, bool]:
-    """The dates, the end of a note on the order of day and month, and whether it is a guess."""
+def _other_dates(cells: pa.Array, day_first: bool | None) -> tuple[np.ndarray, bool | None, bool]:
+    """The dates, whether the day comes first (None if the year does), and whether it is a guess."""
     # Apart, days and times of day have few distinct values, however long the column.
     days, times = (
         part.fill_null("").dictionary_encode()
         for part in pc.extract_regex(cells, f"^{_PARTS}$").flatten()
     )
-    midnights, remark, doubt = _days(days.dictionary)
+    midnights, day_first, doubt = _days(days.dictionary, day_first)
     clock = times.dictionary.to_pandas().str.replace(" ", "").str.replace(",", ".")
     offsets = _parsed(clock.replace("", "0:00"), _TIME_FORMATS) - np.datetime64("1900-01-01")
-    return midnights[days.indices.to_numpy()] + offsets[times.indices.to_numpy()], remark, doubt
+    return midnights[days.indices.to_numpy()] + offsets[times.indices.to_numpy()], day_first, doubt
 
 
-def _days(cells: pa.Array) -> tuple[np.ndarray, str, bool]:
+def _days(cells: pa.Array, known: bool | None) -> tuple[np.ndarray, bool | None, bool]:
     words = cells.to_pandas().str.replace(r"([A-Za-z]{3})[A-Za-z]*", r" \1 ", regex=True)
     words = words.str.replace(r"[-/., 年月日년월일]+", " ", regex=True).str.strip()
     year_last = matches(cells, _YEAR_LAST)
     days = _parsed(words.mask(year_last), _UNAMBIGUOUS)
     if not year_last.any():
-        return days, "{}", False
+        return days, None, False
     by_day, by_month = (_parsed(words[year_last], order) for order in (_DAY_FIRST, _MONTH_FIRST))
     lead = int(np.isnat(by_month).sum() - np.isnat(by_day).sum())
     differ = (by_day != by_month) & ~np.isnat(by_day)
     if lead:
         day_first = lead > 0
+    elif known is not None:
+        day_first = known
     else:
         # Monthly data fall on the first of each month far more often than all in January.
         firsts = pd.DatetimeIndex(by_month).day == 1
         day_first = not (firsts.all() and len(firsts) > 2)
     days[year_last] = by_day if day_first else by_month
-    remark = f"{{}}, with the {'day' if day_first else 'month'} first"
-    if lead or not differ.any():
-        return days, remark, False
-    remark += (
-        ". That order is a guess, as 01/02/2024 may be 1 February or January 2. To settle it, "
-        "write the dates as 2024-02-01"
-    )
-    return days, remark, True
+    return days, day_first, bool(not lead and known is None and differ.any())
 
 
 def _parsed(texts: pd.Series, formats: tuple[str, ...]) -> np.ndarray:

@@ -111,8 +111,10 @@ def _typed(
     width = len(header) if grid.widths is None else int(grid.widths.max())
     if width > len(kept):
         notes.add(f"Left out: {counted(width - len(kept), 'empty column')} without a name.")
+    inherited = options.like.decimal_marks - {separator}
+    notes.decimal_marks = decimal_marks_in(grid) or inherited
     reader = ColumnReader(
-        grid.row_numbers, grid.unit, options, notes, separator, decimal_marks_in(grid)
+        grid.row_numbers, grid.unit, options, notes, separator, notes.decimal_marks
     )
     names = unique_names([header[position] for position in kept], notes)
     return pd.DataFrame(

@@ -1,12 +1,25 @@
 """What reading a file gives back, and the notes gathered on the way."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 _MOST_NAMED = 5
 _LONGEST_QUOTE = 60
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How a file is written. A few further rows seldom show that, so they inherit it."""
+
+    text_columns: frozenset[str] = frozenset()
+    month_first: frozenset[str] = frozenset()
+    day_first: frozenset[str] = frozenset()
+    decimal_marks: frozenset[str] = frozenset()
+
+    def is_day_first(self, column: str) -> bool | None:
+        return column in self.day_first if column in self.day_first | self.month_first else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +38,7 @@ class Table:
     notes: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    habits: Habits = field(default_factory=Habits)
 
 
 class Notes:
@@ -32,12 +46,23 @@ class Notes:
 
     def __init__(self) -> None:
         self._subjects: dict[tuple[str, bool], list[str]] = {}
+        self.day_first: dict[str, bool] = {}
+        self.decimal_marks: frozenset[str] = frozenset()
 
     def add(self, text: str, subject: str | None = None, *, doubt: bool = False) -> None:
         """Record a note. With a subject, the last `{}` in `text` stands for all its subjects."""
         subjects = self._subjects.setdefault((text, doubt), [])
         if subject is not None:
             subjects.append(subject)
+
+    def habits(self, frame: pd.DataFrame) -> Habits:
+        kinds = frame.dtypes.items()
+        return Habits(
+            frozenset(name for name, dtype in kinds if isinstance(dtype, pd.StringDtype)),
+            frozenset(name for name, first in self.day_first.items() if not first),
+            frozenset(name for name, first in self.day_first.items() if first),
+            self.decimal_marks,
+        )
 
     def sentences(self, *, only_doubts: bool = False) -> tuple[str, ...]:
         return tuple(
