@@ -7,7 +7,7 @@ from pages.shared import controls, show
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from pages.views.request import ask
-from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text
+from tscp_core.modeling.encoding import holds_text
 from tscp_core.plots.intervals import slices_figure
 from tscp_core.sources.reading.table import listing, quoted
 from tscp_core.studies import diagnostics
@@ -33,7 +33,9 @@ def draw(setup: Setup) -> None:
     with left:
         columns = [name for name in frame.columns if name not in run.targets]
         likely = (
-            n for n in columns if holds_text(frame[n]) and frame[n].nunique() <= MOST_CATEGORIES
+            n
+            for n in columns
+            if holds_text(frame[n]) and frame[n].nunique() <= diagnostics.MOST_SLICES
         )
         column = controls.choice(
             "slice",

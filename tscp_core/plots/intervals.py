@@ -75,7 +75,7 @@ def slices_figure(table: pd.DataFrame, coverage: float) -> go.Figure:
     looks = [(style.MISS, "", "x") if low else (style.BLUE, "", "circle") for low in table.too_low]
     mark = comparison.target_mark(coverage)
     traces, layout = dots.dot_rows(table, COVERAGE, labels, looks, mark=mark)
-    return style.figure(traces, **layout | {"height": 110 + 38 * len(table)})
+    return style.figure(traces, **layout | {"height": 130 + 32 * len(table)})
 
 
 def errors_by_target(table: pd.DataFrame) -> go.Figure:
@@ -114,11 +114,11 @@ def _span(*values: Array) -> list[float]:
 
 def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Spec]:
     bars, endless = [], np.isinf(ends).any(axis=1)
-    kinds = ("Interval", ~endless, "solid", 14), ("Unbounded", endless, "dot", 3)
+    kinds = ("Interval", ~endless, "solid", 11), ("Unbounded", endless, "dot", 3)
     for name, rows, dash, width in kinds:
         if rows.any():
             y = np.c_[np.clip(ends[rows], span[0], span[1]), np.full(rows.sum(), np.nan)].ravel()
-            line = {"color": style.see_through(colour, 0.55), "dash": dash, "width": width}
+            line = {"color": style.see_through(colour, 0.45), "dash": dash, "width": width}
             hover = [" to ".join(map(formats.measure, pair)) for pair in ends[rows] for _ in "abc"]
             bar = {"x": np.repeat(places[rows], 3), "y": y, "mode": "lines", "line": line}
             bars.append(bar | {"name": name, "hovertext": hover, "hoverinfo": "text"})
@@ -127,7 +127,7 @@ def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Sp
 
 def _marks(places: Array, point: Array, truth: Array, missed: np.ndarray) -> list[Spec]:
     kinds = (
-        ("Prediction", point, np.isfinite(point), style.GREY, "diamond-open"),
+        ("Prediction", point, np.isfinite(point), style.BLUE, "diamond"),
         ("Actual: hit", truth, np.isfinite(truth) & ~missed, style.HIT, "circle"),
         ("Actual: miss", truth, missed, style.MISS, "x"),
     )

@@ -41,9 +41,11 @@ def errors_figure(
     outlines = [Outline.of_method(method, rectangle(method)) for method in methods]
     inside = np.all(np.abs(places) <= outlines[0].rectangle[2:], axis=1) & (len(run.targets) > 2)
     frame = boxes.frame_around(np.quantile(places, [0.01, 0.99], axis=0), outlines)
-    if beyond := int(np.any((places < frame[:2]) | (places > frame[2:]), axis=1).sum()):
-        notes.append(f"{beyond} beyond the axes")
-    shapes, traces = boxes.hits_and_misses(places, lead.covered[:_MOST_POINTS], inside, frame)
+    seen = np.all((places >= frame[:2]) & (places <= frame[2:]), axis=1)
+    if not seen.all():
+        notes.append(f"{np.count_nonzero(~seen)} beyond the axes")
+    covered = lead.covered[:_MOST_POINTS]
+    shapes, traces = boxes.hits_and_misses(places[seen], covered[seen], inside[seen], frame)
     traces += [boxes.outline_trace(outline, frame) for outline in outlines]
     layout = boxes.plane_layout(frame, titles, notes, outlines)
     if same_scale:

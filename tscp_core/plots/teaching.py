@@ -14,7 +14,7 @@ from tscp_core.studies.lessons import TROUBLES, Oracles
 from tscp_core.studies.outcomes import Comparison
 from tscp_core.studies.study import Study
 
-_ROWS_SHOWN = 40
+_ROWS_SHOWN = 25
 
 
 def hit_grid(result: Comparison) -> go.Figure:
@@ -30,7 +30,7 @@ def hit_grid(result: Comparison) -> go.Figure:
         ("Outside", False, style.MISS, "x"),
     ):
         row, column = np.nonzero(marks == wanted)
-        sizes = np.where(column == d, 13, 8)
+        sizes = np.where(column == d, 11, 8)
         places = np.c_[row + 1, heights[column]]
         traces.append(
             style.points(places, name, color=colour, symbol=symbol, size=sizes, opacity=1)
@@ -63,18 +63,23 @@ def oracle_figure(oracles: Oracles, stage: str, row: int) -> go.Figure:
         return geometry.rectangle(np.zeros_like(corner), corner)
 
     line, faint = {"color": style.ACCENT, "width": 2.5}, style.see_through(style.ACCENT, 0.3)
+    point, patches = oracles.points[row - 1], []
     outlines = [Outline("Oracle for this test row", box(oracles.boxes[row - 1]), line, True)]
+    if stage == "local":
+        # The oracle's box matters only within the test row's own cell, so the cell stands for it.
+        cell = geometry.inspect(geometry.cell_at(tuple(point))).rectangle
+        outlines, patches = [], [plane.Patch("Its cell", cell[None], style.ACCENT)]
     if stage == "global":
         thin = {"color": faint, "width": 1}
         outlines += [Outline("", box(corner), thin, True) for corner in oracles.boxes]
     methods = {"oracle": (), "global": ("tscp-gwc",), "local": ("tscp-gwc", "tscp")}[stage]
     outlines += [Outline.of_method(key, box(sides[key]), open_below=True) for key in methods]
-    point = oracles.points[row - 1]
     scene = plane.Scene(
         geometry,
         plane.full_frame(geometry, [*sides.values(), point]),
         ("residuals", "grid", "local") if stage == "local" else ("residuals",),
         outlines,
+        patches=patches,
         extras=[plane.star(geometry, point, "Test row", style.ACCENT)],
     )
     return plane.plane_figure(scene).update_layout(height=480)

@@ -16,7 +16,7 @@ from tscp_core.studies.predictions import numeric_columns
 from tscp_core.studies.run import Run
 from tscp_core.studies.table_source import TableSource
 
-_MOST_SLICES = 12
+MOST_SLICES = 12
 _MARGIN = 0.05
 # An exponential residual lies this many quartile ranges above the upper quartile 1 time in 3,000.
 _OUTLIER_FENCE = 6
@@ -36,10 +36,10 @@ class Finding:
 
 def slices(column: pd.Series) -> pd.Categorical:
     """A column's own values if they are few, else its quarters or its commonest values."""
-    if column.nunique() > _MOST_SLICES and not holds_text(column):
+    if column.nunique() > MOST_SLICES and not holds_text(column):
         return quarters(column)
     names = pd.Series(labels(column))
-    common = names.value_counts().index[:_MOST_SLICES]
+    common = names.value_counts().index[:MOST_SLICES]
     return pd.Categorical(names.where(names.isin(common), "(the rest)"))
 
 

@@ -1,6 +1,6 @@
-import io
-
 """Checks on the columns chosen as targets and features."""
+
+import io
 
 import numpy as np
 import pandas as pd
