@@ -10,7 +10,7 @@ from tscp_core.modeling.regressors import LeastSquares
 from tscp_core.studies import paper
 from tscp_core.studies.trials import run_trials
 
-TRIALS, REPEATS = 200, 5
+TRIALS, REPEATS = 200, 15
 (SCENARIO,) = (
     s for s in paper.protocol("gaussian", paper.PAPER_METHODS) if s.sizes.calibration == 100
 )
@@ -38,8 +38,8 @@ if __name__ == "__main__":
         lambda: draw_and_fit(lambda features, truth: LeastSquares(features, truth, 1)),
         lambda: draw_and_fit(LinearRegression().fit),
     )
-    study, own, library = np.min(
-        [[seconds(work) for work in works] for _ in range(REPEATS)], axis=0
-    )
-    print(f"The study takes {study:.2f} s: {study / own:.2f} times drawing and fitting alone, and")
-    print(f"{study / library:.2f} times that with scikit-learn's least squares.")
+    # Each round's own ratio, since a machine's speed drifts between rounds.
+    study, *alone = np.array([[seconds(work) for work in works] for _ in range(REPEATS)]).T
+    print(f"The study takes {np.median(study):.2f} s. Median ratio (range) to drawing and fitting:")
+    for name, ratios in zip(("our least squares", "scikit-learn's"), study / alone, strict=True):
+        print(f"with {name}: {np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})")

@@ -25,7 +25,7 @@ def test_gwc_and_lwc_visibly_differ_in_the_default_scenario():
 
 
 @pytest.mark.parametrize("tied", [False, True])
-@pytest.mark.parametrize(("d", "alpha"), product([1, 2, 4], [0.1, 0.5, 0.8]))
+@pytest.mark.parametrize(("d", "alpha"), list(product([1, 2, 4], [0.1, 0.5, 0.8])))
 def test_the_steps_end_at_calibrates_answer(d, alpha, tied):
     for seed in range(10):
         geometry = geometry_of(20, d, alpha, seed, tied=tied)

@@ -106,7 +106,7 @@ def _solve(method: Method, problem: Problem) -> Box:
     if n < minimum_rows(method.key, problem.alpha, d):
         return Box(np.full(d, np.inf), (too_few_rows(method, problem.alpha, n, d),))
     box = method._compute(problem)
-    if box.thresholds.max() < np.inf:
+    if np.inf not in box.thresholds.tolist():
         return box
     note = (
         "Unbounded: a target's residuals are (almost) all equal but for a few rows, which leaves "

@@ -34,8 +34,9 @@ def split(problem: Problem) -> Box:
 
 def point_chr(problem: Problem) -> Box:
     first, second = _halves(problem)
-    mean, sd, _ = standardize(first)
-    scale = _usable_scale(conformal_quantile(first.T, problem.alpha), np.hypot(mean, sd))
+    scale = conformal_quantile(first.T, problem.alpha)
+    if not scale.all():
+        scale = _usable_scale(scale, np.hypot(*standardize(first)[:2]))
     return Box(_size((np.zeros_like(scale), scale), second, problem.alpha))
 
 
@@ -56,9 +57,10 @@ def train_shaped(problem: Problem) -> Box:
 
 def log_product(sides: Array) -> float:
     """log ∏ sides: +∞ if any side is infinite, else −∞ if any is zero."""
-    if sides.max() == np.inf:
+    values = sides.tolist()
+    if math.inf in values:
         return math.inf
-    return float(np.log(sides).sum()) if sides.min() > 0 else -math.inf
+    return math.fsum(map(math.log, values)) if min(values) > 0 else -math.inf
 
 
 def _size(shape: Shape, residuals: Array, alpha: float) -> Array:

@@ -6,6 +6,7 @@ are closed. A zero-width cell between tied values is then as full as its value a
 search cannot mistake it for the end of the set.
 """
 
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,15 +43,11 @@ class Grid:
         self.edges[:, 0], self.edges[:, -1] = 0.0, np.inf
         self.edges[:, 1:-1] = data.residuals.T
         self.edges[:, 1:-1].sort(axis=1)
-        self.mean_cell = self.cell_holding(data.mean)
-        self.last_cell = self.cell_holding(data.global_box)
+        self.mean_cell, self.last_cell = self.cell_holding(np.array([data.mean, data.global_box]))
+        self.mean_cell_is_empty = np.count_nonzero(self.mean_cell > self.last_cell) > 0
         self._offset = self._smallest_mean_over_sd()
         self.lowest_quantile, self.highest_quantile, rows, self._rank = self._contenders()
         self._values = data.units[:, rows] + data.height[:, None]
-
-    @property
-    def mean_cell_is_empty(self) -> bool:
-        return bool((self.mean_cell > self.last_cell).any())
 
     @property
     def held_cell(self) -> Index:
@@ -62,21 +59,20 @@ class Grid:
         return self._values.shape[1]
 
     def cell_holding(self, point: Array) -> Index:
-        """Along each target, the last cell that starts at or below the point."""
-        return (self.edges[:, :-1] <= point[:, None]).sum(axis=1)
+        """Along each target, the last cell that starts at or below a (d,) or (m, d) point."""
+        return (self.edges > np.minimum(point, sys.float_info.max)[..., None]).argmax(axis=-1)
 
     def extent(self, cells: Index) -> tuple[Array, Array, Array]:
-        """Lower edges, upper edges and the least σ(z)/σ of (d, m) cell numbers."""
-        data, target = self.data, self.targets[:, None]
-        lower = self.edges[target, cells - 1]
-        upper = np.minimum(self.edges[target, cells], data.global_box[:, None])
-        mean = data.mean[:, None]
-        nearest = np.minimum(np.maximum(mean, lower), upper)
-        return lower, upper, data.stretch((nearest - mean) / data.safe_sd[:, None])
+        """Lower edges, upper edges and the least σ(z)/σ of (d,) or (m, d) cell numbers."""
+        data = self.data
+        lower = self.edges[self.targets, cells - 1]
+        upper = np.minimum(self.edges[self.targets, cells], data.global_box)
+        nearest = np.minimum(np.maximum(data.mean, lower), upper)
+        return lower, upper, data.stretch((nearest - data.mean) / data.safe_sd)
 
     def local_sets(self, cells: Index) -> LocalSets:
         """The local sets of (d, m) cell numbers. Costs m × d × `contender_count`."""
-        lower, upper, stretch = self.extent(cells)
+        lower, upper, stretch = (part.T for part in self.extent(cells.T))
         scores = self._values[0] / stretch[0, :, None] - self._offset[0]
         for j in range(1, self.data.d):
             np.maximum(scores, self._values[j] / stretch[j, :, None] - self._offset[j], out=scores)
@@ -86,27 +82,28 @@ class Grid:
 
     def scores_of_others(self) -> Array:
         """What the other targets add to each score along a target's row through the mean cell."""
-        return others(self._scores(self.extent(self.mean_cell[:, None])[2]))
+        return others(self._scores(self.extent(self.mean_cell)[2]))
 
     def probe_rows(self, cells: Index, scores_of_others: Array) -> tuple[Array, Array, Array]:
-        """Lower edge, upper edge and local bound of one cell in each target's row, all (d,)."""
-        lower, upper, stretch = self.extent(cells[:, None])
+        """Lower edge, upper edge and local bound of (d,) or (m, d) cells of the targets' rows."""
+        lower, upper, stretch = self.extent(cells)
         quantile = kth_smallest(np.maximum(self._scores(stretch), scores_of_others), self._rank)
-        return lower[:, 0], upper[:, 0], self.data.link(quantile)
+        return lower, upper, self.data.link(quantile)
 
     def _scores(self, stretch: Array) -> Array:
-        return self._values / stretch - self._offset[:, None]
+        return self._values / stretch[..., None] - self._offset[:, None]
 
     def _smallest_mean_over_sd(self) -> Array:
         """inf μ(z)/σ(z) over the GWC box. The ratio has one peak, so an end attains it."""
         data = self.data
         at_zero = data.height * (data.n / (data.n + 1)) / data.stretch(data.height)
         reach = np.maximum(data.reach(data.global_quantile), -data.height)
-        if np.isinf(reach[0]):
+        if reach[0] == np.inf:
             at_top = np.full(data.d, data.tied_score)
         else:
             at_top = (data.height + reach / (data.n + 1)) / data.stretch(reach)
-        return np.where(data.constant, -data.tied_score, np.minimum(at_zero, at_top))
+        least = np.minimum(at_zero, at_top)
+        return np.where(data.constant, -data.tied_score, least) if data.any_constant else least
 
     def _contenders(self) -> tuple[float, float, Index, int]:
         """Bounds on every cell's quantile, the rows that can set one, and its rank among them."""
@@ -114,11 +111,12 @@ class Grid:
         top = np.minimum(self.edges[:, -2], data.global_box)
         farthest = np.maximum(np.abs(top - data.mean), data.mean - self.edges[:, 1])
         widest = data.stretch(farthest / data.safe_sd)
-        surplus = float((data.height - self._offset).max())
-        lowest = float(((data.row_quantile + data.height) / widest - self._offset).min())
+        # Python's max and min are the faster ones on so few values.
+        surplus = max((data.height - self._offset).tolist())
+        lowest = min(((data.row_quantile + data.height) / widest - self._offset).tolist())
         highest = data.row_quantile + surplus
         # A column far from zero makes these differences cancel: allow for the digits lost.
-        blur = 1e-14 * (1 + float(data.height.max()))
-        high = float(((highest + self._offset) * widest - data.height).max())
+        blur = 1e-14 * (1 + max(data.height.tolist()))
+        high = max(((highest + self._offset) * widest - data.height).tolist())
         rows, rank = data.rows_between(lowest - surplus - blur, high + blur)
         return lowest - blur, highest + blur, rows, rank

@@ -1,6 +1,7 @@
 """Conformal ranks and quantiles, and the rounding that protects them."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,7 @@ def conformal_rank(n: int, alpha: float) -> int:
     return level_rank(n + 1, alpha)
 
 
+@lru_cache(maxsize=256)
 def rows_needed(alpha: float) -> int:
     """The fewest rows whose conformal quantile is finite."""
     n = max(1, math.floor(1 / (alpha + _RANK_TOLERANCE)) - 2)
@@ -42,7 +44,9 @@ def kth_smallest(values: Array, k: int) -> Array:
     """The k-th smallest along the last axis, or +∞ where there are fewer than k."""
     if k > values.shape[-1]:
         return np.full(values.shape[:-1], np.inf)
-    return np.partition(values, k - 1, axis=-1)[..., k - 1]
+    ordered = values.copy()
+    ordered.partition(k - 1)
+    return ordered[..., k - 1]
 
 
 def conformal_quantile(scores: Array, alpha: float) -> Array:

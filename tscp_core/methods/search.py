@@ -12,6 +12,8 @@ from tscp_core.methods.grid import Grid
 from tscp_core.methods.ranks import Array, Index, Mask
 
 Phase = Literal["start", "binary", "backward"]
+# Usually only a cell or two are in doubt, and one look at them all is faster than a search.
+_MOST_CELLS_AT_ONCE = 6
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,18 @@ def tscp_box(grid: Grid) -> Array:
     data = grid.data
     if grid.mean_cell_is_empty:
         return data.global_box
-    surely = np.minimum(grid.cell_holding(data.link(grid.lowest_quantile)), grid.last_cell)
-    possibly = np.minimum(grid.cell_holding(data.link(grid.highest_quantile)), grid.last_cell)
-    return _search(grid, np.maximum(surely, grid.mean_cell), possibly, None)
+    bounds = np.array([data.link(grid.lowest_quantile), data.link(grid.highest_quantile)])
+    surely, possibly = np.minimum(grid.cell_holding(bounds), grid.last_cell)
+    low = np.maximum(surely, grid.mean_cell)
+    doubt = max((possibly - low).tolist())
+    if 0 <= doubt < _MOST_CELLS_AT_ONCE:
+        cells = np.minimum(low + np.arange(doubt + 1)[:, None], grid.last_cell)
+        lower, upper, bound = grid.probe_rows(cells, grid.scores_of_others())
+        top = np.minimum(upper, bound)
+        sides = np.where(top >= lower, top, -1.0).max(axis=0)
+        if min(sides.tolist()) >= 0:
+            return sides
+    return _search(grid, low, possibly, None)
 
 
 def traced_tscp_box(grid: Grid) -> tuple[Array, list[Probe]]:
@@ -61,16 +72,16 @@ def _search(grid: Grid, low: Index, high: Index, trace: list[Probe] | None) -> A
     found, sides = probe(low, np.ones(grid.data.d, dtype=bool), "start")
 
     # Above the mean the local bound falls as the cells rise, so the occupied cells come first.
-    while (active := found & (low < high)).any():
+    while np.count_nonzero(active := found & (low < high)):
         middle = np.where(active, (low + high + 1) // 2, low)
         occupied, top = probe(middle, active, "binary")
-        low = np.where(active & occupied, middle, low)
-        sides = np.where(active & occupied, top, sides)
+        rises = active & occupied
+        low, sides = np.where(rises, middle, low), np.where(rises, top, sides)
         high = np.where(occupied, high, middle - 1)
 
     # Below the mean the bound falls with the cells, so every cell that starts above the last
     # bound is empty and is skipped. Bounds are never negative: cell 1 ends the search.
-    while not found.all():
+    while np.count_nonzero(~found):
         low = np.where(found, low, grid.cell_holding(sides))
         occupied, top = probe(low, ~found, "backward")
         sides = np.where(found, sides, top)

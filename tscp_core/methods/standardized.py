@@ -6,6 +6,7 @@ squared and the size of the residuals does not matter. Arrays are (d, n), one ta
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def standardize(residuals: Array) -> tuple[Array, Array, Array]:
         units /= sd[:, None]
     # The sums above lose their digits on a (nearly) constant column, and can under- or overflow.
     accurate = (sd > 1e-4 * np.abs(mean) + 1e-140) & (sd < 1e140)
-    if not accurate.all():
+    if np.count_nonzero(accurate) < len(sd):
         for j in np.flatnonzero(~accurate):
             mean[j], sd[j], units[j] = _standardize_by_range(residuals[:, j])
     return mean, sd, units
@@ -44,6 +45,10 @@ def _standardize_by_range(column: Array) -> tuple[float, float, Array]:
     return lowest + spread * mean, max(spread * sd, math.ulp(0)), (unit - mean) / sd
 
 
+def _smallest(values: Array | float) -> float:
+    return values if isinstance(values, float) else np.minimum.reduce(values, None, initial=np.inf)
+
+
 class Standardized:
     """Calibration residuals with what the transductive methods share. Needs k ≤ n."""
 
@@ -54,9 +59,13 @@ class Standardized:
         self.signed = signed
         self.mean, self.sd, self.units = standardize(residuals)
         self.constant = self.sd == 0
-        self.safe_sd = np.where(self.constant, 1.0, self.sd)
+        # On a few hundred rows, time goes by the number of NumPy calls. This spares many.
+        self.any_constant = np.count_nonzero(self.constant) > 0
+        self.safe_sd = self.sd + self.constant
         # How many SDs the mean lies above a residual of zero.
-        self.height = np.where(self.constant, 0.0, self.mean / self.safe_sd)
+        self.height = self.mean / self.safe_sd
+        if self.any_constant:
+            self.height[self.constant] = 0.0
         # The score of n equal values beside one lower value, and the highest score there is.
         self.tied_score = 1 / math.sqrt(self.n + 1)
         self.top_score = self.n * self.tied_score
@@ -71,21 +80,35 @@ class Standardized:
         """The score that a candidate `units` SDs from the mean gives itself."""
         return units * self.n / (self.n + 1) / math.hypot(1.0, units * self.tied_score)
 
-    def reach(self, score: Array | float) -> Array:
-        """The inverse of `own_score`, erring upward: ±∞ from ±n/√(n + 1) on."""
+    def reach(self, score: Any) -> Any:
+        """The inverse of `own_score`, for a number or an array: ±∞ from ±n/√(n + 1) on."""
         # The inverse is ill-conditioned near the top score, so its argument is rounded up too.
-        ratio = np.minimum(np.maximum(score / self.top_score + 0.1 * OUTWARD, -1.0), 1.0)
+        ratio = score / self.top_score + 0.1 * OUTWARD
+        room = 1 - ratio * ratio
+        if _smallest(room) > 0:
+            return ratio / (self.tied_score * room**0.5)
         with np.errstate(divide="ignore"):
-            return ratio / (self.tied_score * np.sqrt(1 - ratio * ratio))
+            return ratio / (self.tied_score * np.sqrt(np.maximum(room, 0.0)))
 
     def link(self, score: Array | float, target: Index | int | slice = slice(None)) -> Array:
         """ω(score), rounded outward, for the given targets (which broadcast against `score`)."""
         reach, mean = self.reach(score), self.mean[target]
-        # The finite floor keeps −∞ + ∞ out of the rounding.
-        floor = -1e300 if self.signed else 0.0
         with np.errstate(over="ignore"):
-            bound = round_up(np.maximum(mean + self.safe_sd[target] * reach, floor), mean)
-        return np.where(self.constant[target] & (reach < np.inf), mean, bound)
+            bound = mean + self.safe_sd[target] * reach
+            if self.signed:
+                # The finite floor keeps −∞ + ∞ out of the rounding.
+                bound = round_up(np.maximum(bound, -1e300), mean)
+            else:
+                # `round_up`, for values that are not negative.
+                bound = np.maximum(bound, 0.0) * (1 + OUTWARD) + OUTWARD * mean
+        if self.any_constant:
+            return np.where(self.constant[target] & (reach < np.inf), mean, bound)
+        return bound
+
+    @property
+    def is_ordinary(self) -> bool:
+        """Whether every critical score is surely above that of tied values, as at usual levels."""
+        return self.own_score(self.row_quantile) > self.tied_score * (1 + 1e-6)
 
     def worst_scores(self, units: Array) -> Array:
         """G: the highest score that any candidate can give these (d, m) standardized values."""
@@ -101,7 +124,7 @@ class Standardized:
         """Rows whose largest standardized value is in [low, high], and k's place among them."""
         low, high = low - _SLACK * (1 + abs(low)), high + _SLACK * (1 + abs(high))
         above_low = self.row_max >= low
-        rows = np.flatnonzero(above_low & (self.row_max <= high))
+        (rows,) = (above_low & (self.row_max <= high)).nonzero()
         return rows, self.k - (self.n - int(np.count_nonzero(above_low)))
 
     @cached_property
@@ -113,8 +136,7 @@ class Standardized:
         """
         lowest = self.own_score(self.row_quantile)
         highest = math.hypot(max(self.row_quantile, 0.0), self.tied_score)
-        clear = lowest > self.tied_score * (1 + 1e-6)
-        low = math.sqrt(lowest**2 - self.tied_score**2) if clear else -math.inf
+        low = math.sqrt(lowest**2 - self.tied_score**2) if self.is_ordinary else -math.inf
         return self.rows_between(low, float(self.reach(highest)))
 
     @cached_property

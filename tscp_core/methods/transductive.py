@@ -32,8 +32,10 @@ def exact(problem: Problem) -> Box:
         others(data.worst_scores(data.units[:, rows])), np.arange(data.d)[:, None]
     )
     thresholds = kth_smallest(np.maximum(problem.residuals[rows].T, through_others), rank)
+    if problem.signed or data.is_ordinary:
+        return Box(thresholds)
     # At so low a score no single candidate attains all worst cases, and TSCP can be narrower.
-    if not problem.signed and ((thresholds <= data.link(data.tied_score)) & ~data.constant).any():
+    if ((thresholds <= data.link(data.tied_score)) & ~data.constant).any():
         thresholds = np.minimum(thresholds, tscp_box(Grid(data)))
     return Box(thresholds)
 

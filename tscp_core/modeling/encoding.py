@@ -31,7 +31,7 @@ class Encoder:
     """
 
     def __init__(self, training: pd.DataFrame) -> None:
-        plain = [dtype.kind in "fiub" for dtype in training.dtypes]
+        plain = [dtype.kind in "fiub" for dtype in training.dtypes.to_numpy()]
         self._numbers = np.flatnonzero(plain)
         self._dates, self._categories = [], {}
         for position in np.flatnonzero(np.logical_not(plain)):
@@ -48,7 +48,7 @@ class Encoder:
     def transform(self, frame: pd.DataFrame) -> Array:
         """`frame` has the training columns, in their order."""
         matrix = self._measurements(frame)
-        if not (np.abs(matrix).max(initial=0) <= _LARGEST):
+        if not -_LARGEST <= matrix.min(initial=0) <= matrix.max(initial=0) <= _LARGEST:
             filled = np.where(np.isfinite(matrix), matrix, self._training_medians())
             matrix = np.clip(filled, -_LARGEST, _LARGEST)
         indicators = [

@@ -126,7 +126,7 @@ def evaluate(run: Run, method: str, alpha: float) -> Outcome:
     if is_union and box.log_volume is not None:
         log_volume = box.log_volume + log_product(test.forecast.scale.mean(axis=0))
     covered = box.covers(test.residuals) if is_union else np.all(inside, axis=1)
-    return Outcome(box, covered, inside.mean(axis=0), half_widths, log_volume, seconds)
+    return Outcome(box, covered, inside.sum(axis=0) / len(inside), half_widths, log_volume, seconds)
 
 
 def width_ratio(

@@ -163,4 +163,5 @@ def _take(source: TableSource, rows: Index) -> Rows:
 
 def _part(fit: Fit, frame: pd.DataFrame, truth: Array) -> Part:
     forecast = fit.forecast(frame)
-    return Part(frame, truth, forecast, forecast.residuals(truth))
+    # Stored by column, which makes every method's count of hits several times faster.
+    return Part(frame, truth, forecast, np.asfortranarray(forecast.residuals(truth)))
