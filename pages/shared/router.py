@@ -21,7 +21,7 @@ PAGES = {
     "paper": "Paper",
 }
 _STYLE = """<style>
-[data-testid=stMainBlockContainer] {padding: 4rem 2rem 3rem}
+[data-testid=stMainBlockContainer] {padding: 4rem 2rem 3rem; position: relative}
 [data-testid=stMain] [data-testid=stVerticalBlock] {gap: 0.6rem}
 [data-testid=stMain] h3 {padding: 0.2rem 9rem 0.9rem 0}
 [data-testid=stSidebarHeader] {height: 2rem; margin: 0}

@@ -86,7 +86,8 @@ class Canvas:
     def summary(self) -> str:
         tscp, geometry = self.box("tscp"), self.geometry
         if geometry.grid is None:
-            return f"With {geometry.n} calibration rows no finite box can keep this promise."
+            level = formats.level(self.scenario.coverage)
+            return f"With {geometry.n} calibration rows no finite box can promise {level}."
         sides = " by ".join(formats.number(tscp.thresholds[j]) for j in geometry.shown)
         return (
             f"TSCP, {sides}, is the box around the shaded local sets. GWC, the simpler box that "

@@ -26,8 +26,8 @@ def draw(setup: Setup) -> None:
         return
     key, values, settings = finished.about
     table, label = sweep_table(values, finished.studies), SWEEPS[key].label
-    show.say(sentences.sweep(table))
     joined = key != "model"
+    show.say(sentences.sweep(table, ordered=joined))
     figures = (
         dots.lines(table, COVERAGE, "value", label, joined=joined, aim="target_coverage"),
         dots.lines(table, HALF_WIDTH, "value", label, joined=joined),

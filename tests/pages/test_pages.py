@@ -125,9 +125,9 @@ def test_a_data_set_that_is_not_here_waits_for_a_click():
         assert "could not be downloaded (offline)" in visitor.press("download_sidebar").warnings
 
 
-@pytest.mark.parametrize("experiment", ["gamma", "heavy-tail", "variants", "stock"])
+@pytest.mark.parametrize("experiment", ["gamma", "heavy-tail", "variants", "runtime", "stock"])
 def test_the_paper_page_runs_an_experiment(paper_data, experiment):
-    visitor = Visitor("paper", experiment=experiment, **FEW).run_studies()
+    visitor = Visitor("paper", experiment=experiment, additions=1, **FEW).run_studies()
     has_table = experiment in ("gamma", "stock")
     assert ("published rows agree" in visitor.text) == has_table
     assert ("Published" in [trace["name"] for trace in visitor.figures[0]["data"]]) == has_table

@@ -31,7 +31,7 @@ class Encoder:
     """
 
     def __init__(self, training: pd.DataFrame) -> None:
-        plain = [dtype.kind in "fiub" for dtype in training.dtypes.to_numpy()]
+        plain = [dtype.kind in "fiub" for dtype in training.dtypes]
         self._numbers = np.flatnonzero(plain)
         self._dates, self._categories = [], {}
         for position in np.flatnonzero(np.logical_not(plain)):

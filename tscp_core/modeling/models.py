@@ -1,7 +1,8 @@
 """The models that the dashboard and the command offer, and their settings."""
 
 import warnings
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -103,15 +104,21 @@ class Model:
         defaults = {setting.key: setting.default for setting in self.family.settings}
         return defaults | dict(self.settings)
 
-    def one_thread(self) -> AbstractContextManager[object]:
+    @contextmanager
+    def one_thread(self) -> Iterator[None]:
         """Fit and predict within this. It also imports scikit-learn, if that will be needed.
 
-        Boosting's OpenMP threads wait for each other by spinning, which makes it a hundred times
-        slower as soon as anything else, such as another visitor, uses a core.
+        Boosting's threads wait for each other by spinning, which makes it crawl as soon as anything
+        else uses a core. A forest would take over a cluster's workers, and add up its trees in
+        whatever order they end.
         """
         if self.key == "least-squares" and self.residual == "absolute":
-            return nullcontext()
-        return _thread_pools().limit(limits=1, user_api="openmp")
+            yield
+            return
+        from joblib import parallel_config
+
+        with _thread_pools().limit(limits=1, user_api="openmp"), parallel_config("sequential"):
+            yield
 
     def learn(self, seed: int, features: Array, truth: Array, quantile: float | None) -> Regressor:
         if self.key == "least-squares":

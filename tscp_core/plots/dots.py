@@ -71,8 +71,10 @@ def dot_rows(
         traces.append(bar | look | {"name": bands[1]})
     if hollow:
         ring = {"symbol": "circle-open", "size": 16, "color": style.GREY, "line": {"width": 2}}
-        traces.append(style.points(np.c_[pinned(rings, axis), rows], hollow[1], **ring))
-        traces[-1] |= {"hovertext": list(map(measure.write, rings)), "hoverinfo": "text+name"}
+        known = ~np.isnan(rings)
+        hover = {"hovertext": list(map(measure.write, rings[known])), "hoverinfo": "text+name"}
+        places = np.c_[pinned(rings, axis), rows][known]
+        traces.append(style.points(places, hollow[1], **ring) | hover)
     x = np.nan_to_num(x, nan=axis["range"][0])
     # Text is kept clear of the figure's two edges, and then of the line.
     share = (x - axis["range"][0]) / np.ptp(axis["range"])
@@ -166,6 +168,9 @@ def lines(
     step = 1 + len(places) // 25
     ticks = {"tickvals": list(range(0, len(places), step)), "ticktext": _texts(places[::step])}
     across = {"range": [-0.45, len(places) - 0.55], "showgrid": False, **ticks}
+    if any(len(text) > 6 for text in _texts(places)):
+        # Slanted this way, the last name has room and is not dropped.
+        across |= {"tickangle": -35, "ticklabeloverflow": "allow"}
     legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0}
     return style.figure(
         traces,

@@ -216,9 +216,10 @@ def _standard_errors(
 
 @cache
 def illustration() -> list[dict[str, Intervals]]:
-    """For the first two test rows of one split of the energy data, each method's intervals."""
+    """For two test rows of one split of the energy data, each method's intervals."""
     (scenario,) = protocol("energy")
     run = prepare(scenario)
     boxes = {key: calibrate_for_use(run, key, scenario.alpha) for key in PAPER_METHODS}
-    rows = (run.test.frame.iloc[[row]] for row in (0, 1))
+    # Far apart, because neighbouring rows of this table are nearly the same building.
+    rows = (run.test.frame.iloc[[len(run.test.frame) * third // 3]] for third in (1, 2))
     return [{key: predict_rows(run, box, row) for key, box in boxes.items()} for row in rows]

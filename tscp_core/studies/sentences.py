@@ -122,8 +122,10 @@ def many_trials(study: Study, table: pd.DataFrame) -> str:
     return f"{start}, {_shortfall(table)} {_narrowest(table, study.reference)}"
 
 
-def sweep(table: pd.DataFrame) -> str:
+def sweep(table: pd.DataFrame, *, ordered: bool) -> str:
+    """From the first value to the last or, if they have no order, from widest to narrowest."""
     rows = table[table.method == table.method.iloc[0]]
+    rows = rows if ordered else rows.sort_values("half_width", ascending=False)
     first, last = rows.iloc[0], rows.iloc[-1]
     covers = formats.percent_range(rows.coverage.min(), rows.coverage.max())
     widths = f"{formats.number(first.half_width)} to {formats.number(last.half_width)}"

@@ -103,7 +103,7 @@ def seconds_per_sweep_trial(
     points: Sequence[Scenario], current: Scenario, comparison: Comparison
 ) -> float:
     """A rough figure, from what the current scenario took."""
-    fitting, rest = seconds_per_trial(comparison)
+    fitting, rest = seconds_per_trial(current, comparison)
     seconds = len(points) * rest
     for source, model in {(point.source, point.model) for point in points}:
         if model == current.model:

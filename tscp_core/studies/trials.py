@@ -19,6 +19,7 @@ from tscp_core.studies.study import Series, Study
 Progress = Callable[[int, int], None]
 # For each method, the fields of `Series`, or why it cannot run.
 _Record = dict[str, tuple[Any, ...] | str]
+_SECONDS_TO_RETIME = 0.3
 
 
 def run_trials(
@@ -65,8 +66,18 @@ def trial_scenario(scenario: Scenario, trial: int) -> Scenario:
     return replace(scenario, seed=int(seed))
 
 
-def seconds_per_trial(comparison: Comparison) -> tuple[float, float]:
-    """Rough figures for fitting and for all the rest, from what one run took."""
+def seconds_per_trial(scenario: Scenario, comparison: Comparison) -> tuple[float, float]:
+    """Rough figures for fitting and for all the rest, from what the scenario's run took."""
+    best, spent = _seconds(comparison), 0.0
+    # One hiccup would make a quick run look slow, so quick ones are timed again.
+    for _ in range(3):
+        if sum(best) + spent < _SECONDS_TO_RETIME:
+            again = _seconds(compare(prepare(scenario), scenario.methods, scenario.alpha))
+            best, spent = min(best, again, key=sum), spent + sum(again)
+    return best
+
+
+def _seconds(comparison: Comparison) -> tuple[float, float]:
     run = comparison.run
     fits = 6 if "train-shaped" in comparison.outcomes else 1
     calibrating = sum(outcome.seconds for outcome in comparison.outcomes.values())
@@ -75,15 +86,11 @@ def seconds_per_trial(comparison: Comparison) -> tuple[float, float]:
 
 
 def _one_trial(scenarios: Sequence[Scenario], trial: int) -> list[_Record]:
-    from joblib import parallel_config
-
     fits, runs, records = Recent(1), Recent(1), []
-    # A forest would inherit the cluster's workers, and add up its trees in whatever order they end.
-    with parallel_config(backend="sequential", n_jobs=1):
-        for scenario in scenarios:
-            seeded = trial_scenario(scenario, trial)
-            run = runs.get(seeded.sampling, partial(prepare, seeded, fits))
-            records.append(_record(compare(run, scenario.methods, scenario.alpha)))
+    for scenario in scenarios:
+        seeded = trial_scenario(scenario, trial)
+        run = runs.get(seeded.sampling, partial(prepare, seeded, fits))
+        records.append(_record(compare(run, scenario.methods, scenario.alpha)))
     return records
 
 
