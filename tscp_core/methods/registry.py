@@ -128,7 +128,7 @@ _ROWS = (
         "tscp-exact",
         "TSCP-Exact",
         True,
-        "The tightest box around the full-conformal set. On absolute errors, never wider than TSCP.",
+        "The tightest box around the full-conformal set. Never wider than TSCP, unless signed.",
         transductive.exact,
         _addition=True,
     ),
