@@ -149,3 +149,12 @@ def test_presenting_hides_the_sidebar(tab):
 def test_figures_save_from_their_toolbar(tab, image, start):
     tab.open(f"?image={image}").page.locator(".js-plotly-plot").hover()
     assert tab.download("Download plot").startswith(start)
+
+
+def test_back_survives_a_link_that_arrives_before_its_path(tab):
+    before = tab.open("learn?lesson=3").page.url
+    for url in ("/learn?compare=targets", "/compare?compare=targets"):
+        tab.page.evaluate("url => history.pushState({}, '', url)", url)
+    with tab.redrawing() as page:
+        page.go_back()
+    assert tab.page.url == before

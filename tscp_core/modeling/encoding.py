@@ -69,6 +69,6 @@ class Encoder:
         for position in self._dates:
             moments = frame.iloc[:, position].dt.tz_localize(None)
             days = (moments - pd.Timestamp("2000-01-01")) / pd.Timedelta(days=1)
-            fields = days, moments.dt.month, moments.dt.weekday, moments.dt.hour
+            fields = days, moments.dt.month, moments.dt.day_of_week, moments.dt.hour
             parts += [field.to_numpy(np.float64, na_value=np.nan)[:, None] for field in fields]
         return np.hstack(parts) if self._dates else parts[0]

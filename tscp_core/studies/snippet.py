@@ -32,18 +32,17 @@ def snippet(run: Run, box: Calibration) -> str:
     """Holds no text of the user's, so that it is safe to run whatever the columns are called."""
     extras, d = run.fit.extras(box.method), len(run.targets)
     options = [f"alpha={box.alpha!r}", f'method="{box.method}"', f"seed={run.seed}"]
-    exactly = 'float_precision="round_trip"'
     as_text = "" if box.group_column is None else f", dtype={{{d}: str}}, na_filter=False"
     lines = [
         "import pandas as pd",
         "from tscp_core import calibrate",
         "",
-        f'residuals = pd.read_csv("{_RESIDUALS}", {exactly}{as_text})',
+        f'residuals = pd.read_csv("{_RESIDUALS}"{as_text})',
     ]
     if box.signed:
         options.append("signed=True")
     if "training_residuals" in extras:
-        lines.append(f'training = pd.read_csv("{_TRAINING}", {exactly})')
+        lines.append(f'training = pd.read_csv("{_TRAINING}")')
         options.append("training_residuals=training")
     if "population" in extras:
         lines.append(f"population = {np.array(extras['population']).tolist()!r}")
