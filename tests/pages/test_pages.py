@@ -99,7 +99,7 @@ def test_an_expensive_study_waits_survives_a_page_switch_and_goes_out_of_date():
     with patch("pages.shared.long_work._CHEAP_SECONDS", 0):
         visitor = Visitor("compare", compare="trials", trials=10)
         assert not visitor.figures
-        assert "(about 2 seconds)" in visitor.widget("run_study").label
+        assert "Run 10 trials (about " in visitor.widget("run_study").label
         figures = visitor.press("run_study").figures
         assert visitor.go("data").go("compare").figures == figures != []
         assert not visitor.warnings
