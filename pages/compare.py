@@ -39,7 +39,9 @@ def each_target(setup: Setup) -> None:
 
 
 def many_trials(setup: Setup, trials: int) -> None:
-    seconds = sum(seconds_per_trial(setup.scenario, setup.comparison()))
+    def seconds() -> float:
+        return sum(seconds_per_trial(setup.scenario, setup.comparison()))
+
     finished = long_work.finished_study("study", [setup.scenario], trials, seconds)
     if finished is None:
         return

@@ -40,7 +40,9 @@ def ours(key: str, trials: int, with_additions: bool) -> pd.DataFrame | None:
     scenarios = paper.protocol(
         key, experiment.methods if with_additions else experiment.own_methods
     )
-    finished = long_work.finished_study(f"paper {key}", scenarios, trials, experiment.seconds)
+    finished = long_work.finished_study(
+        f"paper {key}", scenarios, trials, lambda: experiment.seconds
+    )
     if finished is None:
         return None
     table = paper.results(key, finished.studies)

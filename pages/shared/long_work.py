@@ -1,6 +1,6 @@
 """Studies that take a while: started at once if cheap, else on a click, and kept once finished."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from time import monotonic
 from typing import Any
@@ -36,16 +36,17 @@ def finished_study(
     slot: str,
     scenarios: Sequence[Scenario],
     trials: int,
-    seconds_per_trial: float,
+    seconds_per_trial: Callable[[], float],
     about: Any = None,
 ) -> Finished | None:
+    """`seconds_per_trial` may time a fit, so it is called only if there is work to do."""
     kept, request = visit().kept, (tuple(scenarios), trials)
     check_repeatable(scenarios[0])
     last: Finished | None = kept.get(slot)
     place = st.empty()
     if last and last.request == request:
         return last
-    seconds, cancelled = trials * seconds_per_trial, kept.get("cancelled") == request
+    seconds, cancelled = trials * seconds_per_trial(), kept.get("cancelled") == request
     if not kept.pop(f"start {slot}", False) and (seconds > _CHEAP_SECONDS or cancelled):
         with place.container():
             if last:

@@ -8,8 +8,7 @@ from pages.shared import controls, show
 from pages.shared.setup import Setup
 from pages.shared.state import visit
 from tscp_core.methods.registry import marked_label
-from tscp_core.plots import dots
-from tscp_core.plots.comparison import MOST_TARGETS
+from tscp_core.plots.comparison import by_target
 from tscp_core.plots.scales import HALF_WIDTH
 from tscp_core.studies import pins, sentences
 from tscp_core.studies.export import results_csv
@@ -43,10 +42,7 @@ def draw(setup: Setup) -> None:
     show.say(sentences.pinned(own))
     left, right = st.columns([3, 2])
     with left:
-        drawn = own[own.target.isin(own.target.unique()[:MOST_TARGETS])]
-        axis = "" if len(drawn) == len(own) else f"The first {MOST_TARGETS} targets"
-        figure = dots.lines(drawn, HALF_WIDTH, "target", axis, joined=False, series="Scenario")
-        show.chart(figure, "pins")
+        show.chart(by_target(own, HALF_WIDTH, "Scenario"), "pins")
     with right:
         if len(shown) > 1:
             st.markdown("**What differs**")

@@ -1,5 +1,7 @@
 """What if: one setting swept."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.shared import controls, long_work, show
@@ -19,7 +21,7 @@ def draw(setup: Setup) -> None:
     with right:
         trials = long_work.trial_count("sweep_trials", 50)
     points = SWEEPS[key].points(scenario)
-    seconds = seconds_per_sweep_trial(list(points.values()), scenario, setup.comparison())
+    seconds = partial(seconds_per_sweep_trial, list(points.values()), scenario, setup.comparison())
     about = key, list(points), scenario.settings()
     finished = long_work.finished_study("sweep", list(points.values()), trials, seconds, about)
     if finished is None:

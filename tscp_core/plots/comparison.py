@@ -16,7 +16,7 @@ from tscp_core.studies.coverage_law import coverage_quantiles, sizing_rows
 from tscp_core.studies.outcomes import Comparison
 from tscp_core.studies.study import Study
 
-MOST_TARGETS = 50
+_MOST_TARGETS = 50
 
 
 def by_method(table: pd.DataFrame, measure: Measure, **options: object) -> go.Figure:
@@ -67,15 +67,14 @@ def width_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
 def target_figures(comparison: Comparison) -> tuple[go.Figure, go.Figure]:
     """Each target's own coverage, and its half-width."""
     table = comparison.target_table()
-    table = table[table.target.isin(comparison.run.targets[:MOST_TARGETS])]
-    axis = (
-        "" if len(comparison.run.targets) <= MOST_TARGETS else f"The first {MOST_TARGETS} targets"
-    )
     own = replace(COVERAGE, title="Rows with this target inside")
-    return (
-        dots.lines(table, own, "target", axis, joined=False),
-        dots.lines(table, HALF_WIDTH, "target", axis, joined=False),
-    )
+    return by_target(table, own), by_target(table, HALF_WIDTH)
+
+
+def by_target(table: pd.DataFrame, measure: Measure, series: str = "method") -> go.Figure:
+    shown = table[table.target.isin(table.target.unique()[:_MOST_TARGETS])]
+    axis = "" if len(shown) == len(table) else f"The first {_MOST_TARGETS} targets"
+    return dots.lines(shown, measure, "target", axis, joined=False, series=series)
 
 
 def spread_figure(study: Study, table: pd.DataFrame) -> go.Figure:

@@ -42,8 +42,8 @@ class Measure:
             low = high = self.column
         return self.positions(table, low), self.positions(table, high)
 
-    def axis(self, *positions: Array | list[float], room: float = 0.08) -> Spec:
-        """With `room` to spare above, and more if an unbounded value must be shown there."""
+    def axis(self, *positions: Array | list[float]) -> Spec:
+        """With room to spare at both ends, and more where zero or unbounded must be shown."""
         every = np.concatenate(positions)
         finite = every[np.isfinite(every)]
         low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
@@ -52,7 +52,8 @@ class Measure:
         low, high = low - slack, high + slack
         span = high - low
         below = 0.2 if (every == -np.inf).any() else 0.08
-        ends = [low - below * span, high + max(room, 0.25 * (every == np.inf).any()) * span]
+        above = 0.25 if (every == np.inf).any() else 0.08
+        ends = [low - below * span, high + above * span]
         if self.logarithmic:
             ticks = log_ticks(ends[0], high + 0.08 * span) if finite.size else np.empty(0)
         else:

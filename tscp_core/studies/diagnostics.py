@@ -141,11 +141,6 @@ def outliers(residuals: Array, targets: tuple[str, ...]) -> Finding:
 
 def unlike_rows(run: Run, frame: pd.DataFrame) -> Finding:
     """Whether the rows to predict resemble the calibration rows, one input at a time."""
-    old, new = _inputs(run, run.calibration.frame), _inputs(run, frame)
-    source = run.source
-    seen = source.frame.iloc[source.usable_rows] if isinstance(source, TableSource) else None
-    whole = _inputs(run, run.test.frame if seen is None else seen)
-    level = coverage_law.ALARM_LEVEL / old.shape[1]
     if reused := _reused_rows(run, frame):
         return Finding(
             "Rows to predict",
@@ -153,6 +148,11 @@ def unlike_rows(run: Run, frame: pd.DataFrame) -> Finding:
             "apply to those, and coverage on them looks better than it is.",
             "Predict only new rows, and judge coverage on the test rows.",
         )
+    old, new = _inputs(run, run.calibration.frame), _inputs(run, frame)
+    source = run.source
+    seen = source.frame.iloc[source.usable_rows] if isinstance(source, TableSource) else None
+    whole = _inputs(run, run.test.frame if seen is None else seen)
+    level = coverage_law.ALARM_LEVEL / old.shape[1]
     unlike = [quoted(name) for name in old if _differs(old[name], new[name], whole[name], level)]
     if not unlike:
         return Finding("Rows to predict", "They resemble the calibration rows in every input.")
