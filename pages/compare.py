@@ -6,10 +6,10 @@ import streamlit as st
 from pages.shared import controls, long_work, show
 from pages.shared.router import enter
 from pages.shared.setup import Setup
-from tscp_core.methods.registry import METHODS
+from tscp_core.methods.registry import METHODS, is_addition
 from tscp_core.plots import comparison as plots
-from tscp_core.studies import sentences
-from tscp_core.studies.outcomes import PICKING_CAUTION
+from tscp_core.reports import sentences
+from tscp_core.runs.outcomes import PICKING_CAUTION
 from tscp_core.studies.trials import seconds_per_trial
 
 VIEWS = {"split": "This split", "targets": "Each target", "trials": "Many trials"}
@@ -60,7 +60,7 @@ def many_trials(setup: Setup, trials: int) -> None:
 
 def descriptions() -> pd.DataFrame:
     rows = [
-        (m.key, "This project" if m._addition else "The paper", m.description)
+        (m.key, "This project" if is_addition(m.key) else "The paper", m.description)
         for m in METHODS.values()
     ]
     return pd.DataFrame(rows, columns=["method", "From", "What it does"])

@@ -10,11 +10,9 @@ from pages.shared.setup import Setup
 from tscp_core.errors import InputError
 from tscp_core.locations import DATA_FOLDER
 from tscp_core.plots.intervals import errors_by_target
-from tscp_core.sources.reading.table import counted
-from tscp_core.studies.intervals import held_out_rows
-from tscp_core.studies.predictions import UNSEEN_ROWS
-from tscp_core.studies.run import target_errors
-from tscp_core.studies.table_source import TableSource
+from tscp_core.runs.run import target_errors
+from tscp_core.sources.predictions import UNSEEN_ROWS
+from tscp_core.wording import counted
 
 EXAMPLES = {
     "example_features.csv": "Example with features",
@@ -40,8 +38,7 @@ def summary(setup: Setup) -> None:
         show.chart(errors_by_target(errors), "errors")
     with right:
         show.downloadable(errors, "errors", scenario.settings())
-    remarks = source.remarks if isinstance(source, TableSource) else ()
-    show.warn([*setup.warnings, *remarks, *source.caveats])
+    show.warn([*setup.warnings, *source.remarks, *source.caveats])
 
 
 def column_roles(setup: Setup, opened: roles.OpenTable) -> None:
@@ -80,7 +77,7 @@ with left:
     elif not isinstance(setup.outcome, InputError):
         st.markdown("##### Test rows")
         show.aside("Each target is a weighted sum of the features x1 to x10, plus noise.")
-        show.preview(held_out_rows(setup.run()))
+        show.preview(setup.run().test_table)
 if setup.upload and right:
     with right:
         st.markdown("##### Reading")

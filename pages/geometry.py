@@ -4,8 +4,8 @@ import streamlit as st
 
 from pages.shared import controls, show
 from pages.shared.router import enter
-from pages.views import editing, probing, spaces
-from pages.views.canvas import Canvas, draw_boxes
+from pages.views.geometry import editing, probing, spaces
+from pages.views.geometry.canvas import Canvas, draw_boxes
 
 VIEWS = {
     "boxes": ("Boxes", draw_boxes),

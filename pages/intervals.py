@@ -2,7 +2,7 @@
 
 from pages.shared import controls, show
 from pages.shared.router import enter
-from pages.views import one_row, rows, saving, trust
+from pages.views.intervals import one_row, rows, saving, trust
 
 VIEWS = {
     "rows": ("Intervals", rows.draw),

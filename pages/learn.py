@@ -6,8 +6,8 @@ from pages.shared import controls, show
 from pages.shared.router import enter
 from pages.shared.sidebar import link_to
 from pages.shared.state import redraw
-from pages.views.glossary import GLOSSARY
-from pages.views.lessons import LESSONS
+from pages.views.learn.glossary import GLOSSARY
+from pages.views.learn.lessons import LESSONS
 
 enter()
 labels = {key: f"{key}. {lesson.name}" for key, lesson in LESSONS.items()} | {

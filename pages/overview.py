@@ -5,10 +5,10 @@ import streamlit as st
 from pages.shared import show
 from pages.shared.literal import literal
 from pages.shared.router import enter
-from tscp_core import formats
+from tscp_core import wording
 from tscp_core.methods.registry import marked_label
 from tscp_core.plots.outcome_space import errors_figure
-from tscp_core.studies import sentences
+from tscp_core.reports import sentences
 
 MOST_TARGETS_LISTED = 4
 NEXT = {
@@ -34,12 +34,12 @@ with left:
     )
 with right:
     help = "The share of test rows with every target inside its interval."
-    st.metric("All targets inside", formats.percent(lead.coverage), help=help)
+    st.metric("All targets inside", wording.percent(lead.coverage), help=help)
     show.aside(sentences.uncertainty(lead))
-    average = "" if scenario.residual_kind == "absolute" else ", on average"
+    average = "" if scenario.kind.one_width else ", on average"
     lines = [f"**Intervals from {literal(marked_label(comparison.lead))}{average}**"]
     for target, width in list(zip(targets, lead.half_widths, strict=True))[:MOST_TARGETS_LISTED]:
-        interval = f"prediction ± {formats.number(width)}" if width < float("inf") else "unbounded"
+        interval = f"prediction ± {wording.number(width)}" if width < float("inf") else "unbounded"
         lines.append(literal(f"{target}: {interval}"))
     if len(targets) > MOST_TARGETS_LISTED:
         lines.append(f"and {len(targets) - MOST_TARGETS_LISTED} more")

@@ -6,11 +6,12 @@ import streamlit as st
 from pages.shared import controls, long_work, show
 from pages.shared.router import enter
 from pages.shared.source_controls import offer_download
+from tscp_core.intervals.rows import methods_table
 from tscp_core.plots.intervals import methods_figure
 from tscp_core.plots.paper import AXES, experiment_figures
+from tscp_core.reports.illustration import energy_rows
 from tscp_core.sources import catalogue
 from tscp_core.studies import paper
-from tscp_core.studies.intervals import methods_table
 
 SHOWN_FIRST = [
     *AXES,
@@ -63,7 +64,7 @@ def one_case(table: pd.DataFrame, axis: str) -> pd.DataFrame:
 
 
 def illustration() -> None:
-    rows = paper.illustration()
+    rows = energy_rows()
     show.say("The paper's four methods on two test rows of the energy data, from our own run.")
     show.charts("illustration", [methods_figure(row, [0, 1]) for row in rows])
     show.downloadable(pd.concat(map(methods_table, rows)), "illustration", None)

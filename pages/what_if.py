@@ -2,7 +2,7 @@
 
 from pages.shared import controls, show
 from pages.shared.router import enter
-from pages.views import pins, planner, sweep
+from pages.views.what_if import pins, planner, sweep
 
 VIEWS = {"sweep": "Sweep one setting", "pins": "Pin and compare", "planner": "How many rows?"}
 

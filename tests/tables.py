@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.modeling.splits import default_sizes
-from tscp_core.studies.scenario import Scenario
-from tscp_core.studies.table_source import TableSource
+from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.table_source import TableSource
 
 
 def shops(rows=600, seed=0):

@@ -9,10 +9,10 @@ import streamlit as st
 
 from pages.shared import controls
 from pages.shared.state import visit
-from tscp_core import formats
-from tscp_core.studies.scenario import Scenario
+from tscp_core import wording
+from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import Study
-from tscp_core.studies.trials import check_repeatable, run_trials
+from tscp_core.studies.trials import run_trials
 
 _CHEAP_SECONDS = 5
 _SECONDS_BETWEEN_REPORTS = 0.1
@@ -41,7 +41,7 @@ def finished_study(
 ) -> Finished | None:
     """`seconds_per_trial` may time a fit, so it is called only if there is work to do."""
     kept, request = visit().kept, (tuple(scenarios), trials)
-    check_repeatable(scenarios[0])
+    scenarios[0].source.check_repeatable()
     last: Finished | None = kept.get(slot)
     place = st.empty()
     if last and last.request == request:
@@ -51,7 +51,7 @@ def finished_study(
         with place.container():
             if last:
                 st.warning("Out of date: the settings have changed since the results below.")
-            label = f"Run {trials:,} trials (about {formats.duration(seconds)})"
+            label = f"Run {trials:,} trials (about {wording.duration(seconds)})"
             help = "Changing a setting or the page before it ends stops it."
             st.button(
                 label, f"run_{slot}", help, kept.update, ({f"start {slot}": True},), type="primary"

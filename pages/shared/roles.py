@@ -5,17 +5,18 @@ from functools import cached_property
 
 from pages.shared import controls
 from tscp_core.modeling.encoding import holds_text
-from tscp_core.modeling.forecast import RESIDUAL_KINDS
+from tscp_core.modeling.kinds import RESIDUAL_KINDS
+from tscp_core.sources import predictions
 from tscp_core.sources.catalogue import DataSet
+from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table, is_mostly_numeric
-from tscp_core.studies import predictions
-from tscp_core.studies.predictions import ROLES, PredictionColumns
-from tscp_core.studies.table_source import MAX_TARGETS, SPLITS, usual_features
+from tscp_core.sources.table_source import MAX_TARGETS, SPLITS, usual_features
 
 RESIDUAL_HELP = (
     "Absolute gives every row the same width. Normalized and quantile residuals widen the "
     "intervals where the model is less sure."
 )
+RESIDUAL_LABELS = {key: kind.label for key, kind in RESIDUAL_KINDS.items()}
 _NONE = ""
 
 
@@ -44,7 +45,7 @@ class OpenTable:
     @cached_property
     def predicted(self) -> dict[str, list[str]]:
         """For each residual kind that the column names suggest, the targets that have it."""
-        found = {kind: predictions.predicted_targets(kind, self.numeric) for kind in ROLES}
+        found = {kind: predictions.predicted_targets(kind, self.numeric) for kind in RESIDUAL_KINDS}
         return {kind: targets for kind, targets in found.items() if targets}
 
     def guessed_targets(self, kind: str | None) -> list[str]:
@@ -73,7 +74,7 @@ def own_predictions(opened: OpenTable) -> str | None:
         return None
     usual = next(iter(opened.predicted), None)
     return controls.choice(
-        "given", "Residuals", RESIDUAL_HELP, RESIDUAL_KINDS, usual, scope=opened.scope
+        "given", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS, usual, scope=opened.scope
     )
 
 
@@ -121,7 +122,7 @@ def prediction_columns(
             or None
             for j, (target, guess) in enumerate(zip(chosen_targets, row, strict=True), 1)
         ]
-        for role, row in zip(ROLES[kind], guesses, strict=True)
+        for role, row in zip(RESIDUAL_KINDS[kind].roles, guesses, strict=True)
     ]
     return PredictionColumns.checked(kind, chosen_targets, chosen)
 

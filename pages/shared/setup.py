@@ -8,10 +8,9 @@ from pages.shared.roles import OpenTable
 from pages.shared.state import redraw, remembered
 from pages.shared.uploads import Upload
 from tscp_core.errors import InputError
-from tscp_core.studies.outcomes import Comparison, compare
-from tscp_core.studies.run import Run, prepare
-from tscp_core.studies.scenario import Scenario
-from tscp_core.studies.table_source import TableSource
+from tscp_core.runs.outcomes import Comparison, compare
+from tscp_core.runs.run import Run, prepare
+from tscp_core.runs.scenario import Scenario
 
 
 class Waiting(InputError):
@@ -45,7 +44,7 @@ class Setup:
         """What may be wrong with the file or the choice of its columns."""
         doubts = self.table.table.doubts if self.table else ()
         source = self.outcome.source if isinstance(self.outcome, Scenario) else None
-        return (*doubts, *(source.warnings if isinstance(source, TableSource) else ()))
+        return (*doubts, *(source.warnings if source else ()))
 
     def run(self) -> Run:
         scenario, fits = self.scenario, redraw().visit.caches["fits"]

@@ -11,8 +11,8 @@ import streamlit as st
 from pages.shared.literal import literal
 from pages.shared.state import redraw
 from tscp_core.plots.style import enlarged
-from tscp_core.studies.export import results_csv
-from tscp_core.studies.readable import readable
+from tscp_core.reports.export import results_csv
+from tscp_core.reports.tables import for_readers
 
 _PREVIEW_ROWS = 100
 _PREVIEW_COLUMNS = 60
@@ -67,7 +67,7 @@ def charts(key: str, figures: Iterable[go.Figure]) -> None:
 
 
 def table(results: pd.DataFrame) -> None:
-    st.dataframe(readable(results), hide_index=True)
+    st.dataframe(for_readers(results), hide_index=True)
 
 
 def downloadable(results: pd.DataFrame, name: str, settings: Mapping[str, str] | None) -> None:

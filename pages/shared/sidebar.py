@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls
-from pages.shared.roles import RESIDUAL_HELP
+from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS
 from pages.shared.setup import Setup, Waiting
 from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_source
 from pages.shared.state import LINK_VERSION
@@ -13,13 +13,13 @@ from tscp_core.errors import InputError
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.modeling import splits
-from tscp_core.modeling.forecast import RESIDUAL_KINDS
+from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import MODELS, Model, models_for
 from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS, FEWEST_TRAINING_ROWS, Sizes
-from tscp_core.sources.reading.table import counted
+from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.simulator import Simulator
-from tscp_core.studies.scenario import Scenario
-from tscp_core.studies.table_source import TableSource
+from tscp_core.sources.source import Source
+from tscp_core.wording import counted
 
 _USUAL = Scenario()
 _LEVELS = {f"{p:g}": f"{p:g}%" for p in sorted([*range(50, 100), 97.5, 99.5, 99.9])}
@@ -34,7 +34,7 @@ _SIZE_CONTROLS = {
 
 def draw() -> Setup:
     setup = Setup(Waiting())
-    source: Simulator | TableSource | None = None
+    source: Source | None = None
     with st.container():
         try:
             source = choose_source(setup)
@@ -95,7 +95,7 @@ def link_to(scenario: Scenario, **view: str) -> dict[str, str]:
 def _model() -> Model:
     model_place, kind_place = st.container(), st.container()
     with kind_place:
-        kind = controls.choice("residual", "Residuals", RESIDUAL_HELP, RESIDUAL_KINDS)
+        kind = controls.choice("residual", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS)
     with model_place:
         labels = {key: family.label for key, family in models_for(kind).items()}
         key = controls.choice("model", "Model", "What makes the predictions.", labels)
@@ -106,33 +106,32 @@ def _model() -> Model:
         }
         settings = tuple((s.key, value) for s, value in values.items() if value != s.default)
         tail = Model.quantiles[0]
-        if kind == "quantile":
+        if RESIDUAL_KINDS[kind].of_quantiles:
             help = "The two quantiles that the model predicts. Calibration then corrects them."
             tail = float(controls.choice("quantiles", "Quantiles", help, _QUANTILES, "5")) / 100
     return Model(key, settings, kind, (tail, complement(tail)))
 
 
-def _sizes(
-    source: Simulator | TableSource, setup: Setup, rows_place: Any, more_place: Any, is_open: bool
-) -> Sizes:
+def _sizes(source: Source, setup: Setup, rows_place: Any, more_place: Any, is_open: bool) -> Sizes:
     def size(key: str, default: int | None, low: int, high: int, **options: Any) -> Any:
         with rows_place if key == "rows" else more_place, controls.drawn(key == "rows" or is_open):
             return controls.number(key, *_SIZE_CONTROLS[key], default, low, high, **options)
 
-    if isinstance(source, Simulator):
+    if source.row_count is None:
         return Sizes(
             size("rows", _USUAL.sizes.calibration, FEWEST_CALIBRATION_ROWS, _MOST_SIMULATED_ROWS),
             size("test", _USUAL.sizes.test, 10, _MOST_SIMULATED_ROWS),
             size("train", _USUAL.sizes.training, 20, _MOST_SIMULATED_ROWS),
         )
     assert setup.table is not None
-    rows, scope = len(source.usable_rows), f"{setup.table.scope}{source.trains}/"
-    spare = splits.spare_rows(rows, trains=source.trains)
-    usual = splits.default_sizes(rows, trains=source.trains)
+    trains = source.predictions is None
+    rows, scope = source.row_count, f"{setup.table.scope}{trains}/"
+    spare = splits.spare_rows(rows, trains=trains)
+    usual = splits.default_sizes(rows, trains=trains)
     calibration = size("rows", usual.calibration, FEWEST_CALIBRATION_ROWS, spare - 1, scope=scope)
-    usual_test = usual.test if source.trains else rows - calibration
+    usual_test = usual.test if trains else rows - calibration
     test = size("test", usual_test, 1, spare - calibration, scope=scope)
-    if not source.trains:
+    if not trains:
         return Sizes(calibration, test)
     left = rows - calibration - test
     training = size("train", None, FEWEST_TRAINING_ROWS, left, blank="All the rest", scope=scope)

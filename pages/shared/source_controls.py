@@ -9,7 +9,8 @@ from pages.shared.state import claim_link, notify, remembered
 from tscp_core.errors import InputError
 from tscp_core.sources import catalogue
 from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, Simulator
-from tscp_core.studies.table_source import TableSource
+from tscp_core.sources.source import Source
+from tscp_core.sources.table_source import TableSource
 
 _SOURCES = {"simulator": "Simulator", "catalogue": "Data set", "upload": "Your file"}
 # Link key: the field, its label and help, and its lowest value, highest value and step.
@@ -47,7 +48,7 @@ SIMULATOR_SLIDERS = {
 }
 
 
-def choose_source(setup: Setup) -> Simulator | TableSource:
+def choose_source(setup: Setup) -> Source:
     kind = controls.choice(
         "source",
         "Data",

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from tscp_core.studies.recent import Recent
+from tscp_core.runs.cache import RecentCache
 
 LINK_VERSION = "1"
 _FILE_MARK_LENGTH = 6
@@ -34,8 +34,8 @@ class Visit:
     lasting: dict[str, dict[str, str]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     kept: dict[str, Any] = field(default_factory=dict)
-    caches: dict[str, Recent] = field(
-        default_factory=lambda: {name: Recent(size) for name, size in _CACHE_SIZES.items()}
+    caches: dict[str, RecentCache] = field(
+        default_factory=lambda: {name: RecentCache(size) for name, size in _CACHE_SIZES.items()}
     )
     written: deque[dict[str, str]] = field(default_factory=lambda: deque(maxlen=100))
 

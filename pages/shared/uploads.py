@@ -10,10 +10,10 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.state import remembered, visit
 from tscp_core.errors import InputError
-from tscp_core.sources.reading import Habits, Table, read_like
+from tscp_core.sources.reading import FileConventions, Table, read_like
 
 TABLE_HELP = "CSV or other text, Excel, ODS, Parquet or ARFF, gzipped or not."
-_NO_HABITS = Habits()
+_NO_CONVENTIONS = FileConventions()
 _GUESS = {"guess": "Guess"}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "tab", "spaces": "whitespace"}
 _DECIMALS = {"point": ".", "comma": ","}
@@ -26,11 +26,13 @@ class Upload:
     digest: str
     sheets: tuple[str, ...] | None = None
 
-    def read(self, habits: Habits = _NO_HABITS, **options: Any) -> Table:
+    def read(self, conventions: FileConventions = _NO_CONVENTIONS, **options: Any) -> Table:
         given = {name: value for name, value in options.items() if value not in (None, ())}
-        key = self.digest, habits, tuple(given.items())
+        key = self.digest, conventions, tuple(given.items())
         with st.spinner("Reading the file"):
-            result = remembered("tables", key, lambda: _table_or_error(self.content, habits, given))
+            result = remembered(
+                "tables", key, lambda: _table_or_error(self.content, conventions, given)
+            )
         if isinstance(result, str):
             raise InputError(result)
         return result
@@ -85,15 +87,15 @@ def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
 
 
 def further_table(
-    slot: str, label: str, habits: Habits, missing: tuple[str, ...] = ()
+    slot: str, label: str, conventions: FileConventions, missing: tuple[str, ...] = ()
 ) -> Table | None:
-    """A second file, with its own reading options and the first one's habits and marks."""
+    """A second file, with its own reading options and the first one's conventions and marks."""
     upload = uploader(slot, label, TABLE_HELP)
     if upload is None:
         return None
     with controls.folded("How this file was read", slot):
         options, notes = reading_options(upload, f"{slot}_"), st.container()
-    table = upload.read(habits, **options | {"missing": (*missing, *options["missing"])})
+    table = upload.read(conventions, **options | {"missing": (*missing, *options["missing"])})
     with notes:
         show.aside(*table.notes)
     show.warn(table.doubts)
@@ -109,10 +111,12 @@ def _sheets(upload: Upload) -> tuple[str, ...]:
     return upload.sheets
 
 
-def _table_or_error(content: bytes, habits: Habits, options: dict[str, Any]) -> Table | str:
+def _table_or_error(
+    content: bytes, conventions: FileConventions, options: dict[str, Any]
+) -> Table | str:
     """The error is cached too, or a bad file would be read again on every redraw."""
     try:
-        return read_like(habits, io.BytesIO(content), **options)
+        return read_like(conventions, io.BytesIO(content), **options)
     except InputError as error:
         return str(error)
 

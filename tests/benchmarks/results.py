@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from tscp_core import METHODS, formats
+from tscp_core import METHODS, wording
 from tscp_core.locations import APP_FOLDER
 from tscp_core.studies import paper
 
@@ -21,7 +21,7 @@ def markdown(heads, rows):
 
 
 def volume(value):
-    return formats.volume(np.log(value))
+    return wording.volume(np.log(value))
 
 
 def agreement():
@@ -52,13 +52,13 @@ def by_method(runs, places, cell):
 
 
 def ours(row):
-    return f"{formats.percent(row.coverage)}, {volume(row.volume)}"
+    return f"{wording.percent(row.coverage)}, {volume(row.volume)}"
 
 
 def with_published(row):
     if np.isnan(row.published_coverage):
         return ours(row)
-    theirs = f"{formats.percent(row.published_coverage)}, {volume(row.published_volume)}"
+    theirs = f"{wording.percent(row.published_coverage)}, {volume(row.published_volume)}"
     return f"{ours(row)}<br>*{theirs}*"
 
 
@@ -86,7 +86,7 @@ def page():
         "heavy-tail": by_method([RUNS["heavy-tail"]], ["degrees_of_freedom", "n"], ours),
         "variants": by_method([RUNS["variants"]], ["d", "n"], ours),
         "runtime": by_method(
-            [RUNS["runtime"]], ["d"], lambda row: formats.number(1000 * row.seconds)
+            [RUNS["runtime"]], ["d"], lambda row: wording.number(1000 * row.seconds)
         ),
     }
     return re.sub(

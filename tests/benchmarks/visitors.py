@@ -12,9 +12,9 @@ from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import Tab, launch, serving
 from tests.tables import scenario_of, shops
-from tscp_core import formats
-from tscp_core.studies.run import prepare
-from tscp_core.studies.scenario import Scenario
+from tscp_core import wording
+from tscp_core.runs.run import prepare
+from tscp_core.runs.scenario import Scenario
 
 VISITORS, WAVES = 20, 12
 
@@ -28,7 +28,7 @@ def expected(visitor, seed):
     run = prepare(replace(scenario, seed=seed))
     sides = run.calibrate("tscp", 0.1).thresholds
     return [
-        f"{t}: prediction ± {formats.number(side)}"
+        f"{t}: prediction ± {wording.number(side)}"
         for t, side in zip(run.targets, sides, strict=True)
     ]
 

@@ -7,9 +7,9 @@ from pages.shared.router import PAGES
 from tests.browser.driver import Tab, serving
 from tests.tables import shops
 from tscp_core.locations import DATA_FOLDER
-from tscp_core.studies.geometry import Geometry
-from tscp_core.studies.run import prepare
-from tscp_core.studies.scenario import Scenario
+from tscp_core.runs.run import prepare
+from tscp_core.runs.scenario import Scenario
+from tscp_core.teaching.geometry import Geometry
 
 # One worker runs them all, so that they share a server and a browser.
 pytestmark = pytest.mark.xdist_group("browser")

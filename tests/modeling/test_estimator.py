@@ -20,9 +20,9 @@ from sklearn.svm import SVR
 
 from tscp_core import InputError, JointConformalRegressor, calibrate
 from tscp_core.modeling.models import Model
+from tscp_core.runs.run import prepare
+from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.simulator import Simulator
-from tscp_core.studies.run import prepare
-from tscp_core.studies.scenario import Scenario
 
 TRAIN, CAL, NEW = (Simulator().draw(120, 0, part) for part in ("training", "calibration", "test"))
 
@@ -50,7 +50,7 @@ def test_the_app_and_the_estimator_agree(residual):
     )
     model.fit(*scenario.source.draw(1000, run.seed, "training"))
     model.conformalize(run.calibration.frame, run.calibration.truth)
-    expected = run.test.forecast.intervals(run.calibrate("train-shaped", 0.1).thresholds)
+    expected = run.test.band.intervals(run.calibrate("train-shaped", 0.1).thresholds)
     assert np.allclose(model.predict_interval(run.test.frame)[1], expected)
 
 
@@ -188,3 +188,10 @@ def test_bad_targets():
         model.conformalize(CAL[0], CAL[1][:50])
     with pytest.raises(InputError, match="nan in row 1"):
         model.conformalize(CAL[0], CAL[1] * np.nan)
+
+
+def test_a_pickle_of_a_newer_release_is_refused():
+    state = conformalized(Ridge()).__getstate__()
+    state["_pickle_version"] += 1
+    with pytest.raises(InputError, match="newer release"):
+        JointConformalRegressor(None).__setstate__(state)

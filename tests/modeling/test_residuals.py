@@ -5,15 +5,17 @@ import numpy as np
 import pytest
 from sklearn.ensemble import RandomForestRegressor
 
-from tscp_core.modeling.forecast import Forecast
-from tscp_core.modeling.models import MODELS, Model
-from tscp_core.modeling.predictor import Predictor, Training
+from tests.tables import scenario_of, shops
+from tscp_core.modeling.conformal import FittedModel
+from tscp_core.modeling.kinds import RESIDUAL_KINDS
+from tscp_core.modeling.models import MODELS, Model, models_for
 from tscp_core.modeling.regressors import out_of_bag
 from tscp_core.modeling.splits import Sizes
+from tscp_core.modeling.training import Rows, Training
+from tscp_core.runs.outcomes import evaluate
+from tscp_core.runs.run import prepare
+from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.simulator import Simulator
-from tscp_core.studies.outcomes import evaluate
-from tscp_core.studies.run import prepare
-from tscp_core.studies.scenario import Scenario
 
 UNEVEN = Scenario(Simulator("gaussian", growth=0.5), sizes=Sizes(1000, 6000, 1500))
 
@@ -50,27 +52,15 @@ def test_exact_shrinks_an_over_wide_quantile_model_and_tscp_cannot():
     assert exact.coverage == pytest.approx(0.7, abs=0.09)
 
 
-def test_crossed_quantiles_are_ordered_and_a_crossed_interval_is_its_midpoint():
-    forecast = Forecast.of_quantiles(np.array([[5.0]]), np.array([[1.0]]))
-    assert forecast.residuals(np.array([[2.0]])) == -1
-    assert np.allclose(forecast.intervals(np.array([1.0])), [0, 6])
-    assert forecast.intervals(np.array([-3.0])).tolist() == [[[3, 3]]]
-
-
-def test_a_value_on_its_threshold_is_inside_its_interval():
-    point, scale, truth = np.random.default_rng(0).lognormal(size=(3, 5000, 1))
-    forecast = Forecast.of_points(point, scale)
-    ends = forecast.intervals(forecast.residuals(truth))
-    assert ((ends[..., 0] <= truth) & (truth <= ends[..., 1])).all()
-
-
 def test_the_scale_stays_positive_where_the_errors_are_zero():
     features = np.linspace(-1, 1, 200)[:, None]
     noise = np.random.default_rng(0).normal(size=(200, 1))
     truth = np.c_[noise * (features > 0), np.zeros(200)]
     learner = partial(Model("neighbours").learn, 0)
-    predictor = Predictor("normalized", (0.1, 0.9), Training(learner, features, truth, 0))
-    assert predictor.forecast(features).scale.min() > 0
+    predictor = FittedModel.learn(
+        RESIDUAL_KINDS["normalized"], Training(learner, Rows(features, truth), 0, (0.1, 0.9))
+    )
+    assert predictor.band(features).up.min() > 0
     assert np.isfinite(predictor.training_residuals).all()
 
 
@@ -85,7 +75,7 @@ def test_out_of_bag_predictions_are_scikit_learns():
 )
 def test_training_residuals_are_out_of_sample(model):
     run = prepare(Scenario(model=model, sizes=Sizes(20, 1000, 300)))
-    training = run.fit.extras("train-shaped")["training_residuals"]
+    training = run.method_inputs("train-shaped")["training_residuals"]
     assert np.allclose(training.mean(axis=0), run.test.residuals.mean(axis=0), rtol=0.25)
 
 
@@ -94,9 +84,9 @@ def test_every_model_learns_and_heeds_its_settings(key):
     family = MODELS[key]
 
     def errors(*settings):
-        model = Model(key, settings, family.kinds[0])
+        model = Model(key, settings, "absolute" if family.fits_mean else "quantile")
         run = prepare(Scenario(model=model, sizes=Sizes(20, 200, 200)))
-        return ((run.test.truth - run.test.forecast.point).var(0) / run.test.truth.var(0)).mean()
+        return ((run.test.truth - run.test.band.point).var(0) / run.test.truth.var(0)).mean()
 
     usual = errors()
     assert usual < 0.7
@@ -105,3 +95,16 @@ def test_every_model_learns_and_heeds_its_settings(key):
             errors((setting.key, setting.low if setting.low != setting.default else setting.high))
             != usual
         )
+
+
+@pytest.mark.parametrize("key", RESIDUAL_KINDS)
+def test_every_kind_covers_and_learns_from_the_training_rows_alone(key):
+    frame, model = shops(1500), Model(next(iter(models_for(key))), residual=key)
+    run = prepare(replace(scenario_of(frame), model=model))
+    assert evaluate(run, "train-shaped", 0.1).coverage == pytest.approx(0.9, abs=0.08)
+    changed = frame.copy()
+    changed.loc[run.calibration.frame.index.union(run.test.frame.index), ["sales", "cost"]] *= 50
+    other = prepare(replace(scenario_of(changed), model=model))
+    assert np.array_equal(
+        run.test.band.intervals(np.ones(2)), other.test.band.intervals(np.ones(2))
+    )

@@ -60,3 +60,11 @@ def test_dates_become_time_month_weekday_and_hour():
 def test_labels_agree_across_types():
     columns = [pd.Series([7, 8]), pd.Series([7.0, 8.0]), pd.Series(["7", "8"])]
     assert [labels(column).tolist() for column in columns] == [["7", "8"]] * 3
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_training_size_that_whole_groups_leave_no_room_for_overlaps_nothing(seed):
+    groups = np.arange(200) // 25
+    split = split_by_group(groups, Sizes(40, 25, 135), np.random.default_rng(seed), trains=True)
+    assert [len(part) for part in parts(split)] == [125, 50, 25]
+    assert sorted(np.concatenate(parts(split))) == list(range(200))

@@ -2,11 +2,8 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from pages.shared import sidebar
-from pages.views.glossary import GLOSSARY
-from pages.views.lessons import LESSONS
 from tests.pages.visitor import FEATURES, Visitor
-from tscp_core.studies.scenario import Scenario
+from tscp_core.runs.scenario import Scenario
 
 # Shared from the first release. It must give these numbers in every later one.
 VERSION_1 = (
@@ -74,27 +71,6 @@ def test_a_link_holds_no_upload_and_works_once_the_file_is_back():
     second = Visitor(**first.link)
     assert "A link never holds uploaded data" in second.text
     assert second.upload(FEATURES, name="secret.csv").text == first.text
-
-
-@pytest.mark.parametrize("key", LESSONS)
-def test_each_lesson_links_to_its_own_scenario(key, monkeypatch):
-    linked, link_to = [], sidebar.link_to
-    monkeypatch.setattr(
-        sidebar, "link_to", lambda s, **view: linked.append(s) or link_to(s, **view)
-    )
-    lesson = Visitor("learn", lesson=key)
-    assert len(lesson.figures) == 1
-    (link,) = lesson.app.get("page_link")
-    explorer = Visitor(LESSONS[key].page, **dict(parse_qsl(link.proto.query_string)), trials=10)
-    assert "cannot be used" not in explorer.warnings
-    runs = explorer.app.session_state["visit"].caches["runs"]
-    assert runs.get(linked[0].sampling, lambda: None) is not None
-    assert explorer.link["methods"] == ".".join(linked[0].methods)
-
-
-def test_the_glossary_has_a_dozen_terms():
-    text = Visitor("learn", lesson="glossary").text
-    assert sum(f"**{term}.**" in text for term in GLOSSARY) >= 12
 
 
 def test_a_links_columns_are_not_applied_to_another_file():

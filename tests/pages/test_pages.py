@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pages.shared.router import PAGES
-from tests.pages.visitor import FEATURES, Visitor
+from tests.pages.visitor import Visitor
 from tests.pages.walk import walk
 from tscp_core import METHODS
 from tscp_core.modeling.models import Model
@@ -67,34 +67,6 @@ def test_a_method_that_cannot_run_says_why_and_the_others_show():
     assert visitor.figures[0]["layout"]["yaxis"]["ticktext"] == ["Unscaled Max"]
 
 
-def test_beyond_1000_rows_geometry_draws_the_boxes_and_a_note():
-    for rows, has_local_sets in ((1000, True), (1001, False)):
-        layout = Visitor("geometry", rows=rows).figures[0]["layout"]
-        assert ("Local sets" in [shape.get("name") for shape in layout["shapes"]]) == has_local_sets
-        assert ("up to 1,000 rows" in str(layout["annotations"])) != has_local_sets
-
-
-def test_three_targets_have_a_3d_view():
-    (figure,) = Visitor("geometry", d=3, geometry="cube").figures
-    assert {trace["type"] for trace in figure["data"]} == {"scatter3d"}
-
-
-def test_an_outlier_moves_the_boxes_and_reset_restores_them():
-    visitor = Visitor("geometry", geometry="edit", rows=15)
-    before = visitor.figures
-    assert visitor.press("outlier").figures[0]["data"][-1]["x"] != before[0]["data"][-1]["x"]
-    assert visitor.press("reset").figures == before
-    assert "no longer apply" in visitor.press("outlier").set(seed=1).warnings
-
-
-def test_playing_runs_to_the_last_step():
-    visitor = Visitor("geometry", geometry="steps")
-    with patch("pages.views.probing._SECONDS_A_STEP", 0):
-        visitor.press("play")
-    assert "The TSCP box" in visitor.text
-    assert "Searching along Y2" in visitor.press("back").text
-
-
 def test_an_expensive_study_waits_survives_a_page_switch_and_goes_out_of_date():
     with patch("pages.shared.long_work._CHEAP_SECONDS", 0):
         visitor = Visitor("compare", compare="trials", trials=10)
@@ -105,16 +77,6 @@ def test_an_expensive_study_waits_survives_a_page_switch_and_goes_out_of_date():
         assert not visitor.warnings
         assert "Out of date" in visitor.set(coverage="80").warnings
         assert visitor.figures == figures
-
-
-def test_pins_compare_two_models():
-    visitor = (
-        Visitor("what_if", what_if="pins").upload(FEATURES).press("pin").set(model="neighbours")
-    )
-    visitor.press("pin")
-    assert "From Pin A to Pin B, the intervals become" in visitor.text
-    assert ["Model", "Least squares", "Nearest neighbours"] in visitor.tables[0].to_numpy().tolist()
-    assert b"Nearest neighbours" in visitor.downloads["pins.csv"]()
 
 
 def test_a_data_set_that_is_not_here_waits_for_a_click():

@@ -1,9 +1,11 @@
 """The dashboard under `AppTest`."""
 
+import io
 import re
 import sys
 from unittest.mock import patch
 
+import pandas as pd
 from streamlit.testing.v1 import AppTest
 
 from pages.shared import show
@@ -116,3 +118,11 @@ class Visitor:
     def _read(self, *kinds):
         lines = (element.value for kind in kinds for element in getattr(self.app, kind))
         return re.sub(r"\\(.)", r"\1", "\n".join(lines))
+
+
+def csv(frame, **options):
+    return frame.to_csv(index=False, **options).encode()
+
+
+def intervals(visitor):
+    return pd.read_csv(io.BytesIO(visitor.downloads["intervals.csv"]()))

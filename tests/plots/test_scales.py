@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.figures import check_figure, values
-from tscp_core import METHODS, formats
+from tscp_core import METHODS, wording
 from tscp_core.plots import dots, scales, style
 
 
@@ -35,16 +35,16 @@ def test_a_label_holds_no_markup():
 @pytest.mark.parametrize(
     ("written", "text"),
     [
-        (formats.volume(math.log(4.8e10)), "4.80e10"),
-        (formats.volume(1000 * math.log(10)), "1.00e1000"),
-        (formats.volume(math.log(9.9999e5)), "1.00e6"),
-        (formats.volume(-math.inf), "0"),
-        (formats.number(99.99), "100"),
-        (formats.number(1234.5), "1,234"),
-        (formats.width_change(1.68), "68% wider"),
-        (formats.width_change(0.975), "2.5% narrower"),
-        (formats.wider_than(1, "TSCP"), "the same width as TSCP"),
-        (formats.level(1 - 0.001), "99.9%"),
+        (wording.volume(math.log(4.8e10)), "4.80e10"),
+        (wording.volume(1000 * math.log(10)), "1.00e1000"),
+        (wording.volume(math.log(9.9999e5)), "1.00e6"),
+        (wording.volume(-math.inf), "0"),
+        (wording.number(99.99), "100"),
+        (wording.number(1234.5), "1,234"),
+        (wording.width_change(1.68), "68% wider"),
+        (wording.width_change(0.975), "2.5% narrower"),
+        (wording.wider_than(1, "TSCP"), "the same width as TSCP"),
+        (wording.level(1 - 0.001), "99.9%"),
     ],
 )
 def test_numbers_in_words(written, text):

@@ -7,12 +7,11 @@ from scipy import stats
 
 from tests.tables import scenario_of, shops
 from tscp_core import METHODS, InputError, calibrate
-from tscp_core.methods.ranks import conformal_rank
 from tscp_core.modeling.models import Model
+from tscp_core.runs.outcomes import compare
+from tscp_core.runs.run import prepare
+from tscp_core.runs.scenario import Scenario
 from tscp_core.studies import paper, pins, planner
-from tscp_core.studies.outcomes import compare
-from tscp_core.studies.run import prepare
-from tscp_core.studies.scenario import Scenario
 from tscp_core.studies.sweeps import SWEEPS, sweep_table
 from tscp_core.studies.trials import run_trials
 
@@ -122,16 +121,6 @@ def test_the_planners_rows_for_a_finite_box_are_just_enough():
         )
 
 
-@pytest.mark.parametrize(("alpha", "margin"), [(0.1, 0.03), (0.5, 0.1), (0.01, 0.005)])
-def test_the_planners_rows_for_a_margin_are_just_enough(alpha, margin):
-    def chance(n):
-        law = stats.beta(conformal_rank(n, alpha), n + 1 - conformal_rank(n, alpha))
-        return law.cdf(1 - alpha + margin) - law.cdf(1 - alpha - margin)
-
-    rows = planner.rows_for_margin(alpha, margin)
-    assert chance(rows - 1) < 0.9 <= min(map(chance, range(rows, rows + 120)))
-
-
 def test_a_simulated_table_of_the_paper_is_reproduced():
     studies = run_trials(paper.protocol("laplace", paper.PAPER_METHODS), 60)
     table = paper.against_published(paper.results("laplace", studies))
@@ -147,3 +136,15 @@ def test_protocols_have_the_published_sizes(paper_data, key):
     ours = {(s.sizes.calibration, len(s.source.targets)) for s in paper.protocol(key)}
     assert ours == set(zip(published.n, published.d, strict=True))
     assert set(published.method) == set(paper.PAPER_METHODS) <= set(METHODS)
+
+
+def test_a_studys_intervals_are_those_of_a_mean():
+    (study,) = run_trials([Scenario(methods=("unscaled",))], 50)
+    (row,), own, other = study.table().itertuples(), *map(study.series.get, ("unscaled", "tscp"))
+
+    def interval(values):
+        return stats.norm.interval(0.95, values.mean(), stats.sem(values))
+
+    ratios = np.exp(interval((own.log_volume - other.log_volume) / 2))
+    assert (row.coverage_low, row.coverage_high) == pytest.approx(interval(own.coverage), 1e-5)
+    assert (row.width_ratio_low, row.width_ratio_high) == pytest.approx(ratios, 1e-5)

@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from tscp_core.cli.output import check_out, report, study_with_progress
 from tscp_core.cli.tables import table_scenario
-from tscp_core.studies.outcomes import PICKING_CAUTION
-from tscp_core.studies.scenario import USUAL_METHODS
+from tscp_core.runs.outcomes import PICKING_CAUTION
+from tscp_core.runs.scenario import USUAL_METHODS
 
 _TRIALS = 50
 
@@ -13,7 +13,7 @@ _TRIALS = 50
 def run(arguments: Namespace) -> list[str]:
     notes: list[str] = []
     check_out(arguments.out, arguments.file)
-    scenario = table_scenario(arguments, tuple(arguments.method) or USUAL_METHODS, notes)
+    scenario, _ = table_scenario(arguments, tuple(arguments.method) or USUAL_METHODS, notes)
     (study,) = study_with_progress([scenario], arguments.trials or _TRIALS, arguments, notes)
     report(study.table(), arguments.out, scenario.settings())
     return [*notes, *scenario.source.caveats, PICKING_CAUTION]

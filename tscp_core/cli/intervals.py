@@ -3,17 +3,17 @@
 import math
 from argparse import Namespace
 
-from tscp_core import formats
+from tscp_core import wording
 from tscp_core.cli.output import check_out, write
 from tscp_core.cli.tables import read, table_scenario
 from tscp_core.errors import InputError
+from tscp_core.intervals import diagnostics
+from tscp_core.intervals.groups_and_limits import Limits, calibrate_for_use
+from tscp_core.intervals.rows import predict_rows
 from tscp_core.methods.registry import marked_label
-from tscp_core.sources.reading.table import counted
-from tscp_core.studies import diagnostics
-from tscp_core.studies.deployment import Limits, calibrate_for_use
-from tscp_core.studies.intervals import blank_rows, held_out_rows, predict_rows
-from tscp_core.studies.run import prepare
-from tscp_core.studies.table_source import TableSource
+from tscp_core.reports.export import intervals_csv
+from tscp_core.runs.run import prepare
+from tscp_core.wording import counted
 
 
 def run(arguments: Namespace) -> list[str]:
@@ -23,20 +23,18 @@ def run(arguments: Namespace) -> list[str]:
         raise InputError("Intervals come from one method. Give one, or use tscp compare.")
     (method,) = arguments.method or ["tscp"]
     limits = _limits(arguments.limit)
-    scenario = table_scenario(arguments, (method,), notes)
-    assert isinstance(scenario.source, TableSource)
-    habits = scenario.source.habits
-    new = read(arguments.new, arguments, notes, habits).frame if arguments.new else None
+    scenario, conventions = table_scenario(arguments, (method,), notes)
+    new = read(arguments.new, arguments, notes, conventions).frame if arguments.new else None
     prepared = prepare(scenario)
     box = calibrate_for_use(prepared, method, scenario.alpha, arguments.group, limits)
-    tested = predict_rows(prepared, box, held_out_rows(prepared))
-    rows = blank_rows(prepared) if new is None else new
+    tested = predict_rows(prepared, box, prepared.test_table)
+    rows = scenario.source.rows_to_predict if new is None else new
     intervals = predict_rows(prepared, box, rows) if len(rows) else tested
-    write(arguments.out, intervals.to_csv())
+    write(arguments.out, intervals_csv(intervals))
 
     which = "test row" if intervals is tested else "row"
     notes += (
-        f"{marked_label(method)} at {formats.level(scenario.coverage)}, from "
+        f"{marked_label(method)} at {wording.level(scenario.coverage)}, from "
         f"{box.rows:,} calibration rows: intervals for {counted(len(intervals.frame), which)}.",
         *intervals.notes,
     )

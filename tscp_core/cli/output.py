@@ -10,9 +10,9 @@ from tqdm import tqdm
 
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
-from tscp_core.studies.export import results_csv
-from tscp_core.studies.readable import readable
-from tscp_core.studies.scenario import Scenario
+from tscp_core.reports.export import results_csv
+from tscp_core.reports.tables import for_readers
+from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import Study
 from tscp_core.studies.trials import run_trials
 
@@ -75,5 +75,5 @@ def study_with_progress(
 def report(table: pd.DataFrame, out: str | None, settings: dict[str, str] | None = None) -> None:
     if out is not None:
         write(out, results_csv(table, settings))
-    shown = readable(table[[name for name in _PRINTED if name in table]])
+    shown = for_readers(table[[name for name in _PRINTED if name in table]])
     write(None, f"{shown.to_string(index=False)}\n".encode())

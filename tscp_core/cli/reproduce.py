@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from tscp_core.cli.output import check_out, report, study_with_progress
 from tscp_core.modeling.models import Model
+from tscp_core.runs.scenario import Scenario
 from tscp_core.sources import catalogue
 from tscp_core.studies import paper
-from tscp_core.studies.scenario import Scenario
 
 
 def run(arguments: Namespace) -> list[str]:

@@ -7,31 +7,34 @@ from pathlib import Path
 import pandas as pd
 
 from tscp_core.errors import InputError
+from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.modeling.splits import default_sizes, spare_rows
-from tscp_core.sources.reading import Habits, Table, read_like
-from tscp_core.sources.reading.table import listing, quoted
-from tscp_core.studies.predictions import ROLES, UNSEEN_ROWS, PredictionColumns
-from tscp_core.studies.scenario import Scenario
-from tscp_core.studies.table_source import TableSource, usual_features
+from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.predictions import UNSEEN_ROWS, PredictionColumns
+from tscp_core.sources.reading import FileConventions, Table, read_like
+from tscp_core.sources.table_source import TableSource, usual_features
+from tscp_core.wording import listing, quoted
 
 _READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing")
 
 
-def read(path: str, arguments: Namespace, notes: list[str], habits: Habits) -> Table:
-    table = read_like(habits, path, **{name: getattr(arguments, name) for name in _READING})
+def read(path: str, arguments: Namespace, notes: list[str], conventions: FileConventions) -> Table:
+    table = read_like(conventions, path, **{name: getattr(arguments, name) for name in _READING})
     notes += (f"{Path(path).name}: {note}" for note in table.notes)
     return table
 
 
-def table_scenario(arguments: Namespace, methods: tuple[str, ...], notes: list[str]) -> Scenario:
+def table_scenario(
+    arguments: Namespace, methods: tuple[str, ...], notes: list[str]
+) -> tuple[Scenario, FileConventions]:
     predictions = _predictions(arguments)
     residual = arguments.residual or "absolute"
     model = Model(arguments.model or next(iter(models_for(residual)), ""), residual=residual)
     scenario = Scenario(model=model, alpha=arguments.alpha, methods=methods, seed=arguments.seed)
     if arguments.split_column and arguments.split == "random":
         raise InputError("--split-column has no effect at random. Add --split time or group.")
-    table = read(arguments.file, arguments, notes, Habits())
+    table = read(arguments.file, arguments, notes, FileConventions())
     frame = table.frame
     source = TableSource(
         frame,
@@ -42,7 +45,6 @@ def table_scenario(arguments: Namespace, methods: tuple[str, ...], notes: list[s
         predictions,
         arguments.split,
         arguments.split_column,
-        table.habits,
     )
     notes += [*source.remarks, *source.warnings, *([UNSEEN_ROWS] if predictions else [])]
     rows = len(source.usable_rows)
@@ -51,7 +53,7 @@ def table_scenario(arguments: Namespace, methods: tuple[str, ...], notes: list[s
         left = spare_rows(rows, trains=source.trains) - arguments.calibration_size
         test = min(sizes.test, left) if source.trains else left
         sizes = replace(sizes, calibration=arguments.calibration_size, test=max(1, test))
-    return replace(scenario, source=source, sizes=sizes)
+    return replace(scenario, source=source, sizes=sizes), table.conventions
 
 
 def _features(frame: pd.DataFrame, arguments: Namespace, notes: list[str]) -> tuple[str, ...]:
@@ -67,11 +69,11 @@ def _features(frame: pd.DataFrame, arguments: Namespace, notes: list[str]) -> tu
 
 
 def _predictions(arguments: Namespace) -> PredictionColumns | None:
-    roles = dict.fromkeys(role for roles in ROLES.values() for role in roles)
+    roles = dict.fromkeys(role for kind in RESIDUAL_KINDS.values() for role in kind.roles)
     given = {role: getattr(arguments, role) for role in roles if getattr(arguments, role)}
     if not given:
         return None
-    kind = next((kind for kind, roles in ROLES.items() if roles == tuple(given)), None)
+    kind = next((key for key, kind in RESIDUAL_KINDS.items() if kind.roles == tuple(given)), None)
     if kind is None or arguments.residual not in (None, kind):
         raise InputError(
             "These flags do not go together. Give --prediction (absolute residuals), --prediction "

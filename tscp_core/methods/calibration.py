@@ -1,7 +1,7 @@
 """The result of calibrating: a box in residual space."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -74,9 +74,6 @@ class Calibration:
     def from_json(cls, text: str | bytes) -> "Calibration":
         """Read what `to_json` or the dashboard wrote."""
         return saved.load(text, cls)
-
-    def _described(self, targets: tuple[str, ...] | None, residual_kind: str) -> "Calibration":
-        return replace(self, targets=targets, residual_kind=residual_kind)
 
     @cached_property
     def _grid(self) -> Grid:

@@ -168,6 +168,19 @@ def marked_label(key: str) -> str:
     return method.label if method.guarantee else f"{method.label} (no guarantee)"
 
 
+def is_addition(key: str) -> bool:
+    """Whether the method is this project's, and not in the paper."""
+    return METHODS[key]._addition
+
+
+def sizes_on_half(key: str) -> bool:
+    return METHODS[key]._halves
+
+
+def beta_law(key: str) -> str:
+    return METHODS[key]._beta_law
+
+
 def minimum_rows(key: str, alpha: float, d: int) -> int:
     """The fewest calibration rows with which the method can give a finite box."""
     return max(2, METHODS[key]._rows(alpha, d))

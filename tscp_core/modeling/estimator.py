@@ -9,12 +9,16 @@ from sklearn.exceptions import NotFittedError
 
 from tscp_core.errors import InputError
 from tscp_core.methods import checks
-from tscp_core.methods.calibrate import calibrate, check_signed
+from tscp_core.methods.calibrate import check_signed
 from tscp_core.methods.ranks import Array, complement
-from tscp_core.methods.registry import Method, find_method
-from tscp_core.modeling.forecast import Forecast, check_residual_kind
-from tscp_core.modeling.predictor import Predictor, Training
+from tscp_core.methods.registry import find_method
+from tscp_core.modeling.band import Band
+from tscp_core.modeling.conformal import FittedModel, conformalize
+from tscp_core.modeling.kinds import find_kind
 from tscp_core.modeling.regressors import Regressor, fit_to_targets
+from tscp_core.modeling.training import Rows, Training
+
+_PICKLE_VERSION = 2
 
 
 class _WrongOrder(InputError, NotFittedError):
@@ -62,38 +66,35 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         for stale in ("calibration_", "_predictor", "_targets"):
             self.__dict__.pop(stale, None)
         self._check_options()
-        truth = _as_truth(X, Y)
-        learner = partial(_learn, self._estimators(), self._levels())
-        self._predictor = self._build(Training(learner, X, truth, self.seed))
+        self._predictor = self._build(Rows(X, _as_truth(X, Y)))
         self._targets = checks.column_names(Y)
         return self
 
     def conformalize(self, X: Any, Y: Any) -> Self:
         """Calibrate on rows that the estimator has never seen."""
         self.__dict__.pop("calibration_", None)
-        method = self._check_options()
+        self._check_options()
         predictor = self._fitted_predictor()
         Y = checks.in_target_order(Y, getattr(self, "_targets", None), "targets")
-        truth, forecast = _as_truth(X, Y), self._forecast(X)
-        if forecast.low.shape != truth.shape:
+        truth, band = _as_truth(X, Y), self._band(X)
+        if band.low.shape != truth.shape:
             raise InputError(
-                f"The estimator predicts {forecast.low.shape[1]} target(s), but Y has "
+                f"The estimator predicts {band.low.shape[1]} target(s), but Y has "
                 f"{truth.shape[1]}. Pass the targets that it was fitted on."
             )
-        box = calibrate(
-            forecast.residuals(truth),
+        self.calibration_ = conformalize(
+            predictor,
+            band.residuals(truth),
             complement(self.confidence_level),
             self.method,
             seed=self.seed,
-            signed=predictor.kind == "quantile",
-            training_residuals=predictor.training_residuals if method.needs else None,
+            targets=checks.column_names(Y),
         )
-        self.calibration_ = box._described(checks.column_names(Y), predictor.kind)
         return self
 
     def predict(self, X: Any) -> Array:
         """(m, d) predictions; under quantile residuals, the middle of the two quantiles."""
-        return self._forecast(X).point
+        return self._band(X).point
 
     def predict_interval(self, X: Any) -> tuple[Array, Array]:
         """(m, d) predictions and (m, d, 2) lower and upper ends, also when d = 1."""
@@ -104,8 +105,19 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         asked = (complement(self.confidence_level), self.method, self.residual)
         if (box.alpha, box.method, box.residual_kind) != asked:
             raise _WrongOrder("The settings changed after calibration. Call conformalize again.")
-        forecast = self._forecast(X)
-        return forecast.point, forecast.intervals(box.thresholds)
+        band = self._band(X)
+        return band.point, band.intervals(box.thresholds)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_pickle_version": _PICKLE_VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        version = state.pop("_pickle_version", 1)
+        if version > _PICKLE_VERSION:
+            raise InputError("This model was saved by a newer release. Upgrade TSCP Explorer.")
+        if version == 1 and "_predictor" in state:
+            state["_predictor"] = state["_predictor"].upgraded(state["quantiles"])
+        super().__setstate__(state)
 
     def __sklearn_is_fitted__(self) -> bool:
         return bool(self.prefit) or hasattr(self, "_predictor")
@@ -115,15 +127,13 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         tags.target_tags.multi_output = True
         return tags
 
-    def _check_options(self) -> Method:
+    def _check_options(self) -> None:
         checks.as_fraction(self.confidence_level, "confidence_level", 0.9)
         checks.as_seed(self.seed)
-        check_residual_kind(self.residual)
         method = find_method(self.method)
-        check_signed(method, self.residual == "quantile")
+        check_signed(method, find_kind(self.residual).signed)
         if method.needs == "population":
             raise InputError(f"{method.label} works on simulators only. Choose another method.")
-        return method
 
     def _levels(self) -> tuple[float, float]:
         levels = np.ravel(self.quantiles).tolist()
@@ -138,21 +148,24 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         given = list(self.estimator) if is_pair else [self.estimator]
         if not all(hasattr(part, "predict") and not isinstance(part, type) for part in given):
             raise InputError("The estimator cannot predict. Pass a regressor, such as Ridge().")
-        if is_pair and (len(given) != 2 or self.residual != "quantile"):
+        of_quantiles = find_kind(self.residual).of_quantiles
+        if is_pair and not (len(given) == 2 and of_quantiles):
             raise InputError(
                 'Pass one estimator, or a (lower, upper) pair together with residual="quantile".'
             )
-        if is_pair or self.residual != "quantile":
+        if is_pair or not of_quantiles:
             return given
         if self.prefit:
             raise InputError("Prefit quantile models come in two. Pass estimator=(lower, upper).")
         return [_at_quantile(self.estimator, level) for level in self._levels()]
 
-    def _build(self, training: Training | None) -> Predictor:
-        prefit = self._estimators() if self.prefit else ()
-        return Predictor(self.residual, self._levels(), training, prefit)
+    def _build(self, rows: Rows | None) -> FittedModel:
+        estimators, levels = self._estimators(), self._levels()
+        learner, prefit = partial(_learn, estimators, levels), estimators if self.prefit else ()
+        training = Training(learner, rows, self.seed, levels, prefit)
+        return FittedModel.learn(find_kind(self.residual), training)
 
-    def _fitted_predictor(self) -> Predictor:
+    def _fitted_predictor(self) -> FittedModel:
         if not hasattr(self, "_predictor"):
             if not self.prefit:
                 raise _WrongOrder(
@@ -160,14 +173,14 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
                     "prefit=True with a fitted estimator."
                 )
             return self._build(None)
-        if self._predictor.kind != self.residual:
+        if self._predictor.kind.key != self.residual:
             raise _WrongOrder("The residual kind changed after fitting. Call fit again.")
         return self._predictor
 
-    def _forecast(self, X: Any) -> Forecast:
+    def _band(self, X: Any) -> Band:
         predictor = self._fitted_predictor()
         try:
-            return predictor.forecast(X)
+            return predictor.band(X)
         except NotFittedError:
             raise _WrongOrder(
                 "prefit=True, but the estimator is not fitted (clone unfits it). Fit it first, or "

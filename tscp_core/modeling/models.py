@@ -10,7 +10,7 @@ from typing import Any
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
-from tscp_core.modeling.forecast import check_residual_kind
+from tscp_core.modeling.kinds import ResidualKind, find_kind
 from tscp_core.modeling.regressors import LeastSquares, Regressor, fit_to_targets
 
 
@@ -29,7 +29,8 @@ class Setting:
 class Family:
     label: str
     settings: tuple[Setting, ...]
-    kinds: tuple[str, ...] = ("absolute", "normalized")
+    fits_mean: bool = True
+    fits_quantiles: bool = False
 
 
 _PENALTY_HELP = "Larger values pull the coefficients towards zero."
@@ -51,14 +52,16 @@ MODELS = {
             Setting("depth", "Tree depth", "Deeper trees follow the data closer.", 20, 1, 50),
         ),
     ),
-    "linear-quantile": Family("Linear quantile regression", (), ("quantile",)),
+    "linear-quantile": Family(
+        "Linear quantile regression", (), fits_mean=False, fits_quantiles=True
+    ),
     "boosting": Family(
         "Gradient boosting",
         (
             Setting("rounds", "Rounds", "Each round adds one small tree.", 100, 10, 500, 10),
             Setting("rate", "Learning rate", "How much each round counts.", 0.1, 0.01, 1.0, 0.01),
         ),
-        ("absolute", "normalized", "quantile"),
+        fits_quantiles=True,
     ),
     "neighbours": Family(
         "Nearest neighbours",
@@ -74,7 +77,12 @@ _PAPER_MODELS = {
 
 
 def models_for(residual: str) -> dict[str, Family]:
-    return {key: family for key, family in MODELS.items() if residual in family.kinds}
+    quantiles = find_kind(residual).of_quantiles
+    return {
+        key: family
+        for key, family in MODELS.items()
+        if (family.fits_quantiles if quantiles else family.fits_mean)
+    }
 
 
 @dataclass(frozen=True)
@@ -87,13 +95,16 @@ class Model:
     quantiles: tuple[float, float] = (0.05, 0.95)
 
     def __post_init__(self) -> None:
-        check_residual_kind(self.residual)
         fitting = models_for(self.residual)
         if self.key not in fitting | _PAPER_MODELS:
             raise InputError(
                 f"There is no model {self.key!r} for {self.residual} residuals. Choose one of: "
                 f"{', '.join(fitting)}."
             )
+
+    @property
+    def kind(self) -> ResidualKind:
+        return find_kind(self.residual)
 
     @property
     def family(self) -> Family:
@@ -112,7 +123,7 @@ class Model:
         else uses a core. A forest would take over a cluster's workers, and add up its trees in
         whatever order they end.
         """
-        if self.key == "least-squares" and self.residual == "absolute":
+        if self.key == "least-squares" and self.kind.one_width:
             yield
             return
         from joblib import parallel_config

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tscp_core import formats
+from tscp_core import wording
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.methods.registry import marked_label
 from tscp_core.plots import style
@@ -37,7 +37,7 @@ def outline_trace(outline: Outline, frame: Array) -> Spec:
     x0, y0, x1, y1 = np.clip(outline.rectangle, low, high).tolist()
     x, y = [x0, x1, x1, x0, x0], [y1, y1, y0, y0, y1]
     count = 3 if outline.open_below and not outline.unbounded else 5
-    name = outline.name + (f": {formats.UNBOUNDED}" if outline.unbounded else "")
+    name = outline.name + (f": {wording.UNBOUNDED}" if outline.unbounded else "")
     trace = {"x": x[:count], "y": y[:count], "mode": "lines", "line": outline.line, "name": name}
     if outline.unbounded and outline.name:
         trace |= {"fill": "toself", "fillcolor": style.see_through(outline.line["color"], 0.07)}

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tscp_core import formats
+from tscp_core import wording
 from tscp_core.methods.ranks import Array
 from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.plots import dots, scales, style
 from tscp_core.plots.scales import COVERAGE, HALF_WIDTH, WIDTH, Measure
-from tscp_core.studies.coverage_law import coverage_quantiles, sizing_rows
-from tscp_core.studies.outcomes import Comparison
+from tscp_core.runs.coverage_law import coverage_quantiles, sizing_rows
+from tscp_core.runs.outcomes import Comparison
 from tscp_core.studies.study import Study
 
 _MOST_TARGETS = 50
@@ -26,14 +26,14 @@ def by_method(table: pd.DataFrame, measure: Measure, **options: object) -> go.Fi
 
 
 def target_mark(coverage: float) -> tuple[float, str]:
-    return coverage, f"Target: {formats.level(coverage)}"
+    return coverage, f"Target: {wording.level(coverage)}"
 
 
 def coverage_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
     box = comparison.outcomes[comparison.lead].box
     luck = _luck(table, box.rows, box.alpha, len(comparison.run.test.truth))
     texts = [
-        formats.percent(row.coverage) + (", too low" if row.too_low else "")
+        wording.percent(row.coverage) + (", too low" if row.too_low else "")
         for row in table.itertuples()
     ]
     return by_method(table, COVERAGE, mark=target_mark(1 - box.alpha), bands=luck, texts=texts)
@@ -46,7 +46,7 @@ def width_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
     texts = [
         "the reference"
         if row.method == comparison.reference and reference.bounded
-        else formats.width_change(row.width_ratio)
+        else wording.width_change(row.width_ratio)
         for row in table.itertuples()
     ]
     traces, layout = dots.dot_rows(
@@ -105,14 +105,14 @@ def trade_off_figure(study: Study, table: pd.DataFrame) -> go.Figure:
         table.itertuples(), widths, scales.pinned(widths, across), strict=True
     ):
         colour, _, symbol = style.method_look(row.method)
-        name = marked_label(row.method) + (f": {formats.UNBOUNDED}" if width == np.inf else "")
+        name = marked_label(row.method) + (f": {wording.UNBOUNDED}" if width == np.inf else "")
         symbol = "triangle-right" if width == np.inf else symbol
         dot = style.points(
             np.array([[x, row.coverage]]), name, color=colour, symbol=symbol, size=13
         )
         reach = {"array": [row.coverage_high - row.coverage], "color": colour, "width": 0}
         reach["arrayminus"] = [row.coverage - row.coverage_low]
-        hover = f"{formats.percent(row.coverage)}, {measure.write(width)}"
+        hover = f"{wording.percent(row.coverage)}, {measure.write(width)}"
         traces.append(dot | {"error_y": reach, "hovertext": hover, "hoverinfo": "text+name"})
     upward = COVERAGE.axis(*COVERAGE.interval(table), [aim])
     shapes = [dots.guide(aim, "y", target_mark(aim)[1])]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tscp_core import formats
+from tscp_core import wording
 from tscp_core.methods.ranks import Array
 from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.plots import style
@@ -161,7 +161,7 @@ def lines(
     if hollow:
         key = np.full((1, 2), np.nan)
         traces.append(style.points(key, "Published", symbol="circle-open", color=style.GREY))
-    for end, word in ((np.inf, formats.UNBOUNDED), (-np.inf, "zero")):
+    for end, word in ((np.inf, wording.UNBOUNDED), (-np.inf, "zero")):
         if (values == end).any():
             axis["tickvals"].append(float(pinned(np.array([end]), axis)[0]))
             axis["ticktext"].append(word)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tscp_core import formats
+from tscp_core import wording
+from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Array
 from tscp_core.plots import comparison, dots, style
 from tscp_core.plots.scales import COVERAGE
 from tscp_core.plots.style import Spec
-from tscp_core.studies.intervals import Intervals
 
 MOST_PANELS = 4
 
@@ -88,7 +88,7 @@ def errors_by_target(table: pd.DataFrame) -> go.Figure:
         "y": np.arange(len(shown)),
         "width": 0.6,
     }
-    text: Spec = {"text": list(map(formats.number, errors)), "hoverinfo": "text"}
+    text: Spec = {"text": list(map(wording.number, errors)), "hoverinfo": "text"}
     text |= {"textposition": "outside", "constraintext": "none", "cliponaxis": False}
     which = "" if len(shown) == len(table) else f" (first {len(shown)} targets)"
     return style.figure(
@@ -119,7 +119,7 @@ def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Sp
         if rows.any():
             y = np.c_[np.clip(ends[rows], span[0], span[1]), np.full(rows.sum(), np.nan)].ravel()
             line = {"color": style.see_through(colour, 0.45), "dash": dash, "width": width}
-            hover = [" to ".join(map(formats.measure, pair)) for pair in ends[rows] for _ in "abc"]
+            hover = [" to ".join(map(wording.measure, pair)) for pair in ends[rows] for _ in "abc"]
             bar = {"x": np.repeat(places[rows], 3), "y": y, "mode": "lines", "line": line}
             bars.append(bar | {"name": name, "hovertext": hover, "hoverinfo": "text"})
     return bars
@@ -133,7 +133,7 @@ def _marks(places: Array, point: Array, truth: Array, missed: np.ndarray) -> lis
     )
     return [
         style.points(np.c_[places, values][rows], name, color=colour, symbol=symbol, size=7)
-        | {"hovertext": list(map(formats.measure, values[rows])), "hoverinfo": "text+name"}
+        | {"hovertext": list(map(wording.measure, values[rows])), "hoverinfo": "text+name"}
         for name, values, rows, colour, symbol in kinds
         if rows.any()
     ]

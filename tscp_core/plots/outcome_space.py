@@ -6,14 +6,14 @@ from itertools import product
 import numpy as np
 import plotly.graph_objects as go
 
-from tscp_core import formats
+from tscp_core import wording
 from tscp_core.methods.ranks import Array
 from tscp_core.methods.registry import marked_label
 from tscp_core.plots import boxes, style
 from tscp_core.plots.boxes import Outline
-from tscp_core.studies.geometry import Geometry
-from tscp_core.studies.outcomes import Comparison
-from tscp_core.studies.run import Run
+from tscp_core.runs.outcomes import Comparison
+from tscp_core.runs.run import Run
+from tscp_core.teaching.geometry import Geometry
 
 _MOST_POINTS = 300
 
@@ -24,11 +24,11 @@ def errors_figure(
     """The test rows' errors in the first two targets, judged by the first method."""
     run, lead = comparison.run, comparison.outcomes[methods[0]]
     test, flat = run.test, len(run.targets) == 1
-    errors = (test.truth - test.forecast.point)[:_MOST_POINTS, :2]
+    errors = (test.truth - test.band.point)[:_MOST_POINTS, :2]
     titles = [f"{style.label(name)}: actual − predicted" for name in run.targets[:2]]
     notes = [f"{len(errors)} of {len(test.truth):,} test rows"] * (len(errors) < len(test.truth))
-    if run.kind != "absolute" and lead.bounded:
-        own = test.forecast.half_widths(lead.box.thresholds)[:_MOST_POINTS, :2]
+    if not run.kind.one_width and lead.bounded:
+        own = test.band.half_widths(lead.box.thresholds)[:_MOST_POINTS, :2]
         average = lead.half_widths[:2]
         errors = errors * average / np.maximum(own, np.maximum(average / 100, 1e-300))
         notes.append("Widths vary by row: errors are rescaled to the average width")
@@ -55,11 +55,11 @@ def errors_figure(
 
 def row_figure(run: Run, geometry: Geometry, sides: Mapping[str, Array], row: int) -> go.Figure:
     """One test row's prediction, its boxes and its true outcome."""
-    forecast = run.test.forecast.take(np.array([row]))
-    point = geometry.in_plane(forecast.point, 0.5)
+    band = run.test.band.take(np.array([row]))
+    point = geometry.in_plane(band.point, 0.5)
     actual = geometry.in_plane(run.test.truth[[row]], 0.5)
     outlines = [
-        Outline.of_method(method, geometry.rectangle(*forecast.intervals(thresholds)[0].T))
+        Outline.of_method(method, geometry.rectangle(*band.intervals(thresholds)[0].T))
         for method, thresholds in sides.items()
     ]
     frame = boxes.frame_around(np.vstack([point, actual]), outlines)
@@ -89,7 +89,7 @@ def cube_figure(residuals: Array, names: Sequence[str], sides: Mapping[str, Arra
     for method, thresholds in sides.items():
         size = np.minimum(thresholds, edge) - start
         path = np.vstack([[start + a * size, start + b * size, [np.nan] * 3] for a, b in edges])
-        name = marked_label(method) + f": {formats.UNBOUNDED}" * bool(np.isinf(thresholds).any())
+        name = marked_label(method) + f": {wording.UNBOUNDED}" * bool(np.isinf(thresholds).any())
         x, y, z = np.ascontiguousarray(path.T)
         line = style.method_line(method) | {"width": 5}
         traces.append({"x": x, "y": y, "z": z, "mode": "lines", "line": line, "name": name})

@@ -10,8 +10,8 @@ from tscp_core.methods.ranks import Array, Mask
 from tscp_core.plots import boxes, style
 from tscp_core.plots.boxes import Outline
 from tscp_core.plots.style import Spec
-from tscp_core.studies.geometry import MOST_ROWS_DRAWN, Geometry
-from tscp_core.studies.walkthrough import Step, probed_cell
+from tscp_core.teaching.geometry import MOST_ROWS_DRAWN, Geometry
+from tscp_core.teaching.walkthrough import Step, probed_cell
 
 _MOST_RESIDUALS = 1000
 _MOST_MARKERS = 100

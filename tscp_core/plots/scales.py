@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tscp_core import formats
+from tscp_core import wording
 from tscp_core.methods.ranks import Array
 from tscp_core.plots.style import Spec, title
 
@@ -93,7 +93,7 @@ def log_ticks(low: float, high: float) -> Array:
 def round_value(logarithm: float) -> str:
     if abs(logarithm) < math.log(9999):
         return f"{math.exp(logarithm):,.4g}"
-    return formats.volume(logarithm).replace("0e", "e").replace(".0e", "e")
+    return wording.volume(logarithm).replace("0e", "e").replace(".0e", "e")
 
 
 def _ratio_tick(logarithm: float) -> str:
@@ -103,9 +103,9 @@ def _ratio_tick(logarithm: float) -> str:
 
 
 COVERAGE = Measure(
-    "coverage", "Rows with all targets inside", formats.percent, formats.level, False
+    "coverage", "Rows with all targets inside", wording.percent, wording.level, False
 )
-WIDTH = Measure("width_ratio", "Width", lambda x: formats.width_change(math.exp(x)), _ratio_tick)
-HALF_WIDTH = Measure("half_width", "Half-width (log scale)", formats.volume, round_value)
-VOLUME = Measure("log_volume", "Mean volume (log scale)", formats.volume, round_value)
-SECONDS = Measure("seconds", "Seconds a call (log scale)", formats.volume, round_value)
+WIDTH = Measure("width_ratio", "Width", lambda x: wording.width_change(math.exp(x)), _ratio_tick)
+HALF_WIDTH = Measure("half_width", "Half-width (log scale)", wording.volume, round_value)
+VOLUME = Measure("log_volume", "Mean volume (log scale)", wording.volume, round_value)
+SECONDS = Measure("seconds", "Seconds a call (log scale)", wording.volume, round_value)

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tscp_core import formats
+from tscp_core import wording
 from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.plots import comparison, dots, plane, style
 from tscp_core.plots.boxes import Outline
 from tscp_core.plots.scales import COVERAGE, log_ticks
-from tscp_core.studies import planner
-from tscp_core.studies.lessons import TROUBLES, Oracles
-from tscp_core.studies.outcomes import Comparison
+from tscp_core.runs import coverage_law
+from tscp_core.runs.outcomes import Comparison
 from tscp_core.studies.study import Study
+from tscp_core.teaching.lessons import TROUBLES, Oracles
 
 _ROWS_SHOWN = 25
 
@@ -47,8 +47,8 @@ def hit_grid(result: Comparison) -> go.Figure:
 def coverage_with_widths(study: Study) -> go.Figure:
     table = study.table()
     texts = [
-        formats.percent(row.coverage)
-        + ("" if row.method == study.reference else f", {formats.width_change(row.width_ratio)}")
+        wording.percent(row.coverage)
+        + ("" if row.method == study.reference else f", {wording.width_change(row.width_ratio)}")
         for row in table.itertuples()
     ]
     mark = comparison.target_mark(study.scenario.coverage)
@@ -108,7 +108,7 @@ def tally_figure(coverage: Array, aim: float) -> go.Figure:
 def troubles_figure(table: pd.DataFrame, chosen: str, aim: float) -> go.Figure:
     labels = [
         (f"<b>{TROUBLES[key]}</b>" if key == chosen else TROUBLES[key])
-        + ("" if key == "calm" else f"<br>{formats.width_change(ratio)}")
+        + ("" if key == "calm" else f"<br>{wording.width_change(ratio)}")
         for key, ratio in table.width_ratio.items()
     ]
     traces, layout = dots.dot_rows(
@@ -124,9 +124,9 @@ def troubles_figure(table: pd.DataFrame, chosen: str, aim: float) -> go.Figure:
 
 def funnel_figure(alpha: float, margin: float, rows: int) -> go.Figure:
     """How the coverage of one calibration set settles as its rows grow."""
-    fewest, needed = max(2, rows_needed(alpha)), planner.rows_for_margin(alpha, margin)
+    fewest, needed = max(2, rows_needed(alpha)), coverage_law.rows_for_margin(alpha, margin)
     sizes = np.unique(np.geomspace(fewest, 4 * max(needed, rows), 200).round().astype(int))
-    low, high = planner.coverage_range(sizes.tolist(), alpha)
+    low, high = coverage_law.coverage_range(sizes.tolist(), alpha)
     band = {"x": np.r_[sizes, sizes[::-1]], "y": np.r_[low, high[::-1]], "mode": "none"}
     band |= {"fill": "toself", "fillcolor": style.see_through(style.BLUE, 0.3), "hoverinfo": "skip"}
     ends = [max(0.0, 1 - alpha - margin), min(1.0, 1 - alpha + margin)]

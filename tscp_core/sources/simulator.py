@@ -1,12 +1,19 @@
 """Linear data with a chosen kind of noise, as in the paper's simulations."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from tscp_core import wording
 from tscp_core.methods.ranks import Array
+from tscp_core.modeling.splits import Sizes
+from tscp_core.modeling.training import Rows
+from tscp_core.sources.feature_columns import FeatureColumns, require_columns
+from tscp_core.sources.predictions import numeric_columns
+from tscp_core.sources.source import Sample
 
 NOISES = {
     "gaussian": "Gaussian",
@@ -17,6 +24,8 @@ NOISES = {
 }
 FEATURES = pd.Index([f"x{i}" for i in range(1, 11)])
 OUTLIER_FACTOR = 10
+SIMULATED_ROWS = 1000
+_POPULATION_ROWS = 100_000
 
 Purpose = Literal["training", "calibration", "test", "population"]
 # Shared links promise the same numbers in every release, so the streams' order is fixed.
@@ -46,6 +55,11 @@ class Simulator:
     drift: float = 0.0
     first_shape: float = 1.0
 
+    features = tuple(FEATURES)
+    feature_columns = FeatureColumns(dict.fromkeys(FEATURES, "numbers"))
+    predictions = split_column = row_count = None
+    remarks = warnings = ()
+
     @property
     def name(self) -> str:
         return f"{NOISES[self.noise]} simulator"
@@ -55,18 +69,56 @@ class Simulator:
         return tuple(f"Y{j}" for j in range(1, self.target_count + 1))
 
     @property
-    def features(self) -> tuple[str, ...]:
-        return tuple(FEATURES)
-
-    @property
     def caveats(self) -> tuple[str, ...]:
         drift = "With drift, test rows are unlike calibration rows, so no guarantee holds."
         return (drift,) if self.drift else ()
 
-    def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
-        return frame if frame.columns.equals(FEATURES) else frame[FEATURES]
+    @property
+    def recorded_truth(self) -> Array:
+        return np.empty((0, self.target_count))
 
-    def draw(self, rows: int, seed: int, purpose: Purpose) -> tuple[pd.DataFrame, Array]:
+    @property
+    def rows_to_predict(self) -> pd.DataFrame:
+        return pd.DataFrame(columns=FEATURES)
+
+    @property
+    def dials(self) -> dict[str, float]:
+        return {name: value for name, value in asdict(self).items() if name != "noise"}
+
+    def settings(self) -> dict[str, object]:
+        tails = {"Degrees of freedom": f"{self.degrees_of_freedom:g}"} if self.noise == "t" else {}
+        return {
+            "Targets": self.target_count,
+            "Scale spread": f"{self.spread:g}",
+            "Correlation": f"{self.correlation:g}",
+            **tails,
+            "Outlier rate": wording.level(self.outlier_rate),
+            "Noise growth": f"{self.growth:g}",
+            "Drift": wording.level(self.drift),
+        }
+
+    def sample(self, sizes: Sizes, seed: int) -> Sample:
+        training = sizes.training or SIMULATED_ROWS
+        held_out = (
+            self.draw(sizes.calibration, seed, "calibration"),
+            self.draw(sizes.test, seed, "test"),
+        )
+        return Sample(training, partial(self.draw, training, seed, "training"), *held_out)
+
+    def with_targets(self, rows: Rows) -> pd.DataFrame:
+        return rows.features.join(pd.DataFrame(rows.truth, columns=list(self.targets)))
+
+    def population(self, seed: int) -> Rows:
+        return self.draw(_POPULATION_ROWS, seed, "population")
+
+    def check_repeatable(self) -> None:
+        pass
+
+    def check_new_rows(self, frame: pd.DataFrame) -> None:
+        require_columns(frame, self.features)
+        numeric_columns(frame, self.features)  # names a cell that is not a number
+
+    def draw(self, rows: int, seed: int, purpose: Purpose) -> Rows:
         """Features and (rows, d) targets. Asking for more rows keeps the earlier ones."""
 
         def stream(name: str, part: int) -> np.random.Generator:
@@ -89,7 +141,7 @@ class Simulator:
         if purpose == "test":
             noise *= 1 + self.drift
         frame = pd.DataFrame(features, columns=FEATURES, copy=False)
-        return frame, features @ coefficients.T + noise
+        return Rows(frame, features @ coefficients.T + noise)
 
     @property
     def _gaussian_targets(self) -> int:

@@ -1,1 +1,1 @@
-"""Scenarios and what is done with them: one run, many trials, intervals, lessons."""
+"""Many runs: trials, sweeps, pins, the planner and the paper."""

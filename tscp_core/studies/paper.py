@@ -10,22 +10,19 @@ import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.locations import DATA_FOLDER
-from tscp_core.methods.registry import METHODS
+from tscp_core.methods.registry import METHODS, is_addition
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.splits import Sizes
+from tscp_core.runs.scenario import Scenario
 from tscp_core.sources import catalogue
 from tscp_core.sources.simulator import Simulator
-from tscp_core.studies.deployment import calibrate_for_use
-from tscp_core.studies.intervals import Intervals, predict_rows
-from tscp_core.studies.run import prepare
-from tscp_core.studies.scenario import Scenario
+from tscp_core.sources.table_source import TableSource
 from tscp_core.studies.study import Study
-from tscp_core.studies.table_source import TableSource
 
 PUBLISHED_TRIALS = 200
 AGREEMENT = 3.5  # combined standard errors
 PAPER_METHODS = ("tscp", "unscaled", "point-chr", "copula")
-_TABLE_METHODS = (*PAPER_METHODS, *(key for key, method in METHODS.items() if method._addition))
+_TABLE_METHODS = (*PAPER_METHODS, *filter(is_addition, METHODS))
 _VARIANTS = ("tscp", "tscp-gwc", "tscp-lwc", "tscp-split", "naive", "oracle", "tscp-exact")
 _SIZES = (30, 50, 100, 300, 500)
 
@@ -50,7 +47,7 @@ class Experiment:
     @property
     def own_methods(self) -> tuple[str, ...]:
         """Without this project's additions."""
-        return tuple(key for key in self.methods if not METHODS[key]._addition)
+        return tuple(key for key in self.methods if not is_addition(key))
 
     @property
     def has_table(self) -> bool:
@@ -155,8 +152,8 @@ def results(key: str, studies: Sequence[Study]) -> pd.DataFrame:
     for study in studies:
         source, table = study.scenario.source, study.table()
         place = {"experiment": key, "n": study.scenario.sizes.calibration, "d": len(source.targets)}
-        if isinstance(source, Simulator) and source.noise == "t":
-            place["degrees_of_freedom"] = source.degrees_of_freedom
+        if (axis := EXPERIMENTS[key].axis) not in place:
+            place[axis] = source.dials[axis]
         tables.append(table.assign(**place))
     table = pd.concat(tables, ignore_index=True)
     first = list(published().columns)
@@ -212,14 +209,3 @@ def _standard_errors(
 ) -> pd.Series:
     error = np.sqrt(our_sd**2 / trials + their_sd**2 / PUBLISHED_TRIALS)
     return (gap / error).mask(gap == 0, 0.0)
-
-
-@cache
-def illustration() -> list[dict[str, Intervals]]:
-    """For two test rows of one split of the energy data, each method's intervals."""
-    (scenario,) = protocol("energy")
-    run = prepare(scenario)
-    boxes = {key: calibrate_for_use(run, key, scenario.alpha) for key in PAPER_METHODS}
-    # Far apart, because neighbouring rows of this table are nearly the same building.
-    rows = (run.test.frame.iloc[[len(run.test.frame) * third // 3]] for third in (1, 2))
-    return [{key: predict_rows(run, box, row) for key, box in boxes.items()} for row in rows]

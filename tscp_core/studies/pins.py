@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tscp_core.studies.outcomes import Comparison
-from tscp_core.studies.scenario import Scenario
+from tscp_core.runs.outcomes import Comparison
+from tscp_core.runs.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.methods.ranks import Array
-from tscp_core.studies.coverage_law import ALARM_STANDARD_ERRORS, Z_95, coverage_sd, sizing_rows
-from tscp_core.studies.outcomes import REFERENCE, width_ratio
-from tscp_core.studies.scenario import Scenario
+from tscp_core.runs.coverage_law import ALARM_STANDARD_ERRORS, Z_95, coverage_sd, sizing_rows
+from tscp_core.runs.outcomes import REFERENCE, width_ratio
+from tscp_core.runs.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class MethodTrials:
     """One method over the trials. Arrays are (trials,), or (trials, d) for each target's."""
 
     coverage: Array
@@ -28,7 +28,7 @@ class Study:
     """`series` holds TSCP's too, chosen or not. `refusals` says why a method cannot run."""
 
     scenario: Scenario
-    series: dict[str, Series]
+    series: dict[str, MethodTrials]
     refusals: dict[str, str]
 
     @property

@@ -6,15 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from tscp_core import formats
+from tscp_core import wording
 from tscp_core.methods.ranks import complement
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.modeling.splits import FEWEST_TRAINING_ROWS
-from tscp_core.sources.simulator import Simulator
-from tscp_core.studies.outcomes import Comparison
-from tscp_core.studies.scenario import Scenario
+from tscp_core.runs.outcomes import Comparison
+from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import Study
-from tscp_core.studies.table_source import TableSource
 from tscp_core.studies.trials import seconds_per_trial
 
 Points = dict[str, Scenario]
@@ -32,8 +30,8 @@ class Sweep:
 
 def _calibration_sizes(scenario: Scenario) -> Points:
     sizes = [10, 20, 30, 50, 100, 200, 500]
-    if isinstance(scenario.source, TableSource):
-        room = len(scenario.source.usable_rows) - scenario.sizes.test
+    if scenario.source.row_count is not None:
+        room = scenario.source.row_count - scenario.sizes.test
         largest = scenario.sizes.calibration
         if scenario.trains:
             # One training set, small enough for the largest size, serves the whole sweep.
@@ -49,7 +47,7 @@ def _calibration_sizes(scenario: Scenario) -> Points:
 
 def _levels(scenario: Scenario) -> Points:
     levels = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
-    return {formats.level(level): replace(scenario, alpha=complement(level)) for level in levels}
+    return {wording.level(level): replace(scenario, alpha=complement(level)) for level in levels}
 
 
 def _models(scenario: Scenario) -> Points:
@@ -76,7 +74,7 @@ def _of_simulator(
     return Sweep(
         label,
         lambda s: {write(value): s.with_source(**{field: value}, **fixed) for value in values},
-        lambda scenario: isinstance(scenario.source, Simulator),
+        lambda scenario: field in scenario.source.dials,
     )
 
 
@@ -93,7 +91,7 @@ SWEEPS = {
         noise="t",
     ),
     "outliers": _of_simulator(
-        "Outlier rate", "outlier_rate", (0, 0.01, 0.02, 0.05, 0.1, 0.2), formats.level
+        "Outlier rate", "outlier_rate", (0, 0.01, 0.02, 0.05, 0.1, 0.2), wording.level
     ),
     "model": Sweep("Model", _models, lambda scenario: scenario.trains),
 }

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from tscp_core.errors import InputError
-from tscp_core.studies.outcomes import Comparison, compare
-from tscp_core.studies.recent import Recent
-from tscp_core.studies.run import prepare
-from tscp_core.studies.scenario import Scenario
-from tscp_core.studies.study import Series, Study
+from tscp_core.runs.cache import RecentCache
+from tscp_core.runs.outcomes import Comparison, compare
+from tscp_core.runs.run import prepare
+from tscp_core.runs.scenario import Scenario
+from tscp_core.studies.study import MethodTrials, Study
 
 # Told the trials done and their total. It cancels the work by raising.
 Progress = Callable[[int, int], None]
-# For each method, the fields of `Series`, or why it cannot run.
+# For each method, the fields of `MethodTrials`, or why it cannot run.
 _Record = dict[str, tuple[Any, ...] | str]
 _SECONDS_TO_RETIME = 0.3
 
@@ -37,7 +37,7 @@ def run_trials(
     if trials < 2:
         raise InputError(f"{trials} trial(s) give no spread. Ask for at least 2.")
     for scenario in scenarios:
-        check_repeatable(scenario)
+        scenario.source.check_repeatable()
         with scenario.model.one_thread():
             pass  # loads its libraries now, so that the limit below reaches them
     records = []
@@ -50,14 +50,6 @@ def run_trials(
                 progress(len(records), trials)
     by_scenario = zip(scenarios, zip(*records, strict=True), strict=True)
     return [_collect(*pair) for pair in by_scenario]
-
-
-def check_repeatable(scenario: Scenario) -> None:
-    if getattr(scenario.source, "split_kind", None) == "time":
-        raise InputError(
-            "Time order allows only one split, so every trial would be the same. Split at random "
-            "or by group to repeat trials."
-        )
 
 
 def trial_scenario(scenario: Scenario, trial: int) -> Scenario:
@@ -86,7 +78,7 @@ def _seconds(comparison: Comparison) -> tuple[float, float]:
 
 
 def _one_trial(scenarios: Sequence[Scenario], trial: int) -> list[_Record]:
-    fits, runs, records = Recent(1), Recent(1), []
+    fits, runs, records = RecentCache(1), RecentCache(1), []
     for scenario in scenarios:
         seeded = trial_scenario(scenario, trial)
         run = runs.get(seeded.sampling, partial(prepare, seeded, fits))
@@ -104,7 +96,9 @@ def _record(comparison: Comparison) -> _Record:
 def _collect(scenario: Scenario, records: Sequence[_Record]) -> Study:
     refusals = {key: why for r in records for key, why in r.items() if isinstance(why, str)}
     series = {
-        method: Series(*map(np.array, zip(*(record[method] for record in records), strict=True)))
+        method: MethodTrials(
+            *map(np.array, zip(*(record[method] for record in records), strict=True))
+        )
         for method in records[0]
         if method not in refusals
     }

@@ -7,7 +7,7 @@ from tscp_core.sources.reading import read_like, read_table
 
 
 def second(first, text):
-    return read_like(read_table(io.StringIO(first)).habits, io.StringIO(text))
+    return read_like(read_table(io.StringIO(first)).conventions, io.StringIO(text))
 
 
 def test_codes_stay_text():

@@ -8,13 +8,13 @@ from tscp_core.sources.reading.checks import (
 )
 from tscp_core.sources.reading.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from tscp_core.sources.reading.reader import read_like, read_table
-from tscp_core.sources.reading.table import Habits, Table
+from tscp_core.sources.reading.table import FileConventions, Table
 
 __all__ = [
     "MAX_CELLS",
     "MAX_FILE_BYTES",
     "MAX_UNPACKED_BYTES",
-    "Habits",
+    "FileConventions",
     "Table",
     "column_warnings",
     "is_mostly_numeric",

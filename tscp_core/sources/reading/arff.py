@@ -16,7 +16,8 @@ from tscp_core.sources.reading.header import unique_names
 from tscp_core.sources.reading.layout import NO_ROWS
 from tscp_core.sources.reading.limits import check_shape
 from tscp_core.sources.reading.options import Options
-from tscp_core.sources.reading.table import Notes, counted, quoted
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import counted, quoted
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)")

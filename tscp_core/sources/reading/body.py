@@ -9,7 +9,8 @@ from tscp_core.sources.reading.cells import as_mask, filled, matches
 from tscp_core.sources.reading.grid import Grid
 from tscp_core.sources.reading.header import Top
 from tscp_core.sources.reading.kinds import BLANK, VALUE, WORD, cell_kinds
-from tscp_core.sources.reading.table import Notes, places, quoted
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import places, quoted
 
 _TOTAL = (
     r"(?i:(?:(?:grand|sub)[- ]?)?(?:totals?|totale|totaal|sum|summe|suma|somme|gesamt(?:summe)?"

@@ -8,7 +8,8 @@ import pandas as pd
 from pandas.api import types
 
 from tscp_core.errors import InputError
-from tscp_core.sources.reading.table import Notes, listing, quoted
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import listing, quoted
 
 _MISSING_CODES = frozenset(
     [-1, -9, -99, -200, -999, -9999, -99999, -999999, -99.9, -99.99, -999.9, -999.99, -9999.9]

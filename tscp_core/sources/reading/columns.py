@@ -23,7 +23,8 @@ from tscp_core.sources.reading.dates import read_dates
 from tscp_core.sources.reading.grid import Grid
 from tscp_core.sources.reading.numerals import Numerals, take_apart
 from tscp_core.sources.reading.options import Options
-from tscp_core.sources.reading.table import Notes, listing, quoted
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import listing, quoted
 
 _LARGEST_EXACT = 2**53
 _STRAY_SHARE = 0.2

@@ -6,7 +6,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tscp_core.sources.reading.cells import blanked, filled, matches, spread_sample
-from tscp_core.sources.reading.table import Notes, quoted
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import quoted
 
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]{0,6}\.?"
 _TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?"

@@ -8,7 +8,8 @@ from itertools import islice
 from tscp_core.errors import InputError
 from tscp_core.sources.reading.limits import check_unpacked_size
 from tscp_core.sources.reading.opening import SAVE_AS
-from tscp_core.sources.reading.table import Notes, quoted
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import quoted
 
 # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = {

@@ -14,7 +14,8 @@ from tscp_core.sources.reading.grid import Block, Grid, blocks_of, grid_of_lines
 from tscp_core.sources.reading.limits import check_shape
 from tscp_core.sources.reading.options import WHITESPACE
 from tscp_core.sources.reading.separators import typical_width
-from tscp_core.sources.reading.table import Notes, places
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import places
 
 _BLOCK_BYTES = 2**22
 _LONGEST_LINE = 2**24

@@ -12,7 +12,8 @@ from tscp_core.errors import InputError
 from tscp_core.sources.reading.grid import Grid
 from tscp_core.sources.reading.kinds import BLANK, MARK, VALUE, WORD, cell_kinds
 from tscp_core.sources.reading.options import Options
-from tscp_core.sources.reading.table import Notes, places, quoted
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import places, quoted
 
 _TOP_ROWS = 400
 _COMMENT = re.compile(r"(#+|%+|//)(\s|$)|#[^\W\d]|```")

@@ -12,7 +12,8 @@ from tscp_core.sources.reading.columns import ColumnReader, decimal_marks_in
 from tscp_core.sources.reading.grid import Grid
 from tscp_core.sources.reading.header import locate_header, names_without_comment_mark, unique_names
 from tscp_core.sources.reading.options import WHITESPACE, Options
-from tscp_core.sources.reading.table import Notes, counted, places
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import counted, places
 
 NO_ROWS = "The file has no rows of data. Check that it was saved whole, and the header row."
 

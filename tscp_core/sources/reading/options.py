@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from tscp_core.errors import InputError
-from tscp_core.sources.reading.table import Habits, quoted
+from tscp_core.sources.reading.table import FileConventions
+from tscp_core.wording import quoted
 
 WHITESPACE = "whitespace"
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", WHITESPACE: WHITESPACE}
@@ -23,7 +24,7 @@ class Options:
     decimal: str | None
     encoding: str | None
     missing: tuple[str, ...]
-    like: Habits
+    like: FileConventions
 
 
 def checked_sheet(sheet: object) -> str | int | None:

@@ -12,7 +12,8 @@ from tscp_core.sources.reading.header import unique_names
 from tscp_core.sources.reading.layout import NO_ROWS
 from tscp_core.sources.reading.limits import check_shape, check_unpacked_size
 from tscp_core.sources.reading.options import Options
-from tscp_core.sources.reading.table import Notes, quoted
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import quoted
 
 
 def read_parquet(data: bytes, options: Options, notes: Notes) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from tscp_core.sources.reading.delimited import split_text
 from tscp_core.sources.reading.layout import frame_from_grid
 from tscp_core.sources.reading.options import Marks, Options
 from tscp_core.sources.reading.parquet import read_parquet
-from tscp_core.sources.reading.table import Habits, Notes, Table
+from tscp_core.sources.reading.table import FileConventions, Notes, Table
 from tscp_core.sources.reading.workbook import read_sheet
 
 
@@ -42,11 +42,13 @@ def read_table(
     Raises:
         InputError: If an option or the file cannot be used.
     """
-    return read_like(Habits(), source, sheet, header_row, separator, decimal, encoding, missing)
+    return read_like(
+        FileConventions(), source, sheet, header_row, separator, decimal, encoding, missing
+    )
 
 
 def read_like(
-    habits: Habits,
+    conventions: FileConventions,
     source: opening.Source,
     sheet: str | int | None = None,
     header_row: int | None = None,
@@ -55,7 +57,7 @@ def read_like(
     encoding: str | None = None,
     missing: Marks = (),
 ) -> Table:
-    """`read_table` for further rows of a table that has these habits."""
+    """`read_table` for further rows of a table that has these conventions."""
     options = Options(
         checks.checked_sheet(sheet),
         checks.checked_header_row(header_row),
@@ -63,7 +65,7 @@ def read_like(
         checks.checked_decimal(decimal),
         checks.checked_encoding(encoding),
         checks.checked_marks(missing),
-        habits,
+        conventions,
     )
     notes = Notes()
     sheets: tuple[str, ...] = ()
@@ -81,7 +83,7 @@ def read_like(
         data = as_utf8(data, "utf-8" if is_utf8 else options.encoding, notes)
         frame = _read_text(data, options, notes)
     doubts = notes.sentences(only_doubts=True)
-    return Table(frame, notes.sentences(), sheets, doubts, notes.habits(frame))
+    return Table(frame, notes.sentences(), sheets, doubts, notes.conventions(frame))
 
 
 def _read_text(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 
 from tscp_core.sources.reading.options import WHITESPACE
-from tscp_core.sources.reading.table import Notes, quoted
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import quoted
 
 # In order of preference: a comma or a space is the likelier to be part of a cell.
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas"}

@@ -1,16 +1,14 @@
 """What reading a file gives back, and the notes gathered on the way."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
-_MOST_NAMED = 5
-_LONGEST_QUOTE = 60
+from tscp_core.wording import listing
 
 
 @dataclass(frozen=True)
-class Habits:
+class FileConventions:
     """How a file is written. A few further rows seldom show that, so they inherit it."""
 
     text_columns: frozenset[str] = frozenset()
@@ -38,7 +36,7 @@ class Table:
     notes: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
-    habits: Habits = field(default_factory=Habits)
+    conventions: FileConventions = field(default_factory=FileConventions)
 
 
 class Notes:
@@ -55,9 +53,9 @@ class Notes:
         if subject is not None:
             subjects.append(subject)
 
-    def habits(self, frame: pd.DataFrame) -> Habits:
+    def conventions(self, frame: pd.DataFrame) -> FileConventions:
         kinds = frame.dtypes.items()
-        return Habits(
+        return FileConventions(
             frozenset(name for name, dtype in kinds if isinstance(dtype, pd.StringDtype)),
             frozenset(name for name, first in self.day_first.items() if not first),
             frozenset(name for name, first in self.day_first.items() if first),
@@ -70,29 +68,3 @@ class Notes:
             for (text, doubt), subjects in self._subjects.items()
             if doubt or not only_doubts
         )
-
-
-def quoted(value: object) -> str:
-    """A name or cell in quotes, on one line and of bounded length."""
-    text = " ".join(str(value).splitlines())
-    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[: _LONGEST_QUOTE - 3]}..."'
-
-
-def listing(items: Iterable[str], total: int | None = None) -> str:
-    """The first few items as "a, b and c", and how many of `total` are left out."""
-    every = list(items)
-    shown = every[:_MOST_NAMED]
-    left_out = (total or len(every)) - len(shown)
-    if left_out:
-        shown.append(f"{left_out:,} more")
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
-def places(unit: str, numbers: Sequence[int | str]) -> str:
-    """Where in the file: "line 3", or "rows 4, 9 and 12"."""
-    plural = "" if len(numbers) == 1 else "s"
-    return f"{unit}{plural} {listing(map(str, numbers[:_MOST_NAMED]), len(numbers))}"

@@ -16,8 +16,9 @@ from tscp_core.sources.reading.cells import cleaned
 from tscp_core.sources.reading.grid import Grid
 from tscp_core.sources.reading.limits import check_shape
 from tscp_core.sources.reading.opening import ZIP_SIGNATURE
-from tscp_core.sources.reading.table import Notes, listing, quoted
+from tscp_core.sources.reading.table import Notes
 from tscp_core.sources.reading.workbook_archive import inspect_sheet, open_archive
+from tscp_core.wording import listing, quoted
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook

@@ -15,7 +15,8 @@ from xml.parsers import expat
 from tscp_core.errors import InputError
 from tscp_core.sources.reading.limits import check_shape, check_unpacked_size
 from tscp_core.sources.reading.opening import SAVE_AS
-from tscp_core.sources.reading.table import Notes, places
+from tscp_core.sources.reading.table import Notes
+from tscp_core.wording import places
 
 _PIECE_BYTES = 2**22
 _ODS_CONTENT = "content.xml"

@@ -1,0 +1,122 @@
+"""Geometry: what its views share, and the plain view of the boxes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from pages.shared import controls, show
+from tscp_core import wording
+from tscp_core.errors import InputError
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.ranks import Array
+from tscp_core.plots import plane
+from tscp_core.plots.boxes import Outline
+from tscp_core.reports import sentences
+from tscp_core.runs.run import Run
+from tscp_core.runs.scenario import Scenario
+from tscp_core.teaching.geometry import Geometry
+
+LAYERS = {
+    "residuals": "Residuals",
+    "grid": "Grid",
+    "local": "Local sets",
+    "mean": "Mean cell",
+    "gwc": "GWC",
+    "lwc": "TSCP (LWC)",
+    "full": "Full-conformal set",
+    "others": "Other methods",
+    "test": "Test rows",
+}
+_USUAL_LAYERS = ("residuals", "grid", "local", "mean", "gwc", "lwc")
+
+
+class Canvas:
+    """The residuals in use, which may be edited ones, and the boxes calibrated on them."""
+
+    def __init__(
+        self, scenario: Scenario, run: Run, residuals: Array, shown: tuple[int, ...]
+    ) -> None:
+        self.scenario, self.run = scenario, run
+        self.geometry = Geometry(residuals, scenario.alpha, run.targets, shown)
+        self._boxes: dict[str, Calibration] = {}
+        self._refusals: list[str] = []
+
+    def box(self, method: str) -> Calibration:
+        if method not in self._boxes:
+            residuals = self.geometry.residuals
+            self._boxes[method] = self.run.calibrate(method, self.scenario.alpha, residuals)
+        return self._boxes[method]
+
+    def sides(self, layers: Sequence[str]) -> dict[str, Array]:
+        """The thresholds of the methods that these layers show."""
+        by_layer = {
+            "gwc": ["tscp-gwc"],
+            "lwc": ["tscp"],
+            "full": ["tscp-exact"],
+            "others": [key for key in self.scenario.methods if key not in ("tscp", "tscp-gwc")],
+        }
+        sides = {}
+        for method in (key for layer, keys in by_layer.items() if layer in layers for key in keys):
+            try:
+                sides[method] = self.box(method).thresholds
+            except InputError as error:
+                self._refusals.append(str(error))
+        return sides
+
+    def cautions(self) -> list[str]:
+        notes = [note for box in self._boxes.values() for note in box.notes]
+        return [*self.run.source.caveats, *self._refusals, *sentences.beyond_labels(notes)]
+
+    def scene(self, layers: Sequence[str], geometry: Geometry | None = None) -> plane.Scene:
+        geometry, sides = geometry or self.geometry, self.sides(layers)
+        frame = plane.full_frame(geometry, [self.box("tscp-gwc").thresholds, *sides.values()])
+        floor = np.full(len(geometry.targets), -np.inf if self.run.kind.signed else 0.0)
+        outlines = [
+            Outline.of_method(key, geometry.rectangle(floor, thresholds), open_below=True)
+            for key, thresholds in sides.items()
+        ]
+        test = None
+        if "test" in layers:
+            residuals, box = self.run.test.residuals, self.box("tscp")
+            test = residuals, box.covers(residuals), box.thresholds
+        return plane.Scene(geometry, frame, layers, outlines, test)
+
+    def summary(self) -> str:
+        tscp, geometry = self.box("tscp"), self.geometry
+        if geometry.grid is None:
+            level = wording.level(self.scenario.coverage)
+            return f"With {geometry.n} calibration rows no finite box can promise {level}."
+        sides = " by ".join(wording.number(tscp.thresholds[j]) for j in geometry.shown)
+        return (
+            f"TSCP, {sides}, is the box around the shaded local sets. GWC, the simpler box that "
+            f"allows for the worst case anywhere, is {geometry.gap(tscp.thresholds)}."
+        )
+
+    def select_cell(self, x: float, y: float) -> None:
+        numbers = self.geometry.cell_at((x, y))
+        controls.assign(geometry="cell", **dict(zip(("cell_x", "cell_y"), numbers, strict=False)))
+
+
+def draw_boxes(canvas: Canvas) -> None:
+    show.say(canvas.summary())
+    left, right = st.columns([2, 1])
+    scene = canvas.scene(choose_layers())
+    with left:
+        show.chart(plane.plane_figure(scene, aim="cell"), "plane", canvas.select_cell)
+    if canvas.geometry.grid is None:
+        return
+    with right:
+        corners = canvas.box("tscp").thresholds, canvas.box("tscp-gwc").thresholds
+        frame = plane.corner_frame(canvas.geometry, *corners, scene.frame)
+        st.markdown("**The corner, enlarged**")
+        show.chart(plane.plane_figure(replace(scene, frame=frame), zoomed=True), "corner")
+        show.aside(
+            "A residual is how far a prediction was off. Click a cell to see why it is shaded."
+        )
+
+
+def choose_layers() -> tuple[str, ...]:
+    help = "What to draw. Other methods are those in the sidebar; test rows are judged by TSCP."
+    return controls.choices("layers", "Layers", help, LAYERS, _USUAL_LAYERS, pills=True)

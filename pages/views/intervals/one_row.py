@@ -1,0 +1,91 @@
+"""Intervals: one row under every method, with its inputs open to change."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.shared import controls, show
+from pages.shared.literal import literal
+from pages.shared.setup import Setup
+from pages.views.intervals.request import ask, targets_to_draw
+from tscp_core.errors import InputError
+from tscp_core.intervals.rows import methods_table, predict_rows
+from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text
+from tscp_core.plots.intervals import methods_figure
+from tscp_core.reports import sentences
+from tscp_core.runs.run import Run
+
+_MOST_EDITED = 8
+
+
+def draw(setup: Setup) -> None:
+    request = ask(setup)
+    run, scope = request.run, setup.scope
+    left, right = st.columns([3, 1], gap="medium")
+    with right:
+        help = "Its position among the rows to predict."
+        position = controls.number("row", "Position", help, 1, 1, len(request.rows))
+        row = request.rows.iloc[[position - 1]]
+        predict_rows(run, request.box(), row)  # names a missing column before any is edited
+        changes = _changes(run, row, scope)
+    if changes:
+        # The recorded outcome belongs to the row as it was.
+        row = row.drop(columns=list(run.targets), errors="ignore").copy()
+        for name, value in changes.items():
+            row[name] = value
+    by_method, refusals = {}, []
+    for method in dict.fromkeys([request.method, *setup.scenario.methods]):
+        try:
+            by_method[method] = predict_rows(run, request.box(method), row)
+        except InputError as error:
+            refusals.append(str(error))
+    with left:
+        picture = st.container()
+        targets = targets_to_draw(run.targets, scope)
+        with picture:
+            show.say(sentences.one_row(by_method[request.method], targets[0], edited=bool(changes)))
+            show.chart(methods_figure(by_method, targets), "row")
+        notes = [note for each in by_method.values() for note in each.notes]
+        show.warn([*refusals, *sentences.beyond_labels(notes)])
+    show.downloadable(methods_table(by_method), "row", setup.scenario.settings())
+
+
+def _changes(run: Run, row: pd.DataFrame, scope: str) -> dict[str, Any]:
+    source = run.source
+    given = source.predictions
+    inputs = row[list(dict.fromkeys(given.names))] if given else source.feature_columns.select(row)
+    chosen = controls.choices(
+        "edit",
+        "Inputs to change",
+        "Change a value below and watch the intervals move. Changes are not in the link.",
+        controls.names(list(inputs.columns)),
+        list(inputs.columns[:2]),
+        most=_MOST_EDITED,
+        scope=scope,
+        by_position=True,
+    )
+    changes = {}
+    for name in chosen:
+        before = None if inputs[name].isna().all() else inputs[name].iloc[0]
+        options: dict[str, Any] = {
+            "key": f"input {scope}{row.index[0]} {name} {before}",
+            "help": "Blank is missing.",
+        }
+        if holds_text(inputs[name]):
+            common = run.test.frame[name].value_counts().index[:MOST_CATEGORIES]
+            values = list(dict.fromkeys([before, *common]))
+            after = st.selectbox(literal(name), values, format_func=_shown, **options)
+        elif inputs[name].dtype.kind == "M":
+            before = before and before.tz_localize(None).floor("min")
+            after = pd.Timestamp(st.datetime_input(literal(name), before, **options))
+        else:
+            before = None if before is None else float(before)
+            after = st.number_input(literal(name), value=before, step=1.0, format="%.7g", **options)
+        if after != before and not (pd.isna(after) and before is None):
+            changes[name] = after
+    return changes
+
+
+def _shown(value: object) -> str:
+    return "(blank)" if value is None else str(value)

@@ -1,0 +1,64 @@
+"""Intervals: taking the calibration away, and bringing one back."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.shared import controls, roles, show, uploads
+from pages.shared.setup import Setup, Waiting
+from pages.views.intervals.request import ask
+from pages.views.intervals.rows import present
+from tscp_core import wording
+from tscp_core.intervals.rows import apply_saved, saved_conventions, saved_kind, saved_targets
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.registry import marked_label
+from tscp_core.reports import snippet
+from tscp_core.reports.export import spreadsheet_csv
+from tscp_core.sources.predictions import UNSEEN_ROWS
+from tscp_core.wording import listing, quoted
+
+
+def draw_save(setup: Setup) -> None:
+    request = ask(setup)
+    run, box = request.run, request.box()
+    show.say(_describe(box))
+    show.download("Download calibration", box.to_json, "calibration.json", type="primary")
+    show.aside(
+        "The file holds the thresholds, limits and group names, but not the model: it applies to "
+        "new predictions from the same model."
+    )
+    holds_rows = ["A saved LWC union holds the calibration residuals themselves."]
+    show.warn([*box.notes, *(holds_rows if box.method == "tscp-lwc" else [])])
+    st.markdown("##### Reproduce it in Python")
+    with st.container(horizontal=True):
+        for name, frame in snippet.residual_tables(run, box).items():
+            show.download(f"Download `{name}`", partial(spreadsheet_csv, frame), name)
+    st.code(snippet.snippet(run, box), "python", wrap_lines=True)
+
+
+def draw_load(setup: Setup) -> None:
+    left, right = st.columns(2)
+    with left:
+        saved = uploads.uploader("saved", "Saved calibration", "A calibration.json file.")
+    box = Calibration.from_json(saved.content) if saved else None
+    with right:
+        table = uploads.further_table("predicted", "File of predictions", saved_conventions(box))
+    if box:
+        show.aside(_describe(box))
+    if saved is None or box is None or table is None:
+        raise Waiting("Upload a saved calibration, and predictions from the model it was made for.")
+    targets, scope = saved_targets(box), f"{saved.digest}/"
+    with controls.folded("Prediction columns", "pairing"):
+        columns = list(table.frame.columns)
+        paired = roles.prediction_columns(columns, targets, saved_kind(box), scope, "saved_")
+    present(apply_saved(box, table.frame, paired), box, scope)
+    show.aside(UNSEEN_ROWS)
+
+
+def _describe(box: Calibration) -> str:
+    groups = f", within groups of {quoted(box.group_column)}" if box.group_column else ""
+    return (
+        f"{marked_label(box.method)} at {wording.level(1 - box.alpha)} for "
+        f"{listing(map(quoted, saved_targets(box)))}, from the {saved_kind(box)} residuals of "
+        f"{box.rows:,} rows{groups}."
+    )

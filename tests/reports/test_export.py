@@ -1,0 +1,53 @@
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+
+from tests.tables import scenario_of, shops
+from tscp_core.intervals.groups_and_limits import calibrate_for_use
+from tscp_core.intervals.rows import predict_rows
+from tscp_core.reports.export import intervals_csv, results_csv
+from tscp_core.runs.run import prepare
+
+RUN = prepare(scenario_of(shops(3000)))
+
+
+BOX = calibrate_for_use(RUN, "tscp", 0.1)
+
+
+def cells(content):
+    return list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def test_the_csv_keeps_every_row_and_column_and_no_formula():
+    rows = pd.DataFrame(
+        {
+            "region": ["=1+1", "-größe", "@x", "+1", "north"],
+            "size": [-1.5, np.nan, 2, 3, 4],
+            "=total": [1, 2, 3, np.nan, -5],
+            "cost_lower": list("abcde"),
+        }
+    )
+    content = intervals_csv(predict_rows(RUN, BOX, rows))
+    header, *body = cells(content)
+    assert content.startswith(b"\xef\xbb\xbf")
+    added = [f"{t}_{part}" for t in ("sales", "cost") for part in ("prediction", "lower", "upper")]
+    assert header == ["region", "size", "'=total", "cost_lower (input)", *added]
+    assert [line[:3] for line in body] == [
+        ["'=1+1", "-1.5", "1"],
+        ["'-größe", "", "2"],
+        ["'@x", "2.0", "3"],
+        ["'+1", "3.0", ""],
+        ["north", "4.0", "-5"],
+    ]
+    assert float(body[4][-2]) == predict_rows(RUN, BOX, rows).ends[4, 1, 0] < 0
+
+
+def test_a_volume_beyond_floats_is_written_out():
+    table = pd.DataFrame({"log_volume": [1000 * np.log(10) + np.log(2), np.inf]})
+    assert cells(results_csv(table, {"Seed": "1"})) == [
+        ["volume", "setting: Seed"],
+        ["2.000000000e+1000", "1"],
+        ["inf", "1"],
+    ]

@@ -1,0 +1,76 @@
+"""Each lesson's claim, by simulation through the lesson's own code."""
+
+import numpy as np
+import pytest
+
+from tscp_core import wording
+from tscp_core.teaching import lessons
+
+
+def rows(lesson):
+    return {row.method: row for row in lesson.evidence.table().itertuples()}
+
+
+@pytest.mark.parametrize("d", [2, 5, 12])
+def test_1_each_is_not_all(d):
+    lesson = lessons.each_is_not_all(d)
+    marginal, tscp = (lesson.evidence.outcomes[key] for key in ("marginal", "tscp"))
+    assert marginal.target_coverage.mean() == pytest.approx(0.9, abs=0.035)
+    assert marginal.coverage == pytest.approx(0.9**d, abs=0.07)
+    assert marginal.too_low
+    assert not tscp.too_low
+    assert wording.percent(marginal.coverage) in lesson.sentence
+
+
+def test_2_bonferroni_is_safe_and_wasteful():
+    independent, correlated, few, too_few = (
+        rows(lessons.bonferroni_wastes(*case))["bonferroni"]
+        for case in ((0.0, 500), (0.9, 500), (0.0, 75), (0.0, 30))
+    )
+    for wasteful in (correlated, few):
+        assert wasteful.coverage_low > independent.coverage_high > 0.9
+        assert wasteful.width_ratio_low > independent.width_ratio_high
+    assert too_few.unbounded_share == 1
+
+
+def test_3_one_noisy_target_widens_the_quiet_one_unless_standardized():
+    equal, noisy = (lessons.one_noisy_target(spread).evidence.outcomes for spread in (1.0, 10.0))
+    assert noisy["unscaled"].half_widths[1] > 5 * equal["unscaled"].half_widths[1]
+    assert noisy["tscp"].half_widths[1] == pytest.approx(equal["tscp"].half_widths[1])
+
+
+def test_4_reuse_under_covers_and_splitting_widens():
+    result = rows(lessons.reuse_or_split(30))
+    assert [row.too_low for row in result.values()] == [False, True, False]
+    assert result["tscp-split"].width_ratio_low > 1
+
+
+def test_5_the_worst_cases_hold_whatever_the_oracle_accepts():
+    accepted = []
+    for seed in range(60):
+        oracles = lessons.joining_in("local", 1, seed).evidence
+        tscp, gwc = (oracles.comparison.outcomes[k].box for k in ("tscp", "tscp-gwc"))
+        inside = (oracles.points <= oracles.boxes).all(axis=1)
+        assert (oracles.boxes <= gwc.thresholds * (1 + 1e-9)).all()
+        assert tscp.covers(oracles.points[inside]).all()
+        assert (tscp.thresholds <= gwc.thresholds).all()
+        accepted.append(inside.mean())
+    assert np.mean(accepted) == pytest.approx(19 / 21, abs=0.03)
+
+
+def test_6_draws_vary_and_their_average_holds():
+    few, many = (lessons.an_average(n, lessons.MOST_DRAWS).evidence for n in (20, 200))
+    for coverage in (few, many):
+        assert 0.2 < (coverage < 0.9).mean() < 0.6
+        assert coverage.mean() > 0.9 - 3 * coverage.std() / lessons.MOST_DRAWS**0.5
+    assert few.std() > 2 * many.std()
+    assert np.array_equal(lessons.an_average(20, 7).evidence, few[:7])
+
+
+def test_7_only_drift_costs_the_guarantee():
+    table = lessons.what_breaks("drift", 1.0).evidence
+    holds = table.coverage > 0.89
+    even = (table.coverage - table.top_quarter).abs() < 0.02
+    assert holds.to_dict() == {"calm": True, "outliers": True, "uneven": True, "drift": False}
+    assert even.to_dict() == {"calm": True, "outliers": True, "uneven": False, "drift": True}
+    assert table.width_ratio["outliers"] > 1.3

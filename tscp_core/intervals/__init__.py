@@ -1,0 +1,1 @@
+"""The analyst's job: intervals for rows, and the checks on them."""

@@ -1,0 +1,117 @@
+"""The residual kinds: each is a small class that learns a band, and a row of `RESIDUAL_KINDS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from tscp_core.errors import InputError
+from tscp_core.modeling.band import Band
+from tscp_core.modeling.scale import ScaleModel
+from tscp_core.modeling.training import Fitted, Training
+
+
+class BandModel(Protocol):
+    def band(self, features: Any) -> Band: ...
+
+    def held_out(self) -> Band:
+        """Each training row's band, as if the row had not been learned from."""
+
+
+@dataclass(frozen=True, eq=False)
+class Absolute:
+    mean: Fitted
+
+    @classmethod
+    def learn(cls, training: Training) -> "Absolute":
+        return cls(training.fit())
+
+    def band(self, features: Any) -> Band:
+        return Band.around(self.mean.predict(features))
+
+    def held_out(self) -> Band:
+        return Band.around(self.mean.held_out)
+
+
+@dataclass(frozen=True, eq=False)
+class Normalized:
+    mean: Fitted
+    scale: ScaleModel
+
+    @classmethod
+    def learn(cls, training: Training) -> "Normalized":
+        mean, (features, truth) = training.fit(), training.rows
+        return cls(mean, ScaleModel(features, np.abs(truth - mean.held_out), training.seed))
+
+    def band(self, features: Any) -> Band:
+        return Band.around(self.mean.predict(features), self.scale.predict(features))
+
+    def held_out(self) -> Band:
+        return Band.around(self.mean.held_out, self.scale.held_out)
+
+
+@dataclass(frozen=True, eq=False)
+class Quantile:
+    lower: Fitted
+    upper: Fitted
+
+    @classmethod
+    def learn(cls, training: Training) -> "Quantile":
+        return cls(*map(training.fit, training.quantiles))
+
+    def band(self, features: Any) -> Band:
+        return Band.between(self.lower.predict(features), self.upper.predict(features))
+
+    def held_out(self) -> Band:
+        return Band.between(self.lower.held_out, self.upper.held_out)
+
+
+@dataclass(frozen=True)
+class ResidualKind:
+    """Pages, the command and the estimator know of a kind only what its row says.
+
+    Attributes:
+        roles: the columns that a table of predictions has for each target.
+        of_columns: the band from those, given as one (m, d) array a role.
+        one_width: whether every row gets the prediction ± the threshold.
+        of_quantiles: whether the model predicts two quantiles in place of the mean.
+        signed: whether residuals can be negative.
+    """
+
+    key: str
+    label: str
+    learn: Callable[[Training], BandModel]
+    roles: tuple[str, ...] = ("prediction",)
+    of_columns: Callable[..., Band] = Band.around
+    one_width: bool = False
+    of_quantiles: bool = False
+    signed: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the key alone, so that rows can gain fields."""
+        return find_kind, (self.key,)
+
+
+_ROWS = (
+    ResidualKind("absolute", "Absolute", Absolute.learn, one_width=True),
+    ResidualKind("normalized", "Normalized", Normalized.learn, ("prediction", "scale")),
+    ResidualKind(
+        "quantile",
+        "Quantile (CQR)",
+        Quantile.learn,
+        ("lower", "upper"),
+        Band.between,
+        of_quantiles=True,
+        signed=True,
+    ),
+)
+RESIDUAL_KINDS = {kind.key: kind for kind in _ROWS}
+
+
+def find_kind(key: object) -> ResidualKind:
+    if not isinstance(key, str) or key not in RESIDUAL_KINDS:
+        raise InputError(
+            f"There is no residual kind {key!r}. Choose one of: {', '.join(RESIDUAL_KINDS)}."
+        )
+    return RESIDUAL_KINDS[key]

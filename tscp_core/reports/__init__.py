@@ -1,0 +1,1 @@
+"""Results as sentences, tables for readers, and files."""

@@ -1,0 +1,162 @@
+"""What a result shows, in a sentence. These are plain text, and may hold users' column names."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.rows import Intervals
+from tscp_core.methods.calibrate import NO_GUARANTEE
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.registry import METHODS, marked_label
+from tscp_core.runs.coverage_law import coverage_quantiles, sizing_rows, wilson_interval
+from tscp_core.runs.outcomes import Comparison, Outcome
+from tscp_core.studies.study import Study
+from tscp_core.wording import counted, listing
+
+
+def overview(comparison: Comparison) -> str:
+    lead, d = comparison.outcomes[comparison.lead], len(comparison.run.targets)
+    level, label = wording.level(1 - lead.box.alpha), METHODS[comparison.lead].label
+    if d == 1:
+        task = (
+            f"A model predicts one number. We want an interval that holds it {level} of the time."
+        )
+    else:
+        task = (
+            f"A model predicts {d} numbers at once. We want an interval for each, such that all of "
+            f"them hold together {level} of the time."
+        )
+    learned = f"From the model's errors on {lead.box.rows:,} rows, {label}"
+    if not lead.bounded:
+        return f"{task} {learned} can promise that only with unbounded intervals."
+    hits = f"{int(lead.covered.sum()):,} of {counted(len(lead.covered), 'new row')}"
+    return f"{task} {learned} sized the box below, and it caught {hits}."
+
+
+def uncertainty(outcome: Outcome) -> str:
+    box, m = outcome.box, len(outcome.covered)
+    if not outcome.bounded:
+        return "An unbounded interval always holds, and says nothing."
+    interval = wording.percent_range(*wilson_interval(outcome.coverage, m))
+    luck = coverage_quantiles(sizing_rows(box.method, box.rows), box.alpha, m, 0.05, 0.95)
+    return (
+        f"Measured on {m:,} rows, so really {interval}. Had {box.rows:,} other rows sized the box, "
+        f"it would usually be {wording.percent_range(*luck)}."
+    )
+
+
+def cautions(comparison: Comparison, methods: Sequence[str]) -> list[str]:
+    """Why a method did not run, what its notes say, and what voids the guarantee here."""
+    notes = [note for key in methods for note in comparison.outcomes[key].box.notes]
+    notes = beyond_labels(notes) if len(methods) > 1 else notes
+    return [*comparison.run.source.caveats, *comparison.refusals.values(), *notes]
+
+
+def beyond_labels(notes: Sequence[str]) -> list[str]:
+    """Where methods stand side by side, their labels already say which have no guarantee."""
+    return [note for note in notes if not note.endswith(NO_GUARANTEE)]
+
+
+def each_target(comparison: Comparison) -> str:
+    lead = comparison.outcomes[comparison.lead]
+    shares, widths = lead.target_coverage, lead.half_widths
+    return (
+        f"Under {METHODS[comparison.lead].label}, a single target is inside "
+        f"{wording.percent_range(shares.min(), shares.max())} of the time, and all together "
+        f"{wording.percent(lead.coverage)}. Its narrowest half-width is "
+        f"{wording.number(widths.min())} and its widest {wording.number(widths.max())}."
+    )
+
+
+def pinned(widths: pd.DataFrame) -> str:
+    names = widths.Scenario.unique()
+    if len(names) == 1:
+        return "Pin this scenario, then change anything in the sidebar to see what it does."
+    last = widths[widths.Scenario == names[-1]]
+    shared = last[last.target.isin(widths.target[widths.Scenario == names[0]])]
+    if shared.empty:
+        return f"{names[-1]} and {names[0]} have no target in common."
+    changes = (f"{wording.width_change(r.width_ratio)} in {r.target}" for r in shared.itertuples())
+    first = widths[widths.Scenario == names[0]]
+    return (
+        f"From {names[0]} to {names[-1]}, the intervals become {listing(changes)}, and coverage "
+        f"goes from {wording.percent(first.coverage.iloc[0])} to "
+        f"{wording.percent(last.coverage.iloc[0])}."
+    )
+
+
+def intervals(result: Intervals, box: Calibration) -> str:
+    rows, known = counted(len(result.frame), "row"), int(result.known.sum())
+    start = f"{marked_label(box.method)} at {wording.level(1 - box.alpha)}, for {rows}."
+    if unbounded := int(np.isinf(result.ends).any(axis=(1, 2)).sum()):
+        start += f" Unbounded in {unbounded:,} of them."
+    if not known:
+        return f"{start} Their actual values are not all known."
+    share = float(result.covered[result.known].mean())
+    interval = wording.percent_range(*wilson_interval(share, known))
+    return (
+        f"{start} Of the {known:,} with known values, {wording.percent(share)} have all targets "
+        f"inside ({interval})."
+    )
+
+
+def one_row(result: Intervals, target: int, *, edited: bool) -> str:
+    lower, upper = result.ends[0, target]
+    span = f"from {wording.measure(lower)} to {wording.measure(upper)}"
+    if math.isinf(lower) and math.isinf(upper):
+        span = wording.UNBOUNDED
+    row = f"Row {result.frame.index[0] + 1:,}{', as changed' * edited}"
+    return f"{row}: the interval for {result.targets[target]} is {span}."
+
+
+def one_split(comparison: Comparison, table: pd.DataFrame) -> str:
+    start = f"On this split of {counted(len(comparison.run.test.truth), 'test row')}"
+    return f"{start}, {_shortfall(table)} {_narrowest(table, comparison.reference)}"
+
+
+def many_trials(study: Study, table: pd.DataFrame) -> str:
+    start = f"Over {study.trials:,} trials"
+    return f"{start}, {_shortfall(table)} {_narrowest(table, study.reference)}"
+
+
+def sweep(table: pd.DataFrame, *, ordered: bool) -> str:
+    """From the first value to the last or, if they have no order, from widest to narrowest."""
+    rows = table[table.method == table.method.iloc[0]]
+    rows = rows if ordered else rows.sort_values("half_width", ascending=False)
+    first, last = rows.iloc[0], rows.iloc[-1]
+    covers = wording.percent_range(rows.coverage.min(), rows.coverage.max())
+    widths = f"{wording.number(first.half_width)} to {wording.number(last.half_width)}"
+    return (
+        f"Going from {first.value} to {last.value} takes the typical half-width of "
+        f"{METHODS[first.method].label} from {widths}. Along the way it covers {covers}."
+    )
+
+
+def _shortfall(table: pd.DataFrame) -> str:
+    low = [METHODS[key].label for key in table.method[table.too_low]]
+    if not low:
+        return "no method covers less than luck explains."
+    return f"{listing(low)} cover{'s' * (len(low) == 1)} less than luck explains."
+
+
+def _narrowest(table: pd.DataFrame, reference: str) -> str:
+    fair = table[[METHODS[key].guarantee for key in table.method]]
+    if "unbounded_share" in table:
+        fair = fair[fair.unbounded_share == 0]
+    fair = fair[fair.width_ratio < math.inf]
+    # A difference too small to write is a tie, which the reference wins.
+    fair = fair.iloc[np.lexsort([fair.method != reference, fair.width_ratio.round(3)])]
+    if fair.empty:
+        return "No chosen method has both a guarantee and bounded intervals."
+    best, against = fair.iloc[0], METHODS[reference].label
+    start = f"Of those with a guarantee, {METHODS[best.method].label} is the narrowest"
+    if best.method != reference:
+        return f"{start}: {wording.wider_than(best.width_ratio, against)}."
+    if len(fair) == 1:
+        return f"{start}."
+    widest = fair.iloc[-1]
+    change = wording.width_change(widest.width_ratio)
+    return f"{start}, and {METHODS[widest.method].label} is {change}."

@@ -1,0 +1,73 @@
+"""Tables of results with headings and numbers for people."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.methods.registry import marked_label
+
+
+def _count(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+def _difference(value: float) -> str:
+    return f"{value:+.1f}" if math.isfinite(value) else "one is unbounded"
+
+
+_COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "n": ("Calibration rows", _count),
+    "d": ("Targets", _count),
+    "degrees_of_freedom": ("Degrees of freedom", "{:g}".format),
+    "method": ("Method", marked_label),
+    "target": ("Target", str),
+    "rows": ("Rows", _count),
+    "coverage": ("Coverage", wording.percent),
+    "too_low": ("Lower than luck explains", lambda low: "yes" if low else "no"),
+    "coverage_sd": ("Its SD", wording.percent),
+    "expected_sd": ("SD in theory", wording.percent),
+    "published_coverage": ("Published coverage", wording.percent),
+    "coverage_difference": ("Coverage gap (SE)", _difference),
+    "width_ratio": ("Width", wording.width_change),
+    "narrower_share": ("Narrower in", wording.percent),
+    "half_width": ("Half-width", wording.number),
+    "unbounded_share": ("Unbounded in", wording.percent),
+    "log_volume": ("Volume", wording.volume),
+    "log_median_volume": ("Median volume", wording.volume),
+    "log_geometric_mean_volume": ("Geometric-mean volume", wording.volume),
+    "log_published_volume": ("Published volume", wording.volume),
+    "volume_difference": ("Volume gap (SE)", _difference),
+    "seconds": ("Time per call", lambda seconds: f"{wording.number(1000 * seconds)} ms"),
+    "mean_absolute_error": ("Mean absolute error", wording.number),
+    "root_mean_square_error": ("Root mean square error", wording.number),
+    "variance_explained": ("Variance explained", wording.percent),
+    "rows_for_finite": ("Rows for a finite box", _count),
+    "rows_for_margin": ("Rows for the margin", _count),
+    "accuracy": ("How exact the last figure is", str),
+    "value": ("Value", str),
+    "target_coverage": ("Target coverage", wording.level),
+    "prediction": ("Prediction", wording.measure),
+    "lower": ("Lower", wording.measure),
+    "upper": ("Upper", wording.measure),
+    "actual": ("Actual", wording.measure),
+}
+_LEFT_TO_THE_CSV = ("_low", "_high", "volume_sd", "published_coverage_sd", "trials", "experiment")
+
+
+def for_readers(table: pd.DataFrame) -> pd.DataFrame:
+    """All text. A column that is not known here keeps its name and its values."""
+    columns = {}
+    for name, column in table.items():
+        if name not in _COLUMNS and name.endswith(_LEFT_TO_THE_CSV):
+            continue
+        heading, write = _COLUMNS.get(name, (name, str))
+        if name == "log_volume" and "log_volume_sd" in table:
+            heading = "Mean volume"
+        columns[heading] = ["–" if pd.isna(value) else write(value) for value in column]
+        if name == "coverage" and "coverage_low" in table:
+            ends = zip(table.coverage_low, table.coverage_high, strict=True)
+            columns["95% interval"] = [wording.percent_range(*pair) for pair in ends]
+    return pd.DataFrame(columns)

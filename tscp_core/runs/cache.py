@@ -1,0 +1,27 @@
+"""A small cache that threads can share."""
+
+from collections.abc import Callable, Hashable
+from threading import Lock
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+
+class RecentCache:
+    """Keeps the values last asked for, up to a number."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._lock = Lock()
+        self._entries: dict[Hashable, tuple[Lock, list[Any]]] = {}
+
+    def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        with self._lock:
+            making, made = self._entries[key] = self._entries.pop(key, (Lock(), []))
+            if len(self._entries) > self._size:
+                del self._entries[next(iter(self._entries))]
+        # A redraw that starts while a model is being fitted waits for it, and fits no second one.
+        with making:
+            if not made:
+                made.append(make())
+        return made[0]

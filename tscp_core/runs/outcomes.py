@@ -1,0 +1,147 @@
+"""Every chosen method on the same residuals, judged on the test rows."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.errors import InputError
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.fixed_shape import log_product
+from tscp_core.methods.ranks import Array, Mask
+from tscp_core.runs.coverage_law import is_too_low, sizing_rows, wilson_interval
+from tscp_core.runs.run import Run
+
+REFERENCE = "tscp"
+PICKING_CAUTION = (
+    "Choose the method before you look: picking the smallest box after seeing it is outside the "
+    "guarantee."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`half_widths` are means over the test rows, in the targets' units."""
+
+    box: Calibration
+    covered: Mask
+    target_coverage: Array
+    half_widths: Array
+    log_volume: float
+    seconds: float
+
+    @property
+    def coverage(self) -> float:
+        return np.count_nonzero(self.covered) / len(self.covered)
+
+    @property
+    def bounded(self) -> bool:
+        return self.log_volume < math.inf
+
+    @property
+    def too_low(self) -> bool:
+        rows = sizing_rows(self.box.method, self.box.rows)
+        return is_too_low(self.coverage, rows, self.box.alpha, len(self.covered))
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`outcomes` holds TSCP's too, chosen or not. `refusals` says why a method cannot run."""
+
+    run: Run
+    methods: tuple[str, ...]
+    outcomes: dict[str, Outcome]
+    refusals: dict[str, str]
+
+    @property
+    def lead(self) -> str:
+        """The method to show where there is room for one."""
+        return self.methods[0] if self.methods else REFERENCE
+
+    @property
+    def reference(self) -> str:
+        """What widths are set against: TSCP, unless it is unbounded and another method is not."""
+        return next((key for key, outcome in self.outcomes.items() if outcome.bounded), REFERENCE)
+
+    def table(self) -> pd.DataFrame:
+        reference, rows = self.outcomes[self.reference], []
+        for method in self.methods or (REFERENCE,):
+            outcome = self.outcomes[method]
+            low, high = wilson_interval(outcome.coverage, len(outcome.covered))
+            ratio = width_ratio(
+                outcome.log_volume, outcome.half_widths, reference.log_volume, reference.half_widths
+            )
+            rows.append(
+                {
+                    "method": method,
+                    "coverage": outcome.coverage,
+                    "coverage_low": low,
+                    "coverage_high": high,
+                    "too_low": outcome.too_low,
+                    "width_ratio": ratio,
+                    "log_volume": outcome.log_volume,
+                }
+            )
+        return pd.DataFrame(rows)
+
+    def target_table(self) -> pd.DataFrame:
+        rows = []
+        for method in self.methods or (REFERENCE,):
+            outcome = self.outcomes[method]
+            for j, target in enumerate(self.run.targets):
+                share = outcome.target_coverage[j]
+                interval = wilson_interval(share, len(outcome.covered))
+                rows.append((method, target, share, *interval, outcome.half_widths[j]))
+        columns = ["method", "target", "coverage", "coverage_low", "coverage_high", "half_width"]
+        return pd.DataFrame(rows, columns=columns)
+
+
+def compare(run: Run, methods: Iterable[str], alpha: float) -> Comparison:
+    chosen = tuple(dict.fromkeys(methods))
+    outcomes, refusals = {REFERENCE: evaluate(run, REFERENCE, alpha)}, {}
+    for method in chosen:
+        try:
+            outcomes[method] = outcomes.get(method) or evaluate(run, method, alpha)
+        except InputError as error:
+            refusals[method] = str(error)
+    return Comparison(run, tuple(key for key in chosen if key in outcomes), outcomes, refusals)
+
+
+def evaluate(run: Run, method: str, alpha: float) -> Outcome:
+    run.method_inputs(method)  # the model's work, which must not count as the method's time
+    start = perf_counter()
+    box = run.calibrate(method, alpha)
+    seconds = perf_counter() - start
+    test = run.test
+    inside = test.residuals <= box.thresholds
+    is_union = box.union_residuals is not None
+    if run.kind.one_width:
+        half_widths = box.thresholds
+    else:
+        half_widths = test.band.half_widths(box.thresholds).mean(axis=0)
+    log_volume = log_product(half_widths)
+    if is_union and box.log_volume is not None:
+        log_volume = box.log_volume + log_product(test.band.up.mean(axis=0))
+    covered = box.covers(test.residuals) if is_union else np.all(inside, axis=1)
+    return Outcome(box, covered, inside.sum(axis=0) / len(inside), half_widths, log_volume, seconds)
+
+
+def width_ratio(
+    log_volume: float, half_widths: Array, other_log_volume: float, other_half_widths: Array
+) -> float:
+    """The d-th root of the ratio of volumes. NaN where the other's is unbounded or zero."""
+    if log_volume == math.inf:
+        return math.inf
+    if math.isfinite(log_volume - other_log_volume):
+        return math.exp((log_volume - other_log_volume) / len(half_widths))
+    # A target of zero width in both boxes must not wipe out the comparison of the rest.
+    either = (half_widths > 0) | (other_half_widths > 0)
+    if not either.any():
+        return 1.0
+    other = log_product(other_half_widths[either])
+    if not math.isfinite(other):
+        return math.nan
+    return math.exp((log_product(half_widths[either]) - other) / len(half_widths))

@@ -1,0 +1,78 @@
+"""Everything that decides a result."""
+
+from dataclasses import dataclass, field, replace
+
+from tscp_core import wording
+from tscp_core.methods import checks
+from tscp_core.methods.ranks import complement
+from tscp_core.methods.registry import find_method
+from tscp_core.modeling.kinds import ResidualKind
+from tscp_core.modeling.models import Model
+from tscp_core.modeling.splits import Sizes
+from tscp_core.sources.simulator import SIMULATED_ROWS, Simulator
+from tscp_core.sources.source import Source
+
+USUAL_METHODS = ("tscp", "tscp-gwc", "unscaled", "bonferroni", "point-chr", "marginal")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The defaults are the dashboard's. At this seed the GWC and LWC boxes visibly differ."""
+
+    source: Source = field(default_factory=Simulator)
+    model: Model = field(default_factory=Model)
+    sizes: Sizes = field(default_factory=lambda: Sizes(20, SIMULATED_ROWS, SIMULATED_ROWS))
+    alpha: float = 0.1
+    methods: tuple[str, ...] = USUAL_METHODS
+    seed: int = 11
+
+    def __post_init__(self) -> None:
+        checks.as_fraction(self.alpha, "alpha", 0.1)
+        checks.as_seed(self.seed)
+        for method in self.methods:
+            find_method(method)
+
+    @property
+    def coverage(self) -> float:
+        return complement(self.alpha)
+
+    @property
+    def trains(self) -> bool:
+        return self.source.predictions is None
+
+    @property
+    def kind(self) -> ResidualKind:
+        return (self.source.predictions or self.model).kind
+
+    @property
+    def sampling(self) -> "Scenario":
+        """What decides the residuals: the same for any level and methods."""
+        return replace(self, alpha=0.1, methods=())
+
+    def with_calibration_rows(self, rows: int) -> "Scenario":
+        return replace(self, sizes=replace(self.sizes, calibration=rows))
+
+    def with_source(self, **changes: object) -> "Scenario":
+        return replace(self, source=replace(self.source, **changes))  # type: ignore[type-var]
+
+    def settings(self) -> dict[str, str]:
+        """The scenario in words, for comparing two and for keeping beside a table."""
+        described: dict[str, object] = {
+            "Data": self.source.name,
+            **self.source.settings(),
+            "Model": self.model.family.label if self.trains else "Predictions in the file",
+        }
+        if self.trains:
+            values = self.model.values
+            described |= {s.label: values[s.key] for s in self.model.family.settings}
+            described["Training rows"] = self.sizes.training or "the rest"
+            if self.kind.of_quantiles:
+                described["Quantiles"] = " and ".join(map(wording.level, self.model.quantiles))
+        described |= {
+            "Residuals": self.kind.label,
+            "Calibration rows": self.sizes.calibration,
+            "Test rows": self.sizes.test,
+            "Target coverage": wording.level(self.coverage),
+            "Seed": self.seed,
+        }
+        return {name: str(value) for name, value in described.items()}

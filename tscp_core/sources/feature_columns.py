@@ -1,0 +1,63 @@
+"""A model's features by name and type: all that it needs to know of the table it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from tscp_core.errors import InputError
+from tscp_core.sources.reading import is_mostly_numeric
+from tscp_core.wording import listing, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureColumns:
+    """`holds` says for each name whether it holds numbers, dates or text."""
+
+    holds: dict[str, str]
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, names: Sequence[str]) -> "FeatureColumns":
+        columns = ((name, frame[name]) for name in names)
+        return cls(
+            {name: "numbers" if is_mostly_numeric(c) else _kind(c.dtype) for name, c in columns}
+        )
+
+    def select(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """These columns of any rows, in order and typed as they were."""
+        names = list(self.holds)
+        require_columns(frame, names)
+        inputs = frame if frame.columns.tolist() == names else frame[names]
+        for (name, kind), dtype in zip(self.holds.items(), inputs.dtypes.tolist(), strict=True):
+            if kind not in ("text", _kind(dtype)):
+                inputs = inputs.copy(deep=False)
+                inputs[name] = _retyped(frame[name], kind)
+        return inputs
+
+
+def require_columns(frame: pd.DataFrame, names: Sequence[str]) -> None:
+    if missing := [quoted(name) for name in names if name not in frame.columns]:
+        raise InputError(
+            f"The file has no column {listing(missing)}. Its columns are "
+            f"{listing(map(quoted, frame.columns))}: check the spelling, or add what is missing."
+        )
+
+
+def _kind(dtype: np.dtype) -> str:
+    if types.is_numeric_dtype(dtype):
+        return "numbers"
+    return "dates" if types.is_datetime64_any_dtype(dtype) else "text"
+
+
+def _retyped(column: pd.Series, kind: str) -> pd.Series:
+    """Stray words among numbers become missing, as the reader's note on them says."""
+    if column.dtype != object and column.notna().any():
+        raise InputError(
+            f"{quoted(column.name)} holds {_kind(column.dtype)} here, but {kind} in the table that "
+            "the model was fitted on. Correct the column."
+        )
+    if kind == "dates":
+        return pd.to_datetime(column, errors="coerce", format="ISO8601")
+    return pd.to_numeric(column.astype(object), errors="coerce").astype(np.float64)

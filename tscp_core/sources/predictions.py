@@ -1,0 +1,92 @@
+"""Predictions that a table already holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Array
+from tscp_core.modeling.band import Band
+from tscp_core.modeling.kinds import RESIDUAL_KINDS, ResidualKind
+from tscp_core.sources.pairing import Pairing
+from tscp_core.sources.reading import numeric_column
+from tscp_core.wording import quoted
+
+UNSEEN_ROWS = "The predictions must come from a model that never saw these rows."
+
+
+def numeric_columns(frame: pd.DataFrame, names: Sequence[str]) -> Array:
+    return np.column_stack([numeric_column(frame, name) for name in names])
+
+
+@dataclass(frozen=True)
+class PredictionColumns:
+    """For each of the residual kind's roles, one column a target."""
+
+    residual: str
+    by_role: tuple[tuple[str, ...], ...]
+
+    @classmethod
+    def checked(
+        cls, kind: str, targets: Sequence[str], by_role: Sequence[Sequence[str | None]]
+    ) -> "PredictionColumns":
+        for role, names in zip(RESIDUAL_KINDS[kind].roles, by_role, strict=True):
+            for target, name in zip(targets, names, strict=True):
+                if name is None:
+                    raise InputError(
+                        f"No {role} column was found for {quoted(target)}. Choose one, or name it "
+                        f"{quoted(f'{target}_{role}')}."
+                    )
+                if name in targets:
+                    raise InputError(
+                        f"{quoted(name)} is both a target and a {role} column. Choose the column "
+                        "of actual values as the target."
+                    )
+        return cls(kind, tuple(tuple(map(str, names)) for names in by_role))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for names in self.by_role for name in names)
+
+    @property
+    def kind(self) -> ResidualKind:
+        return RESIDUAL_KINDS[self.residual]
+
+    @property
+    def training_residuals(self) -> Array:
+        raise InputError(
+            "Train-Shaped needs training rows, and a table of predictions has none. Use "
+            "TSCP-Exact or TSCP-Robust."
+        )
+
+    def band(self, frame: pd.DataFrame) -> Band:
+        band = self.kind.of_columns(*(numeric_columns(frame, names) for names in self.by_role))
+        if (band.up <= 0).any():
+            row, column = np.argwhere(band.up <= 0)[0]
+            raise InputError(
+                f"The scale {quoted(self.by_role[-1][column])} is {band.up[row, column]:g} in data "
+                f"row {frame.index[row] + 1}. Scales must be above zero: floor them at a small "
+                "positive value, or use absolute residuals."
+            )
+        return band
+
+
+def paired_by_name(
+    kind: str, targets: Sequence[str], columns: Sequence[str]
+) -> list[list[str | None]]:
+    pairing = Pairing(columns)
+    return [
+        [pairing.find(target, role) for target in targets] for role in RESIDUAL_KINDS[kind].roles
+    ]
+
+
+def predicted_targets(kind: str, columns: Sequence[str]) -> list[str]:
+    """The columns for which every role has a column of its own."""
+    pairing = Pairing(columns)
+    return [
+        name
+        for name in columns
+        if all(pairing.find(name, role) for role in RESIDUAL_KINDS[kind].roles)
+    ]

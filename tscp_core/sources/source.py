@@ -1,0 +1,72 @@
+"""What runs, studies and pages may ask of any source of rows."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import pandas as pd
+
+from tscp_core.methods.ranks import Array
+from tscp_core.modeling.splits import Sizes
+from tscp_core.modeling.training import Rows
+from tscp_core.sources.feature_columns import FeatureColumns
+from tscp_core.sources.predictions import PredictionColumns
+
+
+class Sample(NamedTuple):
+    """The training rows are the first of an order that the seed fixes, and are made on demand."""
+
+    training_count: int
+    training: Callable[[], Rows]
+    calibration: Rows
+    test: Rows
+
+
+class Source(Protocol):
+    """Hashable, and equal to another only if it gives the same rows."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def targets(self) -> tuple[str, ...]: ...
+    @property
+    def features(self) -> tuple[str, ...]: ...
+    @property
+    def feature_columns(self) -> FeatureColumns: ...
+    @property
+    def predictions(self) -> PredictionColumns | None: ...
+    @property
+    def split_column(self) -> str | None: ...
+    @property
+    def row_count(self) -> int | None:
+        """The usable rows. None if there are as many as are asked for."""
+
+    @property
+    def recorded_truth(self) -> Array:
+        """(rows, d) every target value on record, NaN where blank."""
+
+    @property
+    def rows_to_predict(self) -> pd.DataFrame: ...
+    @property
+    def dials(self) -> dict[str, float]:
+        """The fields that a sweep may change."""
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """Why the guarantee may not hold."""
+
+    @property
+    def remarks(self) -> tuple[str, ...]: ...
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+    def __hash__(self) -> int: ...
+    def settings(self) -> dict[str, object]: ...
+    def sample(self, sizes: Sizes, seed: int) -> Sample: ...
+    def with_targets(self, rows: Rows) -> pd.DataFrame: ...
+    def population(self, seed: int) -> Rows:
+        """Enough rows to stand for all. An `InputError` if there is no such thing."""
+
+    def check_repeatable(self) -> None:
+        """Refuse if another seed would give the same sample."""
+
+    def check_new_rows(self, frame: pd.DataFrame) -> None: ...

@@ -1,0 +1,196 @@
+"""A table together with the roles of its columns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
+from tscp_core.modeling.splits import Sizes, Split, split_by_group, split_in_order
+from tscp_core.modeling.training import Rows
+from tscp_core.sources.feature_columns import FeatureColumns, require_columns
+from tscp_core.sources.predictions import PredictionColumns, numeric_columns
+from tscp_core.sources.reading import (
+    column_warnings,
+    looks_like_identifier,
+    numeric_column,
+)
+from tscp_core.sources.source import Sample
+from tscp_core.wording import counted, listing, quoted
+
+MAX_TARGETS = 500
+SPLITS = {"random": "At random", "time": "In time order", "group": "By group"}
+_NOT_EXCHANGEABLE = (
+    "The guarantee needs calibration and new rows to be exchangeable. Later rows or other groups "
+    "may not be, so with this split coverage is something to check, not a promise. Rows that "
+    "resemble each other also make it less certain than the figures shown."
+)
+
+
+@dataclass(frozen=True)
+class TableSource:
+    """`identity` stands for the frame in comparisons, so it differs whenever the frame does.
+
+    A time split without a column follows the order of the rows.
+    """
+
+    frame: pd.DataFrame = field(compare=False, repr=False)
+    identity: str
+    name: str
+    targets: tuple[str, ...]
+    features: tuple[str, ...] = ()
+    predictions: PredictionColumns | None = None
+    split_kind: str = "random"
+    split_column: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.targets) <= MAX_TARGETS:
+            raise InputError(
+                f"{len(self.targets)} targets are chosen. Choose from 1 to {MAX_TARGETS} columns "
+                "of numbers to predict."
+            )
+        chosen = [*self.targets, *self.features]
+        require_columns(self.frame, [*chosen, *filter(None, [self.split_column])])
+        if len(set(chosen)) < len(chosen):
+            repeated = next(name for name in chosen if chosen.count(name) > 1)
+            raise InputError(f"{quoted(repeated)} is chosen twice. Give each column one role.")
+        if self.trains and not self.features:
+            raise InputError("No feature is chosen. Choose at least one column to predict from.")
+        if self.split_kind == "group" and self.split_column is None:
+            raise InputError("No column is chosen to split by. Choose the column of groups.")
+
+    @property
+    def trains(self) -> bool:
+        return self.predictions is None
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return () if self.split_kind == "random" else (_NOT_EXCHANGEABLE,)
+
+    @cached_property
+    def recorded_truth(self) -> Array:
+        """(rows, d), NaN where blank."""
+        return numeric_columns(self.frame, self.targets)
+
+    @cached_property
+    def blank_rows(self) -> Index:
+        return np.flatnonzero(np.isnan(self.recorded_truth).any(axis=1))
+
+    @cached_property
+    def usable_rows(self) -> Index:
+        usable = ~np.isnan(self.recorded_truth).any(axis=1)
+        if self.predictions:
+            usable &= self.predictions.band(self.frame).complete
+        return np.flatnonzero(usable)
+
+    @cached_property
+    def remarks(self) -> tuple[str, ...]:
+        """What the user should know about the rows and columns chosen."""
+        blank = len(self.blank_rows)
+        unpredicted = len(self.frame) - blank - len(self.usable_rows)
+        remarks = [
+            f"Left out of fitting and calibration: {counted(count, 'row')} with a blank {what}."
+            for count, what in ((blank, "target"), (unpredicted, "prediction"))
+            if count
+        ]
+        varied = [
+            quoted(name)
+            for name, kind in self.feature_columns.holds.items()
+            if kind == "text" and self.frame[name].nunique() > MOST_CATEGORIES
+        ]
+        if varied:
+            remarks.append(
+                f"In {listing(varied)} only the {MOST_CATEGORIES} commonest values are told apart."
+            )
+        return tuple(remarks)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(column_warnings(self.frame, self.targets, self.features))
+
+    @cached_property
+    def feature_columns(self) -> FeatureColumns:
+        return FeatureColumns.of(self.frame, self.features)
+
+    @property
+    def row_count(self) -> int:
+        return len(self.usable_rows)
+
+    @property
+    def rows_to_predict(self) -> pd.DataFrame:
+        return self.frame.iloc[self.blank_rows]
+
+    @property
+    def dials(self) -> dict[str, float]:
+        return {}
+
+    def settings(self) -> dict[str, object]:
+        by = f" ({self.split_column})" if self.split_column else ""
+        return {
+            "Usable rows": self.row_count,
+            "Targets": ", ".join(self.targets),
+            "Inputs": ", ".join(self._inputs),
+            "Split": SPLITS[self.split_kind] + by,
+        }
+
+    def sample(self, sizes: Sizes, seed: int) -> Sample:
+        split = self.split(sizes, seed)
+        held_out = self._take(split.calibration), self._take(split.test)
+        return Sample(len(split.training), partial(self._take, split.training), *held_out)
+
+    def with_targets(self, rows: Rows) -> pd.DataFrame:
+        return rows.features
+
+    def population(self, seed: int) -> Rows:
+        raise InputError(
+            "Population oracle needs the true mean and SD of the residuals, which only a simulator "
+            "knows. Choose a simulator to see it."
+        )
+
+    def check_repeatable(self) -> None:
+        if self.split_kind == "time":
+            raise InputError(
+                "Time order allows only one split, so every trial would be the same. Split at "
+                "random or by group to repeat trials."
+            )
+
+    def check_new_rows(self, frame: pd.DataFrame) -> None:
+        require_columns(frame, self._inputs)
+
+    def split(self, sizes: Sizes, seed: int) -> Split:
+        rows, rng = self.usable_rows, np.random.default_rng([seed, 9])
+        if self.split_kind == "group":
+            groups = pd.factorize(labels(self.frame[self.split_column].iloc[rows]))[0]
+            split = split_by_group(groups, sizes, rng, trains=self.trains)
+        else:
+            order = self._time_order() if self.split_kind == "time" else rng.permutation(len(rows))
+            split = split_in_order(order, sizes, trains=self.trains)
+        return Split(rows[split.training], rows[split.calibration], np.sort(rows[split.test]))
+
+    @property
+    def _inputs(self) -> tuple[str, ...]:
+        return self.predictions.names if self.predictions else self.features
+
+    def _take(self, rows: Index) -> Rows:
+        return Rows(self.frame.iloc[rows], self.recorded_truth[rows])
+
+    def _time_order(self) -> Index:
+        if self.split_column is None:
+            return np.arange(len(self.usable_rows))
+        column = self.frame[self.split_column].iloc[self.usable_rows]
+        if holds_text(column):
+            column = pd.Series(numeric_column(column.to_frame(), self.split_column))
+        if column.isna().any():
+            raise InputError(
+                f"{quoted(self.split_column)} is blank in {counted(column.isna().sum(), 'row')}, "
+                "which cannot be put in time order. Fill them, or use the order of the file."
+            )
+        return np.argsort(column.to_numpy(), kind="stable")
+
+
+def usual_features(frame: pd.DataFrame) -> list[str]:
+    """Every column but row numbers and identifiers."""
+    return [name for name in frame.columns if not looks_like_identifier(frame[name])]

@@ -1,0 +1,1 @@
+"""The geometry of the box, the search step by step, and the lessons."""

@@ -1,0 +1,100 @@
+"""How numbers, counts, lists and names are written in sentences."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+UNBOUNDED = "unbounded"
+_MOST_NAMED = 5
+_LONGEST_QUOTE = 60
+
+
+def percent(share: float) -> str:
+    """A measured share: 91.2%."""
+    return f"{100 * share:.1f}%"
+
+
+def percent_range(low: float, high: float) -> str:
+    return f"{100 * low:.1f} to {percent(high)}"
+
+
+def level(share: float) -> str:
+    """A share that was asked for: 90%, 99.5%."""
+    return f"{100 * share:.10g}%"
+
+
+def number(value: float) -> str:
+    """Three significant digits, and all digits before the point up to a billion."""
+    if math.isinf(value):
+        return UNBOUNDED
+    if 99.95 <= abs(value) < 1e9:
+        return f"{value:,.0f}"
+    return f"{value:#.3g}" if value else "0"
+
+
+def measure(value: float) -> str:
+    """A value in a target's units, with the digits to tell an interval's ends apart."""
+    if math.isinf(value):
+        return UNBOUNDED
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.5g}"
+
+
+def volume(log_volume: float) -> str:
+    """From its logarithm: with many targets the volume itself overflows."""
+    if math.isinf(log_volume) or abs(log_volume) < math.log(1e4):
+        return number(math.exp(log_volume))
+    exponent = math.floor(log_volume / math.log(10) + 1e-3)
+    return f"{math.exp(log_volume - exponent * math.log(10)):.2f}e{exponent}"
+
+
+def width_change(ratio: float) -> str:
+    """A ratio of widths in words. NaN stands for a ratio with nothing to divide by."""
+    if math.isnan(ratio):
+        return "not comparable"
+    if math.isinf(ratio):
+        return UNBOUNDED
+    if ratio >= 3:
+        return f"{number(ratio)} times as wide"
+    change = 100 * abs(ratio - 1)
+    if change < 0.05:
+        return "the same width"
+    return f"{change:.{1 if change < 10 else 0}f}% {'wider' if ratio > 1 else 'narrower'}"
+
+
+def wider_than(ratio: float, other: str) -> str:
+    change = width_change(ratio)
+    if not math.isfinite(ratio):
+        return change
+    return f"{change} {'than' if change.endswith('er') else 'as'} {other}"
+
+
+def duration(seconds: float) -> str:
+    """A rough estimate."""
+    if seconds < 90:
+        return f"{max(2, round(seconds))} seconds"
+    return f"{round(seconds / 60)} minutes" if seconds < 5400 else f"{round(seconds / 3600)} hours"
+
+
+def quoted(value: object) -> str:
+    """A name or cell in quotes, on one line and of bounded length."""
+    text = " ".join(str(value).splitlines())
+    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[: _LONGEST_QUOTE - 3]}..."'
+
+
+def listing(items: Iterable[str], total: int | None = None) -> str:
+    """The first few items as "a, b and c", and how many of `total` are left out."""
+    every = list(items)
+    shown = every[:_MOST_NAMED]
+    left_out = (total or len(every)) - len(shown)
+    if left_out:
+        shown.append(f"{left_out:,} more")
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def places(unit: str, numbers: Sequence[int | str]) -> str:
+    """Where in the file: "line 3", or "rows 4, 9 and 12"."""
+    plural = "" if len(numbers) == 1 else "s"
+    return f"{unit}{plural} {listing(map(str, numbers[:_MOST_NAMED]), len(numbers))}"
