@@ -5,7 +5,7 @@ import pytest
 from tests.tables import scenario_of, shops
 from tscp_core import Calibration, InputError
 from tscp_core.intervals.groups_and_limits import calibrate_for_use
-from tscp_core.intervals.rows import apply_saved, predict_rows
+from tscp_core.intervals.rows import Intervals, apply_saved, predict_rows
 from tscp_core.reports.export import intervals_csv
 from tscp_core.runs.run import prepare
 from tscp_core.sources.predictions import PredictionColumns, paired_by_name
@@ -105,3 +105,22 @@ def test_a_saved_calibration_gives_the_same_intervals_and_needs_its_columns(kind
     lacking = new.drop(columns=needed)
     with pytest.raises(InputError, match=needed):
         apply_saved(loaded, lacking, paired(lacking))
+
+
+def test_ends_count_as_inside_and_rows_keep_their_numbers():
+    truth = np.array([[0, 1], [0, np.nan], [-1, 0], [np.nan, 2]])
+    ends = np.broadcast_to([0.0, 1.0], (4, 2, 2))
+    result = Intervals(pd.DataFrame(index=[4, 9, 2, 0]), ("a", "b"), ends.mean(2), ends, truth, ())
+    assert result.known.tolist() == [True, False, True, False]
+    assert result.covered.tolist() == [True, True, False, False]
+    table = result.table([1, 2])
+    assert table.Row.tolist() == [10, 10, 3, 3]
+    assert table.Result.tolist() == ["hit", "–", "miss", "hit"]
+
+
+def test_limits_hold_for_the_predictions_and_the_values_of_new_rows():
+    box = calibrate_for_use(RUN, "tscp", 0.1, limits={"sales": (0, np.inf)})
+    far = pd.DataFrame({"region": ["north"], "size": [-50.0]})
+    assert predict_rows(RUN, box, far).point[0, 0] == 0
+    with pytest.raises(InputError, match="contradict"):
+        predict_rows(RUN, box, far.assign(sales=-1))

@@ -68,3 +68,18 @@ def test_a_training_size_that_whole_groups_leave_no_room_for_overlaps_nothing(se
     split = split_by_group(groups, Sizes(40, 25, 135), np.random.default_rng(seed), trains=True)
     assert [len(part) for part in parts(split)] == [125, 50, 25]
     assert sorted(np.concatenate(parts(split))) == list(range(200))
+
+
+def test_calibration_rows_come_just_before_the_test_rows():
+    split = split_in_order(np.arange(100), Sizes(20, 10, 30), trains=True)
+    assert [part.tolist() for part in parts(split)] == [
+        [*range(30)],
+        [*range(70, 90)],
+        [*range(90, 100)],
+    ]
+
+
+def test_every_group_takes_its_turn_as_test_rows():
+    groups, rng = np.arange(100) // 10, np.random.default_rng(0)
+    tests = [split_by_group(groups, Sizes(20, 20), rng, trains=True).test for _ in range(50)]
+    assert set(groups[np.concatenate(tests)]) == set(range(10))

@@ -51,3 +51,17 @@ def test_a_volume_beyond_floats_is_written_out():
         ["2.000000000e+1000", "1"],
         ["inf", "1"],
     ]
+
+
+def test_each_line_has_its_own_rows_interval():
+    result = predict_rows(RUN, BOX, RUN.test.frame[::-1])
+    result.ends[3, 1] = -np.inf, np.inf
+    written = pd.read_csv(io.BytesIO(intervals_csv(result)))
+    assert np.allclose(written["size"], result.frame["size"], rtol=1e-12)
+    assert np.allclose(written[["sales_lower", "sales_upper"]], result.ends[:, 0], rtol=1e-12)
+    assert np.flatnonzero(written.cost_lower == "unbounded").tolist() == [3]
+
+
+def test_padded_formulas_huge_numbers_and_logarithms():
+    table = pd.DataFrame({"text": ["  =A1"], "huge": [1e300], "log_volume": [0.0]})
+    assert cells(results_csv(table))[1] == ["'  =A1", "1e+300", "1"]

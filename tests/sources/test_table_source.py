@@ -84,3 +84,18 @@ def test_a_training_size_takes_rows_from_no_other_part():
     assert few[0].equals(all_left[0][:50])
     assert few[1].equals(all_left[1])
     assert few[2].equals(all_left[2])
+
+
+def test_rows_of_one_time_keep_the_order_of_the_file():
+    frame = shops(300).assign(day=np.arange(300) % 2)
+    source = scenario_of(frame, split_kind="time", split_column="day").source
+    assert source.split(Sizes(60, 60), 0).test.tolist() == list(range(181, 300, 2))
+
+
+def test_rows_with_a_blank_prediction_are_left_out_and_counted():
+    frame = shops(100).assign(guess=np.r_[np.nan, np.nan, np.zeros(98)])
+    source = scenario_of(
+        frame, (), predictions=PredictionColumns("absolute", (("guess",) * 2,))
+    ).source
+    assert source.usable_rows.tolist() == list(range(2, 100))
+    assert "2 rows with a blank prediction" in source.remarks[0]
