@@ -31,11 +31,19 @@ def number(value: float) -> str:
     return f"{value:#.3g}" if value else "0"
 
 
-def measure(value: float) -> str:
-    """A value in a target's units, with the digits to tell an interval's ends apart."""
+def measure(value: float, width: float = math.inf) -> str:
+    """A value in a target's units, with the digits to tell apart the ends of an interval."""
     if math.isinf(value):
         return UNBOUNDED
-    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.5g}"
+    whole = math.floor(math.log10(abs(value))) + 1 if value else 1
+    digits = whole if 5 < whole <= 15 else 5
+    if 0 < width < math.inf:
+        digits = min(17, max(digits, whole - math.floor(math.log10(width)) + 1))
+    return f"{value:,.0f}" if 5 < whole == digits <= 15 else f"{value:,.{digits}g}"
+
+
+def span(lower: float, upper: float) -> str:
+    return f"{measure(lower, upper - lower)} to {measure(upper, upper - lower)}"
 
 
 def volume(log_volume: float) -> str:
@@ -80,14 +88,18 @@ def quoted(value: object) -> str:
     return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[: _LONGEST_QUOTE - 3]}..."'
 
 
-def listing(items: Iterable[str], total: int | None = None) -> str:
+def listing(items: Iterable[str], total: int | None = None, most: int = _MOST_NAMED) -> str:
     """The first few items as "a, b and c", and how many of `total` are left out."""
     every = list(items)
-    shown = every[:_MOST_NAMED]
+    shown = every[:most]
     left_out = (total or len(every)) - len(shown)
     if left_out:
         shown.append(f"{left_out:,} more")
     return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def names(values: Iterable[object], most: int = _MOST_NAMED) -> str:
+    return listing(map(quoted, values), most=most)
 
 
 def counted(count: int, noun: str) -> str:

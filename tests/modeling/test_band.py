@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from tscp_core.modeling.band import Band
 
@@ -31,3 +32,12 @@ def test_a_value_on_its_threshold_is_inside_its_interval():
     band = Band.around(point, scale)
     ends = band.intervals(band.residuals(truth))
     assert ((ends[..., 0] <= truth) & (truth <= ends[..., 1])).all()
+
+
+def test_rounding_leaves_a_narrow_interval_far_from_zero_narrow():
+    point = np.full((5000, 1), 1e9)
+    truth = point + np.random.default_rng(0).normal(size=point.shape) * 1e-4
+    band = Band.around(point)
+    ends = band.intervals(band.residuals(truth))
+    assert ((ends[..., 0] <= truth) & (truth <= ends[..., 1])).all()
+    assert np.diff(band.intervals(np.array([1e-4]))) == pytest.approx(2e-4, rel=0.01)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tscp_core.methods.ranks import OUTWARD, Array, Index, Mask
+from tscp_core.methods.ranks import Array, Index, Mask, round_up
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +50,10 @@ class Band:
 
     def intervals(self, thresholds: Array) -> Array:
         """(m, d, 2) for (d,) or (m, d) thresholds. Without a prediction they are unbounded."""
-        below, above = thresholds * self.down, thresholds * self.up
-        # Rounded outward, or a value that sits exactly on its threshold could fall outside.
-        lower = self.low - below - OUTWARD * (np.abs(self.low) + np.abs(below))
-        upper = self.high + above + OUTWARD * (np.abs(self.high) + np.abs(above))
+        # The reach is rounded outward, or a value that sits exactly on its threshold could fall
+        # outside. Adding the core needs no more: rounding never carries a sum past a float.
+        lower = self.low - round_up(thresholds * self.down)
+        upper = self.high + round_up(thresholds * self.up)
         ends = np.stack([lower, upper], axis=-1)
         ends = np.where((lower > upper)[..., None], self.point[..., None], ends)
         return np.where(np.isnan(ends), [-np.inf, np.inf], ends)

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from tscp_core import wording
 from tscp_core.intervals.rows import Intervals
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Mask
 from tscp_core.plots import comparison, dots, style
 from tscp_core.plots.scales import COVERAGE
 from tscp_core.plots.style import Spec
@@ -32,7 +32,7 @@ def rows_figure(
         span = _span(ends, point, truth)
         parts = [
             *_bars(x, ends, span, style.BLUE),
-            *_marks(x, point, truth, intervals.missed[chosen, j]),
+            *_marks(x, point, truth, ends, intervals.missed[chosen, j]),
         ]
         traces += [part | {"yaxis": _axis("y", panel)} for part in parts]
         domain = [1 - (panel + 0.92) / len(targets), 1 - panel / len(targets)]
@@ -62,7 +62,7 @@ def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -
             for bar in _bars(y[[row]], ends[[row]], span, style.method_look(method)[0])
         ]
         missed = np.array([intervals.missed[0, j] for intervals in by_method.values()])
-        parts += _marks(y, point, truth, missed)
+        parts += _marks(y, point, truth, ends, missed)
         traces += [p | {"x": p["y"], "y": p["x"], "xaxis": _axis("x", panel)} for p in parts]
         domain = [panel / len(targets), (panel + 0.92) / len(targets)]
         name = style.title(style.label(first.targets[j]))
@@ -119,13 +119,14 @@ def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Sp
         if rows.any():
             y = np.c_[np.clip(ends[rows], span[0], span[1]), np.full(rows.sum(), np.nan)].ravel()
             line = {"color": style.see_through(colour, 0.45), "dash": dash, "width": width}
-            hover = [" to ".join(map(wording.measure, pair)) for pair in ends[rows] for _ in "abc"]
+            hover = [wording.span(*pair) for pair in ends[rows] for _ in "abc"]
             bar = {"x": np.repeat(places[rows], 3), "y": y, "mode": "lines", "line": line}
             bars.append(bar | {"name": name, "hovertext": hover, "hoverinfo": "text"})
     return bars
 
 
-def _marks(places: Array, point: Array, truth: Array, missed: np.ndarray) -> list[Spec]:
+def _marks(places: Array, point: Array, truth: Array, ends: Array, missed: Mask) -> list[Spec]:
+    widths = ends[:, 1] - ends[:, 0]
     kinds = (
         ("Prediction", point, np.isfinite(point), style.BLUE, "diamond"),
         ("Actual: hit", truth, np.isfinite(truth) & ~missed, style.HIT, "circle"),
@@ -133,7 +134,10 @@ def _marks(places: Array, point: Array, truth: Array, missed: np.ndarray) -> lis
     )
     return [
         style.points(np.c_[places, values][rows], name, color=colour, symbol=symbol, size=7)
-        | {"hovertext": list(map(wording.measure, values[rows])), "hoverinfo": "text+name"}
+        | {
+            "hovertext": list(map(wording.measure, values[rows], widths[rows])),
+            "hoverinfo": "text+name",
+        }
         for name, values, rows, colour, symbol in kinds
         if rows.any()
     ]

@@ -105,7 +105,7 @@ def intervals(result: Intervals, box: Calibration) -> str:
 
 def one_row(result: Intervals, target: int, *, edited: bool) -> str:
     lower, upper = result.ends[0, target]
-    span = f"from {wording.measure(lower)} to {wording.measure(upper)}"
+    span = f"from {wording.span(lower, upper)}"
     if math.isinf(lower) and math.isinf(upper):
         span = wording.UNBOUNDED
     row = f"Row {result.frame.index[0] + 1:,}{', as changed' * edited}"

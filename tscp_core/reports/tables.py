@@ -49,11 +49,8 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "accuracy": ("How exact the last figure is", str),
     "value": ("Value", str),
     "target_coverage": ("Target coverage", wording.level),
-    "prediction": ("Prediction", wording.measure),
-    "lower": ("Lower", wording.measure),
-    "upper": ("Upper", wording.measure),
-    "actual": ("Actual", wording.measure),
 }
+_IN_TARGET_UNITS = ("prediction", "lower", "upper", "actual")
 _LEFT_TO_THE_CSV = ("_low", "_high", "volume_sd", "published_coverage_sd", "trials", "experiment")
 
 
@@ -62,6 +59,12 @@ def for_readers(table: pd.DataFrame) -> pd.DataFrame:
     columns = {}
     for name, column in table.items():
         if name not in _COLUMNS and name.endswith(_LEFT_TO_THE_CSV):
+            continue
+        if name in _IN_TARGET_UNITS:
+            pairs = zip(column, table.upper - table.lower, strict=True)
+            columns[name.capitalize()] = [
+                "–" if pd.isna(v) else wording.measure(v, width) for v, width in pairs
+            ]
             continue
         heading, write = _COLUMNS.get(name, (name, str))
         if name == "log_volume" and "log_volume_sd" in table:

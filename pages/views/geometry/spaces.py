@@ -28,10 +28,7 @@ def draw_outcome(canvas: Canvas) -> None:
         show.aside("A residual is a distance, so its box opens to both sides of the prediction.")
     tscp = canvas.box("tscp")
     ends = run.test.band.take(np.array([row])).intervals(tscp.thresholds)[0]
-    spans = [
-        f"{run.targets[j]} from {' to '.join(map(wording.measure, ends[j]))}"
-        for j in geometry.shown
-    ]
+    spans = [f"{run.targets[j]} from {wording.span(*ends[j])}" for j in geometry.shown]
     inside = tscp.covers(run.test.residuals[[row]])[0]
     with sentence:
         show.say(
