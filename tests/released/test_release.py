@@ -49,31 +49,40 @@ def run(source, section, folder):
 
 
 def losses(then, now, place=""):
-    """Where `now` fails to keep `then`. It may add a column, a field or a number on a page."""
+    """Where, how and by how much `now` fails to keep `then`.
+
+    It may add a column, a field or a number on a page."""
     if isinstance(then, dict) and isinstance(now, dict):
         for key, value in then.items():
             yield from losses(value, now.get(key, "absent"), f"{place}: {key}" if place else key)
     elif place.endswith((": text", ": tables", ": figures", ": printed")):
         if gone := sorted(set(then) - set(now)):
-            yield place, f"no longer shows {gone[:12]}"
+            yield place, f"no longer shows {gone[:12]}", math.inf
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for pair in zip(then, now, strict=True):
             yield from losses(*pair, place)
     elif isinstance(then, float) and isinstance(now, float):
         if not math.isclose(then, now, rel_tol=1e-9) and repr(then) != repr(now):
-            yield place, f"{then} became {now}"
+            yield place, f"{then} became {now}", abs(then - now)
     elif then != now:
-        yield place, f"{str(then)[:80]} became {str(now)[:80]}"
+        yield place, f"{str(then)[:80]} became {str(now)[:80]}", math.inf
 
 
 def check(section, then, now):
     assert then
-    lost = dict(losses(then, now))
-    corrections = {name: c for name, c in CORRECTIONS.items() if c.section == section}
-    explained = {n: {p for p in lost if re.search(c.places, p)} for n, c in corrections.items()}
-    assert [name for name, places in explained.items() if not places] == [], "nothing to correct"
-    unexplained = sorted(lost.keys() - set().union(*explained.values()))
-    assert not unexplained, "\n".join(f"{place}: {lost[place]}" for place in unexplained)
+    corrections = {name: c for name, c in CORRECTIONS.items() if section in c.sections}
+    unused, unexplained = set(corrections), {}
+    for place, how, size in losses(then, now):
+        reasons = {
+            name
+            for name, c in corrections.items()
+            if re.search(c.places, place) and not size > c.most
+        }
+        unused -= reasons
+        if not reasons:
+            unexplained[place] = how
+    assert not unexplained, "\n".join(f"{place}: {how}" for place, how in unexplained.items())
+    assert not unused, "These corrections change nothing."
 
 
 @pytest.mark.parametrize(

@@ -126,7 +126,7 @@ def _training(
             "none. Pass training_residuals, or choose another method."
         )
     name = "training residuals"
-    matrix = checks.as_residuals(checks.in_target_order(given, targets, name), name, signed=signed)
+    matrix = checks.as_residuals(checks.in_named_order(given, targets, name), name, signed=signed)
     if matrix.shape[1] != d:
         raise InputError(
             f"The training residuals have {matrix.shape[1]} column(s) and the residuals {d}. "

@@ -9,7 +9,7 @@ import numpy as np
 
 from tscp_core.errors import InputError
 from tscp_core.methods import saved
-from tscp_core.methods.checks import as_matrix, in_target_order
+from tscp_core.methods.checks import as_matrix, in_named_order
 from tscp_core.methods.grid import Grid
 from tscp_core.methods.problem import Problem
 from tscp_core.methods.ranks import Array, Mask
@@ -49,7 +49,7 @@ class Calibration:
     def covers(self, residuals: Any) -> Mask:
         """(m,) whether each row of (m, d) residuals is inside. A single row may be (d,)."""
         d = len(self.thresholds)
-        matrix = as_matrix(in_target_order(residuals, self.targets, "residuals"), "residuals")
+        matrix = as_matrix(in_named_order(residuals, self.targets, "residuals"), "residuals")
         if np.ndim(residuals) == 1 and len(matrix) == d:
             matrix = matrix.T
         if matrix.shape[1] != d:

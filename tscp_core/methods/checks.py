@@ -76,21 +76,43 @@ def as_population(population: Any, d: int) -> tuple[Array, Array]:
     return mean, sd
 
 
+class _Label(str):
+    """The text of a column label that is no string, such as 7 or a two-level name."""
+
+
+def column_labels(values: Any) -> tuple[str, ...] | None:
+    """A DataFrame's column labels as text, if they can identify its columns."""
+    given = getattr(values, "columns", ())
+    labels = tuple(label if isinstance(label, str) else _Label(label) for label in given)
+    return labels if labels and len(set(labels)) == len(labels) else None
+
+
 def column_names(values: Any) -> tuple[str, ...] | None:
-    """A DataFrame's column names, if they can identify its columns."""
-    names = tuple(getattr(values, "columns", ()))
-    usable = names and all(isinstance(name, str) for name in names)
-    return names if usable and len(set(names)) == len(names) else None
+    """The labels, unless they are the 0, 1, … that pandas gives to columns without names."""
+    labels = column_labels(values)
+    return None if labels and list(values.columns) == [*range(len(labels))] else labels
 
 
-def in_target_order(values: Any, targets: tuple[str, ...] | None, name: str) -> Any:
-    """A DataFrame's columns reordered to match `targets`. Unnamed columns go by position."""
-    given = column_names(values)
-    if targets is None or given is None:
+def by_name(values: Any, names: tuple[str, ...] | None) -> Any:
+    """A DataFrame's columns of these names, in this order. Anything else is returned as it is."""
+    given = column_labels(values)
+    if names is None or given is None or given == names or not set(names) <= set(given):
         return values
-    if missing := [target for target in targets if target not in given]:
+    own = dict(zip(given, values.columns, strict=True))
+    return values[[own[name] for name in names]]
+
+
+def in_named_order(values: Any, names: tuple[str, ...] | None, what: str) -> Any:
+    """`by_name`, refusing a missing column. Unrelated labels, such as 0 and 1, go by position."""
+    given = column_labels(values)
+    if names is None or given is None:
+        return values
+    missing = [name for name in names if name not in given]
+    is_unnamed = column_names(values) is None or names == tuple(map(str, range(len(names))))
+    is_unrelated = len(missing) == len(names) and any(isinstance(n, _Label) for n in names + given)
+    if missing and not (is_unnamed or is_unrelated):
         raise InputError(
-            f"The {name} lack the column {missing[0]!r}. Name the columns {', '.join(targets)}, "
+            f"The {what} lack the column {missing[0]!r}. Name the columns {', '.join(names)}, "
             "or pass an array in that order."
         )
-    return values[list(targets)]
+    return by_name(values, names)

@@ -45,6 +45,11 @@ class Encoder:
         self._training = training
         self._medians: Array | None = None
 
+    @property
+    def columns(self) -> pd.DataFrame:
+        """The training columns, without rows."""
+        return self._training.iloc[:0]
+
     def transform(self, frame: pd.DataFrame) -> Array:
         """`frame` has the training columns, in their order."""
         matrix = self._measurements(frame)

@@ -1,22 +1,24 @@
 """The scikit-learn wrapper."""
 
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, RegressorMixin, clone
+from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 
 from tscp_core.errors import InputError
 from tscp_core.methods import checks
 from tscp_core.methods.calibrate import check_signed
+from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, complement
 from tscp_core.methods.registry import find_method
+from tscp_core.modeling import leaks
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.conformal import FittedModel, conformalize
 from tscp_core.modeling.kinds import find_kind
 from tscp_core.modeling.regressors import Regressor, fit_to_targets
 from tscp_core.modeling.training import Rows, Training
+from tscp_core.modeling.wrapped import InTargetOrder, Refitter, Signature, at_quantile, is_frozen
 
 _PICKLE_VERSION = 2
 
@@ -42,6 +44,11 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         calibration_: the `Calibration`, after `conformalize`.
     """
 
+    _predictor: FittedModel | None = None
+    _targets: tuple[str, ...] | None = None
+    _features: tuple[str, ...] | None = None
+    _signature: Signature | None = None
+
     def __init__(
         self,
         estimator: Any,
@@ -63,38 +70,48 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
 
     def fit(self, X: Any, Y: Any) -> Self:
         """Fit on training rows, and discard any calibration. Y is (n,), (n, 1) or (n, d)."""
-        for stale in ("calibration_", "_predictor", "_targets"):
+        for stale in ("calibration_", "_predictor", "_targets", "_features", "_signature"):
             self.__dict__.pop(stale, None)
         self._check_options()
-        self._predictor = self._build(Rows(X, _as_truth(X, Y)))
-        self._targets = checks.column_names(Y)
+        targets = checks.column_labels(Y)
+        self._predictor = self._build(Rows(X, _as_truth(X, Y)), targets)
+        self._targets = targets
+        self._features = None if self.prefit else checks.column_labels(X)
         return self
 
     def conformalize(self, X: Any, Y: Any) -> Self:
         """Calibrate on rows that the estimator has never seen."""
         self.__dict__.pop("calibration_", None)
         self._check_options()
-        predictor = self._fitted_predictor()
-        Y = checks.in_target_order(Y, getattr(self, "_targets", None), "targets")
-        truth, band = _as_truth(X, Y), self._band(X)
+        Y = checks.in_named_order(Y, self._targets, "targets")
+        truth, targets = _as_truth(X, Y), checks.column_names(Y)
+        if self.prefit:
+            self._features = checks.column_labels(X)
+            if self._predictor and targets and not self._targets:
+                self._predictor = self._build(self._predictor.training.given_rows, targets)
+        predictor = self._fitted_predictor(targets)
+        band, training = self._band(predictor, X), predictor.training
         if band.low.shape != truth.shape:
             raise InputError(
                 f"The estimator predicts {band.low.shape[1]} target(s), but Y has "
                 f"{truth.shape[1]}. Pass the targets that it was fitted on."
             )
-        self.calibration_ = conformalize(
-            predictor,
-            band.residuals(truth),
-            complement(self.confidence_level),
-            self.method,
-            seed=self.seed,
-            targets=checks.column_names(Y),
+        if training.given_rows:
+            features = checks.by_name(X, checks.column_labels(training.rows.features))
+            leaks.check_unseen(training.rows, Rows(features, truth))
+        residuals, alpha = band.residuals(truth), complement(self.confidence_level)
+        box = conformalize(
+            predictor, residuals, alpha, self.method, seed=self.seed, targets=targets
         )
+        if getattr(training.learner, "stood_in", False):
+            leaks.check_out_of_sample(predictor.training_residuals, residuals)
+        self._signature = Signature.of(self._estimators(), X) if self.prefit else None
+        self.calibration_: Calibration = box
         return self
 
     def predict(self, X: Any) -> Array:
         """(m, d) predictions; under quantile residuals, the middle of the two quantiles."""
-        return self._band(X).point
+        return self._band(self._fitted_predictor(), X).point
 
     def predict_interval(self, X: Any) -> tuple[Array, Array]:
         """(m, d) predictions and (m, d, 2) lower and upper ends, also when d = 1."""
@@ -105,7 +122,9 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         asked = (complement(self.confidence_level), self.method, self.residual)
         if (box.alpha, box.method, box.residual_kind) != asked:
             raise _WrongOrder("The settings changed after calibration. Call conformalize again.")
-        band = self._band(X)
+        if self._signature and not self._signature.matches(self._estimators()):
+            raise _WrongOrder("The estimator changed after calibration. Call conformalize again.")
+        band = self._band(self._fitted_predictor(), X)
         return band.point, band.intervals(box.thresholds)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -118,9 +137,13 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         if version == 1 and "_predictor" in state:
             state["_predictor"] = state["_predictor"].upgraded(state["quantiles"])
         super().__setstate__(state)
+        if version == 1 and self.prefit:
+            self._signature = Signature(self._estimators())
+        elif version == 1 and self._predictor:
+            self._features = checks.column_labels(self._predictor.training.rows.features)
 
     def __sklearn_is_fitted__(self) -> bool:
-        return bool(self.prefit) or hasattr(self, "_predictor")
+        return bool(self.prefit) or self._predictor is not None
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -157,30 +180,39 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
             return given
         if self.prefit:
             raise InputError("Prefit quantile models come in two. Pass estimator=(lower, upper).")
-        return [_at_quantile(self.estimator, level) for level in self._levels()]
+        return [at_quantile(self.estimator, level) for level in self._levels()]
 
-    def _build(self, rows: Rows | None) -> FittedModel:
+    def _build(self, rows: Rows | None, targets: tuple[str, ...] | None) -> FittedModel:
         estimators, levels = self._estimators(), self._levels()
-        learner, prefit = partial(_learn, estimators, levels), estimators if self.prefit else ()
-        training = Training(learner, rows, self.seed, levels, prefit)
+        is_fitted = self.prefit or all(map(is_frozen, estimators))
+        prefit = [InTargetOrder(model, targets) for model in estimators if is_fitted]
+        training = Training(Refitter(estimators, levels, prefit), rows, self.seed, levels, prefit)
         return FittedModel.learn(find_kind(self.residual), training)
 
-    def _fitted_predictor(self) -> FittedModel:
-        if not hasattr(self, "_predictor"):
+    def _fitted_predictor(self, targets: tuple[str, ...] | None = None) -> FittedModel:
+        if self._predictor is None:
             if not self.prefit:
                 raise _WrongOrder(
                     "The model is not fitted. Call fit(X_train, Y_train) first, or pass "
                     "prefit=True with a fitted estimator."
                 )
-            return self._build(None)
+            return self._build(
+                None, self.calibration_.targets if "calibration_" in vars(self) else targets
+            )
         if self._predictor.kind.key != self.residual:
             raise _WrongOrder("The residual kind changed after fitting. Call fit again.")
+        held = [
+            part.model
+            for part in self._predictor.training.prefit
+            if isinstance(part, InTargetOrder)
+        ]
+        if self.prefit and list(map(id, held)) != list(map(id, self._estimators())):
+            raise _WrongOrder("The estimator changed after fitting. Call fit again.")
         return self._predictor
 
-    def _band(self, X: Any) -> Band:
-        predictor = self._fitted_predictor()
+    def _band(self, predictor: FittedModel, X: Any) -> Band:
         try:
-            return predictor.band(X)
+            return predictor.band(checks.by_name(X, self._features))
         except NotFittedError:
             raise _WrongOrder(
                 "prefit=True, but the estimator is not fitted (clone unfits it). Fit it first, or "
@@ -191,26 +223,8 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
 def _learn(
     estimators: list[Any], levels: tuple[float, float], X: Any, truth: Array, level: float | None
 ) -> Regressor:
+    """The learner that version 1 pickles name."""
     return fit_to_targets(estimators[0 if level is None else levels.index(level)], X, truth)
-
-
-def _at_quantile(estimator: Any, level: float) -> Any:
-    """A clone set to one quantile, wherever in a pipeline the quantile regressor sits."""
-    parameters = estimator.get_params()
-    for name, value in parameters.items():
-        prefix = name.removesuffix(name.rpartition("__")[2])
-        if (
-            name == f"{prefix}quantile"
-            and parameters.get(f"{prefix}loss", "quantile") == "quantile"
-        ):
-            return clone(estimator).set_params(**{name: level})
-        by_alpha = f"{prefix}quantile" not in parameters and f"{prefix}alpha" in parameters
-        if name == f"{prefix}loss" and value == "quantile" and by_alpha:
-            return clone(estimator).set_params(**{f"{prefix}alpha": level})
-    raise InputError(
-        "Quantile residuals need a quantile regressor. Pass QuantileRegressor(), a boosting model "
-        'with loss="quantile", or a (lower, upper) pair.'
-    )
 
 
 def _as_truth(X: Any, Y: Any) -> Array:

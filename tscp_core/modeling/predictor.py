@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from tscp_core.modeling import kinds, training
 from tscp_core.modeling.conformal import FittedModel
 from tscp_core.modeling.scale import ScaleModel
+from tscp_core.modeling.wrapped import InTargetOrder
 
 _ScaleModel = ScaleModel
 _BANDS = {"absolute": kinds.Absolute, "normalized": kinds.Normalized, "quantile": kinds.Quantile}
@@ -17,7 +18,8 @@ class Training(SimpleNamespace):
 class Predictor(SimpleNamespace):
     def upgraded(self, quantiles: tuple[float, float]) -> FittedModel:
         """Nothing is fitted again, so it predicts what it did."""
-        old, prefit = self._given_training, self._regressors if self._is_prefit else ()
+        old = self._given_training
+        prefit = [InTargetOrder(model, None) for model in self._regressors if self._is_prefit]
         levels = self._levels if self.kind == "quantile" else quantiles
         rows = training.Rows(old.features, old.truth)
         new = training.Training(old.learner, rows, old.seed, levels, prefit)

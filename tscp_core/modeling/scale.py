@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tscp_core.errors import InputError
+from tscp_core.methods.checks import column_labels, in_named_order
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.encoding import Encoder
 from tscp_core.modeling.regressors import fit_to_targets, out_of_bag
@@ -41,7 +43,16 @@ class ScaleModel:
         return np.maximum(relative, _SMALLEST_RELATIVE_SCALE) * self._typical
 
     def _encode(self, features: Any) -> Any:
-        return self._encoder.transform(_as_frame(features)) if self._encoder else features.tocsr()
+        if self._encoder is None:
+            return features.tocsr()
+        columns = self._encoder.columns
+        frame = _as_frame(in_named_order(features, column_labels(columns), "features"))
+        if frame.shape[1] != columns.shape[1]:
+            raise InputError(
+                f"X has {frame.shape[1]} column(s), and had {columns.shape[1]} in fit. Pass the "
+                "same columns."
+            )
+        return self._encoder.transform(frame)
 
 
 def _as_frame(features: Any) -> pd.DataFrame:

@@ -1,0 +1,55 @@
+"""Telling rows that were copied from rows that are equal by chance."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from tscp_core.methods.ranks import Array, Mask
+
+Hashes = NDArray[np.uint64]
+# If this share of calibration rows had no error at all, 90% would become 89%.
+NOTABLE_SHARE = 0.1
+_REUSE_LEVEL = 1e-4
+
+
+def cell_hashes(inputs: pd.DataFrame, truth: Array) -> Hashes:
+    """(columns, rows). Their sum over the columns stands for a row. Dates are left out."""
+    columns = (c for _, c in inputs.items() if c.dtype.kind != "M")
+    values = [
+        c.to_numpy(np.float64, na_value=np.nan) if c.dtype.kind in "fiub" else c.to_numpy(object)
+        for c in columns
+    ]
+    hashes = np.array([pd.util.hash_array(column) for column in (*values, *truth.T)])
+    # An odd factor for each column, so that swapping two cells changes the sum.
+    factors = np.random.default_rng(0).integers(2**62, size=(len(hashes), 1), dtype=np.uint64)
+    return hashes * (factors | np.uint64(1))
+
+
+def are_copies(cells: Hashes) -> Mask:
+    """(rows,) whether a row occurs again although no other row is even close to it.
+
+    Where values are few, rows repeat by chance. But then rows that differ in a single cell are
+    commoner still.
+    """
+    codes, distinct = pd.factorize(cells.sum(axis=0))
+    copied = np.bincount(codes) > 1
+    if copied.any():
+        example = np.empty(len(distinct), dtype=np.intp)
+        example[codes] = np.arange(len(codes))
+        for column in cells:
+            copied &= ~pd.Index(distinct - column[example]).duplicated(keep=False)
+    return copied[codes]
+
+
+def reused(old: Hashes, new: Hashes) -> Mask:
+    """Which new rows are old ones again. None are, if no more repeat than do among the old rows."""
+    from scipy.special import bdtrc, betaincinv
+
+    again = pd.Index(new).isin(old)
+    if again.any():
+        # The highest rate that the old rows allow. They repeat in pairs, so each counts half.
+        repeats = pd.Index(old).duplicated(keep=False).sum()
+        chance = betaincinv(repeats / 2 + 1, (len(old) - repeats + 1) / 2, 0.999)
+        if bdtrc(again.sum() - 1, len(new), chance) < _REUSE_LEVEL:
+            return again
+    return np.zeros(len(new), dtype=bool)

@@ -1,0 +1,59 @@
+"""Refusing rows that a user's model has already learned from."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Array
+from tscp_core.modeling.copies import NOTABLE_SHARE, Hashes, are_copies, cell_hashes, reused
+from tscp_core.modeling.training import Rows
+
+_IN_SAMPLE_LEVEL = 1e-4
+# The chance that a calibration error exceeds a training error, which is a half if all is well.
+_NOTABLY_LARGER = 0.6
+
+
+def check_unseen(training: Rows, calibration: Rows) -> None:
+    try:
+        old, new = (_cells(*rows) for rows in (training, calibration))
+    except (TypeError, ValueError):
+        old, new = (cell_hashes(pd.DataFrame(), rows.truth) for rows in (training, calibration))
+    if len(old) != len(new):
+        old, new = (cells[-training.truth.shape[1] :] for cells in (old, new))
+    again = reused(old.sum(axis=0), new.sum(axis=0))
+    if again.mean() >= NOTABLE_SHARE:
+        raise InputError(
+            f"{again.sum():,} of the {len(again):,} calibration rows were also passed to fit, so "
+            "the intervals would be too narrow. Conformalize on rows that were held back."
+        )
+    copied = are_copies(np.hstack([old, new]))[old.shape[1] :]
+    share = np.mean(copied & pd.Index(new.sum(axis=0)).isin(old.sum(axis=0)))
+    if share >= NOTABLE_SHARE:
+        warnings.warn(
+            f"{wording.percent(share)} of the calibration rows are copies of training rows, so "
+            "new rows may be covered far less. Drop the copies before you split the rows.",
+            stacklevel=3,
+        )
+
+
+def check_out_of_sample(training: Array, calibration: Array) -> None:
+    """Given both sets' residuals under one model that could not be fitted again."""
+    from scipy.stats import mannwhitneyu
+
+    test = mannwhitneyu(calibration, training, alternative="greater")
+    is_larger = test.statistic > _NOTABLY_LARGER * len(training) * len(calibration)
+    if (is_larger & (test.pvalue < _IN_SAMPLE_LEVEL / training.shape[1])).any():
+        raise InputError(
+            "The estimator cannot be fitted again, and its errors on the rows passed to fit are "
+            "too small to learn from: it was probably trained on them. Pass fit other rows that "
+            'it has never seen, or use residual="absolute" with method="tscp-exact".'
+        )
+
+
+def _cells(features: Any, truth: Array) -> Hashes:
+    inputs = pd.DataFrame() if hasattr(features, "tocsr") else pd.DataFrame(features)
+    return cell_hashes(inputs.infer_objects(), truth)

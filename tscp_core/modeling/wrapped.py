@@ -1,0 +1,116 @@
+"""Handling a user's own estimator: its quantile, its column order, and fitting it again."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.frozen import FrozenEstimator
+from sklearn.pipeline import Pipeline
+
+from tscp_core.errors import InputError
+from tscp_core.methods.checks import column_names, in_named_order
+from tscp_core.methods.ranks import Array
+from tscp_core.modeling.regressors import Regressor, fit_to_targets
+from tscp_core.modeling.training import take_rows
+
+_PROBED_ROWS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class InTargetOrder:
+    """A fitted model whose predictions, if they are named after the targets, are put in order."""
+
+    model: Regressor
+    targets: tuple[str, ...] | None
+
+    def predict(self, features: Any) -> Any:
+        predictions = self.model.predict(features)
+        if set(column_names(predictions) or ()).isdisjoint(self.targets or ()):
+            return predictions
+        return in_named_order(predictions, self.targets, "predictions")
+
+
+@dataclass(eq=False)
+class Refitter:
+    """Fits clones, to predict training rows out of sample.
+
+    A fitted model that cannot be fitted again stands in for its clones, and `stood_in` says so.
+    """
+
+    estimators: list[Any]
+    levels: tuple[float, float]
+    prefit: list[InTargetOrder]
+    stood_in: bool = False
+
+    def __call__(self, features: Any, truth: Array, level: float | None) -> Regressor:
+        position = 0 if level is None else self.levels.index(level)
+        if not self.prefit:
+            return fit_to_targets(self.estimators[position], features, truth)
+        if not is_frozen(self.estimators[position]):
+            # Other libraries' models refuse in ways of their own.
+            with suppress(Exception):
+                return fit_to_targets(self.estimators[position], features, truth)
+        self.stood_in = True
+        return self.prefit[position]
+
+
+def is_frozen(estimator: Any) -> bool:
+    if isinstance(estimator, Pipeline):
+        return is_frozen(estimator.steps[-1][1])
+    return isinstance(estimator, FrozenEstimator)
+
+
+@dataclass(frozen=True, eq=False)
+class Signature:
+    """What fitted models predicted for a few rows, to notice if they are replaced or refitted."""
+
+    models: list[Any]
+    rows: Any = None
+    predictions: Array | None = None
+
+    @classmethod
+    def of(cls, models: list[Any], features: Any) -> "Signature":
+        # A model that is random, or takes no slice of its input, is known by its identity alone.
+        with suppress(Exception):
+            rows = take_rows(features, np.arange(min(_PROBED_ROWS, np.shape(features)[0])))
+            signature = cls(models, rows, _predict_all(models, rows))
+            if signature.matches(models):
+                return signature
+        return cls(models)
+
+    def matches(self, models: list[Any]) -> bool:
+        if self.predictions is None:
+            return list(map(id, models)) == list(map(id, self.models))
+        try:
+            now = _predict_all(models, self.rows)
+        except ValueError:
+            return False
+        slack = 1e-4 * np.ptp(self.predictions, axis=1, keepdims=True)
+        return now.shape == self.predictions.shape and np.allclose(
+            now, self.predictions, 1e-7, slack
+        )
+
+
+def _predict_all(models: list[Any], rows: Any) -> Array:
+    return np.array([np.asarray(model.predict(rows), dtype=np.float64) for model in models])
+
+
+def at_quantile(estimator: Any, level: float) -> Any:
+    """A clone set to one quantile, wherever in a pipeline the quantile regressor sits."""
+    parameters = estimator.get_params()
+    for name, value in parameters.items():
+        prefix = name.removesuffix(name.rpartition("__")[2])
+        if (
+            name == f"{prefix}quantile"
+            and parameters.get(f"{prefix}loss", "quantile") == "quantile"
+        ):
+            return clone(estimator).set_params(**{name: level})
+        by_alpha = f"{prefix}quantile" not in parameters and f"{prefix}alpha" in parameters
+        if name == f"{prefix}loss" and value == "quantile" and by_alpha:
+            return clone(estimator).set_params(**{f"{prefix}alpha": level})
+    raise InputError(
+        "Quantile residuals need a quantile regressor. Pass QuantileRegressor(), a boosting model "
+        'with loss="quantile", or a (lower, upper) pair.'
+    )
