@@ -53,6 +53,7 @@ def many_trials(setup: Setup, trials: int) -> None:
     show.aside(
         "Left: each method's mean coverage, with a histogram of the trials. All methods see the "
         "same residuals in a trial, so widths are compared trial by trial, where both are bounded.",
+        *sentences.about_trials(study.scenario.source),
         PICKING_CAUTION,
     )
     show.downloadable(table, "study", study.scenario.settings())

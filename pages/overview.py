@@ -35,7 +35,7 @@ with left:
 with right:
     help = "The share of test rows with every target inside its interval."
     st.metric("All targets inside", wording.percent(lead.coverage), help=help)
-    show.aside(sentences.uncertainty(lead))
+    show.aside(sentences.uncertainty(lead, scenario.source))
     average = "" if scenario.kind.one_width else ", on average"
     lines = [f"**Intervals from {literal(marked_label(comparison.lead))}{average}**"]
     for target, width in list(zip(targets, lead.half_widths, strict=True))[:MOST_TARGETS_LISTED]:

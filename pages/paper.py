@@ -10,6 +10,7 @@ from tscp_core.intervals.rows import methods_table
 from tscp_core.plots.intervals import methods_figure
 from tscp_core.plots.paper import AXES, experiment_figures
 from tscp_core.reports.illustration import energy_rows
+from tscp_core.reports.sentences import about_trials
 from tscp_core.sources import catalogue
 from tscp_core.studies import paper
 
@@ -46,6 +47,7 @@ def ours(key: str, trials: int, with_additions: bool) -> pd.DataFrame | None:
     )
     if finished is None:
         return None
+    show.aside(*about_trials(scenarios[0].source))
     table = paper.results(key, finished.studies)
     return paper.against_published(table) if experiment.has_table else table
 

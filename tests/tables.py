@@ -1,11 +1,15 @@
 """Small tables for tests."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from tscp_core.modeling.splits import default_sizes
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.table_source import TableSource
+
+FILES = Path(__file__).parent / "files"
 
 
 def shops(rows=600, seed=0):

@@ -3,14 +3,19 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
+
 from pages.shared import controls
+from pages.shared.state import notify, visit
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import predictions
 from tscp_core.sources.catalogue import DataSet
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table, is_mostly_numeric
+from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import MAX_TARGETS, SPLITS, usual_features
+from tscp_core.wording import names
 
 RESIDUAL_HELP = (
     "Absolute gives every row the same width. Normalized and quantile residuals widen the "
@@ -79,7 +84,8 @@ def own_predictions(opened: OpenTable) -> str | None:
 
 
 def targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
-    return controls.choices(
+    is_linked = "targets" in visit().pending
+    chosen = controls.choices(
         "targets",
         "Targets",
         "The columns of actual values to predict. Each gets an interval.",
@@ -88,6 +94,40 @@ def targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
         most=MAX_TARGETS,
         scope=opened.scope,
         by_position=True,
+    )
+    slot = f"{opened.scope}{kind}/last targets"
+    before, visit().kept[slot] = visit().kept.get(slot, ()), chosen
+    if not (kind or is_linked):
+        _keep_out_of_features(opened, [name for name in before if name not in chosen], chosen)
+    return chosen
+
+
+def _keep_out_of_features(opened: OpenTable, dropped: list[str], chosen: tuple[str, ...]) -> None:
+    """What was a target may well be unknown for a new row, and would flatter the intervals."""
+    slot, values = f"{opened.scope}features", visit().values
+    dropped = [name for name in dropped if name in opened.usual_features]
+    if slot in values or dropped:
+        current = values.get(slot, opened.usual_features)
+        values[slot] = [name for name in current if name not in (*dropped, *chosen)]
+    if dropped:
+        notify(
+            f"No longer a target, and not a feature unless you add it on Data: {names(dropped)}."
+        )
+
+
+def guesses(opened: OpenTable, source: Source) -> str | None:
+    """The roles in words, until the visitor or a link has chosen any."""
+    if opened.data_set or any(
+        opened.scope + key in visit().values for key in ("targets", "features")
+    ):
+        return None
+    inputs = source.predictions.names if source.predictions else source.features
+    unused = [name for name in opened.columns if name not in (*source.targets, *inputs)]
+    return (
+        f"Guessed from the file. Targets: {names(source.targets)}. "
+        f"{'Their predictions' if source.predictions else 'Features'}: {names(inputs, 12)}. "
+        f"{f'Not used: {names(unused)}. ' if unused else ''}"
+        "Change the targets in the sidebar, and the rest on Data."
     )
 
 
@@ -107,7 +147,7 @@ def prediction_columns(
     columns: list[str], chosen_targets: tuple[str, ...], kind: str, scope: str, prefix: str = ""
 ) -> PredictionColumns:
     options = {_NONE: "Choose a column"} | controls.names(columns)
-    guesses = predictions.paired_by_name(kind, chosen_targets, columns)
+    paired = predictions.paired_by_name(kind, chosen_targets, columns)
     chosen = [
         [
             controls.choice(
@@ -122,7 +162,7 @@ def prediction_columns(
             or None
             for j, (target, guess) in enumerate(zip(chosen_targets, row, strict=True), 1)
         ]
-        for role, row in zip(RESIDUAL_KINDS[kind].roles, guesses, strict=True)
+        for role, row in zip(RESIDUAL_KINDS[kind].roles, paired, strict=True)
     ]
     return PredictionColumns.checked(kind, chosen_targets, chosen)
 
@@ -131,12 +171,13 @@ def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, 
     kind = controls.choice(
         "split",
         "Split the rows",
-        "Time order tests on the latest rows. By group keeps each group's rows together.",
+        "Time order tests on the latest rows. By group keeps each group's rows together, and "
+        "Copies together does so with rows that are equal.",
         SPLITS,
         form="buttons",
         scope=opened.scope,
     )
-    if kind == "random":
+    if kind not in ("time", "group"):
         return kind, None
     columns = [name for name in opened.columns if name not in chosen_targets]
     if kind == "time":
@@ -147,7 +188,19 @@ def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, 
         "The column that holds the times, or the groups.",
         {_NONE: "The order of the file" if kind == "time" else "Choose a column"}
         | controls.names(columns),
+        next(
+            (
+                name
+                for name in columns
+                if kind == "time" and _is_whole_date(opened.table.frame[name])
+            ),
+            None,
+        ),
         scope=opened.scope,
         by_position=True,
     )
     return kind, column or None
+
+
+def _is_whole_date(column: pd.Series) -> bool:
+    return column.dtype.kind == "M" and not column.hasnans

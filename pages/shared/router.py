@@ -5,7 +5,7 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from pages.shared import controls, show, sidebar, state
+from pages.shared import controls, roles, show, sidebar, state
 from pages.shared.browser import adjust_browser
 from pages.shared.literal import literal
 from pages.shared.setup import Setup, Waiting
@@ -60,8 +60,9 @@ def route() -> None:
         report(error)
     finally:
         _SETUP.reset(token)
-    with redraw.notice_place or st.container():
+    with (redraw.notice_place or st).container():
         show.warn(redraw.visit.notices)
+        _say_guesses(setup, page.title)
     redraw.visit.notices.clear()
     state.write_link(setup.scope)
     if redraw.then:
@@ -73,3 +74,12 @@ def route() -> None:
 
 def report(error: InputError) -> None:
     (st.info if isinstance(error, Waiting) else st.error)(literal(error))
+
+
+def _say_guesses(setup: Setup, page: str) -> None:
+    """On the page where the file was loaded, and on Data."""
+    if setup.table and not isinstance(setup.outcome, InputError):
+        first_page = state.visit().kept.setdefault(f"{setup.scope}first page", page)
+        guesses = roles.guesses(setup.table, setup.outcome.source)
+        if guesses and page in (first_page, "Data"):
+            st.info(literal(guesses))

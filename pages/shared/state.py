@@ -16,7 +16,16 @@ from tscp_core.runs.cache import RecentCache
 
 LINK_VERSION = "1"
 _FILE_MARK_LENGTH = 6
-_CACHE_SIZES = {"tables": 3, "opened": 2, "sources": 2, "fits": 3, "runs": 2, "comparisons": 1}
+_CACHE_SIZES = {
+    "tables": 3,
+    "opened": 2,
+    "sources": 2,
+    "fits": 3,
+    "runs": 2,
+    "comparisons": 1,
+    "known": 1,
+    "verdicts": 1,
+}
 
 Value = TypeVar("Value")
 

@@ -10,23 +10,11 @@ import pytest
 from tests.tables import scenario_of, shops
 from tscp_core import calibrate
 from tscp_core.cli.arguments import parse
-from tscp_core.cli.main import main
 from tscp_core.locations import DATA_FOLDER
 from tscp_core.studies.paper import EXPERIMENTS
 from tscp_core.studies.trials import run_trials
 
 TARGETS = "--target sales --target cost"
-
-
-@pytest.fixture
-def tscp(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    shops(200).to_csv("shops.csv", index=False)
-
-    def run(line):
-        return main(line.split()), *capsys.readouterr()
-
-    return run
 
 
 def table(text):

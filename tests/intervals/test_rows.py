@@ -110,7 +110,15 @@ def test_a_saved_calibration_gives_the_same_intervals_and_needs_its_columns(kind
 def test_ends_count_as_inside_and_rows_keep_their_numbers():
     truth = np.array([[0, 1], [0, np.nan], [-1, 0], [np.nan, 2]])
     ends = np.broadcast_to([0.0, 1.0], (4, 2, 2))
-    result = Intervals(pd.DataFrame(index=[4, 9, 2, 0]), ("a", "b"), ends.mean(2), ends, truth, ())
+    result = Intervals(
+        pd.DataFrame(index=[4, 9, 2, 0]),
+        ("a", "b"),
+        ends.mean(2),
+        ends,
+        truth,
+        np.zeros(4, bool),
+        (),
+    )
     assert result.known.tolist() == [True, False, True, False]
     assert result.covered.tolist() == [True, True, False, False]
     table = result.table([1, 2])

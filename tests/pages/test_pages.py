@@ -36,7 +36,8 @@ def test_every_view_draws(case):
     visitor = Visitor(layers=EVERY_LAYER, **FEW, **CASES[case])
     for page, view in VIEWS:
         visitor.go(page).set(**view).run_studies()
-        assert visitor.figures, (page, view)
+        has_no_coverage = case == "unbounded" and view.get("intervals") == "trust"
+        assert bool(visitor.figures) != has_no_coverage, (page, view)
         assert not visitor.errors
         assert all(widget.help for widget in visitor.widgets())
         if case == "unbounded" and page != "data" and view.get("what_if") != "planner":
@@ -106,3 +107,29 @@ def test_the_paper_page_illustrates_two_rows(paper_data):
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_short_random_walk(seed):
     assert len(walk(seed, 40)) == 40
+
+
+@pytest.mark.parametrize(
+    ("link", "holds"),
+    [
+        ({"methods": "tscp"}, True),
+        ({"methods": "tscp", "drift": 0.5}, False),
+        *(({"methods": key}, False) for key in ("marginal", "naive", "copula", "bonferroni")),
+    ],
+)
+def test_the_law_of_coverage_is_quoted_only_where_it_holds(link, holds):
+    visitor = Visitor(rows=50, **FEW, **link)
+    assert ("would usually be" in visitor.text) == holds
+    assert ("in theory" in str(visitor.go("compare").figures)) == holds
+    visitor.set(compare="trials").run_studies()
+    assert ("in theory" in str(visitor.figures)) == holds
+    assert (visitor.tables[0]["SD in theory"][0] != "–") == holds
+    assert "splitting alone" not in visitor.text
+
+
+@pytest.mark.parametrize("page", ["compare", "what_if"])
+def test_trials_of_one_table_say_what_they_measure(page):
+    assert (
+        "splitting alone"
+        in Visitor(page, source="catalogue", compare="trials", **FEW).run_studies().text
+    )

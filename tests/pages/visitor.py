@@ -105,15 +105,22 @@ class Visitor:
 
     @property
     def errors(self):
-        return self._read("error")
+        """A verdict is no error, though a bad one looks like one."""
+        return re.sub(r"\*\*Not to be relied on.*\n?", "", self._read("error"))
 
     @property
     def warnings(self):
         return self._read("warning")
 
     @property
+    def verdict(self):
+        return re.search(r"\*\*(Sound|Doubtful|Not to be relied on)\.", self.text)[1]
+
+    @property
     def text(self):
-        return self._read("subheader", "markdown", "caption", "metric", "info", "warning", "error")
+        return self._read(
+            "subheader", "markdown", "caption", "metric", "info", "warning", "error", "success"
+        )
 
     def _read(self, *kinds):
         lines = (element.value for kind in kinds for element in getattr(self.app, kind))

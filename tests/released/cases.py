@@ -158,6 +158,7 @@ TABLE_LINKS = [
             ("intervals?missing=-200&predict=test&group=2", {"file": "european.csv"}),
             ("intervals?predict=file", {"file": "plain.csv", "new": "new.csv"}),
             ("compare?split=time", {"file": "plain.csv"}),
+            ("compare?split=time&time_column=1", {"file": "plain.csv"}),
             ("compare?split=time&time_column=3", {"file": "plain.csv"}),
             ("compare?split=group&group_column=3", {"file": "plain.csv"}),
             ("intervals?", {"file": "own.csv"}),

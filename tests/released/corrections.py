@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Correction(NamedTuple):
-    """`places` is a regular expression for what differs, written "case: part" as in a failure.
+    """`places` is a regular expression for what differs, written as in a failure.
 
     `most` bounds the change of any one number.
     """
@@ -18,9 +18,26 @@ class Correction(NamedTuple):
 
 CORRECTIONS = {
     "outward rounding": Correction(
-        ("estimator", "reopen"),
+        ("estimator", "reopen", "simulator links"),
         "",
         "Ends were moved out by 1e-12 of the prediction, which could be many times the width.",
         most=1e-10,
+    ),
+    "the Beta law's SD": Correction(
+        ("commands",),
+        r"expected_sd: [\d.]+ became $",
+        "It was given for methods and splits that the law does not describe. It is now blank "
+        "there.",
+    ),
+    "the Beta law's range": Correction(
+        ("simulator links", "table links"),
+        r"^compare.*(drift|split)=.*: figures: no longer shows \['0\.[12]\d*', '0\.2\d*'\]",
+        "It was drawn under drift, in time order and by group, where the law does not hold.",
+    ),
+    "time order": Correction(
+        ("table links",),
+        r"^compare\?split=time&source",
+        "Without a column, time order was the file's even if its dates said otherwise. A link that "
+        "the release wrote names its choice, and keeps it.",
     ),
 }

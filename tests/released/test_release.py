@@ -76,7 +76,7 @@ def check(section, then, now):
         reasons = {
             name
             for name, c in corrections.items()
-            if re.search(c.places, place) and not size > c.most
+            if re.search(c.places, f"{place}: {how}") and not size > c.most
         }
         unused -= reasons
         if not reasons:

@@ -9,7 +9,7 @@ from typing import NoReturn
 from tscp_core.locations import APP_FOLDER
 
 
-def run(arguments: Namespace) -> NoReturn:
+def run(arguments: Namespace, notes: list[str]) -> NoReturn:
     # -P keeps the working folder, which may hold any Python file, off the import path.
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(APP_FOLDER / "app.py")]
     if arguments.port:

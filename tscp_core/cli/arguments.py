@@ -61,7 +61,12 @@ def _table(add: Callable[..., object]) -> None:
     columns("--lower", "your own model's lower quantile, one for each target")
     columns("--upper", "your own model's upper quantile, one for each target")
     add("--residual", metavar="KIND", help="absolute (default), normalized or quantile")
-    add("--split", choices=("random", "time", "group"), default="random", help="default: random")
+    add(
+        "--split",
+        choices=("random", "time", "group", "copies"),
+        default="random",
+        help="default: random; copies keeps equal rows together",
+    )
     add("--split-column", metavar="COLUMN", help="the times (default: file order) or the groups")
 
 
@@ -75,6 +80,8 @@ def _intervals(add: Callable[..., object]) -> None:
         metavar="TARGET=LOW:HIGH",
         help="limits known from outside the data; either may be left out, as in Sales=0:",
     )
+    add("--strict", action="store_true", help="write the result, but exit with 3 unless sound")
+    add("--warnings", action="store_true", help="add a column that says why a row is flagged")
 
 
 def _experiment(add: Callable[..., object]) -> None:

@@ -4,16 +4,17 @@ from argparse import Namespace
 
 from tscp_core.cli.output import check_out, report, study_with_progress
 from tscp_core.cli.tables import table_scenario
+from tscp_core.reports.sentences import about_trials
 from tscp_core.runs.outcomes import PICKING_CAUTION
 from tscp_core.runs.scenario import USUAL_METHODS
 
 _TRIALS = 50
 
 
-def run(arguments: Namespace) -> list[str]:
-    notes: list[str] = []
+def run(arguments: Namespace, notes: list[str]) -> int:
     check_out(arguments.out, arguments.file)
     scenario, _ = table_scenario(arguments, tuple(arguments.method) or USUAL_METHODS, notes)
     (study,) = study_with_progress([scenario], arguments.trials or _TRIALS, arguments, notes)
     report(study.table(), arguments.out, scenario.settings())
-    return [*notes, *scenario.source.caveats, PICKING_CAUTION]
+    notes += [*scenario.source.caveats, *about_trials(scenario.source), PICKING_CAUTION]
+    return 0

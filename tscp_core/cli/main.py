@@ -9,10 +9,11 @@ from tscp_core.errors import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    notes: list[str] = []
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         # Each command imports only what it needs, so that the dashboard starts at once.
-        notes = import_module(f"tscp_core.cli.{arguments.command}").run(arguments)
+        code = import_module(f"tscp_core.cli.{arguments.command}").run(arguments, notes)
     except InputError as error:
         print(f"tscp: {' '.join(str(error).splitlines())}", file=sys.stderr)
         return 2
@@ -25,4 +26,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Notes wait for the end, so that a failure is the one line that names its cause.
     for note in notes:
         print(note, file=sys.stderr)
-    return 0
+    return code

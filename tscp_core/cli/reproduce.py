@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from tscp_core.cli.output import check_out, report, study_with_progress
 from tscp_core.modeling.models import Model
+from tscp_core.reports.sentences import about_trials
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources import catalogue
 from tscp_core.studies import paper
 
 
-def run(arguments: Namespace) -> list[str]:
-    notes: list[str] = []
+def run(arguments: Namespace, notes: list[str]) -> int:
     key = arguments.experiment
     experiment = paper.find_experiment(key)
     check_out(arguments.out)
@@ -30,7 +30,8 @@ def run(arguments: Namespace) -> list[str]:
     report(table, arguments.out)
     if comparable:
         notes += filter(None, [paper.verdict(table), experiment.remark])
-    return notes
+    notes += about_trials(scenarios[0].source)
+    return 0
 
 
 def _changed(scenario: Scenario, arguments: Namespace) -> Scenario:

@@ -14,8 +14,9 @@ from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.predictions import UNSEEN_ROWS, PredictionColumns
 from tscp_core.sources.reading import FileConventions, Table, read_like
 from tscp_core.sources.table_source import TableSource, usual_features
-from tscp_core.wording import listing, quoted
+from tscp_core.wording import listing, names, quoted
 
+_MOST_FEATURES_NAMED = 30
 _READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing")
 
 
@@ -32,7 +33,7 @@ def table_scenario(
     residual = arguments.residual or "absolute"
     model = Model(arguments.model or next(iter(models_for(residual)), ""), residual=residual)
     scenario = Scenario(model=model, alpha=arguments.alpha, methods=methods, seed=arguments.seed)
-    if arguments.split_column and arguments.split == "random":
+    if arguments.split_column and arguments.split in ("random", "copies"):
         raise InputError("--split-column has no effect at random. Add --split time or group.")
     table = read(arguments.file, arguments, notes, FileConventions())
     frame = table.frame
@@ -61,6 +62,7 @@ def _features(frame: pd.DataFrame, arguments: Namespace, notes: list[str]) -> tu
         return tuple(arguments.feature)
     others = frame.drop(columns=arguments.target, errors="ignore")
     features = usual_features(others)
+    notes.append(f"Features, as none were given: {names(features, _MOST_FEATURES_NAMED)}.")
     if left_out := [quoted(name) for name in others.columns if name not in features]:
         notes.append(
             f"Not used, as row numbers or identifiers: {listing(left_out)}. See --feature."
@@ -81,10 +83,10 @@ def _predictions(arguments: Namespace) -> PredictionColumns | None:
         )
     if arguments.model or arguments.feature:
         raise InputError("Your own predictions need no fitting. Leave out --model and --feature.")
-    for role, names in given.items():
-        if len(names) != len(arguments.target):
+    for role, columns in given.items():
+        if len(columns) != len(arguments.target):
             raise InputError(
-                f"There are {len(arguments.target)} --target and {len(names)} --{role} flags. "
+                f"There are {len(arguments.target)} --target and {len(columns)} --{role} flags. "
                 f"Give one --{role} for each target, in the same order."
             )
     return PredictionColumns.checked(kind, arguments.target, list(given.values()))

@@ -1,8 +1,9 @@
 """Intervals for rows, in the targets' own units."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from tscp_core.errors import InputError
 from tscp_core.intervals.groups_and_limits import check_limits
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.ranks import Array, Mask
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
@@ -24,37 +25,48 @@ CSV_PARTS = ("prediction", "lower", "upper")
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """`ends` is (m, d, 2). `truth` is NaN where it is not known."""
+    """`ends` is (m, d, 2).
+
+    `truth` is NaN where unknown. A row cut to its limits is still `unbounded`.
+    """
 
     frame: pd.DataFrame
     targets: tuple[str, ...]
     point: Array
     ends: Array
     truth: Array
+    unbounded: Mask
     notes: tuple[str, ...]
 
-    @property
+    @cached_property
     def missed(self) -> Mask:
         """(m, d) whether a known value is outside its interval."""
         return (self.truth < self.ends[..., 0]) | (self.truth > self.ends[..., 1])
 
-    @property
+    @cached_property
     def known(self) -> Mask:
         """(m,) whether all of a row's targets are known."""
         return ~np.any(np.isnan(self.truth), axis=1)
 
-    @property
+    @cached_property
     def covered(self) -> Mask:
         """(m,) whether no known value of a row is outside."""
         return ~np.any(self.missed, axis=1)
 
-    def table(self, rows: Sequence[int]) -> pd.DataFrame:
+    def row_names(self, rows: Sequence[int] | Index, id_column: str | None) -> pd.DataFrame:
+        """Each row's number in its file, and its own name if it has one."""
+        names = pd.DataFrame({"Row": self.frame.index[rows] + 1})
+        if id_column is not None:
+            names["Name"] = labels(self.frame[id_column].iloc[rows])
+        return names
+
+    def table(self, rows: Sequence[int], id_column: str | None = None) -> pd.DataFrame:
         """A line for each target of each of these rows."""
         chosen = list(rows)
         results = np.where(np.isnan(self.truth), "–", np.where(self.missed, "miss", "hit"))
         return pd.DataFrame(
             {
-                "Row": np.repeat(self.frame.index[chosen] + 1, len(self.targets)),
+                **self.row_names(np.repeat(chosen, len(self.targets)), id_column),
                 "target": self.targets * len(chosen),
                 "prediction": self.point[chosen].ravel(),
                 "lower": self.ends[chosen, :, 0].ravel(),
@@ -73,8 +85,8 @@ def methods_table(by_method: Mapping[str, Intervals]) -> pd.DataFrame:
 
 def predict_rows(run: Run, box: Calibration, frame: pd.DataFrame) -> Intervals:
     """Columns are matched by name."""
-    run.source.check_new_rows(frame)
-    return _apply(box, run.targets, frame, run.fit.predictor.band(frame))
+    run.source.inputs(frame)  # names a missing column, or a cell that cannot be used
+    return apply_box(box, run.targets, frame, run.fit.predictor.band(frame))
 
 
 def saved_targets(box: Calibration) -> tuple[str, ...]:
@@ -96,28 +108,29 @@ def saved_conventions(box: Calibration | None) -> FileConventions:
 
 
 def apply_saved(box: Calibration, frame: pd.DataFrame, columns: PredictionColumns) -> Intervals:
-    return _apply(box, saved_targets(box), frame, columns.band(frame))
+    return apply_box(box, saved_targets(box), frame, columns.band(frame))
 
 
-def _apply(
+def apply_box(
     box: Calibration, targets: tuple[str, ...], frame: pd.DataFrame, band: Band
 ) -> Intervals:
     unknown = np.full(len(frame), np.nan)
     truth = np.column_stack([numeric_column(frame, t) if t in frame else unknown for t in targets])
     thresholds, notes = _thresholds_by_row(box, frame)
     point, ends = band.point, band.intervals(thresholds)
+    unbounded = np.any(np.isinf(ends).reshape(len(ends), -1), axis=1)
     if box.limits is not None:
         check_limits(box.limits, truth, targets)
         point = np.clip(point, box.limits[0], box.limits[1])
         ends = np.clip(ends, box.limits[0, :, None], box.limits[1, :, None])
     if lacking := int((~band.complete).sum()):
         notes.append(f"Unbounded in {counted(lacking, 'row')} with a blank prediction or scale.")
-    if renamed := renamed_inputs(frame, targets):
+    if renamed := renamed_inputs(frame, (f"{t}_{part}" for t in targets for part in CSV_PARTS)):
         notes.append(
             f'In the CSV, the input\'s own {listing(map(quoted, renamed))} get "(input)" added to '
             "their names, to tell them from the results."
         )
-    return Intervals(frame, targets, point, ends, truth, (*box.notes, *notes))
+    return Intervals(frame, targets, point, ends, truth, unbounded, (*box.notes, *notes))
 
 
 def _thresholds_by_row(box: Calibration, frame: pd.DataFrame) -> tuple[Array, list[str]]:
@@ -136,9 +149,9 @@ def _thresholds_by_row(box: Calibration, frame: pd.DataFrame) -> tuple[Array, li
     return np.array(by_group)[codes], notes
 
 
-def renamed_inputs(frame: pd.DataFrame, targets: Sequence[str]) -> dict[str, str]:
+def renamed_inputs(frame: pd.DataFrame, added: Iterable[str]) -> dict[str, str]:
     renamed = {}
-    for name in (f"{target}_{part}" for target in targets for part in CSV_PARTS):
+    for name in added:
         free = name
         while free in frame.columns:
             free += " (input)"

@@ -71,6 +71,7 @@ _ROWS = (
         False,
         "Standardizes and calibrates on the same rows, which covers too little on few rows.",
         fixed_shape.naive,
+        _beta_law="none",
     ),
     Method(
         "oracle",
@@ -116,6 +117,7 @@ _ROWS = (
         "The same rank in every target, chosen on the rows it is judged on.",
         columnwise.copula,
         _rows=lambda alpha, d: 2,
+        _beta_law="none",
     ),
     Method(
         "marginal",
@@ -123,6 +125,7 @@ _ROWS = (
         False,
         "Each target at the level on its own: the common mistake.",
         columnwise.marginal,
+        _beta_law="none",
     ),
     Method(
         "tscp-exact",

@@ -64,7 +64,7 @@ def dot_rows(
     axis = measure.axis(values, low, high, rings, shaded, [mark[0]] if mark else [])
     rows, x = np.arange(len(table)), pinned(values, axis)
     traces = []
-    if bands:
+    if bands and np.isfinite(shaded).any():
         start, end = bands[0].T
         bar = {"type": "bar", "orientation": "h", "base": start, "x": end - start, "y": rows}
         look = {"width": 0.3, "marker": {"color": style.FAINT}, "hoverinfo": "skip"}

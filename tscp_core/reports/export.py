@@ -32,7 +32,7 @@ def results_csv(table: pd.DataFrame, settings: Mapping[str, str] | None = None) 
     return spreadsheet_csv(pd.DataFrame(columns | described))
 
 
-def intervals_csv(intervals: Intervals) -> bytes:
+def intervals_csv(intervals: Intervals, warnings: np.ndarray | None = None) -> bytes:
     """The input's columns, then each target's prediction, lower and upper end."""
     added = {}
     for j, target in enumerate(intervals.targets):
@@ -44,7 +44,9 @@ def intervals_csv(intervals: Intervals) -> bytes:
             if np.isinf(values).any():
                 column = column.astype(object).mask(np.isinf(values), wording.UNBOUNDED)
             added[f"{target}_{part}"] = column
-    kept = intervals.frame.rename(columns=renamed_inputs(intervals.frame, intervals.targets))
+    if warnings is not None:
+        added["warning"] = pd.Series(warnings, index=intervals.frame.index)
+    kept = intervals.frame.rename(columns=renamed_inputs(intervals.frame, added))
     return spreadsheet_csv(pd.concat([kept, pd.DataFrame(added)], axis=1))
 
 

@@ -11,8 +11,9 @@ from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.calibrate import NO_GUARANTEE
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import METHODS, marked_label
-from tscp_core.runs.coverage_law import coverage_quantiles, sizing_rows, wilson_interval
+from tscp_core.runs.coverage_law import coverage_quantiles, law_holds, sizing_rows, wilson_interval
 from tscp_core.runs.outcomes import Comparison, Outcome
+from tscp_core.sources.source import Source
 from tscp_core.studies.study import Study
 from tscp_core.wording import counted, listing
 
@@ -36,16 +37,29 @@ def overview(comparison: Comparison) -> str:
     return f"{task} {learned} sized the box below, and it caught {hits}."
 
 
-def uncertainty(outcome: Outcome) -> str:
+def uncertainty(outcome: Outcome, source: Source) -> str:
     box, m = outcome.box, len(outcome.covered)
     if not outcome.bounded:
         return "An unbounded interval always holds, and says nothing."
     interval = wording.percent_range(*wilson_interval(outcome.coverage, m))
+    measured = f"Measured on {m:,} rows, so really {interval}."
+    if not law_holds(box.method, source):
+        return measured
     luck = coverage_quantiles(sizing_rows(box.method, box.rows), box.alpha, m, 0.05, 0.95)
     return (
-        f"Measured on {m:,} rows, so really {interval}. Had {box.rows:,} other rows sized the box, "
-        f"it would usually be {wording.percent_range(*luck)}."
+        f"{measured} Had {box.rows:,} other rows sized the box, it would usually be "
+        f"{wording.percent_range(*luck)}."
     )
+
+
+def about_trials(source: Source) -> list[str]:
+    """What the intervals over a study's trials leave out."""
+    one_table = (
+        "Every trial splits the same table, so these intervals measure the splitting alone, not "
+        "how another table would differ. Random splits average the target coverage even if the "
+        "rows drift."
+    )
+    return [] if source.row_count is None else [one_table]
 
 
 def cautions(comparison: Comparison, methods: Sequence[str]) -> list[str]:
@@ -62,6 +76,8 @@ def beyond_labels(notes: Sequence[str]) -> list[str]:
 
 def each_target(comparison: Comparison) -> str:
     lead = comparison.outcomes[comparison.lead]
+    if not lead.bounded:
+        return f"{METHODS[comparison.lead].label} is unbounded here, so its hits say nothing."
     shares, widths = lead.target_coverage, lead.half_widths
     return (
         f"Under {METHODS[comparison.lead].label}, a single target is inside "
@@ -89,18 +105,8 @@ def pinned(widths: pd.DataFrame) -> str:
 
 
 def intervals(result: Intervals, box: Calibration) -> str:
-    rows, known = counted(len(result.frame), "row"), int(result.known.sum())
-    start = f"{marked_label(box.method)} at {wording.level(1 - box.alpha)}, for {rows}."
-    if unbounded := int(np.isinf(result.ends).any(axis=(1, 2)).sum()):
-        start += f" Unbounded in {unbounded:,} of them."
-    if not known:
-        return f"{start} Their actual values are not all known."
-    share = float(result.covered[result.known].mean())
-    interval = wording.percent_range(*wilson_interval(share, known))
-    return (
-        f"{start} Of the {known:,} with known values, {wording.percent(share)} have all targets "
-        f"inside ({interval})."
-    )
+    rows = counted(len(result.frame), "row")
+    return f"{marked_label(box.method)}, aiming at {wording.level(1 - box.alpha)}, for {rows}."
 
 
 def one_row(result: Intervals, target: int, *, edited: bool) -> str:

@@ -9,8 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from tscp_core.methods.ranks import Array, conformal_rank, rows_needed
-from tscp_core.methods.registry import sizes_on_half
+from tscp_core.methods.ranks import Array, Index, Mask, conformal_rank, rows_needed
+from tscp_core.methods.registry import beta_law, sizes_on_half
+from tscp_core.sources.source import Source
 
 ALARM_LEVEL = 0.01
 ALARM_STANDARD_ERRORS = 2.326  # the same 1%, for a mean over trials
@@ -34,6 +35,29 @@ def covered_count_law(n: int, alpha: float, m: int) -> Array:
     logs = np.r_[0.0, np.cumsum(steps)]
     weights = np.exp(logs - logs.max())
     return weights / weights.sum()
+
+
+def law_holds(method: str, source: Source) -> bool:
+    """Whether the law describes this method's coverage of this source's test rows."""
+    return beta_law(method) != "none" and not source.caveats and not source.has_clusters
+
+
+def law_of_sum(laws: list[Array]) -> Array:
+    """Of independent counts, given the chance of each value of each."""
+    if len(laws) == 1:
+        return laws[0]
+    first, second = law_of_sum(laws[::2]), law_of_sum(laws[1::2])
+    size = len(first) + len(second) - 1
+    return np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size), size).clip(0)
+
+
+def worth_of_a_row(covered: Mask, clusters: Index) -> float:
+    """In independent rows: less than 1 where the rows of a cluster tend to miss together."""
+    errors = covered - covered.mean()
+    sums = np.bincount(np.unique(clusters, return_inverse=True)[1], errors)
+    if len(sums) < 2 or not sums.any():
+        return 1.0
+    return min(1.0, float(errors @ errors / (sums @ sums)) * (len(sums) - 1) / len(sums))
 
 
 def coverage_quantiles(n: int, alpha: float, m: int, *levels: float) -> Array:

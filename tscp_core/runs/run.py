@@ -49,15 +49,25 @@ class HeldOutRows:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`seconds` is what drawing and predicting the calibration and test rows took."""
+    """`seconds` is what drawing and predicting the calibration and test rows took.
 
-    source: Source
-    seed: int
+    The scenario's level and methods play no part in a run.
+    """
+
+    scenario: Scenario
     fit: Fit
     training: Callable[[], Rows]
     calibration: HeldOutRows
     test: HeldOutRows
     seconds: float
+
+    @property
+    def source(self) -> Source:
+        return self.scenario.source
+
+    @property
+    def seed(self) -> int:
+        return self.scenario.seed
 
     @property
     def targets(self) -> tuple[str, ...]:
@@ -99,9 +109,7 @@ def prepare(scenario: Scenario, fits: RecentCache | None = None) -> Run:
     calibration, test = (
         HeldOutRows.of(fit.predictor, rows) for rows in (sample.calibration, sample.test)
     )
-    return Run(
-        source, seed, fit, sample.training, calibration, test, seconds + perf_counter() - start
-    )
+    return Run(scenario, fit, sample.training, calibration, test, seconds + perf_counter() - start)
 
 
 def target_errors(run: Run) -> pd.DataFrame:

@@ -59,6 +59,7 @@ class Simulator:
     feature_columns = FeatureColumns(dict.fromkeys(FEATURES, "numbers"))
     predictions = split_column = row_count = None
     remarks = warnings = ()
+    split_kind, has_clusters = "random", False
 
     @property
     def name(self) -> str:
@@ -114,9 +115,12 @@ class Simulator:
     def check_repeatable(self) -> None:
         pass
 
-    def check_new_rows(self, frame: pd.DataFrame) -> None:
+    def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
         require_columns(frame, self.features)
-        numeric_columns(frame, self.features)  # names a cell that is not a number
+        return pd.DataFrame(numeric_columns(frame, self.features), frame.index, FEATURES)
+
+    def clusters(self, frame: pd.DataFrame) -> None:
+        return None
 
     def draw(self, rows: int, seed: int, purpose: Purpose) -> Rows:
         """Features and (rows, d) targets. Asking for more rows keeps the earlier ones."""

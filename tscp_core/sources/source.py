@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import pandas as pd
 
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
 from tscp_core.sources.feature_columns import FeatureColumns
@@ -35,6 +35,12 @@ class Source(Protocol):
     @property
     def predictions(self) -> PredictionColumns | None: ...
     @property
+    def split_kind(self) -> str: ...
+    @property
+    def has_clusters(self) -> bool:
+        """Whether the split keeps rows together that may be alike."""
+
+    @property
     def split_column(self) -> str | None: ...
     @property
     def row_count(self) -> int | None:
@@ -63,10 +69,14 @@ class Source(Protocol):
     def settings(self) -> dict[str, object]: ...
     def sample(self, sizes: Sizes, seed: int) -> Sample: ...
     def with_targets(self, rows: Rows) -> pd.DataFrame: ...
+    def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """What the intervals of these rows are computed from: features, or prediction columns."""
+
+    def clusters(self, frame: pd.DataFrame) -> Index | None:
+        """For some of its own rows, a number that is shared by those which stay together."""
+
     def population(self, seed: int) -> Rows:
         """Enough rows to stand for all. An `InputError` if there is no such thing."""
 
     def check_repeatable(self) -> None:
         """Refuse if another seed would give the same sample."""
-
-    def check_new_rows(self, frame: pd.DataFrame) -> None: ...

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.copies import cell_hashes
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
 from tscp_core.modeling.splits import Sizes, Split, split_by_group, split_in_order
 from tscp_core.modeling.training import Rows
@@ -22,7 +23,12 @@ from tscp_core.sources.source import Sample
 from tscp_core.wording import counted, listing, quoted
 
 MAX_TARGETS = 500
-SPLITS = {"random": "At random", "time": "In time order", "group": "By group"}
+SPLITS = {
+    "random": "At random",
+    "time": "In time order",
+    "group": "By group",
+    "copies": "Copies together",
+}
 _NOT_EXCHANGEABLE = (
     "The guarantee needs calibration and new rows to be exchangeable. Later rows or other groups "
     "may not be, so with this split coverage is something to check, not a promise. Rows that "
@@ -68,7 +74,7 @@ class TableSource:
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        return () if self.split_kind == "random" else (_NOT_EXCHANGEABLE,)
+        return () if self.split_kind in ("random", "copies") else (_NOT_EXCHANGEABLE,)
 
     @cached_property
     def recorded_truth(self) -> Array:
@@ -157,13 +163,27 @@ class TableSource:
                 "random or by group to repeat trials."
             )
 
-    def check_new_rows(self, frame: pd.DataFrame) -> None:
-        require_columns(frame, self._inputs)
+    def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
+        if self.predictions is None:
+            return self.feature_columns.select(frame)
+        names = list(dict.fromkeys(self.predictions.names))
+        require_columns(frame, names)
+        return pd.DataFrame(numeric_columns(frame, names), frame.index, names)
+
+    @property
+    def has_clusters(self) -> bool:
+        return self.split_kind in ("group", "copies")
+
+    def clusters(self, frame: pd.DataFrame) -> Index | None:
+        if self.split_kind == "copies":
+            cells = cell_hashes(self.inputs(frame), numeric_columns(frame, self.targets))
+            return pd.factorize(cells.sum(axis=0))[0]
+        return pd.factorize(labels(frame[self.split_column]))[0] if self.has_clusters else None
 
     def split(self, sizes: Sizes, seed: int) -> Split:
         rows, rng = self.usable_rows, np.random.default_rng([seed, 9])
-        if self.split_kind == "group":
-            groups = pd.factorize(labels(self.frame[self.split_column].iloc[rows]))[0]
+        groups = self.clusters(self.frame.iloc[rows]) if self.has_clusters else None
+        if groups is not None:
             split = split_by_group(groups, sizes, rng, trains=self.trains)
         else:
             order = self._time_order() if self.split_kind == "time" else rng.permutation(len(rows))

@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.methods.ranks import Array
-from tscp_core.runs.coverage_law import ALARM_STANDARD_ERRORS, Z_95, coverage_sd, sizing_rows
+from tscp_core.runs.coverage_law import (
+    ALARM_STANDARD_ERRORS,
+    Z_95,
+    coverage_sd,
+    law_holds,
+    sizing_rows,
+)
 from tscp_core.runs.outcomes import REFERENCE, width_ratio
 from tscp_core.runs.scenario import Scenario
 
@@ -67,7 +73,7 @@ class Study:
             "coverage_high": min(1.0, mean + Z_95 * sd / root),
             "too_low": mean < alarm,
             "coverage_sd": sd,
-            "expected_sd": expected_sd,
+            "expected_sd": expected_sd if law_holds(method, self.scenario.source) else math.nan,
         }
 
     def _width(self, method: str) -> dict[str, float]:

@@ -9,6 +9,7 @@ from pages.shared import controls, show
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from pages.views.intervals.request import ask, targets_to_draw
+from pages.views.intervals.verdict import banner
 from tscp_core.errors import InputError
 from tscp_core.intervals.rows import methods_table, predict_rows
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text
@@ -22,12 +23,13 @@ _MOST_EDITED = 8
 def draw(setup: Setup) -> None:
     request = ask(setup)
     run, scope = request.run, setup.scope
+    verdict = request.evidence()[1]
+    banner(verdict)
     left, right = st.columns([3, 1], gap="medium")
     with right:
         help = "Its position among the rows to predict."
         position = controls.number("row", "Position", help, 1, 1, len(request.rows))
         row = request.rows.iloc[[position - 1]]
-        predict_rows(run, request.box(), row)  # names a missing column before any is edited
         changes = _changes(run, row, scope)
     if changes:
         # The recorded outcome belongs to the row as it was.
@@ -47,14 +49,14 @@ def draw(setup: Setup) -> None:
             show.say(sentences.one_row(by_method[request.method], targets[0], edited=bool(changes)))
             show.chart(methods_figure(by_method, targets), "row")
         notes = [note for each in by_method.values() for note in each.notes]
+        if verdict.warnings[position - 1] and not changes:
+            refusals.append(f"This row is flagged: {verdict.warnings[position - 1]}.")
         show.warn([*refusals, *sentences.beyond_labels(notes)])
     show.downloadable(methods_table(by_method), "row", setup.scenario.settings())
 
 
 def _changes(run: Run, row: pd.DataFrame, scope: str) -> dict[str, Any]:
-    source = run.source
-    given = source.predictions
-    inputs = row[list(dict.fromkeys(given.names))] if given else source.feature_columns.select(row)
+    inputs = run.source.inputs(row)
     chosen = controls.choices(
         "edit",
         "Inputs to change",

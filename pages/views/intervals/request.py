@@ -1,6 +1,7 @@
 """Intervals: the method, rows, groups and limits that all its views share."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -8,7 +9,10 @@ import streamlit as st
 
 from pages.shared import controls, uploads
 from pages.shared.setup import Setup, Waiting
+from pages.shared.state import remembered
+from tscp_core.intervals.checks.evidence import Evidence, KnownRows
 from tscp_core.intervals.groups_and_limits import Limits, calibrate_for_use
+from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.plots.intervals import MOST_PANELS
@@ -27,10 +31,24 @@ class Request:
     limits: Limits
     rows: pd.DataFrame
     is_test: bool
+    setup: Setup
+    # Stands for the rows to predict in a cache.
+    rows_key: Hashable
 
     def box(self, method: str | None = None) -> Calibration:
         chosen = method or self.method
         return calibrate_for_use(self.run, chosen, self.alpha, self.group_column, self.limits)
+
+    def evidence(self) -> tuple[Evidence, Verdict]:
+        def make() -> tuple[Evidence, Verdict]:
+            known = remembered("known", self.run, lambda: KnownRows(self.run))
+            rows = None if self.is_test else self.rows
+            evidence = Evidence.gather(known, self.box(), rows, self.setup.warnings)
+            return evidence, judge(evidence)
+
+        choices = self.alpha, self.method, self.group_column, tuple(self.limits.items())
+        with st.spinner("Checking the intervals"):
+            return remembered("verdicts", (self.run, choices, self.rows_key), make)
 
 
 def ask(setup: Setup) -> Request:
@@ -51,6 +69,7 @@ def ask(setup: Setup) -> Request:
         limits = _limits(run.targets, scope)
         group_column = _group_column(setup, run)
     rows = blank if which == "blank" else run.test_table
+    rows_key: Hashable = which
     if which == "file":
         with st.container():
             conventions = setup.table.table.conventions if setup.table else FileConventions()
@@ -59,8 +78,10 @@ def ask(setup: Setup) -> Request:
             )
         if table is None:
             raise Waiting("Upload the rows to predict. Their columns are matched by name.")
-        rows = table.frame
-    return Request(run, scenario.alpha, method, group_column, limits, rows, which == "test")
+        rows, rows_key = table.frame, table
+    return Request(
+        run, scenario.alpha, method, group_column, limits, rows, which == "test", setup, rows_key
+    )
 
 
 def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:

@@ -7,9 +7,10 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.setup import Setup
 from pages.views.intervals.request import ask, targets_to_draw
-from tscp_core.intervals import diagnostics
-from tscp_core.intervals.rows import Intervals, predict_rows
-from tscp_core.methods.calibration import Calibration
+from pages.views.intervals.verdict import banner, findings, flagged_rows
+from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.checks.finding import Grade
+from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.intervals import rows_figure
 from tscp_core.reports import sentences
 from tscp_core.reports.export import intervals_csv
@@ -19,34 +20,34 @@ _ROWS_DRAWN = 25
 
 
 def draw(setup: Setup) -> None:
-    request = ask(setup)
-    box = request.box()
-    intervals = predict_rows(request.run, box, request.rows)
-    show.warn(setup.warnings)
-    if not request.is_test:
-        finding = diagnostics.unlike_rows(request.run, request.rows)
-        show.warn([f"{finding.title}: {finding.text}"] if finding.advice else [])
-    present(intervals, box, setup.scope)
+    present(*ask(setup).evidence(), setup, setup.scope)
     if not setup.scenario.trains:
         show.aside(UNSEEN_ROWS)
 
 
-def present(intervals: Intervals, box: Calibration, scope: str) -> None:
-    count = len(intervals.frame)
-    left, right = st.columns([3, 1], vertical_alignment="center")
+def present(evidence: Evidence, verdict: Verdict, setup: Setup, scope: str) -> None:
+    intervals, count = verdict.intervals, len(verdict.intervals.frame)
+    left, right = st.columns([4, 1], vertical_alignment="center")
     with left:
-        show.say(sentences.intervals(intervals, box))
+        banner(verdict)
     with right:
-        help = f"All {count:,} rows in their order, as CSV."
+        warnings = verdict.warnings if verdict.flagged.size else None
         show.download(
             "Download intervals",
-            partial(intervals_csv, intervals),
+            partial(intervals_csv, intervals, warnings),
             "intervals.csv",
-            help=help,
-            type="primary",
+            help=f"All {count:,} rows in their order, as CSV.",
+            type="secondary" if verdict.problems else "primary",
+            width="stretch",
         )
+    findings(verdict.problems, setup)
     picture = st.container()
-    show.warn(intervals.notes)
+    show.aside(sentences.intervals(intervals, evidence.box), *intervals.notes)
+    flagged_rows(verdict)
+    if advice := verdict.graded(Grade.ADVICE):
+        with st.container(border=True):
+            show.aside("Advice, which does not lower the verdict:")
+            findings(advice, setup)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = f"The figure and the table show {_ROWS_DRAWN} rows. The download has all."
         start = (
@@ -58,4 +59,4 @@ def present(intervals: Intervals, box: Calibration, scope: str) -> None:
     rows = range(start, min(start + _ROWS_DRAWN, count))
     with picture:
         show.chart(rows_figure(intervals, rows, targets, centred=centred), "intervals")
-    show.table(intervals.table(rows))
+    show.table(intervals.table(rows, verdict.id_column))

@@ -6,10 +6,14 @@ import streamlit as st
 
 from pages.shared import controls, roles, show, uploads
 from pages.shared.setup import Setup, Waiting
+from pages.shared.state import remembered
 from pages.views.intervals.request import ask
 from pages.views.intervals.rows import present
+from pages.views.intervals.verdict import banner
 from tscp_core import wording
+from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.rows import apply_saved, saved_conventions, saved_kind, saved_targets
+from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import marked_label
 from tscp_core.reports import snippet
@@ -21,6 +25,7 @@ from tscp_core.wording import listing, quoted
 def draw_save(setup: Setup) -> None:
     request = ask(setup)
     run, box = request.run, request.box()
+    banner(request.evidence()[1])
     show.say(_describe(box))
     show.download("Download calibration", box.to_json, "calibration.json", type="primary")
     show.aside(
@@ -51,7 +56,12 @@ def draw_load(setup: Setup) -> None:
     with controls.folded("Prediction columns", "pairing"):
         columns = list(table.frame.columns)
         paired = roles.prediction_columns(columns, targets, saved_kind(box), scope, "saved_")
-    present(apply_saved(box, table.frame, paired), box, scope)
+
+    def judged() -> tuple[Evidence, Verdict]:
+        evidence = Evidence(box, apply_saved(box, table.frame, paired), columns=paired)
+        return evidence, judge(evidence)
+
+    present(*remembered("verdicts", (saved.digest, table, paired), judged), setup, scope)
     show.aside(UNSEEN_ROWS)
 
 

@@ -4,38 +4,47 @@ import pandas as pd
 import streamlit as st
 
 from pages.shared import controls, show
-from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from pages.views.intervals.request import ask
-from tscp_core.intervals import diagnostics
-from tscp_core.intervals.rows import predict_rows
+from pages.views.intervals.verdict import banner, findings, flagged_rows
+from tscp_core.intervals import slices
+from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.checks.finding import Grade
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.plots.intervals import slices_figure
-from tscp_core.wording import listing, quoted
-
-_BY_GROUP = (
-    "Calibrate within its groups (Limits and groups), or use normalized or quantile residuals."
-)
-_MEND_FILE = "Settle this on the Data page."
-_IN_GROUP = "Its test rows may be unlike its calibration rows. Check how the rows were split."
-_BY_SIZE = (
-    "Use normalized or quantile residuals, which widen the intervals where errors are larger."
-)
 
 
 def draw(setup: Setup) -> None:
-    request = ask(setup)
-    run, box = request.run, request.box()
-    scope = setup.scope
-    tested, asked = (predict_rows(run, box, rows) for rows in (run.test_table, request.rows))
-    frame, sentence = run.test.frame, st.container()
+    evidence, verdict = ask(setup).evidence()
+    banner(verdict)
+    findings(verdict.problems, setup)
+    if evidence.on_test_rows:
+        _slices(evidence, setup)
+    flagged_rows(verdict)
+    if advice := verdict.graded(Grade.ADVICE):
+        st.markdown("##### Advice")
+        findings(advice, setup)
+    if passed := verdict.graded(Grade.FINE):
+        st.markdown("##### Checks that found nothing")
+        findings(passed, setup)
+    show.aside(
+        *verdict.intervals.notes,
+        "No check can prove that rows to come will be like these. If yours come later in time or "
+        "from other groups, split that way on the Data page and look again. Trying settings until "
+        "the numbers look best is outside the guarantee.",
+    )
+
+
+def _slices(evidence: Evidence, setup: Setup) -> None:
+    run, box, tested, scope = evidence.run, evidence.box, evidence.tested, setup.scope
+    assert tested is not None
+    bounded = ~tested.unbounded
+    frame, covered = run.test.frame[bounded], tested.covered[bounded]
     left, right = st.columns(2)
     with left:
         columns = [name for name in frame.columns if name not in run.targets]
         likely = (
-            n
-            for n in columns
-            if holds_text(frame[n]) and frame[n].nunique() <= diagnostics.MOST_SLICES
+            n for n in columns if holds_text(frame[n]) and frame[n].nunique() <= slices.MOST_SLICES
         )
         column = controls.choice(
             "slice",
@@ -47,7 +56,7 @@ def draw(setup: Setup) -> None:
             by_position=True,
         )
         own = box if column == box.group_column else None
-        by_group = diagnostics.coverage_by(diagnostics.slices(frame[column]), tested.covered, own)
+        by_group = slices.coverage_by(slices.slices(frame[column]), covered, own)
         show.chart(slices_figure(by_group, setup.scenario.coverage), "by_group")
     with right:
         target = controls.choice(
@@ -58,39 +67,11 @@ def draw(setup: Setup) -> None:
             scope=scope,
             by_position=True,
         )
-        sizes = diagnostics.quarters(pd.Series(tested.point[:, run.targets.index(target)]))
-        by_size = diagnostics.coverage_by(sizes, tested.covered, None)
+        sizes = slices.quarters(pd.Series(tested.point[bounded, run.targets.index(target)]))
+        by_size = slices.coverage_by(sizes, covered, None)
         show.chart(slices_figure(by_size, setup.scenario.coverage), "by_size")
-    findings = [
-        diagnostics.overall_coverage(run, tested.covered, box),
-        diagnostics.enough_rows(box),
-        diagnostics.evenness(by_group, quoted(column), _IN_GROUP if own else _BY_GROUP),
-        diagnostics.evenness(by_size, "size of prediction", _BY_SIZE),
-        diagnostics.outliers(run.calibration.residuals, run.targets),
-        diagnostics.unlike_rows(run, asked.frame),
-    ]
-    if setup.warnings:
-        findings.append(diagnostics.Finding("The file", " ".join(setup.warnings), _MEND_FILE))
-    flagged = [finding for finding in findings if finding.advice]
-    with sentence:
-        verdict = f"Needs a look, below: {listing(finding.title for finding in flagged)}."
-        show.say(f"{findings[0].text} {verdict if flagged else 'No check found a problem.'}")
-    for finding in flagged:
-        st.warning(f"{_written(finding)}  \nTry: {literal(finding.advice)}")
-    for finding in findings:
-        if not finding.advice:
-            st.markdown(f"✓ {_written(finding)}")
-    show.warn(asked.notes)
-    show.aside(
-        "No check can prove that new rows are exchangeable with the calibration rows. If yours "
-        "come later in time or from other groups, split that way on the Data page and look again."
-    )
     with controls.folded("Table and download", "slices") as is_open:
         if is_open:
             parts = {column: by_group, f"Prediction of {target}": by_size}
             table = pd.concat(parts, names=["By"]).reset_index(level=0)
             show.downloadable(table, "coverage_by_group", setup.scenario.settings())
-
-
-def _written(finding: diagnostics.Finding) -> str:
-    return f"**{literal(finding.title)}.** {literal(finding.text)}"

@@ -35,6 +35,7 @@ def draw(setup: Setup) -> None:
             f"within ± {points:g} points of the target. You have {scenario.sizes.calibration:,}."
         )
         show.chart(funnel_figure(alpha, margin, scenario.sizes.calibration), "planner")
+    show.warn(scenario.source.caveats)
     show.aside(f"For {counted(d, 'target')}:")
     level = wording.level(scenario.coverage)
     settings = {"Target coverage": level, "Targets": str(d), "Margin": wording.level(margin)}

@@ -40,7 +40,8 @@ def draw(setup: Setup) -> None:
     show.warn([*first.source.caveats, *refusals])
     show.aside(
         "Bands and bars are 95% intervals for the mean. Half-width is the geometric mean over "
-        "targets and over the trials that are bounded; the table gives the share that are not."
+        "targets and over the trials that are bounded; the table gives the share that are not.",
+        *sentences.about_trials(first.source),
     )
     swept = {"Varied": label, "Training rows": first.settings().get("Training rows", "none")}
     show.downloadable(table, "sweep", settings | swept)

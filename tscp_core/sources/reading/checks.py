@@ -85,6 +85,14 @@ def looks_like_identifier(series: pd.Series) -> bool:
     return named and _nearly_unique(present)
 
 
+def names_rows(series: pd.Series) -> bool:
+    """Whether a column that is no feature can stand for its rows, however few they are."""
+    is_label = bool(_IDENTIFIER_NAME.search(str(series.name))) or isinstance(
+        series.dtype, pd.StringDtype
+    )
+    return (is_label and series.is_unique) or looks_like_identifier(series)
+
+
 def likely_missing_code(values: np.ndarray) -> float | None:
     """A customary code such as -999, if it lies well apart from all the other values."""
     values = values[np.isfinite(values)]

@@ -33,8 +33,8 @@ def test_changing_an_input_moves_the_interval():
 
 def test_trust_finds_the_under_covered_group():
     visitor = Visitor("intervals", intervals="trust").upload(csv(shops(2000)))
-    assert 'rows in "south" are covered' in visitor.warnings
-    assert "south" not in visitor.set(group="region").warnings
+    assert 'rows in "south" are covered' in visitor.text
+    assert "south" not in visitor.set(group="region").text
 
 
 def test_a_saved_calibration_is_loaded_by_another_visitor():
@@ -71,5 +71,5 @@ def test_a_missing_value_code_is_pointed_out_where_intervals_are_taken():
     frame.loc[:9, "sales"] = -200
     visitor = Visitor("intervals").upload(csv(frame))
     for view in ("rows", "trust"):
-        assert visitor.set(intervals=view).warnings.count("looks like a code") == 1
-    assert "code" not in visitor.go("data").set(missing="-200").go("intervals").warnings
+        assert visitor.set(intervals=view).text.count("looks like a code") == 1
+    assert "code" not in visitor.go("data").set(missing="-200").go("intervals").text

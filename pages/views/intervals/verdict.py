@@ -1,0 +1,77 @@
+"""Intervals: the verdict, its findings, and buttons for their remedies."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.shared import controls, show
+from pages.shared.literal import literal
+from pages.shared.setup import Setup
+from pages.shared.state import visit
+from tscp_core.intervals.checks.finding import Finding, Grade
+from tscp_core.intervals.verdict import Verdict
+
+_MOST_FLAGGED_SHOWN = 200
+
+
+def banner(verdict: Verdict) -> None:
+    boxes = {Grade.DOUBTFUL: st.warning, Grade.UNRELIABLE: st.error}
+    boxes.get(verdict.grade, st.success)(
+        f"**{verdict.word.capitalize()}.** {literal(verdict.sentence)}"
+    )
+
+
+def findings(found: dict[str, Finding], setup: Setup) -> None:
+    for title, finding in found.items():
+        by_hand = [f"{r.text.rstrip('.')}." for r in finding.remedies if not r.settings]
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text = literal(" ".join([finding.text, *by_hand]))
+            st.markdown(f"**{literal(title)}.** {text}", width="stretch")
+            for remedy in (remedy for remedy in finding.remedies if remedy.settings):
+                key = f"remedy {title} {next(iter(remedy.settings))}"
+                help = "Changes the settings for you. You can change them back."
+                st.button(literal(remedy.text), key, help, _apply, (remedy.settings, setup))
+
+
+def flagged_rows(verdict: Verdict) -> None:
+    if count := len(verdict.flagged):
+        st.dataframe(
+            verdict.flagged_table(_MOST_FLAGGED_SHOWN),
+            hide_index=True,
+            height=min(38 + 35 * count, 215),
+        )
+        if count > _MOST_FLAGGED_SHOWN:
+            show.aside(
+                f"The first {_MOST_FLAGGED_SHOWN} flagged rows. The download marks them all."
+            )
+
+
+def _apply(settings: dict[str, Any], setup: Setup) -> None:
+    """Set the controls that a remedy's settings stand for."""
+    scope, scenario, values = setup.scope, setup.scenario, visit().values
+    slots: dict[str, Any] = {}
+    for key, value in settings.items():
+        match key:
+            case "split" | "group":
+                slots[scope + key] = value or ""
+            case "split_column":
+                slots[f"{scope}time_column"] = value
+            case "features":
+                slots[scope + key] = list(value)
+            case "rows":
+                slots[f"{scope}{scenario.trains}/rows" if scope else key] = value
+            case "method":
+                slots |= {key: value, "methods": list(dict.fromkeys([*scenario.methods, value]))}
+            case "missing" if setup.upload:
+                slots[f"{setup.upload.digest}/missing"] = "; ".join([*setup.missing_marks, *value])
+            case "floor":
+                slots[f"{scope}limited"] = list(
+                    dict.fromkeys([*values.get(f"{scope}limited", ()), *value])
+                )
+                for target in value:
+                    slots[
+                        f"{scope}{target}/lower_limit{scenario.source.targets.index(target) + 1}"
+                    ] = 0.0
+            case _:
+                slots[key] = value
+    controls.assign(**slots)

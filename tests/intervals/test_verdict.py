@@ -1,0 +1,178 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from tests.intervals import situations
+from tests.intervals.situations import BROKEN, SHAPES, Case, rows
+from tests.tables import FILES
+from tscp_core import read_table
+from tscp_core.intervals.checks.finding import Grade
+from tscp_core.runs import coverage_law
+from tscp_core.sources.predictions import PredictionColumns
+
+
+def generator(seed=0):
+    return np.random.default_rng([seed, 2])
+
+
+def file(name):
+    return read_table(FILES / f"{name}.csv").frame
+
+
+@pytest.mark.parametrize("name", BROKEN)
+def test_what_is_broken_is_not_called_sound(name):
+    make, checks = BROKEN[name]
+    for seed in range(5):
+        problems = make(generator(seed)).verdict(seed).problems
+        assert checks & problems.keys()
+        assert all(finding.remedies for finding in problems.values())
+
+
+@pytest.mark.parametrize("count", [100, 2000])
+def test_what_is_sound_is_seldom_doubted(count):
+    cases = [situations.sound(generator(seed), count, SHAPES[seed % 6]) for seed in range(240)]
+    alarms = sum(bool(case.verdict(seed).problems) for seed, case in enumerate(cases))
+    assert alarms <= stats.binom.ppf(0.95, 240, 0.05)
+
+
+def test_the_coverage_is_that_of_the_rows_to_predict_if_their_targets_are_known():
+    case = situations.shifted_targets(generator())
+    known, unknown = case.verdict(), replace(case, new=case.new[list("abcde")]).verdict()
+    assert (known.word, known.measured.count) == ("not to be relied on", 200)
+    assert known.measured.share == known.intervals.covered.mean() < 0.05
+    assert (unknown.word, unknown.measured.rows) == ("sound", "test rows")
+    assert "already have one outside" in str(
+        replace(case, new=case.new.drop(columns="v")).verdict().problems
+    )
+
+
+def test_unbounded_rows_never_count_as_covered():
+    verdict = situations.within_dates(generator()).verdict()
+    assert (verdict.word, verdict.measured) == ("not to be relied on", None)
+    assert set(verdict.warnings) == {"unbounded"}
+    assert "%" not in verdict.sentence
+
+
+def test_grouped_coverage_is_judged_by_the_sum_of_each_groups_law():
+    evidence = replace(situations.one_category(generator(), 500), new=None, group="kind").evidence()
+    tested, draws = evidence.tested, 0
+    for seed, (name, box) in enumerate(evidence.box.groups.items()):
+        k = int(np.ceil(0.9 * (box.rows + 1)))
+        law = stats.betabinom((tested.frame.kind == name).sum(), k, box.rows + 1 - k)
+        draws = draws + law.rvs(200_000, random_state=seed)
+    assert evidence.on_test_rows.chance == pytest.approx(
+        np.mean(draws <= tested.covered.sum()), abs=0.005
+    )
+
+
+def test_one_failing_group_is_named_though_the_average_holds():
+    table, new = (situations.with_kinds(generator(seed), 4000, 0.03) for seed in (0, 1))
+    new.loc[new.kind == "loud", "u"] += 30
+    assert (
+        '"loud"' in Case(table, new, group="kind").verdict().problems["Coverage within groups"].text
+    )
+
+
+def test_copies_count_as_one_row_in_the_uncertainty():
+    covered = np.repeat(generator().random(300) < 0.9, 3)
+    assert coverage_law.worth_of_a_row(covered, np.arange(900) // 3) == pytest.approx(
+        1 / 3, rel=0.01
+    )
+    assert coverage_law.worth_of_a_row(covered, np.arange(900)) == pytest.approx(1, rel=0.01)
+
+
+def test_rows_are_flagged_by_name_with_their_reasons():
+    table = situations.with_kinds(generator(), 500, 0.5)
+    new = table[:4].drop(columns=["u", "v"]).assign(site=["Aa", "Bb", "Cc", "Dd"])
+    new.loc[1, "a"], new.loc[2, "kind"], new.loc[[1, 3], "b"] = np.nan, "Loud", 40
+    assert Case(table, new).verdict().flagged_table(9).to_numpy().tolist() == [
+        [2, "Bb", '"a" is blank; "b" is far outside the table\'s range'],
+        [3, "Cc", '"kind" has a value that the table lacks'],
+        [4, "Dd", '"b" is far outside the table\'s range'],
+    ]
+
+
+def test_blanks_that_the_table_has_too_matter_only_if_they_grow():
+    table, new = (rows(generator(seed), 1000, "categories and blanks") for seed in (0, 1))
+    new = new.drop(columns=["u", "v"])
+    assert not any('"a"' in text for text in Case(table, new).verdict().warnings)
+    new.loc[:899, "a"] = np.nan
+    assert '"a" (blank in 9' in Case(table, new).verdict().problems["A different mix of rows"].text
+
+
+def test_a_shift_in_an_idle_feature_is_settled_by_known_targets():
+    case = Case(rows(generator(), 4000), rows(generator(1), 4000).eval("e = e + 1"))
+    assert case.verdict().findings["A different mix of rows"].grade == Grade.ADVICE
+    assert replace(case, new=case.new[list("abcde")]).verdict().word == "doubtful"
+
+
+def test_rows_that_the_model_has_seen_are_flagged_and_not_measured():
+    table = rows(generator(), 2000)
+    verdict = Case(table, table, model=situations.FOREST).verdict()
+    assert (len(verdict.flagged), verdict.measured.count) == (1600, 400)
+    assert "Rows seen before" in verdict.problems
+
+
+def test_drift_is_only_uneven_for_rows_of_the_same_period():
+    table = situations.growing_noise(generator(), 4000).table
+    verdict = Case(
+        table[::2].reset_index(drop=True), table[1::2].drop(columns=["u", "v"])
+    ).verdict()
+    assert (verdict.word, verdict.findings["Drift"].grade) == ("sound", Grade.ADVICE)
+
+
+def test_advice_does_not_lower_the_verdict():
+    table = situations.with_kinds(generator(), 4000, 0.25).assign(
+        v=generator(1).exponential(size=4000)
+    )
+    table.loc[::200, "u"] += 500
+    verdict = Case(table).verdict()
+    assert verdict.word == "sound"
+    assert verdict.graded(Grade.ADVICE).keys() >= {"Ends below zero", "The model", "Outliers"}
+    assert '"u"' not in verdict.findings["Ends below zero"].text
+
+
+def test_a_saved_calibration_is_sound_once_known_targets_show_it():
+    rng = generator()
+    assert (
+        situations.Saved(situations.own_quantiles(rng, 2000), situations.predicted(rng, 200))
+        .verdict()
+        .word
+        == "sound"
+    )
+
+
+def test_a_low_share_of_few_rows_is_called_low():
+    columns = PredictionColumns("absolute", (("u_pred", "v_pred"),))
+    verdict = Case(
+        file("coverage-in-line"), options={"predictions": columns, "split_kind": "time"}
+    ).verdict()
+    assert (verdict.word, verdict.measured.share) == ("doubtful", 0.72)
+    assert "low, though so few rows cannot rule out chance" in str(verdict.problems)
+
+
+def test_the_features_that_contain_the_targets_are_named():
+    (finding,) = (
+        Case(file("derived-feature"), targets=("Q3", "Q4"))
+        .verdict()
+        .graded(Grade.DOUBTFUL)
+        .values()
+    )
+    assert '"Q3" follows exactly from "Q2" and "middle"' in finding.text
+    assert finding.remedies[0].settings == {"features": ("Q1", "Q2")}
+
+
+def test_a_target_that_sums_other_targets_is_no_leak():
+    table = rows(generator(), 500).eval("w = u + v").eval("f = a + b")
+    assert (
+        Case(table, targets=("u", "v", "w")).verdict().findings["Targets among the features"].grade
+        == Grade.FINE
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"split_kind": "time", "split_column": "Date"}])
+def test_the_air_quality_table_drifts(shared_data, options):
+    frame = read_table(shared_data / "wild" / "AirQualityUCI.csv", missing=-200).frame
+    assert Case(frame, targets=("CO(GT)", "NOx(GT)", "NO2(GT)"), options=options).verdict().problems

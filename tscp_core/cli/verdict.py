@@ -1,0 +1,48 @@
+"""The verdict as lines for a terminal, with its remedies as flags."""
+
+import shlex
+from typing import Any
+
+from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.verdict import Verdict
+from tscp_core.wording import quoted
+
+_MOST_ROWS_NAMED = 5
+_FLAGS = {"rows": "calibration-size", "features": "feature", "split_column": "split-column"}
+
+
+def verdict_lines(verdict: Verdict) -> list[str]:
+    lines = [f"Verdict: {verdict.word}. {verdict.sentence}"]
+    lines += (f"  {_line(*item)}" for item in verdict.problems.items())
+    for row in verdict.flagged_table(_MOST_ROWS_NAMED).to_dict("records"):
+        name = f" ({quoted(row['Name'])})" if "Name" in row else ""
+        lines.append(f"  Row {row['Row']}{name}: {row['Warning']}.")
+    if len(verdict.flagged) > _MOST_ROWS_NAMED:
+        lines.append("  --warnings marks every flagged row in the result.")
+    return lines + [f"Advice. {_line(*item)}" for item in verdict.graded(Grade.ADVICE).items()]
+
+
+def flags(remedy: Remedy) -> list[str]:
+    """What to add to the command. A setting of None is a flag to leave out instead."""
+    return [word for key, value in remedy.settings.items() for word in _flag(key, value)]
+
+
+def _flag(key: str, value: Any) -> list[str]:
+    if key == "floor":
+        key, value = "limit", tuple(f"{target}=0:" for target in value)
+    values = value if isinstance(value, tuple) else () if value is None else (value,)
+    name = f"--{_FLAGS.get(key, key)}"
+    # A value that begins with a dash would be taken for a flag.
+    return [
+        w for v in map(str, values) for w in ([f"{name}={v}"] if v.startswith("-") else [name, v])
+    ]
+
+
+def _line(title: str, finding: Finding) -> str:
+    remedies = [
+        f"{remedy.text} ({shlex.join(flags(remedy)) or f'no --{next(iter(remedy.settings))}'})."
+        if remedy.settings
+        else f"{remedy.text.rstrip('.')}."
+        for remedy in finding.remedies
+    ]
+    return " ".join([f"{title}: {finding.text}", *remedies])

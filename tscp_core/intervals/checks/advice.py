@@ -1,0 +1,147 @@
+"""Advice on intervals that hold, but are wider or less even than they could be."""
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.slices import MOST_SLICES, coverage_by, quarters, slices
+from tscp_core.modeling.encoding import holds_text
+from tscp_core.runs import coverage_law
+
+_MARGIN = 0.05
+# An exponential residual lies this many quartile ranges above the upper quartile 1 time in 3,000.
+_OUTLIER_FENCE = 6
+_NOTABLE_INFLATION = 1.5
+_SCALED_BY_SD = ("tscp", "tscp-gwc", "tscp-lwc", "tscp-split", "tscp-exact", "naive")
+_MOST_COLUMNS = 6
+_MOST_ROWS = 20_000
+
+
+def reading(evidence: Evidence) -> Finding | None:
+    if not evidence.doubts:
+        return None
+    return Finding(Grade.ADVICE, " ".join(evidence.doubts))
+
+
+def calibration_rows(evidence: Evidence) -> Finding | None:
+    box = evidence.box
+    boxes = [each for each in box.groups.values() or [box] if np.isfinite(each.thresholds).all()]
+    if not boxes or not coverage_law.law_holds(box.method, evidence.run.source):
+        return None
+    n = min(each.rows for each in boxes)
+    has = f"{'The smallest group has' if box.groups else 'There are'} {wording.counted(n, 'row')}"
+    sizing = coverage_law.sizing_rows(box.method, n)
+    spread = wording.percent_range(*coverage_law.coverage_range([sizing], box.alpha)[:, 0])
+    text = f"{has}. For rows like them, nine such sets in ten cover about {spread}."
+    steady = coverage_law.rows_for_margin(box.alpha, _MARGIN) * (2 if sizing < n else 1)
+    if n >= steady:
+        return Finding(Grade.FINE, text)
+    remedy = Remedy(f"About {steady:,} rows would keep it within 5 points of the target.")
+    return Finding(Grade.ADVICE, text, (remedy,))
+
+
+def evenness(evidence: Evidence) -> Finding | None:
+    tested, run = evidence.tested, evidence.run
+    assert tested is not None
+    rows = np.flatnonzero(~tested.unbounded)[:_MOST_ROWS]
+    if not rows.size:
+        return None
+    frame, covered = tested.frame.iloc[rows], tested.covered[rows]
+    few_valued = [
+        name
+        for name in frame
+        if name != evidence.box.group_column
+        and holds_text(frame[name])
+        and frame[name].nunique() <= MOST_SLICES
+    ]
+    cuts = [
+        (name, wording.quoted(name), slices(frame[name])) for name in few_valued[:_MOST_COLUMNS]
+    ]
+    for target, point in zip(run.targets[:_MOST_COLUMNS], tested.point[rows].T, strict=False):
+        cuts.append((None, f"predicted {wording.quoted(target)}", quarters(pd.Series(point))))
+    for name, subject, parts in cuts:
+        table = coverage_by(parts, covered, None, coverage_law.ALARM_LEVEL / len(cuts))
+        worst = table.sort_values(["too_low", "coverage"], ascending=[False, True]).iloc[0]
+        if worst.too_low and 1 - worst.coverage > 1.3 * evidence.box.alpha:
+            text = (
+                f"By {subject}, only {wording.percent(worst.coverage)} of the {worst.rows:,} test "
+                "rows in "
+                f"{wording.quoted(worst.Group)} are covered. The guarantee is an average over all "
+                "rows."
+            )
+            return Finding(Grade.ADVICE, text, _evener(evidence, name))
+    return Finding(Grade.FINE, "No category or size of prediction is covered clearly less.")
+
+
+def _evener(evidence: Evidence, column: str | None) -> tuple[Remedy, ...]:
+    if column and evidence.can_group_by(column):
+        return (Remedy(f"Calibrate within {wording.quoted(column)}", {"group": column}),)
+    if evidence.run.scenario.trains and evidence.run.kind.one_width:
+        return (Remedy("Let the width vary by row", {"residual": "normalized"}),)
+    return ()
+
+
+def outliers(evidence: Evidence) -> Finding | None:
+    run = evidence.run
+    if evidence.box.method not in _SCALED_BY_SD or len(run.targets) == 1:
+        return None
+    residuals, found = run.calibration.residuals, []
+    lower, upper = np.quantile(residuals, [0.25, 0.75], axis=0)
+    far = (residuals > upper + _OUTLIER_FENCE * (upper - lower)) & (upper > lower)
+    for j in np.flatnonzero(far.any(axis=0)):
+        inflation = residuals[:, j].std() / residuals[~far[:, j], j].std()
+        if inflation >= _NOTABLE_INFLATION:
+            count = wording.counted(int(far[:, j].sum()), "row")
+            found.append(
+                f"{wording.quoted(run.targets[j])} ({wording.number(inflation)} times, by {count})"
+            )
+    if not found:
+        return Finding(Grade.FINE, "No far-off error inflates a target's scale.")
+    text = (
+        f"Far-off errors inflate the scale of {wording.listing(found)}. That costs width, not "
+        "coverage."
+    )
+    remedies = [Remedy("Check those rows for mistakes.")]
+    if run.scenario.trains:
+        remedies.append(Remedy("Use Train-Shaped", {"method": "train-shaped"}))
+    elif not run.kind.signed:
+        remedies.append(Remedy("Use TSCP-Robust", {"method": "tscp-robust"}))
+    return Finding(Grade.ADVICE, text, tuple(remedies))
+
+
+def skill(evidence: Evidence) -> Finding:
+    run = evidence.run
+    errors = np.vstack([part.truth - part.band.point for part in (run.calibration, run.test)])
+    spread = np.vstack([run.calibration.truth, run.test.truth]).var(axis=0)
+    is_idle = ((errors**2).mean(axis=0) > 0.98 * spread) & (spread > 0)
+    if not is_idle.any():
+        return Finding(Grade.FINE, "The model predicts every target better than its mean does.")
+    text = (
+        f"For {wording.names(np.array(run.targets)[is_idle])} the model does no better than the "
+        "mean, "
+        "so the intervals only show the usual range."
+    )
+    remedies = [Remedy("Add columns that bear on the target.")]
+    if run.scenario.trains and run.scenario.model.key in ("least-squares", "ridge", "lasso"):
+        remedies.append(Remedy("Try a random forest", {"model": "forest"}))
+    return Finding(Grade.ADVICE, text, tuple(remedies))
+
+
+def negative_ends(evidence: Evidence) -> Finding | None:
+    asked = evidence.asked
+    lower = asked.ends[~asked.unbounded, :, 0]
+    never = (evidence.table.rows.truth.min(axis=0) >= 0) & ~(asked.truth < 0).any(axis=0)
+    affected = never & ((lower < 0).sum(axis=0) > 0.01 * len(lower))
+    if not affected.any():
+        return None
+    names = tuple(map(str, np.array(asked.targets)[affected]))
+    text = (
+        f"{wording.percent((lower[:, affected] < 0).mean())} of the lower ends of "
+        f"{wording.names(names)} "
+        "are below zero, though no value in the table is."
+    )
+    return Finding(
+        Grade.ADVICE, text, (Remedy("Limit at zero: none can be negative", {"floor": names}),)
+    )

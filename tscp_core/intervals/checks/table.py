@@ -1,0 +1,133 @@
+"""Checks on the table that the intervals were learned from."""
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.checks.evidence import Evidence, KnownRows
+from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.methods.ranks import Array
+from tscp_core.modeling.copies import NOTABLE_SHARE, are_copies
+from tscp_core.runs.coverage_law import wilson_interval
+from tscp_core.sources.reading.checks import likely_missing_code
+
+_ROWS_FOR_A_FORMULA = 2000
+_SPARE_ROWS = 10
+# What is left of a column's SD when other columns give it exactly, but for rounding.
+_EXACT = 1e-4
+
+
+def repeated_rows(evidence: Evidence) -> Finding | None:
+    table, run = evidence.table, evidence.run
+    if not run.fit.rows:
+        return None
+    rows = table.cells.sum(axis=0)
+    repeats = pd.Index(rows[run.fit.rows :]).isin(rows[: run.fit.rows])
+    if repeats.mean() >= NOTABLE_SHARE:
+        repeats &= are_copies(table.cells)[run.fit.rows :]
+    if repeats.mean() < NOTABLE_SHARE:
+        return Finding(Grade.FINE, "Few or no held-out rows are copies of training rows.")
+    assert evidence.tested is not None
+    fresh = evidence.tested.covered[~repeats[-len(run.test.truth) :]]
+    text = (
+        f"{wording.percent(repeats.mean())} of the calibration and test rows repeat a training "
+        "row, "
+        "so they flatter the model."
+    )
+    if fresh.size:
+        text += (
+            f" Of the {fresh.size:,} test rows that do not, {wording.percent(fresh.mean())} are "
+            "covered."
+        )
+    fails = (
+        fresh.size
+        and wilson_interval(fresh.mean(), fresh.size)[1] < evidence.level - evidence.box.alpha
+    )
+    remedy = Remedy("Keep copies together", {"split": "copies"})
+    return Finding(Grade.UNRELIABLE if fails else Grade.DOUBTFUL, text, (remedy,))
+
+
+def missing_codes(evidence: Evidence) -> Finding | None:
+    table = evidence.table
+    columns = dict(zip(evidence.run.targets, table.rows.truth.T, strict=True))
+    codes = {name: likely_missing_code(values) for name, values in columns.items()}
+    found = {name: f"{code:.10g}" for name, code in codes.items() if code is not None}
+    if not found:
+        return None
+    marks = tuple(dict.fromkeys(found.values()))
+    text = (
+        f"In {wording.names(found)}, {wording.listing(marks)} probably stands for a missing value, "
+        "but "
+        "is predicted as if it were real."
+    )
+    remedy = Remedy(f"Treat {wording.listing(marks)} as missing", {"missing": marks})
+    return Finding(Grade.DOUBTFUL, text, (remedy,))
+
+
+def contained_targets(evidence: Evidence) -> Finding | None:
+    table, source = evidence.table, evidence.run.source
+    if source.predictions:
+        return None
+    if "formulas" not in table.memo:
+        table.memo["formulas"] = _formulas(table)
+    found, culprits = table.memo["formulas"]
+    if not found:
+        return Finding(Grade.FINE, "No weighted sum of the features gives a target exactly.")
+    parts = [
+        f"{wording.quoted(target)} follows exactly from {wording.names(by)}"
+        for target, by in found.items()
+    ]
+    text = (
+        f"The features probably contain the targets: {'; '.join(parts[:3])}. For a row whose "
+        "targets are unknown, such features would be unknown too."
+    )
+    rest = tuple(name for name in source.features if name not in culprits)
+    remedy = Remedy(f"Leave out {wording.names(culprits)}", {"features": rest} if rest else {})
+    return Finding(Grade.DOUBTFUL, text, (remedy,))
+
+
+def _formulas(table: KnownRows) -> tuple[dict[str, list[str]], list[str]]:
+    """The targets that other columns give exactly, and features whose removal ends that."""
+    targets, step = table.run.targets, 1 + len(table.inputs) // _ROWS_FOR_A_FORMULA
+    sample = table.inputs.iloc[::step].select_dtypes("number").astype(np.float64)
+    sample = sample.loc[:, np.isfinite(sample).mean() > 0.8]
+    truth = pd.DataFrame(table.rows.truth[::step], sample.index, list(targets))
+    sample = pd.concat([sample, truth], axis=1)
+    sample = sample[np.isfinite(sample).all(axis=1)]
+    found: dict[str, list[str]] = {}
+    culprits: list[str] = []
+    while True:
+        names = [name for name in sample.columns if name not in culprits]
+        relations = _dependent_columns(sample[names].to_numpy())
+        named = {
+            names[j]: [names[i] for i in by] for j, by in relations.items() if names[j] in targets
+        }
+        leaks = {target: by for target, by in named.items() if not set(by) <= set(targets)}
+        if not leaks:
+            return found, sorted(culprits, key=list(sample.columns).index)
+        found = found or leaks
+        # A column that is computed from others usually comes after them.
+        culprits += {[name for name in by if name not in targets][-1] for by in leaks.values()}
+
+
+def _dependent_columns(matrix: Array) -> dict[int, list[int]]:
+    """For each column that is a weighted sum of earlier ones, those."""
+    n, count = matrix.shape
+    basis, weights = np.empty((count, n)), np.zeros((count, count))
+    kept: list[int] = []
+    found = {}
+    for j, column in enumerate(matrix.T):
+        # A column with a single unusual value is matched by any other that is unusual there.
+        if n < len(kept) + _SPARE_ROWS or (column != np.median(column)).sum() < _SPARE_ROWS:
+            continue
+        centred = (column - column.mean()) / np.ptp(column)
+        unit, k = centred / np.linalg.norm(centred), len(kept)
+        along = basis[:k] @ unit
+        rest = unit - along @ basis[:k]
+        if (length := np.linalg.norm(rest)) < _EXACT:
+            shares = np.abs(np.linalg.solve(weights[:k, :k], along))
+            found[j] = [kept[i] for i in np.flatnonzero(shares > 10 * _EXACT)]
+        else:
+            basis[k], weights[:k, k], weights[k, k] = rest / length, along, length
+            kept.append(j)
+    return found

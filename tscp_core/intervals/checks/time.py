@@ -1,0 +1,130 @@
+"""Checks for tables that have dates."""
+
+import numpy as np
+
+from tscp_core import wording
+from tscp_core.intervals.checks.coverage import grade_of
+from tscp_core.intervals.checks.evidence import Evidence, KnownRows, as_days
+from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.measured import measure
+from tscp_core.intervals.rows import apply_box
+from tscp_core.modeling.conformal import Predictor, conformalize
+from tscp_core.modeling.training import Rows
+from tscp_core.runs.run import HeldOutRows
+from tscp_core.runs.table_model import TableModel
+
+_UNLIKELY = 0.004
+_LATEST_SHARES = (0.5, 0.2, 0.1)
+_BACKTEST_ROWS = range(100, 3001)
+
+
+def order_of_split(evidence: Evidence) -> Finding | None:
+    table, source = evidence.table, evidence.run.source
+    if source.split_kind != "time" or source.split_column or not table.dates:
+        return None
+    for days in table.dates.values():
+        earlier, tested = (part[~np.isnan(part)] for part in np.split(days, [table.test_start]))
+        if not (earlier.size and tested.size) or np.median(tested) >= np.quantile(earlier, 0.9):
+            return None
+    name = next(iter(table.dates))
+    text = (
+        f"The file is not in the order of {wording.quoted(name)}, so the test rows are not the "
+        "latest."
+    )
+    return Finding(Grade.DOUBTFUL, text, (_in_time_order(name),))
+
+
+def drift(evidence: Evidence) -> Finding | None:
+    """A split that mixes the dates covers their average, whatever becomes of the latest."""
+    table = evidence.table
+    if evidence.run.source.split_kind == "time" or not table.dates:
+        return None
+    for position, name in enumerate(table.dates):
+        text = _latest_rows(evidence, name) or (None if position else _backtest(evidence, name))
+        if text and _lies_within(evidence, name):
+            return Finding(
+                Grade.ADVICE,
+                f"{text} The rows to predict span the same dates, so they are covered on average.",
+            )
+        if text:
+            text += " The rows drift, and a random split hides that."
+            return Finding(Grade.DOUBTFUL, text, (_in_time_order(name),))
+    return Finding(
+        Grade.FINE, f"The latest rows by {wording.names(table.dates)} are covered like the rest."
+    )
+
+
+def _in_time_order(name: str) -> Remedy:
+    return Remedy(
+        f"Split in the order of {wording.quoted(name)}", {"split": "time", "split_column": name}
+    )
+
+
+def _latest_rows(evidence: Evidence, name: str) -> str | None:
+    from scipy.stats import hypergeom
+
+    run, table = evidence.run, evidence.table
+    assert evidence.tested is not None
+    calibration = apply_box(evidence.box, run.targets, run.calibration.frame, run.calibration.band)
+    covered = np.r_[calibration.covered, evidence.tested.covered]
+    days = table.dates[name][run.fit.rows :]
+    covered, days = covered[~np.isnan(days)], days[~np.isnan(days)]
+    for share in _LATEST_SHARES if days.size else ():
+        latest = covered[days >= np.quantile(days, 1 - share)]
+        chance = hypergeom.cdf(latest.sum(), len(covered), covered.sum(), len(latest))
+        is_short = 1 - latest.mean() > 1.2 * evidence.box.alpha
+        if is_short and chance < _UNLIKELY / len(_LATEST_SHARES) / len(table.dates):
+            return (
+                f"Only {wording.percent(latest.mean())} of the latest {len(latest):,} held-out "
+                "rows by "
+                f"{wording.quoted(name)} are covered."
+            )
+    return None
+
+
+def _backtest(evidence: Evidence, name: str) -> str | None:
+    """A model can follow a trend between its dates and still be lost beyond them."""
+    table, run, alpha = evidence.table, evidence.run, evidence.box.alpha
+    if "backtest" not in table.memo:
+        table.memo["backtest"] = _fit_to_earliest(table, name)
+    if table.memo["backtest"] is None:
+        return None
+    predictor, calibration, test = table.memo["backtest"]
+    box = conformalize(predictor, calibration.residuals, alpha, "tscp-exact", seed=0, targets=None)
+    latest = apply_box(box, run.targets, test.frame, test.band)
+    measured = measure(latest, box, latest.known, "rows")
+    if not (measured and grade_of(measured, alpha, _UNLIKELY)):
+        return None
+    return (
+        f"Learned from earlier rows by {wording.quoted(name)}, intervals like these cover only "
+        f"{wording.percent(measured.share)} of the latest fifth."
+    )
+
+
+def _fit_to_earliest(
+    table: KnownRows, name: str
+) -> tuple[Predictor, HeldOutRows, HeldOutRows] | None:
+    days, scenario, (frame, truth) = table.dates[name], table.run.scenario, table.rows
+    # Shuffled, so that rows of one date are not in the order of the split.
+    dated = np.random.default_rng(0).permutation(np.flatnonzero(~np.isnan(days)))[
+        : _BACKTEST_ROWS[-1]
+    ]
+    if len(dated) not in _BACKTEST_ROWS:
+        return None
+    parts = np.split(
+        dated[np.argsort(days[dated], kind="stable")], [len(dated) * 3 // 5, len(dated) * 4 // 5]
+    )
+    training, calibration, test = (Rows(frame.iloc[part], truth[part]) for part in parts)
+    source = scenario.source
+    predictor = source.predictions or TableModel(
+        scenario.model, source.feature_columns, training, scenario.seed
+    )
+    return predictor, HeldOutRows.of(predictor, calibration), HeldOutRows.of(predictor, test)
+
+
+def _lies_within(evidence: Evidence, name: str) -> bool:
+    frame = evidence.asked.frame
+    if not evidence.has_new_rows or name not in frame or frame[name].dtype.kind != "M":
+        return False
+    late = np.nanquantile(evidence.table.dates[name], 0.8)
+    return bool(np.mean(as_days(frame[name]) <= late) > 0.7)

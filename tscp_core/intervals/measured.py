@@ -1,0 +1,65 @@
+"""Coverage as measured on some rows, and how likely so little is by chance."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.rows import Intervals
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.ranks import Index, Mask, rows_needed
+from tscp_core.modeling.encoding import labels
+from tscp_core.runs import coverage_law
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """`chance` is that of so few hits from a method with a guarantee, on exchangeable rows."""
+
+    rows: str
+    count: int
+    share: float
+    interval: tuple[float, float]
+    chance: float
+    # For a calibration within groups: each group's rows, share and chance.
+    groups: dict[str, tuple[int, float, float]]
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"{wording.percent(self.share)} of {self.count:,} {self.rows} have all targets inside "
+            f"({wording.percent_range(*self.interval)})."
+        )
+
+
+def measure(
+    intervals: Intervals, box: Calibration, chosen: Mask, rows: str, clusters: Index | None = None
+) -> Measured | None:
+    """Unbounded rows are left out, as they cannot miss. None if that leaves no row."""
+    chosen = chosen & ~intervals.unbounded
+    if not chosen.any():
+        return None
+    covered = intervals.covered[chosen]
+    worth = 1.0 if clusters is None else coverage_law.worth_of_a_row(covered, clusters[chosen])
+    if box.group_column is None:
+        parts = {"": (box, covered)}
+    else:
+        groups = pd.Series(covered).groupby(labels(intervals.frame[box.group_column])[chosen])
+        parts = {name: (box.groups[name], hits.to_numpy()) for name, hits in groups}
+    laws, total, by_group = [], 0.0, {}
+    for name, (own, hits) in parts.items():
+        n, m = coverage_law.sizing_rows(box.method, own.rows), max(1, round(worth * len(hits)))
+        n = max(round(worth * n), min(n, rows_needed(box.alpha)))
+        laws.append(coverage_law.covered_count_law(n, box.alpha, m))
+        total += hits.mean() * m
+        chance = float(laws[-1][: round(hits.mean() * m) + 1].sum())
+        by_group[name] = len(hits), float(hits.mean()), chance
+    share = float(covered.mean())
+    return Measured(
+        rows,
+        len(covered),
+        share,
+        coverage_law.wilson_interval(share, max(1, round(worth * len(covered)))),
+        float(coverage_law.law_of_sum(laws)[: round(total) + 1].sum()),
+        by_group if box.group_column else {},
+    )

@@ -1,0 +1,50 @@
+"""Coverage within parts of the rows."""
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.ranks import Mask
+from tscp_core.modeling.encoding import BLANK, holds_text, labels
+from tscp_core.runs import coverage_law
+
+MOST_SLICES = 12
+
+
+def slices(column: pd.Series) -> pd.Categorical:
+    """A column's own values if they are few, else its quarters or its commonest values."""
+    if column.nunique() > MOST_SLICES and not holds_text(column):
+        return quarters(column)
+    names = pd.Series(labels(column))
+    common = names.value_counts().index[:MOST_SLICES]
+    return pd.Categorical(names.where(names.isin(common), "(the rest)"))
+
+
+def quarters(column: pd.Series) -> pd.Categorical:
+    names = ["Lowest quarter", "Second quarter", "Third quarter", "Highest quarter", BLANK]
+    place = np.ceil(4 * column.rank(pct=True).to_numpy(np.float64, na_value=np.nan))
+    return pd.Categorical.from_codes(np.nan_to_num(place, nan=5).astype(int) - 1, names)
+
+
+def coverage_by(
+    groups: pd.Categorical,
+    covered: Mask,
+    box: Calibration | None,
+    level: float = coverage_law.ALARM_LEVEL,
+) -> pd.DataFrame:
+    """Joint coverage in each slice. `box` is given when it was calibrated within these groups."""
+    from scipy.special import bdtr
+
+    counts = pd.Series(covered).groupby(groups, observed=True).agg(["sum", "size"])
+    rows = []
+    for name, (hits, m) in counts.iterrows():
+        # A group's own box has its own luck; under one shared box, all slices share it.
+        if box is not None and name in box.groups:
+            n = coverage_law.sizing_rows(box.method, box.groups[name].rows)
+            chance = coverage_law.covered_count_law(n, box.alpha, m)[: hits + 1].sum()
+        else:
+            chance = bdtr(hits, m, covered.mean())
+        too_low = chance < level / len(counts)
+        rows.append((name, m, hits / m, *coverage_law.wilson_interval(hits / m, m), too_low))
+    columns = ["Group", "rows", "coverage", "coverage_low", "coverage_high", "too_low"]
+    return pd.DataFrame(rows, columns=columns)
