@@ -6,6 +6,7 @@ import streamlit as st
 from pages.shared import controls, long_work, show
 from pages.shared.router import enter
 from pages.shared.setup import Setup
+from pages.shared.split_notice import about_the_split
 from tscp_core.methods.registry import METHODS, is_addition
 from tscp_core.plots import comparison as plots
 from tscp_core.reports import sentences
@@ -69,6 +70,7 @@ def descriptions() -> pd.DataFrame:
 
 setup = enter()
 show.heading("Which method covers, and which is tightest?")
+about_the_split(setup)
 left, right = st.columns([4, 1], vertical_alignment="bottom")
 with left:
     view = controls.choice("compare", "View", "What to compare.", VIEWS, form="tabs")

@@ -7,8 +7,11 @@ import streamlit as st
 from pages.shared import roles, show, uploads
 from pages.shared.router import enter, report
 from pages.shared.setup import Setup
+from pages.shared.split_notice import say_split_is_used
 from tscp_core.errors import InputError
+from tscp_core.intervals.rows import ONLY_THE_MIDDLE
 from tscp_core.locations import DATA_FOLDER
+from tscp_core.modeling.explanation import explain
 from tscp_core.plots.intervals import errors_by_target
 from tscp_core.runs.run import target_errors
 from tscp_core.sources.predictions import UNSEEN_ROWS
@@ -38,6 +41,12 @@ def summary(setup: Setup) -> None:
         show.chart(errors_by_target(errors), "errors")
     with right:
         show.downloadable(errors, "errors", scenario.settings())
+    if (choices := explain(run.fit.predictor.fitted, run.targets)) is not None:
+        st.markdown("##### What Automatic chose")
+        st.dataframe(choices, hide_index=True)
+        show.aside("Chosen and compared on the training rows alone, so the guarantee is untouched.")
+    show.aside(*run.notes, *[ONLY_THE_MIDDLE] * run.kind.of_quantiles)
+    say_split_is_used(setup)
     show.warn([*setup.warnings, *source.remarks, *source.caveats])
 
 

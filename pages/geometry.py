@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.shared import controls, show
 from pages.shared.router import enter
+from pages.shared.split_notice import say_split_is_used
 from pages.views.geometry import editing, probing, spaces
 from pages.views.geometry.canvas import Canvas, draw_boxes
 
@@ -20,6 +21,7 @@ NEED_THE_GRID = ("cell", "steps", "point")
 
 setup = enter()
 show.heading("How the box is built")
+say_split_is_used(setup)
 run = setup.run()
 d = len(run.targets)
 labels = {key: label for key, (label, _) in VIEWS.items() if key != "cube" or d >= 3}

@@ -5,6 +5,7 @@ import streamlit as st
 from pages.shared import show
 from pages.shared.literal import literal
 from pages.shared.router import enter
+from pages.shared.split_notice import about_the_split
 from tscp_core import wording
 from tscp_core.methods.registry import marked_label
 from tscp_core.plots.outcome_space import errors_figure
@@ -23,6 +24,7 @@ show.heading("Prediction intervals that all hold together")
 scenario, comparison = setup.scenario, setup.comparison()
 lead, targets = comparison.outcomes[comparison.lead], comparison.run.targets
 show.say(sentences.overview(comparison))
+about_the_split(setup)
 
 left, right = st.columns([5, 2], gap="medium")
 with left:
@@ -38,9 +40,7 @@ with right:
     show.aside(sentences.uncertainty(lead, scenario.source))
     average = "" if scenario.kind.one_width else ", on average"
     lines = [f"**Intervals from {literal(marked_label(comparison.lead))}{average}**"]
-    for target, width in list(zip(targets, lead.half_widths, strict=True))[:MOST_TARGETS_LISTED]:
-        interval = f"prediction ± {wording.number(width)}" if width < float("inf") else "unbounded"
-        lines.append(literal(f"{target}: {interval}"))
+    lines += map(literal, sentences.typical_intervals(comparison.run, lead)[:MOST_TARGETS_LISTED])
     if len(targets) > MOST_TARGETS_LISTED:
         lines.append(f"and {len(targets) - MOST_TARGETS_LISTED} more")
     st.markdown("  \n".join(lines))

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tscp_core.intervals.issuer import by_split
+from tscp_core.intervals.rules import About, Rules
 from tscp_core.modeling.splits import default_sizes
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.table_source import TableSource
@@ -25,3 +27,8 @@ def shops(rows=600, seed=0):
 def scenario_of(frame, features=("region", "size"), **options):
     source = TableSource(frame, str(id(frame)), "shops", ("sales", "cost"), features, **options)
     return Scenario(source, sizes=default_sizes(len(source.usable_rows), trains=source.trains))
+
+
+def issuer_of(run, method="tscp", alpha=0.1, group=None, **limits):
+    rules = Rules(run.targets, tuple((name, About(*ends)) for name, ends in limits.items()))
+    return by_split(run, method, alpha, group, rules)

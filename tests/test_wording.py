@@ -13,7 +13,9 @@ from tscp_core import wording
         (1e9 - 1e-4, 1e9 + 1e-4, "999,999,999.9999 to 1,000,000,000.0001"),
         (51.500012, 51.500047, "51.500012 to 51.500047"),
         (123456.21, 123456.49, "123,456.21 to 123,456.49"),
-        (0, math.inf, "0 to unbounded"),
+        (0, math.inf, "at least 0"),
+        (-math.inf, 3, "at most 3"),
+        (-math.inf, math.inf, "unbounded"),
         (7, 7, "7 to 7"),
     ],
 )

@@ -12,6 +12,7 @@ from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import METHODS
 
 if TYPE_CHECKING:
+    from tscp_core.modeling.cross_estimator import JointCrossConformalRegressor
     from tscp_core.modeling.estimator import JointConformalRegressor
     from tscp_core.sources.reading import read_table
 
@@ -20,6 +21,7 @@ __all__ = [
     "Calibration",
     "InputError",
     "JointConformalRegressor",
+    "JointCrossConformalRegressor",
     "calibrate",
     "read_table",
 ]
@@ -27,6 +29,7 @@ __all__ = [
 # scikit-learn and pandas take seconds to import, and `calibrate` needs neither.
 _LAZY = {
     "JointConformalRegressor": "tscp_core.modeling.estimator",
+    "JointCrossConformalRegressor": "tscp_core.modeling.cross_estimator",
     "read_table": "tscp_core.sources.reading",
 }
 

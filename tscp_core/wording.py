@@ -43,6 +43,10 @@ def measure(value: float, width: float = math.inf) -> str:
 
 
 def span(lower: float, upper: float) -> str:
+    if math.isinf(lower):
+        return UNBOUNDED if math.isinf(upper) else f"at most {measure(upper)}"
+    if math.isinf(upper):
+        return f"at least {measure(lower)}"
     return f"{measure(lower, upper - lower)} to {measure(upper, upper - lower)}"
 
 

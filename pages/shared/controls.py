@@ -13,7 +13,7 @@ from typing import Any
 import streamlit as st
 
 from pages.shared.literal import literal
-from pages.shared.state import notify, redraw, visit
+from pages.shared.state import is_of_a_table, notify, redraw, visit
 
 _LONGEST_TEXT = 200
 
@@ -38,10 +38,23 @@ def folded(label: str, key: str) -> Iterator[bool]:
 
 @contextmanager
 def lasting(scope: str) -> Iterator[None]:
-    """These controls stay in the link on other pages, so that a reload there does not lose them."""
+    """These controls stay in the link on other pages, so that a reload there does not lose them.
+
+    They are many, so they are in it only while they differ from their defaults.
+    """
     link, before = redraw().link, set(redraw().link)
+    redraw().is_brief = True
     yield
-    visit().lasting[scope] = {key: text for key, text in link.items() if text and key not in before}
+    redraw().is_brief = False
+    visit().lasting[scope] = {key: text for key, text in link.items() if key not in before}
+
+
+@contextmanager
+def in_table() -> Iterator[None]:
+    """These controls have a column's heading in place of their labels."""
+    redraw().in_table = True
+    yield
+    redraw().in_table = False
 
 
 def assign(**values: Any) -> None:
@@ -168,9 +181,9 @@ def choices(
     return tuple(value)
 
 
-def toggle(key: str, label: str, help: str) -> bool:
+def toggle(key: str, label: str, help: str, *, scope: str = "") -> bool:
     parse = {"0": False, "1": True}.__getitem__
-    return _control(key, label, help, False, st.toggle, parse, bool, lambda on: str(int(on)))
+    return _control(key, label, help, False, st.toggle, parse, bool, lambda on: str(int(on)), scope)
 
 
 def text(key: str, label: str, help: str, placeholder: str, *, scope: str = "") -> str:
@@ -212,7 +225,7 @@ def _control(
     current, slot = redraw(), f"{scope}{key}"
     values = current.visit.values
     linked = current.visit.pending.pop(key, None)
-    if linked is not None and not (scope and current.visit.is_for_other_file):
+    if linked is not None and not (is_of_a_table(scope) and current.visit.is_for_other_file):
         try:
             values[slot] = parse(linked)
         except (KeyError, ValueError, OverflowError):
@@ -222,12 +235,14 @@ def _control(
         values[slot] = value
         notify(f'"{label}" no longer fitted the other settings, and is now {describe(value)}.')
     # A list of hundreds of columns is left out of the link until someone changes it.
-    if slot in values or not (scope and isinstance(value, list) and len(value) > 20):
+    is_long = slot not in values and scope and isinstance(value, list) and len(value) > 20
+    if not (is_long or (current.is_brief and value == default)):
         current.link[key] = write(value)
     if current.drawing:
         if slot not in st.session_state or st.session_state[slot] != value:
             st.session_state[slot] = value
-        widget(literal(label), key=slot, help=help, on_change=_keep, args=(slot,))
+        bare = {"label_visibility": "collapsed"} if current.in_table else {}
+        widget(literal(label), key=slot, help=help, on_change=_keep, args=(slot,), **bare)
     return value
 
 

@@ -19,7 +19,8 @@ from tscp_core.wording import names
 
 RESIDUAL_HELP = (
     "Absolute gives every row the same width. Normalized and quantile residuals widen the "
-    "intervals where the model is less sure."
+    "intervals where the model is less sure. Errors in percent suit skewed, positive targets. "
+    "Automatic chooses for each target, on the training rows."
 )
 RESIDUAL_LABELS = {key: kind.label for key, kind in RESIDUAL_KINDS.items()}
 _NONE = ""

@@ -8,7 +8,8 @@ import streamlit as st
 from pages.shared import controls, roles, show, sidebar, state
 from pages.shared.browser import adjust_browser
 from pages.shared.literal import literal
-from pages.shared.setup import Setup, Waiting
+from pages.shared.patience import Waiting
+from pages.shared.setup import Setup
 from tscp_core.errors import InputError
 
 PAGES = {

@@ -1,20 +1,20 @@
 """What the sidebar hands to a page, and the cached results that follow from it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import streamlit as st
 
+from pages.shared.patience import patience
 from pages.shared.roles import OpenTable
-from pages.shared.state import redraw, remembered
+from pages.shared.state import UPLOADS, redraw, remembered
 from pages.shared.uploads import Upload
 from tscp_core.errors import InputError
+from tscp_core.intervals.job import Workbench
 from tscp_core.runs.outcomes import Comparison, compare
-from tscp_core.runs.run import Run, prepare
+from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
-
-
-class Waiting(InputError):
-    """Nothing is wrong, but something is still needed."""
 
 
 @dataclass
@@ -46,10 +46,28 @@ class Setup:
         source = self.outcome.source if isinstance(self.outcome, Scenario) else None
         return (*doubts, *(source.warnings if source else ()))
 
+    @property
+    def shared_scope(self) -> str:
+        """Keeps the model and the method of uploads apart, as they start from other defaults."""
+        return UPLOADS if self.upload else ""
+
+    @property
+    def method_slot(self) -> str:
+        return f"{self.shared_scope}method"
+
+    @property
+    def may_start_automatic(self) -> bool:
+        return self.upload is not None and not redraw().visit.keeps_first_defaults
+
+    @contextmanager
+    def workbench(self) -> Iterator[Workbench]:
+        """Work within this shows its progress once it takes a while, and can then be cancelled."""
+        with patience(self.scenario):
+            yield Workbench(redraw().visit.caches)
+
     def run(self) -> Run:
-        scenario, fits = self.scenario, redraw().visit.caches["fits"]
-        with st.spinner("Fitting the model"):
-            return remembered("runs", scenario.sampling, lambda: prepare(scenario, fits))
+        with self.workbench() as workbench:
+            return workbench.run(self.scenario)
 
     def comparison(self) -> Comparison:
         scenario, run = self.scenario, self.run()

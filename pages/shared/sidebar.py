@@ -5,26 +5,28 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls
+from pages.shared.patience import Waiting, seconds_for_automatic
 from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS
-from pages.shared.setup import Setup, Waiting
+from pages.shared.setup import Setup
 from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_source
-from pages.shared.state import LINK_VERSION
+from pages.shared.state import LINK_VERSION, visit
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.modeling import splits
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
-from tscp_core.modeling.models import MODELS, Model, models_for
+from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
 from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS, FEWEST_TRAINING_ROWS, Sizes
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.simulator import Simulator
 from tscp_core.sources.source import Source
-from tscp_core.wording import counted
+from tscp_core.wording import counted, duration
 
 _USUAL = Scenario()
 _LEVELS = {f"{p:g}": f"{p:g}%" for p in sorted([*range(50, 100), 97.5, 99.5, 99.9])}
 _QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in (1, 2.5, 5, 10, 25, 40)}
 _MOST_SIMULATED_ROWS = 10_000
+_QUICK_SECONDS = 5
 _SIZE_CONTROLS = {
     "rows": ("Calibration rows", "Rows held back from fitting. Their errors set the widths."),
     "test": ("Test rows", "Rows used only to check the intervals."),
@@ -56,7 +58,7 @@ def draw() -> Setup:
         _USUAL.methods,
     )
     with st.container():
-        model = Model() if setup.predictions_kind else _model()
+        model = _model(setup, source) if source and not setup.predictions_kind else Model()
     with controls.folded("Rows and figures", "sizes") as is_open:
         more_place = st.container()
         help = "The format of the camera button in each figure's toolbar."
@@ -92,13 +94,30 @@ def link_to(scenario: Scenario, **view: str) -> dict[str, str]:
     return {key: controls.spell(value) for key, value in values.items()} | view
 
 
-def _model() -> Model:
+def _model(setup: Setup, source: Source) -> Model:
+    scope, seconds = setup.shared_scope, seconds_for_automatic(source)
+    is_quick = setup.may_start_automatic and seconds < _QUICK_SECONDS
+    usual = AUTOMATIC if is_quick else Model()
     model_place, kind_place = st.container(), st.container()
     with kind_place:
-        kind = controls.choice("residual", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS)
+        kind = controls.choice(
+            "residual", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS, usual.residual, scope=scope
+        )
     with model_place:
         labels = {key: family.label for key, family in models_for(kind).items()}
-        key = controls.choice("model", "Model", "What makes the predictions.", labels)
+        help = (
+            "What makes the predictions. Automatic blends several models, judged on the training "
+            "rows."
+        )
+        key = controls.choice("model", "Model", help, labels, usual.key, scope=scope)
+    if setup.may_start_automatic and not is_quick and f"{scope}model" not in visit().values:
+        st.button(
+            f"Try Automatic (about {duration(seconds)})",
+            "try_automatic",
+            "Chooses the model and the intervals' shape for you. They are often much narrower.",
+            controls.assign,
+            kwargs={f"{scope}model": AUTOMATIC.key, f"{scope}residual": AUTOMATIC.residual},
+        )
     with controls.folded("Model settings", "model"):
         values = {
             s: controls.number(s.key, s.label, s.help, s.default, s.low, s.high, s.step)

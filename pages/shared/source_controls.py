@@ -3,10 +3,12 @@
 import streamlit as st
 
 from pages.shared import controls, roles, show, uploads
+from pages.shared.patience import Waiting
 from pages.shared.roles import OpenTable
-from pages.shared.setup import Setup, Waiting
-from pages.shared.state import claim_link, notify, remembered
+from pages.shared.setup import Setup
+from pages.shared.state import claim_link, notify, redraw, remembered, visit
 from tscp_core.errors import InputError
+from tscp_core.modeling.splits import spare_rows
 from tscp_core.sources import catalogue
 from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, Simulator
 from tscp_core.sources.source import Source
@@ -107,6 +109,8 @@ def _data_set() -> OpenTable:
 
 
 def _upload(setup: Setup) -> OpenTable:
+    if not visit().keeps_first_defaults:
+        redraw().link["start"] = "auto"
     upload = setup.upload = uploads.uploader("file", "Your table", uploads.TABLE_HELP)
     if upload is None:
         raise Waiting(
@@ -141,7 +145,9 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
     frame = opened.table.frame
     source = TableSource(frame, opened.identity, opened.name, targets, features, given, *split)
     # An equal source from an earlier redraw has already checked its columns.
-    return remembered("sources", source, lambda: source)
+    source = remembered("sources", source, lambda: source)
+    spare_rows(source.row_count, trains=source.trains)  # names a bad cell, or too few rows
+    return source
 
 
 def _download(key: str) -> None:

@@ -12,20 +12,14 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from tscp_core.intervals.job import CACHE_SIZES
 from tscp_core.runs.cache import RecentCache
 
 LINK_VERSION = "1"
 _FILE_MARK_LENGTH = 6
-_CACHE_SIZES = {
-    "tables": 3,
-    "opened": 2,
-    "sources": 2,
-    "fits": 3,
-    "runs": 2,
-    "comparisons": 1,
-    "known": 1,
-    "verdicts": 1,
-}
+_CACHE_SIZES = {"tables": 3, "opened": 2, "sources": 2, "comparisons": 1} | CACHE_SIZES
+# Controls that all uploads share. Unlike one table's own, they follow any link.
+UPLOADS = "uploads/"
 
 Value = TypeVar("Value")
 
@@ -38,6 +32,8 @@ class Visit:
     # Values from a link, which wait for the control that can check them.
     pending: dict[str, str] = field(default_factory=dict)
     is_for_other_file: bool = False
+    # Whether a link from before Automatic asks for the upload, and so for the defaults of its day.
+    keeps_first_defaults: bool = False
     control_used: bool = False
     # By table: link values of one page that the other pages carry along.
     lasting: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -56,6 +52,8 @@ class Redraw:
     visit: Visit
     link: dict[str, str] = field(default_factory=lambda: {"v": LINK_VERSION})
     drawing: bool = True
+    in_table: bool = False
+    is_brief: bool = False
     notice_place: Any = None
     # Seconds to wait once the page is drawn, and what to change before drawing it again.
     then: tuple[float, Callable[[], None]] | None = None
@@ -83,6 +81,10 @@ def notify(text: str) -> None:
         visit().notices.append(text)
 
 
+def is_of_a_table(slot: str) -> bool:
+    return "/" in slot and not slot.startswith(UPLOADS)
+
+
 def read_link() -> None:
     """Take over the scenario in the address, if the visitor has gone to another."""
     query, current = st.query_params.to_dict(), visit()
@@ -93,8 +95,14 @@ def read_link() -> None:
         return
     if not is_own:
         # A link describes a whole scenario. What was set for a table stays with that table.
-        current.values = {slot: value for slot, value in current.values.items() if "/" in slot}
+        current.values = {
+            slot: value for slot, value in current.values.items() if is_of_a_table(slot)
+        }
+        current.keeps_first_defaults = (
+            query.get("source") == "upload" and "v" in query and "start" not in query
+        )
     current.pending, current.is_for_other_file = dict(query), False
+    current.pending.pop("start", None)
     current.written.append(query)
     if current.pending.pop("v", LINK_VERSION) != LINK_VERSION:
         notify(

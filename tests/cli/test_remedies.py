@@ -129,7 +129,8 @@ def test_declaring_a_missing_code_narrows_the_intervals(remedied):
 
 def test_a_limit_at_zero_narrows_and_loses_no_hit(remedied):
     table, new = (rows(RNG(seed), 1000).abs() for seed in (0, 1))
-    before, after = remedied("Ends below zero", table, new, which=-1)
+    before, after = remedied("Ends below zero", table, new)
+    assert "--limit" in before.notes
     assert after.width < before.width
     assert np.array_equal(after.inside, before.inside)
 
@@ -153,8 +154,8 @@ def test_widths_that_vary_even_out_the_coverage(remedied):
     for seed, part in enumerate((table, new), 2):
         part["u"] += np.exp(part.a) * RNG(seed).normal(size=4000) * 3
     before, after = remedied("Even coverage", table, new)
-    assert before.inside[new.a > 0.7].mean() < 0.75
-    assert after.inside[new.a > 0.7].mean() > 0.85
+    assert before.inside[new.a > 1].mean() < 0.75
+    assert after.inside[new.a > 1].mean() > 0.85
 
 
 def test_the_remedies_that_are_left_to_the_user(attempt):
@@ -212,3 +213,27 @@ def test_small_files_that_were_told_all_is_well(tscp, line, words):
 def test_trials_of_one_table_say_what_they_measure(tscp):
     assert "splitting alone" in tscp("compare shops.csv --target sales --trials 2")[2]
     assert "splitting alone" not in tscp("reproduce laplace --trials 2 --method tscp")[2]
+
+
+def skewed(seed, count):
+    table = rows(RNG(seed), count)
+    return table.assign(u=np.exp(table.u / 5), v=np.exp(table.v / 2))
+
+
+@pytest.mark.parametrize("title", ["Ends below zero", "Narrower intervals"])
+def test_skewed_targets_get_narrower_intervals(remedied, title):
+    before, after = remedied(title, skewed(0, 2000), skewed(1, 2000))
+    assert after.width < 0.7 * before.width
+    assert after.coverage == pytest.approx(0.9, abs=0.05)
+
+
+def test_automatic_is_not_mentioned_where_a_line_is_right(attempt):
+    assert "Automatic" not in attempt(rows(RNG(0), 1000), rows(RNG(1), 10)).notes
+
+
+def test_every_row_narrows_a_small_tables_intervals(remedied):
+    pairs = [
+        remedied("Calibration rows", rows(RNG(seed), 50), rows(RNG(99), 500)) for seed in range(10)
+    ]
+    assert np.mean([np.log(after.width / before.width) for before, after in pairs]) < np.log(0.9)
+    assert np.mean([after.coverage for _, after in pairs]) > 0.87

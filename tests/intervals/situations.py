@@ -6,14 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from tscp_core.intervals.checks.evidence import Evidence, KnownRows
-from tscp_core.intervals.groups_and_limits import calibrate_for_use
-from tscp_core.intervals.rows import apply_saved
+from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.issuer import from_saved
+from tscp_core.intervals.job import Job, Workbench
 from tscp_core.intervals.verdict import judge
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.splits import default_sizes
 from tscp_core.reports.export import intervals_csv
-from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.table_source import TableSource, usual_features
@@ -37,12 +36,11 @@ class Case:
         features = () if "predictions" in self.options else features
         source = TableSource(self.table, "", "", self.targets, features, **self.options)
         sizes = default_sizes(source.row_count, trains=source.trains)
-        run = prepare(Scenario(source, self.model, sizes, seed=seed))
-        box = calibrate_for_use(run, self.method, 0.1, self.group)
-        return Evidence.gather(KnownRows(run), box, self.new)
+        job = Job(Scenario(source, self.model, sizes, seed=seed), self.method, self.group)
+        return Evidence.gather(Workbench().issuer(job), self.new)
 
-    def verdict(self, seed=0):
-        return judge(self.evidence(seed))
+    def verdict(self, seed=0, advice=False):
+        return judge(self.evidence(seed), advice=advice)
 
 
 def rows(rng, count, shape="normal"):
@@ -145,8 +143,8 @@ class Saved:
     file: pd.DataFrame
 
     def verdict(self, seed=0):
-        box, columns = self.case.evidence(seed).box, self.case.options["predictions"]
-        return judge(Evidence(box, apply_saved(box, self.file, columns), columns=columns))
+        box, columns = self.case.evidence(seed).issuer.box, self.case.options["predictions"]
+        return judge(Evidence.gather(from_saved(box, columns), self.file))
 
 
 def predicted(rng, count, error=0.0):

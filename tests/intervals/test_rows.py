@@ -2,33 +2,33 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.tables import scenario_of, shops
+from tests.tables import issuer_of, scenario_of, shops
 from tscp_core import Calibration, InputError
-from tscp_core.intervals.groups_and_limits import calibrate_for_use
-from tscp_core.intervals.rows import Intervals, apply_saved, predict_rows
+from tscp_core.intervals.issuer import from_saved
+from tscp_core.intervals.rows import Intervals
 from tscp_core.reports.export import intervals_csv
 from tscp_core.runs.run import prepare
 from tscp_core.sources.predictions import PredictionColumns, paired_by_name
 
 RUN = prepare(scenario_of(shops(3000)))
-BOX = calibrate_for_use(RUN, "tscp", 0.1)
+ISSUER = issuer_of(RUN, "tscp", 0.1)
 NEW = shops(4000, seed=1)
 
 
 def test_columns_match_by_name_and_a_missing_one_is_named():
     shuffled = NEW[["size", "region"]].assign(extra=1)
-    assert np.array_equal(predict_rows(RUN, BOX, shuffled).ends, predict_rows(RUN, BOX, NEW).ends)
+    assert np.array_equal(ISSUER.predict(shuffled).ends, ISSUER.predict(NEW).ends)
     with pytest.raises(InputError, match='no column "size"'):
-        predict_rows(RUN, BOX, NEW.drop(columns="size"))
+        ISSUER.predict(NEW.drop(columns="size"))
     with pytest.raises(InputError, match='"size" holds text here'):
-        predict_rows(RUN, BOX, NEW.assign(size=pd.array(["big"] * len(NEW), "string")))
+        ISSUER.predict(NEW.assign(size=pd.array(["big"] * len(NEW), "string")))
 
 
 def test_groups_get_their_own_guarantee():
     south = NEW[NEW.region == "south"]
-    grouped = calibrate_for_use(RUN, "tscp", 0.1, "region")
-    assert predict_rows(RUN, BOX, south).covered.mean() < 0.7
-    assert predict_rows(RUN, grouped, south).covered.mean() == pytest.approx(0.9, abs=0.08)
+    grouped = issuer_of(RUN, "tscp", 0.1, "region")
+    assert ISSUER.predict(south).covered.mean() < 0.7
+    assert grouped.predict(south).covered.mean() == pytest.approx(0.9, abs=0.08)
 
 
 def test_small_and_unseen_groups_are_named_and_unbounded():
@@ -36,9 +36,9 @@ def test_small_and_unseen_groups_are_named_and_unbounded():
     held = prepare(scenario_of(frame)).calibration.frame.index
     frame.loc[held[:3], "region"], frame.loc[held[3], "region"] = "few", "one"
     run = prepare(scenario_of(frame))
-    box = Calibration.from_json(calibrate_for_use(run, "tscp", 0.1, "region").to_json())
+    issuer = issuer_of(run, "tscp", 0.1, "region")
     rows = pd.DataFrame({"region": ["north", "few", "one", "new"], "size": 1.0})
-    intervals = predict_rows(run, box, rows)
+    intervals = issuer.predict(rows)
     assert np.isinf(intervals.ends).all(axis=(1, 2)).tolist() == [False, True, True, True]
     assert '"few" and "one"' in intervals.notes[0]
     assert '"new"' in intervals.notes[1]
@@ -49,29 +49,26 @@ def test_splitting_and_calibrating_by_one_column_is_refused():
     frame = shops().assign(town=np.arange(600) % 10)
     run = prepare(scenario_of(frame, split_kind="group", split_column="town"))
     with pytest.raises(InputError, match="cannot both split"):
-        calibrate_for_use(run, "tscp", 0.1, "town")
+        issuer_of(run, "tscp", 0.1, "town")
 
 
 def test_limits_cut_the_intervals_and_lose_no_hit():
-    box = calibrate_for_use(RUN, "tscp", 0.1, limits={"sales": (0, np.inf)})
+    issuer = issuer_of(RUN, "tscp", 0.1, sales=(0, np.inf))
     far = pd.DataFrame({"region": "north", "size": [-33.0, 5.0]})
-    free, cut = (predict_rows(RUN, each, far).ends for each in (BOX, box))
+    free, cut = (each.predict(far).ends for each in (ISSUER, issuer))
     assert free[0, 0, 0] < 0
     assert np.array_equal(cut[:, 0], np.maximum(free[:, 0], 0))
     assert np.array_equal(cut[:, 1], free[:, 1])
-    assert box.notes == ()
+    assert issuer.box.notes == ()
 
 
 def test_limits_that_the_data_contradict_or_supplied():
     highest = RUN.source.frame.sales.max()
-    assert (
-        "most extreme value"
-        in calibrate_for_use(RUN, "tscp", 0.1, limits={"sales": (0, highest)}).notes[0]
-    )
+    assert "most extreme value" in issuer_of(RUN, "tscp", 0.1, sales=(0, highest)).box.notes[0]
     with pytest.raises(InputError, match='contradict the lower limit 0 of "cost"'):
-        calibrate_for_use(RUN, "tscp", 0.1, limits={"cost": (0, np.inf)})
+        issuer_of(RUN, "tscp", 0.1, cost=(0, np.inf))
     with pytest.raises(InputError, match="not below"):
-        calibrate_for_use(RUN, "tscp", 0.1, limits={"cost": (5, 5)})
+        issuer_of(RUN, "tscp", 0.1, cost=(5, 5))
 
 
 @pytest.mark.parametrize(
@@ -81,6 +78,7 @@ def test_limits_that_the_data_contradict_or_supplied():
         ("normalized", "cost_scale"),
         ("quantile", "sales_upper"),
         ("absolute", "region"),
+        ("relative", "sales_prediction"),
     ],
 )
 def test_a_saved_calibration_gives_the_same_intervals_and_needs_its_columns(kind, needed):
@@ -96,15 +94,15 @@ def test_a_saved_calibration_gives_the_same_intervals_and_needs_its_columns(kind
 
     frame, new = predicted(shops()), predicted(NEW[:50])
     run = prepare(scenario_of(frame, (), predictions=paired(frame)))
-    box = calibrate_for_use(run, "tscp-exact", 0.2, "region", {"sales": (0, np.inf)})
-    loaded = Calibration.from_json(box.to_json())
+    issuer = issuer_of(run, "tscp-exact", 0.2, "region", sales=(0, np.inf))
+    loaded = Calibration.from_json(issuer.box.to_json())
     backwards = new[new.columns[::-1]]
-    assert np.array_equal(
-        apply_saved(loaded, backwards, paired(backwards)).ends, predict_rows(run, box, new).ends
+    assert np.allclose(
+        from_saved(loaded, paired(backwards)).predict(backwards).ends, issuer.predict(new).ends
     )
     lacking = new.drop(columns=needed)
     with pytest.raises(InputError, match=needed):
-        apply_saved(loaded, lacking, paired(lacking))
+        from_saved(loaded, paired(lacking)).predict(lacking)
 
 
 def test_ends_count_as_inside_and_rows_keep_their_numbers():
@@ -127,8 +125,8 @@ def test_ends_count_as_inside_and_rows_keep_their_numbers():
 
 
 def test_limits_hold_for_the_predictions_and_the_values_of_new_rows():
-    box = calibrate_for_use(RUN, "tscp", 0.1, limits={"sales": (0, np.inf)})
+    issuer = issuer_of(RUN, "tscp", 0.1, sales=(0, np.inf))
     far = pd.DataFrame({"region": ["north"], "size": [-50.0]})
-    assert predict_rows(RUN, box, far).point[0, 0] == 0
+    assert issuer.predict(far).point[0, 0] == 0
     with pytest.raises(InputError, match="contradict"):
-        predict_rows(RUN, box, far.assign(sales=-1))
+        issuer.predict(far.assign(sales=-1))

@@ -58,7 +58,7 @@ def test_unbounded_rows_never_count_as_covered():
 def test_grouped_coverage_is_judged_by_the_sum_of_each_groups_law():
     evidence = replace(situations.one_category(generator(), 500), new=None, group="kind").evidence()
     tested, draws = evidence.tested, 0
-    for seed, (name, box) in enumerate(evidence.box.groups.items()):
+    for seed, (name, box) in enumerate(evidence.issuer.box.groups.items()):
         k = int(np.ceil(0.9 * (box.rows + 1)))
         law = stats.betabinom((tested.frame.kind == name).sum(), k, box.rows + 1 - k)
         draws = draws + law.rvs(200_000, random_state=seed)
@@ -128,7 +128,7 @@ def test_advice_does_not_lower_the_verdict():
         v=generator(1).exponential(size=4000)
     )
     table.loc[::200, "u"] += 500
-    verdict = Case(table).verdict()
+    verdict = Case(table).verdict(advice=True)
     assert verdict.word == "sound"
     assert verdict.graded(Grade.ADVICE).keys() >= {"Ends below zero", "The model", "Outliers"}
     assert '"u"' not in verdict.findings["Ends below zero"].text

@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from tscp_core.modeling.band import Band
+from tscp_core.modeling.band import Band, bend, knees_of, unbend
 
 
 def random_band(rng, shape):
@@ -9,15 +11,30 @@ def random_band(rng, shape):
     return Band((low + high) / 2, low, high, *rng.lognormal(size=(2, *shape)))
 
 
-def test_an_interval_holds_a_value_exactly_when_its_residual_is_within_the_threshold():
+@pytest.mark.parametrize("needed", [None, np.array([[1, 0, 1], [1, 1, 0]], bool)])
+@pytest.mark.parametrize("knees", [None, np.array([0.01, np.inf, 3])])
+def test_an_interval_holds_a_value_exactly_when_its_residual_is_within_the_threshold(knees, needed):
     rng = np.random.default_rng(0)
-    band, truth = random_band(rng, (5000, 3)), rng.normal(size=(5000, 3)) * 2
-    thresholds = np.array([-0.1, 0.5, 2])
+    band, truth = random_band(rng, (5000, 3)), unbend(rng.normal(size=(5000, 3)) * 2, knees)
+    band, thresholds = replace(band, knees=knees, needed=needed), np.array([-0.1, 0.5, 2])
     lower, upper = band.intervals(thresholds).transpose(2, 0, 1)
     inside = (lower <= truth) & (truth <= upper)
     assert np.array_equal(inside, band.residuals(truth) <= thresholds)
     assert 0.1 < inside.mean() < 0.9
-    assert np.allclose(band.half_widths(thresholds), (upper - lower) / 2)
+    assert needed is not None or np.allclose(band.half_widths(thresholds), (upper - lower) / 2)
+
+
+def test_a_value_on_its_relative_threshold_is_inside_its_interval():
+    rng = np.random.default_rng(0)
+    truth = rng.lognormal(0, 8, (20_000, 1)) * rng.integers(-1, 2, (20_000, 1))
+    knees = knees_of(truth)
+    band = Band.around(
+        bend(truth, knees)
+        + rng.normal(size=truth.shape) * rng.lognormal(-8, 6, truth.shape).clip(max=9),
+        knees=knees,
+    )
+    ends = band.intervals(band.residuals(truth))
+    assert ((ends[..., 0] <= truth) & (truth <= ends[..., 1])).all()
 
 
 def test_crossed_quantiles_are_ordered_and_a_crossed_interval_is_its_midpoint():

@@ -61,7 +61,7 @@ def test_the_scale_stays_positive_where_the_errors_are_zero():
         RESIDUAL_KINDS["normalized"], Training(learner, Rows(features, truth), 0, (0.1, 0.9))
     )
     assert predictor.band(features).up.min() > 0
-    assert np.isfinite(predictor.training_residuals).all()
+    assert np.isfinite(predictor.out_of_sample.residuals).all()
 
 
 def test_out_of_bag_predictions_are_scikit_learns():

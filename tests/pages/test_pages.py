@@ -27,6 +27,7 @@ CASES = {
     "unbounded": {"rows": 5},
     "one target": {"d": 1},
     "every method": {"d": 3, "rows": 40, "methods": ".".join(METHODS)},
+    "automatic": {"model": "ridge", "residual": "auto", "train": 60, "methods": "tscp.tscp-lwc"},
     "quantiles": {"residual": "quantile", "train": 40, "coverage": 50},
 }
 

@@ -14,6 +14,8 @@ from tscp_core.locations import APP_FOLDER, DATA_FOLDER
 
 FEATURES = (DATA_FOLDER / "example_features.csv").read_bytes()
 PREDICTIONS = (DATA_FOLDER / "example_predictions.csv").read_bytes()
+# A link that starts an upload on least squares and a split, as the first release did.
+PLAIN = {"v": 1, "source": "upload"}
 
 
 class Visitor:

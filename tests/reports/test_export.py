@@ -4,16 +4,14 @@ import io
 import numpy as np
 import pandas as pd
 
-from tests.tables import scenario_of, shops
-from tscp_core.intervals.groups_and_limits import calibrate_for_use
-from tscp_core.intervals.rows import predict_rows
+from tests.tables import issuer_of, scenario_of, shops
 from tscp_core.reports.export import intervals_csv, results_csv
 from tscp_core.runs.run import prepare
 
 RUN = prepare(scenario_of(shops(3000)))
 
 
-BOX = calibrate_for_use(RUN, "tscp", 0.1)
+ISSUER = issuer_of(RUN, "tscp", 0.1)
 
 
 def cells(content):
@@ -29,7 +27,7 @@ def test_the_csv_keeps_every_row_and_column_and_no_formula():
             "cost_lower": list("abcde"),
         }
     )
-    content = intervals_csv(predict_rows(RUN, BOX, rows))
+    content = intervals_csv(ISSUER.predict(rows))
     header, *body = cells(content)
     assert content.startswith(b"\xef\xbb\xbf")
     added = [f"{t}_{part}" for t in ("sales", "cost") for part in ("prediction", "lower", "upper")]
@@ -41,7 +39,7 @@ def test_the_csv_keeps_every_row_and_column_and_no_formula():
         ["'+1", "3.0", ""],
         ["north", "4.0", "-5"],
     ]
-    assert float(body[4][-2]) == predict_rows(RUN, BOX, rows).ends[4, 1, 0] < 0
+    assert float(body[4][-2]) == ISSUER.predict(rows).ends[4, 1, 0] < 0
 
 
 def test_a_volume_beyond_floats_is_written_out():
@@ -54,7 +52,7 @@ def test_a_volume_beyond_floats_is_written_out():
 
 
 def test_each_line_has_its_own_rows_interval():
-    result = predict_rows(RUN, BOX, RUN.test.frame[::-1])
+    result = ISSUER.predict(RUN.test.frame[::-1])
     result.ends[3, 1] = -np.inf, np.inf
     written = pd.read_csv(io.BytesIO(intervals_csv(result)))
     assert np.allclose(written["size"], result.frame["size"], rtol=1e-12)

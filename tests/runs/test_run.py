@@ -43,8 +43,8 @@ def test_methods_that_cannot_run_say_why_and_the_rest_run():
     frame = shops().assign(low=0.0, high=1.0)
     columns = PredictionColumns("quantile", (("low", "low"), ("high", "high")))
     result = compare(prepare(scenario_of(frame, (), predictions=columns)), METHODS, 0.1)
-    assert set(result.refusals) == {"oracle", "train-shaped", "point-chr", "tscp-robust"}
-    assert len(result.table()) == len(METHODS) - 4
+    assert set(result.refusals) == {"oracle", "point-chr", "tscp-robust"}
+    assert len(result.table()) == len(METHODS) - 3
 
 
 @pytest.mark.parametrize(

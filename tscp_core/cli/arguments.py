@@ -60,12 +60,16 @@ def _table(add: Callable[..., object]) -> None:
     columns("--scale", "with --prediction: the predicted size of each target's error")
     columns("--lower", "your own model's lower quantile, one for each target")
     columns("--upper", "your own model's upper quantile, one for each target")
-    add("--residual", metavar="KIND", help="absolute (default), normalized or quantile")
+    add(
+        "--residual",
+        metavar="KIND",
+        help="absolute (default), normalized, quantile, relative or auto",
+    )
     add(
         "--split",
-        choices=("random", "time", "group", "copies"),
+        choices=("random", "time", "group", "copies", "cross"),
         default="random",
-        help="default: random; copies keeps equal rows together",
+        help="default: random; copies keeps equal rows together; cross uses every row",
     )
     add("--split-column", metavar="COLUMN", help="the times (default: file order) or the groups")
 
@@ -80,6 +84,10 @@ def _intervals(add: Callable[..., object]) -> None:
         metavar="TARGET=LOW:HIGH",
         help="limits known from outside the data; either may be left out, as in Sales=0:",
     )
+    each = {"action": "append", "default": []}
+    add("--only", **each, metavar="TARGET=SIDE", help="upper (at most) or lower (at least)")
+    add("--whole", **each, metavar="TARGET", help="a target that is always a whole number")
+    add("--total", **each, metavar="NAME=A+B", help="a weighted sum of targets, such as Net=A-2*B")
     add("--strict", action="store_true", help="write the result, but exit with 3 unless sound")
     add("--warnings", action="store_true", help="add a column that says why a row is flagged")
 
@@ -96,7 +104,7 @@ def _study(add: Callable[..., object]) -> None:
 
 def _common(add: Callable[..., object]) -> None:
     add("--alpha", type=float, default=0.1, help="the share of rows allowed a miss (default: 0.1)")
-    add("--model", metavar="KEY", help="such as least-squares (default), forest or boosting")
+    add("--model", metavar="KEY", help="such as least-squares (default), forest or auto")
     add("--method", action="extend", nargs="+", default=[], metavar="KEY", help=", ".join(METHODS))
     add("--seed", type=_whole(0), default=0, metavar="N", help="default: 0")
     add("--calibration-size", type=_whole(2), metavar="N", help="rows (default: a fifth)")

@@ -2,7 +2,8 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +11,7 @@ from tqdm import tqdm
 
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
+from tscp_core.modeling.progress import listening
 from tscp_core.reports.export import results_csv
 from tscp_core.reports.tables import for_readers
 from tscp_core.runs.scenario import Scenario
@@ -52,6 +54,15 @@ def write(out: str | None, content: bytes) -> None:
         sys.stdout.buffer.flush()
     else:
         write_whole(Path(out), content)
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """Appears on a terminal once the work has taken a while."""
+    look = "Working: {elapsed}"
+    bar = tqdm(total=1.0, disable=None, leave=False, delay=2, miniters=0, bar_format=look)
+    with bar, listening(lambda share: bar.update(0 if share is None else share - bar.n)):
+        yield
 
 
 def study_with_progress(

@@ -13,7 +13,7 @@ from tscp_core.modeling.splits import default_sizes, spare_rows
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.predictions import UNSEEN_ROWS, PredictionColumns
 from tscp_core.sources.reading import FileConventions, Table, read_like
-from tscp_core.sources.table_source import TableSource, usual_features
+from tscp_core.sources.table_source import SPLITS, TableSource, usual_features
 from tscp_core.wording import listing, names, quoted
 
 _MOST_FEATURES_NAMED = 30
@@ -32,8 +32,13 @@ def table_scenario(
     predictions = _predictions(arguments)
     residual = arguments.residual or "absolute"
     model = Model(arguments.model or next(iter(models_for(residual)), ""), residual=residual)
-    scenario = Scenario(model=model, alpha=arguments.alpha, methods=methods, seed=arguments.seed)
-    if arguments.split_column and arguments.split in ("random", "copies"):
+    scenario = Scenario(
+        model=Model() if predictions else model,
+        alpha=arguments.alpha,
+        methods=methods,
+        seed=arguments.seed,
+    )
+    if arguments.split_column and arguments.split not in ("time", "group"):
         raise InputError("--split-column has no effect at random. Add --split time or group.")
     table = read(arguments.file, arguments, notes, FileConventions())
     frame = table.frame
@@ -44,7 +49,7 @@ def table_scenario(
         tuple(arguments.target),
         () if predictions else _features(frame, arguments, notes),
         predictions,
-        arguments.split,
+        arguments.split if arguments.split in SPLITS else "random",
         arguments.split_column,
     )
     notes += [*source.remarks, *source.warnings, *([UNSEEN_ROWS] if predictions else [])]
@@ -75,11 +80,12 @@ def _predictions(arguments: Namespace) -> PredictionColumns | None:
     given = {role: getattr(arguments, role) for role in roles if getattr(arguments, role)}
     if not given:
         return None
-    kind = next((key for key, kind in RESIDUAL_KINDS.items() if kind.roles == tuple(given)), None)
-    if kind is None or arguments.residual not in (None, kind):
+    fitting = (key for key, kind in RESIDUAL_KINDS.items() if kind.roles == tuple(given))
+    kind = next((key for key in fitting if arguments.residual in (None, key)), None)
+    if kind is None:
         raise InputError(
-            "These flags do not go together. Give --prediction (absolute residuals), --prediction "
-            "and --scale (normalized), or --lower and --upper (quantile)."
+            "These flags do not go together. Give --prediction (absolute, relative or auto), "
+            "--prediction and --scale (normalized), or --lower and --upper (quantile)."
         )
     if arguments.model or arguments.feature:
         raise InputError("Your own predictions need no fitting. Leave out --model and --feature.")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.intervals.issuer import Issuer
 from tscp_core.intervals.rows import Intervals
-from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Index, Mask, rows_needed
 from tscp_core.modeling.encoding import labels
 from tscp_core.runs import coverage_law
@@ -33,7 +33,7 @@ class Measured:
 
 
 def measure(
-    intervals: Intervals, box: Calibration, chosen: Mask, rows: str, clusters: Index | None = None
+    intervals: Intervals, issuer: Issuer, chosen: Mask, rows: str, clusters: Index | None = None
 ) -> Measured | None:
     """Unbounded rows are left out, as they cannot miss. None if that leaves no row."""
     chosen = chosen & ~intervals.unbounded
@@ -41,16 +41,20 @@ def measure(
         return None
     covered = intervals.covered[chosen]
     worth = 1.0 if clusters is None else coverage_law.worth_of_a_row(covered, clusters[chosen])
-    if box.group_column is None:
-        parts = {"": (box, covered)}
+    box, alpha = issuer.box, issuer.alpha
+    if box is None or box.group_column is None:
+        parts = {"": (issuer.rows, covered)}
     else:
         groups = pd.Series(covered).groupby(labels(intervals.frame[box.group_column])[chosen])
-        parts = {name: (box.groups[name], hits.to_numpy()) for name, hits in groups}
+        parts = {name: (box.groups[name].rows, hits.to_numpy()) for name, hits in groups}
     laws, total, by_group = [], 0.0, {}
     for name, (own, hits) in parts.items():
-        n, m = coverage_law.sizing_rows(box.method, own.rows), max(1, round(worth * len(hits)))
-        n = max(round(worth * n), min(n, rows_needed(box.alpha)))
-        laws.append(coverage_law.covered_count_law(n, box.alpha, m))
+        n, m = (
+            coverage_law.sizing_rows(box.method, own) if box else own,
+            max(1, round(worth * len(hits))),
+        )
+        n = max(round(worth * n), min(n, rows_needed(alpha)))
+        laws.append(coverage_law.covered_count_law(n, alpha, m))
         total += hits.mean() * m
         chance = float(laws[-1][: round(hits.mean() * m) + 1].sum())
         by_group[name] = len(hits), float(hits.mean()), chance
@@ -61,5 +65,5 @@ def measure(
         share,
         coverage_law.wilson_interval(share, max(1, round(worth * len(covered)))),
         float(coverage_law.law_of_sum(laws)[: round(total) + 1].sum()),
-        by_group if box.group_column else {},
+        by_group if issuer.group_column else {},
     )

@@ -2,25 +2,24 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from tscp_core.errors import InputError
-from tscp_core.intervals.groups_and_limits import check_limits
+from tscp_core.intervals.rules import Rules
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.encoding import labels
-from tscp_core.modeling.kinds import RESIDUAL_KINDS
-from tscp_core.runs.run import Run
-from tscp_core.sources.predictions import PredictionColumns
+from tscp_core.modeling.kinds import RESIDUAL_KINDS, ResidualKind
 from tscp_core.sources.reading import FileConventions, numeric_column
 from tscp_core.wording import counted, listing, quoted
 
 CSV_PARTS = ("prediction", "lower", "upper")
+ONLY_THE_MIDDLE = "This model gives quantiles, so its prediction is only the middle of the two."
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +36,7 @@ class Intervals:
     truth: Array
     unbounded: Mask
     notes: tuple[str, ...]
+    point_name: str = "prediction"
 
     @cached_property
     def missed(self) -> Mask:
@@ -53,6 +53,12 @@ class Intervals:
         """(m,) whether no known value of a row is outside."""
         return ~np.any(self.missed, axis=1)
 
+    def take(self, rows: Sequence[int]) -> "Intervals":
+        arrays = {
+            name: getattr(self, name)[rows] for name in ("point", "ends", "truth", "unbounded")
+        }
+        return replace(self, frame=self.frame.iloc[rows], **arrays)
+
     def row_names(self, rows: Sequence[int] | Index, id_column: str | None) -> pd.DataFrame:
         """Each row's number in its file, and its own name if it has one."""
         names = pd.DataFrame({"Row": self.frame.index[rows] + 1})
@@ -68,7 +74,7 @@ class Intervals:
             {
                 **self.row_names(np.repeat(chosen, len(self.targets)), id_column),
                 "target": self.targets * len(chosen),
-                "prediction": self.point[chosen].ravel(),
+                self.point_name: self.point[chosen].ravel(),
                 "lower": self.ends[chosen, :, 0].ravel(),
                 "upper": self.ends[chosen, :, 1].ravel(),
                 "actual": self.truth[chosen].ravel(),
@@ -81,12 +87,6 @@ def methods_table(by_method: Mapping[str, Intervals]) -> pd.DataFrame:
     """The first row of each method's intervals."""
     tables = {method: intervals.table([0]) for method, intervals in by_method.items()}
     return pd.concat(tables, names=["method"]).reset_index(level=0).reset_index(drop=True)
-
-
-def predict_rows(run: Run, box: Calibration, frame: pd.DataFrame) -> Intervals:
-    """Columns are matched by name."""
-    run.source.inputs(frame)  # names a missing column, or a cell that cannot be used
-    return apply_box(box, run.targets, frame, run.fit.predictor.band(frame))
 
 
 def saved_targets(box: Calibration) -> tuple[str, ...]:
@@ -107,30 +107,41 @@ def saved_conventions(box: Calibration | None) -> FileConventions:
     return FileConventions(frozenset([box.group_column] if are_codes else []))
 
 
-def apply_saved(box: Calibration, frame: pd.DataFrame, columns: PredictionColumns) -> Intervals:
-    return apply_box(box, saved_targets(box), frame, columns.band(frame))
-
-
-def apply_box(
-    box: Calibration, targets: tuple[str, ...], frame: pd.DataFrame, band: Band
-) -> Intervals:
-    unknown = np.full(len(frame), np.nan)
-    truth = np.column_stack([numeric_column(frame, t) if t in frame else unknown for t in targets])
+def apply_box(box: Calibration, rules: Rules, frame: pd.DataFrame, band: Band) -> Intervals:
     thresholds, notes = _thresholds_by_row(box, frame)
-    point, ends = band.point, band.intervals(thresholds)
-    unbounded = np.any(np.isinf(ends).reshape(len(ends), -1), axis=1)
-    if box.limits is not None:
-        check_limits(box.limits, truth, targets)
-        point = np.clip(point, box.limits[0], box.limits[1])
-        ends = np.clip(ends, box.limits[0, :, None], box.limits[1, :, None])
-    if lacking := int((~band.complete).sum()):
+    kind = RESIDUAL_KINDS[saved_kind(box)]
+    return finished(
+        rules, kind, frame, band.point, band.intervals(thresholds), (*box.notes, *notes)
+    )
+
+
+def finished(
+    rules: Rules,
+    kind: ResidualKind,
+    frame: pd.DataFrame,
+    point: Array,
+    ends: Array,
+    notes: Sequence[str],
+) -> Intervals:
+    """With the rules applied, and the frame's own values of the targets, if it has any."""
+    unknown, notes = np.full(len(frame), np.nan), list(notes)
+    columns = [numeric_column(frame, name) if name in frame else unknown for name in rules.targets]
+    truth = rules.with_totals(np.column_stack(columns))
+    rules.check(truth)
+    unbounded = np.any((np.isinf(ends) & rules.needed.T).reshape(len(ends), -1), axis=1)
+    if lacking := int(np.isnan(point).any(axis=1).sum()):
         notes.append(f"Unbounded in {counted(lacking, 'row')} with a blank prediction or scale.")
-    if renamed := renamed_inputs(frame, (f"{t}_{part}" for t in targets for part in CSV_PARTS)):
+    if renamed := renamed_inputs(frame, (f"{t}_{part}" for t in rules.names for part in CSV_PARTS)):
         notes.append(
             f'In the CSV, the input\'s own {listing(map(quoted, renamed))} get "(input)" added to '
             "their names, to tell them from the results."
         )
-    return Intervals(frame, targets, point, ends, truth, unbounded, (*box.notes, *notes))
+    if kind.of_quantiles:
+        notes.append(ONLY_THE_MIDDLE)
+    point_name = "middle" if kind.of_quantiles else "prediction"
+    return Intervals(
+        frame, rules.names, *rules.finish(point, ends), truth, unbounded, tuple(notes), point_name
+    )
 
 
 def _thresholds_by_row(box: Calibration, frame: pd.DataFrame) -> tuple[Array, list[str]]:

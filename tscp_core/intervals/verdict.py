@@ -10,6 +10,7 @@ from tscp_core import wording
 from tscp_core.intervals.checks import CHECKS
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.finding import Finding, Grade
+from tscp_core.intervals.issuer import Issuer
 from tscp_core.intervals.measured import Measured
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Index
@@ -24,10 +25,24 @@ _WORDS = {Grade.DOUBTFUL: "doubtful", Grade.UNRELIABLE: "not to be relied on"}
 class Verdict:
     """`findings` are by their check's title, the gravest first."""
 
-    intervals: Intervals
-    measured: Measured | None
+    evidence: Evidence
     findings: dict[str, Finding]
-    id_column: str | None
+
+    @property
+    def intervals(self) -> Intervals:
+        return self.evidence.asked
+
+    @property
+    def issuer(self) -> Issuer:
+        return self.evidence.issuer
+
+    @property
+    def measured(self) -> Measured | None:
+        return self.evidence.on_new_rows or self.evidence.on_test_rows
+
+    @cached_property
+    def id_column(self) -> str | None:
+        return _id_column(self.evidence)
 
     @property
     def grade(self) -> Grade:
@@ -48,6 +63,9 @@ class Verdict:
     def sentence(self) -> str:
         """What follows the word."""
         parts = [self.measured.sentence if self.measured else "Coverage cannot be measured here."]
+        evidence = self.evidence
+        if self.problems and self.measured and self.measured.interval[1] >= evidence.level:
+            parts.append("That may not carry over to other rows.")
         if flagged := len(self.flagged):
             parts.append(
                 f"{wording.counted(flagged, 'row')} {'is' if flagged == 1 else 'are'} flagged."
@@ -72,26 +90,26 @@ class Verdict:
         return self.intervals.row_names(rows, self.id_column).assign(Warning=self.warnings[rows])
 
 
-def judge(evidence: Evidence) -> Verdict:
-    looked = {c.title: c.look(evidence) for c in CHECKS if evidence.known or not c.needs_table}
-    findings = {title: finding for title, finding in looked.items() if finding}
-    if max(finding.grade for finding in findings.values()) > Grade.ADVICE:
-        findings.pop("Calibration rows", None)  # it quotes a law that any of the problems voids
-    return Verdict(
-        evidence.asked,
-        evidence.on_new_rows or evidence.on_test_rows,
-        dict(sorted(findings.items(), key=lambda item: -item[1].grade)),
-        _id_column(evidence),
-    )
+def judge(evidence: Evidence, *, advice: bool = True) -> Verdict:
+    checks = [
+        c
+        for c in CHECKS
+        if (evidence.issuer.known or not c.needs_table) and (advice or not c.is_advice)
+    ]
+    found = [(check, finding) for check in checks if (finding := check.look(evidence))]
+    found.sort(key=lambda pair: -pair[1].grade)
+    if found[0][1].grade > Grade.ADVICE:
+        found = [(c, f) for c, f in found if f.grade > Grade.ADVICE or not c.presumes_soundness]
+    return Verdict(evidence, {check.title: finding for check, finding in found})
 
 
 def _id_column(evidence: Evidence) -> str | None:
     """The column that names the rows: no input, and an identifier here or in the table."""
-    frame = evidence.asked.frame.iloc[:_ROWS_FOR_AN_ID]
-    table = evidence.run.test.frame.iloc[:_ROWS_FOR_AN_ID] if evidence.known else frame
+    issuer, frame = evidence.issuer, evidence.asked.frame.iloc[:_ROWS_FOR_AN_ID]
+    table = evidence.table.rows.features.iloc[:_ROWS_FOR_AN_ID] if issuer.known else frame
     used = {
         *evidence.asked.targets,
-        *(evidence.columns.names if evidence.columns else evidence.run.source.features),
+        *(issuer.columns.names if issuer.columns else evidence.source.features),
     }
     for name in (name for name in frame if name not in used):
         is_own_label = name not in table and holds_text(frame[name]) and frame[name].is_unique

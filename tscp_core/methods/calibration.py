@@ -40,6 +40,7 @@ class Calibration:
     # What turns the box into intervals. Limits are (2, d): lower, then upper.
     residual_kind: str | None = None
     limits: Array | None = None
+    knees: Array | None = None
     group_column: str | None = None
     groups: Mapping[str, "Calibration"] = field(default_factory=dict, repr=False)
 

@@ -157,6 +157,8 @@ _ROWS = (
 )
 
 METHODS: Mapping[str, Method] = MappingProxyType({method.key: method for method in _ROWS})
+# Offered beside the methods, but no method: it needs the model, and not only its residuals.
+EVERY_ROW = "cross"
 
 
 def find_method(key: object) -> Method:
@@ -167,6 +169,8 @@ def find_method(key: object) -> Method:
 
 def marked_label(key: str) -> str:
     """The label as it is shown anywhere: a method without a guarantee says so."""
+    if key == EVERY_ROW:
+        return "Every row (CV+)"
     method = METHODS[key]
     return method.label if method.guarantee else f"{method.label} (no guarantee)"
 

@@ -15,9 +15,17 @@ from tscp_core.methods.ranks import Array, conformal_rank
 from tscp_core.methods.registry import METHODS
 
 FORMAT = "tscp-calibration"
-VERSION = 1
+VERSION = 2
+KIND_WITH_KNEES = "relative"
 _INFINITIES = {"Infinity": math.inf, "-Infinity": -math.inf}
-_RESIDUAL_KINDS = (None, "absolute", "normalized", "quantile")
+# For each residual kind, whether it is signed, and the first version that can hold it.
+_KINDS = {
+    "absolute": (False, 1),
+    "normalized": (False, 1),
+    "quantile": (True, 1),
+    "relative": (False, 2),
+    "auto": (False, 2),
+}
 
 Built = TypeVar("Built")
 
@@ -25,13 +33,15 @@ Built = TypeVar("Built")
 def dump(box: Any) -> str:
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        # The oldest that will do, so that earlier releases can open the file.
+        "version": _KINDS[box.residual_kind][1] if box.residual_kind else 1,
         "method": box.method,
         "alpha": box.alpha,
         "signed": box.signed,
         "targets": box.targets,
         "residual_kind": box.residual_kind,
         "limits": None if box.limits is None else [_spell_all(side) for side in box.limits],
+        **({} if box.knees is None else {"knees": box.knees.tolist()}),
         **_dump_box(box),
         "group_column": box.group_column,
         "groups": {name: _dump_box(group) for name, group in box.groups.items()},
@@ -61,11 +71,23 @@ def load(text: str | bytes, build: Callable[..., Built]) -> Built:
         "targets": tuple(targets) if targets else None,
     }
     groups = _field(document, "groups", dict)
-    agrees = (None, "quantile") if shared["signed"] else _RESIDUAL_KINDS[:-1]
+    agrees = [
+        None,
+        *(
+            key
+            for key, (signed, since) in _KINDS.items()
+            if signed == shared["signed"] and since <= version
+        ),
+    ]
+    kind = _field(document, "residual_kind", str | None, agrees.__contains__)
+    knees = _numbers(document, "knees", (d,)) if kind == KIND_WITH_KNEES else None
+    if knees is not None and not (np.isfinite(knees).all() and knees.min() > 0):
+        raise _damaged("a knee is not a positive number")
     return build(
         **shared,
         **_load_box(document, d, shared),
-        residual_kind=_field(document, "residual_kind", str | None, agrees.__contains__),
+        residual_kind=kind,
+        knees=knees,
         limits=_load_limits(document, d),
         group_column=_field(document, "group_column", str if groups else type(None)),
         groups={name: build(**shared, **_load_box(box, d, shared)) for name, box in groups.items()},

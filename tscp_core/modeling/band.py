@@ -1,32 +1,67 @@
 """A model's output for some rows: the one place where residuals and intervals are defined.
 
-    residual = max((low − y) / down, (y − high) / up)
-    interval = [low − W·down, high + W·up]
+    residual = max((low − g(y)) / down, (g(y) − high) / up)
+    interval = [g⁻¹(low − W·down), g⁻¹(high + W·up)]
 
-So an interval holds y exactly when the residual is at most W.
+So an interval holds y exactly when the residual is at most W. For each target, g is the identity or
+asinh(y / knee), which is a logarithm far from zero and a straight line near it.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tscp_core.methods.ranks import Array, Index, Mask, round_up
 
+# A wild extrapolation stays a finite number, whose square is finite too.
+_LARGEST_BENT = 200.0
+_ROUND_TRIP = 16 * np.finfo(np.float64).eps
+_ROW_FIELDS = ("point", "low", "high", "down", "up")
+
+
+def knees_of(truth: Array) -> Array:
+    """(d,) half the 5% quantile of each target's non-zero sizes."""
+    sizes = (np.abs(column[column != 0]) for column in truth.T)
+    return np.array([np.quantile(part, 0.05) / 2 if part.size else 1.0 for part in sizes])
+
+
+def bend(values: Array, knees: Array | None) -> Array:
+    """g along the last axis. An infinite knee stands for the identity."""
+    return (
+        values if knees is None else np.where(np.isinf(knees), values, np.arcsinh(values / knees))
+    )
+
+
+def unbend(values: Array, knees: Array | None) -> Array:
+    if knees is None:
+        return values
+    bent = np.sinh(np.clip(values, -_LARGEST_BENT, _LARGEST_BENT)) * np.where(
+        np.isinf(knees), 1, knees
+    )
+    return np.where(np.isinf(knees) | np.isinf(values), values, bent)
+
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """(m, d) arrays: a core from `low` to `high`, and a reach to each side. NaN if unknown."""
+    """(m, d) arrays, NaN if unknown: a core from `low` to `high`, and a reach to each side.
+
+    `point` is in the targets' units, and the rest on g's scale. `needed` is (2, d): whether a
+    target has a lower and an upper end.
+    """
 
     point: Array
     low: Array
     high: Array
     down: Array
     up: Array
+    knees: Array | None = None
+    needed: Mask | None = None
 
     @classmethod
-    def around(cls, point: Array, scale: Array | None = None) -> "Band":
-        reach = np.ones_like(point) if scale is None else scale
-        return cls(point, point, point, reach, reach)
+    def around(cls, core: Array, scale: Array | None = None, knees: Array | None = None) -> "Band":
+        reach = np.ones_like(core) if scale is None else scale
+        return cls(unbend(core, knees), core, core, reach, reach, knees)
 
     @classmethod
     def between(cls, first: Array, second: Array) -> "Band":
@@ -34,19 +69,35 @@ class Band:
         low, high, reach = np.minimum(first, second), np.maximum(first, second), np.ones_like(first)
         return cls(low + (high - low) / 2, low, high, reach, reach)
 
+    @classmethod
+    def side_by_side(cls, bands: Sequence["Band"]) -> "Band":
+        parts = (np.hstack([getattr(band, name) for band in bands]) for name in _ROW_FIELDS)
+        knees = np.hstack(
+            [np.full(b.low.shape[1], np.inf) if b.knees is None else b.knees for b in bands]
+        )
+        return replace(cls(*parts), knees=None if np.isinf(knees).all() else knees)
+
     @property
     def complete(self) -> Mask:
         """(m,) whether a row has a prediction for every target."""
         return np.all(np.isfinite(self.point + self.down + self.up), axis=1)
 
-    def take(self, rows: Index) -> "Band":
-        return Band(*(part[rows] for part in (self.point, self.low, self.high, self.down, self.up)))
+    def take(self, rows: Index | slice) -> "Band":
+        return replace(self, **{name: getattr(self, name)[rows] for name in _ROW_FIELDS})
 
     def residuals(self, truth: Array) -> Array:
-        return np.maximum((self.low - truth) / self.down, (truth - self.high) / self.up)
+        bent = bend(truth, self.knees)
+        below, above = (self.low - bent) / self.down, (bent - self.high) / self.up
+        if self.needed is not None:
+            below, above = below * self.needed[0], above * self.needed[1]
+        return np.maximum(below, above)
 
     def half_widths(self, thresholds: Array) -> Array:
-        return np.maximum((self.high - self.low + thresholds * (self.down + self.up)) / 2, 0.0)
+        """As if both sides were needed."""
+        lower, upper = self.low - thresholds * self.down, self.high + thresholds * self.up
+        if self.knees is None:
+            return np.maximum((self.high - self.low + thresholds * (self.down + self.up)) / 2, 0.0)
+        return np.maximum((unbend(upper, self.knees) - unbend(lower, self.knees)) / 2, 0.0)
 
     def intervals(self, thresholds: Array) -> Array:
         """(m, d, 2) for (d,) or (m, d) thresholds. Without a prediction they are unbounded."""
@@ -54,6 +105,10 @@ class Band:
         # outside. Adding the core needs no more: rounding never carries a sum past a float.
         lower = self.low - round_up(thresholds * self.down)
         upper = self.high + round_up(thresholds * self.up)
+        if self.knees is not None:
+            slack = _ROUND_TRIP * np.isfinite(self.knees) * (np.abs(self.low) + np.abs(self.high))
+            lower, upper = unbend(lower - slack, self.knees), unbend(upper + slack, self.knees)
         ends = np.stack([lower, upper], axis=-1)
         ends = np.where((lower > upper)[..., None], self.point[..., None], ends)
-        return np.where(np.isnan(ends), [-np.inf, np.inf], ends)
+        is_open = np.isnan(ends) if self.needed is None else np.isnan(ends) | ~self.needed.T
+        return np.where(is_open, [-np.inf, np.inf], ends)

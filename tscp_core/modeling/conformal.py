@@ -11,12 +11,30 @@ from tscp_core.methods.calibrate import calibrate
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array
 from tscp_core.methods.registry import METHODS
+from tscp_core.methods.saved import KIND_WITH_KNEES
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.kinds import BandModel, ResidualKind
 from tscp_core.modeling.training import Training
 
 # Gives the residuals' true mean and SD.
 Population = Callable[[], tuple[Array, Array]]
+
+
+@dataclass(frozen=True, eq=False)
+class OutOfSample:
+    """The rows that a band was learned from, each predicted as if it were new."""
+
+    band: Band
+    truth: Array
+
+    @classmethod
+    def where_complete(cls, band: Band, truth: Array) -> "OutOfSample":
+        rows = np.flatnonzero(band.complete)
+        return cls(band.take(rows), truth[rows])
+
+    @cached_property
+    def residuals(self) -> Array:
+        return self.band.residuals(self.truth)
 
 
 class Predictor(Protocol):
@@ -26,8 +44,11 @@ class Predictor(Protocol):
     def kind(self) -> ResidualKind: ...
 
     @property
-    def training_residuals(self) -> Array:
-        """Out-of-sample residuals of the training rows. An `InputError` if there are none."""
+    def out_of_sample(self) -> OutOfSample | None:
+        """None if it has learned from no rows."""
+
+    @property
+    def fitted(self) -> "FittedModel | None": ...
 
     def band(self, features: Any, /) -> Band: ...
 
@@ -42,13 +63,16 @@ class FittedModel:
     def learn(cls, kind: ResidualKind, training: Training) -> "FittedModel":
         return cls(kind, training, kind.learn(training))
 
+    @property
+    def fitted(self) -> "FittedModel":
+        return self
+
     def band(self, features: Any) -> Band:
         return self.bands.band(features)
 
     @cached_property
-    def training_residuals(self) -> Array:
-        residuals = self.bands.held_out().residuals(self.training.rows.truth)
-        return residuals[np.isfinite(residuals).all(axis=1)]
+    def out_of_sample(self) -> OutOfSample:
+        return OutOfSample.where_complete(self.bands.held_out(), self.training.rows.truth)
 
 
 def method_inputs(
@@ -57,7 +81,8 @@ def method_inputs(
     """What the method needs besides the calibration residuals, as keywords of `calibrate`."""
     needs = METHODS[method].needs
     if needs == "training_residuals":
-        return {needs: predictor.training_residuals}
+        training = predictor.out_of_sample
+        return {needs: training and training.residuals}
     return {needs: population()} if needs and population else {}
 
 
@@ -69,8 +94,14 @@ def conformalize(
     *,
     seed: int,
     targets: tuple[str, ...] | None,
+    knees: Array | None,
     population: Population | None = None,
 ) -> Calibration:
     inputs, kind = method_inputs(predictor, method, population), predictor.kind
     box = calibrate(residuals, alpha, method, seed=seed, signed=kind.signed, **inputs)
-    return replace(box, targets=targets, residual_kind=kind.key)
+    return replace(
+        box,
+        targets=targets,
+        residual_kind=kind.key,
+        knees=knees if kind.key == KIND_WITH_KNEES else None,
+    )

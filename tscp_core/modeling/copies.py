@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tscp_core.methods.ranks import Array, Mask
+from tscp_core.methods.ranks import Array, Index, Mask
 
 Hashes = NDArray[np.uint64]
 # If this share of calibration rows had no error at all, 90% would become 89%.
@@ -39,6 +39,12 @@ def are_copies(cells: Hashes) -> Mask:
         for column in cells:
             copied &= ~pd.Index(distinct - column[example]).duplicated(keep=False)
     return copied[codes]
+
+
+def copy_clusters(cells: Hashes) -> Index:
+    """A number for each row, from 0 on, that only its copies share."""
+    codes = pd.factorize(cells.sum(axis=0))[0]
+    return pd.factorize(np.where(are_copies(cells), codes, -1 - np.arange(len(codes))))[0]
 
 
 def reused(old: Hashes, new: Hashes) -> Mask:

@@ -1,9 +1,13 @@
 """Features of any kind as a matrix of numbers, by rules learned from the training rows alone."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from tscp_core.errors import InputError
+from tscp_core.methods.checks import column_labels, in_named_order
 from tscp_core.methods.ranks import Array
 
 # Rarer values share the all-zero code, so thousands of distinct texts cost no more than these.
@@ -11,6 +15,7 @@ MOST_CATEGORIES = 32
 BLANK = "(blank)"
 # Trees work in single precision.
 _LARGEST = 1e30
+_MOST_DENSE_COLUMNS = 1000
 
 
 def labels(column: pd.Series) -> np.ndarray:
@@ -77,3 +82,41 @@ class Encoder:
             fields = days, moments.dt.month, moments.dt.day_of_week, moments.dt.hour
             parts += [field.to_numpy(np.float64, na_value=np.nan)[:, None] for field in fields]
         return np.hstack(parts) if self._dates else parts[0]
+
+
+class AnyFeatures:
+    """Any X that an estimator takes, as a dense matrix. A sparse one keeps its busiest columns."""
+
+    def __init__(self, training: Any) -> None:
+        self._encoder = encoder_for(training)
+        self._busiest = None
+        if self._encoder is None:
+            self._busiest = np.argsort(-np.diff(training.tocsc().indptr), kind="stable")[
+                :_MOST_DENSE_COLUMNS
+            ]
+
+    def dense(self, features: Any) -> Array:
+        matrix = encode(self._encoder, features)
+        return matrix if self._encoder else matrix[:, self._busiest].toarray().astype(np.float64)
+
+
+def encode(encoder: Encoder | None, features: Any) -> Any:
+    if encoder is None:
+        return features.tocsr()
+    columns = encoder.columns
+    frame = _as_frame(in_named_order(features, column_labels(columns), "features"))
+    if frame.shape[1] != columns.shape[1]:
+        raise InputError(
+            f"X has {frame.shape[1]} column(s), and had {columns.shape[1]} in fit. Pass the same "
+            "columns."
+        )
+    return encoder.transform(frame)
+
+
+def encoder_for(training: Any) -> Encoder | None:
+    """For any X that an estimator takes. A sparse matrix needs none."""
+    return None if hasattr(training, "tocsr") else Encoder(_as_frame(training))
+
+
+def _as_frame(features: Any) -> pd.DataFrame:
+    return pd.DataFrame(features).infer_objects()

@@ -2,7 +2,6 @@
 
 from typing import Any, Self
 
-import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 
@@ -18,12 +17,20 @@ from tscp_core.modeling.conformal import FittedModel, conformalize
 from tscp_core.modeling.kinds import find_kind
 from tscp_core.modeling.regressors import Regressor, fit_to_targets
 from tscp_core.modeling.training import Rows, Training
-from tscp_core.modeling.wrapped import InTargetOrder, Refitter, Signature, at_quantile, is_frozen
+from tscp_core.modeling.wrapped import (
+    InTargetOrder,
+    Refitter,
+    Signature,
+    as_truth,
+    checked_estimators,
+    checked_levels,
+    is_frozen,
+)
 
 _PICKLE_VERSION = 2
 
 
-class _WrongOrder(InputError, NotFittedError):
+class WrongOrder(InputError, NotFittedError):
     """Caught by handlers of either kind."""
 
 
@@ -31,12 +38,12 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
     """Intervals for several targets that all hold together, around any regressor.
 
     Args:
-        estimator: a scikit-learn regressor or pipeline. One that takes a single target is fitted
-            once for each. For quantile residuals: a quantile regressor, or a (lower, upper) pair.
+        estimator: a scikit-learn regressor or pipeline, or "auto". One that takes a single target
+            is fitted once for each. For quantile residuals: a quantile regressor, or a pair.
         confidence_level: the chance that all of a new row's targets are inside.
         method: a key of `METHODS`.
         prefit: whether the estimator is already fitted. It is then never changed.
-        residual: "absolute", "normalized" or "quantile".
+        residual: "absolute", "normalized", "quantile", "relative" or "auto".
         quantiles: the two levels to which a single quantile regressor is set.
         seed: for folds, the scale model and the methods that split rows.
 
@@ -74,7 +81,7 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
             self.__dict__.pop(stale, None)
         self._check_options()
         targets = checks.column_labels(Y)
-        self._predictor = self._build(Rows(X, _as_truth(X, Y)), targets)
+        self._predictor = self._build(Rows(X, as_truth(X, Y)), targets)
         self._targets = targets
         self._features = None if self.prefit else checks.column_labels(X)
         return self
@@ -84,7 +91,7 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         self.__dict__.pop("calibration_", None)
         self._check_options()
         Y = checks.in_named_order(Y, self._targets, "targets")
-        truth, targets = _as_truth(X, Y), checks.column_names(Y)
+        truth, targets = as_truth(X, Y), checks.column_names(Y)
         if self.prefit:
             self._features = checks.column_labels(X)
             if self._predictor and targets and not self._targets:
@@ -101,10 +108,16 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
             leaks.check_unseen(training.rows, Rows(features, truth))
         residuals, alpha = band.residuals(truth), complement(self.confidence_level)
         box = conformalize(
-            predictor, residuals, alpha, self.method, seed=self.seed, targets=targets
+            predictor,
+            residuals,
+            alpha,
+            self.method,
+            seed=self.seed,
+            targets=targets,
+            knees=band.knees,
         )
         if getattr(training.learner, "stood_in", False):
-            leaks.check_out_of_sample(predictor.training_residuals, residuals)
+            leaks.check_out_of_sample(predictor.out_of_sample.residuals, residuals)
         self._signature = Signature.of(self._estimators(), X) if self.prefit else None
         self.calibration_: Calibration = box
         return self
@@ -117,13 +130,13 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         """(m, d) predictions and (m, d, 2) lower and upper ends, also when d = 1."""
         if not hasattr(self, "calibration_"):
             first = "" if self.__sklearn_is_fitted__() else "fit(X_train, Y_train) and "
-            raise _WrongOrder(f"There is no calibration yet. Call {first}conformalize(X, Y) first.")
+            raise WrongOrder(f"There is no calibration yet. Call {first}conformalize(X, Y) first.")
         box = self.calibration_
         asked = (complement(self.confidence_level), self.method, self.residual)
         if (box.alpha, box.method, box.residual_kind) != asked:
-            raise _WrongOrder("The settings changed after calibration. Call conformalize again.")
+            raise WrongOrder("The settings changed after calibration. Call conformalize again.")
         if self._signature and not self._signature.matches(self._estimators()):
-            raise _WrongOrder("The estimator changed after calibration. Call conformalize again.")
+            raise WrongOrder("The estimator changed after calibration. Call conformalize again.")
         band = self._band(self._fitted_predictor(), X)
         return band.point, band.intervals(box.thresholds)
 
@@ -158,32 +171,12 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         if method.needs == "population":
             raise InputError(f"{method.label} works on simulators only. Choose another method.")
 
-    def _levels(self) -> tuple[float, float]:
-        levels = np.ravel(self.quantiles).tolist()
-        if len(levels) == 2:
-            low, high = (checks.as_fraction(level, "A quantile", 0.05) for level in levels)
-            if low < high:
-                return low, high
-        raise InputError("quantiles must be a lower and a higher level, such as (0.05, 0.95).")
-
     def _estimators(self) -> list[Any]:
-        is_pair = isinstance(self.estimator, list | tuple)
-        given = list(self.estimator) if is_pair else [self.estimator]
-        if not all(hasattr(part, "predict") and not isinstance(part, type) for part in given):
-            raise InputError("The estimator cannot predict. Pass a regressor, such as Ridge().")
-        of_quantiles = find_kind(self.residual).of_quantiles
-        if is_pair and not (len(given) == 2 and of_quantiles):
-            raise InputError(
-                'Pass one estimator, or a (lower, upper) pair together with residual="quantile".'
-            )
-        if is_pair or not of_quantiles:
-            return given
-        if self.prefit:
-            raise InputError("Prefit quantile models come in two. Pass estimator=(lower, upper).")
-        return [at_quantile(self.estimator, level) for level in self._levels()]
+        kind, levels = find_kind(self.residual), checked_levels(self.quantiles)
+        return checked_estimators(self.estimator, kind, levels, self.seed, prefit=self.prefit)
 
     def _build(self, rows: Rows | None, targets: tuple[str, ...] | None) -> FittedModel:
-        estimators, levels = self._estimators(), self._levels()
+        estimators, levels = self._estimators(), checked_levels(self.quantiles)
         is_fitted = self.prefit or all(map(is_frozen, estimators))
         prefit = [InTargetOrder(model, targets) for model in estimators if is_fitted]
         training = Training(Refitter(estimators, levels, prefit), rows, self.seed, levels, prefit)
@@ -192,7 +185,7 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
     def _fitted_predictor(self, targets: tuple[str, ...] | None = None) -> FittedModel:
         if self._predictor is None:
             if not self.prefit:
-                raise _WrongOrder(
+                raise WrongOrder(
                     "The model is not fitted. Call fit(X_train, Y_train) first, or pass "
                     "prefit=True with a fitted estimator."
                 )
@@ -200,21 +193,21 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
                 None, self.calibration_.targets if "calibration_" in vars(self) else targets
             )
         if self._predictor.kind.key != self.residual:
-            raise _WrongOrder("The residual kind changed after fitting. Call fit again.")
+            raise WrongOrder("The residual kind changed after fitting. Call fit again.")
         held = [
             part.model
             for part in self._predictor.training.prefit
             if isinstance(part, InTargetOrder)
         ]
         if self.prefit and list(map(id, held)) != list(map(id, self._estimators())):
-            raise _WrongOrder("The estimator changed after fitting. Call fit again.")
+            raise WrongOrder("The estimator changed after fitting. Call fit again.")
         return self._predictor
 
     def _band(self, predictor: FittedModel, X: Any) -> Band:
         try:
             return predictor.band(checks.by_name(X, self._features))
         except NotFittedError:
-            raise _WrongOrder(
+            raise WrongOrder(
                 "prefit=True, but the estimator is not fitted (clone unfits it). Fit it first, or "
                 "pass prefit=False."
             ) from None
@@ -225,13 +218,3 @@ def _learn(
 ) -> Regressor:
     """The learner that version 1 pickles name."""
     return fit_to_targets(estimators[0 if level is None else levels.index(level)], X, truth)
-
-
-def _as_truth(X: Any, Y: Any) -> Array:
-    truth = checks.as_matrix(Y, "targets")
-    rows = X.shape[0] if hasattr(X, "shape") else len(X)
-    if rows != len(truth) or rows < 2:
-        raise InputError(
-            f"X has {rows} row(s) and Y has {len(truth)}. Pass the same rows in both, at least 2."
-        )
-    return truth

@@ -7,7 +7,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from tscp_core.errors import InputError
-from tscp_core.modeling.band import Band
+from tscp_core.modeling.automatic import Automatic
+from tscp_core.modeling.band import Band, knees_of
 from tscp_core.modeling.scale import ScaleModel
 from tscp_core.modeling.training import Fitted, Training
 
@@ -28,10 +29,18 @@ class Absolute:
         return cls(training.fit())
 
     def band(self, features: Any) -> Band:
-        return Band.around(self.mean.predict(features))
+        return Band.around(self.mean.predict(features), knees=self.mean.knees)
 
     def held_out(self) -> Band:
-        return Band.around(self.mean.held_out)
+        return Band.around(self.mean.held_out, knees=self.mean.knees)
+
+
+class Relative(Absolute):
+    """Absolute errors on a scale that is logarithmic away from zero."""
+
+    @classmethod
+    def learn(cls, training: Training) -> "Relative":
+        return cls(training.fit(knees=knees_of(training.rows.truth)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +86,8 @@ class ResidualKind:
         one_width: whether every row gets the prediction ± the threshold.
         of_quantiles: whether the model predicts two quantiles in place of the mean.
         signed: whether residuals can be negative.
+        uneven: whether intervals reach further to one side. Such a band is always learned from
+            rows, also around a table's own predictions.
     """
 
     key: str
@@ -87,6 +98,7 @@ class ResidualKind:
     one_width: bool = False
     of_quantiles: bool = False
     signed: bool = False
+    uneven: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the key alone, so that rows can gain fields."""
@@ -105,6 +117,8 @@ _ROWS = (
         of_quantiles=True,
         signed=True,
     ),
+    ResidualKind("relative", "Errors in percent", Relative.learn, uneven=True),
+    ResidualKind("auto", "Automatic", Automatic.learn, uneven=True),
 )
 RESIDUAL_KINDS = {kind.key: kind for kind in _ROWS}
 

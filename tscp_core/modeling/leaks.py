@@ -1,15 +1,22 @@
 """Refusing rows that a user's model has already learned from."""
 
 import warnings
-from typing import Any
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.methods.ranks import Array
-from tscp_core.modeling.copies import NOTABLE_SHARE, Hashes, are_copies, cell_hashes, reused
+from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.copies import (
+    NOTABLE_SHARE,
+    Hashes,
+    are_copies,
+    cell_hashes,
+    copy_clusters,
+    reused,
+)
 from tscp_core.modeling.training import Rows
 
 _IN_SAMPLE_LEVEL = 1e-4
@@ -18,10 +25,7 @@ _NOTABLY_LARGER = 0.6
 
 
 def check_unseen(training: Rows, calibration: Rows) -> None:
-    try:
-        old, new = (_cells(*rows) for rows in (training, calibration))
-    except (TypeError, ValueError):
-        old, new = (cell_hashes(pd.DataFrame(), rows.truth) for rows in (training, calibration))
+    old, new = _cells(training), _cells(calibration)
     if len(old) != len(new):
         old, new = (cells[-training.truth.shape[1] :] for cells in (old, new))
     again = reused(old.sum(axis=0), new.sum(axis=0))
@@ -54,6 +58,13 @@ def check_out_of_sample(training: Array, calibration: Array) -> None:
         )
 
 
-def _cells(features: Any, truth: Array) -> Hashes:
-    inputs = pd.DataFrame() if hasattr(features, "tocsr") else pd.DataFrame(features)
-    return cell_hashes(inputs.infer_objects(), truth)
+def clusters_of_copies(rows: Rows) -> Index:
+    return copy_clusters(_cells(rows))
+
+
+def _cells(rows: Rows) -> Hashes:
+    """By the targets alone, if the features are no table."""
+    if not hasattr(rows.features, "tocsr"):
+        with suppress(TypeError, ValueError):
+            return cell_hashes(pd.DataFrame(rows.features).infer_objects(), rows.truth)
+    return cell_hashes(pd.DataFrame(), rows.truth)

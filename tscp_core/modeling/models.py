@@ -10,6 +10,7 @@ from typing import Any
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
+from tscp_core.modeling.blend import Blend
 from tscp_core.modeling.kinds import ResidualKind, find_kind
 from tscp_core.modeling.regressors import LeastSquares, Regressor, fit_to_targets
 
@@ -67,6 +68,7 @@ MODELS = {
         "Nearest neighbours",
         (Setting("neighbours", "Neighbours", "How many similar rows to average.", 10, 1, 100),),
     ),
+    "auto": Family("Automatic", ()),
 }
 # The paper's own models, which its experiments use and no menu lists.
 _PAPER_MODELS = {
@@ -134,6 +136,8 @@ class Model:
     def learn(self, seed: int, features: Array, truth: Array, quantile: float | None) -> Regressor:
         if self.key == "least-squares":
             return LeastSquares(features, truth, self.values["degree"])
+        if self.key == "auto":
+            return Blend(features, truth, seed)
         from sklearn.exceptions import ConvergenceWarning
 
         with warnings.catch_warnings():
@@ -184,6 +188,9 @@ class Model:
                     random_state=seed,
                 )
         return linear_model.MultiTaskLasso(alpha=1e-4)
+
+
+AUTOMATIC = Model("auto", residual="auto")
 
 
 @cache

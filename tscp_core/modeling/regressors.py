@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from tscp_core.methods.ranks import Array
+from tscp_core.modeling.blend import Blend
 
 
 class Regressor(Protocol):
@@ -71,8 +72,11 @@ class LeastSquares:
 def out_of_bag(regressor: Any, features: Any) -> Array | None:
     """A forest's predictions of its training rows, each by the trees that did not see it.
 
-    NaN for a row that every tree saw, and None if the regressor is not a bootstrapped forest.
+    NaN for a row that every tree saw, and None if the regressor is not a bootstrapped forest
+    or the automatic blend.
     """
+    if isinstance(blend := getattr(regressor, "blend_", regressor), Blend):
+        return blend.held_out
     if isinstance(regressor, PerTarget):
         columns = [out_of_bag(part, features) for part in regressor.regressors]
         found = [column for column in columns if column is not None]

@@ -10,6 +10,8 @@ import numpy as np
 from tscp_core.errors import InputError
 from tscp_core.methods.checks import as_matrix
 from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.band import bend
+from tscp_core.modeling.progress import tick
 from tscp_core.modeling.regressors import Regressor, out_of_bag
 
 # Fits features to (n, d) targets: their mean, or the given quantile.
@@ -37,26 +39,58 @@ class Training:
     def rows(self) -> Rows:
         if self.given_rows is None:
             raise InputError(
-                "Normalized residuals and Train-Shaped learn from the training rows. Call "
+                "This residual kind or method learns from the training rows. Call "
                 "fit(X_train, Y_train) first: with prefit=True it leaves the estimator as it is."
             )
         return self.given_rows
 
-    def fit(self, level: float | None = None) -> "Fitted":
-        """A regressor for the targets' mean, or for one of the two quantiles."""
+    @classmethod
+    def of_predictions(
+        cls, rows: Rows, seed: int, quantiles: tuple[float, float] | None = None
+    ) -> "Training":
+        """Nothing is fitted: the first d features are out-of-sample predictions already.
+
+        Their errors' `quantiles`, if given, turn them into a quantile pair.
+        """
+        d = rows.truth.shape[1]
+        shifts = (
+            np.quantile(rows.truth - rows.features[:, :d], quantiles, axis=0)
+            if quantiles
+            else np.zeros((1, d))
+        )
+        given = [_Given(shift) for shift in shifts]
+        levels = quantiles or (0.0, 1.0)
+        return cls(
+            lambda features, truth, level: given[level == levels[1]], rows, seed, levels, given
+        )
+
+    def fit(self, level: float | None = None, knees: Array | None = None) -> "Fitted":
+        """A regressor for the targets' mean or one of the two quantiles, on the scale of g."""
         if self.prefit:
-            return Fitted(self, level, self.prefit[level == self.quantiles[1]])
-        return Fitted(self, level, self.learner(*self.rows, level))
+            return Fitted(self, level, self.prefit[level == self.quantiles[1]], knees)
+        features, truth = self.rows
+        return Fitted(self, level, self.learner(features, bend(truth, knees), level), knees)
+
+
+@dataclass(frozen=True, eq=False)
+class _Given:
+    shift: Array
+
+    def predict(self, features: Array) -> Array:
+        return features[:, : len(self.shift)] + self.shift
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
+    """Predicts g(y). A prefit regressor predicts y itself, so its predictions are bent."""
+
     training: Training
     level: float | None
     regressor: Regressor
+    knees: Array | None = None
 
     def predict(self, features: Any) -> Array:
-        return as_matrix(self.regressor.predict(features), "predictions")
+        return self._predict(self.regressor, features)
 
     @cached_property
     def held_out(self) -> Array:
@@ -67,15 +101,21 @@ class Fitted:
             bagged = out_of_bag(self.regressor, features)
             if bagged is not None and np.isfinite(bagged).all(axis=1).sum() >= 2:
                 return bagged
-        predictions = np.empty_like(truth)
+        predictions, truth = (
+            np.empty_like(truth),
+            truth if training.prefit else bend(truth, self.knees),
+        )
         order = np.random.default_rng([training.seed, 7]).permutation(len(truth))
         for fold in np.array_split(order, min(_FOLDS, len(order))):
             rest = np.setdiff1d(order, fold)
             regressor = training.learner(take_rows(features, rest), truth[rest], self.level)
-            predictions[fold] = as_matrix(
-                regressor.predict(take_rows(features, fold)), "predictions"
-            )
+            predictions[fold] = self._predict(regressor, take_rows(features, fold))
+            tick()
         return predictions
+
+    def _predict(self, regressor: Regressor, features: Any) -> Array:
+        predictions = as_matrix(regressor.predict(features), "predictions")
+        return bend(predictions, self.knees) if self.training.prefit else predictions
 
 
 def take_rows(features: Any, rows: Index) -> Any:

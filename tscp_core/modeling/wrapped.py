@@ -2,16 +2,19 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 
 from tscp_core.errors import InputError
-from tscp_core.methods.checks import column_names, in_named_order
+from tscp_core.methods.checks import as_fraction, as_matrix, column_names, in_named_order
 from tscp_core.methods.ranks import Array
+from tscp_core.modeling.blend import Blend
+from tscp_core.modeling.encoding import AnyFeatures
+from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.modeling.regressors import Regressor, fit_to_targets
 from tscp_core.modeling.training import take_rows
 
@@ -114,3 +117,70 @@ def at_quantile(estimator: Any, level: float) -> Any:
         "Quantile residuals need a quantile regressor. Pass QuantileRegressor(), a boosting model "
         'with loss="quantile", or a (lower, upper) pair.'
     )
+
+
+def checked_levels(quantiles: Any) -> tuple[float, float]:
+    levels = np.ravel(quantiles).tolist()
+    if len(levels) == 2:
+        low, high = (as_fraction(level, "A quantile", 0.05) for level in levels)
+        if low < high:
+            return low, high
+    raise InputError("quantiles must be a lower and a higher level, such as (0.05, 0.95).")
+
+
+def checked_estimators(
+    estimator: Any, kind: ResidualKind, levels: tuple[float, float], seed: int, *, prefit: bool
+) -> list[Any]:
+    """One estimator, or a quantile pair."""
+    if isinstance(estimator, str) and estimator == "auto":
+        if prefit or kind.of_quantiles:
+            raise InputError(
+                'The estimator "auto" is fitted here and predicts no quantiles. Leave out prefit, '
+                'and try residual="auto".'
+            )
+        return [AutomaticRegressor(seed)]
+    is_pair = isinstance(estimator, list | tuple)
+    given = list(estimator) if is_pair else [estimator]
+    if not all(hasattr(part, "predict") and not isinstance(part, type) for part in given):
+        raise InputError(
+            'The estimator cannot predict. Pass a regressor, such as Ridge(), or "auto".'
+        )
+    if is_pair and not (len(given) == 2 and kind.of_quantiles):
+        raise InputError(
+            'Pass one estimator, or a (lower, upper) pair together with residual="quantile".'
+        )
+    if is_pair or not kind.of_quantiles:
+        return given
+    if prefit:
+        raise InputError("Prefit quantile models come in two. Pass estimator=(lower, upper).")
+    return [at_quantile(estimator, level) for level in levels]
+
+
+class AutomaticRegressor(BaseEstimator):
+    """The automatic model, for any X."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+
+    def fit(self, X: Any, y: Array) -> Self:
+        self.features_ = AnyFeatures(X)
+        self.blend_ = Blend(self.features_.dense(X), y.reshape(len(y), -1), self.seed)
+        return self
+
+    def predict(self, X: Any) -> Array:
+        return self.blend_.predict(self.features_.dense(X))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = True
+        return tags
+
+
+def as_truth(X: Any, Y: Any) -> Array:
+    truth = as_matrix(Y, "targets")
+    rows = X.shape[0] if hasattr(X, "shape") else len(X)
+    if rows != len(truth) or rows < 2:
+        raise InputError(
+            f"X has {rows} row(s) and Y has {len(truth)}. Pass the same rows in both, at least 2."
+        )
+    return truth

@@ -14,7 +14,7 @@ from tscp_core.plots import dots, scales, style
 from tscp_core.plots.scales import COVERAGE, HALF_WIDTH, WIDTH, Measure
 from tscp_core.runs.coverage_law import coverage_quantiles, law_holds, sizing_rows
 from tscp_core.runs.outcomes import Comparison
-from tscp_core.sources.source import Source
+from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import Study
 
 _MOST_TARGETS = 50
@@ -32,7 +32,7 @@ def target_mark(coverage: float) -> tuple[float, str]:
 
 def coverage_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
     box = comparison.outcomes[comparison.lead].box
-    luck = _luck(table, comparison.run.source, box.rows, box.alpha, len(comparison.run.test.truth))
+    luck = _luck(table, comparison.run.scenario, box.alpha)
     texts = [
         wording.percent(row.coverage) + (", too low" if row.too_low else "")
         for row in table.itertuples()
@@ -81,9 +81,7 @@ def by_target(table: pd.DataFrame, measure: Measure, series: str = "method") -> 
 def spread_figure(study: Study, table: pd.DataFrame) -> go.Figure:
     """Every trial's coverage, over the range that theory gives it."""
     scenario = study.scenario
-    luck = _luck(
-        table, scenario.source, scenario.sizes.calibration, scenario.alpha, scenario.sizes.test
-    )
+    luck = _luck(table, scenario, scenario.alpha)
     mark = target_mark(scenario.coverage)
     traces, layout = dots.dot_rows(table, COVERAGE, *_method_rows(table), mark=mark, bands=luck)
     coverages = [study.series[method].coverage for method in table.method]
@@ -130,9 +128,11 @@ def _width_against(reference: str) -> Measure:
     return replace(WIDTH, title=f"Interval width against {METHODS[reference].label}")
 
 
-def _luck(table: pd.DataFrame, source: Source, n: int, alpha: float, m: int) -> tuple[Array, str]:
+def _luck(table: pd.DataFrame, scenario: Scenario, alpha: float) -> tuple[Array, str]:
     """NaN for a method to which the theory does not apply."""
-    sizes = {key: sizing_rows(key, n) for key in table.method if law_holds(key, source)}
+    n, m = scenario.sizes.calibration, scenario.sizes.test
+    lawful = (key for key in table.method if law_holds(key, scenario.source))
+    sizes = {key: sizing_rows(key, n - scenario.rows_set_aside(key)) for key in lawful}
     ranges = {size: coverage_quantiles(size, alpha, m, 0.05, 0.95) for size in set(sizes.values())}
     ends = [ranges[sizes[key]] if key in sizes else [np.nan] * 2 for key in table.method]
     return np.array(ends), "9 splits in 10, in theory"

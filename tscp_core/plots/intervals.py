@@ -32,11 +32,11 @@ def rows_figure(
         span = _span(ends, point, truth)
         parts = [
             *_bars(x, ends, span, style.BLUE),
-            *_marks(x, point, truth, ends, intervals.missed[chosen, j]),
+            *_marks(x, point, truth, ends, intervals.missed[chosen, j], intervals.point_name),
         ]
         traces += [part | {"yaxis": _axis("y", panel)} for part in parts]
         domain = [1 - (panel + 0.92) / len(targets), 1 - panel / len(targets)]
-        name = style.label(intervals.targets[j]) + " − prediction" * centred
+        name = style.label(intervals.targets[j]) + f" − {intervals.point_name}" * centred
         layout[_axis("yaxis", panel)] = {"domain": domain, "range": span}
         corner = {"x": 0, "y": domain[1], "xanchor": "left", "font": {}}
         layout["annotations"].append(style.corner_note(f"<b>{name}</b>") | corner)
@@ -62,7 +62,7 @@ def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -
             for bar in _bars(y[[row]], ends[[row]], span, style.method_look(method)[0])
         ]
         missed = np.array([intervals.missed[0, j] for intervals in by_method.values()])
-        parts += _marks(y, point, truth, ends, missed)
+        parts += _marks(y, point, truth, ends, missed, first.point_name)
         traces += [p | {"x": p["y"], "y": p["x"], "xaxis": _axis("x", panel)} for p in parts]
         domain = [panel / len(targets), (panel + 0.92) / len(targets)]
         name = style.title(style.label(first.targets[j]))
@@ -113,7 +113,7 @@ def _span(*values: Array) -> list[float]:
 
 
 def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Spec]:
-    bars, endless = [], np.isinf(ends).any(axis=1)
+    bars, endless = [], np.isinf(ends).all(axis=1)
     kinds = ("Interval", ~endless, "solid", 11), ("Unbounded", endless, "dot", 3)
     for name, rows, dash, width in kinds:
         if rows.any():
@@ -125,10 +125,12 @@ def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Sp
     return bars
 
 
-def _marks(places: Array, point: Array, truth: Array, ends: Array, missed: Mask) -> list[Spec]:
+def _marks(
+    places: Array, point: Array, truth: Array, ends: Array, missed: Mask, point_name: str
+) -> list[Spec]:
     widths = ends[:, 1] - ends[:, 0]
     kinds = (
-        ("Prediction", point, np.isfinite(point), style.BLUE, "diamond"),
+        (point_name.capitalize(), point, np.isfinite(point), style.BLUE, "diamond"),
         ("Actual: hit", truth, np.isfinite(truth) & ~missed, style.HIT, "circle"),
         ("Actual: miss", truth, missed, style.MISS, "x"),
     )

@@ -24,8 +24,11 @@ def errors_figure(
     """The test rows' errors in the first two targets, judged by the first method."""
     run, lead = comparison.run, comparison.outcomes[methods[0]]
     test, flat = run.test, len(run.targets) == 1
-    errors = (test.truth - test.band.point)[:_MOST_POINTS, :2]
-    titles = [f"{style.label(name)}: actual − predicted" for name in run.targets[:2]]
+    centres, centre = test.band.point, "middle" if run.kind.of_quantiles else "predicted"
+    if run.kind.uneven and lead.bounded:
+        centres, centre = test.band.intervals(lead.box.thresholds).mean(axis=-1), "middle"
+    errors = (test.truth - centres)[:_MOST_POINTS, :2]
+    titles = [f"{style.label(name)}: actual − {centre}" for name in run.targets[:2]]
     notes = [f"{len(errors)} of {len(test.truth):,} test rows"] * (len(errors) < len(test.truth))
     if not run.kind.one_width and lead.bounded:
         own = test.band.half_widths(lead.box.thresholds)[:_MOST_POINTS, :2]
@@ -65,7 +68,13 @@ def row_figure(run: Run, geometry: Geometry, sides: Mapping[str, Array], row: in
     frame = boxes.frame_around(np.vstack([point, actual]), outlines)
     traces = [
         *(boxes.outline_trace(outline, frame) for outline in outlines),
-        style.points(point, "Prediction", color=style.GREY, symbol="cross", size=11),
+        style.points(
+            point,
+            "Middle" if run.kind.of_quantiles else "Prediction",
+            color=style.GREY,
+            symbol="cross",
+            size=11,
+        ),
         style.points(actual, "Actual", color=style.ACCENT, symbol="star", size=16),
     ]
     titles = [style.label(name) for name in geometry.names]

@@ -45,7 +45,7 @@ def look(position: int) -> tuple[str, str, str]:
 
 
 def method_look(method: str) -> tuple[str, str, str]:
-    return look(list(METHODS).index(method))
+    return look(list(METHODS).index(method)) if method in METHODS else (GREY, "solid", "circle")
 
 
 def method_line(method: str) -> Spec:

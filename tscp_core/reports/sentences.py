@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.intervals.issuer import Issuer
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.calibrate import NO_GUARANTEE
-from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.registry import METHODS, marked_label
+from tscp_core.methods.registry import METHODS
 from tscp_core.runs.coverage_law import coverage_quantiles, law_holds, sizing_rows, wilson_interval
 from tscp_core.runs.outcomes import Comparison, Outcome
+from tscp_core.runs.run import Run
 from tscp_core.sources.source import Source
 from tscp_core.studies.study import Study
 from tscp_core.wording import counted, listing
@@ -104,16 +105,34 @@ def pinned(widths: pd.DataFrame) -> str:
     )
 
 
-def intervals(result: Intervals, box: Calibration) -> str:
-    rows = counted(len(result.frame), "row")
-    return f"{marked_label(box.method)}, aiming at {wording.level(1 - box.alpha)}, for {rows}."
+def intervals(result: Intervals, issuer: Issuer) -> str:
+    return (
+        f"{issuer.label}, from {issuer.rows:,} rows, for {counted(len(result.frame), 'row')}. "
+        f"{issuer.promise}"
+    )
+
+
+def typical_intervals(run: Run, outcome: Outcome) -> list[str]:
+    """Each target's interval in a few words, averaged over the test rows."""
+    centre, band = "middle" if run.kind.of_quantiles else "prediction", run.test.band
+    words = [f"{centre} ± {wording.number(width)}" for width in outcome.half_widths]
+    if run.kind.uneven and outcome.bounded:
+        reaches = (band.intervals(outcome.box.thresholds) - band.point[..., None]).mean(axis=0)
+        words = [
+            f"{wording.number(-low)} below to {wording.number(high)} above" for low, high in reaches
+        ]
+    bounded = np.isfinite(outcome.half_widths)
+    return [
+        f"{t}: {text if ok else wording.UNBOUNDED}"
+        for t, text, ok in zip(run.targets, words, bounded, strict=True)
+    ]
 
 
 def one_row(result: Intervals, target: int, *, edited: bool) -> str:
     lower, upper = result.ends[0, target]
     span = f"from {wording.span(lower, upper)}"
-    if math.isinf(lower) and math.isinf(upper):
-        span = wording.UNBOUNDED
+    if math.isinf(lower) or math.isinf(upper):
+        span = wording.span(lower, upper)
     row = f"Row {result.frame.index[0] + 1:,}{', as changed' * edited}"
     return f"{row}: the interval for {result.targets[target]} is {span}."
 

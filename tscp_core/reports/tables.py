@@ -50,7 +50,7 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "value": ("Value", str),
     "target_coverage": ("Target coverage", wording.level),
 }
-_IN_TARGET_UNITS = ("prediction", "lower", "upper", "actual")
+_IN_TARGET_UNITS = ("prediction", "middle", "lower", "upper", "actual")
 _LEFT_TO_THE_CSV = ("_low", "_high", "volume_sd", "published_coverage_sd", "trials", "experiment")
 
 

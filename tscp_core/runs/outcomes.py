@@ -124,7 +124,9 @@ def evaluate(run: Run, method: str, alpha: float) -> Outcome:
         half_widths = test.band.half_widths(box.thresholds).mean(axis=0)
     log_volume = log_product(half_widths)
     if is_union and box.log_volume is not None:
-        log_volume = box.log_volume + log_product(test.band.up.mean(axis=0))
+        # The union keeps its share of its bounding box.
+        share = box.log_volume - log_product(box.thresholds)
+        log_volume = log_volume + share if math.isfinite(share) else box.log_volume
     covered = box.covers(test.residuals) if is_union else np.all(inside, axis=1)
     return Outcome(box, covered, inside.sum(axis=0) / len(inside), half_widths, log_volume, seconds)
 

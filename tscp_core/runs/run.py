@@ -1,14 +1,15 @@
 """One scenario carried out once: split, fit, predict, and take residuals."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tscp_core.errors import InputError
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.band import Band
@@ -17,7 +18,7 @@ from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.modeling.training import Rows
 from tscp_core.runs.cache import RecentCache
 from tscp_core.runs.scenario import Scenario
-from tscp_core.runs.table_model import TableModel
+from tscp_core.runs.table_model import fit_predictor
 from tscp_core.sources.source import Sample, Source
 
 
@@ -60,6 +61,8 @@ class Run:
     calibration: HeldOutRows
     test: HeldOutRows
     seconds: float
+    # The names of totals that have been added to the targets.
+    totals: tuple[str, ...] = ()
 
     @property
     def source(self) -> Source:
@@ -71,7 +74,7 @@ class Run:
 
     @property
     def targets(self) -> tuple[str, ...]:
-        return self.source.targets
+        return self.source.targets + self.totals
 
     @property
     def kind(self) -> ResidualKind:
@@ -80,36 +83,73 @@ class Run:
     @property
     def test_table(self) -> pd.DataFrame:
         """The test rows with their targets."""
-        return self.source.with_targets(Rows(self.test.frame, self.test.truth))
+        return self.source.with_targets(
+            Rows(self.test.frame, self.test.truth[:, : len(self.source.targets)])
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.scenario.trains or not self.fit.rows:
+            return ()
+        return (
+            f"A table of predictions has no training rows, so {self.fit.rows:,} of the calibration "
+            "rows were set aside to learn the intervals' shape from.",
+        )
+
+    def for_method(self, method: str) -> "Run":
+        """With the rows set aside that the method must learn from."""
+        return (
+            self._with_rows_aside
+            if self.scenario.rows_set_aside(method) and not self.fit.rows
+            else self
+        )
 
     def method_inputs(self, method: str) -> dict[str, Any]:
-        return method_inputs(self.fit.predictor, method, self.fit.population)
+        fit = self.for_method(method).fit
+        return method_inputs(fit.predictor, method, fit.population)
 
     def calibrate(self, method: str, alpha: float, residuals: Array | None = None) -> Calibration:
         """On the calibration rows, or on the given residuals in their place."""
-        return conformalize(
-            self.fit.predictor,
-            self.calibration.residuals if residuals is None else residuals,
+        run = self.for_method(method)
+        box = conformalize(
+            run.fit.predictor,
+            run.calibration.residuals
+            if residuals is None
+            else residuals[run.fit.rows - self.fit.rows :],
             alpha,
             method,
             seed=self.seed,
             targets=self.targets,
+            knees=self.calibration.band.knees,
             population=self.fit.population,
+        )
+        return replace(box, notes=(*box.notes, *run.notes)) if run.notes else box
+
+    @cached_property
+    def _with_rows_aside(self) -> "Run":
+        return run_on(
+            self.scenario,
+            _set_aside(self.scenario, self.source.sample(self.scenario.sizes, self.seed)),
         )
 
 
 def prepare(scenario: Scenario, fits: RecentCache | None = None) -> Run:
     """With `fits`, a model is fitted only if its rows, settings or seed are new."""
-    source, seed, start = scenario.source, scenario.seed, perf_counter()
-    sample = source.sample(scenario.sizes, seed)
-    seconds = perf_counter() - start
-    key = source, scenario.model, sample.training_count, seed
-    fit = (fits or RecentCache(1)).get(key, lambda: _fit(scenario, sample))
     start = perf_counter()
-    calibration, test = (
-        HeldOutRows.of(fit.predictor, rows) for rows in (sample.calibration, sample.test)
-    )
-    return Run(scenario, fit, sample.training, calibration, test, seconds + perf_counter() - start)
+    sample = scenario.source.sample(scenario.sizes, scenario.seed)
+    if scenario.kind.uneven and not scenario.trains:
+        sample, fits = _set_aside(scenario, sample), None
+    return run_on(scenario, sample, fits, perf_counter() - start)
+
+
+def population_of(predictor: Predictor, rows: Callable[[], Rows]) -> Population:
+    @cache
+    def population() -> tuple[Array, Array]:
+        frame, truth = rows()
+        residuals = predictor.band(frame).residuals(truth)
+        return residuals.mean(axis=0), residuals.std(axis=0)
+
+    return population
 
 
 def target_errors(run: Run) -> pd.DataFrame:
@@ -127,19 +167,39 @@ def target_errors(run: Run) -> pd.DataFrame:
     )
 
 
-def _fit(scenario: Scenario, sample: Sample) -> Fit:
-    source, model, seed = scenario.source, scenario.model, scenario.seed
-    # Entered before the clock starts, because it may import scikit-learn.
-    with model.one_thread():
-        start = perf_counter()
-        predictor = source.predictions or TableModel(
-            model, source.feature_columns, sample.training(), seed
+def _set_aside(scenario: Scenario, sample: Sample) -> Sample:
+    frame, truth = sample.calibration
+    count = min(scenario.sizes.calibration, len(truth)) // 3
+    if count < 2:
+        raise InputError(
+            "These predictions need at least 6 calibration rows here, as a third of them are set "
+            "aside to learn from. Add rows, or use absolute residuals with TSCP."
         )
+    aside, rest = (
+        Rows(frame.iloc[part], truth[part]) for part in (slice(count), slice(count, None))
+    )
+    return Sample(count, lambda: aside, rest, sample.test)
 
-    @cache
-    def population() -> tuple[Array, Array]:
-        frame, truth = source.population(seed)
-        residuals = predictor.band(frame).residuals(truth)
-        return residuals.mean(axis=0), residuals.std(axis=0)
 
-    return Fit(predictor, population, sample.training_count, perf_counter() - start)
+def run_on(
+    scenario: Scenario, sample: Sample, fits: RecentCache | None = None, seconds: float = 0
+) -> Run:
+    key = scenario.source, scenario.model, sample.training_count, scenario.seed
+    fit = (fits or RecentCache(1)).get(key, lambda: _fit(scenario, sample))
+    start = perf_counter()
+    calibration, test = (
+        HeldOutRows.of(fit.predictor, rows) for rows in (sample.calibration, sample.test)
+    )
+    return Run(scenario, fit, sample.training, calibration, test, seconds + perf_counter() - start)
+
+
+def _fit(scenario: Scenario, sample: Sample) -> Fit:
+    source, rows = scenario.source, sample.training_count
+    # Entered before the clock starts, because it may import scikit-learn.
+    with scenario.model.one_thread():
+        start = perf_counter()
+        is_given = source.predictions and not rows
+        predictor = source.predictions if is_given else fit_predictor(scenario, sample.training())
+    assert predictor is not None
+    population = population_of(predictor, partial(source.population, scenario.seed))
+    return Fit(predictor, population, rows, perf_counter() - start)

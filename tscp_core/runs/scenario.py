@@ -44,6 +44,11 @@ class Scenario:
     def kind(self) -> ResidualKind:
         return (self.source.predictions or self.model).kind
 
+    def rows_set_aside(self, method: str) -> int:
+        """A table of predictions has no training rows, so some calibration rows may stand in."""
+        learns = self.kind.uneven or find_method(method).needs == "training_residuals"
+        return self.sizes.calibration // 3 if learns and not self.trains else 0
+
     @property
     def sampling(self) -> "Scenario":
         """What decides the residuals: the same for any level and methods."""

@@ -28,6 +28,8 @@ class PredictionColumns:
     residual: str
     by_role: tuple[tuple[str, ...], ...]
 
+    out_of_sample = fitted = None
+
     @classmethod
     def checked(
         cls, kind: str, targets: Sequence[str], by_role: Sequence[Sequence[str | None]]
@@ -53,13 +55,6 @@ class PredictionColumns:
     @property
     def kind(self) -> ResidualKind:
         return RESIDUAL_KINDS[self.residual]
-
-    @property
-    def training_residuals(self) -> Array:
-        raise InputError(
-            "Train-Shaped needs training rows, and a table of predictions has none. Use "
-            "TSCP-Exact or TSCP-Robust."
-        )
 
     def band(self, frame: pd.DataFrame) -> Band:
         band = self.kind.of_columns(*(numeric_columns(frame, names) for names in self.by_role))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
@@ -105,6 +106,9 @@ class Simulator:
             self.draw(sizes.test, seed, "test"),
         )
         return Sample(training, partial(self.draw, training, seed, "training"), *held_out)
+
+    def usable(self) -> Rows:
+        raise InputError("A simulator has no fixed rows. Choose a table.")
 
     def with_targets(self, rows: Rows) -> pd.DataFrame:
         return rows.features.join(pd.DataFrame(rows.truth, columns=list(self.targets)))

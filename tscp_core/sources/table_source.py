@@ -147,6 +147,9 @@ class TableSource:
         held_out = self._take(split.calibration), self._take(split.test)
         return Sample(len(split.training), partial(self._take, split.training), *held_out)
 
+    def usable(self) -> Rows:
+        return self._take(self.usable_rows)
+
     def with_targets(self, rows: Rows) -> pd.DataFrame:
         return rows.features
 

@@ -63,7 +63,7 @@ class Study:
     def _coverage(self, method: str) -> dict[str, float]:
         coverage, sizes = self.series[method].coverage, self.scenario.sizes
         mean, sd, root = coverage.mean(), _sd(coverage), math.sqrt(self.trials)
-        rows = sizing_rows(method, sizes.calibration)
+        rows = sizing_rows(method, sizes.calibration - self.scenario.rows_set_aside(method))
         expected_sd = coverage_sd(rows, self.scenario.alpha, sizes.test)
         # A few trials can agree by luck, so the alarm never assumes less spread than theory's.
         alarm = self.scenario.coverage - ALARM_STANDARD_ERRORS * max(sd, expected_sd) / root

@@ -109,7 +109,7 @@ def seconds_per_sweep_trial(
         else:
             # Never timed here. The usual forest takes about this long for each training cell.
             cells = comparison.run.fit.rows * len(source.features)
-            is_trees = model.key in ("forest", "boosting", "linear-quantile")
+            is_trees = model.key in ("forest", "boosting", "linear-quantile", "auto")
             seconds += _TREE_SECONDS_A_CELL * cells if is_trees else 0.02
     return seconds
 

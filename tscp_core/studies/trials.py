@@ -71,7 +71,7 @@ def seconds_per_trial(scenario: Scenario, comparison: Comparison) -> tuple[float
 
 def _seconds(comparison: Comparison) -> tuple[float, float]:
     run = comparison.run
-    fits = 6 if "train-shaped" in comparison.outcomes else 1
+    fits = 6 if "train-shaped" in comparison.outcomes and run.scenario.model.key != "auto" else 1
     calibrating = sum(outcome.seconds for outcome in comparison.outcomes.values())
     population = 50 * run.seconds if "oracle" in comparison.outcomes else 0
     return fits * run.fit.seconds + population, run.seconds + calibrating

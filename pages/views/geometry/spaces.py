@@ -25,14 +25,16 @@ def draw_outcome(canvas: Canvas) -> None:
         help = "Which test row to predict."
         row = controls.number("test_row", "Test row", help, 1, 1, len(run.test.truth)) - 1
         others = controls.toggle("all_boxes", "Other methods", "Add the methods in the sidebar.")
-        show.aside("A residual is a distance, so its box opens to both sides of the prediction.")
+        show.aside(
+            "A residual is a distance, so its box opens to both sides, if not always evenly."
+        )
     tscp = canvas.box("tscp")
     ends = run.test.band.take(np.array([row])).intervals(tscp.thresholds)[0]
-    spans = [f"{run.targets[j]} from {wording.span(*ends[j])}" for j in geometry.shown]
+    spans = [f"{run.targets[j]}: {wording.span(*ends[j])}" for j in geometry.shown]
     inside = tscp.covers(run.test.residuals[[row]])[0]
     with sentence:
         show.say(
-            f"For this row TSCP puts {listing(spans)}. The actual outcome is "
+            f"For this row TSCP gives {listing(spans)}. The actual outcome is "
             f"{'inside in every target: a hit' if inside else 'outside in some target: a miss'}."
         )
     with left:

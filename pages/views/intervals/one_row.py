@@ -1,5 +1,6 @@
 """Intervals: one row under every method, with its inputs open to change."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,42 +12,51 @@ from pages.shared.setup import Setup
 from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner
 from tscp_core.errors import InputError
-from tscp_core.intervals.rows import methods_table, predict_rows
+from tscp_core.intervals.rows import methods_table
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text
 from tscp_core.plots.intervals import methods_figure
 from tscp_core.reports import sentences
-from tscp_core.runs.run import Run
+from tscp_core.sources.source import Source
 
 _MOST_EDITED = 8
 
 
 def draw(setup: Setup) -> None:
     request = ask(setup)
-    run, scope = request.run, setup.scope
-    verdict = request.evidence()[1]
+    verdict, job, scope = request.verdict(), request.job, setup.scope
+    rows, source = verdict.intervals.frame, job.scenario.source
     banner(verdict)
     left, right = st.columns([3, 1], gap="medium")
     with right:
         help = "Its position among the rows to predict."
-        position = controls.number("row", "Position", help, 1, 1, len(request.rows))
-        row = request.rows.iloc[[position - 1]]
-        changes = _changes(run, row, scope)
+        position = controls.number("row", "Position", help, 1, 1, len(rows))
+        row = rows.iloc[[position - 1]]
+        changes = _changes(source, verdict.evidence.tested.frame, row, scope)
     if changes:
         # The recorded outcome belongs to the row as it was.
-        row = row.drop(columns=list(run.targets), errors="ignore").copy()
+        row = row.drop(columns=list(source.targets), errors="ignore").copy()
         for name, value in changes.items():
             row[name] = value
-    by_method, refusals = {}, []
-    for method in dict.fromkeys([request.method, *setup.scenario.methods]):
+    by_method = {
+        job.method: verdict.issuer.predict(row)
+        if changes
+        else verdict.intervals.take([position - 1])
+    }
+    refusals = []
+    # The other methods come from a split, and may have been fitted to this very row.
+    for method in job.scenario.methods if verdict.issuer.run else ():
         try:
-            by_method[method] = predict_rows(run, request.box(method), row)
+            with setup.workbench() as workbench:
+                by_method.setdefault(
+                    method, workbench.issuer(replace(job, method=method), keep=False).predict(row)
+                )
         except InputError as error:
             refusals.append(str(error))
     with left:
         picture = st.container()
-        targets = targets_to_draw(run.targets, scope)
+        targets = targets_to_draw(verdict.intervals.targets, scope)
         with picture:
-            show.say(sentences.one_row(by_method[request.method], targets[0], edited=bool(changes)))
+            show.say(sentences.one_row(by_method[job.method], targets[0], edited=bool(changes)))
             show.chart(methods_figure(by_method, targets), "row")
         notes = [note for each in by_method.values() for note in each.notes]
         if verdict.warnings[position - 1] and not changes:
@@ -55,8 +65,8 @@ def draw(setup: Setup) -> None:
     show.downloadable(methods_table(by_method), "row", setup.scenario.settings())
 
 
-def _changes(run: Run, row: pd.DataFrame, scope: str) -> dict[str, Any]:
-    inputs = run.source.inputs(row)
+def _changes(source: Source, seen: pd.DataFrame, row: pd.DataFrame, scope: str) -> dict[str, Any]:
+    inputs = source.inputs(row)
     chosen = controls.choices(
         "edit",
         "Inputs to change",
@@ -75,7 +85,7 @@ def _changes(run: Run, row: pd.DataFrame, scope: str) -> dict[str, Any]:
             "help": "Blank is missing.",
         }
         if holds_text(inputs[name]):
-            common = run.test.frame[name].value_counts().index[:MOST_CATEGORIES]
+            common = seen[name].value_counts().index[:MOST_CATEGORIES]
             values = list(dict.fromkeys([before, *common]))
             after = st.selectbox(literal(name), values, format_func=_shown, **options)
         elif inputs[name].dtype.kind == "M":

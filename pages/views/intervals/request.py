@@ -1,22 +1,22 @@
 """Intervals: the method, rows, groups and limits that all its views share."""
 
-import math
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import cast
 
 import pandas as pd
 import streamlit as st
 
 from pages.shared import controls, uploads
-from pages.shared.setup import Setup, Waiting
-from pages.shared.state import remembered
-from tscp_core.intervals.checks.evidence import Evidence, KnownRows
-from tscp_core.intervals.groups_and_limits import Limits, calibrate_for_use
-from tscp_core.intervals.verdict import Verdict, judge
-from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.registry import METHODS, marked_label
+from pages.shared.patience import Waiting
+from pages.shared.setup import Setup
+from pages.shared.split_notice import starts_on_every_row
+from pages.views.intervals.about import about_targets, totals
+from tscp_core.intervals.every_row import can_use_every_row
+from tscp_core.intervals.job import Job
+from tscp_core.intervals.verdict import Verdict
+from tscp_core.methods.registry import EVERY_ROW, METHODS, marked_label
 from tscp_core.plots.intervals import MOST_PANELS
-from tscp_core.runs.run import Run
 from tscp_core.sources.reading import FileConventions
 
 _NO_GROUPS = ""
@@ -24,52 +24,39 @@ _NO_GROUPS = ""
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    run: Run
-    alpha: float
-    method: str
-    group_column: str | None
-    limits: Limits
-    rows: pd.DataFrame
-    is_test: bool
+    """`rows` is None for the tested rows. `rows_key` stands for them in a cache."""
+
     setup: Setup
-    # Stands for the rows to predict in a cache.
+    job: Job
+    rows: pd.DataFrame | None
     rows_key: Hashable
 
-    def box(self, method: str | None = None) -> Calibration:
-        chosen = method or self.method
-        return calibrate_for_use(self.run, chosen, self.alpha, self.group_column, self.limits)
-
-    def evidence(self) -> tuple[Evidence, Verdict]:
-        def make() -> tuple[Evidence, Verdict]:
-            known = remembered("known", self.run, lambda: KnownRows(self.run))
-            rows = None if self.is_test else self.rows
-            evidence = Evidence.gather(known, self.box(), rows, self.setup.warnings)
-            return evidence, judge(evidence)
-
-        choices = self.alpha, self.method, self.group_column, tuple(self.limits.items())
-        with st.spinner("Checking the intervals"):
-            return remembered("verdicts", (self.run, choices, self.rows_key), make)
+    def verdict(self) -> Verdict:
+        with self.setup.workbench() as workbench:
+            return workbench.verdict(self.job, self.rows, self.rows_key, self.setup.warnings)
 
 
 def ask(setup: Setup) -> Request:
-    scenario, run = setup.scenario, setup.run()
-    scope = setup.scope
-    blank = run.source.rows_to_predict
-    sets = {"blank": f"Rows with a blank target ({len(blank):,})"} if len(blank) else {}
-    sets |= {"test": f"Test rows ({len(run.test.truth):,})", "file": "A second file"}
-    first, second, third = st.columns(3, vertical_alignment="bottom")
+    scenario, scope = setup.scenario, setup.scope
+    first, second, third, fourth = st.columns([3, 3, 2, 2], vertical_alignment="bottom")
     with first:
-        methods = {key: marked_label(key) for key in scenario.methods or ("tscp",)}
-        sound = next((key for key in methods if METHODS[key].guarantee), None)
-        method = controls.choice("method", "Method", "One of those in the sidebar.", methods, sound)
+        method = _method(setup)
+    blank = scenario.source.rows_to_predict
+    sets = {"blank": f"Rows with a blank target ({len(blank):,})"} if len(blank) else {}
+    sets |= {
+        "test": "The table's own rows" if method == EVERY_ROW else "Test rows",
+        "file": "A second file",
+    }
     with second:
         help = "A second file needs the same input columns, in any order."
         which = controls.choice("predict", "Rows to predict", help, sets, scope=scope)
-    with third, st.popover("Limits and groups", width="stretch"), controls.lasting(scope):
-        limits = _limits(run.targets, scope)
-        group_column = _group_column(setup, run)
-    rows = blank if which == "blank" else run.test_table
-    rows_key: Hashable = which
+    with controls.lasting(scope):
+        with third, st.popover("About each target", width="stretch"):
+            about = about_targets(setup)
+        with fourth, st.popover("Totals and groups", width="stretch"):
+            sums = totals(setup)
+            group_column = _group_column(setup, method)
+    rows, rows_key = blank if which == "blank" else None, cast(Hashable, which)
     if which == "file":
         with st.container():
             conventions = setup.table.table.conventions if setup.table else FileConventions()
@@ -79,9 +66,20 @@ def ask(setup: Setup) -> Request:
         if table is None:
             raise Waiting("Upload the rows to predict. Their columns are matched by name.")
         rows, rows_key = table.frame, table
-    return Request(
-        run, scenario.alpha, method, group_column, limits, rows, which == "test", setup, rows_key
+    return Request(setup, Job(scenario, method, group_column, about, sums), rows, rows_key)
+
+
+def _method(setup: Setup) -> str:
+    methods = {key: marked_label(key) for key in setup.scenario.methods or ("tscp",)}
+    sound = next((key for key in methods if METHODS[key].guarantee), None)
+    if can_use_every_row(setup.scenario.source):
+        methods[EVERY_ROW] = marked_label(EVERY_ROW)
+    help = (
+        "One of those in the sidebar. Or Every row, which gives a small table narrower intervals "
+        "by using each row both to fit and to calibrate."
     )
+    usual = EVERY_ROW if starts_on_every_row(setup) else sound
+    return controls.choice("method", "Method", help, methods, usual, scope=setup.shared_scope)
 
 
 def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:
@@ -100,35 +98,13 @@ def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:
     return [targets.index(name) for name in chosen] or [0]
 
 
-def _limits(targets: tuple[str, ...], scope: str) -> Limits:
-    help = (
-        "For what you know from outside the data, such as that sales cannot be negative. Limits "
-        "read off the data void the guarantee."
-    )
-    options = controls.names(targets)
-    limited = controls.choices(
-        "limited", "Targets with limits", help, options, (), scope=scope, by_position=True
-    )
-
-    def limit(target: str, side: str, otherwise: float) -> float:
-        value = controls.number(
-            f"{side}_limit{targets.index(target) + 1}",
-            f"{side.capitalize()} limit of {target}",
-            help,
-            *(None, -math.inf, math.inf, 1.0),
-            blank="None",
-            scope=f"{scope}{target}/",
+def _group_column(setup: Setup, method: str) -> str | None:
+    if setup.table is None or method == EVERY_ROW:
+        st.caption(
+            "With a table that is split, you can also calibrate within each group of a column."
         )
-        return otherwise if value is None else value
-
-    return {t: (limit(t, "lower", -math.inf), limit(t, "upper", math.inf)) for t in limited}
-
-
-def _group_column(setup: Setup, run: Run) -> str | None:
-    if setup.table is None:
-        st.caption("With a table, you can also calibrate within each group of a column.")
         return None
-    columns = [name for name in setup.table.columns if name not in run.targets]
+    columns = [name for name in setup.table.columns if name not in setup.targets]
     column = controls.choice(
         "group",
         "Calibrate within groups of",

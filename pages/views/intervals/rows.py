@@ -8,7 +8,6 @@ from pages.shared import controls, show
 from pages.shared.setup import Setup
 from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner, findings, flagged_rows
-from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.finding import Grade
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.intervals import rows_figure
@@ -20,12 +19,12 @@ _ROWS_DRAWN = 25
 
 
 def draw(setup: Setup) -> None:
-    present(*ask(setup).evidence(), setup, setup.scope)
+    present(ask(setup).verdict(), setup, setup.scope)
     if not setup.scenario.trains:
         show.aside(UNSEEN_ROWS)
 
 
-def present(evidence: Evidence, verdict: Verdict, setup: Setup, scope: str) -> None:
+def present(verdict: Verdict, setup: Setup, scope: str) -> None:
     intervals, count = verdict.intervals, len(verdict.intervals.frame)
     left, right = st.columns([4, 1], vertical_alignment="center")
     with left:
@@ -42,7 +41,7 @@ def present(evidence: Evidence, verdict: Verdict, setup: Setup, scope: str) -> N
         )
     findings(verdict.problems, setup)
     picture = st.container()
-    show.aside(sentences.intervals(intervals, evidence.box), *intervals.notes)
+    show.aside(sentences.intervals(intervals, verdict.issuer), *intervals.notes)
     flagged_rows(verdict)
     if advice := verdict.graded(Grade.ADVICE):
         with st.container(border=True):

@@ -5,14 +5,16 @@ from functools import partial
 import streamlit as st
 
 from pages.shared import controls, roles, show, uploads
-from pages.shared.setup import Setup, Waiting
+from pages.shared.patience import Waiting
+from pages.shared.setup import Setup
 from pages.shared.state import remembered
 from pages.views.intervals.request import ask
 from pages.views.intervals.rows import present
 from pages.views.intervals.verdict import banner
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.rows import apply_saved, saved_conventions, saved_kind, saved_targets
+from tscp_core.intervals.issuer import from_saved, why_not_portable
+from tscp_core.intervals.rows import saved_conventions, saved_kind, saved_targets
 from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import marked_label
@@ -23,15 +25,23 @@ from tscp_core.wording import listing, quoted
 
 
 def draw_save(setup: Setup) -> None:
-    request = ask(setup)
-    run, box = request.run, request.box()
-    banner(request.evidence()[1])
+    verdict = ask(setup).verdict()
+    run, box = verdict.issuer.run, verdict.issuer.box
+    banner(verdict)
+    if run is None or box is None:
+        raise Waiting(
+            "These intervals come from several fits, so they have no one calibration. Choose "
+            "another method."
+        )
     show.say(_describe(box))
-    show.download("Download calibration", box.to_json, "calibration.json", type="primary")
-    show.aside(
-        "The file holds the thresholds, limits and group names, but not the model: it applies to "
-        "new predictions from the same model."
-    )
+    if reason := why_not_portable(box, verdict.issuer.rules):
+        st.info(f"A calibration file cannot stand for these intervals: {reason}")
+    else:
+        show.download("Download calibration", box.to_json, "calibration.json", type="primary")
+        show.aside(
+            "The file holds the thresholds, limits and group names, but not the model: it applies "
+            "to new predictions from the same model."
+        )
     holds_rows = ["A saved LWC union holds the calibration residuals themselves."]
     show.warn([*box.notes, *(holds_rows if box.method == "tscp-lwc" else [])])
     st.markdown("##### Reproduce it in Python")
@@ -57,11 +67,10 @@ def draw_load(setup: Setup) -> None:
         columns = list(table.frame.columns)
         paired = roles.prediction_columns(columns, targets, saved_kind(box), scope, "saved_")
 
-    def judged() -> tuple[Evidence, Verdict]:
-        evidence = Evidence(box, apply_saved(box, table.frame, paired), columns=paired)
-        return evidence, judge(evidence)
+    def judged() -> Verdict:
+        return judge(Evidence.gather(from_saved(box, paired), table.frame))
 
-    present(*remembered("verdicts", (saved.digest, table, paired), judged), setup, scope)
+    present(remembered("verdicts", (saved.digest, table, paired), judged), setup, scope)
     show.aside(UNSEEN_ROWS)
 
 

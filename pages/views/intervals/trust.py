@@ -15,7 +15,8 @@ from tscp_core.plots.intervals import slices_figure
 
 
 def draw(setup: Setup) -> None:
-    evidence, verdict = ask(setup).evidence()
+    verdict = ask(setup).verdict()
+    evidence = verdict.evidence
     banner(verdict)
     findings(verdict.problems, setup)
     if evidence.on_test_rows:
@@ -36,13 +37,12 @@ def draw(setup: Setup) -> None:
 
 
 def _slices(evidence: Evidence, setup: Setup) -> None:
-    run, box, tested, scope = evidence.run, evidence.box, evidence.tested, setup.scope
-    assert tested is not None
+    issuer, tested, scope = evidence.issuer, evidence.tested, setup.scope
     bounded = ~tested.unbounded
-    frame, covered = run.test.frame[bounded], tested.covered[bounded]
+    frame, covered = tested.frame[bounded], tested.covered[bounded]
     left, right = st.columns(2)
     with left:
-        columns = [name for name in frame.columns if name not in run.targets]
+        columns = [name for name in frame.columns if name not in tested.targets]
         likely = (
             n for n in columns if holds_text(frame[n]) and frame[n].nunique() <= slices.MOST_SLICES
         )
@@ -51,11 +51,11 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
             "Coverage by",
             "A column with many values is cut into quarters. Row counts are in brackets.",
             controls.names(columns),
-            box.group_column or next(likely, None),
+            issuer.group_column or next(likely, None),
             scope=scope,
             by_position=True,
         )
-        own = box if column == box.group_column else None
+        own = issuer.box if column == issuer.group_column else None
         by_group = slices.coverage_by(slices.slices(frame[column]), covered, own)
         show.chart(slices_figure(by_group, setup.scenario.coverage), "by_group")
     with right:
@@ -63,11 +63,11 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
             "size_of",
             "Coverage by the size of the prediction of",
             "Test rows are cut into quarters by this target's prediction.",
-            controls.names(run.targets),
+            controls.names(tested.targets),
             scope=scope,
             by_position=True,
         )
-        sizes = slices.quarters(pd.Series(tested.point[bounded, run.targets.index(target)]))
+        sizes = slices.quarters(pd.Series(tested.point[bounded, tested.targets.index(target)]))
         by_size = slices.coverage_by(sizes, covered, None)
         show.chart(slices_figure(by_size, setup.scenario.coverage), "by_size")
     with controls.folded("Table and download", "slices") as is_open:

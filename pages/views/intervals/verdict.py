@@ -8,8 +8,10 @@ from pages.shared import controls, show
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from pages.shared.state import visit
+from pages.views.intervals.about import slots_for
 from tscp_core.intervals.checks.finding import Finding, Grade
 from tscp_core.intervals.verdict import Verdict
+from tscp_core.methods.registry import EVERY_ROW
 
 _MOST_FLAGGED_SHOWN = 200
 
@@ -24,13 +26,23 @@ def banner(verdict: Verdict) -> None:
 def findings(found: dict[str, Finding], setup: Setup) -> None:
     for title, finding in found.items():
         by_hand = [f"{r.text.rstrip('.')}." for r in finding.remedies if not r.settings]
-        with st.container(horizontal=True, vertical_alignment="center"):
-            text = literal(" ".join([finding.text, *by_hand]))
-            st.markdown(f"**{literal(title)}.** {text}", width="stretch")
+        has_buttons = len(by_hand) < len(finding.remedies)
+        words, buttons = (
+            st.columns([4, 1], vertical_alignment="center") if has_buttons else (st, st.empty())
+        )
+        words.markdown(f"**{literal(title)}.** {literal(' '.join([finding.text, *by_hand]))}")
+        with buttons:
             for remedy in (remedy for remedy in finding.remedies if remedy.settings):
                 key = f"remedy {title} {next(iter(remedy.settings))}"
                 help = "Changes the settings for you. You can change them back."
-                st.button(literal(remedy.text), key, help, _apply, (remedy.settings, setup))
+                st.button(
+                    literal(remedy.text),
+                    key,
+                    help,
+                    _apply,
+                    (remedy.settings, setup),
+                    width="stretch",
+                )
 
 
 def flagged_rows(verdict: Verdict) -> None:
@@ -52,6 +64,8 @@ def _apply(settings: dict[str, Any], setup: Setup) -> None:
     slots: dict[str, Any] = {}
     for key, value in settings.items():
         match key:
+            case "split" if value == EVERY_ROW:
+                slots[setup.method_slot] = value
             case "split" | "group":
                 slots[scope + key] = value or ""
             case "split_column":
@@ -61,7 +75,10 @@ def _apply(settings: dict[str, Any], setup: Setup) -> None:
             case "rows":
                 slots[f"{scope}{scenario.trains}/rows" if scope else key] = value
             case "method":
-                slots |= {key: value, "methods": list(dict.fromkeys([*scenario.methods, value]))}
+                slots |= {
+                    setup.method_slot: value,
+                    "methods": list(dict.fromkeys([*scenario.methods, value])),
+                }
             case "missing" if setup.upload:
                 slots[f"{setup.upload.digest}/missing"] = "; ".join([*setup.missing_marks, *value])
             case "floor":
@@ -69,9 +86,9 @@ def _apply(settings: dict[str, Any], setup: Setup) -> None:
                     dict.fromkeys([*values.get(f"{scope}limited", ()), *value])
                 )
                 for target in value:
-                    slots[
-                        f"{scope}{target}/lower_limit{scenario.source.targets.index(target) + 1}"
-                    ] = 0.0
+                    slots |= slots_for(setup, target, lower_limit=0.0)
+            case "residual" if not scenario.trains:
+                slots[f"{scope}given"] = value
             case _:
-                slots[key] = value
+                slots[setup.shared_scope + key] = value
     controls.assign(**slots)

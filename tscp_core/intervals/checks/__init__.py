@@ -15,6 +15,9 @@ class Check:
     title: str
     look: Callable[[Evidence], Finding | None]
     needs_table: bool = True
+    is_advice: bool = False
+    # Whether its good news stands only while no other check has found a problem.
+    presumes_soundness: bool = False
 
 
 # Of equally grave findings the first is shown first, so causes come before their symptoms.
@@ -31,12 +34,13 @@ CHECKS = (
     Check("Unusual rows", new_rows.odd_rows),
     Check("A different mix of rows", new_rows.shifted_rows),
     Check("Coverage of the rows to predict", coverage.on_new_rows, needs_table=False),
-    Check("Coverage of the test rows", coverage.on_test_rows),
+    Check("Coverage of the test rows", coverage.on_test_rows, presumes_soundness=True),
     Check("Coverage within groups", coverage.within_groups, needs_table=False),
-    Check("The file", advice.reading, needs_table=False),
-    Check("Ends below zero", advice.negative_ends),
-    Check("Even coverage", advice.evenness),
-    Check("The model", advice.skill),
-    Check("Outliers", advice.outliers),
-    Check("Calibration rows", advice.calibration_rows),
+    Check("The file", advice.reading, needs_table=False, is_advice=True),
+    Check("Ends below zero", advice.negative_ends, is_advice=True),
+    Check("Narrower intervals", advice.automatic, is_advice=True),
+    Check("Even coverage", advice.evenness, is_advice=True),
+    Check("The model", advice.skill, is_advice=True),
+    Check("Outliers", advice.outliers, is_advice=True),
+    Check("Calibration rows", advice.calibration_rows, is_advice=True, presumes_soundness=True),
 )

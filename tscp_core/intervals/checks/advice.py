@@ -1,14 +1,24 @@
 """Advice on intervals that hold, but are wider or less even than they could be."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.intervals.checks.coverage import USE_EVERY_ROW
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.every_row import can_use_every_row
+from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.slices import MOST_SLICES, coverage_by, quarters, slices
+from tscp_core.modeling.automatic import level_of_each, mean_widths
 from tscp_core.modeling.encoding import holds_text
+from tscp_core.modeling.models import AUTOMATIC
+from tscp_core.modeling.training import Rows
 from tscp_core.runs import coverage_law
+from tscp_core.runs.run import Run
+from tscp_core.runs.table_model import TableModel
 
 _MARGIN = 0.05
 # An exponential residual lies this many quartile ranges above the upper quartile 1 time in 3,000.
@@ -17,6 +27,8 @@ _NOTABLE_INFLATION = 1.5
 _SCALED_BY_SD = ("tscp", "tscp-gwc", "tscp-lwc", "tscp-split", "tscp-exact", "naive")
 _MOST_COLUMNS = 6
 _MOST_ROWS = 20_000
+_FEWEST_TRIAL_ROWS, _TRIAL_ROWS, _TRIAL_CELLS = 100, 400, 25_000
+_WORTH_A_CHANGE = 0.8
 
 
 def reading(evidence: Evidence) -> Finding | None:
@@ -26,9 +38,11 @@ def reading(evidence: Evidence) -> Finding | None:
 
 
 def calibration_rows(evidence: Evidence) -> Finding | None:
-    box = evidence.box
+    box = evidence.issuer.box
+    if box is None:
+        return None
     boxes = [each for each in box.groups.values() or [box] if np.isfinite(each.thresholds).all()]
-    if not boxes or not coverage_law.law_holds(box.method, evidence.run.source):
+    if not boxes or not coverage_law.law_holds(box.method, evidence.source):
         return None
     n = min(each.rows for each in boxes)
     has = f"{'The smallest group has' if box.groups else 'There are'} {wording.counted(n, 'row')}"
@@ -39,12 +53,12 @@ def calibration_rows(evidence: Evidence) -> Finding | None:
     if n >= steady:
         return Finding(Grade.FINE, text)
     remedy = Remedy(f"About {steady:,} rows would keep it within 5 points of the target.")
-    return Finding(Grade.ADVICE, text, (remedy,))
+    is_small = can_use_every_row(evidence.source) and not box.groups
+    return Finding(Grade.ADVICE, text, (USE_EVERY_ROW if is_small else remedy,))
 
 
 def evenness(evidence: Evidence) -> Finding | None:
-    tested, run = evidence.tested, evidence.run
-    assert tested is not None
+    tested = evidence.tested
     rows = np.flatnonzero(~tested.unbounded)[:_MOST_ROWS]
     if not rows.size:
         return None
@@ -52,19 +66,19 @@ def evenness(evidence: Evidence) -> Finding | None:
     few_valued = [
         name
         for name in frame
-        if name != evidence.box.group_column
+        if name != evidence.issuer.group_column
         and holds_text(frame[name])
         and frame[name].nunique() <= MOST_SLICES
     ]
     cuts = [
         (name, wording.quoted(name), slices(frame[name])) for name in few_valued[:_MOST_COLUMNS]
     ]
-    for target, point in zip(run.targets[:_MOST_COLUMNS], tested.point[rows].T, strict=False):
+    for target, point in zip(tested.targets[:_MOST_COLUMNS], tested.point[rows].T, strict=False):
         cuts.append((None, f"predicted {wording.quoted(target)}", quarters(pd.Series(point))))
     for name, subject, parts in cuts:
         table = coverage_by(parts, covered, None, coverage_law.ALARM_LEVEL / len(cuts))
         worst = table.sort_values(["too_low", "coverage"], ascending=[False, True]).iloc[0]
-        if worst.too_low and 1 - worst.coverage > 1.3 * evidence.box.alpha:
+        if worst.too_low and 1 - worst.coverage > 1.3 * evidence.alpha:
             text = (
                 f"By {subject}, only {wording.percent(worst.coverage)} of the {worst.rows:,} test "
                 "rows in "
@@ -78,14 +92,14 @@ def evenness(evidence: Evidence) -> Finding | None:
 def _evener(evidence: Evidence, column: str | None) -> tuple[Remedy, ...]:
     if column and evidence.can_group_by(column):
         return (Remedy(f"Calibrate within {wording.quoted(column)}", {"group": column}),)
-    if evidence.run.scenario.trains and evidence.run.kind.one_width:
+    if evidence.scenario.trains and evidence.scenario.kind.one_width:
         return (Remedy("Let the width vary by row", {"residual": "normalized"}),)
     return ()
 
 
 def outliers(evidence: Evidence) -> Finding | None:
-    run = evidence.run
-    if evidence.box.method not in _SCALED_BY_SD or len(run.targets) == 1:
+    run, box = evidence.issuer.run, evidence.issuer.box
+    if not (run and box) or box.method not in _SCALED_BY_SD or len(run.targets) == 1:
         return None
     residuals, found = run.calibration.residuals, []
     lower, upper = np.quantile(residuals, [0.25, 0.75], axis=0)
@@ -112,36 +126,76 @@ def outliers(evidence: Evidence) -> Finding | None:
 
 
 def skill(evidence: Evidence) -> Finding:
-    run = evidence.run
-    errors = np.vstack([part.truth - part.band.point for part in (run.calibration, run.test)])
-    spread = np.vstack([run.calibration.truth, run.test.truth]).var(axis=0)
+    tested, scenario = evidence.tested, evidence.scenario
+    errors, spread = tested.truth - tested.point, tested.truth.var(axis=0)
     is_idle = ((errors**2).mean(axis=0) > 0.98 * spread) & (spread > 0)
     if not is_idle.any():
         return Finding(Grade.FINE, "The model predicts every target better than its mean does.")
     text = (
-        f"For {wording.names(np.array(run.targets)[is_idle])} the model does no better than the "
-        "mean, "
-        "so the intervals only show the usual range."
+        f"For {wording.names(np.array(tested.targets)[is_idle])} the model does no better than the "
+        "mean, so the intervals only show the usual range."
     )
     remedies = [Remedy("Add columns that bear on the target.")]
-    if run.scenario.trains and run.scenario.model.key in ("least-squares", "ridge", "lasso"):
+    if scenario.trains and scenario.model.key in ("least-squares", "ridge", "lasso"):
         remedies.append(Remedy("Try a random forest", {"model": "forest"}))
     return Finding(Grade.ADVICE, text, tuple(remedies))
 
 
+def automatic(evidence: Evidence) -> Finding | None:
+    run, table = evidence.issuer.run, evidence.table
+    if (
+        not (run and run.scenario.trains and run.source.row_count)
+        or run.scenario.model == AUTOMATIC
+    ):
+        return None
+    if "automatic" not in table.memo:
+        table.memo["automatic"] = _width_of_automatic(table, run)
+    if not table.memo["automatic"] < _WORTH_A_CHANGE:
+        return None
+    text = (
+        "A quick trial suggests that Automatic's intervals would be "
+        f"{wording.width_change(table.memo['automatic'])}."
+    )
+    return Finding(
+        Grade.ADVICE, text, (Remedy("Use Automatic", {"model": "auto", "residual": "auto"}),)
+    )
+
+
+def _width_of_automatic(table: KnownRows, run: Run) -> float:
+    """Over the present model's, from a few training rows. NaN if there is nothing to compare."""
+    (frame, truth), d = table.rows, len(run.source.targets)
+    rows = np.linspace(0, table.training_end - 1, min(table.training_end, _TRIAL_ROWS)).astype(int)
+    if len(rows) < _FEWEST_TRIAL_ROWS or len(rows) * (len(run.source.features) + d) > _TRIAL_CELLS:
+        return np.nan
+    trial = TableModel(
+        AUTOMATIC, run.source.feature_columns, Rows(frame.iloc[rows], truth[rows]), run.seed
+    )
+    level, calibration = level_of_each(d), run.calibration
+    new = mean_widths(trial.out_of_sample.band, trial.out_of_sample.truth, level)
+    both_sides = replace(calibration.band.take(slice(_MOST_ROWS)), needed=None)
+    old = mean_widths(both_sides, calibration.truth[:_MOST_ROWS], level)[:d]
+    usable = (old > 0) & (new > 0)
+    return float(np.exp(np.log(new[usable] / old[usable]).mean())) if usable.any() else np.nan
+
+
 def negative_ends(evidence: Evidence) -> Finding | None:
     asked = evidence.asked
-    lower = asked.ends[~asked.unbounded, :, 0]
-    never = (evidence.table.rows.truth.min(axis=0) >= 0) & ~(asked.truth < 0).any(axis=0)
+    d, rules = len(evidence.source.targets), evidence.issuer.rules
+    lower = asked.ends[~asked.unbounded, :d, 0]
+    never = (evidence.table.rows.truth.min(axis=0) >= 0) & ~(asked.truth[:, :d] < 0).any(axis=0)
+    never &= rules.needed[0, :d]
     affected = never & ((lower < 0).sum(axis=0) > 0.01 * len(lower))
     if not affected.any():
         return None
-    names = tuple(map(str, np.array(asked.targets)[affected]))
+    names = tuple(map(str, np.array(rules.targets)[affected]))
     text = (
         f"{wording.percent((lower[:, affected] < 0).mean())} of the lower ends of "
         f"{wording.names(names)} "
         "are below zero, though no value in the table is."
     )
-    return Finding(
-        Grade.ADVICE, text, (Remedy("Limit at zero: none can be negative", {"floor": names}),)
-    )
+    remedies = [Remedy("Limit at zero", {"floor": names})]
+    # Errors in percent suit values that span orders of magnitude.
+    middle, high = np.quantile(evidence.table.rows.truth[:_MOST_ROWS], [0.5, 0.95], axis=0)
+    if never.all() and (high > 3 * middle).all() and evidence.scenario.kind.one_width:
+        remedies.insert(0, Remedy("Use errors in percent", {"residual": "relative"}))
+    return Finding(Grade.ADVICE, text, tuple(remedies))

@@ -6,13 +6,16 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.every_row import can_use_every_row
 from tscp_core.intervals.measured import Measured, measure
 from tscp_core.intervals.rows import CSV_PARTS
-from tscp_core.methods.registry import METHODS, minimum_rows
+from tscp_core.methods.ranks import rows_needed
+from tscp_core.methods.registry import METHODS
 from tscp_core.modeling.splits import spare_rows
 
 _UNLIKELY, _VERY_UNLIKELY, _UNUSUAL = 0.01, 0.001, 0.025
 _FEWEST_TO_JUDGE = 20
+USE_EVERY_ROW = Remedy("Use every row", {"split": "cross"})
 _RECALIBRATE = Remedy("Use these rows, or others as recent, as the table.")
 
 
@@ -26,9 +29,9 @@ def grade_of(measured: Measured, alpha: float, unlikely: float = _UNLIKELY) -> G
 
 def on_test_rows(evidence: Evidence) -> Finding | None:
     measured, new = evidence.on_test_rows, evidence.on_new_rows
-    if measured is None or (new and new.count >= measured.count):
+    if measured is None or evidence.issuer.run is None or (new and new.count >= measured.count):
         return None
-    source = evidence.run.source
+    source = evidence.source
     if source.caveats and measured.count < _FEWEST_TO_JUDGE:
         text = (
             f"With this split only the test rows can vouch for the intervals, and {measured.count} "
@@ -44,13 +47,13 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
 
 def on_new_rows(evidence: Evidence) -> Finding | None:
     asked, measured = evidence.asked, evidence.on_new_rows
-    if asked is evidence.tested:
+    if asked is evidence.issuer.tested:
         return None
     # A row that is known in part can only look better than it is, so a shortfall there is real.
     partly = ~np.isnan(asked.truth).all(axis=1) & ~evidence.reused
     if (partly & ~asked.known).any():
-        some = measure(asked, evidence.box, partly, "rows")
-        if some and (grade := grade_of(some, evidence.box.alpha, _UNLIKELY / 2)):
+        some = measure(asked, evidence.issuer, partly, "rows")
+        if some and (grade := grade_of(some, evidence.alpha, _UNLIKELY / 2)):
             text = (
                 f"Of {some.count:,} rows to predict with a known target, "
                 f"{wording.percent(1 - some.share)} "
@@ -61,7 +64,7 @@ def on_new_rows(evidence: Evidence) -> Finding | None:
 
 
 def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
-    alpha, level = evidence.box.alpha, wording.level(evidence.level)
+    alpha, level = evidence.alpha, wording.level(evidence.level)
     start = f"{wording.percent(measured.share)} on the {measured.rows} is"
     if grade := grade_of(measured, alpha):
         return Finding(grade, f"{start} further below {level} than chance explains.", (remedy,))
@@ -80,7 +83,7 @@ def within_groups(evidence: Evidence) -> Finding | None:
     low = [
         f"{wording.quoted(name)} ({wording.percent(share)} of {rows:,})"
         for name, (rows, share, chance) in measured.groups.items()
-        if chance < _UNLIKELY / 2 / len(measured.groups) and 1 - share > 1.1 * evidence.box.alpha
+        if chance < _UNLIKELY / 2 / len(measured.groups) and 1 - share > 1.1 * evidence.alpha
     ]
     if not low:
         return Finding(Grade.FINE, "No group is covered less than its own size explains.")
@@ -91,24 +94,29 @@ def within_groups(evidence: Evidence) -> Finding | None:
 
 
 def bounded(evidence: Evidence) -> Finding:
-    box, asked = evidence.box, evidence.asked
+    issuer, box, asked = evidence.issuer, evidence.issuer.box, evidence.asked
     rows = np.flatnonzero(asked.unbounded)
     if not rows.size:
         return Finding(Grade.FINE, "Every row has bounded intervals.")
-    needed = minimum_rows(box.method, box.alpha, len(asked.targets))
+    needed = issuer.needed_rows
     if np.isnan(asked.point[rows]).any(axis=1).all():
         why, remedy = "a prediction is blank", Remedy("Fill in the blank predictions.")
-    elif box.group_column and np.isfinite(box.thresholds).all():
+    elif box and box.group_column and np.isfinite(box.thresholds).all():
         why = (
             f"a group of {wording.quoted(box.group_column)} needs {needed} varied calibration rows"
         )
-        remedy = Remedy("Calibrate without groups", {"group": None} if evidence.known else {})
-    elif box.rows < needed:
-        why = f"{wording.level(evidence.level)} needs {needed:,} calibration rows, not {box.rows:,}"
+        remedy = Remedy(
+            "Calibrate without groups", {"group": None} if evidence.issuer.known else {}
+        )
+    elif issuer.rows < needed or box is None:
+        why = (
+            f"{wording.level(evidence.level)} needs {needed:,} calibration rows, and has "
+            f"{issuer.rows:,}"
+        )
         remedy = _more_rows(evidence, needed)
     else:
         why = "a target's errors are nearly all equal"
-        remedy = Remedy("Use Unscaled Max", {"method": "unscaled"} if evidence.known else {})
+        remedy = Remedy("Use Unscaled Max", {"method": "unscaled"} if evidence.issuer.known else {})
     return Finding(
         Grade.UNRELIABLE if 2 * rows.size > len(asked.frame) else Grade.DOUBTFUL,
         f"{rows.size:,} of {wording.counted(len(asked.frame), 'row')} got unbounded intervals, "
@@ -119,32 +127,32 @@ def bounded(evidence: Evidence) -> Finding:
 
 
 def _more_rows(evidence: Evidence, needed: int) -> Remedy:
-    if evidence.known:
-        source, tested = evidence.run.source, len(evidence.run.test.truth)
-        trains = source.predictions is None
-        if source.row_count is None or needed + tested <= spare_rows(
-            source.row_count, trains=trains
-        ):
+    if run := evidence.issuer.run:
+        rows, trains = run.source.row_count, run.scenario.trains
+        if can_use_every_row(run.source) and (rows or 0) >= 1.2 * rows_needed(evidence.alpha):
+            return USE_EVERY_ROW
+        needed = needed * 3 // 2 + 1 if run.notes else needed
+        if rows is None or needed + len(run.test.truth) <= spare_rows(rows, trains=trains):
             return Remedy(f"Calibrate on {needed:,} rows", {"rows": needed})
     return Remedy("Add rows, or lower the target coverage.")
 
 
 def guarantee(evidence: Evidence) -> Finding | None:
-    method = METHODS[evidence.box.method]
-    if not method.guarantee:
+    box = evidence.issuer.box
+    if box and not (method := METHODS[box.method]).guarantee:
         text = f"{method.label} does not promise that all targets hold together."
-        remedy = Remedy("Use TSCP", {"method": "tscp"} if evidence.known else {})
+        remedy = Remedy("Use TSCP", {"method": "tscp"} if evidence.issuer.known else {})
         return Finding(Grade.DOUBTFUL, text, (remedy,))
-    if evidence.known and evidence.run.source.dials.get("drift"):
+    if evidence.issuer.known and evidence.source.dials.get("drift"):
         text = "The simulator's test rows drift away from its calibration rows."
         return Finding(Grade.DOUBTFUL, text, (Remedy("Set the drift to 0."),))
     return None
 
 
 def saved_calibration(evidence: Evidence) -> Finding | None:
-    if evidence.known:
+    if evidence.issuer.known:
         return None
-    asked, columns = evidence.asked, evidence.columns
+    asked, columns = evidence.asked, evidence.issuer.columns
     if columns and columns.kind.of_quantiles and _is_our_export(evidence, columns.by_role[0]):
         text = (
             "This file's lower and upper columns are finished intervals from TSCP Explorer, not "

@@ -49,7 +49,7 @@ def reused_rows(evidence: Evidence) -> Finding | None:
 def odd_rows(evidence: Evidence) -> Finding | None:
     if not evidence.has_new_rows:
         return None
-    old, new = evidence.table.inputs, evidence.run.source.inputs(evidence.asked.frame)
+    old, new = evidence.table.inputs, evidence.source.inputs(evidence.asked.frame)
     found = [odd for name in old for odd in _oddities(old[name], new[name]) if odd.rows.any()]
     if not found:
         return Finding(Grade.FINE, "No row has an unusual blank, category or value.")
@@ -75,10 +75,12 @@ def odd_rows(evidence: Evidence) -> Finding | None:
 def shifted_rows(evidence: Evidence) -> Finding | None:
     if not evidence.has_new_rows:
         return None
-    run, table = evidence.run, evidence.table
+    source, table = evidence.source, evidence.table
     # In time order or by group, only the calibration rows say what the intervals were sized for.
-    old = table.inputs.iloc[run.fit.rows : table.test_start] if run.source.caveats else table.inputs
-    new = run.source.inputs(evidence.asked.frame)
+    old = (
+        table.inputs.iloc[table.training_end : table.test_start] if source.caveats else table.inputs
+    )
+    new = source.inputs(evidence.asked.frame)
     old, new = (rows.sample(min(len(rows), _MOST_COMPARED), random_state=0) for rows in (old, new))
     names = [name for name in old if old[name].dtype.kind != "M"]
     shifts = {name: _shift(old[name], new[name], _UNLIKELY / len(names)) for name in names}
@@ -89,7 +91,7 @@ def shifted_rows(evidence: Evidence) -> Finding | None:
     for name in filter(shifts.get, names):
         if evidence.can_group_by(name) and set(labels(new[name])) <= set(labels(old[name])):
             remedies = [Remedy(f"Calibrate within {wording.quoted(name)}", {"group": name})]
-    is_grouped = [name for name in names if shifts[name]] == [evidence.box.group_column]
+    is_grouped = [name for name in names if shifts[name]] == [evidence.issuer.group_column]
     if is_grouped:
         return Finding(
             Grade.FINE, "Only the mix of groups differs, and each has its own intervals."
@@ -105,7 +107,7 @@ def _unless_measured(evidence: Evidence, grade: Grade) -> Grade:
     """A difference is only a reason to suspect coverage, which known targets can settle."""
     measured = evidence.on_new_rows
     is_whole = measured and measured.count >= 0.9 * len(evidence.asked.frame)
-    if measured and is_whole and measured.interval[0] >= evidence.level - evidence.box.alpha / 2:
+    if measured and is_whole and measured.interval[0] >= evidence.level - evidence.alpha / 2:
         return Grade.ADVICE
     return grade
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.checks.evidence import Evidence, KnownRows
+from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.copies import NOTABLE_SHARE, are_copies
 from tscp_core.runs.coverage_law import wilson_interval
@@ -18,17 +19,16 @@ _EXACT = 1e-4
 
 
 def repeated_rows(evidence: Evidence) -> Finding | None:
-    table, run = evidence.table, evidence.run
-    if not run.fit.rows:
+    table, trained = evidence.table, evidence.table.training_end
+    if not (trained and evidence.scenario.trains):
         return None
     rows = table.cells.sum(axis=0)
-    repeats = pd.Index(rows[run.fit.rows :]).isin(rows[: run.fit.rows])
+    repeats = pd.Index(rows[trained:]).isin(rows[:trained])
     if repeats.mean() >= NOTABLE_SHARE:
-        repeats &= are_copies(table.cells)[run.fit.rows :]
+        repeats &= are_copies(table.cells)[trained:]
     if repeats.mean() < NOTABLE_SHARE:
         return Finding(Grade.FINE, "Few or no held-out rows are copies of training rows.")
-    assert evidence.tested is not None
-    fresh = evidence.tested.covered[~repeats[-len(run.test.truth) :]]
+    fresh = evidence.tested.covered[~repeats[-len(evidence.tested.frame) :]]
     text = (
         f"{wording.percent(repeats.mean())} of the calibration and test rows repeat a training "
         "row, "
@@ -41,7 +41,7 @@ def repeated_rows(evidence: Evidence) -> Finding | None:
         )
     fails = (
         fresh.size
-        and wilson_interval(fresh.mean(), fresh.size)[1] < evidence.level - evidence.box.alpha
+        and wilson_interval(fresh.mean(), fresh.size)[1] < evidence.level - evidence.alpha
     )
     remedy = Remedy("Keep copies together", {"split": "copies"})
     return Finding(Grade.UNRELIABLE if fails else Grade.DOUBTFUL, text, (remedy,))
@@ -49,7 +49,7 @@ def repeated_rows(evidence: Evidence) -> Finding | None:
 
 def missing_codes(evidence: Evidence) -> Finding | None:
     table = evidence.table
-    columns = dict(zip(evidence.run.targets, table.rows.truth.T, strict=True))
+    columns = dict(zip(evidence.source.targets, table.rows.truth.T, strict=True))
     codes = {name: likely_missing_code(values) for name, values in columns.items()}
     found = {name: f"{code:.10g}" for name, code in codes.items() if code is not None}
     if not found:
@@ -65,7 +65,7 @@ def missing_codes(evidence: Evidence) -> Finding | None:
 
 
 def contained_targets(evidence: Evidence) -> Finding | None:
-    table, source = evidence.table, evidence.run.source
+    table, source = evidence.table, evidence.source
     if source.predictions:
         return None
     if "formulas" not in table.memo:
@@ -88,7 +88,7 @@ def contained_targets(evidence: Evidence) -> Finding | None:
 
 def _formulas(table: KnownRows) -> tuple[dict[str, list[str]], list[str]]:
     """The targets that other columns give exactly, and features whose removal ends that."""
-    targets, step = table.run.targets, 1 + len(table.inputs) // _ROWS_FOR_A_FORMULA
+    targets, step = table.scenario.source.targets, 1 + len(table.inputs) // _ROWS_FOR_A_FORMULA
     sample = table.inputs.iloc[::step].select_dtypes("number").astype(np.float64)
     sample = sample.loc[:, np.isfinite(sample).mean() > 0.8]
     truth = pd.DataFrame(table.rows.truth[::step], sample.index, list(targets))

@@ -4,14 +4,15 @@ import numpy as np
 
 from tscp_core import wording
 from tscp_core.intervals.checks.coverage import grade_of
-from tscp_core.intervals.checks.evidence import Evidence, KnownRows, as_days
+from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.issuer import by_split
+from tscp_core.intervals.known_rows import KnownRows, as_days
 from tscp_core.intervals.measured import measure
 from tscp_core.intervals.rows import apply_box
-from tscp_core.modeling.conformal import Predictor, conformalize
 from tscp_core.modeling.training import Rows
-from tscp_core.runs.run import HeldOutRows
-from tscp_core.runs.table_model import TableModel
+from tscp_core.runs.run import Run, run_on
+from tscp_core.sources.source import Sample
 
 _UNLIKELY = 0.004
 _LATEST_SHARES = (0.5, 0.2, 0.1)
@@ -19,7 +20,7 @@ _BACKTEST_ROWS = range(100, 3001)
 
 
 def order_of_split(evidence: Evidence) -> Finding | None:
-    table, source = evidence.table, evidence.run.source
+    table, source = evidence.table, evidence.source
     if source.split_kind != "time" or source.split_column or not table.dates:
         return None
     for days in table.dates.values():
@@ -37,7 +38,7 @@ def order_of_split(evidence: Evidence) -> Finding | None:
 def drift(evidence: Evidence) -> Finding | None:
     """A split that mixes the dates covers their average, whatever becomes of the latest."""
     table = evidence.table
-    if evidence.run.source.split_kind == "time" or not table.dates:
+    if evidence.source.split_kind == "time" or not table.dates:
         return None
     for position, name in enumerate(table.dates):
         text = _latest_rows(evidence, name) or (None if position else _backtest(evidence, name))
@@ -63,16 +64,19 @@ def _in_time_order(name: str) -> Remedy:
 def _latest_rows(evidence: Evidence, name: str) -> str | None:
     from scipy.stats import hypergeom
 
-    run, table = evidence.run, evidence.table
-    assert evidence.tested is not None
-    calibration = apply_box(evidence.box, run.targets, run.calibration.frame, run.calibration.band)
-    covered = np.r_[calibration.covered, evidence.tested.covered]
-    days = table.dates[name][run.fit.rows :]
+    issuer, table, covered = evidence.issuer, evidence.table, evidence.tested.covered
+    if issuer.run and issuer.box:
+        calibration = issuer.run.calibration
+        covered = np.r_[
+            apply_box(issuer.box, issuer.rules, calibration.frame, calibration.band).covered,
+            covered,
+        ]
+    days = table.dates[name][-len(covered) :]
     covered, days = covered[~np.isnan(days)], days[~np.isnan(days)]
     for share in _LATEST_SHARES if days.size else ():
         latest = covered[days >= np.quantile(days, 1 - share)]
         chance = hypergeom.cdf(latest.sum(), len(covered), covered.sum(), len(latest))
-        is_short = 1 - latest.mean() > 1.2 * evidence.box.alpha
+        is_short = 1 - latest.mean() > 1.2 * evidence.alpha
         if is_short and chance < _UNLIKELY / len(_LATEST_SHARES) / len(table.dates):
             return (
                 f"Only {wording.percent(latest.mean())} of the latest {len(latest):,} held-out "
@@ -84,15 +88,14 @@ def _latest_rows(evidence: Evidence, name: str) -> str | None:
 
 def _backtest(evidence: Evidence, name: str) -> str | None:
     """A model can follow a trend between its dates and still be lost beyond them."""
-    table, run, alpha = evidence.table, evidence.run, evidence.box.alpha
+    table, alpha = evidence.table, evidence.alpha
     if "backtest" not in table.memo:
         table.memo["backtest"] = _fit_to_earliest(table, name)
     if table.memo["backtest"] is None:
         return None
-    predictor, calibration, test = table.memo["backtest"]
-    box = conformalize(predictor, calibration.residuals, alpha, "tscp-exact", seed=0, targets=None)
-    latest = apply_box(box, run.targets, test.frame, test.band)
-    measured = measure(latest, box, latest.known, "rows")
+    issuer = by_split(table.memo["backtest"], "tscp-exact", alpha)
+    assert issuer.tested is not None
+    measured = measure(issuer.tested, issuer, issuer.tested.known, "rows")
     if not (measured and grade_of(measured, alpha, _UNLIKELY)):
         return None
     return (
@@ -101,10 +104,8 @@ def _backtest(evidence: Evidence, name: str) -> str | None:
     )
 
 
-def _fit_to_earliest(
-    table: KnownRows, name: str
-) -> tuple[Predictor, HeldOutRows, HeldOutRows] | None:
-    days, scenario, (frame, truth) = table.dates[name], table.run.scenario, table.rows
+def _fit_to_earliest(table: KnownRows, name: str) -> Run | None:
+    days, scenario, (frame, truth) = table.dates[name], table.scenario, table.rows
     # Shuffled, so that rows of one date are not in the order of the split.
     dated = np.random.default_rng(0).permutation(np.flatnonzero(~np.isnan(days)))[
         : _BACKTEST_ROWS[-1]
@@ -115,11 +116,7 @@ def _fit_to_earliest(
         dated[np.argsort(days[dated], kind="stable")], [len(dated) * 3 // 5, len(dated) * 4 // 5]
     )
     training, calibration, test = (Rows(frame.iloc[part], truth[part]) for part in parts)
-    source = scenario.source
-    predictor = source.predictions or TableModel(
-        scenario.model, source.feature_columns, training, scenario.seed
-    )
-    return predictor, HeldOutRows.of(predictor, calibration), HeldOutRows.of(predictor, test)
+    return run_on(scenario, Sample(len(training.truth), lambda: training, calibration, test))
 
 
 def _lies_within(evidence: Evidence, name: str) -> bool:

@@ -3,17 +3,17 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from pages.views.intervals import request
 from tests.intervals import situations
-from tests.pages.visitor import Visitor, csv, intervals
+from tests.pages.visitor import PLAIN, Visitor, csv, intervals
 from tests.tables import FILES, shops
+from tscp_core.intervals import job
 
 RNG = np.random.default_rng
 
 
 def opened(table, targets=("u", "v"), **link):
     content = (FILES / f"{table}.csv").read_bytes() if isinstance(table, str) else csv(table)
-    return Visitor("intervals", **link).upload(content).set(targets=list(targets))
+    return Visitor("intervals", **PLAIN, **link).upload(content).set(targets=list(targets))
 
 
 def without_finding(visitor, title, key):
@@ -32,7 +32,7 @@ def test_every_view_shows_the_one_verdict(view):
 
 def test_a_redraw_repeats_no_check():
     visitor = opened(situations.dated(RNG(0), 300)[["day", "a", "u", "v"]])
-    with patch.object(request, "judge", side_effect=request.judge) as judge:
+    with patch.object(job, "judge", side_effect=job.judge) as judge:
         visitor.set(centred=True, intervals="trust").set(intervals="row").redraw()
         assert judge.call_count == 0
         visitor.set(coverage="80")
@@ -56,7 +56,7 @@ def test_the_remedies_buttons_set_the_controls():
     drifting = situations.growing_noise(RNG(0)).table[["day", *"abcuv"]]
     assert without_finding(opened(drifting), "Drift", "split").link["split"] == "time"
     without_finding(opened(drifting).set(group="day"), "Unbounded intervals", "group")
-    without_finding(opened(drifting).set(rows=5), "Unbounded intervals", "rows")
+    without_finding(opened(drifting).set(rows=5), "Unbounded intervals", "split")
     without_finding(Visitor("intervals", rows=5), "Unbounded intervals", "rows")
     without_finding(Visitor("intervals", methods="marginal"), "Guarantee", "method")
     drifting.loc[::9, "u"] = -999

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from tests.pages.visitor import FEATURES, PREDICTIONS, Visitor, csv, intervals
+from tests.pages.visitor import FEATURES, PLAIN, PREDICTIONS, Visitor, csv, intervals
 from tests.tables import shops
 
 
 def test_a_second_file_gets_intervals_in_its_own_order():
-    visitor = Visitor("intervals").upload(csv(shops())).set(predict="file")
+    visitor = Visitor("intervals", **PLAIN).upload(csv(shops())).set(predict="file")
     new = shops(30, seed=1)[["size", "region"]]
     assert 'no column "region"' in visitor.upload(csv(new[["size"]]), "new").errors
     written = intervals(visitor.upload(csv(new, sep=";", decimal=","), "new"))
@@ -15,14 +15,14 @@ def test_a_second_file_gets_intervals_in_its_own_order():
 
 
 def test_limits_start_blank_and_are_checked():
-    visitor = Visitor("intervals").upload(csv(shops())).set(limited=["cost"])
+    visitor = Visitor("intervals", **PLAIN).upload(csv(shops()))
     assert visitor.widget("lower_limit2").value is visitor.widget("upper_limit2").value is None
     assert "contradict" in visitor.set(lower_limit2=0.0).errors
     assert not visitor.set(lower_limit2=None).errors
 
 
 def test_changing_an_input_moves_the_interval():
-    visitor = Visitor("intervals", intervals="row").upload(csv(shops()))
+    visitor = Visitor("intervals", intervals="row", **PLAIN).upload(csv(shops()))
     before = visitor.tables[0].iloc[0]
     (size,) = (widget for widget in visitor.app.number_input if widget.label == "size")
     size.set_value(size.value + 10)
@@ -32,7 +32,7 @@ def test_changing_an_input_moves_the_interval():
 
 
 def test_trust_finds_the_under_covered_group():
-    visitor = Visitor("intervals", intervals="trust").upload(csv(shops(2000)))
+    visitor = Visitor("intervals", intervals="trust", **PLAIN).upload(csv(shops(2000)))
     assert 'rows in "south" are covered' in visitor.text
     assert "south" not in visitor.set(group="region").text
 
@@ -60,7 +60,7 @@ def test_saving_a_union_says_that_it_holds_residuals():
 
 def test_a_second_files_codes_are_read_like_the_first_files():
     frame = shops().replace({"north": "2A", "south": "01"})
-    visitor = Visitor("intervals").upload(csv(frame)).set(predict="file", group="region")
+    visitor = Visitor("intervals", **PLAIN).upload(csv(frame)).set(predict="file", group="region")
     visitor.upload(b"region,size\n01,5\n", "new")
     assert visitor.downloads["intervals.csv"]().splitlines()[1].startswith(b"01,5,11")
     assert "Unbounded" not in visitor.text
@@ -69,7 +69,7 @@ def test_a_second_files_codes_are_read_like_the_first_files():
 def test_a_missing_value_code_is_pointed_out_where_intervals_are_taken():
     frame = shops()
     frame.loc[:9, "sales"] = -200
-    visitor = Visitor("intervals").upload(csv(frame))
+    visitor = Visitor("intervals", **PLAIN).upload(csv(frame))
     for view in ("rows", "trust"):
         assert visitor.set(intervals=view).text.count("looks like a code") == 1
     assert "code" not in visitor.go("data").set(missing="-200").go("intervals").text

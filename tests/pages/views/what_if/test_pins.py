@@ -1,9 +1,12 @@
-from tests.pages.visitor import FEATURES, Visitor
+from tests.pages.visitor import FEATURES, PLAIN, Visitor
 
 
 def test_pins_compare_two_models():
     visitor = (
-        Visitor("what_if", what_if="pins").upload(FEATURES).press("pin").set(model="neighbours")
+        Visitor("what_if", what_if="pins", **PLAIN)
+        .upload(FEATURES)
+        .press("pin")
+        .set(model="neighbours")
     )
     visitor.press("pin")
     assert "From Pin A to Pin B, the intervals become" in visitor.text

@@ -1,6 +1,5 @@
-"""A calibration made ready for use: with its targets' names, limits and groups."""
+"""A box for each group of a column."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -17,62 +16,10 @@ from tscp_core.runs.run import Run
 from tscp_core.sources.feature_columns import require_columns
 from tscp_core.wording import listing, quoted
 
-Limits = Mapping[str, tuple[float, float]]
 MAX_GROUPS = 1000
 
 
-def calibrate_for_use(
-    run: Run,
-    method: str,
-    alpha: float,
-    group_column: str | None = None,
-    limits: Limits | None = None,
-) -> Calibration:
-    """`limits` gives targets a lowest and a highest possible value; either may be infinite."""
-    box = run.calibrate(method, alpha)
-    if group_column is not None:
-        box = _with_groups(box, run, group_column)
-    box = replace(box, notes=(*box.notes, *run.source.caveats))
-    return _with_limits(box, run, limits) if limits else box
-
-
-def check_limits(limits: Array, truth: Array, targets: tuple[str, ...]) -> None:
-    """Refuse (2, d) limits that a known value breaks."""
-    for side, broken in enumerate((truth < limits[0], truth > limits[1])):
-        if broken.any():
-            row, j = np.argwhere(broken)[0]
-            raise InputError(
-                f"The data contradict the {('lower', 'upper')[side]} limit "
-                f"{limits[side, j]:.10g} of {quoted(targets[j])}: it has the value "
-                f"{truth[row, j]:.10g}. Correct the data, or remove the limit."
-            )
-
-
-def _with_limits(box: Calibration, run: Run, given: Limits) -> Calibration:
-    limits = np.tile([[-np.inf], [np.inf]], len(run.targets))
-    for target, (low, high) in given.items():
-        if target not in run.targets:
-            raise InputError(f"{quoted(target)} has a limit but is not a target. Check its name.")
-        if not low < high:
-            raise InputError(
-                f"The lower limit of {quoted(target)} is not below its upper limit. Correct one."
-            )
-        limits[:, run.targets.index(target)] = low, high
-    known = np.vstack([run.source.recorded_truth, run.calibration.truth, run.test.truth])
-    check_limits(limits, known, run.targets)
-    # No value lies beyond a limit, so one that equals a value equals an extreme.
-    copied = (known[:, None, :] == limits).any(axis=(0, 1))
-    notes = box.notes
-    if copied.any():
-        notes += (
-            f"A limit of {listing(quoted(run.targets[j]) for j in np.flatnonzero(copied))} equals "
-            "the most extreme value in the data. Keep it only if it is known from outside: limits "
-            "read off the data void the guarantee.",
-        )
-    return replace(box, limits=limits, notes=notes)
-
-
-def _with_groups(pooled: Calibration, run: Run, column: str) -> Calibration:
+def with_groups(pooled: Calibration, run: Run, column: str) -> Calibration:
     require_columns(run.calibration.frame, [column])
     if column in run.targets:
         raise InputError(

@@ -1,0 +1,68 @@
+"""Waiting: for something from the visitor, or for slow work that can be cancelled."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import Any
+
+import streamlit as st
+
+from pages.shared.state import visit
+from tscp_core.errors import InputError
+from tscp_core.modeling.blend import rough_seconds
+from tscp_core.modeling.progress import listening
+from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.source import Source
+
+_SECONDS_BEFORE_A_BAR = 1.5
+_SECONDS_BETWEEN_REPORTS = 0.2
+
+
+class Waiting(InputError):
+    """Nothing is wrong, but something is still needed."""
+
+
+def seconds_for_automatic(source: Source) -> float:
+    return rough_seconds(source.row_count or 0, len(source.features), len(source.targets))
+
+
+@contextmanager
+def patience(scenario: Scenario) -> Iterator[None]:
+    kept, place, start = visit().kept, st.empty(), monotonic()
+    # A redraw may ask for work more than once, and each button needs a key of its own.
+    turn = kept["turn"] = kept.get("turn", 0) + 1
+    bar: Any = None
+    reported, done = start, None
+
+    # Streamlit can stop a run only where it is called, so this is also what cancels.
+    def report(share: float | None) -> None:
+        nonlocal bar, reported, done
+        if kept.get("stopped") == scenario.sampling:
+            place.button(
+                "Start again",
+                f"again_{turn}",
+                "Fit this model after all.",
+                kept.pop,
+                ("stopped", None),
+            )
+            raise Waiting("Stopped. Choose a quicker model in the sidebar, or start again.")
+        now, done = monotonic(), done if share is None else share
+        if now - start < _SECONDS_BEFORE_A_BAR or now - reported < _SECONDS_BETWEEN_REPORTS:
+            return
+        if bar is None:
+            with place.container(horizontal=True, vertical_alignment="center"):
+                bar = st.empty()
+                st.button(
+                    "Cancel",
+                    f"stop_{turn}",
+                    "Stop this work.",
+                    kept.update,
+                    ({"stopped": scenario.sampling},),
+                )
+        guess = (now - start) / seconds_for_automatic(scenario.source)
+        bar.progress(min(guess if done is None else done, 0.95), f"Working: {now - start:.0f} s")
+        reported = now
+
+    with st.spinner("Fitting and checking"), listening(report):
+        yield
+    place.empty()

@@ -1,0 +1,129 @@
+"""Intervals: what the visitor knows and wants of each target, and totals of them."""
+
+import math
+from typing import Any
+
+import streamlit as st
+
+from pages.shared import controls, show
+from pages.shared.literal import literal
+from pages.shared.setup import Setup
+from tscp_core import wording
+from tscp_core.intervals.rules import SIDES, About, Total, hinted
+
+_MOST_LISTED = 8
+_MOST_TOTALS = 5
+_WIDTHS = (3, 3, 3, 2, 4)
+_FROM_OUTSIDE = (
+    "Limits are for what you know from outside the data, such as that sales cannot be negative."
+)
+
+
+def about_targets(setup: Setup) -> tuple[tuple[str, About], ...]:
+    source, scope = setup.scenario.source, setup.scope
+    targets, is_long = source.targets, len(source.targets) > _MOST_LISTED
+    with controls.drawn(is_long):
+        help, options = "These get a line in the table below.", controls.names(targets)
+        chosen = controls.choices(
+            "limited", "Targets to describe", help, options, (), scope=scope, by_position=True
+        )
+    with st.container(width=640):
+        for cell, heading in zip(
+            st.columns(_WIDTHS), ("Target", "Lowest", "Highest", "Whole", "Needed"), strict=True
+        ):
+            cell.caption(heading)
+        with controls.in_table():
+            about = {
+                t: _line(t, targets.index(t) + 1, scope) for t in (chosen if is_long else targets)
+            }
+        _suggest(setup, about)
+        show.aside(_FROM_OUTSIDE, "Asking for one side only brings that end closer.")
+    return tuple((target, given) for target, given in about.items() if given != About())
+
+
+def slots_for(setup: Setup, target: str, **values: Any) -> dict[str, Any]:
+    """Controls by their names in the link, such as lower_limit, as `controls.assign` takes them."""
+    j = setup.scenario.source.targets.index(target) + 1
+    return {f"{setup.scope}{target}/{name}{j}": value for name, value in values.items()}
+
+
+def _line(target: str, j: int, scope: str) -> About:
+    scope = f"{scope}{target}/"
+    name, low, high, whole, side = st.columns(_WIDTHS, vertical_alignment="center")
+    name.markdown(literal(target))
+    ends = []
+    for cell, end, otherwise in ((low, "lower", -math.inf), (high, "upper", math.inf)):
+        with cell:
+            label, span = f"{end.capitalize()} limit of {target}", (None, -math.inf, math.inf, 1.0)
+            value = controls.number(
+                f"{end}_limit{j}", label, _FROM_OUTSIDE, *span, blank="None", scope=scope
+            )
+            ends.append(otherwise if value is None else value)
+    with whole:
+        is_whole = controls.toggle(
+            f"whole{j}", f"{target} is whole", "Rounds its ends inward.", scope=scope
+        )
+    with side:
+        needed = controls.choice(
+            f"side{j}", f"Sides of {target}", "The ends you need.", SIDES, scope=scope
+        )
+    return About(ends[0], ends[1], is_whole, needed)
+
+
+def _suggest(setup: Setup, about: dict[str, About]) -> None:
+    source, slots = setup.scenario.source, dict[str, Any]()
+    hints: dict[str, list[str]] = {"never negative": [], "never above 1": [], "always whole": []}
+    for target, given in about.items():
+        hint = hinted(source.recorded_truth[:, source.targets.index(target)])
+        news: tuple[tuple[bool, dict[str, Any]], ...] = (
+            (hint.lowest > -math.inf == given.lowest, {"lower_limit": hint.lowest}),
+            (hint.highest < math.inf == given.highest, {"upper_limit": hint.highest}),
+            (hint.whole and not given.whole, {"whole": True}),
+        )
+        for names, (is_new, values) in zip(hints.values(), news, strict=True):
+            if is_new:
+                names.append(target)
+                slots |= slots_for(setup, target, **values)
+    if slots:
+        found = "; ".join(
+            f"{what}: {wording.names(names)}" for what, names in hints.items() if names
+        )
+        show.say(f"In this table, {found}.")
+        help = "Fills in the table above. Confirm only what holds for every possible row."
+        st.button("That is always so", "accept_hints", help, controls.assign, kwargs=slots)
+
+
+def totals(setup: Setup) -> tuple[Total, ...]:
+    targets, scope, found = setup.scenario.source.targets, setup.scope, []
+    if len(targets) < 2:
+        return ()
+    show.aside("A total gets its own interval, narrower than its parts' ends added up.")
+    # Each total that is filled in opens a line for another.
+    is_open = True
+    for k in range(1, _MOST_TOTALS + 1):
+        with controls.drawn(False):
+            is_used = any(_parts(targets, k, sign, scope) for sign in ("add", "subtract"))
+        if is_used or is_open:
+            cells = st.container(width=640).columns(3)
+            with cells[0]:
+                added = _parts(targets, k, "add", scope)
+            with cells[1]:
+                subtracted = _parts(targets, k, "subtract", scope)
+            weights = {t: float((t in added) - (t in subtracted)) for t in (*added, *subtracted)}
+            usual = ("Difference" if subtracted else "Total") + f" {k}" * (k > 1)
+            usual += " (sum)" * (usual in targets)
+            with cells[2]:
+                name = controls.text(
+                    f"total{k}", "Name", "What to call it.", usual, scope=scope
+                ).strip()
+            if is_used:
+                found.append(Total(name or usual, tuple(weights.items())))
+        is_open = is_open and is_used
+    return tuple(found)
+
+
+def _parts(targets: tuple[str, ...], k: int, sign: str, scope: str) -> tuple[str, ...]:
+    label, help = "Add up" if sign == "add" else "Subtract", f"The targets to {sign}."
+    return controls.choices(
+        f"{sign}{k}", label, help, controls.names(targets), (), scope=scope, by_position=True
+    )

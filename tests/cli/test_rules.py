@@ -1,0 +1,81 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.tables import shops
+from tscp_core import InputError
+from tscp_core.cli.rules import parse_total
+
+TARGETS = ("A", "B", "A+B", "net sales", "2", 'say "x"')
+LINE = "intervals shops.csv --target sales --target cost"
+
+
+@pytest.mark.parametrize(
+    ("flag", "name", "weights"),
+    [
+        ("T=B+A", "T", {"B": 1, "A": 1}),
+        ("T=A+B", "T", {"A+B": 1}),
+        ("T=A + B", "T", {"A": 1, "B": 1}),
+        ('"a=b" = -"A"+"B"', "a=b", {"A": -1, "B": 1}),
+        ("My total=0.5*net sales - 1e3 * A+A", "My total", {"net sales": 0.5, "A": -999}),
+        ('T=2*2-"say ""x"""', "T", {"2": 2, 'say "x"': -1}),
+    ],
+)
+def test_totals_are_parsed(flag, name, weights):
+    total = parse_total(flag, TARGETS)
+    assert (total.name, dict(total.weights)) == (name, weights)
+
+
+@pytest.mark.parametrize(
+    "flag", ["A+B", "T=", "=A", "T=A+", "T=A*B", "T=A B", "T=C", "T=__import__('os')", "T=A+3"]
+)
+def test_anything_else_is_refused(flag):
+    with pytest.raises(InputError, match="cannot be read"):
+        parse_total(flag, TARGETS)
+
+
+@pytest.mark.parametrize("more", ["", "--split cross", "--model auto --residual auto"])
+def test_sides_whole_numbers_and_totals_in_the_result(tscp, more):
+    shops(120).round().to_csv("shops.csv", index=False)
+    code, out, err = tscp(f"{LINE} --only sales=upper --whole cost --total net=sales-cost {more}")
+    written = pd.read_csv(io.StringIO(out))
+    assert code == 0
+    assert set(written.sales_lower) == {"unbounded"}
+    assert (written.cost_upper % 1 == 0).all()
+    assert np.allclose(written.net_prediction, written.sales_prediction - written.cost_prediction)
+    assert "Unbounded" not in err
+    assert ("proven to be at least 71%" in err) == ("an estimate" in err) == ("cross" in more)
+    assert ('Automatic for "cost"' in err) == ("auto" in more)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--whole sales", "declared to be whole"),
+        ("--whole profit", '"profit" is not a target'),
+        ("--only sales=most", "TARGET=upper"),
+        ("--only sales=upper --only sales=lower", "twice"),
+        ('--total T="profit"', '"profit" is not a target'),
+        ("--total T=sales-sales", "zero or infinite"),
+        ("--total cost=sales", "Rename the total"),
+        ("--split cross --group region", "within groups"),
+        ("--model auto --residual quantile", "no model"),
+    ],
+)
+def test_bad_rules(tscp, flags, message):
+    code, _, err = tscp(f"{LINE} {flags}")
+    assert code == 2
+    assert message in err
+
+
+def test_fewer_rows_than_folds(tscp):
+    shops(9).to_csv("shops.csv", index=False)
+    assert "a table of 10 to" in tscp(f"{LINE} --split cross")[2]
+
+
+def test_compare_takes_the_new_kinds(tscp):
+    line = LINE.replace("intervals", "compare")
+    assert tscp(f"{line} --model auto --residual relative --trials 2")[0] == 0
+    assert "needs test rows" in tscp(f"{line} --split cross")[2]

@@ -1,0 +1,65 @@
+"""The rows that intervals were learned and tested on, and what the checks derive from them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.methods.ranks import Array
+from tscp_core.modeling.copies import Hashes, cell_hashes
+from tscp_core.modeling.training import Rows
+from tscp_core.runs.run import Run
+from tscp_core.runs.scenario import Scenario
+
+_MOST_DATE_COLUMNS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class KnownRows:
+    """Rows before `training_end` only trained. Those from `test_start` on only tested."""
+
+    scenario: Scenario
+    gather: Callable[[], Rows]
+    training_end: int
+    test_start: int
+
+    @classmethod
+    def of_run(cls, run: Run) -> "KnownRows":
+        def gather() -> Rows:
+            held_out = [(part.frame, part.truth) for part in (run.calibration, run.test)]
+            frames, truths = zip(*[run.training()] * bool(run.fit.rows), *held_out, strict=True)
+            return Rows(pd.concat(frames), np.vstack(truths))
+
+        return cls(run.scenario, gather, run.fit.rows, run.fit.rows + len(run.calibration.truth))
+
+    @cached_property
+    def rows(self) -> Rows:
+        return self.gather()
+
+    @cached_property
+    def inputs(self) -> pd.DataFrame:
+        return self.scenario.source.inputs(self.rows.features)
+
+    @cached_property
+    def cells(self) -> Hashes:
+        return cell_hashes(self.inputs, self.rows.truth)
+
+    @cached_property
+    def dates(self) -> dict[str, Array]:
+        """The first few date columns as numbers, NaN where blank."""
+        frame = self.rows.features
+        names = [name for name, dtype in frame.dtypes.items() if dtype.kind == "M"]
+        return {name: as_days(frame[name]) for name in names[:_MOST_DATE_COLUMNS]}
+
+    @cached_property
+    def memo(self) -> dict[str, Any]:
+        """For a check's own slow work on these rows."""
+        return {}
+
+
+def as_days(dates: pd.Series) -> Array:
+    days = (dates.dt.tz_localize(None) - pd.Timestamp("2000-01-01")) / pd.Timedelta(days=1)
+    return days.to_numpy(np.float64, na_value=np.nan)

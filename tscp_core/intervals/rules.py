@@ -1,0 +1,170 @@
+"""What the user knows and wants of each target: limits, whole numbers, sides, and totals."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tscp_core import wording
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Array, Mask
+from tscp_core.wording import quoted
+
+SIDES = {"both": "Both ends", "upper": "At most", "lower": "At least"}
+
+
+@dataclass(frozen=True)
+class About:
+    lowest: float = -math.inf
+    highest: float = math.inf
+    whole: bool = False
+    side: str = "both"
+
+
+@dataclass(frozen=True)
+class Total:
+    """A fixed weighted sum of targets, which is then a target itself."""
+
+    name: str
+    weights: tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True)
+class Rules:
+    """`targets` are the table's own. `names` has the totals too, and arrays here follow it."""
+
+    targets: tuple[str, ...]
+    about: tuple[tuple[str, About], ...] = ()
+    totals: tuple[Total, ...] = ()
+
+    def __post_init__(self) -> None:
+        for total in self.totals:
+            if self.names.count(total.name) > 1:
+                raise InputError(
+                    f"{quoted(total.name)} names two targets or totals. Rename the total."
+                )
+            if not total.weights or not all(w and math.isfinite(w) for _, w in total.weights):
+                raise InputError(
+                    f"The total {quoted(total.name)} needs at least one target, and no weight that "
+                    "is zero or infinite."
+                )
+        parts = (name for total in self.totals for name, _ in total.weights)
+        for name in [
+            *(n for n in parts if n not in self.targets),
+            *(n for n, _ in self.about if n not in self.names),
+        ]:
+            raise InputError(
+                f"{quoted(name)} is not a target. The targets are {wording.names(self.targets)}."
+            )
+        for name, about in self.about:
+            if not about.lowest < about.highest:
+                raise InputError(
+                    f"The lower limit of {quoted(name)} is not below its upper limit. Correct one."
+                )
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.targets + tuple(total.name for total in self.totals)
+
+    @cached_property
+    def _each(self) -> list[About]:
+        given = dict(self.about)
+        return [given.get(name, About()) for name in self.names]
+
+    @cached_property
+    def limits(self) -> Array:
+        """(2, d) lowest and highest."""
+        return np.array([(about.lowest, about.highest) for about in self._each]).T
+
+    @cached_property
+    def needed(self) -> Mask:
+        """(2, d) whether the lower and the upper end are wanted."""
+        return np.array([(about.side != "upper", about.side != "lower") for about in self._each]).T
+
+    @cached_property
+    def whole(self) -> Mask:
+        declared = {name for name, about in self.about if about.whole}
+        implied = {
+            t.name for t in self.totals if all(n in declared and w % 1 == 0 for n, w in t.weights)
+        }
+        return np.array([name in declared | implied for name in self.names])
+
+    def sums(self, values: Array, when_subtracted: Array | None = None) -> Array:
+        """(m, totals) from the targets' values. Always added in one order, so rounding is alike."""
+        others = values if when_subtracted is None else when_subtracted
+        sums = np.zeros((len(values), len(self.totals)))
+        for k, total in enumerate(self.totals):
+            for name, weight in total.weights:
+                sums[:, k] += (
+                    weight * (values if weight > 0 else others)[:, self.targets.index(name)]
+                )
+        return sums
+
+    def with_totals(self, truth: Array) -> Array:
+        return np.hstack([truth, self.sums(truth)]) if self.totals else truth
+
+    def check(self, truth: Array) -> None:
+        """Refuse what a known value contradicts."""
+        for side, broken in enumerate((truth < self.limits[0], truth > self.limits[1])):
+            for row, j in np.argwhere(broken)[:1]:
+                raise InputError(
+                    f"The data contradict the {('lower', 'upper')[side]} limit "
+                    f"{self.limits[side, j]:.10g} of {quoted(self.names[j])}: it has the value "
+                    f"{truth[row, j]:.10g}. Correct the data, or remove the limit."
+                )
+        for j in np.flatnonzero(self.whole):
+            for value in truth[truth[:, j] % 1 > 0, j][:1]:
+                raise InputError(
+                    f"{quoted(self.names[j])} is declared to be whole numbers, but has the value "
+                    f"{value!s}. Correct the data, or remove that setting."
+                )
+
+    def notes(self, truth: Array) -> list[str]:
+        # No value lies beyond a limit, so one that equals a value equals an extreme. Zero is a
+        # limit by nature, however often it occurs.
+        copied = ((truth[:, None, :] == self.limits) & (self.limits != 0)).any(axis=(0, 1))
+        if not copied.any():
+            return []
+        return [
+            f"A limit of {wording.names(np.array(self.names)[copied])} equals the most extreme "
+            "value "
+            "in the data. Keep it only if it is known from outside: limits read off the data void "
+            "the guarantee."
+        ]
+
+    def finish(self, point: Array, ends: Array) -> tuple[Array, Array]:
+        """Cut the intervals to what is possible. No possible value is lost."""
+        d = len(self.targets)
+        point, ends = np.clip(point, *self.limits), self._cut(ends)
+        if self.totals:
+            # The parts hold together with the total, so their ends bound it too.
+            lower, upper = ends[:, :d, 0], ends[:, :d, 1]
+            implied = self.sums(lower, upper)[..., None], self.sums(upper, lower)[..., None]
+            point[:, d:], ends[:, d:] = self.sums(point[:, :d]), np.clip(ends[:, d:], *implied)
+            point, ends = np.clip(point, *self.limits), self._cut(ends)
+        return point, ends
+
+    def _cut(self, ends: Array) -> Array:
+        limits, whole = self.limits.copy(), self.whole
+        limits[:, whole] = np.ceil(limits[0, whole]), np.floor(limits[1, whole])
+        ends = np.clip(ends, limits[0, :, None], limits[1, :, None])
+        given = ends[:, whole]
+        inward = np.stack([np.ceil(given[..., 0]), np.floor(given[..., 1])], axis=-1)
+        is_empty = inward[..., 0] > inward[..., 1]
+        inward[is_empty] = np.round(given[is_empty].mean(axis=-1, keepdims=True))
+        ends[:, whole] = inward + 0.0  # not −0
+        return ends
+
+
+def hinted(values: Array) -> About:
+    """What a target's known values suggest. Only the user can confirm it."""
+    known = values[~np.isnan(values)]
+    if not known.size:
+        return About()
+    is_share = known.min() >= 0 and 0.5 < known.max() <= 1
+    return About(
+        0.0 if known.min() >= 0 else -math.inf,
+        1.0 if is_share else math.inf,
+        bool((known % 1 == 0).all()),
+    )

@@ -1,0 +1,159 @@
+"""The automatic residual kind: for each target, the narrowest of eight bands on held-out rows.
+
+A band is on the plain or the relative scale, flat or scaled for each row, and even or skewed.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tscp_core.methods.ranks import Array
+from tscp_core.modeling.band import Band, bend, knees_of, unbend
+from tscp_core.modeling.blend import Standardizer, judged_rows
+from tscp_core.modeling.encoding import AnyFeatures
+from tscp_core.modeling.learners import Trees
+from tscp_core.modeling.training import Fitted, Training, take_rows
+
+# Fixed, so that changing the level refits nothing.
+_ALPHA = 0.1
+_SCALE_TREES = 50
+# A scale near zero would turn one ordinary error into a huge residual.
+_LEAST_SCALE = 0.2
+_TAIL_SHARES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
+# What each freedom must gain, in units of 1/√rows: on few rows it could be fitting noise.
+_CHARGES = {"relative": 0.3, "local": 0.5, "skewed": 1.0}
+
+
+def level_of_each(d: int) -> float:
+    """About what each of d targets must cover for all to hold together."""
+    return 1 - _ALPHA / d**0.75
+
+
+class Basis:
+    """Predictions on one scale, and the size of their errors given the features and themselves."""
+
+    def __init__(self, mean: Fitted, encoder: AnyFeatures) -> None:
+        (features, truth), self.mean, self._encoder = mean.training.rows, mean, encoder
+        rng = np.random.default_rng([mean.training.seed, 13])
+        known = np.flatnonzero(np.isfinite(mean.held_out).all(axis=1))
+        self.rows = known[judged_rows(len(known), rng)]
+        self.core = mean.held_out[self.rows]
+        self.errors = bend(truth[self.rows], mean.knees) - self.core
+        typical = np.abs(self.errors).mean(axis=0)
+        inputs = np.hstack([encoder.dense(take_rows(features, self.rows)), self.core])
+        self._standardizer, count = Standardizer(inputs), len(self.rows)
+        sizes, leaf = np.abs(self.errors) / np.where(typical > 0, typical, 1), max(5, count // 40)
+        self._trees = Trees(
+            self._standardizer.apply(inputs), sizes, np.arange(count), _SCALE_TREES, leaf, rng
+        )
+        self.scale = self._trees.held_out + _LEAST_SCALE
+
+    def predict(self, features: Any, *, with_scale: bool) -> tuple[Array, Array]:
+        core = self.mean.predict(features)
+        if not with_scale:
+            return core, np.ones_like(core)
+        inputs = self._standardizer.apply(np.hstack([self._encoder.dense(features), core]))
+        return core, self._trees.predict(inputs) + _LEAST_SCALE
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """One target's band: its core's shift and its reaches, in units of the scale."""
+
+    basis: Basis
+    target: int
+    is_local: bool
+    shift: float
+    down: float
+    up: float
+
+    @property
+    def is_relative(self) -> bool:
+        return self.basis.mean.knees is not None
+
+    def band(self, cores: Array, scales: Array) -> Band:
+        j, all_knees = [self.target], self.basis.mean.knees
+        knees = None if all_knees is None else all_knees[j]
+        scale = scales[:, j] if self.is_local else np.ones((len(cores), 1))
+        core = cores[:, j] + self.shift * scale
+        return Band(
+            unbend(cores[:, j], knees), core, core, self.down * scale, self.up * scale, knees
+        )
+
+    def held_out(self) -> Band:
+        return self.band(self.basis.core, self.basis.scale)
+
+
+@dataclass(frozen=True, eq=False)
+class Automatic:
+    shapes: list[Shape]
+    plain: Fitted
+
+    @classmethod
+    def learn(cls, training: Training) -> "Automatic":
+        features, truth = training.rows
+        encoder, never_negative = AnyFeatures(features), truth.min(axis=0) >= 0
+        bases = [Basis(training.fit(), encoder)]
+        if never_negative.any():
+            bases.append(
+                Basis(
+                    training.fit(knees=np.where(never_negative, knees_of(truth), np.inf)), encoder
+                )
+            )
+        shapes = [
+            min(
+                (pair for basis in bases[: 1 + usable] for pair in _candidates(basis, j)),
+                key=lambda pair: pair[0],
+            )[1]
+            for j, usable in enumerate(never_negative.tolist())
+        ]
+        return cls(shapes, bases[0].mean)
+
+    def band(self, features: Any) -> Band:
+        local = {shape.basis for shape in self.shapes if shape.is_local}
+        used = {shape.basis for shape in self.shapes}
+        outputs = {basis: basis.predict(features, with_scale=basis in local) for basis in used}
+        return Band.side_by_side([shape.band(*outputs[shape.basis]) for shape in self.shapes])
+
+    def held_out(self) -> Band:
+        bands = []
+        for shape in self.shapes:
+            cores, scales = np.full((2, *self.plain.held_out.shape), np.nan)
+            cores[shape.basis.rows], scales[shape.basis.rows] = shape.basis.core, shape.basis.scale
+            bands.append(shape.band(cores, scales))
+        return Band.side_by_side(bands)
+
+
+def _candidates(basis: Basis, j: int) -> Iterator[tuple[float, Shape]]:
+    """Each with its mean width, raised for each freedom that could fit the noise of few rows."""
+    n, d = basis.errors.shape
+    level, noise = level_of_each(d), 1 / np.sqrt(n)
+    for is_local in (False, True):
+        errors = basis.errors[:, j] / (basis.scale[:, j] if is_local else 1)
+        reach = float(np.quantile(np.abs(errors), level)) or float(np.abs(errors).max()) or 1.0
+        even = Shape(basis, j, is_local, 0.0, reach, reach)
+        charge = 1 + noise * (
+            _CHARGES["local"] * is_local + _CHARGES["relative"] * even.is_relative
+        )
+        yield charge * _width(even, level), even
+        middle = float(np.median(errors))
+        for share in _TAIL_SHARES:
+            low, high = np.quantile(errors, [share * (1 - level), level + share * (1 - level)])
+            down, up = (max(float(side), reach / 20) for side in (middle - low, high - middle))
+            skewed = Shape(basis, j, is_local, middle, down, up)
+            yield (charge + noise * _CHARGES["skewed"]) * _width(skewed, level), skewed
+
+
+def _width(shape: Shape, level: float) -> float:
+    truth = shape.basis.mean.training.rows.truth[shape.basis.rows][:, [shape.target]]
+    return float(mean_widths(shape.held_out(), truth, level)[0])
+
+
+def mean_widths(band: Band, truth: Array, level: float) -> Array:
+    """(d,) of intervals that cover this share of each target, averaged over nearby levels."""
+    residuals = band.residuals(truth)
+    levels = 1 - (1 - level) * np.array([0.5, 1, 1.5])
+    widths = [2 * band.half_widths(w).mean(axis=0) for w in np.quantile(residuals, levels, axis=0)]
+    return np.mean(widths, axis=0)

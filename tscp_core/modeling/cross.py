@@ -1,0 +1,111 @@
+"""Joint CV+: every row both trains and calibrates, by way of folds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Array, Index, conformal_quantile, conformal_rank, round_up
+from tscp_core.modeling.band import Band
+from tscp_core.modeling.conformal import Predictor
+from tscp_core.modeling.progress import tick
+from tscp_core.modeling.training import Rows, take_rows
+
+FOLDS = 10
+_PROPOSALS_A_BATCH = 2_000_000
+
+
+def random_folds(clusters: Index, count: int, seed: int) -> Index:
+    """Each row's fold. Rows that share a cluster, numbered from 0, share a fold."""
+    units = int(clusters.max()) + 1
+    if units < max(count, 4):
+        raise InputError(
+            f"{units} distinct rows are too few for {count} folds. Add rows until there are "
+            f"{max(count, 4)}."
+        )
+    return (np.random.default_rng([seed, 11]).permutation(units) % count)[clusters]
+
+
+def proven_coverage(alpha: float, rows: int, folds: int) -> float:
+    """Barber, Candès, Ramdas and Tibshirani's (2021) bound for equal folds."""
+    excess = min(2 * (1 - 1 / folds) / (rows / folds + 1), (1 - folds / rows) / (folds + 1))
+    return max(0.0, 1 - 2 * alpha - excess)
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """`predictor` and the (d,) `scale` were learned without `rows`, whose `band` they give."""
+
+    predictor: Predictor
+    scale: Array
+    rows: Index
+    band: Band
+    scores: Array
+
+    @classmethod
+    def of(cls, predictor: Predictor, rows: Index, own: Rows) -> "Fold":
+        band, scale = predictor.band(own.features), np.ones(own.truth.shape[1])
+        # One target needs no scale, and is then the CV+ of the literature.
+        if len(scale) > 1:
+            assert predictor.out_of_sample is not None
+            scale = np.sqrt((predictor.out_of_sample.residuals**2).mean(axis=0))
+            scale = np.where(scale > 0, scale, scale.max() or 1.0)
+        return cls(predictor, scale, rows, band, (band.residuals(own.truth) / scale).max(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class CrossModel:
+    folds: list[Fold]
+
+    @classmethod
+    def learn(cls, fit: Callable[[Rows], Predictor], rows: Rows, fold_of: Index) -> "CrossModel":
+        def take(chosen: Index) -> Rows:
+            return Rows(take_rows(rows.features, chosen), rows.truth[chosen])
+
+        folds = []
+        for fold in np.unique(fold_of):
+            own, rest = np.flatnonzero(fold_of == fold), np.flatnonzero(fold_of != fold)
+            folds.append(Fold.of(fit(take(rest)), own, take(own)))
+            tick(len(folds) / (fold_of.max() + 1))
+        return cls(folds)
+
+    @property
+    def rows(self) -> int:
+        return sum(len(fold.rows) for fold in self.folds)
+
+    def intervals(self, features: Any, alpha: float) -> tuple[Array, Array]:
+        """(m, d) the folds' mean prediction, and (m, d, 2) ends."""
+        bands = [fold.predictor.band(features) for fold in self.folds]
+        point, n = np.mean([band.point for band in bands], axis=0), self.rows
+        k, ends = conformal_rank(n, alpha), np.tile([-np.inf, np.inf], (*point.shape, 1))
+        if k > n:
+            return point, ends
+        # Only a fold's n − k + 1 widest proposals can be among the n − k + 1 widest of all.
+        scores = [np.sort(fold.scores)[-(n - k + 1) :] for fold in self.folds]
+        step = max(1, _PROPOSALS_A_BATCH // (n * point.shape[1]))
+        for start in range(0, len(point), step):
+            batch = slice(start, start + step)
+            proposals = np.concatenate(
+                [
+                    band.take(batch).intervals(round_up(widest[:, None, None] * fold.scale))
+                    for fold, band, widest in zip(self.folds, bands, scores, strict=True)
+                ]
+            )
+            ends[batch, :, 0] = np.partition(proposals[..., 0], n - k, axis=0)[n - k]
+            ends[batch, :, 1] = -np.partition(-proposals[..., 1], n - k, axis=0)[n - k]
+        return point, np.sort(ends, axis=-1)
+
+    def judged(self, alpha: float) -> tuple[Array, Array]:
+        """The rows' own predictions and ends, each fold sized by the other folds' scores.
+
+        The other folds' models have seen these rows, so their proposals would flatter them.
+        """
+        point = np.empty((self.rows, len(self.folds[0].scale)))
+        ends = np.empty((*point.shape, 2))
+        for fold in self.folds:
+            others = np.concatenate([other.scores for other in self.folds if other is not fold])
+            thresholds = round_up(conformal_quantile(others, alpha) * fold.scale)
+            point[fold.rows], ends[fold.rows] = fold.band.point, fold.band.intervals(thresholds)
+        return point, ends

@@ -1,0 +1,109 @@
+"""The scikit-learn wrapper for joint CV+."""
+
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from tscp_core.errors import InputError
+from tscp_core.methods import checks
+from tscp_core.methods.ranks import Array, Index, complement
+from tscp_core.modeling import leaks
+from tscp_core.modeling.conformal import FittedModel
+from tscp_core.modeling.cross import CrossModel, random_folds
+from tscp_core.modeling.estimator import WrongOrder
+from tscp_core.modeling.kinds import find_kind
+from tscp_core.modeling.training import Rows, Training
+from tscp_core.modeling.wrapped import Refitter, as_truth, checked_estimators, is_frozen
+
+_QUANTILES = 0.05, 0.95
+_PICKLE_VERSION = 1
+
+
+class JointCrossConformalRegressor(BaseEstimator):
+    """Intervals that all hold together, from a table too small to split.
+
+    Every row both trains and calibrates. Coverage is usually about `confidence_level`, and is
+    proven to be at least 1 − 2α, less a term that vanishes with the rows.
+
+    Args:
+        estimator: a scikit-learn regressor or pipeline, or "auto".
+        confidence_level: the share of new rows that should have all targets inside.
+        cv: the number of folds, or a scikit-learn splitter that tests each row once.
+        residual: a kind of residual, as for `JointConformalRegressor`.
+        seed: for the folds, and for what the residual kind learns.
+    """
+
+    def __init__(
+        self,
+        estimator: Any,
+        confidence_level: float = 0.9,
+        cv: Any = 10,
+        *,
+        residual: str = "absolute",
+        seed: int = 0,
+    ) -> None:
+        self.estimator = estimator
+        self.confidence_level = confidence_level
+        self.cv = cv
+        self.residual = residual
+        self.seed = seed
+
+    def fit_conformalize(self, X: Any, Y: Any) -> Self:
+        """Y is (n,), (n, 1) or (n, d)."""
+        self.__dict__.pop("_model", None)
+        self._alpha()
+        kind, seed = find_kind(self.residual), checks.as_seed(self.seed)
+        estimators = checked_estimators(self.estimator, kind, _QUANTILES, seed, prefit=False)
+        if any(map(is_frozen, estimators)):
+            raise InputError(
+                "A frozen estimator cannot be fitted to each fold. Pass an unfitted one, or use "
+                "JointConformalRegressor with prefit=True."
+            )
+        learner, rows = Refitter(estimators, _QUANTILES, []), Rows(X, as_truth(X, Y))
+
+        def fit(part: Rows) -> FittedModel:
+            return FittedModel.learn(kind, Training(learner, part, seed, _QUANTILES))
+
+        self._model = CrossModel.learn(fit, rows, self._folds(rows))
+        self._features, self._pickle_version = checks.column_labels(X), _PICKLE_VERSION
+        return self
+
+    def predict(self, X: Any) -> Array:
+        """(m, d) the mean of the folds' predictions."""
+        features = self._checked(X)
+        return np.mean([fold.predictor.band(features).point for fold in self._model.folds], axis=0)
+
+    def predict_interval(self, X: Any) -> tuple[Array, Array]:
+        """(m, d) predictions and (m, d, 2) lower and upper ends, unbounded if rows are too few."""
+        features = self._checked(X)
+        return self._model.intervals(features, self._alpha())
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_model")
+
+    def _alpha(self) -> float:
+        return complement(checks.as_fraction(self.confidence_level, "confidence_level", 0.9))
+
+    def _checked(self, X: Any) -> Any:
+        if not self.__sklearn_is_fitted__():
+            raise WrongOrder("The model is not fitted. Call fit_conformalize(X, Y) first.")
+        if self._pickle_version > _PICKLE_VERSION:
+            raise InputError("This model was saved by a newer release. Upgrade TSCP Explorer.")
+        return checks.by_name(X, self._features)
+
+    def _folds(self, rows: Rows) -> Index:
+        if isinstance(self.cv, Integral) and int(self.cv) >= 2:
+            return random_folds(leaks.clusters_of_copies(rows), int(self.cv), self.seed)
+        n = len(rows.truth)
+        if hasattr(self.cv, "get_n_splits"):
+            splits = list(self.cv.split(*rows))
+            tested = np.concatenate([test for _, test in splits])
+            if sorted(tested) == list(range(n)) and all(len(a) + len(b) == n for a, b in splits):
+                sizes = [len(test) for _, test in splits]
+                return np.repeat(np.arange(len(splits)), sizes)[np.argsort(tested)]
+        raise InputError(
+            f"cv is {self.cv!r}. Pass a number of folds from 2 on, or a splitter such as KFold "
+            "that tests each row once."
+        )
