@@ -24,7 +24,7 @@ show.heading("Prediction intervals that all hold together")
 scenario, comparison = setup.scenario, setup.comparison()
 lead, targets = comparison.outcomes[comparison.lead], comparison.run.targets
 show.say(sentences.overview(comparison))
-about_the_split(setup)
+is_doubted = about_the_split(setup)
 
 left, right = st.columns([5, 2], gap="medium")
 with left:
@@ -37,7 +37,7 @@ with left:
 with right:
     help = "The share of test rows with every target inside its interval."
     st.metric("All targets inside", wording.percent(lead.coverage), help=help)
-    show.aside(sentences.uncertainty(lead, scenario.source))
+    show.aside(sentences.uncertainty(lead, scenario.source, is_doubted=is_doubted))
     average = "" if scenario.kind.one_width else ", on average"
     lines = [f"**Intervals from {literal(marked_label(comparison.lead))}{average}**"]
     lines += map(literal, sentences.typical_intervals(comparison.run, lead)[:MOST_TARGETS_LISTED])

@@ -30,10 +30,13 @@ def say_split_is_used(setup: Setup) -> None:
         show.aside("Intervals uses every row. This page needs test rows, so it splits the table.")
 
 
-def about_the_split(setup: Setup) -> None:
-    """A table's coverage is never shown without the verdict's doubts about it."""
+def about_the_split(setup: Setup) -> bool:
+    """A table's coverage is never shown without the verdict's doubts.
+
+    Returns whether it has any.
+    """
     if setup.table is None:
-        return
+        return False
     say_split_is_used(setup)
     with setup.workbench() as workbench:
         verdict = workbench.verdict(Job(setup.scenario), advice=False)
@@ -43,3 +46,4 @@ def about_the_split(setup: Setup) -> None:
             f"**{verdict.word.capitalize()}:** {causes}. The Intervals page has the details and "
             "remedies."
         )
+    return bool(verdict.problems)

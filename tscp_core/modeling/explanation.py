@@ -63,5 +63,7 @@ def _blend_words(mean: Fitted, j: int) -> str:
 def _shape_words(shape: Shape) -> str:
     words = ["Errors in percent"] * shape.is_relative + ["width by row"] * shape.is_local
     if shape.up != shape.down:
-        words.append(f"longer {'upward' if shape.up > shape.down else 'downward'}")
+        # In percent, an interval is longer upward in any case.
+        side = "upward" if shape.up > shape.down else "downward"
+        words.append("each end set by itself" if shape.is_relative else f"longer {side}")
     return (", ".join(words) or "one width for all rows").capitalize()

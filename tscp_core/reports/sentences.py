@@ -38,13 +38,13 @@ def overview(comparison: Comparison) -> str:
     return f"{task} {learned} sized the box below, and it caught {hits}."
 
 
-def uncertainty(outcome: Outcome, source: Source) -> str:
+def uncertainty(outcome: Outcome, source: Source, *, is_doubted: bool) -> str:
     box, m = outcome.box, len(outcome.covered)
     if not outcome.bounded:
         return "An unbounded interval always holds, and says nothing."
     interval = wording.percent_range(*wilson_interval(outcome.coverage, m))
     measured = f"Measured on {m:,} rows, so really {interval}."
-    if not law_holds(box.method, source):
+    if is_doubted or not law_holds(box.method, source):
         return measured
     luck = coverage_quantiles(sizing_rows(box.method, box.rows), box.alpha, m, 0.05, 0.95)
     return (

@@ -89,3 +89,10 @@ def test_a_column_that_leaves_the_targets_is_no_feature():
     assert "Guessed" not in visitor.text
     again = Visitor("data", **visitor.link).upload(csv(shops()))
     assert again.widget("features").value == ["region", "size"]
+
+
+@pytest.mark.parametrize("page", ["overview", "compare"])
+def test_other_pages_show_the_doubt_beside_a_tables_coverage(page):
+    visitor = opened("repeated-rows").go(page)
+    assert "repeated rows. The Intervals page" in visitor.warnings
+    assert "would usually be" not in visitor.text
