@@ -141,3 +141,11 @@ def test_a_fit_can_be_cancelled():
 
     with listening(cancel), pytest.raises(KeyboardInterrupt):
         JointConformalRegressor("auto").fit(*rows(0))
+
+
+def test_errors_in_percent_stop_at_zero_on_a_target_with_many_zeros():
+    (X, Y), (new, truth) = ((x, y[:, 1].round()) for x, y in (rows(0), rows(1, 2000)))
+    model = JointConformalRegressor(LinearRegression(), residual="relative").fit(X[:300], Y[:300])
+    lower, upper = model.conformalize(X[300:], Y[300:]).predict_interval(new)[1][:, 0].T
+    assert (lower < 0).mean() < 0.1 < (lower == 0).mean()
+    assert ((lower <= truth) & (truth <= upper)).mean() > 0.86

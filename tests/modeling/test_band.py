@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tscp_core.modeling.band import Band, bend, knees_of, unbend
+from tscp_core.modeling.band import Band, bend, knees_of
 
 
 def random_band(rng, shape):
@@ -15,7 +15,7 @@ def random_band(rng, shape):
 @pytest.mark.parametrize("knees", [None, np.array([0.01, np.inf, 3])])
 def test_an_interval_holds_a_value_exactly_when_its_residual_is_within_the_threshold(knees, needed):
     rng = np.random.default_rng(0)
-    band, truth = random_band(rng, (5000, 3)), unbend(rng.normal(size=(5000, 3)) * 2, knees)
+    band, truth = random_band(rng, (5000, 3)), rng.normal(size=(5000, 3)) * 2
     band, thresholds = replace(band, knees=knees, needed=needed), np.array([-0.1, 0.5, 2])
     lower, upper = band.intervals(thresholds).transpose(2, 0, 1)
     inside = (lower <= truth) & (truth <= upper)

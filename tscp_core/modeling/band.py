@@ -4,7 +4,8 @@
     interval = [g⁻¹(low − W·down), g⁻¹(high + W·up)]
 
 So an interval holds y exactly when the residual is at most W. For each target, g is the identity or
-asinh(y / knee), which is a logarithm far from zero and a straight line near it.
+asinh(y / knee), which is a logarithm far from zero and a straight line near it. Below zero it
+steps down, so that an interval stops at zero unless the errors call for much more.
 """
 
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ from tscp_core.methods.ranks import Array, Index, Mask, round_up
 
 # A wild extrapolation stays a finite number, whose square is finite too.
 _LARGEST_BENT = 200.0
+_STEP = 2.0
 _ROUND_TRIP = 16 * np.finfo(np.float64).eps
 _ROW_FIELDS = ("point", "low", "high", "down", "up")
 
@@ -28,18 +30,19 @@ def knees_of(truth: Array) -> Array:
 
 def bend(values: Array, knees: Array | None) -> Array:
     """g along the last axis. An infinite knee stands for the identity."""
-    return (
-        values if knees is None else np.where(np.isinf(knees), values, np.arcsinh(values / knees))
-    )
+    if knees is None:
+        return values
+    return np.where(np.isinf(knees), values, np.arcsinh(values / knees) - _STEP * (values < 0))
 
 
 def unbend(values: Array, knees: Array | None) -> Array:
     if knees is None:
         return values
-    bent = np.sinh(np.clip(values, -_LARGEST_BENT, _LARGEST_BENT)) * np.where(
+    closed = np.where(values < 0, np.minimum(values + _STEP, 0), values)
+    plain = np.sinh(closed.clip(-_LARGEST_BENT, _LARGEST_BENT)) * np.where(
         np.isinf(knees), 1, knees
     )
-    return np.where(np.isinf(knees) | np.isinf(values), values, bent)
+    return np.where(np.isinf(knees) | np.isinf(values), values, plain)
 
 
 @dataclass(frozen=True, eq=False)
