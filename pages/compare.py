@@ -1,15 +1,20 @@
 """Which method covers, and which is tightest?"""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
-from pages.shared import controls, long_work, show
+from pages.shared import controls, long_work, show, time_controls
 from pages.shared.router import enter
 from pages.shared.setup import Setup
 from pages.shared.split_notice import about_the_split
+from pages.shared.state import remembered
 from tscp_core.methods.registry import METHODS, is_addition
 from tscp_core.plots import comparison as plots
+from tscp_core.plots.scales import COVERAGE
 from tscp_core.reports import sentences
+from tscp_core.runs.backtest import Tracking, compare_in_time
 from tscp_core.runs.outcomes import PICKING_CAUTION
 from tscp_core.studies.trials import seconds_per_trial
 
@@ -60,6 +65,21 @@ def many_trials(setup: Setup, trials: int) -> None:
     show.downloadable(table, "study", study.scenario.settings())
 
 
+def in_time_order(setup: Setup, tracking: Tracking) -> None:
+    scenario, run = setup.scenario, setup.run()
+    with setup.workbench():
+        make = partial(compare_in_time, run, scenario.methods, scenario.alpha, tracking)
+        table, refusals = remembered("backtests", (scenario, tracking), make)
+    show.say(sentences.in_time(table))
+    mark = plots.target_mark(scenario.coverage)
+    show.charts(
+        "backtest", [plots.by_method(table, COVERAGE, mark=mark), plots.tracked_widths(table)]
+    )
+    show.warn(refusals)
+    show.aside(sentences.ABOUT_BACKTESTS, PICKING_CAUTION)
+    show.downloadable(table, "backtest", scenario.settings() | {"Delay": str(tracking.delay)})
+
+
 def descriptions() -> pd.DataFrame:
     rows = [
         (m.key, "This project" if is_addition(m.key) else "The paper", m.description)
@@ -71,10 +91,16 @@ def descriptions() -> pd.DataFrame:
 setup = enter()
 show.heading("Which method covers, and which is tightest?")
 about_the_split(setup)
-left, right = st.columns([4, 1], vertical_alignment="bottom")
+left, right = st.columns([5, 2], vertical_alignment="bottom")
+has_one_split = setup.scenario.source.split_kind == "time"
 with left:
-    view = controls.choice("compare", "View", "What to compare.", VIEWS, form="tabs")
-if view == "trials":
+    labels = VIEWS | ({"trials": "Keeping up with time"} if has_one_split else {})
+    view = controls.choice("compare", "View", "What to compare.", labels, form="tabs")
+if view == "trials" and has_one_split:
+    with right:
+        tracking = time_controls.delay(setup)
+    in_time_order(setup, tracking)
+elif view == "trials":
     with right:
         count = long_work.trial_count("trials", 200)
     many_trials(setup, count)

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from pages.shared import roles, show, uploads
+from pages.shared import forecast_roles, roles, show, uploads
 from pages.shared.router import enter, report
 from pages.shared.setup import Setup
 from pages.shared.split_notice import say_split_is_used
@@ -16,11 +16,6 @@ from tscp_core.plots.intervals import errors_by_target
 from tscp_core.runs.run import target_errors
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.wording import counted
-
-EXAMPLES = {
-    "example_features.csv": "Example with features",
-    "example_predictions.csv": "Example with predictions",
-}
 
 
 def summary(setup: Setup) -> None:
@@ -52,6 +47,9 @@ def summary(setup: Setup) -> None:
 
 def column_roles(setup: Setup, opened: roles.OpenTable) -> None:
     st.markdown("##### Roles")
+    if setup.holds_forecasts:
+        forecast_roles.layout(opened)
+        return
     if setup.predictions_kind:
         # The summary above reports a column that is not yet paired.
         with suppress(InputError):
@@ -93,6 +91,7 @@ if setup.upload and right:
         uploads.reading_options(setup.upload)
 
 with st.container(horizontal=True):
-    for name, label in EXAMPLES.items():
+    for kind in uploads.EXAMPLES:
+        name, label = f"example_{kind}.csv", f"Example with {kind}"
         help = "A small simulated table. Upload it under Your file in the sidebar."
         show.download(label, (DATA_FOLDER / name).read_bytes, name, help=help)

@@ -2,11 +2,13 @@
 
 from pages.shared import controls, show
 from pages.shared.router import enter
-from pages.views.intervals import one_row, rows, saving, trust
+from pages.views.intervals import one_row, over_time, rows, saving, trust
+from tscp_core.errors import InputError
 
 VIEWS = {
     "rows": ("Intervals", rows.draw),
     "row": ("One row", one_row.draw),
+    "time": ("Over time", over_time.draw),
     "trust": ("Can I trust this?", trust.draw),
     "save": ("Save the calibration", saving.draw_save),
     "load": ("Use a saved one", saving.draw_load),
@@ -15,5 +17,9 @@ VIEWS = {
 setup = enter()
 show.heading("Your intervals")
 labels = {key: label for key, (label, _) in VIEWS.items()}
+if isinstance(setup.outcome, InputError) or not setup.outcome.source.in_time_order:
+    del labels["time"]
+if setup.holds_forecasts:
+    del labels["row"]
 view = controls.choice("intervals", "View", "What to do with the intervals.", labels, form="tabs")
 VIEWS[view][1](setup)

@@ -13,7 +13,7 @@ from tscp_core.reports import sentences
 
 MOST_TARGETS_LISTED = 4
 NEXT = {
-    "learn": "New to this? Seven short lessons",
+    "learn": "New to this? Eight short lessons",
     "geometry": "See how the box is built",
     "compare": "Compare it with other methods",
     "intervals": "Get intervals for your own rows",

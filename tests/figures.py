@@ -14,6 +14,8 @@ def values(data):
     """A trace's coordinates, which Plotly may have packed."""
     if isinstance(data, dict):
         return np.frombuffer(base64.b64decode(data["bdata"]), data["dtype"]).astype(float)
+    if len(data) and isinstance(data[0], str):
+        data = np.array(data, dtype="M8[s]")
     return np.array(data, dtype=float)
 
 

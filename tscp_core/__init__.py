@@ -10,6 +10,7 @@ from tscp_core.errors import InputError
 from tscp_core.methods.calibrate import calibrate
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import METHODS
+from tscp_core.methods.tracking import track
 
 if TYPE_CHECKING:
     from tscp_core.modeling.cross_estimator import JointCrossConformalRegressor
@@ -24,6 +25,7 @@ __all__ = [
     "JointCrossConformalRegressor",
     "calibrate",
     "read_table",
+    "track",
 ]
 
 # scikit-learn and pandas take seconds to import, and `calibrate` needs neither.

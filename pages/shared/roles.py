@@ -11,6 +11,7 @@ from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import predictions
 from tscp_core.sources.catalogue import DataSet
+from tscp_core.sources.forecast_columns import ForecastColumns, recognise
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table, is_mostly_numeric
 from tscp_core.sources.source import Source
@@ -54,6 +55,10 @@ class OpenTable:
         found = {kind: predictions.predicted_targets(kind, self.numeric) for kind in RESIDUAL_KINDS}
         return {kind: targets for kind, targets in found.items() if targets}
 
+    @cached_property
+    def forecast(self) -> ForecastColumns | None:
+        return recognise(self.table.frame)
+
     def guessed_targets(self, kind: str | None) -> list[str]:
         if self.data_set:
             return list(self.data_set.targets)
@@ -63,21 +68,23 @@ class OpenTable:
         return likely[-2:] if len(self.usual_features) > 2 and not kind else likely[-1:]
 
 
-def own_predictions(opened: OpenTable) -> str | None:
-    """The residual kind of the file's own predictions, or None if a model is to be fitted."""
+def mode(opened: OpenTable, *, may_guess_forecasts: bool) -> str:
     if opened.data_set:
-        return None
-    mode = controls.choice(
+        return "features"
+    usual = "predictions" if opened.predicted else "features"
+    return controls.choice(
         "mode",
         "The file holds",
-        "Features, to which a model is fitted here, or your own model's predictions.",
-        {"features": "Features", "predictions": "Predictions"},
-        "predictions" if opened.predicted else "features",
+        "Features, to which a model is fitted here; your own model's predictions; or a backtest "
+        "of forecasts, with one step a row.",
+        {"features": "Features", "predictions": "Predictions", "forecasts": "Forecasts"},
+        "forecasts" if may_guess_forecasts and opened.forecast else usual,
         form="buttons",
         scope=opened.scope,
     )
-    if mode == "features":
-        return None
+
+
+def given_kind(opened: OpenTable) -> str:
     usual = next(iter(opened.predicted), None)
     return controls.choice(
         "given", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS, usual, scope=opened.scope
@@ -122,6 +129,12 @@ def guesses(opened: OpenTable, source: Source) -> str | None:
         opened.scope + key in visit().values for key in ("targets", "features")
     ):
         return None
+    if paths := source.paths:
+        columns = paths.columns
+        return (
+            f"{source.remarks[0]} {names([columns.model])} forecasts {names([columns.actual])} at "
+            f"{names([columns.time])}, as made at {names([columns.origin])}."
+        )
     inputs = source.predictions.names if source.predictions else source.features
     unused = [name for name in opened.columns if name not in (*source.targets, *inputs)]
     return (

@@ -27,6 +27,7 @@ class Setup:
     table: OpenTable | None = None
     targets: tuple[str, ...] = ()
     predictions_kind: str | None = None
+    holds_forecasts: bool = False
 
     @property
     def scenario(self) -> Scenario:
@@ -50,6 +51,11 @@ class Setup:
     def shared_scope(self) -> str:
         """Keeps the model and the method of uploads apart, as they start from other defaults."""
         return UPLOADS if self.upload else ""
+
+    def sizes_scope(self, *, trains: bool) -> str:
+        return (
+            f"{self.scope}{'forecasts' if self.holds_forecasts else trains}/" if self.table else ""
+        )
 
     @property
     def method_slot(self) -> str:

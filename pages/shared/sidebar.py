@@ -84,6 +84,7 @@ def link_to(scenario: Scenario, **view: str) -> dict[str, str]:
     values = {
         "v": LINK_VERSION,
         "noise": source.noise,
+        "trend": source.trend,
         "d": source.target_count,
         **{key: getattr(source, slider[0]) for key, slider in SIMULATOR_SLIDERS.items()},
         "coverage": f"{100 * scenario.coverage:g}",
@@ -144,9 +145,9 @@ def _sizes(source: Source, setup: Setup, rows_place: Any, more_place: Any, is_op
         )
     assert setup.table is not None
     trains = source.predictions is None
-    rows, scope = source.row_count, f"{setup.table.scope}{trains}/"
+    rows, scope = source.row_count, setup.sizes_scope(trains=trains)
     spare = splits.spare_rows(rows, trains=trains)
-    usual = splits.default_sizes(rows, trains=trains)
+    usual = source.usual_sizes()
     calibration = size("rows", usual.calibration, FEWEST_CALIBRATION_ROWS, spare - 1, scope=scope)
     usual_test = usual.test if trains else rows - calibration
     test = size("test", usual_test, 1, spare - calibration, scope=scope)

@@ -1,8 +1,10 @@
 """The sidebar's choice of data."""
 
+from functools import partial
+
 import streamlit as st
 
-from pages.shared import controls, roles, show, uploads
+from pages.shared import controls, forecast_roles, roles, show, uploads
 from pages.shared.patience import Waiting
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
@@ -10,7 +12,8 @@ from pages.shared.state import claim_link, notify, redraw, remembered, visit
 from tscp_core.errors import InputError
 from tscp_core.modeling.splits import spare_rows
 from tscp_core.sources import catalogue
-from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, Simulator
+from tscp_core.sources.forecast_source import ForecastSource, forecast_source
+from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, TRENDS, Simulator
 from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import TableSource
 
@@ -82,6 +85,8 @@ def _simulator() -> Simulator:
             field: controls.number(key, label, help, getattr(usual, field), *span, slider=True)
             for key, (field, label, help, span) in SIMULATOR_SLIDERS.items()
         }
+        help = "The test rows' noise triples, at one stroke or little by little."
+        trend = controls.choice("trend", "Drift along the rows", help, TRENDS, form="buttons")
         if noise == "t":
             fields["degrees_of_freedom"] = controls.number(
                 "df",
@@ -90,7 +95,7 @@ def _simulator() -> Simulator:
                 *(usual.degrees_of_freedom, 1.5, 30.0, 0.5),
                 slider=True,
             )
-    return Simulator(noise, count, **fields)
+    return Simulator(noise, count, trend=trend, **fields)
 
 
 def _data_set() -> OpenTable:
@@ -113,9 +118,11 @@ def _upload(setup: Setup) -> OpenTable:
         redraw().link["start"] = "auto"
     upload = setup.upload = uploads.uploader("file", "Your table", uploads.TABLE_HELP)
     if upload is None:
+        upload = setup.upload = uploads.example()
+    if upload is None:
         raise Waiting(
             "This scenario needs a file: upload it in the sidebar. A link never holds uploaded "
-            "data. The Data page has two example files."
+            "data. Or try one of the examples there."
         )
     claim_link(upload.digest)
     with controls.drawn(False):
@@ -133,7 +140,10 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
             "No column holds numbers, so there is nothing to predict. On the Data page, check the "
             "separator, the decimal mark and the header row."
         )
-    kind = setup.predictions_kind = roles.own_predictions(opened)
+    mode = roles.mode(opened, may_guess_forecasts=setup.may_start_automatic)
+    if mode == "forecasts":
+        return _forecasts(setup, opened)
+    kind = setup.predictions_kind = roles.given_kind(opened) if mode == "predictions" else None
     targets = setup.targets = roles.targets(opened, kind)
     show.aside(f"The Data page sets the {'prediction columns' if kind else 'features'}.")
     with controls.drawn(False):
@@ -147,6 +157,19 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
     # An equal source from an earlier redraw has already checked its columns.
     source = remembered("sources", source, lambda: source)
     spare_rows(source.row_count, trains=source.trains)  # names a bad cell, or too few rows
+    return source
+
+
+def _forecasts(setup: Setup, opened: OpenTable) -> ForecastSource:
+    setup.holds_forecasts = True
+    with controls.drawn(False):
+        layout = forecast_roles.layout(opened)
+    columns, kind = forecast_roles.model(opened, layout), forecast_roles.kind(opened)
+    setup.predictions_kind = kind
+    show.aside("The Data page sets the other columns.")
+    make = partial(forecast_source, opened.table, opened.identity, opened.name, columns, kind)
+    source = remembered("sources", (opened.identity, columns, kind), make)
+    spare_rows(source.row_count, trains=False)
     return source
 
 

@@ -42,8 +42,8 @@ def about_the_split(setup: Setup) -> bool:
         verdict = workbench.verdict(Job(setup.scenario), advice=False)
     if verdict.problems:
         causes = literal(listing(title.lower() for title in verdict.problems))
-        st.warning(
-            f"**{verdict.word.capitalize()}:** {causes}. The Intervals page has the details and "
-            "remedies."
+        word = (
+            verdict.word.capitalize() + " with one fixed box" * setup.scenario.source.in_time_order
         )
+        st.warning(f"**{word}:** {causes}. The Intervals page has the details and remedies.")
     return bool(verdict.problems)

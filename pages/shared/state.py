@@ -17,7 +17,13 @@ from tscp_core.runs.cache import RecentCache
 
 LINK_VERSION = "1"
 _FILE_MARK_LENGTH = 6
-_CACHE_SIZES = {"tables": 3, "opened": 2, "sources": 2, "comparisons": 1} | CACHE_SIZES
+_CACHE_SIZES = {
+    "tables": 3,
+    "opened": 2,
+    "sources": 2,
+    "comparisons": 1,
+    "backtests": 1,
+} | CACHE_SIZES
 # Controls that all uploads share. Unlike one table's own, they follow any link.
 UPLOADS = "uploads/"
 

@@ -3,6 +3,7 @@
 import hashlib
 import io
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import streamlit as st
@@ -10,9 +11,11 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.state import remembered, visit
 from tscp_core.errors import InputError
+from tscp_core.locations import DATA_FOLDER
 from tscp_core.sources.reading import FileConventions, Table, read_like
 
 TABLE_HELP = "CSV or other text, Excel, ODS, Parquet or ARFF, gzipped or not."
+EXAMPLES = ("features", "predictions", "forecasts")
 _NO_CONVENTIONS = FileConventions()
 _GUESS = {"guess": "Guess"}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "tab", "spaces": "whitespace"}
@@ -25,6 +28,10 @@ class Upload:
     content: bytes = field(repr=False)
     digest: str
     sheets: tuple[str, ...] | None = None
+
+    @classmethod
+    def of(cls, name: str, content: bytes) -> "Upload":
+        return cls(name, content, hashlib.sha256(content).hexdigest()[:20])
 
     def read(self, conventions: FileConventions = _NO_CONVENTIONS, **options: Any) -> Table:
         given = {name: value for name, value in options.items() if value not in (None, ())}
@@ -45,6 +52,17 @@ def uploader(slot: str, label: str, help: str) -> Upload | None:
     if upload and not shown:
         show.aside(f"Using {upload.name}.")
     return upload
+
+
+def example() -> Upload | None:
+    options = {"": "None"} | {name: f"With {name}" for name in EXAMPLES}
+    name = controls.choice("example", "Or try an example", "Small simulated tables.", options)
+    return _example(name) if name else None
+
+
+@cache
+def _example(name: str) -> Upload:
+    return Upload.of(f"example_{name}.csv", (DATA_FOLDER / f"example_{name}.csv").read_bytes())
 
 
 def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
@@ -123,6 +141,4 @@ def _table_or_error(
 
 def _keep(slot: str) -> None:
     file = st.session_state[slot]
-    content = file.getvalue() if file else b""
-    digest = hashlib.sha256(content).hexdigest()[:20]
-    visit().kept[slot] = Upload(file.name, content, digest) if file else None
+    visit().kept[slot] = Upload.of(file.name, file.getvalue()) if file else None

@@ -65,12 +65,16 @@ def test_keeping_copies_together_restores_the_coverage(remedied):
     assert "Verdict: sound" in after.notes
 
 
-def test_time_order_calibrates_on_the_rows_after_a_change(remedied):
-    table = situations.dated(RNG(0), 4000, noise=3 * (np.arange(4000) > 2200))
-    new = situations.dated(RNG(1), 2000, noise=3).assign(day=table.day.max())
-    before, after = remedied("Drift", table, new)
-    assert before.coverage < 0.83
-    assert after.coverage == pytest.approx(0.9, abs=0.04)
+def test_keeping_up_covers_the_next_rows_on_average(remedied):
+    """The promise is a long-run share, so one table's latest box proves little."""
+    coverages = []
+    for seed in range(12):
+        table = situations.dated(RNG(seed), 1000, noise=4 * np.linspace(0, 1, 1000) ** 3)
+        new = situations.dated(RNG(99), 500, noise=4).assign(day=table.day.max())
+        coverages.append([each.coverage for each in remedied("Drift", table, new)])
+    before, after = np.mean(coverages, axis=0)
+    assert before < 0.6
+    assert after == pytest.approx(0.9, abs=0.05)
 
 
 def test_ordering_by_the_date_calibrates_on_the_latest_rows(remedied):

@@ -10,6 +10,25 @@ from tscp_core.sources.simulator import Simulator
 ROWS, BLANK_ROWS, SEED = 400, 10, 1
 
 
+def forecasts(origins=160, series=(("North", 40), ("South", 900)), steps=7, every=7, seed=SEED):
+    """Daily sales whose noise grows, with bands that never do. The last forecast is still open."""
+    rng, parts = np.random.default_rng(seed), []
+    days = pd.date_range("2023-01-02", periods=origins * every + steps)
+    for name, size in series:
+        expected = size * (1 + 0.3 * np.sin(2 * np.pi * np.arange(len(days)) / 7))
+        actual = expected * (1 + 0.04 * np.linspace(1, 3, len(days)) * rng.normal(size=len(days)))
+        actual[(origins - 1) * every + 1 :] = np.nan
+        made = np.repeat(np.arange(origins) * every, steps)
+        rows = made + np.tile(np.arange(1, steps + 1), origins)
+        times = {"unique_id": name, "ds": days[rows], "cutoff": days[made], "y": actual[rows]}
+        bands = {
+            f"Weekly{end}": expected[rows] * share
+            for end, share in (("", 1), ("-lo-90", 0.87), ("-hi-90", 1.13))
+        }
+        parts.append(pd.DataFrame(times | bands))
+    return pd.concat(parts, ignore_index=True)
+
+
 def example_files():
     simulator = Simulator(growth=0.5)
     features, truth = simulator.draw(ROWS, SEED, "calibration")
@@ -26,7 +45,8 @@ def example_files():
             pd.DataFrame(predicted, columns=actual.columns + "_prediction"),
         ],
     }
-    return {
+    backtest = forecasts().to_csv(index=False, float_format="%.1f", lineterminator="\n")
+    return {"example_forecasts.csv": backtest} | {
         name: pd.concat([region.rename("region"), *parts], axis=1).to_csv(
             index=False, float_format="%.2f", lineterminator="\n"
         )

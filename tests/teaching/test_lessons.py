@@ -74,3 +74,10 @@ def test_7_only_drift_costs_the_guarantee():
     assert holds.to_dict() == {"calm": True, "outliers": True, "uneven": True, "drift": False}
     assert even.to_dict() == {"calm": True, "outliers": True, "uneven": False, "drift": True}
     assert table.width_ratio["outliers"] > 1.3
+
+
+@pytest.mark.parametrize("trend", ["sudden", "gradual"])
+def test_feedback_restores_the_share_that_drift_breaks(trend):
+    result = lessons.keeping_up(trend, 1).evidence
+    assert result.covered(result.fixed).mean() < 0.7
+    assert result.covered(result.tracked).mean() == pytest.approx(0.9, abs=0.015)

@@ -54,7 +54,7 @@ def _table(add: Callable[..., object]) -> None:
         add(flag, action="append", default=[], metavar="COLUMN", help=text, **options)
 
     add("file", metavar="FILE", help="CSV or other text, Excel, ODS, Parquet or ARFF")
-    columns("--target", "a column to predict; repeat for each", required=True)
+    columns("--target", "a column to predict; repeat for each (not needed for a backtest)")
     columns("--feature", "a column to predict from (default: all others but identifiers)")
     columns("--prediction", "your own model's predictions, one for each target, in their order")
     columns("--scale", "with --prediction: the predicted size of each target's error")
@@ -68,10 +68,15 @@ def _table(add: Callable[..., object]) -> None:
     add(
         "--split",
         choices=("random", "time", "group", "copies", "cross"),
-        default="random",
         help="default: random; copies keeps equal rows together; cross uses every row",
     )
     add("--split-column", metavar="COLUMN", help="the times (default: file order) or the groups")
+    add("--track", action="store_true", help="keep up with time; implies --split time")
+    add("--delay", type=_whole(1), metavar="N", help="times, or rows, until true values are known")
+    add("--window", type=_whole(2), metavar="N", help="how many recent rows calibrate")
+    add("--origin", metavar="COLUMN", help="with one forecast step a row: when it was made")
+    add("--time", metavar="COLUMN", help="the time that the step is for")
+    add("--series", metavar="COLUMN", help="the series, if there are several")
 
 
 def _intervals(add: Callable[..., object]) -> None:

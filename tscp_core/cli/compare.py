@@ -2,12 +2,15 @@
 
 from argparse import Namespace
 
-from tscp_core.cli.output import check_out, report, study_with_progress
-from tscp_core.cli.tables import table_scenario
+from tscp_core.cli.output import check_out, progress_bar, report, study_with_progress
+from tscp_core.cli.tables import read, table_scenario, tracking_of
 from tscp_core.errors import InputError
-from tscp_core.reports.sentences import about_trials
+from tscp_core.reports.sentences import ABOUT_BACKTESTS, about_trials
+from tscp_core.runs.backtest import compare_in_time
 from tscp_core.runs.outcomes import PICKING_CAUTION
+from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import USUAL_METHODS
+from tscp_core.sources.reading import FileConventions
 
 _TRIALS = 50
 
@@ -16,7 +19,19 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     if arguments.split == "cross":
         raise InputError("Comparing methods needs test rows. Leave out --split cross.")
     check_out(arguments.out, arguments.file)
-    scenario, _ = table_scenario(arguments, tuple(arguments.method) or USUAL_METHODS, notes)
+    table = read(arguments.file, arguments, notes, FileConventions())
+    scenario = table_scenario(arguments, tuple(arguments.method) or USUAL_METHODS, table, notes)
+    if scenario.source.in_time_order:
+        if arguments.trials:
+            notes.append("Time order allows one backtest, so --trials has no effect.")
+        tracking = tracking_of(arguments, scenario.source)
+        with progress_bar():
+            results, refusals = compare_in_time(
+                prepare(scenario), scenario.methods, scenario.alpha, tracking
+            )
+        report(results, arguments.out, scenario.settings() | {"Delay": str(tracking.delay)})
+        notes += [*refusals, ABOUT_BACKTESTS, PICKING_CAUTION]
+        return 0
     (study,) = study_with_progress([scenario], arguments.trials or _TRIALS, arguments, notes)
     report(study.table(), arguments.out, scenario.settings())
     notes += [*scenario.source.caveats, *about_trials(scenario.source), PICKING_CAUTION]

@@ -1,18 +1,24 @@
 """`tscp intervals`."""
 
 from argparse import Namespace
+from dataclasses import replace
+
+import pandas as pd
 
 from tscp_core import wording
+from tscp_core.cli.forecasts import forecast_columns
 from tscp_core.cli.output import check_out, progress_bar, write
 from tscp_core.cli.rules import about_targets, parse_total
-from tscp_core.cli.tables import read, table_scenario
+from tscp_core.cli.tables import read, table_scenario, tracking_of
 from tscp_core.cli.verdict import verdict_lines
 from tscp_core.errors import InputError
+from tscp_core.intervals.forecasts import as_in_the_file, own_bands
 from tscp_core.intervals.issuer import Issuer
 from tscp_core.intervals.job import Job, Workbench
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.modeling.explanation import explain
 from tscp_core.reports.export import intervals_csv
+from tscp_core.sources.reading import FileConventions
 from tscp_core.wording import counted
 
 _NOT_SOUND = 3
@@ -26,18 +32,26 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     if every_row and (arguments.method or arguments.calibration_size):
         notes.append("--method and --calibration-size have no effect when every row is used.")
     (method,) = arguments.method or ["tscp"]
-    about, totals = (
+    table = read(arguments.file, arguments, notes, FileConventions())
+    new = read(arguments.new, arguments, notes, table.conventions).frame if arguments.new else None
+    if new is not None and forecast_columns(arguments, table.frame, []):
+        # A forecast is sized by what was known at its origin, so it joins its table.
+        table, new = replace(table, frame=pd.concat([table.frame, new], ignore_index=True)), None
+    scenario = table_scenario(arguments, (method,), table, notes)
+    source = scenario.source
+    job = Job(
+        scenario,
+        EVERY_ROW if every_row else method,
+        arguments.group,
         about_targets(arguments),
-        tuple(parse_total(flag, arguments.target) for flag in arguments.total),
+        tuple(parse_total(flag, list(source.measures)) for flag in arguments.total),
+        tracking_of(arguments, source) if arguments.track or source.paths else None,
     )
-    scenario, conventions = table_scenario(arguments, (method,), notes)
-    job = Job(scenario, EVERY_ROW if every_row else method, arguments.group, about, totals)
-    new = read(arguments.new, arguments, notes, conventions).frame if arguments.new else None
-    rows = scenario.source.rows_to_predict if new is None else new
+    rows = source.rows_to_predict if new is None else new
     with progress_bar():
         verdict = Workbench().verdict(job, rows if len(rows) else None)
-    intervals = verdict.intervals
-    write(arguments.out, intervals_csv(intervals, verdict.warnings if arguments.warnings else None))
+    intervals, warnings = as_in_the_file(verdict)
+    write(arguments.out, intervals_csv(intervals, warnings if arguments.warnings else None))
 
     issuer, which = verdict.issuer, "row" if len(rows) or every_row else "test row"
     notes += (
@@ -46,6 +60,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         *_choices(issuer),
         *intervals.notes,
         *verdict_lines(verdict),
+        *filter(None, [own_bands(verdict)]),
     )
     return _NOT_SOUND if arguments.strict and verdict.problems else 0
 

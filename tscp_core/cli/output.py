@@ -26,6 +26,8 @@ _PRINTED = [
     "coverage",
     "coverage_low",
     "coverage_high",
+    "worst_fifth",
+    "fixed_coverage",
     "width_ratio",
     "log_volume",
     "log_volume_sd",

@@ -6,13 +6,17 @@ from pathlib import Path
 
 import pandas as pd
 
+from tscp_core.cli.forecasts import forecast_columns
 from tscp_core.errors import InputError
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import Model, models_for
-from tscp_core.modeling.splits import default_sizes, spare_rows
+from tscp_core.modeling.splits import spare_rows
+from tscp_core.runs.backtest import Tracking, usual_delay
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.forecast_source import forecast_source
 from tscp_core.sources.predictions import UNSEEN_ROWS, PredictionColumns
 from tscp_core.sources.reading import FileConventions, Table, read_like
+from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import SPLITS, TableSource, usual_features
 from tscp_core.wording import listing, names, quoted
 
@@ -27,39 +31,63 @@ def read(path: str, arguments: Namespace, notes: list[str], conventions: FileCon
 
 
 def table_scenario(
-    arguments: Namespace, methods: tuple[str, ...], notes: list[str]
-) -> tuple[Scenario, FileConventions]:
-    predictions = _predictions(arguments)
-    residual = arguments.residual or "absolute"
-    model = Model(arguments.model or next(iter(models_for(residual)), ""), residual=residual)
-    scenario = Scenario(
-        model=Model() if predictions else model,
-        alpha=arguments.alpha,
-        methods=methods,
-        seed=arguments.seed,
-    )
-    if arguments.split_column and arguments.split not in ("time", "group"):
+    arguments: Namespace, methods: tuple[str, ...], table: Table, notes: list[str]
+) -> Scenario:
+    scenario = Scenario(alpha=arguments.alpha, methods=methods, seed=arguments.seed)
+    if columns := forecast_columns(arguments, table.frame, notes):
+        source: TableSource = forecast_source(
+            table,
+            arguments.file,
+            Path(arguments.file).name,
+            columns,
+            arguments.residual or "absolute",
+        )
+    else:
+        source = _table_source(arguments, table.frame, notes)
+    if source.trains:
+        residual = arguments.residual or "absolute"
+        scenario = replace(
+            scenario,
+            model=Model(arguments.model or next(iter(models_for(residual))), residual=residual),
+        )
+    notes += [*source.remarks, *source.warnings, *([] if source.trains else [UNSEEN_ROWS])]
+    spare, sizes = spare_rows(source.row_count, trains=source.trains), source.usual_sizes()
+    if arguments.calibration_size:
+        left = spare - arguments.calibration_size
+        test = min(sizes.test, left) if source.trains else left
+        sizes = replace(sizes, calibration=arguments.calibration_size, test=max(1, test))
+    return replace(scenario, source=source, sizes=sizes)
+
+
+def tracking_of(arguments: Namespace, source: Source) -> Tracking:
+    if source.paths and arguments.delay:
+        raise InputError(
+            "A forecast is known at its last step, which sets the delay. Leave out --delay."
+        )
+    return Tracking(arguments.delay or usual_delay(source), arguments.window)
+
+
+def _table_source(arguments: Namespace, frame: pd.DataFrame, notes: list[str]) -> TableSource:
+    split = arguments.split or ("time" if arguments.track else "random")
+    if arguments.track and split != "time":
+        raise InputError(f"--track needs the rows in time order. Leave out --split {split}.")
+    if (arguments.delay or arguments.window) and not (
+        arguments.track or (arguments.command == "compare" and split == "time")
+    ):
+        raise InputError("--delay and --window are for tracking. Add --track.")
+    if arguments.split_column and split not in ("time", "group"):
         raise InputError("--split-column has no effect at random. Add --split time or group.")
-    table = read(arguments.file, arguments, notes, FileConventions())
-    frame = table.frame
-    source = TableSource(
+    predictions = _predictions(arguments)
+    return TableSource(
         frame,
         arguments.file,
         Path(arguments.file).name,
         tuple(arguments.target),
         () if predictions else _features(frame, arguments, notes),
         predictions,
-        arguments.split if arguments.split in SPLITS else "random",
+        split if split in SPLITS else "random",
         arguments.split_column,
     )
-    notes += [*source.remarks, *source.warnings, *([UNSEEN_ROWS] if predictions else [])]
-    rows = len(source.usable_rows)
-    sizes = default_sizes(rows, trains=source.trains)
-    if arguments.calibration_size:
-        left = spare_rows(rows, trains=source.trains) - arguments.calibration_size
-        test = min(sizes.test, left) if source.trains else left
-        sizes = replace(sizes, calibration=arguments.calibration_size, test=max(1, test))
-    return replace(scenario, source=source, sizes=sizes), table.conventions
 
 
 def _features(frame: pd.DataFrame, arguments: Namespace, notes: list[str]) -> tuple[str, ...]:

@@ -30,6 +30,8 @@ def flags(remedy: Remedy) -> list[str]:
 def _flag(key: str, value: Any) -> list[str]:
     if key == "floor":
         key, value = "limit", tuple(f"{target}=0:" for target in value)
+    if value is True:
+        return [f"--{key}"]
     values = value if isinstance(value, tuple) else () if value is None else (value,)
     name = f"--{_FLAGS.get(key, key)}"
     # A value that begins with a dash would be taken for a flag.

@@ -1,4 +1,4 @@
-"""What gives rows their intervals: a split, every row, or a saved calibration."""
+"""What gives rows their intervals: a split, every row, tracking, or a saved calibration."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -16,6 +16,7 @@ from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import METHODS, marked_label, minimum_rows
 from tscp_core.modeling.band import Band, bend
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
+from tscp_core.runs.backtest import Backtest
 from tscp_core.runs.run import Run
 from tscp_core.sources.predictions import PredictionColumns
 
@@ -30,6 +31,7 @@ class Issuer:
         tested, tested_as: intervals for rows of known outcome, and what to call those rows.
         known: the table behind it. A saved calibration has none.
         box, run: the thresholds and the split, if there is just one of each.
+        backtest, fixed: under tracking, its course, and the same job without it.
     """
 
     label: str
@@ -45,6 +47,8 @@ class Issuer:
     box: Calibration | None = None
     run: Run | None = None
     columns: PredictionColumns | None = None
+    backtest: Backtest | None = None
+    fixed: "Issuer | None" = None
 
     @property
     def group_column(self) -> str | None:

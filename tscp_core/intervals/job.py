@@ -13,8 +13,10 @@ from tscp_core.intervals.issuer import Issuer, by_split
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rules import About, Rules, Total
 from tscp_core.intervals.shaped import shaped_run
+from tscp_core.intervals.tracked import by_tracking
 from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.methods.registry import EVERY_ROW
+from tscp_core.runs.backtest import Tracking
 from tscp_core.runs.cache import RecentCache
 from tscp_core.runs.run import Run, prepare
 from tscp_core.runs.scenario import Scenario
@@ -34,17 +36,26 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Job:
-    """`method` is a key of `METHODS`, or `EVERY_ROW`."""
+    """`method` is a key of `METHODS`, or `EVERY_ROW`. Rules name the source's measures."""
 
     scenario: Scenario
     method: str = "tscp"
     group_column: str | None = None
     about: tuple[tuple[str, About], ...] = ()
     totals: tuple[Total, ...] = ()
+    tracking: Tracking | None = None
 
     @property
     def rules(self) -> Rules:
-        return Rules(self.scenario.source.targets, self.about, self.totals)
+        source = self.scenario.source
+
+        def spread(pairs: tuple[tuple[str, Value], ...]) -> tuple[tuple[str, Value], ...]:
+            return tuple(
+                (t, value) for name, value in pairs for t in source.measures.get(name, (name,))
+            )
+
+        totals = tuple(Total(total.name, spread(total.weights)) for total in self.totals)
+        return Rules(source.targets, spread(self.about), totals)
 
 
 class Workbench:
@@ -93,7 +104,8 @@ class Workbench:
         run = self.run(scenario).for_method(job.method)
         known = self._kept("known", run, lambda: KnownRows.of_run(run))
         shaped = self._kept("shaped", (run, shape), lambda: shaped_run(run, rules))
-        return by_split(shaped, job.method, scenario.alpha, job.group_column, rules, known)
+        fixed = by_split(shaped, job.method, scenario.alpha, job.group_column, rules, known)
+        return by_tracking(fixed, job.tracking) if job.tracking else fixed
 
     def _kept(self, cache: str, key: Hashable, make: Callable[[], Value]) -> Value:
         return self._caches[cache].get(key, make)

@@ -13,6 +13,7 @@ from tscp_core.modeling.copies import Hashes, cell_hashes
 from tscp_core.modeling.training import Rows
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.times import as_times
 
 _MOST_DATE_COLUMNS = 3
 
@@ -52,14 +53,9 @@ class KnownRows:
         """The first few date columns as numbers, NaN where blank."""
         frame = self.rows.features
         names = [name for name, dtype in frame.dtypes.items() if dtype.kind == "M"]
-        return {name: as_days(frame[name]) for name in names[:_MOST_DATE_COLUMNS]}
+        return {name: as_times(frame[name]) for name in names[:_MOST_DATE_COLUMNS]}
 
     @cached_property
     def memo(self) -> dict[str, Any]:
         """For a check's own slow work on these rows."""
         return {}
-
-
-def as_days(dates: pd.Series) -> Array:
-    days = (dates.dt.tz_localize(None) - pd.Timestamp("2000-01-01")) / pd.Timedelta(days=1)
-    return days.to_numpy(np.float64, na_value=np.nan)

@@ -11,6 +11,8 @@ from tscp_core.methods.ranks import Index, Mask, rows_needed
 from tscp_core.modeling.encoding import labels
 from tscp_core.runs import coverage_law
 
+_ENDLESS = 10**7
+
 
 @dataclass(frozen=True, eq=False)
 class Measured:
@@ -23,11 +25,13 @@ class Measured:
     chance: float
     # For a calibration within groups: each group's rows, share and chance.
     groups: dict[str, tuple[int, float, float]]
+    parts: str = "targets"
 
     @property
     def sentence(self) -> str:
         return (
-            f"{wording.percent(self.share)} of {self.count:,} {self.rows} have all targets inside "
+            f"{wording.percent(self.share)} of {self.count:,} {self.rows} have all {self.parts} "
+            "inside "
             f"({wording.percent_range(*self.interval)})."
         )
 
@@ -42,8 +46,11 @@ def measure(
     covered = intervals.covered[chosen]
     worth = 1.0 if clusters is None else coverage_law.worth_of_a_row(covered, clusters[chosen])
     box, alpha = issuer.box, issuer.alpha
+    # Whether a fixed box still fits is a question of exchangeable rows, whatever their order.
+    in_law = 1.0 if box and issuer.run and issuer.run.source.in_time_order else worth
     if box is None or box.group_column is None:
-        parts = {"": (issuer.rows, covered)}
+        # Feedback takes the luck of the calibration rows away.
+        parts = {"": (_ENDLESS if issuer.backtest else issuer.rows, covered)}
     else:
         groups = pd.Series(covered).groupby(labels(intervals.frame[box.group_column])[chosen])
         parts = {name: (box.groups[name].rows, hits.to_numpy()) for name, hits in groups}
@@ -51,9 +58,9 @@ def measure(
     for name, (own, hits) in parts.items():
         n, m = (
             coverage_law.sizing_rows(box.method, own) if box else own,
-            max(1, round(worth * len(hits))),
+            max(1, round(in_law * len(hits))),
         )
-        n = max(round(worth * n), min(n, rows_needed(alpha)))
+        n = max(round(in_law * n), min(n, rows_needed(alpha)))
         laws.append(coverage_law.covered_count_law(n, alpha, m))
         total += hits.mean() * m
         chance = float(laws[-1][: round(hits.mean() * m) + 1].sum())
@@ -66,4 +73,5 @@ def measure(
         coverage_law.wilson_interval(share, max(1, round(worth * len(covered)))),
         float(coverage_law.law_of_sum(laws)[: round(total) + 1].sum()),
         by_group if issuer.group_column else {},
+        "steps" if issuer.run and issuer.run.source.paths else "targets",
     )

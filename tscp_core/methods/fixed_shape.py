@@ -23,7 +23,7 @@ def naive(problem: Problem) -> Box:
 def oracle(problem: Problem) -> Box:
     assert problem.population is not None
     mean, sd = problem.population
-    shape = mean, _usable_scale(sd, np.hypot(mean, sd))
+    shape = mean, usable_scale(sd, np.hypot(mean, sd))
     return Box(_size(shape, problem.residuals, problem.alpha))
 
 
@@ -36,7 +36,7 @@ def point_chr(problem: Problem) -> Box:
     first, second = _halves(problem)
     scale = conformal_quantile(first.T, problem.alpha)
     if not scale.all():
-        scale = _usable_scale(scale, np.hypot(*standardize(first)[:2]))
+        scale = usable_scale(scale, np.hypot(*standardize(first)[:2]))
     return Box(_size((np.zeros_like(scale), scale), second, problem.alpha))
 
 
@@ -46,11 +46,11 @@ def train_shaped(problem: Problem) -> Box:
     mean, sd, _ = standardize(training)
     zero, rms = np.zeros_like(mean), np.hypot(mean, sd)
     if problem.signed:
-        return Box(_size((mean, _usable_scale(sd, rms)), problem.residuals, alpha))
+        return Box(_size((mean, usable_scale(sd, rms)), problem.residuals, alpha))
     levels = [1 - alpha, 1 - alpha / math.sqrt(len(mean))]
     candidates = [(zero, zero + 1), (mean, sd), (zero, rms)]
     candidates += [(zero, quantile) for quantile in np.quantile(training, levels, axis=0)]
-    shapes = [(location, _usable_scale(scale, rms)) for location, scale in candidates]
+    shapes = [(location, usable_scale(scale, rms)) for location, scale in candidates]
     best = min(shapes, key=lambda shape: log_product(_size(shape, training, alpha)))
     return Box(_size(best, problem.residuals, alpha))
 
@@ -73,10 +73,10 @@ def _size(shape: Shape, residuals: Array, alpha: float) -> Array:
 def _sample_moments(residuals: Array) -> Shape:
     mean, sd, _ = standardize(residuals)
     n = len(residuals)
-    return mean, _usable_scale(sd * math.sqrt(n / (n - 1)), np.hypot(mean, sd))
+    return mean, usable_scale(sd * math.sqrt(n / (n - 1)), np.hypot(mean, sd))
 
 
-def _usable_scale(scale: Array, root_mean_square: Array) -> Array:
+def usable_scale(scale: Array, root_mean_square: Array) -> Array:
     scale = np.where(scale > 0, scale, root_mean_square)
     return np.where(scale > 0, scale, scale.max() or 1.0)
 

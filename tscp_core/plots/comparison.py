@@ -13,7 +13,7 @@ from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.plots import dots, scales, style
 from tscp_core.plots.scales import COVERAGE, HALF_WIDTH, WIDTH, Measure
 from tscp_core.runs.coverage_law import coverage_quantiles, law_holds, sizing_rows
-from tscp_core.runs.outcomes import Comparison
+from tscp_core.runs.outcomes import REFERENCE, Comparison
 from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import Study
 
@@ -63,6 +63,11 @@ def width_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
         # Plotly draws an axis only if a trace uses it.
         traces.append({"x": [None], "y": [None], "xaxis": "x2", "showlegend": False})
     return style.figure(traces, **layout)
+
+
+def tracked_widths(table: pd.DataFrame) -> go.Figure:
+    texts = list(map(wording.width_change, table.width_ratio))
+    return by_method(table, _width_against(REFERENCE), mark=(0, None), texts=texts)
 
 
 def target_figures(comparison: Comparison) -> tuple[go.Figure, go.Figure]:

@@ -18,6 +18,14 @@ from tscp_core.sources.source import Source
 from tscp_core.studies.study import Study
 from tscp_core.wording import counted, listing
 
+ABOUT_BACKTESTS = (
+    "The test rows are replayed in time order, and each method keeps up with them. That aims any "
+    "of "
+    "them at the target in the long run, so compare their widths and their worst stretches. The "
+    "95% "
+    "intervals allow for neighbouring rows being alike."
+)
+
 
 def overview(comparison: Comparison) -> str:
     lead, d = comparison.outcomes[comparison.lead], len(comparison.run.targets)
@@ -145,6 +153,15 @@ def one_split(comparison: Comparison, table: pd.DataFrame) -> str:
 def many_trials(study: Study, table: pd.DataFrame) -> str:
     start = f"Over {study.trials:,} trials"
     return f"{start}, {_shortfall(table)} {_narrowest(table, study.reference)}"
+
+
+def in_time(table: pd.DataFrame) -> str:
+    best = table.iloc[table.width_ratio.fillna(np.inf).argmin()]
+    return (
+        "Keeping up with time, the methods cover "
+        f"{wording.percent_range(table.coverage.min(), table.coverage.max())}"
+        f". {METHODS[best.method].label} is the narrowest."
+    )
 
 
 def sweep(table: pd.DataFrame, *, ordered: bool) -> str:

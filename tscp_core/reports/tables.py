@@ -26,6 +26,8 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "target": ("Target", str),
     "rows": ("Rows", _count),
     "coverage": ("Coverage", wording.percent),
+    "worst_fifth": ("In its worst fifth", wording.percent),
+    "fixed_coverage": ("With one fixed box", wording.percent),
     "too_low": ("Lower than luck explains", lambda low: "yes" if low else "no"),
     "coverage_sd": ("Its SD", wording.percent),
     "expected_sd": ("SD in theory", wording.percent),

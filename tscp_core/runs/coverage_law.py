@@ -51,6 +51,12 @@ def law_of_sum(laws: list[Array]) -> Array:
     return np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size), size).clip(0)
 
 
+def blocks_of(times: Array) -> Index:
+    """About as many stretches as each has distinct times: neighbours in time tend to be alike."""
+    moments, places = np.unique(times, return_inverse=True)
+    return places // max(1, int(len(moments) ** 0.5))
+
+
 def worth_of_a_row(covered: Mask, clusters: Index) -> float:
     """In independent rows: less than 1 where the rows of a cluster tend to miss together."""
     errors = covered - covered.mean()

@@ -9,7 +9,7 @@ from tscp_core.methods.registry import find_method
 from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.splits import Sizes
-from tscp_core.sources.simulator import SIMULATED_ROWS, Simulator
+from tscp_core.sources.simulator import Simulator
 from tscp_core.sources.source import Source
 
 USUAL_METHODS = ("tscp", "tscp-gwc", "unscaled", "bonferroni", "point-chr", "marginal")
@@ -21,7 +21,7 @@ class Scenario:
 
     source: Source = field(default_factory=Simulator)
     model: Model = field(default_factory=Model)
-    sizes: Sizes = field(default_factory=lambda: Sizes(20, SIMULATED_ROWS, SIMULATED_ROWS))
+    sizes: Sizes = field(default_factory=Simulator().usual_sizes)
     alpha: float = 0.1
     methods: tuple[str, ...] = USUAL_METHODS
     seed: int = 11

@@ -14,7 +14,7 @@ from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
 from tscp_core.sources.predictions import numeric_columns
-from tscp_core.sources.source import Sample
+from tscp_core.sources.source import Sample, Timeline
 
 NOISES = {
     "gaussian": "Gaussian",
@@ -25,6 +25,8 @@ NOISES = {
 }
 FEATURES = pd.Index([f"x{i}" for i in range(1, 11)])
 OUTLIER_FACTOR = 10
+TRENDS = {"none": "None", "sudden": "Sudden", "gradual": "Gradual"}
+SUDDEN_ROW = 300
 SIMULATED_ROWS = 1000
 _POPULATION_ROWS = 100_000
 
@@ -44,6 +46,7 @@ class Simulator:
         growth: the noise is multiplied by exp(growth · x1).
         drift: the test rows' noise is larger by this share, which breaks exchangeability.
         first_shape: the first target's Gamma shape. Each further target's is 1 more.
+        trend: how the noise grows along the test rows: a key of `TRENDS`.
     """
 
     noise: str = "laplace"
@@ -55,10 +58,11 @@ class Simulator:
     growth: float = 0.0
     drift: float = 0.0
     first_shape: float = 1.0
+    trend: str = "none"
 
     features = tuple(FEATURES)
     feature_columns = FeatureColumns(dict.fromkeys(FEATURES, "numbers"))
-    predictions = split_column = row_count = None
+    predictions = split_column = row_count = paths = None
     remarks = warnings = ()
     split_kind, has_clusters = "random", False
 
@@ -73,7 +77,7 @@ class Simulator:
     @property
     def caveats(self) -> tuple[str, ...]:
         drift = "With drift, test rows are unlike calibration rows, so no guarantee holds."
-        return (drift,) if self.drift else ()
+        return (drift,) if self.in_time_order else ()
 
     @property
     def recorded_truth(self) -> Array:
@@ -85,7 +89,7 @@ class Simulator:
 
     @property
     def dials(self) -> dict[str, float]:
-        return {name: value for name, value in asdict(self).items() if name != "noise"}
+        return {name: value for name, value in asdict(self).items() if not isinstance(value, str)}
 
     def settings(self) -> dict[str, object]:
         tails = {"Degrees of freedom": f"{self.degrees_of_freedom:g}"} if self.noise == "t" else {}
@@ -97,7 +101,23 @@ class Simulator:
             "Outlier rate": wording.level(self.outlier_rate),
             "Noise growth": f"{self.growth:g}",
             "Drift": wording.level(self.drift),
+            **({} if self.trend == "none" else {"Drift along the rows": TRENDS[self.trend]}),
         }
+
+    @property
+    def measures(self) -> dict[str, tuple[str, ...]]:
+        return {target: (target,) for target in self.targets}
+
+    @property
+    def in_time_order(self) -> bool:
+        """Without drift, the order of the rows means nothing."""
+        return bool(self.drift) or self.trend != "none"
+
+    def usual_sizes(self) -> Sizes:
+        return Sizes(20, SIMULATED_ROWS, SIMULATED_ROWS)
+
+    def timeline(self, frame: pd.DataFrame) -> Timeline:
+        return Timeline()
 
     def sample(self, sizes: Sizes, seed: int) -> Sample:
         training = sizes.training or SIMULATED_ROWS
@@ -148,6 +168,9 @@ class Simulator:
             noise[struck, (target[struck] * d).astype(int)] *= OUTLIER_FACTOR
         if purpose == "test":
             noise *= 1 + self.drift
+        if purpose == "test" and self.trend != "none":
+            row = np.arange(rows)[:, None]
+            noise *= 1 + 2 * (row >= SUDDEN_ROW if self.trend == "sudden" else row / SIMULATED_ROWS)
         frame = pd.DataFrame(features, columns=FEATURES, copy=False)
         return Rows(frame, features @ coefficients.T + noise)
 

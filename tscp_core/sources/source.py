@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+import numpy as np
 import pandas as pd
 
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
 from tscp_core.sources.feature_columns import FeatureColumns
+from tscp_core.sources.forecast_paths import Paths
 from tscp_core.sources.predictions import PredictionColumns
 
 
@@ -21,6 +23,17 @@ class Sample(NamedTuple):
     test: Rows
 
 
+class Timeline(NamedTuple):
+    """For some rows: their times, if a column gives any.
+
+    A forecast also has an end and a series.
+    """
+
+    times: Array | None = None
+    ends: Array | None = None
+    series: np.ndarray | None = None
+
+
 class Source(Protocol):
     """Hashable, and equal to another only if it gives the same rows."""
 
@@ -30,6 +43,16 @@ class Source(Protocol):
     def targets(self) -> tuple[str, ...]: ...
     @property
     def features(self) -> tuple[str, ...]: ...
+    @property
+    def measures(self) -> dict[str, tuple[str, ...]]:
+        """What users name in a limit or a total, and the targets that each stands for."""
+
+    @property
+    def paths(self) -> Paths | None:
+        """The long table behind the rows, if they are forecasts."""
+
+    @property
+    def in_time_order(self) -> bool: ...
     @property
     def feature_columns(self) -> FeatureColumns: ...
     @property
@@ -67,6 +90,8 @@ class Source(Protocol):
 
     def __hash__(self) -> int: ...
     def settings(self) -> dict[str, object]: ...
+    def usual_sizes(self) -> Sizes: ...
+    def timeline(self, frame: pd.DataFrame) -> Timeline: ...
     def sample(self, sizes: Sizes, seed: int) -> Sample: ...
     def usable(self) -> Rows:
         """Every usable row. An `InputError` if there is no end to them."""

@@ -10,16 +10,18 @@ from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.copies import cell_hashes
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
-from tscp_core.modeling.splits import Sizes, Split, split_by_group, split_in_order
+from tscp_core.modeling.splits import Sizes, Split, default_sizes, split_by_group, split_in_order
 from tscp_core.modeling.training import Rows
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
+from tscp_core.sources.forecast_paths import Paths
 from tscp_core.sources.predictions import PredictionColumns, numeric_columns
 from tscp_core.sources.reading import (
     column_warnings,
     looks_like_identifier,
     numeric_column,
 )
-from tscp_core.sources.source import Sample
+from tscp_core.sources.source import Sample, Timeline
+from tscp_core.sources.times import as_times
 from tscp_core.wording import counted, listing, quoted
 
 MAX_TARGETS = 500
@@ -51,6 +53,7 @@ class TableSource:
     predictions: PredictionColumns | None = None
     split_kind: str = "random"
     split_column: str | None = None
+    paths: Paths | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.targets) <= MAX_TARGETS:
@@ -92,8 +95,12 @@ class TableSource:
             usable &= self.predictions.band(self.frame).complete
         return np.flatnonzero(usable)
 
-    @cached_property
+    @property
     def remarks(self) -> tuple[str, ...]:
+        return self._remarks
+
+    @cached_property
+    def _remarks(self) -> tuple[str, ...]:
         """What the user should know about the rows and columns chosen."""
         blank = len(self.blank_rows)
         unpredicted = len(self.frame) - blank - len(self.usable_rows)
@@ -142,6 +149,21 @@ class TableSource:
             "Split": SPLITS[self.split_kind] + by,
         }
 
+    @property
+    def measures(self) -> dict[str, tuple[str, ...]]:
+        return {target: (target,) for target in self.targets}
+
+    @property
+    def in_time_order(self) -> bool:
+        return self.split_kind == "time"
+
+    def usual_sizes(self) -> Sizes:
+        return default_sizes(self.row_count, trains=self.trains)
+
+    def timeline(self, frame: pd.DataFrame) -> Timeline:
+        has_times = self.in_time_order and self.split_column in frame
+        return Timeline(as_times(frame[self.split_column]) if has_times else None)
+
     def sample(self, sizes: Sizes, seed: int) -> Sample:
         split = self.split(sizes, seed)
         held_out = self._take(split.calibration), self._take(split.test)
@@ -163,7 +185,7 @@ class TableSource:
         if self.split_kind == "time":
             raise InputError(
                 "Time order allows only one split, so every trial would be the same. Split at "
-                "random or by group to repeat trials."
+                "random or by group to repeat trials, or see Compare for a backtest."
             )
 
     def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:

@@ -13,6 +13,7 @@ import pandas as pd
 from tscp_core.methods import full_conformal
 from tscp_core.methods.ranks import Array
 from tscp_core.methods.registry import minimum_rows
+from tscp_core.runs.backtest import Backtest, Tracking, backtest, worst_fifth
 from tscp_core.runs.coverage_law import Z_95
 from tscp_core.runs.outcomes import Comparison, compare, evaluate
 from tscp_core.runs.run import prepare
@@ -155,6 +156,19 @@ def what_breaks(trouble: str, strength: float) -> Lesson[pd.DataFrame]:
         f"intervals are {wider_than(row.width_ratio, 'on calm data')}."
     )
     return Lesson(scenarios[trouble], table, sentence)
+
+
+@lru_cache(maxsize=32)
+def keeping_up(trend: str, delay: int) -> Lesson[Backtest]:
+    scenario = _scenario(200, ("tscp",), trend=trend)
+    result = backtest(prepare(scenario), "tscp", scenario.alpha, Tracking(delay))
+    fixed, tracked = result.covered(result.fixed), result.covered(result.tracked)
+    sentence = (
+        f"Of {len(fixed):,} rows, one fixed box covers {percent(fixed.mean())}. Keeping up covers "
+        f"{percent(tracked.mean())}, and {percent(worst_fifth(tracked))} in its worst fifth: the "
+        "promise is a long-run share, not a probability for each row."
+    )
+    return Lesson(scenario, result, sentence)
 
 
 @lru_cache(maxsize=32)

@@ -21,7 +21,7 @@ _FROM_OUTSIDE = (
 
 def about_targets(setup: Setup) -> tuple[tuple[str, About], ...]:
     source, scope = setup.scenario.source, setup.scope
-    targets, is_long = source.targets, len(source.targets) > _MOST_LISTED
+    targets, is_long = list(source.measures), len(source.measures) > _MOST_LISTED
     with controls.drawn(is_long):
         help, options = "These get a line in the table below.", controls.names(targets)
         chosen = controls.choices(
@@ -43,7 +43,7 @@ def about_targets(setup: Setup) -> tuple[tuple[str, About], ...]:
 
 def slots_for(setup: Setup, target: str, **values: Any) -> dict[str, Any]:
     """Controls by their names in the link, such as lower_limit, as `controls.assign` takes them."""
-    j = setup.scenario.source.targets.index(target) + 1
+    j = list(setup.scenario.source.measures).index(target) + 1
     return {f"{setup.scope}{target}/{name}{j}": value for name, value in values.items()}
 
 
@@ -74,7 +74,9 @@ def _suggest(setup: Setup, about: dict[str, About]) -> None:
     source, slots = setup.scenario.source, dict[str, Any]()
     hints: dict[str, list[str]] = {"never negative": [], "never above 1": [], "always whole": []}
     for target, given in about.items():
-        hint = hinted(source.recorded_truth[:, source.targets.index(target)])
+        hint = hinted(
+            source.recorded_truth[:, [source.targets.index(t) for t in source.measures[target]]]
+        )
         news: tuple[tuple[bool, dict[str, Any]], ...] = (
             (hint.lowest > -math.inf == given.lowest, {"lower_limit": hint.lowest}),
             (hint.highest < math.inf == given.highest, {"upper_limit": hint.highest}),
@@ -94,7 +96,7 @@ def _suggest(setup: Setup, about: dict[str, About]) -> None:
 
 
 def totals(setup: Setup) -> tuple[Total, ...]:
-    targets, scope, found = setup.scenario.source.targets, setup.scope, []
+    targets, scope, found = tuple(setup.scenario.source.measures), setup.scope, []
     if len(targets) < 2:
         return ()
     show.aside("A total gets its own interval, narrower than its parts' ends added up.")
@@ -120,6 +122,16 @@ def totals(setup: Setup) -> tuple[Total, ...]:
                 found.append(Total(name or usual, tuple(weights.items())))
         is_open = is_open and is_used
     return tuple(found)
+
+
+def horizon_total(setup: Setup) -> tuple[Total, ...]:
+    paths, help = setup.scenario.source.paths, "The sum of all steps, inside the same promise."
+    if paths and controls.toggle(
+        "horizon_total", "Total over the horizon", help, scope=setup.scope
+    ):
+        name = "Sum" if paths.columns.actual == "Total" else "Total"
+        return (Total(name, ((paths.columns.actual, 1.0),)),)
+    return ()
 
 
 def _parts(targets: tuple[str, ...], k: int, sign: str, scope: str) -> tuple[str, ...]:

@@ -1,17 +1,18 @@
 """Intervals: the method, rows, groups and limits that all its views share."""
 
 from collections.abc import Hashable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import cast
 
 import pandas as pd
 import streamlit as st
 
-from pages.shared import controls, uploads
+from pages.shared import controls, time_controls, uploads
 from pages.shared.patience import Waiting
 from pages.shared.setup import Setup
 from pages.shared.split_notice import starts_on_every_row
-from pages.views.intervals.about import about_targets, totals
+from pages.views.intervals.about import about_targets, horizon_total, totals
 from tscp_core.intervals.every_row import can_use_every_row
 from tscp_core.intervals.job import Job
 from tscp_core.intervals.verdict import Verdict
@@ -47,6 +48,9 @@ def ask(setup: Setup) -> Request:
         "test": "The table's own rows" if method == EVERY_ROW else "Test rows",
         "file": "A second file",
     }
+    if scenario.source.paths:
+        sets = {"blank": "Forecasts still to come true"} if len(blank) else {}
+        sets["test"] = "Backtested forecasts"
     with second:
         help = "A second file needs the same input columns, in any order."
         which = controls.choice("predict", "Rows to predict", help, sets, scope=scope)
@@ -56,6 +60,13 @@ def ask(setup: Setup) -> Request:
         with fourth, st.popover("Totals and groups", width="stretch"):
             sums = totals(setup)
             group_column = _group_column(setup, method)
+        with (
+            st.container(horizontal=True, vertical_alignment="bottom")
+            if scenario.source.in_time_order
+            else nullcontext()
+        ):
+            tracking = time_controls.tracking(setup)
+            sums += horizon_total(setup)
     rows, rows_key = blank if which == "blank" else None, cast(Hashable, which)
     if which == "file":
         with st.container():
@@ -66,7 +77,9 @@ def ask(setup: Setup) -> Request:
         if table is None:
             raise Waiting("Upload the rows to predict. Their columns are matched by name.")
         rows, rows_key = table.frame, table
-    return Request(setup, Job(scenario, method, group_column, about, sums), rows, rows_key)
+    return Request(
+        setup, Job(scenario, method, group_column, about, sums, tracking), rows, rows_key
+    )
 
 
 def _method(setup: Setup) -> str:
@@ -99,7 +112,7 @@ def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:
 
 
 def _group_column(setup: Setup, method: str) -> str | None:
-    if setup.table is None or method == EVERY_ROW:
+    if setup.table is None or setup.holds_forecasts or method == EVERY_ROW:
         st.caption(
             "With a table that is split, you can also calibrate within each group of a column."
         )

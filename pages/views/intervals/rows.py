@@ -6,9 +6,11 @@ import streamlit as st
 
 from pages.shared import controls, show
 from pages.shared.setup import Setup
+from pages.views.intervals import over_time
 from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner, findings, flagged_rows
 from tscp_core.intervals.checks.finding import Grade
+from tscp_core.intervals.forecasts import as_in_the_file, paths_of
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.intervals import rows_figure
 from tscp_core.reports import sentences
@@ -30,10 +32,9 @@ def present(verdict: Verdict, setup: Setup, scope: str) -> None:
     with left:
         banner(verdict)
     with right:
-        warnings = verdict.warnings if verdict.flagged.size else None
         show.download(
             "Download intervals",
-            partial(intervals_csv, intervals, warnings),
+            partial(_csv, verdict),
             "intervals.csv",
             help=f"All {count:,} rows in their order, as CSV.",
             type="secondary" if verdict.problems else "primary",
@@ -47,6 +48,11 @@ def present(verdict: Verdict, setup: Setup, scope: str) -> None:
         with st.container(border=True):
             show.aside("Advice, which does not lower the verdict:")
             findings(advice, setup)
+    if paths := paths_of(verdict):
+        with picture:
+            rows = over_time.draw_fan(verdict, paths, scope)
+        show.table(intervals.table(rows, verdict.id_column))
+        return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = f"The figure and the table show {_ROWS_DRAWN} rows. The download has all."
         start = (
@@ -59,3 +65,8 @@ def present(verdict: Verdict, setup: Setup, scope: str) -> None:
     with picture:
         show.chart(rows_figure(intervals, rows, targets, centred=centred), "intervals")
     show.table(intervals.table(rows, verdict.id_column))
+
+
+def _csv(verdict: Verdict) -> bytes:
+    intervals, warnings = as_in_the_file(verdict)
+    return intervals_csv(intervals, warnings if verdict.flagged.size else None)

@@ -30,8 +30,7 @@ def draw_save(setup: Setup) -> None:
     banner(verdict)
     if run is None or box is None:
         raise Waiting(
-            "These intervals come from several fits, so they have no one calibration. Choose "
-            "another method."
+            "These intervals come from several fits or boxes, so they have no one calibration."
         )
     show.say(_describe(box))
     if reason := why_not_portable(box, verdict.issuer.rules):

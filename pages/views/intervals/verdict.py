@@ -66,14 +66,14 @@ def _apply(settings: dict[str, Any], setup: Setup) -> None:
         match key:
             case "split" if value == EVERY_ROW:
                 slots[setup.method_slot] = value
-            case "split" | "group":
+            case "split" | "group" | "track" | "delay":
                 slots[scope + key] = value or ""
             case "split_column":
                 slots[f"{scope}time_column"] = value
             case "features":
                 slots[scope + key] = list(value)
             case "rows":
-                slots[f"{scope}{scenario.trains}/rows" if scope else key] = value
+                slots[setup.sizes_scope(trains=scenario.trains) + key] = value
             case "method":
                 slots |= {
                     setup.method_slot: value,
@@ -88,7 +88,9 @@ def _apply(settings: dict[str, Any], setup: Setup) -> None:
                 for target in value:
                     slots |= slots_for(setup, target, lower_limit=0.0)
             case "residual" if not scenario.trains:
-                slots[f"{scope}given"] = value
+                slots[scope + ("forecast_kind" if setup.holds_forecasts else "given")] = value
             case _:
                 slots[setup.shared_scope + key] = value
+    if "track" in settings:
+        slots[f"{scope}group"] = ""
     controls.assign(**slots)

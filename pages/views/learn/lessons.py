@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.shared import controls
 from tscp_core.plots import teaching
 from tscp_core.plots.outcome_space import errors_figure
+from tscp_core.plots.over_time import FIXED, TRACKED, running_figure
+from tscp_core.sources.simulator import TRENDS
 from tscp_core.teaching import lessons
 
 Played = tuple[lessons.Lesson[Any], go.Figure]
@@ -106,6 +109,23 @@ def _what_breaks() -> Played:
     return result, teaching.troubles_figure(result.evidence, trouble, result.scenario.coverage)
 
 
+def _keeping_up() -> Played:
+    trends = {key: label for key, label in TRENDS.items() if key != "none"}
+    trend = controls.choice(
+        "l8_trend", "Drift", "How the noise triples along the rows.", trends, form="buttons"
+    )
+    help, delays = (
+        "How many rows pass before a row's true values are known.",
+        controls.names(["1", "5", "20", "50", "100"]),
+    )
+    delay = controls.choice("l8_delay", "Delay", help, delays, form="slider")
+    result = lessons.keeping_up(trend, int(delay))
+    test = result.evidence
+    covered = {FIXED: test.covered(test.fixed), TRACKED: test.covered(test.tracked)}
+    rows = pd.Series(range(1, len(test.times) + 1), name="Row")
+    return result, running_figure(rows, covered, result.scenario.coverage, 450)
+
+
 LESSONS = {
     "1": LessonPage(
         "Each, all",
@@ -167,5 +187,14 @@ LESSONS = {
         _what_breaks,
         "intervals",
         {"intervals": "trust"},
+    ),
+    "8": LessonPage(
+        "Keeping up",
+        "Drift breaks the guarantee, and feedback restores the share",
+        "Size the box on the latest rows only. Then widen it a little after each miss, and narrow "
+        "it a ninth as much after each hit. It can stay in bounds only if one row in ten misses.",
+        _keeping_up,
+        "intervals",
+        {"intervals": "time", "track": "1"},
     ),
 }

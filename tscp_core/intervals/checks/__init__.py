@@ -30,6 +30,8 @@ CHECKS = (
     Check("Targets among the features", table.contained_targets),
     Check("Time order", time.order_of_split),
     Check("Drift", time.drift),
+    Check("The backtest", time.course_of_tracking),
+    Check("How far ahead", time.rows_ahead),
     Check("Rows seen before", new_rows.reused_rows),
     Check("Unusual rows", new_rows.odd_rows),
     Check("A different mix of rows", new_rows.shifted_rows),

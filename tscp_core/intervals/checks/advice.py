@@ -185,9 +185,12 @@ def negative_ends(evidence: Evidence) -> Finding | None:
     never = (evidence.table.rows.truth.min(axis=0) >= 0) & ~(asked.truth[:, :d] < 0).any(axis=0)
     never &= rules.needed[0, :d]
     affected = never & ((lower < 0).sum(axis=0) > 0.01 * len(lower))
-    if not affected.any():
+    lows, nevers = (set(np.array(rules.targets)[chosen]) for chosen in (affected, never))
+    names = tuple(
+        n for n, own in evidence.source.measures.items() if lows & set(own) and set(own) <= nevers
+    )
+    if not names:
         return None
-    names = tuple(map(str, np.array(rules.targets)[affected]))
     text = (
         f"{wording.percent((lower[:, affected] < 0).mean())} of the lower ends of "
         f"{wording.names(names)} "

@@ -15,6 +15,7 @@ from tscp_core.modeling.splits import spare_rows
 
 _UNLIKELY, _VERY_UNLIKELY, _UNUSUAL = 0.01, 0.001, 0.025
 _FEWEST_TO_JUDGE = 20
+KEEP_UP = Remedy("Keep up with time", {"track": True})
 USE_EVERY_ROW = Remedy("Use every row", {"split": "cross"})
 _RECALIBRATE = Remedy("Use these rows, or others as recent, as the table.")
 
@@ -38,7 +39,9 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
             "are too few."
         )
         return Finding(Grade.DOUBTFUL, text, (Remedy(f"Test on {_FEWEST_TO_JUDGE} rows or more."),))
-    if source.caveats:
+    if source.in_time_order and not evidence.issuer.backtest:
+        remedy = KEEP_UP
+    elif source.caveats:
         remedy = Remedy("Raise the target coverage until the test rows reach what you need.")
     else:
         remedy = Remedy("Use more calibration rows, which leaves less to luck.")
@@ -68,7 +71,7 @@ def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
     start = f"{wording.percent(measured.share)} on the {measured.rows} is"
     if grade := grade_of(measured, alpha):
         return Finding(grade, f"{start} further below {level} than chance explains.", (remedy,))
-    if measured.interval[1] < evidence.level - alpha / 10:
+    if measured.interval[1] < evidence.level - alpha / 10 and not evidence.issuer.backtest:
         is_far = measured.chance < _UNUSUAL and measured.share <= evidence.level - alpha
         text = f"{start} low, though so few rows cannot rule out chance."
         more = Remedy("Use more calibration rows, which leaves less to luck.")
@@ -108,6 +111,8 @@ def bounded(evidence: Evidence) -> Finding:
         remedy = Remedy(
             "Calibrate without groups", {"group": None} if evidence.issuer.known else {}
         )
+    elif issuer.backtest:
+        why, remedy = "too little was known at the time", Remedy("Leave out those early rows.")
     elif issuer.rows < needed or box is None:
         why = (
             f"{wording.level(evidence.level)} needs {needed:,} calibration rows, and has "
@@ -143,9 +148,14 @@ def guarantee(evidence: Evidence) -> Finding | None:
         text = f"{method.label} does not promise that all targets hold together."
         remedy = Remedy("Use TSCP", {"method": "tscp"} if evidence.issuer.known else {})
         return Finding(Grade.DOUBTFUL, text, (remedy,))
-    if evidence.issuer.known and evidence.source.dials.get("drift"):
+    if (
+        evidence.issuer.known
+        and evidence.source.row_count is None
+        and evidence.source.caveats
+        and box
+    ):
         text = "The simulator's test rows drift away from its calibration rows."
-        return Finding(Grade.DOUBTFUL, text, (Remedy("Set the drift to 0."),))
+        return Finding(Grade.DOUBTFUL, text, (KEEP_UP,))
     return None
 
 

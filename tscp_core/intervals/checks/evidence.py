@@ -11,8 +11,9 @@ from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.measured import Measured, measure
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.slices import MOST_SLICES
-from tscp_core.methods.ranks import Mask, complement
+from tscp_core.methods.ranks import Array, Mask, complement
 from tscp_core.modeling.copies import cell_hashes, reused
+from tscp_core.runs.coverage_law import blocks_of
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.source import Source
 
@@ -63,6 +64,12 @@ class Evidence:
     def has_new_rows(self) -> bool:
         return self.issuer.known is not None and self.asked is not self.tested
 
+    @property
+    def times(self) -> Array:
+        """Of the tested rows. Without a column of times, they are in order."""
+        times = self.source.timeline(self.tested.frame).times
+        return np.arange(len(self.tested.frame), dtype=np.float64) if times is None else times
+
     def can_group_by(self, name: str) -> bool:
         """Whether the column has a few groups, each with the rows for a steady box of its own."""
         run, box = self.issuer.run, self.issuer.box
@@ -98,5 +105,9 @@ class Evidence:
     def on_test_rows(self) -> Measured | None:
         if self.issuer.tested is None:
             return None
-        clusters = self.source.clusters(self.tested.frame)
+        clusters = (
+            blocks_of(self.times)
+            if self.source.in_time_order
+            else self.source.clusters(self.tested.frame)
+        )
         return measure(self.tested, self.issuer, self.tested.known, self.issuer.tested_as, clusters)

@@ -21,8 +21,8 @@ class Grade(IntEnum):
 class Remedy:
     """With `settings`, the product can apply it: a page offers a button, and the command flags.
 
-    Their keys are split, split_column, group, method, model, residual, rows, features, missing
-    and floor (the targets to limit at zero).
+    Their keys are split, split_column, group, method, model, residual, rows, features, missing,
+    track, delay and floor (the targets to limit at zero).
     """
 
     text: str

@@ -73,7 +73,8 @@ def odd_rows(evidence: Evidence) -> Finding | None:
 
 
 def shifted_rows(evidence: Evidence) -> Finding | None:
-    if not evidence.has_new_rows:
+    # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
+    if not evidence.has_new_rows or evidence.issuer.backtest:
         return None
     source, table = evidence.source, evidence.table
     # In time order or by group, only the calibration rows say what the intervals were sized for.

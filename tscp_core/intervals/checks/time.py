@@ -3,19 +3,22 @@
 import numpy as np
 
 from tscp_core import wording
-from tscp_core.intervals.checks.coverage import grade_of
+from tscp_core.intervals.checks.coverage import KEEP_UP, grade_of
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
 from tscp_core.intervals.issuer import by_split
-from tscp_core.intervals.known_rows import KnownRows, as_days
+from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.measured import measure
 from tscp_core.intervals.rows import apply_box
 from tscp_core.modeling.training import Rows
+from tscp_core.runs.backtest import worst_fifth
 from tscp_core.runs.run import Run, run_on
 from tscp_core.sources.source import Sample
+from tscp_core.sources.times import as_times, steps_ahead, unit_of
 
 _UNLIKELY = 0.004
 _LATEST_SHARES = (0.5, 0.2, 0.1)
+_FEWEST_UPDATES = 30
 _BACKTEST_ROWS = range(100, 3001)
 
 
@@ -49,9 +52,70 @@ def drift(evidence: Evidence) -> Finding | None:
             )
         if text:
             text += " The rows drift, and a random split hides that."
-            return Finding(Grade.DOUBTFUL, text, (_in_time_order(name),))
+            keep_up = Remedy(KEEP_UP.text, {**_in_time_order(name).settings, **KEEP_UP.settings})
+            return Finding(Grade.DOUBTFUL, text, (keep_up,))
     return Finding(
         Grade.FINE, f"The latest rows by {wording.names(table.dates)} are covered like the rest."
+    )
+
+
+def course_of_tracking(evidence: Evidence) -> Finding | None:
+    result = evidence.issuer.backtest
+    if result is None:
+        return None
+    if result.updates < _FEWEST_UPDATES:
+        text = (
+            "The backtest spans only "
+            f"{wording.counted(result.updates, 'origin' if evidence.source.paths else 'time')}. "
+            "That can "
+            "expose a gross failure, but is far too short to show a long-run share."
+        )
+        return Finding(Grade.DOUBTFUL, text, (Remedy(f"Backtest over {_FEWEST_UPDATES} or more."),))
+    worst = worst_fifth(evidence.tested.covered[result.order])
+    text = f"In its worst fifth, the backtest covers {wording.percent(worst)}."
+    return Finding(Grade.ADVICE if worst < evidence.level - evidence.alpha else Grade.FINE, text)
+
+
+def rows_ahead(evidence: Evidence) -> Finding | None:
+    """A forecast needs no such check, as its steps are those of the backtest."""
+    result, source, frame = evidence.issuer.backtest, evidence.source, evidence.asked.frame
+    if result is None or not evidence.has_new_rows or source.paths:
+        return None
+    times, delay = source.timeline(frame).times, result.settings.delay
+    known = source.timeline(evidence.table.rows.features).times
+    if times is not None and known is not None:
+        ahead = steps_ahead(times, known)
+    elif frame.equals(source.rows_to_predict):
+        ahead = frame.index.to_numpy() - evidence.tested.frame.index.max()
+    else:
+        ahead = np.arange(1.0, len(frame) + 1)
+    unit = unit_of(None if times is None else evidence.table.rows.features[source.split_column])
+    looked = wording.counted(delay, unit)
+    flags = {
+        f"further ahead than the {looked} that the backtest looked": np.flatnonzero(ahead > delay),
+        "not later than the known rows, but given the latest intervals": np.flatnonzero(
+            ~(ahead > 0)
+        ),
+    }
+    flags = {reason: rows for reason, rows in flags.items() if rows.size}
+    if not flags:
+        return Finding(Grade.FINE, "No row lies further ahead than the backtest looked.")
+    farthest = int(np.nanmax(np.r_[0, ahead]))
+    remedies: tuple[Remedy, ...] = (Remedy("Predict only as far ahead as you must."),) * (
+        farthest > delay
+    )
+    if delay < farthest <= result.updates // 4:
+        remedies = (Remedy(f"Look {wording.counted(farthest, unit)} ahead", {"delay": farthest}),)
+    text = " ".join(
+        f"{wording.counted(rows.size, 'row')} to predict: {reason}."
+        for reason, rows in flags.items()
+    )
+    is_many = sum(rows.size for rows in flags.values()) > 0.1 * len(frame)
+    return Finding(
+        Grade.DOUBTFUL if is_many else Grade.ADVICE,
+        text,
+        remedies or (Remedy("Leave out the earlier rows."),),
+        flags,
     )
 
 
@@ -124,4 +188,4 @@ def _lies_within(evidence: Evidence, name: str) -> bool:
     if not evidence.has_new_rows or name not in frame or frame[name].dtype.kind != "M":
         return False
     late = np.nanquantile(evidence.table.dates[name], 0.8)
-    return bool(np.mean(as_days(frame[name]) <= late) > 0.7)
+    return bool(np.mean(as_times(frame[name]) <= late) > 0.7)

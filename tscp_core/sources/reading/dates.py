@@ -66,7 +66,8 @@ def read_dates(
             quoted(name),
             doubt=True,
         )
-    if matches(sample, rf".*:\d\d(?:\.\d+)? ?{_ZONE}").any():
+    if (zoned := matches(sample, rf".*:\d\d(?:\.\d+)? ?{_ZONE}")).any():
+        notes.zoned[name] = float(zoned.sum() / matches(sample, DATE).sum())
         notes.add("Times with a time zone were converted to UTC in {}.", quoted(name))
     return dates
 

@@ -74,6 +74,7 @@ def _series(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Seri
         array, kind = array.storage, kind.storage_type
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
         if getattr(kind, "tz", None):
+            reader.notes.zoned[name] = 1.0
             reader.notes.add("Times with a time zone were converted to UTC in {}.", quoted(name))
         return array.cast(pa.timestamp(getattr(kind, "unit", "us"))).to_pandas()
     if pa.types.is_duration(kind):

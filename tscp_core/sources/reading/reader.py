@@ -83,7 +83,7 @@ def read_like(
         data = as_utf8(data, "utf-8" if is_utf8 else options.encoding, notes)
         frame = _read_text(data, options, notes)
     doubts = notes.sentences(only_doubts=True)
-    return Table(frame, notes.sentences(), sheets, doubts, notes.conventions(frame))
+    return Table(frame, notes.sentences(), sheets, doubts, notes.conventions(frame), notes.zoned)
 
 
 def _read_text(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:

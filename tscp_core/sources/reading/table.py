@@ -30,6 +30,7 @@ class Table:
         notes: Every guess and every change, as plain sentences.
         sheets: The sheet names of a workbook; empty for other files.
         doubts: The notes that need the user's attention.
+        zoned: For each date column in which any time has a zone, the share that do.
     """
 
     frame: pd.DataFrame
@@ -37,6 +38,7 @@ class Table:
     sheets: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     conventions: FileConventions = field(default_factory=FileConventions)
+    zoned: dict[str, float] = field(default_factory=dict)
 
 
 class Notes:
@@ -45,6 +47,7 @@ class Notes:
     def __init__(self) -> None:
         self._subjects: dict[tuple[str, bool], list[str]] = {}
         self.day_first: dict[str, bool] = {}
+        self.zoned: dict[str, float] = {}
         self.decimal_marks: frozenset[str] = frozenset()
 
     def add(self, text: str, subject: str | None = None, *, doubt: bool = False) -> None:

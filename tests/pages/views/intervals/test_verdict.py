@@ -54,7 +54,7 @@ def test_the_remedies_buttons_set_the_controls():
     )
     assert derived.go("data").widget("features").value == list("abc")
     drifting = situations.growing_noise(RNG(0)).table[["day", *"abcuv"]]
-    assert without_finding(opened(drifting), "Drift", "split").link["split"] == "time"
+    assert without_finding(opened(drifting), "Drift", "split").link["track"] == "1"
     without_finding(opened(drifting).set(group="day"), "Unbounded intervals", "group")
     without_finding(opened(drifting).set(rows=5), "Unbounded intervals", "split")
     without_finding(Visitor("intervals", rows=5), "Unbounded intervals", "rows")

@@ -1,0 +1,58 @@
+"""The roles of the columns of a table with one forecast step a row."""
+
+from pages.shared import controls
+from pages.shared.patience import Waiting
+from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS, OpenTable
+from tscp_core.sources.forecast_columns import ForecastColumns, model_columns
+from tscp_core.sources.forecast_source import FORECAST_KINDS
+
+_ROLES = {
+    "origin": ("Made at", "When the forecast was made. Its steps share this."),
+    "time": ("Forecast for", "The time of each step."),
+    "actual": ("Actual values", "What happened. Blank for a forecast that is still to come true."),
+    "series": ("Series", "Tells series apart, if there are several."),
+}
+
+
+def layout(opened: OpenTable) -> dict[str, str]:
+    """An empty name is a role that is not filled."""
+    return {
+        role: controls.choice(
+            f"forecast_{role}",
+            label,
+            help,
+            {"": "Only one" if role == "series" else "Choose a column"}
+            | controls.names(opened.columns),
+            getattr(opened.forecast, role, None),
+            scope=opened.scope,
+            by_position=True,
+        )
+        for role, (label, help) in _ROLES.items()
+    }
+
+
+def model(opened: OpenTable, roles: dict[str, str]) -> ForecastColumns:
+    models = model_columns(opened.table.frame.iloc[:1000], *roles.values())
+    if not (roles["origin"] and roles["time"] and roles["actual"] and models):
+        raise Waiting(
+            "On the Data page, say which columns hold the forecasts' origins, times and actual "
+            "values."
+        )
+    usual, help = getattr(opened.forecast, "model", None), "The column with the model's forecasts."
+    name = controls.choice(
+        "forecast_model",
+        "Forecast",
+        help,
+        controls.names(models),
+        usual,
+        scope=opened.scope,
+        by_position=True,
+    )
+    return ForecastColumns(
+        roles["origin"], roles["time"], roles["actual"], name, roles["series"] or None
+    )
+
+
+def kind(opened: OpenTable) -> str:
+    options = {key: RESIDUAL_LABELS[key] for key in FORECAST_KINDS}
+    return controls.choice("forecast_kind", "Residuals", RESIDUAL_HELP, options, scope=opened.scope)

@@ -1,0 +1,147 @@
+"""Intervals along time: a target's band, the running coverage, and a forecast's fan."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tscp_core import wording
+from tscp_core.intervals.rows import Intervals
+from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.plots import comparison, dots, style
+from tscp_core.plots.scales import COVERAGE
+from tscp_core.plots.style import Spec
+
+_MOST_POINTS = 1500
+FIXED, TRACKED = "One fixed box", "Keeping up"
+
+
+def running_figure(
+    x: pd.Series, covered: Mapping[str, Mask], level: float, height: int = 380
+) -> go.Figure:
+    """Each series' joint coverage over the rows just before. All are in time order."""
+    span, traces = min(len(x), max(20, len(x) // 8)), []
+    rows = np.unique(np.linspace(span - 1, len(x) - 1, 400).astype(int))
+    for name, hits in covered.items():
+        running = pd.Series(hits).rolling(span).mean().to_numpy()[rows]
+        line = (
+            {"color": style.BLUE, "width": 2.5}
+            if name == TRACKED
+            else {"color": style.MISS, "dash": "dash"}
+        )
+        mode = "lines" if len(rows) > 1 else "markers"
+        traces.append(
+            {
+                "x": _axis_values(x.iloc[rows]),
+                "y": running,
+                "mode": mode,
+                "line": line,
+                "name": f"{name}: {wording.percent(hits.mean())}",
+            }
+        )
+    upward = COVERAGE.axis(*(trace["y"] for trace in traces), [level]) | style.title(
+        f"All inside, of the last {span:,}"
+    )
+    shapes = [dots.guide(level, "y", comparison.target_mark(level)[1])]
+    return style.figure(
+        traces,
+        height,
+        xaxis=style.title(style.label(x.name)),
+        yaxis=upward,
+        shapes=shapes,
+        showlegend=True,
+    )
+
+
+def band_figure(x: pd.Series, intervals: Intervals, order: Index, target: int) -> go.Figure:
+    """Around the prediction, so that the width shows. A long table is thinned evenly."""
+    shown = np.arange(0, len(order), 1 + len(order) // _MOST_POINTS)
+    rows = order[shown]
+    point = np.nan_to_num(intervals.point[rows, target])
+    ends, truth = (
+        intervals.ends[rows, target] - point[:, None],
+        intervals.truth[rows, target] - point,
+    )
+    title = f"{style.label(intervals.targets[target])}: actual − {intervals.point_name}"
+    notes = [style.corner_note(f"{len(shown):,} of {len(order):,} rows")] * (
+        len(shown) < len(order)
+    )
+    traces, span = _band(x.iloc[shown], ends, truth, intervals.missed[rows, target], 4)
+    axes = {
+        "xaxis": style.title(style.label(x.name)),
+        "yaxis": style.title(title) | {"range": span},
+    }
+    return style.figure(traces, 380, annotations=notes, **axes)
+
+
+def fan_figure(x: pd.Series, intervals: Intervals, row: int, name: str) -> go.Figure:
+    """One forecast, whose steps are the first targets."""
+    steps = row, slice(len(x))
+    point, ends = intervals.point[steps], intervals.ends[steps]
+    truth, missed = intervals.truth[steps], intervals.missed[steps]
+    traces, span = _band(x, ends, truth, missed, 7, point)
+    path = {
+        "x": _axis_values(x),
+        "y": point,
+        "mode": "lines+markers",
+        "name": "Forecast",
+        "line": {"color": style.BLUE},
+        "marker": {"size": 4},
+    }
+    traces.insert(1, path)
+    axes = {
+        "xaxis": style.title(style.label(x.name)),
+        "yaxis": style.title(style.label(name)) | {"range": span},
+    }
+    return style.figure(traces, 380, showlegend=True, **axes)
+
+
+def _band(
+    x: pd.Series, ends: Array, truth: Array, missed: Mask, size: int, *more: Array
+) -> tuple[list[Spec], list[float]]:
+    every = np.concatenate([ends.ravel(), truth, *more])
+    finite = every[np.isfinite(every)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    room = 0.06 * (high - low or 1.0)
+    span, across = [low - room, high + room], _axis_values(x)
+    lower, upper = ends.clip(span[0], span[1]).T
+    colour = style.see_through(style.BLUE, 0.25)
+    name = "Unbounded" if np.isinf(ends).all() else "Interval"
+    band = {
+        "x": across + across[::-1],
+        "y": np.r_[upper, lower[::-1]],
+        "fill": "toself",
+        "fillcolor": colour,
+    }
+    traces = [
+        band
+        | {
+            "mode": "lines",
+            "line": {"color": colour, "width": 1 if len(x) > 1 else 12},
+            "name": name,
+            "hoverinfo": "skip",
+        }
+    ]
+    kinds = (
+        ("Actual: hit", np.isfinite(truth) & ~missed, style.HIT, "circle"),
+        ("Actual: miss", missed, style.MISS, "x"),
+    )
+    for label, rows, ink, symbol in kinds:
+        if rows.any():
+            marker = {"color": ink, "symbol": symbol, "size": size + 2 * (symbol == "x")}
+            traces.append(
+                {
+                    "x": _axis_values(x[rows]),
+                    "y": truth[rows],
+                    "mode": "markers",
+                    "name": label,
+                    "marker": marker,
+                }
+            )
+    return traces, span
+
+
+def _axis_values(x: pd.Series) -> list[Any]:
+    return (x.astype(str) if x.dtype.kind == "M" else x).tolist()

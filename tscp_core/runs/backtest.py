@@ -1,0 +1,199 @@
+"""A run's held-out rows replayed in time order, under one fixed box and under tracking."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.errors import InputError
+from tscp_core.methods import tracking
+from tscp_core.methods.fixed_shape import log_product
+from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.methods.registry import minimum_rows
+from tscp_core.modeling.progress import tick
+from tscp_core.runs.coverage_law import blocks_of, wilson_interval, worth_of_a_row
+from tscp_core.runs.outcomes import REFERENCE, width_ratio
+from tscp_core.runs.run import Run
+from tscp_core.sources.source import Source, Timeline
+from tscp_core.sources.times import steps_ahead
+
+_FORECASTS_FOR_OWN = 50
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """`delay` counts distinct times, or rows if there are none.
+
+    A forecast's own end overrides it.
+    """
+
+    delay: int = 1
+    window: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class _Tracker:
+    """`known_at` is when each batch is known, and `rows` are those that the path covers."""
+
+    path: tracking.Path
+    known_at: Array
+    rows: Index
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """Arrays follow the run's test rows, and `order` puts those in time order."""
+
+    run: Run
+    settings: Tracking
+    times: Array
+    fixed: Array
+    tracked: Array
+    shared: _Tracker | None
+    own: dict[str, _Tracker]
+
+    @cached_property
+    def order(self) -> Index:
+        return np.argsort(self.times, kind="stable")
+
+    @property
+    def updates(self) -> int:
+        return len(np.unique(self.times))
+
+    @property
+    def window(self) -> int:
+        return (self.shared or next(iter(self.own.values()))).path.window
+
+    def covered(self, thresholds: Array) -> Mask:
+        """In time order."""
+        return np.all(self.run.test.residuals <= thresholds, axis=1)[self.order]
+
+    def thresholds_for(self, frame: pd.DataFrame) -> Array:
+        """The latest box or, for a forecast, the one known at its origin."""
+        line = self.run.source.timeline(frame)
+        thresholds = np.full((len(frame), len(self.fixed)), np.inf)
+        if line.series is None or line.times is None:
+            assert self.shared is not None
+            return np.broadcast_to(self.shared.path.states[-1], thresholds.shape)
+        for row, (series, origin) in enumerate(zip(line.series, line.times, strict=True)):
+            if tracker := self.own.get(series, self.shared):
+                thresholds[row] = tracker.path.states[
+                    np.searchsorted(tracker.known_at, origin, "right")
+                ]
+        return thresholds
+
+
+def usual_delay(source: Source) -> int:
+    """As far as the table's own rows to predict lie ahead, where it has times to tell by."""
+    blank = source.timeline(source.rows_to_predict)
+    if blank.times is None or blank.ends is not None or not blank.times.size:
+        return 1
+    known = source.timeline(source.usable().features).times
+    assert known is not None
+    farthest = int(np.nanmax(np.r_[1, steps_ahead(blank.times, known)]))
+    # A longer one would leave too few rows to start from. Rows beyond it are flagged.
+    return min(farthest, max(1, len(np.unique(known)) // 10))
+
+
+def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtest:
+    tracking.check_trackable(method, signed=run.kind.signed)
+    run = run.for_method(method)
+    if not run.source.in_time_order:
+        raise InputError("Tracking needs rows in time order. Split them that way.")
+    residuals, first = (
+        np.vstack([run.calibration.residuals, run.test.residuals]),
+        len(run.calibration.truth),
+    )
+    line = run.source.timeline(pd.concat([run.calibration.frame, run.test.frame]))
+    times = np.arange(len(residuals), dtype=np.float64) if line.times is None else line.times
+
+    def follow(rows: Index) -> _Tracker:
+        rows = rows[np.argsort(times[rows], kind="stable")]
+        moments, starts = np.unique(times[rows], return_index=True)
+        known: Index
+        edges, count = np.r_[starts, len(rows)], np.arange(len(moments) + 1)
+        if line.ends is None:
+            known_at, known = moments, np.maximum(count - settings.delay + 1, 0)
+        else:
+            known_at = np.maximum.accumulate(np.maximum.reduceat(line.ends[rows], starts))
+            known = np.asarray(np.searchsorted(known_at, np.r_[moments, np.inf], side="right"))
+        start = int(np.searchsorted(moments, times[first:].min()))
+        path = tracking.follow(
+            residuals[rows],
+            edges,
+            known,
+            start,
+            alpha,
+            lambda recent: run.calibrate(method, alpha, recent).thresholds,
+            minimum_rows(method, alpha, residuals.shape[1]),
+            settings.window,
+            signed=run.kind.signed,
+            progress=tick,
+        )
+        return _Tracker(path, known_at, rows[edges[start] :])
+
+    series, rich = _series_with_own_rows(
+        line, first, minimum_rows(method, alpha, residuals.shape[1])
+    )
+    own = {name: follow(np.flatnonzero(series == name)) for name in rich}
+    is_shared = not run.source.paths or not set(run.source.paths.series) <= set(own)
+    shared = follow(np.arange(len(residuals))) if is_shared else None
+    tracked = np.empty_like(residuals)
+    for tracker in filter(None, [shared, *own.values()]):
+        tracked[tracker.rows] = tracker.path.thresholds
+    fixed = run.calibrate(method, alpha).thresholds
+    return Backtest(run, settings, times[first:], fixed, tracked[first:], shared, own)
+
+
+def _series_with_own_rows(line: Timeline, first: int, needed: int) -> tuple[np.ndarray, list[str]]:
+    if line.series is None:
+        return np.empty(0), []
+    counts = pd.Series(line.series[:first]).value_counts()
+    return line.series, list(counts.index[counts >= max(_FORECASTS_FOR_OWN, needed)])
+
+
+def interval_by_blocks(covered: Mask, times: Array) -> tuple[float, float]:
+    worth = worth_of_a_row(covered, blocks_of(times))
+    return wilson_interval(float(covered.mean()), max(1, round(worth * len(covered))))
+
+
+def worst_fifth(covered: Mask) -> float:
+    return min(float(part.mean()) for part in np.array_split(covered, min(5, len(covered))))
+
+
+def compare_in_time(
+    run: Run, methods: Sequence[str], alpha: float, settings: Tracking
+) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each method as it is tracked, and why the others cannot be."""
+    results, refusals = {}, []
+    for method in dict.fromkeys([REFERENCE, *methods]):
+        try:
+            results[method] = backtest(run, method, alpha, settings)
+        except InputError as error:
+            refusals.append(str(error))
+    chosen = [method for method in dict.fromkeys(methods or [REFERENCE]) if method in results]
+    if REFERENCE not in results or not chosen:
+        raise InputError(refusals[0])
+    widths = {
+        key: b.run.test.band.half_widths(b.tracked).mean(axis=0) for key, b in results.items()
+    }
+    rows = []
+    for method in chosen:
+        result, own, other = results[method], widths[method], widths[REFERENCE]
+        covered = result.covered(result.tracked)
+        low, high = interval_by_blocks(covered, result.times[result.order])
+        is_bounded = np.isfinite(result.fixed).all()
+        rows.append(
+            {
+                "method": method,
+                "coverage": covered.mean(),
+                "coverage_low": low,
+                "coverage_high": high,
+                "worst_fifth": worst_fifth(covered),
+                "fixed_coverage": result.covered(result.fixed).mean() if is_bounded else np.nan,
+                "width_ratio": width_ratio(log_product(own), own, log_product(other), other),
+            }
+        )
+    return pd.DataFrame(rows), refusals
