@@ -70,7 +70,7 @@ def in_time_order(setup: Setup, tracking: Tracking) -> None:
     with setup.workbench():
         make = partial(compare_in_time, run, scenario.methods, scenario.alpha, tracking)
         table, refusals = remembered("backtests", (scenario, tracking), make)
-    show.say(sentences.in_time(table))
+    show.say(sentences.in_time(table, scenario.coverage))
     mark = plots.target_mark(scenario.coverage)
     show.charts(
         "backtest", [plots.by_method(table, COVERAGE, mark=mark), plots.tracked_widths(table)]

@@ -79,3 +79,27 @@ def test_compare_takes_the_new_kinds(tscp):
     line = LINE.replace("intervals", "compare")
     assert tscp(f"{line} --model auto --residual relative --trials 2")[0] == 0
     assert "needs test rows" in tscp(f"{line} --split cross")[2]
+
+
+def test_two_limits_combine_and_rounding_breaks_none(tscp):
+    frame = shops(100).assign(sales=np.arange(100) % 3 / 10)
+    frame.assign(cost=(0.3 - frame.sales).round(1)).to_csv("shops.csv", index=False)
+    code, out, _ = tscp(f"{LINE} --total T=sales+cost --limit T=:0.3 --limit T=0:")
+    assert (code, pd.read_csv(io.StringIO(out)).T_upper.max()) == (0, 0.3)
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "remedy"),
+    [
+        (shops(40), "--group region", "(--split cross, no --group)"),
+        (
+            pd.concat([shops(50)] * 3).assign(n=np.arange(150)),
+            "--split time --split-column n",
+            "(--split copies, no --split-column)",
+        ),
+        (pd.concat([shops(6)] * 5), "", "(--calibration-size 9)"),
+    ],
+)
+def test_a_remedy_names_what_must_go_and_is_possible(tscp, table, flags, remedy):
+    table.to_csv("shops.csv", index=False)
+    assert remedy in tscp(f"{LINE} {flags}")[2]

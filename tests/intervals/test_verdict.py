@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -9,6 +10,7 @@ from tests.intervals.situations import BROKEN, SHAPES, Case, rows
 from tests.tables import FILES
 from tscp_core import read_table
 from tscp_core.intervals.checks.finding import Grade
+from tscp_core.modeling.models import Model
 from tscp_core.runs import coverage_law
 from tscp_core.sources.predictions import PredictionColumns
 
@@ -176,3 +178,51 @@ def test_a_target_that_sums_other_targets_is_no_leak():
 def test_the_air_quality_table_drifts(shared_data, options):
     frame = read_table(shared_data / "wild" / "AirQualityUCI.csv", missing=-200).frame
     assert Case(frame, targets=("CO(GT)", "NOx(GT)", "NO2(GT)"), options=options).verdict().problems
+
+
+@pytest.mark.parametrize("model", [Model(), Model("ridge")])
+@pytest.mark.parametrize(
+    ("start", "step"), [("2023-01-01", "D"), ("2023-01-02", "25min"), ("2023-01-02", "3min")]
+)
+def test_intervals_hold_when_the_year_the_week_or_the_day_first_turns(model, start, step):
+    table = rows(generator(), 700).assign(day=pd.date_range(start, periods=700, freq=step))
+    assert Case(table[:360], table[490:], model=model).verdict().measured.share > 0.75
+
+
+@pytest.mark.parametrize("method", ["tscp", "cross"])
+@pytest.mark.parametrize("count", [30, 50, 96])
+def test_a_short_series_is_not_trusted_beyond_its_end(count, method):
+    table = situations.dated(generator(), count + 12, trend=100 * 1.04 ** np.arange(count + 12))
+    assert (
+        "Drift"
+        in Case(table[:count], table[count:].drop(columns=["u", "v"]), method=method)
+        .verdict()
+        .problems
+    )
+
+
+def test_every_date_column_is_backtested():
+    case = situations.trend_under_a_forest(generator(), 600)
+    case.table.insert(0, "born", generator(1).permutation(case.table.day))
+    assert '"day"' in case.verdict().problems["Drift"].text
+
+
+def test_a_category_beside_your_own_predictions_is_compared():
+    table, new = (
+        situations.with_kinds(generator(), 1000, share).assign(p=0.0) for share in (0.1, 1)
+    )
+    options = {"predictions": PredictionColumns("absolute", (("p", "p"),))}
+    assert (
+        '"kind"'
+        in Case(table, new[["p", "kind"]], options=options)
+        .verdict()
+        .problems["A different mix of rows"]
+        .text
+    )
+
+
+def test_copies_that_differ_in_a_label_are_copies():
+    case = situations.tripled(generator(), 600)
+    case.table["batch"] = np.repeat(list("xyz"), 200)
+    assert "Repeated rows" in case.verdict().problems
+    assert "Repeated rows" not in replace(case, options={"split_kind": "copies"}).verdict().problems

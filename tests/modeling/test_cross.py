@@ -110,3 +110,9 @@ def test_bad_folds(cv, message):
 def test_the_proven_bound():
     assert cross.proven_coverage(0.1, 60, 10) == pytest.approx(0.8 - (5 / 6) / 11)
     assert cross.proven_coverage(0.1, 1000, 10) == pytest.approx(0.8 - 1.8 / 101)
+
+
+def test_folds_of_your_own_that_part_copies_get_a_warning():
+    X, Y = (np.tile(part, (3, 1)) for part in rows(0))
+    with pytest.warns(UserWarning, match="copy in another fold"):
+        JointCrossConformalRegressor(Ridge(), cv=KFold(3)).fit_conformalize(X, Y)

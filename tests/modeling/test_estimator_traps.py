@@ -151,3 +151,52 @@ def test_a_model_that_cannot_be_refitted_learns_its_errors_from_unseen_rows(wrap
 def test_a_model_whose_fit_needs_more_than_rows(options):
     model = JointConformalRegressor(NeedsMoreToFit().fit(*TRAIN, "rows"), prefit=True, **options)
     assert coverage(model.fit(*TRAIN).conformalize(*CAL)) == pytest.approx(0.9, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [(np.asarray, pd.DataFrame), (pd.DataFrame, np.asarray)]
+)
+@pytest.mark.filterwarnings("ignore:X (has|does not have valid) feature names")
+def test_labels_seen_in_either_step_are_kept(first, second):
+    model = (
+        JointConformalRegressor(Ridge())
+        .fit(first(TRAIN[0]), TRAIN[1])
+        .conformalize(second(CAL[0]), CAL[1])
+    )
+    assert np.array_equal(model.predict(NEW[0][["w", "u", "v"]]), model.predict(NEW[0]))
+
+
+def test_labels_that_have_shifted_are_refused():
+    model = JointConformalRegressor(Ridge()).fit(
+        TRAIN[0].set_axis([2020, 2021, 2022], axis=1), TRAIN[1]
+    )
+    with pytest.raises(InputError, match="lack the column '2020'"):
+        model.predict(NEW[0].set_axis([2021, 2022, 2023], axis=1))
+
+
+def test_a_prefit_models_own_columns_are_picked():
+    model = JointConformalRegressor(Ridge().fit(*TRAIN), prefit=True)
+    model.conformalize(CAL[0].assign(extra=1).iloc[:, ::-1], CAL[1])
+    assert coverage(model) == pytest.approx(0.9, abs=0.05)
+
+
+def test_a_frozen_model_that_is_refitted_needs_another_calibration():
+    ridge = Ridge().fit(*TRAIN)
+    model = JointConformalRegressor(FrozenEstimator(ridge)).fit(*TRAIN).conformalize(*CAL)
+    ridge.fit(TRAIN[0], TRAIN[1] + 20)
+    with pytest.raises(InputError, match="estimator changed"):
+        model.predict_interval(NEW[0])
+
+
+def test_rounded_training_rows_cannot_calibrate():
+    with pytest.raises(InputError, match="also passed to fit"):
+        JointConformalRegressor(Ridge()).fit(*TRAIN).conformalize(TRAIN[0].astype("f4"), TRAIN[1])
+
+
+def test_automatic_converts_what_it_can_and_names_what_it_cannot():
+    X = TRAIN[0][:60].assign(day=pd.date_range("2024-01-01", periods=60))
+    model = JointConformalRegressor("auto").fit(X, TRAIN[1][:60])
+    assert np.array_equal(model.predict(X[:1].assign(day="2024-01-01")), model.predict(X[:1]))
+    assert np.isfinite(model.predict(X[:1].assign(day=None, u=None))).all()
+    with pytest.raises(InputError, match="'u' held numbers"):
+        model.predict(X[:1].assign(u="big"))

@@ -1,6 +1,5 @@
 """From --limit, --only, --whole and --total to what they say about the targets."""
 
-import math
 import re
 from argparse import Namespace
 from collections.abc import Sequence
@@ -26,7 +25,7 @@ def about_targets(arguments: Namespace) -> tuple[tuple[str, About], ...]:
         target, _, span = flag.rpartition("=")
         try:
             low, high = span.split(":")
-            ends = {"lowest": float(low or -math.inf), "highest": float(high or math.inf)}
+            ends = {end: float(text) for end, text in (("lowest", low), ("highest", high)) if text}
         except ValueError:
             raise InputError(
                 f"--limit {flag} cannot be read. Write TARGET=LOW:HIGH, such as Sales=0: or "

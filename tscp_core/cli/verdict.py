@@ -41,10 +41,12 @@ def _flag(key: str, value: Any) -> list[str]:
 
 
 def _line(title: str, finding: Finding) -> str:
-    remedies = [
-        f"{remedy.text} ({shlex.join(flags(remedy)) or f'no --{next(iter(remedy.settings))}'})."
-        if remedy.settings
-        else f"{remedy.text.rstrip('.')}."
-        for remedy in finding.remedies
+    return " ".join([f"{title}: {finding.text}", *map(_remedy, finding.remedies)])
+
+
+def _remedy(remedy: Remedy) -> str:
+    dropped = [
+        f"no --{_FLAGS.get(key, key)}" for key, value in remedy.settings.items() if value is None
     ]
-    return " ".join([f"{title}: {finding.text}", *remedies])
+    how = ", ".join(filter(None, [shlex.join(flags(remedy)), *dropped]))
+    return f"{remedy.text} ({how})." if how else f"{remedy.text.rstrip('.')}."

@@ -27,7 +27,8 @@ MOST_ROWS = 10_000
 
 
 def can_use_every_row(source: Source) -> bool:
-    return not source.caveats and FOLDS <= (source.row_count or 0) <= MOST_ROWS
+    is_small = not source.caveats and FOLDS <= (source.row_count or 0) <= MOST_ROWS
+    return is_small and (source.distinct_count or 0) >= FOLDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +43,10 @@ def fit_folds(scenario: Scenario, rules: Rules) -> Folds:
     source, d = scenario.source, len(rules.targets)
     if not can_use_every_row(source):
         raise InputError(
-            f"Using every row takes a table of {FOLDS} to {MOST_ROWS:,} usable rows, not split by "
+            f"Using every row takes a table of {FOLDS} to {MOST_ROWS:,} distinct rows, not split "
+            "by "
             "time "
-            f"or group, and this has {source.row_count or 0:,}. Use an ordinary split."
+            f"or group, and this has {source.distinct_count or 0:,}. Use an ordinary split."
         )
     rows = source.usable()
     known = KnownRows(scenario, lambda: rows, 0, len(rows.truth))
@@ -70,7 +72,10 @@ def by_every_row(folds: Folds, alpha: float, rules: Rules) -> Issuer:
         scenario.source.inputs(frame)  # names a missing column, or a cell that cannot be used
         return finished(rules, scenario.kind, frame, *model.intervals(frame, alpha), notes)
 
-    proven = np.floor(100 * proven_coverage(alpha, model.rows, FOLDS)) / 100
+    proven = (
+        np.floor(100 * proven_coverage(alpha, scenario.source.distinct_count or model.rows, FOLDS))
+        / 100
+    )
     return Issuer(
         marked_label(EVERY_ROW),
         f"For rows like these, coverage is usually about {wording.level(1 - alpha)}, and is proven "

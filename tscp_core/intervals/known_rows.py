@@ -1,6 +1,6 @@
 """The rows that intervals were learned and tested on, and what the checks derive from them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -56,6 +56,6 @@ class KnownRows:
         return {name: as_times(frame[name]) for name in names[:_MOST_DATE_COLUMNS]}
 
     @cached_property
-    def memo(self) -> dict[str, Any]:
+    def memo(self) -> dict[Hashable, Any]:
         """For a check's own slow work on these rows."""
         return {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.methods.ranks import Array, Mask
+from tscp_core.methods.ranks import OUTWARD, Array, Mask
 from tscp_core.wording import quoted
 
 SIDES = {"both": "Both ends", "upper": "At most", "lower": "At least"}
@@ -102,7 +102,12 @@ class Rules:
         return sums
 
     def with_totals(self, truth: Array) -> Array:
-        return np.hstack([truth, self.sums(truth)]) if self.totals else truth
+        if not self.totals:
+            return truth
+        # 0.1 + 0.2 does not break a limit of 0.3.
+        sums, size = self.sums(truth), self.sums(np.abs(truth), -np.abs(truth))
+        limited = np.clip(sums, *self.limits[:, len(self.targets) :])
+        return np.hstack([truth, np.where(np.abs(limited - sums) <= OUTWARD * size, limited, sums)])
 
     def check(self, truth: Array) -> None:
         """Refuse what a known value contradicts."""

@@ -116,3 +116,15 @@ def in_named_order(values: Any, names: tuple[str, ...] | None, what: str) -> Any
             "or pass an array in that order."
         )
     return by_name(values, names)
+
+
+def features_by_name(values: Any, names: tuple[str, ...] | None) -> Any:
+    """A model that picks its columns may do without some. One that counts them must not shift."""
+    given = column_labels(values)
+    is_shifted = (
+        names
+        and given
+        and len(names) == len(given)
+        and any(a != b and a in given for a, b in zip(names, given, strict=True))
+    )
+    return in_named_order(values, names, "features") if is_shifted else by_name(values, names)

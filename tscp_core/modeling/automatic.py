@@ -148,7 +148,10 @@ def _candidates(basis: Basis, j: int) -> Iterator[tuple[float, Shape]]:
 
 def _width(shape: Shape, level: float) -> float:
     truth = shape.basis.mean.training.rows.truth[shape.basis.rows][:, [shape.target]]
-    return float(mean_widths(shape.held_out(), truth, level)[0])
+    band = shape.held_out()
+    # Ends below zero make no sense to a reader where no value is.
+    senseless = np.mean(band.intervals(np.ones(1))[..., 0] < 0) if truth.min() >= 0 else 0
+    return float(mean_widths(band, truth, level)[0] * (1 + senseless))
 
 
 def mean_widths(band: Band, truth: Array, level: float) -> Array:

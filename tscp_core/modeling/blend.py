@@ -19,8 +19,8 @@ def judged_rows(count: int, rng: np.random.Generator) -> Index:
 
 class Standardizer:
     def __init__(self, values: Array) -> None:
-        self._mean = values.mean(axis=0)
-        self._sd = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), np.inf)
+        self._mean, sd = values.mean(axis=0), values.std(axis=0)
+        self._sd = np.where((np.ptp(values, axis=0) > 0) & (sd > 0), sd, np.inf)
 
     def apply(self, values: Array) -> Array:
         return np.clip((values - self._mean) / self._sd, -_FARTHEST, _FARTHEST)

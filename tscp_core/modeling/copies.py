@@ -13,8 +13,12 @@ _REUSE_LEVEL = 1e-4
 
 
 def cell_hashes(inputs: pd.DataFrame, truth: Array) -> Hashes:
-    """(columns, rows). Their sum over the columns stands for a row. Dates are left out."""
-    columns = (c for _, c in inputs.items() if c.dtype.kind != "M")
+    """(columns, rows). Their sum over the columns stands for a row.
+
+    Dates are left out, and so is text if there are numbers: copies often differ in such a label.
+    """
+    kinds = "fiub" if any(dtype.kind in "fiub" for dtype in inputs.dtypes) else "OSUT"
+    columns = (column for _, column in inputs.items() if column.dtype.kind in kinds)
     values = [
         c.to_numpy(np.float64, na_value=np.nan) if c.dtype.kind in "fiub" else c.to_numpy(object)
         for c in columns

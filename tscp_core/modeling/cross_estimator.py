@@ -91,18 +91,25 @@ class JointCrossConformalRegressor(BaseEstimator):
             raise WrongOrder("The model is not fitted. Call fit_conformalize(X, Y) first.")
         if self._pickle_version > _PICKLE_VERSION:
             raise InputError("This model was saved by a newer release. Upgrade TSCP Explorer.")
-        return checks.by_name(X, self._features)
+        return checks.features_by_name(X, self._features)
 
     def _folds(self, rows: Rows) -> Index:
         if isinstance(self.cv, Integral) and int(self.cv) >= 2:
             return random_folds(leaks.clusters_of_copies(rows), int(self.cv), self.seed)
         n = len(rows.truth)
         if hasattr(self.cv, "get_n_splits"):
-            splits = list(self.cv.split(*rows))
+            try:
+                splits = list(self.cv.split(*rows))
+            except ValueError as error:
+                raise InputError(
+                    f"cv cannot split these rows ({error}). For groups, pass a PredefinedSplit."
+                ) from None
             tested = np.concatenate([test for _, test in splits])
             if sorted(tested) == list(range(n)) and all(len(a) + len(b) == n for a, b in splits):
                 sizes = [len(test) for _, test in splits]
-                return np.repeat(np.arange(len(splits)), sizes)[np.argsort(tested)]
+                folds = np.repeat(np.arange(len(splits)), sizes)[np.argsort(tested)]
+                leaks.warn_of_parted_copies(rows, folds)
+                return folds
         raise InputError(
             f"cv is {self.cv!r}. Pass a number of folds from 2 on, or a splitter such as KFold "
             "that tests each row once."

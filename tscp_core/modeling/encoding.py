@@ -1,5 +1,7 @@
 """Features of any kind as a matrix of numbers, by rules learned from the training rows alone."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -32,14 +34,19 @@ def holds_text(column: pd.Series) -> bool:
 class Encoder:
     """Numbers stay, dates become time, month, weekday and hour, and text becomes indicators.
 
-    A missing number takes the training median.
+    A missing number takes the training median. If training never saw a year turn, the month is
+    nearly the time itself, and a model may weigh one against the other. January is then month 13,
+    and so with weeks and days.
     """
 
-    def __init__(self, training: pd.DataFrame) -> None:
+    # For each date column that has one, the earliest training date, and the cycles not yet seen.
+    _unseen_cycles: Mapping[int, tuple[pd.Timestamp, tuple[bool, ...]]] = MappingProxyType({})
+
+    def __init__(self, training: pd.DataFrame, *, straightens: bool = True) -> None:
         plain = [dtype.kind in "fiub" for dtype in training.dtypes]
         self._numbers = np.flatnonzero(plain)
         self._dates, self._categories = [], {}
-        for position in np.flatnonzero(np.logical_not(plain)):
+        for position in np.flatnonzero(np.logical_not(plain)).tolist():
             column = training.iloc[:, position]
             if holds_text(column):
                 counts = pd.Series(labels(column)).value_counts(sort=False)
@@ -48,6 +55,16 @@ class Encoder:
             else:
                 self._dates.append(position)
         self._training = training
+        if straightens and self._dates:
+            known = {p: training.iloc[:, p].dt.tz_localize(None).dropna() for p in self._dates}
+            self._unseen_cycles = {
+                position: (
+                    moments.min(),
+                    tuple(not turn.any() for turn in _turns(moments, moments.min())),
+                )
+                for position, moments in known.items()
+                if len(moments)
+            }
         self._medians: Array | None = None
 
     @property
@@ -79,9 +96,21 @@ class Encoder:
         for position in self._dates:
             moments = frame.iloc[:, position].dt.tz_localize(None)
             days = (moments - pd.Timestamp("2000-01-01")) / pd.Timedelta(days=1)
-            fields = days, moments.dt.month, moments.dt.day_of_week, moments.dt.hour
+            fields = [days, moments.dt.month, moments.dt.day_of_week, moments.dt.hour]
+            if position in self._unseen_cycles:
+                start, unseen = self._unseen_cycles[position]
+                for k, (turn, length) in enumerate(
+                    zip(_turns(moments, start), (12, 7, 24), strict=True)
+                ):
+                    fields[k + 1] = fields[k + 1] + length * turn * unseen[k]
             parts += [field.to_numpy(np.float64, na_value=np.nan)[:, None] for field in fields]
         return np.hstack(parts) if self._dates else parts[0]
+
+
+def _turns(moments: pd.Series, start: pd.Timestamp) -> tuple[pd.Series, ...]:
+    """How often the year, the week and the day have turned since the start."""
+    days = (moments - start.normalize()) // pd.Timedelta(days=1)
+    return moments.dt.year - start.year, (days + start.day_of_week) // 7, days
 
 
 class AnyFeatures:
@@ -110,12 +139,31 @@ def encode(encoder: Encoder | None, features: Any) -> Any:
             f"X has {frame.shape[1]} column(s), and had {columns.shape[1]} in fit. Pass the same "
             "columns."
         )
+    kinds = zip(columns.dtypes, frame.dtypes, strict=True)
+    for position, (then, now) in enumerate(kinds):
+        if (then.kind == "M" and now.kind != "M") or (then.kind in "fiub" and now.kind in "OM"):
+            frame = frame.copy(deep=False)
+            frame.isetitem(position, _converted(frame.iloc[:, position], to_dates=then.kind == "M"))
     return encoder.transform(frame)
 
 
-def encoder_for(training: Any) -> Encoder | None:
+def _converted(column: pd.Series, *, to_dates: bool) -> pd.Series:
+    try:
+        return pd.to_datetime(column, format="ISO8601") if to_dates else column.astype(np.float64)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The column {column.name!r} held {'dates' if to_dates else 'numbers'} in fit, and now "
+            "holds something else. Correct it."
+        ) from None
+
+
+def encoder_for(training: Any, *, straightens: bool = True) -> Encoder | None:
     """For any X that an estimator takes. A sparse matrix needs none."""
-    return None if hasattr(training, "tocsr") else Encoder(_as_frame(training))
+    return (
+        None
+        if hasattr(training, "tocsr")
+        else Encoder(_as_frame(training), straightens=straightens)
+    )
 
 
 def _as_frame(features: Any) -> pd.DataFrame:

@@ -83,19 +83,20 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         targets = checks.column_labels(Y)
         self._predictor = self._build(Rows(X, as_truth(X, Y)), targets)
         self._targets = targets
-        self._features = None if self.prefit else checks.column_labels(X)
+        self._features = self._own_features() or checks.column_labels(X)
         return self
 
     def conformalize(self, X: Any, Y: Any) -> Self:
         """Calibrate on rows that the estimator has never seen."""
         self.__dict__.pop("calibration_", None)
+        if self._predictor is None:
+            self._features = None
         self._check_options()
         Y = checks.in_named_order(Y, self._targets, "targets")
         truth, targets = as_truth(X, Y), checks.column_names(Y)
-        if self.prefit:
-            self._features = checks.column_labels(X)
-            if self._predictor and targets and not self._targets:
-                self._predictor = self._build(self._predictor.training.given_rows, targets)
+        self._features = self._features or self._own_features() or checks.column_labels(X)
+        if self.prefit and self._predictor and targets and not self._targets:
+            self._predictor = self._build(self._predictor.training.given_rows, targets)
         predictor = self._fitted_predictor(targets)
         band, training = self._band(predictor, X), predictor.training
         if band.low.shape != truth.shape:
@@ -118,7 +119,7 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         )
         if getattr(training.learner, "stood_in", False):
             leaks.check_out_of_sample(predictor.out_of_sample.residuals, residuals)
-        self._signature = Signature.of(self._estimators(), X) if self.prefit else None
+        self._signature = Signature.of(self._estimators(), X) if training.prefit else None
         self.calibration_: Calibration = box
         return self
 
@@ -175,6 +176,12 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         kind, levels = find_kind(self.residual), checked_levels(self.quantiles)
         return checked_estimators(self.estimator, kind, levels, self.seed, prefit=self.prefit)
 
+    def _own_features(self) -> tuple[str, ...] | None:
+        """The columns that a prefit model says it was fitted on."""
+        names = getattr(self._estimators()[0], "feature_names_in_", None) if self.prefit else None
+        # The scale of the errors may use columns that the model does not.
+        return None if names is None or not find_kind(self.residual).one_width else tuple(names)
+
     def _build(self, rows: Rows | None, targets: tuple[str, ...] | None) -> FittedModel:
         estimators, levels = self._estimators(), checked_levels(self.quantiles)
         is_fitted = self.prefit or all(map(is_frozen, estimators))
@@ -205,7 +212,7 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
 
     def _band(self, predictor: FittedModel, X: Any) -> Band:
         try:
-            return predictor.band(checks.by_name(X, self._features))
+            return predictor.band(checks.features_by_name(X, self._features))
         except NotFittedError:
             raise WrongOrder(
                 "prefit=True, but the estimator is not fitted (clone unfits it). Fit it first, or "

@@ -28,7 +28,11 @@ def check_unseen(training: Rows, calibration: Rows) -> None:
     old, new = _cells(training), _cells(calibration)
     if len(old) != len(new):
         old, new = (cells[-training.truth.shape[1] :] for cells in (old, new))
-    again = reused(old.sum(axis=0), new.sum(axis=0))
+    # By the targets alone too, since the features may have been rounded or converted.
+    d = training.truth.shape[1]
+    again = reused(old.sum(axis=0), new.sum(axis=0)) | reused(
+        old[-d:].sum(axis=0), new[-d:].sum(axis=0)
+    )
     if again.mean() >= NOTABLE_SHARE:
         raise InputError(
             f"{again.sum():,} of the {len(again):,} calibration rows were also passed to fit, so "
@@ -60,6 +64,16 @@ def check_out_of_sample(training: Array, calibration: Array) -> None:
 
 def clusters_of_copies(rows: Rows) -> Index:
     return copy_clusters(_cells(rows))
+
+
+def warn_of_parted_copies(rows: Rows, folds: Index) -> None:
+    share = (pd.Series(folds).groupby(clusters_of_copies(rows)).transform("nunique") > 1).mean()
+    if share >= NOTABLE_SHARE:
+        warnings.warn(
+            f"{wording.percent(share)} of the rows have a copy in another fold, so new rows may be "
+            "covered far less. Pass cv a number of folds, which keeps copies together.",
+            stacklevel=4,
+        )
 
 
 def _cells(rows: Rows) -> Hashes:

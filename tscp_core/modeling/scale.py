@@ -19,7 +19,7 @@ class ScaleModel:
     def __init__(self, features: Any, errors: Array, seed: int) -> None:
         from sklearn.ensemble import RandomForestRegressor
 
-        self._encoder = encoder_for(features)
+        self._encoder = encoder_for(features, straightens=False)
         known = np.flatnonzero(np.isfinite(errors).all(axis=1))
         typical = errors[known].mean(axis=0)
         self._typical = np.where(typical > 0, typical, 1.0)

@@ -155,12 +155,17 @@ def many_trials(study: Study, table: pd.DataFrame) -> str:
     return f"{start}, {_shortfall(table)} {_narrowest(table, study.reference)}"
 
 
-def in_time(table: pd.DataFrame) -> str:
-    best = table.iloc[table.width_ratio.fillna(np.inf).argmin()]
+def in_time(table: pd.DataFrame, level: float) -> str:
+    fair = table[table.coverage_high >= level].sort_values("width_ratio")
+    best = (
+        f"{METHODS[fair.method.iloc[0]].label} is the narrowest of those that reach"
+        if len(fair)
+        else "None reaches"
+    )
     return (
         "Keeping up with time, the methods cover "
         f"{wording.percent_range(table.coverage.min(), table.coverage.max())}"
-        f". {METHODS[best.method].label} is the narrowest."
+        f". {best} the target."
     )
 
 

@@ -70,6 +70,10 @@ class Source(Protocol):
         """The usable rows. None if there are as many as are asked for."""
 
     @property
+    def distinct_count(self) -> int | None:
+        """The usable rows, with copies of one counted once."""
+
+    @property
     def recorded_truth(self) -> Array:
         """(rows, d) every target value on record, NaN where blank."""
 

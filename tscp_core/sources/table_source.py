@@ -8,7 +8,7 @@ import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index
-from tscp_core.modeling.copies import cell_hashes
+from tscp_core.modeling.copies import cell_hashes, copy_clusters
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
 from tscp_core.modeling.splits import Sizes, Split, default_sizes, split_by_group, split_in_order
 from tscp_core.modeling.training import Rows
@@ -131,6 +131,11 @@ class TableSource:
     @property
     def row_count(self) -> int:
         return len(self.usable_rows)
+
+    @cached_property
+    def distinct_count(self) -> int:
+        frame, truth = self.usable()
+        return int(copy_clusters(cell_hashes(self.inputs(frame), truth)).max(initial=-1)) + 1
 
     @property
     def rows_to_predict(self) -> pd.DataFrame:

@@ -61,7 +61,7 @@ def ask(setup: Setup) -> Request:
             sums = totals(setup)
             group_column = _group_column(setup, method)
         with (
-            st.container(horizontal=True, vertical_alignment="bottom")
+            st.container(horizontal=True, vertical_alignment="bottom", width=560)
             if scenario.source.in_time_order
             else nullcontext()
         ):

@@ -67,9 +67,9 @@ def _apply(settings: dict[str, Any], setup: Setup) -> None:
             case "split" if value == EVERY_ROW:
                 slots[setup.method_slot] = value
             case "split" | "group" | "track" | "delay":
-                slots[scope + key] = value or ""
+                slots[scope + key] = bool(value) if key == "track" else value or ""
             case "split_column":
-                slots[f"{scope}time_column"] = value
+                slots[f"{scope}time_column"] = value or ""
             case "features":
                 slots[scope + key] = list(value)
             case "rows":

@@ -54,7 +54,7 @@ def calibration_rows(evidence: Evidence) -> Finding | None:
         return Finding(Grade.FINE, text)
     remedy = Remedy(f"About {steady:,} rows would keep it within 5 points of the target.")
     is_small = can_use_every_row(evidence.source) and not box.groups
-    return Finding(Grade.ADVICE, text, (USE_EVERY_ROW if is_small else remedy,))
+    return Finding(Grade.ADVICE, text, (remedy, *[USE_EVERY_ROW] * is_small))
 
 
 def evenness(evidence: Evidence) -> Finding | None:

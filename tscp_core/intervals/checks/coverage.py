@@ -135,7 +135,8 @@ def _more_rows(evidence: Evidence, needed: int) -> Remedy:
     if run := evidence.issuer.run:
         rows, trains = run.source.row_count, run.scenario.trains
         if can_use_every_row(run.source) and (rows or 0) >= 1.2 * rows_needed(evidence.alpha):
-            return USE_EVERY_ROW
+            without = {"group": None} if evidence.issuer.group_column else {}
+            return Remedy(USE_EVERY_ROW.text, {**USE_EVERY_ROW.settings, **without})
         needed = needed * 3 // 2 + 1 if run.notes else needed
         if rows is None or needed + len(run.test.truth) <= spare_rows(rows, trains=trains):
             return Remedy(f"Calibrate on {needed:,} rows", {"rows": needed})

@@ -9,6 +9,7 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.slices import MOST_SLICES
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.encoding import BLANK, holds_text, labels
 
@@ -78,11 +79,21 @@ def shifted_rows(evidence: Evidence) -> Finding | None:
         return None
     source, table = evidence.source, evidence.table
     # In time order or by group, only the calibration rows say what the intervals were sized for.
-    old = (
-        table.inputs.iloc[table.training_end : table.test_start] if source.caveats else table.inputs
-    )
-    new = source.inputs(evidence.asked.frame)
-    old, new = (rows.sample(min(len(rows), _MOST_COMPARED), random_state=0) for rows in (old, new))
+    rows = slice(table.training_end, table.test_start) if source.caveats else slice(None)
+    old, new = table.inputs.iloc[rows], source.inputs(evidence.asked.frame)
+    if source.predictions:
+        # The model's own inputs are not here, but a category may stand for them.
+        seen, asked = table.rows.features.iloc[rows], evidence.asked.frame
+        kinds = [
+            n
+            for n in seen
+            if n in asked
+            and n not in old
+            and holds_text(seen[n])
+            and seen[n].nunique() <= MOST_SLICES
+        ]
+        old, new = pd.concat([old, seen[kinds]], axis=1), pd.concat([new, asked[kinds]], axis=1)
+    old, new = (part.sample(min(len(part), _MOST_COMPARED), random_state=0) for part in (old, new))
     names = [name for name in old if old[name].dtype.kind != "M"]
     shifts = {name: _shift(old[name], new[name], _UNLIKELY / len(names)) for name in names}
     found = [f"{wording.quoted(name)} ({how})" for name, how in shifts.items() if how]

@@ -43,7 +43,11 @@ def repeated_rows(evidence: Evidence) -> Finding | None:
         fresh.size
         and wilson_interval(fresh.mean(), fresh.size)[1] < evidence.level - evidence.alpha
     )
-    remedy = Remedy("Keep copies together", {"split": "copies"})
+    undone = dict.fromkeys(
+        ["split_column"] * bool(evidence.source.split_column)
+        + ["track"] * bool(evidence.issuer.backtest)
+    )
+    remedy = Remedy("Keep copies together", {"split": "copies", **undone})
     return Finding(Grade.UNRELIABLE if fails else Grade.DOUBTFUL, text, (remedy,))
 
 

@@ -19,7 +19,7 @@ from tscp_core.sources.times import as_times, steps_ahead, unit_of
 _UNLIKELY = 0.004
 _LATEST_SHARES = (0.5, 0.2, 0.1)
 _FEWEST_UPDATES = 30
-_BACKTEST_ROWS = range(100, 3001)
+_BACKTEST_ROWS = range(45, 3001)
 
 
 def order_of_split(evidence: Evidence) -> Finding | None:
@@ -43,8 +43,8 @@ def drift(evidence: Evidence) -> Finding | None:
     table = evidence.table
     if evidence.source.split_kind == "time" or not table.dates:
         return None
-    for position, name in enumerate(table.dates):
-        text = _latest_rows(evidence, name) or (None if position else _backtest(evidence, name))
+    for name in table.dates:
+        text = _latest_rows(evidence, name) or _backtest(evidence, name)
         if text and _lies_within(evidence, name):
             return Finding(
                 Grade.ADVICE,
@@ -52,8 +52,20 @@ def drift(evidence: Evidence) -> Finding | None:
             )
         if text:
             text += " The rows drift, and a random split hides that."
+            can_track = (
+                len(table.rows.truth) >= 10 * evidence.issuer.needed_rows
+                and not np.isnan(table.dates[name]).any()
+            )
             keep_up = Remedy(KEEP_UP.text, {**_in_time_order(name).settings, **KEEP_UP.settings})
-            return Finding(Grade.DOUBTFUL, text, (keep_up,))
+            return Finding(Grade.DOUBTFUL, text, (keep_up if can_track else _in_time_order(name),))
+        if table.memo["backtest", name] is None and _lies_beyond(evidence, name):
+            text = (
+                f"The rows to predict come after the table's by {wording.quoted(name)}, and it is "
+                "too short to show whether they drift."
+            )
+            return Finding(
+                Grade.DOUBTFUL, text, (Remedy(f"Use {_BACKTEST_ROWS[0]} dated rows or more."),)
+            )
     return Finding(
         Grade.FINE, f"The latest rows by {wording.names(table.dates)} are covered like the rest."
     )
@@ -153,14 +165,14 @@ def _latest_rows(evidence: Evidence, name: str) -> str | None:
 def _backtest(evidence: Evidence, name: str) -> str | None:
     """A model can follow a trend between its dates and still be lost beyond them."""
     table, alpha = evidence.table, evidence.alpha
-    if "backtest" not in table.memo:
-        table.memo["backtest"] = _fit_to_earliest(table, name)
-    if table.memo["backtest"] is None:
+    if ("backtest", name) not in table.memo:
+        table.memo["backtest", name] = _fit_to_earliest(table, name)
+    if table.memo["backtest", name] is None:
         return None
-    issuer = by_split(table.memo["backtest"], "tscp-exact", alpha)
+    issuer = by_split(table.memo["backtest", name], "tscp-exact", alpha)
     assert issuer.tested is not None
     measured = measure(issuer.tested, issuer, issuer.tested.known, "rows")
-    if not (measured and grade_of(measured, alpha, _UNLIKELY)):
+    if not (measured and grade_of(measured, alpha, _UNLIKELY / len(table.dates))):
         return None
     return (
         f"Learned from earlier rows by {wording.quoted(name)}, intervals like these cover only "
@@ -184,8 +196,21 @@ def _fit_to_earliest(table: KnownRows, name: str) -> Run | None:
 
 
 def _lies_within(evidence: Evidence, name: str) -> bool:
-    frame = evidence.asked.frame
-    if not evidence.has_new_rows or name not in frame or frame[name].dtype.kind != "M":
-        return False
-    late = np.nanquantile(evidence.table.dates[name], 0.8)
-    return bool(np.mean(as_times(frame[name]) <= late) > 0.7)
+    return bool(_share_later(evidence, name, 0.8) < 0.3)
+
+
+def _lies_beyond(evidence: Evidence, name: str) -> bool:
+    return bool(_share_later(evidence, name, 1.0) > 0.5)
+
+
+def _share_later(evidence: Evidence, name: str, quantile: float) -> float:
+    """Of the rows to predict, than this quantile of the table's dates. NaN if they have none."""
+    frame, days = evidence.asked.frame, evidence.table.dates[name]
+    if (
+        not evidence.has_new_rows
+        or name not in frame
+        or frame[name].dtype.kind != "M"
+        or np.isnan(days).all()
+    ):
+        return np.nan
+    return float(np.mean(~(as_times(frame[name]) <= np.nanquantile(days, quantile))))
