@@ -88,7 +88,8 @@ with left:
 if setup.upload and right:
     with right:
         st.markdown("##### Reading")
-        uploads.reading_options(setup.upload)
+        with suppress(InputError):  # a damaged project, which the summary above reports
+            uploads.reading_options(setup.upload)
 
 with st.container(horizontal=True):
     for kind in uploads.EXAMPLES:

@@ -2,7 +2,7 @@
 
 from pages.shared import controls, show
 from pages.shared.router import enter
-from pages.views.intervals import one_row, over_time, rows, saving, trust
+from pages.views.intervals import one_row, over_time, rows, saving, sharing, trust
 from tscp_core.errors import InputError
 
 VIEWS = {
@@ -10,8 +10,8 @@ VIEWS = {
     "row": ("One row", one_row.draw),
     "time": ("Over time", over_time.draw),
     "trust": ("Can I trust this?", trust.draw),
-    "save": ("Save the calibration", saving.draw_save),
-    "load": ("Use a saved one", saving.draw_load),
+    "save": ("Report and save", sharing.draw),
+    "load": ("Use a calibration", saving.draw_load),
 }
 
 setup = enter()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
 
@@ -24,6 +25,7 @@ class Setup:
     outcome: Scenario | InputError
     upload: Upload | None = None
     missing_marks: tuple[str, ...] = ()
+    reading: dict[str, Any] | None = None
     table: OpenTable | None = None
     targets: tuple[str, ...] = ()
     predictions_kind: str | None = None

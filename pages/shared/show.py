@@ -14,6 +14,7 @@ from tscp_core.plots.style import enlarged
 from tscp_core.reports.export import results_csv
 from tscp_core.reports.tables import for_readers
 
+_MIME_TYPES = {"json": "application/json", "csv": "text/csv", "html": "text/html"}
 _PREVIEW_ROWS = 100
 _PREVIEW_COLUMNS = 60
 
@@ -77,7 +78,7 @@ def downloadable(results: pd.DataFrame, name: str, settings: Mapping[str, str] |
 
 def download(label: str, make: Callable[[], bytes | str], name: str, **options: Any) -> None:
     """`make` runs on the click, and cannot see the visitor's state."""
-    mime = "application/json" if name.endswith(".json") else "text/csv"
+    mime = _MIME_TYPES.get(name.rpartition(".")[2], "application/octet-stream")
     st.download_button(label, make, name, mime, key=name, on_click="ignore", **options)
 
 

@@ -15,7 +15,7 @@ from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.modeling import splits
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
-from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
+from tscp_core.modeling.models import AUTOMATIC, MODELS, QUANTILE_TAILS, Model, models_for
 from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS, FEWEST_TRAINING_ROWS, Sizes
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.simulator import Simulator
@@ -24,7 +24,7 @@ from tscp_core.wording import counted, duration
 
 _USUAL = Scenario()
 _LEVELS = {f"{p:g}": f"{p:g}%" for p in sorted([*range(50, 100), 97.5, 99.5, 99.9])}
-_QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in (1, 2.5, 5, 10, 25, 40)}
+_QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in QUANTILE_TAILS}
 _MOST_SIMULATED_ROWS = 10_000
 _QUICK_SECONDS = 5
 _SIZE_CONTROLS = {
@@ -44,7 +44,10 @@ def draw() -> Setup:
             setup.outcome = error
         warning_place = st.empty()
     help = "The share of new rows that should have all their targets inside their intervals."
-    level = controls.choice("coverage", "Target coverage", help, _LEVELS, "90", form="slider")
+    # A project from the command may have a level between these.
+    own = visit().values.get("coverage", "90")
+    levels = _LEVELS if own in _LEVELS else {p: f"{p}%" for p in sorted([*_LEVELS, own], key=float)}
+    level = controls.choice("coverage", "Target coverage", help, levels, "90", form="slider")
     rows_place, seed_place = st.columns([3, 2])
     with seed_place:
         help = "Another seed draws other rows, or splits a table another way."

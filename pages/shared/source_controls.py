@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import controls, forecast_roles, roles, show, uploads
+from pages.shared import carrying, controls, forecast_roles, roles, show, uploads
 from pages.shared.patience import Waiting
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
@@ -116,7 +116,9 @@ def _data_set() -> OpenTable:
 def _upload(setup: Setup) -> OpenTable:
     if not visit().keeps_first_defaults:
         redraw().link["start"] = "auto"
-    upload = setup.upload = uploads.uploader("file", "Your table", uploads.TABLE_HELP)
+    upload = setup.upload = uploads.uploader(
+        "file", "Your table or project", f"{uploads.TABLE_HELP} Or a .tscp project."
+    )
     if upload is None:
         upload = setup.upload = uploads.example()
     if upload is None:
@@ -125,13 +127,18 @@ def _upload(setup: Setup) -> OpenTable:
             "data. Or try one of the examples there."
         )
     claim_link(upload.digest)
+    carrying.adopt(upload)
     with controls.drawn(False):
         options = uploads.reading_options(upload)
     setup.missing_marks = options["missing"]
-    identity, scope = f"{upload.digest}{options}", f"{upload.digest}/{options['sheet']}/"
-    return remembered(
-        "opened", identity, lambda: OpenTable(upload.name, identity, scope, upload.read(**options))
+    identity, scope = f"{upload.digest}{options}", carrying.scope_of(upload, options["sheet"])
+    name = upload.project.name if upload.project else upload.name
+    opened = remembered(
+        "opened", identity, lambda: OpenTable(name, identity, scope, upload.read(**options))
     )
+    setup.reading = uploads.portable(upload, options)
+    carrying.remember(upload, opened, setup.reading)
+    return opened
 
 
 def _table_source(setup: Setup, opened: OpenTable) -> TableSource:

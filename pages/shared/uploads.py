@@ -3,7 +3,7 @@
 import hashlib
 import io
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import streamlit as st
@@ -11,6 +11,7 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.state import remembered, visit
 from tscp_core.errors import InputError
+from tscp_core.intervals.project.file import Project, is_project, load
 from tscp_core.locations import DATA_FOLDER
 from tscp_core.sources.reading import FileConventions, Table, read_like
 
@@ -28,12 +29,22 @@ class Upload:
     content: bytes = field(repr=False)
     digest: str
     sheets: tuple[str, ...] | None = None
+    # Those of the table that this one updates.
+    conventions: FileConventions = _NO_CONVENTIONS
+
+    @cached_property
+    def project(self) -> Project | None:
+        return load(self.content) if is_project(self.name, self.content) else None
 
     @classmethod
     def of(cls, name: str, content: bytes) -> "Upload":
         return cls(name, content, hashlib.sha256(content).hexdigest()[:20])
 
-    def read(self, conventions: FileConventions = _NO_CONVENTIONS, **options: Any) -> Table:
+    def read(self, conventions: FileConventions | None = None, **options: Any) -> Table:
+        if project := self.project:
+            marks = options.get("missing", ())
+            return remembered("tables", (self.digest, marks), lambda: project.table_without(marks))
+        conventions = conventions or self.conventions
         given = {name: value for name, value in options.items() if value not in (None, ())}
         key = self.digest, conventions, tuple(given.items())
         with st.spinner("Reading the file"):
@@ -88,6 +99,8 @@ def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
         scope=scope,
     )
     options["missing"] = tuple(mark.strip() for mark in marks.split(";") if mark.strip())
+    if upload.project:
+        return upload.project.reading | options | {"sheet": None}
     options["header_row"] = controls.number(
         f"{prefix}header",
         "Header row",
@@ -102,6 +115,32 @@ def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
         f"{prefix}encoding", "Encoding", "Such as utf-8, cp1252 or cp949.", "Guess", scope=scope
     )
     return options | {"encoding": encoding.strip() or None}
+
+
+def reading_slots(upload: Upload, reading: dict[str, Any]) -> dict[str, Any]:
+    """The controls that stand for `read_table`'s keywords. The sheet is given by name."""
+    sheets, sheet = _sheets(upload), reading["sheet"]
+    number = sheets.index(sheet) + 1 if sheet in sheets else sheet
+    names = {meaning: name for name, meaning in _SEPARATORS.items()} | {"\t": "tab"}
+    slots = {
+        "sheet": str(number) if str(number) in map(str, range(1, len(sheets) + 1)) else "guess",
+        "missing": "; ".join(reading["missing"]),
+        "header": reading["header_row"],
+        "separator": names.get(reading["separator"], "guess"),
+        "decimal": {mark: name for name, mark in _DECIMALS.items()}.get(
+            reading["decimal"], "guess"
+        ),
+        "encoding": reading["encoding"] or "",
+    }
+    return {f"{upload.digest}/{key}": value for key, value in slots.items()}
+
+
+def portable(upload: Upload, options: dict[str, Any]) -> dict[str, Any]:
+    """Reading options as a project keeps them: a sheet's name outlasts its number."""
+    if upload.project:
+        return upload.project.reading | {"missing": list(options["missing"])}
+    sheet = _sheets(upload)[options["sheet"] - 1] if options["sheet"] else None
+    return options | {"sheet": sheet, "missing": list(options["missing"])}
 
 
 def further_table(

@@ -1,4 +1,5 @@
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -6,6 +7,7 @@ import pytest
 from pages.shared.router import PAGES
 from tests.browser.driver import Tab, serving
 from tests.tables import shops
+from tscp_core.cli.main import main
 from tscp_core.locations import DATA_FOLDER
 from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
@@ -158,3 +160,52 @@ def test_back_survives_a_link_that_arrives_before_its_path(tab):
     with tab.redrawing() as page:
         page.go_back()
     assert tab.page.url == before
+
+
+def test_a_project_outlives_the_server_and_its_report_prints(browser, shared_data, tmp_path):
+    energy, project, new = (
+        shared_data / "paper" / "energy.csv",
+        tmp_path / "energy.tscp",
+        tmp_path / "new.csv",
+    )
+    buildings = pd.read_csv(energy).iloc[[5, 300, 700], :8]
+    buildings.assign(X1=buildings.X1 + 0.005, building=["Elm", "Oak", "Ash"]).to_csv(
+        new, index=False
+    )
+    with serving() as (address, _):
+        tab = Tab(browser, address).open("intervals?source=upload&coverage=80")
+        tab.upload("file", energy)
+        tab.press("Report and save")
+        project.write_bytes(tab.download("Save project"))
+        tab.close()
+    with serving() as (address, _):
+        tab = Tab(browser, address).open("intervals?source=upload&predict=file")
+        tab.upload("file", project)
+        tab.upload("new", new)
+        on_the_page = tab.download("Download intervals")
+        tab.press("Report and save")
+        (tmp_path / "report.html").write_bytes(tab.download("Download report"))
+    assert (
+        main(
+            [
+                "intervals",
+                "--project",
+                str(project),
+                "--new",
+                str(new),
+                "--out",
+                str(tmp_path / "o.csv"),
+            ]
+        )
+        == 0
+    )
+    pd.testing.assert_frame_equal(
+        pd.read_csv(io.BytesIO(on_the_page)), pd.read_csv(tmp_path / "o.csv"), rtol=1e-9
+    )
+    tab.requested.clear()
+    tab.page.goto((tmp_path / "report.html").as_uri())
+    assert tab.requested == [tab.page.url]
+    assert all(words in tab.page.inner_text("body") for words in ("Oak", "all together, 80%"))
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", tab.page.pdf(format=paper))) == 2
+    tab.close()

@@ -95,7 +95,7 @@ def test_bad_input_gets_one_line_and_leaves_the_output_alone(tscp, tmp_path, lin
     assert (tmp_path / "out.csv").read_text() == "precious"
 
 
-@pytest.mark.parametrize("out", ["shops.csv", "absent/out.csv", ".", "out.xlsx"])
+@pytest.mark.parametrize("out", ["shops.csv", "absent/out.csv", ".", "out.ods"])
 def test_a_bad_output_path_is_refused_first(tscp, out):
     code, _, err = tscp(f"intervals shops.csv {TARGETS} --out {out}")
     assert code == 2

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pages.shared.router import PAGES
-from tests.pages.visitor import FEATURES, PREDICTIONS, Visitor
+from tests.pages.visitor import FEATURES, PREDICTIONS, Visitor, csv
+from tests.sources.example_files import forecasts
+from tests.tables import FILES
 
 FOLDS = ("noise", "model", "sizes", "table", "methods", "slices", "captions", "new", "pairing")
 # These only make a fit slower, and the Run and Play buttons only make it longer.
@@ -42,7 +44,8 @@ def walk(seed, steps):
         else {"trees": 10, "rounds": 10}
     )
     visitor = Visitor(**start, **FEW_TRIALS).unfold(*FOLDS)
-    files, trail = [FEATURES, PREDICTIONS, awkward_table()], []
+    project = (FILES / "project_v1.tscp").read_bytes()
+    files, trail = [FEATURES, PREDICTIONS, awkward_table(), csv(forecasts(40)), project], []
     try:
         for _ in range(steps):
             trail.append(_step(visitor, rng, files))

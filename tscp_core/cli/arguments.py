@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from tscp_core.errors import InputError
@@ -27,11 +28,26 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             add(subparser.add_argument)
 
     command("app", "Start the dashboard (the default).", _app)
-    command("intervals", "Write intervals as CSV.", _table, _intervals, _common, _reading)
-    command("compare", "Compare methods over many splits.", _table, _study, _common, _reading)
+    command(
+        "intervals",
+        "Write intervals for rows.",
+        partial(_file, nargs="?"),
+        _table,
+        _intervals,
+        _common,
+        _reading,
+    )
+    command(
+        "compare", "Compare methods over many splits.", _file, _table, _study, _common, _reading
+    )
     command("reproduce", "Run one of the paper's experiments.", _experiment, _study, _common)
     starts_app = not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help"))
     return parser.parse_args(["app", *argv] if starts_app else argv)
+
+
+def alpha_of(arguments: argparse.Namespace) -> float:
+    """Not argparse's default, which would hide whether a project's level was overridden."""
+    return 0.1 if arguments.alpha is None else arguments.alpha
 
 
 def _whole(lowest: int, highest: int = 2**63) -> Callable[[str], int]:
@@ -49,11 +65,14 @@ def _app(add: Callable[..., object]) -> None:
     add("--no-browser", action="store_true", help="do not open a browser")
 
 
+def _file(add: Callable[..., object], **options: Any) -> None:
+    add("file", metavar="FILE", help="CSV or other text, Excel, ODS, Parquet or ARFF", **options)
+
+
 def _table(add: Callable[..., object]) -> None:
     def columns(flag: str, text: str, **options: Any) -> None:
         add(flag, action="append", default=[], metavar="COLUMN", help=text, **options)
 
-    add("file", metavar="FILE", help="CSV or other text, Excel, ODS, Parquet or ARFF")
     columns("--target", "a column to predict; repeat for each (not needed for a backtest)")
     columns("--feature", "a column to predict from (default: all others but identifiers)")
     columns("--prediction", "your own model's predictions, one for each target, in their order")
@@ -93,6 +112,8 @@ def _intervals(add: Callable[..., object]) -> None:
     add("--only", **each, metavar="TARGET=SIDE", help="upper (at most) or lower (at least)")
     add("--whole", **each, metavar="TARGET", help="a target that is always a whole number")
     add("--total", **each, metavar="NAME=A+B", help="a weighted sum of targets, such as Net=A-2*B")
+    add("--project", metavar="P.tscp", help="take settings, and without FILE the table, from it")
+    add("--save", metavar="P.tscp", help="write a project, which contains the table")
     add("--strict", action="store_true", help="write the result, but exit with 3 unless sound")
     add("--warnings", action="store_true", help="add a column that says why a row is flagged")
 
@@ -108,12 +129,12 @@ def _study(add: Callable[..., object]) -> None:
 
 
 def _common(add: Callable[..., object]) -> None:
-    add("--alpha", type=float, default=0.1, help="the share of rows allowed a miss (default: 0.1)")
+    add("--alpha", type=float, help="the share of rows allowed a miss (default: 0.1)")
     add("--model", metavar="KEY", help="such as least-squares (default), forest or auto")
     add("--method", action="extend", nargs="+", default=[], metavar="KEY", help=", ".join(METHODS))
-    add("--seed", type=_whole(0), default=0, metavar="N", help="default: 0")
+    add("--seed", type=_whole(0), metavar="N", help="default: 0")
     add("--calibration-size", type=_whole(2), metavar="N", help="rows (default: a fifth)")
-    add("--out", metavar="FILE", help="the CSV to write (default: print)")
+    add("--out", metavar="FILE", help="CSV; for intervals also .xlsx or .html (default: print)")
 
 
 def _reading(add: Callable[..., object]) -> None:

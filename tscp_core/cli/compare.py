@@ -1,6 +1,7 @@
 """`tscp compare`."""
 
 from argparse import Namespace
+from pathlib import Path
 
 from tscp_core.cli.output import check_out, progress_bar, report, study_with_progress
 from tscp_core.cli.tables import read, table_scenario, tracking_of
@@ -20,7 +21,9 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         raise InputError("Comparing methods needs test rows. Leave out --split cross.")
     check_out(arguments.out, arguments.file)
     table = read(arguments.file, arguments, notes, FileConventions())
-    scenario = table_scenario(arguments, tuple(arguments.method) or USUAL_METHODS, table, notes)
+    scenario = table_scenario(
+        arguments, tuple(arguments.method) or USUAL_METHODS, table, Path(arguments.file).name, notes
+    )
     if scenario.source.in_time_order:
         if arguments.trials:
             notes.append("Time order allows one backtest, so --trials has no effect.")

@@ -37,15 +37,15 @@ _PRINTED = [
 ]
 
 
-def check_out(out: str | None, *inputs: str | None) -> None:
+def check_out(out: str | None, *inputs: str | None, allows: str = "") -> None:
     """Before the work, so that none is wasted."""
     if out is None:
         return
     path = Path(out)
     if path.is_dir() or not path.resolve().parent.is_dir():
         raise InputError(f"--out {out} is not a file in an existing folder. Choose another path.")
-    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".json", ".gz"):
-        raise InputError(f"--out writes CSV, not {path.suffix}. Give a name that ends in .csv.")
+    if path.suffix.lower() in {".xlsx", ".xls", ".ods", ".parquet", ".json", ".gz"} - {allows}:
+        raise InputError(f"--out cannot write {path.suffix} here. Give a name that ends in .csv.")
     if path.exists() and any(i and Path(i).exists() and path.samefile(i) for i in inputs):
         raise InputError(f"--out {out} would overwrite the input. Choose another name.")
 

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 
+from tscp_core.cli.arguments import alpha_of
 from tscp_core.cli.output import check_out, report, study_with_progress
 from tscp_core.modeling.models import Model
 from tscp_core.reports.sentences import about_trials
@@ -18,7 +19,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     if catalogue.needs_download(key):
         catalogue.download(key)
         notes.append(f"The {key} data set was downloaded, and is kept for next time.")
-    protocol = paper.protocol(key, arguments.method, arguments.seed)
+    protocol = paper.protocol(key, arguments.method, arguments.seed or 0)
     scenarios = list(dict.fromkeys(_changed(scenario, arguments) for scenario in protocol))
     studies = study_with_progress(
         scenarios, arguments.trials or experiment.trials, arguments, notes
@@ -38,4 +39,4 @@ def _changed(scenario: Scenario, arguments: Namespace) -> Scenario:
     if arguments.calibration_size:
         scenario = scenario.with_calibration_rows(arguments.calibration_size)
     model = Model(arguments.model) if arguments.model else scenario.model
-    return replace(scenario, alpha=arguments.alpha, model=model)
+    return replace(scenario, alpha=alpha_of(arguments), model=model)

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from tscp_core.cli.arguments import alpha_of
 from tscp_core.cli.forecasts import forecast_columns
 from tscp_core.errors import InputError
+from tscp_core.intervals.project.file import SUFFIX
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.modeling.splits import spare_rows
@@ -21,29 +23,33 @@ from tscp_core.sources.table_source import SPLITS, TableSource, usual_features
 from tscp_core.wording import listing, names, quoted
 
 _MOST_FEATURES_NAMED = 30
-_READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing")
+READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing")
 
 
 def read(path: str, arguments: Namespace, notes: list[str], conventions: FileConventions) -> Table:
-    table = read_like(conventions, path, **{name: getattr(arguments, name) for name in _READING})
+    if path.lower().endswith(SUFFIX):
+        raise InputError(
+            f"{path} is a project, not a table. Open it with tscp intervals --project."
+        )
+    table = read_like(conventions, path, **{name: getattr(arguments, name) for name in READING})
     notes += (f"{Path(path).name}: {note}" for note in table.notes)
     return table
 
 
 def table_scenario(
-    arguments: Namespace, methods: tuple[str, ...], table: Table, notes: list[str]
+    arguments: Namespace, methods: tuple[str, ...], table: Table, name: str, notes: list[str]
 ) -> Scenario:
-    scenario = Scenario(alpha=arguments.alpha, methods=methods, seed=arguments.seed)
+    scenario = Scenario(alpha=alpha_of(arguments), methods=methods, seed=arguments.seed or 0)
     if columns := forecast_columns(arguments, table.frame, notes):
         source: TableSource = forecast_source(
             table,
-            arguments.file,
-            Path(arguments.file).name,
+            name,
+            name,
             columns,
             arguments.residual or "absolute",
         )
     else:
-        source = _table_source(arguments, table.frame, notes)
+        source = _table_source(arguments, table.frame, name, notes)
     if source.trains:
         residual = arguments.residual or "absolute"
         scenario = replace(
@@ -67,7 +73,9 @@ def tracking_of(arguments: Namespace, source: Source) -> Tracking:
     return Tracking(arguments.delay or usual_delay(source), arguments.window)
 
 
-def _table_source(arguments: Namespace, frame: pd.DataFrame, notes: list[str]) -> TableSource:
+def _table_source(
+    arguments: Namespace, frame: pd.DataFrame, name: str, notes: list[str]
+) -> TableSource:
     split = arguments.split or ("time" if arguments.track else "random")
     if arguments.track and split != "time":
         raise InputError(f"--track needs the rows in time order. Leave out --split {split}.")
@@ -80,8 +88,8 @@ def _table_source(arguments: Namespace, frame: pd.DataFrame, notes: list[str]) -
     predictions = _predictions(arguments)
     return TableSource(
         frame,
-        arguments.file,
-        Path(arguments.file).name,
+        name,
+        name,
         tuple(arguments.target),
         () if predictions else _features(frame, arguments, notes),
         predictions,

@@ -5,6 +5,7 @@ from typing import Any
 
 from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
 from tscp_core.intervals.verdict import Verdict
+from tscp_core.reports.command import flag_words
 from tscp_core.wording import quoted
 
 _MOST_ROWS_NAMED = 5
@@ -30,14 +31,7 @@ def flags(remedy: Remedy) -> list[str]:
 def _flag(key: str, value: Any) -> list[str]:
     if key == "floor":
         key, value = "limit", tuple(f"{target}=0:" for target in value)
-    if value is True:
-        return [f"--{key}"]
-    values = value if isinstance(value, tuple) else () if value is None else (value,)
-    name = f"--{_FLAGS.get(key, key)}"
-    # A value that begins with a dash would be taken for a flag.
-    return [
-        w for v in map(str, values) for w in ([f"{name}={v}"] if v.startswith("-") else [name, v])
-    ]
+    return [] if value is None else flag_words(_FLAGS.get(key, key), value)
 
 
 def _line(title: str, finding: Finding) -> str:

@@ -34,6 +34,8 @@ class Family:
     fits_quantiles: bool = False
 
 
+# In percent: the lower of the two quantiles that can be chosen.
+QUANTILE_TAILS = (1, 2.5, 5, 10, 25, 40)
 _PENALTY_HELP = "Larger values pull the coefficients towards zero."
 MODELS = {
     "least-squares": Family(

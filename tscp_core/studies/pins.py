@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,21 @@ class Pin:
     settings: dict[str, str]
     widths: pd.DataFrame
     caveats: tuple[str, ...]
+
+    def to_record(self) -> dict[str, Any]:
+        """Plain values, with None for an unbounded width."""
+        widths = self.widths.astype(object).replace(np.inf, None).to_dict("records")
+        return {
+            "name": self.name,
+            "settings": self.settings,
+            "widths": widths,
+            "caveats": self.caveats,
+        }
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Pin":
+        widths = pd.DataFrame(record["widths"]).astype({"half_width": float}).fillna(np.inf)
+        return cls(record["name"], record["settings"], widths, tuple(record["caveats"]))
 
 
 def pin(name: str, scenario: Scenario, comparison: Comparison) -> Pin:

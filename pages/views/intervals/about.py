@@ -6,13 +6,14 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls, show
+from pages.shared.carrying import BEYOND_THE_MENU, MOST_TOTALS_IN_THE_MENU
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
+from pages.shared.state import visit
 from tscp_core import wording
 from tscp_core.intervals.rules import SIDES, About, Total, hinted
 
 _MOST_LISTED = 8
-_MOST_TOTALS = 5
 _WIDTHS = (3, 3, 3, 2, 4)
 _FROM_OUTSIDE = (
     "Limits are for what you know from outside the data, such as that sales cannot be negative."
@@ -102,7 +103,7 @@ def totals(setup: Setup) -> tuple[Total, ...]:
     show.aside("A total gets its own interval, narrower than its parts' ends added up.")
     # Each total that is filled in opens a line for another.
     is_open = True
-    for k in range(1, _MOST_TOTALS + 1):
+    for k in range(1, MOST_TOTALS_IN_THE_MENU + 1):
         with controls.drawn(False):
             is_used = any(_parts(targets, k, sign, scope) for sign in ("add", "subtract"))
         if is_used or is_open:
@@ -122,6 +123,27 @@ def totals(setup: Setup) -> tuple[Total, ...]:
                 found.append(Total(name or usual, tuple(weights.items())))
         is_open = is_open and is_used
     return tuple(found)
+
+
+def from_the_project(setup: Setup) -> tuple[tuple[tuple[str, About], ...], tuple[Total, ...]]:
+    """Weighted totals and rules for totals, which the command can make and the menu cannot."""
+    slot = setup.scope + BEYOND_THE_MENU
+    about, sums = visit().values.get(slot, ((), ()))
+    if sums:
+        show.say(f"From the project: {wording.names(total.name for total in sums)}.")
+        st.button(
+            "Remove them",
+            "drop_totals",
+            "Drop these totals.",
+            controls.assign,
+            kwargs={slot: ((), ())},
+        )
+    measures = set(setup.scenario.source.measures)
+    fitting = tuple(total for total in sums if set(dict(total.weights)) <= measures)
+    show.warn(
+        f"{total.name} has lost a part, and is left out." for total in sums if total not in fitting
+    )
+    return tuple(pair for pair in about if pair[0] in {total.name for total in fitting}), fitting
 
 
 def horizon_total(setup: Setup) -> tuple[Total, ...]:

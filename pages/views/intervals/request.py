@@ -8,13 +8,14 @@ from typing import cast
 import pandas as pd
 import streamlit as st
 
-from pages.shared import controls, time_controls, uploads
+from pages.shared import controls, show, time_controls, uploads
 from pages.shared.patience import Waiting
 from pages.shared.setup import Setup
 from pages.shared.split_notice import starts_on_every_row
-from pages.views.intervals.about import about_targets, horizon_total, totals
+from pages.views.intervals.about import about_targets, from_the_project, horizon_total, totals
 from tscp_core.intervals.every_row import can_use_every_row
 from tscp_core.intervals.job import Job
+from tscp_core.intervals.project.settings import Settings
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.methods.registry import EVERY_ROW, METHODS, marked_label
 from tscp_core.plots.intervals import MOST_PANELS
@@ -34,7 +35,15 @@ class Request:
 
     def verdict(self) -> Verdict:
         with self.setup.workbench() as workbench:
-            return workbench.verdict(self.job, self.rows, self.rows_key, self.setup.warnings)
+            verdict = workbench.verdict(self.job, self.rows, self.rows_key, self.setup.warnings)
+        project = self.setup.upload.project if self.setup.upload else None
+        if (
+            project
+            and self.setup.reading == project.reading
+            and Settings.of(self.job) == project.settings
+        ):
+            show.warn(filter(None, [project.difference(verdict.issuer)]))
+        return verdict
 
 
 def ask(setup: Setup) -> Request:
@@ -58,7 +67,8 @@ def ask(setup: Setup) -> Request:
         with third, st.popover("About each target", width="stretch"):
             about = about_targets(setup)
         with fourth, st.popover("Totals and groups", width="stretch"):
-            sums = totals(setup)
+            more, sums = from_the_project(setup)
+            about, sums = about + more, sums + totals(setup)
             group_column = _group_column(setup, method)
         with (
             st.container(horizontal=True, vertical_alignment="bottom", width=560)

@@ -8,9 +8,7 @@ from pages.shared import controls, roles, show, uploads
 from pages.shared.patience import Waiting
 from pages.shared.setup import Setup
 from pages.shared.state import remembered
-from pages.views.intervals.request import ask
 from pages.views.intervals.rows import present
-from pages.views.intervals.verdict import banner
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.issuer import from_saved, why_not_portable
@@ -24,19 +22,18 @@ from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.wording import listing, quoted
 
 
-def draw_save(setup: Setup) -> None:
-    verdict = ask(setup).verdict()
+def draw_calibration(verdict: Verdict) -> None:
     run, box = verdict.issuer.run, verdict.issuer.box
-    banner(verdict)
     if run is None or box is None:
-        raise Waiting(
+        show.aside(
             "These intervals come from several fits or boxes, so they have no one calibration."
         )
+        return
     show.say(_describe(box))
     if reason := why_not_portable(box, verdict.issuer.rules):
-        st.info(f"A calibration file cannot stand for these intervals: {reason}")
+        show.aside(f"A calibration file cannot stand for these intervals: {reason}")
     else:
-        show.download("Download calibration", box.to_json, "calibration.json", type="primary")
+        show.download("Download calibration", box.to_json, "calibration.json")
         show.aside(
             "The file holds the thresholds, limits and group names, but not the model: it applies "
             "to new predictions from the same model."
@@ -77,6 +74,6 @@ def _describe(box: Calibration) -> str:
     groups = f", within groups of {quoted(box.group_column)}" if box.group_column else ""
     return (
         f"{marked_label(box.method)} at {wording.level(1 - box.alpha)} for "
-        f"{listing(map(quoted, saved_targets(box)))}, from the {saved_kind(box)} residuals of "
-        f"{box.rows:,} rows{groups}."
+        f"{listing(map(quoted, saved_targets(box)))}, from "
+        f"{box.rows:,} rows{groups}. Residuals: {roles.RESIDUAL_LABELS[saved_kind(box)].lower()}."
     )

@@ -52,5 +52,6 @@ def draw(setup: Setup) -> None:
     show.table(own.drop(columns="method"))
     show.download("Download as CSV", partial(results_csv, pins.with_settings(shown)), "pins.csv")
     show.aside(
-        "Each pin is one split, so small differences may be luck. Pins are not part of the link."
+        "Each pin is one split, so small differences may be luck. Pins are kept in a project, but "
+        "not in the link."
     )

@@ -18,7 +18,7 @@ from tscp_core.wording import quoted
 
 def read_parquet(data: bytes, options: Options, notes: Notes) -> pd.DataFrame:
     try:
-        table = _load(data, notes)
+        table = load_within_limits(data, notes)
         reader = ColumnReader(np.arange(1, len(table) + 1), "row", options, notes)
         # pandas stores an unnamed index under this name.
         names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
@@ -32,7 +32,7 @@ def read_parquet(data: bytes, options: Options, notes: Notes) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def _load(data: bytes, notes: Notes) -> pa.Table:
+def load_within_limits(data: bytes, notes: Notes) -> pa.Table:
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(pa.BufferReader(data))

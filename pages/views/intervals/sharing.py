@@ -1,0 +1,105 @@
+"""Intervals: a report, a workbook, a project, and the command for what is on screen."""
+
+import shlex
+from functools import partial
+from pathlib import PurePath
+from typing import Any
+
+import streamlit as st
+
+from pages.shared import controls, show
+from pages.shared.setup import Setup
+from pages.shared.state import visit
+from pages.views.intervals.request import Request, ask
+from pages.views.intervals.saving import draw_calibration
+from pages.views.intervals.verdict import banner
+from tscp_core.errors import InputError
+from tscp_core.intervals.project import file
+from tscp_core.intervals.project.settings import Settings
+from tscp_core.intervals.verdict import Verdict
+from tscp_core.reports.command import command_line
+from tscp_core.reports.handout import Handout
+from tscp_core.reports.html import report
+from tscp_core.reports.workbook import check_fits, workbook
+
+
+def draw(setup: Setup) -> None:
+    request = ask(setup)
+    verdict, pins = request.verdict(), visit().kept.get("pins", [])
+    banner(verdict)
+    first, second, third = st.columns(3, border=True)
+    with first:
+        button = st.container()
+        show.aside("For someone who only needs the answer. It opens offline, and prints.")
+        help = "Adds the scenarios that you pinned on What if."
+        with_pins = bool(pins) and controls.toggle("report_pins", "With the pinned scenarios", help)
+        handout = Handout(
+            verdict, list(pins) if with_pins else (), setup.table.table.notes if setup.table else ()
+        )
+        with button:
+            show.download(
+                "Download report",
+                partial(report, handout),
+                "report.html",
+                type="primary",
+                width="stretch",
+            )
+    with second:
+        try:
+            check_fits(handout)
+            show.download(
+                "Download workbook", partial(workbook, handout), "intervals.xlsx", width="stretch"
+            )
+            show.aside("Every row for Excel, with warnings and a sheet that explains them.")
+        except InputError as error:
+            show.aside(str(error))
+    with third:
+        name = _project(request, verdict, [pin.to_record() for pin in pins])
+    if name and setup.reading and setup.upload and setup.table:
+        _command(
+            request,
+            name,
+            None
+            if setup.upload.project
+            else command_line(setup.table.name, setup.reading, Settings.of(request.job)),
+        )
+    st.markdown("##### Thresholds without the data")
+    draw_calibration(verdict)
+
+
+def _project(request: Request, verdict: Verdict, pins: list[dict[str, Any]]) -> str | None:
+    """Returns the file's name."""
+    table, reading = request.setup.table, request.setup.reading
+    if table is None or reading is None:
+        show.aside(
+            "A project keeps your own table with its settings. For these data, the link does."
+        )
+        return None
+    name = f"{PurePath(table.name).stem}{file.SUFFIX}"
+    project = file.Project(
+        table.name,
+        table.table,
+        reading,
+        Settings.of(request.job),
+        file.results_of(verdict.issuer),
+        pins,
+    )
+    show.download("Save project", partial(file.dump, project), name, width="stretch")
+    show.aside("Upload it later to go on, with new rows or an updated table.", file.HOLDS_DATA)
+    return name
+
+
+def _command(request: Request, project_name: str, by_flags: str | None) -> None:
+    new = visit().kept.get("new") if request.rows_key not in ("blank", "test") else None
+    more = ["--new", new.name] if new else []
+    st.markdown("##### The same in a terminal")
+    if by_flags:
+        st.code(f"{by_flags} {shlex.join(more)}".strip(), "sh", wrap_lines=True)
+    show.aside(
+        "With the saved project. Add an updated table's name to use that in place of its own."
+    )
+    st.code(
+        shlex.join(["tscp", "intervals", "--project", project_name, *more, "--out", "report.html"]),
+        "sh",
+        wrap_lines=True,
+    )

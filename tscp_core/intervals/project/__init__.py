@@ -1,0 +1,1 @@
+"""A table with every setting, in one file that outlives library versions."""

@@ -1,0 +1,150 @@
+"""What a project's JSON may hold. The ranges are those of the dashboard's controls."""
+
+from typing import Any
+
+from tscp_core.errors import InputError
+from tscp_core.intervals.rules import SIDES
+from tscp_core.methods.registry import EVERY_ROW, METHODS
+from tscp_core.modeling.kinds import RESIDUAL_KINDS
+from tscp_core.modeling.models import MODELS, QUANTILE_TAILS
+from tscp_core.sources.table_source import MAX_TARGETS, SPLITS
+from tscp_core.wording import quoted
+
+Schema = dict[str, Any]
+
+
+def _record(**fields: Schema) -> Schema:
+    return {
+        "type": "object",
+        "properties": fields,
+        "required": list(fields),
+        "additionalProperties": False,
+    }
+
+
+def _some_of(**fields: Schema) -> Schema:
+    return _record(**fields) | {"required": []}
+
+
+def _list(items: Schema, **limits: Any) -> Schema:
+    return {"type": "array", "items": items, **limits}
+
+
+def _by_name(values: Schema) -> Schema:
+    return {"type": "object", "additionalProperties": values}
+
+
+def _between(low: float, high: float, kind: str = "integer") -> Schema:
+    return {"type": kind, "minimum": low, "maximum": high}
+
+
+def _or_null(schema: Schema) -> Schema:
+    return schema | {"type": [schema["type"], "null"]}
+
+
+_TEXT, _NUMBER = {"type": "string"}, {"type": "number"}
+_TEXTS, _COUNT = _list(_TEXT), _between(1, 50_000_000)
+_SETTINGS = _record(
+    targets=_list(_TEXT, minItems=1, maxItems=MAX_TARGETS, uniqueItems=True),
+    features=_list(_TEXT, uniqueItems=True),
+    predictions=_some_of(
+        **{role: _TEXTS for kind in RESIDUAL_KINDS.values() for role in kind.roles}
+    ),
+    forecast=_or_null(
+        _record(origin=_TEXT, time=_TEXT, actual=_TEXT, model=_TEXT, series=_or_null(_TEXT))
+    ),
+    split={"enum": list(SPLITS)},
+    split_column=_or_null(_TEXT),
+    calibration_rows=_or_null(_COUNT),
+    test_rows=_or_null(_COUNT),
+    training_rows=_or_null(_between(5, 50_000_000)),
+    model={"enum": list(MODELS)},
+    model_settings=_some_of(
+        **{
+            s.key: _between(s.low, s.high, "integer" if isinstance(s.step, int) else "number")
+            for family in MODELS.values()
+            for s in family.settings
+        }
+    ),
+    residual={"enum": list(RESIDUAL_KINDS)},
+    quantiles={"enum": [[tail / 100, round(1 - tail / 100, 15)] for tail in QUANTILE_TAILS]},
+    alpha=_between(0.00099, 0.5, "number"),
+    seed=_between(0, 999_999),
+    method={"enum": [*METHODS, EVERY_ROW]},
+    methods=_list({"enum": list(METHODS)}, uniqueItems=True),
+    group=_or_null(_TEXT),
+    about=_by_name(
+        _record(
+            lowest=_or_null(_NUMBER),
+            highest=_or_null(_NUMBER),
+            whole={"type": "boolean"},
+            side={"enum": list(SIDES)},
+        )
+    ),
+    totals=_list(_record(name=_TEXT, weights=_by_name(_NUMBER)), maxItems=MAX_TARGETS),
+    tracking=_or_null(
+        _record(delay=_between(1, 1_000_000), window=_or_null(_between(2, 1_000_000)))
+    ),
+)
+_SHARE = _between(0, 1, "number")
+_WIDTH = _record(
+    method={"enum": list(METHODS)},
+    target=_TEXT,
+    half_width=_or_null(_NUMBER),
+    coverage=_SHARE,
+    coverage_low=_SHARE,
+    coverage_high=_SHARE,
+)
+_PROJECT = _record(
+    format=_TEXT,
+    version=_COUNT,
+    written_by=_by_name(_TEXT),
+    table=_record(
+        name=_TEXT,
+        mixed=_TEXTS,
+        notes=_TEXTS,
+        doubts=_TEXTS,
+        zoned=_by_name(_SHARE),
+        conventions=_record(
+            text_columns=_TEXTS,
+            month_first=_TEXTS,
+            day_first=_TEXTS,
+            decimal_marks=_list({"enum": [".", ","]}),
+        ),
+    ),
+    reading=_record(
+        sheet=_or_null(_TEXT),
+        header_row=_or_null(_between(0, 1_000_000)),
+        separator=_or_null(_TEXT),
+        decimal={"enum": [None, ".", ","]},
+        encoding=_or_null(_TEXT),
+        missing=_TEXTS,
+    ),
+    settings=_SETTINGS,
+    results=_by_name(_list(_or_null(_NUMBER))),
+    pins=_list(
+        _record(
+            name=_TEXT, settings=_by_name(_TEXT), widths=_list(_WIDTH, minItems=1), caveats=_TEXTS
+        ),
+        maxItems=6,
+    ),
+)
+
+
+def check(document: Any, remedy: str) -> None:
+    from jsonschema import Draft4Validator
+
+    # Unlike later drafts, the fourth does not take 3.0 for an integer.
+    for error in Draft4Validator(_PROJECT).iter_errors(document):
+        place = ".".join(map(str, error.absolute_path)) or "its top level"
+        raise InputError(
+            f"A project cannot hold this value of {quoted(place)}: {error.message[:150]}. {remedy}"
+        )
+    settings = document["settings"]
+    given = settings["predictions"]
+    is_paired = set(given) == set(RESIDUAL_KINDS[settings["residual"]].roles) and all(
+        len(names) == len(settings["targets"]) for names in given.values()
+    )
+    own = {setting.key for setting in MODELS[settings["model"]].settings}
+    if (given and not is_paired) or not set(settings["model_settings"]) <= own:
+        raise InputError(f"The project's settings contradict each other. {remedy}")

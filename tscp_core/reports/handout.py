@@ -1,0 +1,181 @@
+"""What the report and the workbook both say, for a reader who is no statistician."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.forecasts import as_in_the_file, own_bands, paths_of
+from tscp_core.intervals.project.file import versions
+from tscp_core.intervals.rows import Intervals
+from tscp_core.intervals.rules import SIDES, About
+from tscp_core.intervals.verdict import Verdict
+from tscp_core.modeling.encoding import holds_text, labels
+from tscp_core.modeling.explanation import explain
+from tscp_core.studies.pins import Pin
+
+
+@dataclass(frozen=True, eq=False)
+class Handout:
+    verdict: Verdict
+    pins: Sequence[Pin] = ()
+    reading_notes: Sequence[str] = ()
+
+    @cached_property
+    def _in_the_file(self) -> tuple[Intervals, np.ndarray]:
+        return as_in_the_file(self.verdict)
+
+    @property
+    def intervals(self) -> Intervals:
+        return self._in_the_file[0]
+
+    @property
+    def warnings(self) -> np.ndarray:
+        return self._in_the_file[1]
+
+    @property
+    def title(self) -> str:
+        return f"Likely ranges for {wording.listing(self.intervals.targets)}"
+
+    @property
+    def subject(self) -> str:
+        evidence, count = self.verdict.evidence, len(self.verdict.intervals.frame)
+        noun = "forecast" if paths_of(self.verdict) else "row"
+        if not evidence.has_new_rows:
+            return (
+                f"This is a trial on {wording.counted(count, noun)} of {evidence.source.name} "
+                "whose "
+                "actual values are known, and were not used to predict them."
+            )
+        return (
+            f"We predicted {wording.counted(count, noun)}, having learned from "
+            f"{evidence.source.name}."
+        )
+
+    @property
+    def meaning(self) -> str:
+        issuer, level = self.verdict.issuer, self.verdict.evidence.level
+        noun = "forecasts" if paths_of(self.verdict) else "rows"
+        which = "over a long run of" if issuer.backtest else "of"
+        like = "" if issuer.backtest else " like those learned from"
+        base = 100 if round(100 * level, 9) % 1 == 0 else 1000
+        return (
+            f"The aim is “all together, {wording.level(level)}”: {which} {noun}{like}, about "
+            f"{round(base * level):,} in {base:,} have every actual value inside its range, and "
+            "the "
+            "others have at least one outside."
+        )
+
+    def names(self, rows: Sequence[int]) -> list[str]:
+        """Each row's own name, or its time, or its number."""
+        frame, paths = self.intervals.frame.iloc[list(rows)], paths_of(self.verdict)
+        if paths:
+            times = frame[paths.columns.time].astype(str)
+            return list(
+                labels(frame[paths.columns.series]) + ", " + times
+                if len(set(paths.series)) > 1
+                else times
+            )
+        numbers = [f"Row {label + 1:,}" for label in frame.index]
+        if column := self.verdict.id_column:
+            return [
+                name if holds_text(frame[column]) else f"{column} {name}"
+                for name in labels(frame[column])
+            ]
+        dates = [
+            name
+            for name, dtype in frame.dtypes.items()
+            if dtype.kind == "M" and not frame[name].hasnans
+        ]
+        if not dates:
+            return numbers
+        days = frame[dates[0]].astype(str)
+        return (
+            list(days)
+            if days.is_unique
+            else [f"{day} ({row.lower()})" for day, row in zip(days, numbers, strict=True)]
+        )
+
+    @cached_property
+    def decimals(self) -> list[int]:
+        """For each target, enough to give all but its narrowest intervals two digits of width."""
+        intervals, found = self.intervals, []
+        for j in range(len(intervals.targets)):
+            ends = intervals.ends[:, j]
+            reach = np.abs(ends - intervals.point[:, j, None])
+            usable, known = reach[np.isfinite(reach) & (reach > 0)], ends[np.isfinite(ends)]
+            size = np.quantile(usable, 0.1) if usable.size else 1.0
+            is_whole = known.size and (known % 1 == 0).all()
+            found.append(0 if is_whole else min(30, max(0, 1 - math.floor(math.log10(size)))))
+        return found
+
+    @property
+    def method(self) -> list[str]:
+        issuer = self.verdict.issuer
+        return [
+            "A model predicts each value. Its errors on rows that it had not seen then set the "
+            "ranges' widths, for all values at once (conformal prediction). No shape of the errors "
+            "is assumed.",
+            f"{issuer.label}, sized on {issuer.rows:,} rows. {issuer.promise}",
+            *filter(None, [own_bands(self.verdict)]),
+            *self.intervals.notes,
+        ]
+
+    @property
+    def choices(self) -> pd.DataFrame | None:
+        run = self.verdict.issuer.run
+        return explain(run.fit.predictor.fitted, run.source.targets) if run else None
+
+    @property
+    def settings(self) -> dict[str, str]:
+        issuer, job = self.verdict.issuer, self.verdict.evidence.scenario
+        # The scenario behind a cached fit may be of another level.
+        settings = job.settings() | {
+            "Target coverage": wording.level(1 - issuer.alpha),
+            "Method": issuer.label,
+        }
+        if issuer.run is None:
+            settings = {
+                k: v
+                for k, v in settings.items()
+                if k not in ("Split", "Training rows", "Calibration rows", "Test rows")
+            }
+        if issuer.group_column:
+            settings["Within groups of"] = issuer.group_column
+        if (result := issuer.backtest) and not job.source.paths:
+            settings |= {"Delay": str(result.settings.delay), "Window": f"{result.window:,} rows"}
+        given = dict(issuer.rules.about)
+        for name, targets in (
+            job.source.measures | {t.name: (t.name,) for t in issuer.rules.totals}
+        ).items():
+            if (about := given.get(targets[0], About())) != About():
+                settings[f"About {name}"] = _about_words(about)
+        for total in issuer.rules.totals:
+            terms = " ".join(f"{weight:+g} × {name}" for name, weight in total.weights)
+            settings[f"Total {total.name}"] = (
+                "All steps added up"
+                if job.source.paths and len({w for _, w in total.weights} | {1}) == 1
+                else terms
+            )
+        return settings
+
+    @property
+    def made(self) -> str:
+        return f"Made on {date.today()} with TSCP Explorer {versions()['tscp-explorer']}."
+
+
+def _about_words(about: About) -> str:
+    words = [
+        f"never {side} {end:.10g}"
+        for side, end in (("below", about.lowest), ("above", about.highest))
+        if math.isfinite(end)
+    ]
+    words += ["whole numbers"] * about.whole + [f"only “{SIDES[about.side].lower()}”"] * (
+        about.side != "both"
+    )
+    return ", ".join(words)

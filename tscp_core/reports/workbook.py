@@ -1,0 +1,143 @@
+"""Intervals as an Excel workbook."""
+
+import io
+import math
+from datetime import datetime
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from tscp_core import wording
+from tscp_core.errors import InputError
+from tscp_core.intervals.checks.finding import Grade
+from tscp_core.intervals.rows import CSV_PARTS, renamed_inputs
+from tscp_core.reports.handout import Handout
+
+MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_575, 16_384, 32_767
+# Beyond this, rows pass through a temporary file, as a cell in memory takes some 200 bytes.
+_CELLS_IN_MEMORY = 2_000_000
+_EXACT_DIGITS = 1e15
+
+
+def check_fits(handout: Handout) -> None:
+    frame, added = handout.intervals.frame, 3 * len(handout.intervals.targets) + 1
+    texts = (column for _, column in frame.items() if column.dtype.kind == "O")
+    longest = max(
+        (column.astype("string").str.len().fillna(0).max() for column in texts), default=0
+    )
+    for size, most, what in (
+        (len(frame), MAX_ROWS, "rows"),
+        (frame.shape[1] + added, _MAX_COLUMNS, "columns"),
+        (longest, _MAX_TEXT, "characters in a cell"),
+    ):
+        if size > most:
+            raise InputError(
+                f"Excel holds {most:,} {what}, and this needs {size:,}. Take the CSV instead."
+            )
+
+
+def workbook(handout: Handout) -> bytes:
+    check_fits(handout)
+    content, is_small = (
+        io.BytesIO(),
+        handout.intervals.frame.size + handout.intervals.ends.size <= _CELLS_IN_MEMORY,
+    )
+    with xlsxwriter.Workbook(
+        content, {"in_memory": is_small, "constant_memory": not is_small}
+    ) as book:
+        _intervals(book, handout)
+        _explanation(book, handout)
+    return content.getvalue()
+
+
+def _intervals(book: Any, handout: Handout) -> None:
+    intervals, sheet = handout.intervals, book.add_worksheet("Intervals")
+    added, patterns = {}, {}
+    for j, (target, decimals) in enumerate(zip(intervals.targets, handout.decimals, strict=True)):
+        for part, values in zip(
+            CSV_PARTS, (intervals.point[:, j], *intervals.ends[:, j].T), strict=True
+        ):
+            added[f"{target}_{part}"] = (
+                pd.Series(values).astype(object).replace([math.inf, -math.inf], wording.UNBOUNDED)
+            )
+            patterns[f"{target}_{part}"] = f"#,##0.{'0' * decimals}".rstrip(".")
+    added["warning"] = pd.Series(handout.warnings)
+    kept = intervals.frame.rename(columns=renamed_inputs(intervals.frame, added)).reset_index(
+        drop=True
+    )
+    table, looks = pd.concat([kept, pd.DataFrame(added)], axis=1), []
+    heading = book.add_format({"bold": True, "bottom": 1})
+    for position, (name, column) in enumerate(table.items()):
+        if column.dtype.kind == "M":
+            has_time = (column.dropna() != column.dropna().dt.normalize()).any()
+            patterns[name] = "yyyy-mm-dd" + " hh:mm:ss" * int(has_time)
+        pattern, is_result = patterns.get(name), name in added and name != "warning"
+        looks.append(
+            book.add_format(
+                {"num_format": pattern or "General"}
+                | ({"bg_color": "#EAF3FB", "align": "right"} if is_result else {})
+            )
+        )
+        longest = max(
+            [len(name), len(pattern or ""), *(len(v) for v in column[:200] if isinstance(v, str))]
+        )
+        sheet.set_column(position, position, min(max(longest + 4, 12), 60))
+        _write(sheet, 0, position, name, heading)
+    for row, values in enumerate(table.itertuples(index=False, name=None), 1):
+        for position, value in enumerate(values):
+            _write(sheet, row, position, value, looks[position])
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+
+
+def _explanation(book: Any, handout: Handout) -> None:
+    verdict, sheet = handout.verdict, book.add_worksheet("About")
+    lines = [
+        ("What this is", f"{handout.title}. {handout.subject}"),
+        ("What it means", handout.meaning),
+        ("Verdict", f"{verdict.word.capitalize()}. {verdict.sentence}"),
+        *(
+            (title, finding.text)
+            for title, finding in verdict.findings.items()
+            if finding.grade > Grade.FINE
+        ),
+        (
+            "Columns",
+            "After the input's own come three for each target: the prediction, and the lower and "
+            "upper end of its range. “unbounded” means no limit on that side. “warning” says why "
+            "a row's range may not hold.",
+        ),
+        ("Method", " ".join(handout.method)),
+        *handout.settings.items(),
+        ("Made", handout.made),
+    ]
+    label, text = (
+        book.add_format({"bold": bold, "text_wrap": True, "valign": "top"})
+        for bold in (True, False)
+    )
+    sheet.set_column(0, 0, 26)
+    sheet.set_column(1, 1, 100)
+    for row, (name, words) in enumerate(lines):
+        _write(sheet, row, 0, name, label)
+        _write(sheet, row, 1, words[:_MAX_TEXT], text)
+
+
+def _write(sheet: Any, row: int, column: int, value: Any, look: Any) -> None:
+    """Never by `write`, which would make a formula or a link of some text."""
+    if pd.isna(value) or value == "":
+        return
+    if isinstance(value, datetime) and value.year > 1900:
+        sheet.write_datetime(row, column, value, look)
+    elif (
+        isinstance(value, Real)
+        and math.isfinite(value)
+        and (isinstance(value, float) or abs(float(value)) < _EXACT_DIGITS)
+    ):
+        sheet.write_number(row, column, value, look)
+    elif (text := str(value)).startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for markup of its own, and not escape it.
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], look)
+    else:
+        sheet.write_string(row, column, text, look)
