@@ -1,4 +1,4 @@
-"""Opening a project against reading and fitting its table: `python -m tests.benchmarks.projects`."""
+"""Opening a project against starting afresh: `python -m tests.benchmarks.projects`."""
 
 import contextlib
 import io

@@ -48,6 +48,8 @@ if __name__ == "__main__":
             TableSource(frame, "", "", targets, features, None, "time"),
             delay,
         )
+    by_day = TableSource(frame, "", "", targets, features, None, "time", "Date")
+    show("AirQualityUCI.csv, by its Date", by_day)
 
     rows = np.abs(np.random.default_rng(0).normal(size=(100_000, 10)))
     sampled, windows = range(100, len(rows), 20), []

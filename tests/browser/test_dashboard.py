@@ -107,7 +107,7 @@ def test_column_names_stay_text(tab, tmp_path):
     for shift, name in enumerate(AWKWARD_NAMES):
         frame[name] = frame.sales.to_numpy()[::-1] * shift + frame.cost
     frame.to_csv(tmp_path / "names.csv", index=False)
-    tab.open("?source=upload&targets=8.4.5.6&limited=1&edit=1.5").upload(
+    tab.open("?v=1&source=upload&targets=8.4.5.6&limited=1&edit=1.5").upload(
         "file", tmp_path / "names.csv"
     )
     targets = [AWKWARD_NAMES[-1], *AWKWARD_NAMES[:3]]
@@ -202,6 +202,7 @@ def test_a_project_outlives_the_server_and_its_report_prints(browser, shared_dat
     pd.testing.assert_frame_equal(
         pd.read_csv(io.BytesIO(on_the_page)), pd.read_csv(tmp_path / "o.csv"), rtol=1e-9
     )
+    tab.page.goto("about:blank")
     tab.requested.clear()
     tab.page.goto((tmp_path / "report.html").as_uri())
     assert tab.requested == [tab.page.url]

@@ -19,7 +19,7 @@ FOREST = replace(scenario_of(shops(200)), model=Model("forest", (("trees", 10),)
 
 
 def numbers(studies):
-    return [study.table().drop(columns="seconds").to_dict() for study in studies]
+    return [study.table().drop(columns="seconds").to_csv() for study in studies]
 
 
 def test_workers_do_not_change_the_numbers():
