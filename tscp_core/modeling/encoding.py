@@ -11,6 +11,7 @@ from pandas.api import types
 from tscp_core.errors import InputError
 from tscp_core.methods.checks import column_labels, in_named_order
 from tscp_core.methods.ranks import Array
+from tscp_core.modeling.training import several_inputs
 
 # Rarer values share the all-zero code, so thousands of distinct texts cost no more than these.
 MOST_CATEGORIES = 32
@@ -167,4 +168,23 @@ def encoder_for(training: Any, *, straightens: bool = True) -> Encoder | None:
 
 
 def _as_frame(features: Any) -> pd.DataFrame:
-    return pd.DataFrame(features).infer_objects()
+    """Several inputs side by side, and each row of a higher-dimensional one flattened."""
+    if isinstance(features, Mapping) and several_inputs(features):
+        parts = [
+            _as_frame(features[key]).add_prefix(f"{key} ").reset_index(drop=True)
+            for key in features
+        ]
+        return pd.concat(parts, axis=1)
+    if inputs := several_inputs(features):
+        return _as_frame(dict(enumerate(inputs)))
+    try:
+        if not hasattr(features, "iloc") and np.ndim(features) > 2:
+            features = np.reshape(features, (len(features), -1))
+        return pd.DataFrame(
+            features.toarray() if hasattr(features, "toarray") else features
+        ).infer_objects()
+    except (TypeError, ValueError):
+        raise InputError(
+            "The size of the errors is learned from X, whose rows must then be of one shape. Pad "
+            'them, or use residual="absolute".'
+        ) from None

@@ -1,9 +1,12 @@
 """The scikit-learn wrapper."""
 
+from contextlib import suppress
 from typing import Any, Self
 
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
+from sklearn.utils import get_tags
+from sklearn.utils.validation import validate_data
 
 from tscp_core.errors import InputError
 from tscp_core.methods import checks
@@ -16,7 +19,7 @@ from tscp_core.modeling.band import Band
 from tscp_core.modeling.conformal import FittedModel, conformalize
 from tscp_core.modeling.kinds import find_kind
 from tscp_core.modeling.regressors import Regressor, fit_to_targets
-from tscp_core.modeling.training import Rows, Training
+from tscp_core.modeling.training import Rows, Training, several_inputs
 from tscp_core.modeling.wrapped import (
     InTargetOrder,
     Refitter,
@@ -28,6 +31,7 @@ from tscp_core.modeling.wrapped import (
 )
 
 _PICKLE_VERSION = 2
+_LEARNED = ("calibration_", "n_features_in_", "feature_names_in_")
 
 
 class WrongOrder(InputError, NotFittedError):
@@ -75,24 +79,32 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         self.quantiles = quantiles
         self.seed = seed
 
-    def fit(self, X: Any, Y: Any) -> Self:
-        """Fit on training rows, and discard any calibration. Y is (n,), (n, 1) or (n, d)."""
-        for stale in ("calibration_", "_predictor", "_targets", "_features", "_signature"):
+    def fit(
+        self, X: Any, y: Any = None, sample_weight: Any = None, *, Y: Any = None, **parameters: Any
+    ) -> Self:
+        """Fit on training rows, and discard any calibration. y is (n,), (n, 1) or (n, d).
+
+        `Y` is another name for `y`. All else goes to the estimator's own `fit`.
+        """
+        for stale in (*_LEARNED, "_predictor", "_targets", "_features", "_signature"):
             self.__dict__.pop(stale, None)
         self._check_options()
+        Y = _either(y, Y)
+        parameters |= {} if sample_weight is None else {"sample_weight": sample_weight}
         targets = checks.column_labels(Y)
-        self._predictor = self._build(Rows(X, as_truth(X, Y)), targets)
+        self._predictor = self._build(Rows(X, as_truth(X, Y)), targets, parameters)
+        self._describe(X)
         self._targets = targets
         self._features = self._own_features() or checks.column_labels(X)
         return self
 
-    def conformalize(self, X: Any, Y: Any) -> Self:
+    def conformalize(self, X: Any, y: Any = None, *, Y: Any = None) -> Self:
         """Calibrate on rows that the estimator has never seen."""
         self.__dict__.pop("calibration_", None)
         if self._predictor is None:
             self._features = None
         self._check_options()
-        Y = checks.in_named_order(Y, self._targets, "targets")
+        Y = checks.in_named_order(_either(y, Y), self._targets, "targets")
         truth, targets = as_truth(X, Y), checks.column_names(Y)
         self._features = self._features or self._own_features() or checks.column_labels(X)
         if self.prefit and self._predictor and targets and not self._targets:
@@ -121,6 +133,8 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
             leaks.check_out_of_sample(predictor.out_of_sample.residuals, residuals)
         self._signature = Signature.of(self._estimators(), X) if training.prefit else None
         self.calibration_: Calibration = box
+        if self._predictor is None:
+            self._describe(X)
         return self
 
     def predict(self, X: Any) -> Array:
@@ -162,6 +176,8 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.target_tags.multi_output = True
+        if hasattr(self.estimator, "__sklearn_tags__") and not isinstance(self.estimator, type):
+            tags.input_tags = get_tags(self.estimator).input_tags
         return tags
 
     def _check_options(self) -> None:
@@ -176,17 +192,31 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         kind, levels = find_kind(self.residual), checked_levels(self.quantiles)
         return checked_estimators(self.estimator, kind, levels, self.seed, prefit=self.prefit)
 
+    def _describe(self, X: Any) -> None:
+        # Some inputs, such as texts or a dict, have no columns to count.
+        with suppress(TypeError, ValueError):
+            if not several_inputs(X):
+                validate_data(self, X, skip_check_array=True)
+
     def _own_features(self) -> tuple[str, ...] | None:
         """The columns that a prefit model says it was fitted on."""
         names = getattr(self._estimators()[0], "feature_names_in_", None) if self.prefit else None
         # The scale of the errors may use columns that the model does not.
         return None if names is None or not find_kind(self.residual).one_width else tuple(names)
 
-    def _build(self, rows: Rows | None, targets: tuple[str, ...] | None) -> FittedModel:
+    def _build(
+        self,
+        rows: Rows | None,
+        targets: tuple[str, ...] | None,
+        parameters: dict[str, Any] | None = None,
+    ) -> FittedModel:
         estimators, levels = self._estimators(), checked_levels(self.quantiles)
         is_fitted = self.prefit or all(map(is_frozen, estimators))
         prefit = [InTargetOrder(model, targets) for model in estimators if is_fitted]
-        training = Training(Refitter(estimators, levels, prefit), rows, self.seed, levels, prefit)
+        learner = Refitter(
+            estimators, levels, prefit, False, parameters or {}, len(rows.truth) if rows else 0
+        )
+        training = Training(learner, rows, self.seed, levels, prefit)
         return FittedModel.learn(find_kind(self.residual), training)
 
     def _fitted_predictor(self, targets: tuple[str, ...] | None = None) -> FittedModel:
@@ -220,8 +250,19 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
             ) from None
 
 
+def _either(y: Any, Y: Any) -> Any:
+    if y is not None and Y is not None:
+        raise InputError("y and Y are the same argument. Pass only one.")
+    return Y if y is None else y
+
+
 def _learn(
-    estimators: list[Any], levels: tuple[float, float], X: Any, truth: Array, level: float | None
+    estimators: list[Any],
+    levels: tuple[float, float],
+    X: Any,
+    truth: Array,
+    level: float | None,
+    rows: Any = None,
 ) -> Regressor:
     """The learner that version 1 pickles name."""
     return fit_to_targets(estimators[0 if level is None else levels.index(level)], X, truth)

@@ -135,7 +135,9 @@ class Model:
         with _thread_pools().limit(limits=1, user_api="openmp"), parallel_config("sequential"):
             yield
 
-    def learn(self, seed: int, features: Array, truth: Array, quantile: float | None) -> Regressor:
+    def learn(
+        self, seed: int, features: Array, truth: Array, quantile: float | None, rows: object = None
+    ) -> Regressor:
         if self.key == "least-squares":
             return LeastSquares(features, truth, self.values["degree"])
         if self.key == "auto":

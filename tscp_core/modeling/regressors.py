@@ -1,5 +1,6 @@
 """Fitting any regressor to several targets at once."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.blend import Blend
+
+_TINY = 1e-5
 
 
 class Regressor(Protocol):
@@ -21,16 +24,45 @@ class PerTarget:
         return np.column_stack([regressor.predict(features) for regressor in self.regressors])
 
 
-def fit_to_targets(estimator: Any, features: Any, truth: Array) -> Regressor:
-    """Clones of a scikit-learn estimator: one for all targets if it can, else one for each."""
+@dataclass(frozen=True, eq=False)
+class Magnified:
+    """Trees take a variance below the machine's precision for none, and stop splitting."""
+
+    regressor: Regressor
+    factor: float
+
+    def predict(self, features: Any) -> Array:
+        return self.regressor.predict(features) / self.factor
+
+
+def _fit(estimator: Any, features: Any, truth: Array, parameters: Mapping[str, Any]) -> Regressor:
     from sklearn.base import clone
+
+    last, spread = getattr(estimator, "steps", [(None, estimator)])[-1][1], truth.std(axis=0).max()
+    # Other parameters, such as rows to validate on, may be in the targets' units.
+    if (
+        0 < spread < _TINY
+        and hasattr(last, "max_leaf_nodes")
+        and set(parameters) <= {"sample_weight"}
+    ):
+        factor = 2.0 ** -np.round(np.log2(spread))
+        return Magnified(clone(estimator).fit(features, truth * factor, **parameters), factor)
+    return clone(estimator).fit(features, truth, **parameters)
+
+
+def fit_to_targets(
+    estimator: Any, features: Any, truth: Array, parameters: Mapping[str, Any] | None = None
+) -> Regressor:
+    """Clones of a scikit-learn estimator: one for all targets if it can, else one for each."""
     from sklearn.utils import get_tags
 
     def jointly() -> Regressor:
-        return clone(estimator).fit(features, truth)
+        return _fit(estimator, features, truth, parameters or {})
 
     def separately() -> Regressor:
-        return PerTarget([clone(estimator).fit(features, column) for column in truth.T])
+        return PerTarget(
+            [_fit(estimator, features, column, parameters or {}) for column in truth.T]
+        )
 
     tagged = hasattr(estimator, "__sklearn_tags__")
     takes_several = tagged and get_tags(estimator).target_tags.multi_output and truth.shape[1] > 1
@@ -77,6 +109,9 @@ def out_of_bag(regressor: Any, features: Any) -> Array | None:
     """
     if isinstance(blend := getattr(regressor, "blend_", regressor), Blend):
         return blend.held_out
+    if isinstance(regressor, Magnified):
+        bagged = out_of_bag(regressor.regressor, features)
+        return None if bagged is None else bagged / regressor.factor
     if isinstance(regressor, PerTarget):
         columns = [out_of_bag(part, features) for part in regressor.regressors]
         found = [column for column in columns if column is not None]

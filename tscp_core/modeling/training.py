@@ -1,9 +1,9 @@
 """What a residual kind learns from: training rows, and regressors fitted to them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,10 +14,15 @@ from tscp_core.modeling.band import bend
 from tscp_core.modeling.progress import tick
 from tscp_core.modeling.regressors import Regressor, out_of_bag
 
-# Fits features to (n, d) targets: their mean, or the given quantile.
-Learner = Callable[[Any, Array, float | None], Regressor]
-
 _FOLDS = 5
+_MOST_INPUTS = 4
+
+
+class Learner(Protocol):
+    def __call__(
+        self, features: Any, truth: Array, level: float | None, /, rows: Index | None = None
+    ) -> Regressor:
+        """Fits (n, d) targets' mean or a quantile. `rows` says which, if not all training rows."""
 
 
 class Rows(NamedTuple):
@@ -61,7 +66,11 @@ class Training:
         given = [_Given(shift) for shift in shifts]
         levels = quantiles or (0.0, 1.0)
         return cls(
-            lambda features, truth, level: given[level == levels[1]], rows, seed, levels, given
+            lambda features, truth, level, rows=None: given[level == levels[1]],
+            rows,
+            seed,
+            levels,
+            given,
         )
 
     def fit(self, level: float | None = None, knees: Array | None = None) -> "Fitted":
@@ -108,7 +117,7 @@ class Fitted:
         order = np.random.default_rng([training.seed, 7]).permutation(len(truth))
         for fold in np.array_split(order, min(_FOLDS, len(order))):
             rest = np.setdiff1d(order, fold)
-            regressor = training.learner(take_rows(features, rest), truth[rest], self.level)
+            regressor = training.learner(take_rows(features, rest), truth[rest], self.level, rest)
             predictions[fold] = self._predict(regressor, take_rows(features, fold))
             tick()
         return predictions
@@ -118,7 +127,42 @@ class Fitted:
         return bend(predictions, self.knees) if self.training.prefit else predictions
 
 
+def several_inputs(features: Any) -> list[Any] | None:
+    """The parts of an X that is a dict or a list of arrays, as a network with several inputs takes.
+
+    A list of equally shaped arrays could as well be rows. It is, unless there are only a few.
+    """
+    # One of SciPy's sparse formats is a dict too.
+    if isinstance(features, Mapping) and not hasattr(features, "shape"):
+        return list(features.values())
+    if not isinstance(features, list | tuple) or not all(
+        getattr(part, "ndim", 0) for part in features
+    ):
+        return None
+    shapes = {part.shape for part in features}
+    is_few_tables = len(features) <= _MOST_INPUTS and all(
+        len(s) > 1 and s[0] > len(features) for s in shapes
+    )
+    return (
+        list(features)
+        if len({s[0] for s in shapes}) == 1 and (len(shapes) > 1 or is_few_tables)
+        else None
+    )
+
+
+def count_rows(features: Any) -> int:
+    first = (several_inputs(features) or [features])[0]
+    return (
+        first.shape[0]
+        if hasattr(first, "shape")
+        else len(first if hasattr(first, "__len__") else np.asarray(first))
+    )
+
+
 def take_rows(features: Any, rows: Index) -> Any:
+    if parts := several_inputs(features):
+        taken = [take_rows(part, rows) for part in parts]
+        return dict(zip(features, taken, strict=True)) if isinstance(features, Mapping) else taken
     if hasattr(features, "iloc"):
         return features.iloc[rows]
     if isinstance(features, list | tuple):

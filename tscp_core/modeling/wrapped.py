@@ -1,22 +1,24 @@
 """Handling a user's own estimator: its quantile, its column order, and fitting it again."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import BaseEstimator
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 
 from tscp_core.errors import InputError
 from tscp_core.methods.checks import as_fraction, as_matrix, column_names, in_named_order
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.blend import Blend
 from tscp_core.modeling.encoding import AnyFeatures
 from tscp_core.modeling.kinds import ResidualKind
+from tscp_core.modeling.quantile_models import at_quantile
 from tscp_core.modeling.regressors import Regressor, fit_to_targets
-from tscp_core.modeling.training import take_rows
+from tscp_core.modeling.training import count_rows, take_rows
 
 _PROBED_ROWS = 5
 
@@ -46,17 +48,32 @@ class Refitter:
     levels: tuple[float, float]
     prefit: list[InTargetOrder]
     stood_in: bool = False
+    # For `fit`. Those with a value for each training row are cut to the rows of a fold.
+    parameters: dict[str, Any] = field(default_factory=dict)
+    rows: int = 0
 
-    def __call__(self, features: Any, truth: Array, level: float | None) -> Regressor:
+    def __call__(
+        self, features: Any, truth: Array, level: float | None, rows: Index | None = None
+    ) -> Regressor:
         position = 0 if level is None else self.levels.index(level)
+        given = {
+            name: take_rows(value, rows)
+            if rows is not None and _is_by_row(value, self.rows)
+            else value
+            for name, value in self.parameters.items()
+        }
         if not self.prefit:
-            return fit_to_targets(self.estimators[position], features, truth)
+            return fit_to_targets(self.estimators[position], features, truth, given)
         if not is_frozen(self.estimators[position]):
             # Other libraries' models refuse in ways of their own.
             with suppress(Exception):
-                return fit_to_targets(self.estimators[position], features, truth)
+                return fit_to_targets(self.estimators[position], features, truth, given)
         self.stood_in = True
         return self.prefit[position]
+
+
+def _is_by_row(value: Any, rows: int) -> bool:
+    return not isinstance(value, str | Mapping) and hasattr(value, "__len__") and len(value) == rows
 
 
 def is_frozen(estimator: Any) -> bool:
@@ -77,7 +94,7 @@ class Signature:
     def of(cls, models: list[Any], features: Any) -> "Signature":
         # A model that is random, or takes no slice of its input, is known by its identity alone.
         with suppress(Exception):
-            rows = take_rows(features, np.arange(min(_PROBED_ROWS, np.shape(features)[0])))
+            rows = take_rows(features, np.arange(min(_PROBED_ROWS, count_rows(features))))
             signature = cls(models, rows, _predict_all(models, rows))
             if signature.matches(models):
                 return signature
@@ -98,25 +115,6 @@ class Signature:
 
 def _predict_all(models: list[Any], rows: Any) -> Array:
     return np.array([np.asarray(model.predict(rows), dtype=np.float64) for model in models])
-
-
-def at_quantile(estimator: Any, level: float) -> Any:
-    """A clone set to one quantile, wherever in a pipeline the quantile regressor sits."""
-    parameters = estimator.get_params()
-    for name, value in parameters.items():
-        prefix = name.removesuffix(name.rpartition("__")[2])
-        if (
-            name == f"{prefix}quantile"
-            and parameters.get(f"{prefix}loss", "quantile") == "quantile"
-        ):
-            return clone(estimator).set_params(**{name: level})
-        by_alpha = f"{prefix}quantile" not in parameters and f"{prefix}alpha" in parameters
-        if name == f"{prefix}loss" and value == "quantile" and by_alpha:
-            return clone(estimator).set_params(**{f"{prefix}alpha": level})
-    raise InputError(
-        "Quantile residuals need a quantile regressor. Pass QuantileRegressor(), a boosting model "
-        'with loss="quantile", or a (lower, upper) pair.'
-    )
 
 
 def checked_levels(quantiles: Any) -> tuple[float, float]:
@@ -162,7 +160,11 @@ class AutomaticRegressor(BaseEstimator):
     def __init__(self, seed: int) -> None:
         self.seed = seed
 
-    def fit(self, X: Any, y: Array) -> Self:
+    def fit(self, X: Any, y: Array, **parameters: Any) -> Self:
+        if parameters:
+            raise InputError(
+                f'The estimator "auto" takes no {next(iter(parameters))}. Leave it out.'
+            )
         self.features_ = AnyFeatures(X)
         self.blend_ = Blend(self.features_.dense(X), y.reshape(len(y), -1), self.seed)
         return self
@@ -177,10 +179,16 @@ class AutomaticRegressor(BaseEstimator):
 
 
 def as_truth(X: Any, Y: Any) -> Array:
-    truth = as_matrix(Y, "targets")
-    rows = X.shape[0] if hasattr(X, "shape") else len(X)
+    if Y is None:
+        raise InputError(
+            "The estimator requires y to be passed, but the target y is None. Pass it."
+        )
+    if getattr(getattr(Y, "dtype", None), "kind", "") == "c":
+        raise InputError("Complex data not supported. Pass real targets.")
+    truth, rows = as_matrix(Y, "targets"), count_rows(X)
     if rows != len(truth) or rows < 2:
         raise InputError(
-            f"X has {rows} row(s) and Y has {len(truth)}. Pass the same rows in both, at least 2."
+            f"X has {rows} row(s) and Y has {len(truth)} (n_samples = {len(truth)}). Pass the same "
+            "rows in both, at least 2."
         )
     return truth
