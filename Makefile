@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
+
+.PHONY: run test lint FORCE
 
 run: .venv/has-app
 	$(BIN)/tscp $(ARGS)
@@ -16,13 +18,18 @@ lint: .venv/has-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-$(BIN)/pip:
-	$(PYTHON) -m venv .venv
+# Runs every time, but touches its stamp only when it has made a new environment.
+.venv/is-recent: FORCE
+	@$(BIN)/python -c '$(IS_RECENT)' 2>/dev/null && test -x $(BIN)/pip || { \
+		$(PYTHON) -c '$(IS_RECENT)' || { \
+			echo "$(PYTHON) is older than 3.11. Name a newer one: make PYTHON=python3.12"; exit 1; }; \
+		$(PYTHON) -m venv --clear .venv; }
+	@test -e $@ || touch $@
 
-.venv/has-app: requirements.txt pyproject.toml | $(BIN)/pip
+.venv/has-app: requirements.txt pyproject.toml .venv/is-recent
 	$(BIN)/pip install -e .
 	touch $@
 
-.venv/has-tools: requirements.txt pyproject.toml | $(BIN)/pip
+.venv/has-tools: requirements.txt pyproject.toml .venv/is-recent
 	$(BIN)/pip install -e ".[cluster,dev]"
 	touch $@ .venv/has-app

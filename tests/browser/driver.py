@@ -36,7 +36,7 @@ def free_port():
 
 
 @contextmanager
-def serving(command=None, cwd=ROOT, **environment):
+def serving(command=None, cwd=ROOT, host="127.0.0.1", **environment):
     """Yields the address and the process. `command` gets the port appended."""
     port = free_port()
     command = command or streamlit_command(ROOT / "app.py")
@@ -48,11 +48,11 @@ def serving(command=None, cwd=ROOT, **environment):
     )
     try:
         deadline = time.monotonic() + 60
-        while not _listening(port):
+        while not _listening(host, port):
             assert process.poll() is None, "the server stopped"
             assert time.monotonic() < deadline, "the server did not start"
             time.sleep(0.02)
-        yield f"http://127.0.0.1:{port}", process
+        yield f"http://{host}:{port}", process
     finally:
         process.kill()
         process.wait()
@@ -74,9 +74,9 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
 
 
-def _listening(port):
+def _listening(host, port):
     with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+        return probe.connect_ex((host, port)) == 0
 
 
 class Tab:

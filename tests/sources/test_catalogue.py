@@ -70,6 +70,27 @@ def test_a_wrong_reply_is_not_kept(publisher, reply):
     assert catalogue.needs_download("energy")
 
 
+def test_a_body_shorter_than_declared_is_not_kept(publisher, monkeypatch):
+    """It is cut within the last number, so it is still a table of the right shape."""
+    names = [*(f"X{j}" for j in range(1, 9)), "Y1", "Y2"]
+    (publisher / "energy").write_text("\n".join([",".join(names), *rows_of(768, 10)]) + ".125")
+    with monkeypatch.context() as patched:
+        patched.setattr(
+            SimpleHTTPRequestHandler, "copyfile", lambda _, file, out: out.write(file.read()[:-2])
+        )
+        with pytest.raises(InputError, match="could not be downloaded"):
+            catalogue.download("energy")
+    assert catalogue.needs_download("energy")
+    catalogue.download("energy")
+    assert not catalogue.needs_download("energy")
+
+
+def test_downloads_trust_some_authorities_where_the_system_has_none(monkeypatch, tmp_path):
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "none"))
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
+    assert catalogue._trusted().cert_store_stats()["x509_ca"] > 50
+
+
 @pytest.mark.parametrize(
     ("key", "rows", "features", "targets"),
     [

@@ -1,5 +1,6 @@
 """What the commands write: results to a file or standard output, and progress to the terminal."""
 
+import errno
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -52,8 +53,16 @@ def check_out(out: str | None, *inputs: str | None, allows: str = "") -> None:
 
 def write(out: str | None, content: bytes) -> None:
     if out is None:
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
+        try:
+            sys.stdout.buffer.write(content)
+            sys.stdout.buffer.flush()
+        except OSError as error:
+            # That is what Windows calls a closed pipe.
+            if error.errno in (errno.EINVAL, errno.EPIPE):
+                raise BrokenPipeError from None
+            raise InputError(
+                f"The result cannot be printed: {error.strerror}. Use --out."
+            ) from None
     else:
         write_whole(Path(out), content)
 

@@ -4,6 +4,7 @@ import gzip
 import http.client
 import io
 import os
+import ssl
 import tomllib
 import urllib.request
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import certifi
 import pandas as pd
 from platformdirs import user_cache_path
 
@@ -62,8 +64,11 @@ def download(key: str) -> None:
     """Fetch the publisher's copy into the cache folder, if it is the table that we expect."""
     entry = _ENTRIES[key]
     try:
-        with urllib.request.urlopen(entry["url"], timeout=30) as response:
+        with urllib.request.urlopen(entry["url"], timeout=30, context=_trusted()) as response:
             content = response.read(MAX_FILE_BYTES + 1)
+            # Unlike read(), read(n) does not mind a body that ends early.
+            if response.length and len(content) <= MAX_FILE_BYTES:
+                raise OSError("the reply was cut short")
         _arrange(key, read_table(io.BytesIO(content)))
         _cache_folder().mkdir(parents=True, exist_ok=True)
     except (OSError, http.client.HTTPException, InputError) as error:
@@ -74,6 +79,13 @@ def download(key: str) -> None:
     if entry["file"].endswith(".gz") and not content.startswith(b"\x1f\x8b"):
         content = gzip.compress(content, compresslevel=3)
     write_whole(_cache_folder() / entry["file"], content)
+
+
+def _trusted() -> ssl.SSLContext:
+    """The system's authorities and certifi's, since python.org's build for macOS sees none."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
 
 
 def _cache_folder() -> Path:

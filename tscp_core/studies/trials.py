@@ -19,6 +19,7 @@ from tscp_core.studies.study import MethodTrials, Study
 Progress = Callable[[int, int], None]
 # For each method, the fields of `MethodTrials`, or why it cannot run.
 _Record = dict[str, tuple[Any, ...] | str]
+_SECONDS_FOR_A_WORKER = 20
 _SECONDS_TO_RETIME = 0.3
 
 
@@ -125,5 +126,13 @@ def _workers(jobs: int, scheduler: str | None) -> Iterator[None]:
         raise InputError(
             f"No Dask scheduler answers at {scheduler}. Check the address, and that it is running."
         ) from None
-    with client, parallel_config(backend="dask", n_jobs=-1):
-        yield
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+        except TimeoutError:
+            raise InputError(
+                f"The Dask scheduler at {scheduler} has no workers. Start one with: dask worker "
+                f"{scheduler}"
+            ) from None
+        with parallel_config(backend="dask", n_jobs=-1):
+            yield
