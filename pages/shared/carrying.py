@@ -76,7 +76,7 @@ def _carry_over(last: LastTable, upload: Upload) -> None:
         [name for name in first if name not in second]
         for first, second in ((old.columns, columns), (columns, old.columns))
     )
-    if carried or any(last.reading.values()):
+    if carried or any(value not in (None, (), []) for value in last.reading.values()):
         notify(f"The settings for {old.name} were kept, by column name.")
     if lost:
         notify(f"Not in this file, so no longer used: {wording.names(lost, 20)}.")

@@ -97,7 +97,9 @@ def targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
         "targets",
         "Targets",
         "The columns of actual values to predict. Each gets an interval.",
-        controls.names(opened.numeric),
+        # Other columns come last, which keeps links' positions. Choosing one explains its fault.
+        controls.names(opened.numeric)
+        | {name: f"{name} (not numbers)" for name in opened.columns if name not in opened.numeric},
         opened.guessed_targets(kind),
         most=MAX_TARGETS,
         scope=opened.scope,

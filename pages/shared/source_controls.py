@@ -10,12 +10,11 @@ from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
 from pages.shared.state import claim_link, notify, redraw, remembered, visit
 from tscp_core.errors import InputError
-from tscp_core.modeling.splits import spare_rows
 from tscp_core.sources import catalogue
 from tscp_core.sources.forecast_source import ForecastSource, forecast_source
 from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, TRENDS, Simulator
 from tscp_core.sources.source import Source
-from tscp_core.sources.table_source import TableSource
+from tscp_core.sources.table_source import TableSource, check_enough_rows
 
 _SOURCES = {"simulator": "Simulator", "catalogue": "Data set", "upload": "Your file"}
 # Link key: the field, its label and help, and its lowest value, highest value and step.
@@ -163,7 +162,7 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
     source = TableSource(frame, opened.identity, opened.name, targets, features, given, *split)
     # An equal source from an earlier redraw has already checked its columns.
     source = remembered("sources", source, lambda: source)
-    spare_rows(source.row_count, trains=source.trains)  # names a bad cell, or too few rows
+    check_enough_rows(source, opened.table)
     return source
 
 
@@ -176,7 +175,7 @@ def _forecasts(setup: Setup, opened: OpenTable) -> ForecastSource:
     show.aside("The Data page sets the other columns.")
     make = partial(forecast_source, opened.table, opened.identity, opened.name, columns, kind)
     source = remembered("sources", (opened.identity, columns, kind), make)
-    spare_rows(source.row_count, trains=False)
+    check_enough_rows(source, opened.table)
     return source
 
 

@@ -20,6 +20,7 @@ EXAMPLES = ("features", "predictions", "forecasts")
 _NO_CONVENTIONS = FileConventions()
 _GUESS = {"guess": "Guess"}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "tab", "spaces": "whitespace"}
+_ORDERS = {"day-first": True, "month-first": False}
 _DECIMALS = {"point": ".", "comma": ","}
 
 
@@ -80,8 +81,8 @@ def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
     """`read_table`'s keywords. `prefix` sets a second file's link keys apart."""
     scope = f"{upload.digest}/"
 
-    def pick(key: str, label: str, help: str, meanings: dict[str, str]) -> str | None:
-        options = _GUESS | {name: name.capitalize() for name in meanings}
+    def pick(key: str, label: str, help: str, meanings: dict[str, Any]) -> Any:
+        options = _GUESS | {name: name.capitalize().replace("-", " ") for name in meanings}
         return meanings.get(controls.choice(prefix + key, label, help, options, scope=scope))
 
     options: dict[str, Any] = {"sheet": None}
@@ -114,6 +115,8 @@ def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
     encoding = controls.text(
         f"{prefix}encoding", "Encoding", "Such as utf-8, cp1252 or cp949.", "Guess", scope=scope
     )
+    help = "Whether 01/02/2024 is 1 February or January 2, where the dates leave that open."
+    options["day_first"] = pick("dates", "Dates", help, _ORDERS)
     return options | {"encoding": encoding.strip() or None}
 
 
@@ -131,6 +134,9 @@ def reading_slots(upload: Upload, reading: dict[str, Any]) -> dict[str, Any]:
             reading["decimal"], "guess"
         ),
         "encoding": reading["encoding"] or "",
+        "dates": {first: name for name, first in _ORDERS.items()}.get(
+            reading["day_first"], "guess"
+        ),
     }
     return {f"{upload.digest}/{key}": value for key, value in slots.items()}
 

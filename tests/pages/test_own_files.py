@@ -1,10 +1,13 @@
 import io
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from tests.pages.visitor import FEATURES, PREDICTIONS, Visitor, csv
 from tests.tables import shops
+
+FILES = Path(__file__).parents[1] / "files"
 
 
 def test_a_new_table_gets_its_own_split_and_the_simulator_keeps_its_own():
@@ -57,3 +60,23 @@ def test_one_visitors_upload_never_reaches_another():
     other = Visitor("data", source="upload")
     assert "needs a file" in other.text
     assert "sales" not in str(other.upload(FEATURES).tables)
+
+
+def test_a_text_column_as_a_target_is_named_with_the_remedy():
+    visitor = Visitor("data").upload(csv(shops())).set(targets=["region"])
+    assert 'Column "region" holds text' in visitor.errors
+    assert "Choose a column of numbers" in visitor.errors
+
+
+def test_true_and_predicted_columns_are_paired():
+    visitor = Visitor("data").upload((FILES / "prediction-names.csv").read_bytes())
+    assert all(name.startswith("y_true") for name in visitor.widget("targets").value)
+    assert "never saw these rows" in visitor.text
+
+
+def test_the_order_of_day_and_month_can_be_set():
+    visitor = Visitor("data").upload(csv(shops(100).assign(opened="01/02/2024")))
+    assert "That order is a guess" in visitor.warnings
+    visitor.set(dates="month-first")
+    assert "That order is a guess" not in visitor.warnings
+    assert next(table for table in visitor.tables if "opened" in table).opened.iloc[0].month == 1

@@ -10,6 +10,7 @@ from tscp_core.sources.pairing import Pairing
         ("Sales", "prediction", "Predicted sales"),
         ("sales_actual", "prediction", "sales_pred"),
         ("y_true", "prediction", "yhat"),
+        ("y_true_1", "prediction", "y_pred_1"),
         ("actual", "prediction", "predicted"),
         ("売上", "lower", "売上 (low)"),
         ("Sales", "upper", "sales.q95"),

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 from tscp_core.errors import InputError
+from tscp_core.locations import installed_version
 from tscp_core.methods.registry import METHODS
 
 
@@ -20,6 +21,7 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="tscp", description="Prediction intervals that all hold together.")
+    parser.add_argument("--version", action="version", version=f"tscp {installed_version()}")
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, text: str, *groups: Callable[[Any], None]) -> None:
@@ -41,7 +43,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         "compare", "Compare methods over many splits.", _file, _table, _study, _common, _reading
     )
     command("reproduce", "Run one of the paper's experiments.", _experiment, _study, _common)
-    starts_app = not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help"))
+    starts_app = not argv or (
+        argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version")
+    )
     return parser.parse_args(["app", *argv] if starts_app else argv)
 
 
@@ -143,4 +147,7 @@ def _reading(add: Callable[..., object]) -> None:
     add("--separator", help="one character, tab or whitespace")
     add("--decimal", help=". or ,")
     add("--encoding", help="such as utf-8 or cp1252")
+    order = {"dest": "day_first", "action": "store_const"}
+    add("--day-first", **order, const=True, help="01/02/2024 is 1 February")
+    add("--month-first", **order, const=False, help="01/02/2024 is January 2")
     add("--missing", action="append", default=[], metavar="MARK", help="such as -200; repeatable")

@@ -86,5 +86,5 @@ def packed(
 def _fill(arguments: Namespace, values: dict[str, Any]) -> None:
     for name, value in values.items():
         given = getattr(arguments, name)
-        if given is None or given is False or given == []:
+        if given is None or given == [] or (given is False and name == "track"):
             setattr(arguments, name, value)

@@ -19,11 +19,21 @@ from tscp_core.sources.forecast_source import forecast_source
 from tscp_core.sources.predictions import UNSEEN_ROWS, PredictionColumns
 from tscp_core.sources.reading import FileConventions, Table, read_like
 from tscp_core.sources.source import Source
-from tscp_core.sources.table_source import SPLITS, TableSource, usual_features
+from tscp_core.sources.table_source import SPLITS, TableSource, check_enough_rows, usual_features
 from tscp_core.wording import listing, names, quoted
 
+_NAMING_COLUMNS = (
+    "target",
+    "feature",
+    "prediction",
+    "scale",
+    "lower",
+    "upper",
+    "split_column",
+    "group",
+)
 _MOST_FEATURES_NAMED = 30
-READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing")
+READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing", "day_first")
 
 
 def read(path: str, arguments: Namespace, notes: list[str], conventions: FileConventions) -> Table:
@@ -33,7 +43,16 @@ def read(path: str, arguments: Namespace, notes: list[str], conventions: FileCon
         )
     table = read_like(conventions, path, **{name: getattr(arguments, name) for name in READING})
     notes += (f"{Path(path).name}: {note}" for note in table.notes)
-    return table
+    return _under_the_names_in_use(table, arguments)
+
+
+def _under_the_names_in_use(table: Table, arguments: Namespace) -> Table:
+    """A command that knows the columns by one row of a longer header keeps those names."""
+    given = (getattr(arguments, flag, None) or [] for flag in _NAMING_COLUMNS)
+    used = {name for names_ in given for name in ([names_] if isinstance(names_, str) else names_)}
+    if not (used and used <= set(table.former_names)):
+        return table
+    return replace(table, frame=table.frame.set_axis(list(table.former_names), axis=1))
 
 
 def table_scenario(
@@ -57,6 +76,7 @@ def table_scenario(
             model=Model(arguments.model or next(iter(models_for(residual))), residual=residual),
         )
     notes += [*source.remarks, *source.warnings, *([] if source.trains else [UNSEEN_ROWS])]
+    check_enough_rows(source, table)
     spare, sizes = spare_rows(source.row_count, trains=source.trains), source.usual_sizes()
     if arguments.calibration_size:
         left = spare - arguments.calibration_size

@@ -67,6 +67,8 @@ def command_line(name: str, reading: dict[str, Any], settings: Settings) -> str 
         return None
     words = ["tscp", "intervals", f"./{name}" if name.startswith("-") else name]
     for key, value in (flag_values(settings) | reading).items():
+        if key == "day_first" and value is False:
+            key, value = "month_first", True
         if value is None or value is False or value == _DEFAULTS.get(key):
             continue
         words += flag_words(key, value)

@@ -32,6 +32,14 @@ class Pairing:
             for word in _WORDS[role]
             for spelling in (stem + word, word + stem)
         }
+        # In y_true_1 or y_1, the word belongs in the middle.
+        parts = [
+            part
+            for part in re.findall(r"[^\W\d_]+|\d+", target.casefold())
+            if not _ACTUAL.fullmatch(part)
+        ]
+        for cut in range(1, len(parts)):
+            spellings |= {"".join([*parts[:cut], word, *parts[cut:]]) for word in _WORDS[role]}
         found = {name for key in spellings for name in self._by_letters.get(key, ())} - {target}
         return found.pop() if len(found) == 1 else None
 

@@ -10,12 +10,20 @@ from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.copies import cell_hashes, copy_clusters
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
-from tscp_core.modeling.splits import Sizes, Split, default_sizes, split_by_group, split_in_order
+from tscp_core.modeling.splits import (
+    Sizes,
+    Split,
+    default_sizes,
+    spare_rows,
+    split_by_group,
+    split_in_order,
+)
 from tscp_core.modeling.training import Rows
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
 from tscp_core.sources.forecast_paths import Paths
 from tscp_core.sources.predictions import PredictionColumns, numeric_columns
 from tscp_core.sources.reading import (
+    Table,
     column_warnings,
     looks_like_identifier,
     numeric_column,
@@ -239,6 +247,19 @@ class TableSource:
                 "which cannot be put in time order. Fill them, or use the order of the file."
             )
         return np.argsort(column.to_numpy(), kind="stable")
+
+
+def check_enough_rows(source: TableSource, table: Table) -> None:
+    """Also names a target's cell that is no number."""
+    rows = source.row_count
+    try:
+        spare_rows(rows, trains=source.trains)
+    except InputError as error:
+        if len(table.sheets) < 2:
+            raise
+        raise InputError(
+            f"{error} Or set the sheet: the workbook has {listing(map(quoted, table.sheets))}."
+        ) from None
 
 
 def usual_features(frame: pd.DataFrame) -> list[str]:

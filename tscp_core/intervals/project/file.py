@@ -9,7 +9,6 @@ import math
 import zipfile
 import zlib
 from dataclasses import asdict, dataclass, field
-from importlib import metadata
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ from tscp_core.errors import InputError
 from tscp_core.intervals.issuer import Issuer
 from tscp_core.intervals.project import schema
 from tscp_core.intervals.project.settings import Settings
+from tscp_core.locations import installed_version
 from tscp_core.sources.reading import FileConventions, Table, limits, read_like
 from tscp_core.sources.reading.columns import TEXT
 from tscp_core.sources.reading.parquet import load_within_limits
@@ -82,13 +82,7 @@ class Project:
 
 
 def versions() -> dict[str, str]:
-    def version(name: str) -> str:
-        try:
-            return metadata.version(name)
-        except metadata.PackageNotFoundError:
-            return "not installed"
-
-    return {name: version(name) for name in ("tscp-explorer", "numpy", "scikit-learn")}
+    return {name: installed_version(name) for name in ("tscp-explorer", "numpy", "scikit-learn")}
 
 
 def results_of(issuer: Issuer) -> Results:

@@ -119,6 +119,7 @@ _PROJECT = _record(
         decimal={"enum": [None, ".", ","]},
         encoding=_or_null(_TEXT),
         missing=_TEXTS,
+        day_first={"type": ["boolean", "null"]},
     ),
     settings=_SETTINGS,
     results=_by_name(_list(_or_null(_NUMBER))),

@@ -10,6 +10,7 @@ import pandas as pd
 from tscp_core.errors import InputError
 from tscp_core.sources.reading.body import filled_counts
 from tscp_core.sources.reading.columns import ColumnReader
+from tscp_core.sources.reading.dates import as_declared
 from tscp_core.sources.reading.delimited import unquoted_blocks
 from tscp_core.sources.reading.grid import Grid, blocks_of, grid_of_lines
 from tscp_core.sources.reading.header import unique_names
@@ -31,6 +32,7 @@ class _Attribute:
     is_text: bool
     omitted_value: str
     """What a sparse row means by leaving the attribute out."""
+    date_pattern: str
 
 
 def is_arff(text: bytes) -> bool:
@@ -52,7 +54,10 @@ def read_arff(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:
         {
             name: reader.text(name, cells, ("?",))
             if attribute.is_text
-            else reader.read(name, cells)
+            else reader.read(
+                name,
+                as_declared(cells, attribute.date_pattern) if attribute.date_pattern else cells,
+            )
             for name, attribute, cells in zip(names, attributes, grid.columns, strict=True)
         },
         copy=False,
@@ -74,7 +79,11 @@ def _attributes(header: str) -> list[_Attribute]:
         omitted = "" if kind.startswith(("string", "date")) else "0"
         if kind.startswith("{"):
             omitted = "".join(_cells(_TOKEN.findall(found[2])[1:])[:1])
-        attributes.append(_Attribute(_unquoted(found[1]), kind.startswith(("{", "s")), omitted))
+        pattern = _TOKEN.findall(found[2])[1:2] if kind.startswith("date") else []
+        is_text = kind.startswith(("{", "s"))
+        attributes.append(
+            _Attribute(_unquoted(found[1]), is_text, omitted, "".join(map(_unquoted, pattern)))
+        )
     if not attributes:
         raise InputError("The ARFF file has no @attribute lines. Check that it was saved whole.")
     return attributes

@@ -18,7 +18,8 @@ _TOTAL = (
 )
 _SUMMARY = rf"{_TOTAL}|(?i:(?:average|mean|median|mittelwert|moyenne|min|max|count|std):?)"
 _FOOTNOTE = r"(?i:(?:sources?|notes?|quelle)\b.*|[*©(].*|.*: .*|(?:\S+ ){4,}.*|```)"
-_RULE = r"[-=_+:| ]{3,}"
+_RULE = r"[-=_+:| ]{3,}|[-–—]+"
+_OF_SUMMARIES = r"(?i)\b(sums|totals|averages|summary|annual|yearly)\b"
 _EDGE_ROWS = 30
 
 
@@ -46,6 +47,14 @@ def data_rows(grid: Grid, header: list[str], missing: tuple[str, ...], notes: No
                 doubt=doubt,
             )
 
+    if value_columns.size and (second := _second_table(grid, valueless, repeats)):
+        leave_out(np.arange(len(grid)) >= second, "a second table", doubt=True)
+        grid, valueless, repeats, keep = (
+            grid.select(keep),
+            valueless[keep],
+            repeats[keep],
+            keep[keep],
+        )
     leave_out(repeats, "a repeat of the header")
     first = grid.columns[0]
     if value_columns.size and not valueless.all():
@@ -90,6 +99,51 @@ def _repeats(grid: Grid, header: list[str]) -> np.ndarray:
         if name and rows.size:
             rows = rows[as_mask(pc.equal(pc.utf8_lower(column.take(rows)), name.lower()))]
     return _mask(grid, rows)
+
+
+def _second_table(grid: Grid, valueless: np.ndarray, repeats: np.ndarray) -> int | None:
+    """Where rows of words, set apart by a gap, head rows of another kind.
+
+    The same header over the same kind of rows is a new page, or another region, of one table.
+    """
+    starts = np.flatnonzero(valueless[1:] & ~valueless[:-1] & (np.diff(grid.row_numbers) > 1)) + 1
+    for start in starts[:_EDGE_ROWS].tolist():
+        body = start + int(np.argmin(valueless[start:]))
+        if body == start or start < 3:
+            continue
+        heading = [cell for cell in grid.row(body - 1) if cell]
+        if not repeats[start:body].any():
+            kinds = _kinds(grid, body - 1, ())
+            if (
+                len(heading) > 1
+                and (kinds[kinds != BLANK] == WORD).all()
+                and len(heading) >= sum(map(bool, grid.row(body))) - 1
+            ):
+                return start
+            continue
+        before, after = (
+            _shapes(grid, start - _EDGE_ROWS, start),
+            _shapes(grid, body, body + _EDGE_ROWS),
+        )
+        is_other_key = (
+            len(before) == len(after) == 1 and before != after and not _counts_on(grid, start, body)
+        )
+        if is_other_key or re.search(
+            _OF_SUMMARIES, " ".join(grid.row(start)) * (not repeats[start])
+        ):
+            return start
+    return None
+
+
+def _shapes(grid: Grid, start: int, stop: int) -> set[str]:
+    """How the first column's numbers are written there: 201501 and 2015 differ."""
+    cells = grid.columns[0][max(0, start) : stop].drop_null().to_pylist()
+    return {re.sub(r"\d", "9", cell) for cell in cells if cell[0].isdigit()}
+
+
+def _counts_on(grid: Grid, start: int, body: int) -> bool:
+    last, following = grid.row(start - 1)[0], grid.row(body)[0]
+    return last.isdecimal() and following == str(int(last) + 1)
 
 
 def _comments(

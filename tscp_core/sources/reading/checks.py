@@ -11,9 +11,12 @@ from tscp_core.errors import InputError
 from tscp_core.sources.reading.table import Notes
 from tscp_core.wording import listing, quoted
 
-_MISSING_CODES = frozenset(
-    [-1, -9, -99, -200, -999, -9999, -99999, -999999, -99.9, -99.99, -999.9, -999.99, -9999.9]
-) | {-999.25, -32768, 99, 999, 9999, 99999, 999999, 9999999, 999.9, 9999.9}
+_MISSING_CODE = re.compile(r"-9+(\.9+)?|99+(\.9+)?|-1|-200|-999\.25|-32768")
+_TIME_NAME = re.compile(
+    r"(?i)(?<![a-z])(year|yr|jahr|année|año|anno|quarter|month|week|day|hour|period|time)(?![a-z])"
+)
+_YEARS = 1700, 2200
+_BOUND = re.compile(r"\D*[<>≤≥]=? ?-?[\d.,]+")
 _IDENTIFIER_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|guid|key|index|idx|rownames?|row|serial|no|nr)\.?$|^id[\W_]|^#$)"
     r"|[a-z](Id|ID)$"
@@ -43,10 +46,16 @@ def numeric_column(frame: pd.DataFrame, name: str) -> np.ndarray:
     label = series.index[first]
     row = label + 1 if isinstance(label, int | np.integer) else first + 1
     cell = f"{quoted(series.iloc[first])} in data row {row}"
+    if _BOUND.fullmatch(str(series.iloc[first])):
+        raise InputError(
+            f"Column {quoted(name)} has {cell}, which is a bound and not a value. Put a number in "
+            "its place, such as half a detection limit, or declare it as a missing-value mark."
+        )
     # A subset of a mixed column may hold nothing but its stray word.
     if series.dtype != object and not _holds_numbers(series) and np.isnan(values).all():
         raise InputError(
-            f"Column {quoted(name)} holds text, such as {cell}. Choose a column of numbers."
+            f"Column {quoted(name)} holds text, such as {cell}. Choose a column of numbers, or "
+            "check the decimal mark and the missing-value marks."
         )
     fault = "infinite" if np.isinf(values[first]) else "text and not a number"
     others = f" (and {unusable.size - 1:,} more unusable)" if unusable.size > 1 else ""
@@ -79,6 +88,11 @@ def looks_like_identifier(series: pd.Series) -> bool:
     values = values[np.isfinite(values)]
     if len(values) < _FEWEST_ROWS or (values != np.round(values)).any():
         return False
+    is_time = (
+        _TIME_NAME.search(str(series.name)) or _YEARS[0] <= values.min() < values.max() <= _YEARS[1]
+    )
+    if is_time and not named:
+        return False
     # Distinct whole numbers that fill their range are a count of the rows, in whatever order.
     if values.max() - values.min() < 1.05 * len(values) and present.is_unique:
         return True
@@ -99,7 +113,7 @@ def likely_missing_code(values: np.ndarray) -> float | None:
     if len(values) < _FEWEST_ROWS:
         return None
     for code in (float(values.min()), float(values.max())):
-        if code not in _MISSING_CODES:
+        if not _MISSING_CODE.fullmatch(f"{code:.10g}"):
             continue
         others = values[values != code]
         if not others.size or others.min() == others.max():

@@ -60,9 +60,16 @@ class ColumnReader:
         marked = marks.is_mark(cells, ())
         candidates = blanked(cells, marked)
         series = None
-        day_first = self.options.like.is_day_first(name)
+        asked = self.options.day_first
+        day_first = self.options.like.is_day_first(name) if asked is None else asked
         if (dates := read_dates(candidates, name, self.notes, day_first)) is not None:
             series = pd.Series(dates)
+            if asked is not None and self.notes.day_first.get(name, asked) != asked:
+                text = (
+                    "The order of day and month that was set cannot be that of {}, so the other "
+                    "was used."
+                )
+                self.notes.add(text, quoted(name), doubt=True)
             self._note_cells(
                 "Cells that are not dates were read as missing: {}.",
                 name,

@@ -1,5 +1,7 @@
 """Recognises a column of dates."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -19,13 +21,18 @@ _DAY = (
     rf"|\d\d?\.?[- ]?{_MONTH}[- ]?(?:\d{{4}}|\d\d)|{_MONTH}[- ]\d{{4}}"
 )
 _PARTS = rf"(?P<day>{_DAY})(?:,?[T ]+(?P<time>{_TIME}(?: ?[AaPp][Mm])?)(?: UTC)?)?"
-DATE = f"{_ISO}|{_PARTS}"
+# Each stands for its first moment: 2000Q1, Q1 2000, 2000M01, 2024-W05 and 20180101:0000.
+_PERIOD = r"[12]\d{3}[- ]?(?:Q[1-4]|M[01]?\d|W[0-5]\d)|Q[1-4][- /]?[12]\d{3}|[12]\d{7}:\d{4}"
+DATE = f"{_ISO}|{_PARTS}|{_PERIOD}"
 _SHORT_YEAR = rf"\d\d?(?:[-/.]\d\d?[-/.]|\.?[- ]?{_MONTH}[- ]?)\d\d(?:\D.*)?"
 
 _DAY_FIRST = ("%d %m %Y", "%d %m %y")
 _MONTH_FIRST = ("%m %d %Y", "%m %d %y")
 _UNAMBIGUOUS = ("%Y %m %d", "%b %d %Y", "%d %b %Y", "%d %b %y", "%b %Y")
 _TIME_FORMATS = ("%H:%M:%S", "%H:%M", "%H:%M:%S.%f", "%I:%M:%S%p", "%I:%M%p", "%I:%M:%S.%f%p")
+_JAVA_DAYS = {"yyyy": "%Y", "yy": "%y", "MMMM": "%B", "MMM": "%b", "MM": "%m", "M": "%m"}
+_JAVA_TIMES = {"HH": "%H", "H": "%H", "hh": "%I", "h": "%I", "mm": "%M", "ss": "%S", "SSS": "%f"}
+_JAVA = _JAVA_DAYS | _JAVA_TIMES | {"dd": "%d", "d": "%d", "a": "%p"}
 _DTYPE = "datetime64[us]"
 
 
@@ -45,6 +52,8 @@ def read_dates(
     stamps = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
     dates = stamps.dt.tz_localize(None).to_numpy(_DTYPE, copy=True)
     others = filled(cells) & ~iso
+    if others.any() and (periods := matches(cells, _PERIOD)).any():
+        dates[periods], others = _period_starts(cells.filter(periods)), others & ~periods
     remark, doubt = "{}", False
     if others.any():
         dates[others], day_first, doubt = _other_dates(cells.filter(others), day_first)
@@ -54,7 +63,7 @@ def read_dates(
         if doubt:
             remark += (
                 ". That order is a guess, as 01/02/2024 may be 1 February or January 2. To settle "
-                "it, write the dates as 2024-02-01"
+                "it, set the order of day and month"
             )
     if (~np.isnat(dates)).sum() < 0.75 * filled(cells).sum():
         return None
@@ -83,6 +92,30 @@ def _other_dates(cells: pa.Array, day_first: bool | None) -> tuple[np.ndarray, b
     clock = times.dictionary.to_pandas().str.replace(" ", "").str.replace(",", ".")
     offsets = _parsed(clock.replace("", "0:00"), _TIME_FORMATS) - np.datetime64("1900-01-01")
     return midnights[days.indices.to_numpy()] + offsets[times.indices.to_numpy()], day_first, doubt
+
+
+def _period_starts(cells: pa.Array) -> np.ndarray:
+    distinct = cells.dictionary_encode()
+    texts = distinct.dictionary.to_pandas().str.replace(r"[- /]", "", regex=True)
+    texts = texts.str.replace(r"^(Q\d)(\d+)$", r"\2\1", regex=True)
+    for quarter in range(1, 5):
+        texts = texts.str.replace(f"Q{quarter}", f"M{3 * quarter - 2}")
+    mondays = texts.str.replace(r"(W\d+)", r"\1-1", regex=True)
+    return _parsed(mondays, ("%YM%m", "%GW%V-%u", "%Y%m%d:%H%M"))[distinct.indices.to_numpy()]
+
+
+def as_declared(cells: pa.Array, java_pattern: str) -> pa.Array:
+    """Cells that fit a pattern such as MM/dd/yyyy, rewritten as ISO dates. Others stay."""
+    pattern = re.sub(
+        r"'[^']*'|([a-zA-Z])\1*",
+        lambda m: _JAVA.get(m[0], m[0].strip("'")),
+        java_pattern.replace("%", "%%"),
+    )
+    try:
+        stamps = pd.to_datetime(cells.to_pandas(), format=pattern, errors="coerce")
+    except (ValueError, re.error):
+        return cells
+    return pc.coalesce(pa.array(stamps.dt.strftime("%Y-%m-%d %H:%M:%S.%f"), pa.string()), cells)
 
 
 def _days(cells: pa.Array, known: bool | None) -> tuple[np.ndarray, bool | None, bool]:

@@ -11,7 +11,7 @@ BLANK, MARK, VALUE, WORD = range(4)
 
 _NUMBER = (
     r"[-+−–(' ]*(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF)?[-+−( ]*[.,]?\p{Nd}[\p{Nd}.,．:'’\p{Zs}]*"
-    r"(?:[eEdD][-+]?\d+)?(?:[-)%‰kKMB\p{Sc}\p{Zs}]*|\p{Zs}[\pL°/]{1,5})|(?i:[-+]?inf(?:inity)?)"
+    r"(?:[eEdD][-+]?\d+)?(?:[-)%‰kKMB*#†‡\p{Sc}\p{Zs}]*|\p{Zs}[\pL°/]{1,5})|(?i:[-+]?inf(?:inity)?)"
 )
 
 

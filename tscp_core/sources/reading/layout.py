@@ -11,6 +11,7 @@ from tscp_core.sources.reading.cells import filled, matches
 from tscp_core.sources.reading.columns import ColumnReader, decimal_marks_in
 from tscp_core.sources.reading.grid import Grid
 from tscp_core.sources.reading.header import locate_header, names_without_comment_mark, unique_names
+from tscp_core.sources.reading.levels import joined_header
 from tscp_core.sources.reading.options import WHITESPACE, Options
 from tscp_core.sources.reading.table import Notes
 from tscp_core.wording import counted, places
@@ -28,19 +29,31 @@ def frame_from_grid(
     grid = grid.select(occupied)
     position, start = locate_header(grid, options, notes, separator == WHITESPACE)
     header = [""] * len(grid.columns) if position is None else grid.row(position)
+    one_row = header
+    if position is not None and options.header_row is None:
+        header, start = joined_header(grid, position, options.missing)
+    is_joined = header != one_row
+    if is_joined:
+        notes.add(
+            "The column names were put together from several rows. For one, set the header row."
+        )
     header_width = 0 if position is None or grid.widths is None else int(grid.widths[position])
     if start == len(grid):
         raise InputError(NO_ROWS)
     blank_rows = blank_rows[blank_rows > grid.row_numbers[max(0, start - 1)]]
     if blank_rows.size:
         notes.add(f"Left out as empty: {places(grid.unit, blank_rows.tolist())}.")
-    grid = data_rows(grid.select(np.arange(len(grid)) >= start), header, options.missing, notes)
+    grid = data_rows(grid.select(np.arange(len(grid)) >= start), one_row, options.missing, notes)
     if not len(grid):
         raise InputError(NO_ROWS)
     if grid.widths is not None:
         header = _aligned(header, header_width, grid, separator, notes)
         _note_ragged(_named_width(header), header_width, grid, grid.widths, notes)
     frame = _typed(grid, header, options, notes, separator)
+    if is_joined:
+        notes.former_names = tuple(
+            unique_names([one_row[at] for at in _kept(grid, header)], Notes())
+        )
     _note_unlabelled_total(frame, grid, notes)
     return frame
 
@@ -100,15 +113,19 @@ def _note_ragged(
             )
 
 
-def _typed(
-    grid: Grid, header: list[str], options: Options, notes: Notes, separator: str | None
-) -> pd.DataFrame:
+def _kept(grid: Grid, header: list[str]) -> list[int]:
     # A named column stays even when empty: it may be a target that is yet to be predicted.
-    kept = [
+    return [
         position
         for position, column in enumerate(grid.columns)
         if header[position] or column.null_count < len(column)
     ]
+
+
+def _typed(
+    grid: Grid, header: list[str], options: Options, notes: Notes, separator: str | None
+) -> pd.DataFrame:
+    kept = _kept(grid, header)
     width = len(header) if grid.widths is None else int(grid.widths.max())
     if width > len(kept):
         notes.add(f"Left out: {counted(width - len(kept), 'empty column')} without a name.")

@@ -19,12 +19,15 @@ MISSING_ANYWHERE = (
 _WORDS = (
     *("na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "(null)", "none", "nil", "missing"),
     *("nd", "n.d.", "n/d", "k.a.", "(blank)", "(na)", "-", "--", "---", "–", "—", "−", ".", ".."),
-    *("...", "…", ":", "??", "*", "1.#qnan", "-1.#ind"),
+    *("...", "…", ":", "??", "*", "**", "***", "****", "----", "1.#qnan", "-1.#ind"),
 )
+# The letters by which statistical offices flag a value: provisional, estimated and so on.
+STATUS_FLAGS = "bcdefnpruz"
 _STATA_MARKS = tuple(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz")
 MISSING_AMONG_VALUES = (
     *MISSING_ANYWHERE,
     *_STATA_MARKS,
+    *(f": {flag}" for flag in STATUS_FLAGS),
     *(spelling for word in _WORDS for spelling in (word, word.upper(), word.title())),
 )
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tscp_core.sources.reading.cells import as_floats, as_mask, blanked, filled, matches
+from tscp_core.sources.reading.marks import STATUS_FLAGS
 
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _GROUPED = r"[1-9]\d{0,2}(?:[%s]\d{3})+"
@@ -29,6 +30,7 @@ _DECORATED = (
     rf"(?P<close>[-)]?) ?(?:(?P<after>{_CURRENCY})|(?P<unit>[\pL°][\pL°/.]{{0,9}}[23]?))?"
     r"(?P<last>\)?)$"
 )
+_FLAG = rf"(?: [{STATUS_FLAGS}]{{1,2}}| ?[*#†‡]+)"
 _POWERS = {"%": -2, "‰": -3, "k": 3, "K": 3, "M": 6, "B": 9, "bn": 9}
 # Without a space, these make a code or a rank of a number: 12A, 4th.
 _NOT_A_MEASURE = r".*\d(?:[A-Z]|st|nd|rd|th)"
@@ -112,13 +114,19 @@ def _plain_characters(cells: pa.Array) -> pa.Array:
 
 def _undecorated(cells: pa.Array, shares: np.ndarray) -> Numerals:
     """Takes distinct cells apart; `shares` says how much of its column each one makes up."""
+    remarks, flagged = [], matches(cells, rf".*\d{_FLAG}")
+    # Beside another unit, a letter such as d is a unit too.
+    if flagged.any() and not matches(cells.filter(~flagged), r".*\d \pL+").any():
+        cells = pc.replace_substring_regex(cells, rf"(\d){_FLAG}$", r"\1")
+        remarks.append(
+            ("A flag or footnote mark after a number, as in 102.3 p, was removed in {}.", False)
+        )
     parsed = pc.extract_regex(cells, _DECORATED)
     part = dict(zip((group.name for group in parsed.type), parsed.flatten(), strict=True))
     signs = pc.binary_join_element_wise(
         *(part[name] for name in ("open", "sign", "inner", "close", "last")), ""
     )
     valid = matches(signs, r"[-+]?|\(\)") & ~matches(part["digits"], r".*[dD]\d+")
-    remarks = []
 
     with_unit = matches(part["unit"], ".+")
     if with_unit.any():

@@ -25,6 +25,7 @@ class Options:
     encoding: str | None
     missing: tuple[str, ...]
     like: FileConventions
+    day_first: bool | None = None
 
 
 def checked_sheet(sheet: object) -> str | int | None:
@@ -63,6 +64,12 @@ def checked_decimal(decimal: str | None) -> str | None:
     if decimal in (None, ".", ","):
         return decimal
     raise InputError(f'The decimal mark cannot be {quoted(decimal)}. Give "." or ",".')
+
+
+def checked_day_first(day_first: object) -> bool | None:
+    if day_first is None or isinstance(day_first, bool):
+        return day_first
+    raise InputError(f"day_first cannot be {quoted(day_first)}. Give True, False or None.")
 
 
 def checked_encoding(encoding: str | None) -> str | None:

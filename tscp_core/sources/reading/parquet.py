@@ -10,7 +10,7 @@ from tscp_core.sources.reading.cells import cleaned
 from tscp_core.sources.reading.columns import ColumnReader
 from tscp_core.sources.reading.header import unique_names
 from tscp_core.sources.reading.layout import NO_ROWS
-from tscp_core.sources.reading.limits import check_shape, check_unpacked_size
+from tscp_core.sources.reading.limits import MAX_UNPACKED_BYTES, check_shape, check_unpacked_size
 from tscp_core.sources.reading.options import Options
 from tscp_core.sources.reading.table import Notes
 from tscp_core.wording import quoted
@@ -53,16 +53,36 @@ def load_within_limits(data: bytes, notes: Notes) -> pa.Table:
             notes.add("Periods were read as counts from 1970 in {}.", quoted(field.name))
     if not names or not metadata.num_rows:
         raise InputError(NO_ROWS)
-    # A long text stored once and used in every row is small until it is spelled out.
-    file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names)
-    table = file.read(columns=list(dict.fromkeys(names)))
-    check_unpacked_size(sum(_text_bytes(chunk) for column in table for chunk in column.chunks))
-    return table
+    # A long text stored once and used in every row is small until it is spelled out. So it is read
+    # as a dictionary or, where Arrow cannot do that, a few rows at a time.
+    chunks = [
+        metadata.row_group(i).column(j)
+        for i in range(metadata.num_row_groups)
+        for j in range(metadata.num_columns)
+    ]
+    by_deltas = {
+        c.path_in_schema for c in chunks if any(e.startswith("DELTA") for e in c.encodings)
+    }
+    shared = [c.total_uncompressed_size for c in chunks if "DELTA_BYTE_ARRAY" in c.encodings]
+    file = pq.ParquetFile(
+        pa.BufferReader(data),
+        read_dictionary=[name for name in names if name not in by_deltas],
+        # In nanoseconds, years beyond 2262 would wrap around.
+        coerce_int96_timestamp_unit="us",
+    )
+    parts, size, columns = [], 0, list(dict.fromkeys(names))
+    step = max(1, MAX_UNPACKED_BYTES // max(shared, default=1))
+    batches = (pa.table(b) for b in file.iter_batches(min(step, 65_536), columns=columns))
+    for part in batches if shared else [file.read(columns=columns)]:
+        size += sum(_text_bytes(chunk) for column in part for chunk in column.chunks)
+        check_unpacked_size(size)
+        parts.append(part)
+    return pa.concat_tables(parts)
 
 
 def _text_bytes(chunk: pa.Array) -> int:
     if not pa.types.is_dictionary(chunk.type) or "string" not in str(chunk.type.value_type):
-        return 0
+        return chunk.nbytes
     return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
 
 

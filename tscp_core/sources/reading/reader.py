@@ -24,6 +24,7 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     missing: Marks = (),
+    day_first: bool | None = None,
 ) -> Table:
     """Read delimited text, a workbook, Parquet or ARFF, gzipped or not.
 
@@ -38,12 +39,21 @@ def read_table(
         decimal: "." or ",".
         encoding: A text encoding such as "cp1252".
         missing: Further marks for a missing value: words or numbers, one or several.
+        day_first: Whether 01/02/2024 is 1 February, where the dates leave that open.
 
     Raises:
         InputError: If an option or the file cannot be used.
     """
     return read_like(
-        FileConventions(), source, sheet, header_row, separator, decimal, encoding, missing
+        FileConventions(),
+        source,
+        sheet,
+        header_row,
+        separator,
+        decimal,
+        encoding,
+        missing,
+        day_first,
     )
 
 
@@ -56,6 +66,7 @@ def read_like(
     decimal: str | None = None,
     encoding: str | None = None,
     missing: Marks = (),
+    day_first: bool | None = None,
 ) -> Table:
     """`read_table` for further rows of a table that has these conventions."""
     options = Options(
@@ -66,6 +77,7 @@ def read_like(
         checks.checked_encoding(encoding),
         checks.checked_marks(missing),
         conventions,
+        checks.checked_day_first(day_first),
     )
     notes = Notes()
     sheets: tuple[str, ...] = ()
@@ -83,7 +95,15 @@ def read_like(
         data = as_utf8(data, "utf-8" if is_utf8 else options.encoding, notes)
         frame = _read_text(data, options, notes)
     doubts = notes.sentences(only_doubts=True)
-    return Table(frame, notes.sentences(), sheets, doubts, notes.conventions(frame), notes.zoned)
+    return Table(
+        frame,
+        notes.sentences(),
+        sheets,
+        doubts,
+        notes.conventions(frame),
+        notes.zoned,
+        notes.former_names,
+    )
 
 
 def _read_text(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:

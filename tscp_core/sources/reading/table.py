@@ -31,6 +31,7 @@ class Table:
         sheets: The sheet names of a workbook; empty for other files.
         doubts: The notes that need the user's attention.
         zoned: For each date column in which any time has a zone, the share that do.
+        former_names: If a header has several rows, the names by one alone, as release 1.0 gave.
     """
 
     frame: pd.DataFrame
@@ -39,6 +40,7 @@ class Table:
     doubts: tuple[str, ...] = ()
     conventions: FileConventions = field(default_factory=FileConventions)
     zoned: dict[str, float] = field(default_factory=dict)
+    former_names: tuple[str, ...] = ()
 
 
 class Notes:
@@ -48,6 +50,7 @@ class Notes:
         self._subjects: dict[tuple[str, bool], list[str]] = {}
         self.day_first: dict[str, bool] = {}
         self.zoned: dict[str, float] = {}
+        self.former_names: tuple[str, ...] = ()
         self.decimal_marks: frozenset[str] = frozenset()
 
     def add(self, text: str, subject: str | None = None, *, doubt: bool = False) -> None:

@@ -23,6 +23,7 @@ from tscp_core.wording import listing, quoted
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook
 
+_SUMMARY_ROWS = 30
 _BLOCK_CELLS = 200_000
 _DAMAGED = (
     "The workbook is damaged, protected by a password or not a workbook at all. Open it in a "
@@ -74,7 +75,7 @@ def _named(wanted: str | int, names: tuple[str, ...]) -> str:
 
 
 def _default(book: "CalamineWorkbook", archive: zipfile.ZipFile | None) -> str:
-    """The first visible sheet with rows of numbers, which passes over a cover sheet."""
+    """The first visible sheet with rows of numbers, unless it is short beside a later one."""
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -82,18 +83,21 @@ def _default(book: "CalamineWorkbook", archive: zipfile.ZipFile | None) -> str:
     names = names or [sheet.name for sheet in sheets]
     if len(names) == 1:
         return names[0]
-    occupied = []
+    sizes = {}
     for name in names:
         if archive:
             inspect_sheet(archive, name, Notes())
-        rows = book.get_sheet_by_name(name).to_python(nrows=100)
-        if sum(any(type(cell) in (int, float) for cell in row) for row in rows) > 1:
-            return name
-        if rows:
-            occupied.append((len(rows), name))
-    if not occupied:
+        rows = book.get_sheet_by_name(name).to_python(nrows=5 * _SUMMARY_ROWS)
+        numeric = sum(any(type(cell) in (int, float) for cell in row) for row in rows)
+        sizes[name] = numeric if numeric > 1 else 0, len(rows)
+        if numeric > _SUMMARY_ROWS:
+            break
+    most, length = max(sizes.values(), default=(0, 0))
+    if not length:
         raise InputError("Every sheet of the workbook is empty. Check that it was saved whole.")
-    return max(occupied, key=lambda pair: pair[0])[1]
+    return next(
+        name for name, size in sizes.items() if size == (most, length) or 5 * size[0] > most > 0
+    )
 
 
 def _grid(sheet: "CalamineSheet", notes: Notes) -> Grid:
