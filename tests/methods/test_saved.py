@@ -46,8 +46,8 @@ def test_version_1_opens_whole():
 
 
 def test_a_newer_version_asks_for_an_upgrade():
-    with pytest.raises(InputError, match=r"version 2.*Upgrade"):
-        Calibration.from_json(VERSION_1.replace('"version": 1', '"version": 2'))
+    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
+        Calibration.from_json(VERSION_1.replace('"version": 1', '"version": 3'))
 
 
 @pytest.mark.parametrize("text", ["", "[]", "{}", VERSION_1[:200], b"\x80\x04K\x01.", None])
