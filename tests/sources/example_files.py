@@ -29,6 +29,19 @@ def forecasts(origins=160, series=(("North", 40), ("South", 900)), steps=7, ever
     return pd.concat(parts, ignore_index=True)
 
 
+def sales(stores=600, seed=SEED):
+    """A few stores sell a hundred times what most do. The last ones have not opened yet."""
+    rng = np.random.default_rng(seed)
+    area, footfall = rng.lognormal([[5], [6]], [[0.8], [0.6]], (2, stores)).round()
+    kind = rng.choice(["high street", "mall", "station"], stores)
+    expected = area**0.9 * footfall**0.6 * np.where(kind == "mall", 0.09, 0.06)
+    noise = rng.lognormal(0, 0.25, (stores, 1)) * rng.lognormal(0, 0.15, (stores, 2))
+    sold = pd.DataFrame(expected[:, None] * [1, 0.3] * noise, columns=["food", "drink"]).round()
+    sold.iloc[-BLANK_ROWS:] = np.nan
+    names = [f"S{number:03d}" for number in range(1, stores + 1)]
+    return pd.DataFrame({"store": names, "kind": kind, "area": area, "footfall": footfall, **sold})
+
+
 def example_files():
     simulator = Simulator(growth=0.5)
     features, truth = simulator.draw(ROWS, SEED, "calibration")
@@ -46,7 +59,8 @@ def example_files():
         ],
     }
     backtest = forecasts().to_csv(index=False, float_format="%.1f", lineterminator="\n")
-    return {"example_forecasts.csv": backtest} | {
+    skewed = sales().to_csv(index=False, float_format="%.0f", lineterminator="\n")
+    return {"example_forecasts.csv": backtest, "example_sales.csv": skewed} | {
         name: pd.concat([region.rename("region"), *parts], axis=1).to_csv(
             index=False, float_format="%.2f", lineterminator="\n"
         )
