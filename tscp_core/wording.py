@@ -1,6 +1,7 @@
 """How numbers, counts, lists and names are written in sentences."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 UNBOUNDED = "unbounded"
@@ -114,3 +115,8 @@ def places(unit: str, numbers: Sequence[int | str]) -> str:
     """Where in the file: "line 3", or "rows 4, 9 and 12"."""
     plural = "" if len(numbers) == 1 else "s"
     return f"{unit}{plural} {listing(map(str, numbers[:_MOST_NAMED]), len(numbers))}"
+
+
+def moment(value: object) -> str:
+    """A date without the midnight that pandas adds to it. Anything else as it is."""
+    return re.sub(r"^(\d{4}-\d\d-\d\d) 00:00:00$", r"\1", str(value))

@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 from tests.tables import issuer_of, scenario_of, shops
@@ -14,3 +16,10 @@ def test_an_under_covered_group_is_found_until_it_is_calibrated(group_column, fl
     table = slices.coverage_by(slices.slices(RUN.test.frame.region), covered, issuer.box)
     assert table.Group[table.too_low].tolist() == flagged
     assert table.rows.sum() == len(covered)
+
+
+def test_dates_are_cut_into_periods_and_written_as_dates():
+    days = pd.Series(pd.date_range("2024-01-01", periods=40))
+    assert slices.slices(days)[0] == "2024-01-01 to 2024-01-10"
+    few = slices.coverage_by(slices.slices(days[:2]), np.array([True, False]), None)
+    assert few.Group.tolist() == ["2024-01-01", "2024-01-02"]

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.rules import Rules
 from tscp_core.methods.calibration import Calibration
@@ -63,7 +64,7 @@ class Intervals:
         """Each row's number in its file, and its own name if it has one."""
         names = pd.DataFrame({"Row": self.frame.index[rows] + 1})
         if id_column is not None:
-            names["Name"] = labels(self.frame[id_column].iloc[rows])
+            names["Name"] = list(map(wording.moment, labels(self.frame[id_column].iloc[rows])))
         return names
 
     def table(self, rows: Sequence[int], id_column: str | None = None) -> pd.DataFrame:

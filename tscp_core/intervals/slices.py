@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from tscp_core import wording
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Mask
 from tscp_core.modeling.encoding import BLANK, holds_text, labels
 from tscp_core.runs import coverage_law
 
 MOST_SLICES = 12
+_DAYS_WITHOUT_HOURS = 20
 
 
 def slices(column: pd.Series) -> pd.Categorical:
@@ -23,7 +25,15 @@ def slices(column: pd.Series) -> pd.Categorical:
 def quarters(column: pd.Series) -> pd.Categorical:
     names = ["Lowest quarter", "Second quarter", "Third quarter", "Highest quarter", BLANK]
     place = np.ceil(4 * column.rank(pct=True).to_numpy(np.float64, na_value=np.nan))
-    return pd.Categorical.from_codes(np.nan_to_num(place, nan=5).astype(int) - 1, names)
+    codes = np.nan_to_num(place, nan=5).astype(int) - 1
+    if pd.api.types.is_datetime64_any_dtype(column):
+        is_long = column.max() - column.min() > pd.Timedelta(days=_DAYS_WITHOUT_HOURS)
+        for code in set(codes) - {4}:
+            part = column[codes == code]
+            ends = (end.date() if is_long else end for end in (part.min(), part.max()))
+            names[code] = " to ".join(map(wording.moment, ends))
+    distinct = list(dict.fromkeys(names))
+    return pd.Categorical.from_codes(np.array([*map(distinct.index, names)])[codes], distinct)
 
 
 def coverage_by(
@@ -45,6 +55,7 @@ def coverage_by(
         else:
             chance = bdtr(hits, m, covered.mean())
         too_low = chance < level / len(counts)
-        rows.append((name, m, hits / m, *coverage_law.wilson_interval(hits / m, m), too_low))
+        interval = coverage_law.wilson_interval(hits / m, m)
+        rows.append((wording.moment(name), m, hits / m, *interval, too_low))
     columns = ["Group", "rows", "coverage", "coverage_low", "coverage_high", "too_low"]
     return pd.DataFrame(rows, columns=columns)
