@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 
 IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 
@@ -17,6 +18,8 @@ lint: .venv/has-tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(DENO) lint pages
+	$(DENO) fmt --check --line-width 100 pages
 
 # Runs every time, but touches its stamp only when it has made a new environment.
 .venv/is-recent: FORCE

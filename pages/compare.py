@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from pages.shared import controls, long_work, show, time_controls
+from pages.shared import controls, long_work, method_controls, show, time_controls
 from pages.shared.router import enter
 from pages.shared.setup import Setup
 from pages.shared.split_notice import about_the_split
@@ -18,7 +18,7 @@ from tscp_core.runs.backtest import Tracking, compare_in_time
 from tscp_core.runs.outcomes import PICKING_CAUTION
 from tscp_core.studies.trials import seconds_per_trial
 
-VIEWS = {"split": "This split", "targets": "Each target", "trials": "Many trials"}
+VIEWS = {"trials": "Many trials", "split": "This split", "targets": "Each target"}
 
 
 def this_split(setup: Setup) -> None:
@@ -50,6 +50,7 @@ def many_trials(setup: Setup, trials: int) -> None:
 
     finished = long_work.finished_study("study", [setup.scenario], trials, seconds)
     if finished is None:
+        this_split(setup)
         return
     (study,) = finished.studies
     table = study.table()
@@ -90,12 +91,15 @@ def descriptions() -> pd.DataFrame:
 
 setup = enter()
 show.heading("Which method covers, and which is tightest?")
+method_controls.offer_list()
 about_the_split(setup)
 left, right = st.columns([5, 2], vertical_alignment="bottom")
 has_one_split = setup.scenario.source.split_kind == "time"
 with left:
     labels = VIEWS | ({"trials": "Keeping up with time"} if has_one_split else {})
-    view = controls.choice("compare", "View", "What to compare.", labels, form="tabs")
+    # One split of a simulator is mostly luck, and many are cheap.
+    usual = "split" if setup.table else "trials"
+    view = controls.choice("compare", "View", "What to compare.", labels, usual, form="tabs")
 if view == "trials" and has_one_split:
     with right:
         tracking = time_controls.delay(setup)

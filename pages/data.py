@@ -71,20 +71,20 @@ with st.container():
         show.warn(setup.warnings)
 
 opened = setup.table
+if opened:
+    st.markdown("##### As it was read")
+    show.preview(opened.table.frame)
+    show.aside(*(note for note in opened.table.notes if note not in opened.table.doubts))
+    if opened.data_set:
+        show.aside(opened.data_set.description, f"Source: {opened.data_set.credit}")
+elif not isinstance(setup.outcome, InputError):
+    st.markdown("##### Test rows")
+    show.aside("Each target is a weighted sum of the features x1 to x10, plus noise.")
+    show.preview(setup.run().test_table)
 left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)
-with left:
-    if opened:
-        if opened.numeric:
-            column_roles(setup, opened)
-        st.markdown("##### As it was read")
-        show.preview(opened.table.frame)
-        show.aside(*(note for note in opened.table.notes if note not in opened.table.doubts))
-        if opened.data_set:
-            show.aside(opened.data_set.description, f"Source: {opened.data_set.credit}")
-    elif not isinstance(setup.outcome, InputError):
-        st.markdown("##### Test rows")
-        show.aside("Each target is a weighted sum of the features x1 to x10, plus noise.")
-        show.preview(setup.run().test_table)
+if opened and opened.numeric:
+    with left:
+        column_roles(setup, opened)
 if setup.upload and right:
     with right:
         st.markdown("##### Reading")

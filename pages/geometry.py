@@ -5,19 +5,19 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.router import enter
 from pages.shared.split_notice import say_split_is_used
-from pages.views.geometry import editing, probing, spaces
-from pages.views.geometry.canvas import Canvas, draw_boxes
+from pages.views.geometry import dragging, editing, probing, spaces
+from pages.views.geometry.canvas import Canvas
 
 VIEWS = {
-    "boxes": ("Boxes", draw_boxes),
+    "point": ("A test point", dragging.draw_point),
+    "boxes": ("Boxes", dragging.draw_boxes),
     "cell": ("A cell", probing.draw_cell),
     "steps": ("Step by step", probing.draw_steps),
-    "point": ("A test point", probing.draw_point),
-    "edit": ("Edit residuals", editing.draw),
+    "edit": ("Edit as a table", editing.draw),
     "outcome": ("Outcome space", spaces.draw_outcome),
     "cube": ("3-D", spaces.draw_cube),
 }
-NEED_THE_GRID = ("cell", "steps", "point")
+NEED_THE_GRID = ("cell", "steps")
 
 setup = enter()
 show.heading("How the box is built")
@@ -31,13 +31,13 @@ with st.container(horizontal=True, vertical_alignment="center"):
     if d > 1:
         across = spaces.pick_target("across", "Across", run.targets, ())
         shown = (across, spaces.pick_target("up", "Up", run.targets, (across,)))
-residuals = editing.residuals_in_use(setup)
-canvas = Canvas(setup.scenario, run, residuals, shown)
-if residuals is not run.calibration.residuals:
-    editing.offer_reset()
+edits = editing.edits_in_use(setup.scenario)
+canvas = Canvas(setup.scenario, run, edits, shown, setup.scope)
 if view in NEED_THE_GRID and canvas.geometry.grid is None:
     view = "boxes"
 VIEWS[view][1](canvas)
+if edits.rows:
+    editing.offer_reset(setup.scenario)
 show.warn(canvas.cautions())
 if d > 2 and view not in ("outcome", "cube"):
     show.aside(

@@ -2,12 +2,28 @@
 
 import streamlit as st
 
-from pages.shared import controls, show
+from pages.shared import chart, controls, show
+from pages.shared.gestures import following
 from pages.shared.router import enter
 from pages.shared.sidebar import link_to
-from pages.shared.state import redraw
 from pages.views.learn.glossary import GLOSSARY
-from pages.views.learn.lessons import LESSONS
+from pages.views.learn.lessons import LESSONS, LessonPage
+
+
+def play(lesson: LessonPage, key: str) -> None:
+    left, right = st.columns([5, 2], gap="medium")
+    with right, st.spinner("Simulating"):
+        result, figures, live = lesson.play()
+    with left:
+        chart.draw(f"lesson_{key}", figures, (4, 3), live)
+    with right:
+        st.info(result.sentence)
+        st.page_link(
+            f"pages/{lesson.page}.py",
+            label=":primary[Open this in the explorer →]",
+            query_params=link_to(result.scenario, **lesson.view),
+        )
+
 
 enter()
 labels = {key: f"{key}. {lesson.name}" for key, lesson in LESSONS.items()} | {
@@ -21,20 +37,10 @@ with title:
 if key in LESSONS:
     lesson = LESSONS[key]
     st.markdown(lesson.introduction)
-    left, right = st.columns([5, 2], gap="medium")
-    with right, st.spinner("Simulating"):
-        result, figure = lesson.play()
-    with left:
-        show.chart(figure, f"lesson_{key}")
-    with right:
-        st.info(result.sentence)
-        link = link_to(result.scenario, present=redraw().link["present"], **lesson.view)
-        st.page_link(
-            f"pages/{lesson.page}.py",
-            label=":primary[Open this in the explorer →]",
-            query_params=link,
-        )
-    show.aside("Lessons use their own simulated data. The sidebar does not change them.")
+    if lesson.follows_a_hand:
+        following(lambda _: play(lesson, key))
+    else:
+        play(lesson, key)
 else:
     terms = [f"**{term}.** {meaning}" for term, meaning in GLOSSARY.items()]
     half = (len(terms) + 1) // 2

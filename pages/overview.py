@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from pages.shared import show
+from pages.shared import method_controls, show
 from pages.shared.literal import literal
 from pages.shared.router import enter
 from pages.shared.split_notice import about_the_split
+from pages.views.overview import stories
 from tscp_core import wording
 from tscp_core.methods.registry import marked_label
 from tscp_core.plots.outcome_space import errors_figure
@@ -15,13 +16,14 @@ MOST_TARGETS_LISTED = 4
 NEXT = {
     "learn": "New to this? Eight short lessons",
     "geometry": "See how the box is built",
-    "compare": "Compare it with other methods",
-    "intervals": "Get intervals for your own rows",
+    "intervals": "Get the intervals",
 }
 
 setup = enter()
 show.heading("Prediction intervals that all hold together")
-scenario, comparison = setup.scenario, setup.comparison()
+scenario = setup.scenario
+method_controls.offer_one(scenario.methods)
+comparison = setup.comparison()
 lead, targets = comparison.outcomes[comparison.lead], comparison.run.targets
 show.say(sentences.overview(comparison))
 is_doubted = about_the_split(setup)
@@ -47,6 +49,8 @@ with right:
     for page, label in NEXT.items():
         st.page_link(f"pages/{page}.py", label=f":primary[{label} →]")
 show.warn(sentences.cautions(comparison, [comparison.lead]))
+if setup.upload is None:
+    stories.offer()
 show.aside(
     "The rows that size the box are the calibration rows. The guarantee is an average over them, "
     "and holds when new rows are like them. TSCP is Fan and Sesia's method (arXiv:2512.15383), and "

@@ -109,7 +109,7 @@ if experiment.remark:
 show.aside(
     "Fan and Sesia (arXiv:2512.15383) average 200 trials at 90%. A gap is ours minus theirs, in "
     "standard errors (SE) of both runs combined; mean volumes are heavy-tailed, so few trials can "
-    "show a large one. The sidebar does not change these experiments."
+    "show a large one."
 )
 with controls.folded("Two tables whose captions differ from their numbers", "captions") as is_open:
     for other in paper.EXPERIMENTS.values():

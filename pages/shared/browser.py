@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-_STYLE = """<style>
+from pages.shared import chart
+
+_STYLE = """
 [data-testid=stMainBlockContainer] {padding: 4rem 2rem 3rem; position: relative}
 [data-testid=stMain] [data-testid=stVerticalBlock] {gap: 0.6rem}
 [data-testid=stMain] h3 {padding: 0.2rem 9rem 0.9rem 0}
@@ -11,18 +13,18 @@ _STYLE = """<style>
 [data-testid=stSidebarContent] {padding: 0 0.7rem}
 [data-testid=stSidebarUserContent] {padding-bottom: 2rem}
 [data-testid=stElementContainer]:has(script.unseen) {display: none}
+.st-key-methods [data-testid=stMultiSelect] div {max-height: none}
+.st-key-steady p {min-height: 3.2em}
 .st-key-present {position: absolute; top: 4.6rem; right: 2rem; z-index: 1}
 @media (max-width: 640px) {
   [data-testid=stMainBlockContainer] {padding: 3.5rem 1rem 3rem}
   [data-testid=stMain] h3 {padding-right: 0}
   .st-key-present {position: static}
 }
-</style>"""
-# Hidden, not left out, so that the uploader keeps its file.
-_PRESENTING = """<style>
-[data-testid=stSidebar], [data-testid=stExpandSidebarButton] {display: none}
-[data-testid=stMain] [data-testid=stMarkdown] p {font-size: 1.25rem}
-</style>"""
+"""
+# Hidden, not left out, so that the uploader keeps its file and the link its scenario.
+_NO_SIDEBAR = "[data-testid=stSidebar], [data-testid=stExpandSidebarButton] {display: none}"
+_PRESENTING = "[data-testid=stMain] [data-testid=stMarkdown] p {font-size: 1.25rem}"
 # Streamlit adds a history entry for every change of the link, which would bury the page before.
 # In a slow browser a new page's link can arrive ahead of its path: the old entry is then put back.
 _ONE_HISTORY_ENTRY_A_PAGE = """<script class="unseen">{
@@ -40,6 +42,7 @@ history.pushState = (state, title, url) => {
 }</script>"""
 
 
-def adjust_browser(*, presenting: bool) -> None:
-    st.html(_STYLE + _PRESENTING * presenting)
+def adjust_browser(*, presenting: bool, has_sidebar: bool) -> None:
+    sidebar = _NO_SIDEBAR * (presenting or not has_sidebar)
+    st.html(f"<style>{_STYLE}{chart.STYLE}{sidebar}{_PRESENTING * presenting}</style>")
     st.html(_ONE_HISTORY_ENTRY_A_PAGE, unsafe_allow_javascript=True)

@@ -13,7 +13,7 @@ from typing import Any
 import streamlit as st
 
 from pages.shared.literal import literal
-from pages.shared.state import is_of_a_table, notify, redraw, visit
+from pages.shared.state import GUESSED, is_of_a_table, linked_value, notify, redraw, visit
 
 _LONGEST_TEXT = 200
 
@@ -29,6 +29,16 @@ def drawn(wanted: bool) -> Iterator[None]:
 
 
 @contextmanager
+def linked(wanted: bool) -> Iterator[None]:
+    """If not, a link can still set these controls, but they are never written to one."""
+    redraw().linking = wanted
+    try:
+        yield
+    finally:
+        redraw().linking = True
+
+
+@contextmanager
 def folded(label: str, key: str) -> Iterator[bool]:
     """An expander whose content is made only while it is open, which keeps redraws short."""
     expander = st.expander(label, key=f"fold_{key}", on_change="rerun")
@@ -38,14 +48,9 @@ def folded(label: str, key: str) -> Iterator[bool]:
 
 @contextmanager
 def lasting(scope: str) -> Iterator[None]:
-    """These controls stay in the link on other pages, so that a reload there does not lose them.
-
-    They are many, so they are in it only while they differ from their defaults.
-    """
+    """These controls stay in the link on other pages, so that a reload there does not lose them."""
     link, before = redraw().link, set(redraw().link)
-    redraw().is_brief = True
     yield
-    redraw().is_brief = False
     visit().lasting[scope] = {key: text for key, text in link.items() if key not in before}
 
 
@@ -224,10 +229,10 @@ def _control(
 ) -> Any:
     current, slot = redraw(), f"{scope}{key}"
     values = current.visit.values
-    linked = current.visit.pending.pop(key, None)
-    if linked is not None and not (is_of_a_table(scope) and current.visit.is_for_other_file):
+    given = linked_value(key, slot)
+    if given is not None and not (is_of_a_table(scope) and current.visit.is_for_other_file):
         try:
-            values[slot] = parse(linked)
+            values[slot] = parse(given)
         except (KeyError, ValueError, OverflowError):
             notify(f'The link\'s value for "{label}" cannot be used, so the default applies.')
     value = fit(values.get(slot, default))
@@ -236,7 +241,7 @@ def _control(
         notify(f'"{label}" no longer fitted the other settings, and is now {describe(value)}.')
     # A list of hundreds of columns is left out of the link until someone changes it.
     is_long = slot not in values and scope and isinstance(value, list) and len(value) > 20
-    if not (is_long or (current.is_brief and value == default)):
+    if current.linking and not is_long and (value != default or (scope and key in GUESSED)):
         current.link[key] = write(value)
     if current.drawing:
         if slot not in st.session_state or st.session_state[slot] != value:

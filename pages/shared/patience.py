@@ -65,4 +65,5 @@ def patience(scenario: Scenario) -> Iterator[None]:
 
     with st.spinner("Fitting and checking"), listening(report):
         yield
-    place.empty()
+    if bar is not None:
+        place.empty()

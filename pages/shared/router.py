@@ -7,6 +7,7 @@ import streamlit as st
 
 from pages.shared import controls, roles, show, sidebar, state
 from pages.shared.browser import adjust_browser
+from pages.shared.chart import serve_plotly
 from pages.shared.literal import literal
 from pages.shared.patience import Waiting
 from pages.shared.setup import Setup
@@ -22,6 +23,7 @@ PAGES = {
     "learn": "Learn",
     "paper": "Paper",
 }
+_WITHOUT_A_SCENARIO = ("learn", "paper")
 
 _SETUP: ContextVar[Setup | None] = ContextVar("setup", default=None)
 
@@ -41,19 +43,22 @@ def route() -> None:
         for stem, title in PAGES.items()
     ]
     page = st.navigation(pages, position="top")
-    st.set_page_config(
-        page_title=f"{page.title} · TSCP Explorer", layout="wide", initial_sidebar_state=330
-    )
-    state.read_link()
-    redraw = state.Redraw(state.visit())
+    stem, redraw = page.url_path or "overview", state.Redraw(state.visit())
+    # The browser keeps these, and renders the whole page once more whenever they are sent.
+    if redraw.visit.kept.pop("configured", None) != stem:
+        st.set_page_config(
+            page_title=f"{page.title} · TSCP Explorer", layout="wide", initial_sidebar_state=330
+        )
     state.REDRAW.set(redraw)
+    state.read_link(stem)
 
     presenting = controls.toggle(
         "present", "Present", "Hide the sidebar and enlarge the figures' text."
     )
-    adjust_browser(presenting=presenting)
+    redraw.is_presenting, redraw.plotly_address = presenting, serve_plotly()
+    adjust_browser(presenting=presenting, has_sidebar=stem not in _WITHOUT_A_SCENARIO)
     with st.sidebar:
-        setup = sidebar.draw()
+        setup = sidebar.draw(shows_level=stem != "data")
     token = _SETUP.set(setup)
     try:
         page.run()
@@ -66,6 +71,7 @@ def route() -> None:
         _say_guesses(setup, page.title)
     redraw.visit.notices.clear()
     state.write_link(setup.scope)
+    redraw.visit.kept["configured"] = stem
     if redraw.then:
         seconds, change = redraw.then
         time.sleep(seconds)

@@ -1,7 +1,7 @@
 """What the sidebar hands to a page, and the cached results that follow from it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,8 @@ from tscp_core.intervals.job import Workbench
 from tscp_core.runs.outcomes import Comparison, compare
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
+
+_RESIDUALS_IN_A_BLINK = 10_000
 
 
 @dataclass
@@ -79,7 +81,8 @@ class Setup:
 
     def comparison(self) -> Comparison:
         scenario, run = self.scenario, self.run()
-        with st.spinner("Calibrating"):
+        is_quick = run.calibration.residuals.size < _RESIDUALS_IN_A_BLINK
+        with nullcontext() if is_quick else st.spinner("Calibrating"):
             return remembered(
                 "comparisons", scenario, lambda: compare(run, scenario.methods, scenario.alpha)
             )

@@ -8,11 +8,11 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from pages.shared.chart import draw
 from pages.shared.literal import literal
 from pages.shared.state import redraw
-from tscp_core.plots.style import enlarged
 from tscp_core.reports.export import results_csv
-from tscp_core.reports.tables import for_readers
+from tscp_core.reports.tables import main_and_detail
 
 _MIME_TYPES = {"json": "application/json", "csv": "text/csv", "html": "text/html"}
 _PREVIEW_ROWS = 100
@@ -39,36 +39,22 @@ def warn(sentences: Iterable[str]) -> None:
         st.warning("  \n".join(map(literal, unique)))
 
 
-def chart(
-    figure: go.Figure, key: str, on_click: Callable[[float, float], None] | None = None
-) -> None:
-    view = redraw().link
-    config = {
-        "displaylogo": False,
-        "modeBarButtonsToRemove": ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"],
-        "toImageButtonOptions": {"format": view["image"], "filename": key, "scale": 2},
-    }
-    clicks: dict[str, Any] = {}
-    if on_click:
-        clicks = {
-            "on_select": partial(_clicked, f"chart_{key}", on_click),
-            "selection_mode": "points",
-        }
-    shown = enlarged(figure) if view["present"] == "1" else figure
-    st.plotly_chart(shown, key=f"chart_{key}", config=config, **clicks)
+def chart(figure: go.Figure, key: str) -> None:
+    draw(key, [figure])
 
 
 def charts(key: str, figures: Iterable[go.Figure]) -> None:
-    """Two to a row, and one above the other on a phone."""
-    for position, figure in enumerate(figures):
-        if position % 2 == 0:
-            columns = st.columns(2)
-        with columns[position % 2]:
-            chart(figure, f"{key}_{position + 1}")
+    """Two to a row."""
+    every = list(figures)
+    for start in range(0, len(every), 2):
+        draw(f"{key}_{start // 2 + 1}" if start else key, every[start : start + 2])
 
 
 def table(results: pd.DataFrame) -> None:
-    st.dataframe(for_readers(results), hide_index=True)
+    main, detail = main_and_detail(results)
+    st.dataframe(main, hide_index=True)
+    if detail is not None:
+        st.expander("More columns").dataframe(detail, hide_index=True)
 
 
 def downloadable(results: pd.DataFrame, name: str, settings: Mapping[str, str] | None) -> None:
@@ -86,14 +72,15 @@ def preview(frame: pd.DataFrame) -> None:
     corner = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     # A column of numbers and stray words cannot be sent to the browser as it is.
     mixed = {name: "string" for name, dtype in corner.dtypes.items() if dtype.kind == "O"}
-    st.dataframe(corner.astype(mixed).set_axis(corner.index + 1), height=250, placeholder="")
+    days = {
+        name: column.dt.date
+        for name, column in corner.select_dtypes("datetime").items()
+        if column.dt.normalize().equals(column)
+    }
+    shown = pd.DataFrame(dict(corner.astype(mixed).items()) | days)
+    st.dataframe(shown.set_axis(corner.index + 1), height=250, placeholder="")
     if corner.shape != frame.shape:
         aside(
             f"The first {len(corner):,} of {len(frame):,} rows, and {corner.shape[1]:,} of "
             f"{frame.shape[1]:,} columns."
         )
-
-
-def _clicked(key: str, handle: Callable[[float, float], None]) -> None:
-    if points := st.session_state[key]["selection"]["points"]:
-        handle(float(points[-1]["x"]), float(points[-1]["y"]))

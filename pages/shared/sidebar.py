@@ -4,15 +4,14 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import controls
+from pages.shared import controls, method_controls
 from pages.shared.patience import Waiting, seconds_for_automatic
 from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS
 from pages.shared.setup import Setup
 from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_source
-from pages.shared.state import LINK_VERSION, visit
+from pages.shared.state import LINK_VERSION, redraw, visit
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import complement
-from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.modeling import splits
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import AUTOMATIC, MODELS, QUANTILE_TAILS, Model, models_for
@@ -34,7 +33,7 @@ _SIZE_CONTROLS = {
 }
 
 
-def draw() -> Setup:
+def draw(*, shows_level: bool) -> Setup:
     setup = Setup(Waiting())
     source: Source | None = None
     with st.container():
@@ -44,28 +43,19 @@ def draw() -> Setup:
             setup.outcome = error
         warning_place = st.empty()
     help = "The share of new rows that should have all their targets inside their intervals."
-    # A project from the command may have a level between these.
-    own = visit().values.get("coverage", "90")
-    levels = _LEVELS if own in _LEVELS else {p: f"{p}%" for p in sorted([*_LEVELS, own], key=float)}
-    level = controls.choice("coverage", "Target coverage", help, levels, "90", form="slider")
+    with controls.drawn(shows_level):
+        level = controls.choice("coverage", "Target coverage", help, levels(), "90", form="slider")
     rows_place, seed_place = st.columns([3, 2])
     with seed_place:
         help = "Another seed draws other rows, or splits a table another way."
         seed = controls.number("seed", "Seed", help, _USUAL.seed, 0, 999_999)
-    methods = controls.choices(
-        "methods",
-        "Methods",
-        "Ways to size the intervals. The first leads where a page shows only one. The Compare "
-        "page describes each.",
-        {key: marked_label(key) for key in METHODS},
-        _USUAL.methods,
-    )
+    methods = method_controls.reserve()
     with st.container():
         model = _model(setup, source) if source and not setup.predictions_kind else Model()
     with controls.folded("Rows and figures", "sizes") as is_open:
         more_place = st.container()
         help = "The format of the camera button in each figure's toolbar."
-        controls.choice(
+        redraw().image_format = controls.choice(
             "image", "Save figures as", help, {"svg": "SVG", "png": "PNG"}, form="buttons"
         )
     if source is not None:
@@ -80,12 +70,27 @@ def draw() -> Setup:
     return setup
 
 
+def levels() -> dict[str, str]:
+    # A project from the command may have a level between the usual ones.
+    own = visit().values.get("coverage", "90")
+    return _LEVELS if own in _LEVELS else {p: f"{p}%" for p in sorted([*_LEVELS, own], key=float)}
+
+
+def link_with(**keys: str) -> dict[str, str]:
+    """Presenting goes along."""
+    return {"v": LINK_VERSION, **keys} | ({"present": "1"} if redraw().is_presenting else {})
+
+
 def link_to(scenario: Scenario, **view: str) -> dict[str, str]:
     """The link to a simulated scenario with the usual model."""
+    usual = _keys(_USUAL)
+    return link_with(**{k: text for k, text in _keys(scenario).items() if text != usual[k]} | view)
+
+
+def _keys(scenario: Scenario) -> dict[str, str]:
     source = scenario.source
     assert isinstance(source, Simulator)
     values = {
-        "v": LINK_VERSION,
         "noise": source.noise,
         "trend": source.trend,
         "d": source.target_count,
@@ -95,7 +100,7 @@ def link_to(scenario: Scenario, **view: str) -> dict[str, str]:
         "methods": ".".join(scenario.methods),
         "seed": scenario.seed,
     }
-    return {key: controls.spell(value) for key, value in values.items()} | view
+    return {key: controls.spell(value) for key, value in values.items()}
 
 
 def _model(setup: Setup, source: Source) -> Model:

@@ -113,13 +113,12 @@ def _data_set() -> OpenTable:
 
 
 def _upload(setup: Setup) -> OpenTable:
-    if not visit().keeps_first_defaults:
-        redraw().link["start"] = "auto"
-    upload = setup.upload = uploads.uploader(
+    if visit().keeps_first_defaults:
+        redraw().link["start"] = "plain"
+    upload = uploads.uploader(
         "file", "Your table or project", f"{uploads.TABLE_HELP} Or a .tscp project."
     )
-    if upload is None:
-        upload = setup.upload = uploads.example()
+    upload = setup.upload = uploads.example(offer=upload is None) or upload
     if upload is None:
         raise Waiting(
             "This scenario needs a file: upload it in the sidebar. A link never holds uploaded "

@@ -15,7 +15,11 @@ import streamlit as st
 from tscp_core.intervals.job import CACHE_SIZES
 from tscp_core.runs.cache import RecentCache
 
-LINK_VERSION = "1"
+LINK_VERSION = "2"
+# The views that a page opened on in version 1.
+_FIRST_VIEWS = {"geometry": "boxes", "compare": "split"}
+# A later release may guess better, so a table's link holds these even at their defaults.
+GUESSED = ("mode", "targets", "features", "model", "residual", "method")
 _FILE_MARK_LENGTH = 6
 _CACHE_SIZES = {
     "tables": 3,
@@ -38,9 +42,12 @@ class Visit:
     # Values from a link, which wait for the control that can check them.
     pending: dict[str, str] = field(default_factory=dict)
     is_for_other_file: bool = False
-    # Whether a link from before Automatic asks for the upload, and so for the defaults of its day.
+    # Whether a version 1 link asks for the upload, and so for the defaults of its day.
     keeps_first_defaults: bool = False
     control_used: bool = False
+    # The number of the last gesture on a figure, and its kind if it has not ended.
+    last_gesture: int = 0
+    gesture_under_way: str | None = None
     # By table: link values of one page that the other pages carry along.
     lasting: dict[str, dict[str, str]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
@@ -57,9 +64,15 @@ class Redraw:
 
     visit: Visit
     link: dict[str, str] = field(default_factory=lambda: {"v": LINK_VERSION})
+    is_presenting: bool = False
+    image_format: str = "svg"
+    plotly_address: str = ""
     drawing: bool = True
+    linking: bool = True
     in_table: bool = False
-    is_brief: bool = False
+    # A link of the visitor's own that they have come back to.
+    revisited: dict[str, str] | None = None
+    methods_place: Any = None
     notice_place: Any = None
     # Seconds to wait once the page is drawn, and what to change before drawing it again.
     then: tuple[float, Callable[[], None]] | None = None
@@ -91,7 +104,7 @@ def is_of_a_table(slot: str) -> bool:
     return "/" in slot and not slot.startswith(UPLOADS)
 
 
-def read_link() -> None:
+def read_link(page: str) -> None:
     """Take over the scenario in the address, if the visitor has gone to another."""
     query, current = st.query_params.to_dict(), visit()
     # A redraw that a control asks for carries the address as it was, perhaps several changes ago.
@@ -99,21 +112,42 @@ def read_link() -> None:
     is_own = query in current.written
     if not query or (is_own and (asked_by_control or query == current.written[-1])):
         return
-    if not is_own:
+    if is_own:
+        redraw().revisited = query
+    else:
         # A link describes a whole scenario. What was set for a table stays with that table.
         current.values = {
             slot: value for slot, value in current.values.items() if is_of_a_table(slot)
         }
-        current.keeps_first_defaults = (
-            query.get("source") == "upload" and "v" in query and "start" not in query
-        )
-    current.pending, current.is_for_other_file = dict(query), False
-    current.pending.pop("start", None)
     current.written.append(query)
-    if current.pending.pop("v", LINK_VERSION) != LINK_VERSION:
+    current.pending, current.is_for_other_file = dict(query), False
+    version = current.pending.pop("v", "1")
+    if version == "1":
+        current.pending = _from_version_1(current.pending, page)
+    elif version != LINK_VERSION:
         notify(
             "This link is from a newer release, so some of it may not apply. Upgrade to be sure."
         )
+    current.keeps_first_defaults = current.pending.pop("start", None) == "plain"
+
+
+def _from_version_1(link: dict[str, str], page: str) -> dict[str, str]:
+    defaults = {page: _FIRST_VIEWS[page]} if page in _FIRST_VIEWS else {}
+    if link.get("geometry") == "point":
+        defaults["scores"] = "1"
+    if link.get("source") == "upload":
+        defaults["start"] = "plain"
+    return defaults | link
+
+
+def linked_value(key: str, slot: str) -> str | None:
+    """What the link asks of a control, once. In a revisited link, silence asks for the default."""
+    now = redraw()
+    if now.revisited is not None and now.linking and key not in now.revisited:
+        is_about_a_table = not now.revisited.keys().isdisjoint(("mode", "targets"))
+        if is_about_a_table or not is_of_a_table(slot):
+            now.visit.values.pop(slot, None)
+    return now.visit.pending.pop(key, None)
 
 
 def claim_link(digest: str) -> None:

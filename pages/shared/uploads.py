@@ -16,7 +16,7 @@ from tscp_core.locations import DATA_FOLDER
 from tscp_core.sources.reading import FileConventions, Table, read_like
 
 TABLE_HELP = "CSV or other text, Excel, ODS, Parquet or ARFF, gzipped or not."
-EXAMPLES = ("features", "predictions", "forecasts")
+EXAMPLES = ("features", "predictions", "forecasts", "sales")
 _NO_CONVENTIONS = FileConventions()
 _GUESS = {"guess": "Guess"}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "tab", "spaces": "whitespace"}
@@ -66,7 +66,10 @@ def uploader(slot: str, label: str, help: str) -> Upload | None:
     return upload
 
 
-def example() -> Upload | None:
+def example(*, offer: bool) -> Upload | None:
+    """One that a link names goes before an earlier upload, until the next."""
+    if not (offer or visit().pending.get("example") or visit().values.get("example")):
+        return None
     options = {"": "None"} | {name: f"With {name}" for name in EXAMPLES}
     name = controls.choice("example", "Or try an example", "Small simulated tables.", options)
     return _example(name) if name else None
@@ -187,3 +190,4 @@ def _table_or_error(
 def _keep(slot: str) -> None:
     file = st.session_state[slot]
     visit().kept[slot] = Upload.of(file.name, file.getvalue()) if file else None
+    controls.assign(**{"example": ""} if file and slot == "file" else {})

@@ -10,24 +10,29 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import ROOT, Tab, launch, serving, streamlit_command
+from tscp_core.runs.run import prepare
+from tscp_core.runs.scenario import Scenario
 
 MOVES, STARTS = 24, 7
 PAGES = {
     "Overview": "",
     "Geometry, n = 20": "geometry",
-    "Geometry, n = 500": "geometry?rows=500",
-    "Compare": "compare",
+    "Geometry, n = 500": "geometry?v=2&rows=500",
+    "Compare, this split": "compare?v=2&compare=split",
+    "Compare, 200 trials": "compare",
 }
-# In the page: from the key press until every chart has been drawn anew and painted.
-WATCH = """() => {
-    const charts = () => [...document.querySelectorAll('.js-plotly-plot')];
-    const before = charts().map(chart => chart._fullData);
-    window.redrawn = new Promise(resolve => document.addEventListener('keydown', () => {
+# In the page: from the event until every chart in an element has been drawn anew and painted.
+WATCH = """([event, within]) => {
+    const charts = () => [...document.querySelector(within).querySelectorAll('.js-plotly-plot')];
+    // In mid-drag the dashboard shifts what Plotly drew, and notes which figure it shows.
+    const shown = chart => chart.isShifted ? chart.spec : chart._fullData;
+    const before = charts().map(shown);
+    window.redrawn = new Promise(resolve => document.addEventListener(event, () => {
         const start = performance.now();
         const check = () => {
             const now = charts();
             const done = now.length == before.length
-                && now.every(chart => chart._fullData && !before.includes(chart._fullData))
+                && now.every(chart => shown(chart) && !before.includes(shown(chart)))
                 && document.querySelector('[data-test-script-state=notRunning]');
             requestAnimationFrame(done ? () => resolve(performance.now() - start) : check);
         };
@@ -40,10 +45,21 @@ def one_move(tab, key):
     tab.page.bring_to_front()
     slider = tab.page.locator(".st-key-coverage :is([role=slider], input[type=range])").first
     slider.focus()
-    tab.page.evaluate(WATCH)
+    tab.page.evaluate(WATCH, ["keydown", "body"])
     with tab.redrawing() as page:
         page.keyboard.press(key)
         milliseconds = page.evaluate("window.redrawn")
+    tab.page.wait_for_timeout(150)
+    return milliseconds / 1000
+
+
+def one_step(tab, place):
+    """Of a drag that is under way."""
+    tab.page.bring_to_front()
+    pixels = tab.on_screen(*place)
+    tab.page.evaluate(WATCH, ["pointermove", ".chart"])
+    tab.page.mouse.move(*pixels)
+    milliseconds = tab.page.evaluate("window.redrawn")
     tab.page.wait_for_timeout(150)
     return milliseconds / 1000
 
@@ -79,12 +95,21 @@ def main():
         ours, _ = stack.enter_context(serving())
         theirs, _ = stack.enter_context(serving(streamlit_command(trivial), folder))
         yardstick = Tab(browser, theirs).open()
+        # These move the level far enough to change the box even on 20 rows.
+        keys = ["PageDown", "PageUp"] * (MOVES // 2)
+        for rows in (20, 500):
+            tab = Tab(browser, ours).open(f"geometry?v=2&rows={rows}")
+            tab.take(prepare(Scenario()).calibration.residuals[0])
+            steps = [
+                [one_step(tab, (3 + i / 4, 1 + i / 20)), one_move(yardstick, key)]
+                for i, key in enumerate(keys)
+            ]
+            report(f"Dragging a residual, n = {rows}", *zip(*steps, strict=True))
+            tab.close()
         for name, path in (
             PAGES | {"Trivial app with an idle sidebar": f"{theirs}/?idle=1"}
         ).items():
             tab = Tab(browser, ours).open(path)
-            # These move the level far enough to change the box even on 20 rows.
-            keys = ["PageDown", "PageUp"] * (MOVES // 2)
             moves = [[one_move(each, key) for each in (tab, yardstick)] for key in keys]
             report(name, *zip(*moves, strict=True))
             tab.close()

@@ -25,8 +25,9 @@ FLAGS = [
 ]
 IDLE = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
-    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
-        .every(chart => chart.querySelector('.main-svg'))"""
+    && [...document.querySelectorAll('.stBidiComponent')]
+        .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg'))"""
+TWO_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 def free_port():
@@ -82,23 +83,24 @@ def _listening(host, port):
 class Tab:
     """A visitor of their own: no state is shared with another tab."""
 
-    def __init__(self, browser, address, width=1366, height=768, theme="light"):
+    def __init__(self, browser, address, width=1366, height=768, theme="light", touch=False):
         self.address = address
         self.context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme=theme
+            viewport={"width": width, "height": height}, color_scheme=theme, has_touch=touch
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.finished = 0
-        self.requested = []
+        self.requested, self.faults = [], []
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack))
         self.page.on("websocket", lambda socket: socket.on("framereceived", self._count))
         self.page.on("request", lambda request: self.requested.append(request.url))
 
     def _count(self, frame):
         # Watching the page for "running" would miss a fast redraw.
         message = ForwardMsg.FromString(frame)
-        early = message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
-        self.finished += message.WhichOneof("type") == "script_finished" and not early
+        is_whole = message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
+        self.finished += message.WhichOneof("type") == "script_finished" and is_whole
 
     @contextmanager
     def redrawing(self, seconds=120):
@@ -107,9 +109,12 @@ class Tab:
         while self.finished == before:
             assert time.monotonic() < deadline, "the page did not redraw"
             self.page.wait_for_timeout(3)
+        # A chart gets its new figures a moment after the page does.
+        self.page.wait_for_function(IDLE)
+        self.page.evaluate(TWO_FRAMES)
         self.page.wait_for_function(IDLE)
         errors = self.page.locator("[data-testid=stException]").all_inner_texts()
-        assert not errors, errors
+        assert not errors + self.faults, errors + self.faults
 
     def open(self, path=""):
         with self.redrawing() as page:
@@ -149,21 +154,31 @@ class Tab:
             self.page.get_by_role("button", name=label).first.click()
         return Path(download.value.path()).read_bytes()
 
-    def click_in_chart(self, x, y):
-        """At a place given in the first chart's own units."""
-        left, top = self.page.evaluate(
+    def on_screen(self, x, y):
+        """Of a place given in the first chart's own units."""
+        return self.page.evaluate(
             """([x, y]) => {
                 const chart = document.querySelector('.js-plotly-plot');
                 const {xaxis, yaxis} = chart._fullLayout, box = chart.getBoundingClientRect();
                 const place = (axis, value) => axis._offset + axis.l2p(value);
                 return [box.left + place(xaxis, x), box.top + place(yaxis, y)];
             }""",
-            [x, y],
+            [float(x), float(y)],
         )
+
+    def click_in_chart(self, x, y):
         with self.redrawing() as page:
-            page.mouse.move(left, top, steps=3)
-            page.wait_for_timeout(200)
-            page.mouse.click(left, top)
+            page.mouse.click(*self.on_screen(x, y))
+
+    def take(self, start):
+        self.page.mouse.move(*self.on_screen(*start))
+        self.page.mouse.down()
+
+    def drag(self, start, end, steps=5):
+        with self.redrawing() as page:
+            self.take(start)
+            page.mouse.move(*self.on_screen(*end), steps=steps)
+            page.mouse.up()
 
     @property
     def text(self):

@@ -43,6 +43,16 @@ def test_every_page_shows_a_figure_without_scrolling(tab):
         assert box["y"] + box["height"] <= 768, title
 
 
+@pytest.mark.parametrize(
+    "link", ["compare?trials=10", "what_if?sweep_trials=10", "paper?paper_trials=10"]
+)
+def test_the_widest_tables_need_no_sideways_scrolling(tab, link):
+    if tab.open(f"{link}&v=2").page.get_by_role("button", name="trials (about").count():
+        tab.press("trials (about")
+    table = tab.page.locator(".dvn-scroller").first
+    assert table.evaluate("table => table.scrollWidth - table.clientWidth") <= 2
+
+
 def test_a_control_changes_the_chart_and_the_link_opens_cold(tab, browser, address):
     before = outline(tab.open("geometry"))
     tab.enter("Calibration rows", 60)
@@ -56,8 +66,8 @@ def test_a_control_changes_the_chart_and_the_link_opens_cold(tab, browser, addre
 def test_clicking_selects_the_cell_or_the_point_under_the_pointer(tab):
     run = prepare(Scenario())
     geometry = Geometry(run.calibration.residuals, 0.1, run.targets, (0, 1))
-    tab.open("geometry")
-    for point in ((6.2, 2.3), (1.0, 1.4), (10.0, 3.3)):
+    tab.open("geometry?v=2&geometry=boxes")
+    for point in ((7.2, 2.3), (1.0, 1.4), (10.0, 3.3)):
         tab.click_in_chart(*point)
         assert geometry.inspect(geometry.cell_at(point)).sentence in tab.text
     tab.press("A test point")
@@ -140,8 +150,10 @@ def test_a_lessons_link_opens_its_scenario(tab):
     assert all(part in tab.page.url for part in ("/learn?", "l3_spread=12", "rows=77"))
 
 
-def test_presenting_hides_the_sidebar(tab):
-    tab.open()
+def test_lessons_and_presenting_hide_the_sidebar(tab):
+    assert not tab.open("learn").page.get_by_test_id("stSidebar").is_visible()
+    tab.go("Overview")
+    assert tab.page.get_by_test_id("stSidebar").is_visible()
     with tab.redrawing() as page:
         page.get_by_text("Present", exact=True).click()
     assert not tab.page.get_by_test_id("stSidebar").is_visible()
@@ -173,13 +185,13 @@ def test_a_project_outlives_the_server_and_its_report_prints(browser, shared_dat
         new, index=False
     )
     with serving() as (address, _):
-        tab = Tab(browser, address).open("intervals?source=upload&coverage=80")
+        tab = Tab(browser, address).open("intervals?v=2&source=upload&coverage=80")
         tab.upload("file", energy)
         tab.press("Report and save")
         project.write_bytes(tab.download("Save project"))
         tab.close()
     with serving() as (address, _):
-        tab = Tab(browser, address).open("intervals?source=upload&predict=file")
+        tab = Tab(browser, address).open("intervals?v=2&source=upload&predict=file")
         tab.upload("file", project)
         tab.upload("new", new)
         on_the_page = tab.download("Download intervals")

@@ -17,7 +17,34 @@ def test_a_link_from_the_first_release_gives_the_same_numbers():
     visitor = Visitor("geometry", **dict(parse_qsl(VERSION_1)))
     assert not visitor.warnings
     assert "TSCP, 8.24 by 11.4," in visitor.text
-    assert dict(parse_qsl(VERSION_1)).items() <= visitor.link.items()
+    assert Visitor("geometry", **visitor.link).figures == visitor.figures
+
+
+def test_a_link_from_the_second_release_gives_the_same_numbers():
+    """It leaves the defaults out, so this also holds them still."""
+    visitor = Visitor("geometry", **dict(parse_qsl("v=2&moved=4_10.83_1")))
+    assert "TSCP's box is 11.0 by 3.16" in visitor.text
+    assert "Unscaled Max is 29% wider" in Visitor("compare").run_studies().text
+
+
+@pytest.mark.parametrize(("page", "view"), [("compare", "split"), ("geometry", "boxes")])
+def test_a_version_1_link_keeps_the_view_of_its_day(page, view):
+    assert Visitor(page, v=1).link == {"v": "2", page: view}
+    assert Visitor(page).widget(page).value != view
+
+
+def test_a_link_holds_only_what_was_changed():
+    visitor = Visitor("geometry")
+    assert visitor.link == {"v": "2"}
+    assert visitor.set(rows=33, seed=2).set(seed=11).link == {"v": "2", "rows": "33"}
+
+
+def test_going_back_to_a_link_restores_the_defaults_that_it_leaves_out():
+    visitor = Visitor(rows=33)
+    before, link = visitor.text, visitor.link
+    visitor.set(seed=2, d=3).app.query_params.clear()
+    visitor.app.query_params.update(link)
+    assert (visitor.redraw().text, visitor.link) == (before, link)
 
 
 def test_the_sidebars_defaults_are_the_default_scenario():
@@ -51,6 +78,7 @@ def test_the_link_holds_the_scenario_and_the_view():
         {"layers": "everything"},
         {"geometry": "cube"},
         {"present": "yes"},
+        *({"moved": text} for text in ("3_1", "3_nan_1", "3_-1_1", "0_1_1", "-1", "x", "3_1e999_")),
     ],
     ids=lambda bad: next(iter(bad)),
 )
@@ -62,7 +90,7 @@ def test_a_bad_value_falls_back_with_a_notice(bad):
 
 
 def test_a_newer_link_says_so():
-    assert "newer release" in Visitor(v="2").warnings
+    assert "newer release" in Visitor(v="3").warnings
 
 
 def test_a_link_holds_no_upload_and_works_once_the_file_is_back():
@@ -77,7 +105,7 @@ def test_a_links_columns_are_not_applied_to_another_file():
     link = Visitor().upload(FEATURES).set(targets=["x3"], rows=38, coverage="80").link
     other = Visitor(**link).upload(FEATURES.replace(b"North", b"Nord"))
     assert "made with another file" in other.warnings
-    assert (other.widget("targets").value, other.link["rows"]) == (["Y1", "Y2"], "78")
+    assert (other.widget("targets").value, other.widget("rows").value) == (["Y1", "Y2"], 78)
     assert other.link["coverage"] == "80"
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from pages.shared.router import PAGES
-from tests.pages.visitor import Visitor
+from pages.views.overview.stories import STORIES
+from tests.pages.visitor import FEATURES, PREDICTIONS, Visitor
 from tests.pages.walk import walk
 from tscp_core import METHODS
 from tscp_core.modeling.models import Model
@@ -52,10 +53,10 @@ def test_every_page_opens_cold_and_in_presentation(page):
 
 
 def test_the_level_the_methods_and_the_page_refit_nothing():
-    visitor = Visitor(model="ridge")
+    visitor = Visitor(model="ridge", compare="split")
     with patch.object(Model, "learn", autospec=True, side_effect=Model.learn) as learn:
         before = visitor.text
-        assert visitor.set(coverage="80", methods=["unscaled"]).text != before
+        assert visitor.set(coverage="80", lead="unscaled").text != before
         for page in ("geometry", "compare", "data", "intervals"):
             visitor.go(page)
         assert learn.call_count == 0
@@ -64,7 +65,7 @@ def test_the_level_the_methods_and_the_page_refit_nothing():
 
 
 def test_a_method_that_cannot_run_says_why_and_the_others_show():
-    visitor = Visitor("compare", d=10, methods="tscp-lwc.unscaled")
+    visitor = Visitor("compare", compare="split", d=10, methods="tscp-lwc.unscaled")
     assert "limit is 2 million" in visitor.warnings
     assert visitor.figures[0]["layout"]["yaxis"]["ticktext"] == ["Unscaled Max"]
 
@@ -72,7 +73,7 @@ def test_a_method_that_cannot_run_says_why_and_the_others_show():
 def test_an_expensive_study_waits_survives_a_page_switch_and_goes_out_of_date():
     with patch("pages.shared.long_work._CHEAP_SECONDS", 0):
         visitor = Visitor("compare", compare="trials", trials=10)
-        assert not visitor.figures
+        assert "On this split" in visitor.text
         assert "Run 10 trials (about " in visitor.widget("run_study").label
         figures = visitor.press("run_study").figures
         assert visitor.go("data").go("compare").figures == figures != []
@@ -119,12 +120,12 @@ def test_a_short_random_walk(seed):
     ],
 )
 def test_the_law_of_coverage_is_quoted_only_where_it_holds(link, holds):
-    visitor = Visitor(rows=50, **FEW, **link)
+    visitor = Visitor(rows=50, compare="split", **FEW, **link)
     assert ("would usually be" in visitor.text) == holds
     assert ("in theory" in str(visitor.go("compare").figures)) == holds
     visitor.set(compare="trials").run_studies()
     assert ("in theory" in str(visitor.figures)) == holds
-    assert (visitor.tables[0]["SD in theory"][0] != "–") == holds
+    assert (visitor.tables[-1]["SD in theory"][0] != "–") == holds
     assert "splitting alone" not in visitor.text
 
 
@@ -134,3 +135,35 @@ def test_trials_of_one_table_say_what_they_measure(page):
         "splitting alone"
         in Visitor(page, source="catalogue", compare="trials", **FEW).run_studies().text
     )
+
+
+@pytest.mark.parametrize(
+    ("page", "link", "shown"),
+    [
+        ("overview", {}, {"lead"}),
+        ("data", {}, set()),
+        ("geometry", {}, set()),
+        ("geometry", {"layers": "others"}, {"methods"}),
+        ("compare", {}, {"methods"}),
+        ("what_if", {"what_if": "planner"}, set()),
+        ("intervals", {}, {"method"}),
+    ],
+)
+def test_methods_are_offered_only_as_a_page_uses_them(page, link, shown):
+    keys = {widget.key for widget in Visitor(page, **link, **FEW).widgets()}
+    assert keys & {"lead", "method", "methods"} == shown
+
+
+@pytest.mark.parametrize("story", STORIES, ids=lambda story: story.label)
+def test_each_story_opens_without_a_notice(story):
+    visitor = Visitor(story.page, **story.link, **FEW).run_studies()
+    assert not visitor.errors + visitor.warnings
+    assert bool(visitor.figures) != ("needs a file" in visitor.text)
+
+
+def test_an_example_in_a_link_goes_before_an_upload_until_the_next():
+    visitor = Visitor("data").upload(FEATURES, name="mine.csv")
+    visitor.app.query_params.clear()
+    visitor.app.query_params.update(v="2", source="upload", example="sales")
+    assert "example_sales.csv: 2 targets" in visitor.redraw().text
+    assert "other.csv: 2 targets" in visitor.upload(PREDICTIONS, name="other.csv").text

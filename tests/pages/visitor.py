@@ -1,14 +1,17 @@
 """The dashboard under `AppTest`."""
 
 import io
+import json
 import re
 import sys
+from functools import partial
 from unittest.mock import patch
 
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
-from pages.shared import show
+from pages.shared import show, state
+from pages.shared.gestures import Live
 from tests.figures import NOT_A_NUMBER, check_figure
 from tscp_core.locations import APP_FOLDER, DATA_FOLDER
 
@@ -23,14 +26,19 @@ class Visitor:
 
     def __init__(self, page="overview", **link):
         self.app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=600)
-        self.app.query_params.update({key: str(value) for key, value in link.items()})
+        self.app.query_params.update({key: str(value) for key, value in ({"v": 2} | link).items()})
         self.app.switch_page(f"pages/{page}.py")
         self.opened = set()
         self.redraw()
 
-    def redraw(self):
-        self.downloads = {}
-        real = show.download
+    def redraw(self, first=lambda: None):
+        """`first` runs where Streamlit runs callbacks."""
+        self.downloads, self.live = {}, None
+        real, read_link, describe = show.download, state.read_link, Live.for_the_browser
+
+        def described(live):
+            self.live = live
+            return describe(live)
 
         def noting(label, make, name, **options):
             self.downloads[name] = make
@@ -40,13 +48,21 @@ class Visitor:
             self.app.session_state[f"fold_{fold}"] = True
         # Streamlit makes the script `__main__`, which a later test's subprocess would then run.
         main = sys.modules["__main__"]
-        with patch.object(show, "download", noting):
+        with (
+            patch.object(show, "download", noting),
+            patch.object(Live, "for_the_browser", described),
+            patch.object(state, "read_link", lambda page: (first(), read_link(page))),
+        ):
             self.app.run()
         sys.modules["__main__"] = main
         assert not self.app.exception, "\n".join(
             [self.app.exception[0].message, *self.app.exception[0].stack_trace]
         )
-        self.figures = [check_figure(chart.proto.spec) for chart in self.app.get("plotly_chart")]
+        self.figures = [
+            check_figure(figure["spec"])
+            for chart in self.app.get("bidi_component")
+            for figure in json.loads(chart.proto.json)["figures"]
+        ]
         assert not NOT_A_NUMBER.search(self.text), self.text
         for table in self.tables:
             assert not table.isin(["nan", "nan%", "inf"]).to_numpy().any()
@@ -57,7 +73,7 @@ class Visitor:
         self.app.switch_page(f"pages/{page}.py")
         self.app.query_params.clear()  # as a browser does
         self.redraw()
-        assert self.link["seed"] == link["seed"]
+        assert self.link.get("seed") == link.get("seed")
         return self
 
     def unfold(self, *names):
@@ -84,6 +100,12 @@ class Visitor:
         self.widget(key).click()
         return self.redraw()
 
+    def gesture(self, kind, mark=None, x=0, y=0):
+        """A finished one, as the chart's script reports it."""
+        turn = self.app.session_state["visit"].last_gesture + 1
+        report = {"kind": kind, "mark": mark, "x": x, "y": y, "done": True, "turn": turn}
+        return self.redraw(partial(self.live.receive, report))
+
     def run_studies(self):
         """Whether one waits for a click depends on how fast the machine is just now."""
         for key in [widget.key for widget in self.widgets() if widget.key.startswith("run_")]:
@@ -91,7 +113,7 @@ class Visitor:
         return self
 
     def upload(self, content, slot="file", name="table.csv"):
-        if slot == "file" and self.link["source"] != "upload":
+        if slot == "file" and self.link.get("source") != "upload":
             self.set(source="upload")
         self.app.file_uploader(key=slot).set_value((name, content, "text/csv"))
         return self.redraw()

@@ -72,6 +72,8 @@ def _step(visitor, rng, files):
         if uploader.key != "saved":
             uploader.set_value(("table.csv", rng.choice(files), "text/csv"))
             return uploader.key
+    if visitor.live and rng.random() < 0.5:
+        return _gesture(visitor, rng)
     usable = [w for w in visitor.widgets() if not w.disabled and not _is_slow(w.key)]
     leading = [
         w
@@ -88,12 +90,25 @@ def _step(visitor, rng, files):
             "coverage",
             "d",
             "methods",
+            "lead",
+            "example",
         )
     ]
     widget = rng.choice(leading if chance < 0.55 else usable)
     value = _value(widget, rng)
     widget.set_value(value)
     return widget.key, value
+
+
+def _gesture(visitor, rng):
+    live, kind = visitor.live, rng.choice(["move", "move", "tap", "add", "remove", "scrub"])
+    mark = rng.choice([*live.marks, None])
+    x, y = (rng.choice([-1, 0, 1e-9, 3 * rng.random(), 1e9]) for _ in "xy")
+    if kind == "scrub" and live.scrubs:
+        mark = rng.choice(list(live.scrubs))
+        x = rng.choice(list(live.scrubs[mark].values))
+    visitor.gesture(kind, mark, x, y)
+    return kind, mark, x, y
 
 
 def _is_slow(key):

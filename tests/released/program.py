@@ -140,9 +140,14 @@ class Page:
         text = " ".join(element.value for kind in kinds for element in main.get(kind))
         tables = " ".join(table.value.to_csv(sep="\t", index=False) for table in main.dataframe)
         drawn = set()
-        for chart in main.get("plotly_chart"):
-            for trace in json.loads(chart.proto.spec)["data"]:
-                drawn.update(f"{v:.7g}" for axis in "xyz" for v in floats(trace.get(axis, [])))
+        specs = [chart.proto.spec for chart in main.get("plotly_chart")]
+        for chart in main.get("bidi_component"):
+            specs += [figure["spec"] for figure in json.loads(chart.proto.json)["figures"]]
+        for trace in (trace for spec in specs for trace in json.loads(spec)["data"]):
+            # Neither a gap in a line nor a hidden marker that catches clicks is shown.
+            if trace.get("marker", {}).get("opacity") != 0:
+                values = (v for axis in "xyz" for v in floats(trace.get(axis, [])))
+                drawn.update(f"{v:.7g}" for v in values if np.isfinite(v))
         found = {"text": text, "tables": tables}
         found = {key: NUMBER.findall(TIME.sub("", words)) for key, words in found.items()}
         shown = {key: sorted({n.rstrip(",") for n in numbers}) for key, numbers in found.items()}

@@ -8,7 +8,7 @@ from tscp_core.methods import full_conformal
 from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
 from tscp_core.teaching import walkthrough
-from tscp_core.teaching.geometry import Geometry, with_outlier
+from tscp_core.teaching.geometry import Geometry
 
 
 def geometry_of(n, d, alpha, seed, *, tied=False):
@@ -111,7 +111,3 @@ def test_the_outline_is_the_edge_of_the_set_and_exact_touches_it(seed):
     assert not full_conformal.accepts(geometry.grid.data, edge * 1.001).any()
     exact = calibrate(geometry.residuals, 0.1, "tscp-exact").thresholds
     assert np.allclose(edge.max(axis=0), exact, rtol=0.01)
-
-
-def test_an_outlier_is_one_more_row():
-    assert with_outlier(np.array([[1.0, 2], [3, 4]]), 1).tolist() == [[1, 2], [3, 4], [2, 12]]

@@ -1,5 +1,6 @@
 """The full-conformal set itself, by appending a candidate and ranking it. For teaching."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,19 +61,29 @@ def outline(data: Standardized, pair: tuple[int, int], rays: int = 240) -> Array
     return ends * inside[:, None]
 
 
+def standardized_with(data: Standardized, candidate: Array) -> tuple[Array, Array]:
+    """The calibration rows (n, d) and the candidate (d,), once all n + 1 set the scales."""
+    columns, own = zip(*_standardized(data, candidate[None, :]), strict=True)
+    rows = [np.broadcast_to(column[0], data.n) for column in columns]
+    return np.column_stack(rows), np.concatenate(own)
+
+
+def _standardized(data: Standardized, candidates: Array) -> Iterator[tuple[Array, Array]]:
+    """Target by target: the rows' values (m, n), or (m, 1) if equal, and the candidates' (m,)."""
+    for j, values in enumerate(candidates.T):
+        shift = (values - data.mean[j]) / data.safe_sd[j]
+        if data.constant[j]:
+            yield -np.sign(shift)[:, None] * data.tied_score, np.sign(shift) * data.top_score
+        else:
+            centre, stretch = shift / (data.n + 1), data.stretch(shift)
+            yield (data.units[j] - centre[:, None]) / stretch[:, None], (shift - centre) / stretch
+
+
 def _scores(data: Standardized, candidates: Array) -> tuple[Array, Array]:
     """Every calibration row's score (m, n) and the candidate's own (m,)."""
     scores = np.full((len(candidates), data.n), -np.inf)
     own = np.full(len(candidates), -np.inf)
-    for j, values in enumerate(candidates.T):
-        shift = (values - data.mean[j]) / data.safe_sd[j]
-        if data.constant[j]:
-            column, candidate = -np.sign(shift)[:, None] * data.tied_score, np.sign(shift)
-            candidate = candidate * data.top_score
-        else:
-            centre, stretch = shift / (data.n + 1), data.stretch(shift)
-            column = (data.units[j] - centre[:, None]) / stretch[:, None]
-            candidate = (shift - centre) / stretch
+    for column, candidate in _standardized(data, candidates):
         np.maximum(scores, column, out=scores)
         np.maximum(own, candidate, out=own)
     return scores, own

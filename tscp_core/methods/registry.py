@@ -20,6 +20,7 @@ class Method:
     guarantee: bool
     description: str
     _compute: Callable[[Problem], Box]
+    _gist: str
     needs: Literal["training_residuals", "population"] | None = None
     _signed: Literal["takes", "clips", "declines"] = "takes"
     _rows: Callable[[float, int], int] = lambda alpha, d: rows_needed(alpha)
@@ -37,6 +38,7 @@ _ROWS = (
         True,
         "The paper's method: the rectangle around the local worst-case sets.",
         transductive.tscp,
+        "the paper's method",
         _signed="clips",
     ),
     Method(
@@ -45,6 +47,7 @@ _ROWS = (
         True,
         "Standardizes for the worst test point anywhere. Simple, and a little wider than TSCP.",
         transductive.gwc,
+        "simpler, a little wider",
         _signed="clips",
     ),
     Method(
@@ -53,6 +56,7 @@ _ROWS = (
         True,
         "The local sets themselves, not a rectangle. Limited to 2 million cells.",
         transductive.lwc_union,
+        "not a rectangle",
         _signed="clips",
     ),
     Method(
@@ -61,6 +65,7 @@ _ROWS = (
         True,
         "Standardizes on a random half of the rows and calibrates on the other.",
         fixed_shape.split,
+        "half sets the scales",
         _rows=lambda alpha, d: max(4, 2 * rows_needed(alpha) - 1),
         _beta_law="exact",
         _halves=True,
@@ -71,6 +76,7 @@ _ROWS = (
         False,
         "Standardizes and calibrates on the same rows, which covers too little on few rows.",
         fixed_shape.naive,
+        "reuses rows",
         _beta_law="none",
     ),
     Method(
@@ -79,6 +85,7 @@ _ROWS = (
         True,
         "Standardizes by the true mean and SD of the residuals. Simulators only.",
         fixed_shape.oracle,
+        "knows the scales",
         needs="population",
         _beta_law="exact",
     ),
@@ -88,6 +95,7 @@ _ROWS = (
         True,
         "One width for every target, set by the noisiest.",
         fixed_shape.unscaled,
+        "one width for all",
         _beta_law="exact",
     ),
     Method(
@@ -96,6 +104,7 @@ _ROWS = (
         True,
         "Shares the allowed misses equally among the targets. Needs many rows.",
         columnwise.bonferroni,
+        "shares out the misses",
         _rows=lambda alpha, d: rows_needed(alpha / d),
         _beta_law="none",
     ),
@@ -105,6 +114,7 @@ _ROWS = (
         True,
         "Takes the shape from quantiles on a random half and the size from the other.",
         fixed_shape.point_chr,
+        "half sets the shape",
         _signed="declines",
         _rows=lambda alpha, d: max(4, 2 * rows_needed(alpha)),
         _beta_law="exact",
@@ -116,6 +126,7 @@ _ROWS = (
         False,
         "The same rank in every target, chosen on the rows it is judged on.",
         columnwise.copula,
+        "by ranks",
         _rows=lambda alpha, d: 2,
         _beta_law="none",
     ),
@@ -125,6 +136,7 @@ _ROWS = (
         False,
         "Each target at the level on its own: the common mistake.",
         columnwise.marginal,
+        "singly",
         _beta_law="none",
     ),
     Method(
@@ -133,6 +145,7 @@ _ROWS = (
         True,
         "The tightest box around the full-conformal set. Never wider than TSCP, unless signed.",
         transductive.exact,
+        "the tightest box",
         _addition=True,
     ),
     Method(
@@ -141,6 +154,7 @@ _ROWS = (
         True,
         "Scales by a high quantile, so that a few outliers do not distort the shape.",
         transductive.robust,
+        "resists outliers",
         _signed="declines",
         _addition=True,
     ),
@@ -150,6 +164,7 @@ _ROWS = (
         True,
         "Takes the shape from out-of-sample training errors; calibration sets only the size.",
         fixed_shape.train_shaped,
+        "shape from training",
         needs="training_residuals",
         _beta_law="exact",
         _addition=True,
@@ -173,6 +188,12 @@ def marked_label(key: str) -> str:
         return "Every row (CV+)"
     method = METHODS[key]
     return method.label if method.guarantee else f"{method.label} (no guarantee)"
+
+
+def described_label(key: str) -> str:
+    """For a menu, where the name alone would mean nothing."""
+    gist = "for small tables" if key == EVERY_ROW else METHODS[key]._gist
+    return f"{marked_label(key)}: {gist}"
 
 
 def is_addition(key: str) -> bool:

@@ -151,7 +151,7 @@ def lines(
             dots["error_y"] = _error_bars(y, low[own], high[own], colour)
             if len(table) <= _MOST_LABELLED:
                 dots |= {"mode": "markers+text", "text": dots["hovertext"]}
-                dots["textposition"] = "top center"
+                dots["textposition"] = "middle right" if np.any(high > low) else "top center"
         traces.append(dots)
         if hollow and not np.isnan(rings[own]).all():
             ring = {"symbol": "circle-open", "size": 17, "color": colour, "line": {"width": 1.5}}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import plotly.graph_objects as go
 
-from tscp_core.methods.ranks import Array, Mask
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.plots import boxes, style
 from tscp_core.plots.boxes import Outline
 from tscp_core.plots.style import Spec
@@ -16,8 +16,8 @@ from tscp_core.teaching.walkthrough import Step, probed_cell
 _MOST_RESIDUALS = 1000
 _MOST_MARKERS = 100
 _MOST_TEST_POINTS = 200
-_MOST_CELLS_TO_AIM_AT = 30
-_LATTICE = 50
+_MOST_CELLS_TO_SEE = 30
+HEIGHT, STRIP_HEIGHT = 450, 290
 _MEAN = "#d9a900"
 
 
@@ -33,7 +33,7 @@ class Patch:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`layers` may hold residuals, grid, local, mean and full. `frame` is the part in view."""
+    """`layers` may hold residuals, grid, local, mean, and full or only its edge."""
 
     geometry: Geometry
     frame: Array
@@ -64,8 +64,8 @@ def corner_frame(geometry: Geometry, inner: Array, outer: Array, whole: Array) -
     return frame if len(geometry.shown) == 2 else np.array([frame[0], whole[1], frame[2], whole[3]])
 
 
-def plane_figure(scene: Scene, *, aim: str | None = None, zoomed: bool = False) -> go.Figure:
-    """With `aim` "cell" or "point", a click anywhere selects a place in the plane."""
+def plane_figure(scene: Scene, *, zoomed: bool = False, by_hand: bool = False) -> go.Figure:
+    """`by_hand` leaves the pointer to the page: no zooming until it is asked for, and no labels."""
     geometry, frame, grid = scene.geometry, scene.frame, scene.geometry.grid
     shapes, traces, notes = [], [], []
     if grid is not None and geometry.n <= MOST_ROWS_DRAWN:
@@ -75,15 +75,17 @@ def plane_figure(scene: Scene, *, aim: str | None = None, zoomed: bool = False) 
     if grid is not None and "mean" in scene.layers:
         cell = geometry.cell_rectangle(grid.mean_cell)
         shapes.append(_area(Patch("Mean cell", cell[None], _MEAN, 0.8), frame, 1.5))
-        if geometry.n > _MOST_CELLS_TO_AIM_AT:  # too small to find without a ring
+        if geometry.n > _MOST_CELLS_TO_SEE:  # too small to find without a ring
             centre = geometry.in_plane(grid.data.mean[None], 0.5)
             ring = {"symbol": "square-open", "size": 14, "color": _MEAN, "line": {"width": 2}}
             traces.append(style.points(centre, "Mean cell", **ring) | {"showlegend": False})
     shapes += [_area(patch, frame, 1.5) for patch in scene.patches if len(patch.rectangles)]
-    edge = geometry.full_conformal_outline if grid and "full" in scene.layers else None
+    has_edge = grid and not {"full", "edge"}.isdisjoint(scene.layers)
+    edge = geometry.full_conformal_outline if has_edge else None
     if edge is not None:
         look = {"fill": "toself", "fillcolor": style.see_through(style.ACCENT, 0.12)}
-        look |= {"mode": "lines", "name": "Full-conformal set"}
+        look |= {"name": "Full-conformal set"}
+        look = {"mode": "lines"} | (look if "full" in scene.layers else {"name": "Accepted"})
         line = {"color": style.ACCENT, "width": 1.5}
         traces.append({"x": edge[:, 0].copy(), "y": edge[:, 1].copy(), "line": line} | look)
     elif grid is not None and "full" in scene.layers:
@@ -92,25 +94,25 @@ def plane_figure(scene: Scene, *, aim: str | None = None, zoomed: bool = False) 
         shapes += more_shapes
         traces += more_traces
     traces += [*(boxes.outline_trace(outline, frame) for outline in scene.outlines), *scene.extras]
-    if aim and grid is not None:
-        traces = [trace | {"hoverinfo": "skip"} for trace in traces] + [_targets(scene, aim)]
-    # A selection would otherwise dim every other point.
-    traces = [{"unselected": {"marker": {"opacity": 1}}} | trace for trace in traces]
     titles = [f"Residual of {style.label(name)}" for name in geometry.names]
     layout = boxes.plane_layout(frame, titles, [] if zoomed else notes, scene.outlines)
-    layout |= {"shapes": shapes, "showlegend": not zoomed, "hoverdistance": -1 if aim else 20}
-    height = (360 if zoomed else 480) if len(titles) == 2 else 290
+    layout |= {"shapes": shapes, "showlegend": not zoomed}
+    if zoomed:
+        layout["title"] = style.heading("The corner, enlarged")
+    if by_hand:
+        layout |= {"dragmode": False, "hovermode": False, "uirevision": "plane"}
+    height = HEIGHT if len(titles) == 2 else STRIP_HEIGHT
     return style.figure(traces, height, **layout)
 
 
 def star(geometry: Geometry, residual: Array, name: str, colour: str) -> Spec:
     place = geometry.in_plane(residual[None], 0.5)
-    return style.points(place, name, symbol="star", size=17, color=colour)
+    return style.points(place, name, symbol="star", size=19, color=colour)
 
 
 def mean_shift(means: Array) -> Spec:
     """From the mean residual to where a test point moves it."""
-    arrow = style.points(means, "Mean, before and after", color=style.ACCENT, size=10)
+    arrow = style.points(means, "Mean's shift", color=style.ACCENT, size=10)
     arrow["marker"]["symbol"] = ["circle-open", "circle"]
     return arrow | {"mode": "lines+markers", "line": {"color": style.ACCENT}}
 
@@ -163,7 +165,7 @@ def _construction(scene: Scene) -> list[Spec]:
     if "local" in scene.layers:
         full, cut = geometry.local_sets
         shapes.append(_area(Patch("Local sets", full, style.BLUE, 0.2), frame, 0))
-        shapes.append(_area(Patch("Local sets, cut short", cut, style.BLUE, 0.48), frame, 0))
+        shapes.append(_area(Patch("Cut short", cut, style.BLUE, 0.48), frame, 0))
     if "grid" in scene.layers:
         x0, y0, x1, y1 = (f"{end:.7g}" for end in (*np.maximum(frame[:2], 0), *frame[2:]))
         xs, *ys = _visible_edges(scene)
@@ -196,14 +198,27 @@ def _residuals(scene: Scene, notes: list[str]) -> tuple[list[Spec], list[Spec]]:
     if "residuals" not in scene.layers:
         return [], []
     geometry, frame = scene.geometry, scene.frame
-    places = geometry.in_plane(geometry.residuals, 0.5)
-    places = places[((places >= frame[:2]) & (places <= frame[2:])).all(axis=1)]
-    if len(places) < geometry.n:
-        notes.append(f"Beyond the axes: {geometry.n - len(places):,} of {geometry.n:,} residuals")
-    if len(places) > _MOST_RESIDUALS:
+    in_view = len(_rows_in_view(scene))
+    if in_view < geometry.n:
+        notes.append(f"Beyond the axes: {geometry.n - in_view:,} of {geometry.n:,} residuals")
+    if in_view > _MOST_RESIDUALS:
         notes.append(f"Only {_MOST_RESIDUALS:,} residuals are drawn")
-        places = places[np.linspace(0, len(places) - 1, _MOST_RESIDUALS).astype(int)]
-    name, colour = "Calibration residuals", "#7b8494"
+    return dots(geometry.in_plane(geometry.residuals[drawn_rows(scene)], 0.5), frame)
+
+
+def drawn_rows(scene: Scene) -> Index:
+    rows = _rows_in_view(scene) if "residuals" in scene.layers else np.arange(0)
+    return rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_RESIDUALS)).round().astype(int)]
+
+
+def _rows_in_view(scene: Scene) -> Index:
+    places = scene.geometry.in_plane(scene.geometry.residuals, 0.5)
+    return np.flatnonzero(((places >= scene.frame[:2]) & (places <= scene.frame[2:])).all(axis=1))
+
+
+def dots(places: Array, frame: Array) -> tuple[list[Spec], list[Spec]]:
+    """Shapes and traces for calibration rows."""
+    name, colour = "Residuals", "#7b8494"
     if len(places) <= _MOST_MARKERS:
         return [], [style.points(places, name, color=colour, size=8)]
     shape, entry = boxes.specks(places, frame, name, colour)
@@ -219,20 +234,3 @@ def _test_points(scene: Scene, notes: list[str]) -> tuple[list[Spec], list[Spec]
     places = scene.geometry.in_plane(residuals[:_MOST_TEST_POINTS], 0.25)
     in_view = np.all(places <= scene.geometry.in_plane(box, 1.0), axis=1)
     return boxes.hits_and_misses(places, covered[:_MOST_TEST_POINTS], in_view, scene.frame)
-
-
-def _targets(scene: Scene, aim: str) -> Spec:
-    """Invisible markers, since only a marker sends a click. The nearest one is picked."""
-    frame, edges, places = scene.frame, _visible_edges(scene), []
-    for axis, cuts in enumerate(edges):
-        if aim == "point" or len(cuts) > _MOST_CELLS_TO_AIM_AT:
-            places.append(np.linspace(max(frame[axis], 0), frame[axis + 2], _LATTICE))
-            continue
-        # A pair that straddles each line makes "nearest" change exactly at the line.
-        step = np.diff(np.r_[cuts, frame[axis + 2]]).min() / 3
-        places.append(np.r_[cuts[1:] - step, cuts + step])
-    x, y = np.meshgrid(places[0], places[1] if len(places) == 2 else [0.5])
-    # All of them can be clicked, though only one is put in the page.
-    hidden = style.points(np.c_[x.ravel(), y.ravel()], "", opacity=0, maxdisplayed=1)
-    quiet = {"marker": {"opacity": 0}}
-    return hidden | {"hoverinfo": "none", "showlegend": False, "unselected": quiet}

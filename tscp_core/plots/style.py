@@ -75,6 +75,12 @@ def title(text: str) -> Spec:
     return {"title": {"text": text}}
 
 
+def heading(text: str, below: str = "") -> Spec:
+    """A figure's title, where another would have its legend."""
+    lines = f"<b>{text}</b>" + f"<br>{below}" * bool(below)
+    return {"text": lines, "font": {"size": 13}, "x": 0.5, "y": 0.94, "yanchor": "top"}
+
+
 def corner_note(text: str) -> Spec:
     """A remark inside the figure, so that it stays with a saved copy."""
     place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "top"}
@@ -88,6 +94,8 @@ def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
         "margin": {"l": 66, "r": 10, "t": 62, "b": 58} | layout.pop("margin", {}),
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "hovermode": "closest",
+        # The page adds the theme's colours. Plotly's own template would be copied every time.
+        "template": {},
     }
     for name, axis in layout.items():
         if name.startswith(("xaxis", "yaxis")):

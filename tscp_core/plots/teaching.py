@@ -9,6 +9,7 @@ from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.plots import comparison, dots, plane, style
 from tscp_core.plots.boxes import Outline
 from tscp_core.plots.scales import COVERAGE, log_ticks
+from tscp_core.plots.standardized import standardized_figure
 from tscp_core.runs import coverage_law
 from tscp_core.runs.outcomes import Comparison
 from tscp_core.studies.study import Study
@@ -55,7 +56,8 @@ def coverage_with_widths(study: Study) -> go.Figure:
     return comparison.by_method(table, COVERAGE, mark=mark, texts=texts).update_layout(height=400)
 
 
-def oracle_figure(oracles: Oracles, stage: str, row: int) -> go.Figure:
+def oracle_figures(oracles: Oracles, stage: str, row: int) -> list[go.Figure]:
+    """The axes follow the row as it was drawn, so they hold still while it is moved."""
     geometry, outcomes = oracles.geometry, oracles.comparison.outcomes
     sides = {key: outcomes[key].half_widths for key in ("tscp-gwc", "tscp")}
 
@@ -74,15 +76,16 @@ def oracle_figure(oracles: Oracles, stage: str, row: int) -> go.Figure:
         outlines += [Outline("", box(corner), thin, True) for corner in oracles.boxes]
     methods = {"oracle": (), "global": ("tscp-gwc",), "local": ("tscp-gwc", "tscp")}[stage]
     outlines += [Outline.of_method(key, box(sides[key]), open_below=True) for key in methods]
+    as_drawn = oracles.comparison.run.test.residuals[row - 1]
     scene = plane.Scene(
         geometry,
-        plane.full_frame(geometry, [*sides.values(), point]),
+        plane.full_frame(geometry, [*sides.values(), as_drawn]),
         ("residuals", "grid", "local") if stage == "local" else ("residuals",),
         outlines,
         patches=patches,
         extras=[plane.star(geometry, point, "Test row", style.ACCENT)],
     )
-    return plane.plane_figure(scene).update_layout(height=480)
+    return [plane.plane_figure(scene, by_hand=True), standardized_figure(scene, point)]
 
 
 def tally_figure(coverage: Array, aim: float) -> go.Figure:

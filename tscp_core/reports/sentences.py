@@ -152,7 +152,9 @@ def one_split(comparison: Comparison, table: pd.DataFrame) -> str:
 
 def many_trials(study: Study, table: pd.DataFrame) -> str:
     start = f"Over {study.trials:,} trials"
-    return f"{start}, {_shortfall(table)} {_narrowest(table, study.reference)}"
+    never = [METHODS[key].label for key in table.method[table.unbounded_share == 1]]
+    unbounded = f" These rows leave {listing(never)} unbounded." if never else ""
+    return f"{start}, {_shortfall(table)} {_narrowest(table, study.reference)}{unbounded}"
 
 
 def in_time(table: pd.DataFrame, level: float) -> str:

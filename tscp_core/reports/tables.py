@@ -52,6 +52,12 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "value": ("Value", str),
     "target_coverage": ("Target coverage", wording.level),
 }
+_CHARACTERS_ACROSS = 135
+_KEYS = ("Scenario", "value", "n", "d", "degrees_of_freedom", "method", "target")
+_DETAIL = (
+    *("too_low", "coverage_sd", "expected_sd", "narrower_share", "seconds", "target_coverage"),
+    *("log_median_volume", "log_geometric_mean_volume", "coverage_difference", "volume_difference"),
+)
 _IN_TARGET_UNITS = ("prediction", "middle", "lower", "upper", "actual")
 _LEFT_TO_THE_CSV = ("_low", "_high", "volume_sd", "published_coverage_sd", "trials", "experiment")
 
@@ -76,3 +82,15 @@ def for_readers(table: pd.DataFrame) -> pd.DataFrame:
             ends = zip(table.coverage_low, table.coverage_high, strict=True)
             columns["95% interval"] = [wording.percent_range(*pair) for pair in ends]
     return pd.DataFrame(columns)
+
+
+def main_and_detail(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """For readers. A table too wide for a laptop is cut in two, and both say what a row is."""
+    whole = for_readers(table)
+    lengths = (max(map(len, [name, *map(str, cells)])) + 3 for name, cells in whole.items())
+    detail = [name for name in table if name in _DETAIL]
+    if sum(lengths) <= _CHARACTERS_ACROSS or not detail:
+        return whole, None
+    main = for_readers(table.drop(columns=detail))
+    keys = for_readers(table[[name for name in table if name in _KEYS]])
+    return main, whole[[*keys, *whole.columns.difference(main.columns, sort=False)]]

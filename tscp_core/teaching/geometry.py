@@ -82,6 +82,13 @@ class Geometry:
     def judge(self, point: tuple[float, ...]) -> full_conformal.Verdict:
         return full_conformal.judge(self._grid.data, self.candidate(point))
 
+    def ranking(self, verdict: full_conformal.Verdict) -> str:
+        return (
+            f"With the star added, all {self.n + 1:,} rows are standardized and scored afresh. It "
+            f"ranks {verdict.rank:,} from the bottom, and ranks up to {self._grid.data.k:,} are "
+            f"kept: it is {'accepted' if verdict.accepted else 'rejected'}."
+        )
+
     @cached_property
     def local_sets(self) -> tuple[Rectangles, Rectangles]:
         """The cells that are wholly in the union, merged, and the local sets that are cut short."""
@@ -152,13 +159,6 @@ class Geometry:
 
     def _named(self, which: np.ndarray) -> str:
         return listing(self.targets[j] for j in np.flatnonzero(which))
-
-
-def with_outlier(residuals: Array, target: int) -> Array:
-    """One more row: typical, but three times the largest so far in one target."""
-    row = np.median(residuals, axis=0)
-    row[target] = 3 * np.abs(residuals[:, target]).max() or 1.0
-    return np.vstack([residuals, row])
 
 
 def _merged(rectangles: Rectangles) -> Rectangles:

@@ -104,14 +104,18 @@ def reuse_or_split(rows: int) -> Lesson[Study]:
     return Lesson(scenario, study, sentence)
 
 
-def joining_in(stage: str, row: int, seed: int = Scenario.seed) -> Lesson[Oracles]:
+def joining_in(
+    stage: str, row: int, seed: int = Scenario.seed, moved_to: Array | None = None
+) -> Lesson[Oracles]:
     """`stage` is "oracle", "global" or "local". `row` counts the test rows from 1."""
     scenario = replace(_scenario(20, ("tscp", "tscp-gwc")), seed=seed)
     comparison = _once(scenario)
     run = comparison.run
     geometry = Geometry(run.calibration.residuals, scenario.alpha, run.targets, (0, 1))
     assert geometry.grid is not None
-    points = run.test.residuals[:TEST_POINTS]
+    points = run.test.residuals[:TEST_POINTS].copy()
+    if moved_to is not None:
+        points[row - 1] = moved_to
     verdicts = [full_conformal.judge(geometry.grid.data, point) for point in points]
     boxes = np.array([verdict.oracle_box for verdict in verdicts])
     tscp, gwc = (comparison.outcomes[key].half_widths for key in scenario.methods)

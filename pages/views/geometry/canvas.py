@@ -1,12 +1,10 @@
-"""Geometry: what its views share, and the plain view of the boxes."""
+"""Geometry: what its views share."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
-import streamlit as st
 
-from pages.shared import controls, show
+from pages.shared import controls, method_controls
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.methods.calibration import Calibration
@@ -16,6 +14,7 @@ from tscp_core.plots.boxes import Outline
 from tscp_core.reports import sentences
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
+from tscp_core.teaching.edits import Edits
 from tscp_core.teaching.geometry import Geometry
 
 LAYERS = {
@@ -36,9 +35,11 @@ class Canvas:
     """The residuals in use, which may be edited ones, and the boxes calibrated on them."""
 
     def __init__(
-        self, scenario: Scenario, run: Run, residuals: Array, shown: tuple[int, ...]
+        self, scenario: Scenario, run: Run, edits: Edits, shown: tuple[int, ...], scope: str
     ) -> None:
-        self.scenario, self.run = scenario, run
+        self.scenario, self.run, self.edits, self.scope = scenario, run, edits, scope
+        self.d = len(run.targets)
+        self.numbers, residuals = edits.applied(run.calibration.residuals)
         self.geometry = Geometry(residuals, scenario.alpha, run.targets, shown)
         self._boxes: dict[str, Calibration] = {}
         self._refusals: list[str] = []
@@ -88,35 +89,26 @@ class Canvas:
         if geometry.grid is None:
             level = wording.level(self.scenario.coverage)
             return f"With {geometry.n} calibration rows no finite box can promise {level}."
-        sides = " by ".join(wording.number(tscp.thresholds[j]) for j in geometry.shown)
         return (
-            f"TSCP, {sides}, is the box around the shaded local sets. GWC, the simpler box that "
-            f"allows for the worst case anywhere, is {geometry.gap(tscp.thresholds)}."
+            f"TSCP, {self.size('tscp')}, is the box around the shaded local sets. GWC, the simpler "
+            f"box that allows for the worst case anywhere, is {geometry.gap(tscp.thresholds)}."
         )
 
-    def select_cell(self, x: float, y: float) -> None:
-        numbers = self.geometry.cell_at((x, y))
-        controls.assign(geometry="cell", **dict(zip(("cell_x", "cell_y"), numbers, strict=False)))
+    def size(self, method: str) -> str:
+        sides = self.box(method).thresholds
+        return " by ".join(wording.number(sides[j]) for j in self.geometry.shown)
 
-
-def draw_boxes(canvas: Canvas) -> None:
-    show.say(canvas.summary())
-    left, right = st.columns([2, 1])
-    scene = canvas.scene(choose_layers())
-    with left:
-        show.chart(plane.plane_figure(scene, aim="cell"), "plane", canvas.select_cell)
-    if canvas.geometry.grid is None:
-        return
-    with right:
-        corners = canvas.box("tscp").thresholds, canvas.box("tscp-gwc").thresholds
-        frame = plane.corner_frame(canvas.geometry, *corners, scene.frame)
-        st.markdown("**The corner, enlarged**")
-        show.chart(plane.plane_figure(replace(scene, frame=frame), zoomed=True), "corner")
-        show.aside(
-            "A residual is how far a prediction was off. Click a cell to see why it is shaded."
-        )
+    def select_cell(self, place: tuple[float, float]) -> None:
+        if self.geometry.grid is not None:
+            numbers = zip(("cell_x", "cell_y"), self.geometry.cell_at(place), strict=False)
+            controls.assign(geometry="cell", **dict(numbers))
 
 
 def choose_layers() -> tuple[str, ...]:
-    help = "What to draw. Other methods are those in the sidebar; test rows are judged by TSCP."
-    return controls.choices("layers", "Layers", help, LAYERS, _USUAL_LAYERS, pills=True)
+    help = (
+        "What to draw. Other methods are then listed in the sidebar; test rows are judged by TSCP."
+    )
+    layers = controls.choices("layers", "Layers", help, LAYERS, _USUAL_LAYERS, pills=True)
+    if "others" in layers:
+        method_controls.offer_list()
+    return layers

@@ -1,36 +1,66 @@
-"""Geometry: calibration residuals changed by hand."""
+"""Geometry: the visitor's edits to the calibration residuals, and the table for typing them."""
 
 import math
+from collections.abc import Mapping
 
 import pandas as pd
 import streamlit as st
 
-from pages.shared import show
-from pages.shared.setup import Setup
-from pages.shared.state import notify, visit
+from pages.shared import controls, show
+from pages.shared.state import linked_value, notify, redraw, visit
 from pages.views.geometry.canvas import Canvas, choose_layers
-from tscp_core.methods.ranks import Array
 from tscp_core.plots import plane
-from tscp_core.teaching.geometry import with_outlier
+from tscp_core.runs.scenario import Scenario
+from tscp_core.teaching.edits import FEWEST_ROWS, LARGEST, MOST_EDITS, Edits
 
-_LARGEST = 1e100
+_KEY = "moved"
 
 
-def residuals_in_use(setup: Setup) -> Array:
+def is_simulated(scenario: Scenario) -> bool:
+    return scenario.source.row_count is None
+
+
+def edits_in_use(scenario: Scenario) -> Edits:
     """Edits belong to the residuals that they were made to, and go when those change."""
-    sampling, edited = visit().kept.get("edited", (None, None))
-    if sampling == setup.scenario.sampling:
-        return edited
-    if sampling is not None:
+    current, d = visit(), len(scenario.source.targets)
+    with controls.linked(is_simulated(scenario)):
+        text = linked_value(_KEY, _KEY)
+    if text is not None and is_simulated(scenario):
+        try:
+            current.values[_KEY] = _owner(scenario), Edits.parse(text, d, _lowest(scenario))
+        except ValueError:
+            notify("The link's moved points cannot be used, so the default applies.")
+    owner, edits = current.values.get(_KEY, (None, Edits()))
+    if edits.rows and owner != _owner(scenario):
         notify("The scenario has changed, so your edits to the residuals no longer apply.")
         _reset()
-    return setup.run().calibration.residuals
+        return Edits()
+    if edits.rows and is_simulated(scenario):
+        redraw().link[_KEY] = edits.spelled()
+    return edits
 
 
-def offer_reset() -> None:
+def offer_reset(scenario: Scenario) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Reset", "reset", "Restore the model's own residuals.", _reset)
-        show.aside("These residuals are edited. Edits stay on this page, and are not in the link.")
+        where = "are in the link" if is_simulated(scenario) else "are not in the link"
+        show.aside(f"These residuals are edited. Edits change this page only, and {where}.")
+
+
+def move(canvas: Canvas, row: int, to: Mapping[int, float]) -> None:
+    if row in canvas.numbers:
+        _change(canvas, canvas.edits.moving(row, _possible(canvas, to), canvas.d))
+
+
+def add(canvas: Canvas, at: Mapping[int, float]) -> None:
+    _change(canvas, canvas.edits.adding(_possible(canvas, at), canvas.d))
+
+
+def remove(canvas: Canvas, row: int) -> None:
+    if canvas.geometry.n > FEWEST_ROWS:
+        _change(canvas, canvas.edits.removing(row))
+    else:
+        notify(f"At least {FEWEST_ROWS} residuals must stay.")
 
 
 def draw(canvas: Canvas) -> None:
@@ -41,9 +71,10 @@ def draw(canvas: Canvas) -> None:
     with left:
         show.chart(plane.plane_figure(scene), "edited")
     with right:
-        outlier = with_outlier(geometry.residuals, geometry.shown[0])
+        across = geometry.shown[0]
+        outlier = {across: float(f"{3 * abs(geometry.residuals[:, across]).max() or 1:.4g}")}
         help = "Add a row three times as far out as the farthest."
-        st.button("Add an outlier", "outlier", help, _keep, (canvas, outlier))
+        st.button("Add an outlier", "outlier", help, add, (canvas, outlier))
         # Each edit starts a fresh editor, so that none is applied twice.
         key = f"editor_{visit().kept.get('edits', 0)}"
         st.data_editor(
@@ -62,22 +93,39 @@ def draw(canvas: Canvas) -> None:
 
 
 def _apply(canvas: Canvas, key: str) -> None:
-    residuals = canvas.geometry.residuals.copy()
-    lowest = -_LARGEST if canvas.run.kind.signed else 0.0
-    for row, cells in st.session_state[key]["edited_rows"].items():
+    edits, lowest = canvas.edits, _lowest(canvas.scenario)
+    for position, cells in st.session_state[key]["edited_rows"].items():
         for column, value in cells.items():
-            if lowest <= (math.nan if value is None else value) <= _LARGEST:
-                residuals[int(row), int(column)] = value
+            if lowest <= (math.nan if value is None else value) <= LARGEST:
+                row = int(canvas.numbers[int(position)])
+                edits = edits.moving(row, {int(column): float(value)}, canvas.d)
             else:
-                notify(f"That edit was undone. Enter a number from {lowest:g} to {_LARGEST:g}.")
-    _keep(canvas, residuals)
+                notify(f"That edit was undone. Enter a number from {lowest:g} to {LARGEST:g}.")
+    _change(canvas, edits)
 
 
-def _keep(canvas: Canvas, residuals: Array) -> None:
-    kept = visit().kept
-    kept["edited"] = canvas.scenario.sampling, residuals.clip(-_LARGEST, _LARGEST)
-    kept["edits"] = kept.get("edits", 0) + 1
+def _lowest(scenario: Scenario) -> float:
+    return -LARGEST if scenario.kind.signed else 0.0
+
+
+def _possible(canvas: Canvas, values: Mapping[int, float]) -> dict[int, float]:
+    return {j: min(max(v, _lowest(canvas.scenario)), LARGEST) for j, v in values.items()}
+
+
+def _owner(scenario: Scenario) -> Scenario:
+    """More simulated rows leave the earlier ones as they were."""
+    sampling = scenario.sampling
+    return sampling.with_calibration_rows(FEWEST_ROWS) if is_simulated(scenario) else sampling
+
+
+def _change(canvas: Canvas, edits: Edits) -> None:
+    visit().kept["edits"] = visit().kept.get("edits", 0) + 1
+    if len(edits.rows) > MOST_EDITS:
+        notify(f"Up to {MOST_EDITS} residuals can be edited. Press Reset to start again.")
+    else:
+        controls.assign(**{_KEY: (_owner(canvas.scenario), edits)})
 
 
 def _reset() -> None:
-    visit().kept.pop("edited", None)
+    visit().values.pop(_KEY, None)
+    visit().kept.pop("frame", None)

@@ -1,12 +1,12 @@
-"""Geometry: one cell, the search step by step, and one test point."""
+"""Geometry: one cell, and the search step by step."""
 
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
-from pages.shared import controls, show
+from pages.shared import chart, controls, show
+from pages.shared.gestures import Live
 from pages.shared.state import redraw, visit
 from pages.views.geometry.canvas import Canvas, choose_layers
 from tscp_core import wording
@@ -43,8 +43,8 @@ def draw_cell(canvas: Canvas) -> None:
     with sentence:
         show.say(report.sentence)
     with left:
-        figure = plane.plane_figure(replace(scene, patches=patches), aim="cell")
-        show.chart(figure, "plane", canvas.select_cell)
+        figure = plane.plane_figure(replace(scene, patches=patches), by_hand=True)
+        chart.draw("cell", [figure], live=Live(tap=canvas.select_cell))
     if report.details is not None and report.quantile is not None:
         with right:
             st.dataframe(report.details.T.map(wording.number))
@@ -89,57 +89,3 @@ def draw_steps(canvas: Canvas) -> None:
         st.markdown(f"**{walkthrough.tally(geometry, step)}**")
     if playing:
         redraw().then = _SECONDS_A_STEP, lambda: controls.assign(step=number + 1)
-
-
-def draw_point(canvas: Canvas) -> None:
-    geometry, grid = canvas.geometry, canvas.geometry.grid
-    assert grid is not None
-    sentence = st.container()
-    left, right = st.columns([2, 1])
-    scene = canvas.scene(choose_layers())
-    with right, st.container(horizontal=True):
-        point = tuple(
-            controls.number(
-                key,
-                label,
-                "The test residual. You can also click in the figure.",
-                *(float(f"{0.6 * end:.3g}"), 0.0, 1e100, float(f"{end / 25:.1g}")),
-            )
-            for key, label, end in zip(
-                ("point_x", "point_y"),
-                ("Point across", "Point up"),
-                scene.frame[2 : 2 + len(geometry.shown)].tolist(),
-                strict=False,
-            )
-        )
-    verdict, data = geometry.judge(point), grid.data
-    with sentence:
-        show.say(
-            f"With this point added, all {data.n + 1:,} rows are standardized and scored afresh. "
-            f"It ranks {verdict.rank:,} from the bottom, and ranks up to {data.k:,} are kept: it "
-            f"is {'accepted' if verdict.accepted else 'rejected'}."
-        )
-    colour = style.HIT if verdict.accepted else style.MISS
-    means = geometry.in_plane(np.array([data.mean, verdict.mean]), 0.5)
-    extras = [
-        plane.mean_shift(means),
-        plane.star(geometry, geometry.candidate(point), "Test point", colour),
-    ]
-    with left:
-        figure = plane.plane_figure(replace(scene, extras=extras), aim="point")
-        show.chart(figure, "point", _place_point)
-    with right:
-        scores = plane.scores_figure(verdict.scores, verdict.own_score, data.k, verdict.accepted)
-        show.chart(scores, "scores")
-        shifts = {
-            name: [f"{wording.number(old[j])} → {wording.number(new[j])}" for j in geometry.shown]
-            for name, old, new in (
-                ("Mean", data.mean, verdict.mean),
-                ("Scale", data.sd, verdict.sd),
-            )
-        }
-        st.dataframe(pd.DataFrame(shifts, geometry.names))
-
-
-def _place_point(x: float, y: float) -> None:
-    controls.assign(point_x=float(f"{x:.4g}"), point_y=float(f"{y:.4g}"))

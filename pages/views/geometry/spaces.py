@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from pages.shared import controls, show
+from pages.shared import controls, method_controls, show
 from pages.views.geometry.canvas import Canvas
 from tscp_core import wording
 from tscp_core.plots import outcome_space
@@ -24,7 +24,7 @@ def draw_outcome(canvas: Canvas) -> None:
     with right:
         help = "Which test row to predict."
         row = controls.number("test_row", "Test row", help, 1, 1, len(run.test.truth)) - 1
-        others = controls.toggle("all_boxes", "Other methods", "Add the methods in the sidebar.")
+        others = _wants_others()
         show.aside(
             "A residual is a distance, so its box opens to both sides, if not always evenly."
         )
@@ -47,7 +47,7 @@ def draw_cube(canvas: Canvas) -> None:
     left, right = st.columns([3, 1])
     with right:
         three = [*geometry.shown, pick_target("deep", "Height", geometry.targets, geometry.shown)]
-        others = controls.toggle("all_boxes", "Other methods", "Add the methods in the sidebar.")
+        others = _wants_others()
     names = [geometry.targets[j] for j in three]
     with sentence:
         size = " by ".join(map(wording.number, canvas.box("tscp").thresholds[three]))
@@ -55,3 +55,10 @@ def draw_cube(canvas: Canvas) -> None:
     with left:
         sides = {k: v[three] for k, v in canvas.sides(_BOXES if others else _BOXES[:2]).items()}
         show.chart(outcome_space.cube_figure(geometry.residuals[:, three], names, sides), "cube")
+
+
+def _wants_others() -> bool:
+    wanted = controls.toggle("all_boxes", "Other methods", "Add those that the sidebar then lists.")
+    if wanted:
+        method_controls.offer_list()
+    return wanted

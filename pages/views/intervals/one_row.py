@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.shared import controls, show
+from pages.shared import controls, method_controls, show
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from pages.views.intervals.request import ask, targets_to_draw
@@ -26,6 +26,8 @@ def draw(setup: Setup) -> None:
     verdict, job, scope = request.verdict(), request.job, setup.scope
     rows, source = verdict.intervals.frame, job.scenario.source
     banner(verdict)
+    if verdict.issuer.run:
+        method_controls.offer_list()
     left, right = st.columns([3, 1], gap="medium")
     with right:
         help = "Its position among the rows to predict."

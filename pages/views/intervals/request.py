@@ -8,7 +8,7 @@ from typing import cast
 import pandas as pd
 import streamlit as st
 
-from pages.shared import controls, show, time_controls, uploads
+from pages.shared import controls, method_controls, show, time_controls, uploads
 from pages.shared.patience import Waiting
 from pages.shared.setup import Setup
 from pages.shared.split_notice import starts_on_every_row
@@ -17,7 +17,7 @@ from tscp_core.intervals.every_row import can_use_every_row
 from tscp_core.intervals.job import Job
 from tscp_core.intervals.project.settings import Settings
 from tscp_core.intervals.verdict import Verdict
-from tscp_core.methods.registry import EVERY_ROW, METHODS, marked_label
+from tscp_core.methods.registry import EVERY_ROW, METHODS, described_label
 from tscp_core.plots.intervals import MOST_PANELS
 from tscp_core.sources.reading import FileConventions
 
@@ -93,12 +93,13 @@ def ask(setup: Setup) -> Request:
 
 
 def _method(setup: Setup) -> str:
-    methods = {key: marked_label(key) for key in setup.scenario.methods or ("tscp",)}
-    sound = next((key for key in methods if METHODS[key].guarantee), None)
+    compared = setup.scenario.methods or ("tscp",)
+    methods = dict(method_controls.LABELS)
+    sound = next((key for key in compared if METHODS[key].guarantee), compared[0])
     if can_use_every_row(setup.scenario.source):
-        methods[EVERY_ROW] = marked_label(EVERY_ROW)
+        methods[EVERY_ROW] = described_label(EVERY_ROW)
     help = (
-        "One of those in the sidebar. Or Every row, which gives a small table narrower intervals "
+        "The way to size the intervals. Every row gives a small table narrower intervals "
         "by using each row both to fit and to calibrate."
     )
     usual = EVERY_ROW if starts_on_every_row(setup) else sound

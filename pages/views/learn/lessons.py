@@ -2,22 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.shared import controls
+from pages.shared.gestures import TEST_POINT, Live, Place
 from tscp_core.plots import teaching
 from tscp_core.plots.outcome_space import errors_figure
 from tscp_core.plots.over_time import FIXED, TRACKED, running_figure
 from tscp_core.sources.simulator import TRENDS
 from tscp_core.teaching import lessons
 
-Played = tuple[lessons.Lesson[Any], go.Figure]
 _ROWS_HELP = "How many rows size the intervals."
 _STAGES = {"oracle": "Oracle", "global": "Global", "local": "Local"}
+
+
+class Played(NamedTuple):
+    result: lessons.Lesson[Any]
+    figures: list[go.Figure]
+    live: Live | None = None
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,7 @@ class LessonPage:
     play: Callable[[], Played]
     page: str
     view: dict[str, str] = field(default_factory=dict)
+    follows_a_hand: bool = False
 
 
 def _rows(key: str, sizes: tuple[int, ...], default: int) -> int:
@@ -44,7 +52,7 @@ def _each_is_not_all() -> Played:
     result = lessons.each_is_not_all(
         controls.number("l1_d", "Targets", help, 5, 2, 12, slider=True)
     )
-    return result, teaching.hit_grid(result.evidence)
+    return Played(result, [teaching.hit_grid(result.evidence)])
 
 
 def _bonferroni_wastes() -> Played:
@@ -53,19 +61,21 @@ def _bonferroni_wastes() -> Played:
         "l2_correlation", "Correlation", help, 0.9, 0, 0.95, 0.05, slider=True
     )
     result = lessons.bonferroni_wastes(correlation, _rows("l2_rows", (30, 50, 75, 100, 500), 75))
-    return result, teaching.coverage_with_widths(result.evidence)
+    return Played(result, [teaching.coverage_with_widths(result.evidence)])
 
 
 def _one_noisy_target() -> Played:
     help = "The noise of Y1 as a multiple of the noise of Y2."
     spread = controls.number("l3_spread", "Y1 is noisier by", help, 5, 1, 20, slider=True)
     result = lessons.one_noisy_target(float(spread))
-    return result, errors_figure(result.evidence, result.scenario.methods, same_scale=True)
+    return Played(
+        result, [errors_figure(result.evidence, result.scenario.methods, same_scale=True)]
+    )
 
 
 def _reuse_or_split() -> Played:
     result = lessons.reuse_or_split(_rows("l4_rows", (20, 30, 50, 100, 300), 30))
-    return result, teaching.coverage_with_widths(result.evidence)
+    return Played(result, [teaching.coverage_with_widths(result.evidence)])
 
 
 def _joining_in() -> Played:
@@ -73,8 +83,20 @@ def _joining_in() -> Played:
     stage = controls.choice("l5_stage", "Stage", help, _STAGES, form="buttons")
     help = "Each test row shifts the means and scales its own way."
     row = controls.number("l5_row", "Test row", help, 1, 1, lessons.TEST_POINTS, slider=True)
-    result = lessons.joining_in(stage, row)
-    return result, teaching.oracle_figure(result.evidence, stage, row)
+    scope, keys = f"row {row} ", ("l5_x", "l5_y")
+    with controls.drawn(False):
+        moved = [
+            controls.number(key, "Test row", "", None, 0, 1000, 0.1, blank="As drawn", scope=scope)
+            for key in keys
+        ]
+    result = lessons.joining_in(stage, row, moved_to=None if None in moved else np.array(moved))
+
+    def put(place: Place) -> None:
+        controls.assign(**{scope + k: max(at, 0.0) for k, at in zip(keys, place, strict=True)})
+
+    marks = {TEST_POINT: result.evidence.points[row - 1].tolist()}
+    live = Live(marks, move=lambda _, place: put(place), tap=put)
+    return Played(result, teaching.oracle_figures(result.evidence, stage, row), live)
 
 
 def _an_average() -> Played:
@@ -97,7 +119,7 @@ def _an_average() -> Played:
                 disabled=total == draws,
             )
     result = lessons.an_average(rows, draws)
-    return result, teaching.tally_figure(result.evidence, result.scenario.coverage)
+    return Played(result, [teaching.tally_figure(result.evidence, result.scenario.coverage)])
 
 
 def _what_breaks() -> Played:
@@ -106,7 +128,9 @@ def _what_breaks() -> Played:
     help = "At 1: a tenth of rows are outliers, noise grows steeply with x1, or test noise doubles."
     strength = controls.number("l7_strength", "Strength", help, 1.0, 0.25, 1.0, 0.25, slider=True)
     result = lessons.what_breaks(trouble, strength)
-    return result, teaching.troubles_figure(result.evidence, trouble, result.scenario.coverage)
+    return Played(
+        result, [teaching.troubles_figure(result.evidence, trouble, result.scenario.coverage)]
+    )
 
 
 def _keeping_up() -> Played:
@@ -123,7 +147,7 @@ def _keeping_up() -> Played:
     test = result.evidence
     covered = {FIXED: test.covered(test.fixed), TRACKED: test.covered(test.tracked)}
     rows = pd.Series(range(1, len(test.times) + 1), name="Row")
-    return result, running_figure(rows, covered, result.scenario.coverage, 450)
+    return Played(result, [running_figure(rows, covered, result.scenario.coverage, 450)])
 
 
 LESSONS = {
@@ -134,6 +158,7 @@ LESSONS = {
         "rows, so the misses add up.",
         _each_is_not_all,
         "compare",
+        {"compare": "split"},
     ),
     "2": LessonPage(
         "Bonferroni",
@@ -142,7 +167,6 @@ LESSONS = {
         "targets miss on the same rows, and few rows cannot pin down a 98% quantile.",
         _bonferroni_wastes,
         "compare",
-        {"compare": "trials"},
     ),
     "3": LessonPage(
         "Scales",
@@ -160,15 +184,16 @@ LESSONS = {
         "plug-in). Setting half aside for the scales (TSCP-S) is fair, but costs rows.",
         _reuse_or_split,
         "compare",
-        {"compare": "trials"},
     ),
     "5": LessonPage(
         "Joining in",
         "Let the test point join in",
         "If the test row helped to set the scales, all rows would be treated alike again. An "
-        "oracle could do that. We must allow for the worst it might be: anywhere, or cell by cell.",
+        "oracle could do that: drag the star, and see the others shift. We must allow for the "
+        "worst it might be: anywhere, or cell by cell.",
         _joining_in,
         "geometry",
+        follows_a_hand=True,
     ),
     "6": LessonPage(
         "On average",
@@ -177,7 +202,6 @@ LESSONS = {
         "is about the average of all that you might have drawn.",
         _an_average,
         "compare",
-        {"compare": "trials"},
     ),
     "7": LessonPage(
         "What breaks",

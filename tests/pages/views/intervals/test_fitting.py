@@ -13,8 +13,8 @@ def test_an_upload_starts_on_automatic_and_data_says_what_it_chose():
     (choices,) = (table for table in visitor.tables if "Predicted by" in table)
     assert choices.Target.tolist() == ["sales", "cost"]
     assert "narrower" in choices["Against straight lines"][0]
-    assert visitor.set(source="simulator").link["model"] == "least-squares"
-    assert visitor.set(source="catalogue").link["model"] == "least-squares"
+    assert visitor.set(source="simulator").widget("model").value == "least-squares"
+    assert visitor.set(source="catalogue").widget("model").value == "least-squares"
 
 
 def test_a_link_made_before_the_upload_keeps_its_days_defaults():

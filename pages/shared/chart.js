@@ -1,0 +1,381 @@
+// Plotly figures that stay in the page and are updated in place, and the gestures made on them.
+// Python computes and lays out everything (chart.py, gestures.py). Users' text arrives in `data`.
+
+const REACH = { mouse: 14, touch: 26 }; // pixels within which a pointer takes a mark
+const KEY_STEP = 0.01; // of an axis, and five times that with Shift
+const KEY_REST = 500; // milliseconds without a key, after which a move has ended
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
+const NEXT = { n: 1, p: -1, PageDown: 1, PageUp: -1 };
+const TEST_POINT = 0;
+let loading, revision = 0;
+
+function make(tag, parent, properties) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+function loadPlotly(src) {
+  return loading ??= new Promise((resolve, reject) => {
+    const onerror = () => reject(new Error("Plotly did not load. Reload the page."));
+    make("script", document.head, { src, onerror, onload: () => resolve(globalThis.Plotly) });
+  });
+}
+
+// Real colours and not CSS variables, so that a saved figure keeps them.
+function template(element) {
+  const style = getComputedStyle(element);
+  const [color, paper, gridcolor, family] = [
+    "text-color",
+    "background-color",
+    "border-color-light",
+    "font",
+  ]
+    .map((name) => style.getPropertyValue(`--st-${name}`));
+  const axis = { gridcolor, zerolinecolor: gridcolor, title: { font: { size: 13 }, standoff: 12 } };
+  const wall = { gridcolor: "#8888", showbackground: false };
+  return {
+    layout: {
+      font: { color, family, size: 12 },
+      paper_bgcolor: paper,
+      plot_bgcolor: paper,
+      margin: { pad: 6 },
+      xaxis: { ...axis, showgrid: false },
+      yaxis: axis,
+      scene: { xaxis: wall, yaxis: wall, zaxis: wall },
+      hoverlabel: { bgcolor: paper, bordercolor: gridcolor, font: { color, family } },
+    },
+  };
+}
+
+// All of a figure but its coordinates.
+function scaffold(figure) {
+  return JSON.stringify(
+    figure,
+    (key, value) => key === "path" || Array.isArray(value) && "xy".includes(key) ? 0 : value,
+  );
+}
+
+// Plotly.react lays out the axes and the legend anew, which is most of a step's time. So while a
+// mark moves, what is drawn is shifted instead. False if the drawing is not as expected.
+function shift(element, { data, layout }) {
+  const { xaxis, yaxis } = element._fullLayout;
+  const traces = element.querySelectorAll(".scatterlayer .trace");
+  const across = (x) => xaxis._offset + xaxis.l2p(+x), up = (y) => yaxis._offset + yaxis.l2p(+y);
+  const inPixels = (_, command, a, b) =>
+    command + (command === "V" ? up(a) : across(a)) + (b ? `,${up(b)}` : "");
+  return traces.length === data.length && data.every(({ x, y, mode }, i) => {
+    const places = x.map((_, j) => `${xaxis.l2p(x[j])},${yaxis.l2p(y[j])}`);
+    const points = traces[i].querySelectorAll(".point"),
+      lines = traces[i].querySelectorAll(".js-line, .js-fill");
+    points.forEach((point, j) => point.setAttribute("transform", `translate(${places[j]})`));
+    lines.forEach((line) => line.setAttribute("d", `M${places.join("L")}`));
+    return (!mode.includes("markers") || points.length === x.length) &&
+      (!mode.includes("lines") || lines.length);
+  }) && layout.shapes.every(({ path }, i) => {
+    const shape = element.querySelector(`.shapelayer [data-index="${i}"] path`);
+    shape?.setAttribute("d", path.replace(/([MLHV])([^A-Z,]+),?([^A-Z]*)/g, inPixels));
+    return shape;
+  });
+}
+
+class Chart {
+  constructor(parent) {
+    this.root = make("div", parent, { className: "chart" });
+    this.row = make("div", this.root, { className: "figures" });
+    this.sizes = new ResizeObserver(() => this.draw());
+  }
+
+  async update(data, report) {
+    this.root.ariaBusy = "true";
+    const figures = this.row.children;
+    while (figures.length > data.figures.length) this.discard(this.row.lastChild);
+    data.figures.forEach(({ height, weight }, i) => {
+      if (!figures[i]) this.sizes.observe(make("div", this.row, { role: "figure" }));
+      Object.assign(figures[i].style, { height: `${height}px`, flexGrow: weight });
+    });
+    if (data.live) this.hand ??= new Hand(this.root, figures[0], data.live);
+    // A reply to an earlier gesture than one that is already drawn is stale.
+    if (this.hand?.receive(data.live, report) !== false) this.data = data;
+    this.Plotly ??= await loadPlotly(data.plotly);
+    this.draw();
+  }
+
+  draw() {
+    if (!this.Plotly || !this.root.isConnected) return;
+    const look = template(this.root), figures = [...this.row.children];
+    const widths = figures.map((element) => element.clientWidth);
+    const isMoving = Boolean(this.hand?.dragging || this.hand?.resting || this.hand?.scrubbing);
+    this.data.figures.forEach(({ spec, name }, i) => {
+      const element = figures[i],
+        setting = [widths[i], look.layout.font.color, this.data.image].join();
+      if (
+        !widths[i] ||
+        (element.spec === spec && element.setting === setting && (isMoving || !element.isShifted))
+      ) return;
+      const figure = JSON.parse(spec), frame = scaffold(figure);
+      const isShifted = isMoving && element.frame === frame && element.setting === setting &&
+        shift(element, figure);
+      Object.assign(element, { spec, setting, frame, isShifted });
+      if (isShifted) return;
+      this.Plotly.react(element, figure.data, {
+        ...figure.layout,
+        template: look,
+        width: widths[i],
+        datarevision: ++revision,
+      }, {
+        displaylogo: false,
+        showSendToCloud: false,
+        modeBarButtonsToRemove: ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"],
+        toImageButtonOptions: { format: this.data.image, filename: name, scale: 2 },
+      });
+    });
+    this.hand?.showRing();
+    this.root.ariaBusy = String(Boolean(this.hand?.isWaiting));
+  }
+
+  discard(figure) {
+    this.sizes.unobserve(figure);
+    this.Plotly?.purge(figure);
+    figure.remove();
+  }
+}
+
+// Turns pointers, keys and scrubbers into gestures. One is with Python at a time. The rest wait,
+// and a newer position of a mark replaces one that is still waiting, so the last always arrives.
+class Hand {
+  constructor(root, plane, live) {
+    Object.assign(this, {
+      root,
+      plane,
+      queue: [],
+      sent: live.turn,
+      answered: live.turn,
+      scrubbers: {},
+    });
+    this.ring = make("div", root, { className: "ring", hidden: true });
+    this.tools = make("div", root, { className: "tools" });
+    this.modes = Object.entries(live.modes).map(([name, textContent]) => {
+      const onclick = () => this.setMode(this.mode === name ? undefined : name);
+      return make("button", this.tools, { name, textContent, onclick, ariaPressed: "false" });
+    });
+    if (live.keys) Object.assign(plane, { tabIndex: 0, role: "application", ariaLabel: live.keys });
+    // In the capture phase, to come before Plotly's own zooming.
+    const listen = (type, handle) =>
+      plane.addEventListener(type, handle, { capture: true, passive: false });
+    listen("pointerdown", (event) => this.press(event));
+    listen("pointermove", (event) => this.move(event));
+    listen("pointerup", () => this.release());
+    listen("pointercancel", () => this.release());
+    listen("click", (event) => this.tap(event));
+    listen("keydown", (event) => this.key(event));
+    // A finger on a mark drags it. Anywhere else it scrolls the page.
+    listen("touchstart", (event) => this.dragging && event.preventDefault());
+    plane.onfocus = plane.onblur = () => this.showRing();
+  }
+
+  get isWaiting() {
+    return this.answered < this.sent;
+  }
+
+  receive(live, report) {
+    if (live.turn < this.answered) return false;
+    Object.assign(this, {
+      live,
+      report,
+      answered: live.turn,
+      sent: Math.max(this.sent, live.turn),
+    });
+    this.flush();
+    if (this.isWaiting) return true;
+    if (!this.dragging && !this.resting) this.place = undefined;
+    for (const scrub of live.scrubs) this.showScrubber(scrub);
+    return true;
+  }
+
+  send(kind, mark, [x, y], done = true) {
+    const last = this.queue.at(-1);
+    if (last?.kind === kind && last.mark === mark && ["move", "scrub"].includes(kind)) {
+      this.queue.pop();
+    }
+    this.queue.push({ kind, mark, x, y, done });
+    this.flush();
+  }
+
+  flush() {
+    if (this.isWaiting || !this.queue.length) return;
+    this.root.ariaBusy = "true";
+    this.report("gesture", { ...this.queue.shift(), turn: ++this.sent });
+  }
+
+  showScrubber({ name, label, texts, position }) {
+    if (!this.scrubbers[name]) {
+      const holder = make("label", this.tools, { textContent: label });
+      this.scrubbers[name] = make("input", holder, { type: "range", name, ariaLabel: label });
+      make("output", holder);
+    }
+    const input = this.scrubbers[name];
+    const show = () => input.ariaValueText = input.nextSibling.value = texts[input.value];
+    const moved = (done) => () => {
+      // A thumb that ends where it began fires no change, so letting go ends the gesture too.
+      if (!done || this.scrubbing) this.send("scrub", name, [show(), 0], done);
+      this.scrubbing = !done;
+    };
+    const [oninput, end] = [moved(false), moved(true)];
+    Object.assign(input, {
+      max: texts.length - 1,
+      oninput,
+      onchange: end,
+      onpointerup: end,
+      onblur: end,
+    });
+    input.value = position;
+    show();
+  }
+
+  setMode(mode) {
+    this.mode = mode;
+    for (const button of this.modes) button.ariaPressed = String(button.name === mode);
+  }
+
+  // Plotly has no public way from pixels to an axis's units.
+  get axes() {
+    return [this.plane._fullLayout.xaxis, this.plane._fullLayout.yaxis];
+  }
+
+  pixels(event) {
+    const box = this.plane.getBoundingClientRect();
+    return [event.clientX - box.left, event.clientY - box.top];
+  }
+
+  toPixels(place) {
+    return this.axes.map((axis, i) => axis._offset + axis.l2p(place[i]));
+  }
+
+  toPlace(pixels) {
+    return this.axes.map((axis, i) =>
+      axis.p2l(Math.min(Math.max(pixels[i] - axis._offset, 0), axis._length))
+    );
+  }
+
+  isOnPlane(event) {
+    return this.plane._fullLayout && event.target.classList.contains("nsewdrag");
+  }
+
+  placeOf(mark) {
+    return this.live.marks.find(([id]) => id === mark)?.slice(1);
+  }
+
+  markAt(event) {
+    const [x, y] = this.pixels(event);
+    let nearest, least = REACH[event.pointerType] ?? REACH.mouse;
+    for (const [id, ...place] of this.live.marks) {
+      const [markX, markY] = this.toPixels(place);
+      // The test point is drawn larger, and on top.
+      const distance = Math.hypot(markX - x, markY - y) - (id === TEST_POINT ? 5 : 0);
+      if (distance < least) [nearest, least] = [id, distance];
+    }
+    return nearest;
+  }
+
+  press(event) {
+    this.tookMark = false;
+    if (event.button || !event.isPrimary || this.mode || !this.isOnPlane(event)) return;
+    const mark = this.markAt(event);
+    if (mark === undefined) return;
+    this.release();
+    event.preventDefault();
+    this.plane.setPointerCapture(event.pointerId);
+    this.plane.focus({ preventScroll: true, focusVisible: false });
+    Object.assign(this, { mark, place: undefined, dragging: this.pixels(event), tookMark: true });
+    this.showRing();
+  }
+
+  move(event) {
+    if (!this.dragging) {
+      const isOver = this.isOnPlane(event) && this.markAt(event) !== undefined;
+      this.root.dataset.pointer = this.mode ?? (isOver ? "grab" : "");
+      return;
+    }
+    const [x, y] = this.pixels(event);
+    // A hand that merely trembles has not moved the mark.
+    if (
+      !event.isPrimary ||
+      (!this.place && Math.hypot(x - this.dragging[0], y - this.dragging[1]) < 3)
+    ) return;
+    this.moveTo(this.toPlace([x, y]));
+  }
+
+  moveTo(place) {
+    this.place = place;
+    this.showRing();
+    this.send("move", this.mark, place, false);
+  }
+
+  release() {
+    clearTimeout(this.resting);
+    if ((this.dragging || this.resting) && this.place) this.send("move", this.mark, this.place);
+    this.dragging = this.resting = undefined;
+    this.showRing();
+  }
+
+  tap(event) {
+    if (this.tookMark || !this.isOnPlane(event)) return;
+    const mark = this.markAt(event);
+    if (this.mode !== "remove") {
+      this.send(this.mode ?? "tap", null, this.toPlace(this.pixels(event)));
+    } else if (mark) this.send("remove", mark, [0, 0]);
+    else return;
+    this.setMode(undefined);
+  }
+
+  key(event) {
+    const ids = this.live.marks.map(([id]) => id);
+    if (
+      event.target !== this.plane || event.ctrlKey || event.metaKey || event.altKey || !ids.length
+    ) return;
+    const pixels = this.toPixels(this.place ?? this.placeOf(this.mark));
+    if (event.key in ARROWS) {
+      const [right, up] = ARROWS[event.key].map((sign) =>
+        sign * KEY_STEP * (event.shiftKey ? 5 : 1)
+      );
+      const [across, upward] = this.axes;
+      clearTimeout(this.resting);
+      this.resting = setTimeout(() => this.release(), KEY_REST);
+      this.moveTo(
+        this.toPlace([pixels[0] + right * across._length, pixels[1] - up * upward._length]),
+      );
+    } else if (event.key in NEXT) {
+      this.release();
+      [this.mark, this.place] = [
+        ids.at((ids.indexOf(this.mark) + NEXT[event.key]) % ids.length),
+        undefined,
+      ];
+    } else if (this.modes.length && ["+", "Insert"].includes(event.key)) {
+      this.release();
+      this.send("add", null, this.toPlace([pixels[0] + REACH.mouse, pixels[1] - REACH.mouse]));
+    } else if (this.modes.length && ["Delete", "Backspace"].includes(event.key) && this.mark) {
+      this.release();
+      this.send("remove", this.mark, [0, 0]);
+    } else return;
+    event.preventDefault();
+    this.showRing();
+  }
+
+  // The ring is where the hand is now. The figure follows as fast as Python answers.
+  showRing() {
+    if (!this.placeOf(this.mark)) this.mark = this.live.marks[0]?.[0];
+    const place = this.place ?? this.placeOf(this.mark);
+    const isInUse = this.dragging || document.activeElement === this.plane;
+    this.ring.hidden = !(isInUse && place && this.plane._fullLayout);
+    if (!this.ring.hidden) {
+      this.ring.style.translate = this.toPixels(place).map((p) => `${p}px`).join(" ");
+    }
+  }
+}
+
+export default async function ({ data, parentElement, setStateValue }) {
+  const chart = parentElement.chart ??= new Chart(parentElement);
+  await chart.update(data, setStateValue);
+  // Streamlit also calls this for an update that was overtaken.
+  return () =>
+    chart.root.isConnected || [...chart.row.children].forEach((figure) => chart.discard(figure));
+}

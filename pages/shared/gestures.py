@@ -1,0 +1,114 @@
+"""What a hand does on a figure, and the part of a page that follows it."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from pages.shared import controls
+from pages.shared.literal import literal
+from pages.shared.state import REDRAW, redraw, visit
+from tscp_core.errors import InputError
+
+TEST_POINT = 0
+Place = tuple[float, float]
+_KEYS = "Arrow keys move the ringed mark, and Shift moves it farther."
+EDITING_KEYS = f"{_KEYS} N and P choose the next or previous, + adds a dot and Delete removes one."
+_MODES = {"add": "Add a dot", "remove": "Remove a dot"}
+_FARTHEST = 1e100
+
+
+@dataclass(frozen=True)
+class Scrub:
+    """A slider that reports while it moves. `values` maps its texts to a control's values."""
+
+    label: str
+    values: Mapping[str, Any]
+    current: Any
+
+
+@dataclass(frozen=True)
+class Live:
+    """`marks` are what can be dragged, by number. `scrubs` go by the control that they set."""
+
+    marks: Mapping[int, Sequence[float]] = field(default_factory=dict)
+    move: Callable[[int, Place], None] | None = None
+    tap: Callable[[Place], None] | None = None
+    add: Callable[[Place], None] | None = None
+    remove: Callable[[int], None] | None = None
+    scrubs: Mapping[str, Scrub] = field(default_factory=dict)
+
+    @property
+    def keys(self) -> str:
+        return EDITING_KEYS if self.add else _KEYS if self.move else ""
+
+    def for_the_browser(self) -> dict[str, Any]:
+        return {
+            "turn": visit().last_gesture,
+            "marks": [[mark, *place] for mark, place in self.marks.items()],
+            "modes": _MODES if self.add else {},
+            "keys": self.keys,
+            "scrubs": [
+                {
+                    "name": name,
+                    "label": scrub.label,
+                    "texts": list(scrub.values),
+                    "position": list(scrub.values.values()).index(scrub.current),
+                }
+                for name, scrub in self.scrubs.items()
+            ],
+        }
+
+    def receive(self, gesture: Any) -> None:
+        """One that arrives twice, or no longer fits the figure, changes nothing."""
+        current = visit()
+        match gesture:
+            case {"turn": int(turn), "done": bool(done)} if turn > current.last_gesture:
+                current.last_gesture, current.control_used = turn, True
+                current.gesture_under_way = None if done else gesture.get("kind")
+            case _:
+                return
+        match gesture:
+            case {"kind": "scrub", "mark": str(name), "x": str(text)} if name in self.scrubs:
+                if text in self.scrubs[name].values:
+                    controls.assign(**{name: self.scrubs[name].values[text]})
+            case {"kind": "remove", "mark": int(mark)} if self.remove and mark in self.marks:
+                self.remove(mark)
+            case {"kind": kind, "mark": mark, "x": int() | float() as x, "y": int() | float() as y}:
+                self._at(kind, mark, x, y)
+
+    def _at(self, kind: str, mark: Any, x: float, y: float) -> None:
+        if not math.hypot(x, y) < _FARTHEST:
+            return
+        # Finer than a pixel, and short enough for a link.
+        place = float(f"{x:.4g}"), float(f"{y:.4g}")
+        if kind == "move" and self.move and isinstance(mark, int):
+            self.move(mark, place)
+        elif handle := {"tap": self.tap, "add": self.add}.get(kind):
+            handle(place)
+
+
+def following(draw: Callable[[bool], None]) -> None:
+    """Draws a part of the page, and during a gesture that part alone.
+
+    `draw` is told whether a mark is in mid-move. Once the gesture ends the whole page follows,
+    and with it the link.
+    """
+    whole, is_first = redraw(), True
+
+    @st.fragment
+    def part() -> None:
+        nonlocal is_first
+        under_way, whole.visit.gesture_under_way = whole.visit.gesture_under_way, None
+        if not (is_first or under_way):
+            st.rerun()
+        is_first, whole.revisited = False, whole.revisited if is_first else None
+        REDRAW.set(whole)
+        try:
+            draw(under_way == "move")
+        except InputError as error:
+            st.error(literal(error))
+
+    part()

@@ -1,0 +1,198 @@
+"""Geometry: the two views in which the residuals, and a test point, move under the hand."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.shared import chart, controls, show
+from pages.shared.gestures import EDITING_KEYS, TEST_POINT, Live, Place, Scrub, following
+from pages.shared.sidebar import levels
+from pages.shared.state import visit
+from pages.views.geometry import editing
+from pages.views.geometry.canvas import Canvas, choose_layers
+from tscp_core import wording
+from tscp_core.intervals.job import Workbench
+from tscp_core.methods.ranks import complement
+from tscp_core.plots import plane, style
+from tscp_core.plots.standardized import standardized_figure
+
+_ROW_COUNTS = (*range(2, 50), *range(50, 100, 5), *range(100, 501, 20), *range(600, 1001, 100))
+_POINT_KEYS = {"point_x": "Point across", "point_y": "Point up"}
+# With more rows the edge is slow to find, and too near TSCP's box to see.
+_MOST_ROWS_FOR_THE_EDGE = 100
+
+
+def draw_boxes(canvas: Canvas) -> None:
+    picture = st.container()
+    _hint(
+        "Each dot is a residual: how far a prediction was off. Drag one, or click a cell to see "
+        "why it is shaded."
+    )
+    layers = choose_layers()
+
+    def draw(now: Canvas, is_moving: bool) -> None:
+        scene = _held_still(now, now.scene(layers), is_moving)
+        figures = [plane.plane_figure(scene, by_hand=True)]
+        if now.geometry.grid is not None:
+            corners = now.box("tscp").thresholds, now.box("tscp-gwc").thresholds
+            frame = plane.corner_frame(now.geometry, *corners, scene.frame)
+            figures.append(plane.plane_figure(replace(scene, frame=frame), zoomed=True))
+        _say(now.summary())
+        chart.draw("boxes", figures, (2, 1), replace(_live(now, scene), tap=now.select_cell))
+
+    with picture:
+        _follow(canvas, draw)
+
+
+def draw_point(canvas: Canvas) -> None:
+    picture = st.container()
+    _hint(
+        "Each dot is a residual: how far a prediction was off. The star is a new row's. Drag "
+        "either. TSCP's box holds every place where the star is accepted."
+    )
+    layers = choose_layers()
+    help = "Type the star's place, and see every row's score."
+    has_scores = controls.toggle("scores", "Numbers behind the star", help)
+    left, right = st.columns([1, 2]) if has_scores else (picture, picture)
+    with left, controls.drawn(has_scores):
+        start = _typed_point(canvas, canvas.scene(layers))
+    slots = [canvas.scope + key for key in _POINT_KEYS][: len(start)]
+
+    def draw(now: Canvas, is_moving: bool) -> None:
+        point = tuple(visit().values.get(slot, at) for slot, at in zip(slots, start, strict=True))
+        geometry, scene = now.geometry, _with_room_for(now.scene(layers), point)
+        scene = _held_still(now, scene, is_moving)
+
+        def place_point(place: Sequence[float]) -> None:
+            controls.assign(**{s: max(at, 0.0) for s, at in zip(slots, place, strict=False)})
+
+        def move(mark: int, place: Place) -> None:
+            # Where it starts depends on the frame, which a moved residual may change.
+            place_point(place if mark == TEST_POINT else point)
+            editing.move(now, mark, _by_target(now, place))
+
+        live = replace(_live(now, scene), move=move, tap=place_point)
+        if geometry.grid is None:
+            _say(now.summary())
+            chart.draw("point", [plane.plane_figure(scene, by_hand=True)], live=live)
+            return
+        verdict, candidate = geometry.judge(point), geometry.candidate(point)
+        colour = style.HIT if verdict.accepted else style.MISS
+        means = geometry.in_plane(np.array([geometry.grid.data.mean, verdict.mean]), 0.5)
+        star = plane.star(geometry, candidate, "Test point", colour) | {"showlegend": False}
+        extras = [plane.mean_shift(means), star]
+        edge = ["edge"] * (geometry.n <= _MOST_ROWS_FOR_THE_EDGE)
+        scene = replace(scene, extras=extras, layers=[*layers, *edge])
+        sizes = f"TSCP's box is {now.size('tscp')}, and the simpler GWC {now.size('tscp-gwc')}."
+        _say(f"{geometry.ranking(verdict)} {sizes}")
+        marks = {TEST_POINT: geometry.in_plane(candidate, 0.5).tolist(), **live.marks}
+        figures = [plane.plane_figure(scene, by_hand=True), standardized_figure(scene, candidate)]
+        chart.draw("point", figures, (3, 2), replace(live, marks=marks))
+
+    with picture:
+        _follow(canvas, draw)
+    if has_scores and (grid := canvas.geometry.grid):
+        verdict, shown = canvas.geometry.judge(start), canvas.geometry.shown
+        changes = ("Mean", grid.data.mean, verdict.mean), ("Scale", grid.data.sd, verdict.sd)
+        shifts = {
+            name: [f"{wording.number(old[j])} → {wording.number(new[j])}" for j in shown]
+            for name, old, new in changes
+        }
+        left.dataframe(pd.DataFrame(shifts, canvas.geometry.names))
+        with right:
+            ranked = verdict.scores, verdict.own_score, grid.data.k, verdict.accepted
+            show.chart(plane.scores_figure(*ranked), "scores")
+
+
+def _follow(first: Canvas, draw: Callable[[Canvas, bool], None]) -> None:
+    canvas = first
+
+    def redraw(is_moving: bool) -> None:
+        nonlocal canvas
+        canvas = _after_gestures(canvas)
+        draw(canvas, is_moving)
+
+    following(redraw)
+
+
+def _after_gestures(canvas: Canvas) -> Canvas:
+    """The same canvas, with all that it has computed, if only the test point has moved."""
+    values, scenario = visit().values, canvas.scenario
+    if "coverage" in values:
+        scenario = replace(scenario, alpha=complement(float(values["coverage"]) / 100))
+    if "rows" in values and editing.is_simulated(scenario):
+        scenario = scenario.with_calibration_rows(values["rows"])
+    edits = editing.edits_in_use(scenario)
+    if (scenario, edits) == (canvas.scenario, canvas.edits):
+        return canvas
+    run = Workbench(visit().caches).run(scenario)
+    return Canvas(scenario, run, edits, canvas.geometry.shown, canvas.scope)
+
+
+def _live(canvas: Canvas, scene: plane.Scene) -> Live:
+    geometry, rows = canvas.geometry, plane.drawn_rows(scene)
+    places = geometry.in_plane(geometry.residuals[rows], 0.5).tolist()
+    percents = {text: level for level, text in levels().items()}
+    scrubs = {"coverage": Scrub("Coverage", percents, visit().values.get("coverage", "90"))}
+    # In a table, other calibration rows mean other training rows, and a new fit at every step.
+    if editing.is_simulated(canvas.scenario):
+        count = canvas.scenario.sizes.calibration
+        scrubs["rows"] = Scrub("Rows", {f"{n:,}": n for n in sorted({*_ROW_COUNTS, count})}, count)
+    return Live(
+        dict(zip(canvas.numbers[rows].tolist(), places, strict=True)),
+        move=lambda row, place: editing.move(canvas, row, _by_target(canvas, place)),
+        add=lambda place: editing.add(canvas, _by_target(canvas, place)),
+        remove=lambda row: editing.remove(canvas, row),
+        scrubs=scrubs,
+    )
+
+
+def _by_target(canvas: Canvas, place: Place) -> dict[int, float]:
+    return dict(zip(canvas.geometry.shown, place, strict=False))
+
+
+def _held_still(canvas: Canvas, scene: plane.Scene, is_moving: bool) -> plane.Scene:
+    """The axes never change under a moving mark, and afterwards only if they have to."""
+    kept, frame = visit().kept, scene.frame
+    subject = canvas.scenario, canvas.geometry.shown, tuple(scene.layers)
+    last_subject, last = kept.get("frame", (None, frame))
+    room = 0.08 * (last[2:] - last[:2])
+    fits = (frame[2:] <= last[2:] + room).all() and (frame[:2] >= last[:2] - room).all()
+    if subject == last_subject and (is_moving or fits):
+        frame = last
+    kept["frame"] = subject, frame
+    return replace(scene, frame=frame)
+
+
+def _with_room_for(scene: plane.Scene, point: tuple[float, ...]) -> plane.Scene:
+    frame, top = scene.frame.copy(), slice(2, 2 + len(point))
+    frame[top] = np.maximum(frame[top], 1.12 * np.array(point))
+    return replace(scene, frame=frame)
+
+
+def _typed_point(canvas: Canvas, scene: plane.Scene) -> tuple[float, ...]:
+    ends = scene.frame[2 : 2 + len(canvas.geometry.shown)].tolist()
+    with controls.linked(editing.is_simulated(canvas.scenario)):
+        return tuple(
+            controls.number(
+                key,
+                label,
+                "The star's residual. You can also drag it, or click in the figure.",
+                *(float(f"{0.6 * end:.3g}"), 0.0, 1e100, float(f"{end / 25:.1g}")),
+                scope=canvas.scope,
+            )
+            for (key, label), end in zip(_POINT_KEYS.items(), ends, strict=False)
+        )
+
+
+def _say(sentence: str) -> None:
+    """In a place of fixed height, so that the figure does not jump as the sentence changes."""
+    with st.container(key="steady"):
+        show.say(sentence)
+
+
+def _hint(text: str) -> None:
+    st.caption(text, help=f"With the figure in focus: {EDITING_KEYS}")

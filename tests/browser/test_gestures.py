@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+
+from tests.browser.driver import Tab
+from tscp_core import calibrate
+from tscp_core.runs.run import prepare
+from tscp_core.runs.scenario import Scenario
+
+pytestmark = pytest.mark.xdist_group("browser")
+ROWS = prepare(Scenario()).calibration.residuals
+# Where the marks, the lines and the shapes of the figures are, in pixels.
+DRAWN = """() => [...document.querySelectorAll('.chart :is(.scatterlayer, .shapelayer) path')]
+    .map(path => path.getBoundingClientRect())
+    .map(box => [box.left, box.top, box.right, box.bottom])"""
+
+
+def moved(tab):
+    """The link's edits: each row's new place, or nothing if it was removed."""
+    spelled = tab.page.evaluate("new URLSearchParams(location.search).get('moved')")
+    entries = (entry.split("_") for entry in spelled.split("~"))
+    return {int(row): [float(value) for value in values] for row, *values in entries}
+
+
+def near(*place):
+    return pytest.approx(place, abs=0.05)
+
+
+def test_the_boxes_follow_in_mid_drag_as_plotly_would_draw_them(tab):
+    tab.open("geometry").take(ROWS[3])
+    before = tab.page.evaluate(DRAWN)
+    for x in (6.0, 6.4, 6.5):
+        tab.page.mouse.move(*tab.on_screen(x, 1.5))
+        tab.page.wait_for_function("document.querySelector('.chart').ariaBusy == 'false'")
+    assert tab.page.evaluate("document.querySelector('.js-plotly-plot').isShifted")
+    during = tab.page.evaluate(DRAWN)
+    assert "moved" not in tab.page.url
+    with tab.redrawing() as page:
+        page.mouse.up()
+    assert during != before
+    assert np.array(during) == pytest.approx(np.array(tab.page.evaluate(DRAWN)), abs=0.5)
+    edited = ROWS.copy()
+    edited[3] = moved(tab)[4]
+    assert f"TSCP's box is {calibrate(edited).thresholds[0]:.3g} by" in tab.text
+
+
+def test_the_ring_follows_at_once_and_the_last_position_wins_on_a_slow_line(tab):
+    held = []
+
+    def delay(socket):
+        server = socket.connect_to_server()
+        socket.on_message(lambda m: held.append((server, m)) if is_slow else server.send(m))
+
+    is_slow = False
+    tab.page.route_web_socket("**/stream", delay)
+    tab.page.goto(f"{tab.address}/geometry")
+    tab.page.wait_for_selector(".chart[aria-busy=false] .main-svg")
+    is_slow = True
+    tab.take(ROWS[3])
+    tab.page.mouse.move(*tab.on_screen(9, 3), steps=40)
+    ring = tab.page.locator(".ring").bounding_box()
+    centre = ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2
+    assert centre == pytest.approx(tab.on_screen(9, 3), abs=1.5)
+    tab.page.mouse.up()
+    assert len(held) == 1
+    is_slow = False
+    held[0][0].send(held[0][1])
+    tab.page.wait_for_function("location.search.includes('moved')")
+    assert moved(tab)[4] == near(9, 3)
+
+
+def test_the_star_is_rejected_as_it_crosses_the_edge(tab):
+    tab.open("geometry").take((6.5, 2.13))
+    for place, words in (((9.8, 3), "it is rejected"), ((2, 1), "it is accepted")):
+        tab.page.mouse.move(*tab.on_screen(*place))
+        tab.page.get_by_text(words).wait_for()
+
+
+def test_dots_are_added_and_removed_by_pointer(tab):
+    tab.open("geometry")
+    for tool, place in (("Add a dot", (8, 3)), ("Remove a dot", ROWS[3])):
+        tab.page.get_by_role("button", name=tool).click()
+        tab.click_in_chart(*place)
+    assert moved(tab) == {-1: near(8, 3), 4: []}
+
+
+def test_the_keyboard_chooses_moves_and_removes(tab):
+    tab.open("geometry").page.get_by_role("application").focus()
+    for keys in (["n", "Shift+ArrowRight", "Shift+ArrowRight"], ["n", "Delete"]):
+        with tab.redrawing() as page:
+            for key in keys:
+                page.keyboard.press(key)
+    assert moved(tab) == {1: near(ROWS[0, 0] + 1.09, ROWS[0, 1]), 2: []}
+
+
+def test_a_finger_drags_a_dot(browser, address):
+    tab = Tab(browser, address, theme="dark", touch=True).open("geometry")
+    touch = tab.context.new_cdp_session(tab.page)
+    with tab.redrawing():
+        for kind, places in (
+            ("Start", [ROWS[3]]),
+            ("Move", [(5, 2)]),
+            ("Move", [(8, 3)]),
+            ("End", []),
+        ):
+            points = [dict(zip("xy", tab.on_screen(*place), strict=True)) for place in places]
+            touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    assert moved(tab) == {4: near(8, 3)}
+    tab.close()
+
+
+def test_a_scrubber_redraws_before_it_is_let_go(tab):
+    box = tab.open("geometry").page.locator(".chart input[name=rows]").bounding_box()
+    middle = box["y"] + box["height"] / 2
+    tab.page.mouse.move(box["x"] + box["width"] / 2, middle)
+    tab.page.mouse.down()
+    tab.page.mouse.move(box["x"] + box["width"] + 20, middle, steps=4)
+    tab.page.get_by_text("all 1,001 rows").wait_for()
+    with tab.redrawing() as page:
+        page.mouse.up()
+    assert tab.page.get_by_role("spinbutton", name="Calibration rows").input_value() == "1000"
+
+
+def test_a_chart_is_updated_in_place(tab):
+    chart = tab.open().page.locator(".js-plotly-plot").element_handle()
+    before = chart.evaluate("chart => chart.spec")
+    tab.enter("Seed", 5)
+    assert chart.evaluate("chart => chart.isConnected && chart.spec") not in (False, before)
