@@ -18,6 +18,7 @@ VIEWS = {
     "cube": ("3-D", spaces.draw_cube),
 }
 NEED_THE_GRID = ("cell", "steps")
+HAVE_THEIR_OWN_RESET = ("point", "boxes")
 
 setup = enter()
 show.heading("How the box is built")
@@ -37,7 +38,7 @@ if view in NEED_THE_GRID and canvas.geometry.grid is None:
     view = "boxes"
 VIEWS[view][1](canvas)
 if edits.rows:
-    editing.offer_reset(setup.scenario)
+    editing.say_edited(setup.scenario, offers_reset=view not in HAVE_THEIR_OWN_RESET)
 show.warn(canvas.cautions())
 if d > 2 and view not in ("outcome", "cube"):
     show.aside(

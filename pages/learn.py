@@ -41,6 +41,9 @@ if key in LESSONS:
         following(lambda _: play(lesson, key))
     else:
         play(lesson, key)
+    then = list(labels)[list(labels).index(key) + 1]
+    help, step = "Go on to it.", {"lesson": then}
+    st.button(f"Next: {labels[then]}", "next_lesson", help, controls.assign, kwargs=step)
 else:
     terms = [f"**{term}.** {meaning}" for term, meaning in GLOSSARY.items()]
     half = (len(terms) + 1) // 2

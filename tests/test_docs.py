@@ -43,6 +43,9 @@ def test_command_examples_run(line, tmp_path, monkeypatch):
 def test_links_lead_somewhere(name):
     for target in re.findall(r"\]\((?!https:)([^)#]+)", TEXTS[name]):
         assert (PAGES[name].parent / target).exists(), target
+    for page, anchor in re.findall(r"\]\((?:docs/)?(\w+\.md)?#([^)]+)", TEXTS[name]):
+        headings = re.findall("^#+ (.*)", TEXTS[page or name].lower(), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
 
 
 def test_the_methods_page_lists_the_registry():

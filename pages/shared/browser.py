@@ -12,7 +12,7 @@ _STYLE = """
 [data-testid=stSidebar] [data-testid=stVerticalBlock] {gap: 0.6rem}
 [data-testid=stSidebarContent] {padding: 0 0.7rem}
 [data-testid=stSidebarUserContent] {padding-bottom: 2rem}
-[data-testid=stElementContainer]:has(script.unseen) {display: none}
+[data-testid=stElementContainer]:has(script.unseen), .st-key-wake {display: none}
 .st-key-methods [data-testid=stMultiSelect] div {max-height: none}
 .st-key-steady p {min-height: 3.2em}
 .st-key-present {position: absolute; top: 4.6rem; right: 2rem; z-index: 1}

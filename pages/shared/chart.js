@@ -7,6 +7,14 @@ const KEY_REST = 500; // milliseconds without a key, after which a move has ende
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
 const NEXT = { n: 1, p: -1, PageDown: 1, PageUp: -1 };
 const TEST_POINT = 0;
+const RETRY = 2000; // milliseconds without an answer, after which a gesture is sent again
+const CONFIG = {
+  displaylogo: false,
+  showSendToCloud: false,
+  doubleClick: false,
+  modeBarButtonsToRemove: ["select", "lasso", "zoomIn", "zoomOut", "autoScale", "resetScale"]
+    .map((name) => `${name}2d`),
+};
 let loading, revision = 0;
 
 function make(tag, parent, properties) {
@@ -31,7 +39,7 @@ function template(element) {
   ]
     .map((name) => style.getPropertyValue(`--st-${name}`));
   const axis = { gridcolor, zerolinecolor: gridcolor, title: { font: { size: 13 }, standoff: 12 } };
-  const wall = { gridcolor: "#8888", showbackground: false };
+  const wall = { gridcolor: "#999", showbackground: false, nticks: 5, tickfont: { size: 12 } };
   return {
     layout: {
       font: { color, family, size: 12 },
@@ -44,6 +52,11 @@ function template(element) {
       hoverlabel: { bgcolor: paper, bordercolor: gridcolor, font: { color, family } },
     },
   };
+}
+
+// Plotly's own reset would return to the axes of the first figure that the element held.
+function resetAxes(element) {
+  Object.assign(element, { spec: undefined, frame: undefined, resets: ++revision }).redraw();
 }
 
 // All of a figure but its coordinates.
@@ -121,12 +134,19 @@ class Chart {
         template: look,
         width: widths[i],
         datarevision: ++revision,
+        uirevision: figure.layout.uirevision && `${figure.layout.uirevision} ${element.resets}`,
       }, {
-        displaylogo: false,
-        showSendToCloud: false,
-        modeBarButtonsToRemove: ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"],
+        ...CONFIG,
+        modeBarButtonsToAdd: [{
+          name: "Reset axes",
+          icon: this.Plotly.Icons.home,
+          click: resetAxes,
+        }],
         toImageButtonOptions: { format: this.data.image, filename: name, scale: 2 },
       });
+      element.redraw = () => this.draw();
+      element.removeAllListeners("plotly_doubleclick");
+      element.on("plotly_doubleclick", () => resetAxes(element));
     });
     this.hand?.showRing();
     this.root.ariaBusy = String(Boolean(this.hand?.isWaiting));
@@ -157,6 +177,10 @@ class Hand {
       const onclick = () => this.setMode(this.mode === name ? undefined : name);
       return make("button", this.tools, { name, textContent, onclick, ariaPressed: "false" });
     });
+    const onclick = () => this.send("reset", null, [0, 0]);
+    if (this.modes.length) {
+      this.reset = make("button", this.tools, { textContent: "Reset", onclick });
+    }
     if (live.keys) Object.assign(plane, { tabIndex: 0, role: "application", ariaLabel: live.keys });
     // In the capture phase, to come before Plotly's own zooming.
     const listen = (type, handle) =>
@@ -177,13 +201,15 @@ class Hand {
   }
 
   receive(live, report) {
-    if (live.turn < this.answered) return false;
-    Object.assign(this, {
-      live,
-      report,
-      answered: live.turn,
-      sent: Math.max(this.sent, live.turn),
-    });
+    this.report = report;
+    // When nothing is awaited, a lower turn comes from a restarted server.
+    if (this.isWaiting && live.turn < this.answered) return false;
+    const known = new Set(this.live?.marks.map(([id]) => id));
+    const added = this.live && live.marks.find(([id]) => id < 0 && !known.has(id));
+    if (added && !this.dragging) this.mark = added[0];
+    const sent = this.isWaiting ? Math.max(this.sent, live.turn) : live.turn;
+    Object.assign(this, { live, answered: live.turn, sent });
+    if (this.reset) this.reset.disabled = !live.can_reset;
     this.flush();
     if (this.isWaiting) return true;
     if (!this.dragging && !this.resting) this.place = undefined;
@@ -203,7 +229,15 @@ class Hand {
   flush() {
     if (this.isWaiting || !this.queue.length) return;
     this.root.ariaBusy = "true";
-    this.report("gesture", { ...this.queue.shift(), turn: ++this.sent });
+    const gesture = { ...this.queue.shift(), turn: ++this.sent };
+    const attempt = (count) => {
+      if (!this.root.isConnected || !this.isWaiting || this.sent !== gesture.turn) return;
+      // A server that has lost the session ignores gestures until the whole page is drawn again.
+      if (count === 2) document.querySelector(".st-key-wake button")?.click();
+      else this.report("gesture", { ...gesture, count });
+      setTimeout(attempt, RETRY, count + 1);
+    };
+    attempt(1);
   }
 
   showScrubber({ name, label, texts, position }) {
@@ -277,7 +311,7 @@ class Hand {
   }
 
   press(event) {
-    this.tookMark = false;
+    Object.assign(this, { tookMark: false, wasZooming: this.plane._fullLayout?.dragmode });
     if (event.button || !event.isPrimary || this.mode || !this.isOnPlane(event)) return;
     const mark = this.markAt(event);
     if (mark === undefined) return;
@@ -319,6 +353,8 @@ class Hand {
 
   tap(event) {
     if (this.tookMark || !this.isOnPlane(event)) return;
+    // While the toolbar's zoom is in use, clicks are for that.
+    if (!this.mode && (this.wasZooming || event.detail > 1)) return;
     const mark = this.markAt(event);
     if (this.mode !== "remove") {
       this.send(this.mode ?? "tap", null, this.toPlace(this.pixels(event)));

@@ -38,6 +38,7 @@ class Live:
     tap: Callable[[Place], None] | None = None
     add: Callable[[Place], None] | None = None
     remove: Callable[[int], None] | None = None
+    reset: Callable[[], None] | None = None
     scrubs: Mapping[str, Scrub] = field(default_factory=dict)
 
     @property
@@ -49,6 +50,7 @@ class Live:
             "turn": visit().last_gesture,
             "marks": [[mark, *place] for mark, place in self.marks.items()],
             "modes": _MODES if self.add else {},
+            "can_reset": self.reset is not None,
             "keys": self.keys,
             "scrubs": [
                 {
@@ -74,6 +76,8 @@ class Live:
             case {"kind": "scrub", "mark": str(name), "x": str(text)} if name in self.scrubs:
                 if text in self.scrubs[name].values:
                     controls.assign(**{name: self.scrubs[name].values[text]})
+            case {"kind": "reset"} if self.reset:
+                self.reset()
             case {"kind": "remove", "mark": int(mark)} if self.remove and mark in self.marks:
                 self.remove(mark)
             case {"kind": kind, "mark": mark, "x": int() | float() as x, "y": int() | float() as y}:
@@ -112,3 +116,4 @@ def following(draw: Callable[[bool], None]) -> None:
             st.error(literal(error))
 
     part()
+    st.button("Redraw", "wake", "Hidden. The chart presses it if a gesture gets no answer.")

@@ -12,6 +12,7 @@ from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import predictions
 from tscp_core.sources.catalogue import DataSet
 from tscp_core.sources.forecast_columns import ForecastColumns, recognise
+from tscp_core.sources.pairing import last_family
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table, is_mostly_numeric
 from tscp_core.sources.source import Source
@@ -59,12 +60,18 @@ class OpenTable:
     def forecast(self) -> ForecastColumns | None:
         return recognise(self.table.frame)
 
-    def guessed_targets(self, kind: str | None) -> list[str]:
+    def guessed_targets(self, kind: str | None, *, by_family: bool) -> list[str]:
         if self.data_set:
             return list(self.data_set.targets)
         if kind and self.predicted:
             return self.predicted.get(kind) or next(iter(self.predicted.values()))
         likely = [name for name in self.numeric if name in self.usual_features] or self.numeric
+        if (
+            by_family
+            and not kind
+            and 2 < len(family := last_family(likely)) <= len(self.columns) / 2
+        ):
+            return family
         return likely[-2:] if len(self.usual_features) > 2 and not kind else likely[-1:]
 
 
@@ -91,7 +98,7 @@ def given_kind(opened: OpenTable) -> str:
     )
 
 
-def targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
+def targets(opened: OpenTable, kind: str | None, *, by_family: bool) -> tuple[str, ...]:
     is_linked = "targets" in visit().pending
     chosen = controls.choices(
         "targets",
@@ -100,7 +107,7 @@ def targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
         # Other columns come last, which keeps links' positions. Choosing one explains its fault.
         controls.names(opened.numeric)
         | {name: f"{name} (not numbers)" for name in opened.columns if name not in opened.numeric},
-        opened.guessed_targets(kind),
+        opened.guessed_targets(kind, by_family=by_family),
         most=MAX_TARGETS,
         scope=opened.scope,
         by_position=True,

@@ -120,9 +120,14 @@ def _upload(setup: Setup) -> OpenTable:
     )
     upload = setup.upload = uploads.example(offer=upload is None) or upload
     if upload is None:
+        if "file" in visit().pending:
+            raise Waiting(
+                "This scenario needs a file: upload it in the sidebar. A link never holds uploaded "
+                "data."
+            )
         raise Waiting(
-            "This scenario needs a file: upload it in the sidebar. A link never holds uploaded "
-            "data. Or try one of the examples there."
+            "Upload your table in the sidebar, or try an example there. It needs a row for each "
+            "case, with the numbers to predict and anything that may help to predict them."
         )
     claim_link(upload.digest)
     carrying.adopt(upload)
@@ -149,7 +154,7 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
     if mode == "forecasts":
         return _forecasts(setup, opened)
     kind = setup.predictions_kind = roles.given_kind(opened) if mode == "predictions" else None
-    targets = setup.targets = roles.targets(opened, kind)
+    targets = setup.targets = roles.targets(opened, kind, by_family=setup.may_start_automatic)
     show.aside(f"The Data page sets the {'prediction columns' if kind else 'features'}.")
     with controls.drawn(False):
         split = roles.splitting(opened, targets)

@@ -41,6 +41,17 @@ WATCH = """([event, within]) => {
 }"""
 
 
+def one_scrub(tab, step):
+    """Of the coverage slider under Geometry's figure, while it is held."""
+    tab.page.bring_to_front()
+    box = tab.page.locator(".chart input[name=coverage]").bounding_box()
+    tab.page.evaluate(WATCH, ["pointermove", ".chart"])
+    tab.page.mouse.move(box["x"] + box["width"] * (0.55, 0.75)[step % 2], box["y"] + 10)
+    milliseconds = tab.page.evaluate("window.redrawn")
+    tab.page.wait_for_timeout(150)
+    return milliseconds / 1000
+
+
 def one_move(tab, key):
     tab.page.bring_to_front()
     slider = tab.page.locator(".st-key-coverage :is([role=slider], input[type=range])").first
@@ -106,6 +117,13 @@ def main():
             ]
             report(f"Dragging a residual, n = {rows}", *zip(*steps, strict=True))
             tab.close()
+        tab = Tab(browser, ours).open("geometry")
+        with tab.redrawing():
+            tab.page.locator(".chart input[name=coverage]").click()
+        tab.page.mouse.down()
+        steps = [[one_scrub(tab, i + 1), one_move(yardstick, key)] for i, key in enumerate(keys)]
+        report("Scrubbing the coverage, n = 20", *zip(*steps, strict=True))
+        tab.close()
         for name, path in (
             PAGES | {"Trivial app with an idle sidebar": f"{theirs}/?idle=1"}
         ).items():

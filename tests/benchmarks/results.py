@@ -2,10 +2,9 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 
-from tscp_core import METHODS, wording
+from tscp_core import METHODS
 from tscp_core.locations import APP_FOLDER
 from tscp_core.studies import paper
 
@@ -18,10 +17,6 @@ REAL = [key for key in TABLES if not paper.EXPERIMENTS[key].simulators]
 def markdown(heads, rows):
     lines = [heads, ["---"] * len(heads), *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-
-
-def volume(value):
-    return wording.volume(np.log(value))
 
 
 def agreement():
@@ -38,28 +33,6 @@ def agreement():
         "Largest volume gap (SE)",
     ]
     return markdown(heads, [*rows, ["all", "", total, "", ""]])
-
-
-def by_method(runs, places, cell):
-    run = pd.concat(runs)
-    methods = list(run.method.unique())
-    rows = []
-    for place, part in run.groupby(places, sort=False):
-        cells = {row.method: cell(row) for row in part.itertuples()}
-        rows.append([*place, *(cells.get(key, "–") for key in methods)])
-    labels = [METHODS[key].label + "†" * (not METHODS[key].guarantee) for key in methods]
-    return markdown([*(name.replace("_", " ") for name in places), *labels], rows)
-
-
-def ours(row):
-    return f"{wording.percent(row.coverage)}, {volume(row.volume)}"
-
-
-def with_published(row):
-    if np.isnan(row.published_coverage):
-        return ours(row)
-    theirs = f"{wording.percent(row.published_coverage)}, {volume(row.published_volume)}"
-    return f"{ours(row)}<br>*{theirs}*"
 
 
 def additions():
@@ -79,16 +52,7 @@ def additions():
 
 
 def page():
-    tables = {
-        "agreement": agreement(),
-        "additions": additions(),
-        "tables": by_method(TABLES.values(), ["experiment", "n"], with_published),
-        "heavy-tail": by_method([RUNS["heavy-tail"]], ["degrees_of_freedom", "n"], ours),
-        "variants": by_method([RUNS["variants"]], ["d", "n"], ours),
-        "runtime": by_method(
-            [RUNS["runtime"]], ["d"], lambda row: wording.number(1000 * row.seconds)
-        ),
-    }
+    tables = {"agreement": agreement(), "additions": additions()}
     return re.sub(
         r"<!-- (\S+) -->\n.*?<!-- end -->",
         lambda match: f"<!-- {match[1]} -->\n{tables[match[1]]}\n<!-- end -->",

@@ -37,9 +37,9 @@ def free_port():
 
 
 @contextmanager
-def serving(command=None, cwd=ROOT, host="127.0.0.1", **environment):
+def serving(command=None, cwd=ROOT, host="127.0.0.1", port=None, **environment):
     """Yields the address and the process. `command` gets the port appended."""
-    port = free_port()
+    port = port or free_port()
     command = command or streamlit_command(ROOT / "app.py")
     process = subprocess.Popen(
         [*map(str, command), str(port)],

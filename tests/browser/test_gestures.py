@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.browser.driver import Tab
+from tests.browser.driver import Tab, serving
 from tscp_core import calibrate
 from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
@@ -125,3 +125,43 @@ def test_a_chart_is_updated_in_place(tab):
     before = chart.evaluate("chart => chart.spec")
     tab.enter("Seed", 5)
     assert chart.evaluate("chart => chart.isConnected && chart.spec") not in (False, before)
+
+
+def test_a_dot_added_by_key_is_the_one_that_delete_removes(tab):
+    tab.open("geometry?v=2&moved=2").page.get_by_role("application").focus()
+    for key, rows in (("+", {2, -1}), ("Delete", {2})):
+        with tab.redrawing() as page:
+            page.keyboard.press(key)
+        assert set(moved(tab)) == rows
+    tab.press("Reset")
+    assert "moved" not in tab.page.url
+
+
+def test_zooming_out_returns_to_the_present_axes_and_moves_nothing(tab):
+    across = "document.querySelector('.js-plotly-plot')._fullLayout.xaxis.range[1]"
+    first = tab.open("geometry").page.evaluate(across)
+    tab.drag(ROWS[3], (first, 1))
+    whole, link = tab.page.evaluate(across), tab.page.url
+    tab.page.get_by_role("button", name="Zoom").first.click()
+    tab.take((7, 0.6))
+    tab.page.mouse.move(*tab.on_screen(9, 1.8), steps=4)
+    tab.page.mouse.up()
+    tab.page.wait_for_function(f"{across} < 10")
+    tab.page.mouse.dblclick(*tab.on_screen(8, 1.2), delay=30)
+    tab.page.wait_for_function(f"{across} == {whole}")
+    assert whole > first
+    tab.page.wait_for_timeout(1000)
+    assert tab.page.url == link
+
+
+def test_dragging_goes_on_after_the_server_restarts(browser):
+    with serving() as (address, _):
+        tab = Tab(browser, address).open("geometry")
+        tab.drag(ROWS[3], (8, 3))
+        before = tab.page.url
+    with serving(port=int(address.rpartition(":")[2])):
+        tab.page.wait_for_selector("[data-test-connection-state=CONNECTED]")
+        tab.drag((8, 3), (4, 2))
+        tab.page.wait_for_function("before => location.href != before", arg=before)
+        assert moved(tab) == {4: near(4, 2)}
+        tab.close()

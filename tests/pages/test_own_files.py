@@ -58,7 +58,7 @@ def test_a_workbooks_sheet_can_be_chosen():
 def test_one_visitors_upload_never_reaches_another():
     Visitor("data").upload(csv(shops()))
     other = Visitor("data", source="upload")
-    assert "needs a file" in other.text
+    assert "Upload your table" in other.text
     assert "sales" not in str(other.upload(FEATURES).tables)
 
 
@@ -80,3 +80,18 @@ def test_the_order_of_day_and_month_can_be_set():
     visitor.set(dates="month-first")
     assert "That order is a guess" not in visitor.warnings
     assert next(table for table in visitor.tables if "opened" in table).opened.iloc[0].month == 1
+
+
+def test_columns_named_alike_are_guessed_together_but_not_for_a_version_1_link():
+    sales = (FILES / "skewed-sales.csv").read_bytes()
+    for version, count in ((2, 3), (1, 2)):
+        visitor = Visitor("data", v=version, source="upload", model="ridge", residual="absolute")
+        assert len(visitor.upload(sales).widget("targets").value) == count
+
+
+def test_grades_beyond_the_scale_get_advice_until_a_limit_is_given():
+    frame = shops(200)
+    frame["grade"] = (frame.sales.rank(pct=True) * 20 + frame.index % 7).round().clip(upper=20)
+    visitor = Visitor("intervals", v=1, source="upload").upload(csv(frame)).set(targets=["grade"])
+    assert "above the highest value in the table" in visitor.text
+    assert "above the highest" not in visitor.set(upper_limit1=20.0).text

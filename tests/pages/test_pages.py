@@ -158,7 +158,7 @@ def test_methods_are_offered_only_as_a_page_uses_them(page, link, shown):
 def test_each_story_opens_without_a_notice(story):
     visitor = Visitor(story.page, **story.link, **FEW).run_studies()
     assert not visitor.errors + visitor.warnings
-    assert bool(visitor.figures) != ("needs a file" in visitor.text)
+    assert bool(visitor.figures) != ("Upload your table" in visitor.text)
 
 
 def test_an_example_in_a_link_goes_before_an_upload_until_the_next():

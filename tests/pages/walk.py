@@ -101,7 +101,10 @@ def _step(visitor, rng, files):
 
 
 def _gesture(visitor, rng):
-    live, kind = visitor.live, rng.choice(["move", "move", "tap", "add", "remove", "scrub"])
+    live, kind = (
+        visitor.live,
+        rng.choice(["move", "move", "tap", "add", "remove", "scrub", "reset"]),
+    )
     mark = rng.choice([*live.marks, None])
     x, y = (rng.choice([-1, 0, 1e-9, 3 * rng.random(), 1e9]) for _ in "xy")
     if kind == "scrub" and live.scrubs:

@@ -1,4 +1,5 @@
 import io
+import re
 from html.parser import HTMLParser
 
 import numpy as np
@@ -102,3 +103,14 @@ def test_what_excel_cannot_hold_is_refused(monkeypatch):
     monkeypatch.setattr(workbooks, "MAX_ROWS", 7)
     with pytest.raises(InputError, match="Excel holds 7 rows, and this needs 8"):
         workbook(handout())
+
+
+def test_a_long_report_names_the_targets_left_off_its_first_page_and_lists_them_later():
+    rng = np.random.default_rng(0)
+    targets = ("u", "v", "third", "fourth")
+    table, new = (
+        rows(rng, 400).assign(third=rng.normal(size=400), fourth=rng.normal(size=400)) for _ in "ab"
+    )
+    text = " ".join(Page(report(Handout(Case(table, new, targets).verdict()))).texts)
+    assert re.search(r'8 of 400 rows, without .*"fourth"', text)
+    assert "fourth" in text.partition("The first rows")[2]

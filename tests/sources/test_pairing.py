@@ -1,6 +1,6 @@
 import pytest
 
-from tscp_core.sources.pairing import Pairing
+from tscp_core.sources.pairing import Pairing, last_family
 
 
 @pytest.mark.parametrize(
@@ -26,3 +26,16 @@ def test_two_candidates_are_not_guessed_between():
 
 def test_a_longer_name_is_no_match():
     assert Pairing(["Y1", "Y10_pred"]).find("Y1", "prediction") is None
+
+
+@pytest.mark.parametrize(
+    ("columns", "count"),
+    [
+        (["age", "G1", "G2", "G3"], 3),
+        (["x1", "sales_A", "sales_B"], 2),
+        (["RH", "AH"], 1),
+        (["1", "2"], 0),
+    ],
+)
+def test_the_last_columns_that_are_named_alike(columns, count):
+    assert last_family(columns) == columns[len(columns) - count :]

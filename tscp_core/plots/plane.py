@@ -101,6 +101,8 @@ def plane_figure(scene: Scene, *, zoomed: bool = False, by_hand: bool = False) -
         layout["title"] = style.heading("The corner, enlarged")
     if by_hand:
         layout |= {"dragmode": False, "hovermode": False, "uirevision": "plane"}
+        # The legend leaves the toolbar no room above.
+        layout |= {"modebar": {"orientation": "v"}, "margin": {"r": 30}}
     height = HEIGHT if len(titles) == 2 else STRIP_HEIGHT
     return style.figure(traces, height, **layout)
 

@@ -110,4 +110,5 @@ def enlarged(original: go.Figure) -> go.Figure:
     font = {"size": 19}
     large = go.Figure(original).update_layout(font=font, legend_font=font)
     large.update_xaxes(tickfont=font, title_font=font).update_yaxes(tickfont=font, title_font=font)
-    return large
+    # Labels among the marks have no room to grow as much.
+    return large.update_traces(textfont_size=14, selector={"type": "scatter"})

@@ -76,6 +76,7 @@ def oracle_figures(oracles: Oracles, stage: str, row: int) -> list[go.Figure]:
         outlines += [Outline("", box(corner), thin, True) for corner in oracles.boxes]
     methods = {"oracle": (), "global": ("tscp-gwc",), "local": ("tscp-gwc", "tscp")}[stage]
     outlines += [Outline.of_method(key, box(sides[key]), open_below=True) for key in methods]
+    colour = style.HIT if geometry.judge(tuple(point)).accepted else style.MISS
     as_drawn = oracles.comparison.run.test.residuals[row - 1]
     scene = plane.Scene(
         geometry,
@@ -83,7 +84,7 @@ def oracle_figures(oracles: Oracles, stage: str, row: int) -> list[go.Figure]:
         ("residuals", "grid", "local") if stage == "local" else ("residuals",),
         outlines,
         patches=patches,
-        extras=[plane.star(geometry, point, "Test row", style.ACCENT)],
+        extras=[plane.star(geometry, point, "Test row", colour)],
     )
     return [plane.plane_figure(scene, by_hand=True), standardized_figure(scene, point)]
 

@@ -35,6 +35,8 @@ def report(handout: Handout) -> bytes:
         drawn = intervals.frame.index.get_indexer(latest).tolist()
     first, flagged = drawn[:_FIRST_ROWS], np.flatnonzero(handout.warnings != "")
     is_whole = len(first) == count and len(chunks) == 1
+    listed = range(count) if count <= MOST_ROWS else drawn[:MOST_ROWS]
+    adds_nothing = len(listed) == len(first) and len(chunks) == 1
     shown = flagged[:MOST_ROWS].tolist()
     environment = Environment(
         loader=PackageLoader("tscp_core.reports", "."),
@@ -50,16 +52,15 @@ def report(handout: Handout) -> bytes:
         advice=verdict.graded(Grade.ADVICE),
         passed=list(verdict.graded(Grade.FINE)),
         figure=sketch(
-            intervals, drawn, chunks[0][:1] if paths else chunks[0], handout.names(drawn)
+            intervals, drawn, range(1 if paths else min(d, _TARGETS_A_TABLE)), handout.names(drawn)
         ),
         has_actuals=not np.isnan(intervals.truth[list(drawn)]).all(),
         is_forecast=paths is not None,
         count=count,
         is_whole=is_whole,
         first=_table(handout, first, chunks[0]),
-        tables=[]
-        if is_whole or count > MOST_ROWS
-        else [_table(handout, range(count), chunk) for chunk in chunks],
+        left_out=wording.names(intervals.targets[len(chunks[0]) :]) if len(chunks) > 1 else "",
+        tables=[] if adds_nothing else [_table(handout, listed, chunk) for chunk in chunks],
         summary=_summary(handout) if count > MOST_ROWS else None,
         flagged=list(zip(handout.names(shown), handout.warnings[shown], strict=True)),
         flagged_count=len(flagged),

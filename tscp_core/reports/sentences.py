@@ -187,8 +187,8 @@ def sweep(table: pd.DataFrame, *, ordered: bool) -> str:
 def _shortfall(table: pd.DataFrame) -> str:
     low = [METHODS[key].label for key in table.method[table.too_low]]
     if not low:
-        return "no method covers less than luck explains."
-    return f"{listing(low)} cover{'s' * (len(low) == 1)} less than luck explains."
+        return "no method falls short by more than luck explains."
+    return f"{listing(low)} fall{'s' * (len(low) == 1)} short by more than luck explains."
 
 
 def _narrowest(table: pd.DataFrame, reference: str) -> str:

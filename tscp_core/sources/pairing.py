@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 _WORDS = {
     "prediction": ("prediction", "predicted", "predict", "pred", "forecast", "hat", "estimate"),
@@ -46,3 +47,10 @@ class Pairing:
 
 def _letters(name: str) -> str:
     return "".join(character for character in name.casefold() if character.isalnum())
+
+
+def last_family(columns: Sequence[str]) -> list[str]:
+    """The last columns, as far as they are named alike: G1, G2 and G3, or sales_A and sales_B."""
+    stems = [re.sub(r"\d+$|[\W_]+[^\W_]+$", "", name) for name in columns]
+    count = len(list(takewhile(lambda stem: stem and stem == stems[-1], reversed(stems))))
+    return list(columns[len(columns) - count :])

@@ -44,6 +44,11 @@ class Canvas:
         self._boxes: dict[str, Calibration] = {}
         self._refusals: list[str] = []
 
+    def with_edits(self, edits: Edits) -> "Canvas":
+        if edits == self.edits:
+            return self
+        return Canvas(self.scenario, self.run, edits, self.geometry.shown, self.scope)
+
     def box(self, method: str) -> Calibration:
         if method not in self._boxes:
             residuals = self.geometry.residuals

@@ -18,6 +18,7 @@ from tscp_core.intervals.job import Workbench
 from tscp_core.methods.ranks import complement
 from tscp_core.plots import plane, style
 from tscp_core.plots.standardized import standardized_figure
+from tscp_core.teaching.edits import Edits
 
 _ROW_COUNTS = (*range(2, 50), *range(50, 100, 5), *range(100, 501, 20), *range(600, 1001, 100))
 _POINT_KEYS = {"point_x": "Point across", "point_y": "Point up"}
@@ -52,13 +53,17 @@ def draw_point(canvas: Canvas) -> None:
     _hint(
         "Each dot is a residual: how far a prediction was off. The star is a new row's. Drag "
         "either. TSCP's box holds every place where the star is accepted."
+        + " Negative residuals count as zero here."
+        * canvas.run.kind.signed
     )
     layers = choose_layers()
     help = "Type the star's place, and see every row's score."
     has_scores = controls.toggle("scores", "Numbers behind the star", help)
     left, right = st.columns([1, 2]) if has_scores else (picture, picture)
     with left, controls.drawn(has_scores):
-        start = _typed_point(canvas, canvas.scene(layers))
+        # Where it starts depends on the frame, and an edited residual should not move it.
+        unedited = canvas.with_edits(Edits())
+        start = _typed_point(canvas, unedited.scene(layers))
     slots = [canvas.scope + key for key in _POINT_KEYS][: len(start)]
 
     def draw(now: Canvas, is_moving: bool) -> None:
@@ -70,11 +75,19 @@ def draw_point(canvas: Canvas) -> None:
             controls.assign(**{s: max(at, 0.0) for s, at in zip(slots, place, strict=False)})
 
         def move(mark: int, place: Place) -> None:
-            # Where it starts depends on the frame, which a moved residual may change.
-            place_point(place if mark == TEST_POINT else point)
-            editing.move(now, mark, _by_target(now, place))
+            if mark == TEST_POINT:
+                place_point(place)
+            else:
+                editing.move(now, mark, _by_target(now, place))
 
+        def reset() -> None:
+            editing.reset()
+            for slot in slots:
+                visit().values.pop(slot, None)
+
+        is_changed = now.edits.rows or slots[0] in visit().values
         live = replace(_live(now, scene), move=move, tap=place_point)
+        live = replace(live, reset=reset if is_changed else None)
         if geometry.grid is None:
             _say(now.summary())
             chart.draw("point", [plane.plane_figure(scene, by_hand=True)], live=live)
@@ -86,7 +99,8 @@ def draw_point(canvas: Canvas) -> None:
         extras = [plane.mean_shift(means), star]
         edge = ["edge"] * (geometry.n <= _MOST_ROWS_FOR_THE_EDGE)
         scene = replace(scene, extras=extras, layers=[*layers, *edge])
-        sizes = f"TSCP's box is {now.size('tscp')}, and the simpler GWC {now.size('tscp-gwc')}."
+        sizes = f"TSCP's box is {now.size('tscp')}, and the simpler GWC {now.size('tscp-gwc')}"
+        sizes += " in these two targets." if now.d > 2 else "."
         _say(f"{geometry.ranking(verdict)} {sizes}")
         marks = {TEST_POINT: geometry.in_plane(candidate, 0.5).tolist(), **live.marks}
         figures = [plane.plane_figure(scene, by_hand=True), standardized_figure(scene, candidate)]
@@ -146,6 +160,7 @@ def _live(canvas: Canvas, scene: plane.Scene) -> Live:
         move=lambda row, place: editing.move(canvas, row, _by_target(canvas, place)),
         add=lambda place: editing.add(canvas, _by_target(canvas, place)),
         remove=lambda row: editing.remove(canvas, row),
+        reset=editing.reset if canvas.edits.rows else None,
         scrubs=scrubs,
     )
 
@@ -195,4 +210,4 @@ def _say(sentence: str) -> None:
 
 
 def _hint(text: str) -> None:
-    st.caption(text, help=f"With the figure in focus: {EDITING_KEYS}")
+    st.caption(f"{text} The keyboard works too.", help=f"With the figure in focus: {EDITING_KEYS}")

@@ -33,16 +33,17 @@ def edits_in_use(scenario: Scenario) -> Edits:
     owner, edits = current.values.get(_KEY, (None, Edits()))
     if edits.rows and owner != _owner(scenario):
         notify("The scenario has changed, so your edits to the residuals no longer apply.")
-        _reset()
+        reset()
         return Edits()
     if edits.rows and is_simulated(scenario):
         redraw().link[_KEY] = edits.spelled()
     return edits
 
 
-def offer_reset(scenario: Scenario) -> None:
+def say_edited(scenario: Scenario, *, offers_reset: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Reset", "reset", "Restore the model's own residuals.", _reset)
+        if offers_reset:
+            st.button("Reset", "reset", "Restore the model's own residuals.", reset)
         where = "are in the link" if is_simulated(scenario) else "are not in the link"
         show.aside(f"These residuals are edited. Edits change this page only, and {where}.")
 
@@ -126,6 +127,6 @@ def _change(canvas: Canvas, edits: Edits) -> None:
         controls.assign(**{_KEY: (_owner(canvas.scenario), edits)})
 
 
-def _reset() -> None:
+def reset() -> None:
     visit().values.pop(_KEY, None)
     visit().kept.pop("frame", None)

@@ -53,6 +53,8 @@ def draw(setup: Setup) -> None:
         if covered:
             show.chart(running_figure(x, covered, evidence.level), "running")
         show.aside(issuer.promise, *tested.notes)
+        if (paths := evidence.source.paths) and len(set(paths.series)) > 1:
+            show.aside("Each series is scaled by its recent errors, so even the fixed box adapts.")
 
 
 def draw_fan(verdict: Verdict, paths: Paths, scope: str) -> range:

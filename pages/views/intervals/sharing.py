@@ -12,8 +12,9 @@ from pages.shared.setup import Setup
 from pages.shared.state import visit
 from pages.views.intervals.request import Request, ask
 from pages.views.intervals.saving import draw_calibration
-from pages.views.intervals.verdict import banner
+from pages.views.intervals.verdict import banner, findings
 from tscp_core.errors import InputError
+from tscp_core.intervals.checks.finding import Grade
 from tscp_core.intervals.project import file
 from tscp_core.intervals.project.settings import Settings
 from tscp_core.intervals.verdict import Verdict
@@ -27,6 +28,9 @@ def draw(setup: Setup) -> None:
     request = ask(setup)
     verdict, pins = request.verdict(), visit().kept.get("pins", [])
     banner(verdict)
+    # A reader would notice these at once.
+    advice = verdict.graded(Grade.ADVICE)
+    findings({title: advice[title] for title in advice if title.startswith("Ends ")}, setup)
     first, second, third = st.columns(3, border=True)
     with first:
         button = st.container()

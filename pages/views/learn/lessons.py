@@ -216,7 +216,7 @@ LESSONS = {
         "Keeping up",
         "Drift breaks the guarantee, and feedback restores the share",
         "Size the box on the latest rows only. Then widen it a little after each miss, and narrow "
-        "it a ninth as much after each hit. It can stay in bounds only if one row in ten misses.",
+        "it a ninth as much after each hit. The two balance when one row in ten misses.",
         _keeping_up,
         "intervals",
         {"intervals": "time", "track": "1"},

@@ -27,7 +27,11 @@ STORIES = (
         | {"methods": "tscp.tscp-robust", "layers": "residuals.local.gwc.lwc.others"},
     ),
     Story("Skewed sales", "intervals", {"source": "upload", "example": "sales"}),
-    Story("A drifting forecast", "intervals", {"source": "upload", "example": "forecasts"}),
+    Story(
+        "A drifting forecast",
+        "intervals",
+        {"source": "upload", "example": "forecasts"},
+    ),
     Story("Your own file", "intervals", {"source": "upload"}),
 )
 

@@ -40,6 +40,7 @@ CHECKS = (
     Check("Coverage within groups", coverage.within_groups, needs_table=False),
     Check("The file", advice.reading, needs_table=False, is_advice=True),
     Check("Ends below zero", advice.negative_ends, is_advice=True),
+    Check("Ends above the highest", advice.high_ends, is_advice=True),
     Check("Narrower intervals", advice.automatic, is_advice=True),
     Check("Even coverage", advice.evenness, is_advice=True),
     Check("The model", advice.skill, is_advice=True),

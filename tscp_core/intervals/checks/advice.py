@@ -29,6 +29,7 @@ _MOST_COLUMNS = 6
 _MOST_ROWS = 20_000
 _FEWEST_TRIAL_ROWS, _TRIAL_ROWS, _TRIAL_CELLS = 100, 400, 25_000
 _WORTH_A_CHANGE = 0.8
+_HIGHEST_SCORE = 100
 
 
 def reading(evidence: Evidence) -> Finding | None:
@@ -135,7 +136,8 @@ def skill(evidence: Evidence) -> Finding:
         f"For {wording.names(np.array(tested.targets)[is_idle])} the model does no better than the "
         "mean, so the intervals only show the usual range."
     )
-    remedies = [Remedy("Add columns that bear on the target.")]
+    own = "Add columns that bear on the target." if scenario.trains else "Try another model."
+    remedies = [Remedy(own)]
     if scenario.trains and scenario.model.key in ("least-squares", "ridge", "lasso"):
         remedies.append(Remedy("Try a random forest", {"model": "forest"}))
     return Finding(Grade.ADVICE, text, tuple(remedies))
@@ -202,3 +204,20 @@ def negative_ends(evidence: Evidence) -> Finding | None:
     if never.all() and (high > 3 * middle).all() and evidence.scenario.kind.one_width:
         remedies.insert(0, Remedy("Use errors in percent", {"residual": "relative"}))
     return Finding(Grade.ADVICE, text, tuple(remedies))
+
+
+def high_ends(evidence: Evidence) -> Finding | None:
+    """Small whole numbers are often scores, whose highest possible value only the user knows."""
+    asked, truth = evidence.asked, evidence.table.rows.truth
+    highest, found = evidence.issuer.rules.limits[1], []
+    for j, name in enumerate(evidence.source.targets):
+        values, upper = truth[:, j], asked.ends[~asked.unbounded, j, 1]
+        is_score = 0 <= values.min() <= values.max() <= _HIGHEST_SCORE and not (values % 1).any()
+        is_beyond = ((upper >= values.max() + 1) & (upper < np.inf)).sum() > 0.05 * len(upper)
+        if is_score and is_beyond and highest[j] == np.inf:
+            found.append(f"{wording.quoted(name)} ({values.max():g})")
+    if not found or evidence.source.paths:
+        return None
+    text = f"Some upper ends are above the highest value in the table: {wording.listing(found)}."
+    remedy = Remedy("If there is a highest possible value, give it as a limit (About each target).")
+    return Finding(Grade.ADVICE, text, (remedy,))

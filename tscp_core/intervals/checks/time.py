@@ -48,7 +48,8 @@ def drift(evidence: Evidence) -> Finding | None:
         if text and _lies_within(evidence, name):
             return Finding(
                 Grade.ADVICE,
-                f"{text} The rows to predict span the same dates, so they are covered on average.",
+                f"{text} The rows to predict span the table's own dates, so the drift alone does "
+                "not count against them. For later rows, split in time order and keep up.",
             )
         if text:
             text += " The rows drift, and a random split hides that."

@@ -26,7 +26,7 @@ def test_the_boxes_are_those_of_the_edited_residuals_and_the_link_keeps_them(vie
     expected = np.vstack([expected[1:], [7, 3]])
     assert_boxes_are_of(visitor.gesture("add", None, 7, 3).gesture("remove", 1), expected)
     assert Visitor("geometry", **visitor.link).text == visitor.text
-    assert "moved" not in visitor.press("reset").link
+    assert "moved" not in visitor.gesture("reset").link
     assert_boxes_are_of(visitor, residuals())
 
 
@@ -43,6 +43,14 @@ def test_too_few_rows_can_be_scrubbed_out_of_again():
     assert "no finite box" in visitor.text
     assert "At least 2" in visitor.gesture("remove", 1).warnings
     assert_boxes_are_of(visitor.gesture("scrub", "rows", "20"), residuals())
+
+
+def test_an_edit_leaves_the_star_where_it_was_and_reset_brings_it_back():
+    visitor = Visitor("geometry")
+    star = visitor.live.marks[0]
+    assert visitor.gesture("add", None, 30, 9).live.marks[0] == star
+    assert visitor.gesture("move", 0, 1, 1).live.marks[0] == [1, 1]
+    assert visitor.gesture("reset").live.marks[0] == star
 
 
 def test_a_drag_changes_only_the_targets_in_view():
