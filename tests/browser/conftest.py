@@ -18,9 +18,21 @@ def address(browser):
         yield address
 
 
-@pytest.fixture
-def tab(browser, address):
+@pytest.fixture(scope="module")
+def warm_tab(browser, address):
+    """Every load is a new visit, but a tab that has compiled the scripts loads twice as fast."""
     tab = Tab(browser, address)
     yield tab
     tab.close()
+
+
+@pytest.fixture
+def tab(warm_tab, address):
+    tab = warm_tab
+    tab.requested.clear()
+    tab.faults.clear()
+    yield tab
+    # Any page of the same origin ends the visit, and keeps the compiled scripts.
+    tab.page.goto(f"{address}/_stcore/health")
+    tab.page.mouse.up()
     assert [url for url in tab.requested if not url.startswith((address, "blob:", "data:"))] == []

@@ -30,6 +30,7 @@ def test_a_deep_link_as_the_servers_first_request(browser):
         assert "Residual of Y3" in tab.text
         assert "Target coverage" in tab.page.get_by_test_id("stSidebar").inner_text()
         assert tab.page.get_by_role("dialog").count() == 0
+        tab.close()
 
 
 def test_every_page_shows_a_figure_without_scrolling(tab):

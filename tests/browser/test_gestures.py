@@ -43,8 +43,8 @@ def test_the_boxes_follow_in_mid_drag_as_plotly_would_draw_them(tab):
     assert f"TSCP's box is {calibrate(edited).thresholds[0]:.3g} by" in tab.text
 
 
-def test_the_ring_follows_at_once_and_the_last_position_wins_on_a_slow_line(tab):
-    held = []
+def test_the_ring_follows_at_once_and_the_last_position_wins_on_a_slow_line(browser, address):
+    tab, held = Tab(browser, address), []
 
     def delay(socket):
         server = socket.connect_to_server()
@@ -66,6 +66,7 @@ def test_the_ring_follows_at_once_and_the_last_position_wins_on_a_slow_line(tab)
     held[0][0].send(held[0][1])
     tab.page.wait_for_function("location.search.includes('moved')")
     assert moved(tab)[4] == near(9, 3)
+    tab.close()
 
 
 def test_the_star_is_rejected_as_it_crosses_the_edge(tab):

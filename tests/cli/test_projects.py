@@ -174,13 +174,13 @@ def test_a_file_with_the_same_columns_keeps_the_settings_in_one_sitting():
     )
     link = visitor.upload(csv(second.iloc[:, ::-1])).link
     assert "were kept, by column name" in visitor.warnings
-    assert (visitor.widget("targets").value, link["missing"], link["split"], link["rows"]) == (
+    assert (visitor.widget("targets").value, link["missing"], link["split"]) == (
         ["cost"],
         "-999",
         "time",
-        "53",
     )
-    assert visitor.upload(csv(DATED)).link["missing"] == ""
+    assert visitor.widget("rows").value == 53
+    assert visitor.upload(csv(DATED)).widget("missing").value == ""
 
 
 def test_a_bad_project_is_a_plain_message_on_every_page():

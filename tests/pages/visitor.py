@@ -8,6 +8,7 @@ from functools import partial
 from unittest.mock import patch
 
 import pandas as pd
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from pages.shared import show, state
@@ -19,6 +20,8 @@ FEATURES = (DATA_FOLDER / "example_features.csv").read_bytes()
 PREDICTIONS = (DATA_FOLDER / "example_predictions.csv").read_bytes()
 # A link that starts an upload on least squares and a split, as the first release did.
 PLAIN = {"v": 1, "source": "upload"}
+# AppTest would search all installed packages for components, which is most of a visit's time.
+BidiComponentManager.discover_and_register_components = lambda *_, **__: None
 
 
 class Visitor:

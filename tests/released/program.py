@@ -111,8 +111,11 @@ def commands():
 
 class Page:
     def __init__(self, link, **uploads):
+        from streamlit.components.v2.component_manager import BidiComponentManager
         from streamlit.testing.v1 import AppTest
 
+        # The search of all installed packages is slow, and neither release has anything to find.
+        BidiComponentManager.discover_and_register_components = lambda *_, **__: None
         page, _, query = link.partition("?")
         self.app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=600)
         self.app.query_params.update(parse_qsl(f"v=1&{cases.FEW_TRIALS}&{query}"))
