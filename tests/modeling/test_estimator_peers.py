@@ -109,6 +109,16 @@ def test_catboost_is_set_through_its_loss():
         at_quantile(CatBoostRegressor(), 0.05)
 
 
+def test_any_model_with_scikit_learns_names_for_a_quantile_is_still_accepted():
+    class Own(BaseEstimator):
+        def __init__(self, loss="quantile", alpha=0.5):
+            self.loss, self.alpha = loss, alpha
+
+    assert at_quantile(Own(), 0.1).alpha == 0.1
+    with pytest.raises(InputError, match="quantile regressor"):
+        at_quantile(XGBRegressor(loss="quantile", alpha=0.5), 0.1)
+
+
 @pytest.mark.parametrize(
     "model", [XGBRegressor(alpha=0.5), LGBMRegressor(alpha=0.5), Lasso(), DummyRegressor()]
 )

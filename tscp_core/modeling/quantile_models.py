@@ -3,7 +3,6 @@
 from typing import Any
 
 from sklearn.base import clone
-from sklearn.ensemble import GradientBoostingRegressor
 
 from tscp_core.errors import InputError
 
@@ -49,5 +48,4 @@ def _setting(model: Any, level: float) -> dict[str, Any] | None:
         and given.get("strategy", "quantile") == "quantile"
     ):
         return {"quantile": level}
-    is_boosting = isinstance(model, GradientBoostingRegressor)
-    return {"alpha": level} if is_boosting and given["loss"] == "quantile" else None
+    return {"alpha": level} if given.get("loss") == "quantile" and "alpha" in given else None
