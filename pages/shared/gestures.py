@@ -11,13 +11,13 @@ from pages.shared import controls
 from pages.shared.literal import literal
 from pages.shared.state import REDRAW, redraw, visit
 from tscp_core.errors import InputError
+from tscp_core.teaching.edits import LARGEST
 
 TEST_POINT = 0
 Place = tuple[float, float]
 _KEYS = "Arrow keys move the ringed mark, and Shift moves it farther."
 EDITING_KEYS = f"{_KEYS} N and P choose the next or previous, + adds a dot and Delete removes one."
 _MODES = {"add": "Add a dot", "remove": "Remove a dot"}
-_FARTHEST = 1e100
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Live:
                 self._at(kind, mark, x, y)
 
     def _at(self, kind: str, mark: Any, x: float, y: float) -> None:
-        if not math.hypot(x, y) < _FARTHEST:
+        if not math.hypot(x, y) < LARGEST:
             return
         # Finer than a pixel, and short enough for a link.
         place = float(f"{x:.4g}"), float(f"{y:.4g}")

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS
 
 MOST_EDITS = 200
 LARGEST = 1e100
-FEWEST_ROWS = 2
 # One for each target. None leaves it as it was or, in an added row, at the median.
 Values = tuple[float | None, ...]
 
@@ -33,7 +33,7 @@ class Edits:
                 if value is not None:
                     edited[numbers == row, target] = value
         removed = [row for row, values in changes.items() if not values]
-        kept = ~np.isin(numbers, removed[: len(numbers) - FEWEST_ROWS])
+        kept = ~np.isin(numbers, removed[: len(numbers) - FEWEST_CALIBRATION_ROWS])
         return numbers[kept], edited[kept]
 
     def moving(self, row: int, to: Mapping[int, float], d: int) -> "Edits":

@@ -18,7 +18,7 @@ from tscp_core.intervals.job import Workbench
 from tscp_core.methods.ranks import complement
 from tscp_core.plots import plane, style
 from tscp_core.plots.standardized import standardized_figure
-from tscp_core.teaching.edits import Edits
+from tscp_core.teaching.edits import LARGEST, Edits
 
 _ROW_COUNTS = (*range(2, 50), *range(50, 100, 5), *range(100, 501, 20), *range(600, 1001, 100))
 _POINT_KEYS = {"point_x": "Point across", "point_y": "Point up"}
@@ -86,8 +86,9 @@ def draw_point(canvas: Canvas) -> None:
                 visit().values.pop(slot, None)
 
         is_changed = now.edits.rows or slots[0] in visit().values
-        live = replace(_live(now, scene), move=move, tap=place_point)
-        live = replace(live, reset=reset if is_changed else None)
+        live = replace(
+            _live(now, scene), move=move, tap=place_point, reset=reset if is_changed else None
+        )
         if geometry.grid is None:
             _say(now.summary())
             chart.draw("point", [plane.plane_figure(scene, by_hand=True)], live=live)
@@ -196,7 +197,7 @@ def _typed_point(canvas: Canvas, scene: plane.Scene) -> tuple[float, ...]:
                 key,
                 label,
                 "The star's residual. You can also drag it, or click in the figure.",
-                *(float(f"{0.6 * end:.3g}"), 0.0, 1e100, float(f"{end / 25:.1g}")),
+                *(float(f"{0.6 * end:.3g}"), 0.0, LARGEST, float(f"{end / 25:.1g}")),
                 scope=canvas.scope,
             )
             for (key, label), end in zip(_POINT_KEYS.items(), ends, strict=False)

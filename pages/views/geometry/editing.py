@@ -9,9 +9,10 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.state import linked_value, notify, redraw, visit
 from pages.views.geometry.canvas import Canvas, choose_layers
+from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS
 from tscp_core.plots import plane
 from tscp_core.runs.scenario import Scenario
-from tscp_core.teaching.edits import FEWEST_ROWS, LARGEST, MOST_EDITS, Edits
+from tscp_core.teaching.edits import LARGEST, MOST_EDITS, Edits
 
 _KEY = "moved"
 
@@ -58,10 +59,10 @@ def add(canvas: Canvas, at: Mapping[int, float]) -> None:
 
 
 def remove(canvas: Canvas, row: int) -> None:
-    if canvas.geometry.n > FEWEST_ROWS:
+    if canvas.geometry.n > FEWEST_CALIBRATION_ROWS:
         _change(canvas, canvas.edits.removing(row))
     else:
-        notify(f"At least {FEWEST_ROWS} residuals must stay.")
+        notify(f"At least {FEWEST_CALIBRATION_ROWS} residuals must stay.")
 
 
 def draw(canvas: Canvas) -> None:
@@ -116,7 +117,11 @@ def _possible(canvas: Canvas, values: Mapping[int, float]) -> dict[int, float]:
 def _owner(scenario: Scenario) -> Scenario:
     """More simulated rows leave the earlier ones as they were."""
     sampling = scenario.sampling
-    return sampling.with_calibration_rows(FEWEST_ROWS) if is_simulated(scenario) else sampling
+    return (
+        sampling.with_calibration_rows(FEWEST_CALIBRATION_ROWS)
+        if is_simulated(scenario)
+        else sampling
+    )
 
 
 def _change(canvas: Canvas, edits: Edits) -> None:

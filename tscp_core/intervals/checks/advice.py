@@ -208,6 +208,8 @@ def negative_ends(evidence: Evidence) -> Finding | None:
 
 def high_ends(evidence: Evidence) -> Finding | None:
     """Small whole numbers are often scores, whose highest possible value only the user knows."""
+    if evidence.source.paths:
+        return None
     asked, truth = evidence.asked, evidence.table.rows.truth
     highest, found = evidence.issuer.rules.limits[1], []
     for j, name in enumerate(evidence.source.targets):
@@ -216,7 +218,7 @@ def high_ends(evidence: Evidence) -> Finding | None:
         is_beyond = ((upper >= values.max() + 1) & (upper < np.inf)).sum() > 0.05 * len(upper)
         if is_score and is_beyond and highest[j] == np.inf:
             found.append(f"{wording.quoted(name)} ({values.max():g})")
-    if not found or evidence.source.paths:
+    if not found:
         return None
     text = f"Some upper ends are above the highest value in the table: {wording.listing(found)}."
     remedy = Remedy("If there is a highest possible value, give it as a limit (About each target).")
