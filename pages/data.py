@@ -71,6 +71,15 @@ with st.container():
         show.warn(setup.warnings)
 
 opened = setup.table
+left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)
+if opened and opened.numeric:
+    with left:
+        column_roles(setup, opened)
+if setup.upload and right:
+    with right:
+        st.markdown("##### Reading")
+        with suppress(InputError):  # a damaged project, which the summary above reports
+            uploads.reading_options(setup.upload)
 if opened:
     st.markdown("##### As it was read")
     show.preview(opened.table.frame)
@@ -81,15 +90,6 @@ elif not isinstance(setup.outcome, InputError):
     st.markdown("##### Test rows")
     show.aside("Each target is a weighted sum of the features x1 to x10, plus noise.")
     show.preview(setup.run().test_table)
-left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)
-if opened and opened.numeric:
-    with left:
-        column_roles(setup, opened)
-if setup.upload and right:
-    with right:
-        st.markdown("##### Reading")
-        with suppress(InputError):  # a damaged project, which the summary above reports
-            uploads.reading_options(setup.upload)
 
 with st.container(horizontal=True):
     for kind in uploads.EXAMPLES:

@@ -28,10 +28,7 @@ _MOST_ROWS_FOR_THE_EDGE = 100
 
 def draw_boxes(canvas: Canvas) -> None:
     picture = st.container()
-    _hint(
-        "Each dot is a residual: how far a prediction was off. Drag one, or click a cell to see "
-        "why it is shaded."
-    )
+    _hint(canvas, "Drag one, or click a cell to see why it is shaded.")
     layers = choose_layers()
 
     def draw(now: Canvas, is_moving: bool) -> None:
@@ -50,12 +47,11 @@ def draw_boxes(canvas: Canvas) -> None:
 
 def draw_point(canvas: Canvas) -> None:
     picture = st.container()
-    _hint(
-        "Each dot is a residual: how far a prediction was off. The star is a new row's. Drag "
-        "either. TSCP's box holds every place where the star is accepted."
-        + " Negative residuals count as zero here."
-        * canvas.run.kind.signed
+    text = (
+        "The star is a new row's. Drag either. TSCP's box holds every place where the star is "
+        "accepted."
     )
+    _hint(canvas, text + " Negative residuals count as zero here." * canvas.run.kind.signed)
     layers = choose_layers()
     help = "Type the star's place, and see every row's score."
     has_scores = controls.toggle("scores", "Numbers behind the star", help)
@@ -210,5 +206,10 @@ def _say(sentence: str) -> None:
         show.say(sentence)
 
 
-def _hint(text: str) -> None:
-    st.caption(f"{text} The keyboard works too.", help=f"With the figure in focus: {EDITING_KEYS}")
+def _hint(canvas: Canvas, text: str) -> None:
+    if canvas.geometry.grid is None:
+        text = "Add rows or lower the coverage to get a box."
+    dots = "Each dot is a residual: how far a prediction was off."
+    st.caption(
+        f"{dots} {text} The keyboard works too.", help=f"With the figure in focus: {EDITING_KEYS}"
+    )

@@ -41,6 +41,7 @@ def test_scrubbing_sets_the_sidebar_and_keeps_the_edits():
 def test_too_few_rows_can_be_scrubbed_out_of_again():
     visitor = Visitor("geometry").gesture("scrub", "rows", "2")
     assert "no finite box" in visitor.text
+    assert "The star" not in visitor.text
     assert "At least 2" in visitor.gesture("remove", 1).warnings
     assert_boxes_are_of(visitor.gesture("scrub", "rows", "20"), residuals())
 
