@@ -1,4 +1,4 @@
-"""Results that the release got wrong, and that may therefore differ today."""
+"""Results that a release got wrong, and that may therefore differ today."""
 
 import math
 from typing import NamedTuple
@@ -7,10 +7,10 @@ from typing import NamedTuple
 class Correction(NamedTuple):
     """`places` is a regular expression for what differs, written as in a failure.
 
-    `most` bounds the change of any one number.
+    `sections` are by release, and `most` bounds the change of any one number.
     """
 
-    sections: tuple[str, ...]
+    sections: dict[str, tuple[str, ...]]
     places: str
     reason: str
     most: float = math.inf
@@ -18,26 +18,32 @@ class Correction(NamedTuple):
 
 CORRECTIONS = {
     "outward rounding": Correction(
-        ("estimator", "reopen", "simulator links"),
+        {"1.0": ("estimator", "reopen", "simulator links")},
         "",
         "Ends were moved out by 1e-12 of the prediction, which could be many times the width.",
         most=1e-10,
     ),
     "the Beta law's SD": Correction(
-        ("commands",),
+        {"1.0": ("commands",)},
         r"expected_sd: [\d.]+ became $",
         "It was given for methods and splits that the law does not describe. It is now blank "
         "there.",
     ),
     "the Beta law's range": Correction(
-        ("simulator links", "table links"),
+        {"1.0": ("simulator links", "table links")},
         r"^compare.*(drift|split)=.*: figures: no longer shows \['0\.[12]\d*', '0\.2\d*'\]",
         "It was drawn under drift, in time order and by group, where the law does not hold.",
     ),
     "time order": Correction(
-        ("table links",),
+        {"1.0": ("table links",)},
         r"^compare\?split=time&source",
         "Without a column, time order was the file's even if its dates said otherwise. A link that "
         "the release wrote names its choice, and keeps it.",
+    ),
+    "months beyond December": Correction(
+        {"1.0": ("commands",)},
+        r"^intervals plain.csv --new next-year.csv .*_(prediction|lower|upper): ",
+        "In a table of under a year the month stands for the time itself, so starting again at 1 "
+        "in January threw predictions far off. The count now runs on.",
     ),
 }

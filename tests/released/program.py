@@ -1,6 +1,6 @@
-"""A user's program: `python program.py SECTION` writes results.json into the working folder.
+"""A user's program: `python program.py CASES SECTION` writes results.json into the working folder.
 
-It runs under the release and under today's code, so it uses the public interface alone.
+It runs under a release and under today's code, so it uses the public interface alone.
 """
 
 import base64
@@ -11,17 +11,18 @@ import json
 import pickle
 import re
 import sys
+from importlib import import_module
 from pathlib import Path
 from unittest.mock import patch
 from urllib.parse import parse_qsl
 
-import cases
 import numpy as np
 import pandas as pd
 
 import tscp_core
 from tscp_core import METHODS, Calibration, InputError, JointConformalRegressor, calibrate
 
+cases = import_module(sys.argv[1])
 ROOT = Path(tscp_core.__file__).parents[1]
 NUMBER = re.compile(r"(?<![\w.])-?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
 TIME = re.compile(r"[\d.,]+ (ms|seconds|minutes)\b")
@@ -47,6 +48,9 @@ def methods():
                 yield f"{key} {name}", describe(calibrate(residuals, method=key, **options))
             except InputError:
                 yield f"{key} {name}", "refused"
+    for name, (residuals, options) in cases.tracking_calls().items():
+        path = tscp_core.track(residuals, **options)
+        yield name, [part.tolist() for part in (path.thresholds, path.covered, path.upcoming)]
 
 
 def fitted_estimators():
@@ -56,6 +60,18 @@ def fitted_estimators():
         if name != "prefit":
             model.fit(*training)
         yield name, model.conformalize(*calibration)
+
+
+def fitted_cross_estimators():
+    features, truth = cases.rows()[0]
+    for name, (estimator, options) in cases.cross_estimators().items():
+        model = tscp_core.JointCrossConformalRegressor(estimator, **options)
+        yield name, model.fit_conformalize(features[:50], truth[:50])
+
+
+def use_cross(model):
+    new = cases.rows()[2][0]
+    return [part.tolist() for part in (model.predict(new), *model.predict_interval(new))]
 
 
 def use(model):
@@ -71,6 +87,8 @@ def use(model):
 def estimator():
     for name, model in fitted_estimators():
         yield name, [describe(model.calibration_), use(model)]
+    for name, model in fitted_cross_estimators():
+        yield name, use_cross(model)
 
 
 def cells(content):
@@ -84,29 +102,60 @@ def cells(content):
     return {name: list(map(read, column)) for name, column in columns if name != "seconds"}
 
 
+def sheet_cells(content):
+    sheet = pd.read_excel(io.BytesIO(content), sheet_name="Intervals", engine="openpyxl")
+    return cells(sheet.to_csv(index=False).encode())
+
+
+def numbers_in(text):
+    return sorted({number.rstrip(",") for number in NUMBER.findall(TIME.sub("", text))})
+
+
+def report_numbers(content):
+    table_cells = re.findall(r"<td.*?</td>", content.decode())
+    return {"tables": numbers_in(re.sub("<.*?>", " ", " ".join(table_cells)))}
+
+
+def command(line):
+    from tscp_core.cli.main import main
+
+    readers = {"out.csv": cells, "out.xlsx": sheet_cells, "out.html": report_numbers}
+    for name in readers:
+        Path(name).unlink(missing_ok=True)
+    printed, notes = io.TextIOWrapper(io.BytesIO(), write_through=True), io.StringIO()
+    with (
+        contextlib.redirect_stdout(printed),
+        contextlib.redirect_stderr(notes),
+        patch("os.execv", side_effect=KeyboardInterrupt) as start,
+    ):
+        try:
+            result = {"exit": main(line.split())}
+        except SystemExit as stop:
+            return {"exit": stop.code}
+    text = printed.buffer.getvalue()
+    if start.called:
+        result["server"] = start.call_args.args[1][6:]
+    elif line.startswith("intervals") and text:
+        result["printed"] = cells(text)
+    else:
+        result["printed"] = numbers_in(text.decode())
+    if verdict := re.search(r"^Verdict: ([a-z ]+)", notes.getvalue(), re.MULTILINE):
+        result["verdict"] = verdict[1]
+        result["refit differs"] = "The refit differs" in notes.getvalue()
+    for name, read in readers.items():
+        if Path(name).exists():
+            result["file"] = read(Path(name).read_bytes())
+    return result
+
+
 def commands():
     from distributed import LocalCluster
-
-    from tscp_core.cli.main import main
 
     cases.write_files(ROOT)
     options = {"processes": False, "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(host="127.0.0.1", n_workers=1, threads_per_worker=1, **options) as cluster:
         for line in cases.COMMANDS:
-            out, printed = Path("out.csv"), io.TextIOWrapper(io.BytesIO(), write_through=True)
-            out.unlink(missing_ok=True)
-            words = line.replace("ADDRESS", cluster.scheduler_address).split()
-            with contextlib.redirect_stdout(printed), patch("os.execv") as start:
-                start.side_effect = KeyboardInterrupt
-                result = {"exit": main(words)}
-            text = printed.buffer.getvalue()
-            if start.called:
-                result["server"] = start.call_args.args[1][6:]
-            elif words[0] == "intervals" and text:
-                result["printed"] = cells(text)
-            else:
-                result["printed"] = sorted(set(NUMBER.findall(TIME.sub("", text.decode()))))
-            yield line, result | ({"file": cells(out.read_bytes())} if out.exists() else {})
+            yield line, command(line.replace("ADDRESS", cluster.scheduler_address))
 
 
 class Page:
@@ -118,7 +167,9 @@ class Page:
         BidiComponentManager.discover_and_register_components = lambda *_, **__: None
         page, _, query = link.partition("?")
         self.app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=600)
-        self.app.query_params.update(parse_qsl(f"v=1&{cases.FEW_TRIALS}&{query}"))
+        self.app.query_params.update(
+            parse_qsl(f"v={cases.LINK_VERSION}&{cases.FEW_TRIALS}&{query}")
+        )
         self.app.switch_page(f"pages/{page}.py")
         self.redraw()
         for slot, path in uploads.items():
@@ -151,10 +202,7 @@ class Page:
             if trace.get("marker", {}).get("opacity") != 0:
                 values = (v for axis in "xyz" for v in floats(trace.get(axis, [])))
                 drawn.update(f"{v:.7g}" for v in values if np.isfinite(v))
-        found = {"text": text, "tables": tables}
-        found = {key: NUMBER.findall(TIME.sub("", words)) for key, words in found.items()}
-        shown = {key: sorted({n.rstrip(",") for n in numbers}) for key, numbers in found.items()}
-        return shown | {"figures": sorted(drawn)}
+        return {"text": numbers_in(text), "tables": numbers_in(tables), "figures": sorted(drawn)}
 
     def intervals(self):
         return cells(self.downloads["intervals.csv"]())
@@ -176,19 +224,38 @@ def links(listed):
 
 def save():
     cases.write_files(ROOT)
-    for name, model in fitted_estimators():
+    for name, model in [*fitted_estimators(), *fitted_cross_estimators()]:
         Path(f"{name}.pickle").write_bytes(pickle.dumps(model))
     for name, link in cases.SAVED.items():
         page = Page(f"intervals?intervals=save&source=upload&{link}", file="own.csv")
         Path(f"{name}.json").write_text(page.downloads["calibration.json"]())
     unnamed = calibrate(pd.read_csv("own.csv")[["x", "x"]].dropna().abs().to_numpy())
     Path("unnamed.json").write_text(unnamed.to_json())
+    for name, flags in cases.PROJECTS.items():
+        assert command(f"intervals {flags} --save {name}.tscp")["exit"] == 0, name
+    for name, link in cases.PAGE_PROJECTS.items():
+        page = Page(f"what_if?what_if=pins&source=upload&{link}", file="plain.csv")
+        page.app.button(key="pin").click()
+        page.redraw()
+        page.app.switch_page("pages/intervals.py")
+        page.redraw()
+        page.app.button_group(key="intervals").set_value("save")
+        page.redraw()
+        Path(f"{name}.tscp").write_bytes(page.downloads["plain.tscp"]())
     return ()
 
 
 def reopen():
     for name in cases.estimators():
         yield f"{name}.pickle", use(pickle.loads(Path(f"{name}.pickle").read_bytes()))
+    for name in cases.cross_estimators():
+        yield f"{name}.pickle", use_cross(pickle.loads(Path(f"{name}.pickle").read_bytes()))
+    for name in [*cases.PROJECTS, *cases.PAGE_PROJECTS]:
+        page = Page("intervals?source=upload", file=f"{name}.tscp")
+        yield f"{name}.tscp on the page", page.intervals()
+        yield f"{name}.tscp", command(f"intervals --project {name}.tscp")
+    for flags in cases.WITH_A_PROJECT:
+        yield flags, command(f"intervals {flags}")
     for name in [*cases.SAVED, "unnamed"]:
         path = f"{name}.json"
         page = Page("intervals?intervals=load", saved=path, predicted="own.csv")
@@ -206,5 +273,5 @@ SECTIONS = {
 }
 
 if __name__ == "__main__":
-    results = dict(SECTIONS[sys.argv[1]]())
+    results = dict(SECTIONS[sys.argv[2]]())
     Path("results.json").write_text(json.dumps({"source": str(ROOT), "results": results}))

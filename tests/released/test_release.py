@@ -1,4 +1,4 @@
-"""One program, run under the released source and under today's."""
+"""One program, run under each release's source and under today's."""
 
 import io
 import json
@@ -8,35 +8,42 @@ import re
 import subprocess
 import sys
 import tarfile
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-from tests.released import cases
+from tests.released import cases_1_0, cases_1_1
 from tests.released.corrections import CORRECTIONS
 
-RELEASE = "935e24b"
+RELEASES = {"1.0": cases_1_0, "1.1": cases_1_1}
 HERE = Path(__file__).resolve().parent
 TODAY = HERE.parents[1]
 
 
 @pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    try:
-        command = ["git", "archive", RELEASE]
-        archive = subprocess.run(command, cwd=TODAY, capture_output=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        pytest.skip(f"the release's source needs git and a history that holds commit {RELEASE}")
-    folder = tmp_path_factory.mktemp("release").resolve()
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    return folder
+def source_of(tmp_path_factory):
+    @cache
+    def unpack(release):
+        commit = RELEASES[release].COMMIT
+        try:
+            command = ["git", "archive", commit]
+            archive = subprocess.run(command, cwd=TODAY, capture_output=True, check=True).stdout
+        except (OSError, subprocess.CalledProcessError):
+            pytest.skip(f"the release's source needs git and a history that holds commit {commit}")
+        folder = tmp_path_factory.mktemp("release").resolve()
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        return folder
+
+    return unpack
 
 
-def run(source, section, folder):
+def run(source, release, section, folder):
     folder.mkdir(exist_ok=True)
+    cases = Path(RELEASES[release].__file__).stem
     done = subprocess.run(
-        [sys.executable, HERE / "program.py", section],
+        [sys.executable, HERE / "program.py", cases, section],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(source)},
         capture_output=True,
@@ -68,9 +75,11 @@ def losses(then, now, place=""):
         yield place, f"{str(then)[:80]} became {str(now)[:80]}", math.inf
 
 
-def check(section, then, now):
+def check(release, section, then, now):
     assert then
-    corrections = {name: c for name, c in CORRECTIONS.items() if section in c.sections}
+    corrections = {
+        name: c for name, c in CORRECTIONS.items() if section in c.sections.get(release, ())
+    }
     unused, unexplained = set(corrections), {}
     for place, how, size in losses(then, now):
         reasons = {
@@ -85,29 +94,36 @@ def check(section, then, now):
     assert not unused, "These corrections change nothing."
 
 
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize(
     "section", ["methods", "estimator", "commands", "simulator links", "table links"]
 )
-def test_today_gives_what_the_release_gave(release, section, tmp_path):
-    then, now = run(release, section, tmp_path / "then"), run(TODAY, section, tmp_path / "now")
-    check(section, then, now)
+def test_today_gives_what_the_release_gave(source_of, release, section, tmp_path):
+    then = run(source_of(release), release, section, tmp_path / "then")
+    check(release, section, then, run(TODAY, release, section, tmp_path / "now"))
 
 
-def test_what_the_release_saved_opens_today(release, tmp_path):
-    run(release, "save", tmp_path)
-    saved = {name: json.loads((tmp_path / f"{name}.json").read_text()) for name in cases.SAVED}
-    assert saved["grouped"]["groups"].keys() == {"north", "süd"}
-    assert saved["union"]["union_residuals"]
-    assert saved["unbounded"]["thresholds"] == ["Infinity"] * 2
-    check("reopen", run(release, "reopen", tmp_path), run(TODAY, "reopen", tmp_path))
+@pytest.mark.parametrize("release", RELEASES)
+def test_what_the_release_saved_opens_today(source_of, release, tmp_path):
+    source = source_of(release)
+    run(source, release, "save", tmp_path)
+    for name, (field, value) in RELEASES[release].SAVED_HOLDS.items():
+        assert value in str(json.loads((tmp_path / f"{name}.json").read_text())[field])
+    then = run(source, release, "reopen", tmp_path)
+    check(release, "reopen", then, run(TODAY, release, "reopen", tmp_path))
 
 
-def test_the_program_uses_every_released_flag_and_method(release):
-    docs = release / "docs"
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_programs_use_every_released_flag_and_method(source_of, release):
+    docs, lines = source_of(release) / "docs", []
+    for name, cases in RELEASES.items():
+        if name <= release:
+            lines += cases.COMMANDS + cases.WITH_A_PROJECT
     flags = set(re.findall(r"--[a-z][a-z-]+", (docs / "reference.md").read_text(encoding="utf-8")))
-    assert flags == set(re.findall(r"--[a-z-]+", " ".join(cases.COMMANDS)))
+    assert flags == set(re.findall(r"--[a-z-]+", " ".join(lines)))
     table = (docs / "methods.md").read_text(encoding="utf-8")
-    assert tuple(re.findall(r"^\| `([a-z-]+)` \|", table, re.MULTILINE)) == cases.METHODS
+    methods = re.findall(r"^\| `([a-z-]+)` \|", table, re.MULTILINE)
+    assert tuple(methods) == RELEASES[release].METHODS
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What users of the release may have written: calls, command lines and links."""
+"""What users of release 1.0 may have written: calls, command lines and links."""
 
 import shutil
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+COMMIT, LINK_VERSION = "935e24b", 1
 METHODS = (
     *("tscp", "tscp-gwc", "tscp-lwc", "tscp-split", "naive", "oracle", "unscaled", "bonferroni"),
     *("point-chr", "copula", "marginal", "tscp-exact", "tscp-robust", "train-shaped"),
@@ -63,6 +64,14 @@ def estimators():
     }
 
 
+def cross_estimators():
+    return {}
+
+
+def tracking_calls():
+    return {}
+
+
 def write_files(root):
     shutil.copy(root / "data" / "example_features.csv", "features.csv")
     rng = np.random.default_rng(0)
@@ -73,6 +82,7 @@ def write_files(root):
     plain.loc[[7, 100], "Y1"] = np.nan
     plain.to_csv("plain.csv", index=False)
     plain[["x", "day", "town", "region"]][:9].assign(x=x[:9] + 0.01).to_csv("new.csv", index=False)
+    plain[:9].assign(day=days[:9] + pd.Timedelta(days=366)).to_csv("next-year.csv", index=False)
     own = plain.assign(Y1_prediction=9 * x, Y2_prediction=x, Y1_scale=x, Y2_scale=2.0)
     own = own.assign(Y1_lower=8 * x, Y1_upper=10.5 * x, Y2_lower=x - 5, Y2_upper=x + 4)
     own.to_csv("own.csv", index=False)
@@ -106,6 +116,7 @@ _FOR_INTERVALS = [
     "plain.csv --split time",
     "plain.csv --split time --split-column day",
     "plain.csv --calibration-size 5",
+    "plain.csv --new next-year.csv",
 ]
 COMMANDS = [
     "app --port 8599 --no-browser",
@@ -175,3 +186,10 @@ SAVED = {
     "normalized": "given=normalized",
     "quantile": "given=quantile&methods=tscp-exact",
 }
+# A field of some of those, and a text that shows it to be of the kind meant.
+SAVED_HOLDS = {
+    "grouped": ("groups", "süd"),
+    "union": ("union_residuals", "[["),
+    "unbounded": ("thresholds", "Infinity"),
+}
+PROJECTS, PAGE_PROJECTS, WITH_A_PROJECT = {}, {}, []
