@@ -10,6 +10,7 @@ from pages.shared.router import enter
 from pages.shared.setup import Setup
 from pages.shared.split_notice import about_the_split
 from pages.shared.state import remembered
+from tscp_core.intervals.job import tracking_of
 from tscp_core.methods.registry import METHODS, is_addition
 from tscp_core.plots import comparison as plots
 from tscp_core.plots.scales import COVERAGE
@@ -102,8 +103,8 @@ with left:
     view = controls.choice("compare", "View", "What to compare.", labels, usual, form="tabs")
 if view == "trials" and has_one_split:
     with right:
-        tracking = time_controls.delay(setup)
-    in_time_order(setup, tracking)
+        setup.set(**time_controls.pace(setup))
+    in_time_order(setup, tracking_of(setup.scenario.source, setup.settings))
 elif view == "trials":
     with right:
         count = long_work.trial_count("trials", 200)

@@ -36,28 +36,28 @@ def summary(setup: Setup) -> None:
         show.chart(errors_by_target(errors), "errors")
     with right:
         show.downloadable(errors, "errors", scenario.settings())
-    if (choices := explain(run.fit.predictor.fitted, run.targets)) is not None:
+    if (choices := explain([run.fit.predictor.fitted], run.targets)) is not None:
         st.markdown("##### What Automatic chose")
         st.dataframe(choices, hide_index=True)
         show.aside("Chosen and compared on the training rows alone, so the guarantee is untouched.")
-    show.aside(*run.notes, *[ONLY_THE_MIDDLE] * run.kind.of_quantiles)
+    show.aside(*run.notes, *([ONLY_THE_MIDDLE] if run.kind.of_quantiles else []))
     say_split_is_used(setup)
     show.warn([*setup.warnings, *source.remarks, *source.caveats])
 
 
 def column_roles(setup: Setup, opened: roles.OpenTable) -> None:
     st.markdown("##### Roles")
-    if setup.holds_forecasts:
+    if setup.mode == "forecasts":
         forecast_roles.layout(opened)
         return
-    if setup.predictions_kind:
+    targets, kind = setup.settings.targets, setup.settings.residual_kind
+    if setup.mode == "predictions":
         # The summary above reports a column that is not yet paired.
         with suppress(InputError):
-            kind = setup.predictions_kind
-            roles.prediction_columns(opened.numeric, setup.targets, kind, opened.scope)
+            roles.prediction_columns(opened.guesses.numeric, targets, kind, opened.scope)
     else:
-        roles.features(opened, setup.targets)
-    roles.splitting(opened, setup.targets)
+        roles.features(opened, targets)
+    roles.splitting(opened, targets)
     show.aside("The targets and the three row counts are in the sidebar.")
 
 
@@ -72,7 +72,7 @@ with st.container():
 
 opened = setup.table
 left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)
-if opened and opened.numeric:
+if opened and opened.guesses.numeric:
     with left:
         column_roles(setup, opened)
 if setup.upload and right:

@@ -19,7 +19,7 @@ show.heading("Your intervals")
 labels = {key: label for key, (label, _) in VIEWS.items()}
 if isinstance(setup.outcome, InputError) or not setup.outcome.source.in_time_order:
     del labels["time"]
-if setup.holds_forecasts:
+if setup.mode == "forecasts":
     del labels["row"]
 view = controls.choice("intervals", "View", "What to do with the intervals.", labels, form="tabs")
 VIEWS[view][1](setup)

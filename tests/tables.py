@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tscp_core.intervals.issuer import by_split
+from tscp_core.intervals.issuers.one_box import OneSplit
 from tscp_core.intervals.rules import About, Rules
 from tscp_core.modeling.splits import default_sizes
 from tscp_core.runs.scenario import Scenario
@@ -31,4 +31,4 @@ def scenario_of(frame, features=("region", "size"), **options):
 
 def issuer_of(run, method="tscp", alpha=0.1, group=None, **limits):
     rules = Rules(run.targets, tuple((name, About(*ends)) for name, ends in limits.items()))
-    return by_split(run, method, alpha, group, rules)
+    return OneSplit(run, method, alpha, group, rules)

@@ -3,7 +3,7 @@
 from pages.shared import controls
 from pages.shared.patience import Waiting
 from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS, OpenTable
-from tscp_core.sources.forecast_columns import ForecastColumns, model_columns
+from tscp_core.sources.forecast_columns import model_columns
 from tscp_core.sources.forecast_source import FORECAST_KINDS
 
 _ROLES = {
@@ -23,7 +23,7 @@ def layout(opened: OpenTable) -> dict[str, str]:
             help,
             {"": "Only one" if role == "series" else "Choose a column"}
             | controls.names(opened.columns),
-            getattr(opened.forecast, role, None),
+            getattr(opened.guesses.forecast, role, None),
             scope=opened.scope,
             by_position=True,
         )
@@ -31,15 +31,18 @@ def layout(opened: OpenTable) -> dict[str, str]:
     }
 
 
-def model(opened: OpenTable, roles: dict[str, str]) -> ForecastColumns:
+def model(opened: OpenTable, roles: dict[str, str]) -> str:
     models = model_columns(opened.table.frame.iloc[:1000], *roles.values())
     if not (roles["origin"] and roles["time"] and roles["actual"] and models):
         raise Waiting(
             "On the Data page, say which columns hold the forecasts' origins, times and actual "
             "values."
         )
-    usual, help = getattr(opened.forecast, "model", None), "The column with the model's forecasts."
-    name = controls.choice(
+    usual, help = (
+        getattr(opened.guesses.forecast, "model", None),
+        "The column with the model's forecasts.",
+    )
+    return controls.choice(
         "forecast_model",
         "Forecast",
         help,
@@ -47,9 +50,6 @@ def model(opened: OpenTable, roles: dict[str, str]) -> ForecastColumns:
         usual,
         scope=opened.scope,
         by_position=True,
-    )
-    return ForecastColumns(
-        roles["origin"], roles["time"], roles["actual"], name, roles["series"] or None
     )
 
 

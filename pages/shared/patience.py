@@ -9,10 +9,9 @@ import streamlit as st
 
 from pages.shared.state import visit
 from tscp_core.errors import InputError
-from tscp_core.modeling.blend import rough_seconds
+from tscp_core.intervals.choosing import seconds_for_automatic
 from tscp_core.modeling.progress import listening
 from tscp_core.runs.scenario import Scenario
-from tscp_core.sources.source import Source
 
 _SECONDS_BEFORE_A_BAR = 1.5
 _SECONDS_BETWEEN_REPORTS = 0.2
@@ -20,10 +19,6 @@ _SECONDS_BETWEEN_REPORTS = 0.2
 
 class Waiting(InputError):
     """Nothing is wrong, but something is still needed."""
-
-
-def seconds_for_automatic(source: Source) -> float:
-    return rough_seconds(source.row_count or 0, len(source.features), len(source.targets))
 
 
 @contextmanager

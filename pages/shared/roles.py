@@ -3,20 +3,17 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import pandas as pd
-
 from pages.shared import controls
 from pages.shared.state import notify, visit
+from tscp_core.intervals.choosing import Guesses
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import predictions
 from tscp_core.sources.catalogue import DataSet
-from tscp_core.sources.forecast_columns import ForecastColumns, recognise
-from tscp_core.sources.pairing import last_family
 from tscp_core.sources.predictions import PredictionColumns
-from tscp_core.sources.reading import Table, is_mostly_numeric
+from tscp_core.sources.reading import Table
 from tscp_core.sources.source import Source
-from tscp_core.sources.table_source import MAX_TARGETS, SPLITS, usual_features
+from tscp_core.sources.table_source import MAX_TARGETS, SPLITS
 from tscp_core.wording import names
 
 RESIDUAL_HELP = (
@@ -39,75 +36,52 @@ class OpenTable:
     data_set: DataSet | None = None
 
     @cached_property
+    def guesses(self) -> Guesses:
+        return Guesses(self.table)
+
+    @property
     def columns(self) -> list[str]:
-        return list(self.table.frame.columns)
+        return self.guesses.columns
 
-    @cached_property
-    def numeric(self) -> list[str]:
-        return [name for name in self.columns if is_mostly_numeric(self.table.frame[name])]
-
-    @cached_property
+    @property
     def usual_features(self) -> list[str]:
-        return list(self.data_set.features) if self.data_set else usual_features(self.table.frame)
-
-    @cached_property
-    def predicted(self) -> dict[str, list[str]]:
-        """For each residual kind that the column names suggest, the targets that have it."""
-        found = {kind: predictions.predicted_targets(kind, self.numeric) for kind in RESIDUAL_KINDS}
-        return {kind: targets for kind, targets in found.items() if targets}
-
-    @cached_property
-    def forecast(self) -> ForecastColumns | None:
-        return recognise(self.table.frame)
-
-    def guessed_targets(self, kind: str | None, *, by_family: bool) -> list[str]:
-        if self.data_set:
-            return list(self.data_set.targets)
-        if kind and self.predicted:
-            return self.predicted.get(kind) or next(iter(self.predicted.values()))
-        likely = [name for name in self.numeric if name in self.usual_features] or self.numeric
-        if (
-            by_family
-            and not kind
-            and 2 < len(family := last_family(likely)) <= len(self.columns) / 2
-        ):
-            return family
-        return likely[-2:] if len(self.usual_features) > 2 and not kind else likely[-1:]
+        return list(self.data_set.features) if self.data_set else self.guesses.features
 
 
 def mode(opened: OpenTable, *, may_guess_forecasts: bool) -> str:
     if opened.data_set:
         return "features"
-    usual = "predictions" if opened.predicted else "features"
+    usual = "predictions" if opened.guesses.predicted else "features"
     return controls.choice(
         "mode",
         "The file holds",
         "Features, to which a model is fitted here; your own model's predictions; or a backtest "
         "of forecasts, with one step a row.",
         {"features": "Features", "predictions": "Predictions", "forecasts": "Forecasts"},
-        "forecasts" if may_guess_forecasts and opened.forecast else usual,
+        "forecasts" if may_guess_forecasts and opened.guesses.forecast else usual,
         form="buttons",
         scope=opened.scope,
     )
 
 
 def given_kind(opened: OpenTable) -> str:
-    usual = next(iter(opened.predicted), None)
+    usual = next(iter(opened.guesses.predicted), None)
     return controls.choice(
         "given", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS, usual, scope=opened.scope
     )
 
 
 def targets(opened: OpenTable, kind: str | None, *, by_family: bool) -> tuple[str, ...]:
-    is_linked = "targets" in visit().pending
+    is_linked, numeric = "targets" in visit().pending, opened.guesses.numeric
+    usual = opened.guesses.targets(kind, by_family=by_family)
     chosen = controls.choices(
         "targets",
         "Targets",
         "The columns of actual values to predict. Each gets an interval.",
         # Other columns come last, which keeps links' positions. Choosing one explains its fault.
-        controls.names(opened.numeric)
-        | {name: f"{name} (not numbers)" for name in opened.columns if name not in opened.numeric},
-        opened.guessed_targets(kind, by_family=by_family),
+        controls.names(numeric)
+        | {name: f"{name} (not numbers)" for name in opened.columns if name not in numeric},
+        opened.data_set.targets if opened.data_set else usual,
         most=MAX_TARGETS,
         scope=opened.scope,
         by_position=True,
@@ -211,19 +185,8 @@ def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, 
         "The column that holds the times, or the groups.",
         {_NONE: "The order of the file" if kind == "time" else "Choose a column"}
         | controls.names(columns),
-        next(
-            (
-                name
-                for name in columns
-                if kind == "time" and _is_whole_date(opened.table.frame[name])
-            ),
-            None,
-        ),
+        opened.guesses.time_column if kind == "time" else None,
         scope=opened.scope,
         by_position=True,
     )
     return kind, column or None
-
-
-def _is_whole_date(column: pd.Series) -> bool:
-    return column.dtype.kind == "M" and not column.hasnans

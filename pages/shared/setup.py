@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
@@ -12,7 +12,8 @@ from pages.shared.roles import OpenTable
 from pages.shared.state import UPLOADS, redraw, remembered
 from pages.shared.uploads import Upload
 from tscp_core.errors import InputError
-from tscp_core.intervals.job import Workbench
+from tscp_core.intervals.settings import USUAL, Settings
+from tscp_core.intervals.workbench import Workbench
 from tscp_core.runs.outcomes import Comparison, compare
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
@@ -25,13 +26,13 @@ class Setup:
     """Filled in as far as the visitor's choices allow, so that the Data page can mend them."""
 
     outcome: Scenario | InputError
+    settings: Settings = USUAL
     upload: Upload | None = None
-    missing_marks: tuple[str, ...] = ()
-    reading: dict[str, Any] | None = None
     table: OpenTable | None = None
-    targets: tuple[str, ...] = ()
-    predictions_kind: str | None = None
-    holds_forecasts: bool = False
+    # What the table holds: features, predictions or forecasts.
+    mode: str = "features"
+    # What the controls for the model and the method start from.
+    chosen: Settings = USUAL
 
     @property
     def scenario(self) -> Scenario:
@@ -56,18 +57,16 @@ class Setup:
         """Keeps the model and the method of uploads apart, as they start from other defaults."""
         return UPLOADS if self.upload else ""
 
-    def sizes_scope(self, *, trains: bool) -> str:
-        return (
-            f"{self.scope}{'forecasts' if self.holds_forecasts else trains}/" if self.table else ""
-        )
-
     @property
-    def method_slot(self) -> str:
-        return f"{self.shared_scope}method"
+    def sizes_scope(self) -> str:
+        return f"{self.scope}{self.mode}/" if self.table else ""
 
     @property
     def may_start_automatic(self) -> bool:
         return self.upload is not None and not redraw().visit.keeps_first_defaults
+
+    def set(self, **values: Any) -> None:
+        self.settings = replace(self.settings, **values)
 
     @contextmanager
     def workbench(self) -> Iterator[Workbench]:

@@ -5,17 +5,20 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls, method_controls
-from pages.shared.patience import Waiting, seconds_for_automatic
+from pages.shared.patience import Waiting
 from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS
 from pages.shared.setup import Setup
+from pages.shared.slots import SIZE_CONTROLS
 from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_source
 from pages.shared.state import LINK_VERSION, redraw, visit
 from tscp_core.errors import InputError
+from tscp_core.intervals.choosing import seconds_for_automatic
+from tscp_core.intervals.job import scenario_of, usual_test_size
 from tscp_core.methods.ranks import complement
 from tscp_core.modeling import splits
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import AUTOMATIC, MODELS, QUANTILE_TAILS, Model, models_for
-from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS, FEWEST_TRAINING_ROWS, Sizes
+from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS, FEWEST_TRAINING_ROWS
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.simulator import Simulator
 from tscp_core.sources.source import Source
@@ -25,12 +28,6 @@ _USUAL = Scenario()
 _LEVELS = {f"{p:g}": f"{p:g}%" for p in sorted([*range(50, 100), 97.5, 99.5, 99.9])}
 _QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in QUANTILE_TAILS}
 _MOST_SIMULATED_ROWS = 10_000
-_QUICK_SECONDS = 5
-_SIZE_CONTROLS = {
-    "rows": ("Calibration rows", "Rows held back from fitting. Their errors set the widths."),
-    "test": ("Test rows", "Rows used only to check the intervals."),
-    "train": ("Training rows", "Rows that the model is fitted to."),
-}
 
 
 def draw(*, shows_level: bool) -> Setup:
@@ -49,9 +46,10 @@ def draw(*, shows_level: bool) -> Setup:
     with seed_place:
         help = "Another seed draws other rows, or splits a table another way."
         seed = controls.number("seed", "Seed", help, _USUAL.seed, 0, 999_999)
-    methods = method_controls.reserve()
+    setup.set(alpha=complement(float(level) / 100), seed=seed, methods=method_controls.reserve())
     with st.container():
-        model = _model(setup, source) if source and not setup.predictions_kind else Model()
+        if source and setup.mode == "features":
+            _model(setup, source)
     with controls.folded("Rows and figures", "sizes") as is_open:
         more_place = st.container()
         help = "The format of the camera button in each figure's toolbar."
@@ -60,9 +58,8 @@ def draw(*, shows_level: bool) -> Setup:
         )
     if source is not None:
         try:
-            sizes = _sizes(source, setup, rows_place, more_place, is_open)
-            alpha = complement(float(level) / 100)
-            setup.outcome = Scenario(source, model, sizes, alpha, methods, seed)
+            _sizes(source, setup, rows_place, more_place, is_open)
+            setup.outcome = scenario_of(source, setup.settings)
         except InputError as error:
             setup.outcome = error
     if setup.warnings:
@@ -103,14 +100,17 @@ def _keys(scenario: Scenario) -> dict[str, str]:
     return {key: controls.spell(value) for key, value in values.items()}
 
 
-def _model(setup: Setup, source: Source) -> Model:
-    scope, seconds = setup.shared_scope, seconds_for_automatic(source)
-    is_quick = setup.may_start_automatic and seconds < _QUICK_SECONDS
-    usual = AUTOMATIC if is_quick else Model()
+def _model(setup: Setup, source: Source) -> None:
+    scope, usual = setup.shared_scope, setup.chosen
     model_place, kind_place = st.container(), st.container()
     with kind_place:
         kind = controls.choice(
-            "residual", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS, usual.residual, scope=scope
+            "residual",
+            "Residuals",
+            RESIDUAL_HELP,
+            RESIDUAL_LABELS,
+            usual.residual_kind,
+            scope=scope,
         )
     with model_place:
         labels = {key: family.label for key, family in models_for(kind).items()}
@@ -118,10 +118,11 @@ def _model(setup: Setup, source: Source) -> Model:
             "What makes the predictions. Automatic blends several models, judged on the training "
             "rows."
         )
-        key = controls.choice("model", "Model", help, labels, usual.key, scope=scope)
-    if setup.may_start_automatic and not is_quick and f"{scope}model" not in visit().values:
+        key = controls.choice("model", "Model", help, labels, usual.model, scope=scope)
+    is_slow = setup.may_start_automatic and usual.model != AUTOMATIC.key
+    if is_slow and f"{scope}model" not in visit().values:
         st.button(
-            f"Try Automatic (about {duration(seconds)})",
+            f"Try Automatic (about {duration(seconds_for_automatic(source))})",
             "try_automatic",
             "Chooses the model and the intervals' shape for you. They are often much narrower.",
             controls.assign,
@@ -132,35 +133,33 @@ def _model(setup: Setup, source: Source) -> Model:
             s: controls.number(s.key, s.label, s.help, s.default, s.low, s.high, s.step)
             for s in MODELS[key].settings
         }
-        settings = tuple((s.key, value) for s, value in values.items() if value != s.default)
+        settings = {s.key: value for s, value in values.items() if value != s.default}
         tail = Model.quantiles[0]
         if RESIDUAL_KINDS[kind].of_quantiles:
             help = "The two quantiles that the model predicts. Calibration then corrects them."
             tail = float(controls.choice("quantiles", "Quantiles", help, _QUANTILES, "5")) / 100
-    return Model(key, settings, kind, (tail, complement(tail)))
+    setup.set(model=key, model_settings=settings, residual=kind, quantiles=(tail, complement(tail)))
 
 
-def _sizes(source: Source, setup: Setup, rows_place: Any, more_place: Any, is_open: bool) -> Sizes:
-    def size(key: str, default: int | None, low: int, high: int, **options: Any) -> Any:
+def _sizes(source: Source, setup: Setup, rows_place: Any, more_place: Any, is_open: bool) -> None:
+    def size(name: str, default: int | None, low: int, high: int, **options: Any) -> Any:
+        key, label, help = SIZE_CONTROLS[name]
         with rows_place if key == "rows" else more_place, controls.drawn(key == "rows" or is_open):
-            return controls.number(key, *_SIZE_CONTROLS[key], default, low, high, **options)
+            scope = setup.sizes_scope
+            value = controls.number(key, label, help, default, low, high, scope=scope, **options)
+        # A count that is as usual goes on following the table's size.
+        setup.set(**{name: None if value == default else value})
+        return value
 
-    if source.row_count is None:
-        return Sizes(
-            size("rows", _USUAL.sizes.calibration, FEWEST_CALIBRATION_ROWS, _MOST_SIMULATED_ROWS),
-            size("test", _USUAL.sizes.test, 10, _MOST_SIMULATED_ROWS),
-            size("train", _USUAL.sizes.training, 20, _MOST_SIMULATED_ROWS),
-        )
-    assert setup.table is not None
-    trains = source.predictions is None
-    rows, scope = source.row_count, setup.sizes_scope(trains=trains)
+    usual, rows, trains = source.usual_sizes(), source.row_count, source.predictions is None
+    if rows is None:
+        size("calibration_size", usual.calibration, FEWEST_CALIBRATION_ROWS, _MOST_SIMULATED_ROWS)
+        size("test_size", usual.test, 10, _MOST_SIMULATED_ROWS)
+        size("training_size", usual.training, 20, _MOST_SIMULATED_ROWS)
+        return
     spare = splits.spare_rows(rows, trains=trains)
-    usual = source.usual_sizes()
-    calibration = size("rows", usual.calibration, FEWEST_CALIBRATION_ROWS, spare - 1, scope=scope)
-    usual_test = usual.test if trains else rows - calibration
-    test = size("test", usual_test, 1, spare - calibration, scope=scope)
-    if not trains:
-        return Sizes(calibration, test)
-    left = rows - calibration - test
-    training = size("train", None, FEWEST_TRAINING_ROWS, left, blank="All the rest", scope=scope)
-    return Sizes(calibration, test, training)
+    calibration = size("calibration_size", usual.calibration, FEWEST_CALIBRATION_ROWS, spare - 1)
+    test = size("test_size", usual_test_size(source, calibration), 1, spare - calibration)
+    if trains:
+        left = rows - calibration - test
+        size("training_size", None, FEWEST_TRAINING_ROWS, left, blank="All the rest")

@@ -10,13 +10,17 @@ from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
 from pages.shared.state import claim_link, notify, redraw, remembered, visit
 from tscp_core.errors import InputError
+from tscp_core.intervals.choosing import choose
+from tscp_core.intervals.job import source_of
+from tscp_core.intervals.settings import USUAL, Settings
+from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import catalogue
-from tscp_core.sources.forecast_source import ForecastSource, forecast_source
 from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, TRENDS, Simulator
 from tscp_core.sources.source import Source
-from tscp_core.sources.table_source import TableSource, check_enough_rows
+from tscp_core.sources.table_source import TableSource
 
 _SOURCES = {"simulator": "Simulator", "catalogue": "Data set", "upload": "Your file"}
+_AT_RANDOM = "split", "random"
 # Link key: the field, its label and help, and its lowest value, highest value and step.
 SIMULATOR_SLIDERS = {
     "spread": (
@@ -61,7 +65,9 @@ def choose_source(setup: Setup) -> Source:
         form="buttons",
     )
     if kind == "simulator":
-        return _simulator()
+        simulator = _simulator()
+        setup.set(targets=simulator.targets)
+        return simulator
     opened = setup.table = _data_set() if kind == "catalogue" else _upload(setup)
     return _table_source(setup, opened)
 
@@ -133,54 +139,56 @@ def _upload(setup: Setup) -> OpenTable:
     carrying.adopt(upload)
     with controls.drawn(False):
         options = uploads.reading_options(upload)
-    setup.missing_marks = options["missing"]
     identity, scope = f"{upload.digest}{options}", carrying.scope_of(upload, options["sheet"])
     name = upload.project.name if upload.project else upload.name
     opened = remembered(
         "opened", identity, lambda: OpenTable(name, identity, scope, upload.read(**options))
     )
-    setup.reading = uploads.portable(upload, options)
-    carrying.remember(upload, opened, setup.reading)
+    setup.set(**uploads.portable(upload, options))
+    carrying.remember(upload, opened, setup.settings.reading)
     return opened
 
 
 def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
-    if not opened.numeric:
+    if not opened.guesses.numeric:
         raise InputError(
             "No column holds numbers, so there is nothing to predict. On the Data page, check the "
             "separator, the decimal mark and the header row."
         )
-    mode = roles.mode(opened, may_guess_forecasts=setup.may_start_automatic)
-    if mode == "forecasts":
-        return _forecasts(setup, opened)
-    kind = setup.predictions_kind = roles.given_kind(opened) if mode == "predictions" else None
-    targets = setup.targets = roles.targets(opened, kind, by_family=setup.may_start_automatic)
+    setup.mode = roles.mode(opened, may_guess_forecasts=setup.may_start_automatic)
+    (_forecast_roles if setup.mode == "forecasts" else _roles)(setup, opened)
+    settings, key = setup.settings, (opened.identity, repr(setup.settings))
+    make = partial(source_of, opened.table, opened.name, settings, opened.identity)
+    source = remembered("sources", key, make)
+    if setup.may_start_automatic:
+        # Rows at random are where the control starts, and no wish for a split.
+        given = {name: v for name, v in settings.unlike(USUAL).items() if (name, v) != _AT_RANDOM}
+        setup.chosen = Settings(**remembered("choices", key, lambda: choose(opened.guesses, given)))
+    return source
+
+
+def _roles(setup: Setup, opened: OpenTable) -> None:
+    kind = roles.given_kind(opened) if setup.mode == "predictions" else None
+    targets = roles.targets(opened, kind, by_family=setup.may_start_automatic)
+    setup.set(targets=targets, residual=kind)
     show.aside(f"The Data page sets the {'prediction columns' if kind else 'features'}.")
     with controls.drawn(False):
-        split = roles.splitting(opened, targets)
-        features = () if kind else roles.features(opened, targets)
-        given = (
-            roles.prediction_columns(opened.numeric, targets, kind, opened.scope) if kind else None
-        )
-    frame = opened.table.frame
-    source = TableSource(frame, opened.identity, opened.name, targets, features, given, *split)
-    # An equal source from an earlier redraw has already checked its columns.
-    source = remembered("sources", source, lambda: source)
-    check_enough_rows(source, opened.table)
-    return source
+        split, column = roles.splitting(opened, targets)
+        setup.set(split=split, split_column=column)
+        if kind:
+            given = roles.prediction_columns(opened.guesses.numeric, targets, kind, opened.scope)
+            setup.set(**dict(zip(RESIDUAL_KINDS[kind].roles, given.by_role, strict=True)))
+        else:
+            setup.set(features=roles.features(opened, targets))
 
 
-def _forecasts(setup: Setup, opened: OpenTable) -> ForecastSource:
-    setup.holds_forecasts = True
+def _forecast_roles(setup: Setup, opened: OpenTable) -> None:
     with controls.drawn(False):
         layout = forecast_roles.layout(opened)
-    columns, kind = forecast_roles.model(opened, layout), forecast_roles.kind(opened)
-    setup.predictions_kind = kind
+    model, kind = forecast_roles.model(opened, layout), forecast_roles.kind(opened)
+    setup.set(targets=(layout.pop("actual"),), prediction=(model,), residual=kind)
+    setup.set(**{role: name or None for role, name in layout.items()})
     show.aside("The Data page sets the other columns.")
-    make = partial(forecast_source, opened.table, opened.identity, opened.name, columns, kind)
-    source = remembered("sources", (opened.identity, columns, kind), make)
-    check_enough_rows(source, opened.table)
-    return source
 
 
 def _download(key: str) -> None:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from tscp_core.intervals.job import CACHE_SIZES
+from tscp_core.intervals.workbench import CACHE_SIZES
 from tscp_core.runs.cache import RecentCache
 
 LINK_VERSION = "2"
@@ -25,6 +25,7 @@ _CACHE_SIZES = {
     "tables": 3,
     "opened": 2,
     "sources": 2,
+    "choices": 2,
     "comparisons": 1,
     "backtests": 1,
 } | CACHE_SIZES

@@ -1,18 +1,20 @@
 """Whether to keep up with time, and with what delay."""
 
+from typing import Any
+
 from pages.shared import controls
 from pages.shared.setup import Setup
-from tscp_core.runs.backtest import Tracking, usual_delay
+from tscp_core.runs.backtest import usual_delay
 from tscp_core.sources.times import unit_of
 
 _LONGEST = 1_000_000
 
 
-def tracking(setup: Setup) -> Tracking | None:
-    """Forecasts always keep up, and rows that are in no order never."""
+def tracking(setup: Setup) -> dict[str, Any]:
+    """As settings. Forecasts always keep up, and rows that are in no order never."""
     source = setup.scenario.source
     if source.paths:
-        return delay(setup)
+        return pace(setup)
     help = (
         "Sizes the intervals on the latest rows, widens them after misses and narrows them after "
         "hits. Coverage then holds in the long run, however the rows drift."
@@ -20,11 +22,11 @@ def tracking(setup: Setup) -> Tracking | None:
     if source.in_time_order and controls.toggle(
         "track", "Keep up with time", help, scope=setup.scope
     ):
-        return delay(setup)
-    return None
+        return {"track": True, **pace(setup)}
+    return {}
 
 
-def delay(setup: Setup) -> Tracking:
+def pace(setup: Setup) -> dict[str, Any]:
     source, scope = setup.scenario.source, setup.scope
     # Only a link or a project sets this: the usual window serves nearly everyone.
     with controls.drawn(False):
@@ -32,7 +34,7 @@ def delay(setup: Setup) -> Tracking:
             "window", "Window", "", None, 2, _LONGEST, blank="Usual", scope=scope
         )
     if source.paths:
-        return Tracking(1, window)
+        return {"window": window}
     column = (
         setup.table.table.frame[source.split_column]
         if setup.table and source.split_column
@@ -40,6 +42,5 @@ def delay(setup: Setup) -> Tracking:
     )
     label = f"How many {unit_of(column)}s until true values are known?"
     help = "1 if each is known before the next is predicted. Nothing newer is learned from."
-    return Tracking(
-        controls.number("delay", label, help, usual_delay(source), 1, _LONGEST, scope=scope), window
-    )
+    delay = controls.number("delay", label, help, usual_delay(source), 1, _LONGEST, scope=scope)
+    return {"delay": delay, "window": window}

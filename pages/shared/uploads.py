@@ -104,7 +104,7 @@ def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
     )
     options["missing"] = tuple(mark.strip() for mark in marks.split(";") if mark.strip())
     if upload.project:
-        return upload.project.reading | options | {"sheet": None}
+        return upload.project.settings.reading | options | {"sheet": None}
     options["header_row"] = controls.number(
         f"{prefix}header",
         "Header row",
@@ -147,9 +147,9 @@ def reading_slots(upload: Upload, reading: dict[str, Any]) -> dict[str, Any]:
 def portable(upload: Upload, options: dict[str, Any]) -> dict[str, Any]:
     """Reading options as a project keeps them: a sheet's name outlasts its number."""
     if upload.project:
-        return upload.project.reading | {"missing": list(options["missing"])}
+        return upload.project.settings.reading | {"missing": options["missing"]}
     sheet = _sheets(upload)[options["sheet"] - 1] if options["sheet"] else None
-    return options | {"sheet": sheet, "missing": list(options["missing"])}
+    return options | {"sheet": sheet}
 
 
 def further_table(

@@ -16,7 +16,8 @@ from scipy.stats import gmean, sem
 from tests.benchmarks import real_tables
 from tests.tables import FILES
 from tscp_core import JointConformalRegressor
-from tscp_core.intervals.job import Job, Workbench
+from tscp_core.intervals.job import Job
+from tscp_core.intervals.workbench import Workbench
 from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.splits import Sizes, default_sizes
 from tscp_core.runs.run import prepare
@@ -36,7 +37,9 @@ def issuer(frame, targets, model, method, seed):
         frame, "", "", targets, tuple(usual_features(frame.drop(columns=list(targets))))
     )
     sizes = default_sizes(source.row_count, trains=True)
-    return Workbench().issuer(Job(Scenario(source, model, sizes, seed=seed), method))
+    return Workbench().issuer(
+        Job(Scenario(source, model, sizes, seed=seed), method, every_row=method == "cross")
+    )
 
 
 def width(intervals):

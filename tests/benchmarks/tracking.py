@@ -10,7 +10,8 @@ import numpy as np
 from tests.benchmarks import real_tables
 from tscp_core import calibrate, read_table, track
 from tscp_core.intervals.forecasts import own_bands
-from tscp_core.intervals.job import Job, Workbench
+from tscp_core.intervals.job import Job
+from tscp_core.intervals.workbench import Workbench
 from tscp_core.runs.backtest import Tracking, worst_fifth
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.forecast_columns import recognise

@@ -6,7 +6,7 @@ import pytest
 
 from tests.tables import shops
 from tscp_core import InputError
-from tscp_core.cli.rules import parse_total
+from tscp_core.intervals.formulas import parse_total
 
 TARGETS = ("A", "B", "A+B", "net sales", "2", 'say "x"')
 LINE = "intervals shops.csv --target sales --target cost"
@@ -91,7 +91,7 @@ def test_two_limits_combine_and_rounding_breaks_none(tscp):
 @pytest.mark.parametrize(
     ("table", "flags", "remedy"),
     [
-        (shops(40), "--group region", "(--split cross, no --group)"),
+        (shops(40), "--group region", "(--every-row, no --group)"),
         (
             pd.concat([shops(50)] * 3).assign(n=np.arange(150)),
             "--split time --split-column n",

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.issuer import from_saved
-from tscp_core.intervals.job import Job, Workbench
+from tscp_core.intervals.issuers.one_box import Saved
+from tscp_core.intervals.job import Job
 from tscp_core.intervals.verdict import judge
+from tscp_core.intervals.workbench import Workbench
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.splits import default_sizes
 from tscp_core.reports.export import intervals_csv
@@ -36,7 +37,11 @@ class Case:
         features = () if "predictions" in self.options else features
         source = TableSource(self.table, "", "", self.targets, features, **self.options)
         sizes = default_sizes(source.row_count, trains=source.trains)
-        job = Job(Scenario(source, self.model, sizes, seed=seed), self.method, self.group)
+        every_row = self.method == "cross"
+        method = "tscp" if every_row else self.method
+        job = Job(
+            Scenario(source, self.model, sizes, seed=seed), method, self.group, every_row=every_row
+        )
         return Evidence.gather(Workbench().issuer(job), self.new)
 
     def verdict(self, seed=0, advice=False):
@@ -136,7 +141,7 @@ def summed_targets(rng, count=2000):
 
 
 @dataclass
-class Saved:
+class Applied:
     """A calibration of one model's predictions, and a file to which it is applied."""
 
     case: Case
@@ -144,7 +149,7 @@ class Saved:
 
     def verdict(self, seed=0):
         box, columns = self.case.evidence(seed).issuer.box, self.case.options["predictions"]
-        return judge(Evidence.gather(from_saved(box, columns), self.file))
+        return judge(Evidence.gather(Saved(box, columns), self.file))
 
 
 def predicted(rng, count, error=0.0):
@@ -163,12 +168,12 @@ def own_quantiles(rng, count):
 def our_own_csv(rng, count=2000):
     case = own_quantiles(rng, count)
     result = replace(case, new=predicted(rng, 200).drop(columns=["u", "v"])).evidence().asked
-    return Saved(case, pd.read_csv(io.BytesIO(intervals_csv(result))))
+    return Applied(case, pd.read_csv(io.BytesIO(intervals_csv(result))))
 
 
 def another_model(rng, count=2000):
     file = predicted(rng, 200, error=1)
-    return Saved(
+    return Applied(
         own_quantiles(rng, count), file if rng.integers(2) else file.drop(columns=["u", "v"])
     )
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.tables import issuer_of, scenario_of, shops
 from tscp_core import Calibration, InputError
-from tscp_core.intervals.issuer import from_saved
+from tscp_core.intervals.issuers.one_box import Saved
 from tscp_core.intervals.rows import Intervals
 from tscp_core.reports.export import intervals_csv
 from tscp_core.runs.run import prepare
@@ -98,11 +98,11 @@ def test_a_saved_calibration_gives_the_same_intervals_and_needs_its_columns(kind
     loaded = Calibration.from_json(issuer.box.to_json())
     backwards = new[new.columns[::-1]]
     assert np.allclose(
-        from_saved(loaded, paired(backwards)).predict(backwards).ends, issuer.predict(new).ends
+        Saved(loaded, paired(backwards)).predict(backwards).ends, issuer.predict(new).ends
     )
     lacking = new.drop(columns=needed)
     with pytest.raises(InputError, match=needed):
-        from_saved(loaded, paired(lacking)).predict(lacking)
+        Saved(loaded, paired(lacking)).predict(lacking)
 
 
 def test_ends_count_as_inside_and_rows_keep_their_numbers():

@@ -13,7 +13,9 @@ RUN = prepare(scenario_of(shops(2000)))
 def test_an_under_covered_group_is_found_until_it_is_calibrated(group_column, flagged):
     issuer = issuer_of(RUN, "tscp", 0.1, group_column)
     covered = issuer.predict(RUN.test.frame).covered
-    table = slices.coverage_by(slices.slices(RUN.test.frame.region), covered, issuer.box)
+    table = slices.coverage_by(
+        slices.slices(RUN.test.frame.region), covered, issuer if group_column else None
+    )
     assert table.Group[table.too_low].tolist() == flagged
     assert table.rows.sum() == len(covered)
 

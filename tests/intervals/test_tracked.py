@@ -6,8 +6,10 @@ import pytest
 
 from tests.intervals import situations
 from tscp_core import InputError
-from tscp_core.intervals.job import Job, Workbench
+from tscp_core.intervals.job import Job
 from tscp_core.intervals.rules import About, Total
+from tscp_core.intervals.settings import Settings
+from tscp_core.intervals.workbench import Workbench
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.modeling.splits import Sizes
@@ -72,7 +74,7 @@ def test_rows_to_predict_get_the_latest_box_and_are_flagged_beyond_the_delay(col
         "further a",
     ]
     assert ("3 days" if column else "3 rows") in verdict.warnings[-1]
-    assert verdict.problems["How far ahead"].remedies[0].settings == {"delay": 5}
+    assert verdict.problems["How far ahead"].remedies[0].changes == {"delay": 5}
     assert usual_delay(job.scenario.source) == (5 if column else 1)
 
 
@@ -83,7 +85,7 @@ def test_a_row_long_after_the_table_is_far_ahead():
 
 def test_groups_are_not_tracked():
     with pytest.raises(InputError, match="not each group"):
-        Workbench().issuer(job_of(TABLE.assign(kind="a"), group_column="kind"))
+        Settings(track=True, group="kind").check()
 
 
 def test_the_interval_by_blocks_holds_the_share_of_rows_that_miss_in_runs():

@@ -9,7 +9,7 @@ from tests.intervals import situations
 from tests.intervals.situations import BROKEN, SHAPES, Case, rows
 from tests.tables import FILES
 from tscp_core import read_table
-from tscp_core.intervals.checks.finding import Grade
+from tscp_core.intervals.finding import Grade
 from tscp_core.modeling.models import Model
 from tscp_core.runs import coverage_law
 from tscp_core.sources.predictions import PredictionColumns
@@ -139,7 +139,7 @@ def test_advice_does_not_lower_the_verdict():
 def test_a_saved_calibration_is_sound_once_known_targets_show_it():
     rng = generator()
     assert (
-        situations.Saved(situations.own_quantiles(rng, 2000), situations.predicted(rng, 200))
+        situations.Applied(situations.own_quantiles(rng, 2000), situations.predicted(rng, 200))
         .verdict()
         .word
         == "sound"
@@ -163,7 +163,7 @@ def test_the_features_that_contain_the_targets_are_named():
         .values()
     )
     assert '"Q3" follows exactly from "Q2" and "middle"' in finding.text
-    assert finding.remedies[0].settings == {"features": ("Q1", "Q2")}
+    assert finding.remedies[0].changes == {"features": ("Q1", "Q2")}
 
 
 def test_a_target_that_sums_other_targets_is_no_leak():

@@ -49,7 +49,7 @@ def test_each_target_gets_the_band_that_suits_it():
     )
     assert coverage == pytest.approx(0.9, abs=0.04)
     assert (widths / plain_widths < [1.15, 0.4, 0.85, 0.9]).all()
-    words = explain(model._predictor, tuple("abcd")).Intervals.str.lower()
+    words = explain([model._predictor], tuple("abcd")).Intervals.str.lower()
     assert words[0] == "one width for all rows"
     assert ["percent" in words[1], "by row" in words[2], "upward" in words[3]] == [True] * 3
     again = pickle.loads(pickle.dumps(model))

@@ -105,7 +105,7 @@ WITH_A_PROJECT = [
     "--project by-group.tscp --split time",
     "--project forest.tscp --out out.html",
     "updated.csv --project grouped.tscp",
-    "updated.csv --project by-group.tscp --save again.tscp",
+    "updated.csv --project plain.tscp --save again.tscp",
 ]
 COMMANDS = [
     "--version",

@@ -9,6 +9,9 @@ from tscp_core.errors import InputError
 from tscp_core.locations import installed_version
 from tscp_core.methods.registry import METHODS
 
+# None unless it is given, so that a project's own value stands.
+_SWITCH = {"action": "store_const", "const": True}
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -49,11 +52,6 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(["app", *argv] if starts_app else argv)
 
 
-def alpha_of(arguments: argparse.Namespace) -> float:
-    """Not argparse's default, which would hide whether a project's level was overridden."""
-    return 0.1 if arguments.alpha is None else arguments.alpha
-
-
 def _whole(lowest: int, highest: int = 2**63) -> Callable[[str], int]:
     def read(text: str) -> int:
         if not (text.isascii() and text.isdecimal() and lowest <= int(text) <= highest):
@@ -77,8 +75,12 @@ def _table(add: Callable[..., object]) -> None:
     def columns(flag: str, text: str, **options: Any) -> None:
         add(flag, action="append", default=[], metavar="COLUMN", help=text, **options)
 
-    columns("--target", "a column to predict; repeat for each (not needed for a backtest)")
-    columns("--feature", "a column to predict from (default: all others but identifiers)")
+    columns("--target", "a column to predict; repeat for each", dest="targets")
+    columns(
+        "--feature",
+        "a column to predict from (default: all others but identifiers)",
+        dest="features",
+    )
     columns("--prediction", "your own model's predictions, one for each target, in their order")
     columns("--scale", "with --prediction: the predicted size of each target's error")
     columns("--lower", "your own model's lower quantile, one for each target")
@@ -91,10 +93,10 @@ def _table(add: Callable[..., object]) -> None:
     add(
         "--split",
         choices=("random", "time", "group", "copies", "cross"),
-        help="default: random; copies keeps equal rows together; cross uses every row",
+        help="default: random; copies keeps equal rows together; cross is --every-row",
     )
     add("--split-column", metavar="COLUMN", help="the times (default: file order) or the groups")
-    add("--track", action="store_true", help="keep up with time; implies --split time")
+    add("--track", **_SWITCH, help="keep up with time; implies --split time")
     add("--delay", type=_whole(1), metavar="N", help="times, or rows, until true values are known")
     add("--window", type=_whole(2), metavar="N", help="how many recent rows calibrate")
     add("--origin", metavar="COLUMN", help="with one forecast step a row: when it was made")
@@ -104,6 +106,7 @@ def _table(add: Callable[..., object]) -> None:
 
 def _intervals(add: Callable[..., object]) -> None:
     add("--new", metavar="FILE", help="rows to predict (default: blank targets, else test rows)")
+    add("--every-row", **_SWITCH, help="cross-validate, so that every row trains and calibrates")
     add("--group", metavar="COLUMN", help="calibrate within each of its groups")
     add(
         "--limit",

@@ -1,17 +1,20 @@
 """`tscp compare`."""
 
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
+from tscp_core.cli.flags import given_settings, read
 from tscp_core.cli.output import check_out, progress_bar, report, study_with_progress
-from tscp_core.cli.tables import read, table_scenario, tracking_of
 from tscp_core.errors import InputError
+from tscp_core.intervals.analysis import Analysis
+from tscp_core.intervals.job import tracking_of
+from tscp_core.intervals.settings import Settings
 from tscp_core.reports.sentences import ABOUT_BACKTESTS, about_trials
 from tscp_core.runs.backtest import compare_in_time
 from tscp_core.runs.outcomes import PICKING_CAUTION
 from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import USUAL_METHODS
-from tscp_core.sources.reading import FileConventions
 
 _TRIALS = 50
 
@@ -20,14 +23,20 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     if arguments.split == "cross":
         raise InputError("Comparing methods needs test rows. Leave out --split cross.")
     check_out(arguments.out, arguments.file)
-    table = read(arguments.file, arguments, notes, FileConventions())
-    scenario = table_scenario(
-        arguments, tuple(arguments.method) or USUAL_METHODS, table, Path(arguments.file).name, notes
-    )
+    given = given_settings(arguments)
+    given["methods"] = tuple(arguments.method) or USUAL_METHODS
+    # Time order is always replayed here, so these two need no --track.
+    pace = {
+        name: given.pop(name, None) for name in ("delay", "window") if arguments.split == "time"
+    }
+    table = read(arguments.file, Settings(**given), notes)
+    analysis = Analysis(table, Path(arguments.file).name, given)
+    scenario = analysis.job.scenario
+    notes += analysis.notes
     if scenario.source.in_time_order:
         if arguments.trials:
             notes.append("Time order allows one backtest, so --trials has no effect.")
-        tracking = tracking_of(arguments, scenario.source)
+        tracking = tracking_of(scenario.source, replace(analysis.settings, **pace))
         with progress_bar():
             results, refusals = compare_in_time(
                 prepare(scenario), scenario.methods, scenario.alpha, tracking

@@ -1,29 +1,25 @@
 """`tscp intervals`."""
 
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.cli import project as projects
-from tscp_core.cli.forecasts import forecast_columns
+from tscp_core.cli.flags import given_settings, read
 from tscp_core.cli.output import check_out, progress_bar, write
-from tscp_core.cli.rules import about_targets, parse_total
-from tscp_core.cli.tables import read, table_scenario, tracking_of
 from tscp_core.cli.verdict import verdict_lines
 from tscp_core.errors import InputError
+from tscp_core.intervals.analysis import Analysis
 from tscp_core.intervals.forecasts import own_bands
-from tscp_core.intervals.job import Job, Workbench
+from tscp_core.intervals.project import file
 from tscp_core.intervals.project.file import HOLDS_DATA
-from tscp_core.intervals.project.settings import Settings
-from tscp_core.methods.registry import EVERY_ROW
+from tscp_core.intervals.settings import READING, USUAL, Settings
 from tscp_core.reports.export import intervals_csv
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import report
 from tscp_core.reports.workbook import workbook
-from tscp_core.sources.reading import FileConventions, Table
+from tscp_core.sources.reading.opening import read_bytes
 from tscp_core.studies.pins import Pin
 from tscp_core.wording import counted
 
@@ -33,64 +29,63 @@ _NOT_SOUND = 3
 def run(arguments: Namespace, notes: list[str]) -> int:
     check_out(arguments.out, arguments.file, arguments.new, arguments.project, allows=".xlsx")
     if arguments.save:
-        projects.check_save(arguments)
-    if not (arguments.file or arguments.project):
-        raise InputError("No table is given. Name a FILE, or a --project.")
-    project = projects.open_project(arguments, notes) if arguments.project else None
-    table = project.table if project else read(arguments.file, arguments, notes, FileConventions())
-    new = read(arguments.new, arguments, notes, table.conventions).frame if arguments.new else None
-    whole = table
-    if new is not None and forecast_columns(arguments, table.frame, []):
-        # A forecast is sized by what was known at its origin, so it joins its table.
-        whole, new = replace(table, frame=pd.concat([table.frame, new], ignore_index=True)), None
-    job = _job(arguments, whole, project.name if project else Path(arguments.file).name, notes)
-    job = projects.with_saved_details(job, project.settings, arguments) if project else job
-    scenario, every_row = job.scenario, job.method == EVERY_ROW
-    rows = scenario.source.rows_to_predict if new is None else new
+        _check_save(arguments)
+    analysis = _analysis(arguments, notes)
+    table, settings = analysis.table, analysis.settings
+    new = read(arguments.new, settings, notes, table) if arguments.new else None
     with progress_bar():
-        verdict = Workbench().verdict(job, rows if len(rows) else None)
-    if project and not arguments.file and whole is table and Settings.of(job) == project.settings:
-        notes += filter(None, [project.difference(verdict.issuer)])
+        verdict = analysis.verdict(new)
+    notes += [*analysis.notes, *filter(None, [analysis.difference()])]
 
-    pins = project.pins if project else []
-    handout = Handout(verdict, [Pin.from_record(pin) for pin in pins], table.notes)
+    handout = Handout(verdict, list(map(Pin.from_record, analysis.pins)), table.notes)
     # Both are made before either is written, so that a refusal changes no file.
     result = _result(arguments, handout)
-    saved = projects.packed(arguments, whole, job, verdict.issuer, pins) if arguments.save else None
+    saved = file.dump(analysis.as_project()) if arguments.save else None
     write(arguments.out, result)
     if saved:
         write(arguments.save, saved)
         notes.append(f"Saved {arguments.save}. {HOLDS_DATA}")
 
-    intervals = handout.intervals
-    issuer, which = verdict.issuer, "row" if len(rows) or every_row else "test row"
+    intervals, issuer = handout.intervals, verdict.issuer
+    which = "test row" if issuer.has_test_rows and not verdict.evidence.has_new_rows else "row"
     notes += (
-        f"{issuer.label} at {wording.level(scenario.coverage)}, from {issuer.rows:,} calibration "
-        f"rows: intervals for {counted(len(intervals.frame), which)}. {issuer.promise}",
+        f"{issuer.label} at {wording.level(verdict.evidence.level)}, from {issuer.rows:,} "
+        f"calibration rows: intervals for {counted(len(intervals.frame), which)}. {issuer.promise}",
         *_choices(handout.choices),
         *intervals.notes,
-        *verdict_lines(verdict),
+        *verdict_lines(verdict, settings),
         *filter(None, [own_bands(verdict)]),
     )
     return _NOT_SOUND if arguments.strict and verdict.problems else 0
 
 
-def _job(arguments: Namespace, table: Table, name: str, notes: list[str]) -> Job:
+def _analysis(arguments: Namespace, notes: list[str]) -> Analysis:
+    given = given_settings(arguments)
     if len(arguments.method) > 1:
         raise InputError("Intervals come from one method. Give one, or use tscp compare.")
-    every_row, (method,) = arguments.split == EVERY_ROW, arguments.method or ["tscp"]
-    if every_row and (arguments.method or arguments.calibration_size):
-        notes.append("--method and --calibration-size have no effect when every row is used.")
-    scenario = table_scenario(arguments, (method,), table, name, notes)
-    source = scenario.source
-    return Job(
-        scenario,
-        EVERY_ROW if every_row else method,
-        arguments.group,
-        about_targets(arguments),
-        tuple(parse_total(flag, list(source.measures)) for flag in arguments.total),
-        tracking_of(arguments, source) if arguments.track or source.paths else None,
-    )
+    if arguments.method:
+        given["method"] = arguments.method[0]
+    project = file.load(read_bytes(arguments.project)[0]) if arguments.project else None
+    reading = Settings(**{name: given[name] for name in READING if name in given})
+    if project:
+        reading = project.settings.changed(reading.unlike(USUAL))
+    if arguments.file:
+        table = read(arguments.file, reading, notes, project.table if project else None)
+        return Analysis(table, Path(arguments.file).name, given, project)
+    if project is None:
+        raise InputError("No table is given. Name a FILE, or a --project.")
+    return Analysis(project.table_without(reading.missing), project.name, given, project)
+
+
+def _check_save(arguments: Namespace) -> None:
+    path = Path(arguments.save)
+    if path.suffix.lower() != file.SUFFIX or path.is_dir() or not path.resolve().parent.is_dir():
+        raise InputError(f"--save {path} must be a name that ends in .tscp, in an existing folder.")
+    others = filter(None, [arguments.file, arguments.new, arguments.out])
+    if path.resolve() in (Path(name).resolve() for name in others):
+        raise InputError(
+            f"--save {path} is also another of this command's files. Choose another name."
+        )
 
 
 def _result(arguments: Namespace, handout: Handout) -> bytes:

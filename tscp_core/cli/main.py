@@ -15,7 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Each command imports only what it needs, so that the dashboard starts at once.
         code = import_module(f"tscp_core.cli.{arguments.command}").run(arguments, notes)
     except InputError as error:
-        print(f"tscp: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        print(f"tscp: {_with_flags(' '.join(str(error).splitlines()))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -25,5 +25,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     # Notes wait for the end, so that a failure is the one line that names its cause.
     for note in notes:
-        print(note, file=sys.stderr)
+        print(_with_flags(note), file=sys.stderr)
     return code
+
+
+def _with_flags(sentence: str) -> str:
+    # Imported late, so that the dashboard and --help need not wait for pandas.
+    from tscp_core.reports.command import with_flags
+
+    return with_flags(sentence)

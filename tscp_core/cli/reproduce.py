@@ -3,7 +3,6 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from tscp_core.cli.arguments import alpha_of
 from tscp_core.cli.output import check_out, report, study_with_progress
 from tscp_core.modeling.models import Model
 from tscp_core.reports.sentences import about_trials
@@ -39,4 +38,5 @@ def _changed(scenario: Scenario, arguments: Namespace) -> Scenario:
     if arguments.calibration_size:
         scenario = scenario.with_calibration_rows(arguments.calibration_size)
     model = Model(arguments.model) if arguments.model else scenario.model
-    return replace(scenario, alpha=alpha_of(arguments), model=model)
+    alpha = scenario.alpha if arguments.alpha is None else arguments.alpha
+    return replace(scenario, alpha=alpha, model=model)

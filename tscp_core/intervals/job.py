@@ -1,42 +1,28 @@
-"""Everything that decides a set of intervals, and carrying it out."""
+"""From a table and settings to a job: the only way in which one is made."""
 
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar
 
-import pandas as pd
-
-from tscp_core.errors import InputError
-from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.every_row import by_every_row, fit_folds
-from tscp_core.intervals.issuer import Issuer, by_split
-from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rules import About, Rules, Total
-from tscp_core.intervals.shaped import shaped_run
-from tscp_core.intervals.tracked import by_tracking
-from tscp_core.intervals.verdict import Verdict, judge
-from tscp_core.methods.registry import EVERY_ROW
-from tscp_core.runs.backtest import Tracking
-from tscp_core.runs.cache import RecentCache
-from tscp_core.runs.run import Run, prepare
+from tscp_core.intervals.settings import Settings
+from tscp_core.methods.registry import find_method
+from tscp_core.modeling.models import Model, models_for
+from tscp_core.modeling.splits import Sizes, spare_rows
+from tscp_core.runs.backtest import Tracking, usual_delay
 from tscp_core.runs.scenario import Scenario
-
-CACHE_SIZES = {
-    "fits": 3,
-    "runs": 2,
-    "known": 2,
-    "shaped": 2,
-    "folds": 1,
-    "issuers": 2,
-    "verdicts": 2,
-}
+from tscp_core.sources.forecast_columns import ForecastColumns
+from tscp_core.sources.forecast_source import forecast_source
+from tscp_core.sources.predictions import PredictionColumns
+from tscp_core.sources.reading import Table
+from tscp_core.sources.source import Source
+from tscp_core.sources.table_source import TableSource, check_enough_rows
 
 Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
 class Job:
-    """`method` is a key of `METHODS`, or `EVERY_ROW`. Rules name the source's measures."""
+    """Everything that decides a set of intervals. Rules name the source's measures."""
 
     scenario: Scenario
     method: str = "tscp"
@@ -44,6 +30,7 @@ class Job:
     about: tuple[tuple[str, About], ...] = ()
     totals: tuple[Total, ...] = ()
     tracking: Tracking | None = None
+    every_row: bool = False
 
     @property
     def rules(self) -> Rules:
@@ -58,54 +45,58 @@ class Job:
         return Rules(source.targets, spread(self.about), totals)
 
 
-class Workbench:
-    """Keeps each slow step's result until something that it depends on changes."""
+def source_of(table: Table, name: str, settings: Settings, identity: str = "") -> TableSource:
+    """Where several tables share a cache, `identity` must tell them apart."""
+    kind, targets, own = settings.residual_kind, settings.targets, settings.own_columns
+    if settings.origin and settings.time:
+        roles = settings.origin, settings.time, targets[0], settings.prediction[0], settings.series
+        source: TableSource = forecast_source(table, identity, name, ForecastColumns(*roles), kind)
+    else:
+        given = PredictionColumns.checked(kind, targets, list(own.values())) if own else None
+        split = settings.split_kind, settings.split_column
+        features = settings.features or ()
+        source = TableSource(table.frame, identity, name, targets, features, given, *split)
+    check_enough_rows(source, table)
+    return source
 
-    def __init__(self, caches: Mapping[str, RecentCache] | None = None) -> None:
-        self._caches = caches or {name: RecentCache(size) for name, size in CACHE_SIZES.items()}
 
-    def run(self, scenario: Scenario) -> Run:
-        return self._kept(
-            "runs", scenario.sampling, lambda: prepare(scenario, self._caches["fits"])
-        )
+def scenario_of(source: Source, settings: Settings) -> Scenario:
+    usual, model = source.usual_sizes(), Model()
+    calibration = settings.calibration_size or usual.calibration
+    sizes = Sizes(
+        calibration,
+        settings.test_size or usual_test_size(source, calibration),
+        settings.training_size or usual.training,
+    )
+    if source.predictions is None:
+        kind, tuning = settings.residual_kind, tuple(settings.model_settings.items())
+        key = settings.model or next(iter(models_for(kind)))
+        model = Model(key, tuning, kind, settings.quantiles)
+    return Scenario(source, model, sizes, settings.alpha, settings.methods, settings.seed)
 
-    def issuer(self, job: Job, *, keep: bool = True) -> Issuer:
-        key = replace(job, scenario=replace(job.scenario, methods=()))
-        return self._kept("issuers", key, lambda: self._issuer(job)) if keep else self._issuer(job)
 
-    def verdict(
-        self,
-        job: Job,
-        rows: pd.DataFrame | None = None,
-        rows_key: Hashable = None,
-        doubts: tuple[str, ...] = (),
-        *,
-        advice: bool = True,
-    ) -> Verdict:
-        """On `rows`, for which `rows_key` stands in the cache, or else on the tested rows."""
-        issuer = self.issuer(job)
-        key = issuer, rows_key, doubts, advice
-        return self._kept(
-            "verdicts", key, lambda: judge(Evidence.gather(issuer, rows, doubts), advice=advice)
-        )
+def job_of(source: Source, settings: Settings) -> Job:
+    settings.check()
+    is_tracked = settings.track or settings.holds_forecasts
+    return Job(
+        scenario_of(source, settings),
+        find_method(settings.method).key,
+        settings.group,
+        settings.about,
+        settings.total,
+        tracking_of(source, settings) if is_tracked else None,
+        settings.every_row,
+    )
 
-    def _issuer(self, job: Job) -> Issuer:
-        scenario, rules = job.scenario, job.rules
-        shape = rules.totals, rules.needed.tobytes()
-        if job.method == EVERY_ROW:
-            if job.group_column:
-                raise InputError(
-                    "Using every row gives no guarantee within groups. Choose one of the two."
-                )
-            key = scenario.source, scenario.model, scenario.seed, shape
-            return by_every_row(
-                self._kept("folds", key, lambda: fit_folds(scenario, rules)), scenario.alpha, rules
-            )
-        run = self.run(scenario).for_method(job.method)
-        known = self._kept("known", run, lambda: KnownRows.of_run(run))
-        shaped = self._kept("shaped", (run, shape), lambda: shaped_run(run, rules))
-        fixed = by_split(shaped, job.method, scenario.alpha, job.group_column, rules, known)
-        return by_tracking(fixed, job.tracking) if job.tracking else fixed
 
-    def _kept(self, cache: str, key: Hashable, make: Callable[[], Value]) -> Value:
-        return self._caches[cache].get(key, make)
+def tracking_of(source: Source, settings: Settings) -> Tracking:
+    return Tracking(settings.delay or usual_delay(source), settings.window)
+
+
+def usual_test_size(source: Source, calibration: int) -> int:
+    """Without a model to train, all the rows that do not calibrate."""
+    usual, trains = source.usual_sizes().test, source.predictions is None
+    if source.row_count is None:
+        return usual
+    left = spare_rows(source.row_count, trains=trains) - calibration
+    return max(1, min(usual, left) if trains else left)

@@ -30,8 +30,10 @@ class KnownRows:
     @classmethod
     def of_run(cls, run: Run) -> "KnownRows":
         def gather() -> Rows:
-            held_out = [(part.frame, part.truth) for part in (run.calibration, run.test)]
-            frames, truths = zip(*[run.training()] * bool(run.fit.rows), *held_out, strict=True)
+            parts = [Rows(part.frame, part.truth) for part in (run.calibration, run.test)]
+            if run.fit.rows:
+                parts.insert(0, run.training())
+            frames, truths = zip(*parts, strict=True)
             return Rows(pd.concat(frames), np.vstack(truths))
 
         return cls(run.scenario, gather, run.fit.rows, run.fit.rows + len(run.calibration.truth))

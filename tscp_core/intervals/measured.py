@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.issuer import Issuer
+from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Index, Mask, rows_needed
 from tscp_core.modeling.encoding import labels
 from tscp_core.runs import coverage_law
-
-_ENDLESS = 10**7
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +29,7 @@ class Measured:
     def sentence(self) -> str:
         return (
             f"{wording.percent(self.share)} of {self.count:,} {self.rows} have all {self.parts} "
-            "inside "
-            f"({wording.percent_range(*self.interval)})."
+            f"inside ({wording.percent_range(*self.interval)})."
         )
 
 
@@ -45,21 +42,16 @@ def measure(
         return None
     covered = intervals.covered[chosen]
     worth = 1.0 if clusters is None else coverage_law.worth_of_a_row(covered, clusters[chosen])
-    box, alpha = issuer.box, issuer.alpha
+    alpha, source = issuer.alpha, issuer.known and issuer.known.scenario.source
     # Whether a fixed box still fits is a question of exchangeable rows, whatever their order.
-    in_law = 1.0 if box and issuer.run and issuer.run.source.in_time_order else worth
-    if box is None or box.group_column is None:
-        # Feedback takes the luck of the calibration rows away.
-        parts = {"": (_ENDLESS if issuer.backtest else issuer.rows, covered)}
-    else:
-        groups = pd.Series(covered).groupby(labels(intervals.frame[box.group_column])[chosen])
-        parts = {name: (box.groups[name].rows, hits.to_numpy()) for name, hits in groups}
+    in_law = 1.0 if source and source.in_time_order and not issuer.keeps_up else worth
+    parts = {ALL_ROWS: covered}
+    if issuer.group_column:
+        groups = pd.Series(covered).groupby(labels(intervals.frame[issuer.group_column])[chosen])
+        parts = {name: hits.to_numpy() for name, hits in groups}
     laws, total, by_group = [], 0.0, {}
-    for name, (own, hits) in parts.items():
-        n, m = (
-            coverage_law.sizing_rows(box.method, own) if box else own,
-            max(1, round(in_law * len(hits))),
-        )
+    for name, hits in parts.items():
+        n, m = issuer.sizing_rows[name], max(1, round(in_law * len(hits)))
         n = max(round(in_law * n), min(n, rows_needed(alpha)))
         laws.append(coverage_law.covered_count_law(n, alpha, m))
         total += hits.mean() * m
@@ -73,5 +65,5 @@ def measure(
         coverage_law.wilson_interval(share, max(1, round(worth * len(covered)))),
         float(coverage_law.law_of_sum(laws)[: round(total) + 1].sum()),
         by_group if issuer.group_column else {},
-        "steps" if issuer.run and issuer.run.source.paths else "targets",
+        "steps" if source and source.paths else "targets",
     )

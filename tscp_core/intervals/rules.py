@@ -21,6 +21,12 @@ class About:
     whole: bool = False
     side: str = "both"
 
+    @property
+    def limits(self) -> tuple[float | None, float | None]:
+        """With None where there is none."""
+        low, high = self.lowest, self.highest
+        return None if low == -math.inf else low, None if high == math.inf else high
+
 
 @dataclass(frozen=True)
 class Total:
@@ -50,12 +56,12 @@ class Rules:
                     "is zero or infinite."
                 )
         parts = (name for total in self.totals for name, _ in total.weights)
-        for name in [
-            *(n for n in parts if n not in self.targets),
-            *(n for n, _ in self.about if n not in self.names),
-        ]:
+        unknown = [name for name in parts if name not in self.targets]
+        unknown += (name for name, _ in self.about if name not in self.names)
+        if unknown:
             raise InputError(
-                f"{quoted(name)} is not a target. The targets are {wording.names(self.targets)}."
+                f"{quoted(unknown[0])} is not a target. The targets are "
+                f"{wording.names(self.targets)}."
             )
         for name, about in self.about:
             if not about.lowest < about.highest:
@@ -112,17 +118,18 @@ class Rules:
     def check(self, truth: Array) -> None:
         """Refuse what a known value contradicts."""
         for side, broken in enumerate((truth < self.limits[0], truth > self.limits[1])):
-            for row, j in np.argwhere(broken)[:1]:
+            if broken.any():
+                row, j = np.argwhere(broken)[0]
                 raise InputError(
                     f"The data contradict the {('lower', 'upper')[side]} limit "
                     f"{self.limits[side, j]:.10g} of {quoted(self.names[j])}: it has the value "
                     f"{truth[row, j]:.10g}. Correct the data, or remove the limit."
                 )
         for j in np.flatnonzero(self.whole):
-            for value in truth[truth[:, j] % 1 > 0, j][:1]:
+            if (fractions := truth[truth[:, j] % 1 > 0, j]).size:
                 raise InputError(
                     f"{quoted(self.names[j])} is declared to be whole numbers, but has the value "
-                    f"{value!s}. Correct the data, or remove that setting."
+                    f"{fractions[0]!s}. Correct the data, or remove that setting."
                 )
 
     def notes(self, truth: Array) -> list[str]:
@@ -133,9 +140,8 @@ class Rules:
             return []
         return [
             f"A limit of {wording.names(np.array(self.names)[copied])} equals the most extreme "
-            "value "
-            "in the data. Keep it only if it is known from outside: limits read off the data void "
-            "the guarantee."
+            "value in the data. Keep it only if it is known from outside: limits read off the "
+            "data void the guarantee."
         ]
 
     def finish(self, point: Array, ends: Array) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.methods.calibration import Calibration
+from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.methods.ranks import Mask
 from tscp_core.modeling.encoding import BLANK, holds_text, labels
 from tscp_core.runs import coverage_law
@@ -39,19 +39,19 @@ def quarters(column: pd.Series) -> pd.Categorical:
 def coverage_by(
     groups: pd.Categorical,
     covered: Mask,
-    box: Calibration | None,
+    own: Issuer | None = None,
     level: float = coverage_law.ALARM_LEVEL,
 ) -> pd.DataFrame:
-    """Joint coverage in each slice. `box` is given when it was calibrated within these groups."""
+    """Joint coverage in each slice. `own` is given if it has calibrated within these groups."""
     from scipy.special import bdtr
 
     counts = pd.Series(covered).groupby(groups, observed=True).agg(["sum", "size"])
     rows = []
     for name, (hits, m) in counts.iterrows():
         # A group's own box has its own luck; under one shared box, all slices share it.
-        if box is not None and name in box.groups:
-            n = coverage_law.sizing_rows(box.method, box.groups[name].rows)
-            chance = coverage_law.covered_count_law(n, box.alpha, m)[: hits + 1].sum()
+        if own is not None and name in own.sizing_rows:
+            law = coverage_law.covered_count_law(own.sizing_rows[name], own.alpha, m)
+            chance = law[: hits + 1].sum()
         else:
             chance = bdtr(hits, m, covered.mean())
         too_low = chance < level / len(counts)

@@ -1,6 +1,6 @@
 """One verdict on a set of intervals, for the pages, the command and every export."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +9,8 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.intervals.checks import CHECKS
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.checks.finding import Finding, Grade
-from tscp_core.intervals.issuer import Issuer
+from tscp_core.intervals.finding import Finding, Grade, Remedy
+from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.intervals.measured import Measured
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Index
@@ -61,7 +61,7 @@ class Verdict:
 
     @property
     def sentence(self) -> str:
-        """What follows the word."""
+        """The sentence after the verdict."""
         parts = [self.measured.sentence if self.measured else "Coverage cannot be measured here."]
         evidence = self.evidence
         if self.problems and self.measured and self.measured.interval[1] >= evidence.level:
@@ -91,16 +91,19 @@ class Verdict:
 
 
 def judge(evidence: Evidence, *, advice: bool = True) -> Verdict:
-    checks = [
-        c
-        for c in CHECKS
-        if (evidence.issuer.known or not c.needs_table) and (advice or not c.is_advice)
-    ]
+    checks = [c for c in CHECKS if c.applies_to(evidence.issuer) and (advice or not c.is_advice)]
     found = [(check, finding) for check in checks if (finding := check.look(evidence))]
+    if evidence.issuer.known is None:
+        found = [(check, _by_hand(finding)) for check, finding in found]
     found.sort(key=lambda pair: -pair[1].grade)
     if found[0][1].grade > Grade.ADVICE:
         found = [(c, f) for c, f in found if f.grade > Grade.ADVICE or not c.presumes_soundness]
     return Verdict(evidence, {check.title: finding for check, finding in found})
+
+
+def _by_hand(finding: Finding) -> Finding:
+    """Without a table there are no settings for a remedy to change."""
+    return replace(finding, remedies=tuple(Remedy(remedy.text) for remedy in finding.remedies))
 
 
 def _id_column(evidence: Evidence) -> str | None:

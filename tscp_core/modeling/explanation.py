@@ -1,9 +1,14 @@
 """What Automatic chose for each target, in plain words, and what that gained."""
 
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.methods.ranks import Array
 from tscp_core.modeling.automatic import Automatic, Shape, level_of_each, mean_widths
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.blend import PARTS, Blend
@@ -11,45 +16,61 @@ from tscp_core.modeling.conformal import FittedModel
 from tscp_core.modeling.training import Fitted
 
 
-def explain(model: FittedModel | None, targets: tuple[str, ...]) -> pd.DataFrame | None:
-    """None if nothing was chosen automatically. All of it comes from the training rows."""
-    if model is None:
+class _Choices(NamedTuple):
+    """For each target. `weights` is (parts, d), or None if the model is no blend."""
+
+    intervals: list[str]
+    weights: Array | None
+    width_ratios: Array
+
+
+def explain(models: Sequence[FittedModel | None], targets: tuple[str, ...]) -> pd.DataFrame | None:
+    """Of one model, or of those of all folds. None if nothing was chosen automatically."""
+    folds = [found for model in models if model and (found := _choices(model, len(targets)))]
+    if not folds:
         return None
+    table: dict[str, Sequence[str]] = {"Target": targets}
+    # Folds on either side of a size limit differ in their number of parts.
+    weights = [pd.DataFrame(fold.weights) for fold in folds if fold.weights is not None]
+    if weights:
+        shares = pd.concat(weights).groupby(level=0).sum() / len(folds)
+        table["Predicted by"] = [_blend_words(column) for column in shares.to_numpy().T]
+    by_target = zip(*(fold.intervals for fold in folds), strict=True)
+    table["Intervals"] = list(map(_commonest, by_target))
+    ratios = np.mean([fold.width_ratios for fold in folds], axis=0)
+    against = "straight lines" if weights else "one width for all rows"
+    return pd.DataFrame(table | {f"Against {against}": list(map(wording.width_change, ratios))})
+
+
+def _choices(model: FittedModel, d: int) -> _Choices | None:
+    """All of it comes from the training rows."""
     if isinstance(model.bands, Automatic):
         plain, means = model.bands.plain, [shape.basis.mean for shape in model.bands.shapes]
         intervals = list(map(_shape_words, model.bands.shapes))
     elif isinstance(mean := getattr(model.bands, "mean", None), Fitted) and isinstance(
         mean.regressor, Blend
     ):
-        plain, means, intervals = mean, [mean] * len(targets), [model.kind.label] * len(targets)
+        plain, means, intervals = mean, [mean] * d, [model.kind.label] * d
     else:
         return None
-    is_blend = isinstance(plain.regressor, Blend)
     start = plain.regressor.plain if isinstance(plain.regressor, Blend) else plain.held_out
-    rows, chosen = np.isfinite(start).all(axis=1), model.out_of_sample
-    level = level_of_each(len(targets))
+    rows, chosen, level = np.isfinite(start).all(axis=1), model.out_of_sample, level_of_each(d)
     before = mean_widths(
         Band.around(start[rows], knees=plain.knees), model.training.rows.truth[rows], level
     )
     after = mean_widths(chosen.band, chosen.truth, level)
     ratios = np.divide(after, before, out=np.ones_like(after), where=before > 0)
-    against = "straight lines" if is_blend else "one width for all rows"
-    table = {
-        "Target": targets,
-        "Intervals": intervals,
-        f"Against {against}": list(map(wording.width_change, ratios)),
-    }
-    models = (
-        {"Predicted by": [_blend_words(mean, j) for j, mean in enumerate(means)]}
-        if is_blend
-        else {}
-    )
-    return pd.DataFrame({"Target": targets} | models | table)
+    blends = [mean.regressor for mean in means if isinstance(mean.regressor, Blend)]
+    weights = [blend.weights[:, j] for j, blend in enumerate(blends)]
+    return _Choices(intervals, np.column_stack(weights) if weights else None, ratios)
 
 
-def _blend_words(mean: Fitted, j: int) -> str:
-    assert isinstance(mean.regressor, Blend)
-    weights = mean.regressor.weights[:, j]
+def _commonest(choices: Sequence[str]) -> str:
+    ((words, count),) = Counter(choices).most_common(1)
+    return words if len(choices) == 1 else f"{words} (in {count} of {len(choices)} folds)"
+
+
+def _blend_words(weights: Array) -> str:
     if weights.sum() < 0.05:
         return "The mean: no feature helps"
     shares = pd.Series(weights / weights.sum(), PARTS[: len(weights)]).groupby(level=0).sum()

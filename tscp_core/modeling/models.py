@@ -16,7 +16,7 @@ from tscp_core.modeling.regressors import LeastSquares, Regressor, fit_to_target
 
 
 @dataclass(frozen=True)
-class Setting:
+class Parameter:
     key: str
     label: str
     help: str
@@ -29,7 +29,7 @@ class Setting:
 @dataclass(frozen=True)
 class Family:
     label: str
-    settings: tuple[Setting, ...]
+    settings: tuple[Parameter, ...]
     fits_mean: bool = True
     fits_quantiles: bool = False
 
@@ -40,19 +40,23 @@ _PENALTY_HELP = "Larger values pull the coefficients towards zero."
 MODELS = {
     "least-squares": Family(
         "Least squares",
-        (Setting("degree", "Degree", "1 fits straight lines; 2 adds squared features.", 1, 1, 3),),
+        (
+            Parameter(
+                "degree", "Degree", "1 fits straight lines; 2 adds squared features.", 1, 1, 3
+            ),
+        ),
     ),
     "ridge": Family(
-        "Ridge", (Setting("ridge_penalty", "Penalty", _PENALTY_HELP, 1.0, 0.001, 1e4, 1.0),)
+        "Ridge", (Parameter("ridge_penalty", "Penalty", _PENALTY_HELP, 1.0, 0.001, 1e4, 1.0),)
     ),
     "lasso": Family(
-        "Lasso", (Setting("lasso_penalty", "Penalty", _PENALTY_HELP, 0.01, 1e-4, 1.0, 0.01),)
+        "Lasso", (Parameter("lasso_penalty", "Penalty", _PENALTY_HELP, 0.01, 1e-4, 1.0, 0.01),)
     ),
     "forest": Family(
         "Random forest",
         (
-            Setting("trees", "Trees", "More trees are steadier and slower.", 100, 10, 500, 10),
-            Setting("depth", "Tree depth", "Deeper trees follow the data closer.", 20, 1, 50),
+            Parameter("trees", "Trees", "More trees are steadier and slower.", 100, 10, 500, 10),
+            Parameter("depth", "Tree depth", "Deeper trees follow the data closer.", 20, 1, 50),
         ),
     ),
     "linear-quantile": Family(
@@ -61,14 +65,14 @@ MODELS = {
     "boosting": Family(
         "Gradient boosting",
         (
-            Setting("rounds", "Rounds", "Each round adds one small tree.", 100, 10, 500, 10),
-            Setting("rate", "Learning rate", "How much each round counts.", 0.1, 0.01, 1.0, 0.01),
+            Parameter("rounds", "Rounds", "Each round adds one small tree.", 100, 10, 500, 10),
+            Parameter("rate", "Learning rate", "How much each round counts.", 0.1, 0.01, 1.0, 0.01),
         ),
         fits_quantiles=True,
     ),
     "neighbours": Family(
         "Nearest neighbours",
-        (Setting("neighbours", "Neighbours", "How many similar rows to average.", 10, 1, 100),),
+        (Parameter("neighbours", "Neighbours", "How many similar rows to average.", 10, 1, 100),),
     ),
     "auto": Family("Automatic", ()),
 }

@@ -49,8 +49,7 @@ class Handout:
         if not evidence.has_new_rows:
             return (
                 f"This is a trial on {wording.counted(count, noun)} of {evidence.source.name} "
-                "whose "
-                "actual values are known, and were not used to predict them."
+                "whose actual values are known, and were not used to predict them."
             )
         return (
             f"We predicted {wording.counted(count, noun)}, having learned from "
@@ -61,14 +60,13 @@ class Handout:
     def meaning(self) -> str:
         issuer, level = self.verdict.issuer, self.verdict.evidence.level
         noun = "forecasts" if paths_of(self.verdict) else "rows"
-        which = "over a long run of" if issuer.backtest else "of"
-        like = "" if issuer.backtest else " like those learned from"
+        which = "over a long run of" if issuer.keeps_up else "of"
+        like = "" if issuer.keeps_up else " like those learned from"
         base = 100 if round(100 * level, 9) % 1 == 0 else 1000
         return (
             f"The aim is “all together, {wording.level(level)}”: {which} {noun}{like}, about "
             f"{round(base * level):,} in {base:,} have every actual value inside its range, and "
-            "the "
-            "others have at least one outside."
+            "the others have at least one outside."
         )
 
     def names(self, rows: Sequence[int]) -> list[str]:
@@ -128,8 +126,7 @@ class Handout:
 
     @property
     def choices(self) -> pd.DataFrame | None:
-        run = self.verdict.issuer.run
-        return explain(run.fit.predictor.fitted, run.source.targets) if run else None
+        return explain(self.verdict.issuer.models, self.verdict.evidence.source.targets)
 
     @property
     def settings(self) -> dict[str, str]:
@@ -139,16 +136,7 @@ class Handout:
             "Target coverage": wording.level(1 - issuer.alpha),
             "Method": issuer.label,
         }
-        if issuer.run is None:
-            settings = {
-                k: v
-                for k, v in settings.items()
-                if k not in ("Split", "Training rows", "Calibration rows", "Test rows")
-            }
-        if issuer.group_column:
-            settings["Within groups of"] = issuer.group_column
-        if (result := issuer.backtest) and not job.source.paths:
-            settings |= {"Delay": str(result.settings.delay), "Window": f"{result.window:,} rows"}
+        settings = issuer.described(settings)
         given = dict(issuer.rules.about)
         for name, targets in (
             job.source.measures | {t.name: (t.name,) for t in issuer.rules.totals}
@@ -175,7 +163,8 @@ def _about_words(about: About) -> str:
         for side, end in (("below", about.lowest), ("above", about.highest))
         if math.isfinite(end)
     ]
-    words += ["whole numbers"] * about.whole + [f"only “{SIDES[about.side].lower()}”"] * (
-        about.side != "both"
-    )
+    if about.whole:
+        words.append("whole numbers")
+    if about.side != "both":
+        words.append(f"only “{SIDES[about.side].lower()}”")
     return ", ".join(words)

@@ -9,7 +9,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tscp_core import wording
-from tscp_core.intervals.checks.finding import Grade
+from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.forecasts import paths_of
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.sketch import sketch

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.issuer import Issuer
+from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.calibrate import NO_GUARANTEE
 from tscp_core.methods.registry import METHODS

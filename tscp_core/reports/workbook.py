@@ -11,7 +11,7 @@ import xlsxwriter
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.intervals.checks.finding import Grade
+from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.rows import CSV_PARTS, renamed_inputs
 from tscp_core.reports.handout import Handout
 

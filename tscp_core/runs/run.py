@@ -23,7 +23,7 @@ from tscp_core.sources.source import Sample, Source
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class SharedFit:
     """What runs with the same training rows, model and seed share."""
 
     predictor: Predictor
@@ -56,7 +56,7 @@ class Run:
     """
 
     scenario: Scenario
-    fit: Fit
+    fit: SharedFit
     training: Callable[[], Rows]
     calibration: HeldOutRows
     test: HeldOutRows
@@ -193,7 +193,7 @@ def run_on(
     return Run(scenario, fit, sample.training, calibration, test, seconds + perf_counter() - start)
 
 
-def _fit(scenario: Scenario, sample: Sample) -> Fit:
+def _fit(scenario: Scenario, sample: Sample) -> SharedFit:
     source, rows = scenario.source, sample.training_count
     # Entered before the clock starts, because it may import scikit-learn.
     with scenario.model.one_thread():
@@ -202,4 +202,4 @@ def _fit(scenario: Scenario, sample: Sample) -> Fit:
         predictor = source.predictions if is_given else fit_predictor(scenario, sample.training())
     assert predictor is not None
     population = population_of(predictor, partial(source.population, scenario.seed))
-    return Fit(predictor, population, rows, perf_counter() - start)
+    return SharedFit(predictor, population, rows, perf_counter() - start)

@@ -14,7 +14,7 @@ from pages.shared.state import visit
 from pages.views.geometry import editing
 from pages.views.geometry.canvas import Canvas, choose_layers
 from tscp_core import wording
-from tscp_core.intervals.job import Workbench
+from tscp_core.intervals.workbench import Workbench
 from tscp_core.methods.ranks import complement
 from tscp_core.plots import plane, style
 from tscp_core.plots.standardized import standardized_figure

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls, show
-from pages.shared.carrying import BEYOND_THE_MENU, MOST_TOTALS_IN_THE_MENU
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
+from pages.shared.slots import BEYOND_THE_MENU, MOST_TOTALS_IN_THE_MENU, about_slots
 from pages.shared.state import visit
 from tscp_core import wording
 from tscp_core.intervals.rules import SIDES, About, Total, hinted
@@ -42,12 +42,6 @@ def about_targets(setup: Setup) -> tuple[tuple[str, About], ...]:
     return tuple((target, given) for target, given in about.items() if given != About())
 
 
-def slots_for(setup: Setup, target: str, **values: Any) -> dict[str, Any]:
-    """Controls by their names in the link, such as lower_limit, as `controls.assign` takes them."""
-    j = list(setup.scenario.source.measures).index(target) + 1
-    return {f"{setup.scope}{target}/{name}{j}": value for name, value in values.items()}
-
-
 def _line(target: str, j: int, scope: str) -> About:
     scope = f"{scope}{target}/"
     name, low, high, whole, side = st.columns(_WIDTHS, vertical_alignment="center")
@@ -79,20 +73,24 @@ def _suggest(setup: Setup, about: dict[str, About]) -> None:
             source.recorded_truth[:, [source.targets.index(t) for t in source.measures[target]]]
         )
         news: tuple[tuple[bool, dict[str, Any]], ...] = (
-            (hint.lowest > -math.inf == given.lowest, {"lower_limit": hint.lowest}),
-            (hint.highest < math.inf == given.highest, {"upper_limit": hint.highest}),
+            (hint.lowest > given.lowest and math.isinf(given.lowest), {"lower_limit": hint.lowest}),
+            (
+                hint.highest < given.highest and math.isinf(given.highest),
+                {"upper_limit": hint.highest},
+            ),
             (hint.whole and not given.whole, {"whole": True}),
         )
         for names, (is_new, values) in zip(hints.values(), news, strict=True):
             if is_new:
                 names.append(target)
-                slots |= slots_for(setup, target, **values)
+                slots |= about_slots(target, list(source.measures).index(target) + 1, **values)
     if slots:
         found = "; ".join(
             f"{what}: {wording.names(names)}" for what, names in hints.items() if names
         )
         show.say(f"In this table, {found}.")
         help = "Fills in the table above. Confirm only what holds for every possible row."
+        slots = {setup.scope + slot: value for slot, value in slots.items()}
         st.button("That is always so", "accept_hints", help, controls.assign, kwargs=slots)
 
 

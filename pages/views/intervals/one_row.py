@@ -13,6 +13,7 @@ from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner
 from tscp_core.errors import InputError
 from tscp_core.intervals.rows import methods_table
+from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text
 from tscp_core.plots.intervals import methods_figure
 from tscp_core.reports import sentences
@@ -26,7 +27,7 @@ def draw(setup: Setup) -> None:
     verdict, job, scope = request.verdict(), request.job, setup.scope
     rows, source = verdict.intervals.frame, job.scenario.source
     banner(verdict)
-    if verdict.issuer.run:
+    if verdict.issuer.has_test_rows:
         method_controls.offer_list()
     left, right = st.columns([3, 1], gap="medium")
     with right:
@@ -39,14 +40,13 @@ def draw(setup: Setup) -> None:
         row = row.drop(columns=list(source.targets), errors="ignore").copy()
         for name, value in changes.items():
             row[name] = value
+    own = EVERY_ROW if job.every_row else job.method
     by_method = {
-        job.method: verdict.issuer.predict(row)
-        if changes
-        else verdict.intervals.take([position - 1])
+        own: verdict.issuer.predict(row) if changes else verdict.intervals.take([position - 1])
     }
     refusals = []
     # The other methods come from a split, and may have been fitted to this very row.
-    for method in job.scenario.methods if verdict.issuer.run else ():
+    for method in job.scenario.methods if verdict.issuer.has_test_rows else ():
         try:
             with setup.workbench() as workbench:
                 by_method.setdefault(
@@ -58,7 +58,7 @@ def draw(setup: Setup) -> None:
         picture = st.container()
         targets = targets_to_draw(verdict.intervals.targets, scope)
         with picture:
-            show.say(sentences.one_row(by_method[job.method], targets[0], edited=bool(changes)))
+            show.say(sentences.one_row(by_method[own], targets[0], edited=bool(changes)))
             show.chart(methods_figure(by_method, targets), "row")
         notes = [note for each in by_method.values() for note in each.notes]
         if verdict.warnings[position - 1] and not changes:

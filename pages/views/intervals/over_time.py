@@ -30,10 +30,10 @@ def draw(setup: Setup) -> None:
     x = (tested.frame[column] if column else pd.Series(tested.frame.index + 1, name="Row")).iloc[
         order
     ]
-    courses = {TRACKED: tested, FIXED: issuer.fixed.tested} if issuer.fixed else {FIXED: tested}
+    fixed, tracked = issuer.courses()
     covered = {
         name: each.covered[order]
-        for name, each in courses.items()
+        for name, each in ((TRACKED, tracked), (FIXED, fixed))
         if each and not each.unbounded.any()
     }
     left, right = st.columns(2)

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 import pandas as pd
@@ -11,11 +11,9 @@ import streamlit as st
 from pages.shared import controls, method_controls, show, time_controls, uploads
 from pages.shared.patience import Waiting
 from pages.shared.setup import Setup
-from pages.shared.split_notice import starts_on_every_row
 from pages.views.intervals.about import about_targets, from_the_project, horizon_total, totals
-from tscp_core.intervals.every_row import can_use_every_row
-from tscp_core.intervals.job import Job
-from tscp_core.intervals.project.settings import Settings
+from tscp_core.intervals.issuers.every_row import can_use_every_row
+from tscp_core.intervals.job import Job, job_of
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.methods.registry import EVERY_ROW, METHODS, described_label
 from tscp_core.plots.intervals import MOST_PANELS
@@ -37,12 +35,8 @@ class Request:
         with self.setup.workbench() as workbench:
             verdict = workbench.verdict(self.job, self.rows, self.rows_key, self.setup.warnings)
         project = self.setup.upload.project if self.setup.upload else None
-        if (
-            project
-            and self.setup.reading == project.reading
-            and Settings.of(self.job) == project.settings
-        ):
-            show.warn(filter(None, [project.difference(verdict.issuer)]))
+        if project:
+            show.warn(filter(None, [project.difference(self.setup.settings, verdict.issuer)]))
         return verdict
 
 
@@ -50,11 +44,11 @@ def ask(setup: Setup) -> Request:
     scenario, scope = setup.scenario, setup.scope
     first, second, third, fourth = st.columns([3, 3, 2, 2], vertical_alignment="bottom")
     with first:
-        method = _method(setup)
+        _method(setup)
     blank = scenario.source.rows_to_predict
     sets = {"blank": f"Rows with a blank target ({len(blank):,})"} if len(blank) else {}
     sets |= {
-        "test": "The table's own rows" if method == EVERY_ROW else "Test rows",
+        "test": "The table's own rows" if setup.settings.every_row else "Test rows",
         "file": "A second file",
     }
     if scenario.source.paths:
@@ -69,30 +63,29 @@ def ask(setup: Setup) -> Request:
         with fourth, st.popover("Totals and groups", width="stretch"):
             more, sums = from_the_project(setup)
             about, sums = about + more, sums + totals(setup)
-            group_column = _group_column(setup, method)
+            setup.set(group=_group_column(setup))
         with (
             st.container(horizontal=True, vertical_alignment="bottom", width=560)
             if scenario.source.in_time_order
             else nullcontext()
         ):
-            tracking = time_controls.tracking(setup)
+            setup.set(**time_controls.tracking(setup))
             sums += horizon_total(setup)
     rows, rows_key = blank if which == "blank" else None, cast(Hashable, which)
     if which == "file":
         with st.container():
             conventions = setup.table.table.conventions if setup.table else FileConventions()
             table = uploads.further_table(
-                "new", "Rows to predict", conventions, setup.missing_marks
+                "new", "Rows to predict", conventions, setup.settings.missing
             )
         if table is None:
             raise Waiting("Upload the rows to predict. Their columns are matched by name.")
         rows, rows_key = table.frame, table
-    return Request(
-        setup, Job(scenario, method, group_column, about, sums, tracking), rows, rows_key
-    )
+    setup.settings = replace(setup.settings.with_about(dict(about)), total=sums)
+    return Request(setup, job_of(scenario.source, setup.settings), rows, rows_key)
 
 
-def _method(setup: Setup) -> str:
+def _method(setup: Setup) -> None:
     compared = setup.scenario.methods or ("tscp",)
     methods = dict(method_controls.LABELS)
     sound = next((key for key in compared if METHODS[key].guarantee), compared[0])
@@ -102,8 +95,9 @@ def _method(setup: Setup) -> str:
         "The way to size the intervals. Every row gives a small table narrower intervals "
         "by using each row both to fit and to calibrate."
     )
-    usual = EVERY_ROW if starts_on_every_row(setup) else sound
-    return controls.choice("method", "Method", help, methods, usual, scope=setup.shared_scope)
+    usual = EVERY_ROW if setup.chosen.every_row else sound
+    key = controls.choice("method", "Method", help, methods, usual, scope=setup.shared_scope)
+    setup.set(**{"every_row": True} if key == EVERY_ROW else {"method": key})
 
 
 def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:
@@ -122,13 +116,13 @@ def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:
     return [targets.index(name) for name in chosen] or [0]
 
 
-def _group_column(setup: Setup, method: str) -> str | None:
-    if setup.table is None or setup.holds_forecasts or method == EVERY_ROW:
+def _group_column(setup: Setup) -> str | None:
+    if setup.table is None or setup.settings.holds_forecasts or setup.settings.every_row:
         st.caption(
             "With a table that is split, you can also calibrate within each group of a column."
         )
         return None
-    columns = [name for name in setup.table.columns if name not in setup.targets]
+    columns = [name for name in setup.table.columns if name not in setup.settings.targets]
     column = controls.choice(
         "group",
         "Calibrate within groups of",

@@ -9,7 +9,7 @@ from pages.shared.setup import Setup
 from pages.views.intervals import over_time
 from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner, findings, flagged_rows
-from tscp_core.intervals.checks.finding import Grade
+from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.forecasts import as_in_the_file, paths_of
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.intervals import rows_figure

@@ -11,7 +11,7 @@ from pages.shared.state import remembered
 from pages.views.intervals.rows import present
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.issuer import from_saved, why_not_portable
+from tscp_core.intervals.issuers.one_box import Saved, why_not_portable
 from tscp_core.intervals.rows import saved_conventions, saved_kind, saved_targets
 from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.methods.calibration import Calibration
@@ -23,12 +23,12 @@ from tscp_core.wording import listing, quoted
 
 
 def draw_calibration(verdict: Verdict) -> None:
-    run, box = verdict.issuer.run, verdict.issuer.box
-    if run is None or box is None:
+    if (calibration := verdict.issuer.calibration()) is None:
         show.aside(
             "These intervals come from several fits or boxes, so they have no one calibration."
         )
         return
+    box, run = calibration
     show.say(_describe(box))
     if reason := why_not_portable(box, verdict.issuer.rules):
         show.aside(f"A calibration file cannot stand for these intervals: {reason}")
@@ -64,7 +64,7 @@ def draw_load(setup: Setup) -> None:
         paired = roles.prediction_columns(columns, targets, saved_kind(box), scope, "saved_")
 
     def judged() -> Verdict:
-        return judge(Evidence.gather(from_saved(box, paired), table.frame))
+        return judge(Evidence.gather(Saved(box, paired), table.frame))
 
     present(remembered("verdicts", (saved.digest, table, paired), judged), setup, scope)
     show.aside(UNSEEN_ROWS)

@@ -14,9 +14,8 @@ from pages.views.intervals.request import Request, ask
 from pages.views.intervals.saving import draw_calibration
 from pages.views.intervals.verdict import banner, findings
 from tscp_core.errors import InputError
-from tscp_core.intervals.checks.finding import Grade
+from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.project import file
-from tscp_core.intervals.project.settings import Settings
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.reports.command import command_line
 from tscp_core.reports.handout import Handout
@@ -59,35 +58,23 @@ def draw(setup: Setup) -> None:
             show.aside(str(error))
     with third:
         name = _project(request, verdict, [pin.to_record() for pin in pins])
-    if name and setup.reading and setup.upload and setup.table:
-        _command(
-            request,
-            name,
-            None
-            if setup.upload.project
-            else command_line(setup.table.name, setup.reading, Settings.of(request.job)),
-        )
+    if name and setup.upload:
+        by_flags = None if setup.upload.project else command_line(setup.upload.name, setup.settings)
+        _command(request, name, by_flags)
     st.markdown("##### Thresholds without the data")
     draw_calibration(verdict)
 
 
 def _project(request: Request, verdict: Verdict, pins: list[dict[str, Any]]) -> str | None:
     """Returns the file's name."""
-    table, reading = request.setup.table, request.setup.reading
-    if table is None or reading is None:
+    table, settings = request.setup.table, request.setup.settings
+    if table is None or request.setup.upload is None:
         show.aside(
             "A project keeps your own table with its settings. For these data, the link does."
         )
         return None
     name = f"{PurePath(table.name).stem}{file.SUFFIX}"
-    project = file.Project(
-        table.name,
-        table.table,
-        reading,
-        Settings.of(request.job),
-        file.results_of(verdict.issuer),
-        pins,
-    )
+    project = file.Project(table.name, table.table, settings, file.results_of(verdict.issuer), pins)
     show.download("Save project", partial(file.dump, project), name, width="stretch")
     show.aside("Upload it later to go on, with new rows or an updated table.", file.HOLDS_DATA)
     return name

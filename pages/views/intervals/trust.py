@@ -9,7 +9,7 @@ from pages.views.intervals.request import ask
 from pages.views.intervals.verdict import banner, findings, flagged_rows
 from tscp_core.intervals import slices
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.checks.finding import Grade
+from tscp_core.intervals.finding import Grade
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.plots.intervals import slices_figure
 
@@ -55,7 +55,7 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
             scope=scope,
             by_position=True,
         )
-        own = issuer.box if column == issuer.group_column else None
+        own = issuer if column == issuer.group_column else None
         by_group = slices.coverage_by(slices.slices(frame[column]), covered, own)
         show.chart(slices_figure(by_group, setup.scenario.coverage), "by_group")
     with right:
@@ -68,7 +68,7 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
             by_position=True,
         )
         sizes = slices.quarters(pd.Series(tested.point[bounded, tested.targets.index(target)]))
-        by_size = slices.coverage_by(sizes, covered, None)
+        by_size = slices.coverage_by(sizes, covered)
         show.chart(slices_figure(by_size, setup.scenario.coverage), "by_size")
     with controls.folded("Table and download", "slices") as is_open:
         if is_open:

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.checks.coverage import USE_EVERY_ROW
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
-from tscp_core.intervals.every_row import can_use_every_row
+from tscp_core.intervals.finding import Finding, Grade, Remedy
+from tscp_core.intervals.issuers.every_row import USE_EVERY_ROW, can_use_every_row
+from tscp_core.intervals.issuers.one_box import OneSplit
+from tscp_core.intervals.issuers.tracked import Tracked
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.slices import MOST_SLICES, coverage_by, quarters, slices
 from tscp_core.modeling.automatic import level_of_each, mean_widths
@@ -38,10 +39,8 @@ def reading(evidence: Evidence) -> Finding | None:
     return Finding(Grade.ADVICE, " ".join(evidence.doubts))
 
 
-def calibration_rows(evidence: Evidence) -> Finding | None:
+def calibration_rows(evidence: Evidence[OneSplit]) -> Finding | None:
     box = evidence.issuer.box
-    if box is None:
-        return None
     boxes = [each for each in box.groups.values() or [box] if np.isfinite(each.thresholds).all()]
     if not boxes or not coverage_law.law_holds(box.method, evidence.source):
         return None
@@ -53,9 +52,10 @@ def calibration_rows(evidence: Evidence) -> Finding | None:
     steady = coverage_law.rows_for_margin(box.alpha, _MARGIN) * (2 if sizing < n else 1)
     if n >= steady:
         return Finding(Grade.FINE, text)
-    remedy = Remedy(f"About {steady:,} rows would keep it within 5 points of the target.")
-    is_small = can_use_every_row(evidence.source) and not box.groups
-    return Finding(Grade.ADVICE, text, (remedy, *[USE_EVERY_ROW] * is_small))
+    remedies = [Remedy(f"About {steady:,} rows would keep it within 5 points of the target.")]
+    if can_use_every_row(evidence.source) and not box.groups:
+        remedies.append(USE_EVERY_ROW)
+    return Finding(Grade.ADVICE, text, tuple(remedies))
 
 
 def evenness(evidence: Evidence) -> Finding | None:
@@ -82,25 +82,24 @@ def evenness(evidence: Evidence) -> Finding | None:
         if worst.too_low and 1 - worst.coverage > 1.3 * evidence.alpha:
             text = (
                 f"By {subject}, only {wording.percent(worst.coverage)} of the {worst.rows:,} test "
-                "rows in "
-                f"{wording.quoted(worst.Group)} are covered. The guarantee is an average over all "
-                "rows."
+                f"rows in {wording.quoted(worst.Group)} are covered. The guarantee is an average "
+                "over all rows."
             )
             return Finding(Grade.ADVICE, text, _evener(evidence, name))
     return Finding(Grade.FINE, "No category or size of prediction is covered clearly less.")
 
 
 def _evener(evidence: Evidence, column: str | None) -> tuple[Remedy, ...]:
-    if column and evidence.can_group_by(column):
+    if column and evidence.issuer.can_calibrate_within(column):
         return (Remedy(f"Calibrate within {wording.quoted(column)}", {"group": column}),)
     if evidence.scenario.trains and evidence.scenario.kind.one_width:
         return (Remedy("Let the width vary by row", {"residual": "normalized"}),)
     return ()
 
 
-def outliers(evidence: Evidence) -> Finding | None:
+def outliers(evidence: Evidence[OneSplit]) -> Finding | None:
     run, box = evidence.issuer.run, evidence.issuer.box
-    if not (run and box) or box.method not in _SCALED_BY_SD or len(run.targets) == 1:
+    if box.method not in _SCALED_BY_SD or len(run.targets) == 1:
         return None
     residuals, found = run.calibration.residuals, []
     lower, upper = np.quantile(residuals, [0.25, 0.75], axis=0)
@@ -143,12 +142,9 @@ def skill(evidence: Evidence) -> Finding:
     return Finding(Grade.ADVICE, text, tuple(remedies))
 
 
-def automatic(evidence: Evidence) -> Finding | None:
+def automatic(evidence: Evidence[OneSplit | Tracked]) -> Finding | None:
     run, table = evidence.issuer.run, evidence.table
-    if (
-        not (run and run.scenario.trains and run.source.row_count)
-        or run.scenario.model == AUTOMATIC
-    ):
+    if not (run.scenario.trains and run.source.row_count) or run.scenario.model == AUTOMATIC:
         return None
     if "automatic" not in table.memo:
         table.memo["automatic"] = _width_of_automatic(table, run)
@@ -195,10 +191,9 @@ def negative_ends(evidence: Evidence) -> Finding | None:
         return None
     text = (
         f"{wording.percent((lower[:, affected] < 0).mean())} of the lower ends of "
-        f"{wording.names(names)} "
-        "are below zero, though no value in the table is."
+        f"{wording.names(names)} are below zero, though no value in the table is."
     )
-    remedies = [Remedy("Limit at zero", {"floor": names})]
+    remedies = [Remedy("Limit at zero", {"limit": dict.fromkeys(names, (0.0, None))})]
     # Errors in percent suit values that span orders of magnitude.
     middle, high = np.quantile(evidence.table.rows.truth[:_MOST_ROWS], [0.5, 0.95], axis=0)
     if never.all() and (high > 3 * middle).all() and evidence.scenario.kind.one_width:

@@ -5,18 +5,15 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
-from tscp_core.intervals.every_row import can_use_every_row
+from tscp_core.intervals.finding import Finding, Grade, Remedy
+from tscp_core.intervals.issuers.one_box import OneBox, Saved
 from tscp_core.intervals.measured import Measured, measure
 from tscp_core.intervals.rows import CSV_PARTS
-from tscp_core.methods.ranks import rows_needed
 from tscp_core.methods.registry import METHODS
-from tscp_core.modeling.splits import spare_rows
 
 _UNLIKELY, _VERY_UNLIKELY, _UNUSUAL = 0.01, 0.001, 0.025
 _FEWEST_TO_JUDGE = 20
 KEEP_UP = Remedy("Keep up with time", {"track": True})
-USE_EVERY_ROW = Remedy("Use every row", {"split": "cross"})
 _RECALIBRATE = Remedy("Use these rows, or others as recent, as the table.")
 
 
@@ -30,7 +27,8 @@ def grade_of(measured: Measured, alpha: float, unlikely: float = _UNLIKELY) -> G
 
 def on_test_rows(evidence: Evidence) -> Finding | None:
     measured, new = evidence.on_test_rows, evidence.on_new_rows
-    if measured is None or evidence.issuer.run is None or (new and new.count >= measured.count):
+    is_outweighed = measured and new and new.count >= measured.count
+    if measured is None or is_outweighed or not evidence.issuer.has_test_rows:
         return None
     source = evidence.source
     if source.caveats and measured.count < _FEWEST_TO_JUDGE:
@@ -39,7 +37,7 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
             "are too few."
         )
         return Finding(Grade.DOUBTFUL, text, (Remedy(f"Test on {_FEWEST_TO_JUDGE} rows or more."),))
-    if source.in_time_order and not evidence.issuer.backtest:
+    if source.in_time_order and not evidence.issuer.keeps_up:
         remedy = KEEP_UP
     elif source.caveats:
         remedy = Remedy("Raise the target coverage until the test rows reach what you need.")
@@ -59,8 +57,7 @@ def on_new_rows(evidence: Evidence) -> Finding | None:
         if some and (grade := grade_of(some, evidence.alpha, _UNLIKELY / 2)):
             text = (
                 f"Of {some.count:,} rows to predict with a known target, "
-                f"{wording.percent(1 - some.share)} "
-                "already have one outside its interval."
+                f"{wording.percent(1 - some.share)} already have one outside its interval."
             )
             return Finding(grade, text, (_RECALIBRATE,))
     return _judged(measured, evidence, _RECALIBRATE) if measured else None
@@ -71,7 +68,7 @@ def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
     start = f"{wording.percent(measured.share)} on the {measured.rows} is"
     if grade := grade_of(measured, alpha):
         return Finding(grade, f"{start} further below {level} than chance explains.", (remedy,))
-    if measured.interval[1] < evidence.level - alpha / 10 and not evidence.issuer.backtest:
+    if measured.interval[1] < evidence.level - alpha / 10 and not evidence.issuer.keeps_up:
         is_far = measured.chance < _UNUSUAL and measured.share <= evidence.level - alpha
         text = f"{start} low, though so few rows cannot rule out chance."
         more = Remedy("Use more calibration rows, which leaves less to luck.")
@@ -97,31 +94,14 @@ def within_groups(evidence: Evidence) -> Finding | None:
 
 
 def bounded(evidence: Evidence) -> Finding:
-    issuer, box, asked = evidence.issuer, evidence.issuer.box, evidence.asked
+    asked = evidence.asked
     rows = np.flatnonzero(asked.unbounded)
     if not rows.size:
         return Finding(Grade.FINE, "Every row has bounded intervals.")
-    needed = issuer.needed_rows
     if np.isnan(asked.point[rows]).any(axis=1).all():
         why, remedy = "a prediction is blank", Remedy("Fill in the blank predictions.")
-    elif box and box.group_column and np.isfinite(box.thresholds).all():
-        why = (
-            f"a group of {wording.quoted(box.group_column)} needs {needed} varied calibration rows"
-        )
-        remedy = Remedy(
-            "Calibrate without groups", {"group": None} if evidence.issuer.known else {}
-        )
-    elif issuer.backtest:
-        why, remedy = "too little was known at the time", Remedy("Leave out those early rows.")
-    elif issuer.rows < needed or box is None:
-        why = (
-            f"{wording.level(evidence.level)} needs {needed:,} calibration rows, and has "
-            f"{issuer.rows:,}"
-        )
-        remedy = _more_rows(evidence, needed)
     else:
-        why = "a target's errors are nearly all equal"
-        remedy = Remedy("Use Unscaled Max", {"method": "unscaled"} if evidence.issuer.known else {})
+        why, remedy = evidence.issuer.why_unbounded()
     return Finding(
         Grade.UNRELIABLE if 2 * rows.size > len(asked.frame) else Grade.DOUBTFUL,
         f"{rows.size:,} of {wording.counted(len(asked.frame), 'row')} got unbounded intervals, "
@@ -131,40 +111,20 @@ def bounded(evidence: Evidence) -> Finding:
     )
 
 
-def _more_rows(evidence: Evidence, needed: int) -> Remedy:
-    if run := evidence.issuer.run:
-        rows, trains = run.source.row_count, run.scenario.trains
-        if can_use_every_row(run.source) and (rows or 0) >= 1.2 * rows_needed(evidence.alpha):
-            without = {"group": None} if evidence.issuer.group_column else {}
-            return Remedy(USE_EVERY_ROW.text, {**USE_EVERY_ROW.settings, **without})
-        needed = needed * 3 // 2 + 1 if run.notes else needed
-        if rows is None or needed + len(run.test.truth) <= spare_rows(rows, trains=trains):
-            return Remedy(f"Calibrate on {needed:,} rows", {"rows": needed})
-    return Remedy("Add rows, or lower the target coverage.")
-
-
-def guarantee(evidence: Evidence) -> Finding | None:
-    box = evidence.issuer.box
-    if box and not (method := METHODS[box.method]).guarantee:
+def guarantee(evidence: Evidence[OneBox]) -> Finding | None:
+    method = METHODS[evidence.issuer.box.method]
+    if not method.guarantee:
         text = f"{method.label} does not promise that all targets hold together."
-        remedy = Remedy("Use TSCP", {"method": "tscp"} if evidence.issuer.known else {})
-        return Finding(Grade.DOUBTFUL, text, (remedy,))
-    if (
-        evidence.issuer.known
-        and evidence.source.row_count is None
-        and evidence.source.caveats
-        and box
-    ):
+        return Finding(Grade.DOUBTFUL, text, (Remedy("Use TSCP", {"method": "tscp"}),))
+    if evidence.issuer.known and evidence.source.row_count is None and evidence.source.caveats:
         text = "The simulator's test rows drift away from its calibration rows."
         return Finding(Grade.DOUBTFUL, text, (KEEP_UP,))
     return None
 
 
-def saved_calibration(evidence: Evidence) -> Finding | None:
-    if evidence.issuer.known:
-        return None
+def saved_calibration(evidence: Evidence[Saved]) -> Finding | None:
     asked, columns = evidence.asked, evidence.issuer.columns
-    if columns and columns.kind.of_quantiles and _is_our_export(evidence, columns.by_role[0]):
+    if columns.kind.of_quantiles and _is_our_export(evidence, columns.by_role[0]):
         text = (
             "This file's lower and upper columns are finished intervals from TSCP Explorer, not "
             "your model's quantiles, so they would be corrected twice."
@@ -187,9 +147,8 @@ def _is_our_export(evidence: Evidence, lower_columns: tuple[str, ...]) -> bool:
     """Ours has three columns a target in a fixed order, the first midway between the ends."""
     asked = evidence.asked
     ours = [f"{target}_{part}" for target in asked.targets for part in CSV_PARTS]
-    if [name for name in asked.frame.columns if name in ours] != ours or list(
-        lower_columns
-    ) != ours[1::3]:
+    found = [name for name in asked.frame.columns if name in ours]
+    if found != ours or list(lower_columns) != ours[1::3]:
         return False
     values = asked.frame[ours].apply(pd.to_numeric, errors="coerce").to_numpy(np.float64)
     middle, lower, upper = (values[:, part::3] for part in range(3))

@@ -2,33 +2,35 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from tscp_core.intervals.issuer import Issuer
+from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.measured import Measured, measure
 from tscp_core.intervals.rows import Intervals
-from tscp_core.intervals.slices import MOST_SLICES
 from tscp_core.methods.ranks import Array, Mask, complement
 from tscp_core.modeling.copies import cell_hashes, reused
 from tscp_core.runs.coverage_law import blocks_of
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.source import Source
 
+Way = TypeVar("Way", bound=Issuer)
+
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class Evidence(Generic[Way]):
     """`asked` are the rows to predict, and may be the issuer's tested rows themselves."""
 
-    issuer: Issuer
+    issuer: Way
     asked: Intervals
     doubts: tuple[str, ...] = ()
 
     @classmethod
     def gather(
-        cls, issuer: Issuer, rows: pd.DataFrame | None, doubts: tuple[str, ...] = ()
+        cls, issuer: Way, rows: pd.DataFrame | None, doubts: tuple[str, ...] = ()
     ) -> "Evidence":
         asked = issuer.tested if rows is None else issuer.predict(rows)
         assert asked is not None
@@ -69,20 +71,6 @@ class Evidence:
         """Of the tested rows. Without a column of times, they are in order."""
         times = self.source.timeline(self.tested.frame).times
         return np.arange(len(self.tested.frame), dtype=np.float64) if times is None else times
-
-    def can_group_by(self, name: str) -> bool:
-        """Whether the column has a few groups, each with the rows for a steady box of its own."""
-        run, box = self.issuer.run, self.issuer.box
-        if not (run and box) or box.group_column or name == self.source.split_column:
-            return False
-        frame = run.calibration.frame
-        sizes = frame[name].value_counts(dropna=False)
-        needed = 2 * self.issuer.needed_rows
-        return (
-            frame[name].dtype.kind != "M"
-            and 1 < len(sizes) <= MOST_SLICES
-            and sizes.min() >= needed
-        )
 
     @cached_property
     def reused(self) -> Mask:

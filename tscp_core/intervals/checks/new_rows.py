@@ -8,7 +8,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.intervals.slices import MOST_SLICES
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.encoding import BLANK, holds_text, labels
@@ -75,7 +75,7 @@ def odd_rows(evidence: Evidence) -> Finding | None:
 
 def shifted_rows(evidence: Evidence) -> Finding | None:
     # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
-    if not evidence.has_new_rows or evidence.issuer.backtest:
+    if not evidence.has_new_rows or evidence.issuer.keeps_up:
         return None
     source, table = evidence.source, evidence.table
     # In time order or by group, only the calibration rows say what the intervals were sized for.
@@ -101,7 +101,8 @@ def shifted_rows(evidence: Evidence) -> Finding | None:
         return Finding(Grade.FINE, "No input is clearly distributed otherwise than in the table.")
     remedies = [_LIKE_THESE]
     for name in filter(shifts.get, names):
-        if evidence.can_group_by(name) and set(labels(new[name])) <= set(labels(old[name])):
+        are_known = set(labels(new[name])) <= set(labels(old[name]))
+        if are_known and evidence.issuer.can_calibrate_within(name):
             remedies = [Remedy(f"Calibrate within {wording.quoted(name)}", {"group": name})]
     is_grouped = [name for name in names if shifts[name]] == [evidence.issuer.group_column]
     if is_grouped:

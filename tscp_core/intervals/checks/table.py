@@ -5,7 +5,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
+from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.copies import NOTABLE_SHARE, are_copies
@@ -31,8 +31,7 @@ def repeated_rows(evidence: Evidence) -> Finding | None:
     fresh = evidence.tested.covered[~repeats[-len(evidence.tested.frame) :]]
     text = (
         f"{wording.percent(repeats.mean())} of the calibration and test rows repeat a training "
-        "row, "
-        "so they flatter the model."
+        "row, so they flatter the model."
     )
     if fresh.size:
         text += (
@@ -43,11 +42,7 @@ def repeated_rows(evidence: Evidence) -> Finding | None:
         fresh.size
         and wilson_interval(fresh.mean(), fresh.size)[1] < evidence.level - evidence.alpha
     )
-    undone = dict.fromkeys(
-        ["split_column"] * bool(evidence.source.split_column)
-        + ["track"] * bool(evidence.issuer.backtest)
-    )
-    remedy = Remedy("Keep copies together", {"split": "copies", **undone})
+    remedy = Remedy("Keep copies together", {"split": "copies"})
     return Finding(Grade.UNRELIABLE if fails else Grade.DOUBTFUL, text, (remedy,))
 
 
@@ -61,8 +56,7 @@ def missing_codes(evidence: Evidence) -> Finding | None:
     marks = tuple(dict.fromkeys(found.values()))
     text = (
         f"In {wording.names(found)}, {wording.listing(marks)} probably stands for a missing value, "
-        "but "
-        "is predicted as if it were real."
+        "but is predicted as if it were real."
     )
     remedy = Remedy(f"Treat {wording.listing(marks)} as missing", {"missing": marks})
     return Finding(Grade.DOUBTFUL, text, (remedy,))

@@ -5,11 +5,11 @@ import numpy as np
 from tscp_core import wording
 from tscp_core.intervals.checks.coverage import KEEP_UP, grade_of
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.checks.finding import Finding, Grade, Remedy
-from tscp_core.intervals.issuer import by_split
+from tscp_core.intervals.finding import Finding, Grade, Remedy
+from tscp_core.intervals.issuers.one_box import OneSplit
+from tscp_core.intervals.issuers.tracked import Tracked
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.measured import measure
-from tscp_core.intervals.rows import apply_box
 from tscp_core.modeling.training import Rows
 from tscp_core.runs.backtest import worst_fifth
 from tscp_core.runs.run import Run, run_on
@@ -57,7 +57,7 @@ def drift(evidence: Evidence) -> Finding | None:
                 len(table.rows.truth) >= 10 * evidence.issuer.needed_rows
                 and not np.isnan(table.dates[name]).any()
             )
-            keep_up = Remedy(KEEP_UP.text, {**_in_time_order(name).settings, **KEEP_UP.settings})
+            keep_up = Remedy(KEEP_UP.text, {**_in_time_order(name).changes, **KEEP_UP.changes})
             return Finding(Grade.DOUBTFUL, text, (keep_up if can_track else _in_time_order(name),))
         if table.memo["backtest", name] is None and _lies_beyond(evidence, name):
             text = (
@@ -72,16 +72,13 @@ def drift(evidence: Evidence) -> Finding | None:
     )
 
 
-def course_of_tracking(evidence: Evidence) -> Finding | None:
+def course_of_tracking(evidence: Evidence[Tracked]) -> Finding | None:
     result = evidence.issuer.backtest
-    if result is None:
-        return None
     if result.updates < _FEWEST_UPDATES:
         text = (
             "The backtest spans only "
             f"{wording.counted(result.updates, 'origin' if evidence.source.paths else 'time')}. "
-            "That can "
-            "expose a gross failure, but is far too short to show a long-run share."
+            "That can expose a gross failure, but is far too short to show a long-run share."
         )
         return Finding(Grade.DOUBTFUL, text, (Remedy(f"Backtest over {_FEWEST_UPDATES} or more."),))
     worst = worst_fifth(evidence.tested.covered[result.order])
@@ -89,10 +86,10 @@ def course_of_tracking(evidence: Evidence) -> Finding | None:
     return Finding(Grade.ADVICE if worst < evidence.level - evidence.alpha else Grade.FINE, text)
 
 
-def rows_ahead(evidence: Evidence) -> Finding | None:
+def rows_ahead(evidence: Evidence[Tracked]) -> Finding | None:
     """A forecast needs no such check, as its steps are those of the backtest."""
     result, source, frame = evidence.issuer.backtest, evidence.source, evidence.asked.frame
-    if result is None or not evidence.has_new_rows or source.paths:
+    if not evidence.has_new_rows or source.paths:
         return None
     times, delay = source.timeline(frame).times, result.settings.delay
     known = source.timeline(evidence.table.rows.features).times
@@ -114,22 +111,18 @@ def rows_ahead(evidence: Evidence) -> Finding | None:
     if not flags:
         return Finding(Grade.FINE, "No row lies further ahead than the backtest looked.")
     farthest = int(np.nanmax(np.r_[0, ahead]))
-    remedies: tuple[Remedy, ...] = (Remedy("Predict only as far ahead as you must."),) * (
-        farthest > delay
-    )
-    if delay < farthest <= result.updates // 4:
-        remedies = (Remedy(f"Look {wording.counted(farthest, unit)} ahead", {"delay": farthest}),)
+    if farthest <= delay:
+        remedy = Remedy("Leave out the earlier rows.")
+    elif farthest <= result.updates // 4:
+        remedy = Remedy(f"Look {wording.counted(farthest, unit)} ahead", {"delay": farthest})
+    else:
+        remedy = Remedy("Predict only as far ahead as you must.")
     text = " ".join(
         f"{wording.counted(rows.size, 'row')} to predict: {reason}."
         for reason, rows in flags.items()
     )
     is_many = sum(rows.size for rows in flags.values()) > 0.1 * len(frame)
-    return Finding(
-        Grade.DOUBTFUL if is_many else Grade.ADVICE,
-        text,
-        remedies or (Remedy("Leave out the earlier rows."),),
-        flags,
-    )
+    return Finding(Grade.DOUBTFUL if is_many else Grade.ADVICE, text, (remedy,), flags)
 
 
 def _in_time_order(name: str) -> Remedy:
@@ -141,13 +134,7 @@ def _in_time_order(name: str) -> Remedy:
 def _latest_rows(evidence: Evidence, name: str) -> str | None:
     from scipy.stats import hypergeom
 
-    issuer, table, covered = evidence.issuer, evidence.table, evidence.tested.covered
-    if issuer.run and issuer.box:
-        calibration = issuer.run.calibration
-        covered = np.r_[
-            apply_box(issuer.box, issuer.rules, calibration.frame, calibration.band).covered,
-            covered,
-        ]
+    table, covered = evidence.table, evidence.issuer.held_out_hits()
     days = table.dates[name][-len(covered) :]
     covered, days = covered[~np.isnan(days)], days[~np.isnan(days)]
     for share in _LATEST_SHARES if days.size else ():
@@ -157,8 +144,7 @@ def _latest_rows(evidence: Evidence, name: str) -> str | None:
         if is_short and chance < _UNLIKELY / len(_LATEST_SHARES) / len(table.dates):
             return (
                 f"Only {wording.percent(latest.mean())} of the latest {len(latest):,} held-out "
-                "rows by "
-                f"{wording.quoted(name)} are covered."
+                f"rows by {wording.quoted(name)} are covered."
             )
     return None
 
@@ -170,8 +156,7 @@ def _backtest(evidence: Evidence, name: str) -> str | None:
         table.memo["backtest", name] = _fit_to_earliest(table, name)
     if table.memo["backtest", name] is None:
         return None
-    issuer = by_split(table.memo["backtest", name], "tscp-exact", alpha)
-    assert issuer.tested is not None
+    issuer = OneSplit(table.memo["backtest", name], "tscp-exact", alpha)
     measured = measure(issuer.tested, issuer, issuer.tested.known, "rows")
     if not (measured and grade_of(measured, alpha, _UNLIKELY / len(table.dates))):
         return None

@@ -8,7 +8,7 @@ import json
 import math
 import zipfile
 import zlib
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,16 +17,19 @@ import pyarrow as pa
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.intervals.issuer import Issuer
+from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.intervals.project import schema
-from tscp_core.intervals.project.settings import Settings
+from tscp_core.intervals.project.version_1 import upgraded
+from tscp_core.intervals.rules import Total
+from tscp_core.intervals.settings import Settings
+from tscp_core.intervals.settling import completed
 from tscp_core.locations import installed_version
 from tscp_core.sources.reading import FileConventions, Table, limits, read_like
 from tscp_core.sources.reading.columns import TEXT
 from tscp_core.sources.reading.parquet import load_within_limits
 from tscp_core.sources.reading.table import Notes
 
-FORMAT, VERSION, SUFFIX = "tscp-project", 1, ".tscp"
+FORMAT, VERSION, SUFFIX = "tscp-project", 2, ".tscp"
 HOLDS_DATA = "A project file contains your data: the whole table, as it was read."
 _DOCUMENT, _TABLE = "project.json", "table.parquet"
 _MAX_DOCUMENT_BYTES = 2**24
@@ -37,11 +40,8 @@ Results = dict[str, list[float | None]]
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """`reading` holds `read_table`'s keywords, for updated files and further rows."""
-
     name: str
     table: Table
-    reading: dict[str, Any]
     settings: Settings
     results: Results
     pins: list[dict[str, Any]] = field(default_factory=list)
@@ -49,15 +49,17 @@ class Project:
 
     def table_without(self, marks: tuple[str, ...]) -> Table:
         """With further marks read as missing."""
-        more = [mark for mark in marks if mark not in self.reading["missing"]]
+        more = [mark for mark in marks if mark not in self.settings.missing]
         if not more:
             return self.table
         return read_like(
             self.table.conventions, io.BytesIO(_parquet(self.table.frame)), missing=more
         )
 
-    def difference(self, issuer: Issuer) -> str | None:
-        """Given a refit with the project's own table and settings."""
+    def difference(self, settings: Settings, issuer: Issuer) -> str | None:
+        """Given a refit on the project's own table. Other settings may give other results."""
+        if replace(settings, methods=()) != replace(self.settings, methods=()):
+            return None
         now = results_of(issuer)
         then, later = (
             [np.nan if v is None else v for values in r.values() for v in values]
@@ -103,6 +105,7 @@ def is_project(name: str, content: bytes) -> bool:
 
 def dump(project: Project) -> bytes:
     table = project.table
+    totals = [{"name": each.name, "weights": dict(each.weights)} for each in project.settings.total]
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -115,8 +118,7 @@ def dump(project: Project) -> bytes:
             "zoned": table.zoned,
             "conventions": {key: sorted(names) for key, names in asdict(table.conventions).items()},
         },
-        "reading": project.reading,
-        "settings": asdict(project.settings),
+        "settings": project.settings.values | {"total": totals},
         "results": project.results,
         "pins": project.pins,
     }
@@ -158,7 +160,7 @@ def load(content: bytes) -> Project:
         raise InputError(
             f"The project is damaged or cut short, or is no project. {_AGAIN}"
         ) from None
-    about, settings = document["table"], Settings(**document["settings"])
+    about, settings = document["table"], _settings(document["settings"])
     if lacking := [name for name in settings.columns if name not in frame.columns]:
         raise InputError(f"The project's table lacks {wording.names(lacking)}. {_AGAIN}")
     conventions = FileConventions(
@@ -167,15 +169,26 @@ def load(content: bytes) -> Project:
     table = Table(
         frame, tuple(about["notes"]), (), tuple(about["doubts"]), conventions, about["zoned"]
     )
+    try:
+        settings = completed(settings, table, [])
+    except InputError:
+        raise InputError(f"The project's settings contradict each other. {_AGAIN}") from None
     return Project(
         about["name"],
         table,
-        document["reading"],
         settings,
-        document["results"],
-        document["pins"],
-        document["written_by"],
+        *(document[part] for part in ("results", "pins", "written_by")),
     )
+
+
+def _settings(record: dict[str, Any]) -> Settings:
+    values: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in record.items()
+    }
+    limits, totals = record.get("limit", {}), record.get("total", ())
+    values["limit"] = {name: tuple(ends) for name, ends in limits.items()}
+    values["total"] = tuple(Total(each["name"], tuple(each["weights"].items())) for each in totals)
+    return Settings(**values)
 
 
 def _checked(document: Any) -> dict[str, Any]:
@@ -186,6 +199,8 @@ def _checked(document: Any) -> dict[str, Any]:
             f"This project has format version {version}, and this release reads up to version "
             f"{VERSION}. Upgrade TSCP Explorer to open it."
         )
+    if version == 1:
+        document = upgraded(document)
     schema.check(document, _AGAIN)
     return document
 

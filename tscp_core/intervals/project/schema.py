@@ -4,7 +4,8 @@ from typing import Any
 
 from tscp_core.errors import InputError
 from tscp_core.intervals.rules import SIDES
-from tscp_core.methods.registry import EVERY_ROW, METHODS
+from tscp_core.intervals.settings import FORECAST_ROLES, OWN_COLUMNS
+from tscp_core.methods.registry import METHODS
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import MODELS, QUANTILE_TAILS
 from tscp_core.sources.table_source import MAX_TARGETS, SPLITS
@@ -42,23 +43,29 @@ def _or_null(schema: Schema) -> Schema:
     return schema | {"type": [schema["type"], "null"]}
 
 
-_TEXT, _NUMBER = {"type": "string"}, {"type": "number"}
+_TEXT, _NUMBER, _SWITCH = {"type": "string"}, {"type": "number"}, {"type": "boolean"}
 _TEXTS, _COUNT = _list(_TEXT), _between(1, 50_000_000)
-_SETTINGS = _record(
+_NAME = _or_null(_TEXT)
+# A setting that a project does not name has its default.
+_SETTINGS = _some_of(
+    sheet={"type": ["string", "integer", "null"]},
+    header_row=_or_null(_between(0, 1_000_000)),
+    **dict.fromkeys(("separator", "encoding", *FORECAST_ROLES, "split_column", "group"), _NAME),
+    decimal={"enum": [None, ".", ","]},
+    missing=_TEXTS,
+    day_first=_or_null(_SWITCH),
     targets=_list(_TEXT, minItems=1, maxItems=MAX_TARGETS, uniqueItems=True),
-    features=_list(_TEXT, uniqueItems=True),
-    predictions=_some_of(
-        **{role: _TEXTS for kind in RESIDUAL_KINDS.values() for role in kind.roles}
-    ),
-    forecast=_or_null(
-        _record(origin=_TEXT, time=_TEXT, actual=_TEXT, model=_TEXT, series=_or_null(_TEXT))
-    ),
-    split={"enum": list(SPLITS)},
-    split_column=_or_null(_TEXT),
-    calibration_rows=_or_null(_COUNT),
-    test_rows=_or_null(_COUNT),
-    training_rows=_or_null(_between(5, 50_000_000)),
-    model={"enum": list(MODELS)},
+    features=_or_null(_list(_TEXT, uniqueItems=True)),
+    **dict.fromkeys(OWN_COLUMNS, _TEXTS),
+    split={"enum": [None, *SPLITS]},
+    every_row=_SWITCH,
+    track=_SWITCH,
+    delay=_or_null(_between(1, 1_000_000)),
+    window=_or_null(_between(2, 1_000_000)),
+    calibration_size=_or_null(_COUNT),
+    test_size=_or_null(_COUNT),
+    training_size=_or_null(_between(5, 50_000_000)),
+    model={"enum": [None, *MODELS]},
     model_settings=_some_of(
         **{
             s.key: _between(s.low, s.high, "integer" if isinstance(s.step, int) else "number")
@@ -70,21 +77,12 @@ _SETTINGS = _record(
     quantiles={"enum": [[tail / 100, round(1 - tail / 100, 15)] for tail in QUANTILE_TAILS]},
     alpha=_between(0.00099, 0.5, "number"),
     seed=_between(0, 999_999),
-    method={"enum": [*METHODS, EVERY_ROW]},
+    method={"enum": list(METHODS)},
     methods=_list({"enum": list(METHODS)}, uniqueItems=True),
-    group=_or_null(_TEXT),
-    about=_by_name(
-        _record(
-            lowest=_or_null(_NUMBER),
-            highest=_or_null(_NUMBER),
-            whole={"type": "boolean"},
-            side={"enum": list(SIDES)},
-        )
-    ),
-    totals=_list(_record(name=_TEXT, weights=_by_name(_NUMBER)), maxItems=MAX_TARGETS),
-    tracking=_or_null(
-        _record(delay=_between(1, 1_000_000), window=_or_null(_between(2, 1_000_000)))
-    ),
+    limit=_by_name(_list(_or_null(_NUMBER), minItems=2, maxItems=2)),
+    only=_by_name({"enum": list(SIDES)}),
+    whole=_TEXTS,
+    total=_list(_record(name=_TEXT, weights=_by_name(_NUMBER)), maxItems=MAX_TARGETS),
 )
 _SHARE = _between(0, 1, "number")
 _WIDTH = _record(
@@ -112,15 +110,6 @@ _PROJECT = _record(
             decimal_marks=_list({"enum": [".", ","]}),
         ),
     ),
-    reading=_record(
-        sheet=_or_null(_TEXT),
-        header_row=_or_null(_between(0, 1_000_000)),
-        separator=_or_null(_TEXT),
-        decimal={"enum": [None, ".", ","]},
-        encoding=_or_null(_TEXT),
-        missing=_TEXTS,
-        day_first={"type": ["boolean", "null"]},
-    ),
     settings=_SETTINGS,
     results=_by_name(_list(_or_null(_NUMBER))),
     pins=_list(
@@ -136,16 +125,13 @@ def check(document: Any, remedy: str) -> None:
     from jsonschema import Draft4Validator
 
     # Unlike later drafts, the fourth does not take 3.0 for an integer.
-    for error in Draft4Validator(_PROJECT).iter_errors(document):
+    if error := next(Draft4Validator(_PROJECT).iter_errors(document), None):
         place = ".".join(map(str, error.absolute_path)) or "its top level"
         raise InputError(
             f"A project cannot hold this value of {quoted(place)}: {error.message[:150]}. {remedy}"
         )
     settings = document["settings"]
-    given = settings["predictions"]
-    is_paired = set(given) == set(RESIDUAL_KINDS[settings["residual"]].roles) and all(
-        len(names) == len(settings["targets"]) for names in given.values()
-    )
-    own = {setting.key for setting in MODELS[settings["model"]].settings}
-    if (given and not is_paired) or not set(settings["model_settings"]) <= own:
+    family = MODELS.get(settings.get("model"))
+    own = {parameter.key for parameter in family.settings} if family else set()
+    if not set(settings.get("model_settings", ())) <= own:
         raise InputError(f"The project's settings contradict each other. {remedy}")

@@ -1,6 +1,7 @@
 """What reading a file gives back, and the notes gathered on the way."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -41,6 +42,12 @@ class Table:
     conventions: FileConventions = field(default_factory=FileConventions)
     zoned: dict[str, float] = field(default_factory=dict)
     former_names: tuple[str, ...] = ()
+
+    def under_names(self, used: Collection[str]) -> "Table":
+        """Whoever knows the columns by one row of a longer header keeps those names."""
+        if not (used and set(used) <= set(self.former_names)):
+            return self
+        return replace(self, frame=self.frame.set_axis(list(self.former_names), axis=1))
 
 
 class Notes:

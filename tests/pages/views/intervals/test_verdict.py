@@ -6,7 +6,7 @@ import pytest
 from tests.intervals import situations
 from tests.pages.visitor import PLAIN, Visitor, csv, intervals
 from tests.tables import FILES, shops
-from tscp_core.intervals import job
+from tscp_core.intervals import workbench
 
 RNG = np.random.default_rng
 
@@ -32,7 +32,7 @@ def test_every_view_shows_the_one_verdict(view):
 
 def test_a_redraw_repeats_no_check():
     visitor = opened(situations.dated(RNG(0), 300)[["day", "a", "u", "v"]])
-    with patch.object(job, "judge", side_effect=job.judge) as judge:
+    with patch.object(workbench, "judge", side_effect=workbench.judge) as judge:
         visitor.set(centred=True, intervals="trust").set(intervals="row").redraw()
         assert judge.call_count == 0
         visitor.set(coverage="80")
@@ -44,7 +44,7 @@ def test_the_remedies_buttons_set_the_controls():
         without_finding(opened("repeated-rows"), "Repeated rows", "split").link["split"] == "copies"
     )
     sales = without_finding(
-        opened("skewed-sales", ["sales_B", "sales_C"]), "Ends below zero", "floor"
+        opened("skewed-sales", ["sales_B", "sales_C"]), "Ends below zero", "limit"
     )
     assert intervals(sales).sales_C_lower.min() == 0
     derived = without_finding(
@@ -56,8 +56,8 @@ def test_the_remedies_buttons_set_the_controls():
     drifting = situations.growing_noise(RNG(0)).table[["day", *"abcuv"]]
     assert without_finding(opened(drifting), "Drift", "split").link["track"] == "1"
     without_finding(opened(drifting).set(group="day"), "Unbounded intervals", "group")
-    without_finding(opened(drifting).set(rows=5), "Unbounded intervals", "split")
-    without_finding(Visitor("intervals", rows=5), "Unbounded intervals", "rows")
+    without_finding(opened(drifting).set(rows=5), "Unbounded intervals", "every_row")
+    without_finding(Visitor("intervals", rows=5), "Unbounded intervals", "calibration_size")
     without_finding(Visitor("intervals", methods="marginal"), "Guarantee", "method")
     drifting.loc[::9, "u"] = -999
     assert (

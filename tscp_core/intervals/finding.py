@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
 
+from tscp_core.intervals.settings import Changes, Settings
 from tscp_core.methods.ranks import Index
 
 
@@ -19,14 +19,17 @@ class Grade(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
-    """With `settings`, the product can apply it: a page offers a button, and the command flags.
-
-    Their keys are split, split_column, group, method, model, residual, rows, features, missing,
-    track, delay and floor (the targets to limit at zero).
-    """
+    """With `changes`, the product can apply it: a page offers a button, and the command flags."""
 
     text: str
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    changes: Changes = field(default_factory=dict)
+
+    def applied_to(self, settings: Settings) -> Settings:
+        """A remedy's limits are lower ones, and join the limits that there are."""
+        limits = dict(settings.limit)
+        for name, (low, _) in self.changes.get("limit", {}).items():
+            limits[name] = low, limits.get(name, (None, None))[1]
+        return settings.changed({**self.changes, "limit": limits})
 
 
 @dataclass(frozen=True, eq=False)

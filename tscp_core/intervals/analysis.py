@@ -1,0 +1,110 @@
+"""The whole job on one table, as the command and the library do it."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from tscp_core.intervals.choosing import Guesses, choose
+from tscp_core.intervals.formulas import parse_total
+from tscp_core.intervals.job import job_of, source_of
+from tscp_core.intervals.project.file import Project, results_of
+from tscp_core.intervals.settings import USUAL, Changes, Settings
+from tscp_core.intervals.settling import completed, for_targets, for_updated_table, without_orphans
+from tscp_core.intervals.verdict import Verdict
+from tscp_core.intervals.workbench import Workbench
+from tscp_core.sources.predictions import UNSEEN_ROWS
+from tscp_core.sources.reading import Table
+
+
+class Analysis:
+    """The `given` settings go before a project's, and with `auto` the rest is chosen.
+
+    A total among them may be a formula, which can be read only once the targets are known.
+
+    Attributes:
+        chosen: the settings that `auto` added.
+        notes: what the user should know of how the table and the settings were taken.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        name: str,
+        given: Changes,
+        project: Project | None = None,
+        *,
+        auto: bool = False,
+    ) -> None:
+        self.notes: list[str] = []
+        self.name, self._project, self._workbench = name, project, Workbench()
+        changes = {**given, "total": ()} if "total" in given else given
+        named = project.settings.changed(changes) if project else Settings(**changes)
+        self.table = table.under_names(named.columns)
+        self.chosen = choose(Guesses(self.table), changes) if auto and not project else {}
+        settings = self._over(project, changes) if project else replace(named, **self.chosen)
+        settings = completed(settings, self.table, self.notes)
+        if "total" in given:
+            totals = (
+                parse_total(total, settings.targets) if isinstance(total, str) else total
+                for total in given["total"]
+            )
+            settings = replace(settings, total=tuple(totals))
+        if project:
+            settings = without_orphans(settings, given, self.notes)
+        source = source_of(self.table, name, settings)
+        self.job = job_of(source, settings)
+        if settings.track and self.job.tracking:
+            settings = replace(settings, delay=self.job.tracking.delay)
+        self.settings = settings
+        self.notes += [*source.remarks, *source.warnings]
+        if settings.every_row and given.keys() & {"method", "calibration_size"}:
+            self.notes.append("`method` and `calibration_size` have no effect with `every_row`.")
+        if not source.trains:
+            self.notes.append(UNSEEN_ROWS)
+
+    @property
+    def pins(self) -> list[dict[str, Any]]:
+        return self._project.pins if self._project else []
+
+    def verdict(self, new: Table | None = None) -> Verdict:
+        """On the new rows; without any, on those with a blank target, or else on the tested."""
+        job, workbench = self.job, self._workbench
+        new = new and new.under_names(self.settings.columns)
+        if new is not None and self.settings.holds_forecasts:
+            # A forecast is sized by what was known at its origin, so it joins its table.
+            frame = pd.concat([self.table.frame, new.frame], ignore_index=True)
+            source = source_of(replace(self.table, frame=frame), self.name, self.settings)
+            job, workbench, new = job_of(source, self.settings), Workbench(), None
+        rows = job.scenario.source.rows_to_predict if new is None else new.frame
+        return workbench.verdict(job, rows if len(rows) else None, new)
+
+    def difference(self) -> str | None:
+        """What to say if a project's own table and settings no longer give its results."""
+        if self._project is None or self.table is not self._project.table:
+            return None
+        return self._project.difference(self.settings, self._workbench.issuer(self.job))
+
+    def as_project(self) -> Project:
+        results = results_of(self._workbench.issuer(self.job))
+        methods = tuple(dict.fromkeys([*self.settings.methods, self.settings.method]))
+        settings = replace(self.settings, methods=methods)
+        return Project(self.name, self.table, settings, results, self.pins)
+
+    def _over(self, project: Project, changes: Changes) -> Settings:
+        saved = project.settings
+        if "targets" in changes:
+            saved = for_targets(saved, changes["targets"])
+        if not self.table.frame.columns.equals(project.table.frame.columns):
+            saved = for_updated_table(saved, self.table, project.table, self.notes)
+        settings = saved.changed(changes)
+        dropped = [
+            f"`{name}`"
+            for name, value in settings.unlike(saved).items()
+            if name not in changes and value == getattr(USUAL, name)
+        ]
+        if dropped:
+            self.notes.append(
+                f"Left out, as not going with what was given: the project's {', '.join(dropped)}."
+            )
+        return settings

@@ -1,0 +1,115 @@
+"""The choices made for someone who has not made them: on the page, by `--auto`, and in Python."""
+
+from functools import cached_property
+from typing import Any
+
+from tscp_core.intervals.issuers.every_row import SMALL_TABLE, can_use_every_row
+from tscp_core.intervals.job import source_of
+from tscp_core.intervals.settings import Changes, Settings
+from tscp_core.intervals.settling import completed
+from tscp_core.modeling.blend import rough_seconds
+from tscp_core.modeling.kinds import RESIDUAL_KINDS
+from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
+from tscp_core.sources import predictions
+from tscp_core.sources.forecast_columns import ForecastColumns, recognise
+from tscp_core.sources.pairing import last_family
+from tscp_core.sources.reading import Table, is_mostly_numeric
+from tscp_core.sources.source import Source
+from tscp_core.sources.table_source import usual_features
+
+_QUICK_SECONDS = 5
+
+
+class Guesses:
+    """What a table's names and cells suggest of its columns' roles."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.columns = table, list(table.frame.columns)
+
+    @cached_property
+    def numeric(self) -> list[str]:
+        return [name for name in self.columns if is_mostly_numeric(self.table.frame[name])]
+
+    @cached_property
+    def features(self) -> list[str]:
+        return usual_features(self.table.frame)
+
+    @cached_property
+    def predicted(self) -> dict[str, list[str]]:
+        """For each residual kind that the column names suggest, the targets that have it."""
+        found = {kind: predictions.predicted_targets(kind, self.numeric) for kind in RESIDUAL_KINDS}
+        return {kind: targets for kind, targets in found.items() if targets}
+
+    @cached_property
+    def forecast(self) -> ForecastColumns | None:
+        return recognise(self.table.frame)
+
+    @cached_property
+    def time_column(self) -> str | None:
+        columns = self.table.frame.items()
+        return next((name for name, c in columns if c.dtype.kind == "M" and not c.hasnans), None)
+
+    def targets(self, own_kind: str | None, *, by_family: bool = True) -> list[str]:
+        """`own_kind` is the residual kind of the table's own predictions, if it holds any."""
+        if own_kind and self.predicted:
+            return self.predicted.get(own_kind) or next(iter(self.predicted.values()))
+        likely = [name for name in self.numeric if name in self.features] or self.numeric
+        if own_kind:
+            return likely[-1:]
+        if by_family and 2 < len(family := last_family(likely)) <= len(self.columns) / 2:
+            return family
+        return likely[-2:] if len(self.features) > 2 else likely[-1:]
+
+
+def choose(guesses: Guesses, given: Changes) -> dict[str, Any]:
+    """Settings to add to the given ones."""
+    chosen = _roles(guesses, Settings(**given))
+    roles = Settings(**{**chosen, **given, "model": None})
+    source = source_of(guesses.table, "", completed(roles, guesses.table, []))
+    if source.trains:
+        chosen |= _fitting(source, Settings(**given))
+    asks_for_a_split = given.get("split") == "random" or any(
+        given.get(name) for name in ("method", "calibration_size", "group")
+    )
+    if source.row_count < SMALL_TABLE and can_use_every_row(source) and not asks_for_a_split:
+        chosen["every_row"] = True
+    return {name: value for name, value in chosen.items() if name not in given}
+
+
+def seconds_for_automatic(source: Source) -> float:
+    return rough_seconds(source.row_count or 0, len(source.features), len(source.targets))
+
+
+def _fitting(source: Source, given: Settings) -> dict[str, str]:
+    usual = AUTOMATIC if seconds_for_automatic(source) < _QUICK_SECONDS else Model()
+    needs_quantiles = given.model in MODELS and not MODELS[str(given.model)].fits_mean
+    residual = given.residual or ("quantile" if needs_quantiles else usual.residual)
+    fitting = list(models_for(residual))
+    return {"model": usual.key if usual.key in fitting else fitting[0], "residual": residual}
+
+
+def _roles(guesses: Guesses, given: Settings) -> dict[str, Any]:
+    must_fit, forecast = bool(given.features or given.model), guesses.forecast
+    if given.holds_forecasts:
+        return {}
+    if forecast and not must_fit and set(given.targets) <= {forecast.actual}:
+        return {"origin": forecast.origin}
+    kind = None if must_fit else _own_kind(guesses, given)
+    targets = given.targets or tuple(guesses.targets(kind))
+    roles: dict[str, Any] = {"targets": targets}
+    if kind and not given.own_columns:
+        paired = predictions.paired_by_name(kind, targets, guesses.numeric)
+        roles |= dict(zip(RESIDUAL_KINDS[kind].roles, map(tuple, paired), strict=True))
+    if given.split_kind == "time" and guesses.time_column:
+        roles["split_column"] = guesses.time_column
+    return roles
+
+
+def _own_kind(guesses: Guesses, given: Settings) -> str | None:
+    """The residual kind of the predictions that the table holds for all the targets, if any."""
+    if given.own_columns:
+        return given.residual_kind
+    for kind, targets in guesses.predicted.items():
+        if given.residual in (None, kind) and set(given.targets) <= set(targets):
+            return kind
+    return None

@@ -1,0 +1,94 @@
+"""Intervals from every row of a small table, by joint CV+."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.errors import InputError
+from tscp_core.intervals.finding import Remedy
+from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer
+from tscp_core.intervals.known_rows import KnownRows
+from tscp_core.intervals.rows import Intervals, finished
+from tscp_core.intervals.rules import Rules
+from tscp_core.intervals.shaped import Shaped
+from tscp_core.methods.ranks import rows_needed
+from tscp_core.methods.registry import EVERY_ROW, marked_label
+from tscp_core.modeling.copies import copy_clusters
+from tscp_core.modeling.cross import FOLDS, CrossModel, proven_coverage, random_folds
+from tscp_core.modeling.training import Rows
+from tscp_core.runs.scenario import Scenario
+from tscp_core.runs.table_model import fit_predictor
+from tscp_core.sources.source import Source
+
+SMALL_TABLE = 150
+# Each new row weighs a proposal from every row, and a split wastes little long before this.
+MOST_ROWS = 10_000
+USE_EVERY_ROW = Remedy("Use every row", {"every_row": True})
+
+
+def can_use_every_row(source: Source) -> bool:
+    is_small = not source.caveats and FOLDS <= (source.row_count or 0) <= MOST_ROWS
+    return is_small and (source.distinct_count or 0) >= FOLDS
+
+
+@dataclass(frozen=True, eq=False)
+class Folds:
+    """The fitted folds, reused across coverage levels."""
+
+    known: KnownRows
+    model: CrossModel
+
+
+def fit_folds(scenario: Scenario, rules: Rules) -> Folds:
+    source, d = scenario.source, len(rules.targets)
+    if not can_use_every_row(source):
+        raise InputError(
+            f"Using every row takes a table of {FOLDS} to {MOST_ROWS:,} distinct rows, not split "
+            f"by time or group, and this has {source.distinct_count or 0:,}. Use an ordinary split."
+        )
+    rows = source.usable()
+    known = KnownRows(scenario, lambda: rows, 0, len(rows.truth))
+
+    def fit(part: Rows) -> Shaped:
+        return Shaped(
+            fit_predictor(scenario, Rows(part.features, part.truth[:, :d])), rules, scenario
+        )
+
+    folds = random_folds(copy_clusters(known.cells), FOLDS, scenario.seed)
+    return Folds(
+        known, CrossModel.learn(fit, Rows(rows.features, rules.with_totals(rows.truth)), folds)
+    )
+
+
+class EveryRow(Issuer):
+    label = marked_label(EVERY_ROW)
+    tested_as = "rows (an estimate: each fold judged by the others)"
+
+    def __init__(self, folds: Folds, alpha: float, rules: Rules) -> None:
+        self._model, self._scenario = folds.model, folds.known.scenario
+        source = self._scenario.source
+        recorded = rules.with_totals(source.recorded_truth)
+        rules.check(recorded)
+        self.known, self.columns = folds.known, source.predictions
+        self.alpha, self.rules, self._notes = alpha, rules, rules.notes(recorded)
+        self.rows, self.needed_rows = self._model.rows, rows_needed(alpha)
+        self.sizing_rows = {ALL_ROWS: self.rows}
+        self.models = [fold.predictor.fitted for fold in self._model.folds]
+        proven = proven_coverage(alpha, source.distinct_count or self.rows, FOLDS)
+        self.promise = (
+            f"For rows like these, coverage is usually about {wording.level(1 - alpha)}, and is "
+            f"proven to be at least {math.floor(100 * proven)}%."
+        )
+        frame, judged = folds.known.rows.features, self._model.judged(alpha)
+        self.tested = finished(rules, self._scenario.kind, frame, *judged, self._notes)
+
+    def predict(self, frame: pd.DataFrame) -> Intervals:
+        self._scenario.source.inputs(frame)  # names a missing column, or an unusable cell
+        point, ends = self._model.intervals(frame, self.alpha)
+        return finished(self.rules, self._scenario.kind, frame, point, ends, self._notes)
+
+    def described(self, settings: dict[str, str]) -> dict[str, str]:
+        of_a_split = "Split", "Training rows", "Calibration rows", "Test rows"
+        return {name: words for name, words in settings.items() if name not in of_a_split}

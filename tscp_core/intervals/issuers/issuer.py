@@ -1,0 +1,79 @@
+"""What checks, reports and pages may ask of any way of making intervals."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.finding import Remedy
+from tscp_core.intervals.known_rows import KnownRows
+from tscp_core.intervals.rows import Intervals
+from tscp_core.intervals.rules import Rules
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.ranks import Mask, complement
+from tscp_core.modeling.conformal import FittedModel
+from tscp_core.runs.run import Run
+from tscp_core.sources.predictions import PredictionColumns
+
+ALL_ROWS = ""
+
+
+class Issuer(Protocol):
+    """A class that names this as its base gets the answers below, unless it has its own.
+
+    Attributes:
+        promise: what is guaranteed, in a sentence.
+        rows, needed_rows: how many rows size the intervals, and how many finite ones take.
+        sizing_rows: the n of the law of the coverage, for `ALL_ROWS` or for each group.
+        columns: the predictions that a row must bring along, if no model makes them.
+        known: the table behind the intervals, if there is one.
+        tested, tested_as: intervals for rows of known outcome, and what to call those rows.
+        has_test_rows: whether those rows did nothing but test.
+        keeps_up: whether the intervals follow the latest outcomes, so that the promise is a
+            share in the long run.
+        models: what was learned from training rows, once or for each fold.
+    """
+
+    label: str
+    promise: str
+    alpha: float
+    rules: Rules
+    rows: int
+    needed_rows: int
+    sizing_rows: Mapping[str, int]
+    columns: PredictionColumns | None
+    known: KnownRows | None = None
+    tested: Intervals | None = None
+    tested_as: str = "test rows"
+    has_test_rows: bool = False
+    keeps_up: bool = False
+    group_column: str | None = None
+    models: Sequence[FittedModel | None] = ()
+
+    def predict(self, frame: pd.DataFrame) -> Intervals: ...
+
+    def held_out_hits(self) -> Mask:
+        """For the last of the known rows, which no model had seen: whether each is covered."""
+        assert self.tested is not None
+        return self.tested.covered
+
+    def can_calibrate_within(self, column: str) -> bool:
+        return False
+
+    def why_unbounded(self) -> tuple[str, Remedy]:
+        level = wording.level(complement(self.alpha))
+        why = f"{level} needs {self.needed_rows:,} calibration rows, and has {self.rows:,}"
+        return why, Remedy("Add rows, or lower the target coverage.")
+
+    def described(self, settings: dict[str, str]) -> dict[str, str]:
+        """The scenario's settings in words, without those that play no part and with its own."""
+        return settings
+
+    def courses(self) -> tuple[Intervals | None, Intervals | None]:
+        """The tested rows under one fixed box, and while keeping up with time."""
+        return self.tested, None
+
+    def calibration(self) -> tuple[Calibration, Run] | None:
+        """The one box that gives all intervals, and the split that it came from."""
+        return None

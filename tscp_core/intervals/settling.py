@@ -1,0 +1,147 @@
+"""Fitting settings to a table: filling in what they leave open, and dropping what it lacks."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+from tscp_core.errors import InputError
+from tscp_core.intervals.settings import OWN_COLUMNS, Settings
+from tscp_core.modeling.models import models_for
+from tscp_core.sources.forecast_columns import model_columns, recognise
+from tscp_core.sources.reading import Table
+from tscp_core.sources.table_source import usual_features
+from tscp_core.wording import names, quoted
+
+_MOST_NAMED = 30
+
+
+def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
+    """With the roles and the model named, so that a project stays as it is if defaults change."""
+    settings = _with_forecast_roles(settings, table, notes)
+    settings.check()
+    settings = replace(settings.with_about(dict(settings.about)), residual=settings.residual_kind)
+    if settings.holds_forecasts:
+        return replace(settings, split=None, track=False)
+    for role, columns in settings.own_columns.items():
+        if len(columns) != len(settings.targets):
+            raise InputError(
+                f"There are {len(settings.targets)} targets and {len(columns)} {role} columns. "
+                f"Give one `{role}` for each target, in the same order."
+            )
+    settings = replace(settings, split=settings.split_kind)
+    if settings.own_columns:
+        return settings
+    if settings.features is None:
+        others = table.frame.drop(columns=list(settings.targets), errors="ignore")
+        features = tuple(usual_features(others))
+        settings = replace(settings, features=features)
+        notes.append(f"Features, as none were given: {names(features, _MOST_NAMED)}.")
+        if unused := [name for name in others.columns if name not in features]:
+            notes.append(
+                f"Not used, as row numbers or identifiers: {names(unused)}. See `features`."
+            )
+    return replace(settings, model=settings.model or next(iter(models_for(settings.residual_kind))))
+
+
+def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> Settings:
+    """Targets alone mean an ordinary table, even one that looks like a backtest."""
+    usual = recognise(table.frame)
+    is_implied = usual and (not settings.targets or (settings.track and not settings.features))
+    if not (settings.holds_forecasts or is_implied):
+        if not settings.targets:
+            raise InputError("No target is given. Name each column to predict with `targets`.")
+        if usual:
+            notes.append(
+                "This looks like a backtest. Leave out `targets` to treat whole forecasts."
+            )
+        return settings
+    if usual:
+        settings = replace(
+            settings,
+            origin=settings.origin or usual.origin,
+            time=settings.time or usual.time,
+            series=settings.series or usual.series,
+            targets=settings.targets or (usual.actual,),
+        )
+    if not (settings.origin and settings.time and settings.targets):
+        raise InputError(
+            "Forecasts need `origin`, `time` and `targets`, the column of actual values."
+        )
+    if settings.prediction:
+        return settings
+    models = model_columns(table.frame, *settings.columns)
+    if not models:
+        raise InputError("No column holds a forecast. Name it with `prediction`.")
+    model = usual.model if usual else models[0]
+    if len(models) > 1:
+        notes.append(
+            f"The forecast is {quoted(model)}. `prediction` chooses among {names(models)}."
+        )
+    return replace(settings, prediction=(model,))
+
+
+def for_updated_table(
+    settings: Settings, table: Table, before: Table, notes: list[str]
+) -> Settings:
+    lost = {name for name in settings.columns if name not in table.frame.columns}
+    by_target = zip(settings.targets, *settings.own_columns.values(), strict=True)
+    targets = [columns[0] for columns in by_target if lost.isdisjoint(columns)]
+    if not targets or (settings.holds_forecasts and lost):
+        raise InputError(
+            f"The updated table lacks {names(sorted(lost))}, which leaves nothing to predict. Give "
+            "the columns the names that they had."
+        )
+    fitting = for_targets(settings, targets)
+    if settings.features:
+        fitting = replace(fitting, features=tuple(n for n in settings.features if n not in lost))
+    if settings.split_column in lost:
+        split = "random" if settings.split == "group" else settings.split
+        fitting = replace(fitting, split=split, split_column=None)
+    if settings.group in lost:
+        fitting = replace(fitting, group=None)
+    gone = "Not in the updated table, so no longer"
+    _list(notes, f"{gone} targets", settings.targets, targets)
+    _list(notes, f"{gone} features", settings.features or (), fitting.features or ())
+    _list(
+        notes,
+        f"{gone} used to split or group",
+        [settings.split_column, settings.group],
+        fitting.columns,
+    )
+    _list(
+        notes, "New in the updated table, and not used", table.frame.columns, before.frame.columns
+    )
+    return fitting
+
+
+def for_targets(settings: Settings, targets: Sequence[str]) -> Settings:
+    """With other targets: those that were there keep their own model's columns."""
+    own: dict[str, Any] = {}
+    if set(targets) <= set(settings.targets):
+        places = [settings.targets.index(target) for target in targets]
+        own = {role: tuple(had[j] for j in places) for role, had in settings.own_columns.items()}
+    elif not settings.holds_forecasts:
+        own = dict.fromkeys(OWN_COLUMNS, ())
+    features = settings.features and tuple(n for n in settings.features if n not in targets)
+    return replace(settings, targets=tuple(targets), features=features, **own)
+
+
+def without_orphans(settings: Settings, given: Collection[str], notes: list[str]) -> Settings:
+    """Drops a project's totals and rules whose targets are gone. Given ones stay, to be refused."""
+    targets = set(settings.targets)
+    totals = tuple(t for t in settings.total if "total" in given or {*dict(t.weights)} <= targets)
+    left = targets | {total.name for total in totals}
+    about = {name: rules for name, rules in settings.about if name in left}
+    kept = replace(settings.with_about(about), total=totals)
+    _list(
+        notes,
+        "Totals that have lost a part, and are dropped",
+        [t.name for t in settings.total],
+        left,
+    )
+    return replace(kept, **{name: getattr(settings, name) for name in given})
+
+
+def _list(notes: list[str], what: str, before: Any, after: Collection[str]) -> None:
+    if found := [name for name in before if name and name not in after]:
+        notes.append(f"{what}: {names(found, _MOST_NAMED)}.")

@@ -1,0 +1,85 @@
+"""Carrying out a job, without repeating its slow steps."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+import pandas as pd
+
+from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.issuers.every_row import EveryRow, fit_folds
+from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.issuers.one_box import OneSplit
+from tscp_core.intervals.issuers.tracked import Tracked
+from tscp_core.intervals.job import Job
+from tscp_core.intervals.known_rows import KnownRows
+from tscp_core.intervals.shaped import shaped_run
+from tscp_core.intervals.verdict import Verdict, judge
+from tscp_core.runs.cache import RecentCache
+from tscp_core.runs.run import Run, prepare
+from tscp_core.runs.scenario import Scenario
+
+CACHE_SIZES = {
+    "fits": 3,
+    "runs": 2,
+    "known": 2,
+    "shaped": 2,
+    "folds": 1,
+    "issuers": 2,
+    "verdicts": 2,
+}
+
+Value = TypeVar("Value")
+
+
+class Workbench:
+    """Keeps each slow step's result until something that it depends on changes."""
+
+    def __init__(self, caches: Mapping[str, RecentCache] | None = None) -> None:
+        self._caches = caches or {name: RecentCache(size) for name, size in CACHE_SIZES.items()}
+
+    def run(self, scenario: Scenario) -> Run:
+        return self._kept(
+            "runs", scenario.sampling, lambda: prepare(scenario, self._caches["fits"])
+        )
+
+    def issuer(self, job: Job, *, keep: bool = True) -> Issuer:
+        key = _without_methods(job)
+        return self._kept("issuers", key, lambda: self._issuer(job)) if keep else self._issuer(job)
+
+    def verdict(
+        self,
+        job: Job,
+        rows: pd.DataFrame | None = None,
+        rows_key: Hashable = None,
+        doubts: tuple[str, ...] = (),
+        *,
+        advice: bool = True,
+    ) -> Verdict:
+        """On `rows`, for which `rows_key` stands in the cache, or else on the tested rows."""
+        issuer = self.issuer(job)
+        key = _without_methods(job), rows_key, doubts, advice
+        return self._kept(
+            "verdicts", key, lambda: judge(Evidence.gather(issuer, rows, doubts), advice=advice)
+        )
+
+    def _issuer(self, job: Job) -> Issuer:
+        scenario, rules = job.scenario, job.rules
+        shape = rules.totals, rules.needed.tobytes()
+        if job.every_row:
+            key = scenario.source, scenario.model, scenario.seed, shape
+            folds = self._kept("folds", key, lambda: fit_folds(scenario, rules))
+            return EveryRow(folds, scenario.alpha, rules)
+        run = self.run(scenario).for_method(job.method)
+        known = self._kept("known", run, lambda: KnownRows.of_run(run))
+        shaped = self._kept("shaped", (run, shape), lambda: shaped_run(run, rules))
+        fixed = OneSplit(shaped, job.method, scenario.alpha, job.group_column, rules, known)
+        return Tracked(fixed, job.tracking) if job.tracking else fixed
+
+    def _kept(self, cache: str, key: Hashable, make: Callable[[], Value]) -> Value:
+        return self._caches[cache].get(key, make)
+
+
+def _without_methods(job: Job) -> Job:
+    """Which methods other pages compare changes no interval."""
+    return replace(job, scenario=replace(job.scenario, methods=()))
