@@ -5,9 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.issuers.one_box import OneSplit
 from tscp_core.intervals.rules import About, Rules
+from tscp_core.intervals.verdict import judge
 from tscp_core.modeling.splits import default_sizes
+from tscp_core.reports.export import intervals_csv
+from tscp_core.reports.handout import Handout
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.table_source import TableSource
 
@@ -32,3 +36,7 @@ def scenario_of(frame, features=("region", "size"), **options):
 def issuer_of(run, method="tscp", alpha=0.1, group=None, **limits):
     rules = Rules(run.targets, tuple((name, About(*ends)) for name, ends in limits.items()))
     return OneSplit(run, method, alpha, group, rules)
+
+
+def csv_of(issuer, rows):
+    return intervals_csv(Handout(judge(Evidence.gather(issuer, rows), advice=False)))

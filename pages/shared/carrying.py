@@ -48,6 +48,7 @@ def _carry_over(last: LastTable, upload: Upload) -> None:
     values, old = visit().values, last.opened
     reading = uploads.reading_slots(upload, last.reading)
     values |= reading
+    upload.known_columns = tuple(old.columns)
     try:
         with controls.drawn(False):
             options = uploads.reading_options(upload)
@@ -57,6 +58,7 @@ def _carry_over(last: LastTable, upload: Upload) -> None:
     shared = len(set(columns) & set(old.columns)) / len(old.columns)
     has_a_target = not set(columns).isdisjoint(values.get(f"{old.scope}targets", ()))
     if shared < _SHARED_COLUMNS and not (last.is_project and has_a_target):
+        upload.known_columns = ()
         for slot in reading:
             del values[slot]
         return

@@ -32,6 +32,7 @@ class Upload:
     sheets: tuple[str, ...] | None = None
     # Those of the table that this one updates.
     conventions: FileConventions = _NO_CONVENTIONS
+    known_columns: tuple[str, ...] = ()
 
     @cached_property
     def project(self) -> Project | None:
@@ -54,7 +55,7 @@ class Upload:
             )
         if isinstance(result, str):
             raise InputError(result)
-        return result
+        return result.under_names(self.known_columns)
 
 
 def uploader(slot: str, label: str, help: str) -> Upload | None:

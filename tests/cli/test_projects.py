@@ -210,3 +210,51 @@ def test_a_save_that_fails_midway_leaves_the_old_file(tscp):
         code, _, err = tscp(f"intervals shops.csv {TARGETS} --save p.tscp")
     assert (code, Path("p.tscp").read_text(), "No space" in err) == (2, "precious", True)
     assert sorted(path.name for path in Path().iterdir()) == ["p.tscp", "shops.csv"]
+
+
+SHOPS = f"shops.csv {TARGETS}"
+OWN = f"{SHOPS} --prediction p --prediction q"
+
+
+@pytest.mark.parametrize(
+    ("saved", "given", "same_as"),
+    [
+        (SHOPS, "--residual quantile", f"{SHOPS} --residual quantile"),
+        (f"{SHOPS} --residual quantile", "--model ridge", f"{SHOPS} --model ridge"),
+        (f"{SHOPS} --model ridge", "--prediction p --prediction q", OWN),
+        (f"{SHOPS} --residual normalized", "--prediction p --prediction q", OWN),
+        (OWN, "--feature size", f"{SHOPS} --feature size"),
+        (OWN, "--scale s --scale s", f"{OWN} --scale s --scale s"),
+        (OWN, "--lower q --lower q --upper p --upper p", None),
+        (OWN, "--target cost", "shops.csv --target cost --prediction q"),
+        (
+            f"{SHOPS} --feature size --total t=sales+cost --limit t=0: --only cost=upper",
+            "--target sales",
+            "shops.csv --target sales --feature size",
+        ),
+        (
+            f"{SHOPS} --feature size --feature p",
+            "--target p",
+            "shops.csv --target p --feature size",
+        ),
+        (f"{SHOPS} --total t=sales --limit t=0:", "--total u=cost", f"{SHOPS} --total u=cost"),
+        (f"{SHOPS} --group region", "--track", f"{SHOPS} --track"),
+        (f"{SHOPS} --track --delay 2", "--group region", f"{SHOPS} --split time --group region"),
+        (f"{SHOPS} --track --delay 2", "--every-row", f"{SHOPS} --every-row"),
+        (f"{SHOPS} --every-row", "--group region", f"{SHOPS} --group region"),
+        (f"{SHOPS} --split group --split-column p", "--track", f"{SHOPS} --track"),
+    ],
+)
+def test_a_flag_displaces_what_it_cannot_stand_beside(tscp, saved, given, same_as):
+    TABLES["own"].to_csv("shops.csv", index=False)
+    assert tscp(f"intervals {saved} --save p.tscp")[0] == 0
+    code, out, notes = tscp(f"intervals --project p.tscp {given}")
+    assert code == 0, notes
+    assert out == tscp(f"intervals {same_as or f'{SHOPS} {given}'}")[1]
+
+
+def test_what_is_displaced_is_named_as_the_projects(tscp):
+    tscp(f"intervals {SHOPS} --group region --total t=sales+cost --save p.tscp")
+    notes = tscp("intervals --project p.tscp --target sales --residual quantile --every-row")[2]
+    assert "the project's --model, --group" in notes
+    assert 'lost a part, and are dropped: "t"' in notes

@@ -36,7 +36,9 @@ def test_anything_else_is_refused(flag):
         parse_total(flag, TARGETS)
 
 
-@pytest.mark.parametrize("more", ["", "--split cross", "--model auto --residual auto"])
+@pytest.mark.parametrize(
+    "more", ["", "--split cross", "--model auto --residual auto", "--split cross --model auto"]
+)
 def test_sides_whole_numbers_and_totals_in_the_result(tscp, more):
     shops(120).round().to_csv("shops.csv", index=False)
     code, out, err = tscp(f"{LINE} --only sales=upper --whole cost --total net=sales-cost {more}")

@@ -14,6 +14,7 @@ from tscp_core.intervals.workbench import Workbench
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.splits import default_sizes
 from tscp_core.reports.export import intervals_csv
+from tscp_core.reports.handout import Handout
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.table_source import TableSource, usual_features
@@ -167,8 +168,8 @@ def own_quantiles(rng, count):
 
 def our_own_csv(rng, count=2000):
     case = own_quantiles(rng, count)
-    result = replace(case, new=predicted(rng, 200).drop(columns=["u", "v"])).evidence().asked
-    return Applied(case, pd.read_csv(io.BytesIO(intervals_csv(result))))
+    result = replace(case, new=predicted(rng, 200).drop(columns=["u", "v"])).verdict()
+    return Applied(case, pd.read_csv(io.BytesIO(intervals_csv(Handout(result)))))
 
 
 def another_model(rng, count=2000):

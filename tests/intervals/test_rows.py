@@ -2,11 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.tables import issuer_of, scenario_of, shops
+from tests.tables import csv_of, issuer_of, scenario_of, shops
 from tscp_core import Calibration, InputError
 from tscp_core.intervals.issuers.one_box import Saved
 from tscp_core.intervals.rows import Intervals
-from tscp_core.reports.export import intervals_csv
 from tscp_core.runs.run import prepare
 from tscp_core.sources.predictions import PredictionColumns, paired_by_name
 
@@ -42,7 +41,7 @@ def test_small_and_unseen_groups_are_named_and_unbounded():
     assert np.isinf(intervals.ends).all(axis=(1, 2)).tolist() == [False, True, True, True]
     assert '"few" and "one"' in intervals.notes[0]
     assert '"new"' in intervals.notes[1]
-    assert intervals_csv(intervals).splitlines()[2].split(b",")[3:5] == [b"unbounded"] * 2
+    assert csv_of(issuer, rows).splitlines()[2].split(b",")[3:5] == [b"unbounded"] * 2
 
 
 def test_splitting_and_calibrating_by_one_column_is_refused():

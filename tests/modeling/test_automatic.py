@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from sklearn.linear_model import LinearRegression
+from sklearn.linear_model import LinearRegression, Ridge
 from sklearn.linear_model import Ridge as TheirRidge
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 
@@ -149,3 +149,14 @@ def test_errors_in_percent_stop_at_zero_on_a_target_with_many_zeros():
     lower, upper = model.conformalize(X[300:], Y[300:]).predict_interval(new)[1][:, 0].T
     assert (lower < 0).mean() < 0.1 < (lower == 0).mean()
     assert ((lower <= truth) & (truth <= upper)).mean() > 0.86
+
+
+def test_on_few_rows_of_even_noise_the_band_seldom_takes_a_freedom():
+    """Without a charge, some skewed or local band nearly always looks narrower by chance."""
+    shapes = []
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        X = rng.normal(size=(60, 3))
+        model = JointConformalRegressor(Ridge(), residual="auto", seed=seed)
+        shapes += model.fit(X, X[:, :2] + rng.normal(size=(60, 2)))._predictor.bands.shapes
+    assert np.mean([shape.is_local or shape.up != shape.down for shape in shapes]) < 0.5

@@ -176,3 +176,21 @@ def test_a_forests_intervals_do_not_depend_on_the_unit(residual):
     )
     usual, tiny = intervals(model), intervals(model, unit=1e-9) * 1e9
     assert np.diff(tiny).mean(axis=0) == pytest.approx(np.diff(usual).mean(axis=0), rel=0.1)
+
+
+@pytest.mark.parametrize("wrap", [lambda model: model, make_pipeline])
+def test_a_model_that_copies_its_parameters_as_catboost_does_is_fitted(wrap):
+    class Copying(BaseEstimator):
+        def __init__(self, cat_features=None):
+            self.cat_features = list(cat_features)
+
+        def fit(self, X, y):
+            self.line_ = Ridge().fit(X, y)
+            return self
+
+        def predict(self, X):
+            return self.line_.predict(X)
+
+    model = Copying(["k"])
+    assert_covers(intervals(JointConformalRegressor(wrap(model))))
+    assert not hasattr(model, "line_")

@@ -4,8 +4,8 @@ import io
 import numpy as np
 import pandas as pd
 
-from tests.tables import issuer_of, scenario_of, shops
-from tscp_core.reports.export import intervals_csv, results_csv
+from tests.tables import csv_of, issuer_of, scenario_of, shops
+from tscp_core.reports.export import results_csv
 from tscp_core.runs.run import prepare
 
 RUN = prepare(scenario_of(shops(3000)))
@@ -27,7 +27,7 @@ def test_the_csv_keeps_every_row_and_column_and_no_formula():
             "cost_lower": list("abcde"),
         }
     )
-    content = intervals_csv(ISSUER.predict(rows))
+    content = csv_of(ISSUER, rows)
     header, *body = cells(content)
     assert content.startswith(b"\xef\xbb\xbf")
     added = [f"{t}_{part}" for t in ("sales", "cost") for part in ("prediction", "lower", "upper")]
@@ -35,9 +35,9 @@ def test_the_csv_keeps_every_row_and_column_and_no_formula():
     assert [line[:3] for line in body] == [
         ["'=1+1", "-1.5", "1"],
         ["'-größe", "", "2"],
-        ["'@x", "2.0", "3"],
-        ["'+1", "3.0", ""],
-        ["north", "4.0", "-5"],
+        ["'@x", "2", "3"],
+        ["'+1", "3", ""],
+        ["north", "4", "-5"],
     ]
     assert float(body[4][-2]) == ISSUER.predict(rows).ends[4, 1, 0] < 0
 
@@ -49,15 +49,6 @@ def test_a_volume_beyond_floats_is_written_out():
         ["2.000000000e+1000", "1"],
         ["inf", "1"],
     ]
-
-
-def test_each_line_has_its_own_rows_interval():
-    result = ISSUER.predict(RUN.test.frame[::-1])
-    result.ends[3, 1] = -np.inf, np.inf
-    written = pd.read_csv(io.BytesIO(intervals_csv(result)))
-    assert np.allclose(written["size"], result.frame["size"], rtol=1e-12)
-    assert np.allclose(written[["sales_lower", "sales_upper"]], result.ends[:, 0], rtol=1e-12)
-    assert np.flatnonzero(written.cost_lower == "unbounded").tolist() == [3]
 
 
 def test_padded_formulas_huge_numbers_and_logarithms():

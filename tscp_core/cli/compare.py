@@ -22,7 +22,7 @@ _TRIALS = 50
 def run(arguments: Namespace, notes: list[str]) -> int:
     if arguments.split == "cross":
         raise InputError("Comparing methods needs test rows. Leave out --split cross.")
-    check_out(arguments.out, arguments.file)
+    out = check_out(arguments.out, notes, arguments.file)
     given = given_settings(arguments)
     given["methods"] = tuple(arguments.method) or USUAL_METHODS
     # Time order is always replayed here, so these two need no --track.
@@ -41,10 +41,10 @@ def run(arguments: Namespace, notes: list[str]) -> int:
             results, refusals = compare_in_time(
                 prepare(scenario), scenario.methods, scenario.alpha, tracking
             )
-        report(results, arguments.out, scenario.settings() | {"Delay": str(tracking.delay)})
+        report(results, out, scenario.settings() | {"Delay": str(tracking.delay)})
         notes += [*refusals, ABOUT_BACKTESTS, PICKING_CAUTION]
         return 0
     (study,) = study_with_progress([scenario], arguments.trials or _TRIALS, arguments, notes)
-    report(study.table(), arguments.out, scenario.settings())
+    report(study.table(), out, scenario.settings())
     notes += [*scenario.source.caveats, *about_trials(scenario.source), PICKING_CAUTION]
     return 0

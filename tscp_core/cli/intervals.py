@@ -1,13 +1,15 @@
 """`tscp intervals`."""
 
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.atomic import all_or_none
 from tscp_core.cli.flags import given_settings, read
-from tscp_core.cli.output import check_out, progress_bar, write
+from tscp_core.cli.output import check_out, print_bytes, progress_bar
 from tscp_core.cli.verdict import verdict_lines
 from tscp_core.errors import InputError
 from tscp_core.intervals.analysis import Analysis
@@ -15,6 +17,7 @@ from tscp_core.intervals.forecasts import own_bands
 from tscp_core.intervals.project import file
 from tscp_core.intervals.project.file import HOLDS_DATA
 from tscp_core.intervals.settings import READING, USUAL, Settings
+from tscp_core.reports.destination import check_project
 from tscp_core.reports.export import intervals_csv
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import report
@@ -24,12 +27,13 @@ from tscp_core.studies.pins import Pin
 from tscp_core.wording import counted
 
 _NOT_SOUND = 3
+_FORMATS = {".xlsx": workbook, ".html": report, ".htm": report}
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
-    check_out(arguments.out, arguments.file, arguments.new, arguments.project, allows=".xlsx")
-    if arguments.save:
-        _check_save(arguments)
+    inputs = arguments.file, arguments.new
+    save = arguments.save and check_project("--save", arguments.save, *inputs, arguments.out)
+    out = check_out(arguments.out, notes, *inputs, arguments.project, formats=_FORMATS)
     analysis = _analysis(arguments, notes)
     table, settings = analysis.table, analysis.settings
     new = read(arguments.new, settings, notes, table) if arguments.new else None
@@ -38,12 +42,16 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     notes += [*analysis.notes, *filter(None, [analysis.difference()])]
 
     handout = Handout(verdict, list(map(Pin.from_record, analysis.pins)), table.notes)
-    # Both are made before either is written, so that a refusal changes no file.
-    result = _result(arguments, handout)
-    saved = file.dump(analysis.as_project()) if arguments.save else None
-    write(arguments.out, result)
-    if saved:
-        write(arguments.save, saved)
+    make = _FORMATS.get(out.suffix.lower() if out else "")
+    result = make(handout) if make else intervals_csv(handout, with_warnings=arguments.warnings)
+    files = {out: result} if out else {}
+    if save:
+        files[save] = file.dump(analysis.as_project())
+    # A reader such as `head` may stop early, which is no reason to lose the project.
+    with all_or_none(files), suppress(BrokenPipeError):
+        if out is None:
+            print_bytes(result)
+    if save:
         notes.append(f"Saved {arguments.save}. {HOLDS_DATA}")
 
     intervals, issuer = handout.intervals, verdict.issuer
@@ -75,23 +83,6 @@ def _analysis(arguments: Namespace, notes: list[str]) -> Analysis:
     if project is None:
         raise InputError("No table is given. Name a FILE, or a --project.")
     return Analysis(project.table_without(reading.missing), project.name, given, project)
-
-
-def _check_save(arguments: Namespace) -> None:
-    path = Path(arguments.save)
-    if path.suffix.lower() != file.SUFFIX or path.is_dir() or not path.resolve().parent.is_dir():
-        raise InputError(f"--save {path} must be a name that ends in .tscp, in an existing folder.")
-    others = filter(None, [arguments.file, arguments.new, arguments.out])
-    if path.resolve() in (Path(name).resolve() for name in others):
-        raise InputError(
-            f"--save {path} is also another of this command's files. Choose another name."
-        )
-
-
-def _result(arguments: Namespace, handout: Handout) -> bytes:
-    if make := {".xlsx": workbook, ".html": report}.get(Path(arguments.out or "").suffix.lower()):
-        return make(handout)
-    return intervals_csv(handout.intervals, handout.warnings if arguments.warnings else None)
 
 
 def _choices(table: pd.DataFrame | None) -> list[str]:

@@ -20,8 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        # The reader, such as `head`, has what it wanted. Python would complain again on exit.
-        sys.stdout = None
+        # The reader, such as `head`, has what it wanted.
         return 0
     # Notes wait for the end, so that a failure is the one line that names its cause.
     for note in notes:

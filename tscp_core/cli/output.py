@@ -3,7 +3,7 @@
 import errno
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,12 +13,15 @@ from tqdm import tqdm
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
 from tscp_core.modeling.progress import listening
+from tscp_core.reports.destination import check_result
 from tscp_core.reports.export import results_csv
 from tscp_core.reports.tables import for_readers
 from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import Study
 from tscp_core.studies.trials import run_trials
+from tscp_core.wording import listing
 
+_REFUSED = ".xlsx", ".xls", ".ods", ".parquet", ".json", ".gz"
 _PRINTED = [
     "n",
     "d",
@@ -38,33 +41,33 @@ _PRINTED = [
 ]
 
 
-def check_out(out: str | None, *inputs: str | None, allows: str = "") -> None:
-    """Before the work, so that none is wasted."""
+def check_out(
+    out: str | None, notes: list[str], *inputs: str | None, formats: Collection[str] = ()
+) -> Path | None:
+    """`formats` are the endings, other than a CSV's, that the command can write."""
     if out is None:
-        return
-    path = Path(out)
-    if path.is_dir() or not path.resolve().parent.is_dir():
-        raise InputError(f"--out {out} is not a file in an existing folder. Choose another path.")
-    if path.suffix.lower() in {".xlsx", ".xls", ".ods", ".parquet", ".json", ".gz"} - {allows}:
+        return None
+    path = check_result("--out", out, *inputs)
+    suffix = path.suffix.lower()
+    if suffix in _REFUSED and suffix not in formats:
         raise InputError(f"--out cannot write {path.suffix} here. Give a name that ends in .csv.")
-    if path.exists() and any(i and Path(i).exists() and path.samefile(i) for i in inputs):
-        raise InputError(f"--out {out} would overwrite the input. Choose another name.")
+    if suffix not in (*formats, ".csv", ".txt", ""):
+        endings = listing([".csv", *formats])
+        notes.append(f"{out} holds CSV, whatever its name says. --out can write {endings}.")
+    return path
 
 
-def write(out: str | None, content: bytes) -> None:
-    if out is None:
-        try:
-            sys.stdout.buffer.write(content)
-            sys.stdout.buffer.flush()
-        except OSError as error:
-            # That is what Windows calls a closed pipe.
-            if error.errno in (errno.EINVAL, errno.EPIPE):
-                raise BrokenPipeError from None
-            raise InputError(
-                f"The result cannot be printed: {error.strerror}. Use --out."
-            ) from None
-    else:
-        write_whole(Path(out), content)
+def print_bytes(content: bytes) -> None:
+    try:
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        # That is what Windows calls a closed pipe.
+        if error.errno in (errno.EINVAL, errno.EPIPE):
+            # Python would complain again on exit.
+            sys.stdout = None
+            raise BrokenPipeError from None
+        raise InputError(f"The result cannot be printed: {error.strerror}. Use --out.") from None
 
 
 @contextmanager
@@ -94,8 +97,8 @@ def study_with_progress(
     return studies
 
 
-def report(table: pd.DataFrame, out: str | None, settings: dict[str, str] | None = None) -> None:
+def report(table: pd.DataFrame, out: Path | None, settings: dict[str, str] | None = None) -> None:
     if out is not None:
-        write(out, results_csv(table, settings))
+        write_whole(out, results_csv(table, settings))
     shown = for_readers(table[[name for name in _PRINTED if name in table]])
-    write(None, f"{shown.to_string(index=False)}\n".encode())
+    print_bytes(f"{shown.to_string(index=False)}\n".encode())

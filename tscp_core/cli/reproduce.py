@@ -14,7 +14,7 @@ from tscp_core.studies import paper
 def run(arguments: Namespace, notes: list[str]) -> int:
     key = arguments.experiment
     experiment = paper.find_experiment(key)
-    check_out(arguments.out)
+    out = check_out(arguments.out, notes)
     if catalogue.needs_download(key):
         catalogue.download(key)
         notes.append(f"The {key} data set was downloaded, and is kept for next time.")
@@ -27,7 +27,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     comparable = experiment.has_table and set(scenarios) <= set(protocol)
     if comparable:
         table = paper.against_published(table)
-    report(table, arguments.out)
+    report(table, out)
     if comparable:
         notes += filter(None, [paper.verdict(table), experiment.remark])
     notes += about_trials(scenarios[0].source)

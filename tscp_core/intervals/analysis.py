@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from tscp_core.intervals.choosing import Guesses, choose
 from tscp_core.intervals.formulas import parse_total
 from tscp_core.intervals.job import job_of, source_of
@@ -13,6 +11,7 @@ from tscp_core.intervals.settings import USUAL, Changes, Settings
 from tscp_core.intervals.settling import completed, for_targets, for_updated_table, without_orphans
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.intervals.workbench import Workbench
+from tscp_core.sources.forecast_paths import superseded
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading import Table
 
@@ -71,10 +70,10 @@ class Analysis:
         """On the new rows; without any, on those with a blank target, or else on the tested."""
         job, workbench = self.job, self._workbench
         new = new and new.under_names(self.settings.columns)
-        if new is not None and self.settings.holds_forecasts:
+        if new is not None and (paths := job.scenario.source.paths):
             # A forecast is sized by what was known at its origin, so it joins its table.
-            frame = pd.concat([self.table.frame, new.frame], ignore_index=True)
-            source = source_of(replace(self.table, frame=frame), self.name, self.settings)
+            kept = self.table.without_rows(superseded(self.table, new, paths.columns))
+            source = source_of(kept.followed_by(new), self.name, self.settings)
             job, workbench, new = job_of(source, self.settings), Workbench(), None
         rows = job.scenario.source.rows_to_predict if new is None else new.frame
         return workbench.verdict(job, rows if len(rows) else None, new)

@@ -55,7 +55,9 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
         given = PredictionColumns.checked(kind, targets, list(own.values())) if own else None
         split = settings.split_kind, settings.split_column
         features = settings.features or ()
-        source = TableSource(table.frame, identity, name, targets, features, given, *split)
+        source = TableSource(
+            table.frame, identity, name, targets, features, given, *split, file=table
+        )
     check_enough_rows(source, table)
     return source
 

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.rules import Rules
 from tscp_core.methods.calibration import Calibration
@@ -54,26 +53,33 @@ class Intervals:
         """(m,) whether no known value of a row is outside."""
         return ~np.any(self.missed, axis=1)
 
+    def columns(self) -> dict[str, Array]:
+        """What every export adds to the input's columns."""
+        parts = self.point, self.ends[..., 0], self.ends[..., 1]
+        return {
+            f"{target}_{name}": part[:, j]
+            for j, target in enumerate(self.targets)
+            for name, part in zip(CSV_PARTS, parts, strict=True)
+        }
+
     def take(self, rows: Sequence[int]) -> "Intervals":
         arrays = {
             name: getattr(self, name)[rows] for name in ("point", "ends", "truth", "unbounded")
         }
         return replace(self, frame=self.frame.iloc[rows], **arrays)
 
-    def row_names(self, rows: Sequence[int] | Index, id_column: str | None) -> pd.DataFrame:
+    def row_names(self, rows: Sequence[int] | Index, names: np.ndarray | None) -> pd.DataFrame:
         """Each row's number in its file, and its own name if it has one."""
-        names = pd.DataFrame({"Row": self.frame.index[rows] + 1})
-        if id_column is not None:
-            names["Name"] = list(map(wording.moment, labels(self.frame[id_column].iloc[rows])))
-        return names
+        numbers = pd.DataFrame({"Row": self.frame.index[rows] + 1})
+        return numbers if names is None else numbers.assign(Name=names)
 
-    def table(self, rows: Sequence[int], id_column: str | None = None) -> pd.DataFrame:
+    def table(self, rows: Sequence[int], names: np.ndarray | None = None) -> pd.DataFrame:
         """A line for each target of each of these rows."""
-        chosen = list(rows)
+        chosen, named = list(rows), self.row_names(list(rows), names)
         results = np.where(np.isnan(self.truth), "–", np.where(self.missed, "miss", "hit"))
         return pd.DataFrame(
             {
-                **self.row_names(np.repeat(chosen, len(self.targets)), id_column),
+                **named.loc[named.index.repeat(len(self.targets))].reset_index(drop=True),
                 "target": self.targets * len(chosen),
                 self.point_name: self.point[chosen].ravel(),
                 "lower": self.ends[chosen, :, 0].ravel(),

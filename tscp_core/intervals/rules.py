@@ -133,6 +133,8 @@ class Rules:
                 )
 
     def notes(self, truth: Array) -> list[str]:
+        if np.isinf(self.limits).all():
+            return []
         # No value lies beyond a limit, so one that equals a value equals an extreme. Zero is a
         # limit by nature, however often it occurs.
         copied = ((truth[:, None, :] == self.limits) & (self.limits != 0)).any(axis=(0, 1))

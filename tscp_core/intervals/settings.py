@@ -226,7 +226,7 @@ _CONFLICTS = (
         "Your own predictions need no fitting. Leave out `model` and `features`.",
     ),
     _Conflict(
-        ("residual", "scale", "lower", "upper"),
+        ("residual", "scale", "lower", "upper", "prediction"),
         lambda s: s.own_columns and find_kind(s.residual_kind).roles != tuple(s.own_columns),
         "These settings do not go together. Give `prediction` (absolute, relative or auto "
         "residuals), `prediction` and `scale` (normalized), or `lower` and `upper` (quantile).",

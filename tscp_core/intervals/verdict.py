@@ -1,5 +1,6 @@
 """One verdict on a set of intervals, for the pages, the command and every export."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Index
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.sources.reading.checks import names_rows
+from tscp_core.sources.reading.labels import typed_labels
 
 _ROWS_FOR_AN_ID = 2000
 _WORDS = {Grade.DOUBTFUL: "doubtful", Grade.UNRELIABLE: "not to be relied on"}
@@ -85,9 +87,18 @@ class Verdict:
     def flagged(self) -> Index:
         return np.flatnonzero(self.warnings != "")
 
+    def names(self, rows: Sequence[int] | Index) -> np.ndarray | None:
+        """What the file calls these rows, if a column names them."""
+        if self.id_column is None:
+            return None
+        evidence = self.evidence
+        # A forecast is several rows of its file, and has a name of our making.
+        file = None if self.issuer.known and evidence.source.paths else evidence.file
+        return typed_labels(file, self.intervals.frame[self.id_column].iloc[list(rows)])
+
     def flagged_table(self, most: int) -> pd.DataFrame:
         rows = self.flagged[:most]
-        return self.intervals.row_names(rows, self.id_column).assign(Warning=self.warnings[rows])
+        return self.intervals.row_names(rows, self.names(rows)).assign(Warning=self.warnings[rows])
 
 
 def judge(evidence: Evidence, *, advice: bool = True) -> Verdict:

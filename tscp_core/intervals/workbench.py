@@ -18,6 +18,7 @@ from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.runs.cache import RecentCache
 from tscp_core.runs.run import Run, prepare
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.reading import Table
 
 CACHE_SIZES = {
     "fits": 3,
@@ -51,16 +52,18 @@ class Workbench:
         self,
         job: Job,
         rows: pd.DataFrame | None = None,
-        rows_key: Hashable = None,
+        file: Table | None = None,
         doubts: tuple[str, ...] = (),
         *,
         advice: bool = True,
     ) -> Verdict:
-        """On `rows`, for which `rows_key` stands in the cache, or else on the tested rows."""
+        """On the tested rows, or on `rows`: those of a second `file`, or the table's blank ones."""
         issuer = self.issuer(job)
-        key = _without_methods(job), rows_key, doubts, advice
+        key = _without_methods(job), rows is None, file, doubts, advice
         return self._kept(
-            "verdicts", key, lambda: judge(Evidence.gather(issuer, rows, doubts), advice=advice)
+            "verdicts",
+            key,
+            lambda: judge(Evidence.gather(issuer, rows, doubts, file), advice=advice),
         )
 
     def _issuer(self, job: Job) -> Issuer:

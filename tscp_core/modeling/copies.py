@@ -23,10 +23,13 @@ def cell_hashes(inputs: pd.DataFrame, truth: Array) -> Hashes:
         c.to_numpy(np.float64, na_value=np.nan) if c.dtype.kind in "fiub" else c.to_numpy(object)
         for c in columns
     ]
-    hashes = np.array([pd.util.hash_array(column) for column in (*values, *truth.T)])
+    hashes = np.empty((len(values) + truth.shape[1], len(truth)), np.uint64)
+    for position, column in enumerate((*values, *truth.T)):
+        hashes[position] = pd.util.hash_array(column)
     # An odd factor for each column, so that swapping two cells changes the sum.
     factors = np.random.default_rng(0).integers(2**62, size=(len(hashes), 1), dtype=np.uint64)
-    return hashes * (factors | np.uint64(1))
+    hashes *= factors | np.uint64(1)
+    return hashes
 
 
 def are_copies(cells: Hashes) -> Mask:

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from sklearn.base import clone
-
 from tscp_core.errors import InputError
+from tscp_core.modeling.regressors import clone
 
 
 def at_quantile(estimator: Any, level: float) -> Any:

@@ -35,9 +35,20 @@ class Magnified:
         return self.regressor.predict(features) / self.factor
 
 
-def _fit(estimator: Any, features: Any, truth: Array, parameters: Mapping[str, Any]) -> Regressor:
-    from sklearn.base import clone
+def clone(estimator: Any) -> Any:
+    """An unfitted copy, also of an estimator that copies its parameters, as CatBoost does."""
+    from sklearn import base
 
+    try:
+        return base.clone(estimator, safe=False)
+    except RuntimeError:
+        if isinstance(estimator, list | tuple):
+            return type(estimator)(map(clone, estimator))
+        given = estimator.get_params(deep=False)
+        return type(estimator)(**{name: clone(value) for name, value in given.items()})
+
+
+def _fit(estimator: Any, features: Any, truth: Array, parameters: Mapping[str, Any]) -> Regressor:
     last, spread = getattr(estimator, "steps", [(None, estimator)])[-1][1], truth.std(axis=0).max()
     # Other parameters, such as rows to validate on, may be in the targets' units.
     if (

@@ -1,25 +1,33 @@
 """Tables as CSV that a spreadsheet opens as it was meant."""
 
+import codecs
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from tscp_core import wording
-from tscp_core.intervals.rows import CSV_PARTS, Intervals, renamed_inputs
+from tscp_core.intervals.rows import renamed_inputs
+from tscp_core.reports.handout import Handout
+from tscp_core.reports.input_cells import as_text_cells
+from tscp_core.sources.reading.cells import matches
+from tscp_core.sources.reading.labels import as_text, plain_numbers
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA = r"(?s) *[-=+@\t\r].*"
+_NEGATIVE = r"-\d+(?:\.\d+)?"
+# In a column of numbers or dates: a number as people write it, or dashes for a missing one.
+_NUMERAL = r"[-+]?[\p{Sc}\d.,'’\p{Zs}]+(?:[eE][-+]?\d+)?[%‰\pL\p{Sc}]*|-+"
+_ROWS_AT_ONCE = 50_000
 
 
 def spreadsheet_csv(frame: pd.DataFrame) -> bytes:
     """UTF-8 with the byte-order mark that Excel needs. Text that looks like a formula gets a '."""
-    columns = [_safe_column(frame.iloc[:, position]) for position in range(frame.shape[1])]
-    safe = pd.concat(columns, axis=1).set_axis([_safe(name) for name in frame.columns], axis=1)
-    text = safe.to_csv(index=False, lineterminator="\r\n")
-    # A mark is needed only beyond ASCII, and some programs take it for part of the first name.
-    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+    columns = [_field(as_text(column), column) for _, column in frame.items()]
+    return _csv(list(frame.columns), columns)
 
 
 def results_csv(table: pd.DataFrame, settings: Mapping[str, str] | None = None) -> bytes:
@@ -32,22 +40,20 @@ def results_csv(table: pd.DataFrame, settings: Mapping[str, str] | None = None) 
     return spreadsheet_csv(pd.DataFrame(columns | described))
 
 
-def intervals_csv(intervals: Intervals, warnings: np.ndarray | None = None) -> bytes:
+def intervals_csv(handout: Handout, *, with_warnings: bool = False) -> bytes:
     """The input's columns, then each target's prediction, lower and upper end."""
-    added = {}
-    for j, target in enumerate(intervals.targets):
-        for part, values in zip(
-            CSV_PARTS, (intervals.point[:, j], *intervals.ends[:, j].T), strict=True
-        ):
-            column = pd.Series(values, index=intervals.frame.index)
-            # A spreadsheet would take -inf for a formula.
-            if np.isinf(values).any():
-                column = column.astype(object).mask(np.isinf(values), wording.UNBOUNDED)
-            added[f"{target}_{part}"] = column
-    if warnings is not None:
-        added["warning"] = pd.Series(warnings, index=intervals.frame.index)
-    kept = intervals.frame.rename(columns=renamed_inputs(intervals.frame, added))
-    return spreadsheet_csv(pd.concat([kept, pd.DataFrame(added)], axis=1))
+    frame, added = handout.intervals.frame, {}
+    for name, values in handout.intervals.columns().items():
+        # A spreadsheet would take -inf for a formula.
+        is_open = np.isinf(values)
+        numbers = as_text(pd.Series(np.where(is_open, np.nan, values)))
+        added[name] = pc.if_else(is_open, wording.UNBOUNDED, numbers) if is_open.any() else numbers
+    if with_warnings:
+        added["warning"] = _text_field(pa.array(handout.warnings, pa.string()))
+    cells = zip(as_text_cells(handout.verdict, frame), frame.items(), strict=True)
+    kept = [_field(texts, column) for texts, (_, column) in cells]
+    renamed = renamed_inputs(frame, added)
+    return _csv([*(renamed.get(name, name) for name in frame), *added], [*kept, *added.values()])
 
 
 def _exponential(logarithm: float) -> float | str:
@@ -57,17 +63,36 @@ def _exponential(logarithm: float) -> float | str:
     return math.exp(logarithm)
 
 
-def _safe_column(column: pd.Series) -> pd.Series:
-    if column.dtype.kind == "f":
-        # Whole numbers with blanks among them are held as floats, but were written 7, not 7.0.
-        whole = column.dropna()
-        return (
-            column.astype("Int64") if ((whole.abs() < 2**53) & (whole % 1 == 0)).all() else column
+def _field(cells: pa.Array, column: pd.Series) -> pa.Array:
+    """`column` is what the cells were read as."""
+    if column.dtype.kind in "fiu" and plain_numbers(cells) is not None:
+        return cells
+    return _text_field(cells, _NEGATIVE if isinstance(column.dtype, pd.StringDtype) else _NUMERAL)
+
+
+def _text_field(cells: pa.Array, harmless: str = _NEGATIVE) -> pa.Array:
+    is_formula = matches(cells, _FORMULA) & ~matches(cells, harmless)
+    if is_formula.any():
+        cells = pc.binary_join_element_wise(pc.if_else(is_formula, "'", ""), cells, "")
+    needs_quotes = matches(cells, r'(?s).*[",\r\n].*')
+    if needs_quotes.any():
+        quote = pc.if_else(needs_quotes, '"', "")
+        cells = pc.binary_join_element_wise(
+            quote, pc.replace_substring(cells, '"', '""'), quote, ""
         )
-    return column if column.dtype.kind in "iubMm" else column.astype(object).map(_safe)
+    return cells
 
 
-def _safe(cell: object) -> object:
-    if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
-        return f"'{cell}"
-    return cell
+def _csv(names: Sequence[str], columns: Sequence[pa.Array]) -> bytes:
+    """By Arrow's kernels: pandas takes ten times as long, and Arrow's writer quotes all text."""
+    header = _text_field(as_text(pd.Series(names, dtype=object))).to_pylist()
+    parts = [",".join(header).encode()]
+    for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
+        cells = (column.slice(start, _ROWS_AT_ONCE) for column in columns)
+        lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
+        block = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\r\n")
+        parts.append(block[0].as_buffer().to_pybytes())
+    # A mark is needed only beyond ASCII, and some programs take it for part of the first name.
+    if not all(part.isascii() for part in parts):
+        parts[0] = codecs.BOM_UTF8 + parts[0]
+    return b"\r\n".join([*parts, b""])

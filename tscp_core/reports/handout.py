@@ -15,8 +15,9 @@ from tscp_core.intervals.project.file import versions
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.rules import SIDES, About
 from tscp_core.intervals.verdict import Verdict
-from tscp_core.modeling.encoding import holds_text, labels
+from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.explanation import explain
+from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.studies.pins import Pin
 
 
@@ -72,18 +73,19 @@ class Handout:
     def names(self, rows: Sequence[int]) -> list[str]:
         """Each row's own name, or its time, or its number."""
         frame, paths = self.intervals.frame.iloc[list(rows)], paths_of(self.verdict)
+
+        def typed(name: str) -> np.ndarray:
+            return typed_labels(self.verdict.evidence.file, frame[name])
+
         if paths:
-            times = frame[paths.columns.time].astype(str)
+            times, series = typed(paths.columns.time), paths.columns.series
             return list(
-                labels(frame[paths.columns.series]) + ", " + times
-                if len(set(paths.series)) > 1
-                else times
+                typed(series) + ", " + times if series and len(set(paths.series)) > 1 else times
             )
         numbers = [f"Row {label + 1:,}" for label in frame.index]
         if column := self.verdict.id_column:
             return [
-                name if holds_text(frame[column]) else f"{column} {name}"
-                for name in labels(frame[column])
+                name if holds_text(frame[column]) else f"{column} {name}" for name in typed(column)
             ]
         dates = [
             name
@@ -92,7 +94,7 @@ class Handout:
         ]
         if not dates:
             return numbers
-        days = frame[dates[0]].astype(str)
+        days = pd.Series(typed(dates[0]))
         return (
             list(days)
             if days.is_unique

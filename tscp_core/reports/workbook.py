@@ -2,18 +2,23 @@
 
 import io
 import math
+from contextlib import nullcontext, suppress
 from datetime import datetime
 from numbers import Real
+from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.rows import CSV_PARTS, renamed_inputs
 from tscp_core.reports.handout import Handout
+from tscp_core.reports.input_cells import with_types
 
 MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_575, 16_384, 32_767
 # Beyond this, rows pass through a temporary file, as a cell in memory takes some 200 bytes.
@@ -40,36 +45,53 @@ def check_fits(handout: Handout) -> None:
 
 def workbook(handout: Handout) -> bytes:
     check_fits(handout)
-    content, is_small = (
-        io.BytesIO(),
-        handout.intervals.frame.size + handout.intervals.ends.size <= _CELLS_IN_MEMORY,
-    )
-    with xlsxwriter.Workbook(
-        content, {"in_memory": is_small, "constant_memory": not is_small}
-    ) as book:
-        _intervals(book, handout)
-        _explanation(book, handout)
+    content, intervals = io.BytesIO(), handout.intervals
+    is_small = intervals.frame.size + intervals.ends.size <= _CELLS_IN_MEMORY
+    try:
+        # In a folder of our own, so that a failure leaves none of the user's rows behind.
+        with nullcontext() if is_small else TemporaryDirectory(prefix="tscp-") as folder:
+            options = {"in_memory": is_small, "constant_memory": not is_small, "tmpdir": folder}
+            book = xlsxwriter.Workbook(content, options)
+            try:
+                _intervals(book, handout)
+                _explanation(book, handout)
+                book.close()
+            finally:
+                _close_drafts(book)
+    except (OSError, FileCreateError) as error:
+        cause = error if isinstance(error, OSError) else error.args[0]
+        raise InputError(
+            f"A workbook this large passes through the temporary folder, which cannot take it: "
+            f"{cause.strerror}. Make room there, or take the CSV instead."
+        ) from None
     return content.getvalue()
+
+
+def _close_drafts(book: Any) -> None:
+    """After a failure XlsxWriter leaves them open, to complain when Python ends."""
+    for part in (book, *book.worksheets()):
+        for draft in (part.fh, getattr(part, "row_data_fh", None)):
+            with suppress(OSError):
+                if draft:
+                    draft.close()
 
 
 def _intervals(book: Any, handout: Handout) -> None:
     intervals, sheet = handout.intervals, book.add_worksheet("Intervals")
-    added, patterns = {}, {}
-    for j, (target, decimals) in enumerate(zip(intervals.targets, handout.decimals, strict=True)):
-        for part, values in zip(
-            CSV_PARTS, (intervals.point[:, j], *intervals.ends[:, j].T), strict=True
-        ):
-            added[f"{target}_{part}"] = (
-                pd.Series(values).astype(object).replace([math.inf, -math.inf], wording.UNBOUNDED)
-            )
-            patterns[f"{target}_{part}"] = f"#,##0.{'0' * decimals}".rstrip(".")
+    added = {
+        name: pd.Series(values).astype(object).replace([math.inf, -math.inf], wording.UNBOUNDED)
+        for name, values in intervals.columns().items()
+    }
+    digits = zip(added, np.repeat(handout.decimals, len(CSV_PARTS)), strict=True)
+    patterns = {name: f"#,##0.{'0' * decimals}".rstrip(".") for name, decimals in digits}
     added["warning"] = pd.Series(handout.warnings)
-    kept = intervals.frame.rename(columns=renamed_inputs(intervals.frame, added)).reset_index(
-        drop=True
-    )
+    kept = with_types(handout.verdict, intervals.frame).reset_index(drop=True)
+    kept = kept.rename(columns=renamed_inputs(kept, added))
     table, looks = pd.concat([kept, pd.DataFrame(added)], axis=1), []
     heading = book.add_format({"bold": True, "bottom": 1})
-    for position, (name, column) in enumerate(table.items()):
+    for position, (name, column) in enumerate(list(table.items())):
+        if name not in added and column.dtype.kind == "f" and _has_long_codes(column):
+            table[name] = column = column.astype("Int64")
         if column.dtype.kind == "M":
             has_time = (column.dropna() != column.dropna().dt.normalize()).any()
             patterns[name] = "yyyy-mm-dd" + " hh:mm:ss" * int(has_time)
@@ -90,6 +112,12 @@ def _intervals(book: Any, handout: Handout) -> None:
             _write(sheet, row, position, value, looks[position])
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+
+
+def _has_long_codes(column: pd.Series) -> bool:
+    """Whole numbers with a blank among them are floats, but Excel would round them all the same."""
+    sizes = column.dropna().abs()
+    return bool(_EXACT_DIGITS <= sizes.max() <= 2**53 and (sizes % 1 == 0).all())
 
 
 def _explanation(book: Any, handout: Handout) -> None:

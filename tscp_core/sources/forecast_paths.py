@@ -11,6 +11,7 @@ from tscp_core.modeling.encoding import labels
 from tscp_core.sources.feature_columns import require_columns
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.reading import Table, numeric_column
+from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.sources.times import as_times
 from tscp_core.wording import counted, quoted
 
@@ -80,7 +81,7 @@ def find_paths(table: Table, columns: ForecastColumns) -> Paths:
     if len(set(named)) < len(named):
         raise InputError("One column has two roles in the forecasts. Give each role its own.")
     _check_times(table, columns)
-    series = labels(long[columns.series]) if columns.series else np.full(len(long), "", object)
+    series = _series(table, columns)
     origins = _origins(long, columns, series)
     made, times, codes = as_times(origins), as_times(long[columns.time]), pd.factorize(series)[0]
 
@@ -91,15 +92,16 @@ def find_paths(table: Table, columns: ForecastColumns) -> Paths:
             f"{remedy}"
         )
 
-    for row in np.flatnonzero(~(times > made))[:1]:
+    if (early := np.flatnonzero(~(times > made))).size:
         raise refuse(
-            row,
+            early[0],
             "has a step without a time after its origin",
             "Check the columns of times and origins.",
         )
     order = np.lexsort([times, codes, made])
     is_first = np.r_[True, (np.diff(made[order]) != 0) | (np.diff(codes[order]) != 0)]
-    for row in order[1:][~is_first[1:] & (np.diff(times[order]) == 0)][:1]:
+    if (repeated := order[1:][~is_first[1:] & (np.diff(times[order]) == 0)]).size:
+        row = repeated[0]
         raise refuse(
             row,
             f"has the step {long[columns.time].iloc[row]} twice",
@@ -108,7 +110,8 @@ def find_paths(table: Table, columns: ForecastColumns) -> Paths:
     starts = np.flatnonzero(is_first)
     lengths = np.diff(np.r_[starts, len(order)])
     steps = int(np.bincount(lengths).argmax())
-    for odd in np.flatnonzero(lengths != steps)[:1]:
+    if (lengths != steps).any():
+        odd = np.argmax(lengths != steps)
         fault = f"has {counted(int(lengths[odd]), 'step')}, and most have {steps}"
         raise refuse(
             order[starts[odd]],
@@ -116,9 +119,10 @@ def find_paths(table: Table, columns: ForecastColumns) -> Paths:
             "Give every forecast the same steps, with blanks for unknown values.",
         )
     rows = order.reshape(-1, steps)
-    for row in rows[_irregular(made[rows], times[rows], are_dates=origins.dtype.kind == "M")][:1]:
+    irregular = rows[_irregular(made[rows], times[rows], are_dates=origins.dtype.kind == "M")]
+    if irregular.size:
         raise refuse(
-            row,
+            irregular[0],
             "has a step at another distance from its origin than the other forecasts",
             "Give every forecast the same steps.",
         )
@@ -133,8 +137,7 @@ def _check_times(table: Table, columns: ForecastColumns) -> None:
     if kinds not in ({"M"}, {"f"}):
         raise InputError(
             f"{quoted(pair[0])} and {quoted(pair[1])} must both hold dates, or both numbers. "
-            "Correct "
-            "them, or choose other columns."
+            "Correct them, or choose other columns."
         )
     if {table.zoned.get(name, 0.0) for name in pair} not in ({0.0}, {1.0}):
         raise InputError(
@@ -143,12 +146,45 @@ def _check_times(table: Table, columns: ForecastColumns) -> None:
         )
 
 
+def _series(table: Table, columns: ForecastColumns) -> np.ndarray:
+    """Names as they were typed. 01 and 1 are one series, unless both have the same step."""
+    long = table.frame
+    if columns.series is None:
+        return np.full(len(long), "", object)
+    typed = pd.Series(typed_labels(table, long[columns.series]))
+    by_value = labels(long[columns.series])
+    steps = pd.DataFrame(
+        {"series": by_value, "made": long[columns.origin], "for": long[columns.time]}
+    )
+    if not steps.duplicated().any():
+        typed = typed.groupby(by_value).transform("first")
+    return typed.to_numpy(object)
+
+
+def superseded(table: Table, new: Table, columns: ForecastColumns) -> np.ndarray:
+    """Which of the table's rows are forecasts still to come true that the new rows make again."""
+    keys = [name for name in (columns.series, columns.time) if name]
+    if not set(keys) <= set(new.frame.columns):
+        return np.zeros(len(table.frame), bool)
+    if columns.origin in new.frame and not new.frame[columns.origin].hasnans:
+        keys.append(columns.origin)
+    old, again = (
+        pd.MultiIndex.from_arrays([labels(each.frame[name]) for name in keys])
+        for each in (table, new)
+    )
+    is_open = table.frame[columns.actual].isna()
+    if columns.origin not in keys:
+        is_open &= table.frame[columns.origin].isna()
+    return old.isin(again) & is_open.to_numpy()
+
+
 def _origins(long: pd.DataFrame, columns: ForecastColumns, series: np.ndarray) -> pd.Series:
     """A forecast still to come true often has no origin. It is its series' last known time."""
     is_known = long[columns.actual].notna()
     last = long[columns.time].where(is_known).groupby(series).transform("max")
     origins = long[columns.origin].fillna(last.where(~is_known))
-    for row in np.flatnonzero(origins.isna())[:1]:
+    if origins.hasnans:
+        row = np.argmax(origins.isna())
         raise InputError(f"{quoted(columns.origin)} is blank in data row {row + 1}. Fill it in.")
     return origins
 

@@ -77,8 +77,7 @@ class ForecastSource(TableSource):
         if len(known) < 2:
             raise InputError(
                 f"There are too few origins: only {counted(len(known), 'forecast')} had come true "
-                "when "
-                "the first tested one was made. Backtest from more origins, or test on fewer."
+                "when the first tested one was made. Backtest from more origins, or test on fewer."
             )
         return Split(rows[:0], known, rows[origins[rows] >= first])
 
@@ -115,4 +114,5 @@ def forecast_source(
         "time",
         "Origin",
         paths=paths,
+        file=table,
     )

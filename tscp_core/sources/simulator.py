@@ -62,7 +62,7 @@ class Simulator:
 
     features = tuple(FEATURES)
     feature_columns = FeatureColumns(dict.fromkeys(FEATURES, "numbers"))
-    predictions = split_column = row_count = distinct_count = paths = None
+    predictions = split_column = row_count = distinct_count = paths = file = None
     remarks = warnings = ()
     split_kind, has_clusters = "random", False
 

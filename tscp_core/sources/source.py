@@ -12,6 +12,7 @@ from tscp_core.modeling.training import Rows
 from tscp_core.sources.feature_columns import FeatureColumns
 from tscp_core.sources.forecast_paths import Paths
 from tscp_core.sources.predictions import PredictionColumns
+from tscp_core.sources.reading import Table
 
 
 class Sample(NamedTuple):
@@ -50,6 +51,10 @@ class Source(Protocol):
     @property
     def paths(self) -> Paths | None:
         """The long table behind the rows, if they are forecasts."""
+
+    @property
+    def file(self) -> Table | None:
+        """The table as it was read, which knows how its cells were typed."""
 
     @property
     def in_time_order(self) -> bool: ...

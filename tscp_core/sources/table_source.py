@@ -62,6 +62,7 @@ class TableSource:
     split_kind: str = "random"
     split_column: str | None = None
     paths: Paths | None = field(default=None, compare=False, repr=False)
+    file: Table | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.targets) <= MAX_TARGETS:

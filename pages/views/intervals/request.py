@@ -1,9 +1,7 @@
 """Intervals: the method, rows, groups and limits that all its views share."""
 
-from collections.abc import Hashable
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from typing import cast
 
 import pandas as pd
 import streamlit as st
@@ -17,23 +15,23 @@ from tscp_core.intervals.job import Job, job_of
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.methods.registry import EVERY_ROW, METHODS, described_label
 from tscp_core.plots.intervals import MOST_PANELS
-from tscp_core.sources.reading import FileConventions
+from tscp_core.sources.reading import FileConventions, Table
 
 _NO_GROUPS = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """`rows` is None for the tested rows. `rows_key` stands for them in a cache."""
+    """`rows` is None for the tested rows. `file` is the second file, if they are from one."""
 
     setup: Setup
     job: Job
     rows: pd.DataFrame | None
-    rows_key: Hashable
+    file: Table | None
 
     def verdict(self) -> Verdict:
         with self.setup.workbench() as workbench:
-            verdict = workbench.verdict(self.job, self.rows, self.rows_key, self.setup.warnings)
+            verdict = workbench.verdict(self.job, self.rows, self.file, self.setup.warnings)
         project = self.setup.upload.project if self.setup.upload else None
         if project:
             show.warn(filter(None, [project.difference(self.setup.settings, verdict.issuer)]))
@@ -71,7 +69,7 @@ def ask(setup: Setup) -> Request:
         ):
             setup.set(**time_controls.tracking(setup))
             sums += horizon_total(setup)
-    rows, rows_key = blank if which == "blank" else None, cast(Hashable, which)
+    rows, table = blank if which == "blank" else None, None
     if which == "file":
         with st.container():
             conventions = setup.table.table.conventions if setup.table else FileConventions()
@@ -80,9 +78,10 @@ def ask(setup: Setup) -> Request:
             )
         if table is None:
             raise Waiting("Upload the rows to predict. Their columns are matched by name.")
-        rows, rows_key = table.frame, table
+        table = table.under_names(setup.settings.columns)
+        rows = table.frame
     setup.settings = replace(setup.settings.with_about(dict(about)), total=sums)
-    return Request(setup, job_of(scenario.source, setup.settings), rows, rows_key)
+    return Request(setup, job_of(scenario.source, setup.settings), rows, table)
 
 
 def _method(setup: Setup) -> None:

@@ -10,11 +10,12 @@ from pages.views.intervals import over_time
 from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner, findings, flagged_rows
 from tscp_core.intervals.finding import Grade
-from tscp_core.intervals.forecasts import as_in_the_file, paths_of
+from tscp_core.intervals.forecasts import paths_of
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.intervals import rows_figure
 from tscp_core.reports import sentences
 from tscp_core.reports.export import intervals_csv
+from tscp_core.reports.handout import Handout
 from tscp_core.sources.predictions import UNSEEN_ROWS
 
 _ROWS_DRAWN = 25
@@ -51,7 +52,7 @@ def present(verdict: Verdict, setup: Setup, scope: str) -> None:
     if paths := paths_of(verdict):
         with picture:
             rows = over_time.draw_fan(verdict, paths, scope)
-        show.table(intervals.table(rows, verdict.id_column))
+        show.table(intervals.table(rows, verdict.names(rows)))
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = f"The figure and the table show {_ROWS_DRAWN} rows. The download has all."
@@ -64,9 +65,8 @@ def present(verdict: Verdict, setup: Setup, scope: str) -> None:
     rows = range(start, min(start + _ROWS_DRAWN, count))
     with picture:
         show.chart(rows_figure(intervals, rows, targets, centred=centred), "intervals")
-    show.table(intervals.table(rows, verdict.id_column))
+    show.table(intervals.table(rows, verdict.names(rows)))
 
 
 def _csv(verdict: Verdict) -> bytes:
-    intervals, warnings = as_in_the_file(verdict)
-    return intervals_csv(intervals, warnings if verdict.flagged.size else None)
+    return intervals_csv(Handout(verdict), with_warnings=bool(verdict.flagged.size))

@@ -64,7 +64,7 @@ def draw_load(setup: Setup) -> None:
         paired = roles.prediction_columns(columns, targets, saved_kind(box), scope, "saved_")
 
     def judged() -> Verdict:
-        return judge(Evidence.gather(Saved(box, paired), table.frame))
+        return judge(Evidence.gather(Saved(box, paired), table.frame, file=table))
 
     present(remembered("verdicts", (saved.digest, table, paired), judged), setup, scope)
     show.aside(UNSEEN_ROWS)

@@ -81,7 +81,7 @@ def _project(request: Request, verdict: Verdict, pins: list[dict[str, Any]]) -> 
 
 
 def _command(request: Request, project_name: str, by_flags: str | None) -> None:
-    new = visit().kept.get("new") if request.rows_key not in ("blank", "test") else None
+    new = visit().kept.get("new") if request.file else None
     more = ["--new", new.name] if new else []
     st.markdown("##### The same in a terminal")
     if by_flags:

@@ -137,3 +137,24 @@ def test_libraries_for_other_formats_are_not_imported_for_csv():
     )
     root = Path(__file__).parents[3]
     assert subprocess.check_output([sys.executable, "-c", script], cwd=root).strip() == b"set()"
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda text: text,
+        lambda text: text.replace("\n7,", "\n\n7,"),
+        lambda text: text.replace("\n7,", "\n  \n7,,"),
+        lambda text: f"A title\n{text}\n\n",
+        lambda text: text.replace(",", " ;\t").replace("\n", "\r\n").rstrip(),
+    ],
+)
+def test_a_large_file_reads_as_a_small_one_does(monkeypatch, spoil):
+    kinds = "süd", "", "NA", " a\\b "
+    lines = [f"{row},{row / 8},{kinds[row % 4]}\n" for row in range(90)]
+    content = spoil("id,x,kind\n" + "".join(lines)).encode()
+    small = read_table(io.BytesIO(content))
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 200)
+    large = read_table(io.BytesIO(content))
+    pd.testing.assert_frame_equal(large.frame, small.frame)
+    assert (large.notes, large.typed) == (small.notes, small.typed)

@@ -15,6 +15,7 @@ from tscp_core.methods.ranks import Array, Mask, complement
 from tscp_core.modeling.copies import cell_hashes, reused
 from tscp_core.runs.coverage_law import blocks_of
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.reading import Table
 from tscp_core.sources.source import Source
 
 Way = TypeVar("Way", bound=Issuer)
@@ -22,19 +23,29 @@ Way = TypeVar("Way", bound=Issuer)
 
 @dataclass(frozen=True, eq=False)
 class Evidence(Generic[Way]):
-    """`asked` are the rows to predict, and may be the issuer's tested rows themselves."""
+    """`asked` are the rows to predict, and may be the issuer's tested rows themselves.
+
+    `file` is the table that they were read from, if any.
+    """
 
     issuer: Way
     asked: Intervals
     doubts: tuple[str, ...] = ()
+    file: Table | None = None
 
     @classmethod
     def gather(
-        cls, issuer: Way, rows: pd.DataFrame | None, doubts: tuple[str, ...] = ()
+        cls,
+        issuer: Way,
+        rows: pd.DataFrame | None,
+        doubts: tuple[str, ...] = (),
+        file: Table | None = None,
     ) -> "Evidence":
         asked = issuer.tested if rows is None else issuer.predict(rows)
         assert asked is not None
-        return cls(issuer, asked, doubts)
+        if file is None and issuer.known:
+            file = issuer.known.scenario.source.file
+        return cls(issuer, asked, doubts, file)
 
     @property
     def table(self) -> KnownRows:

@@ -26,12 +26,13 @@ from tscp_core.intervals.settling import completed
 from tscp_core.locations import installed_version
 from tscp_core.sources.reading import FileConventions, Table, limits, read_like
 from tscp_core.sources.reading.columns import TEXT
+from tscp_core.sources.reading.labels import as_text
 from tscp_core.sources.reading.parquet import load_within_limits
 from tscp_core.sources.reading.table import Notes
 
 FORMAT, VERSION, SUFFIX = "tscp-project", 2, ".tscp"
 HOLDS_DATA = "A project file contains your data: the whole table, as it was read."
-_DOCUMENT, _TABLE = "project.json", "table.parquet"
+_DOCUMENT, _TABLE, _TYPED = "project.json", "table.parquet", "typed.parquet"
 _MAX_DOCUMENT_BYTES = 2**24
 _AGAIN = "Use the file as it was saved, or save it again."
 
@@ -52,9 +53,11 @@ class Project:
         more = [mark for mark in marks if mark not in self.settings.missing]
         if not more:
             return self.table
-        return read_like(
+        again = read_like(
             self.table.conventions, io.BytesIO(_parquet(self.table.frame)), missing=more
         )
+        typed = {name: as_text(column) for name, column in self.table.frame.items()}
+        return replace(again, zoned=self.table.zoned, typed=typed | self.table.typed)
 
     def difference(self, settings: Settings, issuer: Issuer) -> str | None:
         """Given a refit on the project's own table. Other settings may give other results."""
@@ -128,6 +131,8 @@ def dump(project: Project) -> bytes:
     with zipfile.ZipFile(content, "w") as archive:
         archive.writestr(zipfile.ZipInfo(_DOCUMENT), text, zipfile.ZIP_DEFLATED)
         archive.writestr(zipfile.ZipInfo(_TABLE), _parquet(table.frame))
+        if typed := _spellings(table):
+            archive.writestr(zipfile.ZipInfo(_TYPED), typed)
     # What could not be opened again must not look saved.
     limits.check_file_size(content.tell())
     return content.getvalue()
@@ -142,6 +147,7 @@ def load(content: bytes) -> Project:
             frame = _frame(
                 _member(archive, _TABLE, limits.MAX_FILE_BYTES), document["table"]["mixed"]
             )
+            typed = _typed(archive, frame) if _TYPED in archive.namelist() else {}
     except InputError:
         raise
     except KeyError:
@@ -167,7 +173,13 @@ def load(content: bytes) -> Project:
         **{key: frozenset(names) for key, names in about["conventions"].items()}
     )
     table = Table(
-        frame, tuple(about["notes"]), (), tuple(about["doubts"]), conventions, about["zoned"]
+        frame,
+        tuple(about["notes"]),
+        (),
+        tuple(about["doubts"]),
+        conventions,
+        about["zoned"],
+        typed=typed,
     )
     try:
         settings = completed(settings, table, [])
@@ -231,7 +243,31 @@ def _mixed(frame: pd.DataFrame) -> list[str]:
 
 
 def _parquet(frame: pd.DataFrame) -> bytes:
-    return frame.astype(dict.fromkeys(_mixed(frame), "string")).to_parquet(index=False)
+    return frame.astype(dict.fromkeys(_mixed(frame), "string")).to_parquet(
+        index=False, compression="zstd"
+    )
+
+
+def _spellings(table: Table) -> bytes | None:
+    """The columns that were typed otherwise than their values would be written."""
+    import pyarrow.parquet as pq
+
+    own = {
+        name: cells
+        for name, cells in table.typed.items()
+        if table.frame[name].dtype.kind == "M" or not cells.equals(as_text(table.frame[name]))
+    }
+    content = io.BytesIO()
+    pq.write_table(pa.table(own), content, compression="zstd")
+    return content.getvalue() if own else None
+
+
+def _typed(archive: zipfile.ZipFile, frame: pd.DataFrame) -> dict[str, pa.Array]:
+    stored = load_within_limits(_member(archive, _TYPED, limits.MAX_FILE_BYTES), Notes())
+    if len(stored) != len(frame) or not set(stored.column_names) <= set(frame.columns):
+        raise ValueError(_TYPED)
+    columns = zip(stored.column_names, stored.columns, strict=True)
+    return {name: column.cast(pa.string()).combine_chunks() for name, column in columns}
 
 
 def _frame(content: bytes, mixed: list[str]) -> pd.DataFrame:

@@ -54,7 +54,9 @@ class ColumnReader:
     file_marks: frozenset[str] = frozenset()
 
     def read(self, name: str, cells: pa.Array, stored: np.ndarray | None = None) -> pd.Series:
-        cells = self._without_marks(name, self._unwrapped(name, cells), self.options.missing)
+        cells = self._unwrapped(name, cells)
+        self.notes.typed[name] = cells if stored is None else _typed_in_a_sheet(cells, stored)
+        cells = self._without_marks(name, cells, self.options.missing)
         if name in self.options.like.text_columns:
             return self.text(name, cells, marks.MISSING_ANYWHERE)
         marked = marks.is_mark(cells, ())
@@ -84,6 +86,7 @@ class ColumnReader:
         return series
 
     def text(self, name: str, cells: pa.Array, missing: tuple[str, ...] = ()) -> pd.Series:
+        self.notes.typed.setdefault(name, cells)
         cells = self._without_marks(name, cells, missing + self.options.missing)
         return pd.Series(pd.array(cells, dtype=TEXT))
 
@@ -137,11 +140,14 @@ class ColumnReader:
 
     def _is_code(self, name: str, cells: pa.Array) -> bool:
         """Whether these are strings of digits that would be damaged as numbers."""
+        decimal = r".*[.,]\d+"
+        if matches(spread_sample(cells), decimal).any():
+            return False
         suspects = cells.filter(matches(cells, r"0\d+|[-+]?\d{16,}"))
         if not len(suspects):
             return False
         whole = cells.filter(matches(cells, r"[-+]?\d+"))
-        if 2 * len(whole) <= len(cells) - cells.null_count or matches(cells, r".*[.,]\d+").any():
+        if 2 * len(whole) <= len(cells) - cells.null_count or matches(cells, decimal).any():
             return False
         if _loses_digits(suspects) or (_is_padded(whole) and not _DAY_OF_YEAR.search(name)):
             self.notes.add(
@@ -264,6 +270,12 @@ def decimal_marks_in(grid: Grid) -> frozenset[str]:
         if any(votes.values()) and filled(numerals.digits).mean() > 0.5:
             found.add("," if votes[","] > votes["."] else ".")
     return frozenset(found)
+
+
+def _typed_in_a_sheet(cells: pa.Array, stored: np.ndarray) -> pa.Array:
+    """A sheet's own numbers and dates have no spelling: the one that they have here is ours."""
+    is_date = matches(cells, r"\d{4}-\d\d-\d\d(?: \d\d:\d\d:\d\d(?:\.\d{6})?)?")
+    return blanked(cells, stored | (is_date == filled(cells)).all())
 
 
 def _loses_digits(whole: pa.Array) -> bool:

@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tscp_core.errors import InputError
+from tscp_core.sources.reading import limits
+from tscp_core.sources.reading.cells import cleaned
 from tscp_core.sources.reading.grid import Block, Grid, blocks_of, grid_of_lines
 from tscp_core.sources.reading.limits import check_shape
 from tscp_core.sources.reading.options import WHITESPACE
@@ -18,6 +20,7 @@ from tscp_core.sources.reading.table import Notes
 from tscp_core.wording import places
 
 _BLOCK_BYTES = 2**22
+_WIDEST_FOR_ARROW = 1000
 _LONGEST_LINE = 2**24
 _SPACED_CELL = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)', re.ASCII)
 
@@ -28,10 +31,36 @@ def split_text(text: bytes, separator: str | None, notes: Notes) -> Grid:
     # NUL was removed when the text was decoded, so it separates nothing.
     separator = separator or "\0"
     if b'"' not in text:
-        return grid_of_lines(unquoted_blocks(text, separator))
+        grid = _even_grid(text, separator) if len(text) > _BLOCK_BYTES else None
+        return grid or grid_of_lines(unquoted_blocks(text, separator))
     if separator == WHITESPACE:
         return grid_of_lines(blocks_of(_spaced_rows(text)))
     return grid_of_lines(blocks_of(_quoted_rows(text, separator, notes)))
+
+
+def _even_grid(text: bytes, separator: str) -> Grid | None:
+    """Arrow's own reader is several times faster, but takes only lines of one width."""
+    from pyarrow import csv as arrow_csv
+
+    lines, width = text.count(b"\n"), text.count(separator.encode(), 0, text.find(b"\n")) + 1
+    is_plain = len(separator.encode()) == 1 and b"\r" not in text
+    if not (is_plain and 1 < width <= _WIDEST_FOR_ARROW and lines * width <= limits.MAX_CELLS):
+        return None
+    names = list(map(str, range(width)))
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(text),
+            arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+            arrow_csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    rows, parts, columns = len(table), table.columns, []
+    del table
+    while parts:
+        columns.append(cleaned(parts.pop(0).combine_chunks()))
+    return Grid(columns, np.arange(1, rows + 1), "line", np.full(rows, width))
 
 
 def _check_size(text: bytes, separator: str | None) -> None:

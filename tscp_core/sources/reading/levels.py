@@ -32,6 +32,10 @@ def joined_header(grid: Grid, position: int, missing: tuple[str, ...]) -> tuple[
         for name, cell in zip(names, row, strict=True)
     ):
         return _joined([names, *below]), end
+    # For one ticker, yfinance has "Price" over "Ticker" over "Date", and no name is repeated.
+    is_index_name = len(below) == 2 and below[1][0] and not any(below[1][1:])
+    if is_index_name and len(set(below[0][1:])) == 1 and below[1][0] not in names:
+        return [below[1][0], *names[1:]], end
     is_adjacent = position and grid.row_numbers[position - 1] + 1 == grid.row_numbers[position]
     if repeated and is_adjacent and sum(map(bool, grid.row(position - 1))) > 1:
         full = _joined([grid.row(position - 1), names, *below])

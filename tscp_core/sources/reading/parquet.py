@@ -23,7 +23,7 @@ def read_parquet(data: bytes, options: Options, notes: Notes) -> pd.DataFrame:
         # pandas stores an unnamed index under this name.
         names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
         fields = zip(unique_names(names, notes), table.columns, strict=True)
-        columns = {name: _series(name, column, reader) for name, column in fields}
+        columns = {name: typed_column(name, column, reader) for name, column in fields}
     except (pa.ArrowException, OSError, UnicodeError):
         raise InputError(
             "The Parquet file is damaged, cut short or encrypted. Get a fresh copy, or save the "
@@ -86,7 +86,7 @@ def _text_bytes(chunk: pa.Array) -> int:
     return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
 
 
-def _series(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Series:
+def typed_column(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Series:
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     array, kind = column.combine_chunks(), column.type
@@ -95,6 +95,7 @@ def _series(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Seri
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
         if getattr(kind, "tz", None):
             reader.notes.zoned[name] = 1.0
+            reader.notes.typed[name] = pa.array(array.to_pandas().astype("string"), pa.string())
             reader.notes.add("Times with a time zone were converted to UTC in {}.", quoted(name))
         return array.cast(pa.timestamp(getattr(kind, "unit", "us"))).to_pandas()
     if pa.types.is_duration(kind):

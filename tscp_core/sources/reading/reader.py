@@ -1,6 +1,7 @@
 """From a path or an open file to a table."""
 
 import pandas as pd
+import pyarrow as pa
 
 from tscp_core.errors import InputError
 from tscp_core.sources.reading import opening, separators
@@ -94,16 +95,9 @@ def read_like(
         opening.refuse_foreign_format(data)
         data = as_utf8(data, "utf-8" if is_utf8 else options.encoding, notes)
         frame = _read_text(data, options, notes)
-    doubts = notes.sentences(only_doubts=True)
-    return Table(
-        frame,
-        notes.sentences(),
-        sheets,
-        doubts,
-        notes.conventions(frame),
-        notes.zoned,
-        notes.former_names,
-    )
+    # Arrow would keep the memory of its drafts, which nothing after reading needs.
+    pa.default_memory_pool().release_unused()
+    return notes.table(frame, sheets)
 
 
 def _read_text(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:

@@ -3,7 +3,9 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from tscp_core.wording import listing
 
@@ -32,7 +34,8 @@ class Table:
         sheets: The sheet names of a workbook; empty for other files.
         doubts: The notes that need the user's attention.
         zoned: For each date column in which any time has a zone, the share that do.
-        former_names: If a header has several rows, the names by one alone, as release 1.0 gave.
+        former_names: If a header has several rows, the names by one alone.
+        typed: By column, each row's cell as it was written; null where it was blank or no text.
     """
 
     frame: pd.DataFrame
@@ -42,12 +45,38 @@ class Table:
     conventions: FileConventions = field(default_factory=FileConventions)
     zoned: dict[str, float] = field(default_factory=dict)
     former_names: tuple[str, ...] = ()
+    typed: dict[str, pa.Array] = field(default_factory=dict, repr=False)
 
     def under_names(self, used: Collection[str]) -> "Table":
         """Whoever knows the columns by one row of a longer header keeps those names."""
         if not (used and set(used) <= set(self.former_names)):
             return self
-        return replace(self, frame=self.frame.set_axis(list(self.former_names), axis=1))
+        former = dict(zip(self.frame.columns, self.former_names, strict=True))
+        # Where only the first column had another name, that name was a wrong one.
+        if list(former)[1:] == list(self.former_names[1:]) and self.former_names[0] not in used:
+            return self
+        return replace(
+            self,
+            frame=self.frame.rename(columns=former),
+            zoned={former[name]: share for name, share in self.zoned.items()},
+            typed={former[name]: cells for name, cells in self.typed.items()},
+            former_names=(),
+        )
+
+    def followed_by(self, other: "Table") -> "Table":
+        def cells(table: Table, name: str) -> pa.Array:
+            return table.typed.get(name, pa.nulls(len(table.frame), pa.string()))
+
+        typed = {
+            name: pa.concat_arrays([cells(self, name), cells(other, name)])
+            for name in self.typed | other.typed
+        }
+        frame = pd.concat([self.frame, other.frame], ignore_index=True)
+        return replace(self, frame=frame, zoned=other.zoned | self.zoned, typed=typed)
+
+    def without_rows(self, unwanted: np.ndarray) -> "Table":
+        typed = {name: cells.filter(~unwanted) for name, cells in self.typed.items()}
+        return replace(self, frame=self.frame[~unwanted].reset_index(drop=True), typed=typed)
 
 
 class Notes:
@@ -58,6 +87,7 @@ class Notes:
         self.day_first: dict[str, bool] = {}
         self.zoned: dict[str, float] = {}
         self.former_names: tuple[str, ...] = ()
+        self.typed: dict[str, pa.Array] = {}
         self.decimal_marks: frozenset[str] = frozenset()
 
     def add(self, text: str, subject: str | None = None, *, doubt: bool = False) -> None:
@@ -65,6 +95,18 @@ class Notes:
         subjects = self._subjects.setdefault((text, doubt), [])
         if subject is not None:
             subjects.append(subject)
+
+    def table(self, frame: pd.DataFrame, sheets: tuple[str, ...] = ()) -> Table:
+        return Table(
+            frame,
+            self.sentences(),
+            sheets,
+            self.sentences(only_doubts=True),
+            self.conventions(frame),
+            self.zoned,
+            self.former_names,
+            self.typed,
+        )
 
     def conventions(self, frame: pd.DataFrame) -> FileConventions:
         kinds = frame.dtypes.items()

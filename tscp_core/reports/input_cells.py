@@ -1,0 +1,74 @@
+"""Which of the input's cells go out as they were typed, and which as they were read.
+
+Labels must join back to the input. What the model read is a value, which other programs need with a
+decimal point and without its unit.
+"""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from tscp_core.intervals.forecasts import paths_of
+from tscp_core.intervals.verdict import Verdict
+from tscp_core.sources.reading.cells import blanked
+from tscp_core.sources.reading.columns import TEXT
+from tscp_core.sources.reading.labels import (
+    as_text,
+    as_typed,
+    holds_codes,
+    holds_sections,
+    plain_numbers,
+)
+
+
+def as_text_cells(verdict: Verdict, frame: pd.DataFrame) -> list[pa.Array]:
+    """For a CSV: each column of these rows of the file."""
+    file, features, measured = verdict.evidence.file, _features(verdict), _measured(verdict)
+    cells = []
+    for name, column in frame.items():
+        if file is None or name not in file.typed:
+            cells.append(as_text(column))
+            continue
+        typed = as_typed(file, name, frame.index)
+        if name in features | measured and column.dtype != TEXT and name not in file.zoned:
+            typed = blanked(typed, column.isna().to_numpy())
+            if not (_spells(typed, column) or (name in features and holds_codes(file, name))):
+                typed = as_text(column)
+        cells.append(typed)
+    return cells
+
+
+def with_types(verdict: Verdict, frame: pd.DataFrame) -> pd.DataFrame:
+    """For a workbook or a frame: numbers and dates stay such, unless that would change a label."""
+    file, features, measured = verdict.evidence.file, _features(verdict), list(_measured(verdict))
+    if file is None:
+        return frame
+    typed = frame.copy(deep=False)
+    for name, column in frame.drop(columns=measured, errors="ignore").items():
+        is_label = column.dtype == TEXT or name in file.zoned or holds_codes(file, name)
+        is_label = is_label or (name not in features and holds_sections(file, name))
+        if is_label:
+            typed[name] = pd.array(as_typed(file, name, frame.index), dtype=TEXT)
+    return typed
+
+
+def _measured(verdict: Verdict) -> set[str]:
+    """The targets, and their predictions if the file has any."""
+    if paths := paths_of(verdict):
+        return {paths.columns.actual, paths.columns.model}
+    own = verdict.issuer.columns
+    return {*verdict.issuer.rules.targets, *(own.names if own else ())}
+
+
+def _features(verdict: Verdict) -> set[str]:
+    """Without one that also orders or groups the rows, and so is a label."""
+    if verdict.issuer.known is None:
+        return set()
+    source = verdict.evidence.source
+    return set(source.features) - {source.split_column, verdict.issuer.group_column}
+
+
+def _spells(cells: pa.Array, column: pd.Series) -> bool:
+    """Whether any program would read the cells as these very numbers."""
+    numbers = plain_numbers(cells) if column.dtype.kind in "if" else None
+    return numbers is not None and np.array_equal(numbers, column, equal_nan=True)
