@@ -1,4 +1,5 @@
 import doctest
+import inspect
 import re
 import shutil
 
@@ -7,9 +8,9 @@ import pytest
 import tscp_core
 from tests.benchmarks import results
 from tscp_core import METHODS
+from tscp_core.api.result import Result, Verdict
 from tscp_core.cli.main import main
 from tscp_core.locations import APP_FOLDER, DATA_FOLDER
-from tscp_core.methods import calibrate
 
 PAGES = {
     path.name: path for path in [APP_FOLDER / "README.md", *(APP_FOLDER / "docs").glob("*.md")]
@@ -63,5 +64,15 @@ def test_the_results_tables_are_those_of_the_saved_runs():
     assert results.page() == TEXTS["results.md"]
 
 
-def test_the_docstring_example():
-    assert doctest.testmod(calibrate) == (0, 1)
+PUBLIC = {name: getattr(tscp_core, name) for name in tscp_core.__all__}
+# A mapping can have no docstring, so its rows have it.
+PUBLIC |= {"METHODS": type(METHODS["tscp"]), "result": Result, "result.verdict": Verdict}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = dict(vars(inspect.getmodule(PUBLIC[name])))
+    example = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, names, name, None, None)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    assert (failed, tried > 0) == (0, True)

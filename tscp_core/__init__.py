@@ -13,6 +13,7 @@ from tscp_core.methods.registry import METHODS
 from tscp_core.methods.tracking import track
 
 if TYPE_CHECKING:
+    from tscp_core.api.starting import joint_intervals, open_project
     from tscp_core.modeling.cross_estimator import JointCrossConformalRegressor
     from tscp_core.modeling.estimator import JointConformalRegressor
     from tscp_core.sources.reading import read_table
@@ -24,6 +25,8 @@ __all__ = [
     "JointConformalRegressor",
     "JointCrossConformalRegressor",
     "calibrate",
+    "joint_intervals",
+    "open_project",
     "read_table",
     "track",
 ]
@@ -32,6 +35,8 @@ __all__ = [
 _LAZY = {
     "JointConformalRegressor": "tscp_core.modeling.estimator",
     "JointCrossConformalRegressor": "tscp_core.modeling.cross_estimator",
+    "joint_intervals": "tscp_core.api.starting",
+    "open_project": "tscp_core.api.starting",
     "read_table": "tscp_core.sources.reading",
 }
 

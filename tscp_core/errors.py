@@ -2,4 +2,14 @@
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the remedy."""
+    """Input that cannot be used. The message names the cause and the remedy.
+
+    It is a `ValueError`. The dashboard and the command show its message, and nothing else.
+
+    >>> from tscp_core import calibrate
+    >>> try:
+    ...     calibrate([1, 2, 3], alpha=90)
+    ... except InputError as error:
+    ...     print("between 0 and 1" in str(error))
+    True
+    """

@@ -118,7 +118,7 @@ def _model(setup: Setup, source: Source) -> None:
             "What makes the predictions. Automatic blends several models, judged on the training "
             "rows."
         )
-        key = controls.choice("model", "Model", help, labels, usual.model, scope=scope)
+        key = controls.choice("model", "Model", help, labels, str(usual.model), scope=scope)
     is_slow = setup.may_start_automatic and usual.model != AUTOMATIC.key
     if is_slow and f"{scope}model" not in visit().values:
         st.button(

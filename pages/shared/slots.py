@@ -46,7 +46,7 @@ def slots_of(
     if not (settings.every_row and methods):
         methods[settings.method] = None
     tuning = {}
-    if settings.model:
+    if isinstance(settings.model, str):
         shared |= {"model": settings.model, "residual": settings.residual_kind}
         tuning = {parameter.key: parameter.default for parameter in MODELS[settings.model].settings}
     return {

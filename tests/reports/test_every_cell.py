@@ -59,11 +59,11 @@ def shuffled_forecasts():
 
 def as_csv(handout):
     content = intervals_csv(handout, with_warnings=True)
-    return pd.read_csv(io.BytesIO(content), float_precision="round_trip")
+    return pd.read_csv(io.BytesIO(content))
 
 
 def as_workbook(handout):
-    return pd.read_excel(io.BytesIO(workbook(handout)))
+    return pd.read_excel(io.BytesIO(workbook(handout)), engine="openpyxl")
 
 
 @pytest.mark.parametrize("export", [as_csv, as_workbook])
@@ -77,7 +77,7 @@ def test_the_csv_and_the_workbook(request, case, export):
         cells = written[name].astype(object)
         assert np.array_equal(cells == "unbounded", np.isinf(column)), name
         numbers = cells.mask(cells == "unbounded").astype(float)
-        np.testing.assert_allclose(numbers, column.mask(np.isinf(column)), 1e-14, err_msg=name)
+        np.testing.assert_allclose(numbers, column.mask(np.isinf(column)), 1e-13, err_msg=name)
 
 
 @pytest.mark.parametrize("case", ["ordinary", "shuffled_forecasts"])

@@ -105,6 +105,7 @@ def _table(add: Callable[..., object]) -> None:
 
 
 def _intervals(add: Callable[..., object]) -> None:
+    add("--auto", action="store_true", help="choose what is not given, as the dashboard would")
     add("--new", metavar="FILE", help="rows to predict (default: blank targets, else test rows)")
     add("--every-row", **_SWITCH, help="cross-validate, so that every row trains and calibrates")
     add("--group", metavar="COLUMN", help="calibrate within each of its groups")

@@ -4,8 +4,6 @@ from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
 
-import pandas as pd
-
 from tscp_core import wording
 from tscp_core.atomic import all_or_none
 from tscp_core.cli.flags import given_settings, read
@@ -17,6 +15,7 @@ from tscp_core.intervals.forecasts import own_bands
 from tscp_core.intervals.project import file
 from tscp_core.intervals.project.file import HOLDS_DATA
 from tscp_core.intervals.settings import READING, USUAL, Settings
+from tscp_core.reports.command import as_flags
 from tscp_core.reports.destination import check_project
 from tscp_core.reports.export import intervals_csv
 from tscp_core.reports.handout import Handout
@@ -39,6 +38,8 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     new = read(arguments.new, settings, notes, table) if arguments.new else None
     with progress_bar():
         verdict = analysis.verdict(new)
+    if analysis.chosen:
+        notes.append(f"Chosen as the dashboard would: {as_flags(analysis.chosen)}")
     notes += [*analysis.notes, *filter(None, [analysis.difference()])]
 
     handout = Handout(verdict, list(map(Pin.from_record, analysis.pins)), table.notes)
@@ -59,7 +60,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     notes += (
         f"{issuer.label} at {wording.level(verdict.evidence.level)}, from {issuer.rows:,} "
         f"calibration rows: intervals for {counted(len(intervals.frame), which)}. {issuer.promise}",
-        *_choices(handout.choices),
+        *handout.choices_in_words,
         *intervals.notes,
         *verdict_lines(verdict, settings),
         *filter(None, [own_bands(verdict)]),
@@ -79,18 +80,9 @@ def _analysis(arguments: Namespace, notes: list[str]) -> Analysis:
         reading = project.settings.changed(reading.unlike(USUAL))
     if arguments.file:
         table = read(arguments.file, reading, notes, project.table if project else None)
-        return Analysis(table, Path(arguments.file).name, given, project)
+        return Analysis(table, Path(arguments.file).name, given, project, auto=arguments.auto)
     if project is None:
         raise InputError("No table is given. Name a FILE, or a --project.")
-    return Analysis(project.table_without(reading.missing), project.name, given, project)
-
-
-def _choices(table: pd.DataFrame | None) -> list[str]:
-    if table is None:
-        return []
-    against = table.columns[-1].lower()
-    return [
-        f"Automatic for {wording.quoted(target)}: {'. '.join(words)} on the training rows, "
-        f"{against}."
-        for target, *words in table.to_numpy()
-    ]
+    return Analysis(
+        project.table_without(reading.missing), project.name, given, project, auto=arguments.auto
+    )

@@ -1,11 +1,9 @@
 """The verdict as lines for a terminal, with its remedies as flags."""
 
-import shlex
-
-from tscp_core.intervals.finding import Finding, Grade, Remedy
-from tscp_core.intervals.settings import USUAL, Settings
+from tscp_core.intervals.finding import Finding, Grade
+from tscp_core.intervals.settings import Settings
 from tscp_core.intervals.verdict import Verdict
-from tscp_core.reports.command import flag_of, flag_words
+from tscp_core.reports.command import as_flags
 from tscp_core.wording import quoted
 
 _MOST_ROWS_NAMED = 5
@@ -25,20 +23,4 @@ def verdict_lines(verdict: Verdict, settings: Settings) -> list[str]:
 
 
 def _line(title: str, finding: Finding, settings: Settings) -> str:
-    remedies = (_remedy(remedy, settings) for remedy in finding.remedies)
-    return " ".join([f"{title}: {finding.text}", *remedies])
-
-
-def _remedy(remedy: Remedy, settings: Settings) -> str:
-    """With the flags to add, and those to leave out."""
-    if not remedy.changes:
-        return f"{remedy.text.rstrip('.')}."
-    after = remedy.applied_to(settings).unlike(settings)
-    added = {name for name, value in remedy.changes.items() if value is not None}
-    dropped = [
-        f"no {flag_of(name)}"
-        for name in after
-        if after[name] == USUAL.values[name] and name not in added
-    ]
-    how = filter(None, [shlex.join(flag_words(remedy.changes)), *dropped])
-    return f"{remedy.text} ({', '.join(how)})."
+    return f"{title}: {finding.described(settings, as_flags)}"

@@ -3,14 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from tscp_core.intervals.choosing import Guesses, choose
 from tscp_core.intervals.formulas import parse_total
 from tscp_core.intervals.job import job_of, source_of
 from tscp_core.intervals.project.file import Project, results_of
-from tscp_core.intervals.settings import USUAL, Changes, Settings
+from tscp_core.intervals.settings import FORECAST_ROLES, USUAL, Changes, Settings
 from tscp_core.intervals.settling import completed, for_targets, for_updated_table, without_orphans
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.intervals.workbench import Workbench
+from tscp_core.methods.ranks import Mask
 from tscp_core.sources.forecast_paths import superseded
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading import Table
@@ -41,6 +44,8 @@ class Analysis:
         named = project.settings.changed(changes) if project else Settings(**changes)
         self.table = table.under_names(named.columns)
         self.chosen = choose(Guesses(self.table), changes) if auto and not project else {}
+        if auto and project:
+            self.notes.append("A project holds every setting, so nothing was left to choose.")
         settings = self._over(project, changes) if project else replace(named, **self.chosen)
         settings = completed(settings, self.table, self.notes)
         if "total" in given:
@@ -56,6 +61,9 @@ class Analysis:
         if settings.track and self.job.tracking:
             settings = replace(settings, delay=self.job.tracking.delay)
         self.settings = settings
+        if "origin" in self.chosen:
+            roles = (*FORECAST_ROLES, "targets", "prediction")
+            self.chosen = {name: settings.values[name] for name in roles if name not in given}
         self.notes += [*source.remarks, *source.warnings]
         if settings.every_row and given.keys() & {"method", "calibration_size"}:
             self.notes.append("`method` and `calibration_size` have no effect with `every_row`.")
@@ -70,13 +78,20 @@ class Analysis:
         """On the new rows; without any, on those with a blank target, or else on the tested."""
         job, workbench = self.job, self._workbench
         new = new and new.under_names(self.settings.columns)
-        if new is not None and (paths := job.scenario.source.paths):
+        if new is not None and self.settings.holds_forecasts:
             # A forecast is sized by what was known at its origin, so it joins its table.
-            kept = self.table.without_rows(superseded(self.table, new, paths.columns))
+            kept = self.table.without_rows(self.superseded_by(new))
             source = source_of(kept.followed_by(new), self.name, self.settings)
             job, workbench, new = job_of(source, self.settings), Workbench(), None
         rows = job.scenario.source.rows_to_predict if new is None else new.frame
         return workbench.verdict(job, rows if len(rows) else None, new)
+
+    def superseded_by(self, new: Table) -> Mask:
+        """Which of the table's rows give way to new ones: all of them, unless those join it."""
+        paths = self.job.scenario.source.paths
+        if paths is None:
+            return np.ones(len(self.table.frame), bool)
+        return superseded(self.table, new, paths.columns)
 
     def difference(self) -> str | None:
         """What to say if a project's own table and settings no longer give its results."""

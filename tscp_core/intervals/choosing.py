@@ -28,11 +28,13 @@ class Guesses:
 
     @cached_property
     def numeric(self) -> list[str]:
-        return [name for name in self.columns if is_mostly_numeric(self.table.frame[name])]
+        return [
+            name for name, column in self.table.own_columns.items() if is_mostly_numeric(column)
+        ]
 
     @cached_property
     def features(self) -> list[str]:
-        return usual_features(self.table.frame)
+        return usual_features(self.table.own_columns)
 
     @cached_property
     def predicted(self) -> dict[str, list[str]]:

@@ -1,10 +1,10 @@
 """What a check reports."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from tscp_core.intervals.settings import Changes, Settings
+from tscp_core.intervals.settings import USUAL, Changes, Settings
 from tscp_core.methods.ranks import Index
 
 
@@ -31,6 +31,18 @@ class Remedy:
             limits[name] = low, limits.get(name, (None, None))[1]
         return settings.changed({**self.changes, "limit": limits})
 
+    def described(self, settings: Settings, spell: Callable[[Changes], str]) -> str:
+        """With what to add, as `spell` writes it, and the settings to leave out."""
+        if not self.changes:
+            return f"{self.text.rstrip('.')}."
+        added = {name: value for name, value in self.changes.items() if value is not None}
+        after = self.applied_to(settings).unlike(settings)
+        dropped = [
+            name for name in after if after[name] == USUAL.values[name] and name not in added
+        ]
+        how = filter(None, [spell(added), *(f"no `{name}`" for name in dropped)])
+        return f"{self.text} ({', '.join(how)})."
+
 
 @dataclass(frozen=True, eq=False)
 class Finding:
@@ -40,3 +52,6 @@ class Finding:
     text: str
     remedies: tuple[Remedy, ...] = ()
     flags: Mapping[str, Index] = field(default_factory=dict)
+
+    def described(self, settings: Settings, spell: Callable[[Changes], str]) -> str:
+        return " ".join([self.text, *(each.described(settings, spell) for each in self.remedies)])

@@ -38,11 +38,11 @@ def formula_of(total: Total) -> str:
     terms = []
     for name, weight in total.weights:
         factor = "" if abs(weight) == 1 else f"{abs(weight)!r}*"
-        terms.append(f"{'-' if weight < 0 else '+'} {factor}{_quoted(name)}")
-    return f"{_quoted(total.name)}={' '.join(terms).removeprefix('+ ')}"
+        terms.append(f"{'-' if weight < 0 else '+'} {factor}{quoted_name(name)}")
+    return f"{quoted_name(total.name)}={' '.join(terms).removeprefix('+ ')}"
 
 
-def _quoted(text: str) -> str:
+def quoted_name(text: str) -> str:
     return text if re.fullmatch(r"[^\W\d]\w*", text) else '"{}"'.format(text.replace('"', '""'))
 
 

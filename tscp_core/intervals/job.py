@@ -6,7 +6,8 @@ from typing import TypeVar
 from tscp_core.intervals.rules import About, Rules, Total
 from tscp_core.intervals.settings import Settings
 from tscp_core.methods.registry import find_method
-from tscp_core.modeling.models import Model, models_for
+from tscp_core.modeling.models import OWN, Model, models_for
+from tscp_core.modeling.own_model import OwnModel
 from tscp_core.modeling.splits import Sizes, spare_rows
 from tscp_core.runs.backtest import Tracking, usual_delay
 from tscp_core.runs.scenario import Scenario
@@ -73,7 +74,10 @@ def scenario_of(source: Source, settings: Settings) -> Scenario:
     if source.predictions is None:
         kind, tuning = settings.residual_kind, tuple(settings.model_settings.items())
         key = settings.model or next(iter(models_for(kind)))
-        model = Model(key, tuning, kind, settings.quantiles)
+        if isinstance(key, OwnModel):
+            model = Model(OWN, (), kind, settings.quantiles, key)
+        else:
+            model = Model(key, tuning, kind, settings.quantiles)
     return Scenario(source, model, sizes, settings.alpha, settings.methods, settings.seed)
 
 

@@ -9,6 +9,7 @@ from tscp_core.errors import InputError
 from tscp_core.intervals.rules import About, Total
 from tscp_core.modeling.kinds import RESIDUAL_KINDS, find_kind
 from tscp_core.modeling.models import MODELS, Model, models_for
+from tscp_core.modeling.own_model import OwnModel
 
 READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing", "day_first")
 OWN_COLUMNS = ("prediction", "scale", "lower", "upper")
@@ -54,7 +55,7 @@ class Settings:
     test_size: int | None = None
     training_size: int | None = None
 
-    model: str | None = None
+    model: str | OwnModel | None = None
     model_settings: Mapping[str, float] = field(default_factory=dict)
     residual: str | None = None
     quantiles: tuple[float, float] = Model.quantiles

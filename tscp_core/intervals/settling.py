@@ -32,7 +32,7 @@ def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
     if settings.own_columns:
         return settings
     if settings.features is None:
-        others = table.frame.drop(columns=list(settings.targets), errors="ignore")
+        others = table.own_columns.drop(columns=list(settings.targets), errors="ignore")
         features = tuple(usual_features(others))
         settings = replace(settings, features=features)
         notes.append(f"Features, as none were given: {names(features, _MOST_NAMED)}.")
@@ -69,10 +69,10 @@ def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> 
         )
     if settings.prediction:
         return settings
-    models = model_columns(table.frame, *settings.columns)
+    models = model_columns(table.own_columns, *settings.columns)
     if not models:
         raise InputError("No column holds a forecast. Name it with `prediction`.")
-    model = usual.model if usual else models[0]
+    model = usual.model if usual and usual.model in models else models[0]
     if len(models) > 1:
         notes.append(
             f"The forecast is {quoted(model)}. `prediction` chooses among {names(models)}."

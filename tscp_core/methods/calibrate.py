@@ -37,7 +37,11 @@ def calibrate(
         training_residuals: (n', d) out-of-sample residuals of the training rows (train-shaped).
         population: the residuals' true (mean, sd), each (d,) (oracle).
 
-    Too few rows is a result, not an error: infinite thresholds, and a note with the rows needed.
+    Returns:
+        A `Calibration`. Too few rows give infinite thresholds, and a note with the rows needed.
+
+    Raises:
+        InputError: if the residuals or an option cannot be used.
 
     >>> calibrate([3, 1, 4, 1, 5, 9, 2, 6, 5], alpha=0.2, method="tscp-exact").thresholds
     array([6.])

@@ -25,6 +25,13 @@ class Calibration:
         log_volume: log of the region's volume; +∞ if unbounded, None for signed residuals.
         notes: what the reader should know about this result.
         covers, to_json, from_json.
+
+    >>> from tscp_core import calibrate
+    >>> box = calibrate([[k, 10 * k] for k in range(1, 20)], method="bonferroni")
+    >>> box.thresholds
+    array([ 19., 190.])
+    >>> Calibration.from_json(box.to_json()).covers([[5, 50], [5, 500]])
+    array([ True, False])
     """
 
     thresholds: Array

@@ -13,7 +13,17 @@ from tscp_core.methods.ranks import rows_needed
 
 @dataclass(frozen=True)
 class Method:
-    """`key`, `label`, `guarantee`, `description` and `needs` are public; the rest is private."""
+    """A value of `METHODS`.
+
+    Public:
+        key: what `calibrate`, `track`, the estimator and `--method` take.
+        label, description: its name, and what it does in a sentence.
+        guarantee: whether it promises that all targets hold together.
+        needs: None, or the further argument of `calibrate` that it takes.
+
+    >>> METHODS["tscp"].label, METHODS["marginal"].guarantee, METHODS["train-shaped"].needs
+    ('TSCP (LWC)', False, 'training_residuals')
+    """
 
     key: str
     label: str

@@ -64,6 +64,17 @@ def track(
         delay: row t learns from rows up to t − delay.
         window: how many known rows calibrate. Default: max(100, 4·delay, 5/alpha).
         signed: whether residuals may be negative, as quantile residuals are.
+
+    Returns:
+        A path with `thresholds` (T − start, d), `covered` (T − start,) and `upcoming` (d,).
+
+    Raises:
+        InputError: if the residuals or an option cannot be used.
+
+    >>> noise = np.random.default_rng(0).exponential(size=(2000, 2))
+    >>> path = track(noise * np.linspace(1, 9, 2000)[:, None], start=200)
+    >>> path.thresholds.shape, round(float(path.covered.mean()), 1)
+    ((1800, 2), 0.9)
     """
     matrix = checks.as_residuals(residuals, "residuals", signed=bool(signed))
     alpha, rows = checks.as_fraction(alpha, "alpha", 0.1), len(matrix)

@@ -33,6 +33,14 @@ class JointCrossConformalRegressor(BaseEstimator):
         cv: the number of folds, or a scikit-learn splitter that tests each row once.
         residual: a kind of residual, as for `JointConformalRegressor`.
         seed: for the folds, and for what the residual kind learns.
+
+    >>> from sklearn.datasets import load_diabetes
+    >>> from sklearn.linear_model import Ridge
+    >>> data = load_diabetes(scaled=False).data
+    >>> model = JointCrossConformalRegressor(Ridge()).fit_conformalize(data[:60, :4], data[:60, 4:])
+    >>> points, intervals = model.predict_interval(data[60:, :4])
+    >>> intervals.shape  # rows, targets, lower and upper end
+    (382, 6, 2)
     """
 
     def __init__(

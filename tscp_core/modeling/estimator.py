@@ -53,6 +53,15 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
 
     Attributes:
         calibration_: the `Calibration`, after `conformalize`.
+
+    >>> from sklearn.datasets import load_diabetes
+    >>> from sklearn.linear_model import Ridge
+    >>> data = load_diabetes(scaled=False).data
+    >>> X, Y = data[:, :4], data[:, 4:]
+    >>> model = JointConformalRegressor(Ridge()).fit(X[:300], Y[:300])
+    >>> points, intervals = model.conformalize(X[300:400], Y[300:400]).predict_interval(X[400:])
+    >>> intervals.shape  # rows, targets, lower and upper end
+    (42, 6, 2)
     """
 
     _predictor: FittedModel | None = None

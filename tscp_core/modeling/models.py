@@ -12,6 +12,7 @@ from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.blend import Blend
 from tscp_core.modeling.kinds import ResidualKind, find_kind
+from tscp_core.modeling.own_model import OwnModel
 from tscp_core.modeling.regressors import LeastSquares, Regressor, fit_to_targets
 
 
@@ -76,6 +77,7 @@ MODELS = {
     ),
     "auto": Family("Automatic", ()),
 }
+OWN = "own"
 # The paper's own models, which its experiments use and no menu lists.
 _PAPER_MODELS = {
     "paper-forest": Family("Random forest", ()),
@@ -101,10 +103,11 @@ class Model:
     settings: tuple[tuple[str, float], ...] = ()
     residual: str = "absolute"
     quantiles: tuple[float, float] = (0.05, 0.95)
+    own: OwnModel | None = None
 
     def __post_init__(self) -> None:
         fitting = models_for(self.residual)
-        if self.key not in fitting | _PAPER_MODELS:
+        if self.own is None and self.key not in fitting | _PAPER_MODELS:
             raise InputError(
                 f"There is no model {self.key!r} for {self.residual} residuals. Choose one of: "
                 f"{', '.join(fitting)}."
@@ -116,6 +119,8 @@ class Model:
 
     @property
     def family(self) -> Family:
+        if self.own:
+            return Family(f"Your own {type(self.own.estimator).__name__}", ())
         return (MODELS | _PAPER_MODELS)[self.key]
 
     @property
@@ -140,8 +145,10 @@ class Model:
             yield
 
     def learn(
-        self, seed: int, features: Array, truth: Array, quantile: float | None, rows: object = None
+        self, seed: int, features: Any, truth: Array, quantile: float | None, rows: object = None
     ) -> Regressor:
+        if self.own:
+            return self.own.learn(features, truth, quantile)
         if self.key == "least-squares":
             return LeastSquares(features, truth, self.values["degree"])
         if self.key == "auto":

@@ -17,7 +17,12 @@ MOST_PANELS = 4
 
 
 def rows_figure(
-    intervals: Intervals, rows: Sequence[int], targets: Sequence[int], *, centred: bool = False
+    intervals: Intervals,
+    rows: Sequence[int],
+    targets: Sequence[int],
+    *,
+    centred: bool = False,
+    names: Sequence[str] = (),
 ) -> go.Figure:
     """A panel for each target, with a bar for each row. `centred` subtracts the predictions."""
     chosen, traces = list(rows), []
@@ -42,6 +47,8 @@ def rows_figure(
         layout["annotations"].append(style.corner_note(f"<b>{name}</b>") | corner)
     step = 1 + len(chosen) // 16
     numbers = [f"{label + 1:,}" for label in intervals.frame.index[chosen[::step]]]
+    if names:
+        numbers = list(map(style.label, names[::step]))
     layout["xaxis"] = {"tickvals": x[::step].tolist(), "ticktext": numbers, **style.title("Row")}
     layout["xaxis"] |= {"anchor": _axis("y", len(targets) - 1), "range": [-1, len(chosen)]}
     return style.figure(_one_legend(traces), max(430, 60 + 120 * len(targets)), **layout)

@@ -1,10 +1,11 @@
-"""Settings as flags, and the command line that stands for them."""
+"""Settings as flags, and the command line and the Python that stand for them."""
 
 import re
 import shlex
 from typing import Any
 
 from tscp_core.intervals.formulas import formula_of
+from tscp_core.intervals.keywords import written
 from tscp_core.intervals.settings import USUAL, Changes, Settings
 
 _SINGULAR = {"targets": "target", "features": "feature"}
@@ -37,6 +38,10 @@ def flag_words(changes: Changes) -> list[str]:
     return words
 
 
+def as_flags(changes: Changes) -> str:
+    return shlex.join(flag_words(changes))
+
+
 def to_be_named(settings: Settings) -> dict[str, Any] | None:
     """Those that a command or a call must give. None if one can be given by neither."""
     named = settings.unlike(USUAL)
@@ -52,6 +57,26 @@ def command_line(name: str, settings: Settings) -> str | None:
     flags = flag_words({key: v for key, v in named.items() if v != _PLAIN_DEFAULTS.get(key)})
     file = f"./{name}" if name.startswith("-") else name
     return shlex.join(["tscp", "intervals", file, *flags, "--out", "intervals.csv"])
+
+
+def python_call(name: str, settings: Settings, new: str | None) -> str | None:
+    """It names every choice, so that it gives the same in a release that would choose otherwise."""
+    named = to_be_named(settings)
+    # A call would order the rows by their dates, and not as the file does.
+    if named is None or (settings.split == "time" and not settings.split_column):
+        return None
+    if settings.split in ("copies", "group"):
+        named["every_row"] = settings.every_row
+    lines = [repr(name), repr(list(named.pop("targets"))), *written(named)]
+    if new is not None:
+        lines.append(f"new={new!r}")
+    arguments = "".join(f"    {line},\n" for line in lines)
+    return f"from tscp_core import joint_intervals\n\nresult = joint_intervals(\n{arguments})"
+
+
+def python_with_project(name: str, new: str | None) -> str:
+    more = "" if new is None else f".predict({new!r})"
+    return f"from tscp_core import open_project\n\nresult = open_project({name!r}){more}"
 
 
 def _texts(setting: str, value: Any) -> list[str]:

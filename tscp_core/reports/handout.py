@@ -126,9 +126,19 @@ class Handout:
             *self.intervals.notes,
         ]
 
-    @property
+    @cached_property
     def choices(self) -> pd.DataFrame | None:
         return explain(self.verdict.issuer.models, self.verdict.evidence.source.targets)
+
+    @property
+    def choices_in_words(self) -> list[str]:
+        if (table := self.choices) is None:
+            return []
+        return [
+            f"Automatic for {wording.quoted(target)}: {'. '.join(words)} on the training rows, "
+            f"{table.columns[-1].lower()}."
+            for target, *words in table.to_numpy()
+        ]
 
     @property
     def settings(self) -> dict[str, str]:

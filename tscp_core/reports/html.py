@@ -1,16 +1,17 @@
 """The report: one HTML file that needs no network and no script."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from tscp_core import wording
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.forecasts import paths_of
+from tscp_core.intervals.verdict import Verdict
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.sketch import sketch
 from tscp_core.reports.tables import for_readers
@@ -29,31 +30,19 @@ def report(handout: Handout) -> bytes:
     digits = len(_number(ends, max(handout.decimals))) * (3 + (not np.isnan(intervals.truth).all()))
     across = min(_TARGETS_A_TABLE, max(1, _CHARACTERS_A_LINE // (digits + 8)))
     chunks = [range(j, min(j + across, d)) for j in range(0, d, across)]
-    drawn: Sequence[int] = range(min(count, _FIRST_ROWS))
-    if paths:
-        latest = paths.rows[verdict.intervals.frame.index[-1]]
-        drawn = intervals.frame.index.get_indexer(latest).tolist()
+    drawn = _first_rows(handout)
     first, flagged = drawn[:_FIRST_ROWS], np.flatnonzero(handout.warnings != "")
     is_whole = len(first) == count and len(chunks) == 1
     listed = range(count) if count <= MOST_ROWS else drawn[:MOST_ROWS]
     adds_nothing = len(listed) == len(first) and len(chunks) == 1
     shown = flagged[:MOST_ROWS].tolist()
-    environment = Environment(
-        loader=PackageLoader("tscp_core.reports", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    page = environment.get_template("report.html").render(
+    page = _template("report.html").render(
         handout=handout,
         verdict=verdict,
-        grade=max(verdict.grade, Grade.ADVICE).name.lower(),
+        grade=_grade(verdict),
         advice=verdict.graded(Grade.ADVICE),
         passed=list(verdict.graded(Grade.FINE)),
-        figure=sketch(
-            intervals, drawn, range(1 if paths else min(d, _TARGETS_A_TABLE)), handout.names(drawn)
-        ),
+        figure=_figure(handout, drawn),
         has_actuals=not np.isnan(intervals.truth[list(drawn)]).all(),
         is_forecast=paths is not None,
         count=count,
@@ -68,6 +57,58 @@ def report(handout: Handout) -> bytes:
         pins=_pins(handout),
     )
     return page.encode(errors="replace")
+
+
+def for_a_notebook(
+    verdict: Verdict, findings: Mapping[str, str], notes: Sequence[str], *, with_figure: bool
+) -> str:
+    """`findings` are each check's words. Without a script, it also shows in a saved notebook."""
+    handout = Handout(verdict)
+    drawn, targets = _first_rows(handout), handout.intervals.targets
+    count = wording.counted(len(handout.intervals.frame), "row")
+    caption = f"{len(drawn)} of {count}. A bar is an interval, and its stroke the prediction."
+    if not np.isnan(handout.intervals.truth[list(drawn)]).all():
+        caption += " A dot is an actual value inside, and a cross one outside."
+    if len(targets) > _TARGETS_A_TABLE:
+        caption += f" Not drawn: {wording.names(targets[_TARGETS_A_TABLE:])}."
+    advice = [f"{title}. {findings[title]}" for title in verdict.graded(Grade.ADVICE)]
+    return _template("notebook.html").render(
+        verdict=verdict,
+        grade=_grade(verdict),
+        problems={title: findings[title] for title in verdict.problems},
+        figure=_figure(handout, drawn) if with_figure else None,
+        caption=f"{caption} {verdict.issuer.promise}",
+        folds={"Advice": advice, "Notes": notes},
+    )
+
+
+def _template(name: str) -> Template:
+    environment = Environment(
+        loader=PackageLoader("tscp_core.reports", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template(name)
+
+
+def _grade(verdict: Verdict) -> str:
+    return max(verdict.grade, Grade.ADVICE).name.lower()
+
+
+def _first_rows(handout: Handout) -> Sequence[int]:
+    """Or the steps of the latest forecast."""
+    rows = handout.intervals.frame.index
+    if paths := paths_of(handout.verdict):
+        return rows.get_indexer(paths.rows[handout.verdict.intervals.frame.index[-1]]).tolist()
+    return range(min(len(rows), _FIRST_ROWS))
+
+
+def _figure(handout: Handout, rows: Sequence[int]) -> dict[str, Any]:
+    intervals = handout.intervals
+    count = 1 if paths_of(handout.verdict) else min(len(intervals.targets), _TARGETS_A_TABLE)
+    return sketch(intervals, rows, range(count), handout.names(rows))
 
 
 def _number(value: float, decimals: int) -> str:

@@ -22,21 +22,24 @@ class TableModel:
 
     def __init__(self, model: Model, columns: FeatureColumns, rows: Rows, seed: int) -> None:
         self.kind, self._model, self._columns = model.kind, model, columns
-        inputs = columns.select(rows.features)
-        self._encoder = Encoder(inputs)
-        encoded = Rows(self._encoder.transform(inputs), rows.truth)
+        self._encoder = None if model.own else Encoder(columns.select(rows.features))
+        encoded = Rows(self._features(rows.features), rows.truth)
         training = Training(partial(model.learn, seed), encoded, seed, model.quantiles)
         with model.one_thread():
             self.fitted = FittedModel.learn(model.kind, training)
 
     def band(self, frame: pd.DataFrame) -> Band:
         with self._model.one_thread():
-            return self.fitted.band(self._encoder.transform(self._columns.select(frame)))
+            return self.fitted.band(self._features(frame))
 
     @property
     def out_of_sample(self) -> OutOfSample:
         with self._model.one_thread():
             return self.fitted.out_of_sample
+
+    def _features(self, frame: pd.DataFrame) -> Array | pd.DataFrame:
+        inputs = self._columns.select(frame)
+        return self._encoder.transform(inputs) if self._encoder else inputs
 
 
 class AroundPredictions:

@@ -40,7 +40,7 @@ def draw_calibration(verdict: Verdict) -> None:
         )
     holds_rows = ["A saved LWC union holds the calibration residuals themselves."]
     show.warn([*box.notes, *(holds_rows if box.method == "tscp-lwc" else [])])
-    st.markdown("##### Reproduce it in Python")
+    st.markdown("##### The thresholds, from the residuals")
     with st.container(horizontal=True):
         for name, frame in snippet.residual_tables(run, box).items():
             show.download(f"Download `{name}`", partial(spreadsheet_csv, frame), name)

@@ -10,6 +10,7 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.setup import Setup
 from pages.shared.state import visit
+from pages.shared.uploads import Upload
 from pages.views.intervals.request import Request, ask
 from pages.views.intervals.saving import draw_calibration
 from pages.views.intervals.verdict import banner, findings
@@ -17,7 +18,7 @@ from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.project import file
 from tscp_core.intervals.verdict import Verdict
-from tscp_core.reports.command import command_line
+from tscp_core.reports.command import command_line, python_call, python_with_project
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import report
 from tscp_core.reports.workbook import check_fits, workbook
@@ -59,8 +60,7 @@ def draw(setup: Setup) -> None:
     with third:
         name = _project(request, verdict, [pin.to_record() for pin in pins])
     if name and setup.upload:
-        by_flags = None if setup.upload.project else command_line(setup.upload.name, setup.settings)
-        _command(request, name, by_flags)
+        _as_code(request, setup.upload, name)
     st.markdown("##### Thresholds without the data")
     draw_calibration(verdict)
 
@@ -80,17 +80,23 @@ def _project(request: Request, verdict: Verdict, pins: list[dict[str, Any]]) -> 
     return name
 
 
-def _command(request: Request, project_name: str, by_flags: str | None) -> None:
-    new = visit().kept.get("new") if request.file else None
-    more = ["--new", new.name] if new else []
-    st.markdown("##### The same in a terminal")
-    if by_flags:
-        st.code(f"{by_flags} {shlex.join(more)}".strip(), "sh", wrap_lines=True)
-    show.aside(
-        "With the saved project. Add an updated table's name to use that in place of its own."
-    )
-    st.code(
-        shlex.join(["tscp", "intervals", "--project", project_name, *more, "--out", "report.html"]),
-        "sh",
-        wrap_lines=True,
-    )
+def _as_code(request: Request, upload: Upload, project_name: str) -> None:
+    settings, new = request.setup.settings, visit().kept["new"].name if request.file else None
+    more = ["--new", new] if new else []
+    by_flags = None if upload.project else command_line(upload.name, settings)
+    by_call = None if upload.project else python_call(upload.name, settings, new)
+    left, right = st.columns(2)
+    with left:
+        st.markdown("##### The same in a terminal")
+        if by_flags:
+            st.code(f"{by_flags} {shlex.join(more)}".strip(), "sh", wrap_lines=True)
+        show.aside(
+            "With the saved project. Add an updated table's name to use that in place of its own."
+        )
+        words = ["tscp", "intervals", "--project", project_name, *more, "--out", "report.html"]
+        st.code(shlex.join(words), "sh", wrap_lines=True)
+    with right:
+        st.markdown("##### The same in Python")
+        st.code(by_call or python_with_project(project_name, new), "python", wrap_lines=True)
+        where = "The intervals are in result.frame, and the verdict in result.verdict."
+        show.aside(where if by_call else f"With the saved project. {where}")

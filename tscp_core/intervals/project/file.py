@@ -24,6 +24,7 @@ from tscp_core.intervals.rules import Total
 from tscp_core.intervals.settings import Settings
 from tscp_core.intervals.settling import completed
 from tscp_core.locations import installed_version
+from tscp_core.modeling.own_model import OwnModel
 from tscp_core.sources.reading import FileConventions, Table, limits, read_like
 from tscp_core.sources.reading.columns import TEXT
 from tscp_core.sources.reading.labels import as_text
@@ -57,7 +58,9 @@ class Project:
             self.table.conventions, io.BytesIO(_parquet(self.table.frame)), missing=more
         )
         typed = {name: as_text(column) for name, column in self.table.frame.items()}
-        return replace(again, zoned=self.table.zoned, typed=typed | self.table.typed)
+        return replace(
+            again, zoned=self.table.zoned, index=self.table.index, typed=typed | self.table.typed
+        )
 
     def difference(self, settings: Settings, issuer: Issuer) -> str | None:
         """Given a refit on the project's own table. Other settings may give other results."""
@@ -108,6 +111,11 @@ def is_project(name: str, content: bytes) -> bool:
 
 def dump(project: Project) -> bytes:
     table = project.table
+    if isinstance(project.settings.model, OwnModel):
+        raise InputError(
+            "A project holds no code, so it cannot hold your own regressor. Name one of the "
+            "offered models, or put your model's predictions in the table."
+        )
     totals = [{"name": each.name, "weights": dict(each.weights)} for each in project.settings.total]
     document = {
         "format": FORMAT,
@@ -119,6 +127,7 @@ def dump(project: Project) -> bytes:
             "notes": table.notes,
             "doubts": table.doubts,
             "zoned": table.zoned,
+            "index": table.index,
             "conventions": {key: sorted(names) for key, names in asdict(table.conventions).items()},
         },
         "settings": project.settings.values | {"total": totals},
@@ -167,7 +176,9 @@ def load(content: bytes) -> Project:
             f"The project is damaged or cut short, or is no project. {_AGAIN}"
         ) from None
     about, settings = document["table"], _settings(document["settings"])
-    if lacking := [name for name in settings.columns if name not in frame.columns]:
+    if lacking := [
+        name for name in (*settings.columns, *about["index"]) if name not in frame.columns
+    ]:
         raise InputError(f"The project's table lacks {wording.names(lacking)}. {_AGAIN}")
     conventions = FileConventions(
         **{key: frozenset(names) for key, names in about["conventions"].items()}
@@ -180,6 +191,7 @@ def load(content: bytes) -> Project:
         conventions,
         about["zoned"],
         typed=typed,
+        index=about["index"],
     )
     try:
         settings = completed(settings, table, [])

@@ -102,6 +102,7 @@ _PROJECT = _record(
         mixed=_TEXTS,
         notes=_TEXTS,
         doubts=_TEXTS,
+        index=_by_name(_NAME),
         zoned=_by_name(_SHARE),
         conventions=_record(
             text_columns=_TEXTS,

@@ -16,9 +16,10 @@ _TAKEN_APART = "predictions", "forecast", "about", "tracking"
 def upgraded(document: dict[str, Any]) -> dict[str, Any]:
     try:
         settings = document.pop("reading") | _settings(document["settings"])
+        table = document["table"] | {"index": {}}
     except (AttributeError, KeyError, TypeError) as error:
         raise ValueError("not as version 1 was written") from error
-    return document | {"settings": settings}
+    return document | {"settings": settings, "table": table}
 
 
 def _settings(old: dict[str, Any]) -> dict[str, Any]:

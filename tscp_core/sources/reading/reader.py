@@ -9,6 +9,7 @@ from tscp_core.sources.reading import options as checks
 from tscp_core.sources.reading.arff import is_arff, read_arff
 from tscp_core.sources.reading.decoding import as_utf8
 from tscp_core.sources.reading.delimited import split_text
+from tscp_core.sources.reading.frames import read_frame
 from tscp_core.sources.reading.layout import frame_from_grid
 from tscp_core.sources.reading.options import Marks, Options
 from tscp_core.sources.reading.parquet import read_parquet
@@ -42,8 +43,18 @@ def read_table(
         missing: Further marks for a missing value: words or numbers, one or several.
         day_first: Whether 01/02/2024 is 1 February, where the dates leave that open.
 
+    Returns:
+        A table with `frame`, a DataFrame of numbers, dates and text, and `notes`.
+
     Raises:
         InputError: If an option or the file cannot be used.
+
+    >>> from io import StringIO
+    >>> table = read_table(StringIO("shop;sales\\nElm;1.234,5\\nOak;-200\\n"), missing=-200)
+    >>> table.frame.sales.tolist()
+    [1234.5, nan]
+    >>> table.notes[0]
+    'The cells are separated by semicolons.'
     """
     return read_like(
         FileConventions(),
@@ -60,7 +71,7 @@ def read_table(
 
 def read_like(
     conventions: FileConventions,
-    source: opening.Source,
+    source: opening.Source | pd.DataFrame,
     sheet: str | int | None = None,
     header_row: int | None = None,
     separator: str | None = None,
@@ -80,6 +91,8 @@ def read_like(
         conventions,
         checks.checked_day_first(day_first),
     )
+    if isinstance(source, pd.DataFrame):
+        return read_frame(source, options)
     notes = Notes()
     sheets: tuple[str, ...] = ()
     data, is_utf8 = opening.read_bytes(source)

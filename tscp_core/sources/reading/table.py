@@ -36,6 +36,7 @@ class Table:
         zoned: For each date column in which any time has a zone, the share that do.
         former_names: If a header has several rows, the names by one alone.
         typed: By column, each row's cell as it was written; null where it was blank or no text.
+        index: The columns that were a frame's index, and each level's own name if it had one.
     """
 
     frame: pd.DataFrame
@@ -46,6 +47,12 @@ class Table:
     zoned: dict[str, float] = field(default_factory=dict)
     former_names: tuple[str, ...] = ()
     typed: dict[str, pa.Array] = field(default_factory=dict, repr=False)
+    index: dict[str, str | None] = field(default_factory=dict)
+
+    @property
+    def own_columns(self) -> pd.DataFrame:
+        """Without a frame's index, which gets a role only by being named."""
+        return self.frame.drop(columns=list(self.index))
 
     def under_names(self, used: Collection[str]) -> "Table":
         """Whoever knows the columns by one row of a longer header keeps those names."""

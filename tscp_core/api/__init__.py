@@ -1,0 +1,1 @@
+"""The whole job from Python: `joint_intervals`, `open_project`, and their result."""

@@ -1,0 +1,214 @@
+"""What `joint_intervals` and `open_project` return."""
+
+import os
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tscp_core import wording
+from tscp_core.api.inputs import Input
+from tscp_core.atomic import write_whole
+from tscp_core.errors import InputError
+from tscp_core.intervals import verdict as verdicts
+from tscp_core.intervals.analysis import Analysis
+from tscp_core.intervals.finding import Grade
+from tscp_core.intervals.forecasts import own_bands, paths_of
+from tscp_core.intervals.keywords import written
+from tscp_core.intervals.project import file
+from tscp_core.intervals.rows import renamed_inputs
+from tscp_core.intervals.settings import Changes, Settings
+from tscp_core.plots.intervals import rows_figure
+from tscp_core.plots.over_time import fan_figure
+from tscp_core.plots.style import heading
+from tscp_core.reports.destination import check_project, check_result
+from tscp_core.reports.handout import Handout
+from tscp_core.reports.html import for_a_notebook, report
+from tscp_core.reports.input_cells import with_types
+from tscp_core.reports.workbook import workbook
+from tscp_core.studies.pins import Pin
+
+PathName = str | os.PathLike[str]
+_ROWS_DRAWN, _TARGETS_DRAWN = 25, 10
+
+
+class Verdict:
+    """Whether the intervals can be trusted, as the dashboard and the command say it.
+
+    Attributes:
+        word: "sound", "doubtful" or "not to be relied on".
+        coverage: the measured share of rows with all targets inside: of the rows to predict if
+            their targets are known, and else of the tested rows. None if all are unbounded.
+        findings: by title, what each check found and what to do about it. Reasons for doubt come
+            first, and then advice, which does not lower the verdict.
+
+    >>> from sklearn.datasets import load_diabetes
+    >>> from tscp_core import joint_intervals
+    >>> patients = load_diabetes(scaled=False, as_frame=True).data
+    >>> verdict = joint_intervals(patients, ["bp", "s6"], model="ridge", method="marginal").verdict
+    >>> verdict.findings["Guarantee"]
+    "Per-target does not promise that all targets hold together. Use TSCP (method='tscp')."
+    """
+
+    def __init__(self, judged: verdicts.Verdict, settings: Settings) -> None:
+        self._judged = judged
+        self.word: str = judged.word
+        self.coverage: float | None = judged.measured.share if judged.measured else None
+        self.findings: dict[str, str] = {
+            title: finding.described(settings, _as_keywords)
+            for title, finding in judged.findings.items()
+            if finding.grade > Grade.FINE
+        }
+
+    def __repr__(self) -> str:
+        lines = [f"{self.word.capitalize()}. {self._judged.sentence}"]
+        for title, text in self.findings.items():
+            kind = "" if title in self._judged.problems else "Advice. "
+            lines.append(f"  {kind}{title}: {text}")
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return for_a_notebook(self._judged, self.findings, (), with_figure=False)
+
+
+class Result:
+    """Intervals for some rows, and the verdict on them.
+
+    Attributes:
+        frame: a pandas DataFrame of those rows, under the input's index. For each target and
+            total A it adds A_prediction, A_lower and A_upper, infinite where unbounded, and then
+            `warning`, which says why a row is flagged.
+        verdict: has `word`, `coverage` and `findings`.
+        notes: how the table was read, what was chosen, and what is promised.
+
+    >>> from sklearn.datasets import load_diabetes
+    >>> from tscp_core import joint_intervals
+    >>> patients = load_diabetes(scaled=False, as_frame=True).data
+    >>> result = joint_intervals(patients, "bp", features=["age", "bmi"], model="ridge")
+    >>> list(result.predict(patients[["age", "bmi"]][:3]).frame)
+    ['age', 'bmi', 'bp_prediction', 'bp_lower', 'bp_upper', 'warning']
+    >>> figure = result.plot()
+    >>> result.to_html("report.html")
+    >>> result.to_excel("intervals.xlsx")
+    >>> result.save("pressure.tscp")
+    """
+
+    def __init__(self, analysis: Analysis, source: Input, new: Input | None = None) -> None:
+        self._analysis, self._source, self._new = analysis, source, new
+        self._judged = analysis.verdict(new.table if new else None)
+        pins = list(map(Pin.from_record, analysis.pins))
+        self._handout = Handout(self._judged, pins, analysis.table.notes)
+        self.verdict = Verdict(self._judged, analysis.settings)
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        rows = self._rows()
+        added = self._handout.intervals.columns() | {"warning": self._handout.warnings}
+        rows = rows.set_axis(rows.columns.to_flat_index(), axis=1)
+        rows = rows.rename(columns=renamed_inputs(rows, added))
+        # By position, since an index may repeat its labels.
+        both = pd.concat([rows.reset_index(drop=True), pd.DataFrame(added)], axis=1)
+        return both.set_axis(rows.index)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        analysis, issuer = self._analysis, self._judged.issuer
+        notes = list(analysis.table.notes)
+        if self._new:
+            notes += (f"In the new rows: {note}" for note in self._new.table.notes)
+        if analysis.chosen:
+            notes.append(f"Chosen as the dashboard would: {_as_keywords(analysis.chosen)}.")
+        return (
+            *notes,
+            *analysis.notes,
+            f"{issuer.label}, from {issuer.rows:,} calibration rows. {issuer.promise}",
+            *self._handout.choices_in_words,
+            *self._handout.intervals.notes,
+            *filter(None, [own_bands(self._judged)]),
+        )
+
+    def predict(self, rows: Any) -> "Result":
+        """Intervals for other rows, with a verdict of their own. Nothing is fitted again.
+
+        Args:
+            rows: a frame or a path, with the input columns in any order. If they hold the targets
+                too, the verdict measures the coverage on them. New forecasts join those that
+                their table has still open.
+        """
+        analysis = self._analysis
+        return Result(analysis, self._source, Input.of(rows, analysis.settings, analysis.table))
+
+    def plot(self) -> go.Figure:
+        """A Plotly figure of the first 25 rows and 10 targets, or of the latest forecast."""
+        intervals, paths = self._judged.intervals, paths_of(self._judged)
+        count, d = len(intervals.frame), len(intervals.targets)
+        if paths:
+            times = paths.long[paths.columns.time].iloc[paths.rows[intervals.frame.index[-1]]]
+            figure = fan_figure(times, intervals, count - 1, paths.columns.actual)
+            shown = f"The latest of {wording.counted(count, 'forecast')}"
+        else:
+            rows, targets = range(min(count, _ROWS_DRAWN)), range(min(d, _TARGETS_DRAWN))
+            figure = rows_figure(intervals, rows, targets, names=self._handout.names(rows))
+            shown = f"{len(rows)} of {wording.counted(count, 'row')}"
+            if d > _TARGETS_DRAWN:
+                shown += f", and {_TARGETS_DRAWN} of {d} targets"
+        title = heading(f"{shown}. Verdict: {self.verdict.word}") | {"y": 0.98}
+        return go.Figure(figure).update_layout(template="plotly_white", title=title, margin_t=80)
+
+    def to_html(self, path: PathName) -> None:
+        """Write the report: one file, without scripts, that opens offline and prints."""
+        self._write(path, report)
+
+    def to_excel(self, path: PathName) -> None:
+        """Write a workbook (.xlsx) with every row, and a sheet that explains them."""
+        if not str(path).lower().endswith(".xlsx"):
+            raise InputError(f"Excel would not open a workbook named {path}. End it in .xlsx.")
+        self._write(path, workbook)
+
+    def save(self, path: PathName) -> None:
+        """Write a project (.tscp): the table and every setting, but no model and no new rows.
+
+        It contains your data. `open_project`, the command and the dashboard all open it.
+        """
+        write_whole(check_project("The path", path), file.dump(self._analysis.as_project()))
+
+    def __repr__(self) -> str:
+        intervals = self._handout.intervals
+        rows, targets = wording.counted(len(intervals.frame), "row"), intervals.targets
+        return f"Intervals of {wording.names(targets)} for {rows}.\n{self.verdict}"
+
+    def _repr_html_(self) -> str:
+        return for_a_notebook(self._judged, self.verdict.findings, self.notes, with_figure=True)
+
+    def _write(self, path: PathName, make: Callable[[Handout], bytes]) -> None:
+        inputs = self._source.path, self._new.path if self._new else None
+        write_whole(check_result("The path", path, *inputs), make(self._handout))
+
+    def _rows(self) -> pd.DataFrame:
+        """The caller's own rows where there are any, and else the file's as they were read."""
+        asked, source, new = self._handout.intervals.frame, self._source, self._new
+        if new is None:
+            return self._from(source, asked, asked.index)
+        kept = np.flatnonzero(~self._analysis.superseded_by(new.table))
+        is_new = asked.index >= len(kept)
+        parts = [
+            self._from(source, asked[~is_new], kept[asked.index[~is_new]]),
+            self._from(new, asked[is_new], asked.index[is_new] - len(kept)),
+        ]
+        return pd.concat([part for part in parts if len(part)])
+
+    def _from(self, given: Input, asked: pd.DataFrame, positions: Any) -> pd.DataFrame:
+        """`positions` are where those rows to predict stand in that input."""
+        if asked.empty:
+            return asked
+        if given.frame is not None:
+            return given.frame.iloc[positions]
+        rows, index = with_types(self._judged, asked).set_axis(positions), given.table.index
+        return rows.set_index(list(index)).rename_axis(list(index.values())) if index else rows
+
+
+def _as_keywords(changes: Changes) -> str:
+    return ", ".join(written(changes))

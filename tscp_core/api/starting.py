@@ -1,0 +1,114 @@
+"""The two ways to a result."""
+
+import os
+import warnings
+from typing import Any
+
+from tscp_core.api.inputs import Input
+from tscp_core.api.result import Result
+from tscp_core.errors import InputError
+from tscp_core.intervals.analysis import Analysis
+from tscp_core.intervals.keywords import given_settings
+from tscp_core.intervals.project import file
+from tscp_core.intervals.settings import Settings
+from tscp_core.methods.checks import as_fraction
+from tscp_core.methods.ranks import complement
+from tscp_core.sources.reading.opening import read_bytes
+
+_USUAL_LEVEL = 0.9
+
+
+def joint_intervals(
+    table: Any,
+    targets: Any = None,
+    *,
+    new: Any = None,
+    features: Any = None,
+    confidence_level: float = _USUAL_LEVEL,
+    **settings: Any,
+) -> Result:
+    """An interval for each target, such that all hold together, with a verdict on whether they do.
+
+    What is not given is chosen as the dashboard chooses for an upload, and `result.notes` says
+    what. Those choices may improve from release to release. A saved project keeps them.
+
+    Args:
+        table: a pandas or Polars DataFrame, or the path of a file. A frame's index names its rows,
+            and is a feature only if `features` names it.
+        targets: the columns to predict. A forecasting library's backtest needs none.
+        new: the rows to predict, as a frame or a path. Default: the table's rows with a blank
+            target or, if it has none, the rows that the intervals were tested on.
+        features: the columns to predict from. Default: all others but identifiers.
+        confidence_level: the share of rows that should have all their targets inside.
+        **settings: named as the flags of `tscp intervals` are, with Python values.
+            model: a name such as "forest", or any scikit-learn regressor, of which copies are
+                fitted.
+            residual, method, calibration_size, seed (default 0), alpha.
+            prediction, scale, lower, upper: your own model's columns, in the targets' order.
+            split, split_column, every_row, group: how rows are held out and calibrated.
+            track, delay, window: keeping up with time.
+            origin, time, series: the columns of a table of forecasts.
+            limit={"Sales": (0, None)}, only={"Cost": "upper"}, whole=["Visits"].
+            total={"Both": ["A", "B"], "Net": {"A": 1, "B": -0.5}}.
+            sheet, header_row, separator, decimal, encoding, missing, day_first: as for
+                `read_table`.
+
+    Returns:
+        A result with `frame`, `verdict`, `notes`, `predict`, `plot`, `to_html`, `to_excel` and
+        `save`. In a notebook it shows the verdict and a figure.
+
+    Raises:
+        InputError: if the table or a setting cannot be used.
+
+    >>> from sklearn.datasets import load_diabetes
+    >>> patients = load_diabetes(scaled=False, as_frame=True).data
+    >>> known, new = patients[:400], patients[400:][["age", "sex", "bmi"]]
+    >>> result = joint_intervals(known, ["bp", "s6"], features=list(new), new=new)
+    >>> result.frame.loc[400:402, ["bp_lower", "bp_upper"]].shape
+    (3, 2)
+    >>> result.verdict.word
+    'sound'
+    """
+    alpha = complement(as_fraction(confidence_level, "confidence_level", _USUAL_LEVEL))
+    if settings.get("alpha") is None:
+        settings["alpha"] = alpha
+    elif confidence_level != _USUAL_LEVEL:
+        raise InputError("alpha is 1 − confidence_level. Give only one of the two.")
+    given = given_settings({"targets": targets, "features": features, **settings})
+    if given.get("targets") == ():
+        raise InputError("No target is given. Name the columns to predict.")
+    source = Input.of(table, Settings(**given))
+    analysis = Analysis(source.table, source.name, given, auto=True)
+    rows = None if new is None else Input.of(new, analysis.settings, analysis.table)
+    return Result(analysis, source, rows)
+
+
+def open_project(path: str | os.PathLike[str]) -> Result:
+    """The result of a project that the dashboard, the command or `result.save` has written.
+
+    A project holds its table and settings but no model, so this fits again with the same seed. It
+    warns if that no longer gives the results that were saved.
+
+    Args:
+        path: a .tscp file.
+
+    Returns:
+        A result, as `joint_intervals` gives.
+
+    Raises:
+        InputError: if the file is damaged, no project, or from a newer release.
+
+    >>> from sklearn.datasets import load_diabetes
+    >>> from tscp_core import joint_intervals
+    >>> patients = load_diabetes(scaled=False, as_frame=True).data
+    >>> result = joint_intervals(patients, ["bp", "s6"], model="ridge", residual="absolute")
+    >>> result.save("patients.tscp")
+    >>> open_project("patients.tscp").frame.equals(result.frame)
+    True
+    """
+    project = file.load(read_bytes(path)[0])
+    analysis = Analysis(project.table, project.name, {}, project)
+    if difference := analysis.difference():
+        analysis.notes.append(difference)
+        warnings.warn(difference, stacklevel=2)
+    return Result(analysis, Input(project.table, project.name))

@@ -1,0 +1,167 @@
+"""From the keywords of `joint_intervals` to settings, and back."""
+
+from collections.abc import Callable, Iterable, Mapping
+from difflib import get_close_matches
+from functools import partial
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from tscp_core.errors import InputError
+from tscp_core.intervals.formulas import quoted_name
+from tscp_core.intervals.rules import SIDES, Total
+from tscp_core.intervals.settings import FORECAST_ROLES, OWN_COLUMNS, READING, Changes
+from tscp_core.methods import checks
+from tscp_core.methods.ranks import complement
+from tscp_core.methods.registry import EVERY_ROW, find_method
+from tscp_core.modeling.kinds import find_kind
+from tscp_core.modeling.own_model import OwnModel
+from tscp_core.sources.reading.frames import column_name
+from tscp_core.sources.reading.options import checked_marks
+from tscp_core.sources.table_source import SPLITS
+
+
+class _Unfit(Exception):
+    """Says what a keyword takes."""
+
+
+def given_settings(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """A keyword of None is not given."""
+    given = {}
+    for name, value in keywords.items():
+        if name not in _READERS:
+            close = get_close_matches(name, _READERS, 1)
+            hint = f"Did you mean {close[0]}?" if close else "See help(joint_intervals)."
+            raise InputError(f"There is no keyword {name}. {hint}")
+        try:
+            if value is not None:
+                given[name] = _READERS[name](value)
+        except _Unfit as takes:
+            raise InputError(f"{name} cannot be {value!r:.80}. Give {takes}.") from None
+    if given.get("split") == EVERY_ROW:
+        del given["split"]
+        given["every_row"] = True
+    return given
+
+
+def written(changes: Changes) -> list[str]:
+    """Each as `name=value`, in Python that holds the user's text only within strings."""
+    values: dict[str, Any] = {
+        name: list(value) if isinstance(value, tuple) else value for name, value in changes.items()
+    }
+    if "alpha" in values:
+        values["confidence_level"] = complement(values.pop("alpha"))
+    if "total" in values:
+        values["total"] = {total.name: dict(total.weights) for total in values["total"]}
+    return [f"{name}={value!r}" for name, value in values.items()]
+
+
+def _several(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _column(value: Any) -> str:
+    if isinstance(value, Iterable) and not isinstance(value, str | tuple):
+        raise _Unfit("the name of one column")
+    return column_name(value)
+
+
+def _columns(value: Any) -> tuple[str, ...]:
+    if len(getattr(value, "shape", ())) > 1 or isinstance(value, set | frozenset):
+        raise _Unfit("the name of a column, or a list of names")
+    return tuple(map(_column, _several(value)))
+
+
+def _whole(lowest: int, value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < lowest:
+        raise _Unfit(f"a whole number, {lowest} or more")
+    return int(value)
+
+
+def _switch(value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise _Unfit("True or False")
+    return bool(value)
+
+
+def _one_of(options: Iterable[str], value: Any) -> str:
+    if not (isinstance(value, str) and value in options):
+        raise _Unfit(f"one of: {', '.join(options)}")
+    return value
+
+
+def _model(value: Any) -> str | OwnModel:
+    if isinstance(value, str):
+        return value
+    from sklearn.base import is_classifier
+
+    from tscp_core.modeling.wrapped import is_frozen
+
+    can_learn = all(hasattr(value, method) for method in ("fit", "predict", "get_params"))
+    is_tagged = hasattr(value, "__sklearn_tags__")
+    if isinstance(value, type) or not can_learn or (is_tagged and is_classifier(value)):
+        raise _Unfit('the name of a model, such as "forest", or a regressor, such as Ridge()')
+    if is_frozen(value):
+        raise _Unfit("one that can be fitted, or name its predictions' columns with `prediction`")
+    return OwnModel(value)
+
+
+def _by_target(example: str, read: Callable[[Any], Any], value: Any) -> dict[str, Any]:
+    try:
+        if not isinstance(value, Mapping):
+            raise _Unfit
+        return {_column(name): read(each) for name, each in value.items()}
+    except _Unfit:
+        raise _Unfit(f"a dict such as {example}") from None
+
+
+def _number(value: Any) -> float:
+    if not isinstance(value, Real):
+        raise _Unfit
+    return float(value)
+
+
+def _ends(value: Any) -> tuple[float | None, ...]:
+    if len(ends := _several(value)) != 2:
+        raise _Unfit
+    return tuple(None if end is None else _number(end) for end in ends)
+
+
+def _parts(value: Any) -> str | tuple[tuple[str, float], ...]:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Mapping):
+        return tuple((_column(name), _number(weight)) for name, weight in value.items())
+    return tuple((name, 1.0) for name in _columns(value))
+
+
+def _totals(value: Any) -> tuple[str | Total, ...]:
+    example = '{"Both": ["A", "B"]}, {"Net": {"A": 1, "B": -0.5}} or {"Net": "A - 0.5*B"}'
+    return tuple(
+        f"{quoted_name(name)}={parts}" if isinstance(parts, str) else Total(name, parts)
+        for name, parts in _by_target(example, _parts, value).items()
+    )
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    # The reader checks its own.
+    **dict.fromkeys(READING, lambda value: value),
+    "missing": checked_marks,
+    **dict.fromkeys(("targets", "features", *OWN_COLUMNS, "whole"), _columns),
+    **dict.fromkeys((*FORECAST_ROLES, "split_column", "group"), _column),
+    "split": partial(_one_of, [*SPLITS, EVERY_ROW]),
+    "every_row": _switch,
+    "track": _switch,
+    "delay": partial(_whole, 1),
+    "window": partial(_whole, 2),
+    "calibration_size": partial(_whole, 2),
+    "model": _model,
+    "residual": lambda value: find_kind(value).key,
+    "method": lambda value: find_method(value).key,
+    "alpha": lambda value: checks.as_fraction(value, "alpha", 0.1),
+    "seed": partial(_whole, 0),
+    "limit": partial(_by_target, '{"Sales": (0, None)}', _ends),
+    "only": partial(_by_target, '{"Cost": "upper"}', partial(_one_of, SIDES)),
+    "total": _totals,
+}
