@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
+# One thread for each worker: numerical libraries slow each other down when they share cores.
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
 
 IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 
-.PHONY: run test lint FORCE
+.PHONY: run test quick lint FORCE
 
 run: .venv/has-app
 	$(BIN)/tscp $(ARGS)
 
-# One thread for each worker: numerical libraries slow each other down when they share cores.
 test: .venv/has-tools
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: .venv/has-tools
+	$(PYTEST) -m "not slow" --ignore tests/browser --ignore tests/released $(ARGS)
 
 lint: .venv/has-tools
 	$(BIN)/ruff check .

@@ -58,6 +58,7 @@ INDEXES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", INDEXES)
 def test_any_index_comes_back_and_changes_no_number(kind):
     table, new = TABLE.set_axis(INDEXES[kind](300)), NEW[:10].set_axis(INDEXES[kind](10))
@@ -96,6 +97,7 @@ def test_rows_with_a_blank_target_are_the_ones_predicted():
     assert list(frame)[4:] == ["warning (input)", *ENDS, "warning"]
 
 
+@pytest.mark.slow
 def test_every_kind_of_input_gives_the_same_numbers():
     table = TABLE.assign(day=pd.date_range("2024-01-01", periods=300), is_big=TABLE["size"] > 5)
     table.to_csv("t.csv", index=False)
@@ -155,6 +157,7 @@ def test_numbers_that_were_made_labels_stay_labels(dtype):
     assert np.allclose(result.predict(new).frame.sales_prediction, [100, 200], atol=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "keywords"),
     [
@@ -189,6 +192,7 @@ def test_your_own_regressor_is_copied_and_gets_columns_it_can_take():
     assert plain(model=Ridge(), features="size", new=blank).frame.warning[0] == '"size" is blank'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [

@@ -33,6 +33,7 @@ def ends(frame):
     return frame.filter(regex="_(lower|upper)$").replace("unbounded", np.inf).astype(float).abs()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "chosen"),
     [
@@ -72,6 +73,7 @@ def test_what_is_given_stands_and_the_rest_fits_it(given, chosen):
     assert choosing.choose(guesses, given | {"targets": ("sales",)}) == chosen
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "link"),
     [

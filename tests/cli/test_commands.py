@@ -115,6 +115,7 @@ def test_compare_writes_the_study(tscp):
     assert np.allclose(pd.read_csv("o.csv").volume, np.exp(study.table().log_volume))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", [key for key, each in EXPERIMENTS.items() if each.simulators])
 def test_reproduce_writes_the_published_columns(tscp, key):
     code, _, err = tscp(f"reproduce {key} --trials 2 --out o.csv")

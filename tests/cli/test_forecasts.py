@@ -175,6 +175,7 @@ def test_thirty_forecasts_show_little(tscp, shared_data):
     assert "spans only 2 origins" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", ["--delay 1", "--delay 24"])
 def test_air_quality_keeps_up(tscp, shared_data, flags):
     Path("air.csv").write_bytes((shared_data / "wild" / "AirQualityUCI.csv").read_bytes())

@@ -53,6 +53,7 @@ def table(text):
     return pd.read_csv(io.StringIO(text))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "flags"), JOBS)
 def test_either_side_opens_the_others_project(tscp, capsys, name, flags):
     TABLES[name].to_csv("t.csv", index=False)
@@ -216,6 +217,7 @@ SHOPS = f"shops.csv {TARGETS}"
 OWN = f"{SHOPS} --prediction p --prediction q"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("saved", "given", "same_as"),
     [

@@ -12,6 +12,7 @@ from tests.intervals import situations
 from tests.intervals.situations import rows
 from tests.tables import FILES
 
+pytestmark = pytest.mark.slow
 RNG = np.random.default_rng
 
 

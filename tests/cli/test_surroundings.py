@@ -87,6 +87,7 @@ def test_a_scheduler_without_workers_is_one_line(tscp, monkeypatch):
     assert "has no workers. Start one with: dask worker" in err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 def test_make_replaces_an_environment_whose_python_is_too_old(tmp_path):
     def make(python):

@@ -32,6 +32,7 @@ def test_no_result_takes_a_projects_name_or_place(tscp, line, name):
     assert "project" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["pdf", "xlsm", "docx", "tsv", "htm", "HTML", "csv"])
 def test_a_file_is_what_its_name_says_or_there_is_a_note(tscp, ending):
     code, _, err = tscp(f"{LINE} --out x.{ending}")
@@ -99,6 +100,7 @@ def in_a_process(line, first="", **options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags", ["--out old.csv --save locked/p.tscp", "--out shut/a.csv", "--save shut/p.tscp"]
 )
@@ -117,6 +119,7 @@ def test_folders_without_permission_change_nothing(tscp, flags):
     assert done.stderr.count("\n") == done.stderr.count("Permission denied") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("room", [20_000, 700_000])
 def test_a_full_disk_under_a_large_workbook_leaves_nothing(tscp, tmp_path, room):
     shops(10_000).to_csv("shops.csv", index=False)

@@ -45,6 +45,7 @@ def test_a_total_of_ten_independent_targets_is_far_narrower_than_their_ends_adde
     assert result.covered.mean() == pytest.approx(0.9, abs=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["tscp-exact", "train-shaped", "cross"])
 @pytest.mark.parametrize("own_predictions", [False, True])
 @pytest.mark.parametrize("kind", RESIDUAL_KINDS)

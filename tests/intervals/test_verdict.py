@@ -23,6 +23,7 @@ def file(name):
     return read_table(FILES / f"{name}.csv").frame
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BROKEN)
 def test_what_is_broken_is_not_called_sound(name):
     make, checks = BROKEN[name]
@@ -32,6 +33,7 @@ def test_what_is_broken_is_not_called_sound(name):
         assert all(finding.remedies for finding in problems.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [100, 2000])
 def test_what_is_sound_is_seldom_doubted(count):
     cases = [situations.sound(generator(seed), count, SHAPES[seed % 6]) for seed in range(240)]

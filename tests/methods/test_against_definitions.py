@@ -45,6 +45,7 @@ def test_authors_thresholds(case):
         assert_allclose(sides(case["residuals"], case["alpha"], method), expected, rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_tscp_is_the_maximum_over_all_cells_on_every_branch():
     branches = set()
     for E, alpha in varied_cases(200):
@@ -57,6 +58,7 @@ def test_tscp_is_the_maximum_over_all_cells_on_every_branch():
     assert branches == {"start", "binary", "backward", "fallback"}
 
 
+@pytest.mark.slow
 def test_union_has_the_volume_and_corner_of_its_local_sets():
     for E, alpha in varied_cases(60):
         sets = [(lo, top) for lo, top in by_hand.local_sets(E, alpha) if (top >= lo - 1e-11).all()]
@@ -71,6 +73,7 @@ def test_union_has_the_volume_and_corner_of_its_local_sets():
             assert union.covers(points).tolist() == inside
 
 
+@pytest.mark.slow
 def test_setting_rows_aside_changes_nothing_on_many_rows():
     rng = np.random.default_rng(2)
     for alpha in (0.02, 0.1, 0.6, 0.9):

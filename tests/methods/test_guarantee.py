@@ -31,6 +31,7 @@ def matrices(lowest):
     return arrays(float, st.tuples(st.integers(3, 14), st.integers(1, 3)), elements=cell)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", SYMMETRIC)
 @settings(max_examples=120)
 @given(rows=matrices(0.0), alpha=ALPHAS)
@@ -45,6 +46,7 @@ def test_any_signed_matrix(method, rows, alpha):
     assert rows_covered(rows, alpha, method, True) >= by_hand.rank(len(rows) - 1, alpha)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", SYMMETRIC)
 def test_tied_mostly_zero_and_constant_columns(method):
     rng = np.random.default_rng(0)

@@ -21,6 +21,7 @@ SEQUENCES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delay", [1, 24])
 @pytest.mark.parametrize("name", SEQUENCES)
 def test_the_miss_rate_is_alpha_and_what_the_feedback_holds(name, delay):
@@ -37,6 +38,7 @@ def test_the_miss_rate_is_alpha_and_what_the_feedback_holds(name, delay):
     assert name == "runs of zeros" or path.covered.mean() < 0.92
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delay", [1, 7, 50])
 @pytest.mark.parametrize("name", SEQUENCES)
 def test_no_threshold_depends_on_a_value_not_yet_known(name, delay):

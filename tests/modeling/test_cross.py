@@ -47,6 +47,7 @@ def test_the_box_holds_the_cross_conformal_set_in_any_batches(monkeypatch):
     assert np.array_equal(model.predict_interval(X)[1], ends)
 
 
+@pytest.mark.slow
 def test_coverage_is_about_the_level_and_each_target_has_its_own_scale():
     models = [
         JointCrossConformalRegressor(Ridge(), seed=seed).fit_conformalize(*rows(seed))

@@ -62,6 +62,7 @@ def test_the_link_holds_the_scenario_and_the_view():
     assert (second.text, second.figures) == (first.text, first.figures)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "bad",
     [

@@ -33,6 +33,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_every_view_draws(case):
     visitor = Visitor(layers=EVERY_LAYER, **FEW, **CASES[case])
@@ -90,6 +91,7 @@ def test_a_data_set_that_is_not_here_waits_for_a_click():
         assert "could not be downloaded (offline)" in visitor.press("download_sidebar").warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("experiment", ["gamma", "heavy-tail", "variants", "runtime", "stock"])
 def test_the_paper_page_runs_an_experiment(paper_data, experiment):
     visitor = Visitor("paper", experiment=experiment, additions=1, **FEW).run_studies()
@@ -98,6 +100,7 @@ def test_the_paper_page_runs_an_experiment(paper_data, experiment):
     assert ("Published" in [trace["name"] for trace in visitor.figures[0]["data"]]) == has_table
 
 
+@pytest.mark.slow
 def test_the_paper_page_illustrates_two_rows(paper_data):
     visitor = Visitor("paper", experiment="rf2").unfold("illustration")
     assert "the paper's published values" in visitor.text
@@ -106,6 +109,7 @@ def test_the_paper_page_illustrates_two_rows(paper_data):
     assert np.all(table.Lower.astype(float) < table.Upper.astype(float))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_short_random_walk(seed):
     assert len(walk(seed, 40)) == 40

@@ -58,6 +58,7 @@ def write_files(root):
         "slashes.csv", index=False, date_format="%d/%m/%Y"
     )
     pd.concat([plain[:70]] * 3).to_csv("copies.csv", index=False)
+    plain.assign(code=[f"{k}B" for k in range(len(plain))]).to_csv("codes.csv", index=False)
     dated = plain.dropna().sort_values("day")
     dated.iloc[-3:, -2:] = np.nan
     dated.to_csv("dated.csv", index=False)
@@ -118,6 +119,7 @@ COMMANDS = [
             "plain.csv --new new.csv --warnings --strict --out out.csv",
             "copies.csv --model forest --strict",
             "plain.csv --out out.xlsx",
+            "codes.csv --feature x",
             "plain.csv --out out.html",
             "slashes.csv --day-first",
             "slashes.csv --month-first",

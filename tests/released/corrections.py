@@ -46,4 +46,10 @@ CORRECTIONS = {
         "In a table of under a year the month stands for the time itself, so starting again at 1 "
         "in January threw predictions far off. The count now runs on.",
     ),
+    "labels as typed": Correction(
+        {"1.1": ("commands",)},
+        r"^intervals codes.csv .*: code: ",
+        "A label that looked like a number was rewritten, 007 as 7 and 412B as 412000000000, so "
+        "results did not join back to their input.",
+    ),
 }

@@ -91,6 +91,7 @@ def test_downloads_trust_some_authorities_where_the_system_has_none(monkeypatch,
     assert catalogue._trusted().cert_store_stats()["x509_ca"] > 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "rows", "features", "targets"),
     [

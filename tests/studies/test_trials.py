@@ -22,11 +22,13 @@ def numbers(studies):
     return [study.table().drop(columns="seconds").to_csv() for study in studies]
 
 
+@pytest.mark.slow
 def test_workers_do_not_change_the_numbers():
     scenarios = [Scenario(), FOREST]
     assert numbers(run_trials(scenarios, 6, jobs=2)) == numbers(run_trials(scenarios, 6))
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_numbers():
     distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
     scenarios = [Scenario(), FOREST]
@@ -50,6 +52,7 @@ def test_progress_is_reported_and_can_cancel():
     assert seen == [(1, 1000), (2, 1000), (3, 1000)]
 
 
+@pytest.mark.slow
 def test_the_summary_matches_the_trials_and_the_theory():
     (study,) = run_trials([Scenario(methods=("tscp", "unscaled", "marginal"))], 400)
     tscp, unscaled, marginal = study.table().itertuples()
@@ -121,6 +124,7 @@ def test_the_planners_rows_for_a_finite_box_are_just_enough():
         )
 
 
+@pytest.mark.slow
 def test_a_simulated_table_of_the_paper_is_reproduced():
     studies = run_trials(paper.protocol("laplace", paper.PAPER_METHODS), 60)
     table = paper.against_published(paper.results("laplace", studies))
@@ -130,6 +134,7 @@ def test_a_simulated_table_of_the_paper_is_reproduced():
     assert paper.agreeing(wrong)[0] < 10 <= 18 <= paper.agreeing(table)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", [key for key, each in paper.EXPERIMENTS.items() if each.has_table])
 def test_protocols_have_the_published_sizes(paper_data, key):
     published = paper.published().query("experiment == @key")

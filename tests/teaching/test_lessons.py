@@ -22,6 +22,7 @@ def test_1_each_is_not_all(d):
     assert wording.percent(marginal.coverage) in lesson.sentence
 
 
+@pytest.mark.slow
 def test_2_bonferroni_is_safe_and_wasteful():
     independent, correlated, few, too_few = (
         rows(lessons.bonferroni_wastes(*case))["bonferroni"]
@@ -67,6 +68,7 @@ def test_6_draws_vary_and_their_average_holds():
     assert np.array_equal(lessons.an_average(20, 7).evidence, few[:7])
 
 
+@pytest.mark.slow
 def test_7_only_drift_costs_the_guarantee():
     table = lessons.what_breaks("drift", 1.0).evidence
     holds = table.coverage > 0.89

@@ -46,9 +46,14 @@ class KnownRows:
     def inputs(self) -> pd.DataFrame:
         return self.scenario.source.inputs(self.rows.features)
 
-    @cached_property
     def cells(self) -> Hashes:
+        """Made afresh, as they are as large as the table and seldom needed."""
         return cell_hashes(self.inputs, self.rows.truth)
+
+    @cached_property
+    def hashes(self) -> Hashes:
+        """One for each row."""
+        return self.cells().sum(axis=0)
 
     @cached_property
     def dates(self) -> dict[str, Array]:

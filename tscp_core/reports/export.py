@@ -1,6 +1,7 @@
 """Tables as CSV that a spreadsheet opens as it was meant."""
 
 import codecs
+import io
 import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -21,7 +22,7 @@ _FORMULA = r"(?s) *[-=+@\t\r].*"
 _NEGATIVE = r"-\d+(?:\.\d+)?"
 # In a column of numbers or dates: a number as people write it, or dashes for a missing one.
 _NUMERAL = r"[-+]?[\p{Sc}\d.,'’\p{Zs}]+(?:[eE][-+]?\d+)?[%‰\pL\p{Sc}]*|-+"
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 5_000
 
 
 def spreadsheet_csv(frame: pd.DataFrame) -> bytes:
@@ -86,13 +87,13 @@ def _text_field(cells: pa.Array, harmless: str = _NEGATIVE) -> pa.Array:
 def _csv(names: Sequence[str], columns: Sequence[pa.Array]) -> bytes:
     """By Arrow's kernels: pandas takes ten times as long, and Arrow's writer quotes all text."""
     header = _text_field(as_text(pd.Series(names, dtype=object))).to_pylist()
-    parts = [",".join(header).encode()]
+    text = io.BytesIO()
+    text.write(",".join(header).encode() + b"\r\n")
     for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
         cells = (column.slice(start, _ROWS_AT_ONCE) for column in columns)
         lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
         block = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\r\n")
-        parts.append(block[0].as_buffer().to_pybytes())
+        text.writelines([block[0].as_buffer(), b"\r\n"])
     # A mark is needed only beyond ASCII, and some programs take it for part of the first name.
-    if not all(part.isascii() for part in parts):
-        parts[0] = codecs.BOM_UTF8 + parts[0]
-    return b"\r\n".join([*parts, b""])
+    written = text.getvalue()
+    return written if written.isascii() else codecs.BOM_UTF8 + written

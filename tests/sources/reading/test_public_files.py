@@ -37,6 +37,7 @@ def test_the_papers_csv_files_agree_with_pandas(shared_data, name, separator):
     assert table.doubts == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "shape", "complete"),
     [("rf2", (9125, 584), 7679), ("scm1d", (9803, 296), 9803), ("scm20d", (8966, 77), 8966)],

@@ -57,6 +57,7 @@ def damaged(data, rng):
     return bytes(changed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", FILES)
 def test_a_damaged_file_gives_a_table_or_an_input_error(kind):
     whole, rng = FILES[kind](), random.Random(0)

@@ -92,7 +92,7 @@ class Evidence(Generic[Way]):
         new = cell_hashes(
             self.source.inputs(asked.frame), asked.truth[:, : len(self.source.targets)]
         ).sum(axis=0)
-        return reused(self.table.cells[:, : self.table.test_start].sum(axis=0), new)
+        return reused(self.table.hashes[: self.table.test_start], new)
 
     @cached_property
     def on_new_rows(self) -> Measured | None:

@@ -22,10 +22,10 @@ def repeated_rows(evidence: Evidence) -> Finding | None:
     table, trained = evidence.table, evidence.table.training_end
     if not (trained and evidence.scenario.trains):
         return None
-    rows = table.cells.sum(axis=0)
+    rows = table.hashes
     repeats = pd.Index(rows[trained:]).isin(rows[:trained])
     if repeats.mean() >= NOTABLE_SHARE:
-        repeats &= are_copies(table.cells)[trained:]
+        repeats &= are_copies(table.cells())[trained:]
     if repeats.mean() < NOTABLE_SHARE:
         return Finding(Grade.FINE, "Few or no held-out rows are copies of training rows.")
     fresh = evidence.tested.covered[~repeats[-len(evidence.tested.frame) :]]

@@ -56,7 +56,7 @@ def fit_folds(scenario: Scenario, rules: Rules) -> Folds:
             fit_predictor(scenario, Rows(part.features, part.truth[:, :d])), rules, scenario
         )
 
-    folds = random_folds(copy_clusters(known.cells), FOLDS, scenario.seed)
+    folds = random_folds(copy_clusters(known.cells()), FOLDS, scenario.seed)
     return Folds(
         known, CrossModel.learn(fit, Rows(rows.features, rules.with_totals(rows.truth)), folds)
     )

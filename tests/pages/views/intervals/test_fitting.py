@@ -31,6 +31,7 @@ def test_a_large_upload_is_offered_automatic():
         assert visitor.press("try_automatic").link["residual"] == "auto"
 
 
+@pytest.mark.slow
 def test_a_small_upload_uses_every_row_and_other_pages_say_that_they_split():
     visitor = Visitor("intervals", model="ridge", source="upload").upload(csv(shops(60)))
     assert visitor.link["method"] == "cross"

@@ -8,6 +8,7 @@ from tests.sources.example_files import forecasts
 DRIFTING = csv(situations.growing_noise(np.random.default_rng(0)).table[["day", *"abcuv"]])
 
 
+@pytest.mark.slow
 def test_the_verdict_offers_to_keep_up_and_that_mends_it():
     visitor = Visitor("intervals", **PLAIN).upload(DRIFTING)
     assert visitor.press("remedy Drift split").verdict == "Sound"

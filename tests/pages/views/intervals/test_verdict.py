@@ -39,6 +39,7 @@ def test_a_redraw_repeats_no_check():
         assert judge.call_count == 1
 
 
+@pytest.mark.slow
 def test_the_remedies_buttons_set_the_controls():
     assert (
         without_finding(opened("repeated-rows"), "Repeated rows", "split").link["split"] == "copies"
@@ -79,6 +80,7 @@ def test_time_order_follows_the_date_column():
     assert intervals(visitor).week.max() == "2023-11-27"
 
 
+@pytest.mark.slow
 def test_a_column_that_leaves_the_targets_is_no_feature():
     visitor = Visitor("data").upload(csv(shops()))
     assert 'Targets: "sales" and "cost". Features: "region" and "size"' in visitor.text

@@ -8,6 +8,7 @@ from pages.views.learn.lessons import LESSONS
 from tests.pages.visitor import Visitor
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", LESSONS)
 def test_each_lesson_links_to_its_own_scenario(key, monkeypatch):
     linked, link_to = [], sidebar.link_to
