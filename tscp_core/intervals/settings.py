@@ -198,8 +198,8 @@ _CONFLICTS = (
     ),
     _Conflict(
         ("every_row", "track", "split"),
-        lambda s: s.every_row and s.split_kind in ("time", "group"),
-        "`every_row` takes rows that are not split by time or group. Choose one of the two.",
+        lambda s: s.every_row and s.split_kind == "time",
+        "`every_row` takes rows that are not in time order. Choose one of the two.",
     ),
     _Conflict(
         ("delay", "window"),

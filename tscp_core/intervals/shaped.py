@@ -28,7 +28,7 @@ class Shaped:
             kind = RESIDUAL_KINDS["auto"] if self.kind.uneven else self.kind
             with scenario.model.one_thread():
                 self._totals = FittedModel.learn(
-                    kind, Training.of_predictions(rows, scenario.seed, quantiles)
+                    kind, Training.of_predictions(rows, scenario.seed, quantiles, seen.rehearsal)
                 )
 
     def band(self, frame: pd.DataFrame) -> Band:

@@ -45,8 +45,15 @@ class Basis:
         inputs = np.hstack([encoder.dense(take_rows(features, self.rows)), self.core])
         self._standardizer, count = Standardizer(inputs), len(self.rows)
         sizes, leaf = np.abs(self.errors) / np.where(typical > 0, typical, 1), max(5, count // 40)
+        rehearsal = mean.training.rehearsal and mean.training.rehearsal.among(self.rows)
         self._trees = Trees(
-            self._standardizer.apply(inputs), sizes, np.arange(count), _SCALE_TREES, leaf, rng
+            self._standardizer.apply(inputs),
+            sizes,
+            np.arange(count),
+            _SCALE_TREES,
+            leaf,
+            rng,
+            rehearsal,
         )
         self.scale = self._trees.held_out + _LEAST_SCALE
 
@@ -94,21 +101,15 @@ class Automatic:
     @classmethod
     def learn(cls, training: Training) -> "Automatic":
         features, truth = training.rows
-        encoder, never_negative = AnyFeatures(features), truth.min(axis=0) >= 0
+        encoder = AnyFeatures(features)
+        # In percent a trend compounds, and runs away as soon as the growth ends.
+        can_bend = (truth.min(axis=0) >= 0) & (not training.has_trend)
         bases = [Basis(training.fit(), encoder)]
-        if never_negative.any():
+        if can_bend.any():
             bases.append(
-                Basis(
-                    training.fit(knees=np.where(never_negative, knees_of(truth), np.inf)), encoder
-                )
+                Basis(training.fit(knees=np.where(can_bend, knees_of(truth), np.inf)), encoder)
             )
-        shapes = [
-            min(
-                (pair for basis in bases[: 1 + usable] for pair in _candidates(basis, j)),
-                key=lambda pair: pair[0],
-            )[1]
-            for j, usable in enumerate(never_negative.tolist())
-        ]
+        shapes = [_best(bases[: 1 + usable], j) for j, usable in enumerate(can_bend.tolist())]
         return cls(shapes, bases[0].mean)
 
     def band(self, features: Any) -> Band:
@@ -124,6 +125,30 @@ class Automatic:
             cores[shape.basis.rows], scales[shape.basis.rows] = shape.basis.core, shape.basis.scale
             bands.append(shape.band(cores, scales))
         return Band.side_by_side(bands)
+
+
+def _best(bases: list[Basis], j: int) -> Shape:
+    """Under a rehearsal, a band must also show that it is better than the plainest."""
+    candidates = [pair for basis in bases for pair in _candidates(basis, j)]
+    ranked = [shape for _, shape in sorted(candidates, key=lambda pair: pair[0])]
+    plainest, rehearsal = candidates[0][1], bases[0].mean.training.rehearsal
+    if rehearsal is None:
+        return ranked[0]
+    before = _scores(plainest)
+    return next(
+        shape
+        for shape in ranked
+        if shape is plainest or rehearsal.shows_a_gain(bases[0].rows, before, _scores(shape))
+    )
+
+
+def _scores(shape: Shape) -> Array:
+    """Each held-out row's width, plus a penalty for its distance outside."""
+    basis, j = shape.basis, shape.target
+    truth = basis.mean.training.rows.truth[basis.rows, j]
+    lower, upper = shape.held_out().intervals(np.ones(1))[:, 0].T
+    outside = np.maximum(np.maximum(lower - truth, truth - upper), 0)
+    return upper - lower + 2 / (1 - level_of_each(basis.errors.shape[1])) * outside
 
 
 def _candidates(basis: Basis, j: int) -> Iterator[tuple[float, Shape]]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.learners import Ridge, SmoothCurves, Trees, TreesForEach
+from tscp_core.modeling.rehearsal import Rehearsal
 
 MOST_JUDGED_ROWS = 5000
 PARTS = ("straight lines", "trees", "smooth curves", "trees")
@@ -35,25 +36,35 @@ class Blend:
     In a large table they are NaN for all but a sample. `weights` is (parts, d).
     """
 
-    def __init__(self, features: Array, truth: Array, seed: int) -> None:
+    def __init__(
+        self, features: Array, truth: Array, seed: int, rehearsal: Rehearsal | None = None
+    ) -> None:
         from scipy.optimize import nnls
 
         rng = np.random.default_rng([seed, 12])
         self._features, self._targets = Standardizer(features), Standardizer(truth)
-        x, y, judged = (
-            self._features.apply(features),
-            self._targets.apply(truth),
-            judged_rows(len(truth), rng),
-        )
-        ridge, forest = Ridge(x, y, judged), Trees(x, y, judged, _TREES, _LEAF, rng)
-        curves = SmoothCurves(x, y, judged, np.sqrt(forest.importances), rng)
+        x, y = self._features.apply(features), self._targets.apply(truth)
+        rows = rehearsal.predicted if rehearsal else np.arange(len(truth))
+        judged = rows[judged_rows(len(rows), rng)]
+        ridge = Ridge(x, y, judged, rehearsal)
+        forest = Trees(x, y, judged, _TREES, _LEAF, rng, rehearsal)
+        curves = SmoothCurves(x, y, judged, np.sqrt(forest.importances), rng, rehearsal)
         self._parts: list[Ridge | Trees | SmoothCurves | TreesForEach] = [ridge, forest, curves]
         if y.shape[1] in _TARGETS_WITH_OWN and len(y) >= _ROWS_FOR_OWN:
-            self._parts.append(TreesForEach(x, y, judged, _OWN_TREES // y.shape[1], _LEAF, rng))
+            self._parts.append(
+                TreesForEach(x, y, judged, _OWN_TREES // y.shape[1], _LEAF, rng, rehearsal)
+            )
         guesses = np.array([part.held_out for part in self._parts])
         self.weights = np.array(
             [nnls(guesses[..., j].T, column)[0] for j, column in enumerate(y[judged].T)]
         ).T
+        if rehearsal:
+            # The weights were fitted to few groups or years, so they must show their worth.
+            blended = (guesses * self.weights[:, None]).sum(axis=0)
+            before, after = (np.abs(y[judged] - guess) for guess in (ridge.held_out, blended))
+            for j in range(y.shape[1]):
+                if not rehearsal.shows_a_gain(judged, before[:, j], after[:, j]):
+                    self.weights[:, j] = np.eye(len(guesses))[0]
         self.held_out, self.plain = np.full((2, *truth.shape), np.nan)
         self.held_out[judged] = self._targets.undo((guesses * self.weights[:, None]).sum(axis=0))
         self.plain[judged] = self._targets.undo(ridge.held_out)

@@ -14,6 +14,7 @@ from tscp_core.methods.registry import METHODS
 from tscp_core.methods.saved import KIND_WITH_KNEES
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.kinds import BandModel, ResidualKind
+from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.training import Training
 
 # Gives the residuals' true mean and SD.
@@ -26,11 +27,14 @@ class OutOfSample:
 
     band: Band
     truth: Array
+    rehearsal: Rehearsal | None = None
 
     @classmethod
-    def where_complete(cls, band: Band, truth: Array) -> "OutOfSample":
+    def where_complete(
+        cls, band: Band, truth: Array, rehearsal: Rehearsal | None = None
+    ) -> "OutOfSample":
         rows = np.flatnonzero(band.complete)
-        return cls(band.take(rows), truth[rows])
+        return cls(band.take(rows), truth[rows], rehearsal and rehearsal.among(rows))
 
     @cached_property
     def residuals(self) -> Array:
@@ -72,7 +76,10 @@ class FittedModel:
 
     @cached_property
     def out_of_sample(self) -> OutOfSample:
-        return OutOfSample.where_complete(self.bands.held_out(), self.training.rows.truth)
+        training = self.training
+        return OutOfSample.where_complete(
+            self.bands.held_out(), training.rows.truth, training.rehearsal
+        )
 
 
 def method_inputs(

@@ -14,6 +14,7 @@ from tscp_core.modeling.progress import tick
 from tscp_core.modeling.training import Rows, take_rows
 
 FOLDS = 10
+FEWEST_GROUPS = 3
 _PROPOSALS_A_BATCH = 2_000_000
 
 
@@ -26,6 +27,17 @@ def random_folds(clusters: Index, count: int, seed: int) -> Index:
             f"{max(count, 4)}."
         )
     return (np.random.default_rng([seed, 11]).permutation(units) % count)[clusters]
+
+
+def group_folds(groups: Index, most: int, seed: int) -> Index:
+    """Each row's fold, of whole groups. With few groups, each is a fold."""
+    count = int(groups.max()) + 1
+    if count < FEWEST_GROUPS:
+        raise InputError(
+            f"Folds of whole groups take at least {FEWEST_GROUPS} groups, and there are {count}. "
+            "Add groups."
+        )
+    return (np.random.default_rng([seed, 11]).permutation(count) % most)[groups]
 
 
 def proven_coverage(alpha: float, rows: int, folds: int) -> float:
@@ -60,14 +72,18 @@ class CrossModel:
     folds: list[Fold]
 
     @classmethod
-    def learn(cls, fit: Callable[[Rows], Predictor], rows: Rows, fold_of: Index) -> "CrossModel":
+    def learn(
+        cls, fit: Callable[[Rows, Index], Predictor], rows: Rows, fold_of: Index
+    ) -> "CrossModel":
+        """`fit` gets some of the rows, and their positions."""
+
         def take(chosen: Index) -> Rows:
             return Rows(take_rows(rows.features, chosen), rows.truth[chosen])
 
         folds = []
         for fold in np.unique(fold_of):
             own, rest = np.flatnonzero(fold_of == fold), np.flatnonzero(fold_of != fold)
-            folds.append(Fold.of(fit(take(rest)), own, take(own)))
+            folds.append(Fold.of(fit(take(rest), rest), own, take(own)))
             tick(len(folds) / (fold_of.max() + 1))
         return cls(folds)
 

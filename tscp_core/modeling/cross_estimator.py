@@ -4,6 +4,7 @@ from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator
 
 from tscp_core.errors import InputError
@@ -11,11 +12,18 @@ from tscp_core.methods import checks
 from tscp_core.methods.ranks import Array, Index, complement
 from tscp_core.modeling import leaks
 from tscp_core.modeling.conformal import FittedModel
-from tscp_core.modeling.cross import CrossModel, random_folds
+from tscp_core.modeling.cross import CrossModel, group_folds, random_folds
 from tscp_core.modeling.estimator import WrongOrder
 from tscp_core.modeling.kinds import find_kind
+from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.training import Rows, Training
-from tscp_core.modeling.wrapped import Refitter, as_truth, checked_estimators, is_frozen
+from tscp_core.modeling.wrapped import (
+    AutomaticRegressor,
+    Refitter,
+    as_truth,
+    checked_estimators,
+    is_frozen,
+)
 
 _QUANTILES = 0.05, 0.95
 _PICKLE_VERSION = 1
@@ -58,8 +66,12 @@ class JointCrossConformalRegressor(BaseEstimator):
         self.residual = residual
         self.seed = seed
 
-    def fit_conformalize(self, X: Any, Y: Any) -> Self:
-        """Y is (n,), (n, 1) or (n, d)."""
+    def fit_conformalize(self, X: Any, Y: Any, groups: Any = None) -> Self:
+        """Y is (n,), (n, 1) or (n, d).
+
+        `groups` gives each row's customer, site or batch, if the rows to predict will be from new
+        ones. Folds then hold whole groups. Leave that column out of X.
+        """
         self.__dict__.pop("_model", None)
         self._alpha()
         kind, seed = find_kind(self.residual), checks.as_seed(self.seed)
@@ -69,12 +81,21 @@ class JointCrossConformalRegressor(BaseEstimator):
                 "A frozen estimator cannot be fitted to each fold. Pass an unfitted one, or use "
                 "JointConformalRegressor with prefit=True."
             )
-        learner, rows = Refitter(estimators, _QUANTILES, []), Rows(X, as_truth(X, Y))
+        rows = Rows(X, as_truth(X, Y))
+        numbers = None if groups is None else _numbered(groups, len(rows.truth))
 
-        def fit(part: Rows) -> FittedModel:
-            return FittedModel.learn(kind, Training(learner, part, seed, _QUANTILES))
+        def fit(part: Rows, positions: Index) -> FittedModel:
+            rehearsal = None if numbers is None else Rehearsal.of(numbers[positions])
+            own = [
+                AutomaticRegressor(seed, rehearsal)
+                if isinstance(each, AutomaticRegressor)
+                else each
+                for each in estimators
+            ]
+            learner = Refitter(own, _QUANTILES, [])
+            return FittedModel.learn(kind, Training(learner, part, seed, _QUANTILES, (), rehearsal))
 
-        self._model = CrossModel.learn(fit, rows, self._folds(rows))
+        self._model = CrossModel.learn(fit, rows, self._folds(rows, numbers))
         self._features, self._pickle_version = checks.column_labels(X), _PICKLE_VERSION
         return self
 
@@ -101,24 +122,44 @@ class JointCrossConformalRegressor(BaseEstimator):
             raise InputError("This model was saved by a newer release. Upgrade TSCP Explorer.")
         return checks.features_by_name(X, self._features)
 
-    def _folds(self, rows: Rows) -> Index:
+    def _folds(self, rows: Rows, groups: Index | None) -> Index:
         if isinstance(self.cv, Integral) and int(self.cv) >= 2:
+            if groups is not None:
+                return group_folds(groups, int(self.cv), self.seed)
             return random_folds(leaks.clusters_of_copies(rows), int(self.cv), self.seed)
         n = len(rows.truth)
         if hasattr(self.cv, "get_n_splits"):
             try:
-                splits = list(self.cv.split(*rows))
+                splits = list(
+                    self.cv.split(*rows) if groups is None else self.cv.split(*rows, groups)
+                )
             except ValueError as error:
                 raise InputError(
-                    f"cv cannot split these rows ({error}). For groups, pass a PredefinedSplit."
+                    f"cv cannot split these rows ({error}). A splitter of groups needs groups=, "
+                    "and no more folds than groups."
                 ) from None
             tested = np.concatenate([test for _, test in splits])
             if sorted(tested) == list(range(n)) and all(len(a) + len(b) == n for a, b in splits):
                 sizes = [len(test) for _, test in splits]
                 folds = np.repeat(np.arange(len(splits)), sizes)[np.argsort(tested)]
+                if groups is not None and (pd.Series(folds).groupby(groups).nunique() > 1).any():
+                    raise InputError(
+                        f"cv is {self.cv!r}, which puts a group's rows into several folds. Pass "
+                        "GroupKFold, or a number of folds."
+                    )
                 leaks.warn_of_parted_copies(rows, folds)
                 return folds
         raise InputError(
             f"cv is {self.cv!r}. Pass a number of folds from 2 on, or a splitter such as KFold "
             "that tests each row once."
         )
+
+
+def _numbered(groups: Any, rows: int) -> Index:
+    values = np.asarray(groups, dtype=object)
+    if values.shape not in ((rows,), (rows, 1)):
+        raise InputError(f"X has {rows} rows, and groups has shape {values.shape}. Give one a row.")
+    numbers = pd.factorize(values.ravel())[0]
+    if (numbers < 0).any():
+        raise InputError("groups has blanks. Give every row its group.")
+    return numbers

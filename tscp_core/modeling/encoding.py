@@ -73,6 +73,14 @@ class Encoder:
         """The training columns, without rows."""
         return self._training.iloc[:0]
 
+    @property
+    def origins(self) -> np.ndarray:
+        """For each column of the matrix, the name of the feature that it comes from."""
+        positions = [*self._numbers, *np.repeat(self._dates, 4)]
+        for position, common in self._categories.items():
+            positions += [position] * len(common)
+        return self._training.columns.to_numpy()[positions]
+
     def transform(self, frame: pd.DataFrame) -> Array:
         """`frame` has the training columns, in their order."""
         matrix = self._measurements(frame)

@@ -51,7 +51,8 @@ class Normalized:
     @classmethod
     def learn(cls, training: Training) -> "Normalized":
         mean, (features, truth) = training.fit(), training.rows
-        return cls(mean, ScaleModel(features, np.abs(truth - mean.held_out), training.seed))
+        errors = np.abs(truth - mean.held_out)
+        return cls(mean, ScaleModel(features, errors, training.seed, training.rehearsal))
 
     def band(self, features: Any) -> Band:
         return Band.around(self.mean.predict(features), self.scale.predict(features))

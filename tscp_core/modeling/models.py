@@ -14,6 +14,7 @@ from tscp_core.modeling.blend import Blend
 from tscp_core.modeling.kinds import ResidualKind, find_kind
 from tscp_core.modeling.own_model import OwnModel
 from tscp_core.modeling.regressors import LeastSquares, Regressor, fit_to_targets
+from tscp_core.modeling.rehearsal import Rehearsal
 
 
 @dataclass(frozen=True)
@@ -145,14 +146,21 @@ class Model:
             yield
 
     def learn(
-        self, seed: int, features: Any, truth: Array, quantile: float | None, rows: object = None
+        self,
+        seed: int,
+        features: Any,
+        truth: Array,
+        quantile: float | None,
+        rows: object = None,
+        *,
+        rehearsal: Rehearsal | None = None,
     ) -> Regressor:
         if self.own:
             return self.own.learn(features, truth, quantile)
         if self.key == "least-squares":
             return LeastSquares(features, truth, self.values["degree"])
         if self.key == "auto":
-            return Blend(features, truth, seed)
+            return Blend(features, truth, seed, rehearsal)
         from sklearn.exceptions import ConvergenceWarning
 
         with warnings.catch_warnings():

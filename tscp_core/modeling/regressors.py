@@ -112,13 +112,20 @@ class LeastSquares:
         return design
 
 
+def blend_in(regressor: Any) -> Blend | None:
+    if isinstance(regressor, PerTarget) and len(regressor.regressors) == 1:
+        (regressor,) = regressor.regressors
+    blend = getattr(regressor, "blend_", regressor)
+    return blend if isinstance(blend, Blend) else None
+
+
 def out_of_bag(regressor: Any, features: Any) -> Array | None:
     """A forest's predictions of its training rows, each by the trees that did not see it.
 
     NaN for a row that every tree saw, and None if the regressor is not a bootstrapped forest
     or the automatic blend.
     """
-    if isinstance(blend := getattr(regressor, "blend_", regressor), Blend):
+    if blend := blend_in(regressor):
         return blend.held_out
     if isinstance(regressor, Magnified):
         bagged = out_of_bag(regressor.regressor, features)

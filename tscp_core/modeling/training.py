@@ -12,9 +12,9 @@ from tscp_core.methods.checks import as_matrix
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.band import bend
 from tscp_core.modeling.progress import tick
-from tscp_core.modeling.regressors import Regressor, out_of_bag
+from tscp_core.modeling.regressors import Regressor, blend_in, out_of_bag
+from tscp_core.modeling.rehearsal import FOLDS, Rehearsal
 
-_FOLDS = 5
 _MOST_INPUTS = 4
 
 
@@ -39,6 +39,9 @@ class Training:
     seed: int
     quantiles: tuple[float, float]
     prefit: Sequence[Regressor] = ()
+    rehearsal: Rehearsal | None = None
+    # Whether a feature is a time that the rows to come lie beyond.
+    has_trend: bool = False
 
     @property
     def rows(self) -> Rows:
@@ -51,7 +54,11 @@ class Training:
 
     @classmethod
     def of_predictions(
-        cls, rows: Rows, seed: int, quantiles: tuple[float, float] | None = None
+        cls,
+        rows: Rows,
+        seed: int,
+        quantiles: tuple[float, float] | None = None,
+        rehearsal: Rehearsal | None = None,
     ) -> "Training":
         """Nothing is fitted: the first d features are out-of-sample predictions already.
 
@@ -71,6 +78,7 @@ class Training:
             seed,
             levels,
             given,
+            rehearsal and rehearsal.among(np.arange(len(rows.truth))),
         )
 
     def fit(self, level: float | None = None, knees: Array | None = None) -> "Fitted":
@@ -105,20 +113,28 @@ class Fitted:
     def held_out(self) -> Array:
         """Each training row as predicted without it, or NaN. This may take five more fits."""
         training, (features, truth) = self.training, self.training.rows
-        # A prefit forest's bags may be of other rows than these.
-        if self.level is None and not training.prefit:
+        rehearsal = training.rehearsal
+        # A prefit forest's bags may be of other rows than these, and any forest's part groups.
+        if (
+            self.level is None
+            and not training.prefit
+            and (not rehearsal or blend_in(self.regressor))
+        ):
             bagged = out_of_bag(self.regressor, features)
             if bagged is not None and np.isfinite(bagged).all(axis=1).sum() >= 2:
                 return bagged
-        predictions, truth = (
-            np.empty_like(truth),
-            truth if training.prefit else bend(truth, self.knees),
-        )
-        order = np.random.default_rng([training.seed, 7]).permutation(len(truth))
-        for fold in np.array_split(order, min(_FOLDS, len(order))):
-            rest = np.setdiff1d(order, fold)
+        truth = truth if training.prefit else bend(truth, self.knees)
+
+        def predict(rest: Index, fold: Index) -> Array:
             regressor = training.learner(take_rows(features, rest), truth[rest], self.level, rest)
-            predictions[fold] = self._predict(regressor, take_rows(features, fold))
+            return self._predict(regressor, take_rows(features, fold))
+
+        if rehearsal:
+            return rehearsal.held_out(predict, truth.shape[1])
+        predictions = np.empty_like(truth)
+        order = np.random.default_rng([training.seed, 7]).permutation(len(truth))
+        for fold in np.array_split(order, min(FOLDS, len(order))):
+            predictions[fold] = predict(np.setdiff1d(order, fold), fold)
             tick()
         return predictions
 

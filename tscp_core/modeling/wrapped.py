@@ -18,6 +18,7 @@ from tscp_core.modeling.encoding import AnyFeatures
 from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.modeling.quantile_models import at_quantile
 from tscp_core.modeling.regressors import Regressor, fit_to_targets
+from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.training import count_rows, take_rows
 
 _PROBED_ROWS = 5
@@ -157,8 +158,12 @@ def checked_estimators(
 class AutomaticRegressor(BaseEstimator):
     """The automatic model, for any X."""
 
-    def __init__(self, seed: int) -> None:
+    # Released pickles have none.
+    rehearsal: Rehearsal | None = None
+
+    def __init__(self, seed: int, rehearsal: Rehearsal | None = None) -> None:
         self.seed = seed
+        self.rehearsal = rehearsal
 
     def fit(self, X: Any, y: Array, **parameters: Any) -> Self:
         if parameters:
@@ -166,7 +171,9 @@ class AutomaticRegressor(BaseEstimator):
                 f'The estimator "auto" takes no {next(iter(parameters))}. Leave it out.'
             )
         self.features_ = AnyFeatures(X)
-        self.blend_ = Blend(self.features_.dense(X), y.reshape(len(y), -1), self.seed)
+        self.blend_ = Blend(
+            self.features_.dense(X), y.reshape(len(y), -1), self.seed, self.rehearsal
+        )
         return self
 
     def predict(self, X: Any) -> Array:

@@ -6,25 +6,48 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.conformal import FittedModel, OutOfSample, Predictor
 from tscp_core.modeling.encoding import Encoder
-from tscp_core.modeling.models import Model
+from tscp_core.modeling.models import AUTOMATIC, Model
+from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.training import Rows, Training
+from tscp_core.modeling.trends import trends_among, trends_help
 from tscp_core.runs.scenario import Scenario
-from tscp_core.sources.feature_columns import FeatureColumns
 from tscp_core.sources.predictions import PredictionColumns
+from tscp_core.sources.source import Source
 
 
 class TableModel:
-    """Predicts any frame that has the feature columns."""
+    """Predicts any frame that has the feature columns.
 
-    def __init__(self, model: Model, columns: FeatureColumns, rows: Rows, seed: int) -> None:
-        self.kind, self._model, self._columns = model.kind, model, columns
-        self._encoder = None if model.own else Encoder(columns.select(rows.features))
+    `unused` names the features whose level it ignores: Automatic never looks at the column of
+    groups, nor at a trend that walking forward does not bear out.
+    """
+
+    def __init__(self, model: Model, source: Source, rows: Rows, seed: int) -> None:
+        self.kind, self._model, self._columns = model.kind, model, source.feature_columns
+        inputs, rehearsal = self._columns.select(rows.features), source.rehearsal(rows.features)
+        self._encoder = None if model.own else Encoder(inputs)
+        self._hidden: Mask | None = None
+        self.unused: set[str] = set()
+        has_trend, is_automatic = False, model.key == AUTOMATIC.key
+        if self._encoder and source.caveats:
+            origins = self._encoder.origins
+            hidden = origins == source.split_column
+            if rehearsal and rehearsal.forward and AUTOMATIC.key in (model.key, model.residual):
+                dates = [name for name, dtype in inputs.dtypes.items() if dtype.kind == "M"]
+                matrix = self._encoder.transform(inputs)
+                hidden = trends_among(matrix, hidden | np.isin(origins, dates), rehearsal)
+                has_trend = bool(hidden.any()) and (
+                    not is_automatic or trends_help(matrix, hidden, rows.truth, rehearsal)
+                )
+            if is_automatic and not has_trend:
+                self._hidden, self.unused = hidden, set(origins[hidden])
         encoded = Rows(self._features(rows.features), rows.truth)
-        training = Training(partial(model.learn, seed), encoded, seed, model.quantiles)
+        learner = partial(model.learn, seed, rehearsal=rehearsal)
+        training = Training(learner, encoded, seed, model.quantiles, (), rehearsal, has_trend)
         with model.one_thread():
             self.fitted = FittedModel.learn(model.kind, training)
 
@@ -39,18 +62,23 @@ class TableModel:
 
     def _features(self, frame: pd.DataFrame) -> Array | pd.DataFrame:
         inputs = self._columns.select(frame)
-        return self._encoder.transform(inputs) if self._encoder else inputs
+        if self._encoder is None:
+            return inputs
+        matrix = self._encoder.transform(inputs)
+        return matrix if self._hidden is None else np.where(self._hidden, 0.0, matrix)
 
 
 class AroundPredictions:
     """A table's own predictions, with what can be learned about their errors from some rows."""
 
-    def __init__(self, columns: PredictionColumns, rows: Rows, seed: int) -> None:
+    def __init__(
+        self, columns: PredictionColumns, rows: Rows, seed: int, rehearsal: Rehearsal | None
+    ) -> None:
         self.kind, self._columns, band = columns.kind, columns, columns.band(rows.features)
         self.fitted: FittedModel | None = None
-        self.out_of_sample = OutOfSample(band, rows.truth)
+        self.out_of_sample = OutOfSample(band, rows.truth, rehearsal)
         if self.kind.uneven:
-            training = Training.of_predictions(Rows(band.point, rows.truth), seed)
+            training = Training.of_predictions(Rows(band.point, rows.truth), seed, None, rehearsal)
             self.fitted = FittedModel.learn(self.kind, training)
             self.out_of_sample = self.fitted.out_of_sample
 
@@ -69,5 +97,7 @@ def band_where_known(model: FittedModel, features: Array) -> Band:
 def fit_predictor(scenario: Scenario, rows: Rows) -> Predictor:
     source = scenario.source
     if source.predictions:
-        return AroundPredictions(source.predictions, rows, scenario.seed)
-    return TableModel(scenario.model, source.feature_columns, rows, scenario.seed)
+        return AroundPredictions(
+            source.predictions, rows, scenario.seed, source.rehearsal(rows.features)
+        )
+    return TableModel(scenario.model, source, rows, scenario.seed)

@@ -146,6 +146,9 @@ class Simulator:
     def clusters(self, frame: pd.DataFrame) -> None:
         return None
 
+    def rehearsal(self, frame: pd.DataFrame) -> None:
+        return None
+
     def draw(self, rows: int, seed: int, purpose: Purpose) -> Rows:
         """Features and (rows, d) targets. Asking for more rows keeps the earlier ones."""
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
 from tscp_core.sources.feature_columns import FeatureColumns
@@ -76,7 +77,7 @@ class Source(Protocol):
 
     @property
     def distinct_count(self) -> int | None:
-        """The usable rows, with copies of one counted once."""
+        """The groups that are kept whole, or else the usable rows with copies counted once."""
 
     @property
     def recorded_truth(self) -> Array:
@@ -111,6 +112,9 @@ class Source(Protocol):
 
     def clusters(self, frame: pd.DataFrame) -> Index | None:
         """For some of its own rows, a number that is shared by those which stay together."""
+
+    def rehearsal(self, frame: pd.DataFrame) -> Rehearsal | None:
+        """How to hold out some of its training rows, if not singly and at random."""
 
     def population(self, seed: int) -> Rows:
         """Enough rows to stand for all. An `InputError` if there is no such thing."""

@@ -10,6 +10,7 @@ from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.copies import cell_hashes, copy_clusters
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
+from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.splits import (
     Sizes,
     Split,
@@ -144,6 +145,8 @@ class TableSource:
     @cached_property
     def distinct_count(self) -> int:
         frame, truth = self.usable()
+        if self.split_kind == "group":
+            return len(set(labels(frame[self.split_column])))
         return int(copy_clusters(cell_hashes(self.inputs(frame), truth)).max(initial=-1)) + 1
 
     @property
@@ -218,6 +221,13 @@ class TableSource:
             cells = cell_hashes(self.inputs(frame), numeric_columns(frame, self.targets))
             return pd.factorize(cells.sum(axis=0))[0]
         return pd.factorize(labels(frame[self.split_column]))[0] if self.has_clusters else None
+
+    def rehearsal(self, frame: pd.DataFrame) -> Rehearsal | None:
+        if self.in_time_order:
+            times = self.timeline(frame).times
+            return Rehearsal.of(frame.index.to_numpy() if times is None else times, forward=True)
+        groups = self.clusters(frame)
+        return None if groups is None or groups.max() + 1 == len(groups) else Rehearsal.of(groups)
 
     def split(self, sizes: Sizes, seed: int) -> Split:
         rows, rng = self.usable_rows, np.random.default_rng([seed, 9])

@@ -165,9 +165,7 @@ def _width_of_automatic(table: KnownRows, run: Run) -> float:
     rows = np.linspace(0, table.training_end - 1, min(table.training_end, _TRIAL_ROWS)).astype(int)
     if len(rows) < _FEWEST_TRIAL_ROWS or len(rows) * (len(run.source.features) + d) > _TRIAL_CELLS:
         return np.nan
-    trial = TableModel(
-        AUTOMATIC, run.source.feature_columns, Rows(frame.iloc[rows], truth[rows]), run.seed
-    )
+    trial = TableModel(AUTOMATIC, run.source, Rows(frame.iloc[rows], truth[rows]), run.seed)
     level, calibration = level_of_each(d), run.calibration
     new = mean_widths(trial.out_of_sample.band, trial.out_of_sample.truth, level)
     both_sides = replace(calibration.band.take(slice(_MOST_ROWS)), needed=None)

@@ -13,10 +13,17 @@ from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rows import Intervals, finished
 from tscp_core.intervals.rules import Rules
 from tscp_core.intervals.shaped import Shaped
-from tscp_core.methods.ranks import rows_needed
+from tscp_core.methods.ranks import Index, rows_needed
 from tscp_core.methods.registry import EVERY_ROW, marked_label
 from tscp_core.modeling.copies import copy_clusters
-from tscp_core.modeling.cross import FOLDS, CrossModel, proven_coverage, random_folds
+from tscp_core.modeling.cross import (
+    FEWEST_GROUPS,
+    FOLDS,
+    CrossModel,
+    group_folds,
+    proven_coverage,
+    random_folds,
+)
 from tscp_core.modeling.training import Rows
 from tscp_core.runs.scenario import Scenario
 from tscp_core.runs.table_model import fit_predictor
@@ -29,8 +36,8 @@ USE_EVERY_ROW = Remedy("Use every row", {"every_row": True})
 
 
 def can_use_every_row(source: Source) -> bool:
-    is_small = not source.caveats and FOLDS <= (source.row_count or 0) <= MOST_ROWS
-    return is_small and (source.distinct_count or 0) >= FOLDS
+    is_small = not source.in_time_order and FOLDS <= (source.row_count or 0) <= MOST_ROWS
+    return is_small and (source.distinct_count or 0) >= (FEWEST_GROUPS if source.caveats else FOLDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,22 +51,27 @@ class Folds:
 def fit_folds(scenario: Scenario, rules: Rules) -> Folds:
     source, d = scenario.source, len(rules.targets)
     if not can_use_every_row(source):
+        has = f"{source.distinct_count or 0:,}"
+        if source.split_kind == "group":
+            has = f"{source.row_count:,} in {has} groups, of which it takes {FEWEST_GROUPS}"
         raise InputError(
-            f"Using every row takes a table of {FOLDS} to {MOST_ROWS:,} distinct rows, not split "
-            f"by time or group, and this has {source.distinct_count or 0:,}. Use an ordinary split."
+            f"Using every row takes a table of {FOLDS} to {MOST_ROWS:,} distinct rows, not in time "
+            f"order, and this has {has}. Use an ordinary split."
         )
     rows = source.usable()
     known = KnownRows(scenario, lambda: rows, 0, len(rows.truth))
 
-    def fit(part: Rows) -> Shaped:
+    def fit(part: Rows, positions: Index) -> Shaped:
         return Shaped(
             fit_predictor(scenario, Rows(part.features, part.truth[:, :d])), rules, scenario
         )
 
-    folds = random_folds(copy_clusters(known.cells()), FOLDS, scenario.seed)
-    return Folds(
-        known, CrossModel.learn(fit, Rows(rows.features, rules.with_totals(rows.truth)), folds)
-    )
+    if source.split_kind == "group" and (groups := source.clusters(rows.features)) is not None:
+        folds = group_folds(groups, FOLDS, scenario.seed)
+    else:
+        folds = random_folds(copy_clusters(known.cells()), FOLDS, scenario.seed)
+    model = CrossModel.learn(fit, Rows(rows.features, rules.with_totals(rows.truth)), folds)
+    return Folds(known, model)
 
 
 class EveryRow(Issuer):
@@ -81,6 +93,11 @@ class EveryRow(Issuer):
             f"For rows like these, coverage is usually about {wording.level(1 - alpha)}, and is "
             f"proven to be at least {math.floor(100 * proven)}%."
         )
+        if source.caveats:
+            self.promise = (
+                f"For new groups like these {source.distinct_count:,}, coverage is usually about "
+                f"{wording.level(1 - alpha)}. That is measured, not proven."
+            )
         frame, judged = folds.known.rows.features, self._model.judged(alpha)
         self.tested = finished(rules, self._scenario.kind, frame, *judged, self._notes)
 
@@ -90,5 +107,7 @@ class EveryRow(Issuer):
         return finished(self.rules, self._scenario.kind, frame, point, ends, self._notes)
 
     def described(self, settings: dict[str, str]) -> dict[str, str]:
-        of_a_split = "Split", "Training rows", "Calibration rows", "Test rows"
+        of_a_split = ["Training rows", "Calibration rows", "Test rows"]
+        if not self._scenario.source.caveats:
+            of_a_split.append("Split")
         return {name: words for name, words in settings.items() if name not in of_a_split}
