@@ -78,8 +78,10 @@ def joint_intervals(
     if given.get("targets") == ():
         raise InputError("No target is given. Name the columns to predict.")
     source = Input.of(table, Settings(**given))
-    analysis = Analysis(source.table, source.name, given, auto=True)
-    rows = None if new is None else Input.of(new, analysis.settings, analysis.table)
+    rows = None if new is None else Input.of(new, Settings(**given), source.table)
+    analysis = Analysis(
+        source.table, source.name, given, auto=True, new=rows.table if rows else None
+    )
     return Result(analysis, source, rows)
 
 

@@ -21,6 +21,7 @@ from tscp_core.reports.export import intervals_csv
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import report
 from tscp_core.reports.workbook import workbook
+from tscp_core.sources.reading import Table
 from tscp_core.sources.reading.opening import read_bytes
 from tscp_core.studies.pins import Pin
 from tscp_core.wording import counted
@@ -33,9 +34,8 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     inputs = arguments.file, arguments.new
     save = arguments.save and check_project("--save", arguments.save, *inputs, arguments.out)
     out = check_out(arguments.out, notes, *inputs, arguments.project, formats=_FORMATS)
-    analysis = _analysis(arguments, notes)
+    analysis, new = _analysis(arguments, notes)
     table, settings = analysis.table, analysis.settings
-    new = read(arguments.new, settings, notes, table) if arguments.new else None
     with progress_bar():
         verdict = analysis.verdict(new)
     if analysis.chosen:
@@ -68,7 +68,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     return _NOT_SOUND if arguments.strict and verdict.problems else 0
 
 
-def _analysis(arguments: Namespace, notes: list[str]) -> Analysis:
+def _analysis(arguments: Namespace, notes: list[str]) -> tuple[Analysis, Table | None]:
     given = given_settings(arguments)
     if len(arguments.method) > 1:
         raise InputError("Intervals come from one method. Give one, or use tscp compare.")
@@ -80,9 +80,10 @@ def _analysis(arguments: Namespace, notes: list[str]) -> Analysis:
         reading = project.settings.changed(reading.unlike(USUAL))
     if arguments.file:
         table = read(arguments.file, reading, notes, project.table if project else None)
-        return Analysis(table, Path(arguments.file).name, given, project, auto=arguments.auto)
-    if project is None:
+        name = Path(arguments.file).name
+    elif project:
+        table, name = project.table_without(reading.missing), project.name
+    else:
         raise InputError("No table is given. Name a FILE, or a --project.")
-    return Analysis(
-        project.table_without(reading.missing), project.name, given, project, auto=arguments.auto
-    )
+    new = read(arguments.new, reading, notes, table) if arguments.new else None
+    return Analysis(table, name, given, project, auto=arguments.auto, new=new), new

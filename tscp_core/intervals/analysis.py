@@ -22,6 +22,8 @@ from tscp_core.sources.reading import Table
 class Analysis:
     """The `given` settings go before a project's, and with `auto` the rest is chosen.
 
+    The `new` rows only help to guess what the rows to come will be.
+
     A total among them may be a formula, which can be read only once the targets are known.
 
     Attributes:
@@ -37,13 +39,17 @@ class Analysis:
         project: Project | None = None,
         *,
         auto: bool = False,
+        new: Table | None = None,
     ) -> None:
         self.notes: list[str] = []
         self.name, self._project, self._workbench = name, project, Workbench()
         changes = {**given, "total": ()} if "total" in given else given
         named = project.settings.changed(changes) if project else Settings(**changes)
         self.table = table.under_names(named.columns)
-        self.chosen = choose(Guesses(self.table), changes) if auto and not project else {}
+        self.chosen = {}
+        if auto and not project:
+            rows = new.under_names(named.columns).frame if new else None
+            self.chosen = choose(Guesses(self.table), changes, rows, self.notes)
         if auto and project:
             self.notes.append("A project holds every setting, so nothing was left to choose.")
         settings = self._over(project, changes) if project else replace(named, **self.chosen)
@@ -74,7 +80,7 @@ class Analysis:
     def pins(self) -> list[dict[str, Any]]:
         return self._project.pins if self._project else []
 
-    def verdict(self, new: Table | None = None) -> Verdict:
+    def verdict(self, new: Table | None = None, *, advice: bool = True) -> Verdict:
         """On the new rows; without any, on those with a blank target, or else on the tested."""
         job, workbench = self.job, self._workbench
         new = new and new.under_names(self.settings.columns)
@@ -84,7 +90,7 @@ class Analysis:
             source = source_of(kept.followed_by(new), self.name, self.settings)
             job, workbench, new = job_of(source, self.settings), Workbench(), None
         rows = job.scenario.source.rows_to_predict if new is None else new.frame
-        return workbench.verdict(job, rows if len(rows) else None, new)
+        return workbench.verdict(job, rows if len(rows) else None, new, advice=advice)
 
     def superseded_by(self, new: Table) -> Mask:
         """Which of the table's rows give way to new ones: all of them, unless those join it."""

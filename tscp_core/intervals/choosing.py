@@ -1,13 +1,19 @@
 """The choices made for someone who has not made them: on the page, by `--auto`, and in Python."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
+from tscp_core import wording
 from tscp_core.intervals.issuers.every_row import SMALL_TABLE, can_use_every_row
 from tscp_core.intervals.job import source_of
 from tscp_core.intervals.settings import Changes, Settings
 from tscp_core.intervals.settling import completed
+from tscp_core.intervals.use import USES, Clues, Use
 from tscp_core.modeling.blend import rough_seconds
+from tscp_core.modeling.cross import FOLDS
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
 from tscp_core.sources import predictions
@@ -17,7 +23,8 @@ from tscp_core.sources.reading import Table, is_mostly_numeric
 from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import usual_features
 
-_QUICK_SECONDS = 5
+# For one fit, and for those of all folds.
+_QUICK_SECONDS, _BEARABLE_SECONDS = 5, 15
 
 
 class Guesses:
@@ -62,28 +69,74 @@ class Guesses:
             return family
         return likely[-2:] if len(self.features) > 2 else likely[-1:]
 
+    def use(self, settings: Settings, new: pd.DataFrame | None = None) -> Use:
+        """The rows to predict are `new`, or else those that lack one of the settings' targets."""
+        frame = self.table.frame
+        is_blank = frame[[name for name in settings.targets if name in frame]].isna().any(axis=1)
+        outcomes = [*settings.targets, *sum(settings.own_columns.values(), ())]
+        known = frame[~is_blank] if is_blank.any() else frame
+        new = frame[is_blank] if new is None else new
+        use = Clues.of(known, new, outcomes, self.table.index).use
+        if use.split == "time" and known[use.column].hasnans:
+            return Use(
+                "random", None, f"{wording.quoted(use.column)} has blanks, and gives no order"
+            )
+        return use
 
-def choose(guesses: Guesses, given: Changes) -> dict[str, Any]:
-    """Settings to add to the given ones."""
+
+def choose(
+    guesses: Guesses,
+    given: Changes,
+    new: pd.DataFrame | None = None,
+    notes: list[str] | None = None,
+) -> dict[str, Any]:
+    """Settings to add to the given ones. `notes` gets the reason for the split."""
     chosen = _roles(guesses, Settings(**given))
     roles = Settings(**{**chosen, **given, "model": None})
+    if not (roles.split or roles.track or roles.split_column or roles.holds_forecasts):
+        use = guesses.use(roles, new)
+        chosen |= _split(use, roles)
+        if notes is not None and "split" in chosen:
+            notes.append(
+                f"Tested for {USES[use.split].lower()}, since {use.reason}. If the rows to come "
+                "are more like the table's, set `split` to random."
+            )
+    roles = Settings(**{**chosen, **given, "model": None})
+    if roles.split == "group" and roles.features is None and not roles.own_columns:
+        others = [n for n in guesses.features if n not in (*roles.targets, roles.split_column)]
+        if others and roles.split_column in guesses.features:
+            chosen["features"] = tuple(others)
+            roles = replace(roles, features=chosen["features"])
     source = source_of(guesses.table, "", completed(roles, guesses.table, []))
-    if source.trains:
-        chosen |= _fitting(source, Settings(**given))
     asks_for_a_split = given.get("split") == "random" or any(
         given.get(name) for name in ("method", "calibration_size", "group")
     )
-    if source.row_count < SMALL_TABLE and can_use_every_row(source) and not asks_for_a_split:
-        chosen["every_row"] = True
+    if not asks_for_a_split and can_use_every_row(source):
+        units = source.distinct_count if source.caveats else source.row_count
+        if units < SMALL_TABLE:
+            chosen["every_row"] = True
+    if source.trains:
+        fits = FOLDS if source.caveats and given.get("every_row", "every_row" in chosen) else 1
+        chosen |= _fitting(source, Settings(**given), fits)
     return {name: value for name, value in chosen.items() if name not in given}
+
+
+def _split(use: Use, given: Settings) -> dict[str, Any]:
+    """Nothing where the use is that of a random split, or does not go with what was given."""
+    is_at_odds = given.every_row if use.split == "time" else given.group == use.column
+    if use.split == "random" or is_at_odds:
+        return {}
+    return {"split": use.split, "split_column": use.column}
 
 
 def seconds_for_automatic(source: Source) -> float:
     return rough_seconds(source.row_count or 0, len(source.features), len(source.targets))
 
 
-def _fitting(source: Source, given: Settings) -> dict[str, str]:
-    usual = AUTOMATIC if seconds_for_automatic(source) < _QUICK_SECONDS else Model()
+def _fitting(source: Source, given: Settings, fits: int) -> dict[str, str]:
+    seconds = seconds_for_automatic(source)
+    is_quick = seconds < _QUICK_SECONDS and fits * seconds < _BEARABLE_SECONDS
+    usual = AUTOMATIC if is_quick else Model()
     needs_quantiles = given.model in MODELS and not MODELS[str(given.model)].fits_mean
     residual = given.residual or ("quantile" if needs_quantiles else usual.residual)
     fitting = list(models_for(residual))

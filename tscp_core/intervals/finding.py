@@ -46,12 +46,16 @@ class Remedy:
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """`flags` gives a reason, and the positions of the rows to predict that it applies to."""
+    """`flags` gives a reason, and the positions of the rows to predict that it applies to.
+
+    `reason` says it in a few words, if not as its check usually does.
+    """
 
     grade: Grade
     text: str
     remedies: tuple[Remedy, ...] = ()
     flags: Mapping[str, Index] = field(default_factory=dict)
+    reason: str = ""
 
     def described(self, settings: Settings, spell: Callable[[Changes], str]) -> str:
         return " ".join([self.text, *(each.described(settings, spell) for each in self.remedies)])

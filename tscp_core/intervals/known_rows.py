@@ -1,6 +1,6 @@
 """The rows that intervals were learned and tested on, and what the checks derive from them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tscp_core.methods.ranks import Array
-from tscp_core.modeling.copies import Hashes, cell_hashes
+from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.modeling.copies import Hashes, cell_hashes, copy_clusters, without_labels
 from tscp_core.modeling.training import Rows
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
+from tscp_core.runs.table_model import TableModel
 from tscp_core.sources.times import as_times
 
 _MOST_DATE_COLUMNS = 3
@@ -20,12 +21,16 @@ _MOST_DATE_COLUMNS = 3
 
 @dataclass(frozen=True, eq=False)
 class KnownRows:
-    """Rows before `training_end` only trained. Those from `test_start` on only tested."""
+    """Rows before `training_end` only trained. Those from `test_start` on only tested.
+
+    `unused` names the features that the model ignores.
+    """
 
     scenario: Scenario
     gather: Callable[[], Rows]
     training_end: int
     test_start: int
+    unused: Collection[str] = ()
 
     @classmethod
     def of_run(cls, run: Run) -> "KnownRows":
@@ -36,7 +41,9 @@ class KnownRows:
             frames, truths = zip(*parts, strict=True)
             return Rows(pd.concat(frames), np.vstack(truths))
 
-        return cls(run.scenario, gather, run.fit.rows, run.fit.rows + len(run.calibration.truth))
+        model, trained = run.fit.predictor, run.fit.rows
+        unused = model.unused if isinstance(model, TableModel) else ()
+        return cls(run.scenario, gather, trained, trained + len(run.calibration.truth), unused)
 
     @cached_property
     def rows(self) -> Rows:
@@ -56,11 +63,29 @@ class KnownRows:
         return self.cells().sum(axis=0)
 
     @cached_property
+    def copies(self) -> Index:
+        """A number for each row, from 0 on, that only its copies share."""
+        return copy_clusters(without_labels(self.cells(), self.rows.truth.shape[1]))
+
+    @cached_property
     def dates(self) -> dict[str, Array]:
         """The first few date columns as numbers, NaN where blank."""
         frame = self.rows.features
         names = [name for name, dtype in frame.dtypes.items() if dtype.kind == "M"]
         return {name: as_times(frame[name]) for name in names[:_MOST_DATE_COLUMNS]}
+
+    @cached_property
+    def learned_from(self) -> Mask:
+        """The training rows. Where no rows only train, two in three stand in, with groups whole."""
+        count = len(self.rows.truth)
+        if self.training_end:
+            return np.arange(count) < self.training_end
+        source = self.scenario.source
+        if source.in_time_order:
+            return np.arange(count) < 2 * count // 3
+        units = source.clusters(self.rows.features)
+        units = self.copies if units is None else units
+        return np.random.default_rng(0).permutation(units.max() + 1)[units] % 3 > 0
 
     @cached_property
     def memo(self) -> dict[Hashable, Any]:

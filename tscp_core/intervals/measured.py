@@ -10,6 +10,7 @@ from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Index, Mask, rows_needed
 from tscp_core.modeling.encoding import labels
 from tscp_core.runs import coverage_law
+from tscp_core.runs.dependence import evidence_in, interval_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,10 @@ class Measured:
     chance: float
     # For a calibration within groups: each group's rows, share and chance.
     groups: dict[str, tuple[int, float, float]]
-    parts: str = "targets"
+    parts: str
+    # As how many independent rows they count, and the groups or stretches of time that they span.
+    worth: int
+    clusters: int | None
 
     @property
     def sentence(self) -> str:
@@ -41,10 +45,13 @@ def measure(
     if not chosen.any():
         return None
     covered = intervals.covered[chosen]
-    worth = 1.0 if clusters is None else coverage_law.worth_of_a_row(covered, clusters[chosen])
     alpha, source = issuer.alpha, issuer.known and issuer.known.scenario.source
+    in_time, worth = bool(source and source.in_time_order), len(covered)
+    if clusters is not None:
+        clusters = clusters[chosen]
+        worth = evidence_in(covered, intervals.errors[chosen], clusters, in_time=in_time)
     # Whether a fixed box still fits is a question of exchangeable rows, whatever their order.
-    in_law = 1.0 if source and source.in_time_order and not issuer.keeps_up else worth
+    in_law = 1.0 if in_time and not issuer.keeps_up else worth / len(covered)
     parts = {ALL_ROWS: covered}
     if issuer.group_column:
         groups = pd.Series(covered).groupby(labels(intervals.frame[issuer.group_column])[chosen])
@@ -62,8 +69,10 @@ def measure(
         rows,
         len(covered),
         share,
-        coverage_law.wilson_interval(share, max(1, round(worth * len(covered)))),
+        interval_of(covered, worth),
         float(coverage_law.law_of_sum(laws)[: round(total) + 1].sum()),
         by_group if issuer.group_column else {},
         "steps" if source and source.paths else "targets",
+        worth,
+        None if clusters is None else len(set(clusters)),
     )

@@ -53,6 +53,10 @@ class Intervals:
         """(m,) whether no known value of a row is outside."""
         return ~np.any(self.missed, axis=1)
 
+    @property
+    def errors(self) -> Array:
+        return self.truth - self.point
+
     def columns(self) -> dict[str, Array]:
         """What every export adds to the input's columns."""
         parts = self.point, self.ends[..., 0], self.ends[..., 1]

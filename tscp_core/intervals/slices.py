@@ -13,6 +13,11 @@ MOST_SLICES = 12
 _DAYS_WITHOUT_HOURS = 20
 
 
+def is_few_valued(column: pd.Series) -> bool:
+    """Text or numbers: a tier coded 1 to 4 is as much a category as one that is spelt out."""
+    return column.dtype.kind != "M" and 1 < column.nunique() <= MOST_SLICES
+
+
 def slices(column: pd.Series) -> pd.Categorical:
     """A column's own values if they are few, else its quarters or its commonest values."""
     if column.nunique() > MOST_SLICES and not holds_text(column):

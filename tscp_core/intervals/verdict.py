@@ -40,7 +40,7 @@ class Verdict:
 
     @property
     def measured(self) -> Measured | None:
-        return self.evidence.on_new_rows or self.evidence.on_test_rows
+        return self.evidence.measured
 
     @cached_property
     def id_column(self) -> str | None:
@@ -62,12 +62,17 @@ class Verdict:
         return self.graded(*_WORDS)
 
     @property
+    def reason(self) -> str:
+        """Why it is not sound, in a short sentence, or nothing."""
+        return next((finding.reason for finding in self.problems.values()), "")
+
+    @property
     def sentence(self) -> str:
-        """The sentence after the verdict."""
-        parts = [self.measured.sentence if self.measured else "Coverage cannot be measured here."]
-        evidence = self.evidence
-        if self.problems and self.measured and self.measured.interval[1] >= evidence.level:
-            parts.append("That may not carry over to other rows.")
+        """The sentences after the verdict."""
+        parts = [self.reason] if self.reason else []
+        parts.append(
+            self.measured.sentence if self.measured else "Coverage cannot be measured here."
+        )
         if flagged := len(self.flagged):
             parts.append(
                 f"{wording.counted(flagged, 'row')} {'is' if flagged == 1 else 'are'} flagged."
@@ -103,7 +108,7 @@ class Verdict:
 
 def judge(evidence: Evidence, *, advice: bool = True) -> Verdict:
     checks = [c for c in CHECKS if c.applies_to(evidence.issuer) and (advice or not c.is_advice)]
-    found = [(check, finding) for check in checks if (finding := check.look(evidence))]
+    found = [(check, finding) for check in checks if (finding := check.finding(evidence))]
     if evidence.issuer.known is None:
         found = [(check, _by_hand(finding)) for check, finding in found]
     found.sort(key=lambda pair: -pair[1].grade)

@@ -10,6 +10,7 @@ Hashes = NDArray[np.uint64]
 # If this share of calibration rows had no error at all, 90% would become 89%.
 NOTABLE_SHARE = 0.1
 _REUSE_LEVEL = 1e-4
+_MOSTLY = 0.8
 
 
 def cell_hashes(inputs: pd.DataFrame, truth: Array) -> Hashes:
@@ -46,6 +47,23 @@ def are_copies(cells: Hashes) -> Mask:
         for column in cells:
             copied &= ~pd.Index(distinct - column[example]).duplicated(keep=False)
     return copied[codes]
+
+
+def without_labels(cells: Hashes, d: int) -> Hashes:
+    """Without the few inputs in which copies differ, such as a line number after a join.
+
+    The same vector of d targets in several rows gives such copies away.
+    """
+    codes, distinct = pd.factorize(cells[-d:].sum(axis=0))
+    if len(distinct) > (1 - NOTABLE_SHARE) * len(codes):
+        return cells
+    first = np.unique(codes, return_index=True)[1][codes]
+    repeats = np.flatnonzero(first != np.arange(len(codes)))
+    agrees = (cells[:, repeats] == cells[:, first[repeats]]).mean(axis=1) > _MOSTLY
+    if agrees.all() or agrees[:-d].mean() < 0.5:
+        return cells
+    gain = are_copies(cells[agrees]).mean() - are_copies(cells).mean()
+    return cells[agrees] if gain >= NOTABLE_SHARE else cells
 
 
 def copy_clusters(cells: Hashes) -> Index:

@@ -16,6 +16,7 @@ from tscp_core.modeling.copies import (
     cell_hashes,
     copy_clusters,
     reused,
+    without_labels,
 )
 from tscp_core.modeling.training import Rows
 
@@ -63,7 +64,7 @@ def check_out_of_sample(training: Array, calibration: Array) -> None:
 
 
 def clusters_of_copies(rows: Rows) -> Index:
-    return copy_clusters(_cells(rows))
+    return copy_clusters(without_labels(_cells(rows), rows.truth.shape[1]))
 
 
 def warn_of_parted_copies(rows: Rows, folds: Index) -> None:

@@ -13,7 +13,8 @@ from tscp_core.methods.fixed_shape import log_product
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.methods.registry import minimum_rows
 from tscp_core.modeling.progress import tick
-from tscp_core.runs.coverage_law import blocks_of, wilson_interval, worth_of_a_row
+from tscp_core.modeling.rehearsal import blocks_of
+from tscp_core.runs.dependence import evidence_in, interval_of
 from tscp_core.runs.outcomes import REFERENCE, width_ratio
 from tscp_core.runs.run import Run
 from tscp_core.sources.source import Source, Timeline
@@ -154,9 +155,8 @@ def _series_with_own_rows(line: Timeline, first: int, needed: int) -> tuple[np.n
     return line.series, list(counts.index[counts >= max(_FORECASTS_FOR_OWN, needed)])
 
 
-def interval_by_blocks(covered: Mask, times: Array) -> tuple[float, float]:
-    worth = worth_of_a_row(covered, blocks_of(times))
-    return wilson_interval(float(covered.mean()), max(1, round(worth * len(covered))))
+def interval_by_blocks(covered: Mask, errors: Array, blocks: Index) -> tuple[float, float]:
+    return interval_of(covered, evidence_in(covered, errors, blocks, in_time=True))
 
 
 def worst_fifth(covered: Mask) -> float:
@@ -183,7 +183,9 @@ def compare_in_time(
     for method in chosen:
         result, own, other = results[method], widths[method], widths[REFERENCE]
         covered = result.covered(result.tracked)
-        low, high = interval_by_blocks(covered, result.times[result.order])
+        errors = (result.run.test.truth - result.run.test.band.point)[result.order]
+        blocks = blocks_of(result.times[result.order], settings.delay)
+        low, high = interval_by_blocks(covered, errors, blocks)
         is_bounded = np.isfinite(result.fixed).all()
         rows.append(
             {

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from tscp_core.methods.ranks import Array, Index, Mask, conformal_rank, rows_needed
+from tscp_core.methods.ranks import Array, conformal_rank, rows_needed
 from tscp_core.methods.registry import beta_law, sizes_on_half
 from tscp_core.sources.source import Source
 
@@ -49,21 +49,6 @@ def law_of_sum(laws: list[Array]) -> Array:
     first, second = law_of_sum(laws[::2]), law_of_sum(laws[1::2])
     size = len(first) + len(second) - 1
     return np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size), size).clip(0)
-
-
-def blocks_of(times: Array) -> Index:
-    """About as many stretches as each has distinct times: neighbours in time tend to be alike."""
-    moments, places = np.unique(times, return_inverse=True)
-    return places // max(1, int(len(moments) ** 0.5))
-
-
-def worth_of_a_row(covered: Mask, clusters: Index) -> float:
-    """In independent rows: less than 1 where the rows of a cluster tend to miss together."""
-    errors = covered - covered.mean()
-    sums = np.bincount(np.unique(clusters, return_inverse=True)[1], errors)
-    if len(sums) < 2 or not sums.any():
-        return 1.0
-    return min(1.0, float(errors @ errors / (sums @ sums)) * (len(sums) - 1) / len(sums))
 
 
 def coverage_quantiles(n: int, alpha: float, m: int, *levels: float) -> Array:

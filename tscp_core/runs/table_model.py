@@ -32,18 +32,18 @@ class TableModel:
         self._encoder = None if model.own else Encoder(inputs)
         self._hidden: Mask | None = None
         self.unused: set[str] = set()
-        has_trend, is_automatic = False, model.key == AUTOMATIC.key
-        if self._encoder and source.caveats:
+        has_trend = False
+        if self._encoder and source.caveats and AUTOMATIC.key in (model.key, model.residual):
             origins = self._encoder.origins
             hidden = origins == source.split_column
-            if rehearsal and rehearsal.forward and AUTOMATIC.key in (model.key, model.residual):
+            if rehearsal and rehearsal.forward:
                 dates = [name for name, dtype in inputs.dtypes.items() if dtype.kind == "M"]
                 matrix = self._encoder.transform(inputs)
                 hidden = trends_among(matrix, hidden | np.isin(origins, dates), rehearsal)
-                has_trend = bool(hidden.any()) and (
-                    not is_automatic or trends_help(matrix, hidden, rows.truth, rehearsal)
-                )
-            if is_automatic and not has_trend:
+                has_trend = bool(hidden.any())
+                if has_trend and model.key == AUTOMATIC.key:
+                    has_trend = trends_help(matrix, hidden, rows.truth, rehearsal)
+            if model.key == AUTOMATIC.key and not has_trend:
                 self._hidden, self.unused = hidden, set(origins[hidden])
         encoded = Rows(self._features(rows.features), rows.truth)
         learner = partial(model.learn, seed, rehearsal=rehearsal)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index
-from tscp_core.modeling.copies import cell_hashes, copy_clusters
+from tscp_core.modeling.copies import cell_hashes, copy_clusters, without_labels
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
 from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.splits import (
@@ -147,7 +147,8 @@ class TableSource:
         frame, truth = self.usable()
         if self.split_kind == "group":
             return len(set(labels(frame[self.split_column])))
-        return int(copy_clusters(cell_hashes(self.inputs(frame), truth)).max(initial=-1)) + 1
+        cells = without_labels(cell_hashes(self.inputs(frame), truth), len(self.targets))
+        return int(copy_clusters(cells).max(initial=-1)) + 1
 
     @property
     def rows_to_predict(self) -> pd.DataFrame:
@@ -219,7 +220,7 @@ class TableSource:
     def clusters(self, frame: pd.DataFrame) -> Index | None:
         if self.split_kind == "copies":
             cells = cell_hashes(self.inputs(frame), numeric_columns(frame, self.targets))
-            return pd.factorize(cells.sum(axis=0))[0]
+            return pd.factorize(without_labels(cells, len(self.targets)).sum(axis=0))[0]
         return pd.factorize(labels(frame[self.split_column]))[0] if self.has_clusters else None
 
     def rehearsal(self, frame: pd.DataFrame) -> Rehearsal | None:

@@ -12,10 +12,9 @@ from tscp_core.intervals.issuers.every_row import USE_EVERY_ROW, can_use_every_r
 from tscp_core.intervals.issuers.one_box import OneSplit
 from tscp_core.intervals.issuers.tracked import Tracked
 from tscp_core.intervals.known_rows import KnownRows
-from tscp_core.intervals.slices import MOST_SLICES, coverage_by, quarters, slices
+from tscp_core.intervals.slices import coverage_by, is_few_valued, quarters, slices
 from tscp_core.modeling.automatic import level_of_each, mean_widths
-from tscp_core.modeling.encoding import holds_text
-from tscp_core.modeling.models import AUTOMATIC
+from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.training import Rows
 from tscp_core.runs import coverage_law
 from tscp_core.runs.run import Run
@@ -26,8 +25,9 @@ _MARGIN = 0.05
 _OUTLIER_FENCE = 6
 _NOTABLE_INFLATION = 1.5
 _SCALED_BY_SD = ("tscp", "tscp-gwc", "tscp-lwc", "tscp-split", "tscp-exact", "naive")
-_MOST_COLUMNS = 6
+_MOST_COLUMNS, _MOST_CATEGORIES = 6, 30
 _MOST_ROWS = 20_000
+_JUDGED_ROWS = 2000
 _FEWEST_TRIAL_ROWS, _TRIAL_ROWS, _TRIAL_CELLS = 100, 400, 25_000
 _WORTH_A_CHANGE = 0.8
 _HIGHEST_SCORE = 100
@@ -68,11 +68,11 @@ def evenness(evidence: Evidence) -> Finding | None:
         name
         for name in frame
         if name != evidence.issuer.group_column
-        and holds_text(frame[name])
-        and frame[name].nunique() <= MOST_SLICES
+        and name not in tested.targets
+        and is_few_valued(frame[name])
     ]
     cuts = [
-        (name, wording.quoted(name), slices(frame[name])) for name in few_valued[:_MOST_COLUMNS]
+        (name, wording.quoted(name), slices(frame[name])) for name in few_valued[:_MOST_CATEGORIES]
     ]
     for target, point in zip(tested.targets[:_MOST_COLUMNS], tested.point[rows].T, strict=False):
         cuts.append((None, f"predicted {wording.quoted(target)}", quarters(pd.Series(point))))
@@ -143,35 +143,47 @@ def skill(evidence: Evidence) -> Finding:
 
 
 def automatic(evidence: Evidence[OneSplit | Tracked]) -> Finding | None:
-    run, table = evidence.issuer.run, evidence.table
+    run = evidence.issuer.run
     if not (run.scenario.trains and run.source.row_count) or run.scenario.model == AUTOMATIC:
         return None
-    if "automatic" not in table.memo:
-        table.memo["automatic"] = _width_of_automatic(table, run)
-    if not table.memo["automatic"] < _WORTH_A_CHANGE:
+    if not (ratio := _trial(evidence, AUTOMATIC)) < _WORTH_A_CHANGE:
         return None
     text = (
-        "A quick trial suggests that Automatic's intervals would be "
-        f"{wording.width_change(table.memo['automatic'])}."
+        f"A quick trial suggests that Automatic's intervals would be {wording.width_change(ratio)}."
     )
     return Finding(
         Grade.ADVICE, text, (Remedy("Use Automatic", {"model": "auto", "residual": "auto"}),)
     )
 
 
-def _width_of_automatic(table: KnownRows, run: Run) -> float:
-    """Over the present model's, from a few training rows. NaN if there is nothing to compare."""
+def _trial(evidence: Evidence, model: Model) -> float:
+    """Another model's widths over the present ones. NaN if there is nothing to compare."""
+    issuer, table = evidence.issuer, evidence.table
+    if not isinstance(issuer, OneSplit | Tracked):
+        return np.nan
+    if model not in table.memo:
+        table.memo[model] = _width_ratio(model, table, issuer.run)
+    return table.memo[model]
+
+
+def _width_ratio(model: Model, table: KnownRows, run: Run) -> float:
+    """It learns from a few training rows, and is judged on the rows that this split holds out.
+
+    By group or in time order those vary more, so a gain must show on both of their parts.
+    """
     (frame, truth), d = table.rows, len(run.source.targets)
     rows = np.linspace(0, table.training_end - 1, min(table.training_end, _TRIAL_ROWS)).astype(int)
     if len(rows) < _FEWEST_TRIAL_ROWS or len(rows) * (len(run.source.features) + d) > _TRIAL_CELLS:
         return np.nan
-    trial = TableModel(AUTOMATIC, run.source, Rows(frame.iloc[rows], truth[rows]), run.seed)
-    level, calibration = level_of_each(d), run.calibration
-    new = mean_widths(trial.out_of_sample.band, trial.out_of_sample.truth, level)
-    both_sides = replace(calibration.band.take(slice(_MOST_ROWS)), needed=None)
-    old = mean_widths(both_sides, calibration.truth[:_MOST_ROWS], level)[:d]
-    usable = (old > 0) & (new > 0)
-    return float(np.exp(np.log(new[usable] / old[usable]).mean())) if usable.any() else np.nan
+    trial = TableModel(model, run.source, Rows(frame.iloc[rows], truth[rows]), run.seed)
+    level, ratios = level_of_each(d), []
+    for part in (run.calibration, run.test) if run.source.caveats else (run.calibration,):
+        some = slice(None, None, 1 + len(part.truth) // _JUDGED_ROWS)
+        new = mean_widths(trial.band(part.frame.iloc[some]), part.truth[some, :d], level)
+        old = mean_widths(replace(part.band.take(some), needed=None), part.truth[some], level)[:d]
+        usable = (old > 0) & (new > 0)
+        ratios.append(np.exp(np.log(new[usable] / old[usable]).mean()) if usable.any() else np.nan)
+    return float(np.max(ratios))
 
 
 def negative_ends(evidence: Evidence) -> Finding | None:
@@ -194,7 +206,12 @@ def negative_ends(evidence: Evidence) -> Finding | None:
     remedies = [Remedy("Limit at zero", {"limit": dict.fromkeys(names, (0.0, None))})]
     # Errors in percent suit values that span orders of magnitude.
     middle, high = np.quantile(evidence.table.rows.truth[:_MOST_ROWS], [0.5, 0.95], axis=0)
-    if never.all() and (high > 3 * middle).all() and evidence.scenario.kind.one_width:
+    scenario = evidence.scenario
+    is_skewed = never.all() and (high > 3 * middle).all() and scenario.kind.one_width
+    if is_skewed and scenario.trains:
+        # A model that is fitted in percent may run away on a skewed input.
+        is_skewed = _trial(evidence, replace(scenario.model, residual="relative")) < 1
+    if is_skewed:
         remedies.insert(0, Remedy("Use errors in percent", {"residual": "relative"}))
     return Finding(Grade.ADVICE, text, tuple(remedies))
 

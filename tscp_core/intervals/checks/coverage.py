@@ -1,17 +1,25 @@
 """Checks on the intervals themselves: do they hold, and do they say anything?"""
 
+import math
+from itertools import count
+
 import numpy as np
 import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
+from tscp_core.intervals.issuers.every_row import USE_EVERY_ROW, can_use_every_row
 from tscp_core.intervals.issuers.one_box import OneBox, Saved
 from tscp_core.intervals.measured import Measured, measure
 from tscp_core.intervals.rows import CSV_PARTS
 from tscp_core.methods.registry import METHODS
+from tscp_core.runs.coverage_law import wilson_interval
 
-_UNLIKELY, _VERY_UNLIKELY, _UNUSUAL = 0.01, 0.001, 0.025
+_UNLIKELY, _VERY_UNLIKELY = 0.01, 0.001
+# In multiples of α, the most misses that "sound" stands beside: as measured, at the near end of
+# their interval, and where no guarantee applies at its far end.
+MOST_MEASURED, _MOST_AT_BEST, _MOST_AT_WORST = 2, 1.5, 2.5
 _FEWEST_TO_JUDGE = 20
 KEEP_UP = Remedy("Keep up with time", {"track": True})
 _RECALIBRATE = Remedy("Use these rows, or others as recent, as the table.")
@@ -25,25 +33,66 @@ def grade_of(measured: Measured, alpha: float, unlikely: float = _UNLIKELY) -> G
     return Grade.DOUBTFUL if measured.chance < unlikely and excess >= 1.1 else Grade.FINE
 
 
+def is_too_low(measured: Measured, alpha: float) -> bool:
+    """Luck may explain it, but these are the intervals that the user gets."""
+    misses, fewest = 1 - measured.share, 1 - measured.interval[1]
+    return misses > MOST_MEASURED * alpha + 1e-9 or fewest > _MOST_AT_BEST * alpha
+
+
+def is_shown(lowest: float, alpha: float) -> bool:
+    """Whether an interval's lower end vouches for intervals that have no guarantee."""
+    return lowest >= 1 - _MOST_AT_WORST * alpha
+
+
 def on_test_rows(evidence: Evidence) -> Finding | None:
     measured, new = evidence.on_test_rows, evidence.on_new_rows
-    is_outweighed = measured and new and new.count >= measured.count
-    if measured is None or is_outweighed or not evidence.issuer.has_test_rows:
+    if measured is None or (new is evidence.measured and new and new.count >= measured.count):
         return None
-    source = evidence.source
-    if source.caveats and measured.count < _FEWEST_TO_JUDGE:
-        text = (
-            f"With this split only the test rows can vouch for the intervals, and {measured.count} "
-            "are too few."
-        )
-        return Finding(Grade.DOUBTFUL, text, (Remedy(f"Test on {_FEWEST_TO_JUDGE} rows or more."),))
-    if source.in_time_order and not evidence.issuer.keeps_up:
+    issuer, source = evidence.issuer, evidence.source
+    if not (issuer.has_test_rows or is_too_low(measured, evidence.alpha)):
+        return None
+    if source.in_time_order and not issuer.keeps_up:
         remedy = KEEP_UP
+    elif issuer.has_test_rows and can_use_every_row(source) and not issuer.group_column:
+        remedy = USE_EVERY_ROW
     elif source.caveats:
         remedy = Remedy("Raise the target coverage until the test rows reach what you need.")
     else:
         remedy = Remedy("Use more calibration rows, which leaves less to luck.")
     return _judged(measured, evidence, remedy)
+
+
+def enough_evidence(evidence: Evidence) -> Finding | None:
+    """Without the guarantee, finding nothing wrong is no pass."""
+    source, issuer, measured = evidence.source, evidence.issuer, evidence.on_test_rows
+    if not (measured and (source.caveats or issuer.keeps_up)):
+        return None
+    alpha = evidence.alpha
+    lowest = max(each.interval[0] for each in (measured, evidence.on_new_rows) if each)
+    spanned = wording.counted(measured.clusters or 0, "period" if source.in_time_order else "group")
+    text = f"The {measured.count:,} tested rows span {spanned}"
+    if measured.worth < measured.count:
+        text += f", and count as about {wording.counted(measured.worth, 'independent row')}"
+    if is_shown(lowest, alpha):
+        text += f". That shows a coverage of at least {wording.percent(lowest)}."
+        return Finding(Grade.FINE, text)
+    if is_too_low(measured, alpha) and measured.interval[1] < evidence.level:
+        return None
+    text += (
+        f". With this split no guarantee applies, and the coverage may be as low as "
+        f"{wording.percent(lowest)}."
+    )
+    needed = next(n for n in count(1) if is_shown(wilson_interval(evidence.level, n)[0], alpha))
+    # The share that is measured next may be a little low, hence half as much again.
+    factor = max(2, math.ceil(1.5 * needed / measured.worth))
+    more = "as long a history" if source.in_time_order else "as many groups"
+    remedy = Remedy(f"About {factor} times {more} would settle it.")
+    if issuer.has_test_rows and can_use_every_row(source) and not issuer.group_column:
+        remedy = Remedy("Test on every group", USE_EVERY_ROW.changes)
+    reason = (
+        "Too little time was tested." if source.in_time_order else "Too few groups were tested."
+    )
+    return Finding(Grade.DOUBTFUL, text, (remedy,), reason=reason)
 
 
 def on_new_rows(evidence: Evidence) -> Finding | None:
@@ -60,7 +109,9 @@ def on_new_rows(evidence: Evidence) -> Finding | None:
                 f"{wording.percent(1 - some.share)} already have one outside its interval."
             )
             return Finding(grade, text, (_RECALIBRATE,))
-    return _judged(measured, evidence, _RECALIBRATE) if measured else None
+    if measured is None or measured is not evidence.measured:
+        return None
+    return _judged(measured, evidence, _RECALIBRATE)
 
 
 def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
@@ -68,16 +119,17 @@ def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
     start = f"{wording.percent(measured.share)} on the {measured.rows} is"
     if grade := grade_of(measured, alpha):
         return Finding(grade, f"{start} further below {level} than chance explains.", (remedy,))
+    if is_too_low(measured, alpha):
+        text = f"{start} too low. Luck may explain it, but these are the intervals that you get."
+        return Finding(Grade.DOUBTFUL, text, (remedy,))
     if measured.interval[1] < evidence.level - alpha / 10 and not evidence.issuer.keeps_up:
-        is_far = measured.chance < _UNUSUAL and measured.share <= evidence.level - alpha
         text = f"{start} low, though so few rows cannot rule out chance."
-        more = Remedy("Use more calibration rows, which leaves less to luck.")
-        return Finding(Grade.DOUBTFUL if is_far else Grade.ADVICE, text, (more,))
+        return Finding(Grade.ADVICE, text, (remedy,))
     return Finding(Grade.FINE, f"{start} consistent with {level}.")
 
 
 def within_groups(evidence: Evidence) -> Finding | None:
-    measured = evidence.on_new_rows or evidence.on_test_rows
+    measured = evidence.measured
     if measured is None or not measured.groups:
         return None
     low = [
@@ -91,6 +143,15 @@ def within_groups(evidence: Evidence) -> Finding | None:
     return Finding(
         Grade.DOUBTFUL, text, (Remedy("Calibrate on more recent rows of these groups."),)
     )
+
+
+def unless_measured(evidence: Evidence, grade: Grade) -> Grade:
+    """A difference is only a reason to suspect coverage, which known targets can settle."""
+    measured = evidence.on_new_rows
+    is_whole = measured and measured.count >= 0.9 * len(evidence.asked.frame)
+    if measured and is_whole and measured.interval[0] >= evidence.level - evidence.alpha / 2:
+        return Grade.ADVICE
+    return grade
 
 
 def bounded(evidence: Evidence) -> Finding:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,16 @@ from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.measured import Measured, measure
 from tscp_core.intervals.rows import Intervals
-from tscp_core.methods.ranks import Array, Mask, complement
+from tscp_core.intervals.use import Clues
+from tscp_core.methods.ranks import Array, Index, Mask, complement
 from tscp_core.modeling.copies import cell_hashes, reused
-from tscp_core.runs.coverage_law import blocks_of
+from tscp_core.modeling.encoding import labels
+from tscp_core.modeling.rehearsal import blocks_of
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.reading import Table
 from tscp_core.sources.source import Source
+
+_BEYOND_LUCK = 0.01
 
 Way = TypeVar("Way", bound=Issuer)
 
@@ -84,6 +88,30 @@ class Evidence(Generic[Way]):
         return np.arange(len(self.tested.frame), dtype=np.float64) if times is None else times
 
     @cached_property
+    def memo(self) -> dict[str, Any]:
+        """For slow work on the rows to predict that several checks share."""
+        return {}
+
+    @cached_property
+    def clues(self) -> Clues:
+        """Of what the rows to predict are."""
+        source, new = self.source, self.asked.frame if self.has_new_rows else None
+        frame = self.table.rows.features
+        own = source.predictions.names if source.predictions else ()
+        numbered = source.file.index if source.file else ()
+        return Clues.of(frame, new, (*source.targets, *own), numbered)
+
+    def clusters(self, frame: pd.DataFrame) -> Index | None:
+        """For any rows, what is one piece of evidence, if not a row: a group, or some times."""
+        source = self.issuer.known and self.source
+        if source and source.in_time_order:
+            times = source.timeline(frame).times
+            return blocks_of(np.arange(len(frame)) if times is None else times, self.issuer.delay)
+        if source and source.split_kind == "group" and source.split_column in frame:
+            return pd.factorize(labels(frame[source.split_column]))[0]
+        return None
+
+    @cached_property
     def reused(self) -> Mask:
         """Which rows to predict also trained or calibrated the model."""
         asked = self.asked
@@ -98,15 +126,21 @@ class Evidence(Generic[Way]):
     def on_new_rows(self) -> Measured | None:
         if self.asked is self.issuer.tested:
             return None
-        return measure(self.asked, self.issuer, self.asked.known & ~self.reused, "rows to predict")
+        asked, fresh = self.asked, self.asked.known & ~self.reused
+        return measure(asked, self.issuer, fresh, "rows to predict", self.clusters(asked.frame))
 
     @cached_property
     def on_test_rows(self) -> Measured | None:
-        if self.issuer.tested is None:
+        if (tested := self.issuer.tested) is None:
             return None
-        clusters = (
-            blocks_of(self.times)
-            if self.source.in_time_order
-            else self.source.clusters(self.tested.frame)
-        )
-        return measure(self.tested, self.issuer, self.tested.known, self.issuer.tested_as, clusters)
+        source = self.source
+        clusters = self.clusters(tested.frame) if source.caveats else source.clusters(tested.frame)
+        return measure(tested, self.issuer, tested.known, self.issuer.tested_as, clusters)
+
+    @property
+    def measured(self) -> Measured | None:
+        """What the verdict quotes. Of fewer than 1/α rows, one miss is already too many."""
+        new = self.on_new_rows
+        if new and (new.count * self.alpha >= 1 - 1e-9 or new.chance < _BEYOND_LUCK):
+            return new
+        return self.on_test_rows or new

@@ -1,37 +1,24 @@
-"""Checks that the rows to predict are like the rows that the intervals were learned from."""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
+"""Checks on single rows to predict, and on the groups that they come from."""
 
 import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.intervals.checks.coverage import unless_measured
+from tscp_core.intervals.checks.distance import far_rows
 from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.checks.oddities import Oddity, leave_out, odd_cells, ordinary_rows
 from tscp_core.intervals.finding import Finding, Grade, Remedy
-from tscp_core.intervals.slices import MOST_SLICES
-from tscp_core.methods.ranks import Array, Mask
-from tscp_core.modeling.encoding import BLANK, holds_text, labels
+from tscp_core.intervals.issuers.every_row import MOST_ROWS, SMALL_TABLE
+from tscp_core.methods.ranks import Mask
+from tscp_core.modeling.cross import FEWEST_GROUPS
+from tscp_core.modeling.encoding import labels
+from tscp_core.runs.dependence import likeness
 
-_UNLIKELY = 0.003
-# With many rows any shift is significant. This much of a distribution must have moved as well.
-_NOTABLE_SHIFT = 0.15
-_NOTABLE_BLANKS = 0.05
-# Below this share of the table, a blank or a value seen once is a rarity that sized no interval.
-_RARE = 0.02
-_MOST_COMPARED = 20_000
-_LIKE_THESE = Remedy("Use a table of rows like these, with known targets.")
-
-
-@dataclass(frozen=True, eq=False)
-class _Oddity:
-    """Rows with something that `usual` rows of the table have. Any `share` above this matters."""
-
-    reason: str
-    rows: Mask
-    usual: int
-    share: float
-    remedy: str
+_MANY = 0.2
+_UNLIKELY, _NOTABLE_LIKENESS = 0.001, 0.05
+# In ranges of a target's values: how far beyond them a prediction, and an end, may lie.
+_FARTHEST_POINT, _FARTHEST_END = 2, 10
 
 
 def reused_rows(evidence: Evidence) -> Finding | None:
@@ -47,147 +34,103 @@ def reused_rows(evidence: Evidence) -> Finding | None:
     )
 
 
+def new_groups(evidence: Evidence) -> Finding | None:
+    """Rows of a customer that the model knows are easier than those of a new one."""
+    source, table = evidence.source, evidence.table
+    if source.row_count is None or source.paths:
+        return None
+    if source.split_kind == "group":
+        return _groups_as_input(evidence)
+    clues = evidence.clues
+    name = clues.new_groups_of or clues.repeating_identifier
+    if name is None:
+        return None
+    groups, learned = pd.factorize(labels(table.rows.features[name]))[0], table.learned_from
+    if np.isin(groups[~learned], groups[learned]).mean() < _MANY:
+        return None
+    errors = evidence.issuer.held_out_errors()
+    by_target = likeness(table.rows.truth, groups)
+    by_error = likeness(np.c_[errors, np.abs(errors)], groups[-len(errors) :])
+    alike, chance = np.c_[by_target, by_error]
+    subject = wording.quoted(name)
+    if not ((alike > _NOTABLE_LIKENESS) & (chance < _UNLIKELY)).any():
+        return Finding(Grade.FINE, f"Rows of one {subject} are no more alike than any others.")
+    text = (
+        f"Rows of one {subject} are alike, and this split tests on ones that it has learned from."
+    )
+    changes: dict[str, object] = {"split": "group", "split_column": name}
+    if name in source.features and len(source.features) > 1:
+        changes["features"] = tuple(other for other in source.features if other != name)
+    if FEWEST_GROUPS <= groups.max() + 1 < SMALL_TABLE and len(groups) <= MOST_ROWS:
+        changes["every_row"] = True
+    remedies = (Remedy(f"Split by {subject}", changes),)
+    if clues.new_groups_of:
+        text += " The rows to predict are from new ones."
+        return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, remedies)
+    return Finding(Grade.ADVICE, f"{text} Will the rows to predict be from new ones?", remedies)
+
+
+def _groups_as_input(evidence: Evidence) -> Finding | None:
+    name = str(evidence.source.split_column)
+    if name not in evidence.source.features or name in evidence.table.unused:
+        return None
+    text = f"{wording.quoted(name)} is a feature, though it says nothing about a new group."
+    return Finding(Grade.ADVICE, text, (leave_out(evidence, name),))
+
+
 def odd_rows(evidence: Evidence) -> Finding | None:
     if not evidence.has_new_rows:
         return None
-    old, new = evidence.table.inputs, evidence.source.inputs(evidence.asked.frame)
-    found = [odd for name in old for odd in _oddities(old[name], new[name]) if odd.rows.any()]
+    found, ordinary = odd_cells(evidence), ordinary_rows(evidence)
+    is_far = np.zeros(len(evidence.asked.frame), bool)
+    is_far[ordinary] = far_rows(evidence)[ordinary]
+    if is_far.any():
+        remedy = Remedy("Check those rows, or add rows like them to the table.")
+        found = [*found, Oddity("the table has no such combination of inputs", is_far, remedy)]
     if not found:
-        return Finding(Grade.FINE, "No row has an unusual blank, category or value.")
-    flagged, level = np.any([odd.rows for odd in found], axis=0), _UNLIKELY / old.shape[1]
-    is_many = flagged.mean() > max(odd.share for odd in found) or any(
-        odd.rows.mean() > odd.share
-        or (
-            odd.rows.mean() >= _RARE
-            and _chance(odd.rows.sum(), len(new), odd.usual, len(old)) < level
-        )
-        for odd in found
-    )
-    worst = Grade.UNRELIABLE if flagged.mean() > 0.5 else Grade.DOUBTFUL
+        return Finding(Grade.FINE, "No row has an unusual blank, category, value or combination.")
+    flagged = np.any([odd.rows for odd in found], axis=0)
     return Finding(
-        _unless_measured(evidence, worst) if is_many else Grade.ADVICE,
-        f"The guarantee does not cover {flagged.sum():,} of the {wording.counted(len(new), 'row')} "
-        f"to predict: {wording.listing(odd.reason for odd in found)}.",
-        tuple(map(Remedy, dict.fromkeys(odd.remedy for odd in found))),
+        unless_measured(evidence, _grade_of_flags(flagged)),
+        f"The guarantee does not cover {flagged.sum():,} of the "
+        f"{wording.counted(len(flagged), 'row')} to predict: "
+        f"{wording.listing(odd.reason for odd in found)}.",
+        tuple({odd.remedy.text: odd.remedy for odd in found}.values()),
         {odd.reason: np.flatnonzero(odd.rows) for odd in found},
     )
 
 
-def shifted_rows(evidence: Evidence) -> Finding | None:
-    # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
-    if not evidence.has_new_rows or evidence.issuer.keeps_up:
-        return None
-    source, table = evidence.source, evidence.table
-    # In time order or by group, only the calibration rows say what the intervals were sized for.
-    rows = slice(table.training_end, table.test_start) if source.caveats else slice(None)
-    old, new = table.inputs.iloc[rows], source.inputs(evidence.asked.frame)
-    if source.predictions:
-        # The model's own inputs are not here, but a category may stand for them.
-        seen, asked = table.rows.features.iloc[rows], evidence.asked.frame
-        kinds = [
-            n
-            for n in seen
-            if n in asked
-            and n not in old
-            and holds_text(seen[n])
-            and seen[n].nunique() <= MOST_SLICES
-        ]
-        old, new = pd.concat([old, seen[kinds]], axis=1), pd.concat([new, asked[kinds]], axis=1)
-    old, new = (part.sample(min(len(part), _MOST_COMPARED), random_state=0) for part in (old, new))
-    names = [name for name in old if old[name].dtype.kind != "M"]
-    shifts = {name: _shift(old[name], new[name], _UNLIKELY / len(names)) for name in names}
-    found = [f"{wording.quoted(name)} ({how})" for name, how in shifts.items() if how]
-    if not found:
-        return Finding(Grade.FINE, "No input is clearly distributed otherwise than in the table.")
-    remedies = [_LIKE_THESE]
-    for name in filter(shifts.get, names):
-        are_known = set(labels(new[name])) <= set(labels(old[name]))
-        if are_known and evidence.issuer.can_calibrate_within(name):
-            remedies = [Remedy(f"Calibrate within {wording.quoted(name)}", {"group": name})]
-    is_grouped = [name for name in names if shifts[name]] == [evidence.issuer.group_column]
-    if is_grouped:
-        return Finding(
-            Grade.FINE, "Only the mix of groups differs, and each has its own intervals."
-        )
-    return Finding(
-        _unless_measured(evidence, Grade.DOUBTFUL),
-        f"The rows to predict differ from the table's in {wording.listing(found)}.",
-        tuple(remedies),
-    )
-
-
-def _unless_measured(evidence: Evidence, grade: Grade) -> Grade:
-    """A difference is only a reason to suspect coverage, which known targets can settle."""
-    measured = evidence.on_new_rows
-    is_whole = measured and measured.count >= 0.9 * len(evidence.asked.frame)
-    if measured and is_whole and measured.interval[0] >= evidence.level - evidence.alpha / 2:
-        return Grade.ADVICE
-    return grade
-
-
-def _oddities(old: pd.Series, new: pd.Series) -> Iterator[_Oddity]:
-    name, blanks = wording.quoted(old.name), int(old.isna().sum())
-    if blanks < _RARE * len(old):
-        remedy = "Fill in the blanks, or leave that column out of the features."
-        yield _Oddity(f"{name} is blank", new.isna().to_numpy(), blanks, 0.1, remedy)
-    if holds_text(old):
-        codes, seen = pd.factorize(old)
-        once = int((np.bincount(codes + 1)[1:] == 1).sum())
-        if once < _RARE * len(old):
-            unseen = ~pd.Index(labels(new)).isin([BLANK, *labels(pd.Series(seen))])
-            remedy = "Check the spelling, or add rows of that kind to the table."
-            yield _Oddity(f"{name} has a value that the table lacks", unseen, once, 0.1, remedy)
-    elif old.dtype.kind != "M" and (before := _numbers(old)).size:
-        # The longer a tail, the farther beyond its end an ordinary new value can lie.
-        least, low, high, most = np.quantile(before, [0, 0.1, 0.9, 1])
-        room = (most - least) / 2
-        after = new.to_numpy(np.float64, na_value=np.nan)
-        far = (after < least - max(room, 4 * (low - least))) | (
-            after > most + max(room, 4 * (most - high))
-        )
-        remedy = "Check the units, or add rows of that size to the table."
-        yield _Oddity(f"{name} is far outside the table's range", far, 0, 0.2, remedy)
-
-
-def _shift(old: pd.Series, new: pd.Series, level: float) -> str:
-    """How the column differs, or nothing."""
-    from scipy.stats import ks_2samp
-
-    before, after = old.isna().sum(), new.isna().sum()
-    is_more_blank = after / len(new) > before / len(old) + _NOTABLE_BLANKS
-    if (
-        is_more_blank
-        and before >= _RARE * len(old)
-        and _chance(after, len(new), before, len(old)) < level / 2
+def extreme_intervals(evidence: Evidence) -> Finding | None:
+    """Whatever the cause: a row far from the table, a trend, or errors in percent that compound."""
+    asked, truth = evidence.asked, evidence.table.rows.truth
+    low, high, d = truth.min(axis=0), truth.max(axis=0), truth.shape[1]
+    span = np.where(high > low, high - low, np.inf)
+    is_extreme = np.zeros((len(asked.frame), d), bool)
+    for values, farthest in (
+        (asked.point[:, :d], _FARTHEST_POINT),
+        (asked.ends[:, :d, 0], _FARTHEST_END),
+        (asked.ends[:, :d, 1], _FARTHEST_END),
     ):
-        return f"blank in {after / len(new):.0%} of rows, against {before / len(old):.0%}"
-    if holds_text(old):
-        was, now = (pd.Series(labels(column)).value_counts() for column in (old, new))
-        was = was.reindex(now.index, fill_value=0)
-        value = (now / len(new) - was / len(old)).idxmax()
-        shares = now[value] / len(new), was[value] / len(old)
-        chance = _chance(now[value], len(new), was[value], len(old)) * min(
-            len(now), 1 / _NOTABLE_SHIFT
+        is_extreme |= np.isfinite(values) & (
+            np.maximum(values - high, low - values) > farthest * span
         )
-        if shares[0] > shares[1] + _NOTABLE_SHIFT and was[value] and chance < level:
-            return f"{wording.quoted(value)} in {shares[0]:.0%} of rows, against {shares[1]:.0%}"
-        return ""
-    values = _numbers(old), _numbers(new)
-    if min(map(len, values)) < 2:
-        return ""
-    test = ks_2samp(*values, method="asymp" if min(map(len, values)) > 50 else "auto")
-    if test.pvalue < level and test.statistic > _NOTABLE_SHIFT:
-        return "more high values" if test.statistic_sign > 0 else "more low values"
-    return ""
+    rows = np.asarray(is_extreme.any(axis=1))
+    if not rows.any():
+        return None
+    targets = wording.names(np.array(asked.targets[:d])[is_extreme.any(axis=0)])
+    text = (
+        f"In {wording.counted(int(rows.sum()), 'row')}, the interval for {targets} reaches far "
+        "beyond any value in the table."
+    )
+    remedy = Remedy("Check those rows' inputs.")
+    if evidence.scenario.trains and evidence.scenario.kind.key == "relative":
+        remedy = Remedy("Use Automatic", {"model": "auto", "residual": "auto"})
+    flags = {"its interval is far beyond the table's values": np.flatnonzero(rows)}
+    return Finding(min(_grade_of_flags(rows), Grade.DOUBTFUL), text, (remedy,), flags)
 
 
-def _chance(count: int, rows: int, usual: int, old_rows: int) -> float:
-    """That so many of all such rows fall among the new ones."""
-    from scipy.stats import hypergeom
-
-    return float(hypergeom.sf(count - 1, rows + old_rows, count + usual, rows))
-
-
-def _numbers(column: pd.Series) -> Array:
-    values = column.to_numpy(np.float64, na_value=np.nan)
-    return values[np.isfinite(values)]
+def _grade_of_flags(flagged: Mask) -> Grade:
+    """The verdict speaks of the rows that are not flagged, while those are the bulk."""
+    if flagged.mean() > 0.5:
+        return Grade.UNRELIABLE
+    return Grade.DOUBTFUL if flagged.mean() > _MANY and flagged.sum() > 1 else Grade.ADVICE

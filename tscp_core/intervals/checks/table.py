@@ -8,7 +8,7 @@ from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.methods.ranks import Array
-from tscp_core.modeling.copies import NOTABLE_SHARE, are_copies
+from tscp_core.modeling.copies import NOTABLE_SHARE
 from tscp_core.runs.coverage_law import wilson_interval
 from tscp_core.sources.reading.checks import likely_missing_code
 
@@ -16,16 +16,14 @@ _ROWS_FOR_A_FORMULA = 2000
 _SPARE_ROWS = 10
 # What is left of a column's SD when other columns give it exactly, but for rounding.
 _EXACT = 1e-4
+_ROUNDED, _SMALL_GROUP = 0.01, 10
 
 
 def repeated_rows(evidence: Evidence) -> Finding | None:
     table, trained = evidence.table, evidence.table.training_end
     if not (trained and evidence.scenario.trains):
         return None
-    rows = table.hashes
-    repeats = pd.Index(rows[trained:]).isin(rows[:trained])
-    if repeats.mean() >= NOTABLE_SHARE:
-        repeats &= are_copies(table.cells())[trained:]
+    repeats = np.isin(table.copies[trained:], table.copies[:trained])
     if repeats.mean() < NOTABLE_SHARE:
         return Finding(Grade.FINE, "Few or no held-out rows are copies of training rows.")
     fresh = evidence.tested.covered[~repeats[-len(evidence.tested.frame) :]]
@@ -69,12 +67,19 @@ def contained_targets(evidence: Evidence) -> Finding | None:
     if "formulas" not in table.memo:
         table.memo["formulas"] = _formulas(table)
     found, culprits = table.memo["formulas"]
-    if not found:
+    averages = {name: of for name, of in _averages(table).items() if name not in culprits}
+    if not (found or averages):
         return Finding(Grade.FINE, "No weighted sum of the features gives a target exactly.")
     parts = [
         f"{wording.quoted(target)} follows exactly from {wording.names(by)}"
         for target, by in found.items()
     ]
+    parts += [
+        f"{wording.quoted(name)} is the mean of {wording.quoted(target)} over a few rows, the "
+        "row's own among them"
+        for name, target in averages.items()
+    ]
+    culprits = list(dict.fromkeys([*culprits, *averages]))
     text = (
         f"The features probably contain the targets: {'; '.join(parts[:3])}. For a row whose "
         "targets are unknown, such features would be unknown too."
@@ -82,6 +87,20 @@ def contained_targets(evidence: Evidence) -> Finding | None:
     rest = tuple(name for name in source.features if name not in culprits)
     remedy = Remedy(f"Leave out {wording.names(culprits)}", {"features": rest} if rest else {})
     return Finding(Grade.DOUBTFUL, text, (remedy,))
+
+
+def _averages(table: KnownRows) -> dict[str, str]:
+    """Features that are a target's mean within small groups, each with that target."""
+    found, truth = {}, table.rows.truth
+    slack = _ROUNDED * truth.std(axis=0)
+    for name, column in table.inputs.select_dtypes("number").items():
+        # Such a feature has the target's own mean, which rules out nearly all others at once.
+        for j in np.flatnonzero(np.abs(truth.mean(axis=0) - column.mean()) < slack):
+            means = pd.Series(truth[:, j]).groupby(column.to_numpy()).mean()
+            are_small = _SMALL_GROUP * len(means) > len(column)
+            if are_small and np.median(np.abs(means - means.index)) < slack[j]:
+                found[name] = table.scenario.source.targets[j]
+    return found
 
 
 def _formulas(table: KnownRows) -> tuple[dict[str, list[str]], list[str]]:

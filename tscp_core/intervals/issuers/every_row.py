@@ -15,7 +15,6 @@ from tscp_core.intervals.rules import Rules
 from tscp_core.intervals.shaped import Shaped
 from tscp_core.methods.ranks import Index, rows_needed
 from tscp_core.methods.registry import EVERY_ROW, marked_label
-from tscp_core.modeling.copies import copy_clusters
 from tscp_core.modeling.cross import (
     FEWEST_GROUPS,
     FOLDS,
@@ -24,6 +23,7 @@ from tscp_core.modeling.cross import (
     proven_coverage,
     random_folds,
 )
+from tscp_core.modeling.models import AUTOMATIC
 from tscp_core.modeling.training import Rows
 from tscp_core.runs.scenario import Scenario
 from tscp_core.runs.table_model import fit_predictor
@@ -59,7 +59,8 @@ def fit_folds(scenario: Scenario, rules: Rules) -> Folds:
             f"order, and this has {has}. Use an ordinary split."
         )
     rows = source.usable()
-    known = KnownRows(scenario, lambda: rows, 0, len(rows.truth))
+    unused = {source.split_column or ""} if scenario.model.key == AUTOMATIC.key else set()
+    known = KnownRows(scenario, lambda: rows, 0, len(rows.truth), unused)
 
     def fit(part: Rows, positions: Index) -> Shaped:
         return Shaped(
@@ -69,7 +70,7 @@ def fit_folds(scenario: Scenario, rules: Rules) -> Folds:
     if source.split_kind == "group" and (groups := source.clusters(rows.features)) is not None:
         folds = group_folds(groups, FOLDS, scenario.seed)
     else:
-        folds = random_folds(copy_clusters(known.cells()), FOLDS, scenario.seed)
+        folds = random_folds(known.copies, FOLDS, scenario.seed)
     model = CrossModel.learn(fit, Rows(rows.features, rules.with_totals(rows.truth)), folds)
     return Folds(known, model)
 

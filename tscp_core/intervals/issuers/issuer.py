@@ -11,7 +11,7 @@ from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.rules import Rules
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.ranks import Mask, complement
+from tscp_core.methods.ranks import Array, complement
 from tscp_core.modeling.conformal import FittedModel
 from tscp_core.runs.run import Run
 from tscp_core.sources.predictions import PredictionColumns
@@ -32,6 +32,7 @@ class Issuer(Protocol):
         has_test_rows: whether those rows did nothing but test.
         keeps_up: whether the intervals follow the latest outcomes, so that the promise is a
             share in the long run.
+        delay: after how many times an outcome is learned from, if it keeps up.
         models: what was learned from training rows, once or for each fold.
     """
 
@@ -48,15 +49,16 @@ class Issuer(Protocol):
     tested_as: str = "test rows"
     has_test_rows: bool = False
     keeps_up: bool = False
+    delay: int = 1
     group_column: str | None = None
     models: Sequence[FittedModel | None] = ()
 
     def predict(self, frame: pd.DataFrame) -> Intervals: ...
 
-    def held_out_hits(self) -> Mask:
-        """For the last of the known rows, which no model had seen: whether each is covered."""
+    def held_out_errors(self) -> Array:
+        """(rows, d) for the last of the known rows, which no model had seen."""
         assert self.tested is not None
-        return self.tested.covered
+        return self.tested.errors
 
     def can_calibrate_within(self, column: str) -> bool:
         return False

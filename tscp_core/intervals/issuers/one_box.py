@@ -16,7 +16,7 @@ from tscp_core.intervals.rows import Intervals, apply_box, saved_kind, saved_tar
 from tscp_core.intervals.rules import About, Rules
 from tscp_core.intervals.slices import MOST_SLICES
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.ranks import Mask, rows_needed
+from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.methods.registry import METHODS, marked_label, minimum_rows
 from tscp_core.modeling.band import Band, bend
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
@@ -87,10 +87,9 @@ class OneSplit(OneBox):
         self.run.source.inputs(frame)  # names a missing column, or a cell that cannot be used
         return apply_box(self.box, self.rules, frame, self.run.fit.predictor.band(frame))
 
-    def held_out_hits(self) -> Mask:
+    def held_out_errors(self) -> Array:
         rows = self.run.calibration
-        calibration = apply_box(self.box, self.rules, rows.frame, rows.band)
-        return np.r_[calibration.covered, self.tested.covered]
+        return np.vstack([rows.truth - rows.band.point, self.tested.errors])
 
     def can_calibrate_within(self, column: str) -> bool:
         """Whether the column has a few groups, each with the rows for a steady box of its own."""

@@ -25,7 +25,7 @@ class Tracked(Issuer):
         run, method, rules = fixed.run, fixed.box.method, fixed.rules
         self.fixed, self.run, self.rules, self.alpha = fixed, run, rules, fixed.alpha
         self.known, self.columns, self.models = fixed.known, fixed.columns, fixed.models
-        self.backtest = backtest(run, method, self.alpha, settings)
+        self.backtest, self.delay = backtest(run, method, self.alpha, settings), settings.delay
         self.rows = min(self.backtest.window, fixed.rows + len(run.test.truth))
         self.needed_rows, self.sizing_rows = fixed.needed_rows, {ALL_ROWS: _ENDLESS}
         row = "forecast" if run.source.paths else "row"

@@ -81,17 +81,14 @@ def looks_like_identifier(series: pd.Series) -> bool:
     present = series.dropna()
     if len(present) < _FEWEST_ROWS or _holds_dates(present):
         return False
-    named = bool(_IDENTIFIER_NAME.search(str(series.name)))
+    named = has_an_identifiers_name(series.name)
     if not is_mostly_numeric(present):
         return _nearly_unique(present) and (named or len(present) >= 4 * _FEWEST_ROWS)
     values = _as_floats(present)
     values = values[np.isfinite(values)]
     if len(values) < _FEWEST_ROWS or (values != np.round(values)).any():
         return False
-    is_time = (
-        _TIME_NAME.search(str(series.name)) or _YEARS[0] <= values.min() < values.max() <= _YEARS[1]
-    )
-    if is_time and not named:
+    if looks_like_time(present) and not named:
         return False
     # Distinct whole numbers that fill their range are a count of the rows, in whatever order.
     if values.max() - values.min() < 1.05 * len(values) and present.is_unique:
@@ -99,11 +96,21 @@ def looks_like_identifier(series: pd.Series) -> bool:
     return named and _nearly_unique(present)
 
 
+def has_an_identifiers_name(name: object) -> bool:
+    return bool(_IDENTIFIER_NAME.search(str(name)))
+
+
+def looks_like_time(numbers: pd.Series) -> bool:
+    """Whether a column of numbers is named after a unit of time, or holds years."""
+    values = _as_floats(numbers)
+    values = values[np.isfinite(values)]
+    are_years = values.size and _YEARS[0] <= values.min() < values.max() <= _YEARS[1]
+    return bool(_TIME_NAME.search(str(numbers.name)) or are_years)
+
+
 def names_rows(series: pd.Series) -> bool:
     """Whether a column that is no feature can stand for its rows, however few they are."""
-    is_label = bool(_IDENTIFIER_NAME.search(str(series.name))) or isinstance(
-        series.dtype, pd.StringDtype
-    )
+    is_label = has_an_identifiers_name(series.name) or isinstance(series.dtype, pd.StringDtype)
     return (is_label and series.is_unique) or looks_like_identifier(series)
 
 

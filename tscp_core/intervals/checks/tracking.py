@@ -1,0 +1,71 @@
+"""Checks on intervals that keep up with time."""
+
+import numpy as np
+
+from tscp_core import wording
+from tscp_core.intervals.checks.coverage import MOST_MEASURED
+from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.finding import Finding, Grade, Remedy
+from tscp_core.intervals.issuers.tracked import Tracked
+from tscp_core.runs.backtest import worst_fifth
+from tscp_core.sources.times import steps_ahead, unit_of
+
+_LATEST_ROWS = 200
+
+
+def course(evidence: Evidence[Tracked]) -> Finding:
+    issuer, tested, alpha = evidence.issuer, evidence.tested, evidence.alpha
+    order = issuer.backtest.order
+    # After a run of hits the intervals narrow, and the next rows get them as they are now.
+    if not evidence.source.paths:
+        latest = order[-min(issuer.rows, _LATEST_ROWS) :]
+        share = issuer.predict(tested.frame.iloc[latest]).covered.mean()
+        if 1 - share > MOST_MEASURED * alpha and len(latest) * alpha >= 2:
+            text = (
+                f"The intervals as they are now would cover only {wording.percent(share)} of the "
+                f"latest {len(latest):,} rows. They widen again after the next misses."
+            )
+            remedy = Remedy("Raise the target coverage, if the next rows matter.")
+            return Finding(Grade.DOUBTFUL, text, (remedy,))
+    worst = worst_fifth(tested.covered[order])
+    text = f"In its worst fifth, the backtest covers {wording.percent(worst)}."
+    return Finding(Grade.ADVICE if worst < evidence.level - alpha else Grade.FINE, text)
+
+
+def rows_ahead(evidence: Evidence[Tracked]) -> Finding | None:
+    """A forecast needs no such check, as its steps are those of the backtest."""
+    result, source, frame = evidence.issuer.backtest, evidence.source, evidence.asked.frame
+    if not evidence.has_new_rows or source.paths:
+        return None
+    times, delay = source.timeline(frame).times, result.settings.delay
+    known = source.timeline(evidence.table.rows.features).times
+    if times is not None and known is not None:
+        ahead = steps_ahead(times, known)
+    elif frame.equals(source.rows_to_predict):
+        ahead = frame.index.to_numpy() - evidence.tested.frame.index.max()
+    else:
+        ahead = np.arange(1.0, len(frame) + 1)
+    unit = unit_of(None if times is None else evidence.table.rows.features[source.split_column])
+    looked = wording.counted(delay, unit)
+    flags = {
+        f"further ahead than the {looked} that the backtest looked": np.flatnonzero(ahead > delay),
+        "not later than the known rows, but given the latest intervals": np.flatnonzero(
+            ~(ahead > 0)
+        ),
+    }
+    flags = {reason: rows for reason, rows in flags.items() if rows.size}
+    if not flags:
+        return Finding(Grade.FINE, "No row lies further ahead than the backtest looked.")
+    farthest = int(np.nanmax(np.r_[0, ahead]))
+    if farthest <= delay:
+        remedy = Remedy("Leave out the earlier rows.")
+    elif farthest <= result.updates // 4:
+        remedy = Remedy(f"Look {wording.counted(farthest, unit)} ahead", {"delay": farthest})
+    else:
+        remedy = Remedy("Predict only as far ahead as you must.")
+    text = " ".join(
+        f"{wording.counted(rows.size, 'row')} to predict: {reason}."
+        for reason, rows in flags.items()
+    )
+    is_many = sum(rows.size for rows in flags.values()) > 0.1 * len(frame)
+    return Finding(Grade.DOUBTFUL if is_many else Grade.ADVICE, text, (remedy,), flags)
