@@ -20,6 +20,7 @@ class LastTable:
     opened: OpenTable
     reading: dict[str, Any]
     is_project: bool
+    digest: str
 
 
 def scope_of(upload: Upload, sheet: object) -> str:
@@ -34,6 +35,7 @@ def adopt(upload: Upload) -> None:
     last: LastTable | None = kept.get("last table")
     if upload.project:
         values |= slots_of(upload.project.settings, upload, scope_of(upload, None), UPLOADS)
+        visit().answered[upload.digest] = "file"
         kept["pins"] = list(map(Pin.from_record, upload.project.pins))
     elif last and not any(slot.startswith(upload.digest) for slot in values):
         _carry_over(last, upload)
@@ -41,7 +43,9 @@ def adopt(upload: Upload) -> None:
 
 
 def remember(upload: Upload, opened: OpenTable, reading: dict[str, Any]) -> None:
-    visit().kept["last table"] = LastTable(opened, reading, upload.project is not None)
+    visit().kept["last table"] = LastTable(
+        opened, reading, upload.project is not None, upload.digest
+    )
 
 
 def _carry_over(last: LastTable, upload: Upload) -> None:
@@ -69,6 +73,8 @@ def _carry_over(last: LastTable, upload: Upload) -> None:
         if slot.startswith(old.scope)
     }
     values |= carried
+    if answerer := visit().answered.get(last.digest):
+        visit().answered[upload.digest] = answerer
     lost, new = (
         [name for name in first if name not in second]
         for first, second in ((old.columns, columns), (columns, old.columns))

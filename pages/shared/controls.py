@@ -116,13 +116,14 @@ def choice(
     scope: str = "",
     by_position: bool = False,
 ) -> str:
-    """`form` is menu, bare (menu), buttons, tabs or slider. Only menus may show users' text."""
+    """`form` is menu, bare (menu), list, buttons, tabs or slider. Users' text needs a menu."""
     keys = list(options)
     fallback = default if default in options else keys[0]
     buttons = partial(st.segmented_control, required=True, wrap=True)
     widgets: dict[str, Callable[..., Any]] = {
         "menu": st.selectbox,
         "bare": partial(st.selectbox, label_visibility="collapsed"),
+        "list": st.radio,
         "buttons": buttons,
         "tabs": partial(buttons, label_visibility="collapsed"),
         "slider": st.select_slider,

@@ -21,6 +21,10 @@ class Waiting(InputError):
     """Nothing is wrong, but something is still needed."""
 
 
+class Unanswered(Waiting):
+    """The upload has not yet been asked its questions."""
+
+
 @contextmanager
 def patience(scenario: Scenario) -> Iterator[None]:
     kept, place, start = visit().kept, st.empty(), monotonic()

@@ -168,25 +168,37 @@ def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, 
     kind = controls.choice(
         "split",
         "Split the rows",
-        "Time order tests on the latest rows. By group keeps each group's rows together, and "
-        "Copies together does so with rows that are equal.",
+        "Split as you will predict: at random for more rows like these, in time order for later "
+        "ones, and by group for new customers, sites or batches. Copies together is at random, "
+        "with equal rows on one side.",
         SPLITS,
         form="buttons",
         scope=opened.scope,
     )
+    return kind, split_column(opened, chosen_targets, kind)
+
+
+def split_column(
+    opened: OpenTable,
+    chosen_targets: tuple[str, ...],
+    kind: str,
+    usual: str | None = None,
+    prefix: str = "",
+) -> str | None:
     if kind not in ("time", "group"):
-        return kind, None
+        return None
     columns = [name for name in opened.columns if name not in chosen_targets]
     if kind == "time":
         columns = [name for name in columns if not holds_text(opened.table.frame[name])]
+        usual = usual or opened.guesses.time_column
     column = controls.choice(
-        f"{kind}_column",
+        f"{prefix}{kind}_column",
         "Order by" if kind == "time" else "Groups",
         "The column that holds the times, or the groups.",
         {_NONE: "The order of the file" if kind == "time" else "Choose a column"}
         | controls.names(columns),
-        opened.guesses.time_column if kind == "time" else None,
+        usual,
         scope=opened.scope,
         by_position=True,
     )
-    return kind, column or None
+    return column or None

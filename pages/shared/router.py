@@ -5,11 +5,11 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from pages.shared import controls, roles, show, sidebar, state
+from pages.shared import controls, questions, roles, show, sidebar, state
 from pages.shared.browser import adjust_browser
 from pages.shared.chart import serve_plotly
 from pages.shared.literal import literal
-from pages.shared.patience import Waiting
+from pages.shared.patience import Unanswered, Waiting
 from pages.shared.setup import Setup
 from tscp_core.errors import InputError
 
@@ -61,7 +61,10 @@ def route() -> None:
         setup = sidebar.draw(shows_level=stem != "data")
     token = _SETUP.set(setup)
     try:
-        page.run()
+        if isinstance(setup.outcome, Unanswered) and stem not in _WITHOUT_A_SCENARIO:
+            questions.draw(setup)
+        else:
+            page.run()
     except InputError as error:
         report(error)
     finally:

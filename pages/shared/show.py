@@ -68,7 +68,8 @@ def download(label: str, make: Callable[[], bytes | str], name: str, **options: 
     st.download_button(label, make, name, mime, key=name, on_click="ignore", **options)
 
 
-def preview(frame: pd.DataFrame) -> None:
+def preview(frame: pd.DataFrame, roles: Mapping[str, str] | None = None) -> None:
+    """A column's role, if it has one, follows its name."""
     corner = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     # A column of numbers and stray words cannot be sent to the browser as it is.
     mixed = {name: "string" for name, dtype in corner.dtypes.items() if dtype.kind == "O"}
@@ -78,6 +79,8 @@ def preview(frame: pd.DataFrame) -> None:
         if column.dt.normalize().equals(column)
     }
     shown = pd.DataFrame(dict(corner.astype(mixed).items()) | days)
+    if roles:
+        shown.columns = [f"{name} · {roles[name]}" if roles[name] else name for name in shown]
     st.dataframe(shown.set_axis(corner.index + 1), height=250, placeholder="")
     if corner.shape != frame.shape:
         aside(

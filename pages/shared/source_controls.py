@@ -5,12 +5,12 @@ from functools import partial
 import streamlit as st
 
 from pages.shared import carrying, controls, forecast_roles, roles, show, uploads
-from pages.shared.patience import Waiting
+from pages.shared.patience import Unanswered, Waiting
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
 from pages.shared.state import claim_link, notify, redraw, remembered, visit
 from tscp_core.errors import InputError
-from tscp_core.intervals.choosing import choose
+from tscp_core.intervals.choosing import starting_choices
 from tscp_core.intervals.job import source_of
 from tscp_core.intervals.settings import USUAL, Settings
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
@@ -124,8 +124,11 @@ def _upload(setup: Setup) -> OpenTable:
     upload = uploads.uploader(
         "file", "Your table or project", f"{uploads.TABLE_HELP} Or a .tscp project."
     )
-    upload = setup.upload = uploads.example(offer=upload is None) or upload
+    example = uploads.example(offer=upload is None)
+    upload = setup.upload = example or upload
     if upload is None:
+        if not visit().link_answers:
+            redraw().link["ask"] = "1"
         if "file" in visit().pending:
             raise Waiting(
                 "This scenario needs a file: upload it in the sidebar. A link never holds uploaded "
@@ -137,6 +140,7 @@ def _upload(setup: Setup) -> OpenTable:
         )
     claim_link(upload.digest)
     carrying.adopt(upload)
+    _note_answers(upload.digest, is_example=example is not None)
     with controls.drawn(False):
         options = uploads.reading_options(upload)
     identity, scope = f"{upload.digest}{options}", carrying.scope_of(upload, options["sheet"])
@@ -149,6 +153,16 @@ def _upload(setup: Setup) -> OpenTable:
     return opened
 
 
+def _note_answers(digest: str, *, is_example: bool) -> None:
+    """A link answers for the first file that it is given, unless it was made with another."""
+    current = visit()
+    if current.link_answers and not current.is_for_other_file:
+        current.answered.setdefault(digest, "link")
+    elif is_example:
+        current.answered.setdefault(digest, "file")
+    current.link_answers = False
+
+
 def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
     if not opened.guesses.numeric:
         raise InputError(
@@ -156,6 +170,12 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
             "separator, the decimal mark and the header row."
         )
     setup.mode = roles.mode(opened, may_guess_forecasts=setup.may_start_automatic)
+    answerer = visit().answered.get(setup.upload.digest) if setup.upload else "file"
+    # A backtest's layout leaves nothing to ask: its rows to come are later ones.
+    if answerer is None and setup.mode != "forecasts":
+        redraw().link["ask"] = "1"
+        setup.set(residual=roles.given_kind(opened) if setup.mode == "predictions" else None)
+        raise Unanswered("Answer the two questions first.")
     (_forecast_roles if setup.mode == "forecasts" else _roles)(setup, opened)
     settings, key = setup.settings, (opened.identity, repr(setup.settings))
     make = partial(source_of, opened.table, opened.name, settings, opened.identity)
@@ -163,7 +183,11 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
     if setup.may_start_automatic:
         # Rows at random are where the control starts, and no wish for a split.
         given = {name: v for name, v in settings.unlike(USUAL).items() if (name, v) != _AT_RANDOM}
-        setup.chosen = Settings(**remembered("choices", key, lambda: choose(opened.guesses, given)))
+        if answerer == "link" and source.caveats:
+            # Links from before whole groups could use every row keep their split.
+            given["every_row"] = False
+        choices = partial(starting_choices, source, given)
+        setup.chosen = Settings(**remembered("choices", (key, answerer), choices))
     return source
 
 

@@ -11,7 +11,6 @@ from pages.shared.state import visit
 from tscp_core.intervals.issuers.every_row import can_use_every_row
 from tscp_core.intervals.job import job_of
 from tscp_core.methods.registry import EVERY_ROW
-from tscp_core.wording import listing
 
 
 def say_split_is_used(setup: Setup) -> None:
@@ -33,9 +32,9 @@ def about_the_split(setup: Setup) -> bool:
         job = replace(job_of(setup.scenario.source, setup.settings), tracking=None)
         verdict = workbench.verdict(job, advice=False)
     if verdict.problems:
-        causes = literal(listing(title.lower() for title in verdict.problems))
         word = verdict.word.capitalize()
         if setup.scenario.source.in_time_order:
             word += " with one fixed box"
-        st.warning(f"**{word}:** {causes}. The Intervals page has the details and remedies.")
+        reason = literal(verdict.reason)
+        st.warning(f"**{word}.** {reason} The Intervals page has the details and remedies.")
     return bool(verdict.problems)

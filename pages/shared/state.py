@@ -45,6 +45,10 @@ class Visit:
     is_for_other_file: bool = False
     # Whether a version 1 link asks for the upload, and so for the defaults of its day.
     keeps_first_defaults: bool = False
+    # Whether a link asks for an upload, and stands for the answers to its questions.
+    link_answers: bool = False
+    # By an upload's digest, who answered its questions: the "visitor", a "link" or the "file".
+    answered: dict[str, str] = field(default_factory=dict)
     control_used: bool = False
     # The number of the last gesture on a figure, and its kind if it has not ended.
     last_gesture: int = 0
@@ -130,6 +134,8 @@ def read_link(page: str) -> None:
             "This link is from a newer release, so some of it may not apply. Upgrade to be sure."
         )
     current.keeps_first_defaults = current.pending.pop("start", None) == "plain"
+    asks = current.pending.pop("ask", None) == "1"
+    current.link_answers = current.pending.get("source") == "upload" and not asks
 
 
 def _from_version_1(link: dict[str, str], page: str) -> dict[str, str]:

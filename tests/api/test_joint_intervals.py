@@ -62,7 +62,7 @@ INDEXES = {
 @pytest.mark.parametrize("kind", INDEXES)
 def test_any_index_comes_back_and_changes_no_number(kind):
     table, new = TABLE.set_axis(INDEXES[kind](300)), NEW[:10].set_axis(INDEXES[kind](10))
-    expected, result = plain(), plain(table)
+    expected, result = plain(), plain(table, split="random")
     assert result.frame.equals(expected.frame.set_axis(table.index[expected.frame.index]))
     assert result.predict(new).frame.equals(expected.predict(NEW[:10]).frame.set_axis(new.index))
     result.save("p.tscp")
@@ -300,3 +300,10 @@ def test_a_released_project_opens():
 def test_bad_input_names_its_cause(settings, message):
     with pytest.raises(InputError, match=message):
         plain(**settings)
+
+
+def test_an_index_of_dates_in_order_is_tested_on_its_latest_rows():
+    table = TABLE.set_axis(pd.date_range("2024-01-01", periods=len(TABLE), name="day"))
+    result = plain(table)
+    assert result.frame.index.equals(table.index[-60:])
+    assert 'Tested for later rows, since the table is in the order of "day"' in str(result.notes)

@@ -1,6 +1,6 @@
-"""How often the verdict is right: `python -m tests.benchmarks.verdicts [broken|sound|real|time]`.
+"""How often the verdict is right: `python -m tests.benchmarks.verdicts [PART ...]`.
 
-The real tables need TSCP_TEST_DATA.
+The parts are truth, broken, sound, real and time. The real tables need TSCP_TEST_DATA.
 """
 
 import contextlib
@@ -17,6 +17,7 @@ from joblib import Parallel, delayed
 
 from tests.benchmarks import reading, real_tables
 from tests.intervals.situations import BROKEN, SHAPES, Case, sound
+from tests.intervals.uses import MISLEADING, SOUND
 from tscp_core.cli.main import main
 from tscp_core.intervals import workbench
 
@@ -37,6 +38,21 @@ def commonest(found):
 
 def sound_share(found):
     return np.mean([not titles for titles in found])
+
+
+def against_the_truth(situations=MISLEADING | SOUND):
+    """Sound, misses, false alarms, how often the interval holds, and the mean true coverage."""
+
+    def one(situation, seed):
+        outcome = situation.draw(seed)
+        scores = outcome.is_sound, outcome.is_miss, outcome.is_false_alarm
+        return *scores, outcome.interval_holds, outcome.truth
+
+    for name, situation in situations.items():
+        draws = 20 if situation.settings.get("model") else 200
+        scores = Parallel(2)(delayed(one)(situation, seed) for seed in range(draws))
+        means = pd.DataFrame(scores).astype(float).mean()
+        print(f"| {name} | {draws} | {' | '.join(f'{m:.1%}' for m in means)} |", flush=True)
 
 
 def broken():
@@ -98,6 +114,7 @@ def cost():
 
 
 if __name__ == "__main__":
-    parts = {"broken": broken, "sound": sound_tables, "real": real, "time": cost}
+    parts = {"truth": against_the_truth, "broken": broken, "sound": sound_tables}
+    parts |= {"real": real, "time": cost}
     for part in sys.argv[1:] or parts:
         parts[part]()

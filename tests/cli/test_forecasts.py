@@ -172,7 +172,7 @@ def test_thirty_forecasts_show_little(tscp, shared_data):
         f"intervals {shared_data / 'time' / 'm5_backtest.csv'} --strict --out o.csv"
     )
     assert code == 3
-    assert "spans only 2 origins" in err
+    assert "20 tested forecasts span 2 periods" in err
 
 
 @pytest.mark.slow

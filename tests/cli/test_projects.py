@@ -64,7 +64,7 @@ def test_either_side_opens_the_others_project(tscp, capsys, name, flags):
     assert (out, "differs" in notes) == (expected, False)
 
     visitor = Visitor("intervals").upload(Path("p.tscp").read_bytes(), name="p.tscp")
-    assert intervals(visitor).equals(table(expected))
+    assert intervals(visitor).drop(columns="warning", errors="ignore").equals(table(expected))
     assert not any(word in visitor.warnings for word in ("differs", "no longer", "cannot be used"))
     Path("page.tscp").write_bytes(visitor.set(intervals="save").downloads["t.tscp"]())
     assert (

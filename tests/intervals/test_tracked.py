@@ -12,6 +12,7 @@ from tscp_core.intervals.settings import Settings
 from tscp_core.intervals.workbench import Workbench
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import Model, models_for
+from tscp_core.modeling.rehearsal import blocks_of
 from tscp_core.modeling.splits import Sizes
 from tscp_core.runs.backtest import Tracking, interval_by_blocks, usual_delay
 from tscp_core.runs.coverage_law import wilson_interval
@@ -40,7 +41,9 @@ def test_every_kind_keeps_up_with_totals_and_sides(kind):
     verdict = Workbench().verdict(job, advice=False)
     assert verdict.measured.share == pytest.approx(0.9, abs=0.02)
     assert verdict.issuer.fixed.tested.covered.mean() < 0.88
-    assert (verdict.word, "long run" in verdict.issuer.promise) == ("sound", True)
+    assert "long run" in verdict.issuer.promise
+    # These targets change sign, which errors in percent cannot follow.
+    assert list(verdict.problems) == (["Extreme intervals"] if kind == "relative" else [])
 
 
 def test_rows_of_one_time_share_a_box_whatever_the_order_of_the_file():
@@ -90,11 +93,12 @@ def test_groups_are_not_tracked():
 
 def test_the_interval_by_blocks_holds_the_share_of_rows_that_miss_in_runs():
     rng, plain, blocked = np.random.default_rng(0), [], []
+    blocks = blocks_of(np.arange(2500))
     for _ in range(300):
         covered = np.repeat(rng.random(250) < 0.9, 10)
         for found, (low, high) in (
             (plain, wilson_interval(covered.mean(), 2500)),
-            (blocked, interval_by_blocks(covered, np.arange(2500.0))),
+            (blocked, interval_by_blocks(covered, 1.0 - covered[:, None], blocks)),
         ):
             found.append(low <= 0.9 <= high)
     assert np.mean(plain) < 0.6 < 0.9 < np.mean(blocked)

@@ -11,7 +11,7 @@ from tests.tables import FILES
 from tscp_core import read_table
 from tscp_core.intervals.finding import Grade
 from tscp_core.modeling.models import Model
-from tscp_core.runs import coverage_law
+from tscp_core.runs.dependence import evidence_in
 from tscp_core.sources.predictions import PredictionColumns
 
 
@@ -81,10 +81,9 @@ def test_one_failing_group_is_named_though_the_average_holds():
 
 def test_copies_count_as_one_row_in_the_uncertainty():
     covered = np.repeat(generator().random(300) < 0.9, 3)
-    assert coverage_law.worth_of_a_row(covered, np.arange(900) // 3) == pytest.approx(
-        1 / 3, rel=0.01
-    )
-    assert coverage_law.worth_of_a_row(covered, np.arange(900)) == pytest.approx(1, rel=0.01)
+    errors = 1.0 - covered[:, None]
+    assert evidence_in(covered, errors, np.arange(900) // 3, in_time=False) == 300
+    assert evidence_in(covered, errors, np.arange(900), in_time=False) == 900
 
 
 def test_rows_are_flagged_by_name_with_their_reasons():
@@ -154,7 +153,7 @@ def test_a_low_share_of_few_rows_is_called_low():
         file("coverage-in-line"), options={"predictions": columns, "split_kind": "time"}
     ).verdict()
     assert (verdict.word, verdict.measured.share) == ("doubtful", 0.72)
-    assert "low, though so few rows cannot rule out chance" in str(verdict.problems)
+    assert "too low. Luck may explain it" in str(verdict.problems)
 
 
 def test_the_features_that_contain_the_targets_are_named():

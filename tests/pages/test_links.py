@@ -104,8 +104,9 @@ def test_a_link_holds_no_upload_and_works_once_the_file_is_back():
 
 def test_a_links_columns_are_not_applied_to_another_file():
     link = Visitor().upload(FEATURES).set(targets=["x3"], rows=38, coverage="80").link
-    other = Visitor(**link).upload(FEATURES.replace(b"North", b"Nord"))
+    other = Visitor(**link).upload(FEATURES.replace(b"North", b"Nord"), accept=False)
     assert "made with another file" in other.warnings
+    other.press("accept")
     assert (other.widget("targets").value, other.widget("rows").value) == (["Y1", "Y2"], 78)
     assert other.link["coverage"] == "80"
 

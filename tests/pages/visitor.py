@@ -85,7 +85,7 @@ class Visitor:
 
     def widgets(self):
         kinds = "selectbox multiselect slider select_slider number_input text_input toggle"
-        kinds += " button_group button"
+        kinds += " button_group button radio"
         return [widget for kind in kinds.split() for widget in getattr(self.app, kind)]
 
     def widget(self, key):
@@ -115,11 +115,18 @@ class Visitor:
             self.press(key)
         return self
 
-    def upload(self, content, slot="file", name="table.csv"):
+    def upload(self, content, slot="file", name="table.csv", *, accept=True):
+        """With `accept`, the guessed answers to any questions are taken as they are."""
         if slot == "file" and self.link.get("source") != "upload":
             self.set(source="upload")
         self.app.file_uploader(key=slot).set_value((name, content, "text/csv"))
-        return self.redraw()
+        self.redraw()
+        can_accept = self.is_asked and not self.widget("accept").disabled
+        return self.press("accept") if accept and can_accept else self
+
+    @property
+    def is_asked(self):
+        return any(button.key == "accept" for button in self.app.button)
 
     @property
     def link(self):

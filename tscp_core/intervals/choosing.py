@@ -1,6 +1,5 @@
 """The choices made for someone who has not made them: on the page, by `--auto`, and in Python."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -92,41 +91,58 @@ def choose(
 ) -> dict[str, Any]:
     """Settings to add to the given ones. `notes` gets the reason for the split."""
     chosen = _roles(guesses, Settings(**given))
-    roles = Settings(**{**chosen, **given, "model": None})
-    if not (roles.split or roles.track or roles.split_column or roles.holds_forecasts):
-        use = guesses.use(roles, new)
-        chosen |= _split(use, roles)
-        if notes is not None and "split" in chosen:
-            notes.append(
-                f"Tested for {USES[use.split].lower()}, since {use.reason}. If the rows to come "
-                "are more like the table's, set `split` to random."
-            )
-    roles = Settings(**{**chosen, **given, "model": None})
-    if roles.split == "group" and roles.features is None and not roles.own_columns:
-        others = [n for n in guesses.features if n not in (*roles.targets, roles.split_column)]
-        if others and roles.split_column in guesses.features:
-            chosen["features"] = tuple(others)
-            roles = replace(roles, features=chosen["features"])
-    source = source_of(guesses.table, "", completed(roles, guesses.table, []))
+
+    def so_far() -> Settings:
+        # A model that is given need not fit the residuals until those are chosen.
+        return Settings(**{**chosen, **given, "model": None})
+
+    chosen |= _split(guesses, so_far(), new, [] if notes is None else notes)
+    chosen |= _without_groups(guesses, so_far())
+    source = source_of(guesses.table, "", completed(so_far(), guesses.table, []))
+    chosen |= starting_choices(source, given)
+    return {name: value for name, value in chosen.items() if name not in given}
+
+
+def starting_choices(source: Source, given: Changes) -> dict[str, Any]:
+    """The model, the residuals, and whether to use every row, once the columns have their roles."""
+    chosen: dict[str, Any] = {}
     asks_for_a_split = given.get("split") == "random" or any(
         given.get(name) for name in ("method", "calibration_size", "group")
     )
     if not asks_for_a_split and can_use_every_row(source):
         units = source.distinct_count if source.caveats else source.row_count
-        if units < SMALL_TABLE:
+        if (units or 0) < SMALL_TABLE:
             chosen["every_row"] = True
-    if source.trains:
+    if source.predictions is None:
         fits = FOLDS if source.caveats and given.get("every_row", "every_row" in chosen) else 1
         chosen |= _fitting(source, Settings(**given), fits)
     return {name: value for name, value in chosen.items() if name not in given}
 
 
-def _split(use: Use, given: Settings) -> dict[str, Any]:
+def _split(
+    guesses: Guesses, given: Settings, new: pd.DataFrame | None, notes: list[str]
+) -> dict[str, Any]:
     """Nothing where the use is that of a random split, or does not go with what was given."""
+    if given.split or given.track or given.split_column or given.holds_forecasts:
+        return {}
+    use = guesses.use(given, new)
     is_at_odds = given.every_row if use.split == "time" else given.group == use.column
     if use.split == "random" or is_at_odds:
         return {}
+    notes.append(
+        f"Tested for {USES[use.split].lower()}, since {use.reason}. If the rows to come are more "
+        "like the table's, set `split` to random."
+    )
     return {"split": use.split, "split_column": use.column}
+
+
+def _without_groups(guesses: Guesses, given: Settings) -> dict[str, Any]:
+    """A new group's name says nothing about it."""
+    is_open = given.split == "group" and given.features is None and not given.own_columns
+    others = [n for n in guesses.features if n not in (*given.targets, given.split_column)]
+    if is_open and others and given.split_column in guesses.features:
+        return {"features": tuple(others)}
+    return {}
 
 
 def seconds_for_automatic(source: Source) -> float:

@@ -92,6 +92,10 @@ class Verdict:
     def flagged(self) -> Index:
         return np.flatnonzero(self.warnings != "")
 
+    def on_row(self, row: pd.DataFrame) -> "Verdict":
+        """The verdict on the same intervals for one row alone, without advice."""
+        return judge(Evidence.gather(self.issuer, row), advice=False)
+
     def names(self, rows: Sequence[int] | Index) -> np.ndarray | None:
         """What the file calls these rows, if a column names them."""
         if self.id_column is None:

@@ -17,6 +17,7 @@ from tscp_core.intervals.rules import SIDES, About
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.explanation import explain
+from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.studies.pins import Pin
 
@@ -47,15 +48,14 @@ class Handout:
     def subject(self) -> str:
         evidence, count = self.verdict.evidence, len(self.verdict.intervals.frame)
         noun = "forecast" if paths_of(self.verdict) else "row"
-        if not evidence.has_new_rows:
-            return (
-                f"This is a trial on {wording.counted(count, noun)} of {evidence.source.name} "
-                "whose actual values are known, and were not used to predict them."
-            )
-        return (
-            f"We predicted {wording.counted(count, noun)}, having learned from "
-            f"{evidence.source.name}."
-        )
+        rows, source = wording.counted(count, noun), evidence.source
+        trial = f"This is a trial on {rows} of {source.name} whose actual values are known"
+        if not evidence.scenario.trains:
+            start = f"We put ranges around the predictions for {rows}, sized on {source.name}"
+            return f"{start if evidence.has_new_rows else trial}. {UNSEEN_ROWS}"
+        if evidence.has_new_rows:
+            return f"We predicted {rows}, having learned from {source.name}."
+        return f"{trial}, and were not used to predict them."
 
     @property
     def meaning(self) -> str:
@@ -117,10 +117,11 @@ class Handout:
     @property
     def method(self) -> list[str]:
         issuer = self.verdict.issuer
+        unseen = "had" if self.verdict.evidence.scenario.trains else "is assumed to have"
         return [
-            "A model predicts each value. Its errors on rows that it had not seen then set the "
-            "ranges' widths, for all values at once (conformal prediction). No shape of the errors "
-            "is assumed.",
+            f"A model predicts each value. Its errors on rows that it {unseen} not seen then set "
+            "the ranges' widths, for all values at once (conformal prediction). No shape of the "
+            "errors is assumed.",
             f"{issuer.label}, sized on {issuer.rows:,} rows. {issuer.promise}",
             *filter(None, [own_bands(self.verdict)]),
             *self.intervals.notes,

@@ -34,17 +34,12 @@ class TableModel:
         self.unused: set[str] = set()
         has_trend = False
         if self._encoder and source.caveats and AUTOMATIC.key in (model.key, model.residual):
-            origins = self._encoder.origins
-            hidden = origins == source.split_column
-            if rehearsal and rehearsal.forward:
-                dates = [name for name, dtype in inputs.dtypes.items() if dtype.kind == "M"]
-                matrix = self._encoder.transform(inputs)
-                hidden = trends_among(matrix, hidden | np.isin(origins, dates), rehearsal)
-                has_trend = bool(hidden.any())
-                if has_trend and model.key == AUTOMATIC.key:
-                    has_trend = trends_help(matrix, hidden, rows.truth, rehearsal)
-            if model.key == AUTOMATIC.key and not has_trend:
-                self._hidden, self.unused = hidden, set(origins[hidden])
+            has_trend, idle = _trend(self._encoder, inputs, rows.truth, source, rehearsal)
+            if model.key == AUTOMATIC.key:
+                self._hidden, self.unused = idle, set(self._encoder.origins[idle])
+            else:
+                # Another model follows any trend that it is given, helpful or not.
+                has_trend |= bool(source.in_time_order and idle.any())
         encoded = Rows(self._features(rows.features), rows.truth)
         learner = partial(model.learn, seed, rehearsal=rehearsal)
         training = Training(learner, encoded, seed, model.quantiles, (), rehearsal, has_trend)
@@ -66,6 +61,24 @@ class TableModel:
             return inputs
         matrix = self._encoder.transform(inputs)
         return matrix if self._hidden is None else np.where(self._hidden, 0.0, matrix)
+
+
+def _trend(
+    encoder: Encoder,
+    inputs: pd.DataFrame,
+    truth: Array,
+    source: Source,
+    rehearsal: Rehearsal | None,
+) -> tuple[bool, Mask]:
+    """Whether a trend is worth following, and the encoded columns that mislead on rows to come."""
+    of_the_split = encoder.origins == source.split_column
+    if not (rehearsal and rehearsal.forward):
+        return False, of_the_split
+    dates = [name for name, dtype in inputs.dtypes.items() if dtype.kind == "M"]
+    matrix = encoder.transform(inputs)
+    trends = trends_among(matrix, of_the_split | np.isin(encoder.origins, dates), rehearsal)
+    helps = bool(trends.any()) and trends_help(matrix, trends, truth, rehearsal)
+    return helps, np.zeros_like(trends) if helps else trends
 
 
 class AroundPredictions:

@@ -14,7 +14,10 @@ from tscp_core.sources.pairing import Pairing
 from tscp_core.sources.reading import numeric_column
 from tscp_core.wording import quoted
 
-UNSEEN_ROWS = "The predictions must come from a model that never saw these rows."
+UNSEEN_ROWS = (
+    "It is assumed that the predictions come from a model that never saw these rows. No "
+    "check can confirm that."
+)
 
 
 def numeric_columns(frame: pd.DataFrame, names: Sequence[str]) -> Array:

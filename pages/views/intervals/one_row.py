@@ -26,7 +26,7 @@ def draw(setup: Setup) -> None:
     request = ask(setup)
     verdict, job, scope = request.verdict(), request.job, setup.scope
     rows, source = verdict.intervals.frame, job.scenario.source
-    banner(verdict)
+    banner_place = st.container()
     if verdict.issuer.has_test_rows:
         method_controls.offer_list()
     left, right = st.columns([3, 1], gap="medium")
@@ -40,6 +40,14 @@ def draw(setup: Setup) -> None:
         row = row.drop(columns=list(source.targets), errors="ignore").copy()
         for name, value in changes.items():
             row[name] = value
+    shown, warning = verdict, verdict.warnings[position - 1]
+    if changes or warning:
+        # What was measured on other rows must not vouch for this one.
+        alone = verdict.on_row(row)
+        warning = alone.warnings[0] if changes else warning
+        shown = alone if alone.grade > verdict.grade else verdict
+    with banner_place:
+        banner(shown)
     own = EVERY_ROW if job.every_row else job.method
     by_method = {
         own: verdict.issuer.predict(row) if changes else verdict.intervals.take([position - 1])
@@ -61,8 +69,8 @@ def draw(setup: Setup) -> None:
             show.say(sentences.one_row(by_method[own], targets[0], edited=bool(changes)))
             show.chart(methods_figure(by_method, targets), "row")
         notes = [note for each in by_method.values() for note in each.notes]
-        if verdict.warnings[position - 1] and not changes:
-            refusals.append(f"This row is flagged: {verdict.warnings[position - 1]}.")
+        if warning:
+            refusals.append(f"This row is flagged: {warning}.")
         show.warn([*refusals, *sentences.beyond_labels(notes)])
     show.downloadable(methods_table(by_method), "row", setup.scenario.settings())
 

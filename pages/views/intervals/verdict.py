@@ -27,8 +27,12 @@ def findings(found: dict[str, Finding], setup: Setup) -> None:
         )
         words.markdown(f"**{literal(title)}.** {literal(' '.join([finding.text, *by_hand]))}")
         with buttons:
+            changed: list[str] = []
             for remedy in (remedy for remedy in finding.remedies if remedy.changes):
-                key = f"remedy {title} {next(iter(remedy.changes))}"
+                setting = next(iter(remedy.changes))
+                # Two remedies may change the same setting, and each button needs its own key.
+                key = f"remedy {title} {setting}{changed.count(setting) or ''}"
+                changed.append(setting)
                 help = "Changes the settings for you. You can change them back."
                 st.button(
                     literal(remedy.text),

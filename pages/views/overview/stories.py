@@ -32,7 +32,7 @@ STORIES = (
         "intervals",
         {"source": "upload", "example": "forecasts"},
     ),
-    Story("Your own file", "intervals", {"source": "upload"}),
+    Story("Your own file", "intervals", {"source": "upload", "ask": "1"}),
 )
 
 

@@ -70,9 +70,10 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
     alpha = evidence.alpha
     lowest = max(each.interval[0] for each in (measured, evidence.on_new_rows) if each)
     spanned = wording.counted(measured.clusters or 0, "period" if source.in_time_order else "group")
-    text = f"The {measured.count:,} tested rows span {spanned}"
+    noun = "forecast" if source.paths else "row"
+    text = f"The {measured.count:,} tested {noun}s span {spanned}"
     if measured.worth < measured.count:
-        text += f", and count as about {wording.counted(measured.worth, 'independent row')}"
+        text += f", and count as about {wording.counted(measured.worth, f'independent {noun}')}"
     if is_shown(lowest, alpha):
         text += f". That shows a coverage of at least {wording.percent(lowest)}."
         return Finding(Grade.FINE, text)

@@ -17,7 +17,7 @@ from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.blend import Standardizer
-from tscp_core.modeling.encoding import Encoder, holds_text
+from tscp_core.modeling.encoding import Encoder, holds_text, labels
 from tscp_core.runs.coverage_law import wilson_interval
 from tscp_core.runs.dependence import likeness, worth_in_rows
 
@@ -69,7 +69,7 @@ def far_rows(evidence: Evidence) -> Mask:
 
 
 def of_new_rows(evidence: Evidence) -> Finding | None:
-    from scipy.stats import mannwhitneyu, norm
+    from scipy.stats import norm
 
     if (found := _distances(evidence)) is None:
         return None
@@ -77,14 +77,20 @@ def of_new_rows(evidence: Evidence) -> Finding | None:
     rows = ordinary_rows(evidence)[:: 1 + len(new) // _MOST_ROWS]
     if not rows.size:
         return None
-    counts = [float(len(near.usual)), float(len(rows))]
-    clusters = evidence.clusters(evidence.table.rows.features.iloc[near.held_out])
+    held_out = evidence.table.rows.features.iloc[near.held_out]
+    kinds = np.zeros(len(held_out)), np.zeros(len(rows))
+    if column := evidence.issuer.group_column:
+        # Each group has its own intervals, so a row is compared with those of its own.
+        kinds = labels(held_out[column]), labels(evidence.asked.frame[column])[rows]
+    farther, *counts = _share_farther(near.usual, new[rows], *kinds)
+    if not counts[1]:
+        return None
+    clusters = evidence.clusters(held_out)
     if clusters is not None:
         alike = float(likeness(near.usual[:, None], clusters)[0][0])
-        counts[0] = worth_in_rows(clusters, alike)
+        counts[0] *= worth_in_rows(clusters, alike) / len(clusters)
         if (own := evidence.clusters(evidence.asked.frame)) is not None:
-            counts[1] = worth_in_rows(own[rows], alike)
-    farther = mannwhitneyu(new[rows], near.usual).statistic / len(rows) / len(near.usual)
+            counts[1] *= worth_in_rows(own[rows], alike) / len(rows)
     chance = norm.sf(farther, 0.5, np.sqrt((1 / counts[0] + 1 / counts[1]) / 12))
     if chance >= _UNLIKELY or farther < _NOTABLY_FARTHER:
         return Finding(
@@ -97,6 +103,22 @@ def of_new_rows(evidence: Evidence) -> Finding | None:
     together = Remedy("If rows belong together, split by the column that says so.")
     remedies = (LIKE_THESE,) if evidence.source.caveats else (together, LIKE_THESE)
     return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, remedies)
+
+
+def _share_farther(
+    old: Array, new: Array, old_kinds: np.ndarray, new_kinds: np.ndarray
+) -> tuple[float, float, float]:
+    """Of the pairs of one kind, and as how many old and new rows those pairs count."""
+    shares, weights = [], []
+    for kind in set(old_kinds) & set(new_kinds):
+        usual, own = np.sort(old[old_kinds == kind]), new[new_kinds == kind]
+        nearer = np.searchsorted(usual, own, "left") + np.searchsorted(usual, own, "right")
+        shares.append(nearer / 2 / len(usual))
+        weights.append(len(own) ** 2 / len(usual))
+    if not shares:
+        return 0.5, 0, 0
+    every = np.concatenate(shares)
+    return float(every.mean()), len(every) ** 2 / sum(weights), len(every)
 
 
 def near_copies(evidence: Evidence) -> Finding | None:

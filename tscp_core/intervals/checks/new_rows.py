@@ -15,7 +15,7 @@ from tscp_core.modeling.cross import FEWEST_GROUPS
 from tscp_core.modeling.encoding import labels
 from tscp_core.runs.dependence import likeness
 
-_MANY = 0.2
+_MANY_FLAGGED, _MANY_KNOWN = 0.1, 0.2
 _UNLIKELY, _NOTABLE_LIKENESS = 0.001, 0.05
 # In ranges of a target's values: how far beyond them a prediction, and an end, may lie.
 _FARTHEST_POINT, _FARTHEST_END = 2, 10
@@ -46,7 +46,7 @@ def new_groups(evidence: Evidence) -> Finding | None:
     if name is None:
         return None
     groups, learned = pd.factorize(labels(table.rows.features[name]))[0], table.learned_from
-    if np.isin(groups[~learned], groups[learned]).mean() < _MANY:
+    if np.isin(groups[~learned], groups[learned]).mean() < _MANY_KNOWN:
         return None
     errors = evidence.issuer.held_out_errors()
     by_target = likeness(table.rows.truth, groups)
@@ -133,4 +133,4 @@ def _grade_of_flags(flagged: Mask) -> Grade:
     """The verdict speaks of the rows that are not flagged, while those are the bulk."""
     if flagged.mean() > 0.5:
         return Grade.UNRELIABLE
-    return Grade.DOUBTFUL if flagged.mean() > _MANY and flagged.sum() > 1 else Grade.ADVICE
+    return Grade.DOUBTFUL if flagged.mean() > _MANY_FLAGGED else Grade.ADVICE

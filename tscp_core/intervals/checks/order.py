@@ -24,7 +24,7 @@ from tscp_core.runs.run import Run, run_on
 from tscp_core.sources.source import Sample
 from tscp_core.sources.times import as_times
 
-_UNLIKELY = 0.004
+_UNLIKELY, _SELDOM = 0.004, 0.03
 # With many rows any pattern is significant. It must also be this strong.
 _NOTABLE_TREND, _NOTABLE_LIKENESS = 0.15, 0.1
 _LARGEST_ERRORS = 0.1
@@ -191,7 +191,9 @@ def _backtest(evidence: Evidence, name: str, times: Array, tries: int) -> str | 
         return None
     # For rows that plainly come later, this is the only test that looks as far ahead.
     is_short = name == evidence.clues.later_by and is_too_low(measured, alpha)
-    if not (grade_of(measured, alpha, _UNLIKELY / tries) or (is_short and measured.chance < 0.03)):
+    if not (
+        grade_of(measured, alpha, _UNLIKELY / tries) or (is_short and measured.chance < _SELDOM)
+    ):
         return None
     return (
         f"Learned from earlier rows by {wording.quoted(name)}, intervals like these cover only "

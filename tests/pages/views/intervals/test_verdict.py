@@ -82,7 +82,7 @@ def test_time_order_follows_the_date_column():
 
 @pytest.mark.slow
 def test_a_column_that_leaves_the_targets_is_no_feature():
-    visitor = Visitor("data").upload(csv(shops()))
+    visitor = Visitor("data", source="upload").upload(csv(shops()))
     assert 'Targets: "sales" and "cost". Features: "region" and "size"' in visitor.text
     assert (
         'not a feature unless you add it on Data: "cost"' in visitor.set(targets=["sales"]).warnings
@@ -96,5 +96,5 @@ def test_a_column_that_leaves_the_targets_is_no_feature():
 @pytest.mark.parametrize("page", ["overview", "compare"])
 def test_other_pages_show_the_doubt_beside_a_tables_coverage(page):
     visitor = opened("repeated-rows").go(page)
-    assert "repeated rows. The Intervals page" in visitor.warnings
+    assert "Copies of training rows flatter the test. The Intervals page" in visitor.warnings
     assert "would usually be" not in visitor.text

@@ -1,0 +1,134 @@
+"""The two questions that a new upload is asked before it gets any result."""
+
+import streamlit as st
+
+from pages.shared import controls, roles, show, uploads
+from pages.shared.roles import OpenTable
+from pages.shared.setup import Setup
+from pages.shared.state import visit
+from tscp_core import wording
+from tscp_core.intervals.settings import Settings
+from tscp_core.intervals.use import USES
+from tscp_core.sources.table_source import MAX_TARGETS
+
+_HELD_OUT = {
+    "random": "The intervals will be tested on rows drawn at random.",
+    "time": "The intervals will be tested on the latest rows.",
+    "group": "The intervals will be tested on groups that the model has never seen.",
+}
+
+
+def draw(setup: Setup) -> None:
+    opened, upload = setup.table, setup.upload
+    assert opened is not None
+    assert upload is not None
+    show.heading("Two questions first")
+    left, right = st.columns([3, 2], gap="large")
+    kind = setup.settings.residual
+    with controls.linked(False):
+        with left:
+            st.markdown("**1. What do you want to predict?**")
+            targets = _targets(opened, kind)
+        with right:
+            st.markdown("**2. What will the new rows be?**")
+            split, column = _use(opened, targets)
+        with left:
+            groups = column if split == "group" else None
+            inputs = () if kind else _inputs(opened, targets, groups)
+    answers = {"targets": list(targets), "split": split}
+    if not kind:
+        answers["features"] = list(inputs)
+    if split != "random":
+        answers[f"{split}_column"] = column or ""
+    lacking = _lacking(bool(targets), bool(inputs or kind), split != "group" or bool(column))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Continue",
+            "accept",
+            "You can change every answer later, in the sidebar and on the Data page.",
+            _accept,
+            (upload.digest, {opened.scope + key: value for key, value in answers.items()}),
+            type="primary",
+            disabled=bool(lacking),
+        )
+        show.aside(lacking or _HELD_OUT[split])
+    parts = dict.fromkeys(opened.columns, "" if kind else "ignored")
+    parts |= dict.fromkeys(inputs, "input") | dict.fromkeys(targets, "target")
+    if column and column not in inputs:
+        parts[column] = "groups" if split == "group" else "order"
+    show.preview(opened.table.frame, parts)
+    show.warn(opened.table.doubts)
+    with controls.folded("Was the file read wrongly?", "reading"):
+        uploads.reading_options(upload)
+        show.aside(*(note for note in opened.table.notes if note not in opened.table.doubts))
+
+
+def _targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
+    guess = opened.guesses.targets(kind)
+    chosen = controls.choices(
+        "asked_targets",
+        "Targets: the numbers to predict",
+        "Each gets an interval, and all of them hold together. Only columns of numbers are listed.",
+        controls.names(opened.guesses.numeric),
+        guess,
+        most=MAX_TARGETS,
+        scope=f"{opened.scope}{kind}/",
+    )
+    if list(chosen) == guess and kind and opened.guesses.predicted:
+        show.aside("Guessed, since the file has their predictions too.")
+    elif list(chosen) == guess:
+        show.aside("Only a guess, since they come last among the numbers. Please check.")
+    return chosen
+
+
+def _inputs(opened: OpenTable, targets: tuple[str, ...], groups: str | None) -> tuple[str, ...]:
+    """A new group's name says nothing about it, so the column of groups is never an input."""
+    options = [name for name in opened.columns if name not in (*targets, groups)]
+    slot, values = f"{opened.scope}asked_inputs", visit().values
+    if slot in values:
+        values[slot] = [name for name in values[slot] if name in options]
+    chosen = controls.choices(
+        "asked_inputs",
+        "Inputs: what you will know of a new row",
+        "Remove any column that would be unknown when you predict. It would flatter the intervals.",
+        controls.names(options),
+        opened.usual_features,
+        scope=opened.scope,
+    )
+    if ignored := [name for name in options if name not in chosen]:
+        are_labels = not set(ignored) & set(opened.usual_features)
+        why = ", as they only name the rows" if are_labels else ""
+        show.aside(f"Ignored{why}: {wording.names(ignored)}.")
+    return chosen
+
+
+def _use(opened: OpenTable, targets: tuple[str, ...]) -> tuple[str, str | None]:
+    guess = opened.guesses.use(Settings(targets=targets))
+    split = controls.choice(
+        "asked_use",
+        "The rows that you will predict are",
+        "Intervals that hold for more of the same can fail on later rows or on new customers. So "
+        "they are fitted and tested in the way that you will use them.",
+        USES,
+        guess.split,
+        form="list",
+        scope=opened.scope,
+    )
+    usual = guess.column if split == guess.split else None
+    column = roles.split_column(opened, targets, split, usual, "asked_")
+    if (split, column) == (guess.split, guess.column):
+        show.aside(f"Guessed, since {guess.reason}.")
+    return split, column
+
+
+def _lacking(has_targets: bool, has_inputs: bool, has_groups: bool) -> str:
+    if not has_targets:
+        return "Choose at least one target."
+    if not has_inputs:
+        return "Choose at least one input."
+    return "" if has_groups else "Choose the column that names the customers, sites or batches."
+
+
+def _accept(digest: str, slots: dict[str, object]) -> None:
+    visit().answered[digest] = "visitor"
+    controls.assign(**slots)
