@@ -248,9 +248,11 @@ def _control(
         if slot not in st.session_state or st.session_state[slot] != value:
             st.session_state[slot] = value
         bare = {"label_visibility": "collapsed"} if current.in_table else {}
-        widget(literal(label), key=slot, help=help, on_change=_keep, args=(slot,), **bare)
+        widget(literal(label), key=slot, help=help, on_change=_keep, args=(slot, value), **bare)
     return value
 
 
-def _keep(slot: str) -> None:
-    assign(**{slot: st.session_state[slot]})
+def _keep(slot: str, shown: Any) -> None:
+    # When a file is replaced, Streamlit reports the controls that vanished, though none changed.
+    if slot in visit().values or st.session_state[slot] != shown:
+        assign(**{slot: st.session_state[slot]})

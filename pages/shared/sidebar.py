@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls, method_controls
-from pages.shared.patience import Waiting
+from pages.shared.patience import Unanswered, Waiting
 from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS
 from pages.shared.setup import Setup
 from pages.shared.slots import SIZE_CONTROLS
@@ -62,7 +62,7 @@ def draw(*, shows_level: bool) -> Setup:
             setup.outcome = scenario_of(source, setup.settings)
         except InputError as error:
             setup.outcome = error
-    if setup.warnings:
+    if setup.warnings and not isinstance(setup.outcome, Unanswered):
         warning_place.warning(f"The Data page has {counted(len(setup.warnings), 'warning')}.")
     return setup
 

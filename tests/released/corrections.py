@@ -52,4 +52,24 @@ CORRECTIONS = {
         "A label that looked like a number was rewritten, 007 as 7 and 412B as 412000000000, so "
         "results did not join back to their input.",
     ),
+    "sound must be earned": Correction(
+        {"1.1": ("commands", "reopen")},
+        r"(--split group|by-group|next-year|--residual relative|every-row|forest\.tscp).*"
+        r": verdict: sound became",
+        "Sound was said on two test groups, on dates far beyond the table, on intervals that ran "
+        "away in percent, and on errors that grow with the date.",
+    ),
+    "rows that are alike as evidence": Correction(
+        {"1.1": ("commands", "simulator links")},
+        r"^(compare (dated|long).csv .*: (printed|file: coverage_(low|high))"
+        r"|intervals\?rows=200&(trend|drift).*: text): ",
+        "In time order, the 95% interval for the coverage now counts stretches of time by how "
+        "alike their rows are, and rows only if they are not.",
+    ),
+    "Automatic's rehearsal": Correction(
+        {"1.1": ("table links",)},
+        r"^(intervals\?model=ridge&split=(copies|time)|compare\?.*split=time.*model=ridge)",
+        "Automatic, the scale model and Train-Shaped judged themselves on single rows under any "
+        "split. They now hold out whole groups, copies together, or the latest rows.",
+    ),
 }

@@ -19,6 +19,7 @@ _FORWARD_EDGES = (0.3, 0.45, 0.67)
 _FEWEST_TO_LEARN_FROM = 3
 _SURE = 0.975
 _CLEAR_GAIN = 0.1
+_BLOCKS_TO_COMPARE = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,5 +98,8 @@ class Rehearsal:
 def blocks_of(times: np.ndarray, shortest: int = 1) -> Index:
     """About as many stretches as each has distinct times: neighbours in time tend to be alike."""
     moments, places = np.unique(times, return_inverse=True)
-    count = max(1, len(moments) // max(shortest, int(len(moments) ** 0.5)))
+    count = len(moments) // max(1, int(len(moments) ** 0.5))
+    # Where a few times have many rows each, it takes a few more to see whether they differ.
+    count = max(count, min(_BLOCKS_TO_COMPARE, int(len(times) ** 0.5)))
+    count = max(1, min(count, len(moments) // shortest))
     return places * count // len(moments)

@@ -43,8 +43,9 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
     left, right = st.columns(2)
     with left:
         columns = [name for name in frame.columns if name not in tested.targets]
-        few_valued = [name for name in columns if slices.is_few_valued(frame[name])]
-        likely = iter(sorted(few_valued, key=lambda name: not holds_text(frame[name])))
+        likely = (
+            n for n in columns if holds_text(frame[n]) and frame[n].nunique() <= slices.MOST_SLICES
+        )
         column = controls.choice(
             "slice",
             "Coverage by",
