@@ -56,8 +56,8 @@ CORRECTIONS = {
         {"1.1": ("commands", "reopen")},
         r"(--split group|by-group|next-year|--residual relative|every-row|forest\.tscp).*"
         r": verdict: sound became",
-        "Sound was said on two test groups, on dates far beyond the table, on intervals that ran "
-        "away in percent, and on errors that grow with the date.",
+        "Sound was said on two test groups, on dates far beyond the table, and on intervals that "
+        "ran away in percent. The forest's errors follow the date by chance, which is now doubted.",
     ),
     "rows that are alike as evidence": Correction(
         {"1.1": ("commands", "simulator links")},

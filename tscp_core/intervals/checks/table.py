@@ -96,8 +96,10 @@ def _averages(table: KnownRows) -> dict[str, str]:
     for name, column in table.inputs.select_dtypes("number").items():
         # Such a feature has the target's own mean, which rules out nearly all others at once.
         for j in np.flatnonzero(np.abs(truth.mean(axis=0) - column.mean()) < slack):
-            means = pd.Series(truth[:, j]).groupby(column.to_numpy()).mean()
-            are_small = _SMALL_GROUP * len(means) > len(column)
+            some = column.iloc[:: 1 + len(column) // _ROWS_FOR_A_FORMULA]
+            rows = column.isin(some).to_numpy()
+            means = pd.Series(truth[rows, j]).groupby(column.to_numpy()[rows]).mean()
+            are_small = _SMALL_GROUP * len(means) > rows.sum()
             if are_small and np.median(np.abs(means - means.index)) < slack[j]:
                 found[name] = table.scenario.source.targets[j]
     return found
