@@ -2,12 +2,13 @@
 
 from pages.shared import controls, show
 from pages.shared.router import enter
-from pages.views.intervals import one_row, over_time, rows, saving, sharing, trust
+from pages.views.intervals import goals, one_row, over_time, rows, saving, sharing, trust
 from tscp_core.errors import InputError
 
 VIEWS = {
     "rows": ("Intervals", rows.draw),
     "row": ("One row", one_row.draw),
+    "goals": ("Goals", goals.draw),
     "time": ("Over time", over_time.draw),
     "trust": ("Can I trust this?", trust.draw),
     "save": ("Report and save", sharing.draw),

@@ -35,6 +35,7 @@ def adopt(upload: Upload) -> None:
     last: LastTable | None = kept.get("last table")
     if upload.project:
         values |= slots_of(upload.project.settings, upload, scope_of(upload, None), UPLOADS)
+        values[f"{scope_of(upload, None)}cases"] = upload.project.cases
         visit().answered[upload.digest] = "file"
         kept["pins"] = list(map(Pin.from_record, upload.project.pins))
     elif last and not any(slot.startswith(upload.digest) for slot in values):

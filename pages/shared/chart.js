@@ -70,20 +70,26 @@ function scaffold(figure) {
 // Plotly.react lays out the axes and the legend anew, which is most of a step's time. So while a
 // mark moves, what is drawn is shifted instead. False if the drawing is not as expected.
 function shift(element, { data, layout }) {
-  const { xaxis, yaxis } = element._fullLayout;
-  const traces = element.querySelectorAll(".scatterlayer .trace");
-  const across = (x) => xaxis._offset + xaxis.l2p(+x), up = (y) => yaxis._offset + yaxis.l2p(+y);
-  const inPixels = (_, command, a, b) =>
-    command + (command === "V" ? up(a) : across(a)) + (b ? `,${up(b)}` : "");
-  return traces.length === data.length && data.every(({ x, y, mode }, i) => {
-    const places = x.map((_, j) => `${xaxis.l2p(x[j])},${yaxis.l2p(y[j])}`);
-    const points = traces[i].querySelectorAll(".point"),
-      lines = traces[i].querySelectorAll(".js-line, .js-fill");
+  const { _size: size } = element._fullLayout;
+  const axis = (name) => element._fullLayout[`${name[0]}axis${name.slice(1)}`];
+  const traces = [...element.querySelectorAll(".scatterlayer .trace")];
+  return traces.length === data.length && traces.every((trace) => {
+    const { x, y, mode, xaxis = "x", yaxis = "y" } = data[trace.__data__[0].trace.index];
+    const places = x.map((_, j) => `${axis(xaxis).l2p(x[j])},${axis(yaxis).l2p(y[j])}`);
+    const points = trace.querySelectorAll(".point"),
+      lines = trace.querySelectorAll(".js-line, .js-fill");
     points.forEach((point, j) => point.setAttribute("transform", `translate(${places[j]})`));
     lines.forEach((line) => line.setAttribute("d", `M${places.join("L")}`));
     return (!mode.includes("markers") || points.length === x.length) &&
       (!mode.includes("lines") || lines.length);
-  }) && layout.shapes.every(({ path }, i) => {
+  }) && layout.shapes.every(({ path, xref = "x", yref = "y" }, i) => {
+    if (!path) return true;
+    const along = (name, value) =>
+      name === "paper"
+        ? size.t + size.h * (1 - value)
+        : axis(name)._offset + axis(name).l2p(+value);
+    const inPixels = (_, command, a, b) =>
+      command + along(command === "V" ? yref : xref, a) + (b ? `,${along(yref, b)}` : "");
     const shape = element.querySelector(`.shapelayer [data-index="${i}"] path`);
     shape?.setAttribute("d", path.replace(/([MLHV])([^A-Z,]+),?([^A-Z]*)/g, inPixels));
     return shape;
@@ -105,7 +111,13 @@ class Chart {
       if (!figures[i]) this.sizes.observe(make("div", this.row, { role: "figure" }));
       Object.assign(figures[i].style, { height: `${height}px`, flexGrow: weight });
     });
-    if (data.live) this.hand ??= new Hand(this.root, figures[0], data.live);
+    if (data.live) {
+      this.hand ??= new (data.live.steps.length ? LineHand : Hand)(
+        this.root,
+        figures[0],
+        data.live,
+      );
+    }
     // A reply to an earlier gesture than one that is already drawn is stale.
     if (this.hand?.receive(data.live, report) !== false) this.data = data;
     this.Plotly ??= await loadPlotly(data.plotly);
@@ -405,6 +417,56 @@ class Hand {
     if (!this.ring.hidden) {
       this.ring.style.translate = this.toPixels(place).map((p) => `${p}px`).join(" ");
     }
+  }
+}
+
+// Takes a vertical line, one to each column of panels, from anywhere in that column.
+class LineHand extends Hand {
+  get axes() {
+    return [this.axisOf(this.mark), this.plane._fullLayout.yaxis];
+  }
+
+  axisOf(mark) {
+    const layout = this.plane._fullLayout;
+    return layout[`xaxis${mark ? mark + 1 : ""}`] ?? layout.xaxis;
+  }
+
+  markAt(event) {
+    const [x] = this.pixels(event);
+    return this.live.marks.find(([id, place]) => {
+      const axis = this.axisOf(id), at = x - axis._offset;
+      // A finger away from the line scrolls the page.
+      if (event.pointerType === "touch") return Math.abs(at - axis.l2p(place)) < REACH.touch;
+      return at >= 0 && at <= axis._length;
+    })?.[0];
+  }
+
+  press(event) {
+    super.press(event);
+    if (this.tookMark && this.offTheLine(event)) this.moveTo(this.toPlace(this.pixels(event)));
+  }
+
+  offTheLine(event) {
+    const [line] = this.toPixels(this.placeOf(this.mark));
+    return event.pointerType !== "touch" && Math.abs(this.pixels(event)[0] - line) > 5;
+  }
+
+  key(event) {
+    if (event.target !== this.plane || event.ctrlKey || event.metaKey || event.altKey) return;
+    const [right, up] = ARROWS[event.key] ?? [0, -(NEXT[event.key] ?? 0)];
+    if (right) {
+      const [x, y] = this.place ?? this.placeOf(this.mark), [low, high] = this.axes[0].range;
+      const moved = x + right * this.live.steps[this.mark] * (event.shiftKey ? 5 : 1);
+      clearTimeout(this.resting);
+      this.resting = setTimeout(() => this.release(), KEY_REST);
+      this.moveTo([Math.min(Math.max(moved, low), high), y]);
+    } else if (up) {
+      this.release();
+      const count = this.live.marks.length;
+      [this.mark, this.place] = [(this.mark - up + count) % count, undefined];
+    } else return;
+    event.preventDefault();
+    this.showRing();
   }
 }
 

@@ -6,7 +6,7 @@ from another's under the same link key.
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -26,6 +26,34 @@ def drawn(wanted: bool) -> Iterator[None]:
         yield
     finally:
         redraw().drawing = before
+
+
+def are_drawn() -> bool:
+    return redraw().drawing
+
+
+def columns(widths: Sequence[float], **options: Any) -> Sequence[Any]:
+    """Places for controls, which take no room while those are not drawn."""
+    return st.columns(widths, **options) if are_drawn() else [nullcontext()] * len(widths)
+
+
+@contextmanager
+def popover(label: str) -> Iterator[None]:
+    if not are_drawn():
+        yield
+        return
+    key = f"popover_{label.lower().replace(' ', '_')}"
+    place = st.popover(label, width="stretch", key=key, on_change=assign)
+    redraw().is_out_of_sight = not place.open
+    try:
+        with place:
+            yield
+    finally:
+        redraw().is_out_of_sight = False
+
+
+def box(**options: Any) -> Any:
+    return st.container(**options) if are_drawn() else nullcontext()
 
 
 @contextmanager
@@ -245,7 +273,9 @@ def _control(
     if current.linking and not is_long and (value != default or (scope and key in GUESSED)):
         current.link[key] = write(value)
     if current.drawing:
-        if slot not in st.session_state or st.session_state[slot] != value:
+        is_stale = slot not in st.session_state or st.session_state[slot] != value
+        # A closed popover's widgets are not yet in the page, and would open without their values.
+        if is_stale or current.is_out_of_sight:
             st.session_state[slot] = value
         bare = {"label_visibility": "collapsed"} if current.in_table else {}
         widget(literal(label), key=slot, help=help, on_change=_keep, args=(slot, value), **bare)

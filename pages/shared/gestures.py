@@ -17,6 +17,7 @@ TEST_POINT = 0
 Place = tuple[float, float]
 _KEYS = "Arrow keys move the ringed mark, and Shift moves it farther."
 EDITING_KEYS = f"{_KEYS} N and P choose the next or previous, + adds a dot and Delete removes one."
+LINE_KEYS = "Left and right move the ringed input, farther with Shift. Up and down choose another."
 _MODES = {"add": "Add a dot", "remove": "Remove a dot"}
 
 
@@ -31,7 +32,10 @@ class Scrub:
 
 @dataclass(frozen=True)
 class Live:
-    """`marks` are what can be dragged, by number. `scrubs` go by the control that they set."""
+    """`marks` are what can be dragged, by number. `scrubs` go by the control that they set.
+
+    With `line_steps`, mark i is a vertical line on the ith x axis, which a key moves by that much.
+    """
 
     marks: Mapping[int, Sequence[float]] = field(default_factory=dict)
     move: Callable[[int, Place], None] | None = None
@@ -40,9 +44,12 @@ class Live:
     remove: Callable[[int], None] | None = None
     reset: Callable[[], None] | None = None
     scrubs: Mapping[str, Scrub] = field(default_factory=dict)
+    line_steps: Sequence[float] = ()
 
     @property
     def keys(self) -> str:
+        if self.line_steps:
+            return LINE_KEYS
         return EDITING_KEYS if self.add else _KEYS if self.move else ""
 
     def for_the_browser(self) -> dict[str, Any]:
@@ -52,6 +59,7 @@ class Live:
             "modes": _MODES if self.add else {},
             "can_reset": self.reset is not None,
             "keys": self.keys,
+            "steps": list(self.line_steps),
             "scrubs": [
                 {
                     "name": name,
@@ -87,7 +95,7 @@ class Live:
         if not math.hypot(x, y) < LARGEST:
             return
         # Finer than a pixel, and short enough for a link.
-        place = float(f"{x:.4g}"), float(f"{y:.4g}")
+        place = (x, y) if self.line_steps else (float(f"{x:.4g}"), float(f"{y:.4g}"))
         if kind == "move" and self.move and isinstance(mark, int):
             self.move(mark, place)
         elif handle := {"tap": self.tap, "add": self.add}.get(kind):

@@ -1,6 +1,6 @@
 """Waiting: for something from the visitor, or for slow work that can be cancelled."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 from typing import Any
@@ -19,6 +19,14 @@ _SECONDS_BETWEEN_REPORTS = 0.2
 
 class Waiting(InputError):
     """Nothing is wrong, but something is still needed."""
+
+
+class Offer(InputError):
+    """An error with a button that mends it."""
+
+    def __init__(self, message: str, label: str, accept: Callable[[], None]) -> None:
+        super().__init__(message)
+        self.label, self.accept = label, accept
 
 
 class Unanswered(Waiting):

@@ -9,7 +9,7 @@ from pages.shared import controls, questions, roles, show, sidebar, state
 from pages.shared.browser import adjust_browser
 from pages.shared.chart import serve_plotly
 from pages.shared.literal import literal
-from pages.shared.patience import Unanswered, Waiting
+from pages.shared.patience import Offer, Unanswered, Waiting
 from pages.shared.setup import Setup
 from tscp_core.errors import InputError
 
@@ -84,6 +84,10 @@ def route() -> None:
 
 def report(error: InputError) -> None:
     (st.info if isinstance(error, Waiting) else st.error)(literal(error))
+    if isinstance(error, Offer):
+        st.button(
+            error.label, "offer", "Changes the settings for you.", error.accept, type="primary"
+        )
 
 
 def _say_guesses(setup: Setup, page: str) -> None:

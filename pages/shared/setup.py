@@ -12,6 +12,7 @@ from pages.shared.roles import OpenTable
 from pages.shared.state import UPLOADS, redraw, remembered
 from pages.shared.uploads import Upload
 from tscp_core.errors import InputError
+from tscp_core.intervals.profiler.cases import Case
 from tscp_core.intervals.settings import USUAL, Settings
 from tscp_core.intervals.workbench import Workbench
 from tscp_core.runs.outcomes import Comparison, compare
@@ -64,6 +65,11 @@ class Setup:
     @property
     def may_start_automatic(self) -> bool:
         return self.upload is not None and not redraw().visit.keeps_first_defaults
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        """The settings of the inputs that were kept on the profiler."""
+        return redraw().visit.values.get(f"{self.scope}cases", ())
 
     def set(self, **values: Any) -> None:
         self.settings = replace(self.settings, **values)

@@ -26,11 +26,12 @@ def heading(text: str) -> None:
 
 
 def say(text: str) -> None:
-    st.markdown(literal(text))
+    if redraw().drawing:
+        st.markdown(literal(text))
 
 
 def aside(*sentences: str) -> None:
-    if sentences:
+    if sentences and redraw().drawing:
         st.caption(literal(" ".join(sentences)))
 
 

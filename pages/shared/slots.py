@@ -11,6 +11,7 @@ from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.modeling.models import MODELS
 
 MOST_TOTALS_IN_THE_MENU = 5
+USUAL_SHORTLIST = 10.0
 BEYOND_THE_MENU = "rules beyond the menu"
 # Setting: its link key, label and help.
 SIZE_CONTROLS = {
@@ -52,6 +53,7 @@ def slots_of(
     return {
         **(uploads.reading_slots(upload, settings.reading) if upload else {}),
         **{scope + key: value for key, value in own.items() if value is not None},
+        **{scope + key: value for key, value in _goals(settings).items()},
         **{shared_scope + key: value for key, value in shared.items()},
         **tuning,
         **settings.model_settings,
@@ -102,4 +104,16 @@ def _rules(settings: Settings) -> dict[str, Any]:
         slots[f"total{k}"] = total.name
         for sign, wanted in (("add", 1), ("subtract", -1)):
             slots[f"{sign}{k}"] = [name for name, weight in total.weights if weight == wanted]
+    return slots
+
+
+def _goals(settings: Settings) -> dict[str, Any]:
+    if not settings.goal:
+        return {}
+    names = [*settings.targets, *(total.name for total in settings.total)]
+    percent = settings.shortlist and float(f"{100 * settings.shortlist:.10g}")
+    slots: dict[str, Any] = {"aimed": list(settings.goal), "shortlist": percent}
+    for j, name in enumerate(names, 1):
+        low, high = settings.goal.get(name, (None, None))
+        slots |= about_slots(name, j, at_least=low, at_most=high)
     return slots

@@ -18,6 +18,8 @@ from tscp_core.runs.cache import RecentCache
 LINK_VERSION = "2"
 # The views that a page opened on in version 1.
 _FIRST_VIEWS = {"geometry": "boxes", "compare": "split"}
+# What if opened on the sweep when links with these keys, and no view, were written.
+_OF_A_SWEEP = {"targets", "sweep", "sweep_trials"}
 # A later release may guess better, so a table's link holds these even at their defaults.
 GUESSED = ("mode", "targets", "features", "model", "residual", "method")
 _FILE_MARK_LENGTH = 6
@@ -28,6 +30,9 @@ _CACHE_SIZES = {
     "choices": 2,
     "comparisons": 1,
     "backtests": 1,
+    "profilers": 1,
+    "row names": 1,
+    "gains": 1,
 } | CACHE_SIZES
 # Controls that all uploads share. Unlike one table's own, they follow any link.
 UPLOADS = "uploads/"
@@ -75,6 +80,7 @@ class Redraw:
     drawing: bool = True
     linking: bool = True
     in_table: bool = False
+    is_out_of_sight: bool = False
     # A link of the visitor's own that they have come back to.
     revisited: dict[str, str] | None = None
     methods_place: Any = None
@@ -133,6 +139,8 @@ def read_link(page: str) -> None:
         notify(
             "This link is from a newer release, so some of it may not apply. Upgrade to be sure."
         )
+    if page == "what_if" and (version == "1" or current.pending.keys() & _OF_A_SWEEP):
+        current.pending.setdefault("what_if", "sweep")
     current.keeps_first_defaults = current.pending.pop("start", None) == "plain"
     asks = current.pending.pop("ask", None) == "1"
     current.link_answers = current.pending.get("source") == "upload" and not asks

@@ -16,7 +16,7 @@ from tscp_core.locations import DATA_FOLDER
 from tscp_core.sources.reading import FileConventions, Table, read_like
 
 TABLE_HELP = "CSV or other text, Excel, ODS, Parquet or ARFF, gzipped or not."
-EXAMPLES = ("features", "predictions", "forecasts", "sales")
+EXAMPLES = ("features", "predictions", "forecasts", "sales", "recipes")
 _NO_CONVENTIONS = FileConventions()
 _GUESS = {"guess": "Guess"}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "tab", "spaces": "whitespace"}

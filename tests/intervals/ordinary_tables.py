@@ -135,6 +135,12 @@ def independent(rng, count=600):
     return plain(rng, count), plain(rng, 2000)
 
 
+def heavy_tails(rng, count=100):
+    table = plain(rng, count + 2000, 0)
+    table += rng.standard_t(2, table.shape)
+    return table[:count], table[count:]
+
+
 def independent_days(rng, count=600):
     table = plain(rng, count + 200).assign(date=pd.date_range("2023-01-01", periods=count + 200))
     return table[:count], table[count:]

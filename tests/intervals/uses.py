@@ -42,6 +42,7 @@ MISLEADING = {
 }
 SOUND = {
     "100 independent rows": Situation(partial(tables.independent, count=100), asked=100),
+    "100 heavy-tailed rows, 5 to predict": Situation(tables.heavy_tails, asked=5),
     "600 independent rows": Situation(tables.independent, asked=100),
     "600, and later dates": Situation(tables.independent_days, asked=30),
     "600, in time order": Situation(tables.independent_days, in_order(), asked=30),

@@ -42,6 +42,32 @@ def sales(stores=600, seed=SEED):
     return pd.DataFrame({"store": names, "kind": kind, "area": area, "footfall": footfall, **sold})
 
 
+def recipes(made=900, untried=120, seed=SEED):
+    """A rubber compound. Filler makes it strong but stiff, and rubber helps both, at a cost."""
+    rng, count = np.random.default_rng(seed), made + untried
+    rubber = rng.uniform(40, 80, count)
+    # Nobody has tried much of both, or little of both.
+    filler = 62 - 0.6 * rubber + rng.normal(0, 4, count)
+    oil, oven = rng.uniform(0, 12, count), rng.integers(140, 191, count)
+    grade = rng.choice(["economy", "standard", "premium"], count)
+    quality = pd.Series(grade).map({"economy": -1, "standard": 0, "premium": 1}).to_numpy()
+    cure, mixing = ((oven - 168) / 20) ** 2, rng.normal(size=count)
+    strength = 2 + 0.3 * rubber + 0.55 * filler - 0.6 * oil - 4 * cure + 1.5 * quality
+    stretch = 330 + 1.6 * rubber - 5 * filler + 11 * oil - 1.2 * (oven - 165)
+    cost = 0.9 + 0.035 * rubber + 0.004 * filler + 0.01 * oil + 0.25 * quality
+    properties = pd.DataFrame(
+        {
+            "strength": (strength + 0.9 * mixing + 0.8 * rng.normal(size=count)).round(1),
+            "stretch": (stretch * (1 + 0.02 * mixing + 0.035 * rng.normal(size=count))).round(),
+            "cost": (cost + 0.06 * rng.normal(size=count)).round(2),
+        }
+    )
+    properties.iloc[made:] = np.nan
+    names = [f"R{number:04d}" for number in range(1, count + 1)]
+    mix = {"rubber": rubber.round(1), "filler": filler.round(1), "oil": oil.round(1)}
+    return pd.DataFrame({"recipe": names, **mix, "oven": oven, "grade": grade, **properties})
+
+
 def example_files():
     simulator = Simulator(growth=0.5)
     features, truth = simulator.draw(ROWS, SEED, "calibration")
@@ -60,7 +86,9 @@ def example_files():
     }
     backtest = forecasts().to_csv(index=False, float_format="%.1f", lineterminator="\n")
     skewed = sales().to_csv(index=False, float_format="%.0f", lineterminator="\n")
-    return {"example_forecasts.csv": backtest, "example_sales.csv": skewed} | {
+    mixes = recipes().to_csv(index=False, float_format="%g", lineterminator="\n")
+    named = {"forecasts": backtest, "sales": skewed, "recipes": mixes}
+    return {f"example_{name}.csv": text for name, text in named.items()} | {
         name: pd.concat([region.rename("region"), *parts], axis=1).to_csv(
             index=False, float_format="%.2f", lineterminator="\n"
         )

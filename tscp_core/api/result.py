@@ -10,6 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tscp_core import wording
+from tscp_core.api import profiling
 from tscp_core.api.inputs import Input
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
@@ -17,13 +18,15 @@ from tscp_core.intervals import verdict as verdicts
 from tscp_core.intervals.analysis import Analysis
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.forecasts import own_bands, paths_of
-from tscp_core.intervals.keywords import written
+from tscp_core.intervals.keywords import given_settings, written
+from tscp_core.intervals.profiler.profile import Profiler
 from tscp_core.intervals.project import file
 from tscp_core.intervals.rows import renamed_inputs
 from tscp_core.intervals.settings import Changes, Settings
 from tscp_core.plots.intervals import rows_figure
 from tscp_core.plots.over_time import fan_figure
 from tscp_core.plots.style import heading
+from tscp_core.reports import goal_words
 from tscp_core.reports.destination import check_project, check_result
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import for_a_notebook, report
@@ -80,7 +83,8 @@ class Result:
     Attributes:
         frame: a pandas DataFrame of those rows, under the input's index. For each target and
             total A it adds A_prediction, A_lower and A_upper, infinite where unbounded, and then
-            `warning`, which says why a row is flagged.
+            `warning`, which says why a row is flagged. Goals put `chance`, `likeliest_miss` and
+            perhaps `shortlisted` before that.
         verdict: has `word`, `coverage` and `findings`.
         notes: how the table was read, what was chosen, and what is promised.
 
@@ -91,6 +95,7 @@ class Result:
     >>> list(result.predict(patients[["age", "bmi"]][:3]).frame)
     ['age', 'bmi', 'bp_prediction', 'bp_lower', 'bp_upper', 'warning']
     >>> figure = result.plot()
+    >>> older = result.profile({"age": 70})
     >>> result.to_html("report.html")
     >>> result.to_excel("intervals.xlsx")
     >>> result.save("pressure.tscp")
@@ -100,13 +105,16 @@ class Result:
         self._analysis, self._source, self._new = analysis, source, new
         self._judged = analysis.verdict(new.table if new else None)
         pins = list(map(Pin.from_record, analysis.pins))
-        self._handout = Handout(self._judged, pins, analysis.table.notes)
+        self._outlook = analysis.outlook(self._judged)
+        notes = analysis.table.notes
+        self._handout = Handout(self._judged, pins, notes, self._outlook, analysis.cases)
         self.verdict = Verdict(self._judged, analysis.settings)
 
     @cached_property
     def frame(self) -> pd.DataFrame:
         rows = self._rows()
-        added = self._handout.intervals.columns() | {"warning": self._handout.warnings}
+        added = self._handout.intervals.columns() | self._handout.goal_columns
+        added["warning"] = self._handout.warnings
         rows = rows.set_axis(rows.columns.to_flat_index(), axis=1)
         rows = rows.rename(columns=renamed_inputs(rows, added))
         # By position, since an index may repeat its labels.
@@ -128,6 +136,7 @@ class Result:
             *self._handout.choices_in_words,
             *self._handout.intervals.notes,
             *filter(None, [own_bands(self._judged)]),
+            *goal_words.summary(self._outlook),
         )
 
     def predict(self, rows: Any) -> "Result":
@@ -151,12 +160,32 @@ class Result:
             shown = f"The latest of {wording.counted(count, 'forecast')}"
         else:
             rows, targets = range(min(count, _ROWS_DRAWN)), range(min(d, _TARGETS_DRAWN))
-            figure = rows_figure(intervals, rows, targets, names=self._handout.names(rows))
+            names, goals = self._handout.names(rows), self._analysis.goals
+            figure = rows_figure(intervals, rows, targets, names=names, goals=goals)
             shown = f"{len(rows)} of {wording.counted(count, 'row')}"
             if d > _TARGETS_DRAWN:
                 shown += f", and {_TARGETS_DRAWN} of {d} targets"
         title = heading(f"{shown}. Verdict: {self.verdict.word}") | {"y": 0.98}
         return go.Figure(figure).update_layout(template="plotly_white", title=title, margin_t=80)
+
+    def profile(self, row: Any = None, inputs: Any = None) -> go.Figure:
+        """A Plotly figure of one row's intervals along each input, with the others held.
+
+        It shows what goes together in the table, not what causes what. Shading marks where the
+        row would leave the data.
+
+        Args:
+            row: a label in the index of the rows to predict or of the table, or a row's name, or
+                the row itself. A dict of some inputs' values changes a typical row, which is also
+                the default.
+            inputs: the inputs to draw. Default: the four that matter most.
+        """
+        analysis, outlook = self._analysis, self._outlook
+        profiler = Profiler(self._judged.issuer, outlook.assessor if outlook else None)
+        tables = [self._new, self._source] if self._new else [self._source]
+        rows = profiling.start_and_now(profiler, row, analysis, tables)
+        names = given_settings({"features": inputs}).get("features", ())
+        return profiling.figure(profiler, rows, names, analysis.goals, self.verdict.word)
 
     def to_html(self, path: PathName) -> None:
         """Write the report: one file, without scripts, that opens offline and prints."""
@@ -178,10 +207,13 @@ class Result:
     def __repr__(self) -> str:
         intervals = self._handout.intervals
         rows, targets = wording.counted(len(intervals.frame), "row"), intervals.targets
-        return f"Intervals of {wording.names(targets)} for {rows}.\n{self.verdict}"
+        start = f"Intervals of {wording.names(targets)} for {rows}."
+        return "\n".join([start, str(self.verdict), *goal_words.summary(self._outlook)])
 
     def _repr_html_(self) -> str:
-        return for_a_notebook(self._judged, self.verdict.findings, self.notes, with_figure=True)
+        return for_a_notebook(
+            self._judged, self.verdict.findings, self.notes, with_figure=True, outlook=self._outlook
+        )
 
     def _write(self, path: PathName, make: Callable[[Handout], bytes]) -> None:
         inputs = self._source.path, self._new.path if self._new else None

@@ -50,12 +50,14 @@ def joint_intervals(
             origin, time, series: the columns of a table of forecasts.
             limit={"Sales": (0, None)}, only={"Cost": "upper"}, whole=["Visits"].
             total={"Both": ["A", "B"], "Net": {"A": 1, "B": -0.5}}.
+            goal={"Strength": (30, None)} for each row's chance, and shortlist=0.1 for the rows
+                of which on average at most that share miss a goal.
             sheet, header_row, separator, decimal, encoding, missing, day_first: as for
                 `read_table`.
 
     Returns:
-        A result with `frame`, `verdict`, `notes`, `predict`, `plot`, `to_html`, `to_excel` and
-        `save`. In a notebook it shows the verdict and a figure.
+        A result with `frame`, `verdict`, `notes`, `predict`, `plot`, `profile`, `to_html`,
+        `to_excel` and `save`. In a notebook it shows the verdict and a figure.
 
     Raises:
         InputError: if the table or a setting cannot be used.

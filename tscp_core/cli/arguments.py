@@ -120,6 +120,8 @@ def _intervals(add: Callable[..., object]) -> None:
     add("--only", **each, metavar="TARGET=SIDE", help="upper (at most) or lower (at least)")
     add("--whole", **each, metavar="TARGET", help="a target that is always a whole number")
     add("--total", **each, metavar="NAME=A+B", help="a weighted sum of targets, such as Net=A-2*B")
+    add("--goal", **each, metavar="TARGET=LOW:HIGH", help="what is wanted; adds each row's chance")
+    add("--shortlist", type=float, metavar="SHARE", help="pick rows, at most SHARE of which miss")
     add("--project", metavar="P.tscp", help="take settings, and without FILE the table, from it")
     add("--save", metavar="P.tscp", help="write a project, which contains the table")
     add("--strict", action="store_true", help="write the result, but exit with 3 unless sound")

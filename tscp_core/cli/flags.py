@@ -21,8 +21,8 @@ def given_settings(arguments: Namespace) -> dict[str, Any]:
     if given.get("split") == EVERY_ROW:
         del given["split"]
         given["every_row"] = True
-    if "limit" in given:
-        given["limit"] = _limits(given["limit"])
+    for name in given.keys() & {"limit", "goal"}:
+        given[name] = _ends(f"--{name}", given[name])
     if "only" in given:
         given["only"] = _sides(given["only"])
     return given
@@ -38,7 +38,7 @@ def read(path: str, settings: Settings, notes: list[str], like: Table | None = N
     return table
 
 
-def _limits(texts: tuple[str, ...]) -> dict[str, tuple[float | None, float | None]]:
+def _ends(flag: str, texts: tuple[str, ...]) -> dict[str, tuple[float | None, float | None]]:
     """A target's two ends may come in one flag or in two."""
     ends: dict[str, dict[int, float]] = {}
     for text in texts:
@@ -48,11 +48,11 @@ def _limits(texts: tuple[str, ...]) -> dict[str, tuple[float | None, float | Non
             given = {side: float(end) for side, end in enumerate((low, high)) if end}
         except ValueError:
             raise InputError(
-                f"--limit {text} cannot be read. Write TARGET=LOW:HIGH, such as Sales=0: or "
+                f"{flag} {text} cannot be read. Write TARGET=LOW:HIGH, such as Sales=0: or "
                 "Share=0:1."
             ) from None
         if given.keys() & ends.setdefault(target, {}):
-            raise InputError(f"--limit is given twice for {target}. Say it all in one flag.")
+            raise InputError(f"{flag} is given twice for {target}. Say it all in one flag.")
         ends[target] |= given
     return {target: (given.get(0), given.get(1)) for target, given in ends.items()}
 

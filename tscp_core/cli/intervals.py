@@ -15,6 +15,7 @@ from tscp_core.intervals.forecasts import own_bands
 from tscp_core.intervals.project import file
 from tscp_core.intervals.project.file import HOLDS_DATA
 from tscp_core.intervals.settings import READING, USUAL, Settings
+from tscp_core.reports import goal_words
 from tscp_core.reports.command import as_flags
 from tscp_core.reports.destination import check_project
 from tscp_core.reports.export import intervals_csv
@@ -38,11 +39,13 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     table, settings = analysis.table, analysis.settings
     with progress_bar():
         verdict = analysis.verdict(new)
+        outlook = analysis.outlook(verdict)
     if analysis.chosen:
         notes.append(f"Chosen as the dashboard would: {as_flags(analysis.chosen)}")
     notes += [*analysis.notes, *filter(None, [analysis.difference()])]
 
-    handout = Handout(verdict, list(map(Pin.from_record, analysis.pins)), table.notes)
+    pins = list(map(Pin.from_record, analysis.pins))
+    handout = Handout(verdict, pins, table.notes, outlook, analysis.cases)
     make = _FORMATS.get(out.suffix.lower() if out else "")
     result = make(handout) if make else intervals_csv(handout, with_warnings=arguments.warnings)
     files = {out: result} if out else {}
@@ -64,6 +67,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         *intervals.notes,
         *verdict_lines(verdict, settings),
         *filter(None, [own_bands(verdict)]),
+        *goal_words.summary(outlook),
     )
     return _NOT_SOUND if arguments.strict and verdict.problems else 0
 

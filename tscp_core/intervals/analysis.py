@@ -7,7 +7,9 @@ import numpy as np
 
 from tscp_core.intervals.choosing import Guesses, choose
 from tscp_core.intervals.formulas import parse_total
+from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.job import job_of, source_of
+from tscp_core.intervals.profiler.cases import Case
 from tscp_core.intervals.project.file import Project, results_of
 from tscp_core.intervals.settings import FORECAST_ROLES, USUAL, Changes, Settings
 from tscp_core.intervals.settling import completed, for_targets, for_updated_table, without_orphans
@@ -64,6 +66,7 @@ class Analysis:
             settings = without_orphans(settings, given, self.notes)
         source = source_of(self.table, name, settings)
         self.job = job_of(source, settings)
+        self.goals = self.job.goals
         if settings.track and self.job.tracking:
             settings = replace(settings, delay=self.job.tracking.delay)
         self.settings = settings
@@ -79,6 +82,13 @@ class Analysis:
     @property
     def pins(self) -> list[dict[str, Any]]:
         return self._project.pins if self._project else []
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        return self._project.cases if self._project else ()
+
+    def outlook(self, verdict: Verdict) -> Outlook | None:
+        return self._workbench.outlook(self.job, verdict)
 
     def verdict(self, new: Table | None = None, *, advice: bool = True) -> Verdict:
         """On the new rows; without any, on those with a blank target, or else on the tested."""
@@ -109,7 +119,7 @@ class Analysis:
         results = results_of(self._workbench.issuer(self.job))
         methods = tuple(dict.fromkeys([*self.settings.methods, self.settings.method]))
         settings = replace(self.settings, methods=methods)
-        return Project(self.name, self.table, settings, results, self.pins)
+        return Project(self.name, self.table, settings, results, self.pins, cases=self.cases)
 
     def _over(self, project: Project, changes: Changes) -> Settings:
         saved = project.settings

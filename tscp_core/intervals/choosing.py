@@ -1,6 +1,7 @@
 """The choices made for someone who has not made them: on the page, by `--auto`, and in Python."""
 
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -66,7 +67,16 @@ class Guesses:
             return likely[-1:]
         if by_family and 2 < len(family := last_family(likely)) <= len(self.columns) / 2:
             return family
+        if by_family and 2 < len(unknown := self._blank_together(likely)) <= len(self.columns) / 2:
+            return unknown
         return likely[-2:] if len(self.features) > 2 else likely[-1:]
+
+    def _blank_together(self, names: list[str]) -> list[str]:
+        """The last of these columns, as far as they are blank in just the same rows."""
+        blank = self.table.frame[names].isna()
+        last = blank.iloc[:, -1]
+        alike = takewhile(lambda name: last.any() and blank[name].equals(last), reversed(names))
+        return list(alike)[::-1]
 
     def use(self, settings: Settings, new: pd.DataFrame | None = None) -> Use:
         """The rows to predict are `new`, or else those that lack one of the settings' targets."""

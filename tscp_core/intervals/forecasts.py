@@ -7,6 +7,7 @@ import numpy as np
 from tscp_core import wording
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.verdict import Verdict
+from tscp_core.methods.ranks import Index
 from tscp_core.sources.forecast_paths import Paths
 
 
@@ -14,11 +15,14 @@ def paths_of(verdict: Verdict) -> Paths | None:
     return verdict.evidence.source.paths if verdict.issuer.known else None
 
 
-def as_in_the_file(verdict: Verdict) -> tuple[Intervals, np.ndarray]:
-    """The intervals and warnings by the input's own rows. A forecast's totals go on each of its."""
+def as_in_the_file(verdict: Verdict) -> tuple[Intervals, Index | slice]:
+    """The intervals by the input's own rows, and which of the verdict's rows each belongs to.
+
+    A forecast's totals go on each of its rows.
+    """
     wide, paths = verdict.intervals, paths_of(verdict)
     if paths is None:
-        return wide, verdict.warnings
+        return wide, slice(None)
     rows = paths.rows[wide.frame.index]
     order = np.argsort(rows.ravel())
     forecast, step = np.divmod(order, rows.shape[1])
@@ -34,8 +38,9 @@ def as_in_the_file(verdict: Verdict) -> tuple[Intervals, np.ndarray]:
         ends=wide.ends[cells],
         truth=wide.truth[cells],
         unbounded=wide.unbounded[forecast],
+        bands=(),
     )
-    return long, verdict.warnings[forecast]
+    return long, forecast
 
 
 def own_bands(verdict: Verdict) -> str | None:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
+from tscp_core.intervals.goals.wanted import Ends, Goals
 from tscp_core.intervals.rules import About, Rules, Total
 from tscp_core.intervals.settings import Settings
+from tscp_core.methods.checks import as_fraction
 from tscp_core.methods.registry import find_method
 from tscp_core.modeling.models import OWN, Model, models_for
 from tscp_core.modeling.own_model import OwnModel
@@ -32,6 +34,15 @@ class Job:
     totals: tuple[Total, ...] = ()
     tracking: Tracking | None = None
     every_row: bool = False
+    goal: tuple[tuple[str, Ends], ...] = ()
+    shortlist: float | None = None
+
+    @property
+    def goals(self) -> Goals:
+        names, totals = self.rules.names, {total.name: (total.name,) for total in self.totals}
+        measures = self.scenario.source.measures | totals
+        places = {name: tuple(map(names.index, targets)) for name, targets in measures.items()}
+        return Goals.of(dict(self.goal), places)
 
     @property
     def rules(self) -> Rules:
@@ -92,6 +103,8 @@ def job_of(source: Source, settings: Settings) -> Job:
         settings.total,
         tracking_of(source, settings) if is_tracked else None,
         settings.every_row,
+        tuple(settings.goal.items()),
+        None if settings.shortlist is None else as_fraction(settings.shortlist, "shortlist", 0.1),
     )
 
 

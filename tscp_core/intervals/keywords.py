@@ -128,6 +128,11 @@ def _ends(value: Any) -> tuple[float | None, ...]:
     return tuple(None if end is None else _number(end) for end in ends)
 
 
+def _goal(value: Any) -> tuple[float | None, ...]:
+    pairs = zip(_ends(value), (-np.inf, np.inf), strict=True)
+    return tuple(None if end == open_end else end for end, open_end in pairs)
+
+
 def _parts(value: Any) -> str | tuple[tuple[str, float], ...]:
     if isinstance(value, str):
         return value
@@ -164,4 +169,6 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "limit": partial(_by_target, '{"Sales": (0, None)}', _ends),
     "only": partial(_by_target, '{"Cost": "upper"}', partial(_one_of, SIDES)),
     "total": _totals,
+    "goal": partial(_by_target, '{"Strength": (30, None)}', _goal),
+    "shortlist": lambda value: checks.as_fraction(value, "shortlist", 0.1),
 }

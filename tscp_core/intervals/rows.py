@@ -26,7 +26,8 @@ ONLY_THE_MIDDLE = "This model gives quantiles, so its prediction is only the mid
 class Intervals:
     """`ends` is (m, d, 2).
 
-    `truth` is NaN where unknown. A row cut to its limits is still `unbounded`.
+    `truth` is NaN where unknown. A row cut to its limits is still `unbounded`. `bands` are
+    those that the ends came from: one, or one for each fold.
     """
 
     frame: pd.DataFrame
@@ -37,6 +38,7 @@ class Intervals:
     unbounded: Mask
     notes: tuple[str, ...]
     point_name: str = "prediction"
+    bands: tuple[Band, ...] = ()
 
     @cached_property
     def missed(self) -> Mask:
@@ -70,7 +72,8 @@ class Intervals:
         arrays = {
             name: getattr(self, name)[rows] for name in ("point", "ends", "truth", "unbounded")
         }
-        return replace(self, frame=self.frame.iloc[rows], **arrays)
+        bands = tuple(band.take(np.asarray(rows, np.intp)) for band in self.bands)
+        return replace(self, frame=self.frame.iloc[rows], bands=bands, **arrays)
 
     def row_names(self, rows: Sequence[int] | Index, names: np.ndarray | None) -> pd.DataFrame:
         """Each row's number in its file, and its own name if it has one."""
@@ -121,9 +124,8 @@ def saved_conventions(box: Calibration | None) -> FileConventions:
 def apply_box(box: Calibration, rules: Rules, frame: pd.DataFrame, band: Band) -> Intervals:
     thresholds, notes = _thresholds_by_row(box, frame)
     kind = RESIDUAL_KINDS[saved_kind(box)]
-    return finished(
-        rules, kind, frame, band.point, band.intervals(thresholds), (*box.notes, *notes)
-    )
+    ends, notes = band.intervals(thresholds), [*box.notes, *notes]
+    return finished(rules, kind, frame, band.point, ends, notes, (band,))
 
 
 def finished(
@@ -133,6 +135,7 @@ def finished(
     point: Array,
     ends: Array,
     notes: Sequence[str],
+    bands: tuple[Band, ...] = (),
 ) -> Intervals:
     """With the rules applied, and the frame's own values of the targets, if it has any."""
     unknown, notes = np.full(len(frame), np.nan), list(notes)
@@ -150,8 +153,9 @@ def finished(
     if kind.of_quantiles:
         notes.append(ONLY_THE_MIDDLE)
     point_name = "middle" if kind.of_quantiles else "prediction"
+    point, ends = rules.finish(point, ends)
     return Intervals(
-        frame, rules.names, *rules.finish(point, ends), truth, unbounded, tuple(notes), point_name
+        frame, rules.names, point, ends, truth, unbounded, tuple(notes), point_name, bands
     )
 
 

@@ -14,6 +14,14 @@ from tscp_core.wording import quoted
 SIDES = {"both": "Both ends", "upper": "At most", "lower": "At least"}
 
 
+class ContradictedLimit(InputError):
+    """`side` is 0 for the lower limit of the target, and 1 for the upper."""
+
+    def __init__(self, message: str, target: str = "", side: int = 0) -> None:
+        super().__init__(message)
+        self.target, self.side = target, side
+
+
 @dataclass(frozen=True)
 class About:
     lowest: float = -math.inf
@@ -120,10 +128,13 @@ class Rules:
         for side, broken in enumerate((truth < self.limits[0], truth > self.limits[1])):
             if broken.any():
                 row, j = np.argwhere(broken)[0]
-                raise InputError(
+                raise ContradictedLimit(
                     f"The data contradict the {('lower', 'upper')[side]} limit "
                     f"{self.limits[side, j]:.10g} of {quoted(self.names[j])}: it has the value "
-                    f"{truth[row, j]:.10g}. Correct the data, or remove the limit."
+                    f"{truth[row, j]:.10g}. Correct the data, or remove the limit. If it is what "
+                    "you want, and not what is possible, make it a `goal`.",
+                    self.names[j],
+                    side,
                 )
         for j in np.flatnonzero(self.whole):
             if (fractions := truth[truth[:, j] % 1 > 0, j]).size:

@@ -70,6 +70,8 @@ class Settings:
     only: Mapping[str, str] = field(default_factory=dict)
     whole: tuple[str, ...] = ()
     total: tuple[Total, ...] = ()
+    goal: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    shortlist: float | None = None
 
     @property
     def values(self) -> dict[str, Any]:
@@ -210,6 +212,11 @@ _CONFLICTS = (
         ("split_column",),
         lambda s: s.split_column and s.split_kind not in ("time", "group"),
         "`split_column` has no effect at random. Add `split` time or group.",
+    ),
+    _Conflict(
+        ("shortlist",),
+        lambda s: s.shortlist is not None and not s.goal,
+        "A `shortlist` is of the rows that will meet the goals. Add a `goal`.",
     ),
     _Conflict(
         ("group", "every_row"),

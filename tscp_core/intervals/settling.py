@@ -132,7 +132,10 @@ def without_orphans(settings: Settings, given: Collection[str], notes: list[str]
     totals = tuple(t for t in settings.total if "total" in given or {*dict(t.weights)} <= targets)
     left = targets | {total.name for total in totals}
     about = {name: rules for name, rules in settings.about if name in left}
-    kept = replace(settings.with_about(about), total=totals)
+    goals = {name: ends for name, ends in settings.goal.items() if name in left or "goal" in given}
+    share = settings.shortlist if goals else None
+    kept = replace(settings.with_about(about), total=totals, goal=goals, shortlist=share)
+    _list(notes, "Goals that have lost their target, and are dropped", settings.goal, goals)
     _list(
         notes,
         "Totals that have lost a part, and are dropped",

@@ -7,6 +7,7 @@ from typing import TypeVar
 import pandas as pd
 
 from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.issuers.every_row import EveryRow, fit_folds
 from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.intervals.issuers.one_box import OneSplit
@@ -28,6 +29,7 @@ CACHE_SIZES = {
     "folds": 1,
     "issuers": 2,
     "verdicts": 2,
+    "outlooks": 2,
 }
 
 Value = TypeVar("Value")
@@ -45,7 +47,7 @@ class Workbench:
         )
 
     def issuer(self, job: Job, *, keep: bool = True) -> Issuer:
-        key = _without_methods(job)
+        key = _for_intervals(job)
         return self._kept("issuers", key, lambda: self._issuer(job)) if keep else self._issuer(job)
 
     def verdict(
@@ -59,12 +61,17 @@ class Workbench:
     ) -> Verdict:
         """On the tested rows, or on `rows`: those of a second `file`, or the table's blank ones."""
         issuer = self.issuer(job)
-        key = _without_methods(job), rows is None, file, doubts, advice
+        key = _for_intervals(job), rows is None, file, doubts, advice
         return self._kept(
             "verdicts",
             key,
             lambda: judge(Evidence.gather(issuer, rows, doubts, file), advice=advice),
         )
+
+    def outlook(self, job: Job, verdict: Verdict) -> Outlook | None:
+        """None without goals."""
+        key = verdict, job.goals, job.shortlist
+        return self._kept("outlooks", key, lambda: Outlook.of(*key))
 
     def _issuer(self, job: Job) -> Issuer:
         scenario, rules = job.scenario, job.rules
@@ -83,6 +90,6 @@ class Workbench:
         return self._caches[cache].get(key, make)
 
 
-def _without_methods(job: Job) -> Job:
-    """Which methods other pages compare changes no interval."""
-    return replace(job, scenario=replace(job.scenario, methods=()))
+def _for_intervals(job: Job) -> Job:
+    """Neither the goals nor the methods that other pages compare change any interval."""
+    return replace(job, scenario=replace(job.scenario, methods=()), goal=(), shortlist=None)

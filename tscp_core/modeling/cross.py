@@ -91,9 +91,11 @@ class CrossModel:
     def rows(self) -> int:
         return sum(len(fold.rows) for fold in self.folds)
 
-    def intervals(self, features: Any, alpha: float) -> tuple[Array, Array]:
+    def bands(self, features: Any) -> tuple[Band, ...]:
+        return tuple(fold.predictor.band(features) for fold in self.folds)
+
+    def intervals(self, bands: tuple[Band, ...], alpha: float) -> tuple[Array, Array]:
         """(m, d) the folds' mean prediction, and (m, d, 2) ends."""
-        bands = [fold.predictor.band(features) for fold in self.folds]
         point, n = np.mean([band.point for band in bands], axis=0), self.rows
         k, ends = conformal_rank(n, alpha), np.tile([-np.inf, np.inf], (*point.shape, 1))
         if k > n:

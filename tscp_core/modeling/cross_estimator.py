@@ -107,7 +107,7 @@ class JointCrossConformalRegressor(BaseEstimator):
     def predict_interval(self, X: Any) -> tuple[Array, Array]:
         """(m, d) predictions and (m, d, 2) lower and upper ends, unbounded if rows are too few."""
         features = self._checked(X)
-        return self._model.intervals(features, self._alpha())
+        return self._model.intervals(self._model.bands(features), self._alpha())
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_model")

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tscp_core import wording
+from tscp_core.intervals.goals.wanted import Goals
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.plots import comparison, dots, style
@@ -23,10 +24,11 @@ def rows_figure(
     *,
     centred: bool = False,
     names: Sequence[str] = (),
+    goals: Goals | None = None,
 ) -> go.Figure:
     """A panel for each target, with a bar for each row. `centred` subtracts the predictions."""
     chosen, traces = list(rows), []
-    layout: Spec = {"annotations": []}
+    layout: Spec = {"annotations": [], "shapes": []}
     x = np.arange(len(chosen), dtype=np.float64)
     for panel, j in enumerate(targets):
         ends = intervals.ends[chosen, j]
@@ -34,15 +36,19 @@ def rows_figure(
         if centred:
             centre = np.nan_to_num(point)
             ends, point, truth = ends - centre[:, None], point - centre, truth - centre
-        span = _span(ends, point, truth)
+        wanted = goals.ends_of(j) if goals and not centred else []
+        span = _span(ends, point, truth, np.array(wanted))
+        for end in wanted:
+            named = {"name": "Goal", "showlegend": not layout["shapes"]}
+            layout["shapes"].append(style.goal_line(end, style.axis("y", panel)) | named)
         parts = [
             *_bars(x, ends, span, style.BLUE),
             *_marks(x, point, truth, ends, intervals.missed[chosen, j], intervals.point_name),
         ]
-        traces += [part | {"yaxis": _axis("y", panel)} for part in parts]
+        traces += [part | {"yaxis": style.axis("y", panel)} for part in parts]
         domain = [1 - (panel + 0.92) / len(targets), 1 - panel / len(targets)]
         name = style.label(intervals.targets[j]) + f" − {intervals.point_name}" * centred
-        layout[_axis("yaxis", panel)] = {"domain": domain, "range": span}
+        layout[style.axis("yaxis", panel)] = {"domain": domain, "range": span}
         corner = {"x": 0, "y": domain[1], "xanchor": "left", "font": {}}
         layout["annotations"].append(style.corner_note(f"<b>{name}</b>") | corner)
     step = 1 + len(chosen) // 16
@@ -50,7 +56,7 @@ def rows_figure(
     if names:
         numbers = list(map(style.label, names[::step]))
     layout["xaxis"] = {"tickvals": x[::step].tolist(), "ticktext": numbers, **style.title("Row")}
-    layout["xaxis"] |= {"anchor": _axis("y", len(targets) - 1), "range": [-1, len(chosen)]}
+    layout["xaxis"] |= {"anchor": style.axis("y", len(targets) - 1), "range": [-1, len(chosen)]}
     return style.figure(_one_legend(traces), max(430, 60 + 120 * len(targets)), **layout)
 
 
@@ -70,10 +76,15 @@ def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -
         ]
         missed = np.array([intervals.missed[0, j] for intervals in by_method.values()])
         parts += _marks(y, point, truth, ends, missed, first.point_name)
-        traces += [p | {"x": p["y"], "y": p["x"], "xaxis": _axis("x", panel)} for p in parts]
+        traces += [p | {"x": p["y"], "y": p["x"], "xaxis": style.axis("x", panel)} for p in parts]
         domain = [panel / len(targets), (panel + 0.92) / len(targets)]
         name = style.title(style.label(first.targets[j]))
-        layout[_axis("xaxis", panel)] = {"domain": domain, "range": span, "showgrid": True, **name}
+        layout[style.axis("xaxis", panel)] = {
+            "domain": domain,
+            "range": span,
+            "showgrid": True,
+            **name,
+        }
     return style.figure(_one_legend(traces), dots.row_height(len(y)) - 30, **layout)
 
 
@@ -83,6 +94,31 @@ def slices_figure(table: pd.DataFrame, coverage: float) -> go.Figure:
     mark = comparison.target_mark(coverage)
     traces, layout = dots.dot_rows(table, COVERAGE, labels, looks, mark=mark)
     return style.figure(traces, **layout | {"height": 130 + 32 * len(table)})
+
+
+def reliability_figure(table: pd.DataFrame) -> go.Figure:
+    """Chances against what came true. Honest ones lie along the diagonal."""
+    shares = 100 * table[["chance", "met", "met_low", "met_high"]]
+    bars = {"array": shares.met_high - shares.met, "arrayminus": shares.met - shares.met_low}
+    bins = style.points(
+        shares[["chance", "met"]].to_numpy(), "Tested rows", color=style.BLUE, size=9
+    )
+    bins["error_y"] = {name: part.clip(0).tolist() for name, part in bars.items()}
+    bins["error_y"] |= {"color": style.see_through(style.BLUE, 0.5), "width": 0}
+    bins["hovertext"] = [
+        f"{row.met:.0%} of {wording.counted(row.rows, 'row')}, at a chance of {row.chance:.0%}"
+        for row in table.itertuples()
+    ]
+    even = {"x": [0, 100], "y": [0, 100], "mode": "lines", "hoverinfo": "skip"}
+    percents = {"range": [-4, 104], "ticksuffix": "%", "dtick": 25}
+    return style.figure(
+        [even | {"line": {"color": style.GREY, "dash": "dot"}}, bins | {"hoverinfo": "text"}],
+        270,
+        margin={"t": 26, "b": 50},
+        showlegend=False,
+        xaxis=percents | style.title("Chance given"),
+        yaxis=percents | style.title("Met every goal"),
+    )
 
 
 def errors_by_target(table: pd.DataFrame) -> go.Figure:
@@ -105,10 +141,6 @@ def errors_by_target(table: pd.DataFrame) -> go.Figure:
         xaxis=style.title(f"Mean absolute error on the test rows{which}") | {"rangemode": "tozero"},
         yaxis=dots.row_axis([style.label(name) for name in shown.target]),
     )
-
-
-def _axis(name: str, panel: int) -> str:
-    return f"{name}{panel + 1}" if panel else name
 
 
 def _span(*values: Array) -> list[float]:

@@ -20,6 +20,7 @@ HIT = "#2a9d8f"
 MISS = "#e4572e"
 ACCENT = "#c45bd6"
 BLUE = "#2186d9"
+AMBER = "#e08a00"
 _LOOKS = (
     (BLUE, "solid", "circle"),
     ("#e08a00", "dash", "square"),
@@ -58,17 +59,29 @@ def see_through(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def label(text: object) -> str:
+def label(text: object, longest: int = _LONGEST_LABEL) -> str:
     """A user's text, shortened, such that Plotly reads no HTML, template or formula in it."""
     line = " ".join(str(text).split())
-    if len(line) > _LONGEST_LABEL:
-        line = f"{line[: _LONGEST_LABEL - 9]}…{line[-8:]}"
+    if len(line) > longest:
+        tail = longest // 4
+        line = f"{line[: longest - tail - 1]}…{line[-tail:]}"
     return html.escape(line, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
 def points(xy: np.ndarray, name: str, **marker: Any) -> Spec:
     x, y = np.ascontiguousarray(xy.T)
     return {"x": x, "y": y, "mode": "markers", "name": name, "marker": marker}
+
+
+def axis(name: str, position: int) -> str:
+    """Plotly's name for the axis in that position, from 0."""
+    return f"{name}{position + 1}" if position else name
+
+
+def goal_line(end: float, yref: str) -> Spec:
+    line = {"color": ACCENT, "dash": "dash", "width": 1.5}
+    across = {"xref": "paper", "x0": 0, "x1": 1}
+    return {"type": "line", **across, "yref": yref, "y0": end, "y1": end, "line": line}
 
 
 def title(text: str) -> Spec:

@@ -81,7 +81,7 @@ def python_with_project(name: str, new: str | None) -> str:
 
 def _texts(setting: str, value: Any) -> list[str]:
     match setting:
-        case "limit":
+        case "limit" | "goal":
             return [f"{name}={_end(low)}:{_end(high)}" for name, (low, high) in value.items()]
         case "only":
             return [f"{name}={side}" for name, side in value.items()]

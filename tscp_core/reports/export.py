@@ -49,6 +49,11 @@ def intervals_csv(handout: Handout, *, with_warnings: bool = False) -> bytes:
         is_open = np.isinf(values)
         numbers = as_text(pd.Series(np.where(is_open, np.nan, values)))
         added[name] = pc.if_else(is_open, wording.UNBOUNDED, numbers) if is_open.any() else numbers
+    for name, values in handout.goal_columns.items():
+        if values.dtype.kind == "f":
+            added[name] = as_text(pd.Series(values))
+        else:
+            added[name] = _text_field(pa.array(values.astype(str), pa.string()))
     if with_warnings:
         added["warning"] = _text_field(pa.array(handout.warnings, pa.string()))
     cells = zip(as_text_cells(handout.verdict, frame), frame.items(), strict=True)

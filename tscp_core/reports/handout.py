@@ -11,12 +11,18 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.forecasts import as_in_the_file, own_bands, paths_of
+from tscp_core.intervals.goals.outlook import Outlook
+from tscp_core.intervals.goals.wanted import Goals
+from tscp_core.intervals.profiler.cases import Case
+from tscp_core.intervals.profiler.profile import Profiler
 from tscp_core.intervals.project.file import versions
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.rules import SIDES, About
 from tscp_core.intervals.verdict import Verdict
+from tscp_core.methods.ranks import Index
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.explanation import explain
+from tscp_core.reports import goal_words
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.studies.pins import Pin
@@ -27,18 +33,41 @@ class Handout:
     verdict: Verdict
     pins: Sequence[Pin] = ()
     reading_notes: Sequence[str] = ()
+    outlook: Outlook | None = None
+    cases: Sequence[Case] = ()
 
     @cached_property
-    def _in_the_file(self) -> tuple[Intervals, np.ndarray]:
+    def _in_the_file(self) -> tuple[Intervals, Index | slice]:
         return as_in_the_file(self.verdict)
 
     @property
     def intervals(self) -> Intervals:
         return self._in_the_file[0]
 
-    @property
+    @cached_property
     def warnings(self) -> np.ndarray:
-        return self._in_the_file[1]
+        return self.verdict.warnings[self._in_the_file[1]]
+
+    @cached_property
+    def goal_columns(self) -> dict[str, np.ndarray]:
+        """By the input's own rows. A forecast's chance stands on each of its steps."""
+        if self.outlook is None:
+            return {}
+        owners = self._in_the_file[1]
+        return {name: values[owners] for name, values in self.outlook.columns().items()}
+
+    @property
+    def goals(self) -> Goals:
+        """On this handout's own targets, which for a forecast are not its steps."""
+        places = {name: (j,) for j, name in enumerate(self.intervals.targets)}
+        return Goals.of(dict(self.outlook.goals.wanted), places) if self.outlook else Goals()
+
+    @cached_property
+    def cases_table(self) -> pd.DataFrame | None:
+        if not (self.cases and self.verdict.evidence.scenario.trains):
+            return None
+        assessor = self.outlook.assessor if self.outlook else None
+        return goal_words.cases_table(self.cases, Profiler(self.verdict.issuer, assessor))
 
     @property
     def title(self) -> str:

@@ -11,7 +11,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from tscp_core import wording
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.forecasts import paths_of
+from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.verdict import Verdict
+from tscp_core.reports import goal_words
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.sketch import sketch
 from tscp_core.reports.tables import for_readers
@@ -55,18 +57,28 @@ def report(handout: Handout) -> bytes:
         flagged_count=len(flagged),
         first_flagged=_FIRST_FLAGGED,
         pins=_pins(handout),
+        goals=goal_words.summary(handout.outlook),
+        shortlist=_shortlist(handout),
+        words=goal_words,
     )
     return page.encode(errors="replace")
 
 
 def for_a_notebook(
-    verdict: Verdict, findings: Mapping[str, str], notes: Sequence[str], *, with_figure: bool
+    verdict: Verdict,
+    findings: Mapping[str, str],
+    notes: Sequence[str],
+    *,
+    with_figure: bool,
+    outlook: Outlook | None = None,
 ) -> str:
     """`findings` are each check's words. Without a script, it also shows in a saved notebook."""
-    handout = Handout(verdict)
+    handout = Handout(verdict, outlook=outlook)
     drawn, targets = _first_rows(handout), handout.intervals.targets
     count = wording.counted(len(handout.intervals.frame), "row")
     caption = f"{len(drawn)} of {count}. A bar is an interval, and its stroke the prediction."
+    if outlook:
+        caption += " These are the likeliest to meet the goals, which are dashed."
     if not np.isnan(handout.intervals.truth[list(drawn)]).all():
         caption += " A dot is an actual value inside, and a cross one outside."
     if len(targets) > _TARGETS_A_TABLE:
@@ -77,7 +89,7 @@ def for_a_notebook(
         grade=_grade(verdict),
         problems={title: findings[title] for title in verdict.problems},
         figure=_figure(handout, drawn) if with_figure else None,
-        caption=f"{caption} {verdict.issuer.promise}",
+        caption=" ".join([caption, verdict.issuer.promise, *goal_words.summary(outlook)]),
         folds={"Advice": advice, "Notes": notes},
     )
 
@@ -98,17 +110,19 @@ def _grade(verdict: Verdict) -> str:
 
 
 def _first_rows(handout: Handout) -> Sequence[int]:
-    """Or the steps of the latest forecast."""
+    """Or the steps of the latest forecast, or the rows likeliest to meet the goals."""
     rows = handout.intervals.frame.index
     if paths := paths_of(handout.verdict):
         return rows.get_indexer(paths.rows[handout.verdict.intervals.frame.index[-1]]).tolist()
+    if handout.outlook:
+        return handout.outlook.ranking[:_FIRST_ROWS].tolist()
     return range(min(len(rows), _FIRST_ROWS))
 
 
 def _figure(handout: Handout, rows: Sequence[int]) -> dict[str, Any]:
     intervals = handout.intervals
     count = 1 if paths_of(handout.verdict) else min(len(intervals.targets), _TARGETS_A_TABLE)
-    return sketch(intervals, rows, range(count), handout.names(rows))
+    return sketch(intervals, rows, range(count), handout.names(rows), handout.goals)
 
 
 def _number(value: float, decimals: int) -> str:
@@ -123,7 +137,7 @@ def _range(lower: float, upper: float, decimals: int) -> str:
 
 
 def _table(handout: Handout, rows: Sequence[int], targets: Sequence[int]) -> dict[str, Any]:
-    intervals = handout.intervals
+    intervals, chances = handout.intervals, handout.goal_columns.get("chance")
 
     def cell(row: int, j: int) -> dict[str, Any]:
         decimals = handout.decimals[j]
@@ -137,6 +151,7 @@ def _table(handout: Handout, rows: Sequence[int], targets: Sequence[int]) -> dic
     return {
         "targets": [intervals.targets[j] for j in targets],
         "point_name": intervals.point_name.capitalize(),
+        "chances": [] if chances is None else list(map(goal_words.chance, chances[list(rows)])),
         "has_actuals": not np.isnan(intervals.truth[np.ix_(list(rows), list(targets))]).all(),
         "rows": [
             (name, bool(handout.warnings[row]), [cell(row, j) for j in targets])
@@ -163,6 +178,12 @@ def _summary(handout: Handout) -> pd.DataFrame:
         )
     name = intervals.point_name
     return pd.DataFrame(lines, columns=["Target", f"Median {name}", "Median ends", f"All {name}s"])
+
+
+def _shortlist(handout: Handout) -> pd.DataFrame | None:
+    if handout.outlook is None or not (count := int(handout.outlook.shortlisted.sum())):
+        return None
+    return goal_words.ranked_table(handout.outlook, min(count, MOST_ROWS)).drop(columns="Shortlist")
 
 
 def _pins(handout: Handout) -> list[pd.DataFrame]:

@@ -136,13 +136,14 @@ def typical_intervals(run: Run, outcome: Outcome) -> list[str]:
     ]
 
 
-def one_row(result: Intervals, target: int, *, edited: bool) -> str:
+def one_row(result: Intervals, target: int) -> str:
     lower, upper = result.ends[0, target]
     span = f"from {wording.span(lower, upper)}"
     if math.isinf(lower) or math.isinf(upper):
         span = wording.span(lower, upper)
-    row = f"Row {result.frame.index[0] + 1:,}{', as changed' * edited}"
-    return f"{row}: the interval for {result.targets[target]} is {span}."
+    return (
+        f"Row {result.frame.index[0] + 1:,}: the interval for {result.targets[target]} is {span}."
+    )
 
 
 def one_split(comparison: Comparison, table: pd.DataFrame) -> str:
@@ -181,6 +182,27 @@ def sweep(table: pd.DataFrame, *, ordered: bool) -> str:
     return (
         f"Going from {first.value} to {last.value} takes the typical half-width of "
         f"{METHODS[first.method].label} from {widths}. Along the way it covers {covers}."
+    )
+
+
+def more_rows(calibration: tuple[float, float] | None, training: float | None) -> str:
+    """From ratios of widths: for twice and for very many calibration rows, and for training."""
+    if calibration is None:
+        return "The intervals are unbounded now, so enough rows would gain everything."
+    doubled, most = (f"{1 - ratio:.0%}" for ratio in calibration)
+    text = "More calibration rows would steady the coverage, but hardly narrow the intervals."
+    if calibration[1] < 0.99:
+        text = (
+            f"Twice the calibration rows would make the intervals about {doubled} narrower, and "
+            f"very many about {most}."
+        )
+    if training is None:
+        return text
+    if training > 0.98:
+        return f"{text} Half the training rows do about as well, so more are unlikely to help."
+    return (
+        f"{text} The last doubling of the training rows made them {1 - training:.0%} narrower, "
+        "and the next usually gains less."
     )
 
 

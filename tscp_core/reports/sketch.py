@@ -6,13 +6,18 @@ from typing import Any
 import numpy as np
 
 from tscp_core import wording
+from tscp_core.intervals.goals.wanted import Goals
 from tscp_core.intervals.rows import Intervals
 
 WIDTH, LEFT, _RIGHT, _GAP, _ROW, _TOP = 680, 150, 10, 26, 17, 24
 
 
 def sketch(
-    intervals: Intervals, rows: Sequence[int], targets: Sequence[int], names: Sequence[str]
+    intervals: Intervals,
+    rows: Sequence[int],
+    targets: Sequence[int],
+    names: Sequence[str],
+    goals: Goals,
 ) -> dict[str, Any]:
     """A panel for each target, with a bar for each row."""
     chosen, panels = list(rows), []
@@ -23,7 +28,7 @@ def sketch(
         values = np.c_[
             intervals.ends[chosen, j], intervals.point[chosen, j], intervals.truth[chosen, j]
         ]
-        finite = values[np.isfinite(values)]
+        finite = np.r_[values[np.isfinite(values)], goals.ends_of(j)]
         low, high = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
         margin = 0.06 * (high - low or abs(high) or 1.0)
         low, high, start = low - margin, high + margin, LEFT + position * (room + _GAP)
@@ -51,6 +56,9 @@ def sketch(
                 "x": start,
                 "marks": marks,
                 "ticks": ticks,
+                "goals": [
+                    round(start + room * (end - low) / (high - low), 1) for end in goals.ends_of(j)
+                ],
             }
         )
     every = 1 + (len(chosen) - 1) // 14

@@ -17,6 +17,7 @@ from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.rows import CSV_PARTS, renamed_inputs
+from tscp_core.reports import goal_words
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.input_cells import with_types
 
@@ -27,7 +28,8 @@ _EXACT_DIGITS = 1e15
 
 
 def check_fits(handout: Handout) -> None:
-    frame, added = handout.intervals.frame, 3 * len(handout.intervals.targets) + 1
+    frame = handout.intervals.frame
+    added = 3 * len(handout.intervals.targets) + len(handout.goal_columns) + 1
     texts = (column for _, column in frame.items() if column.dtype.kind == "O")
     longest = max(
         (column.astype("string").str.len().fillna(0).max() for column in texts), default=0
@@ -84,6 +86,8 @@ def _intervals(book: Any, handout: Handout) -> None:
     }
     digits = zip(added, np.repeat(handout.decimals, len(CSV_PARTS)), strict=True)
     patterns = {name: f"#,##0.{'0' * decimals}".rstrip(".") for name, decimals in digits}
+    added |= {name: pd.Series(values) for name, values in handout.goal_columns.items()}
+    patterns |= {"chance": "0%"} if handout.outlook else {}
     added["warning"] = pd.Series(handout.warnings)
     kept = with_types(handout.verdict, intervals.frame).reset_index(drop=True)
     kept = kept.rename(columns=renamed_inputs(kept, added))
@@ -107,9 +111,13 @@ def _intervals(book: Any, handout: Handout) -> None:
         )
         sheet.set_column(position, position, min(max(longest + 4, 12), 60))
         _write(sheet, 0, position, name, heading)
+    answers = table.columns.get_loc("shortlisted") if "shortlisted" in added else None
     for row, values in enumerate(table.itertuples(index=False, name=None), 1):
         for position, value in enumerate(values):
-            _write(sheet, row, position, value, looks[position])
+            if position == answers:
+                sheet.write_boolean(row, position, value, looks[position])
+            else:
+                _write(sheet, row, position, value, looks[position])
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
 
@@ -137,6 +145,7 @@ def _explanation(book: Any, handout: Handout) -> None:
             "upper end of its range. “unbounded” means no limit on that side. “warning” says why "
             "a row's range may not hold.",
         ),
+        *_goals(handout),
         ("Method", " ".join(handout.method)),
         *handout.settings.items(),
         ("Made", handout.made),
@@ -150,6 +159,16 @@ def _explanation(book: Any, handout: Handout) -> None:
     for row, (name, words) in enumerate(lines):
         _write(sheet, row, 0, name, label)
         _write(sheet, row, 1, words[:_MAX_TEXT], text)
+
+
+def _goals(handout: Handout) -> list[tuple[str, str]]:
+    if handout.outlook is None:
+        return []
+    columns = (
+        "“chance” is that of meeting every goal, and “likeliest_miss” the goal most likely to "
+        f"fail. {goal_words.AN_ESTIMATE}"
+    )
+    return [("Goals", " ".join(goal_words.summary(handout.outlook))), ("Their columns", columns)]
 
 
 def _write(sheet: Any, row: int, column: int, value: Any, look: Any) -> None:

@@ -1,10 +1,21 @@
-"""How many calibration rows a goal needs."""
+"""How many rows a steady coverage needs, and what more rows would gain."""
+
+import math
 
 import numpy as np
 import pandas as pd
 
+from tscp_core.methods.ranks import Array
 from tscp_core.methods.registry import METHODS, beta_law, minimum_rows, sizes_on_half
+from tscp_core.modeling.band import Band
+from tscp_core.modeling.splits import FEWEST_TRAINING_ROWS
+from tscp_core.modeling.training import Rows
 from tscp_core.runs.coverage_law import rows_for_margin
+from tscp_core.runs.outcomes import REFERENCE
+from tscp_core.runs.run import Run, run_on
+from tscp_core.sources.source import Sample
+
+_PLENTY, _CELLS_DRAWN = 2000, 400_000
 
 
 def plan(alpha: float, d: int, margin: float) -> pd.DataFrame:
@@ -22,3 +33,50 @@ def plan(alpha: float, d: int, margin: float) -> pd.DataFrame:
             remark = "Approximate: it covers a little more on few rows"
         rows.append((key, finite, needed or np.nan, remark))
     return pd.DataFrame(rows, columns=["method", "rows_for_finite", "rows_for_margin", "accuracy"])
+
+
+def calibration_gains(run: Run, alpha: float) -> tuple[float, float] | None:
+    """TSCP's width with twice the calibration rows, and with very many, over that with these.
+
+    From draws of all held-out residuals, whose tail they cannot go beyond. None if unbounded.
+    """
+    pool, n = np.vstack([run.calibration.residuals, run.test.residuals]), len(run.calibration.truth)
+    if n > _PLENTY:
+        return 1.0, 1.0
+    rng, band = np.random.default_rng(0), run.test.band.take(slice(_PLENTY))
+
+    def log_width(rows: int) -> float:
+        draws = int(np.clip(_CELLS_DRAWN // (rows * pool.shape[1]), 10, 300))
+        samples = (pool[rng.integers(len(pool), size=rows)] for _ in range(draws))
+        boxes = (run.calibrate(REFERENCE, alpha, sample).thresholds for sample in samples)
+        return float(np.mean([_log_width(band, box) for box in boxes]))
+
+    now, twice, plenty = map(log_width, (n, 2 * n, 2 * _PLENTY))
+    if not np.isfinite([now, twice, plenty]).all():
+        return None
+    doubled = min(1.0, math.exp(twice - now))
+    return doubled, min(doubled, math.exp(plenty - now))
+
+
+def training_gain(run: Run, alpha: float) -> float | None:
+    """The width now over that with half the training rows. It fits the model once more."""
+    frame, truth = run.training()
+    half = len(truth) // 2
+    if not run.scenario.trains or half < FEWEST_TRAINING_ROWS:
+        return None
+    held_out = (Rows(part.frame, part.truth) for part in (run.calibration, run.test))
+    fewer = run_on(
+        run.scenario, Sample(half, lambda: Rows(frame.iloc[-half:], truth[-half:]), *held_out)
+    )
+    widths = []
+    for each in (run, fewer):
+        residuals = np.vstack([each.calibration.residuals, each.test.residuals])
+        box = each.calibrate(REFERENCE, alpha, residuals)
+        widths.append(_log_width(each.test.band, box.thresholds))
+    return math.exp(widths[0] - widths[1]) if np.isfinite(widths).all() else None
+
+
+def _log_width(band: Band, thresholds: Array) -> float:
+    """The mean over targets that have any width."""
+    widths = band.half_widths(thresholds).mean(axis=0)
+    return float(np.log(widths[widths > 0]).mean()) if (widths > 0).any() else 0.0

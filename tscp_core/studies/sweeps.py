@@ -60,6 +60,12 @@ def _models(scenario: Scenario) -> Points:
     }
 
 
+def two_models(scenario: Scenario, other: str) -> Points:
+    wanted = scenario.model.key, other
+    by_key = {point.model.key: (label, point) for label, point in _models(scenario).items()}
+    return dict(by_key[key] for key in wanted)
+
+
 def _like(model: Model, key: str) -> Model:
     return replace(model, key=key, settings=())
 

@@ -1,12 +1,12 @@
 """Intervals: what the visitor knows and wants of each target, and totals of them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
 
 from pages.shared import controls, show
-from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from pages.shared.slots import BEYOND_THE_MENU, MOST_TOTALS_IN_THE_MENU, about_slots
 from pages.shared.state import visit
@@ -16,7 +16,8 @@ from tscp_core.intervals.rules import SIDES, About, Total, hinted
 _MOST_LISTED = 8
 _WIDTHS = (3, 3, 3, 2, 4)
 _FROM_OUTSIDE = (
-    "Limits are for what you know from outside the data, such as that sales cannot be negative."
+    "Limits are for what you know from outside the data, such as that sales cannot be negative. "
+    "What you want of a target is a goal."
 )
 
 
@@ -28,11 +29,8 @@ def about_targets(setup: Setup) -> tuple[tuple[str, About], ...]:
         chosen = controls.choices(
             "limited", "Targets to describe", help, options, (), scope=scope, by_position=True
         )
-    with st.container(width=640):
-        for cell, heading in zip(
-            st.columns(_WIDTHS), ("Target", "Lowest", "Highest", "Whole", "Needed"), strict=True
-        ):
-            cell.caption(heading)
+    with controls.box(width=640):
+        headings(_WIDTHS, ("Target", "Lowest", "Highest", "Whole", "Needed"))
         with controls.in_table():
             about = {
                 t: _line(t, targets.index(t) + 1, scope) for t in (chosen if is_long else targets)
@@ -42,10 +40,17 @@ def about_targets(setup: Setup) -> tuple[tuple[str, About], ...]:
     return tuple((target, given) for target, given in about.items() if given != About())
 
 
+def headings(widths: Sequence[float], texts: Sequence[str]) -> None:
+    for cell, text in zip(controls.columns(widths), texts, strict=True):
+        with cell:
+            show.aside(text)
+
+
 def _line(target: str, j: int, scope: str) -> About:
     scope = f"{scope}{target}/"
-    name, low, high, whole, side = st.columns(_WIDTHS, vertical_alignment="center")
-    name.markdown(literal(target))
+    name, low, high, whole, side = controls.columns(_WIDTHS, vertical_alignment="center")
+    with name:
+        show.say(target)
     ends = []
     for cell, end, otherwise in ((low, "lower", -math.inf), (high, "upper", math.inf)):
         with cell:
@@ -84,7 +89,7 @@ def _suggest(setup: Setup, about: dict[str, About]) -> None:
             if is_new:
                 names.append(target)
                 slots |= about_slots(target, list(source.measures).index(target) + 1, **values)
-    if slots:
+    if slots and controls.are_drawn():
         found = "; ".join(
             f"{what}: {wording.names(names)}" for what, names in hints.items() if names
         )
@@ -105,7 +110,8 @@ def totals(setup: Setup) -> tuple[Total, ...]:
         with controls.drawn(False):
             is_used = any(_parts(targets, k, sign, scope) for sign in ("add", "subtract"))
         if is_used or is_open:
-            cells = st.container(width=640).columns(3)
+            with controls.box(width=640):
+                cells = controls.columns((1, 1, 1))
             with cells[0]:
                 added = _parts(targets, k, "add", scope)
             with cells[1]:
@@ -127,7 +133,7 @@ def from_the_project(setup: Setup) -> tuple[tuple[tuple[str, About], ...], tuple
     """Weighted totals and rules for totals, which the command can make and the menu cannot."""
     slot = setup.scope + BEYOND_THE_MENU
     about, sums = visit().values.get(slot, ((), ()))
-    if sums:
+    if sums and controls.are_drawn():
         show.say(f"From the project: {wording.names(total.name for total in sums)}.")
         st.button(
             "Remove them",

@@ -6,12 +6,16 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import streamlit as st
 
-from pages.shared import controls, method_controls, show, time_controls, uploads
-from pages.shared.patience import Waiting
+from pages.shared import controls, method_controls, show, slots, time_controls, uploads
+from pages.shared.patience import Offer, Waiting
 from pages.shared.setup import Setup
 from pages.views.intervals.about import about_targets, from_the_project, horizon_total, totals
+from pages.views.intervals.wanted import set_goals
+from tscp_core.errors import InputError
+from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.issuers.every_row import can_use_every_row
 from tscp_core.intervals.job import Job, job_of
+from tscp_core.intervals.rules import ContradictedLimit
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.methods.registry import EVERY_ROW, METHODS, described_label
 from tscp_core.plots.intervals import MOST_PANELS
@@ -29,18 +33,46 @@ class Request:
     rows: pd.DataFrame | None
     file: Table | None
 
-    def verdict(self) -> Verdict:
-        with self.setup.workbench() as workbench:
-            verdict = workbench.verdict(self.job, self.rows, self.file, self.setup.warnings)
+    def verdict(self, *, advice: bool = True) -> Verdict:
+        try:
+            with self.setup.workbench() as workbench:
+                doubts = self.setup.warnings
+                verdict = workbench.verdict(self.job, self.rows, self.file, doubts, advice=advice)
+        except ContradictedLimit as error:
+            raise self._with_an_offer(error) from None
         project = self.setup.upload.project if self.setup.upload else None
         if project:
             show.warn(filter(None, [project.difference(self.setup.settings, verdict.issuer)]))
         return verdict
 
+    def outlook(self, verdict: Verdict) -> Outlook | None:
+        with self.setup.workbench() as workbench:
+            return workbench.outlook(self.job, verdict)
+
+    def _with_an_offer(self, error: ContradictedLimit) -> InputError:
+        """A limit that rows break is most often a specification."""
+        settings, measures = self.setup.settings, self.job.scenario.source.measures
+        name = next((n for n, own in measures.items() if error.target in own), error.target)
+        limit, goal = list(settings.limit[name]), list(settings.goal.get(name, (None, None)))
+        goal[error.side], limit[error.side] = limit[error.side], None
+        after = replace(
+            settings,
+            limit={**settings.limit, name: (limit[0], limit[1])},
+            goal={**settings.goal, name: (goal[0], goal[1])},
+            shortlist=settings.shortlist if settings.goal else slots.USUAL_SHORTLIST / 100,
+        )
+
+        def accept() -> None:
+            slots.change(self.setup, settings, after)
+            controls.assign(intervals="goals")
+
+        return Offer(str(error).replace("`goal`", "goal"), "Make it a goal", accept)
+
 
 def ask(setup: Setup) -> Request:
+    """While controls are not drawn, it is of the tested rows."""
     scenario, scope = setup.scenario, setup.scope
-    first, second, third, fourth = st.columns([3, 3, 2, 2], vertical_alignment="bottom")
+    first, second, third, fourth = controls.columns([3, 3, 2, 2], vertical_alignment="bottom")
     with first:
         _method(setup)
     blank = scenario.source.rows_to_predict
@@ -56,19 +88,23 @@ def ask(setup: Setup) -> Request:
         help = "A second file needs the same input columns, in any order."
         which = controls.choice("predict", "Rows to predict", help, sets, scope=scope)
     with controls.lasting(scope):
-        with third, st.popover("About each target", width="stretch"):
+        with third, controls.popover("About each target"):
             about = about_targets(setup)
-        with fourth, st.popover("Totals and groups", width="stretch"):
+        with fourth, controls.popover("Totals and groups"):
             more, sums = from_the_project(setup)
             about, sums = about + more, sums + totals(setup)
             setup.set(group=_group_column(setup))
         with (
-            st.container(horizontal=True, vertical_alignment="bottom", width=560)
+            controls.box(horizontal=True, vertical_alignment="bottom", width=560)
             if scenario.source.in_time_order
             else nullcontext()
         ):
             setup.set(**time_controls.tracking(setup))
             sums += horizon_total(setup)
+        setup.settings = replace(setup.settings.with_about(dict(about)), total=sums)
+        with controls.drawn(False):
+            set_goals(setup)
+    which = which if controls.are_drawn() else "test"
     rows, table = blank if which == "blank" else None, None
     if which == "file":
         with st.container():
@@ -80,7 +116,6 @@ def ask(setup: Setup) -> Request:
             raise Waiting("Upload the rows to predict. Their columns are matched by name.")
         table = table.under_names(setup.settings.columns)
         rows = table.frame
-    setup.settings = replace(setup.settings.with_about(dict(about)), total=sums)
     return Request(setup, job_of(scenario.source, setup.settings), rows, table)
 
 
@@ -117,7 +152,7 @@ def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:
 
 def _group_column(setup: Setup) -> str | None:
     if setup.table is None or setup.settings.holds_forecasts or setup.settings.every_row:
-        st.caption(
+        show.aside(
             "With a table that is split, you can also calibrate within each group of a column."
         )
         return None

@@ -1,6 +1,7 @@
 """Intervals: many rows at once."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -11,6 +12,7 @@ from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner, findings, flagged_rows
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.forecasts import paths_of
+from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.intervals import rows_figure
 from tscp_core.reports import sentences
@@ -22,25 +24,20 @@ _ROWS_DRAWN = 25
 
 
 def draw(setup: Setup) -> None:
-    present(ask(setup).verdict(), setup, setup.scope)
+    request = ask(setup)
+    verdict = request.verdict()
+    present(verdict, setup, setup.scope, request.outlook(verdict))
     if not setup.scenario.trains:
         show.aside(UNSEEN_ROWS)
 
 
-def present(verdict: Verdict, setup: Setup, scope: str) -> None:
+def present(verdict: Verdict, setup: Setup, scope: str, outlook: Outlook | None = None) -> None:
     intervals, count = verdict.intervals, len(verdict.intervals.frame)
     left, right = st.columns([4, 1], vertical_alignment="center")
     with left:
         banner(verdict)
     with right:
-        show.download(
-            "Download intervals",
-            partial(_csv, verdict),
-            "intervals.csv",
-            help=f"All {count:,} rows in their order, as CSV.",
-            type="secondary" if verdict.problems else "primary",
-            width="stretch",
-        )
+        download_csv(verdict, outlook, width="stretch")
     findings(verdict.problems, setup)
     picture = st.container()
     show.aside(sentences.intervals(intervals, verdict.issuer), *intervals.notes)
@@ -64,9 +61,18 @@ def present(verdict: Verdict, setup: Setup, scope: str) -> None:
         centred = controls.toggle("centred", "Centre on the prediction", help)
     rows = range(start, min(start + _ROWS_DRAWN, count))
     with picture:
-        show.chart(rows_figure(intervals, rows, targets, centred=centred), "intervals")
+        goals = outlook.goals if outlook else None
+        show.chart(rows_figure(intervals, rows, targets, centred=centred, goals=goals), "intervals")
     show.table(intervals.table(rows, verdict.names(rows)))
 
 
-def _csv(verdict: Verdict) -> bytes:
-    return intervals_csv(Handout(verdict), with_warnings=bool(verdict.flagged.size))
+def download_csv(verdict: Verdict, outlook: Outlook | None, **options: Any) -> None:
+    handout, is_flagged = Handout(verdict, outlook=outlook), bool(verdict.flagged.size)
+    show.download(
+        "Download intervals",
+        partial(intervals_csv, handout, with_warnings=is_flagged),
+        "intervals.csv",
+        help=f"All {len(verdict.intervals.frame):,} rows in their order, as CSV.",
+        type="secondary" if verdict.problems else "primary",
+        **options,
+    )

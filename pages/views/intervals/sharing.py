@@ -1,6 +1,7 @@
 """Intervals: a report, a workbook, a project, and the command for what is on screen."""
 
 import shlex
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 from typing import Any
@@ -37,9 +38,7 @@ def draw(setup: Setup) -> None:
         show.aside("For someone who only needs the answer. It opens offline, and prints.")
         help = "Adds the scenarios that you pinned on What if."
         with_pins = bool(pins) and controls.toggle("report_pins", "With the pinned scenarios", help)
-        handout = Handout(
-            verdict, list(pins) if with_pins else (), setup.table.table.notes if setup.table else ()
-        )
+        handout = replace(handout_of(request, verdict), pins=list(pins) if with_pins else ())
         with button:
             show.download(
                 "Download report",
@@ -65,6 +64,12 @@ def draw(setup: Setup) -> None:
     draw_calibration(verdict)
 
 
+def handout_of(request: Request, verdict: Verdict) -> Handout:
+    setup = request.setup
+    notes = setup.table.table.notes if setup.table else ()
+    return Handout(verdict, (), notes, request.outlook(verdict), setup.cases)
+
+
 def _project(request: Request, verdict: Verdict, pins: list[dict[str, Any]]) -> str | None:
     """Returns the file's name."""
     table, settings = request.setup.table, request.setup.settings
@@ -74,7 +79,8 @@ def _project(request: Request, verdict: Verdict, pins: list[dict[str, Any]]) -> 
         )
         return None
     name = f"{PurePath(table.name).stem}{file.SUFFIX}"
-    project = file.Project(table.name, table.table, settings, file.results_of(verdict.issuer), pins)
+    results, cases = file.results_of(verdict.issuer), request.setup.cases
+    project = file.Project(table.name, table.table, settings, results, pins, cases=cases)
     show.download("Save project", partial(file.dump, project), name, width="stretch")
     show.aside("Upload it later to go on, with new rows or an updated table.", file.HOLDS_DATA)
     return name

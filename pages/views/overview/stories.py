@@ -32,6 +32,12 @@ STORIES = (
         "intervals",
         {"source": "upload", "example": "forecasts"},
     ),
+    Story(
+        "A recipe to specification",
+        "what_if",
+        {"source": "upload", "example": "recipes", "targets": "5.6.7", "what_if": "profile"}
+        | {"at_least1": "26", "at_least2": "350", "at_most3": "3.7"},
+    ),
     Story("Your own file", "intervals", {"source": "upload", "ask": "1"}),
 )
 

@@ -3,10 +3,14 @@
 import streamlit as st
 
 from pages.shared import controls, show
+from pages.shared.patience import patience
 from pages.shared.setup import Setup
+from pages.shared.state import remembered, visit
 from tscp_core import wording
+from tscp_core.intervals.workbench import Workbench
 from tscp_core.methods.registry import minimum_rows
 from tscp_core.plots.teaching import funnel_figure
+from tscp_core.reports import sentences
 from tscp_core.runs import coverage_law
 from tscp_core.studies import planner
 from tscp_core.wording import counted
@@ -34,9 +38,18 @@ def draw(setup: Setup) -> None:
             f"{coverage_law.rows_for_margin(alpha, margin):,}, nine calibration sets in ten are "
             f"within ± {points:g} points of the target. You have {scenario.sizes.calibration:,}."
         )
+        gains_place = st.container()
         show.chart(funnel_figure(alpha, margin, scenario.sizes.calibration), "planner")
     show.warn(scenario.source.caveats)
     show.aside(f"For {counted(d, 'target')}:")
     level = wording.level(scenario.coverage)
     settings = {"Target coverage": level, "Targets": str(d), "Margin": wording.level(margin)}
     show.downloadable(planner.plan(alpha, d, margin), "plan", settings)
+    with gains_place, patience(scenario):
+        run = Workbench(visit().caches).run(scenario)
+        gains = remembered(
+            "gains",
+            (run, alpha),
+            lambda: (planner.calibration_gains(run, alpha), planner.training_gain(run, alpha)),
+        )
+        show.say(sentences.more_rows(*gains))

@@ -24,12 +24,14 @@ from tscp_core.runs.dependence import likeness, worth_in_rows
 _UNLIKELY = 0.002
 # The chance that a new row is farther than a held-out one, which is a half if all is well.
 _NOTABLY_FARTHER = 0.6
+# Where values are few, every held-out row may equal a training row.
+_ALWAYS_NEAR = 0.5
 _MOST_ROWS, _FEWEST_ROWS, _PAIRS_AT_ONCE = 2000, 10, 2_000_000
 # A near copy is this many times closer to one training row than to the tenth nearest.
 _NEIGHBOURS, _TIMES_CLOSER, _NOTABLE_COPIES = 10, 10, 0.25
 
 
-class _Neighbourhood:
+class Neighbourhood:
     """Samples of the training and the held-out rows, by their standardized inputs."""
 
     def __init__(self, table: KnownRows, names: list[str]) -> None:
@@ -57,6 +59,11 @@ class _Neighbourhood:
     def usual(self) -> Array:
         return self.distances(self._inputs.iloc[self.held_out])
 
+    @cached_property
+    def edge(self) -> float:
+        """The distance that only one held-out row in a hundred exceeds."""
+        return max(float(np.quantile(self.usual, 0.99, method="higher")), _ALWAYS_NEAR)
+
 
 def far_rows(evidence: Evidence) -> Mask:
     """Rows to predict that lie well beyond the farthest held-out row."""
@@ -64,8 +71,7 @@ def far_rows(evidence: Evidence) -> Mask:
         return np.zeros(len(evidence.asked.frame), dtype=bool)
     near, new = found
     high, most = np.quantile(near.usual, [0.9, 1])
-    # Where values are few, every held-out row may equal a training row.
-    return new > max(most + (most - high), 1.5 * most, 0.5)
+    return new > max(most + (most - high), 1.5 * most, _ALWAYS_NEAR)
 
 
 def of_new_rows(evidence: Evidence) -> Finding | None:
@@ -125,7 +131,7 @@ def near_copies(evidence: Evidence) -> Finding | None:
     """With rows to predict, their own distances show whether such copies matter."""
     table, tested = evidence.table, evidence.tested
     is_small_batch = not evidence.has_new_rows or len(evidence.asked.frame) < _FEWEST_ROWS
-    if not (is_small_batch and evidence.scenario.trains and (near := _neighbourhood(table))):
+    if not (is_small_batch and evidence.scenario.trains and (near := neighbourhood(table))):
         return None
     first = len(table.rows.truth) - len(tested.frame)
     rows: Index = near.held_out[near.held_out >= first]
@@ -149,7 +155,7 @@ def near_copies(evidence: Evidence) -> Finding | None:
     return Finding(Grade.ADVICE if holds else Grade.DOUBTFUL, text, (remedy,))
 
 
-def _neighbourhood(table: KnownRows) -> _Neighbourhood | None:
+def neighbourhood(table: KnownRows) -> Neighbourhood | None:
     """Times and groups are left out: the rows to come are meant to be new in those."""
     if "neighbourhood" not in table.memo:
         skipped = {table.scenario.source.split_column, *table.unused}
@@ -158,15 +164,15 @@ def _neighbourhood(table: KnownRows) -> _Neighbourhood | None:
         ]
         fewest = min(table.learned_from.sum(), (~table.learned_from).sum())
         is_usable = names and fewest >= _FEWEST_ROWS
-        table.memo["neighbourhood"] = _Neighbourhood(table, names) if is_usable else None
+        table.memo["neighbourhood"] = Neighbourhood(table, names) if is_usable else None
     return table.memo["neighbourhood"]
 
 
-def _distances(evidence: Evidence) -> tuple[_Neighbourhood, Array] | None:
+def _distances(evidence: Evidence) -> tuple[Neighbourhood, Array] | None:
     # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
     if not evidence.has_new_rows or evidence.issuer.keeps_up:
         return None
-    if (near := _neighbourhood(evidence.table)) is None:
+    if (near := neighbourhood(evidence.table)) is None:
         return None
     if "distances" not in evidence.memo:
         evidence.memo["distances"] = near.distances(evidence.source.inputs(evidence.asked.frame))

@@ -1,7 +1,9 @@
 """Cells of the rows to predict that the table has nothing like."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,11 +28,25 @@ class Oddity:
     remedy: Remedy
 
 
+class _Test(NamedTuple):
+    """What is odd in one column, as learned from the table."""
+
+    reason: str
+    finds: Callable[[pd.Series], Mask]
+    remedy: Remedy
+
+
 def odd_cells(evidence: Evidence) -> list[Oddity]:
+    table, key = evidence.table, ("tests of cells", evidence.issuer.keeps_up)
+    if key not in table.memo:
+        used = [name for name in table.inputs if name not in table.unused]
+        table.memo[key] = {name: list(_tests(evidence, table.inputs[name])) for name in used}
     if "odd cells" not in evidence.memo:
-        old, new = evidence.table.inputs, evidence.source.inputs(evidence.asked.frame)
-        used = [name for name in old if name not in evidence.table.unused]
-        found = [odd for name in used for odd in _oddities(evidence, old[name], new[name])]
+        found = [
+            Oddity(test.reason, test.finds(column), test.remedy)
+            for name, column in evidence.source.inputs(evidence.asked.frame).items()
+            for test in table.memo[key].get(name, ())
+        ]
         evidence.memo["odd cells"] = [odd for odd in found if odd.rows.any()]
     return evidence.memo["odd cells"]
 
@@ -43,26 +59,27 @@ def ordinary_rows(evidence: Evidence) -> Index:
     return np.flatnonzero(~is_odd)
 
 
-def _oddities(evidence: Evidence, old: pd.Series, new: pd.Series) -> Iterator[Oddity]:
-    source, name = evidence.source, wording.quoted(old.name)
-    is_split_by = old.name == source.split_column
+def _tests(evidence: Evidence, old: pd.Series) -> Iterator[_Test]:
+    name, is_split_by = wording.quoted(old.name), old.name == evidence.source.split_column
+    outside = f"{name} is far outside the table's range"
     if old.isna().sum() < RARE * len(old):
         remedy = Remedy("Fill in the blanks, or leave that column out of the features.")
-        yield Oddity(f"{name} is blank", new.isna().to_numpy(), remedy)
+        yield _Test(f"{name} is blank", lambda new: pd.isna(new.array), remedy)
     if holds_text(old):
         codes, seen = pd.factorize(old)
         if (np.bincount(codes + 1)[1:] == 1).sum() < RARE * len(old) and not is_split_by:
-            unseen = ~pd.Index(labels(new)).isin([BLANK, *labels(pd.Series(seen))])
+            known = [BLANK, *labels(pd.Series(seen))]
             remedy = Remedy("Check the spelling, or add rows of that kind to the table.")
-            yield Oddity(f"{name} has a value that the table lacks", unseen, remedy)
+            reason = f"{name} has a value that the table lacks"
+            yield _Test(reason, lambda new: ~pd.Index(labels(new)).isin(known), remedy)
     elif old.dtype.kind == "M" or is_split_by:
-        before, after = as_times(old), as_times(new)
+        before = as_times(old)
         # Tracking has a check of its own for how far ahead a row lies.
         if np.isfinite(before).any() and not evidence.issuer.keeps_up:
             first, last = np.nanmin(before), np.nanmax(before)
-            far = np.maximum(first - after, after - last) > _TESTED_AHEAD * (last - first)
-            reason = f"{name} is far outside the table's range"
-            yield Oddity(reason, far, leave_out(evidence, str(old.name)))
+            room = _TESTED_AHEAD * (last - first)
+            remedy = leave_out(evidence, str(old.name))
+            yield _Test(outside, partial(_is_outside, first - room, last + room), remedy)
     elif (before := finite_numbers(old)).size:
         # The longer a tail, the farther beyond its end an ordinary new value can lie. A series
         # that is tracked may set new records as a matter of course.
@@ -71,10 +88,13 @@ def _oddities(evidence: Evidence, old: pd.Series, new: pd.Series) -> Iterator[Od
         below, above = (
             times * max(tail, (most - least) / 8) for tail in (low - least, most - high)
         )
-        after = new.to_numpy(np.float64, na_value=np.nan)
-        far = (after < least - below) | (after > most + above)
         remedy = Remedy("Check the units, or add rows of that size to the table.")
-        yield Oddity(f"{name} is far outside the table's range", far, remedy)
+        yield _Test(outside, partial(_is_outside, least - below, most + above), remedy)
+
+
+def _is_outside(low: float, high: float, column: pd.Series) -> Mask:
+    values = column.to_numpy() if column.dtype == np.float64 else as_times(column)
+    return (values < low) | (values > high)
 
 
 def leave_out(evidence: Evidence, name: str) -> Remedy:

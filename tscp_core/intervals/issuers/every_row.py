@@ -8,7 +8,7 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Remedy
-from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer
+from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer, Witness
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rows import Intervals, finished
 from tscp_core.intervals.rules import Rules
@@ -76,6 +76,7 @@ def fit_folds(scenario: Scenario, rules: Rules) -> Folds:
 
 
 class EveryRow(Issuer):
+    tested: Intervals
     label = marked_label(EVERY_ROW)
     tested_as = "rows (an estimate: each fold judged by the others)"
 
@@ -104,8 +105,17 @@ class EveryRow(Issuer):
 
     def predict(self, frame: pd.DataFrame) -> Intervals:
         self._scenario.source.inputs(frame)  # names a missing column, or an unusable cell
-        point, ends = self._model.intervals(frame, self.alpha)
-        return finished(self.rules, self._scenario.kind, frame, point, ends, self._notes)
+        bands = self._model.bands(frame)
+        point, ends = self._model.intervals(bands, self.alpha)
+        return finished(self.rules, self._scenario.kind, frame, point, ends, self._notes, bands)
+
+    def witnesses(self, *, latest: bool = False) -> list[Witness]:
+        truth, found = self.tested.truth, []
+        for fold in self._model.folds:
+            assert fold.predictor.out_of_sample is not None
+            own = fold.band, truth[fold.rows], fold.rows
+            found.append(Witness(fold.predictor.out_of_sample, *own))
+        return found
 
     def described(self, settings: dict[str, str]) -> dict[str, str]:
         of_a_split = ["Training rows", "Calibration rows", "Test rows"]

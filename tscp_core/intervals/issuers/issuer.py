@@ -1,22 +1,37 @@
 """What checks, reports and pages may ask of any way of making intervals."""
 
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
+import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Remedy
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.rules import Rules
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.ranks import Array, complement
-from tscp_core.modeling.conformal import FittedModel
+from tscp_core.methods.ranks import Array, Index, complement
+from tscp_core.modeling.band import Band
+from tscp_core.modeling.conformal import FittedModel, OutOfSample
 from tscp_core.runs.run import Run
 from tscp_core.sources.predictions import PredictionColumns
 
 ALL_ROWS = ""
+
+
+class Witness(NamedTuple):
+    """A model's errors on the rows that it learned from, and rows that it never saw.
+
+    `rows` are the latter's places among the tested rows, if they are among them.
+    """
+
+    seen: OutOfSample
+    band: Band
+    truth: Array
+    rows: Index = np.zeros(0, np.intp)
 
 
 class Issuer(Protocol):
@@ -59,6 +74,10 @@ class Issuer(Protocol):
         """(rows, d) for the last of the known rows, which no model had seen."""
         assert self.tested is not None
         return self.tested.errors
+
+    def witnesses(self, *, latest: bool = False) -> Sequence[Witness]:
+        """One for each of the intervals' bands. With `latest`, test rows may be among them."""
+        raise InputError("A saved calibration holds no rows to judge goals by. Use its table.")
 
     def can_calibrate_within(self, column: str) -> bool:
         return False

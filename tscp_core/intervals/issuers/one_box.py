@@ -10,7 +10,7 @@ from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Remedy
 from tscp_core.intervals.groups import with_groups
 from tscp_core.intervals.issuers.every_row import USE_EVERY_ROW, can_use_every_row
-from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer
+from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer, Witness
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rows import Intervals, apply_box, saved_kind, saved_targets
 from tscp_core.intervals.rules import About, Rules
@@ -19,6 +19,7 @@ from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.methods.registry import METHODS, marked_label, minimum_rows
 from tscp_core.modeling.band import Band, bend
+from tscp_core.modeling.conformal import OutOfSample
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.splits import spare_rows
 from tscp_core.runs.coverage_law import sizing_rows
@@ -90,6 +91,15 @@ class OneSplit(OneBox):
     def held_out_errors(self) -> Array:
         rows = self.run.calibration
         return np.vstack([rows.truth - rows.band.point, self.tested.errors])
+
+    def witnesses(self, *, latest: bool = False) -> list[Witness]:
+        rows, seen = self.run.calibration, self.run.fit.predictor.out_of_sample
+        if seen is not None:
+            return [Witness(seen, rows.band, rows.truth)]
+        # A table of predictions has no training rows, so a third of these stand in.
+        count = max(1, len(rows.truth) // 3)
+        seen = OutOfSample(rows.band.take(slice(count)), rows.truth[:count])
+        return [Witness(seen, rows.band.take(slice(count, None)), rows.truth[count:])]
 
     def can_calibrate_within(self, column: str) -> bool:
         """Whether the column has a few groups, each with the rows for a steady box of its own."""

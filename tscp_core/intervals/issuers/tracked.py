@@ -4,7 +4,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.finding import Remedy
-from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer
+from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer, Witness
 from tscp_core.intervals.issuers.one_box import OneSplit
 from tscp_core.intervals.rows import Intervals, finished
 from tscp_core.methods.ranks import Array
@@ -42,6 +42,13 @@ class Tracked(Issuer):
         band = self.run.fit.predictor.band(frame)
         return self._intervals(frame, band, self.backtest.thresholds_for(frame))
 
+    def witnesses(self, *, latest: bool = False) -> list[Witness]:
+        (witness,), test = self.fixed.witnesses(), self.run.test
+        if not latest:
+            return [witness]
+        rows = self.backtest.order[-max(self.rows, len(witness.truth)) :]
+        return [Witness(witness.seen, test.band.take(rows), test.truth[rows])]
+
     def why_unbounded(self) -> tuple[str, Remedy]:
         return "too little was known at the time", Remedy("Leave out those early rows.")
 
@@ -56,4 +63,4 @@ class Tracked(Issuer):
 
     def _intervals(self, frame: pd.DataFrame, band: Band, thresholds: Array) -> Intervals:
         ends = band.intervals(thresholds)
-        return finished(self.rules, self.run.kind, frame, band.point, ends, self._notes)
+        return finished(self.rules, self.run.kind, frame, band.point, ends, self._notes, (band,))

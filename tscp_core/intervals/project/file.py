@@ -18,6 +18,7 @@ import pyarrow as pa
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.profiler.cases import Case
 from tscp_core.intervals.project import schema
 from tscp_core.intervals.project.version_1 import upgraded
 from tscp_core.intervals.rules import Total
@@ -48,6 +49,7 @@ class Project:
     results: Results
     pins: list[dict[str, Any]] = field(default_factory=list)
     written_by: dict[str, str] = field(default_factory=dict)
+    cases: tuple[Case, ...] = ()
 
     def table_without(self, marks: tuple[str, ...]) -> Table:
         """With further marks read as missing."""
@@ -133,6 +135,7 @@ def dump(project: Project) -> bytes:
         "settings": project.settings.values | {"total": totals},
         "results": project.results,
         "pins": project.pins,
+        "cases": list(map(asdict, project.cases)),
     }
     text = json.dumps(document, allow_nan=False, indent=1)
     schema.check(json.loads(text), "Change that setting, and save again.")
@@ -201,7 +204,10 @@ def load(content: bytes) -> Project:
         about["name"],
         table,
         settings,
-        *(document[part] for part in ("results", "pins", "written_by")),
+        document["results"],
+        document["pins"],
+        document["written_by"],
+        tuple(Case(**record) for record in document.get("cases", ())),
     )
 
 
@@ -209,8 +215,9 @@ def _settings(record: dict[str, Any]) -> Settings:
     values: dict[str, Any] = {
         name: tuple(value) if isinstance(value, list) else value for name, value in record.items()
     }
-    limits, totals = record.get("limit", {}), record.get("total", ())
-    values["limit"] = {name: tuple(ends) for name, ends in limits.items()}
+    for role in ("limit", "goal"):
+        values[role] = {name: tuple(ends) for name, ends in record.get(role, {}).items()}
+    totals = record.get("total", ())
     values["total"] = tuple(Total(each["name"], tuple(each["weights"].items())) for each in totals)
     return Settings(**values)
 

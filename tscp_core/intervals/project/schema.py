@@ -3,6 +3,7 @@
 from typing import Any
 
 from tscp_core.errors import InputError
+from tscp_core.intervals.profiler.cases import MOST_CASES
 from tscp_core.intervals.rules import SIDES
 from tscp_core.intervals.settings import FORECAST_ROLES, OWN_COLUMNS
 from tscp_core.methods.registry import METHODS
@@ -79,7 +80,8 @@ _SETTINGS = _some_of(
     seed=_between(0, 999_999),
     method={"enum": list(METHODS)},
     methods=_list({"enum": list(METHODS)}, uniqueItems=True),
-    limit=_by_name(_list(_or_null(_NUMBER), minItems=2, maxItems=2)),
+    **dict.fromkeys(("limit", "goal"), _by_name(_list(_or_null(_NUMBER), minItems=2, maxItems=2))),
+    shortlist=_or_null(_between(0.001, 0.5, "number")),
     only=_by_name({"enum": list(SIDES)}),
     whole=_TEXTS,
     total=_list(_record(name=_TEXT, weights=_by_name(_NUMBER)), maxItems=MAX_TARGETS),
@@ -119,7 +121,14 @@ _PROJECT = _record(
         ),
         maxItems=6,
     ),
+    cases=_list(
+        _record(name=_TEXT, values=_by_name({"type": ["string", "number", "null"]})),
+        maxItems=MOST_CASES,
+    ),
 )
+
+# Only a project that has kept settings of the inputs need name them.
+_PROJECT["required"].remove("cases")
 
 
 def check(document: Any, remedy: str) -> None:

@@ -1,0 +1,59 @@
+"""Intervals: which rows will meet my goals?"""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.shared import controls, show
+from pages.shared.literal import literal
+from pages.shared.setup import Setup
+from pages.views.intervals.request import ask
+from pages.views.intervals.rows import download_csv
+from pages.views.intervals.sharing import handout_of
+from pages.views.intervals.verdict import banner
+from pages.views.intervals.wanted import set_goals
+from tscp_core.plots.intervals import reliability_figure
+from tscp_core.reports import goal_words
+from tscp_core.reports.html import report
+
+_ROWS_SHOWN = 200
+
+
+def draw(setup: Setup) -> None:
+    request = ask(setup)
+    top = st.container()
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        set_goals(setup)
+    if not request.job.goals:
+        top.info(
+            "Say what you want of a target, such as a strength of at least 30. Each row then gets "
+            "its chance of meeting every goal, and the likeliest make a shortlist."
+        )
+        return
+    verdict = request.verdict()
+    outlook = request.outlook(verdict)
+    assert outlook is not None
+    with top:
+        if verdict.problems:
+            banner(verdict)
+        answer = f"{goal_words.chances(outlook)} {goal_words.shortlist(outlook)}"
+        is_promised = outlook.shortlisted.any() and outlook.doubt is None
+        (st.success if is_promised else st.info)(literal(answer))
+    with left, controls.box(horizontal=True):
+        download_csv(verdict, outlook)
+        make = partial(report, handout_of(request, verdict))
+        show.download("Download report", make, "report.html")
+    with right:
+        show.chart(reliability_figure(outlook.reliability()), "reliability")
+        show.aside(
+            goal_words.on_the_tested(outlook), "Chances that came true lie along the dotted line."
+        )
+    st.dataframe(goal_words.ranked_table(outlook, _ROWS_SHOWN), hide_index=True)
+    is_cut = len(verdict.intervals.frame) > _ROWS_SHOWN
+    show.aside(
+        *([f"The likeliest {_ROWS_SHOWN} rows. The download has all."] if is_cut else []),
+        goal_words.AN_ESTIMATE,
+        "The shortlist's promise is for the list as a whole, and for goals that were set before "
+        "seeing it.",
+    )

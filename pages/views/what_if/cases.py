@@ -1,0 +1,61 @@
+"""The profiler: settings that are kept by name, side by side."""
+
+from itertools import count
+
+import streamlit as st
+
+from pages.shared import controls, show
+from pages.shared.setup import Setup
+from pages.shared.state import visit
+from pages.views.what_if.starting import Start
+from tscp_core.intervals.profiler.cases import MOST_CASES, Case
+from tscp_core.intervals.profiler.profile import Profiler
+from tscp_core.reports.goal_words import cases_table
+
+_NOW, _LONGEST_NAME = "Now", 40
+
+
+def draw(setup: Setup, profiler: Profiler, start: Start) -> None:
+    kept, slot, now = setup.cases, f"{setup.scope}cases", profiler.completed(start.now)
+    names = [case.name for case in kept]
+    usual = next(name for k in count(1) if (name := f"Setting {k}") not in names)
+    is_kept = any(profiler.completed(case.values) == now for case in kept)
+
+    def keep() -> None:
+        name = st.session_state["case_name"].strip() or usual
+        st.session_state["case_name"] = ""
+        while name in (*names, _NOW):
+            name += " again"
+        controls.assign(**{slot: (*kept, Case(name, now))})
+
+    def reset() -> None:
+        controls.assign()
+        visit().values.pop(start.slot, None)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        help = "What to call this setting of the inputs."
+        st.text_input(
+            "Name", "", _LONGEST_NAME, "case_name", help=help, placeholder=usual, width=220
+        )
+        help = f"To compare with others, here and in the report. There is room for {MOST_CASES}."
+        is_full = len(kept) == MOST_CASES
+        st.button("Keep this setting", "keep_case", help, keep, disabled=is_kept or is_full)
+        help = "Puts every input back to the starting row's."
+        st.button("Back to the start", "unmove", help, reset, disabled=now == start.values)
+        if kept:
+            with st.popover("Kept settings"):
+                _manage(kept, slot, profiler, start)
+    if kept:
+        shown = kept if is_kept else (*kept, Case(_NOW, now))
+        table = cases_table(shown, profiler)
+        st.dataframe(table, hide_index=True, height="content")
+        show.aside("Kept settings go in the project and the report, but not in the link.")
+
+
+def _manage(kept: tuple[Case, ...], slot: str, profiler: Profiler, start: Start) -> None:
+    for k, case in enumerate(kept):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            values, rest = profiler.completed(case.values), {slot: kept[:k] + kept[k + 1 :]}
+            st.button("Show", f"show_case{k}", "Moves the inputs there.", start.change, (values,))
+            st.button("Remove", f"drop_case{k}", "Forgets it.", controls.assign, kwargs=rest)
+            show.say(case.name)

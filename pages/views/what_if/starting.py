@@ -1,0 +1,96 @@
+"""The profiler: the row that it starts from, and the changes made to that row."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pages.shared import controls
+from pages.shared.setup import Setup
+from pages.shared.state import notify, remembered, visit
+from tscp_core import wording
+from tscp_core.intervals.profiler.cases import Values
+from tscp_core.intervals.profiler.profile import Profiler
+from tscp_core.intervals.profiler.starts import place_by_name, row_names
+
+_TYPICAL, _HANDED = "typical", "handed"
+_MOST_IN_A_MENU = 2000
+_LABEL, _HELP = "Start from", "The row whose inputs you move. It stays in the figure, in grey."
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """The changes belong to one row, and wait for it if another is chosen in between."""
+
+    values: Values
+    slot: str
+
+    @property
+    def now(self) -> Values:
+        changes = visit().values.get(self.slot, {})
+        return {name: changes.get(name, value) for name, value in self.values.items()}
+
+    def change(self, changes: Values) -> None:
+        controls.assign(**{self.slot: self.now | changes})
+
+
+def hand_over(setup: Setup, name: str, row: pd.DataFrame) -> None:
+    """From another page, since the row may be of a second file."""
+    scope = setup.scope
+    visit().kept[f"{scope}handed row"] = name, row
+    visit().values.pop(f"{scope}changes to {_HANDED}", None)
+    controls.assign(what_if="profile", **{f"{scope}from": _HANDED, f"{scope}from name": ""})
+
+
+def choose_start(setup: Setup, profiler: Profiler) -> Start:
+    scope, table = setup.scope, setup.table.table if setup.table else None
+    name, handed = visit().kept.get(f"{scope}handed row", ("", pd.DataFrame()))
+    options = {_TYPICAL: "A typical row"}
+    if set(profiler.names) <= set(handed):
+        options[_HANDED] = name
+    is_long = table is not None and len(table.frame) > _MOST_IN_A_MENU
+    if table is not None and not is_long:
+        options |= _menu(setup)
+    with controls.drawn(not is_long):
+        key = controls.choice("from", _LABEL, _HELP, options, scope=scope)
+    if is_long:
+        key = _typed(setup, options[key]) or key
+    if key == _TYPICAL:
+        values = profiler.typical
+    elif key == _HANDED:
+        values = profiler.values_of(handed)
+    else:
+        assert table is not None
+        values = profiler.values_of(table.frame.iloc[[int(key) - 1]])
+    return Start(values, f"{scope}changes to {key}")
+
+
+def _menu(setup: Setup) -> dict[str, str]:
+    """By the row's number, so that a link holds no name."""
+    opened, used = setup.table, tuple(setup.settings.columns)
+    assert opened is not None
+
+    def make() -> dict[str, str]:
+        names, numbers = row_names(opened.table, used), range(1, len(opened.table.frame) + 1)
+        return {
+            str(n): f"Row {n}" if names is None else f"{names[n - 1]} (row {n})" for n in numbers
+        }
+
+    return remembered("row names", (opened.identity, used), make)
+
+
+def _typed(setup: Setup, otherwise: str) -> str | None:
+    assert setup.table is not None
+    table, help = setup.table.table, f"{_HELP} Type its name or its number."
+    with controls.linked(False):
+        text = controls.text("from name", _LABEL, help, otherwise, scope=setup.scope).strip()
+    if not text:
+        return None
+    if (place := place_by_name(table, text, setup.settings.columns)) is not None:
+        return str(place + 1)
+    if text.isdecimal() and 1 <= int(text) <= len(table.frame):
+        return str(int(text))
+    notify(
+        f"No row is called {wording.quoted(text)}. Type a name as it is in the file, or a number "
+        f"up to {len(table.frame):,}."
+    )
+    return None

@@ -1,0 +1,67 @@
+"""From a score to a chance, and to a shortlist, by what became of the calibration rows."""
+
+import numpy as np
+
+from tscp_core.methods.ranks import Array, Index, Mask
+
+# As how many rows the score's own odds count, for the curve and for each step.
+_TRUST_IN_THE_CURVE, _TRUST_IN_A_STEP = 2.0, 1.0
+
+
+class ChanceMap:
+    """The mean of a logistic curve, which is steady, and isotonic steps, which fit any shape."""
+
+    def __init__(self, scores: Array, met: Mask) -> None:
+        from scipy.optimize import isotonic_regression
+
+        self._least = 1 / (len(met) + 2)
+        self._curve = _logistic_fit(scores, met)
+        values, places, sizes = np.unique(scores, return_inverse=True, return_counts=True)
+        hits = np.bincount(places, met)
+        starts = isotonic_regression(hits / sizes, weights=sizes).blocks[:-1]
+        rows = np.add.reduceat(sizes, starts)
+        self._centres = np.add.reduceat(values * sizes, starts) / rows
+        # Isotonic steps are too sure at both ends, where a few rows all agree.
+        prior = _TRUST_IN_A_STEP * self._on_the_curve(self._centres)
+        steps = (np.add.reduceat(hits, starts) + prior) / (rows + _TRUST_IN_A_STEP)
+        self._steps = isotonic_regression(steps, weights=rows).x
+
+    def __call__(self, scores: Array) -> Array:
+        both = self._on_the_curve(scores) + np.interp(scores, self._centres, self._steps)
+        return np.clip(both / 2, self._least, 1 - self._least)
+
+    def _on_the_curve(self, scores: Array) -> Array:
+        return _expit(self._curve[0] + self._curve[1] * scores)
+
+
+def missed_at_least_as_high(scores: Array, known: Array, met: Mask) -> Index:
+    """For each score, how many of the known rows missed a goal although they scored as high."""
+    missed = np.sort(known[~met])
+    return len(missed) - np.searchsorted(missed, scores, side="left")
+
+
+def least_shares(p_values: Array) -> Array:
+    """For each row, the least share of misses to allow for Benjamini and Hochberg to pick it."""
+    order = np.argsort(p_values)
+    ratios = p_values[order] * len(order) / np.arange(1, len(order) + 1)
+    shares = np.empty(len(order))
+    shares[order] = np.minimum.accumulate(ratios[::-1])[::-1]
+    return shares
+
+
+def _logistic_fit(scores: Array, met: Mask) -> Array:
+    """Intercept and slope, drawn toward 0 and 1, where the score is the log odds already."""
+    from scipy.optimize import minimize
+
+    design, usual = np.c_[np.ones(len(scores)), scores], np.array([0.0, 1.0])
+
+    def loss(weights: Array) -> tuple[float, Array]:
+        odds, away = design @ weights, weights - usual
+        value = (np.logaddexp(0, odds) - met * odds).sum() + _TRUST_IN_THE_CURVE * away @ away / 2
+        return value, design.T @ (_expit(odds) - met) + _TRUST_IN_THE_CURVE * away
+
+    return minimize(loss, usual, jac=True, bounds=[(None, None), (0, None)]).x
+
+
+def _expit(odds: Array) -> Array:
+    return (1 + np.tanh(odds / 2)) / 2

@@ -1,0 +1,167 @@
+"""Each row's chance of meeting the goals, the shortlist, and how both did on the tested rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.intervals.goals.chances import ChanceMap, least_shares, missed_at_least_as_high
+from tscp_core.intervals.goals.scores import Scorer
+from tscp_core.intervals.goals.wanted import Goals
+from tscp_core.intervals.issuers.issuer import Issuer, Witness
+from tscp_core.intervals.rows import Intervals
+from tscp_core.intervals.verdict import Verdict
+from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.runs.coverage_law import wilson_interval
+
+_ROWS_A_BIN, _MOST_BINS = 15, 10
+
+
+class Chances(NamedTuple):
+    """Each (m,). `weakest` is the goal most likely to fail, and `p_values` are conformal."""
+
+    scores: Array
+    chance: Array
+    weakest: Index
+    p_values: Array
+
+
+class Assessor:
+    """Judges rows by one model's calibration rows, or by those of each fold."""
+
+    def __init__(self, witnesses: Sequence[Witness], goals: Goals) -> None:
+        self._witnesses = witnesses
+        self._scorers = [Scorer(witness.seen, goals) for witness in witnesses]
+        self._own = [s.scores(w.band) for s, w in zip(self._scorers, witnesses, strict=True)]
+        self._met = [goals.met(witness.truth) for witness in witnesses]
+        self._all = np.concatenate([own.values for own in self._own]), np.concatenate(self._met)
+        self.rows, self._map = len(self._all[0]), ChanceMap(*self._all)
+
+    def of(self, intervals: Intervals) -> Chances:
+        """Under each fold, a row is ranked among that fold's own rows."""
+        scores, chance, misses, higher = (np.zeros(()) for _ in range(4))
+        for scorer, band, own, met in zip(
+            self._scorers, intervals.bands, self._own, self._met, strict=True
+        ):
+            new = scorer.scores(band)
+            scores, chance = scores + new.values, chance + self._map(new.values)
+            misses = misses + new.misses
+            higher = higher + missed_at_least_as_high(new.values, own.values, met)
+        p_values = np.where(np.isnan(scores), 1, (1 + higher) / (1 + self.rows))
+        count = len(self._scorers)
+        return Chances(scores / count, chance / count, misses.argmax(axis=1), p_values)
+
+    def of_the_folds(self) -> Chances:
+        """The folds' own rows, in the table's order, each judged by the other folds."""
+        (scores, met), parts = self._all, []
+        fold_of = np.repeat(np.arange(len(self._own)), list(map(len, self._met)))
+        for fold, own in enumerate(self._own):
+            others = scores[fold_of != fold], met[fold_of != fold]
+            p_values = (1 + missed_at_least_as_high(own.values, *others)) / (1 + len(others[0]))
+            chance = ChanceMap(*others)(own.values)
+            parts.append((own.values, chance, own.misses.argmax(axis=1), p_values))
+        order = np.argsort(np.concatenate([witness.rows for witness in self._witnesses]))
+        return Chances(*(np.concatenate(part)[order] for part in zip(*parts, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """`share` is how much of the shortlist may miss a goal, or None for no shortlist."""
+
+    verdict: Verdict
+    goals: Goals
+    share: float | None
+
+    @classmethod
+    def of(cls, verdict: Verdict, goals: Goals, share: float | None) -> "Outlook | None":
+        if not goals:
+            return None
+        outlook = cls(verdict, goals, share)
+        # Now, since this may fit models, and the caller may be showing the progress.
+        outlook.asked  # noqa: B018
+        return outlook
+
+    @cached_property
+    def assessor(self) -> Assessor:
+        """For rows to come."""
+        return assessor_of(self.verdict.issuer, self.goals)
+
+    @cached_property
+    def tested(self) -> Chances:
+        issuer = self.verdict.issuer
+        assessor = Assessor(issuer.witnesses(), self.goals) if issuer.keeps_up else self.assessor
+        if issuer.has_test_rows:
+            return assessor.of(self.verdict.evidence.tested)
+        return assessor.of_the_folds()
+
+    @cached_property
+    def tested_met(self) -> Mask:
+        return self.goals.met(self.verdict.evidence.tested.truth)
+
+    @cached_property
+    def asked(self) -> Chances:
+        is_new = self.verdict.evidence.has_new_rows
+        return self.assessor.of(self.verdict.intervals) if is_new else self.tested
+
+    @cached_property
+    def least_shares(self) -> Array:
+        """A flagged row is unlike those that vouch for the list, and is never on it."""
+        shares = np.full(len(self.asked.chance), np.inf)
+        plain = self.verdict.warnings == ""
+        shares[plain] = least_shares(self.asked.p_values[plain])
+        return shares
+
+    @cached_property
+    def shortlisted(self) -> Mask:
+        return self.least_shares <= self._allowed
+
+    @cached_property
+    def tested_list(self) -> Mask:
+        """The tested rows that the same rule picks."""
+        if not self.verdict.evidence.has_new_rows:
+            return self.shortlisted
+        return least_shares(self.tested.p_values) <= self._allowed
+
+    @cached_property
+    def ranking(self) -> Index:
+        """The shortlist first, and within it and the rest the likeliest rows."""
+        return np.lexsort([-np.nan_to_num(self.asked.scores, nan=-np.inf), ~self.shortlisted])
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the shortlist's share of misses is no promise, if it is none."""
+        issuer, source = self.verdict.issuer, self.verdict.evidence.source
+        if self.verdict.problems:
+            return f"the verdict is “{self.verdict.word}”"
+        if source.caveats or issuer.keeps_up:
+            rows = "rows of new groups" if source.split_kind == "group" else "later rows"
+            return f"{rows} may differ from those that it was set by"
+        return None if issuer.has_test_rows else "with every row in use it is only approximate"
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """What every export adds after the intervals."""
+        names = np.array(self.goals.names, dtype=object)[self.asked.weakest]
+        names[np.isnan(self.asked.chance)] = ""
+        added = {"chance": self.asked.chance, "likeliest_miss": names}
+        return added if self.share is None else added | {"shortlisted": self.shortlisted}
+
+    def reliability(self) -> pd.DataFrame:
+        """The tested rows in bins of chance, with the share of each that met the goals."""
+        rows = pd.DataFrame({"chance": self.tested.chance, "met": self.tested_met})
+        count = int(np.clip(len(rows) // _ROWS_A_BIN, 2, _MOST_BINS))
+        bins = rows.groupby((rows.chance * count).astype(int))
+        table = bins.mean().assign(rows=bins.size()).reset_index(drop=True)
+        ends = [wilson_interval(row.met, row.rows) for row in table.itertuples()]
+        return table.join(pd.DataFrame(ends, columns=["met_low", "met_high"]))
+
+    @property
+    def _allowed(self) -> float:
+        # A ratio of whole numbers that equals the share is not to be lost to rounding.
+        return (self.share or 0) * (1 + 1e-12)
+
+
+def assessor_of(issuer: Issuer, goals: Goals) -> Assessor:
+    return Assessor(issuer.witnesses(latest=True), goals)

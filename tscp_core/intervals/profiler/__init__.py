@@ -1,0 +1,1 @@
+"""One row's intervals as its inputs move."""

@@ -1,0 +1,193 @@
+"""The intervals along each input of one row, with the others held."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.errors import InputError
+from tscp_core.intervals.checks.distance import neighbourhood
+from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.checks.oddities import odd_cells
+from tscp_core.intervals.goals.outlook import Assessor, Chances
+from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.profiler.cases import Case, Value, Values
+from tscp_core.intervals.profiler.dials import Dial, dial_of, values_of
+from tscp_core.intervals.rows import Intervals
+from tscp_core.methods.ranks import Array, Mask
+from tscp_core.modeling.encoding import holds_text
+from tscp_core.sources.times import as_times
+
+NO_INPUTS = (
+    "This table holds finished predictions, so it has no inputs to move. Use a table with the "
+    "features, and let a model be fitted to it here."
+)
+USUAL_INPUTS = 4
+_SAMPLE, _ROWS_TO_RANK_BY, _FEWEST_FOR_EACH = 20_000, 3000, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Tried:
+    """Some settings of the inputs, and what follows. `outside` is whether they leave the data."""
+
+    intervals: Intervals
+    outside: Mask
+    chances: Chances | None
+
+    def take(self, rows: range) -> "Tried":
+        chances = self.chances and Chances._make(part[rows] for part in self.chances)
+        return Tried(self.intervals.take(rows), self.outside[rows], chances)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`row` is the one row with these values, and `curves` follow each dial's grid."""
+
+    values: Values
+    dials: Sequence[Dial]
+    row: Tried
+    curves: Sequence[Tried]
+
+
+class Profiler:
+    """`assessor` gives the chances, if there are goals."""
+
+    def __init__(self, issuer: Issuer, assessor: Assessor | None = None) -> None:
+        table = issuer.known
+        if table is None or not table.scenario.trains:
+            raise InputError(NO_INPUTS)
+        self.issuer, self.assessor, self._table = issuer, assessor, table
+        self._source = table.scenario.source
+        self._rows = np.arange(0, len(table.inputs), 1 + len(table.inputs) // _SAMPLE)
+        self.sample = self._with_the_group(table.rows.features.iloc[self._rows])
+        self._near = neighbourhood(table)
+
+    @property
+    def names(self) -> list[str]:
+        """The inputs, and the column within whose groups the intervals are calibrated."""
+        return list(self.sample.columns)
+
+    @property
+    def ranked(self) -> list[str]:
+        """The inputs that move the predictions most come first."""
+        if "ranked inputs" not in self._table.memo:
+            self._table.memo["ranked inputs"] = self._by_importance()
+        ranked = [name for name in self._table.memo["ranked inputs"] if name in self.sample]
+        return list(dict.fromkeys([*ranked, *self.names]))
+
+    @cached_property
+    def typical(self) -> Values:
+        """A real row near the middle: the medians of all inputs may be a row like no other."""
+        rows = self.sample
+        if self._source.in_time_order:
+            rows = rows.iloc[-max(1, len(rows) // 10) :]
+        distances = np.zeros(len(rows))
+        for _, column in rows.items():
+            if holds_text(column):
+                distances += 0.25 * (1 - column.map(column.value_counts(normalize=True)).fillna(0))
+            else:
+                distances += ((column.rank(pct=True) - 0.5) ** 2).fillna(1)
+        return self.values_of(rows.iloc[[int(np.argmin(distances))]])
+
+    @cached_property
+    def usual_targets(self) -> Array:
+        """(2, d) between which most rows' targets and totals lie."""
+        truth = self.issuer.rules.with_totals(self._table.rows.truth[self._rows])
+        return np.quantile(truth, [0.05, 0.95], axis=0)
+
+    def values_of(self, row: pd.DataFrame) -> Values:
+        return {name: values_of(column)[0] for name, column in self._with_the_group(row).items()}
+
+    def completed(self, values: Mapping[str, Any]) -> Values:
+        """With a typical row's values for inputs that these lack, or hold as another type."""
+
+        def fits(name: str) -> bool:
+            if name not in values or values[name] is None:
+                return name in values
+            column = self.sample[name]
+            if column.dtype.kind == "M":
+                return isinstance(values[name], str) and _is_a_date(values[name])
+            return isinstance(values[name], str) == holds_text(column)
+
+        return {name: values[name] if fits(name) else v for name, v in self.typical.items()}
+
+    def dial(self, name: str, *rows: Values) -> Dial:
+        """With room for these rows' values."""
+        if name not in self.sample:
+            raise InputError(
+                f"{wording.quoted(name)} is no input. The inputs are {wording.names(self.names)}."
+            )
+        dial = dial_of(self.sample[name], as_categories=name == self.issuer.group_column)
+        for values in rows:
+            dial = dial.including(values[name])
+        return dial
+
+    def profile(self, values: Values, dials: Sequence[Dial]) -> Profile:
+        edges = np.cumsum([1, *(len(dial.grid) for dial in dials)]).tolist()
+        columns = {dial.name: [values[dial.name]] * edges[-1] for dial in dials}
+        beyond = np.zeros(edges[-1], bool)
+        for dial, (start, end) in zip(dials, pairwise(edges), strict=True):
+            columns[dial.name][start:end] = map(dial.value_at, dial.grid)
+            beyond |= dial.is_beyond(np.array([dial.place(v) for v in columns[dial.name]]))
+        every = self.tried(self.frame(values, columns), beyond)
+        curves = [every.take(range(*pair)) for pair in pairwise(edges)]
+        return Profile(values, dials, every.take(range(1)), curves)
+
+    def frame(self, values: Values, varied: Mapping[str, Sequence[Value]]) -> pd.DataFrame:
+        """Rows with these values, but for the columns that vary."""
+        count, columns = max(map(len, varied.values()), default=1), {}
+        for name, dtype in self.sample.dtypes.items():
+            cells = varied.get(name, [values[name]] * count)
+            if dtype.kind == "M":
+                columns[name] = pd.to_datetime(cells, format="ISO8601")
+            else:
+                columns[name] = np.array(cells, np.float64 if dtype.kind in "fiub" else object)
+        return pd.DataFrame(columns)
+
+    def tried(self, frame: pd.DataFrame, beyond: Mask | None = None) -> Tried:
+        """A row leaves the data if the verdict would flag it, or few held-out rows are as far."""
+        intervals = self.issuer.predict(frame)
+        outside = np.zeros(len(frame), bool) if beyond is None else beyond.copy()
+        for odd in odd_cells(Evidence(self.issuer, intervals)):
+            outside |= odd.rows
+        if self._near:
+            outside |= self._near.distances(frame) > self._near.edge
+        return Tried(intervals, outside, self.assessor.of(intervals) if self.assessor else None)
+
+    def of_cases(self, cases: Sequence[Case]) -> Tried:
+        rows = [self.completed(case.values) for case in cases]
+        columns = {name: [values[name] for values in rows] for name in self.names}
+        frame, beyond = self.frame(rows[0], columns), np.zeros(len(rows), bool)
+        for name, column in self._table.inputs.select_dtypes("number").items():
+            places = as_times(frame[name])
+            beyond |= (places < column.min()) | (places > column.max())
+        return self.tried(frame, beyond)
+
+    def _with_the_group(self, rows: pd.DataFrame) -> pd.DataFrame:
+        inputs, group = self._source.inputs(rows), self.issuer.group_column
+        if group and group not in rows:
+            raise InputError(f"The row lacks {wording.quoted(group)}, its group. Add that column.")
+        return inputs if group is None or group in inputs else inputs.assign(**{group: rows[group]})
+
+    def _by_importance(self) -> list[str]:
+        """By how far the predictions move, in each target's SDs, when one input is shuffled."""
+        names, rng = self.names, np.random.default_rng(0)
+        count = max(_FEWEST_FOR_EACH, _ROWS_TO_RANK_BY // len(names))
+        own, others = (self.sample.iloc[rng.integers(len(self.sample), size=count)] for _ in "ab")
+        frame = pd.concat([own] * (len(names) + 1), ignore_index=True)
+        for block, name in enumerate(names, 1):
+            frame.iloc[block * count : (block + 1) * count, block - 1] = others[name].array
+        d = len(self._source.targets)
+        points = self.issuer.predict(frame).point[:, :d].reshape(len(names) + 1, count, d)
+        spread = self._table.rows.truth[self._rows].std(axis=0)
+        moves = np.abs(points[1:] - points[0]).mean(axis=1) / np.where(spread > 0, spread, 1)
+        return [names[i] for i in np.argsort(-moves.sum(axis=1), kind="stable")]
+
+
+def _is_a_date(text: str) -> bool:
+    return not pd.isna(pd.to_datetime(text, format="ISO8601", errors="coerce"))

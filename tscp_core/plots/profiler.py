@@ -1,0 +1,148 @@
+"""Targets down and inputs across: the prediction and its joint band along each input."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tscp_core.intervals.goals.wanted import Goals
+from tscp_core.intervals.profiler.dials import Categories, Dial
+from tscp_core.intervals.profiler.profile import Profile, Tried
+from tscp_core.methods.ranks import Array, Mask
+from tscp_core.plots import style
+from tscp_core.plots.style import Spec
+
+_GAP_ACROSS, _GAP_DOWN, _MARGINS = 0.02, 14, {"l": 84, "t": 34, "b": 54}
+_HALF_A_BAR = 0.4
+_LONGEST_TICK = 10
+
+
+@dataclass(frozen=True)
+class Strip:
+    """A row of panels, for a target or, with None, for the chance of meeting the goals."""
+
+    target: int | None
+    name: str
+    span: tuple[float, float]
+
+    def point(self, tried: Tried) -> Array:
+        if self.target is not None:
+            return tried.intervals.point[:, self.target]
+        assert tried.chances is not None
+        return 100 * tried.chances.chance
+
+
+def strips_for(
+    start: Profile, now: Profile, targets: Sequence[int], usual: Array, goals: Goals
+) -> list[Strip]:
+    """Their spans depend on what was moved only if its interval would not fit."""
+    strips = []
+    for j in targets:
+        parts = [usual[:, j], np.array(goals.ends_of(j)), start.row.intervals.ends[0, j]]
+        parts += [curve.intervals.ends[~curve.outside, j].ravel() for curve in start.curves]
+        every = np.concatenate(parts)
+        low, high = every[np.isfinite(every)].min(), every[np.isfinite(every)].max()
+        room = 0.08 * (high - low or abs(high) or 1.0)
+        own = np.r_[now.row.intervals.ends[0, j], now.row.intervals.point[0, j]]
+        own = own[np.isfinite(own)]
+        bottom = np.r_[low - room, own[own < low - room] - room].min()
+        top = np.r_[high + room, own[own > high + room] + room].max()
+        strips.append(Strip(j, start.row.intervals.targets[j], (float(bottom), float(top))))
+    return [*strips, Strip(None, "Chance, %", (-6, 106))] if goals else strips
+
+
+def profiler_figure(
+    start: Profile, now: Profile, strips: Sequence[Strip], goals: Goals
+) -> go.Figure:
+    """As an input moves only coordinates change, so the page can shift what is drawn."""
+    columns, tall = len(now.dials), int(np.clip(340 / len(strips), 82, 260))
+    traces, shapes, layout = list[Spec](), list[Spec](), dict[str, Spec]()
+    for column, dial in enumerate(now.dials):
+        xref, place = style.axis("x", column), dial.place(now.values[dial.name])
+        domain = [column / columns + _GAP_ACROSS / 2, (column + 1) / columns - _GAP_ACROSS / 2]
+        layout[style.axis("xaxis", column)] = _across(dial, columns) | {
+            "domain": domain,
+            "anchor": style.axis("y", len(strips) - 1),
+        }
+        whole = {"type": "path", "xref": xref, "yref": "paper"}
+        shade = {"fillcolor": style.see_through(style.AMBER, 0.17), "line": {"width": 0}}
+        shade |= {"path": _shaded(dial, now.curves[column].outside), "layer": "below"}
+        line = {
+            "path": f"M{place:.15f},0L{place:.15f},1",
+            "line": {"color": style.MISS, "width": 2},
+        }
+        shapes += [whole | shade, whole | line]
+        for row, strip in enumerate(strips):
+            axes = {"xaxis": xref, "yaxis": style.axis("y", row), "showlegend": row == column == 0}
+            traces += [axes | trace for trace in _panel(start, now, column, strip)]
+    for row, strip in enumerate(strips):
+        top, gap = 1 - row / len(strips), _GAP_DOWN / tall / len(strips)
+        name = style.label(strip.name, tall // 7)
+        layout[style.axis("yaxis", row)] = {
+            "domain": [max(0.0, top - 1 / len(strips) + gap * (row < len(strips) - 1)), top],
+            "range": strip.span,
+            "nticks": 5,
+            "fixedrange": True,
+            "title": {"text": f"<b>{name}</b>", "font": {"size": 12}},
+        }
+        ends = [] if strip.target is None else goals.ends_of(strip.target)
+        shapes += [style.goal_line(end, style.axis("y", row)) for end in ends]
+    shapes[0] |= {"name": "Outside the data", "showlegend": True}
+    if goal := next((shape for shape in shapes if shape["type"] == "line"), None):
+        goal |= {"name": "Goal", "showlegend": True}
+    height = tall * len(strips) + _MARGINS["t"] + _MARGINS["b"]
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+    legend |= {"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"}
+    return style.figure(
+        traces, height, shapes=shapes, margin=_MARGINS, legend=legend, dragmode=False, **layout
+    )
+
+
+def _panel(start: Profile, now: Profile, column: int, strip: Strip) -> list[Spec]:
+    dial, curve, traces = now.dials[column], now.curves[column], []
+    x, repeats = dial.grid, 1
+    if isinstance(dial, Categories):
+        x, repeats = np.ravel(dial.grid[:, None] + [-_HALF_A_BAR, _HALF_A_BAR]), 2
+    # Far enough beyond the panel for an unbounded end, and near enough for a browser to draw.
+    reach = 3 * (strip.span[1] - strip.span[0])
+
+    def drawn(values: Array) -> list[float]:
+        clipped = np.clip(values, strip.span[0] - reach, strip.span[1] + reach)
+        return np.repeat(clipped, repeats).tolist()
+
+    line = {"x": x.tolist(), "mode": "lines", "hoverinfo": "skip"}
+    if strip.target is not None:
+        lower, upper = map(drawn, curve.intervals.ends[:, strip.target].T)
+        band = {"x": [*line["x"], *line["x"][::-1]], "y": [*lower, *upper[::-1]], "fill": "toself"}
+        fill = {"fillcolor": style.see_through(style.BLUE, 0.25), "line": {"width": 0}}
+        traces.append(line | band | fill | {"name": "Interval"})
+    ghost = {"y": drawn(strip.point(start.curves[column])), "name": "At the start"}
+    traces.append(line | ghost | {"line": {"color": style.GREY, "width": 1.5, "dash": "dot"}})
+    own = {"y": drawn(strip.point(curve)), "name": "Prediction", "hoverinfo": "y"}
+    traces.append(line | own | {"line": {"color": style.BLUE, "width": 2}})
+    both = start, now
+    look = {"color": [style.GREY, style.MISS], "symbol": ["circle-open", "circle"], "size": 8}
+    marks: Spec = {
+        "x": [dial.place(each.values[dial.name]) for each in both],
+        "y": [drawn(strip.point(each.row))[0] for each in both],
+        "marker": look,
+    }
+    return [*traces, marks | {"mode": "markers", "showlegend": False, "hoverinfo": "y"}]
+
+
+def _across(dial: Dial, columns: int) -> Spec:
+    axis: Spec = {"range": dial.span, "fixedrange": True, "nticks": 5, "type": "linear"}
+    axis["title"] = {"text": f"<b>{style.label(dial.name, 110 // columns)}</b>", "standoff": 6}
+    if dial.ticks:
+        texts = [style.label(text, _LONGEST_TICK) for text in dial.ticks.values()]
+        axis |= {"tickvals": list(dial.ticks), "ticktext": texts, "tickfont": {"size": 11}}
+    return axis
+
+
+def _shaded(dial: Dial, outside: Mask) -> str:
+    """A path around each run of places that leave the data."""
+    edges = np.r_[dial.span[0], (dial.grid[1:] + dial.grid[:-1]) / 2, dial.span[1]]
+    turns = edges[np.flatnonzero(np.diff(np.r_[False, outside, False]))].reshape(-1, 2)
+    runs = turns.tolist() or [[dial.span[0], dial.span[0]]]
+    return "".join(f"M{a:.15f},0L{a:.15f},1L{b:.15f},1L{b:.15f},0Z" for a, b in runs)

@@ -1,0 +1,192 @@
+"""Goals, the shortlist and a profile, in sentences and small tables."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.goals.outlook import Outlook
+from tscp_core.intervals.profiler.cases import Case
+from tscp_core.intervals.profiler.profile import Profile, Profiler
+
+NOT_CAUSES = (
+    "The table shows what goes together, not what causes what. Changing an input in the world may "
+    "have another effect."
+)
+AN_ESTIMATE = "A chance is an estimate, for rows like those in the table."
+OUTSIDE = "The table has no row like this, so nothing vouches for these intervals."
+_MOST_TARGETS = 10
+
+
+def chance(value: float) -> str:
+    """Whole percents, and never 0 or 100."""
+    if math.isnan(value):
+        return "–"
+    return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else f"{value:.0%}"
+
+
+def chances(outlook: Outlook) -> str:
+    known = outlook.asked.chance[~np.isnan(outlook.asked.chance)]
+    goals = f"The goal{' is' if len(outlook.goals.wanted) == 1 else 's are'} {outlook.goals.words}."
+    if not known.size:
+        return goals
+    rows = wording.counted(len(known), _noun(outlook))
+    if len(known) == 1:
+        return f"{goals} The chance of that is {chance(known[0])}."
+    return f"{goals} About {known.sum():,.0f} of the {rows} should do all that."
+
+
+def shortlist(outlook: Outlook) -> str:
+    """Nothing if none was asked for."""
+    if outlook.share is None:
+        return ""
+    count, share = int(outlook.shortlisted.sum()), wording.level(outlook.share)
+    if not count:
+        return f"The shortlist is empty. {_why_empty(outlook, outlook.share)}"
+    rows = wording.counted(count, _noun(outlook))
+    if outlook.doubt is None:
+        which = f"these {rows}" if count > 1 else f"lists picked like this {rows}"
+        return f"Shortlist: of {which}, on average at most {share} will miss a goal."
+    return (
+        f"Shortlist: {rows}, picked so that about {share} at most would miss a goal. That is no "
+        f"promise here, since {outlook.doubt}."
+    )
+
+
+def on_the_tested(outlook: Outlook) -> str:
+    met, picked = outlook.tested_met, outlook.tested_list
+    text = f"Of the {len(met):,} tested {_noun(outlook)}s, {met.sum():,} met every goal."
+    if outlook.share is None:
+        return text
+    if not picked.any():
+        return f"{text} The same rule picked none of them."
+    missed = int((picked & ~met).sum())
+    return (
+        f"{text} The same rule picked {picked.sum():,}, of which {missed:,} "
+        f"({wording.percent(missed / picked.sum())}) missed one."
+    )
+
+
+def summary(outlook: Outlook | None) -> list[str]:
+    if outlook is None:
+        return []
+    return list(filter(None, [chances(outlook), shortlist(outlook), on_the_tested(outlook)]))
+
+
+def ranked_table(outlook: Outlook, most: int) -> pd.DataFrame:
+    verdict, rows = outlook.verdict, outlook.ranking[:most]
+    intervals, added = verdict.intervals, outlook.columns()
+    table = intervals.row_names(rows, verdict.names(rows))
+    if outlook.share is not None:
+        table["Shortlist"] = np.where(outlook.shortlisted[rows], "yes", "")
+    table["Chance"] = list(map(chance, added["chance"][rows]))
+    if len(outlook.goals.wanted) > 1:
+        table["Likeliest miss"] = added["likeliest_miss"][rows]
+    for j in list(dict.fromkeys(bound.target for bound in outlook.goals.bounds))[:_MOST_TARGETS]:
+        table[f"Interval of {intervals.targets[j]}"] = [
+            rough_span(*ends) for ends in intervals.ends[rows, j]
+        ]
+    if (known := intervals.known[rows]).any():
+        met = np.where(outlook.goals.met(intervals.truth[rows]), "met all", "missed")
+        table["In fact"] = np.where(known, met, "–")
+    if (warnings := verdict.warnings[rows]).any():
+        table["Warning"] = warnings
+    return table
+
+
+def change(start: Profile, now: Profile) -> str:
+    """What was moved, and what that does to every target."""
+    moved = [name for name, value in now.values.items() if value != start.values[name]]
+    before, after = start.row.intervals, now.row.intervals
+    parts = []
+    for j, name in enumerate(after.targets):
+        value, (low, high) = after.point[0, j], after.ends[0, j]
+        width, shift = (high - low) or math.inf, value - before.point[0, j]
+        verb = "is" if not moved else "stays at"
+        if abs(shift) > 1e-4 * (width if math.isfinite(width) else abs(value)):
+            verb = f"{'rises' if shift > 0 else 'falls'} by {_rough(abs(shift), width)} to"
+        parts.append(f"{name} {verb} {_rough(value, width)} ({rough_span(low, high)})")
+    moves = [f"{name} at {_text(now.values[name])}" for name in moved]
+    opening = f"With {wording.listing(moves, most=3)}" if moves else "For this row"
+    text = f"{opening}, {wording.listing(parts, most=_MOST_TARGETS)}."
+    if now.row.chances and start.row.chances:
+        odds, was = chance(now.row.chances.chance[0]), chance(start.row.chances.chance[0])
+        text += f" Chance of meeting the goals: {odds}{f', from {was}' * (odds != was)}."
+    return text
+
+
+def rough_span(low: float, high: float) -> str:
+    if math.isinf(low) or math.isinf(high):
+        return wording.span(low, high)
+    return f"{_rough(low, high - low)} to {_rough(high, high - low)}"
+
+
+def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:
+    """A column for each case: the inputs in which they differ, and then what follows."""
+    tried = profiler.of_cases(cases)
+    rows, intervals = [profiler.completed(case.values) for case in cases], tried.intervals
+    differing = [name for name in profiler.ranked if len({row[name] for row in rows}) > 1]
+    shown = differing or profiler.ranked[:_MOST_TARGETS]
+    lines = [[name, *(_text(row[name]) for row in rows)] for name in shown]
+    for j, name in enumerate(intervals.targets):
+        cells = zip(intervals.point[:, j], *intervals.ends[:, j].T, strict=True)
+        texts = [f"{_rough(p, high - low)} ({rough_span(low, high)})" for p, low, high in cells]
+        lines.append([f"Predicted {name}", *texts])
+    if tried.chances:
+        lines.append(["Chance of meeting the goals", *map(chance, tried.chances.chance)])
+    if tried.outside.any():
+        lines.append(["Within the data", *np.where(tried.outside, "no", "yes")])
+    return pd.DataFrame(lines, columns=[" ", *(case.name for case in cases)])
+
+
+def _text(value: float | str | None) -> str:
+    if value is None:
+        return "blank"
+    return f"{value:.10g}" if isinstance(value, float | int) else wording.moment(value)
+
+
+def _rough(value: float, width: float) -> str:
+    """With the digits that give the interval's width two."""
+    if not 0 < width < math.inf or not 1e-9 < width < 1e15:
+        return wording.measure(value)
+    return f"{value:z,.{max(0, 1 - math.floor(math.log10(width)))}f}"
+
+
+def _noun(outlook: Outlook) -> str:
+    return "forecast" if outlook.verdict.evidence.source.paths else "row"
+
+
+def _why_empty(outlook: Outlook, share: float) -> str:
+    asked, rows = outlook.asked, outlook.assessor.rows
+    usable = np.isfinite(outlook.least_shares) & ~np.isnan(asked.chance)
+    if not usable.any():
+        return (
+            "Every row is flagged, and flagged rows are never on it. Mend what the verdict names."
+        )
+    least = math.ceil(100 * outlook.least_shares.min() - 1e-9)
+    allow = f"allow {least}% to miss" if least <= 50 else ""
+    best, likely = asked.chance[usable].max(), int((asked.chance[usable] >= 1 - share).sum())
+    # With n calibration rows no p-value is under 1/(n + 1), so a list has at least this many.
+    fewest = math.ceil(usable.sum() / (share * (rows + 1)) - 1e-9)
+    more = "add rows to the table"
+    if outlook.verdict.issuer.has_test_rows and not outlook.verdict.issuer.keeps_up:
+        more = "calibrate on more rows"
+    if fewest > usable.sum():
+        why, helps = (
+            f"It takes {math.ceil(1 / share - 1)} calibration rows, and has {rows}.",
+            [more],
+        )
+    elif likely:
+        why = (
+            f"Only {wording.counted(likely, _noun(outlook))} of {usable.sum():,} "
+            f"look{'s' * (likely == 1)} likely enough, and {rows:,} calibration rows cannot vouch "
+            "for so few."
+        )
+        helps = [more, "loosen a goal"]
+    else:
+        weakest = outlook.goals.names[np.bincount(asked.weakest[usable]).argmax()]
+        why = f"No row is likely enough: the best chance is {chance(best)}."
+        helps = [f"loosen the goal for {wording.quoted(weakest)}", "add inputs that predict it"]
+    return f"{why} It would help to {', or '.join(filter(None, [*helps, allow]))}."
