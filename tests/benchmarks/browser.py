@@ -1,7 +1,11 @@
-"""Redraw and start-up times beside a trivial app: `python -m tests.benchmarks.browser`."""
+"""Redraw and start-up times beside a trivial app: `python -m tests.benchmarks.browser`.
+
+The profiler's table needs TSCP_TEST_DATA. With the argument `profiler`, only that is timed.
+"""
 
 import shutil
 import statistics
+import sys
 import tempfile
 import time
 from contextlib import ExitStack
@@ -9,6 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from tests.benchmarks import real_tables
 from tests.browser.driver import ROOT, Tab, launch, serving, streamlit_command
 from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
@@ -91,6 +96,26 @@ def report(name, ours, trivial):
     print(f"| {name} | {ours:.2f} s | {trivial:.2f} s | {ours / trivial:.2f} |", flush=True)
 
 
+def drag_an_input(tab, yardstick, keys, folder):
+    """On households, with Automatic, four inputs and four targets."""
+    frame, targets = real_tables.table("bench/households.csv")
+    frame[[*frame.columns.difference(targets), *targets[:4]]].to_csv(folder / "t.csv", index=False)
+    places = ".".join(str(frame.shape[1] - len(targets) + j + 1) for j in range(4))
+    tab.open(f"what_if?v=2&source=upload&what_if=profile&targets={places}&model=auto&residual=auto")
+    tab.upload("file", folder / "t.csv")
+    axes = "document.querySelector('.js-plotly-plot').layout"
+    (low, high), ys = tab.page.evaluate(f"[{axes}.xaxis.range, {axes}.yaxis.range]")
+    tab.take(((low + high) / 2, sum(ys) / 2))
+    tab.page.wait_for_timeout(1000)
+    shares = (0.3, 0.7) * (len(keys) // 2)
+    steps = [
+        [one_step(tab, (low + share * (high - low), sum(ys) / 2)), one_move(yardstick, key)]
+        for share, key in zip(shares, keys, strict=True)
+    ]
+    report("Dragging an input in the profiler", *zip(*steps, strict=True))
+    tab.close()
+
+
 def main():
     with ExitStack() as stack:
         # The trivial app gets the same settings, in a folder without pages.
@@ -99,15 +124,18 @@ def main():
         shutil.copytree(ROOT / ".streamlit", folder / ".streamlit")
         browser = launch(stack.enter_context(sync_playwright()))
         print("| | Dashboard | Trivial app | Ratio |\n|---|---|---|---|")
-        starts = [
-            [cold_start(browser, s) for s in (ROOT / "app.py", trivial)] for _ in range(STARTS)
-        ]
-        report("Cold start to first chart", *zip(*starts, strict=True))
         ours, _ = stack.enter_context(serving())
         theirs, _ = stack.enter_context(serving(streamlit_command(trivial), folder))
         yardstick = Tab(browser, theirs).open()
         # These move the level far enough to change the box even on 20 rows.
         keys = ["PageDown", "PageUp"] * (MOVES // 2)
+        drag_an_input(Tab(browser, ours), yardstick, keys, folder)
+        if sys.argv[1:] == ["profiler"]:
+            return
+        starts = [
+            [cold_start(browser, s) for s in (ROOT / "app.py", trivial)] for _ in range(STARTS)
+        ]
+        report("Cold start to first chart", *zip(*starts, strict=True))
         for rows in (20, 500):
             tab = Tab(browser, ours).open(f"geometry?v=2&rows={rows}")
             tab.take(prepare(Scenario()).calibration.residuals[0])

@@ -20,7 +20,7 @@ from tscp_core.intervals.goals.wanted import Goals
 from tscp_core.sources.reading import Table
 
 TABLES = ("energy", "student", "bench/jura.arff", "bench/households.csv", "bench/air.csv")
-SPLITS = 20
+SPLITS = 50
 
 
 def goals_for(frame, targets):

@@ -128,7 +128,8 @@ def test_column_names_stay_text(tab, tmp_path):
         drawn = tab.page.locator(".js-plotly-plot").first.text_content()
         assert all(name in drawn for name in names), (title, drawn)
     tab.press("One row")
-    assert "%{y}" in tab.text
+    tab.press("Change its inputs")
+    assert "%{y}" in tab.page.locator(".js-plotly-plot").first.text_content()
     assert tab.page.locator("[data-testid=stMain] :is(img, .katex, a[href*=example])").count() == 0
 
 

@@ -166,3 +166,20 @@ def test_dragging_goes_on_after_the_server_restarts(browser):
         tab.page.wait_for_function("before => location.href != before", arg=before)
         assert moved(tab) == {4: near(4, 2)}
         tab.close()
+
+
+def test_the_profiler_follows_a_drag_and_the_keys(tab):
+    tab.open("what_if?v=2&source=upload&example=recipes&targets=5.6.7&what_if=profile&edit=1")
+    field = tab.page.get_by_role("spinbutton", name="rubber")
+    start, before = float(field.input_value()), tab.page.evaluate(DRAWN)
+    tab.take((start, 25))
+    tab.page.mouse.move(*tab.on_screen(70, 25), steps=3)
+    tab.page.get_by_text("With rubber at").wait_for()
+    assert tab.page.evaluate(DRAWN) != before
+    with tab.redrawing() as page:
+        page.mouse.up()
+    dragged = float(field.input_value())
+    assert dragged == pytest.approx(70, abs=0.3)
+    with tab.redrawing() as page:
+        page.keyboard.press("ArrowLeft")
+    assert dragged - 2 < float(field.input_value()) < dragged

@@ -105,3 +105,16 @@ def test_two_limits_combine_and_rounding_breaks_none(tscp):
 def test_a_remedy_names_what_must_go_and_is_possible(tscp, table, flags, remedy):
     table.to_csv("shops.csv", index=False)
     assert remedy in tscp(f"{LINE} {flags}")[2]
+
+
+def test_goals_add_a_chance_and_a_shortlist(tscp):
+    goals = "--total net=sales-cost --goal net=115: --goal cost=:0 --shortlist 0.2"
+    code, out, err = tscp(f"{LINE} {goals}")
+    written = pd.read_csv(io.StringIO(out))
+    met = (written.sales - written.cost >= 115) & (written.cost <= 0)
+    assert (code, written.shortlisted.dtype) == (0, bool)
+    assert written.chance[met].mean() > 0.7 > 0.4 > written.chance[~met].mean()
+    assert (
+        f"picked {written.shortlisted.sum()}, of which {(written.shortlisted & ~met).sum()}" in err
+    )
+    assert "Swap the two" in tscp(f"{LINE} --goal cost=3:1")[2]

@@ -34,6 +34,7 @@ OTHER_VALUES = {
     **{"split": "group", "model": "ridge", "residual": "auto", "method": "naive", "alpha": 0.2},
     **{"model_settings": {"trees": 10}, "quantiles": (0.1, 0.9), "methods": ("naive",)},
     **{"limit": {"a": (0, None)}, "only": {"a": "upper"}, "whole": ("a",)},
+    **{"goal": {"a": (1, None)}, "shortlist": 0.2},
     "total": (Total("t", (("a", 1),)),),
 }
 
@@ -41,6 +42,8 @@ OTHER_VALUES = {
 @pytest.mark.parametrize("name", USUAL.values)
 def test_every_setting_reaches_a_control(name):
     before = FORECAST if name in ("origin", "time", "series") else FITTED
+    if name == "shortlist":
+        before = replace(before, goal={"a": (0, None)})
     upload = Upload("t.xlsx", b"", "digest", sheets=("one", "two"))
     after = replace(before, **{name: OTHER_VALUES.get(name, True)})
     assert slots_of(after, upload, "t/", "") != slots_of(before, upload, "t/", "")

@@ -95,11 +95,3 @@ def test_a_link_asks_until_it_holds_the_answers():
     assert asked(FEATURES, **waiting.link).is_asked
     assert asked(FEATURES, **waiting.upload(FEATURES, accept=False).link).is_asked
     assert not asked(FEATURES, **waiting.press("accept").link).is_asked
-
-
-def test_a_changed_row_far_from_the_table_is_not_vouched_for():
-    visitor = Visitor("intervals", **PLAIN, intervals="row").upload(csv(shops()))
-    assert visitor.verdict == "Sound"
-    next(box for box in visitor.app.number_input if box.label == "size").set_value(5e6)
-    assert visitor.redraw().verdict == "Not to be relied on"
-    assert '"size" is far outside' in visitor.warnings

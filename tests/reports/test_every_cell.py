@@ -25,19 +25,23 @@ def table_of(frame):
 
 @pytest.fixture(scope="module")
 def ordinary():
-    """Known and unknown values, misses, a flagged row, an open side and a total."""
+    """Known and unknown values, misses, a flagged row, an open side, a total and a goal."""
     table, new = (rows(np.random.default_rng(seed), n) for seed, n in enumerate((300, 12)))
     new.loc[3, "u"], new.loc[5, "v"], new.loc[7, "a"] = np.nan, 50, np.nan
     given = {"targets": ("u", "v"), "only": {"v": "upper"}, "total": ("t=u-v",)}
-    verdict = Analysis(table_of(table), "t.csv", given).verdict(table_of(new))
-    result = verdict.intervals
+    goals = {"goal": {"u": (table.u.quantile(0.3), None)}, "shortlist": 0.2}
+    analysis = Analysis(table_of(table), "t.csv", given | goals)
+    verdict = analysis.verdict(table_of(new))
+    result, outlook = verdict.intervals, analysis.outlook(verdict)
     expected = {"warning": np.where(new.index == 7, '"a" is blank', "")}
+    expected |= {"chance": outlook.asked.chance, "shortlisted": outlook.shortlisted * 1.0}
+    assert 0 < outlook.shortlisted.sum() < len(new)
     for j, name in enumerate("uvt"):
         parts = result.point[:, j], *result.ends[:, j].T
         expected |= zip(
             (f"{name}_prediction", f"{name}_lower", f"{name}_upper"), parts, strict=True
         )
-    return Handout(verdict), new.assign(**expected), new.assign(t=new.u - new.v)
+    return Handout(verdict, outlook=outlook), new.assign(**expected), new.assign(t=new.u - new.v)
 
 
 @pytest.fixture(scope="module")
@@ -85,11 +89,15 @@ def test_the_report(request, case):
     handout, expected, actual = request.getfixturevalue(case)
     shown = {}
     for table in report(handout).decode().partition("Every row</h2>")[2].split("<table>")[1:]:
-        names = re.findall(r'<th class="target".*?>(.*?)</th>', table)
+        headings = re.findall(r'<th class="target"(?: colspan="(\d)")?.*?>(.*?)</th>', table)
+        edges = np.cumsum([int(span or 1) for span, _ in headings])[:-1]
         for line in table.split('<th class="name">')[1:]:
             cells = [unescape(re.sub("<.*?>", "", c)) for c in re.findall("<td.*?</td>", line)]
-            for name, own in zip(names, np.array_split(cells, len(names)), strict=True):
+            for (_, name), own in zip(headings, np.split(np.array(cells), edges), strict=True):
                 shown.setdefault(name, []).append(("(flagged)" in line, *own))
+    if handout.outlook:
+        chances = [int(re.search(r"(\d+)%", " ".join(own))[1]) for _, *own in shown.pop("Goals")]
+        assert chances == pytest.approx(100 * expected.chance, abs=1)
     assert list(shown) == list(handout.intervals.targets)
     for (name, lines), decimals in zip(shown.items(), handout.decimals, strict=True):
         parts = [expected[f"{name}_{part}"] for part in ("prediction", "lower", "upper")]

@@ -8,11 +8,13 @@ from scipy import stats
 from tests.tables import scenario_of, shops
 from tscp_core import METHODS, InputError, calibrate
 from tscp_core.modeling.models import Model
+from tscp_core.modeling.splits import Sizes
 from tscp_core.runs.outcomes import compare
 from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
 from tscp_core.studies import paper, pins, planner
-from tscp_core.studies.sweeps import SWEEPS, sweep_table
+from tscp_core.studies.paired import Paired
+from tscp_core.studies.sweeps import SWEEPS, sweep_table, two_models
 from tscp_core.studies.trials import run_trials
 
 FOREST = replace(scenario_of(shops(200)), model=Model("forest", (("trees", 10),)))
@@ -153,3 +155,22 @@ def test_a_studys_intervals_are_those_of_a_mean():
     ratios = np.exp(interval((own.log_volume - other.log_volume) / 2))
     assert (row.coverage_low, row.coverage_high) == pytest.approx(interval(own.coverage), 1e-5)
     assert (row.width_ratio_low, row.width_ratio_high) == pytest.approx(ratios, 1e-5)
+
+
+def test_a_paired_answer_tells_a_real_gain_from_a_tie():
+    def against(rival):
+        return Paired.of(*run_trials(list(two_models(scenario_of(shops(300)), rival).values()), 20))
+
+    clear, tie = against("neighbours"), against("ridge")
+    assert clear.interval[0] < clear.ratio < 1
+    assert "too close to call" in tie.sentence("A", "B")
+    assert tie.ratio == pytest.approx(1, abs=0.02)
+
+
+def test_the_planner_foresees_what_more_calibration_rows_gain():
+    few, twice = (replace(Scenario(), sizes=Sizes(rows, 2000, 500)) for rows in (15, 30))
+    studies = run_trials([few, twice], 300)
+    logs = [study.series["tscp"].log_volume.mean() / 2 for study in studies]
+    doubled, _ = planner.calibration_gains(prepare(few), 0.1)
+    assert doubled < 0.95
+    assert doubled == pytest.approx(np.exp(logs[1] - logs[0]), abs=0.04)

@@ -92,17 +92,24 @@ def contained_targets(evidence: Evidence) -> Finding | None:
 def _averages(table: KnownRows) -> dict[str, str]:
     """Features that are a target's mean within small groups, each with that target."""
     found, truth = {}, table.rows.truth
-    slack = _ROUNDED * truth.std(axis=0)
+    slack, step = _ROUNDED * truth.std(axis=0), 1 + len(truth) // _ROWS_FOR_A_FORMULA
     for name, column in table.inputs.select_dtypes("number").items():
         # Such a feature has the target's own mean, which rules out nearly all others at once.
         for j in np.flatnonzero(np.abs(truth.mean(axis=0) - column.mean()) < slack):
-            some = column.iloc[:: 1 + len(column) // _ROWS_FOR_A_FORMULA]
+            some = column.iloc[::step]
+            if _explained(truth[::step, j], some) < 0.5 / _SMALL_GROUP:
+                continue
             rows = column.isin(some).to_numpy()
             means = pd.Series(truth[rows, j]).groupby(column.to_numpy()[rows]).mean()
             are_small = _SMALL_GROUP * len(means) > rows.sum()
             if are_small and np.median(np.abs(means - means.index)) < slack[j]:
                 found[name] = table.scenario.source.targets[j]
     return found
+
+
+def _explained(values: Array, guesses: pd.Series) -> float:
+    """The share of the variance that these guesses account for: 1/k for a mean of k rows."""
+    return 1 - ((guesses - values) ** 2).mean() / (values.var() or 1.0)
 
 
 def _formulas(table: KnownRows) -> tuple[dict[str, list[str]], list[str]]:

@@ -13,7 +13,9 @@ from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.band import Band, bend
 from tscp_core.modeling.conformal import OutOfSample
 
-_MOST_VECTORS, _ROWS_AT_ONCE, _WORD = 1024, 8192, 64
+_MOST_VECTORS, _ROWS_AT_ONCE, _WORD = 1024, 4096, 64
+# Looking a count up among this many steps of the margin is several times faster than searching.
+_STEPS = 2**15
 # Of a typical error. Two quantiles may coincide, and would then leave no scale.
 _LEAST_REACH = 0.1
 
@@ -42,10 +44,9 @@ class Scorer:
         meeting = np.full((m, -(-count // _WORD)), ~np.uint64(0))
         nearest, misses = np.full(m, np.inf), np.zeros((m, self._goal_count))
         for errors in self._bounds:
-            room = errors.room(band)
-            within = errors.count_within(room)
-            meeting &= errors.first[within]
-            margin = _squashed(room / errors.spread)
+            margin = errors.margin(band)
+            within = errors.count_within(margin)
+            meeting &= errors.first.take(within, axis=0)
             nearest = np.minimum(nearest, margin)
             # Here and below, the margin is worth less than one vector, and so only breaks ties.
             misses[:, errors.bound.goal] += count - within + (1 - margin) / 4
@@ -65,19 +66,21 @@ class _Errors:
         self._least_reach = _LEAST_REACH * (float(sizes.mean()) or 1.0)
         errors = self._scaled(band, truth)
         order = np.argsort(errors, kind="stable")
-        self._sorted, self.spread = errors[order], float(errors.std()) or 1.0
+        self._spread = float(errors.std()) or 1.0
+        steps = _step_of(_squashed(errors / self._spread))
+        self._counts = np.bincount(steps, minlength=_STEPS + 1).cumsum()
         ranks = np.full(-(-len(order) // _WORD) * _WORD, len(order))
         ranks[order] = np.arange(len(order))
         self.first = np.packbits(np.arange(len(order) + 1)[:, None] > ranks, axis=1).view(np.uint64)
 
-    def room(self, band: Band) -> Array:
-        """The largest scaled error with which each row still meets the bound."""
+    def margin(self, band: Band) -> Array:
+        """From −1 to 1, for the largest scaled error with which each row still meets the bound."""
         if self._end is None:
-            return np.where(np.isnan(band.point[:, self.bound.target]), np.nan, 1e30)
-        return self._scaled(band, np.array(self._end))
+            return np.where(np.isnan(band.point[:, self.bound.target]), np.nan, 1.0)
+        return _squashed(self._scaled(band, np.array(self._end)) / self._spread)
 
-    def count_within(self, room: Array) -> Index:
-        return np.searchsorted(self._sorted, room, side="right")
+    def count_within(self, margin: Array) -> Index:
+        return self._counts[_step_of(margin)]
 
     def _offsets(self, band: Band, values: Array) -> Array:
         j = self.bound.target
@@ -105,3 +108,7 @@ def _between_values(bound: Bound, truth: Array) -> float | None:
 def _squashed(values: Array) -> Array:
     """Into (−1, 1), and never flat."""
     return values / (1 + np.abs(values))
+
+
+def _step_of(margin: Array) -> Index:
+    return (np.fmax(margin + 1, 0) * (_STEPS // 2)).astype(np.intp)

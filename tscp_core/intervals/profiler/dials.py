@@ -137,7 +137,7 @@ class Numbers:
 class Dates(Numbers):
     @property
     def ticks(self) -> dict[float, str]:
-        places = np.linspace(*self.span, 7)[1::2].tolist()
+        places = np.linspace(*self.span, 5)[1::2].tolist()
         return {place: self.text(self.value_at(place)) for place in places}
 
     def place(self, value: Value) -> float:

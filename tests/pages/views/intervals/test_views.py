@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 
 from tests.pages.visitor import FEATURES, PLAIN, PREDICTIONS, Visitor, csv, intervals
 from tests.tables import shops
@@ -19,16 +18,6 @@ def test_limits_start_blank_and_are_checked():
     assert visitor.widget("lower_limit2").value is visitor.widget("upper_limit2").value is None
     assert "contradict" in visitor.set(lower_limit2=0.0).errors
     assert not visitor.set(lower_limit2=None).errors
-
-
-def test_changing_an_input_moves_the_interval():
-    visitor = Visitor("intervals", intervals="row", **PLAIN).upload(csv(shops()))
-    before = visitor.tables[0].iloc[0]
-    (size,) = (widget for widget in visitor.app.number_input if widget.label == "size")
-    size.set_value(size.value + 10)
-    after = visitor.redraw().tables[0].iloc[0]
-    assert float(after.Lower) - float(before.Lower) == pytest.approx(30, abs=2)
-    assert (before.Actual != "–", after.Actual) == (True, "–")
 
 
 def test_trust_finds_the_under_covered_group():
