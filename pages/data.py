@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import numpy as np
 import streamlit as st
 
 from pages.shared import forecast_roles, roles, show, uploads
@@ -12,15 +13,17 @@ from tscp_core.errors import InputError
 from tscp_core.intervals.rows import ONLY_THE_MIDDLE
 from tscp_core.locations import DATA_FOLDER
 from tscp_core.modeling.explanation import explain
-from tscp_core.plots.intervals import errors_by_target
+from tscp_core.plots.intervals import errors_by_target, together_figure
 from tscp_core.runs.run import target_errors
+from tscp_core.sources.blank_targets import measured_together, partly_known
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.wording import counted
 
 
 def summary(setup: Setup) -> None:
-    scenario, run = setup.scenario, setup.run()
-    source = scenario.source
+    scenario, source = setup.scenario, setup.scenario.source
+    with setup.workbench() as workbench:
+        run = workbench.run(scenario)
     fitted = (
         f"{scenario.model.family.label} is fitted to {run.fit.rows:,} rows with "
         f"{counted(len(source.features), 'feature')}."
@@ -45,10 +48,26 @@ def summary(setup: Setup) -> None:
     show.warn([*setup.warnings, *source.remarks, *source.caveats])
 
 
+def blank_targets(setup: Setup, opened: roles.OpenTable) -> None:
+    """Also while there is an error, since the blanks may be its cause."""
+    targets, frame = setup.settings.targets, opened.table.frame
+    if setup.mode == "forecasts" or len(targets) < 2:
+        return
+    truth = np.where(frame[list(targets)].isna(), np.nan, 0.0)
+    if not (count := int(partly_known(truth).sum())):
+        return
+    st.markdown("##### Which targets are measured together")
+    complete = int((~np.isnan(truth)).all(axis=1).sum())
+    show.say(f"{counted(complete, 'row')} with every target, and {count:,} with only some.")
+    show.chart(together_figure(measured_together(truth, targets)), "together")
+    show.aside("Rows that have both targets. The diagonal has each target's own rows.")
+
+
 def column_roles(setup: Setup, opened: roles.OpenTable) -> None:
     st.markdown("##### Roles")
     if setup.mode == "forecasts":
         forecast_roles.layout(opened)
+        roles.partial(opened, setup.may_start_automatic)
         return
     targets, kind = setup.settings.targets, setup.settings.residual_kind
     if setup.mode == "predictions":
@@ -58,6 +77,8 @@ def column_roles(setup: Setup, opened: roles.OpenTable) -> None:
     else:
         roles.features(opened, targets)
     roles.splitting(opened, targets)
+    if len(targets) > 1:
+        roles.partial(opened, setup.may_start_automatic)
     show.aside("The targets and the three row counts are in the sidebar.")
 
 
@@ -71,6 +92,8 @@ with st.container():
         show.warn(setup.warnings)
 
 opened = setup.table
+if opened:
+    blank_targets(setup, opened)
 left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)
 if opened and opened.guesses.numeric:
     with left:

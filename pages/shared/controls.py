@@ -215,9 +215,11 @@ def choices(
     return tuple(value)
 
 
-def toggle(key: str, label: str, help: str, *, scope: str = "") -> bool:
+def toggle(key: str, label: str, help: str, default: bool = False, *, scope: str = "") -> bool:
     parse = {"0": False, "1": True}.__getitem__
-    return _control(key, label, help, False, st.toggle, parse, bool, lambda on: str(int(on)), scope)
+    return _control(
+        key, label, help, default, st.toggle, parse, bool, lambda on: str(int(on)), scope
+    )
 
 
 def text(key: str, label: str, help: str, placeholder: str, *, scope: str = "") -> str:

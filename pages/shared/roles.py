@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pages.shared import controls
-from pages.shared.state import notify, visit
+from pages.shared.state import notify, redraw, visit
 from tscp_core.intervals.choosing import Guesses
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
@@ -162,6 +162,20 @@ def prediction_columns(
         for role, row in zip(RESIDUAL_KINDS[kind].roles, paired, strict=True)
     ]
     return PredictionColumns.checked(kind, chosen_targets, chosen)
+
+
+def partial(opened: OpenTable, usual: bool) -> bool:
+    is_on = controls.toggle(
+        "partial",
+        "Use partly measured rows",
+        "Each target learns from every row that has it, and a row's known targets narrow its "
+        "others. Blanks must be unrelated to the values.",
+        usual,
+        scope=opened.scope,
+    )
+    if is_on:
+        redraw().link["partial"] = "1"
+    return is_on
 
 
 def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, str | None]:

@@ -7,11 +7,12 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared.patience import patience
+from pages.shared.patience import Waiting, patience
 from pages.shared.roles import OpenTable
 from pages.shared.state import UPLOADS, redraw, remembered
 from pages.shared.uploads import Upload
 from tscp_core.errors import InputError
+from tscp_core.intervals.issuers.each_target import TOO_FEW_COMPLETE
 from tscp_core.intervals.profiler.cases import Case
 from tscp_core.intervals.settings import USUAL, Settings
 from tscp_core.intervals.workbench import Workbench
@@ -81,6 +82,11 @@ class Setup:
             yield Workbench(redraw().visit.caches)
 
     def run(self) -> Run:
+        if self.scenario.source.lacks_complete_rows:
+            raise Waiting(
+                f"{TOO_FEW_COMPLETE}, and this page compares whole rows. Intervals calibrates each "
+                "target on its own rows, and Data shows which are measured together."
+            )
         with self.workbench() as workbench:
             return workbench.run(self.scenario)
 

@@ -24,7 +24,7 @@ SIZE_CONTROLS = {
     "training_size": ("train", "Training rows", "Rows that the model is fitted to."),
 }
 # Their controls belong to one table, and have the setting's own name as their key.
-_BY_NAME = ("split", "group", "track", "delay", "window")
+_BY_NAME = ("partial", "split", "group", "track", "delay", "window")
 
 
 def change(setup: Setup, before: Settings, after: Settings) -> None:

@@ -177,6 +177,9 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
         setup.set(residual=roles.given_kind(opened) if setup.mode == "predictions" else None)
         raise Unanswered("Answer the two questions first.")
     (_forecast_roles if setup.mode == "forecasts" else _roles)(setup, opened)
+    with controls.drawn(False):
+        is_partial = roles.partial(opened, setup.may_start_automatic)
+    setup.set(partial=is_partial and (len(setup.settings.targets) > 1 or setup.mode == "forecasts"))
     settings, key = setup.settings, (opened.identity, repr(setup.settings))
     make = partial(source_of, opened.table, opened.name, settings, opened.identity)
     source = remembered("sources", key, make)

@@ -20,6 +20,8 @@ LINK_VERSION = "2"
 _FIRST_VIEWS = {"geometry": "boxes", "compare": "split"}
 # What if opened on the sweep when links with these keys, and no view, were written.
 _OF_A_SWEEP = {"targets", "sweep", "sweep_trials"}
+# An upload starts with these on. A link that does not name them is from before they existed.
+_AS_RELEASED = {"partial": "0"}
 # A later release may guess better, so a table's link holds these even at their defaults.
 GUESSED = ("mode", "targets", "features", "model", "residual", "method")
 _FILE_MARK_LENGTH = 6
@@ -144,6 +146,8 @@ def read_link(page: str) -> None:
     current.keeps_first_defaults = current.pending.pop("start", None) == "plain"
     asks = current.pending.pop("ask", None) == "1"
     current.link_answers = current.pending.get("source") == "upload" and not asks
+    if current.link_answers:
+        current.pending = _AS_RELEASED | current.pending
 
 
 def _from_version_1(link: dict[str, str], page: str) -> dict[str, str]:
@@ -178,6 +182,7 @@ def write_link(scope: str) -> None:
     """Values that no control has taken yet stay in it, as do those that last from another page."""
     current = visit()
     waiting = {} if current.is_for_other_file else current.pending
+    waiting = {key: text for key, text in waiting.items() if _AS_RELEASED.get(key) != text}
     link = redraw().link | {
         key: value
         for key, value in (current.lasting.get(scope, {}) | waiting).items()

@@ -118,3 +118,11 @@ def test_goals_add_a_chance_and_a_shortlist(tscp):
         f"picked {written.shortlisted.sum()}, of which {(written.shortlisted & ~met).sum()}" in err
     )
     assert "Swap the two" in tscp(f"{LINE} --goal cost=3:1")[2]
+
+
+def test_the_plain_command_offers_partly_measured_rows(tscp):
+    table = shops(400)
+    table.assign(cost=table.cost[:350]).to_csv("shops.csv", index=False)
+    assert "Use partly measured rows (--partial)" in tscp(LINE)[2]
+    written = pd.read_csv(io.StringIO(tscp(f"{LINE} --partial")[1]))
+    assert written.sales_lower.tolist() == written.sales_upper.tolist() == written.sales.tolist()

@@ -49,7 +49,7 @@ def test_the_coverage_is_that_of_the_rows_to_predict_if_their_targets_are_known(
     assert (known.word, known.measured.count) == ("not to be relied on", 200)
     assert known.measured.share == known.intervals.covered.mean() < 0.05
     assert (unknown.word, unknown.measured.rows) == ("sound", "test rows")
-    assert "already have one outside" in str(
+    assert "larger errors where they are known" in str(
         replace(case, new=case.new.drop(columns="v")).verdict().problems
     )
 

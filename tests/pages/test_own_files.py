@@ -35,7 +35,7 @@ def test_a_stray_word_names_its_cell_and_can_be_declared_missing():
     visitor = Visitor("data").upload(csv(frame))
     assert '"pending" in data row 42' in visitor.errors
     assert not visitor.set(missing="pending").errors
-    assert "1 row with a blank target" in visitor.warnings
+    assert "1 row with only some targets" in visitor.warnings
 
 
 @pytest.mark.parametrize("content", [b"", b"\x80\x04\x95\x00", b"a,b\nx,y\n", b"a,b\n1,2\n3,4\n"])

@@ -29,7 +29,7 @@ def awkward_table():
             "constant": 7,
             "mostly zero": rng.random(rows).round() * (rng.random(rows) < 0.1),
             "huge": rng.normal(size=rows) * 1e12,
-            "![a](b)": rng.integers(0, 3, rows),
+            "![a](b)": np.where(rng.random(rows) < 0.3, np.nan, rng.integers(0, 3, rows)),
             "tiny": np.r_[rng.normal(size=rows - 3) * 1e-9, [np.nan] * 3],
         }
     )

@@ -18,6 +18,7 @@ from tscp_core.intervals.profiler.starts import place_by_name
 from tscp_core.plots.profiler import profiler_figure, strips_for
 from tscp_core.plots.style import heading
 from tscp_core.reports.goal_words import OUTSIDE
+from tscp_core.sources.reading import numeric_column
 from tscp_core.sources.reading.frames import as_pandas, column_name
 
 _MOST_TARGETS = 10
@@ -42,11 +43,15 @@ def start_and_now(
     if len(frame) != 1:
         raise InputError(f"A profile is of one row, and this has {len(frame):,}. Choose one.")
     whole = profiler.frame(profiler.typical, {})
-    own = [name for name in whole if name in frame]
-    if not own:
+    own = [name for name in profiler.names if name in frame]
+    given = {name: numeric_column(frame, name)[0] for name in profiler.knowable if name in frame}
+    known = {name: float(value) for name, value in given.items() if not np.isnan(value)}
+    # As in a row to predict, a full set of targets is what came true, and leaves nothing unknown.
+    known = known if len(known) < len(profiler.knowable) else {}
+    if not (own or known):
         raise InputError(f"The row has none of the inputs, {wording.names(profiler.names)}.")
     values = profiler.values_of(pd.concat([whole.drop(columns=own), frame[own]], axis=1))
-    return values if len(own) == len(profiler.names) else profiler.typical, values
+    return values if len(own) == len(profiler.names) else profiler.typical, values | known
 
 
 def figure(
@@ -58,7 +63,7 @@ def figure(
     )
     dials = [profiler.dial(name, *rows) for name in names]
     start, now = (profiler.profile(values, dials) for values in rows)
-    targets = range(min(len(now.row.intervals.targets), _MOST_TARGETS))
+    targets = np.flatnonzero(~now.row.intervals.is_given[0])[:_MOST_TARGETS].tolist()
     strips = strips_for(start, now, targets, profiler.usual_targets, goals)
     drawn = go.Figure(profiler_figure(start, now, strips, goals))
     title = heading(OUTSIDE if now.row.outside[0] else f"Verdict: {word}") | {"y": 0.98}

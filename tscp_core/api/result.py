@@ -177,7 +177,7 @@ class Result:
         Args:
             row: a label in the index of the rows to predict or of the table, or a row's name, or
                 the row itself. A dict of some inputs' values changes a typical row, which is also
-                the default.
+                the default. Some targets among them count as known.
             inputs: the inputs to draw. Default: the four that matter most.
         """
         analysis, outlook = self._analysis, self._outlook

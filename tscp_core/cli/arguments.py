@@ -108,6 +108,7 @@ def _intervals(add: Callable[..., object]) -> None:
     add("--auto", action="store_true", help="choose what is not given, as the dashboard would")
     add("--new", metavar="FILE", help="rows to predict (default: blank targets, else test rows)")
     add("--every-row", **_SWITCH, help="cross-validate, so that every row trains and calibrates")
+    add("--partial", **_SWITCH, help="learn from, and narrow, rows with only some targets known")
     add("--group", metavar="COLUMN", help="calibrate within each of its groups")
     add(
         "--limit",

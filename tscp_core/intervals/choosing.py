@@ -4,6 +4,7 @@ from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tscp_core import wording
@@ -12,6 +13,7 @@ from tscp_core.intervals.job import source_of
 from tscp_core.intervals.settings import Changes, Settings
 from tscp_core.intervals.settling import completed
 from tscp_core.intervals.use import USES, Clues, Use
+from tscp_core.modeling.blanks import targets_by_rows
 from tscp_core.modeling.blend import rough_seconds
 from tscp_core.modeling.cross import FOLDS
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
@@ -25,6 +27,7 @@ from tscp_core.sources.table_source import usual_features
 
 # For one fit, and for those of all folds.
 _QUICK_SECONDS, _BEARABLE_SECONDS = 5, 15
+_SECONDS_WITH_BLANKS = 40
 
 
 class Guesses:
@@ -67,16 +70,14 @@ class Guesses:
             return likely[-1:]
         if by_family and 2 < len(family := last_family(likely)) <= len(self.columns) / 2:
             return family
-        if by_family and 2 < len(unknown := self._blank_together(likely)) <= len(self.columns) / 2:
+        if by_family and 2 < len(unknown := self._with_blanks(likely)) <= len(self.columns) / 2:
             return unknown
         return likely[-2:] if len(self.features) > 2 else likely[-1:]
 
-    def _blank_together(self, names: list[str]) -> list[str]:
-        """The last of these columns, as far as they are blank in just the same rows."""
-        blank = self.table.frame[names].isna()
-        last = blank.iloc[:, -1]
-        alike = takewhile(lambda name: last.any() and blank[name].equals(last), reversed(names))
-        return list(alike)[::-1]
+    def _with_blanks(self, names: list[str]) -> list[str]:
+        """The last of these columns, as far as each has blanks."""
+        has_blanks = takewhile(lambda name: self.table.frame[name].hasnans, reversed(names))
+        return list(has_blanks)[::-1]
 
     def use(self, settings: Settings, new: pd.DataFrame | None = None) -> Use:
         """The rows to predict are `new`, or else those that lack one of the settings' targets."""
@@ -106,6 +107,8 @@ def choose(
         # A model that is given need not fit the residuals until those are chosen.
         return Settings(**{**chosen, **given, "model": None})
 
+    if len(so_far().targets) > 1 or so_far().holds_forecasts:
+        chosen["partial"] = True
     chosen |= _split(guesses, so_far(), new, [] if notes is None else notes)
     chosen |= _without_groups(guesses, so_far())
     source = source_of(guesses.table, "", completed(so_far(), guesses.table, []))
@@ -120,7 +123,8 @@ def starting_choices(source: Source, given: Changes) -> dict[str, Any]:
         given.get(name) for name in ("method", "calibration_size", "group")
     )
     if not asks_for_a_split and can_use_every_row(source):
-        units = source.distinct_count if source.caveats else source.row_count
+        rows = (source.row_count or 0) + len(source.partial_rows)
+        units = source.distinct_count if source.caveats else rows
         if (units or 0) < SMALL_TABLE:
             chosen["every_row"] = True
     if source.predictions is None:
@@ -156,12 +160,18 @@ def _without_groups(guesses: Guesses, given: Settings) -> dict[str, Any]:
 
 
 def seconds_for_automatic(source: Source) -> float:
-    return rough_seconds(source.row_count or 0, len(source.features), len(source.targets))
+    features, truth = len(source.features), source.recorded_truth
+    if not (len(source.partial_rows) or source.lacks_complete_rows):
+        return rough_seconds(source.row_count or 0, features, len(source.targets))
+    counts = (~np.isnan(truth)).sum(axis=0)
+    return sum(rough_seconds(counts[own[0]], features, len(own)) for own in targets_by_rows(truth))
 
 
 def _fitting(source: Source, given: Settings, fits: int) -> dict[str, str]:
-    seconds = seconds_for_automatic(source)
-    is_quick = seconds < _QUICK_SECONDS and fits * seconds < _BEARABLE_SECONDS
+    # Blanks make it slower, which is not to cost a table the model that its complete rows get.
+    plainly = rough_seconds(source.row_count or 0, len(source.features), len(source.targets))
+    is_quick = plainly < _QUICK_SECONDS and fits * plainly < _BEARABLE_SECONDS
+    is_quick &= fits * seconds_for_automatic(source) < _SECONDS_WITH_BLANKS
     usual = AUTOMATIC if is_quick else Model()
     needs_quantiles = given.model in MODELS and not MODELS[str(given.model)].fits_mean
     residual = given.residual or ("quantile" if needs_quantiles else usual.residual)

@@ -39,6 +39,7 @@ def as_in_the_file(verdict: Verdict) -> tuple[Intervals, Index | slice]:
         truth=wide.truth[cells],
         unbounded=wide.unbounded[forecast],
         bands=(),
+        given=wide.is_given[cells],
     )
     return long, forecast
 

@@ -62,13 +62,23 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
     kind, targets, own = settings.residual_kind, settings.targets, settings.own_columns
     if settings.origin and settings.time:
         roles = settings.origin, settings.time, targets[0], settings.prediction[0], settings.series
-        source: TableSource = forecast_source(table, identity, name, ForecastColumns(*roles), kind)
+        source: TableSource = forecast_source(
+            table, identity, name, ForecastColumns(*roles), kind, partial=settings.partial
+        )
     else:
         given = PredictionColumns.checked(kind, targets, list(own.values())) if own else None
         split = settings.split_kind, settings.split_column
         features = settings.features or ()
         source = TableSource(
-            table.frame, identity, name, targets, features, given, *split, file=table
+            table.frame,
+            identity,
+            name,
+            targets,
+            features,
+            given,
+            *split,
+            file=table,
+            partial=settings.partial,
         )
     check_enough_rows(source, table)
     return source

@@ -156,6 +156,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("targets", "features", *OWN_COLUMNS, "whole"), _columns),
     **dict.fromkeys((*FORECAST_ROLES, "split_column", "group"), _column),
     "split": partial(_one_of, [*SPLITS, EVERY_ROW]),
+    "partial": _switch,
     "every_row": _switch,
     "track": _switch,
     "delay": partial(_whole, 1),

@@ -34,14 +34,19 @@ class KnownRows:
 
     @classmethod
     def of_run(cls, run: Run) -> "KnownRows":
+        """Its complete rows, as the guarantee is for rows like those."""
+        model, trained = run.fit.predictor, run.fit.rows
+        if len(run.source.partial_rows):
+            trained = int((~np.isnan(run.training().truth)).all(axis=1).sum())
+
         def gather() -> Rows:
             parts = [Rows(part.frame, part.truth) for part in (run.calibration, run.test)]
-            if run.fit.rows:
-                parts.insert(0, run.training())
+            if trained:
+                frame, truth = run.training()
+                parts.insert(0, Rows(frame.iloc[:trained], truth[:trained]))
             frames, truths = zip(*parts, strict=True)
             return Rows(pd.concat(frames), np.vstack(truths))
 
-        model, trained = run.fit.predictor, run.fit.rows
         unused = model.unused if isinstance(model, TableModel) else ()
         return cls(run.scenario, gather, trained, trained + len(run.calibration.truth), unused)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from tscp_core import wording
@@ -28,9 +29,17 @@ class Measured:
     # As how many independent rows they count, and the groups or stretches of time that they span.
     worth: int
     clusters: int | None
+    # Whether each target's misses were added up, as if no row missed twice.
+    is_added_up: bool = False
 
     @property
     def sentence(self) -> str:
+        if self.is_added_up:
+            return (
+                f"Adding up each target's misses on {self.count:,} {self.rows}, at least "
+                f"{wording.percent(self.share)} would have all inside "
+                f"({wording.percent_range(*self.interval)})."
+            )
         return (
             f"{wording.percent(self.share)} of {self.count:,} {self.rows} have all {self.parts} "
             f"inside ({wording.percent_range(*self.interval)})."
@@ -76,3 +85,23 @@ def measure(
         worth,
         None if clusters is None else len(set(clusters)),
     )
+
+
+def measure_by_target(tested: Intervals, issuer: Issuer, clusters: Index | None) -> Measured | None:
+    """Of rows that each have only some targets."""
+    d = len(issuer.rules.targets)
+    counts = (~np.isnan(tested.truth[:, :d])).sum(axis=0)
+    if tested.unbounded.all() or not counts.all():
+        return None
+    share = max(0.0, 1 - float((tested.missed[:, :d].sum(axis=0) / counts).sum()))
+    worth, rows = d / (1 / counts).sum(), len(tested.frame)
+    if clusters is not None:
+        in_time = bool(issuer.known and issuer.known.scenario.source.in_time_order)
+        errors = np.nan_to_num(tested.errors)
+        worth *= evidence_in(tested.covered, errors, clusters, in_time=in_time) / rows
+    worth = max(1, round(worth))
+    law = coverage_law.covered_count_law(issuer.rows, issuer.alpha, worth)
+    interval, chance = coverage_law.wilson_interval(share, worth), law[: round(share * worth) + 1]
+    spanned = None if clusters is None else len(set(clusters))
+    found = share, interval, float(chance.sum()), dict[str, tuple[int, float, float]]()
+    return Measured(issuer.tested_as, rows, *found, "targets", worth, spanned, is_added_up=True)

@@ -27,7 +27,8 @@ class Intervals:
     """`ends` is (m, d, 2).
 
     `truth` is NaN where unknown. A row cut to its limits is still `unbounded`. `bands` are
-    those that the ends came from: one, or one for each fold.
+    those that the ends came from: one, or one for each fold. `given` marks the known values that
+    narrowed their row's other intervals, and stand as their own.
     """
 
     frame: pd.DataFrame
@@ -39,6 +40,8 @@ class Intervals:
     notes: tuple[str, ...]
     point_name: str = "prediction"
     bands: tuple[Band, ...] = ()
+    total_count: int = 0
+    given: Mask | None = None
 
     @cached_property
     def missed(self) -> Mask:
@@ -54,6 +57,10 @@ class Intervals:
     def covered(self) -> Mask:
         """(m,) whether no known value of a row is outside."""
         return ~np.any(self.missed, axis=1)
+
+    @property
+    def is_given(self) -> Mask:
+        return np.zeros(self.truth.shape, bool) if self.given is None else self.given
 
     @property
     def errors(self) -> Array:
@@ -73,7 +80,8 @@ class Intervals:
             name: getattr(self, name)[rows] for name in ("point", "ends", "truth", "unbounded")
         }
         bands = tuple(band.take(np.asarray(rows, np.intp)) for band in self.bands)
-        return replace(self, frame=self.frame.iloc[rows], bands=bands, **arrays)
+        given = None if self.given is None else self.given[rows]
+        return replace(self, frame=self.frame.iloc[rows], bands=bands, given=given, **arrays)
 
     def row_names(self, rows: Sequence[int] | Index, names: np.ndarray | None) -> pd.DataFrame:
         """Each row's number in its file, and its own name if it has one."""
@@ -84,6 +92,7 @@ class Intervals:
         """A line for each target of each of these rows."""
         chosen, named = list(rows), self.row_names(list(rows), names)
         results = np.where(np.isnan(self.truth), "–", np.where(self.missed, "miss", "hit"))
+        results = np.where(self.is_given, "known", results)
         return pd.DataFrame(
             {
                 **named.loc[named.index.repeat(len(self.targets))].reset_index(drop=True),
@@ -122,7 +131,7 @@ def saved_conventions(box: Calibration | None) -> FileConventions:
 
 
 def apply_box(box: Calibration, rules: Rules, frame: pd.DataFrame, band: Band) -> Intervals:
-    thresholds, notes = _thresholds_by_row(box, frame)
+    thresholds, notes = thresholds_by_row(box, frame)
     kind = RESIDUAL_KINDS[saved_kind(box)]
     ends, notes = band.intervals(thresholds), [*box.notes, *notes]
     return finished(rules, kind, frame, band.point, ends, notes, (band,))
@@ -155,11 +164,20 @@ def finished(
     point_name = "middle" if kind.of_quantiles else "prediction"
     point, ends = rules.finish(point, ends)
     return Intervals(
-        frame, rules.names, point, ends, truth, unbounded, tuple(notes), point_name, bands
+        frame,
+        rules.names,
+        point,
+        ends,
+        truth,
+        unbounded,
+        tuple(notes),
+        point_name,
+        bands,
+        len(rules.totals),
     )
 
 
-def _thresholds_by_row(box: Calibration, frame: pd.DataFrame) -> tuple[Array, list[str]]:
+def thresholds_by_row(box: Calibration, frame: pd.DataFrame) -> tuple[Array, list[str]]:
     if box.group_column is None:
         return box.thresholds, []
     if box.group_column not in frame:

@@ -44,6 +44,7 @@ class Settings:
     origin: str | None = None
     time: str | None = None
     series: str | None = None
+    partial: bool = False
 
     split: str | None = None
     split_column: str | None = None

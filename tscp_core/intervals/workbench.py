@@ -6,8 +6,10 @@ from typing import TypeVar
 
 import pandas as pd
 
+from tscp_core.errors import InputError
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.goals.outlook import Outlook
+from tscp_core.intervals.issuers.each_target import TOO_FEW_COMPLETE, EachTarget
 from tscp_core.intervals.issuers.every_row import EveryRow, fit_folds
 from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.intervals.issuers.one_box import OneSplit
@@ -76,6 +78,9 @@ class Workbench:
     def _issuer(self, job: Job) -> Issuer:
         scenario, rules = job.scenario, job.rules
         shape = rules.totals, rules.needed.tobytes()
+        if scenario.source.lacks_complete_rows:
+            _check_plain(job)
+            return EachTarget(self.run(scenario), scenario.alpha, rules)
         if job.every_row:
             key = scenario.source, scenario.model, scenario.seed, shape
             folds = self._kept("folds", key, lambda: fit_folds(scenario, rules))
@@ -93,3 +98,13 @@ class Workbench:
 def _for_intervals(job: Job) -> Job:
     """Neither the goals nor the methods that other pages compare change any interval."""
     return replace(job, scenario=replace(job.scenario, methods=()), goal=(), shortlist=None)
+
+
+def _check_plain(job: Job) -> None:
+    """Without complete rows, nothing can be said of one row's targets together."""
+    wishes = {"`every_row`": job.every_row, "`track`": job.tracking, "`group`": job.group_column}
+    if asked := [name for name, wish in wishes.items() if wish]:
+        raise InputError(
+            f"{TOO_FEW_COMPLETE} for {asked[0]}, which judges whole rows. Leave it out, or choose "
+            "only targets that are measured together."
+        )

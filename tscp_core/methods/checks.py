@@ -9,13 +9,15 @@ from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
 
 
-def as_matrix(values: Any, name: str) -> Array:
+def as_matrix(values: Any, name: str, *, blanks: bool = False) -> Array:
     """Finite numbers as (n, d) floats, without a copy where possible. (n,) means d = 1."""
     try:
         given = np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else values
         raw = np.asarray(given)
         if raw.dtype.kind not in "fiubO":
             raise TypeError
+        if blanks and hasattr(given, "isna") and raw.dtype.kind == "O":
+            raw = np.where(given.isna(), np.nan, raw)
         matrix = raw.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
@@ -29,8 +31,8 @@ def as_matrix(values: Any, name: str) -> Array:
             f"The {name} have shape {raw.shape}. Pass shape (rows, targets), with at least "
             "one target."
         )
-    if not np.isfinite(matrix).all():
-        row, column = np.argwhere(~np.isfinite(matrix))[0]
+    if (unusable := np.isinf(matrix) if blanks else ~np.isfinite(matrix)).any():
+        row, column = np.argwhere(unusable)[0]
         raise InputError(
             f"The {name} hold {matrix[row, column]} in row {row + 1}, column {column + 1}. "
             "Leave out rows with missing or infinite values."

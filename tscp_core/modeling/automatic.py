@@ -57,6 +57,10 @@ class Basis:
         )
         self.scale = self._trees.held_out + _LEAST_SCALE
 
+    @property
+    def level(self) -> float:
+        return level_of_each(self.mean.training.all_targets or self.errors.shape[1])
+
     def predict(self, features: Any, *, with_scale: bool) -> tuple[Array, Array]:
         core = self.mean.predict(features)
         if not with_scale:
@@ -148,13 +152,12 @@ def _scores(shape: Shape) -> Array:
     truth = basis.mean.training.rows.truth[basis.rows, j]
     lower, upper = shape.held_out().intervals(np.ones(1))[:, 0].T
     outside = np.maximum(np.maximum(lower - truth, truth - upper), 0)
-    return upper - lower + 2 / (1 - level_of_each(basis.errors.shape[1])) * outside
+    return upper - lower + 2 / (1 - basis.level) * outside
 
 
 def _candidates(basis: Basis, j: int) -> Iterator[tuple[float, Shape]]:
     """Each with its mean width, raised for each freedom that could fit the noise of few rows."""
-    n, d = basis.errors.shape
-    level, noise = level_of_each(d), 1 / np.sqrt(n)
+    level, noise = basis.level, 1 / np.sqrt(len(basis.errors))
     for is_local in (False, True):
         errors = basis.errors[:, j] / (basis.scale[:, j] if is_local else 1)
         reach = float(np.quantile(np.abs(errors), level)) or float(np.abs(errors).max()) or 1.0

@@ -10,6 +10,7 @@ steps down, so that an interval stops at zero unless the errors call for much mo
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -87,6 +88,37 @@ class Band:
 
     def take(self, rows: Index | slice) -> "Band":
         return replace(self, **{name: getattr(self, name)[rows] for name in _ROW_FIELDS})
+
+    def columns(self, targets: Index) -> "Band":
+        parts = (getattr(self, name)[:, targets] for name in _ROW_FIELDS)
+        knees = None if self.knees is None else self.knees[targets]
+        needed = None if self.needed is None else self.needed[:, targets]
+        return replace(Band(*parts), knees=knees, needed=needed)
+
+    def among(self, rows: Index, count: int) -> "Band":
+        """As these of so many rows. The others are unknown."""
+        parts = np.full((len(_ROW_FIELDS), count, self.point.shape[1]), np.nan)
+        parts[:, rows] = [getattr(self, name) for name in _ROW_FIELDS]
+        return replace(self, **dict(zip(_ROW_FIELDS, parts, strict=True)))
+
+    def with_cells(self, cells: Mask, other: "Band") -> "Band":
+        """The other's values in these cells."""
+        pairs = {name: (getattr(other, name), getattr(self, name)) for name in _ROW_FIELDS}
+        parts: dict[str, Any] = {name: np.where(cells, *pair) for name, pair in pairs.items()}
+        return replace(self, **parts)
+
+    @property
+    def middle(self) -> Array:
+        return (self.low + self.high) / 2
+
+    def least_reach(self, offsets: Array) -> Array:
+        """(d,) a tenth of these offsets from the middle, in reaches. Blanks are passed over."""
+        sizes = np.ma.masked_invalid(np.abs(offsets) / (self.up + self.down)).mean(axis=0).filled(0)
+        return np.where(sizes > 0, sizes, 1.0) / 10
+
+    def scale(self, least_reach: Array) -> Array:
+        """What signed errors are measured in. Two quantiles may coincide, hence some reach too."""
+        return (self.high - self.low + least_reach * (self.up + self.down)) / 2
 
     def residuals(self, truth: Array) -> Array:
         bent = bend(truth, self.knees)

@@ -48,7 +48,7 @@ class Blend:
         judged = rows[judged_rows(len(rows), rng)]
         ridge = Ridge(x, y, judged, rehearsal)
         forest = Trees(x, y, judged, _TREES, _LEAF, rng, rehearsal)
-        curves = SmoothCurves(x, y, judged, np.sqrt(forest.importances), rng, rehearsal)
+        curves = SmoothCurves(x, y, judged, np.sqrt(forest.importances.clip(0)), rng, rehearsal)
         self._parts: list[Ridge | Trees | SmoothCurves | TreesForEach] = [ridge, forest, curves]
         if y.shape[1] in _TARGETS_WITH_OWN and len(y) >= _ROWS_FOR_OWN:
             self._parts.append(

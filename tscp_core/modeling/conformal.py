@@ -9,7 +9,7 @@ import numpy as np
 
 from tscp_core.methods.calibrate import calibrate
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Index
 from tscp_core.methods.registry import METHODS
 from tscp_core.methods.saved import KIND_WITH_KNEES
 from tscp_core.modeling.band import Band
@@ -70,6 +70,11 @@ class FittedModel:
     @property
     def fitted(self) -> "FittedModel":
         return self
+
+    @property
+    def parts(self) -> "list[tuple[Index, FittedModel]]":
+        """The models that were fitted one by one, each with its targets."""
+        return [(np.arange(self.training.rows.truth.shape[1]), self)]
 
     def band(self, features: Any) -> Band:
         return self.bands.band(features)

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.modeling.encoding import holds_text, labels
 
 Hashes = NDArray[np.uint64]
 # If this share of calibration rows had no error at all, 90% would become 89%.
@@ -31,6 +32,18 @@ def cell_hashes(inputs: pd.DataFrame, truth: Array) -> Hashes:
     factors = np.random.default_rng(0).integers(2**62, size=(len(hashes), 1), dtype=np.uint64)
     hashes *= factors | np.uint64(1)
     return hashes
+
+
+def row_keys(inputs: pd.DataFrame, truth: Array) -> Hashes:
+    """One for each row, from all its inputs, the same whichever file it was read from."""
+    columns = [
+        labels(column) if holds_text(column) else column.to_numpy(np.float64, na_value=np.nan)
+        for _, column in inputs.items()
+        if column.dtype.kind != "M"
+    ]
+    columns += [labels(c.dt.tz_localize(None)) for _, c in inputs.items() if c.dtype.kind == "M"]
+    cells = pd.DataFrame(dict(enumerate([*columns, *np.nan_to_num(truth, nan=np.inf).T])))
+    return pd.util.hash_pandas_object(cells, index=False).to_numpy()
 
 
 def are_copies(cells: Hashes) -> Mask:

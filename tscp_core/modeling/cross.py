@@ -58,13 +58,17 @@ class Fold:
 
     @classmethod
     def of(cls, predictor: Predictor, rows: Index, own: Rows) -> "Fold":
-        band, scale = predictor.band(own.features), np.ones(own.truth.shape[1])
+        return cls.scored(predictor, rows, predictor.band(own.features), own.truth)
+
+    @classmethod
+    def scored(cls, predictor: Predictor, rows: Index, band: Band, truth: Array) -> "Fold":
+        scale = np.ones(truth.shape[1])
         # One target needs no scale, and is then the CV+ of the literature.
         if len(scale) > 1:
             assert predictor.out_of_sample is not None
             scale = np.sqrt((predictor.out_of_sample.residuals**2).mean(axis=0))
             scale = np.where(scale > 0, scale, scale.max() or 1.0)
-        return cls(predictor, scale, rows, band, (band.residuals(own.truth) / scale).max(axis=1))
+        return cls(predictor, scale, rows, band, (band.residuals(truth) / scale).max(axis=1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,10 @@
 """The scikit-learn wrapper."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, Self
 
+import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import get_tags
@@ -12,18 +14,21 @@ from tscp_core.errors import InputError
 from tscp_core.methods import checks
 from tscp_core.methods.calibrate import check_signed
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.ranks import Array, complement
+from tscp_core.methods.ranks import Array, Index, complement
 from tscp_core.methods.registry import find_method
 from tscp_core.modeling import leaks
 from tscp_core.modeling.band import Band
+from tscp_core.modeling.blanks import ByTarget, FittedWithBlanks, check_measured
 from tscp_core.modeling.conformal import FittedModel, conformalize
 from tscp_core.modeling.kinds import find_kind
 from tscp_core.modeling.regressors import Regressor, fit_to_targets
-from tscp_core.modeling.training import Rows, Training, several_inputs
+from tscp_core.modeling.training import Rows, Training, several_inputs, take_rows
 from tscp_core.modeling.wrapped import (
     InTargetOrder,
+    OnSomeRows,
     Refitter,
     Signature,
+    SomeTargets,
     as_truth,
     checked_estimators,
     checked_levels,
@@ -93,7 +98,8 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
     ) -> Self:
         """Fit on training rows, and discard any calibration. y is (n,), (n, 1) or (n, d).
 
-        `Y` is another name for `y`. All else goes to the estimator's own `fit`.
+        `Y` is another name for `y`. All else goes to the estimator's own `fit`. If y has
+        blanks, each target learns from the rows that have it.
         """
         for stale in (*_LEARNED, "_predictor", "_targets", "_features", "_signature"):
             self.__dict__.pop(stale, None)
@@ -101,7 +107,7 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         Y = _either(y, Y)
         parameters |= {} if sample_weight is None else {"sample_weight": sample_weight}
         targets = checks.column_labels(Y)
-        self._predictor = self._build(Rows(X, as_truth(X, Y)), targets, parameters)
+        self._predictor = self._build(Rows(X, as_truth(X, Y, blanks=True)), targets, parameters)
         self._describe(X)
         self._targets = targets
         self._features = self._own_features() or checks.column_labels(X)
@@ -226,7 +232,22 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
             estimators, levels, prefit, False, parameters or {}, len(rows.truth) if rows else 0
         )
         training = Training(learner, rows, self.seed, levels, prefit)
-        return FittedModel.learn(find_kind(self.residual), training)
+        kind = find_kind(self.residual)
+        if rows is None or not np.isnan(rows.truth).any():
+            return FittedModel.learn(kind, training)
+        check_measured(rows.truth, targets, "rows")
+
+        def fit(chosen: Index, own: Index) -> FittedModel:
+            part = replace(
+                training,
+                learner=OnSomeRows(learner, chosen, own),
+                given_rows=Rows(take_rows(rows.features, chosen), rows.truth[np.ix_(chosen, own)]),
+                prefit=[SomeTargets(model, own) for model in prefit],
+                all_targets=rows.truth.shape[1],
+            )
+            return FittedModel.learn(kind, part)
+
+        return FittedWithBlanks(kind, training, ByTarget.learn(rows.truth, fit))
 
     def _fitted_predictor(self, targets: tuple[str, ...] | None = None) -> FittedModel:
         if self._predictor is None:

@@ -26,7 +26,18 @@ class _Choices(NamedTuple):
 
 def explain(models: Sequence[FittedModel | None], targets: tuple[str, ...]) -> pd.DataFrame | None:
     """Of one model, or of those of all folds. None if nothing was chosen automatically."""
-    folds = [found for model in models if model and (found := _choices(model, len(targets)))]
+    by_part = zip(*(model.parts for model in models if model), strict=False)
+    tables = []
+    for parts in by_part:
+        own = parts[0][0]
+        alike = [model for places, model in parts if np.array_equal(places, own)]
+        if (table := _explain(alike, tuple(targets[j] for j in own))) is not None:
+            tables.append(table.set_axis(own))
+    return pd.concat(tables).sort_index() if tables else None
+
+
+def _explain(models: Sequence[FittedModel], targets: tuple[str, ...]) -> pd.DataFrame | None:
+    folds = [found for model in models if (found := _choices(model, len(targets)))]
     if not folds:
         return None
     table: dict[str, Sequence[str]] = {"Target": targets}

@@ -34,6 +34,11 @@ def check_unseen(training: Rows, calibration: Rows) -> None:
     again = reused(old.sum(axis=0), new.sum(axis=0)) | reused(
         old[-d:].sum(axis=0), new[-d:].sum(axis=0)
     )
+    if np.isnan(training.truth).any():
+        # A row may have taught one target, and come back with all of them.
+        inputs = old[:-d].sum(axis=0), new[:-d].sum(axis=0)
+        for j, is_known in enumerate(~np.isnan(training.truth).T):
+            again |= reused((inputs[0] + old[j - d])[is_known], inputs[1] + new[j - d])
     if again.mean() >= NOTABLE_SHARE:
         raise InputError(
             f"{again.sum():,} of the {len(again):,} calibration rows were also passed to fit, so "

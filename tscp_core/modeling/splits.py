@@ -9,6 +9,7 @@ from tscp_core.methods.ranks import Index
 
 FEWEST_TRAINING_ROWS = 5
 FEWEST_CALIBRATION_ROWS = 2
+FEWEST_ROWS = FEWEST_TRAINING_ROWS + FEWEST_CALIBRATION_ROWS + 1
 
 
 @dataclass(frozen=True)

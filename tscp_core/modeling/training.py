@@ -42,6 +42,8 @@ class Training:
     rehearsal: Rehearsal | None = None
     # Whether a feature is a time that the rows to come lie beyond.
     has_trend: bool = False
+    # How many targets must hold together, if these are only some of them.
+    all_targets: int = 0
 
     @property
     def rows(self) -> Rows:

@@ -73,6 +73,30 @@ class Refitter:
         return self.prefit[position]
 
 
+@dataclass(frozen=True, eq=False)
+class SomeTargets:
+    model: Regressor
+    targets: Index
+
+    def predict(self, features: Any) -> Array:
+        return as_matrix(self.model.predict(features), "predictions")[:, self.targets]
+
+
+@dataclass(frozen=True, eq=False)
+class OnSomeRows:
+    """A refitter for some of the training rows, and the targets that those have."""
+
+    whole: Refitter
+    rows: Index
+    targets: Index
+
+    def __call__(
+        self, features: Any, truth: Array, level: float | None, rows: Index | None = None
+    ) -> Regressor:
+        fitted = self.whole(features, truth, level, self.rows if rows is None else self.rows[rows])
+        return SomeTargets(fitted, self.targets) if fitted in self.whole.prefit else fitted
+
+
 def _is_by_row(value: Any, rows: int) -> bool:
     return not isinstance(value, str | Mapping) and hasattr(value, "__len__") and len(value) == rows
 
@@ -185,14 +209,14 @@ class AutomaticRegressor(BaseEstimator):
         return tags
 
 
-def as_truth(X: Any, Y: Any) -> Array:
+def as_truth(X: Any, Y: Any, *, blanks: bool = False) -> Array:
     if Y is None:
         raise InputError(
             "The estimator requires y to be passed, but the target y is None. Pass it."
         )
     if getattr(getattr(Y, "dtype", None), "kind", "") == "c":
         raise InputError("Complex data not supported. Pass real targets.")
-    truth, rows = as_matrix(Y, "targets"), count_rows(X)
+    truth, rows = as_matrix(Y, "targets", blanks=blanks), count_rows(X)
     if rows != len(truth) or rows < 2:
         raise InputError(
             f"X has {rows} row(s) and Y has {len(truth)} (n_samples = {len(truth)}). Pass the same "

@@ -15,6 +15,7 @@ from tscp_core.plots.scales import COVERAGE
 from tscp_core.plots.style import Spec
 
 MOST_PANELS = 4
+_MOST_BARS = 12
 
 
 def rows_figure(
@@ -41,9 +42,10 @@ def rows_figure(
         for end in wanted:
             named = {"name": "Goal", "showlegend": not layout["shapes"]}
             layout["shapes"].append(style.goal_line(end, style.axis("y", panel)) | named)
+        missed, known = intervals.missed[chosen, j], intervals.is_given[chosen, j]
         parts = [
-            *_bars(x, ends, span, style.BLUE),
-            *_marks(x, point, truth, ends, intervals.missed[chosen, j], intervals.point_name),
+            *_bars(x[~known], ends[~known], span, style.BLUE),
+            *_marks(x, point, truth, ends, missed, known, intervals.point_name),
         ]
         traces += [part | {"yaxis": style.axis("y", panel)} for part in parts]
         domain = [1 - (panel + 0.92) / len(targets), 1 - panel / len(targets)]
@@ -75,7 +77,9 @@ def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -
             for bar in _bars(y[[row]], ends[[row]], span, style.method_look(method)[0])
         ]
         missed = np.array([intervals.missed[0, j] for intervals in by_method.values()])
-        parts += _marks(y, point, truth, ends, missed, first.point_name)
+        parts += _marks(
+            y, point, truth, ends, missed, np.full(len(y), first.is_given[0, j]), first.point_name
+        )
         traces += [p | {"x": p["y"], "y": p["x"], "xaxis": style.axis("x", panel)} for p in parts]
         domain = [panel / len(targets), (panel + 0.92) / len(targets)]
         name = style.title(style.label(first.targets[j]))
@@ -121,8 +125,32 @@ def reliability_figure(table: pd.DataFrame) -> go.Figure:
     )
 
 
+def together_figure(counts: pd.DataFrame) -> go.Figure:
+    """How many rows have both of two targets, and on the diagonal each one's own count."""
+    shown = counts.iloc[:_MOST_BARS, :_MOST_BARS]
+    names, places = [style.label(name, 14) for name in shown], list(range(len(shown)))
+    cells = {"type": "heatmap", "x": places, "y": places, "z": shown.to_numpy().tolist(), "zmin": 0}
+    cells |= {
+        "texttemplate": "%{z:,}",
+        "hoverinfo": "skip",
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+    }
+    colours = [[0, "#eef4fa"], [1, "#8fc1ec"]]
+    # Its own colours, so that the counts read the same in light and dark.
+    cells["textfont"] = {"color": "#1c1f24"}
+    return style.figure(
+        [cells | {"colorscale": colours, "zmax": max(1, int(shown.max().max()))}],
+        90 + 30 * len(shown),
+        margin={"t": 10},
+        xaxis={"tickvals": places, "ticktext": names, "showgrid": False, "zeroline": False},
+        yaxis=dots.row_axis(names),
+    )
+
+
 def errors_by_target(table: pd.DataFrame) -> go.Figure:
-    shown = table[:12]
+    shown = table[:_MOST_BARS]
     errors = shown.mean_absolute_error.to_numpy()
     bars = {
         "type": "bar",
@@ -165,12 +193,19 @@ def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Sp
 
 
 def _marks(
-    places: Array, point: Array, truth: Array, ends: Array, missed: Mask, point_name: str
+    places: Array,
+    point: Array,
+    truth: Array,
+    ends: Array,
+    missed: Mask,
+    known: Mask,
+    point_name: str,
 ) -> list[Spec]:
     widths = ends[:, 1] - ends[:, 0]
     kinds = (
-        (point_name.capitalize(), point, np.isfinite(point), style.BLUE, "diamond"),
-        ("Actual: hit", truth, np.isfinite(truth) & ~missed, style.HIT, "circle"),
+        (point_name.capitalize(), point, np.isfinite(point) & ~known, style.BLUE, "diamond"),
+        ("Actual: hit", truth, np.isfinite(truth) & ~missed & ~known, style.HIT, "circle"),
+        ("Known", truth, known, style.GREY, "square"),
         ("Actual: miss", truth, missed, style.MISS, "x"),
     )
     return [

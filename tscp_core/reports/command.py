@@ -67,6 +67,8 @@ def python_call(name: str, settings: Settings, new: str | None) -> str | None:
         return None
     if settings.split in ("copies", "group"):
         named["every_row"] = settings.every_row
+    if len(settings.targets) > 1 or settings.holds_forecasts:
+        named["partial"] = settings.partial
     lines = [repr(name), repr(list(named.pop("targets"))), *written(named)]
     if new is not None:
         lines.append(f"new={new!r}")

@@ -21,7 +21,9 @@ _MOST_TARGETS = 10
 
 
 def chance(value: float) -> str:
-    """Whole percents, and never 0 or 100."""
+    """Whole percents, and 0 or 100 only where the targets are known."""
+    if value in (0, 1):
+        return f"{value:.0%}"
     if math.isnan(value):
         return "–"
     return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else f"{value:.0%}"
@@ -98,10 +100,12 @@ def ranked_table(outlook: Outlook, most: int) -> pd.DataFrame:
 
 def change(start: Profile, now: Profile) -> str:
     """What was moved, and what that does to every target."""
-    moved = [name for name, value in now.values.items() if value != start.values[name]]
+    moved = [name for name, value in now.values.items() if value != start.values.get(name)]
     before, after = start.row.intervals, now.row.intervals
     parts = []
     for j, name in enumerate(after.targets):
+        if after.is_given[0, j]:
+            continue
         value, (low, high) = after.point[0, j], after.ends[0, j]
         width, shift = (high - low) or math.inf, value - before.point[0, j]
         verb = "is" if not moved else "stays at"
@@ -133,6 +137,8 @@ def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:
     for j, name in enumerate(intervals.targets):
         cells = zip(intervals.point[:, j], *intervals.ends[:, j].T, strict=True)
         texts = [f"{_rough(p, high - low)} ({rough_span(low, high)})" for p, low, high in cells]
+        for k in np.flatnonzero(intervals.is_given[:, j]):
+            texts[k] = f"{_text(float(intervals.truth[k, j]))} (known)"
         lines.append([f"Predicted {name}", *texts])
     if tried.chances:
         lines.append(["Chance of meeting the goals", *map(chance, tried.chances.chance)])

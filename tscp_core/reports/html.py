@@ -139,11 +139,13 @@ def _range(lower: float, upper: float, decimals: int) -> str:
 def _table(handout: Handout, rows: Sequence[int], targets: Sequence[int]) -> dict[str, Any]:
     intervals, chances = handout.intervals, handout.goal_columns.get("chance")
 
+    is_given = intervals.is_given
+
     def cell(row: int, j: int) -> dict[str, Any]:
-        decimals = handout.decimals[j]
+        decimals, (lower, upper) = handout.decimals[j], intervals.ends[row, j]
         return {
             "point": _number(intervals.point[row, j], decimals),
-            "range": _range(intervals.ends[row, j, 0], intervals.ends[row, j, 1], decimals),
+            "range": "known" if is_given[row, j] else _range(lower, upper, decimals),
             "actual": _number(intervals.truth[row, j], decimals),
             "missed": intervals.missed[row, j],
         }
@@ -164,9 +166,11 @@ def _summary(handout: Handout) -> pd.DataFrame:
     intervals, lines = handout.intervals, []
     for j, (target, decimals) in enumerate(zip(intervals.targets, handout.decimals, strict=True)):
         point, lower, upper = (
-            pd.Series(part[:, j])
+            pd.Series(part[~intervals.is_given[:, j], j])
             for part in (intervals.point, intervals.ends[..., 0], intervals.ends[..., 1])
         )
+        if point.empty:
+            continue
         low, high = (np.sort(part)[len(part) // 2] for part in (lower, upper))
         lines.append(
             (

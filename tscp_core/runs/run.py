@@ -155,12 +155,12 @@ def population_of(predictor: Predictor, rows: Callable[[], Rows]) -> Population:
 def target_errors(run: Run) -> pd.DataFrame:
     """How far off each target's predictions are on the test rows."""
     errors = run.test.truth - run.test.band.point
-    variance = run.test.truth.var(axis=0)
-    squared = (errors**2).mean(axis=0)
+    errors, variance = np.ma.masked_invalid(errors), np.ma.masked_invalid(run.test.truth).var(0)
+    variance, squared = variance.filled(np.nan), (errors**2).mean(axis=0).filled(np.nan)
     return pd.DataFrame(
         {
             "target": run.targets,
-            "mean_absolute_error": np.abs(errors).mean(axis=0),
+            "mean_absolute_error": abs(errors).mean(axis=0).filled(np.nan),
             "root_mean_square_error": np.sqrt(squared),
             "variance_explained": 1 - squared / np.where(variance > 0, variance, np.nan),
         }

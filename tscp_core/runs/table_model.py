@@ -6,13 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tscp_core.methods.ranks import Array, Mask
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.band import Band
+from tscp_core.modeling.blanks import ByTarget, FittedWithBlanks, check_measured
 from tscp_core.modeling.conformal import FittedModel, OutOfSample, Predictor
+from tscp_core.modeling.copies import row_keys
 from tscp_core.modeling.encoding import Encoder
 from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.rehearsal import Rehearsal
-from tscp_core.modeling.training import Rows, Training
+from tscp_core.modeling.training import Rows, Training, take_rows
 from tscp_core.modeling.trends import trends_among, trends_help
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.predictions import PredictionColumns
@@ -40,11 +42,26 @@ class TableModel:
             else:
                 # Another model follows any trend that it is given, helpful or not.
                 has_trend |= bool(source.in_time_order and idle.any())
-        encoded = Rows(self._features(rows.features), rows.truth)
-        learner = partial(model.learn, seed, rehearsal=rehearsal)
-        training = Training(learner, encoded, seed, model.quantiles, (), rehearsal, has_trend)
+        features, truth = self._features(rows.features), rows.truth
+
+        def training(rows: Rows, rehearsal: Rehearsal | None) -> Training:
+            learner, d = partial(model.learn, seed, rehearsal=rehearsal), truth.shape[1]
+            return Training(learner, rows, seed, model.quantiles, (), rehearsal, has_trend, d)
+
+        def fit(chosen: Index, targets: Index) -> FittedModel:
+            own = Rows(take_rows(features, chosen), truth[np.ix_(chosen, targets)])
+            return FittedModel.learn(
+                model.kind, training(own, source.rehearsal(rows.features.iloc[chosen]))
+            )
+
+        whole = training(Rows(features, truth), rehearsal)
         with model.one_thread():
-            self.fitted = FittedModel.learn(model.kind, training)
+            if np.isnan(truth).any():
+                check_measured(truth, source.targets, "training rows")
+                parts = ByTarget.learn(truth, fit, row_keys(inputs, truth))
+                self.fitted: FittedModel = FittedWithBlanks(model.kind, whole, parts)
+            else:
+                self.fitted = FittedModel.learn(model.kind, whole)
 
     def band(self, frame: pd.DataFrame) -> Band:
         with self._model.one_thread():
@@ -77,6 +94,7 @@ def _trend(
     dates = [name for name, dtype in inputs.dtypes.items() if dtype.kind == "M"]
     matrix = encoder.transform(inputs)
     trends = trends_among(matrix, of_the_split | np.isin(encoder.origins, dates), rehearsal)
+    truth = np.where(np.isnan(truth), np.nanmean(truth, axis=0), truth)
     helps = bool(trends.any()) and trends_help(matrix, trends, truth, rehearsal)
     return helps, np.zeros_like(trends) if helps else trends
 

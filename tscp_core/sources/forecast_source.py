@@ -83,7 +83,13 @@ class ForecastSource(TableSource):
 
 
 def forecast_source(
-    table: Table, identity: str, name: str, columns: ForecastColumns, kind: str = "absolute"
+    table: Table,
+    identity: str,
+    name: str,
+    columns: ForecastColumns,
+    kind: str = "absolute",
+    *,
+    partial: bool = False,
 ) -> ForecastSource:
     if kind not in FORECAST_KINDS:
         raise InputError(
@@ -115,4 +121,5 @@ def forecast_source(
         "Origin",
         paths=paths,
         file=table,
+        partial=partial,
     )

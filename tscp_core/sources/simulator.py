@@ -63,6 +63,8 @@ class Simulator:
     features = tuple(FEATURES)
     feature_columns = FeatureColumns(dict.fromkeys(FEATURES, "numbers"))
     predictions = split_column = row_count = distinct_count = paths = file = None
+    partial = lacks_complete_rows = False
+    partial_rows = np.zeros(0, np.intp)
     remarks = warnings = ()
     split_kind, has_clusters = "random", False
 
@@ -129,6 +131,9 @@ class Simulator:
 
     def usable(self) -> Rows:
         raise InputError("A simulator has no fixed rows. Choose a table.")
+
+    def with_partial_rows(self, training: Rows, held_out: pd.DataFrame) -> Rows:
+        return training
 
     def with_targets(self, rows: Rows) -> pd.DataFrame:
         return rows.features.join(pd.DataFrame(rows.truth, columns=list(self.targets)))

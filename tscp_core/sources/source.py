@@ -84,6 +84,18 @@ class Source(Protocol):
         """(rows, d) every target value on record, NaN where blank."""
 
     @property
+    def partial(self) -> bool:
+        """Whether rows with only some targets teach the model, and narrow their others."""
+
+    @property
+    def partial_rows(self) -> Index:
+        """The positions of such rows, if they may train beside the usable ones."""
+
+    @property
+    def lacks_complete_rows(self) -> bool:
+        """Whether so few rows have every target that the usable rows are all that have any."""
+
+    @property
     def rows_to_predict(self) -> pd.DataFrame: ...
     @property
     def dials(self) -> dict[str, float]:
@@ -105,6 +117,9 @@ class Source(Protocol):
     def sample(self, sizes: Sizes, seed: int) -> Sample: ...
     def usable(self) -> Rows:
         """Every usable row. An `InputError` if there is no end to them."""
+
+    def with_partial_rows(self, training: Rows, held_out: pd.DataFrame) -> Rows:
+        """These training rows, and the partly measured ones that give no held-out row away."""
 
     def with_targets(self, rows: Rows) -> pd.DataFrame: ...
     def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:

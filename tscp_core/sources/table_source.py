@@ -1,13 +1,14 @@
 """A table together with the roles of its columns."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.blanks import check_measured
 from tscp_core.modeling.copies import cell_hashes, copy_clusters, without_labels
 from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
 from tscp_core.modeling.rehearsal import Rehearsal
@@ -20,6 +21,7 @@ from tscp_core.modeling.splits import (
     split_in_order,
 )
 from tscp_core.modeling.training import Rows
+from tscp_core.sources import blank_targets
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
 from tscp_core.sources.forecast_paths import Paths
 from tscp_core.sources.predictions import PredictionColumns, numeric_columns
@@ -64,6 +66,7 @@ class TableSource:
     split_column: str | None = None
     paths: Paths | None = field(default=None, compare=False, repr=False)
     file: Table | None = field(default=None, compare=False, repr=False)
+    partial: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.targets) <= MAX_TARGETS:
@@ -100,10 +103,23 @@ class TableSource:
 
     @cached_property
     def usable_rows(self) -> Index:
-        usable = ~np.isnan(self.recorded_truth).any(axis=1)
+        known = ~np.isnan(self.recorded_truth)
+        usable = known.any(axis=1) if self.lacks_complete_rows else known.all(axis=1)
         if self.predictions:
             usable &= self.predictions.band(self.frame).complete
         return np.flatnonzero(usable)
+
+    @cached_property
+    def lacks_complete_rows(self) -> bool:
+        return self.partial and blank_targets.too_few_complete(self.recorded_truth)
+
+    @cached_property
+    def partial_rows(self) -> Index:
+        is_partial = blank_targets.partly_known(self.recorded_truth)
+        if not (self.partial and self.trains and is_partial.any()) or self.lacks_complete_rows:
+            return np.zeros(0, np.intp)
+        is_copy = blank_targets.completed_later(self.inputs(self.frame), self.recorded_truth)
+        return np.flatnonzero(is_partial & ~is_copy)
 
     @property
     def remarks(self) -> tuple[str, ...]:
@@ -112,13 +128,23 @@ class TableSource:
     @cached_property
     def _remarks(self) -> tuple[str, ...]:
         """What the user should know about the rows and columns chosen."""
-        blank = len(self.blank_rows)
+        is_blank = np.isnan(self.recorded_truth)
+        blank = (
+            int(is_blank.all(axis=1).sum()) if self.lacks_complete_rows else len(self.blank_rows)
+        )
         unpredicted = len(self.frame) - blank - len(self.usable_rows)
+        blank -= len(self.partial_rows)
         remarks = [
             f"Left out of fitting and calibration: {counted(count, 'row')} with a blank {what}."
             for count, what in ((blank, "target"), (unpredicted, "prediction"))
             if count
         ]
+        if len(self.partial_rows):
+            remarks.append(
+                f"Each target also learns from the {counted(len(self.partial_rows), 'row')} with "
+                f"only some targets. The {self.row_count:,} complete rows supply those that "
+                "calibrate and test, so the guarantee needs blanks to be unrelated to the values."
+            )
         varied = [
             quoted(name)
             for name, kind in self.feature_columns.holds.items()
@@ -162,6 +188,7 @@ class TableSource:
         by = f" ({self.split_column})" if self.split_column else ""
         return {
             "Usable rows": self.row_count,
+            **({"Partly measured rows": len(self.partial_rows)} if len(self.partial_rows) else {}),
             "Targets": ", ".join(self.targets),
             "Inputs": ", ".join(self._inputs),
             "Split": SPLITS[self.split_kind] + by,
@@ -176,6 +203,11 @@ class TableSource:
         return self.split_kind == "time"
 
     def usual_sizes(self) -> Sizes:
+        if self.lacks_complete_rows and self.trains:
+            return Sizes(max(2, round(0.3 * self.row_count)), max(1, round(0.2 * self.row_count)))
+        # Later rows and other groups cannot train, so holding out more of those costs too much.
+        if len(self.partial_rows) and not self.caveats:
+            return blank_targets.sizes_with_blanks(self.row_count, len(self.partial_rows))
         return default_sizes(self.row_count, trains=self.trains)
 
     def timeline(self, frame: pd.DataFrame) -> Timeline:
@@ -185,7 +217,17 @@ class TableSource:
     def sample(self, sizes: Sizes, seed: int) -> Sample:
         split = self.split(sizes, seed)
         held_out = self._take(split.calibration), self._take(split.test)
-        return Sample(len(split.training), partial(self._take, split.training), *held_out)
+        rows = split.training
+        if len(self.partial_rows):
+            apart = pd.concat([part.features for part in held_out])
+            rows = np.r_[rows, self._partial_rows_beside(apart)]
+        return Sample(len(rows), lambda: self._take(rows), *held_out)
+
+    def with_partial_rows(self, training: Rows, held_out: pd.DataFrame) -> Rows:
+        if not len(self.partial_rows):
+            return training
+        frame, truth = self._take(self._partial_rows_beside(held_out))
+        return Rows(pd.concat([training.features, frame]), np.vstack([training.truth, truth]))
 
     def usable(self) -> Rows:
         return self._take(self.usable_rows)
@@ -247,6 +289,15 @@ class TableSource:
     def _take(self, rows: Index) -> Rows:
         return Rows(self.frame.iloc[rows], self.recorded_truth[rows])
 
+    def _partial_rows_beside(self, held_out: pd.DataFrame) -> Index:
+        rows, column = self.partial_rows, self.split_column
+        frame = self.frame.iloc[rows]
+        if self.split_kind == "group":
+            return rows[~pd.Index(labels(frame[column])).isin(labels(held_out[column]))]
+        if self.in_time_order and column:
+            return rows[as_times(frame[column]) < as_times(held_out[column]).min()]
+        return rows[frame.index < held_out.index.min()] if self.in_time_order else rows
+
     def _time_order(self) -> Index:
         if self.split_column is None:
             return np.arange(len(self.usable_rows))
@@ -263,10 +314,16 @@ class TableSource:
 
 def check_enough_rows(source: TableSource, table: Table) -> None:
     """Also names a target's cell that is no number."""
-    rows = source.row_count
+    rows, truth = source.row_count, source.recorded_truth
+    if source.lacks_complete_rows:
+        check_measured(truth, source.targets, "rows")
     try:
         spare_rows(rows, trains=source.trains)
     except InputError as error:
+        if not source.partial and blank_targets.partly_known(truth).any():
+            raise InputError(
+                f"{error} Or use the rows with only some targets: `partial`."
+            ) from None
         if len(table.sheets) < 2:
             raise
         raise InputError(

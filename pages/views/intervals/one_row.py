@@ -12,6 +12,7 @@ from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner
 from pages.views.what_if.starting import hand_over
 from tscp_core.errors import InputError
+from tscp_core.intervals.known_targets import predicted
 from tscp_core.intervals.rows import methods_table
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.plots.intervals import methods_figure
@@ -23,7 +24,9 @@ def draw(setup: Setup) -> None:
     verdict, job, scope = request.verdict(), request.job, setup.scope
     rows = verdict.intervals.frame
     banner_place = st.container()
-    if verdict.issuer.has_test_rows:
+    # The other methods need a split of complete rows.
+    compares = verdict.issuer.has_test_rows and not job.scenario.source.lacks_complete_rows
+    if compares:
         method_controls.offer_list()
     left, right = st.columns([3, 1], gap="medium")
     with right:
@@ -39,23 +42,22 @@ def draw(setup: Setup) -> None:
         shown = alone if alone.grade > verdict.grade else verdict
     with banner_place:
         banner(shown)
-    own = EVERY_ROW if job.every_row else job.method
+    own = EVERY_ROW if job.every_row else job.method if compares else "bonferroni"
     by_method = {own: verdict.intervals.take([position - 1])}
     refusals = []
-    # The other methods come from a split, and may have been fitted to this very row.
-    for method in job.scenario.methods if verdict.issuer.has_test_rows else ():
+    for method in job.scenario.methods if compares else ():
         try:
             with setup.workbench() as workbench:
-                by_method.setdefault(
-                    method, workbench.issuer(replace(job, method=method), keep=False).predict(row)
-                )
+                issuer = workbench.issuer(replace(job, method=method), keep=False)
+                by_method.setdefault(method, predicted(issuer, row))
         except InputError as error:
             refusals.append(str(error))
     with left:
         picture = st.container()
         targets = targets_to_draw(verdict.intervals.targets, scope)
+        unknown = [j for j in targets if not by_method[own].is_given[0, j]]
         with picture:
-            show.say(sentences.one_row(by_method[own], targets[0]))
+            show.say(sentences.one_row(by_method[own], unknown[0] if unknown else targets[0]))
             show.chart(methods_figure(by_method, targets), "row")
         notes = [note for each in by_method.values() for note in each.notes]
         if warning:

@@ -13,6 +13,7 @@ from pages.views.intervals.about import about_targets, from_the_project, horizon
 from pages.views.intervals.wanted import set_goals
 from tscp_core.errors import InputError
 from tscp_core.intervals.goals.outlook import Outlook
+from tscp_core.intervals.issuers.each_target import EachTarget
 from tscp_core.intervals.issuers.every_row import can_use_every_row
 from tscp_core.intervals.job import Job, job_of
 from tscp_core.intervals.rules import ContradictedLimit
@@ -74,7 +75,10 @@ def ask(setup: Setup) -> Request:
     scenario, scope = setup.scenario, setup.scope
     first, second, third, fourth = controls.columns([3, 3, 2, 2], vertical_alignment="bottom")
     with first:
-        _method(setup)
+        if scenario.source.lacks_complete_rows and controls.are_drawn():
+            show.aside(f"Method: {EachTarget.label.lower()}.")
+        with controls.drawn(not scenario.source.lacks_complete_rows):
+            _method(setup)
     blank = scenario.source.rows_to_predict
     sets = {"blank": f"Rows with a blank target ({len(blank):,})"} if len(blank) else {}
     sets |= {

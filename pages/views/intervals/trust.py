@@ -19,7 +19,7 @@ def draw(setup: Setup) -> None:
     evidence = verdict.evidence
     banner(verdict)
     findings(verdict.problems, setup)
-    if evidence.on_test_rows:
+    if evidence.on_test_rows and not evidence.on_test_rows.is_added_up:
         _slices(evidence, setup)
     flagged_rows(verdict)
     if advice := verdict.graded(Grade.ADVICE):

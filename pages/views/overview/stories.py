@@ -36,7 +36,7 @@ STORIES = (
         "A recipe to specification",
         "what_if",
         {"source": "upload", "example": "recipes", "targets": "5.6.7", "what_if": "profile"}
-        | {"at_least1": "26", "at_least2": "350", "at_most3": "3.7"},
+        | {"at_least1": "26", "at_least2": "350", "at_most3": "3.7", "partial": "1"},
     ),
     Story("Your own file", "intervals", {"source": "upload", "ask": "1"}),
 )

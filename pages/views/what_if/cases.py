@@ -5,6 +5,7 @@ from itertools import count
 import streamlit as st
 
 from pages.shared import controls, show
+from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from pages.shared.state import visit
 from pages.views.what_if.starting import Start
@@ -12,7 +13,7 @@ from tscp_core.intervals.profiler.cases import MOST_CASES, Case
 from tscp_core.intervals.profiler.profile import Profiler
 from tscp_core.reports.goal_words import cases_table
 
-_NOW, _LONGEST_NAME = "Now", 40
+_NOW, _LONGEST_NAME, _MOST_KNOWABLE = "Now", 40, 30
 
 
 def draw(setup: Setup, profiler: Profiler, start: Start) -> None:
@@ -42,6 +43,9 @@ def draw(setup: Setup, profiler: Profiler, start: Start) -> None:
         st.button("Keep this setting", "keep_case", help, keep, disabled=is_kept or is_full)
         help = "Puts every input back to the starting row's."
         st.button("Back to the start", "unmove", help, reset, disabled=now == start.values)
+        if profiler.knowable:
+            with st.container(width=170), controls.popover("Known targets"):
+                _known_targets(profiler, start)
         if kept:
             with st.popover("Kept settings"):
                 _manage(kept, slot, profiler, start)
@@ -56,6 +60,31 @@ def _manage(kept: tuple[Case, ...], slot: str, profiler: Profiler, start: Start)
     for k, case in enumerate(kept):
         with st.container(horizontal=True, vertical_alignment="center"):
             values, rest = profiler.completed(case.values), {slot: kept[:k] + kept[k + 1 :]}
+            values = dict.fromkeys(profiler.knowable) | values
             st.button("Show", f"show_case{k}", "Moves the inputs there.", start.change, (values,))
             st.button("Remove", f"drop_case{k}", "Forgets it.", controls.assign, kwargs=rest)
             show.say(case.name)
+
+
+def _known_targets(profiler: Profiler, start: Start) -> None:
+    show.aside("A result that is already in narrows the others.")
+    now, help = start.now, "Leave it empty if it is unknown."
+    is_last = sum(name not in now for name in profiler.knowable) == 1
+
+    def keep(name: str, key: str) -> None:
+        start.change({name: st.session_state[key]})
+
+    for name in profiler.knowable[:_MOST_KNOWABLE]:
+        key = f"known {name}"
+        st.session_state[key] = now.get(name)
+        st.number_input(
+            literal(name),
+            value=None,
+            format="%.10g",
+            key=key,
+            help=help,
+            on_change=keep,
+            args=(name, key),
+            placeholder="Unknown",
+            disabled=is_last and name not in now,
+        )

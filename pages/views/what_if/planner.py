@@ -5,9 +5,8 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.patience import patience
 from pages.shared.setup import Setup
-from pages.shared.state import remembered, visit
+from pages.shared.state import remembered
 from tscp_core import wording
-from tscp_core.intervals.workbench import Workbench
 from tscp_core.methods.registry import minimum_rows
 from tscp_core.plots.teaching import funnel_figure
 from tscp_core.reports import sentences
@@ -45,8 +44,9 @@ def draw(setup: Setup) -> None:
     level = wording.level(scenario.coverage)
     settings = {"Target coverage": level, "Targets": str(d), "Margin": wording.level(margin)}
     show.downloadable(planner.plan(alpha, d, margin), "plan", settings)
+    with gains_place:
+        run = setup.run()
     with gains_place, patience(scenario):
-        run = Workbench(visit().caches).run(scenario)
         gains = remembered(
             "gains",
             (run, alpha),

@@ -117,7 +117,8 @@ def _follow(
             latest = profiler.profile(values, dials)
         return latest
 
-    strips = strips_for(ghost, current(), targets, profiler.usual_targets, goals)
+    unknown = [j for j in targets if not current().row.intervals.is_given[0, j]]
+    strips = strips_for(ghost, current(), unknown or targets, profiler.usual_targets, goals)
 
     def move(column: int, place: Place) -> None:
         if column in range(len(dials)):

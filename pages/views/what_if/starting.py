@@ -23,11 +23,13 @@ class Start:
 
     values: Values
     slot: str
+    knowable: tuple[str, ...]
 
     @property
     def now(self) -> Values:
         changes = visit().values.get(self.slot, {})
-        return {name: changes.get(name, value) for name, value in self.values.items()}
+        now = {name: changes.get(name, value) for name, value in self.values.items()}
+        return now | {n: changes[n] for n in self.knowable if changes.get(n) is not None}
 
     def change(self, changes: Values) -> None:
         controls.assign(**{self.slot: self.now | changes})
@@ -61,7 +63,7 @@ def choose_start(setup: Setup, profiler: Profiler) -> Start:
     else:
         assert table is not None
         values = profiler.values_of(table.frame.iloc[[int(key) - 1]])
-    return Start(values, f"{scope}changes to {key}")
+    return Start(values, f"{scope}changes to {key}", profiler.knowable)
 
 
 def _menu(setup: Setup) -> dict[str, str]:

@@ -6,6 +6,7 @@ from types import UnionType
 
 from tscp_core.intervals.checks import (
     advice,
+    blanks,
     coverage,
     distance,
     mix,
@@ -85,6 +86,14 @@ CHECKS = (
         "The test rows are closer to the training rows than the rows to predict are.",
     ),
     Check("Near copies", distance.near_copies, "Near copies of training rows flatter the test."),
+    Check(
+        "Partly measured rows",
+        blanks.known_errors,
+        "Partly measured rows are harder to predict than complete ones.",
+    ),
+    Check(
+        "Unusual known values", blanks.wild_values, "Known targets are far from their predictions."
+    ),
     Check("Extreme intervals", new_rows.extreme_intervals, "The intervals are out of all scale."),
     Check(
         "Coverage of the rows to predict",
@@ -96,6 +105,13 @@ CHECKS = (
         "Coverage of the test rows",
         coverage.on_test_rows,
         "Too few test rows are covered.",
+        presumes_soundness=True,
+    ),
+    Check(
+        "Coverage with targets known",
+        blanks.narrowed_test_rows,
+        "With these targets known, too few test rows are covered.",
+        OneSplit,
         presumes_soundness=True,
     ),
     Check("The latest times", order.latest_times, "The latest times are covered far too little."),
@@ -112,6 +128,8 @@ CHECKS = (
         presumes_soundness=True,
     ),
     Check("The file", advice.reading, needs_table=False),
+    Check("Blank targets", blanks.scattered),
+    Check("Known targets", blanks.unused),
     Check("Ends below zero", advice.negative_ends),
     Check("Ends above the highest", advice.high_ends),
     Check("Narrower intervals", advice.automatic, of=OneSplit | Tracked),

@@ -127,8 +127,8 @@ def outliers(evidence: Evidence[OneSplit]) -> Finding | None:
 
 def skill(evidence: Evidence) -> Finding:
     tested, scenario = evidence.tested, evidence.scenario
-    errors, spread = tested.truth - tested.point, tested.truth.var(axis=0)
-    is_idle = ((errors**2).mean(axis=0) > 0.98 * spread) & (spread > 0)
+    errors, spread = pd.DataFrame(tested.errors), pd.DataFrame(tested.truth).var(ddof=0)
+    is_idle = (((errors**2).mean() > 0.98 * spread) & (spread > 0)).to_numpy()
     if not is_idle.any():
         return Finding(Grade.FINE, "The model predicts every target better than its mean does.")
     text = (

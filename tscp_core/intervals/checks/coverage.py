@@ -102,7 +102,7 @@ def on_new_rows(evidence: Evidence) -> Finding | None:
         return None
     # A row that is known in part can only look better than it is, so a shortfall there is real.
     partly = ~np.isnan(asked.truth).all(axis=1) & ~evidence.reused
-    if (partly & ~asked.known).any():
+    if evidence.issuer.known is None and (partly & ~asked.known).any():
         some = measure(asked, evidence.issuer, partly, "rows")
         if some and (grade := grade_of(some, evidence.alpha, _UNLIKELY / 2)):
             text = (

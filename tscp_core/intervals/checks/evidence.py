@@ -9,7 +9,8 @@ import pandas as pd
 
 from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.intervals.known_rows import KnownRows
-from tscp_core.intervals.measured import Measured, measure
+from tscp_core.intervals.known_targets import predicted
+from tscp_core.intervals.measured import Measured, measure, measure_by_target
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.use import Clues
 from tscp_core.methods.ranks import Array, Index, Mask, complement
@@ -45,7 +46,7 @@ class Evidence(Generic[Way]):
         doubts: tuple[str, ...] = (),
         file: Table | None = None,
     ) -> "Evidence":
-        asked = issuer.tested if rows is None else issuer.predict(rows)
+        asked = issuer.tested if rows is None else predicted(issuer, rows)
         assert asked is not None
         if file is None and issuer.known:
             file = issuer.known.scenario.source.file
@@ -135,6 +136,8 @@ class Evidence(Generic[Way]):
             return None
         source = self.source
         clusters = self.clusters(tested.frame) if source.caveats else source.clusters(tested.frame)
+        if source.lacks_complete_rows:
+            return measure_by_target(tested, self.issuer, clusters)
         return measure(tested, self.issuer, tested.known, self.issuer.tested_as, clusters)
 
     @property

@@ -12,12 +12,18 @@ from tscp_core.intervals.goals.chances import ChanceMap, least_shares, missed_at
 from tscp_core.intervals.goals.scores import Scorer
 from tscp_core.intervals.goals.wanted import Goals
 from tscp_core.intervals.issuers.issuer import Issuer, Witness
+from tscp_core.intervals.known_targets import by_pattern
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.modeling.band import Band
+from tscp_core.modeling.conformal import OutOfSample
+from tscp_core.modeling.narrowing import Narrower, Narrowing
 from tscp_core.runs.coverage_law import wilson_interval
 
 _ROWS_A_BIN, _MOST_BINS = 15, 10
+# Log odds beyond any estimate.
+_CERTAIN = 100
 
 
 class Chances(NamedTuple):
@@ -30,26 +36,63 @@ class Chances(NamedTuple):
 
 
 class Assessor:
-    """Judges rows by one model's calibration rows, or by those of each fold."""
+    """Judges rows by one model's calibration rows, or by those of each fold.
 
-    def __init__(self, witnesses: Sequence[Witness], goals: Goals) -> None:
-        self._witnesses = witnesses
+    Rows that miss one of the `settled` goals are never picked, and so do not count against a list.
+    """
+
+    def __init__(
+        self, witnesses: Sequence[Witness], goals: Goals, settled: Goals | None = None
+    ) -> None:
+        self._witnesses, self._goals = witnesses, goals
         self._scorers = [Scorer(witness.seen, goals) for witness in witnesses]
         self._own = [s.scores(w.band) for s, w in zip(self._scorers, witnesses, strict=True)]
         self._met = [goals.met(witness.truth) for witness in witnesses]
+        self._out = [~(settled or Goals()).met(witness.truth) for witness in witnesses]
         self._all = np.concatenate([own.values for own in self._own]), np.concatenate(self._met)
         self.rows, self._map = len(self._all[0]), ChanceMap(*self._all)
 
     def of(self, intervals: Intervals) -> Chances:
+        """A goal on a known target is met or missed for certain."""
+        chances = self.of_bands(intervals.bands)
+        if not intervals.is_given.any():
+            return chances
+        for pattern, rows in by_pattern(intervals):
+            truth = intervals.truth[rows]
+            narrowings = [each.given(pattern.telling) for each in self._narrowers]
+            pairs = zip(narrowings, intervals.bands, strict=True)
+            bands = [narrow(band.take(rows), truth) for narrow, band in pairs]
+            known = np.flatnonzero(intervals.is_given[rows[0]]).tolist()
+            found = self._given(narrowings, known).of_bands(bands)
+            for whole, part in zip(chances, found, strict=True):
+                whole[rows] = part
+        return _with_certainties(chances, self._goals, intervals)
+
+    @cached_property
+    def _narrowers(self) -> list[Narrower]:
+        return [Narrower(witness.seen) for witness in self._witnesses]
+
+    def _given(self, narrowings: Sequence[Narrowing], known: list[int]) -> "Assessor":
+        witnesses = [
+            Witness(
+                OutOfSample(narrow(own.seen.band, own.seen.truth), own.seen.truth),
+                narrow(own.band, own.truth),
+                own.truth,
+            )
+            for narrow, own in zip(narrowings, self._witnesses, strict=True)
+        ]
+        return Assessor(witnesses, self._goals.on(known, only=False), self._goals.on(known))
+
+    def of_bands(self, bands: Sequence[Band]) -> Chances:
         """Under each fold, a row is ranked among that fold's own rows."""
         scores, chance, misses, higher = (np.zeros(()) for _ in range(4))
-        for scorer, band, own, met in zip(
-            self._scorers, intervals.bands, self._own, self._met, strict=True
+        for scorer, band, own, met, out in zip(
+            self._scorers, bands, self._own, self._met, self._out, strict=True
         ):
             new = scorer.scores(band)
             scores, chance = scores + new.values, chance + self._map(new.values)
             misses = misses + new.misses
-            higher = higher + missed_at_least_as_high(new.values, own.values, met)
+            higher = higher + missed_at_least_as_high(new.values, own.values, met | out)
         p_values = np.where(np.isnan(scores), 1, (1 + higher) / (1 + self.rows))
         count = len(self._scorers)
         return Chances(scores / count, chance / count, misses.argmax(axis=1), p_values)
@@ -65,6 +108,17 @@ class Assessor:
             parts.append((own.values, chance, own.misses.argmax(axis=1), p_values))
         order = np.argsort(np.concatenate([witness.rows for witness in self._witnesses]))
         return Chances(*(np.concatenate(part)[order] for part in zip(*parts, strict=True)))
+
+
+def _with_certainties(chances: Chances, goals: Goals, rows: Intervals) -> Chances:
+    is_settled = rows.is_given[:, [bound.target for bound in goals.bounds]].all(axis=1)
+    chances.chance[is_settled], chances.p_values[is_settled] = 1, 0
+    chances.scores[is_settled] = _CERTAIN
+    for bound in goals.bounds:
+        missed = rows.is_given[:, bound.target] & ~Goals(bounds=(bound,)).met(rows.truth)
+        chances.chance[missed], chances.p_values[missed] = 0, 1
+        chances.scores[missed], chances.weakest[missed] = -_CERTAIN, bound.goal
+    return chances
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,12 +193,15 @@ class Outlook:
         if source.caveats or issuer.keeps_up:
             rows = "rows of new groups" if source.split_kind == "group" else "later rows"
             return f"{rows} may differ from those that it was set by"
+        given = self.verdict.intervals.is_given
+        if (given != given[:1]).any():
+            return "the rows differ in which targets are known, which makes it approximate"
         return None if issuer.has_test_rows else "with every row in use it is only approximate"
 
     def columns(self) -> dict[str, np.ndarray]:
         """What every export adds after the intervals."""
         names = np.array(self.goals.names, dtype=object)[self.asked.weakest]
-        names[np.isnan(self.asked.chance)] = ""
+        names[~(self.asked.chance < 1)] = ""
         added = {"chance": self.asked.chance, "likeliest_miss": names}
         return added if self.share is None else added | {"shortlisted": self.shortlisted}
 

@@ -16,8 +16,6 @@ from tscp_core.modeling.conformal import OutOfSample
 _MOST_VECTORS, _ROWS_AT_ONCE, _WORD = 1024, 4096, 64
 # Looking a count up among this many steps of the margin is several times faster than searching.
 _STEPS = 2**15
-# Of a typical error. Two quantiles may coincide, and would then leave no scale.
-_LEAST_REACH = 0.1
 
 
 class Scores(NamedTuple):
@@ -42,7 +40,7 @@ class Scorer:
     def _some(self, band: Band) -> Scores:
         count, m = self._count, len(band.point)
         meeting = np.full((m, -(-count // _WORD)), ~np.uint64(0))
-        nearest, misses = np.full(m, np.inf), np.zeros((m, self._goal_count))
+        nearest, misses = np.ones(m), np.zeros((m, self._goal_count))
         for errors in self._bounds:
             margin = errors.margin(band)
             within = errors.count_within(margin)
@@ -50,7 +48,7 @@ class Scorer:
             nearest = np.minimum(nearest, margin)
             # Here and below, the margin is worth less than one vector, and so only breaks ties.
             misses[:, errors.bound.goal] += count - within + (1 - margin) / 4
-        met = np.bitwise_count(meeting).sum(axis=1)
+        met = np.minimum(np.bitwise_count(meeting).sum(axis=1), count)
         return Scores(np.log((met + 0.5) / (count - met + 0.5)) + nearest / count, misses)
 
 
@@ -62,8 +60,8 @@ class _Errors:
 
     def __init__(self, bound: Bound, band: Band, truth: Array) -> None:
         self.bound, self._end, j = bound, _between_values(bound, truth), bound.target
-        sizes = np.abs(self._offsets(band, truth)) / (band.up[:, j] + band.down[:, j])
-        self._least_reach = _LEAST_REACH * (float(sizes.mean()) or 1.0)
+        own = band.columns(np.array([j]))
+        self._least_reach = float(own.least_reach(self._offsets(band, truth)[:, None])[0])
         errors = self._scaled(band, truth)
         order = np.argsort(errors, kind="stable")
         self._spread = float(errors.std()) or 1.0

@@ -1,7 +1,7 @@
 """Goals, as bounds on the targets. A goal is what is wanted, and a limit what is possible."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -54,6 +54,11 @@ class Goals:
 
     def ends_of(self, target: int) -> list[float]:
         return [bound.end for bound in self.bounds if bound.target == target]
+
+    def on(self, targets: Collection[int], *, only: bool = True) -> "Goals":
+        """With the bounds on only these targets, or on all others."""
+        kept = tuple(bound for bound in self.bounds if (bound.target in targets) == only)
+        return Goals(self.wanted, kept)
 
     def met(self, truth: Array) -> Mask:
         """(m,) whether a row is known to meet them all. 0.1 + 0.2 is at most 0.3."""

@@ -1,24 +1,27 @@
 """Intervals from every row of a small table, by joint CV+."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Remedy
-from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer, Witness
+from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer, NarrowedModel, Sizer, Witness
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rows import Intervals, finished
 from tscp_core.intervals.rules import Rules
 from tscp_core.intervals.shaped import Shaped
-from tscp_core.methods.ranks import Index, rows_needed
+from tscp_core.methods.ranks import Array, Index, rows_needed
 from tscp_core.methods.registry import EVERY_ROW, marked_label
 from tscp_core.modeling.cross import (
     FEWEST_GROUPS,
     FOLDS,
     CrossModel,
+    Fold,
     group_folds,
     proven_coverage,
     random_folds,
@@ -36,7 +39,9 @@ USE_EVERY_ROW = Remedy("Use every row", {"every_row": True})
 
 
 def can_use_every_row(source: Source) -> bool:
-    is_small = not source.in_time_order and FOLDS <= (source.row_count or 0) <= MOST_ROWS
+    if source.in_time_order or source.lacks_complete_rows:
+        return False
+    is_small = FOLDS <= (source.row_count or 0) <= MOST_ROWS
     return is_small and (source.distinct_count or 0) >= (FEWEST_GROUPS if source.caveats else FOLDS)
 
 
@@ -63,9 +68,9 @@ def fit_folds(scenario: Scenario, rules: Rules) -> Folds:
     known = KnownRows(scenario, lambda: rows, 0, len(rows.truth), unused)
 
     def fit(part: Rows, positions: Index) -> Shaped:
-        return Shaped(
-            fit_predictor(scenario, Rows(part.features, part.truth[:, :d])), rules, scenario
-        )
+        held_out = rows.features.iloc[np.setdiff1d(np.arange(len(rows.truth)), positions)]
+        training = source.with_partial_rows(Rows(part.features, part.truth[:, :d]), held_out)
+        return Shaped(fit_predictor(scenario, training), rules, scenario)
 
     if source.split_kind == "group" and (groups := source.clusters(rows.features)) is not None:
         folds = group_folds(groups, FOLDS, scenario.seed)
@@ -116,6 +121,18 @@ class EveryRow(Issuer):
             own = fold.band, truth[fold.rows], fold.rows
             found.append(Witness(fold.predictor.out_of_sample, *own))
         return found
+
+    def held_out_residuals(self) -> Array:
+        truth = self.tested.truth
+        return np.vstack([fold.band.residuals(truth[fold.rows]) for fold in self._model.folds])
+
+    def sizer(self, models: Sequence[NarrowedModel]) -> Sizer:
+        folds = []
+        for fold, model in zip(self._model.folds, models, strict=True):
+            truth = self.tested.truth[fold.rows]
+            band = model.band((fold.band, truth))
+            folds.append(Fold.scored(model, fold.rows, band, truth[:, model.wanted]))
+        return lambda frame, bands: CrossModel(folds).intervals(bands, self.alpha)[1]
 
     def described(self, settings: dict[str, str]) -> dict[str, str]:
         of_a_split = ["Training rows", "Calibration rows", "Test rows"]

@@ -1,7 +1,8 @@
 """What checks, reports and pages may ask of any way of making intervals."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, Index, complement
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.conformal import FittedModel, OutOfSample
+from tscp_core.modeling.kinds import ResidualKind
+from tscp_core.modeling.narrowing import Narrowing
 from tscp_core.runs.run import Run
 from tscp_core.sources.predictions import PredictionColumns
 
@@ -34,6 +37,36 @@ class Witness(NamedTuple):
     rows: Index = np.zeros(0, np.intp)
 
 
+class NarrowedModel:
+    """A model once some targets are known. Its bands are of the `wanted` targets alone."""
+
+    fitted = None
+
+    def __init__(
+        self,
+        kind: ResidualKind,
+        seen: OutOfSample | None,
+        narrowing: Narrowing | None,
+        wanted: Index,
+    ) -> None:
+        self.kind, self._seen, self._narrowing, self.wanted = kind, seen, narrowing, wanted
+
+    def band(self, rows: tuple[Band, Array]) -> Band:
+        """From the rows' plain band and their known values."""
+        return (self._narrowing(*rows) if self._narrowing else rows[0]).columns(self.wanted)
+
+    @cached_property
+    def out_of_sample(self) -> OutOfSample | None:
+        if self._seen is None:
+            return None
+        band, truth = self._seen.band, self._seen.truth
+        return OutOfSample(self.band((band, truth)), truth[:, self.wanted])
+
+
+# From some rows, and their bands under each model, to their (m, d, 2) ends.
+Sizer = Callable[[pd.DataFrame, tuple[Band, ...]], Array]
+
+
 class Issuer(Protocol):
     """A class that names this as its base gets the answers below, unless it has its own.
 
@@ -47,6 +80,7 @@ class Issuer(Protocol):
         has_test_rows: whether those rows did nothing but test.
         keeps_up: whether the intervals follow the latest outcomes, so that the promise is a
             share in the long run.
+        can_shift: whether rows are there to calibrate one target given another's error.
         delay: after how many times an outcome is learned from, if it keeps up.
         models: what was learned from training rows, once or for each fold.
     """
@@ -64,6 +98,7 @@ class Issuer(Protocol):
     tested_as: str = "test rows"
     has_test_rows: bool = False
     keeps_up: bool = False
+    can_shift: bool = True
     delay: int = 1
     group_column: str | None = None
     models: Sequence[FittedModel | None] = ()
@@ -78,6 +113,19 @@ class Issuer(Protocol):
     def witnesses(self, *, latest: bool = False) -> Sequence[Witness]:
         """One for each of the intervals' bands. With `latest`, test rows may be among them."""
         raise InputError("A saved calibration holds no rows to judge goals by. Use its table.")
+
+    def held_out_residuals(self) -> Array:
+        """(rows, d) of rows that no model had seen, as rows to come should have them."""
+        return np.zeros((0, len(self.rules.names)))
+
+    def sizer(self, models: Sequence[NarrowedModel]) -> Sizer:
+        """Calibrates anew, with the same targets known in the calibration rows."""
+        raise InputError("A saved calibration holds no rows to narrow by. Use its table.")
+
+    @cached_property
+    def memo(self) -> dict[Hashable, Any]:
+        """For slow work that depends on these intervals alone."""
+        return {}
 
     def can_calibrate_within(self, column: str) -> bool:
         return False

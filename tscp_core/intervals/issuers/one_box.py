@@ -1,5 +1,6 @@
 """Intervals from one fixed box: that of a split, or a saved one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +11,15 @@ from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Remedy
 from tscp_core.intervals.groups import with_groups
 from tscp_core.intervals.issuers.every_row import USE_EVERY_ROW, can_use_every_row
-from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer, Witness
+from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer, NarrowedModel, Sizer, Witness
 from tscp_core.intervals.known_rows import KnownRows
-from tscp_core.intervals.rows import Intervals, apply_box, saved_kind, saved_targets
+from tscp_core.intervals.rows import (
+    Intervals,
+    apply_box,
+    saved_kind,
+    saved_targets,
+    thresholds_by_row,
+)
 from tscp_core.intervals.rules import About, Rules
 from tscp_core.intervals.slices import MOST_SLICES
 from tscp_core.methods.calibration import Calibration
@@ -23,8 +30,10 @@ from tscp_core.modeling.conformal import OutOfSample
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.splits import spare_rows
 from tscp_core.runs.coverage_law import sizing_rows
-from tscp_core.runs.run import Run
+from tscp_core.runs.run import HeldOutRows, Run
 from tscp_core.sources.predictions import PredictionColumns
+
+_ROWS_FOR_A_PATTERN = 3000
 
 
 class OneBox(Issuer):
@@ -100,6 +109,33 @@ class OneSplit(OneBox):
         count = max(1, len(rows.truth) // 3)
         seen = OutOfSample(rows.band.take(slice(count)), rows.truth[:count])
         return [Witness(seen, rows.band.take(slice(count, None)), rows.truth[count:])]
+
+    def held_out_residuals(self) -> Array:
+        return np.vstack([self.run.calibration.residuals, self.run.test.residuals])
+
+    def sizer(self, models: Sequence[NarrowedModel]) -> Sizer:
+        # Beyond these, more rows gain nothing that is worth their time for each pattern.
+        run = self.narrowed_run(models[0], None if self.group_column else _ROWS_FOR_A_PATTERN, 0)
+        box = run.calibrate(self.box.method, self.alpha)
+        if self.group_column:
+            box = with_groups(box, run, self.group_column)
+        return lambda frame, bands: bands[0].intervals(thresholds_by_row(box, frame)[0])
+
+    def narrowed_run(self, model: NarrowedModel, most: int | None, tests: int | None) -> Run:
+        """With at most so many of the calibration and of the test rows."""
+
+        def narrowed(part: HeldOutRows, rows: slice) -> HeldOutRows:
+            band = model.band((part.band.take(rows), part.truth[rows]))
+            truth = part.truth[rows][:, model.wanted]
+            return HeldOutRows(part.frame.iloc[rows], truth, band, band.residuals(truth))
+
+        run, count = self.run, len(self.witnesses()[0].truth)
+        return replace(
+            run,
+            fit=replace(run.fit, predictor=model),
+            calibration=narrowed(run.calibration, slice(-min(count, most or count), None)),
+            test=narrowed(run.test, slice(tests)),
+        )
 
     def can_calibrate_within(self, column: str) -> bool:
         """Whether the column has a few groups, each with the rows for a steady box of its own."""

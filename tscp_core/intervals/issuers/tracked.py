@@ -1,10 +1,12 @@
 """Intervals that keep up with time."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.finding import Remedy
-from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer, Witness
+from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer, NarrowedModel, Sizer, Witness
 from tscp_core.intervals.issuers.one_box import OneSplit
 from tscp_core.intervals.rows import Intervals, finished
 from tscp_core.methods.ranks import Array
@@ -48,6 +50,14 @@ class Tracked(Issuer):
             return [witness]
         rows = self.backtest.order[-max(self.rows, len(witness.truth)) :]
         return [Witness(witness.seen, test.band.take(rows), test.truth[rows])]
+
+    def held_out_residuals(self) -> Array:
+        return self.run.test.residuals[self.backtest.order[-self.rows :]]
+
+    def sizer(self, models: Sequence[NarrowedModel]) -> Sizer:
+        run = self.fixed.narrowed_run(models[0], None, None)
+        course = backtest(run, self.fixed.box.method, self.alpha, self.backtest.settings)
+        return lambda frame, bands: bands[0].intervals(course.thresholds_for(frame))
 
     def why_unbounded(self) -> tuple[str, Remedy]:
         return "too little was known at the time", Remedy("Leave out those early rows.")

@@ -16,6 +16,7 @@ from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.oddities import odd_cells
 from tscp_core.intervals.goals.outlook import Assessor, Chances
 from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.known_targets import predicted
 from tscp_core.intervals.profiler.cases import Case, Value, Values
 from tscp_core.intervals.profiler.dials import Dial, dial_of, values_of
 from tscp_core.intervals.rows import Intervals
@@ -80,6 +81,12 @@ class Profiler:
         ranked = [name for name in self._table.memo["ranked inputs"] if name in self.sample]
         return list(dict.fromkeys([*ranked, *self.names]))
 
+    @property
+    def knowable(self) -> tuple[str, ...]:
+        """The targets that a row's values may hold as known."""
+        targets = self._source.targets
+        return targets if self._source.partial and len(targets) > 1 else ()
+
     @cached_property
     def typical(self) -> Values:
         """A real row near the middle: the medians of all inputs may be a row like no other."""
@@ -114,7 +121,8 @@ class Profiler:
                 return isinstance(values[name], str) and _is_a_date(values[name])
             return isinstance(values[name], str) == holds_text(column)
 
-        return {name: values[name] if fits(name) else v for name, v in self.typical.items()}
+        inputs = {name: values[name] if fits(name) else v for name, v in self.typical.items()}
+        return inputs | {n: values[n] for n in self.knowable if isinstance(values.get(n), float)}
 
     def dial(self, name: str, *rows: Values) -> Dial:
         """With room for these rows' values."""
@@ -147,11 +155,13 @@ class Profiler:
                 columns[name] = pd.to_datetime(cells, format="ISO8601")
             else:
                 columns[name] = np.array(cells, np.float64 if dtype.kind in "fiub" else object)
+        for name in self.knowable:
+            columns[name] = np.array(varied.get(name, [values.get(name)] * count), np.float64)
         return pd.DataFrame(columns)
 
     def tried(self, frame: pd.DataFrame, beyond: Mask | None = None) -> Tried:
         """A row leaves the data if the verdict would flag it, or few held-out rows are as far."""
-        intervals = self.issuer.predict(frame)
+        intervals = predicted(self.issuer, frame)
         outside = np.zeros(len(frame), bool) if beyond is None else beyond.copy()
         for odd in odd_cells(Evidence(self.issuer, intervals)):
             outside |= odd.rows
@@ -161,7 +171,7 @@ class Profiler:
 
     def of_cases(self, cases: Sequence[Case]) -> Tried:
         rows = [self.completed(case.values) for case in cases]
-        columns = {name: [values[name] for values in rows] for name in self.names}
+        columns = {n: [values.get(n) for values in rows] for n in (*self.names, *self.knowable)}
         frame, beyond = self.frame(rows[0], columns), np.zeros(len(rows), bool)
         for name, column in self._table.inputs.select_dtypes("number").items():
             places = as_times(frame[name])

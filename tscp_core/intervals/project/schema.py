@@ -59,6 +59,7 @@ _SETTINGS = _some_of(
     features=_or_null(_list(_TEXT, uniqueItems=True)),
     **dict.fromkeys(OWN_COLUMNS, _TEXTS),
     split={"enum": [None, *SPLITS]},
+    partial=_SWITCH,
     every_row=_SWITCH,
     track=_SWITCH,
     delay=_or_null(_between(1, 1_000_000)),
