@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import streamlit as st
 
-from pages.shared import forecast_roles, roles, show, uploads
+from pages.shared import forecast_roles, history_controls, roles, show, uploads
 from pages.shared.router import enter, report
 from pages.shared.setup import Setup
 from pages.shared.split_notice import say_split_is_used
@@ -28,10 +28,15 @@ def summary(setup: Setup) -> None:
         f"{scenario.model.family.label} is fitted to {run.fit.rows:,} rows with "
         f"{counted(len(source.features), 'feature')}."
     )
+    if source.series is not None:
+        fitted = f"The model is first fitted to {run.fit.rows:,} rows, and then walks forward."
+    elif not scenario.trains:
+        fitted = "Each row is a forecast of our own backtest."
     show.say(
         f"{source.name}: {counted(len(run.targets), 'target')}. "
-        f"{fitted if scenario.trains else UNSEEN_ROWS} {len(run.calibration.truth):,} rows "
-        f"calibrate the intervals and {len(run.test.truth):,} test them. No row has two jobs."
+        f"{UNSEEN_ROWS if source.is_given else fitted} {len(run.calibration.truth):,} rows "
+        f"calibrate the intervals and {len(run.test.truth):,} test them."
+        f"{' No row has two jobs.' * (not setup.settings.uses_history)}"
     )
     errors = target_errors(run)
     left, right = st.columns([2, 3])
@@ -79,6 +84,8 @@ def column_roles(setup: Setup, opened: roles.OpenTable) -> None:
     roles.splitting(opened, targets)
     if len(targets) > 1:
         roles.partial(opened, setup.may_start_automatic)
+    if setup.settings.uses_history:
+        history_controls.series(opened, setup.settings)
     show.aside("The targets and the three row counts are in the sidebar.")
 
 

@@ -20,7 +20,7 @@ show.heading("Your intervals")
 labels = {key: label for key, (label, _) in VIEWS.items()}
 if isinstance(setup.outcome, InputError) or not setup.outcome.source.in_time_order:
     del labels["time"]
-if setup.mode == "forecasts":
+if setup.mode == "forecasts" or setup.settings.ahead:
     del labels["row"]
 view = controls.choice("intervals", "View", "What to do with the intervals.", labels, form="tabs")
 VIEWS[view][1](setup)

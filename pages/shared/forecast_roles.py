@@ -3,7 +3,7 @@
 from pages.shared import controls
 from pages.shared.patience import Waiting
 from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS, OpenTable
-from tscp_core.sources.forecast_columns import model_columns
+from tscp_core.sources.forecast_columns import likeliest_model, model_columns
 from tscp_core.sources.forecast_source import FORECAST_KINDS
 
 _ROLES = {
@@ -38,10 +38,9 @@ def model(opened: OpenTable, roles: dict[str, str]) -> str:
             "On the Data page, say which columns hold the forecasts' origins, times and actual "
             "values."
         )
-    usual, help = (
-        getattr(opened.guesses.forecast, "model", None),
-        "The column with the model's forecasts.",
-    )
+    usual = getattr(opened.guesses.forecast, "model", None)
+    usual = usual or likeliest_model(opened.table.frame, roles["actual"], models)
+    help = "The column with the model's forecasts."
     return controls.choice(
         "forecast_model",
         "Forecast",

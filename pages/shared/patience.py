@@ -1,7 +1,7 @@
 """Waiting: for something from the visitor, or for slow work that can be cancelled."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from time import monotonic
 from typing import Any
 
@@ -33,8 +33,12 @@ class Unanswered(Waiting):
     """The upload has not yet been asked its questions."""
 
 
+def patience(scenario: Scenario) -> AbstractContextManager[None]:
+    return waiting_for(scenario.sampling, lambda: seconds_for_automatic(scenario.source))
+
+
 @contextmanager
-def patience(scenario: Scenario) -> Iterator[None]:
+def waiting_for(work: Hashable, seconds: Callable[[], float]) -> Iterator[None]:
     kept, place, start = visit().kept, st.empty(), monotonic()
     # A redraw may ask for work more than once, and each button needs a key of its own.
     turn = kept["turn"] = kept.get("turn", 0) + 1
@@ -44,7 +48,7 @@ def patience(scenario: Scenario) -> Iterator[None]:
     # Streamlit can stop a run only where it is called, so this is also what cancels.
     def report(share: float | None) -> None:
         nonlocal bar, reported, done
-        if kept.get("stopped") == scenario.sampling:
+        if kept.get("stopped") == work:
             place.button(
                 "Start again",
                 f"again_{turn}",
@@ -64,9 +68,9 @@ def patience(scenario: Scenario) -> Iterator[None]:
                     f"stop_{turn}",
                     "Stop this work.",
                     kept.update,
-                    ({"stopped": scenario.sampling},),
+                    ({"stopped": work},),
                 )
-        guess = (now - start) / seconds_for_automatic(scenario.source)
+        guess = (now - start) / seconds()
         bar.progress(min(guess if done is None else done, 0.95), f"Working: {now - start:.0f} s")
         reported = now
 

@@ -112,6 +112,8 @@ def guesses(opened: OpenTable, source: Source) -> str | None:
         opened.scope + key in visit().values for key in ("targets", "features")
     ):
         return None
+    if source.paths and not source.is_given:
+        return source.remarks[0]
     if paths := source.paths:
         columns = paths.columns
         return (

@@ -48,7 +48,7 @@ def draw(*, shows_level: bool) -> Setup:
         seed = controls.number("seed", "Seed", help, _USUAL.seed, 0, 999_999)
     setup.set(alpha=complement(float(level) / 100), seed=seed, methods=method_controls.reserve())
     with st.container():
-        if source and setup.mode == "features":
+        if source and source.predictions is None:
             _model(setup, source)
     with controls.folded("Rows and figures", "sizes") as is_open:
         more_place = st.container()
@@ -103,7 +103,7 @@ def _keys(scenario: Scenario) -> dict[str, str]:
 def _model(setup: Setup, source: Source) -> None:
     scope, usual = setup.shared_scope, setup.chosen
     model_place, kind_place = st.container(), st.container()
-    with kind_place:
+    with kind_place, controls.drawn(not setup.settings.recent):
         kind = controls.choice(
             "residual",
             "Residuals",
@@ -112,6 +112,7 @@ def _model(setup: Setup, source: Source) -> None:
             usual.residual_kind,
             scope=scope,
         )
+    kind = AUTOMATIC.residual if setup.settings.recent else kind
     with model_place:
         labels = {key: family.label for key, family in models_for(kind).items()}
         help = (

@@ -6,7 +6,7 @@ from pages.shared import controls, uploads
 from pages.shared.setup import Setup
 from pages.shared.state import visit
 from tscp_core.intervals.rules import About
-from tscp_core.intervals.settings import FORECAST_ROLES, Settings
+from tscp_core.intervals.settings import Settings
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.modeling.models import MODELS
 
@@ -24,7 +24,7 @@ SIZE_CONTROLS = {
     "training_size": ("train", "Training rows", "Rows that the model is fitted to."),
 }
 # Their controls belong to one table, and have the setting's own name as their key.
-_BY_NAME = ("partial", "split", "group", "track", "delay", "window")
+_BY_NAME = ("partial", "recent", "ahead", "split", "group", "track", "delay", "window")
 
 
 def change(setup: Setup, before: Settings, after: Settings) -> None:
@@ -72,12 +72,14 @@ def about_slots(target: str, j: int, **values: Any) -> dict[str, Any]:
 def _roles(settings: Settings) -> dict[str, Any]:
     lists = {"targets": list(settings.targets), "features": list(settings.features or ()) or None}
     if settings.holds_forecasts:
-        roles = {role: getattr(settings, role) or "" for role in FORECAST_ROLES}
+        series = next(iter(settings.series or ()), "")
+        roles = {"origin": settings.origin, "time": settings.time, "series": series}
         roles |= {"actual": settings.targets[0], "model": settings.prediction[0]}
         roles |= {"kind": settings.residual}
         return lists | {"mode": "forecasts"} | {f"forecast_{r}": name for r, name in roles.items()}
     slots: dict[str, Any] = {
         "mode": "features",
+        "series": None if settings.series is None else list(settings.series),
         f"{settings.split}_column": settings.split_column or "",
     }
     for role, names in settings.own_columns.items():

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import carrying, controls, forecast_roles, roles, show, uploads
+from pages.shared import carrying, controls, forecast_roles, history_controls, roles, show, uploads
 from pages.shared.patience import Unanswered, Waiting
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
@@ -181,8 +181,12 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
         is_partial = roles.partial(opened, setup.may_start_automatic)
     setup.set(partial=is_partial and (len(setup.settings.targets) > 1 or setup.mode == "forecasts"))
     settings, key = setup.settings, (opened.identity, repr(setup.settings))
-    make = partial(source_of, opened.table, opened.name, settings, opened.identity)
-    source = remembered("sources", key, make)
+
+    def make(own: Settings) -> TableSource:
+        anew = partial(source_of, opened.table, opened.name, own, opened.identity)
+        return remembered("sources", (opened.identity, repr(own)), anew)
+
+    source = make(settings)
     if setup.may_start_automatic:
         # Rows at random are where the control starts, and no wish for a split.
         given = {name: v for name, v in settings.unlike(USUAL).items() if (name, v) != _AT_RANDOM}
@@ -191,6 +195,8 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
             given["every_row"] = False
         choices = partial(starting_choices, source, given)
         setup.chosen = Settings(**remembered("choices", (key, answerer), choices))
+    if setup.mode == "features" and source.in_time_order and source.split_column:
+        return history_controls.with_history(setup, opened, source, make)
     return source
 
 
@@ -214,7 +220,8 @@ def _forecast_roles(setup: Setup, opened: OpenTable) -> None:
         layout = forecast_roles.layout(opened)
     model, kind = forecast_roles.model(opened, layout), forecast_roles.kind(opened)
     setup.set(targets=(layout.pop("actual"),), prediction=(model,), residual=kind)
-    setup.set(**{role: name or None for role, name in layout.items()})
+    series = layout.pop("series")
+    setup.set(series=(series,) if series else None, **layout)
     show.aside("The Data page sets the other columns.")
 
 

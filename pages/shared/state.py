@@ -21,14 +21,16 @@ _FIRST_VIEWS = {"geometry": "boxes", "compare": "split"}
 # What if opened on the sweep when links with these keys, and no view, were written.
 _OF_A_SWEEP = {"targets", "sweep", "sweep_trials"}
 # An upload starts with these on. A link that does not name them is from before they existed.
-_AS_RELEASED = {"partial": "0"}
+_AS_RELEASED = {"partial": "0", "recent": "0"}
 # A later release may guess better, so a table's link holds these even at their defaults.
 GUESSED = ("mode", "targets", "features", "model", "residual", "method")
 _FILE_MARK_LENGTH = 6
 _CACHE_SIZES = {
     "tables": 3,
     "opened": 2,
-    "sources": 2,
+    "sources": 3,
+    "series": 2,
+    "recent": 2,
     "choices": 2,
     "comparisons": 1,
     "backtests": 1,

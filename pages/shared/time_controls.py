@@ -5,6 +5,7 @@ from typing import Any
 from pages.shared import controls
 from pages.shared.setup import Setup
 from tscp_core.runs.backtest import usual_delay
+from tscp_core.sources.source import Source
 from tscp_core.sources.times import unit_of
 
 _LONGEST = 1_000_000
@@ -13,7 +14,7 @@ _LONGEST = 1_000_000
 def tracking(setup: Setup) -> dict[str, Any]:
     """As settings. Forecasts always keep up, and rows that are in no order never."""
     source = setup.scenario.source
-    if source.paths:
+    if source.paths or setup.settings.recent:
         return pace(setup)
     help = (
         "Sizes the intervals on the latest rows, widens them after misses and narrows them after "
@@ -35,6 +36,10 @@ def pace(setup: Setup) -> dict[str, Any]:
         )
     if source.paths:
         return {"window": window}
+    return {"delay": delay(setup, source), "window": window}
+
+
+def delay(setup: Setup, source: Source) -> int:
     column = (
         setup.table.table.frame[source.split_column]
         if setup.table and source.split_column
@@ -42,5 +47,6 @@ def pace(setup: Setup) -> dict[str, Any]:
     )
     label = f"How many {unit_of(column)}s until true values are known?"
     help = "1 if each is known before the next is predicted. Nothing newer is learned from."
-    delay = controls.number("delay", label, help, usual_delay(source), 1, _LONGEST, scope=scope)
-    return {"delay": delay, "window": window}
+    return controls.number(
+        "delay", label, help, usual_delay(source), 1, _LONGEST, scope=setup.scope
+    )

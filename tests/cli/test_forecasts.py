@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.intervals.dated_tables import panel
 from tests.sources.example_files import forecasts
 
 ONE = (("North", 40),)
@@ -118,21 +119,16 @@ def test_months_and_working_days_are_regular(issue, frequency):
     [
         (lambda t: pd.concat([t, t[9:10]]), "twice (data row 841)"),
         (lambda t: t.drop(columns="unique_id"), "name the column of series"),
-        (lambda t: t.drop(index=9), "has 6 steps, and most have 7"),
-        (
-            lambda t: t.assign(ds=t.ds + pd.to_timedelta(1 * (t.index == 13), "D")),
-            "another distance",
-        ),
         (lambda t: t.assign(ds=t.ds.dt.tz_localize("Asia/Tokyo")), "time zone"),
         (
             lambda t: t.assign(ds=t.ds.astype(str) + np.where(t.index % 2, " 00:00Z", " 00:00")),
             "time zone",
         ),
         (lambda t: t.assign(cutoff=t.cutoff.mask(t.index == 3)), "blank in data row 4"),
-        (lambda t: t.assign(cutoff=t.ds), "after its origin"),
-        (lambda t: t.assign(cutoff=1), "both hold dates"),
-        (lambda t: forecasts(1, [(f"s{i}", 9) for i in range(20)]).assign(y=1), "too few origins"),
-        (lambda t: forecasts(8), "needs 9"),
+        (lambda t: t.assign(cutoff=t.cutoff.mask(t.index == 3, t.ds.max())), "after its origin"),
+        (lambda t: t.assign(ds=t.index), "both hold dates"),
+        (lambda t: forecasts(1, [(f"s{i}", 9) for i in range(5)]).assign(y=1), "too few origins"),
+        (lambda t: forecasts(4), "needs 9"),
     ],
 )
 def test_a_table_that_is_no_clean_backtest_is_refused(tscp, spoil, message):
@@ -182,3 +178,20 @@ def test_air_quality_keeps_up(tscp, shared_data, flags):
     targets = "--target CO(GT) --target NOx(GT) --target NO2(GT)"
     err = tscp(f"intervals air.csv {targets} --missing -200 --track {flags} --out o.csv")[2]
     assert 88 <= float(re.search(r"([\d.]+)% of [\d,]+ backtested rows", err)[1]) <= 92
+
+
+@pytest.mark.parametrize(
+    "line", ["t.csv --series town item", "--series town --series item t.csv", "t.csv"]
+)
+def test_a_plain_history_looks_ahead_with_its_labels_as_typed(tscp, line):
+    table = panel(np.random.default_rng(0), 4, 60)
+    names = {"town": (table.shop % 2).map("{:03}".format), "item": table.shop > 2}
+    table.drop(columns="shop").assign(**names).to_csv("t.csv", index=False)
+    code, out, _ = tscp(f"intervals {line} --target sales --ahead 2")
+    rows = pd.read_csv(io.StringIO(out), dtype=str)
+    assert (code, set(rows.town), set(rows.day)) == (
+        0,
+        {"000", "001"},
+        {"2021-03-05", "2021-03-06"},
+    )
+    assert len(rows) == 8

@@ -28,8 +28,10 @@ def test_every_door_has_every_setting_under_its_name():
 FITTED = Settings(targets=("a", "b"), model="forest", split="time", method="unscaled")
 FORECAST = Settings(targets=("y",), prediction=("p",), origin="o", time="t")
 OTHER_VALUES = {
-    **dict.fromkeys(("split_column", "group", "origin", "time", "series"), "c"),
-    **dict.fromkeys(("targets", "features", "prediction", "scale", "lower", "upper"), ("c", "d")),
+    **dict.fromkeys(("split_column", "group", "origin", "time"), "c"),
+    **dict.fromkeys(
+        ("series", "targets", "features", "prediction", "scale", "lower", "upper"), ("c", "d")
+    ),
     **{"separator": ";", "decimal": ",", "encoding": "cp1252", "missing": ("x",), "sheet": "two"},
     **{"split": "group", "model": "ridge", "residual": "auto", "method": "naive", "alpha": 0.2},
     **{"model_settings": {"trees": 10}, "quantiles": (0.1, 0.9), "methods": ("naive",)},

@@ -87,7 +87,7 @@ def test_a_row_long_after_the_table_is_far_ahead():
 
 
 def test_groups_are_not_tracked():
-    with pytest.raises(InputError, match="not each group"):
+    with pytest.raises(InputError, match="Leave out `group`"):
         Settings(track=True, group="kind").check()
 
 

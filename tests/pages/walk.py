@@ -13,7 +13,7 @@ from tests.tables import FILES
 
 FOLDS = ("noise", "model", "sizes", "table", "methods", "slices", "captions", "new", "pairing")
 # These only make a fit slower, and the Run and Play buttons only make it longer.
-CAPS = {"trees": 20, "rounds": 20, "train": 300, "test": 500, "rows": 5000}
+CAPS = {"ahead": 5, "trees": 20, "rounds": 20, "train": 300, "test": 500, "rows": 5000}
 FEW_TRIALS = {"trials": 10, "sweep_trials": 10, "paper_trials": 10}
 
 

@@ -155,8 +155,7 @@ class Result:
         intervals, paths = self._judged.intervals, paths_of(self._judged)
         count, d = len(intervals.frame), len(intervals.targets)
         if paths:
-            times = paths.long[paths.columns.time].iloc[paths.rows[intervals.frame.index[-1]]]
-            figure = fan_figure(times, intervals, count - 1, paths.columns.actual)
+            figure = fan_figure(paths, intervals, count - 1)
             shown = f"The latest of {wording.counted(count, 'forecast')}"
         else:
             rows, targets = range(min(count, _ROWS_DRAWN)), range(min(d, _TARGETS_DRAWN))
@@ -222,6 +221,8 @@ class Result:
     def _rows(self) -> pd.DataFrame:
         """The caller's own rows where there are any, and else the file's as they were read."""
         asked, source, new = self._handout.intervals.frame, self._source, self._new
+        if self._analysis.settings.ahead:
+            return asked.reset_index(drop=True)
         if new is None:
             return self._from(source, asked, asked.index)
         kept = np.flatnonzero(~self._analysis.superseded_by(new.table))

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, NoReturn
 
 from tscp_core.errors import InputError
@@ -43,13 +44,26 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         _reading,
     )
     command(
-        "compare", "Compare methods over many splits.", _file, _table, _study, _common, _reading
+        "compare",
+        "Compare methods over many splits.",
+        _file,
+        _table,
+        _series,
+        _study,
+        _common,
+        _reading,
     )
     command("reproduce", "Run one of the paper's experiments.", _experiment, _study, _common)
     starts_app = not argv or (
         argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version")
     )
-    return parser.parse_args(["app", *argv] if starts_app else argv)
+    arguments = parser.parse_args(["app", *argv] if starts_app else argv)
+    # In "--series shop FILE", the flag has taken the file too.
+    series = getattr(arguments, "series", None) or []
+    if len(series) > 1 and arguments.file is None:
+        arguments.file = next((text for text in series[1:] if Path(text).exists()), None)
+        arguments.series = [text for text in series if text != arguments.file]
+    return arguments
 
 
 def _whole(lowest: int, highest: int = 2**63) -> Callable[[str], int]:
@@ -101,7 +115,10 @@ def _table(add: Callable[..., object]) -> None:
     add("--window", type=_whole(2), metavar="N", help="how many recent rows calibrate")
     add("--origin", metavar="COLUMN", help="with one forecast step a row: when it was made")
     add("--time", metavar="COLUMN", help="the time that the step is for")
-    add("--series", metavar="COLUMN", help="the series, if there are several")
+
+
+def _series(add: Callable[..., object]) -> None:
+    add("--series", nargs=1, metavar="COLUMN", help="the forecasts' series, if there are several")
 
 
 def _intervals(add: Callable[..., object]) -> None:
@@ -109,6 +126,9 @@ def _intervals(add: Callable[..., object]) -> None:
     add("--new", metavar="FILE", help="rows to predict (default: blank targets, else test rows)")
     add("--every-row", **_SWITCH, help="cross-validate, so that every row trains and calibrates")
     add("--partial", **_SWITCH, help="learn from, and narrow, rows with only some targets known")
+    add("--recent", **_SWITCH, help="use each series' recent values, and refit; implies --track")
+    add("--ahead", type=_whole(1), metavar="N", help="a band for the next N times of a history")
+    add("--series", action="extend", nargs="+", metavar="COLUMN", help="what tells series apart")
     add("--group", metavar="COLUMN", help="calibrate within each of its groups")
     add(
         "--limit",

@@ -1,6 +1,7 @@
 """The verdict as lines for a terminal, with its remedies as flags."""
 
 from tscp_core.intervals.finding import Finding, Grade
+from tscp_core.intervals.forecasts import paths_of
 from tscp_core.intervals.settings import Settings
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.reports.command import as_flags
@@ -14,7 +15,9 @@ def verdict_lines(verdict: Verdict, settings: Settings) -> list[str]:
     lines += (f"  {_line(*item, settings)}" for item in verdict.problems.items())
     for row in verdict.flagged_table(_MOST_ROWS_NAMED).to_dict("records"):
         name = f" ({quoted(row['Name'])})" if "Name" in row else ""
-        lines.append(f"  Row {row['Row']}{name}: {row['Warning']}.")
+        # A forecast is several rows of its file, so no one number is its own.
+        which = "A forecast" if paths_of(verdict) else f"Row {row['Row']}"
+        lines.append(f"  {which}{name}: {row['Warning']}.")
     if len(verdict.flagged) > _MOST_ROWS_NAMED:
         lines.append("  --warnings marks every flagged row in the result.")
     return lines + [

@@ -48,6 +48,10 @@ class Analysis:
         changes = {**given, "total": ()} if "total" in given else given
         named = project.settings.changed(changes) if project else Settings(**changes)
         self.table = table.under_names(named.columns)
+        # To look ahead, new rows are more of the table: later values, or the inputs' future.
+        self._joined = new if named.ahead else None
+        if new and named.ahead:
+            self.table = self.table.followed_by(new.under_names(named.columns))
         self.chosen = {}
         if auto and not project:
             rows = new.under_names(named.columns).frame if new else None
@@ -76,7 +80,7 @@ class Analysis:
         self.notes += [*source.remarks, *source.warnings]
         if settings.every_row and given.keys() & {"method", "calibration_size"}:
             self.notes.append("`method` and `calibration_size` have no effect with `every_row`.")
-        if not source.trains:
+        if source.is_given:
             self.notes.append(UNSEEN_ROWS)
 
     @property
@@ -93,8 +97,8 @@ class Analysis:
     def verdict(self, new: Table | None = None, *, advice: bool = True) -> Verdict:
         """On the new rows; without any, on those with a blank target, or else on the tested."""
         job, workbench = self.job, self._workbench
-        new = new and new.under_names(self.settings.columns)
-        if new is not None and self.settings.holds_forecasts:
+        new = None if new is None or new is self._joined else new.under_names(self.settings.columns)
+        if new is not None and job.scenario.source.paths:
             # A forecast is sized by what was known at its origin, so it joins its table.
             kept = self.table.without_rows(self.superseded_by(new))
             source = source_of(kept.followed_by(new), self.name, self.settings)
@@ -107,6 +111,8 @@ class Analysis:
         paths = self.job.scenario.source.paths
         if paths is None:
             return np.ones(len(self.table.frame), bool)
+        if self.settings.ahead:
+            return self.table.frame[list(self.settings.targets)].isna().all(axis=1).to_numpy()
         return superseded(self.table, new, paths.columns)
 
     def difference(self) -> str | None:

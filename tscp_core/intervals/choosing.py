@@ -1,5 +1,6 @@
 """The choices made for someone who has not made them: on the page, by `--auto`, and in Python."""
 
+from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.intervals.choosing_recent import recent_choices
 from tscp_core.intervals.issuers.every_row import SMALL_TABLE, can_use_every_row
 from tscp_core.intervals.job import source_of
 from tscp_core.intervals.settings import Changes, Settings
@@ -101,18 +103,29 @@ def choose(
     notes: list[str] | None = None,
 ) -> dict[str, Any]:
     """Settings to add to the given ones. `notes` gets the reason for the split."""
+    series = given.get("series")
+    if series and not (guesses.forecast or given.keys() & {"origin", "time", "ahead", "recent"}):
+        # A plain table's series mean nothing but recent values.
+        return {"recent": True} | choose(guesses, {**given, "recent": True}, new, notes)
     chosen = _roles(guesses, Settings(**given))
 
     def so_far() -> Settings:
         # A model that is given need not fit the residuals until those are chosen.
         return Settings(**{**chosen, **given, "model": None})
 
-    if len(so_far().targets) > 1 or so_far().holds_forecasts:
+    if (len(so_far().targets) > 1 and not so_far().ahead) or so_far().holds_forecasts:
         chosen["partial"] = True
     chosen |= _split(guesses, so_far(), new, [] if notes is None else notes)
     chosen |= _without_groups(guesses, so_far())
-    source = source_of(guesses.table, "", completed(so_far(), guesses.table, []))
+    if so_far().uses_history:
+        return {name: value for name, value in chosen.items() if name not in given}
+    settings = completed(so_far(), guesses.table, [])
+    source = source_of(guesses.table, "", settings)
     chosen |= starting_choices(source, given)
+    if not given.keys() & {"model", "residual", "recent"}:
+        rival = replace(settings, model=chosen.get("model"))
+        if recent := recent_choices(guesses.table, source, rival, new):
+            chosen |= recent | {"model": AUTOMATIC.key, "residual": AUTOMATIC.residual}
     return {name: value for name, value in chosen.items() if name not in given}
 
 
@@ -137,7 +150,7 @@ def _split(
     guesses: Guesses, given: Settings, new: pd.DataFrame | None, notes: list[str]
 ) -> dict[str, Any]:
     """Nothing where the use is that of a random split, or does not go with what was given."""
-    if given.split or given.track or given.split_column or given.holds_forecasts:
+    if given.split or given.split_column or given.keeps_up:
         return {}
     use = guesses.use(given, new)
     is_at_odds = given.every_row if use.split == "time" else given.group == use.column
@@ -180,7 +193,7 @@ def _fitting(source: Source, given: Settings, fits: int) -> dict[str, str]:
 
 
 def _roles(guesses: Guesses, given: Settings) -> dict[str, Any]:
-    must_fit, forecast = bool(given.features or given.model), guesses.forecast
+    must_fit, forecast = bool(given.features or given.model or given.uses_history), guesses.forecast
     if given.holds_forecasts:
         return {}
     if forecast and not must_fit and set(given.targets) <= {forecast.actual}:
@@ -191,7 +204,7 @@ def _roles(guesses: Guesses, given: Settings) -> dict[str, Any]:
     if kind and not given.own_columns:
         paired = predictions.paired_by_name(kind, targets, guesses.numeric)
         roles |= dict(zip(RESIDUAL_KINDS[kind].roles, map(tuple, paired), strict=True))
-    if given.split_kind == "time" and guesses.time_column:
+    if given.split_kind == "time" and guesses.time_column and not given.time:
         roles["split_column"] = guesses.time_column
     return roles
 

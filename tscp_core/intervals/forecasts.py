@@ -7,7 +7,7 @@ import numpy as np
 from tscp_core import wording
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.verdict import Verdict
-from tscp_core.methods.ranks import Index
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.sources.forecast_paths import Paths
 
 
@@ -15,25 +15,48 @@ def paths_of(verdict: Verdict) -> Paths | None:
     return verdict.evidence.source.paths if verdict.issuer.known else None
 
 
+def of_own_steps(verdict: Verdict) -> Intervals:
+    """A forecast's totals, without the steps that only repeat another."""
+    wide, paths, rules = verdict.intervals, paths_of(verdict), verdict.issuer.rules
+    if paths is None or not rules.totals:
+        return wide
+    d = len(rules.targets)
+    absent = paths.stand_ins[wide.frame.index] != np.arange(d)
+    rows = np.flatnonzero(absent.any(axis=1))
+    point, ends, truth = wide.point.copy(), wide.ends.copy(), wide.truth.copy()
+
+    def bounds(cells: Mask) -> tuple[Array, Array]:
+        lower, upper = (np.where(cells, ends[rows, :d, side], 0) for side in (0, 1))
+        return rules.sums(lower, upper), rules.sums(upper, lower)
+
+    for values in (point, truth):
+        values[rows, d:] = rules.sums(np.where(absent[rows], 0, values[rows, :d]))
+    # The repeated steps hold together with the total, so taking their ends away keeps it valid.
+    (least, most), (low, high) = bounds(absent[rows]), bounds(~absent[rows])
+    ends[rows, d:, 0] = np.fmax(ends[rows, d:, 0] - most, low)
+    ends[rows, d:, 1] = np.fmin(ends[rows, d:, 1] - least, high)
+    return replace(wide, point=point, ends=ends, truth=truth)
+
+
 def as_in_the_file(verdict: Verdict) -> tuple[Intervals, Index | slice]:
     """The intervals by the input's own rows, and which of the verdict's rows each belongs to.
 
     A forecast's totals go on each of its rows.
     """
-    wide, paths = verdict.intervals, paths_of(verdict)
+    wide, paths = of_own_steps(verdict), paths_of(verdict)
     if paths is None:
         return wide, slice(None)
-    rows = paths.rows[wide.frame.index]
-    order = np.argsort(rows.ravel())
-    forecast, step = np.divmod(order, rows.shape[1])
-    totals = np.broadcast_to(
-        np.arange(rows.shape[1], len(wide.targets)), (len(order), len(wide.targets) - rows.shape[1])
-    )
-    cells = forecast[:, None], np.c_[step, totals]
+    rows, d = paths.rows[wide.frame.index], len(verdict.issuer.rules.targets)
+    forecast, step = np.nonzero(~paths.absent[wide.frame.index])
+    order = np.argsort(rows[forecast, step])
+    forecast, step = forecast[order], step[order]
+    steps = step[:, None] + np.arange(0, d, rows.shape[1])
+    totals = np.tile(np.arange(d, len(wide.targets)), (len(order), 1))
+    cells = forecast[:, None], np.c_[steps, totals]
     long = replace(
         wide,
-        frame=paths.long.iloc[rows.ravel()[order]],
-        targets=(paths.columns.actual, *wide.targets[rows.shape[1] :]),
+        frame=paths.long.iloc[rows[forecast, step]].drop(columns=list(paths.hidden)),
+        targets=(*paths.measures, *wide.targets[d:]),
         point=wide.point[cells],
         ends=wide.ends[cells],
         truth=wide.truth[cells],
@@ -52,11 +75,13 @@ def own_bands(verdict: Verdict) -> str | None:
         return None
     names = *found[:2], paths.columns.actual
     lower, upper, actual = (paths.values(name)[evidence.tested.frame.index] for name in names)
-    inside = ((lower <= actual) & (actual <= upper))[np.isfinite(lower + upper).all(axis=1)]
+    has_bands = np.isfinite(lower + upper).all(axis=1)
+    inside = ((lower <= actual) & (actual <= upper))[has_bands]
+    steps = inside[~paths.absent[evidence.tested.frame.index][has_bands]]
     if not inside.size:
         return None
     return (
         f"The file's own {found[2]} hold for {wording.percent(inside.all(axis=1).mean())} of the "
-        f"backtested forecasts as a whole, and for {wording.percent(inside.mean())} of single "
+        f"backtested forecasts as a whole, and for {wording.percent(steps.mean())} of single "
         "steps."
     )

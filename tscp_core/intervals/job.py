@@ -1,7 +1,9 @@
 """From a table and settings to a job: the only way in which one is made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
+
+import numpy as np
 
 from tscp_core.intervals.goals.wanted import Ends, Goals
 from tscp_core.intervals.rules import About, Rules, Total
@@ -13,14 +15,17 @@ from tscp_core.modeling.own_model import OwnModel
 from tscp_core.modeling.splits import Sizes, spare_rows
 from tscp_core.runs.backtest import Tracking, usual_delay
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.ahead import Horizon, ahead_source
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.forecast_source import forecast_source
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
+from tscp_core.sources.recent_source import RecentSource
 from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import TableSource, check_enough_rows
 
 Value = TypeVar("Value")
+_TIMES_IN_A_WINDOW = 20
 
 
 @dataclass(frozen=True)
@@ -61,10 +66,23 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
     """Where several tables share a cache, `identity` must tell them apart."""
     kind, targets, own = settings.residual_kind, settings.targets, settings.own_columns
     if settings.origin and settings.time:
-        roles = settings.origin, settings.time, targets[0], settings.prediction[0], settings.series
+        roles = (
+            settings.origin,
+            settings.time,
+            targets[0],
+            settings.prediction[0],
+            next(iter(settings.series or ()), None),
+        )
         source: TableSource = forecast_source(
             table, identity, name, ForecastColumns(*roles), kind, partial=settings.partial
         )
+    elif settings.ahead:
+        time, series = str(settings.split_column), settings.series or ()
+        inputs = tuple(name for name in settings.features or () if name not in (time, *series))
+        horizon = Horizon(targets, time, series, inputs, settings.ahead)
+        source = ahead_source(table, identity, name, horizon)
+    elif settings.recent:
+        source = _recent_source(table, name, settings, identity)
     else:
         given = PredictionColumns.checked(kind, targets, list(own.values())) if own else None
         split = settings.split_kind, settings.split_column
@@ -82,6 +100,19 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
         )
     check_enough_rows(source, table)
     return source
+
+
+def _recent_source(table: Table, name: str, settings: Settings, identity: str) -> RecentSource:
+    time, series = str(settings.split_column), settings.series or ()
+    features = tuple(dict.fromkeys([*(settings.features or ()), time, *series]))
+    source = RecentSource(
+        *(table.frame, identity, name, settings.targets, features, None, "time", time),
+        file=table,
+        partial=settings.partial,
+        series=series,
+    )
+    check_enough_rows(source, table)
+    return replace(source, delay=settings.delay or usual_delay(source))
 
 
 def scenario_of(source: Source, settings: Settings) -> Scenario:
@@ -104,14 +135,13 @@ def scenario_of(source: Source, settings: Settings) -> Scenario:
 
 def job_of(source: Source, settings: Settings) -> Job:
     settings.check()
-    is_tracked = settings.track or settings.holds_forecasts
     return Job(
         scenario_of(source, settings),
         find_method(settings.method).key,
         settings.group,
         settings.about,
         settings.total,
-        tracking_of(source, settings) if is_tracked else None,
+        tracking_of(source, settings) if settings.keeps_up else None,
         settings.every_row,
         tuple(settings.goal.items()),
         None if settings.shortlist is None else as_fraction(settings.shortlist, "shortlist", 0.1),
@@ -119,7 +149,21 @@ def job_of(source: Source, settings: Settings) -> Job:
 
 
 def tracking_of(source: Source, settings: Settings) -> Tracking:
-    return Tracking(settings.delay or usual_delay(source), settings.window)
+    window = settings.window or (
+        _window_of_series(source, settings) if settings.uses_history else None
+    )
+    return Tracking(settings.delay or usual_delay(source), window)
+
+
+def _window_of_series(source: Source, settings: Settings) -> int | None:
+    """Series err together, so the window must span many times, however many rows each has."""
+    times = source.timeline(source.usable().features).times
+    assert times is not None
+    at_once = len(times) // len(np.unique(times))
+    span = max(_TIMES_IN_A_WINDOW, 4 * (settings.ahead or settings.delay or 1))
+    return (
+        at_once * span if at_once * span > max(_TIMES_IN_A_WINDOW * 5, 5 / settings.alpha) else None
+    )
 
 
 def usual_test_size(source: Source, calibration: int) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from tscp_core.errors import InputError
 from tscp_core.intervals.formulas import quoted_name
 from tscp_core.intervals.rules import SIDES, Total
-from tscp_core.intervals.settings import FORECAST_ROLES, OWN_COLUMNS, READING, Changes
+from tscp_core.intervals.settings import OWN_COLUMNS, READING, Changes
 from tscp_core.methods import checks
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import EVERY_ROW, find_method
@@ -154,7 +154,10 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(READING, lambda value: value),
     "missing": checked_marks,
     **dict.fromkeys(("targets", "features", *OWN_COLUMNS, "whole"), _columns),
-    **dict.fromkeys((*FORECAST_ROLES, "split_column", "group"), _column),
+    **dict.fromkeys(("origin", "time", "split_column", "group"), _column),
+    "series": _columns,
+    "recent": _switch,
+    "ahead": partial(_whole, 1),
     "split": partial(_one_of, [*SPLITS, EVERY_ROW]),
     "partial": _switch,
     "every_row": _switch,

@@ -11,6 +11,7 @@ import pandas as pd
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.copies import Hashes, cell_hashes, copy_clusters, without_labels
 from tscp_core.modeling.training import Rows
+from tscp_core.runs.recent_model import RecentModel
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
 from tscp_core.runs.table_model import TableModel
@@ -47,7 +48,7 @@ class KnownRows:
             frames, truths = zip(*parts, strict=True)
             return Rows(pd.concat(frames), np.vstack(truths))
 
-        unused = model.unused if isinstance(model, TableModel) else ()
+        unused = model.unused if isinstance(model, TableModel | RecentModel) else ()
         return cls(run.scenario, gather, trained, trained + len(run.calibration.truth), unused)
 
     @cached_property

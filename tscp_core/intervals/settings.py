@@ -43,8 +43,10 @@ class Settings:
     upper: tuple[str, ...] = ()
     origin: str | None = None
     time: str | None = None
-    series: str | None = None
+    series: tuple[str, ...] | None = None
     partial: bool = False
+    recent: bool = False
+    ahead: int | None = None
 
     split: str | None = None
     split_column: str | None = None
@@ -90,18 +92,29 @@ class Settings:
 
     @property
     def holds_forecasts(self) -> bool:
-        return bool(self.origin or self.time or self.series)
+        return bool(self.origin or ((self.time or self.series) and not self.uses_history))
+
+    @property
+    def uses_history(self) -> bool:
+        """Whether the model sees each series' recent values."""
+        return bool(self.recent or self.ahead)
+
+    @property
+    def keeps_up(self) -> bool:
+        return self.track or self.uses_history or self.holds_forecasts
 
     @property
     def columns(self) -> list[str]:
         """Those that have a role."""
         named = [*self.targets, *(self.features or ()), *sum(self.own_columns.values(), ())]
-        named += filter(None, [self.origin, self.time, self.series, self.split_column, self.group])
+        named += filter(
+            None, [self.origin, self.time, *(self.series or ()), self.split_column, self.group]
+        )
         return list(dict.fromkeys(named))
 
     @property
     def split_kind(self) -> str:
-        return self.split or ("time" if self.track else "random")
+        return self.split or ("time" if self.track or self.uses_history else "random")
 
     @property
     def residual_kind(self) -> str:
@@ -161,6 +174,7 @@ _GO_WITH = {
     "split": ("split_column", "every_row"),
     "method": ("every_row",),
     "model": ("model_settings",),
+    "recent": ("model", "residual"),
 }
 
 
@@ -173,7 +187,7 @@ class _Conflict(NamedTuple):
 
 
 def _is_no_forecast(settings: Settings) -> bool:
-    lists = settings.targets, settings.prediction
+    lists = settings.targets, settings.prediction, settings.series or ()
     unfit = ("features", "scale", "lower", "upper", "model", "split_column", "every_row")
     return (
         max(map(len, lists)) > 1
@@ -184,10 +198,32 @@ def _is_no_forecast(settings: Settings) -> bool:
 
 _CONFLICTS = (
     _Conflict(
+        ("recent", "ahead", "origin", *OWN_COLUMNS),
+        lambda s: s.uses_history and (s.origin or s.own_columns),
+        "`recent` and `ahead` fit a model to a plain history, and this table has its predictions "
+        "already. Leave out one or the other.",
+    ),
+    _Conflict(
+        ("recent", "ahead", "split"),
+        lambda s: s.uses_history and s.split_kind != "time",
+        "Recent values need the rows in time order. Leave out `split` {split}.",
+    ),
+    _Conflict(
+        ("residual", "recent", "ahead"),
+        lambda s: s.uses_history and s.residual not in (None, "auto", "normalized"),
+        "With recent values, errors are scaled by each series' own level. Leave out `residual`.",
+    ),
+    _Conflict(
+        ("ahead", "model", "delay"),
+        lambda s: s.ahead and (s.delay or s.model not in (None, "auto")),
+        "`ahead` has a model of its own, and sets the delay. Leave out `model` and `delay`, or "
+        "bring your model's backtest.",
+    ),
+    _Conflict(
         ("features", "model", "scale", "lower", "upper", "split", "split_column", "every_row"),
         lambda s: s.holds_forecasts and _is_no_forecast(s),
-        "Forecasts are in time order and need no fitting. Give one `targets` and one `prediction` "
-        "at most, and no model, features, quantiles or split.",
+        "Forecasts are in time order and need no fitting. Give one `targets`, `prediction` and "
+        "`series` at most, and no model, features, quantiles or split.",
     ),
     _Conflict(
         ("delay",),
@@ -200,13 +236,13 @@ _CONFLICTS = (
         "`track` needs the rows in time order. Leave out `split` {split}.",
     ),
     _Conflict(
-        ("every_row", "track", "split"),
+        ("every_row", "track", "recent", "ahead", "split"),
         lambda s: s.every_row and s.split_kind == "time",
         "`every_row` takes rows that are not in time order. Choose one of the two.",
     ),
     _Conflict(
         ("delay", "window"),
-        lambda s: (s.delay or s.window) and not (s.track or s.holds_forecasts),
+        lambda s: (s.delay or s.window) and not s.keeps_up,
         "`delay` and `window` are for tracking. Add `track`.",
     ),
     _Conflict(
@@ -225,9 +261,10 @@ _CONFLICTS = (
         "Using every row gives no guarantee within groups. Choose one of the two.",
     ),
     _Conflict(
-        ("group", "track"),
-        lambda s: s.group and (s.track or s.holds_forecasts),
-        "Tracking follows all rows together, not each group. Choose one of the two.",
+        ("group", "track", "recent", "ahead"),
+        lambda s: s.group and s.keeps_up,
+        "Tracking follows all rows together, and forecasts and `recent` scale each series by "
+        "itself already. Leave out `group`, or the tracking.",
     ),
     _Conflict(
         ("model", "features", *OWN_COLUMNS),

@@ -6,9 +6,12 @@ from typing import Any
 
 from tscp_core.errors import InputError
 from tscp_core.intervals.settings import OWN_COLUMNS, Settings
-from tscp_core.modeling.models import models_for
-from tscp_core.sources.forecast_columns import model_columns, recognise
+from tscp_core.modeling.models import AUTOMATIC, models_for
+from tscp_core.sources.ahead import with_a_future
+from tscp_core.sources.feature_columns import require_columns
+from tscp_core.sources.forecast_columns import likeliest_model, model_columns, recognise
 from tscp_core.sources.reading import Table
+from tscp_core.sources.series import guess_series, time_column
 from tscp_core.sources.table_source import usual_features
 from tscp_core.wording import names, quoted
 
@@ -19,6 +22,8 @@ def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
     """With the roles and the model named, so that a project stays as it is if defaults change."""
     settings = _with_forecast_roles(settings, table, notes)
     settings.check()
+    if settings.uses_history:
+        settings = _with_history_roles(settings, table, notes)
     settings = replace(settings.with_about(dict(settings.about)), residual=settings.residual_kind)
     if settings.holds_forecasts:
         return replace(settings, split=None, track=False)
@@ -43,10 +48,51 @@ def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
     return replace(settings, model=settings.model or next(iter(models_for(settings.residual_kind))))
 
 
+def _with_history_roles(settings: Settings, table: Table, notes: list[str]) -> Settings:
+    frame = table.frame
+    time = settings.split_column or settings.time or time_column(frame, settings.targets)
+    if time is None:
+        raise InputError(
+            "Recent values need a column of dates or times, and none was found. Name it with "
+            "`split_column`."
+        )
+    require_columns(frame, [time])
+    series = settings.series
+    if series is None:
+        series = guess_series(frame, time, settings.targets) or ()
+        if series:
+            notes.append(f"Series, as none were given: {names(series)}. See `series`.")
+    if settings.ahead and settings.features is None:
+        others = table.own_columns.drop(columns=[*settings.targets, time, *series], errors="ignore")
+        require_columns(frame, settings.targets)
+        inputs = usual_features(others)
+        known = with_a_future(frame, settings.targets, time, inputs)
+        settings = replace(settings, features=tuple(known))
+        if unknown := [name for name in inputs if name not in known]:
+            notes.append(
+                f"Not used, as their future is unknown: {names(unknown)}. To use one, add the "
+                "times to come as rows with its values and blank targets."
+            )
+    return replace(
+        settings,
+        split_column=time,
+        time=None,
+        series=series,
+        track=not settings.ahead,
+        recent=not settings.ahead,
+        model=settings.model or AUTOMATIC.key,
+        residual=AUTOMATIC.residual,
+    )
+
+
 def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> Settings:
     """Targets alone mean an ordinary table, even one that looks like a backtest."""
     usual = recognise(table.frame)
-    is_implied = usual and (not settings.targets or (settings.track and not settings.features))
+    is_implied = (
+        usual
+        and not settings.uses_history
+        and (not settings.targets or (settings.track and not settings.features))
+    )
     if not (settings.holds_forecasts or is_implied):
         if not settings.targets:
             raise InputError("No target is given. Name each column to predict with `targets`.")
@@ -60,7 +106,7 @@ def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> 
             settings,
             origin=settings.origin or usual.origin,
             time=settings.time or usual.time,
-            series=settings.series or usual.series,
+            series=settings.series or ((usual.series,) if usual.series else None),
             targets=settings.targets or (usual.actual,),
         )
     if not (settings.origin and settings.time and settings.targets):
@@ -72,7 +118,9 @@ def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> 
     models = model_columns(table.own_columns, *settings.columns)
     if not models:
         raise InputError("No column holds a forecast. Name it with `prediction`.")
-    model = usual.model if usual and usual.model in models else models[0]
+    require_columns(table.frame, settings.targets)
+    model = likeliest_model(table.frame, settings.targets[0], models)
+    model = usual.model if usual and usual.model in models else model
     if len(models) > 1:
         notes.append(
             f"The forecast is {quoted(model)}. `prediction` chooses among {names(models)}."
@@ -86,7 +134,7 @@ def for_updated_table(
     lost = {name for name in settings.columns if name not in table.frame.columns}
     by_target = zip(settings.targets, *settings.own_columns.values(), strict=True)
     targets = [columns[0] for columns in by_target if lost.isdisjoint(columns)]
-    if not targets or (settings.holds_forecasts and lost):
+    if not targets or (settings.holds_forecasts and lost) or lost & {*(settings.series or ())}:
         raise InputError(
             f"The updated table lacks {names(sorted(lost))}, which leaves nothing to predict. Give "
             "the columns the names that they had."

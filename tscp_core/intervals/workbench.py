@@ -29,8 +29,8 @@ CACHE_SIZES = {
     "known": 2,
     "shaped": 2,
     "folds": 1,
-    "issuers": 2,
-    "verdicts": 2,
+    "issuers": 3,
+    "verdicts": 3,
     "outlooks": 2,
 }
 

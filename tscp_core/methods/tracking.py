@@ -125,12 +125,14 @@ def follow(
     window: int | None,
     *,
     signed: bool,
+    unjudged: Mask | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Path:
     """Track batches of rows that share a time, from batch `start` on.
 
     Batch b is rows edges[b] to edges[b + 1], and is issued when known[b] batches are known.
-    `known` never falls, and has one more entry, for the next batch.
+    `known` never falls, and has one more entry, for the next batch. Cells that are `unjudged`
+    size the box, but cannot miss.
     """
     batches, first = len(edges) - 1, int(known[start])
     delay = start - first + 1
@@ -151,11 +153,12 @@ def follow(
     rate, theta, renewed = 0.2 / math.sqrt(delay), 0.0, -math.inf
     states, thetas = np.full((batches + 1, residuals.shape[1]), np.inf), np.zeros(batches + 1)
     covered, ends = np.zeros(len(residuals), dtype=bool), edges.tolist()
+    judged = residuals if unjudged is None else np.where(unjudged, -np.inf, residuals)
     for count in range(first, batches + 1):
         end = ends[count]
         if count > start:
             rows = slice(ends[count - 1], end)
-            hits = covered[rows] = (residuals[rows] <= states[known[count - 1]]).all(axis=1)
+            hits = covered[rows] = (judged[rows] <= states[known[count - 1]]).all(axis=1)
             theta += rate * (1 - np.count_nonzero(hits) / len(hits) - alpha)
         if end - renewed >= _RENEWAL * min(window, end):
             base, scale = _box_and_scale(residuals[max(0, end - window) : end], box)

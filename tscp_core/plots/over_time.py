@@ -9,23 +9,42 @@ import plotly.graph_objects as go
 
 from tscp_core import wording
 from tscp_core.intervals.rows import Intervals
+from tscp_core.intervals.verdict import Verdict
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.plots import comparison, dots, style
 from tscp_core.plots.scales import COVERAGE
 from tscp_core.plots.style import Spec
+from tscp_core.sources.forecast_paths import Paths
 
 _MOST_POINTS = 1500
 FIXED, TRACKED = "One fixed box", "Keeping up"
+
+
+def courses_of(verdict: Verdict) -> tuple[pd.Series, Index, dict[str, Mask]]:
+    """The tested rows' times and order, and their hits while keeping up and under one box."""
+    evidence, (fixed, tracked) = verdict.evidence, verdict.issuer.courses()
+    frame, column = evidence.tested.frame, evidence.source.split_column
+    order = np.argsort(evidence.times, kind="stable")
+    x = frame[column] if column else pd.Series(frame.index + 1, name="Row")
+    both = (TRACKED, tracked), (FIXED, fixed)
+    hits = {name: each.covered[order] for name, each in both if each and not each.unbounded.any()}
+    return x.iloc[order], order, hits
+
+
+def running(hits: Mask) -> tuple[int, Index, Array]:
+    """Over how many rows, up to which, and the share of those that are covered."""
+    span = min(len(hits), max(20, len(hits) // 8))
+    rows = np.unique(np.linspace(span - 1, len(hits) - 1, 400).astype(int))
+    return span, rows, pd.Series(hits).rolling(span).mean().to_numpy()[rows]
 
 
 def running_figure(
     x: pd.Series, covered: Mapping[str, Mask], level: float, height: int = 380
 ) -> go.Figure:
     """Each series' joint coverage over the rows just before. All are in time order."""
-    span, traces = min(len(x), max(20, len(x) // 8)), []
-    rows = np.unique(np.linspace(span - 1, len(x) - 1, 400).astype(int))
+    traces: list[Spec] = []
     for name, hits in covered.items():
-        running = pd.Series(hits).rolling(span).mean().to_numpy()[rows]
+        span, rows, shares = running(hits)
         line = (
             {"color": style.BLUE, "width": 2.5}
             if name == TRACKED
@@ -35,7 +54,7 @@ def running_figure(
         traces.append(
             {
                 "x": _axis_values(x.iloc[rows]),
-                "y": running,
+                "y": shares,
                 "mode": mode,
                 "line": line,
                 "name": f"{name}: {wording.percent(hits.mean())}",
@@ -76,9 +95,13 @@ def band_figure(x: pd.Series, intervals: Intervals, order: Index, target: int) -
     return style.figure(traces, 380, annotations=notes, **axes)
 
 
-def fan_figure(x: pd.Series, intervals: Intervals, row: int, name: str) -> go.Figure:
-    """One forecast, whose steps are the first targets."""
-    steps = row, slice(len(x))
+def fan_figure(paths: Paths, intervals: Intervals, row: int, measure: int = 0) -> go.Figure:
+    """One forecast of one measure."""
+    (x, own), name = (
+        paths.course(intervals.frame.index[row], measure),
+        list(paths.measures)[measure],
+    )
+    steps = row, own
     point, ends = intervals.point[steps], intervals.ends[steps]
     truth, missed = intervals.truth[steps], intervals.missed[steps]
     traces, span = _band(x, ends, truth, missed, 7, point)

@@ -69,6 +69,8 @@ def python_call(name: str, settings: Settings, new: str | None) -> str | None:
         named["every_row"] = settings.every_row
     if len(settings.targets) > 1 or settings.holds_forecasts:
         named["partial"] = settings.partial
+    if settings.split == "time" and not settings.own_columns:
+        named["recent"] = settings.recent
     lines = [repr(name), repr(list(named.pop("targets"))), *written(named)]
     if new is not None:
         lines.append(f"new={new!r}")

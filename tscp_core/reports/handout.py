@@ -79,7 +79,7 @@ class Handout:
         noun = "forecast" if paths_of(self.verdict) else "row"
         rows, source = wording.counted(count, noun), evidence.source
         trial = f"This is a trial on {rows} of {source.name} whose actual values are known"
-        if not evidence.scenario.trains:
+        if evidence.source.is_given:
             start = f"We put ranges around the predictions for {rows}, sized on {source.name}"
             return f"{start if evidence.has_new_rows else trial}. {UNSEEN_ROWS}"
         if evidence.has_new_rows:
@@ -107,10 +107,9 @@ class Handout:
             return typed_labels(self.verdict.evidence.file, frame[name])
 
         if paths:
-            times, series = typed(paths.columns.time), paths.columns.series
-            return list(
-                typed(series) + ", " + times if series and len(set(paths.series)) > 1 else times
-            )
+            forecasts = self.verdict.intervals.frame.index[self._in_the_file[1]][list(rows)]
+            times, series = typed(paths.columns.time), paths.series[forecasts]
+            return list(series + ", " + times if len(set(paths.series)) > 1 else times)
         numbers = [f"Row {label + 1:,}" for label in frame.index]
         if column := self.verdict.id_column:
             return [
@@ -146,7 +145,7 @@ class Handout:
     @property
     def method(self) -> list[str]:
         issuer = self.verdict.issuer
-        unseen = "had" if self.verdict.evidence.scenario.trains else "is assumed to have"
+        unseen = "is assumed to have" if self.verdict.evidence.source.is_given else "had"
         return [
             f"A model predicts each value. Its errors on rows that it {unseen} not seen then set "
             "the ranges' widths, for all values at once (conformal prediction). No shape of the "

@@ -14,6 +14,7 @@ from tscp_core.intervals.forecasts import paths_of
 from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.reports import goal_words
+from tscp_core.reports.course import course
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.sketch import sketch
 from tscp_core.reports.tables import for_readers
@@ -60,6 +61,7 @@ def report(handout: Handout) -> bytes:
         goals=goal_words.summary(handout.outlook),
         shortlist=_shortlist(handout),
         words=goal_words,
+        course=course(verdict),
     )
     return page.encode(errors="replace")
 
@@ -113,7 +115,9 @@ def _first_rows(handout: Handout) -> Sequence[int]:
     """Or the steps of the latest forecast, or the rows likeliest to meet the goals."""
     rows = handout.intervals.frame.index
     if paths := paths_of(handout.verdict):
-        return rows.get_indexer(paths.rows[handout.verdict.intervals.frame.index[-1]]).tolist()
+        return rows.get_indexer(
+            paths.course(handout.verdict.intervals.frame.index[-1])[0].index
+        ).tolist()
     if handout.outlook:
         return handout.outlook.ranking[:_FIRST_ROWS].tolist()
     return range(min(len(rows), _FIRST_ROWS))
@@ -121,7 +125,8 @@ def _first_rows(handout: Handout) -> Sequence[int]:
 
 def _figure(handout: Handout, rows: Sequence[int]) -> dict[str, Any]:
     intervals = handout.intervals
-    count = 1 if paths_of(handout.verdict) else min(len(intervals.targets), _TARGETS_A_TABLE)
+    paths = paths_of(handout.verdict)
+    count = min(len(paths.measures if paths else intervals.targets), _TARGETS_A_TABLE)
     return sketch(intervals, rows, range(count), handout.names(rows), handout.goals)
 
 

@@ -55,7 +55,7 @@ def with_types(verdict: Verdict, frame: pd.DataFrame) -> pd.DataFrame:
 def _measured(verdict: Verdict) -> set[str]:
     """The targets, and their predictions if the file has any."""
     if paths := paths_of(verdict):
-        return {paths.columns.actual, paths.columns.model}
+        return {*paths.measures, *paths.measures.values()}
     own = verdict.issuer.columns
     return {*verdict.issuer.rules.targets, *(own.names if own else ())}
 

@@ -20,7 +20,7 @@ from tscp_core.runs.run import Run
 from tscp_core.sources.source import Source, Timeline
 from tscp_core.sources.times import steps_ahead
 
-_FORECASTS_FOR_OWN = 50
+_FORECASTS_FOR_OWN, _FORECASTS_FOR_A_KIND = 50, 20
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class Backtest:
     tracked: Array
     shared: _Tracker | None
     own: dict[str, _Tracker]
+    by_kind: dict[str, _Tracker]
 
     @cached_property
     def order(self) -> Index:
@@ -69,7 +70,9 @@ class Backtest:
 
     def covered(self, thresholds: Array) -> Mask:
         """In time order."""
-        return np.all(self.run.test.residuals <= thresholds, axis=1)[self.order]
+        test = self.run.test
+        absent = _absent(self.run.source.timeline(test.frame), test.residuals)
+        return np.all((test.residuals <= thresholds) | absent, axis=1)[self.order]
 
     def thresholds_for(self, frame: pd.DataFrame) -> Array:
         """The latest box or, for a forecast, the one known at its origin."""
@@ -78,11 +81,16 @@ class Backtest:
         if line.series is None or line.times is None:
             assert self.shared is not None
             return np.broadcast_to(self.shared.path.states[-1], thresholds.shape)
-        for row, (series, origin) in enumerate(zip(line.series, line.times, strict=True)):
-            if tracker := self.own.get(series, self.shared):
-                thresholds[row] = tracker.path.states[
-                    np.searchsorted(tracker.known_at, origin, "right")
-                ]
+        assert line.kinds is not None
+        for row, (series, kind, origin) in enumerate(
+            zip(line.series, line.kinds, line.times, strict=True)
+        ):
+            for tracker in filter(
+                None, [self.shared, self.by_kind.get(kind), self.own.get(series)]
+            ):
+                state = tracker.path.states[np.searchsorted(tracker.known_at, origin, "right")]
+                if np.isfinite(state).all():
+                    thresholds[row] = state
         return thresholds
 
 
@@ -98,7 +106,10 @@ def usual_delay(source: Source) -> int:
     return min(farthest, max(1, len(np.unique(known)) // 10))
 
 
-def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtest:
+def backtest(
+    run: Run, method: str, alpha: float, settings: Tracking, *, is_narrowed: bool = False
+) -> Backtest:
+    """A narrowed run has only some of the steps, and is judged on all that it has."""
     tracking.check_trackable(method, signed=run.kind.signed)
     run = run.for_method(method)
     if not run.source.in_time_order:
@@ -110,7 +121,9 @@ def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtes
     line = run.source.timeline(pd.concat([run.calibration.frame, run.test.frame]))
     times = np.arange(len(residuals), dtype=np.float64) if line.times is None else line.times
 
-    def follow(rows: Index) -> _Tracker:
+    needed, absent = minimum_rows(method, alpha, residuals.shape[1]), _absent(line, residuals)
+
+    def follow(rows: Index, waits_for: int = 0) -> _Tracker:
         rows = rows[np.argsort(times[rows], kind="stable")]
         moments, starts = np.unique(times[rows], return_index=True)
         known: Index
@@ -121,6 +134,7 @@ def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtes
             known_at = np.maximum.accumulate(np.maximum.reduceat(line.ends[rows], starts))
             known = np.asarray(np.searchsorted(known_at, np.r_[moments, np.inf], side="right"))
         start = int(np.searchsorted(moments, times[first:].min()))
+        start = max(start, int(np.searchsorted(edges[known], waits_for)))
         path = tracking.follow(
             residuals[rows],
             edges,
@@ -128,24 +142,36 @@ def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtes
             start,
             alpha,
             lambda recent: run.calibrate(method, alpha, recent).thresholds,
-            minimum_rows(method, alpha, residuals.shape[1]),
+            needed,
             settings.window,
             signed=run.kind.signed,
+            unjudged=None if is_narrowed else absent[rows],
             progress=tick,
         )
         return _Tracker(path, known_at, rows[edges[start] :])
 
-    series, rich = _series_with_own_rows(
-        line, first, minimum_rows(method, alpha, residuals.shape[1])
-    )
+    series, rich = _series_with_own_rows(line, first, needed)
     own = {name: follow(np.flatnonzero(series == name)) for name in rich}
     is_shared = not run.source.paths or not set(run.source.paths.series) <= set(own)
     shared = follow(np.arange(len(residuals))) if is_shared else None
+    enough, by_kind = max(_FORECASTS_FOR_A_KIND, 2 * needed), {}
+    if is_shared and line.kinds is not None:
+        for kind, rows in pd.Series(line.kinds).groupby(line.kinds).indices.items():
+            if kind and len(rows) >= enough:
+                by_kind[kind] = follow(rows, enough)
     tracked = np.empty_like(residuals)
-    for tracker in filter(None, [shared, *own.values()]):
+    for tracker in filter(None, [shared, *by_kind.values(), *own.values()]):
         tracked[tracker.rows] = tracker.path.thresholds
     fixed = run.calibrate(method, alpha).thresholds
-    return Backtest(run, settings, times[first:], fixed, tracked[first:], shared, own)
+    return Backtest(run, settings, times[first:], fixed, tracked[first:], shared, own, by_kind)
+
+
+def _absent(line: Timeline, residuals: Array) -> Mask:
+    """With columns for the totals too."""
+    absent = np.zeros(residuals.shape, bool)
+    if line.absent is not None and line.absent.shape[1] <= residuals.shape[1]:
+        absent[:, : line.absent.shape[1]] = line.absent
+    return absent
 
 
 def _series_with_own_rows(line: Timeline, first: int, needed: int) -> tuple[np.ndarray, list[str]]:

@@ -6,7 +6,7 @@ from tscp_core import wording
 from tscp_core.methods import checks
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import find_method
-from tscp_core.modeling.kinds import ResidualKind
+from tscp_core.modeling.kinds import RESIDUAL_KINDS, ResidualKind
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.splits import Sizes
 from tscp_core.sources.simulator import Simulator
@@ -42,6 +42,8 @@ class Scenario:
 
     @property
     def kind(self) -> ResidualKind:
+        if self.source.series is not None:
+            return RESIDUAL_KINDS["normalized"]
         return (self.source.predictions or self.model).kind
 
     def rows_set_aside(self, method: str) -> int:

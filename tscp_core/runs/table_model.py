@@ -16,8 +16,10 @@ from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.training import Rows, Training, take_rows
 from tscp_core.modeling.trends import trends_among, trends_help
+from tscp_core.runs.recent_model import RecentModel
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.predictions import PredictionColumns
+from tscp_core.sources.recent_source import RecentSource
 from tscp_core.sources.source import Source
 
 
@@ -131,4 +133,6 @@ def fit_predictor(scenario: Scenario, rows: Rows) -> Predictor:
         return AroundPredictions(
             source.predictions, rows, scenario.seed, source.rehearsal(rows.features)
         )
+    if isinstance(source, RecentSource):
+        return RecentModel(scenario.model, source, rows, scenario.seed)
     return TableModel(scenario.model, source, rows, scenario.seed)

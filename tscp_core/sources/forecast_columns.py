@@ -9,7 +9,8 @@ from tscp_core.sources.reading import is_mostly_numeric
 
 _USUAL = {"origin": "cutoff", "time": "ds", "actual": "y"}
 _SERIES = "unique_id"
-_NO_MODEL = re.compile(r".*-(lo|hi)-[\d.]+|yhat_(lower|upper)|index|Column 1")
+_ROWS_TO_TELL, _TIMES_WORSE = 20_000, 4
+_NO_MODEL = re.compile(r"(?i).*-(lo|hi)-[\d.]+|yhat_(lower|upper)|index|Column 1")
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,24 @@ def model_columns(frame: pd.DataFrame, *taken: str | None) -> list[str]:
     ]
 
 
+def likeliest_model(frame: pd.DataFrame, actual: str, models: list[str]) -> str:
+    """The first, unless it is nowhere near the actual values, as a counter of steps is."""
+    numbers = frame[[actual, *models]].iloc[:_ROWS_TO_TELL].apply(pd.to_numeric, errors="coerce")
+    errors = numbers[models].sub(numbers[actual], axis=0).abs().mean()
+    near = errors.index[~(errors > _TIMES_WORSE * errors.min())]
+    return "yhat" if "yhat" in models else near[0]
+
+
 def recognise(frame: pd.DataFrame) -> ForecastColumns | None:
-    """A backtest as Nixtla's libraries or Prophet write it, with its first model."""
-    models = model_columns(frame, *_USUAL.values(), _SERIES)
-    if not (models and set(_USUAL.values()) <= set(frame.columns)):
+    """A backtest as Nixtla's libraries or Prophet write it, in any case of letters."""
+    spelled = {name.lower(): name for name in frame.columns} | {n: n for n in frame.columns}
+    if not set(_USUAL.values()) <= set(spelled):
         return None
-    model = "yhat" if "yhat" in models else models[0]
-    return ForecastColumns(**_USUAL, model=model, series=_SERIES if _SERIES in frame else None)
+    origin, time, actual = (spelled[name] for name in _USUAL.values())
+    series = spelled.get(_SERIES)
+    if not (models := model_columns(frame, origin, time, actual, series)):
+        return None
+    model = (
+        spelled["yhat"] if spelled.get("yhat") in models else likeliest_model(frame, actual, models)
+    )
+    return ForecastColumns(origin, time, actual, model, series)

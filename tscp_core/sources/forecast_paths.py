@@ -1,12 +1,14 @@
 """From one forecast step a row to one forecast a row."""
 
 from dataclasses import astuple, dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.methods.ranks import Array, Index
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.encoding import labels
 from tscp_core.sources.feature_columns import require_columns
 from tscp_core.sources.forecast_columns import ForecastColumns
@@ -15,25 +17,46 @@ from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.sources.times import as_times
 from tscp_core.wording import counted, quoted
 
-_SCALE_FORECASTS = 20
-# The series' size counts for as much as this many of its own errors.
-_SIZE_WEIGHT = 5
+_MOST_HOLES = 1.25
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Forecasts in the order of their origins. `rows` is (forecasts, steps), into `long`."""
+    """Forecasts in the order of their origins. `rows` is (forecasts, steps), into `long`.
+
+    A step that a forecast lacks repeats its nearest one, which `steps` names, so that every
+    forecast can size every step. It is not judged, and never shown.
+
+    Attributes:
+        made: when each forecast was made, as a number. What has ended by then was known.
+        measures: the columns of actual values, each with that of its forecasts.
+        hidden: columns of our own making, which no result shows.
+    """
 
     long: pd.DataFrame
     columns: ForecastColumns
     rows: Index
+    steps: Index
     origins: pd.Series
+    made: Array
     series: np.ndarray
+    measures: dict[str, str]
+    hidden: tuple[str, ...] = ()
 
     def values(self, name: str) -> Array:
         return numeric_column(self.long, name)[self.rows]
 
-    @property
+    @cached_property
+    def absent(self) -> Mask:
+        return self.steps != np.arange(self.steps.shape[1])
+
+    @cached_property
+    def stand_ins(self) -> Index:
+        """As `steps`, for the steps of all measures side by side."""
+        count = self.steps.shape[1]
+        return np.hstack([self.steps + k * count for k in range(len(self.measures))])
+
+    @cached_property
     def ends(self) -> Array:
         """When each forecast's last step is known."""
         return as_times(self.long[self.columns.time])[self.rows[:, -1]]
@@ -43,107 +66,100 @@ class Paths:
         origins = self.origins.astype(str)
         return self.series + ", " + origins if len(set(self.series)) > 1 else origins
 
-    def scales(self) -> Array:
-        """The size of each forecast's errors, judged by those known at its origin.
-
-        That is its series' recent mean error, drawn towards what all series' errors suggest for a
-        forecast of its size. The first forecasts are sized by themselves, and only calibrate.
-        """
-        predicted = self.values(self.columns.model)
-        errors = np.abs(self.values(self.columns.actual) - predicted).mean(axis=1)
-        sizes, origins, ends = np.abs(predicted).mean(axis=1), as_times(self.origins), self.ends
-        usable = np.flatnonzero(np.isfinite(errors))
-
-        def recent(values: Array, among: Index, at: Array, most: int) -> tuple[Array, Index]:
-            stop = np.searchsorted(np.maximum.accumulate(ends[among]), at, side="right")
-            start, sums = np.maximum(stop - most, 0), np.r_[0, np.cumsum(values[among])]
-            return (sums[stop] - sums[start]) / np.maximum(stop - start, 1), stop - start
-
-        (error, count), (size, _) = (
-            recent(v, usable, origins, len(usable)) for v in (errors, sizes)
-        )
-        guess = np.where(size * sizes > 0, sizes * error / np.where(size > 0, size, 1), error)
-        scales = np.where(count > 0, guess, errors)
-        scales = np.where(scales > 0, scales, 1.0)
-        for own in pd.Series(self.series).groupby(self.series).indices.values():
-            error, count = recent(
-                errors, own[np.isfinite(errors[own])], origins[own], _SCALE_FORECASTS
-            )
-            cells = count * self.rows.shape[1] * (error > 0)
-            weight = cells / (cells + _SIZE_WEIGHT)
-            scales[own] = np.maximum(error, 0) ** weight * scales[own] ** (1 - weight)
-        return scales
+    def course(self, forecast: int, measure: int = 0) -> tuple[pd.Series, Index]:
+        """The times of one forecast's own steps, and their places among the targets."""
+        own = np.flatnonzero(~self.absent[forecast])
+        times = self.long[self.columns.time].iloc[self.rows[forecast, own]]
+        return times, own + measure * self.steps.shape[1]
 
 
-def find_paths(table: Table, columns: ForecastColumns) -> Paths:
+def find_paths(
+    table: Table,
+    columns: ForecastColumns,
+    measures: dict[str, str] | None = None,
+    *,
+    skips_gaps: bool = False,
+) -> Paths:
+    """With `skips_gaps`, a past step whose actual value never came is one that a forecast lacks."""
     long, named = table.frame, [name for name in astuple(columns) if name is not None]
     require_columns(long, named)
     if len(set(named)) < len(named):
         raise InputError("One column has two roles in the forecasts. Give each role its own.")
-    _check_times(table, columns)
-    series = _series(table, columns)
-    origins = _origins(long, columns, series)
-    made, times, codes = as_times(origins), as_times(long[columns.time]), pd.factorize(series)[0]
+    measures = measures or {columns.actual: columns.model}
+    series, times = _series(table, columns), _times(table, columns)
+    is_known = long[list(measures)].notna().all(axis=1).to_numpy()
+    origins, made, last = _origins(table, columns, series, times, is_known)
+    codes = pd.factorize(series)[0]
 
     def refuse(row: int, fault: str, remedy: str) -> InputError:
         which = f" of {quoted(series[row])}" if columns.series else ""
+        made_at = wording.moment(str(origins.iloc[row]))
         return InputError(
-            f"The forecast{which} made at {origins.iloc[row]} {fault} (data row {row + 1}). "
-            f"{remedy}"
+            f"The forecast{which} made at {made_at} {fault} ({table.place(row)}). {remedy}"
         )
 
-    if (early := np.flatnonzero(~(times > made))).size:
-        raise refuse(
-            early[0],
-            "has a step without a time after its origin",
-            "Check the columns of times and origins.",
-        )
-    order = np.lexsort([times, codes, made])
+    kept = np.flatnonzero(~np.isnan(made))
+    if (early := kept[~(times > made)[kept]]).size:
+        fault = "has a step without a time after its origin"
+        raise refuse(early[0], fault, "Check the columns of times and origins.")
+    order = kept[np.lexsort([times[kept], codes[kept], made[kept]])]
     is_first = np.r_[True, (np.diff(made[order]) != 0) | (np.diff(codes[order]) != 0)]
     if (repeated := order[1:][~is_first[1:] & (np.diff(times[order]) == 0)]).size:
-        row = repeated[0]
-        raise refuse(
-            row,
-            f"has the step {long[columns.time].iloc[row]} twice",
-            "Remove one, or name the column of series.",
-        )
-    starts = np.flatnonzero(is_first)
-    lengths = np.diff(np.r_[starts, len(order)])
-    steps = int(np.bincount(lengths).argmax())
-    if (lengths != steps).any():
-        odd = np.argmax(lengths != steps)
-        fault = f"has {counted(int(lengths[odd]), 'step')}, and most have {steps}"
-        raise refuse(
-            order[starts[odd]],
-            fault,
-            "Give every forecast the same steps, with blanks for unknown values.",
-        )
-    rows = order.reshape(-1, steps)
-    irregular = rows[_irregular(made[rows], times[rows], are_dates=origins.dtype.kind == "M")]
-    if irregular.size:
-        raise refuse(
-            irregular[0],
-            "has a step at another distance from its origin than the other forecasts",
-            "Give every forecast the same steps.",
-        )
-    return Paths(
-        long, columns, rows, origins.iloc[rows[:, 0]].reset_index(drop=True), series[rows[:, 0]]
-    )
+        fault = f"has the step {long[columns.time].iloc[repeated[0]]} twice"
+        raise refuse(repeated[0], fault, "Remove one, or name the column of series.")
+    owners, starts = np.cumsum(is_first) - 1, order[is_first]
+    steps = _steps(owners, codes[order], made[order], times[order])
+    known_share = np.bincount(owners, is_known[order]) / np.bincount(owners)
+    if skips_gaps or np.mean(known_share == 1) < 0.5:
+        is_own = is_known[order] | ~(times < last)[order] | (known_share == 0)[owners]
+        order, owners, steps = order[is_own], owners[is_own], steps[is_own]
+    tested = steps[is_known[order]].max(initial=-1) + 1
+    if tested and steps.max() >= tested:
+        fault = f"has {counted(steps.max() + 1, 'step')}, and the backtest only {tested}"
+        raise refuse(order[steps.argmax()], fault, "Forecast no further than was backtested.")
+    rows = np.full((len(starts), steps.max() + 1), -1)
+    rows[owners, steps] = order
+    own = pd.DataFrame(np.where(rows < 0, np.nan, np.arange(rows.shape[1])))
+    nearest = own.ffill(axis=1).bfill(axis=1).to_numpy(np.intp)
+    shown = origins.iloc[starts].reset_index(drop=True)
+    rows = np.take_along_axis(rows, nearest, axis=1)
+    return Paths(long, columns, rows, nearest, shown, made[starts], series[starts], measures)
 
 
-def _check_times(table: Table, columns: ForecastColumns) -> None:
-    pair = columns.origin, columns.time
-    kinds = {table.frame[name].dtype.kind.replace("i", "f") for name in pair}
-    if kinds not in ({"M"}, {"f"}):
+def _steps(owners: Index, codes: Index, made: Array, times: Array) -> Index:
+    """From 0, counted from each origin. Times that a series' other forecasts have count too."""
+    lengths = np.bincount(owners)
+    ranks = np.arange(len(owners)) - np.r_[0, np.cumsum(lengths)][owners]
+    if lengths.min() == lengths.max():
+        return ranks
+    steps = np.empty_like(ranks)
+    for rows in pd.Series(codes).groupby(codes).indices.values():
+        ticks = np.unique(times[rows])
+        steps[rows] = np.searchsorted(ticks, times[rows]) - np.searchsorted(
+            ticks, made[rows], "right"
+        )
+    # Forecasts of only some leads, such as a day and a week, would be mostly holes.
+    return steps if steps.max() < _MOST_HOLES * lengths.max() else ranks
+
+
+def _times(table: Table, columns: ForecastColumns) -> Array:
+    time, origin = columns.time, columns.origin
+    if table.frame[time].dtype.kind not in "Mif":
         raise InputError(
-            f"{quoted(pair[0])} and {quoted(pair[1])} must both hold dates, or both numbers. "
+            f"{quoted(time)} must hold dates or numbers. Correct it, or choose another column."
+        )
+    are_dates = table.frame[origin].dtype.kind == "M"
+    if are_dates and table.frame[time].dtype.kind != "M":
+        raise InputError(
+            f"{quoted(origin)} and {quoted(time)} must both hold dates, or both numbers. "
             "Correct them, or choose other columns."
         )
-    if {table.zoned.get(name, 0.0) for name in pair} not in ({0.0}, {1.0}):
+    if are_dates and {table.zoned.get(name, 0.0) for name in (origin, time)} not in ({0.0}, {1.0}):
         raise InputError(
-            f"Some times in {quoted(pair[0])} and {quoted(pair[1])} have a time zone and some have "
+            f"Some times in {quoted(origin)} and {quoted(time)} have a time zone and some have "
             "none, so they cannot be compared. Give all of them a zone, or none."
         )
+    return as_times(table.frame[time])
 
 
 def _series(table: Table, columns: ForecastColumns) -> np.ndarray:
@@ -161,11 +177,58 @@ def _series(table: Table, columns: ForecastColumns) -> np.ndarray:
     return typed.to_numpy(object)
 
 
+def _origins(
+    table: Table, columns: ForecastColumns, series: np.ndarray, times: Array, is_known: Mask
+) -> tuple[pd.Series, Array, Array]:
+    """Each row's origin, that as a number, and its series' last known time.
+
+    A forecast still to come true often has no origin, and is then made at that last time. Rows
+    without one that are already past get NaN.
+    """
+    time, given = table.frame[columns.time], table.frame[columns.origin]
+    is_old = np.arange(len(times)) < (table.joined_at or len(times))
+    is_blank, gaps = given.isna().to_numpy(), np.diff(np.unique(times[~np.isnan(times)]))
+    moment = gaps.min(initial=1) / 1000
+    if (lost := is_blank & is_known & is_old).any():
+        place = table.place(int(lost.argmax()))
+        raise InputError(f"{quoted(columns.origin)} is blank in {place}. Fill it in.")
+    first = time.groupby([series, labels(given)]).transform("min")
+    if _are_folds(given, time):
+        origins, made = first, as_times(first) - moment
+    else:
+        # If a step lies on its origin's own date, the forecast was made before that was known.
+        origins, made = given, as_times(given) - moment * (as_times(given) == times).any()
+    known = time.where(is_known & is_old)
+    last = known.groupby(series).transform("max")
+    usual = last.fillna(first.where(first <= known.max(), known.max()))
+    made = np.where(is_blank, as_times(usual) - moment * (last.isna() & (usual == first)), made)
+    made[is_blank & (times <= as_times(last))] = np.nan
+    return origins.mask(is_blank, usual), made, as_times(last)
+
+
+def _are_folds(origins: pd.Series, times: pd.Series) -> bool:
+    """Whether the origins only number the forecasts. Each then begins before its first time."""
+    if origins.dtype.kind == "M" or origins.isna().all():
+        return False
+    if origins.dtype.kind not in "if" or times.dtype.kind == "M":
+        return True
+    leads = times.groupby(origins).min() - times.groupby(origins).min().index
+    return bool(leads.is_monotonic_increasing and leads.is_unique and len(leads) > 2)
+
+
+def check_new_rows(new: Table, columns: ForecastColumns) -> None:
+    needed = [name for name in (columns.series, columns.time, columns.model) if name]
+    if lacking := [name for name in needed if name not in new.frame]:
+        raise InputError(
+            f"The new rows lack {wording.names(lacking)}. Like the backtest, they need "
+            f"{wording.names(needed)}."
+        )
+
+
 def superseded(table: Table, new: Table, columns: ForecastColumns) -> np.ndarray:
     """Which of the table's rows are forecasts still to come true that the new rows make again."""
+    check_new_rows(new, columns)
     keys = [name for name in (columns.series, columns.time) if name]
-    if not set(keys) <= set(new.frame.columns):
-        return np.zeros(len(table.frame), bool)
     if columns.origin in new.frame and not new.frame[columns.origin].hasnans:
         keys.append(columns.origin)
     old, again = (
@@ -176,30 +239,3 @@ def superseded(table: Table, new: Table, columns: ForecastColumns) -> np.ndarray
     if columns.origin not in keys:
         is_open &= table.frame[columns.origin].isna()
     return old.isin(again) & is_open.to_numpy()
-
-
-def _origins(long: pd.DataFrame, columns: ForecastColumns, series: np.ndarray) -> pd.Series:
-    """A forecast still to come true often has no origin. It is its series' last known time."""
-    is_known = long[columns.actual].notna()
-    last = long[columns.time].where(is_known).groupby(series).transform("max")
-    origins = long[columns.origin].fillna(last.where(~is_known))
-    if origins.hasnans:
-        row = np.argmax(origins.isna())
-        raise InputError(f"{quoted(columns.origin)} is blank in data row {row + 1}. Fill it in.")
-    return origins
-
-
-def _irregular(made: Array, times: Array, *, are_dates: bool) -> np.ndarray:
-    leads = times - made
-    usual = np.median(leads, axis=0)
-    step = np.diff(usual).min() if len(usual) > 1 else usual[0]
-    # Months differ by up to three days, and a change of clocks moves a day by an hour.
-    slack = 3.1 if are_dates and step > 27 else 0.05 if are_dates and step > 0.9 else 1e-6 * step
-    odd = np.abs(leads - usual) > slack
-    if odd.any() and are_dates and step > 0.9:
-        days = (
-            np.datetime64("2000-01-01") + np.floor(part).astype("m8[D]") for part in (made, times)
-        )
-        working = np.busday_count(*days)
-        return odd & (working != working[0]).any()
-    return odd

@@ -62,8 +62,8 @@ class Simulator:
 
     features = tuple(FEATURES)
     feature_columns = FeatureColumns(dict.fromkeys(FEATURES, "numbers"))
-    predictions = split_column = row_count = distinct_count = paths = file = None
-    partial = lacks_complete_rows = False
+    predictions = split_column = row_count = distinct_count = paths = file = series = None
+    partial = lacks_complete_rows = is_given = False
     partial_rows = np.zeros(0, np.intp)
     remarks = warnings = ()
     split_kind, has_clusters = "random", False

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from tscp_core.methods.ranks import Array, Index
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
@@ -28,12 +28,14 @@ class Sample(NamedTuple):
 class Timeline(NamedTuple):
     """For some rows: their times, if a column gives any.
 
-    A forecast also has an end and a series.
+    A forecast also has an end, a series and that series' kind, and may lack some steps.
     """
 
     times: Array | None = None
     ends: Array | None = None
     series: np.ndarray | None = None
+    kinds: np.ndarray | None = None
+    absent: Mask | None = None
 
 
 class Source(Protocol):
@@ -64,6 +66,10 @@ class Source(Protocol):
     @property
     def predictions(self) -> PredictionColumns | None: ...
     @property
+    def is_given(self) -> bool:
+        """Whether the predictions are the user's, so that only they know what the model saw."""
+
+    @property
     def split_kind(self) -> str: ...
     @property
     def has_clusters(self) -> bool:
@@ -82,6 +88,10 @@ class Source(Protocol):
     @property
     def recorded_truth(self) -> Array:
         """(rows, d) every target value on record, NaN where blank."""
+
+    @property
+    def series(self) -> tuple[str, ...] | None:
+        """The columns that tell series apart, if the model sees their recent values."""
 
     @property
     def partial(self) -> bool:

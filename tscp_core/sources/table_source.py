@@ -67,6 +67,7 @@ class TableSource:
     paths: Paths | None = field(default=None, compare=False, repr=False)
     file: Table | None = field(default=None, compare=False, repr=False)
     partial: bool = False
+    series: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.targets) <= MAX_TARGETS:
@@ -87,6 +88,10 @@ class TableSource:
     @property
     def trains(self) -> bool:
         return self.predictions is None
+
+    @property
+    def is_given(self) -> bool:
+        return not self.trains
 
     @property
     def caveats(self) -> tuple[str, ...]:

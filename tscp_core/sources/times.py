@@ -15,6 +15,7 @@ _UNITS = {
     "quarter": (91, 2.1),
     "year": (365, 1.1),
 }
+_SHORTEST_MONTH = 28
 
 
 def as_times(column: pd.Series) -> Array:
@@ -51,3 +52,29 @@ def steps_ahead(times: Array, known: Array) -> Array:
     if step and later.size and later[0] - last > 1.1 * np.diff(np.unique(known)).max():
         counted += (times > last) * (round((later[0] - last) / step) - 1)
     return np.where(np.isnan(times), np.nan, counted)
+
+
+def next_times(known: pd.Series, count: int) -> pd.Series:
+    """They go on as the latest do, and keep to the weekdays and hours that a series has had."""
+    times = known.drop_duplicates().sort_values()
+    last, step = times.iloc[-1], times.diff().mode().iloc[0]
+    if known.dtype.kind != "M":
+        return pd.Series(last + step * np.arange(1, count + 1)).astype(known.dtype)
+    moments = pd.DatetimeIndex(times)
+    if step >= pd.Timedelta(days=_SHORTEST_MONTH):
+        months = round(step / pd.Timedelta(days=365.25 / 12))
+        offsets = (
+            pd.offsets.MonthEnd,
+            pd.offsets.BMonthEnd,
+            pd.offsets.MonthBegin,
+            pd.offsets.BMonthBegin,
+        )
+        fitting = (kind(months) for kind in offsets if all(map(kind().is_on_offset, moments[-12:])))
+        frequency = next(fitting, pd.DateOffset(months=months))
+        return pd.Series(pd.date_range(last, periods=count + 1, freq=frequency)[1:])
+    week = max(1, round(pd.Timedelta(days=7) / step))
+    later = pd.date_range(last + step, periods=min(count * week, 10**6), freq=step)
+    if moments[-1] - moments[0] >= pd.Timedelta(days=21) and step <= pd.Timedelta(days=1):
+        is_usual = later.day_of_week.isin(moments.day_of_week) & later.hour.isin(moments.hour)
+        later = later[is_usual] if is_usual.sum() >= count else later
+    return pd.Series(later[:count])

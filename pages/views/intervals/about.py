@@ -155,8 +155,9 @@ def horizon_total(setup: Setup) -> tuple[Total, ...]:
     if paths and controls.toggle(
         "horizon_total", "Total over the horizon", help, scope=setup.scope
     ):
-        name = "Sum" if paths.columns.actual == "Total" else "Total"
-        return (Total(name, ((paths.columns.actual, 1.0),)),)
+        word = "Sum" if "Total" in paths.measures else "Total"
+        several = len(paths.measures) > 1
+        return tuple(Total(word + f" {name}" * several, ((name, 1.0),)) for name in paths.measures)
     return ()
 
 

@@ -9,9 +9,14 @@ from pages.shared.setup import Setup
 from pages.views.intervals.request import ask
 from pages.views.intervals.verdict import banner, findings
 from tscp_core import wording
-from tscp_core.intervals.forecasts import own_bands
+from tscp_core.intervals.forecasts import of_own_steps, own_bands
 from tscp_core.intervals.verdict import Verdict
-from tscp_core.plots.over_time import FIXED, TRACKED, band_figure, fan_figure, running_figure
+from tscp_core.plots.over_time import (
+    band_figure,
+    courses_of,
+    fan_figure,
+    running_figure,
+)
 from tscp_core.sources.forecast_paths import Paths
 
 _MOST_FORECASTS_LISTED = 2000
@@ -22,20 +27,7 @@ def draw(setup: Setup) -> None:
     evidence, issuer = verdict.evidence, verdict.issuer
     banner(verdict)
     findings(verdict.problems, setup)
-    tested, order, column = (
-        evidence.tested,
-        np.argsort(evidence.times, kind="stable"),
-        evidence.source.split_column,
-    )
-    x = (tested.frame[column] if column else pd.Series(tested.frame.index + 1, name="Row")).iloc[
-        order
-    ]
-    fixed, tracked = issuer.courses()
-    covered = {
-        name: each.covered[order]
-        for name, each in ((TRACKED, tracked), (FIXED, fixed))
-        if each and not each.unbounded.any()
-    }
+    tested, (x, order, covered) = evidence.tested, courses_of(verdict)
     left, right = st.columns(2)
     with right:
         picture, options = st.container(), controls.names(tested.targets)
@@ -57,9 +49,9 @@ def draw(setup: Setup) -> None:
             show.aside("Each series is scaled by its recent errors, so even the fixed box adapts.")
 
 
-def draw_fan(verdict: Verdict, paths: Paths, scope: str) -> range:
-    """Returns the position of the forecast that is drawn."""
-    intervals = verdict.intervals
+def draw_fan(verdict: Verdict, paths: Paths, scope: str) -> pd.DataFrame:
+    """Returns the table of the forecast that is drawn."""
+    intervals, d = of_own_steps(verdict), len(verdict.issuer.rules.targets)
     left, right = st.columns([3, 1], gap="medium")
     with right:
         names = intervals.frame.Forecast.tolist()
@@ -75,11 +67,16 @@ def draw_fan(verdict: Verdict, paths: Paths, scope: str) -> range:
                 by_position=True,
             )
         )
-        for j in range(paths.rows.shape[1], len(intervals.targets)):
+        measures, help = controls.names(list(paths.measures)), "All of them hold together."
+        with controls.drawn(len(measures) > 1):
+            shown = controls.choice(
+                "measure", "Target", help, measures, scope=scope, by_position=True
+            )
+        for j in range(d, len(intervals.targets)):
             show.say(f"{intervals.targets[j]}: {wording.span(*intervals.ends[row, j])}.")
         if sentence := own_bands(verdict):
             show.say(sentence)
     with left:
-        x = paths.long[paths.columns.time].iloc[paths.rows[intervals.frame.index[row]]]
-        show.chart(fan_figure(x, intervals, row, paths.columns.actual), "fan")
-    return range(row, row + 1)
+        show.chart(fan_figure(paths, intervals, row, list(measures).index(shown)), "fan")
+    repeats = paths.stand_ins[intervals.frame.index[row]] != np.arange(d)
+    return intervals.table([row], verdict.names([row])).drop(index=np.flatnonzero(repeats))

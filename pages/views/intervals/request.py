@@ -155,7 +155,12 @@ def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:
 
 
 def _group_column(setup: Setup) -> str | None:
-    if setup.table is None or setup.settings.holds_forecasts or setup.settings.every_row:
+    if (
+        setup.table is None
+        or setup.scenario.source.paths
+        or setup.settings.recent
+        or setup.settings.every_row
+    ):
         show.aside(
             "With a table that is split, you can also calibrate within each group of a column."
         )

@@ -27,7 +27,7 @@ def draw(setup: Setup) -> None:
     request = ask(setup)
     verdict = request.verdict()
     present(verdict, setup, setup.scope, request.outlook(verdict))
-    if not setup.scenario.trains:
+    if setup.scenario.source.is_given:
         show.aside(UNSEEN_ROWS)
 
 
@@ -48,8 +48,8 @@ def present(verdict: Verdict, setup: Setup, scope: str, outlook: Outlook | None 
             findings(advice, setup)
     if paths := paths_of(verdict):
         with picture:
-            rows = over_time.draw_fan(verdict, paths, scope)
-        show.table(intervals.table(rows, verdict.names(rows)))
+            table = over_time.draw_fan(verdict, paths, scope)
+        show.table(table)
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = f"The figure and the table show {_ROWS_DRAWN} rows. The download has all."

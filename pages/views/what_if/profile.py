@@ -27,6 +27,10 @@ _MOST_INPUTS, _USUAL_TARGETS, _MOST_TARGETS = 8, 4, 10
 
 
 def draw(setup: Setup) -> None:
+    if setup.settings.ahead:
+        raise Waiting(
+            "Inputs can be moved for one time. Empty the forecast's horizon in the sidebar."
+        )
     if not setup.scenario.trains:
         raise Waiting(f"{NO_INPUTS} Goals and a shortlist work without, on the Intervals page.")
     with controls.drawn(False):

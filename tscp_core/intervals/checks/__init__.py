@@ -12,6 +12,7 @@ from tscp_core.intervals.checks import (
     mix,
     new_rows,
     order,
+    series,
     table,
     tracking,
 )
@@ -77,6 +78,8 @@ CHECKS = (
         "The backtest did not try rows at these times.",
         Tracked,
     ),
+    Check("One origin", series.one_window, "Only one stretch of time was tested."),
+    Check("Untried forecasts", series.untried, "The backtest has no forecasts like these."),
     Check("Rows seen before", new_rows.reused_rows, "The model has already seen these rows."),
     Check("Unusual rows", new_rows.odd_rows, "The rows to predict lie outside the table."),
     Check("A different mix of rows", mix.shifted_rows, "The rows to predict are a different mix."),
@@ -115,6 +118,7 @@ CHECKS = (
         presumes_soundness=True,
     ),
     Check("The latest times", order.latest_times, "The latest times are covered far too little."),
+    Check("Each series", series.neglected, "Some series are covered far too little."),
     Check(
         "Coverage within groups",
         coverage.within_groups,

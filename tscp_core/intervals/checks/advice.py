@@ -159,7 +159,7 @@ def automatic(evidence: Evidence[OneSplit | Tracked]) -> Finding | None:
 def _trial(evidence: Evidence, model: Model) -> float:
     """Another model's widths over the present ones. NaN if there is nothing to compare."""
     issuer, table = evidence.issuer, evidence.table
-    if not isinstance(issuer, OneSplit | Tracked):
+    if not isinstance(issuer, OneSplit | Tracked) or evidence.source.series is not None:
         return np.nan
     if model not in table.memo:
         table.memo[model] = _width_ratio(model, table, issuer.run)

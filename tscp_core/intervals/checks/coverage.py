@@ -162,6 +162,8 @@ def bounded(evidence: Evidence) -> Finding:
         return Finding(Grade.FINE, "Every row has bounded intervals.")
     if np.isnan(asked.point[rows]).any(axis=1).all():
         why, remedy = "a prediction is blank", Remedy("Fill in the blank predictions.")
+        if evidence.issuer.known and evidence.source.series is not None:
+            why, remedy = "its series has no earlier value", Remedy("Add that series' history.")
     else:
         why, remedy = evidence.issuer.why_unbounded()
     return Finding(

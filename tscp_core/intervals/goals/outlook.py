@@ -158,7 +158,15 @@ class Outlook:
     @cached_property
     def asked(self) -> Chances:
         is_new = self.verdict.evidence.has_new_rows
-        return self.assessor.of(self.verdict.intervals) if is_new else self.tested
+        rows, paths = self.verdict.intervals, self.verdict.evidence.source.paths
+        chances = self.assessor.of(rows) if is_new else self.tested
+        d = len(rows.targets) - rows.total_count
+        if paths is None or all(bound.target < d for bound in self.goals.bounds):
+            return chances
+        # A shorter forecast's total is not the one that the calibration rows had.
+        is_short = paths.absent[rows.frame.index].any(axis=1)
+        chance = np.where(is_short, np.nan, chances.chance)
+        return chances._replace(chance=chance, p_values=np.where(is_short, 1, chances.p_values))
 
     @cached_property
     def least_shares(self) -> Array:

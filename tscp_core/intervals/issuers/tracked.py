@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from tscp_core import wording
@@ -56,7 +57,9 @@ class Tracked(Issuer):
 
     def sizer(self, models: Sequence[NarrowedModel]) -> Sizer:
         run = self.fixed.narrowed_run(models[0], None, None)
-        course = backtest(run, self.fixed.box.method, self.alpha, self.backtest.settings)
+        course = backtest(
+            run, self.fixed.box.method, self.alpha, self.backtest.settings, is_narrowed=True
+        )
         return lambda frame, bands: bands[0].intervals(course.thresholds_for(frame))
 
     def why_unbounded(self) -> tuple[str, Remedy]:
@@ -73,4 +76,8 @@ class Tracked(Issuer):
 
     def _intervals(self, frame: pd.DataFrame, band: Band, thresholds: Array) -> Intervals:
         ends = band.intervals(thresholds)
+        if paths := self.run.source.paths:
+            # A step that repeats another then misses only if that one does.
+            own = paths.stand_ins[frame.index]
+            ends[:, : own.shape[1]] = np.take_along_axis(ends, own[..., None], axis=1)
         return finished(self.rules, self.run.kind, frame, band.point, ends, self._notes, (band,))

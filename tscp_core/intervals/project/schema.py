@@ -5,7 +5,7 @@ from typing import Any
 from tscp_core.errors import InputError
 from tscp_core.intervals.profiler.cases import MOST_CASES
 from tscp_core.intervals.rules import SIDES
-from tscp_core.intervals.settings import FORECAST_ROLES, OWN_COLUMNS
+from tscp_core.intervals.settings import OWN_COLUMNS
 from tscp_core.methods.registry import METHODS
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import MODELS, QUANTILE_TAILS
@@ -51,7 +51,10 @@ _NAME = _or_null(_TEXT)
 _SETTINGS = _some_of(
     sheet={"type": ["string", "integer", "null"]},
     header_row=_or_null(_between(0, 1_000_000)),
-    **dict.fromkeys(("separator", "encoding", *FORECAST_ROLES, "split_column", "group"), _NAME),
+    **dict.fromkeys(("separator", "encoding", "origin", "time", "split_column", "group"), _NAME),
+    series=_or_null(_list(_TEXT, uniqueItems=True)),
+    recent=_SWITCH,
+    ahead=_or_null(_between(1, MAX_TARGETS)),
     decimal={"enum": [None, ".", ","]},
     missing=_TEXTS,
     day_first=_or_null(_SWITCH),

@@ -26,7 +26,8 @@ def _settings(old: dict[str, Any]) -> dict[str, Any]:
     new = {_RENAMED.get(name, name): v for name, v in old.items() if name not in _TAKEN_APART}
     new |= {**old["predictions"], **(old["tracking"] or {}), "track": bool(old["tracking"])}
     if forecast := old["forecast"]:
-        new |= {role: forecast[role] for role in ("origin", "time", "series")}
+        new |= {role: forecast[role] for role in ("origin", "time")}
+        new |= {"series": [forecast["series"]] if forecast["series"] else None}
         new |= {"prediction": [forecast["model"]], "delay": None}
     if forecast or old["predictions"]:
         new |= {"features": None, "model": None}

@@ -18,7 +18,7 @@ _ISO = rf"\d{{4}}-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?: ?{_ZONE})?
 _YEAR_LAST = r"\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|\d\d[-.]\d\d[-.]\d\d"
 _DAY = (
     rf"\d{{4}}[-/.年년] ?\d\d?[-/.月월] ?\d\d?[.日일]?|{_YEAR_LAST}|{_MONTH} \d\d?,? \d{{4}}"
-    rf"|\d\d?\.?[- ]?{_MONTH}[- ]?(?:\d{{4}}|\d\d)|{_MONTH}[- ]\d{{4}}"
+    rf"|\d\d?\.?[- ]?{_MONTH}[- ]?(?:\d{{4}}|\d\d)|{_MONTH}[- ]\d{{4}}|\d{{4}}[- ]{_MONTH}"
 )
 _PARTS = rf"(?P<day>{_DAY})(?:,?[T ]+(?P<time>{_TIME}(?: ?[AaPp][Mm])?)(?: UTC)?)?"
 # Each stands for its first moment: 2000Q1, Q1 2000, 2000M01, 2024-W05 and 20180101:0000.
@@ -28,7 +28,7 @@ _SHORT_YEAR = rf"\d\d?(?:[-/.]\d\d?[-/.]|\.?[- ]?{_MONTH}[- ]?)\d\d(?:\D.*)?"
 
 _DAY_FIRST = ("%d %m %Y", "%d %m %y")
 _MONTH_FIRST = ("%m %d %Y", "%m %d %y")
-_UNAMBIGUOUS = ("%Y %m %d", "%b %d %Y", "%d %b %Y", "%d %b %y", "%b %Y")
+_UNAMBIGUOUS = ("%Y %m %d", "%b %d %Y", "%d %b %Y", "%d %b %y", "%b %Y", "%Y %b")
 _TIME_FORMATS = ("%H:%M:%S", "%H:%M", "%H:%M:%S.%f", "%I:%M:%S%p", "%I:%M%p", "%I:%M:%S.%f%p")
 _JAVA_DAYS = {"yyyy": "%Y", "yy": "%y", "MMMM": "%B", "MMM": "%b", "MM": "%m", "M": "%m"}
 _JAVA_TIMES = {"HH": "%H", "H": "%H", "hh": "%I", "h": "%I", "mm": "%M", "ss": "%S", "SSS": "%f"}

@@ -37,6 +37,7 @@ class Table:
         former_names: If a header has several rows, the names by one alone.
         typed: By column, each row's cell as it was written; null where it was blank or no text.
         index: The columns that were a frame's index, and each level's own name if it had one.
+        joined_at: Where the rows of a second file begin, if one follows.
     """
 
     frame: pd.DataFrame
@@ -48,6 +49,7 @@ class Table:
     former_names: tuple[str, ...] = ()
     typed: dict[str, pa.Array] = field(default_factory=dict, repr=False)
     index: dict[str, str | None] = field(default_factory=dict)
+    joined_at: int | None = None
 
     @property
     def own_columns(self) -> pd.DataFrame:
@@ -70,6 +72,12 @@ class Table:
             former_names=(),
         )
 
+    def place(self, row: int) -> str:
+        """For a message: the row's number in the file that it came from."""
+        if self.joined_at is None or row < self.joined_at:
+            return f"data row {row + 1}"
+        return f"data row {row - self.joined_at + 1} of the new rows"
+
     def followed_by(self, other: "Table") -> "Table":
         def cells(table: Table, name: str) -> pa.Array:
             return table.typed.get(name, pa.nulls(len(table.frame), pa.string()))
@@ -79,7 +87,8 @@ class Table:
             for name in self.typed | other.typed
         }
         frame = pd.concat([self.frame, other.frame], ignore_index=True)
-        return replace(self, frame=frame, zoned=other.zoned | self.zoned, typed=typed)
+        zoned, own_rows = other.zoned | self.zoned, len(self.frame)
+        return replace(self, frame=frame, zoned=zoned, typed=typed, joined_at=own_rows)
 
     def without_rows(self, unwanted: np.ndarray) -> "Table":
         typed = {name: cells.filter(~unwanted) for name, cells in self.typed.items()}

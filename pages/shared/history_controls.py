@@ -1,0 +1,87 @@
+"""For a table in time order: recent values, looking ahead, and the series."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from pages.shared import controls, time_controls
+from pages.shared.patience import Offer, waiting_for
+from pages.shared.roles import OpenTable
+from pages.shared.setup import Setup
+from pages.shared.state import redraw, remembered, visit
+from tscp_core.intervals.choosing_recent import recent_choices
+from tscp_core.intervals.settings import Settings
+from tscp_core.modeling.models import AUTOMATIC
+from tscp_core.sources.ahead import UnknownFuture
+from tscp_core.sources.series import guess_series
+from tscp_core.sources.table_source import MAX_TARGETS, TableSource
+
+_USUAL_SECONDS = 20
+
+
+def with_history(
+    setup: Setup, opened: OpenTable, plain: TableSource, make: Callable[[Settings], TableSource]
+) -> TableSource:
+    """`plain` is the source without recent values, and `make` gives that of other settings."""
+    scope = opened.scope
+    with controls.drawn(False):
+        own = replace(setup.settings, series=series(opened, setup.settings))
+    help = "Makes its own backtest, and gives a band that holds for the whole path."
+    ahead = controls.number(
+        "ahead", "Forecast the next … times", help, None, 1, MAX_TARGETS, blank="None", scope=scope
+    )
+    with controls.drawn(not ahead):
+        is_recent = _recent(setup, opened, plain, own)
+    if not (ahead or is_recent):
+        return plain
+    own = replace(own, ahead=ahead, recent=not ahead, track=not ahead)
+    if ahead:
+        own = replace(own, residual=AUTOMATIC.residual)
+    else:
+        with controls.drawn(False):
+            own = replace(own, delay=time_controls.delay(setup, plain))
+    setup.settings, setup.chosen = own, Settings(model=AUTOMATIC.key, residual=AUTOMATIC.residual)
+    try:
+        with waiting_for(repr(own), lambda: _USUAL_SECONDS):
+            return make(own)
+    except UnknownFuture as error:
+        rest = {f"{scope}features": [n for n in own.features or () if n not in error.inputs]}
+        text = str(error).replace("`features`", "features")
+        raise Offer(text, "Go on without them", lambda: controls.assign(**rest)) from None
+
+
+def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:
+    time, targets = str(settings.split_column), settings.targets
+    guess = remembered(
+        "series",
+        (opened.identity, time, targets),
+        lambda: guess_series(opened.table.frame, time, targets),
+    )
+    return controls.choices(
+        "series",
+        "Series",
+        "The columns that, with the time, name a row. Each series gets its own recent values.",
+        controls.names([name for name in opened.columns if name not in (time, *targets)]),
+        guess or (),
+        scope=opened.scope,
+        by_position=True,
+    )
+
+
+def _recent(setup: Setup, opened: OpenTable, plain: TableSource, settings: Settings) -> bool:
+    is_open = "recent" not in visit().pending and f"{opened.scope}recent" not in visit().values
+    usual = False
+    if is_open and setup.may_start_automatic:
+        rival = replace(settings, model=setup.chosen.model, series=None)
+        key = opened.identity, repr(rival)
+        with waiting_for(key, lambda: _USUAL_SECONDS):
+            usual = bool(
+                remembered("recent", key, lambda: recent_choices(opened.table, plain, rival))
+            )
+    help = (
+        "The model sees each series' latest values, and is refitted as time goes on. It starts "
+        "on if it predicts the training rows better."
+    )
+    is_on = controls.toggle("recent", "Use recent values", help, usual, scope=opened.scope)
+    if is_on:
+        redraw().link["recent"] = "1"
+    return is_on

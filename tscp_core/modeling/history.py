@@ -1,0 +1,181 @@
+"""What was known of a series at some time, as inputs for a model that all series share."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tscp_core.methods.ranks import Array, Index
+
+_YEAR = 365.25
+# For steps of up to so many days: the seasons in days, and the values that make a level.
+_SEASONS = (
+    (0.5, (1.0, 7.0), 24),
+    (3, (7.0, 364.0), 14),
+    (10, (364.0,), 8),
+    (45, (_YEAR,), 12),
+    (200, (_YEAR,), 4),
+    (np.inf, (), 4),
+)
+_USUAL_PERIODS, _USUAL_LEVEL = (4, 7, 12, 24, 52), 8
+_LAGS, _SEASONS_BACK, _LONGER = 3, 4, 12
+# As how many of a series' own values the other series count, and the least level, of a longer one.
+_OTHERS, _FLOOR = 5, 0.2
+# A scale that follows the latest moves closely is mostly noise, so they have only this weight.
+_LATEST = 0.25
+
+
+class Places(NamedTuple):
+    """Rows by their series, or −1, their time, and the last tick of the clock that they know."""
+
+    series: Index
+    times: Array
+    known_by: Index
+
+    def take(self, rows: Index) -> "Places":
+        return Places._make(part[rows] for part in self)
+
+
+class Described(NamedTuple):
+    """A model predicts (y − centre) / unit, and errors are about `scale`. NaN without a past."""
+
+    inputs: Array
+    centre: Array
+    unit: Array
+    scale: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """The distinct times with a known value. What is learned is learned up to `settled`."""
+
+    ticks: Array
+    are_dates: bool
+    settled: int
+
+    @property
+    def step(self) -> float:
+        return float(np.median(np.diff(self.ticks[: max(2, self.settled + 1)])))
+
+    def calendar(self, times: Array) -> Array:
+        """A cycle is left out until it has been seen to repeat."""
+        columns, span = [], self.ticks[self.settled] - self.ticks[0]
+        if self.are_dates and self.step < 3:
+            columns += [np.floor(times) % 7 == day for day in range(7)]
+        for days in (1, _YEAR) if self.are_dates else ():
+            if 3 * self.step < days < span / 1.5:
+                angles = 2 * np.pi * times / days
+                columns += [wave(k * angles) for k in (1, 2) for wave in (np.sin, np.cos)]
+        return np.array(columns, np.float64).reshape(len(columns), len(times)).T
+
+
+class History:
+    """One target's known values."""
+
+    def __init__(self, clock: Clock, series: Index, times: Array, values: Array) -> None:
+        self._clock, known = clock, ~np.isnan(values)
+        ticks = np.searchsorted(clock.ticks, times[known])
+        keys = series[known] * len(clock.ticks) + ticks
+        order = np.argsort(keys)
+        self._keys, self._values, self._ticks = keys[order], values[known][order], ticks[order]
+        is_first = np.r_[True, np.diff(series[known][order]) != 0]
+        self._first = np.maximum.accumulate(np.where(is_first, np.arange(len(order)), 0))
+        moves = np.abs(np.diff(self._values, prepend=0)) * ~is_first
+        self._sums, self._sizes, self._moves = (
+            _sums_within(each, self._first) for each in (self._values, np.abs(self._values), moves)
+        )
+        early = self._ticks <= clock.settled
+        sizes, self._is_signed = np.abs(self._values[early]), bool((self._values[early] < 0).any())
+        self._least = float(sizes[sizes > 0].min()) / 10 if sizes.any() else 1.0
+        self._restlessness = float(moves[early].sum() / (sizes.sum() or 1.0)) or 0.01
+        self._seasons, self._window = self._seasons_and_window(early)
+
+    def describe(self, places: Places) -> Described:
+        last = self._latest(places.series, places.known_by)
+        centre, longer = (self._mean(self._sums, last, k * self._window) for k in (1, _LONGER))
+        unit, scale = self._unit_and_scale(last)
+        lags = [
+            self._value(np.where(last - k >= self._first[last], last - k, -1)) for k in range(_LAGS)
+        ]
+        columns = [each - centre for each in (*lags, longer)]
+        for days in self._seasons:
+            columns += self._seasonal(places, days, centre)
+        inputs = np.nan_to_num(np.column_stack(columns) / unit[:, None])
+        ahead = places.times - self._clock.ticks[self._ticks[last]]
+        inputs = np.c_[inputs, np.log1p(ahead.clip(0) / self._clock.step)]
+        return Described(inputs, centre, unit, scale)
+
+    def _unit_and_scale(self, last: Index) -> tuple[Array, Array]:
+        """The scale is how far the series usually moves from one value to the next."""
+        long = _LONGER * self._window
+        size, usual = (self._mean(self._sizes, last, most) for most in (self._window, long))
+        usual = np.maximum(usual, self._least)
+        count = np.minimum(last - self._first[last], long)
+        own, lately = (self._mean(self._moves, last, most) for most in (long, self._window))
+        moves = (count * own + _OTHERS * self._restlessness * usual) / (count + _OTHERS)
+        scale = (1 - _LATEST) * moves + _LATEST * lately
+        # Near zero, a level says nothing of how much a series moves that can change sign.
+        return moves if self._is_signed else np.sqrt(
+            usual * np.maximum(size, _FLOOR * usual)
+        ), scale
+
+    def _seasonal(self, places: Places, period: float, centre: Array) -> list[Array]:
+        """Some seasons back, and how the series then went on from where it is now."""
+        clock, slack = self._clock, self._clock.step / 2
+        now = clock.ticks[places.known_by.clip(0)]
+        back = period * np.maximum(1, np.ceil((places.times - now - slack) / period))
+
+        def at(times: Array) -> Index:
+            tick = np.searchsorted(clock.ticks, times + slack, "right") - 1
+            found = self._latest(places.series, np.minimum(tick, places.known_by))
+            return np.where(times - clock.ticks[self._ticks[found]] <= 3 * slack, found, -1)
+
+        earlier = np.array(
+            [self._value(at(places.times - back - k * period)) for k in range(_SEASONS_BACK)]
+        )
+        counts = (~np.isnan(earlier)).sum(axis=0)
+        middle = np.take_along_axis(
+            np.sort(earlier, axis=0), np.array([(counts - 1) // 2, counts // 2]), 0
+        )
+        then = at(now - back)
+        return [
+            earlier[0] - centre,
+            middle.mean(axis=0) - centre,
+            earlier[0] - self._value(then),
+            earlier[0] - self._mean(self._sums, then, self._window),
+        ]
+
+    def _latest(self, series: Index, tick: Index) -> Index:
+        """Where each series' last value up to that tick stands, or −1."""
+        count = len(self._clock.ticks)
+        found = np.searchsorted(self._keys, series * count + tick.clip(-1, count - 1), "right") - 1
+        is_own = (found >= 0) & (series >= 0) & (self._keys[found] // count == series)
+        return np.where(is_own, found, -1)
+
+    def _value(self, found: Index) -> Array:
+        return np.where(found >= 0, self._values[found], np.nan)
+
+    def _mean(self, sums: Array, last: Index, most: int) -> Array:
+        first = self._first[last]
+        count = np.minimum(last - first + 1, most).clip(1)
+        before = np.where(last - count >= first, sums[(last - count).clip(0)], 0)
+        return np.where(last >= 0, (sums[last] - before) / count, np.nan)
+
+    def _seasons_and_window(self, early: np.ndarray) -> tuple[tuple[float, ...], int]:
+        """Dates tell their seasons. For other times, a usual period must show in the values."""
+        step = self._clock.step
+        if self._clock.are_dates:
+            return next((seasons, count) for most, seasons, count in _SEASONS if step <= most)
+        rows, gaps = np.arange(len(self._values)), {}
+        for lag in (2, *_USUAL_PERIODS):
+            later = rows[early & (rows - lag >= self._first)]
+            if len(later) >= lag:
+                gaps[lag] = np.abs(self._values[later] - self._values[later - lag]).mean()
+        best = min(gaps, key=lambda lag: gaps[lag] * (1 + lag / 500), default=2)
+        return ((), _USUAL_LEVEL) if best == 2 else ((best * step,), max(best, _USUAL_LEVEL))
+
+
+def _sums_within(values: Array, first: Index) -> Array:
+    """Running sums that start anew with each series, so that no other series rounds them."""
+    parts = np.split(values, np.unique(first)[1:])
+    return np.concatenate([np.cumsum(part) for part in parts])

@@ -1,0 +1,83 @@
+"""One model for all series, refitted as time goes on, on what was known then."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.blend import Standardizer
+from tscp_core.modeling.history import History, Places
+from tscp_core.modeling.learners import Ridge, Trees
+from tscp_core.modeling.progress import tick
+from tscp_core.modeling.regressors import Regressor
+
+REFITS = 8
+_FEWEST_ROWS, _MOST_ROWS, _JUDGED_ROWS = 10, 20_000, 2000
+_TREES, _LEAF = 40, 3
+# Straight lines are not to follow a wild value, nor an input that drifts far from what they saw.
+_TAIL, _FARTHEST = 0.005, 4
+
+Learn = Callable[[Array, Array], Regressor]
+
+
+class SmallModel:
+    """The mean of ridge and extra trees."""
+
+    def __init__(self, inputs: Array, truth: Array, seed: int) -> None:
+        rng, self._standardizer = np.random.default_rng([seed, 15]), Standardizer(inputs)
+        x, judged = self._placed(inputs), np.sort(rng.permutation(len(truth))[:_JUDGED_ROWS])
+        self._ridge = Ridge(x, truth.clip(*np.quantile(truth, [_TAIL, 1 - _TAIL])), judged)
+        self._trees = Trees(x, truth, judged[:1], _TREES, _LEAF, rng)
+
+    def predict(self, inputs: Array) -> Array:
+        x = self._placed(inputs)
+        return (self._ridge.predict(x) + self._trees.predict(x)) / 2
+
+    def _placed(self, inputs: Array) -> Array:
+        return self._standardizer.apply(inputs).clip(-_FARTHEST, _FARTHEST)
+
+
+class Walk:
+    """For one target. `rows` are those with a known value, each as it would have been predicted.
+
+    `known_at` is the tick of each row's own time, and `refits` the ticks after which a model is
+    fitted anew. A row is predicted by the latest model that it could have had.
+    """
+
+    def __init__(
+        self,
+        history: History,
+        rows: Places,
+        known_at: Index,
+        inputs: Array,
+        values: Array,
+        refits: Index,
+        learn: Learn,
+    ) -> None:
+        self._history, self._rows, self._known_at = history, rows, known_at
+        self._inputs, self._values, self._refits, self._learn = inputs, values, refits, learn
+        self._models: dict[int, Regressor | None] = {}
+
+    def predict(self, places: Places, inputs: Array) -> tuple[Array, Array]:
+        """Predictions, and the likely size of their errors. NaN for a series without a past."""
+        own, centre, unit, scale = self._history.describe(places)
+        turns = np.searchsorted(self._refits, places.known_by, "right") - 1
+        moves, matrix = np.zeros(len(centre)), np.hstack([own, inputs])
+        for turn in np.unique(turns[turns >= 0]).tolist():
+            if turn not in self._models:
+                self._models[turn] = self._fit(self._refits[turn])
+                tick(len(self._models) / len(self._refits))
+            if model := self._models[turn]:
+                moves[turns == turn] = np.ravel(model.predict(matrix[turns == turn]))
+        return centre + unit * moves, scale
+
+    def _fit(self, until: int) -> Regressor | None:
+        """None while too little is known. The level alone is then the prediction."""
+        rows = np.flatnonzero((self._known_at <= until) & ~np.isnan(self._values))
+        rows = np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_ROWS])
+        own, centre, unit, _ = self._history.describe(self._rows.take(rows))
+        usable = np.isfinite(centre)
+        if usable.sum() < _FEWEST_ROWS:
+            return None
+        matrix, moves = np.hstack([own, self._inputs[rows]]), (self._values[rows] - centre) / unit
+        return self._learn(matrix[usable], moves[usable, None])

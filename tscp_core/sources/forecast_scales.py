@@ -1,0 +1,75 @@
+"""What a forecast's series had shown by its origin: the size of its errors, and its kind."""
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.methods.ranks import Array, Index
+from tscp_core.sources.forecast_paths import Paths
+
+NEW = "new"
+_RECENT_FORECASTS = 20
+# The series' size counts for as much as this many of its own errors.
+_SIZE_WEIGHT, _FEWEST_FOR_A_POWER = 5, 10
+
+
+def kinds_of(paths: Paths) -> np.ndarray:
+    """Series of different kinds err in different ways, so each kind is calibrated by itself."""
+    actual = np.hstack([paths.values(name) for name in paths.measures])
+    zeros = np.where(np.isnan(actual).any(axis=1), np.nan, (actual == 0).mean(axis=1))
+    share, count = _of_own_series(paths, zeros)
+    kinds = [NEW, "always zero", "mostly zero"]
+    return np.select([count == 0, share > 1 - 1e-9, share > 0.5], kinds, "steady").astype(object)
+
+
+def scales_of(paths: Paths, *, by_size_alone: bool) -> Array:
+    """A series' recent mean error, drawn towards what all suggest for a forecast of its size.
+
+    Before anything is known, the first origin's errors stand in. Those forecasts only calibrate.
+    """
+    predicted = paths.values(paths.columns.model)
+    errors = np.abs(paths.values(paths.columns.actual) - predicted).mean(axis=1)
+    sizes, usable = np.abs(predicted).mean(axis=1), np.flatnonzero(np.isfinite(errors))
+    if not usable.size:
+        return np.ones(len(errors))
+    first = usable[paths.made[usable] == paths.made[usable[0]]]
+    sizes = sizes ** _power(sizes[first], errors[first])
+    (error, count), (size, _) = (
+        _known(paths, v, usable, paths.made, len(usable)) for v in (errors, sizes)
+    )
+    is_early = (count == 0) | by_size_alone
+    error = np.where(is_early, errors[first].mean(), error)
+    size = np.where(is_early, sizes[first].mean(), size)
+    scales = np.where(size * sizes > 0, sizes * error / np.where(size > 0, size, 1), error)
+    scales = np.where(scales > 0, scales, 1.0)
+    if by_size_alone:
+        return scales
+    error, count = _of_own_series(paths, errors)
+    cells = count * paths.rows.shape[1] * (error > 0)
+    weight = cells / (cells + _SIZE_WEIGHT)
+    scales = np.maximum(error, 0) ** weight * scales ** (1 - weight)
+    # A series that has never erred is no less certain than any that has.
+    is_exact = (count > 0) & ~(error > 0)
+    return np.where(is_exact, pd.Series(scales).groupby(paths.made).transform("min"), scales)
+
+
+def _power(sizes: Array, errors: Array) -> float:
+    """How errors grow with a forecast's size, from 0 for not at all to 1 for in proportion."""
+    both = (sizes > 0) & (errors > 0)
+    if both.sum() < _FEWEST_FOR_A_POWER or np.ptp(np.log(sizes[both])) < 1e-6:
+        return 1.0
+    return float(np.clip(np.polyfit(np.log(sizes[both]), np.log(errors[both]), 1)[0], 0, 1))
+
+
+def _of_own_series(paths: Paths, values: Array) -> tuple[Array, Index]:
+    means, counts = np.zeros(len(values)), np.zeros(len(values), np.intp)
+    for own in pd.Series(paths.series).groupby(paths.series).indices.values():
+        among = own[np.isfinite(values[own])]
+        means[own], counts[own] = _known(paths, values, among, paths.made[own], _RECENT_FORECASTS)
+    return means, counts
+
+
+def _known(paths: Paths, values: Array, among: Index, at: Array, most: int) -> tuple[Array, Index]:
+    """The mean of the latest of these forecasts' values that were known at some times."""
+    stop = np.searchsorted(np.maximum.accumulate(paths.ends[among]), at, side="right")
+    start, sums = np.maximum(stop - most, 0), np.r_[0, np.cumsum(values[among])]
+    return (sums[stop] - sums[start]) / np.maximum(stop - start, 1), stop - start
