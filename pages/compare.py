@@ -10,6 +10,7 @@ from pages.shared.router import enter
 from pages.shared.setup import Setup
 from pages.shared.split_notice import about_the_split
 from pages.shared.state import remembered
+from pages.shared.ties import offer_to_part
 from tscp_core.intervals.job import tracking_of
 from tscp_core.methods.registry import METHODS, is_addition
 from tscp_core.plots import comparison as plots
@@ -28,6 +29,7 @@ def this_split(setup: Setup) -> None:
     show.say(sentences.one_split(comparison, table))
     figures = plots.coverage_figure(comparison, table), plots.width_figure(comparison, table)
     show.charts("compare", figures)
+    offer_to_part(setup, table)
     show.warn(sentences.cautions(comparison, comparison.methods))
     show.aside(
         "Lines are 95% intervals. One split is an anecdote: see Many trials.", PICKING_CAUTION
@@ -57,6 +59,7 @@ def many_trials(setup: Setup, trials: int) -> None:
     table = study.table()
     show.say(sentences.many_trials(study, table))
     show.charts("trials", [plots.spread_figure(study, table), plots.trade_off_figure(study, table)])
+    offer_to_part(setup, table)
     show.warn([*study.scenario.source.caveats, *study.refusals.values()])
     show.aside(
         "Left: each method's mean coverage, with a histogram of the trials. All methods see the "

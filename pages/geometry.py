@@ -30,9 +30,11 @@ shown: tuple[int, ...] = (0,)
 with st.container(horizontal=True, vertical_alignment="center"):
     view = controls.choice("geometry", "View", "Ways to look at the box.", labels, form="tabs")
     if d > 1:
-        across = spaces.pick_target("across", "Across", run.targets, ())
-        shown = (across, spaces.pick_target("up", "Up", run.targets, (across,)))
+        with controls.drawn(d > 2):
+            across = spaces.pick_target("across", "Across", run.targets, ())
+            shown = (across, spaces.pick_target("up", "Up", run.targets, (across,)))
 edits = editing.edits_in_use(setup.scenario)
+editing.note_for_undo(setup.scenario, setup.scope)
 canvas = Canvas(setup.scenario, run, edits, shown, setup.scope)
 if view in NEED_THE_GRID and canvas.geometry.grid is None:
     view = "boxes"

@@ -6,45 +6,88 @@ from pages.shared import chart, controls, show
 from pages.shared.gestures import following
 from pages.shared.router import enter
 from pages.shared.sidebar import link_to
+from pages.shared.state import redraw
 from pages.views.learn.glossary import GLOSSARY
 from pages.views.learn.lessons import LESSONS, LessonPage
+from pages.views.learn.words import WORDS, Words
+
+WAITING, SKIPPED = "none", "skipped"
+LABELS = {key: f"{k}. {words.name}" for k, (key, words) in enumerate(WORDS.items(), 1)}
+LABELS["glossary"] = "Glossary"
 
 
-def play(lesson: LessonPage, key: str) -> None:
+def guess_of(key: str) -> str:
+    options = controls.names([WAITING, SKIPPED, *map(str, range(len(WORDS[key].answers)))])
+    with controls.drawn(False):
+        guess = controls.choice("guess", "Guess", "", options, scope=f"lesson {key} ")
+    redraw().link["guess"] = guess
+    return guess
+
+
+def ask(words: Words, key: str) -> None:
+    with st.container(border=True):
+        st.markdown(f"**Guess first.** {words.question}")
+        with st.container(horizontal=True):
+            for k, answer in enumerate(words.answers):
+                chosen = {f"lesson {key} guess": str(k)}
+                st.button(answer, f"guess{k}", "Shows the answer.", controls.assign, kwargs=chosen)
+
+
+def play(lesson: LessonPage, words: Words, key: str, guess: str) -> None:
     left, right = st.columns([5, 2], gap="medium")
     with right, st.spinner("Simulating"):
-        result, figures, live = lesson.play()
+        result, figures, live, link = lesson.play()
     with left:
         chart.draw(f"lesson_{key}", figures, (4, 3), live)
     with right:
         st.info(result.sentence)
+        if guess != SKIPPED:
+            outcome = "Right" if int(guess) == words.right else "Not quite"
+            show.aside(f"{outcome}. {words.question} {words.answers[words.right]}.")
         st.page_link(
             f"pages/{lesson.page}.py",
             label=":primary[Open this in the explorer →]",
-            query_params=link_to(result.scenario, **lesson.view),
+            query_params=link_to(result.scenario, **lesson.view, **link or {}),
         )
 
 
-enter()
-labels = {key: f"{key}. {lesson.name}" for key, lesson in LESSONS.items()} | {
-    "glossary": "Glossary"
-}
-title = st.container()
-key = controls.choice("lesson", "Lesson", "They build on each other.", labels, form="tabs")
-with title:
-    show.heading(LESSONS[key].point if key in LESSONS else "Glossary")
+def turn(key: str, *, is_waiting: bool) -> None:
+    """The arrow and page keys press these two."""
+    keys, help = list(LABELS), "The arrow and page keys do this too."
+    place = keys.index(key)
+    if place:
+        st.button("Back", "last_lesson", help, controls.assign, kwargs={"lesson": keys[place - 1]})
+    if is_waiting:
+        skip = {f"lesson {key} guess": SKIPPED}
+        st.button("Just show me", "next_lesson", help, controls.assign, kwargs=skip)
+    elif place + 1 < len(keys):
+        then = {"lesson": keys[place + 1]}
+        label = f"Next: {LABELS[keys[place + 1]]}"
+        st.button(label, "next_lesson", help, controls.assign, kwargs=then, type="primary")
 
+
+enter()
+title = st.container()
+with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(width=220):
+        key = controls.choice("lesson", "Lesson", "They build on each other.", LABELS, form="bare")
+    redraw().link["lesson"] = key
+    guess = guess_of(key) if key in LESSONS else SKIPPED
+    turn(key, is_waiting=guess == WAITING)
 if key in LESSONS:
-    lesson = LESSONS[key]
-    st.markdown(lesson.introduction)
-    if lesson.follows_a_hand:
-        following(lambda _: play(lesson, key))
+    lesson, words = LESSONS[key], WORDS[key]
+    with title:
+        show.heading(words.topic if guess == WAITING else words.point)
+    st.markdown(words.setting if guess == WAITING else f"{words.setting} {words.explanation}")
+    if guess == WAITING:
+        ask(words, key)
+    elif lesson.follows_a_hand:
+        following(lambda _: play(lesson, words, key, guess))
     else:
-        play(lesson, key)
-    then = list(labels)[list(labels).index(key) + 1]
-    help, step = "Go on to it.", {"lesson": then}
-    st.button(f"Next: {labels[then]}", "next_lesson", help, controls.assign, kwargs=step)
+        play(lesson, words, key, guess)
 else:
+    with title:
+        show.heading("Glossary")
     terms = [f"**{term}.** {meaning}" for term, meaning in GLOSSARY.items()]
     half = (len(terms) + 1) // 2
     for column, part in zip(st.columns(2, gap="large"), (terms[:half], terms[half:]), strict=True):

@@ -1,4 +1,4 @@
-"""What Streamlit has no setting for: spacing, the presentation view and the Back button."""
+"""What Streamlit has no setting for: spacing, presenting, the Back button, copying and keys."""
 
 import streamlit as st
 
@@ -7,7 +7,7 @@ from pages.shared import chart
 _STYLE = """
 [data-testid=stMainBlockContainer] {padding: 4rem 2rem 3rem; position: relative}
 [data-testid=stMain] [data-testid=stVerticalBlock] {gap: 0.6rem}
-[data-testid=stMain] h3 {padding: 0.2rem 9rem 0.9rem 0}
+[data-testid=stMain] h3 {padding: 0.2rem 14rem 0.9rem 0}
 [data-testid=stSidebarHeader] {height: 2rem; margin: 0}
 [data-testid=stSidebar] [data-testid=stVerticalBlock] {gap: 0.6rem}
 [data-testid=stSidebarContent] {padding: 0 0.7rem}
@@ -16,14 +16,21 @@ _STYLE = """
 .st-key-methods [data-testid=stMultiSelect] div {max-height: none}
 .st-key-steady p {min-height: 3.2em}
 .st-key-present {position: absolute; top: 4.6rem; right: 2rem; z-index: 1}
+.st-key-copy_link {position: absolute; top: 4.1rem; right: 10.5rem; z-index: 1}
 @media (max-width: 640px) {
   [data-testid=stMainBlockContainer] {padding: 3.5rem 1rem 3rem}
   [data-testid=stMain] h3 {padding-right: 0}
   .st-key-present {position: static}
+  .st-key-copy_link {top: 3rem; right: 1rem}
+  .chart .modebar-container {display: none}
 }
 """
 # Hidden, not left out, so that the uploader keeps its file and the link its scenario.
-_NO_SIDEBAR = "[data-testid=stSidebar], [data-testid=stExpandSidebarButton] {display: none}"
+# On a narrow screen it holds the menu too, and so stays.
+_NO_SIDEBAR = """[data-testid=stSidebarUserContent] {display: none}
+@media (min-width: 769px) {
+  [data-testid=stSidebar], [data-testid=stExpandSidebarButton] {display: none}
+}"""
 _PRESENTING = "[data-testid=stMain] [data-testid=stMarkdown] p {font-size: 1.25rem}"
 # Streamlit adds a history entry for every change of the link, which would bury the page before.
 # In a slow browser a new page's link can arrive ahead of its path: the old entry is then put back.
@@ -40,9 +47,36 @@ history.pushState = (state, title, url) => {
   pushState.call(history, state, title, url);
 };
 }</script>"""
+# Only the browser can copy, and hear keys. A control that uses the arrows itself keeps them.
+_COPYING_AND_KEYS = """<script class="unseen">if (!window.hearsLessonKeys) {
+window.hearsLessonKeys = true;
+document.addEventListener("click", async ({target}) => {
+  const label = target.closest(".st-key-copy_link button")?.querySelector("p");
+  if (!label) return;
+  try {
+    await navigator.clipboard.writeText(location.href);
+    label.textContent = "Copied";
+    setTimeout(() => label.textContent = "Copy link", 1500);
+  } catch {
+    prompt("Copy this link:", location.href);
+  }
+});
+const TURNS = {ArrowRight: "next", PageDown: "next", ArrowLeft: "last", PageUp: "last"};
+document.addEventListener("keydown", (event) => {
+  const button = document.querySelector(`.st-key-${TURNS[event.key]}_lesson button`);
+  const taken = event.key.startsWith("Arrow")
+    ? "input:not([type=checkbox]), [role=slider], [role=application], [role=radiogroup]"
+    : "[aria-expanded=true]";
+  if (!button || event.altKey || event.metaKey || event.ctrlKey) return;
+  if (event.target.closest(taken)) return;
+  event.preventDefault();
+  event.stopPropagation();
+  button.click();
+}, true);
+}</script>"""
 
 
 def adjust_browser(*, presenting: bool, has_sidebar: bool) -> None:
     sidebar = _NO_SIDEBAR * (presenting or not has_sidebar)
     st.html(f"<style>{_STYLE}{chart.STYLE}{sidebar}{_PRESENTING * presenting}</style>")
-    st.html(_ONE_HISTORY_ENTRY_A_PAGE, unsafe_allow_javascript=True)
+    st.html(_ONE_HISTORY_ENTRY_A_PAGE + _COPYING_AND_KEYS, unsafe_allow_javascript=True)

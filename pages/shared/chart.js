@@ -7,13 +7,14 @@ const KEY_REST = 500; // milliseconds without a key, after which a move has ende
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
 const NEXT = { n: 1, p: -1, PageDown: 1, PageUp: -1 };
 const TEST_POINT = 0;
+const MARGIN = 16; // pixels under a chart that fills the screen
 const RETRY = 2000; // milliseconds without an answer, after which a gesture is sent again
 const CONFIG = {
   displaylogo: false,
   showSendToCloud: false,
   doubleClick: false,
   modeBarButtonsToRemove: ["select", "lasso", "zoomIn", "zoomOut", "autoScale", "resetScale"]
-    .map((name) => `${name}2d`),
+    .map((name) => `${name}2d`).concat("toImage"),
 };
 let loading, revision = 0;
 
@@ -59,6 +60,18 @@ function resetAxes(element) {
   Object.assign(element, { spec: undefined, frame: undefined, resets: ++revision }).redraw();
 }
 
+// A saved figure has neither the page's font nor its captions. So it is laid out anew in a font that
+// every machine has, and its legend names all that is drawn.
+function save(Plotly, element, filename, format) {
+  const { data, layout } = structuredClone({ data: element.data, layout: element.layout });
+  layout.template.layout.font.family = "Arial, Helvetica, sans-serif";
+  for (const part of data) {
+    if (part.meta === "unlisted") part.showlegend = true;
+  }
+  const size = { width: Math.max(layout.width, 760), height: layout.height + 40 };
+  Plotly.downloadImage({ data, layout }, { format, filename, scale: 2, ...size });
+}
+
 // All of a figure but its coordinates.
 function scaffold(figure) {
   return JSON.stringify(
@@ -101,6 +114,7 @@ class Chart {
     this.root = make("div", parent, { className: "chart" });
     this.row = make("div", this.root, { className: "figures" });
     this.sizes = new ResizeObserver(() => this.draw());
+    this.sizes.observe(document.body);
   }
 
   async update(data, report) {
@@ -109,7 +123,7 @@ class Chart {
     while (figures.length > data.figures.length) this.discard(this.row.lastChild);
     data.figures.forEach(({ height, weight }, i) => {
       if (!figures[i]) this.sizes.observe(make("div", this.row, { role: "figure" }));
-      Object.assign(figures[i].style, { height: `${height}px`, flexGrow: weight });
+      Object.assign(figures[i].style, { minHeight: `${height}px`, flexGrow: weight });
     });
     if (data.live) {
       this.hand ??= new (data.live.steps.length ? LineHand : Hand)(
@@ -129,9 +143,11 @@ class Chart {
     const look = template(this.root), figures = [...this.row.children];
     const widths = figures.map((element) => element.clientWidth);
     const isMoving = Boolean(this.hand?.dragging || this.hand?.resting || this.hand?.scrubbing);
-    this.data.figures.forEach(({ spec, name }, i) => {
-      const element = figures[i],
-        setting = [widths[i], look.layout.font.color, this.data.image].join();
+    if (!isMoving) this.room = this.data.fills ? this.roomBelow() : 0;
+    this.data.figures.forEach(({ spec, name, height: least }, i) => {
+      const element = figures[i], height = Math.max(least, this.room ?? 0);
+      element.style.height = `${height}px`;
+      const setting = [widths[i], height, look.layout.font.color, this.data.image].join();
       if (
         !widths[i] ||
         (element.spec === spec && element.setting === setting && (isMoving || !element.isShifted))
@@ -145,16 +161,20 @@ class Chart {
         ...figure.layout,
         template: look,
         width: widths[i],
+        height,
         datarevision: ++revision,
         uirevision: figure.layout.uirevision && `${figure.layout.uirevision} ${element.resets}`,
       }, {
         ...CONFIG,
         modeBarButtonsToAdd: [{
+          name: "Save the figure",
+          icon: this.Plotly.Icons.camera,
+          click: () => save(this.Plotly, element, name, this.data.image),
+        }, {
           name: "Reset axes",
           icon: this.Plotly.Icons.home,
           click: resetAxes,
         }],
-        toImageButtonOptions: { format: this.data.image, filename: name, scale: 2 },
       });
       element.redraw = () => this.draw();
       element.removeAllListeners("plotly_doubleclick");
@@ -162,6 +182,18 @@ class Chart {
     });
     this.hand?.showRing();
     this.root.ariaBusy = String(Boolean(this.hand?.isWaiting));
+  }
+
+  // From a chart on the first screen down to the screen's edge, less the chart's own tools.
+  roomBelow() {
+    const scrolled = this.root.closest("[data-testid=stMain]")?.scrollTop ?? 0;
+    const top = this.root.getBoundingClientRect().top + scrolled;
+    return Math.floor(innerHeight - top - (this.hand?.tools.offsetHeight ?? 0) - MARGIN);
+  }
+
+  close() {
+    [...this.row.children].forEach((figure) => this.discard(figure));
+    this.sizes.disconnect();
   }
 
   discard(figure) {
@@ -191,6 +223,8 @@ class Hand {
     });
     const onclick = () => this.send("reset", null, [0, 0]);
     if (this.modes.length) {
+      const undo = () => this.send("undo", null, [0, 0]);
+      this.undo = make("button", this.tools, { textContent: "Undo", onclick: undo });
       this.reset = make("button", this.tools, { textContent: "Reset", onclick });
     }
     if (live.keys) Object.assign(plane, { tabIndex: 0, role: "application", ariaLabel: live.keys });
@@ -222,6 +256,7 @@ class Hand {
     const sent = this.isWaiting ? Math.max(this.sent, live.turn) : live.turn;
     Object.assign(this, { live, answered: live.turn, sent });
     if (this.reset) this.reset.disabled = !live.can_reset;
+    if (this.undo) this.undo.disabled = !live.can_undo;
     this.flush();
     if (this.isWaiting) return true;
     if (!this.dragging && !this.resting) this.place = undefined;
@@ -377,6 +412,7 @@ class Hand {
 
   key(event) {
     const ids = this.live.marks.map(([id]) => id);
+    if (event.key === "z" && (event.ctrlKey || event.metaKey)) return this.undo?.click();
     if (
       event.target !== this.plane || event.ctrlKey || event.metaKey || event.altKey || !ids.length
     ) return;
@@ -474,6 +510,5 @@ export default async function ({ data, parentElement, setStateValue }) {
   const chart = parentElement.chart ??= new Chart(parentElement);
   await chart.update(data, setStateValue);
   // Streamlit also calls this for an update that was overtaken.
-  return () =>
-    chart.root.isConnected || [...chart.row.children].forEach((figure) => chart.discard(figure));
+  return () => chart.root.isConnected || chart.close();
 }

@@ -25,6 +25,7 @@ def draw(
     data: dict[str, Any] = {
         "plotly": now.plotly_address,
         "image": now.image_format,
+        "fills": now.is_presenting,
         "figures": [
             {
                 "name": f"{key}_{position + 1}" if len(figures) > 1 else key,

@@ -16,7 +16,10 @@ from tscp_core.teaching.edits import LARGEST
 TEST_POINT = 0
 Place = tuple[float, float]
 _KEYS = "Arrow keys move the ringed mark, and Shift moves it farther."
-EDITING_KEYS = f"{_KEYS} N and P choose the next or previous, + adds a dot and Delete removes one."
+EDITING_KEYS = (
+    f"{_KEYS} N and P choose the next or previous, + adds a dot, Delete removes one and Ctrl+Z "
+    "undoes."
+)
 LINE_KEYS = "Left and right move the ringed input, farther with Shift. Up and down choose another."
 _MODES = {"add": "Add a dot", "remove": "Remove a dot"}
 
@@ -43,6 +46,7 @@ class Live:
     add: Callable[[Place], None] | None = None
     remove: Callable[[int], None] | None = None
     reset: Callable[[], None] | None = None
+    undo: Callable[[], None] | None = None
     scrubs: Mapping[str, Scrub] = field(default_factory=dict)
     line_steps: Sequence[float] = ()
 
@@ -58,6 +62,7 @@ class Live:
             "marks": [[mark, *place] for mark, place in self.marks.items()],
             "modes": _MODES if self.add else {},
             "can_reset": self.reset is not None,
+            "can_undo": self.undo is not None,
             "keys": self.keys,
             "steps": list(self.line_steps),
             "scrubs": [
@@ -86,6 +91,8 @@ class Live:
                     controls.assign(**{name: self.scrubs[name].values[text]})
             case {"kind": "reset"} if self.reset:
                 self.reset()
+            case {"kind": "undo"} if self.undo:
+                self.undo()
             case {"kind": "remove", "mark": int(mark)} if self.remove and mark in self.marks:
                 self.remove(mark)
             case {"kind": kind, "mark": mark, "x": int() | float() as x, "y": int() | float() as y}:

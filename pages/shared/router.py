@@ -5,7 +5,7 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from pages.shared import controls, questions, roles, show, sidebar, state
+from pages.shared import controls, questions, roles, show, sidebar, state, stories
 from pages.shared.browser import adjust_browser
 from pages.shared.chart import serve_plotly
 from pages.shared.literal import literal
@@ -15,12 +15,12 @@ from tscp_core.errors import InputError
 
 PAGES = {
     "overview": "Overview",
+    "learn": "Learn",
     "data": "Data",
     "geometry": "Geometry",
     "compare": "Compare",
     "what_if": "What if",
     "intervals": "Intervals",
-    "learn": "Learn",
     "paper": "Paper",
 }
 _WITHOUT_A_SCENARIO = ("learn", "paper")
@@ -55,10 +55,13 @@ def route() -> None:
     presenting = controls.toggle(
         "present", "Present", "Hide the sidebar and enlarge the figures' text."
     )
+    st.button(
+        "Copy link", "copy_link", "Its address holds the scenario and the view.", type="tertiary"
+    )
     redraw.is_presenting, redraw.plotly_address = presenting, serve_plotly()
     adjust_browser(presenting=presenting, has_sidebar=stem not in _WITHOUT_A_SCENARIO)
     with st.sidebar:
-        setup = sidebar.draw(shows_level=stem != "data")
+        setup = sidebar.draw(stem)
     token = _SETUP.set(setup)
     try:
         if isinstance(setup.outcome, Unanswered) and stem not in _WITHOUT_A_SCENARIO:
@@ -71,7 +74,8 @@ def route() -> None:
         _SETUP.reset(token)
     with (redraw.notice_place or st).container():
         show.warn(redraw.visit.notices)
-        _say_guesses(setup, page.title)
+        if not stories.tell(stem):
+            _say_guesses(setup, page.title)
     redraw.visit.notices.clear()
     state.write_link(setup.scope)
     redraw.visit.kept["configured"] = stem

@@ -9,7 +9,7 @@ from pages.shared.patience import Unanswered, Waiting
 from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS
 from pages.shared.setup import Setup
 from pages.shared.slots import SIZE_CONTROLS
-from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_source
+from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_kind, choose_source
 from pages.shared.state import LINK_VERSION, redraw, visit
 from tscp_core.errors import InputError
 from tscp_core.intervals.choosing import seconds_for_automatic
@@ -30,19 +30,35 @@ _QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in QUANTILE_TAILS}
 _MOST_SIMULATED_ROWS = 10_000
 
 
-def draw(*, shows_level: bool) -> Setup:
+def draw(page: str) -> Setup:
     setup = Setup(Waiting())
+    kind = choose_kind()
+    # A newcomer's first two pages need none of this. With a table, the sidebar is the way in.
+    is_folded = page in ("overview", "geometry") and kind == "simulator"
+    with st.expander("Change the scenario") if is_folded else st.container():
+        _scenario(setup, kind, page)
+    return setup
+
+
+def _has_its_own_sliders(page: str) -> bool:
+    view = visit().pending.get("geometry") or visit().values.get("geometry", "point")
+    return page == "geometry" and view in ("point", "boxes")
+
+
+def _scenario(setup: Setup, kind: str, page: str) -> None:
     source: Source | None = None
     with st.container():
         try:
-            source = choose_source(setup)
+            source = choose_source(setup, kind)
         except InputError as error:
             setup.outcome = error
         warning_place = st.empty()
     help = "The share of new rows that should have all their targets inside their intervals."
-    with controls.drawn(shows_level):
+    has_sliders = _has_its_own_sliders(page)
+    with controls.drawn(page != "data" and not has_sliders):
         level = controls.choice("coverage", "Target coverage", help, levels(), "90", form="slider")
-    rows_place, seed_place = st.columns([3, 2])
+    shows_rows = not (has_sliders and kind == "simulator")
+    rows_place, seed_place = st.columns([3, 2]) if shows_rows else (st.empty(), st.container())
     with seed_place:
         help = "Another seed draws other rows, or splits a table another way."
         seed = controls.number("seed", "Seed", help, _USUAL.seed, 0, 999_999)
@@ -58,13 +74,12 @@ def draw(*, shows_level: bool) -> Setup:
         )
     if source is not None:
         try:
-            _sizes(source, setup, rows_place, more_place, is_open)
+            _sizes(source, setup, (rows_place, shows_rows), (more_place, is_open))
             setup.outcome = scenario_of(source, setup.settings)
         except InputError as error:
             setup.outcome = error
     if setup.warnings and not isinstance(setup.outcome, Unanswered):
         warning_place.warning(f"The Data page has {counted(len(setup.warnings), 'warning')}.")
-    return setup
 
 
 def levels() -> dict[str, str]:
@@ -142,10 +157,13 @@ def _model(setup: Setup, source: Source) -> None:
     setup.set(model=key, model_settings=settings, residual=kind, quantiles=(tail, complement(tail)))
 
 
-def _sizes(source: Source, setup: Setup, rows_place: Any, more_place: Any, is_open: bool) -> None:
+def _sizes(source: Source, setup: Setup, first: tuple[Any, bool], more: tuple[Any, bool]) -> None:
+    """Each pair is a place, and whether its controls are drawn."""
+
     def size(name: str, default: int | None, low: int, high: int, **options: Any) -> Any:
         key, label, help = SIZE_CONTROLS[name]
-        with rows_place if key == "rows" else more_place, controls.drawn(key == "rows" or is_open):
+        place, is_drawn = first if key == "rows" else more
+        with place, controls.drawn(is_drawn):
             scope = setup.sizes_scope
             value = controls.number(key, label, help, default, low, high, scope=scope, **options)
         # A count that is as usual goes on following the table's size.

@@ -56,14 +56,17 @@ SIMULATOR_SLIDERS = {
 }
 
 
-def choose_source(setup: Setup) -> Source:
-    kind = controls.choice(
+def choose_kind() -> str:
+    return controls.choice(
         "source",
         "Data",
         "Simulated rows, a public data set, or a file of your own.",
         _SOURCES,
         form="buttons",
     )
+
+
+def choose_source(setup: Setup, kind: str) -> Source:
     if kind == "simulator":
         simulator = _simulator()
         setup.set(targets=simulator.targets)

@@ -4,6 +4,7 @@ Widgets forget their values when they are not drawn, so the values live here. Li
 a key or a value in one keeps its meaning, and docs/formats.md lists them.
 """
 
+import re
 from collections import deque
 from collections.abc import Callable, Hashable
 from contextvars import ContextVar
@@ -22,6 +23,8 @@ _FIRST_VIEWS = {"geometry": "boxes", "compare": "split"}
 _OF_A_SWEEP = {"targets", "sweep", "sweep_trials"}
 # An upload starts with these on. A link that does not name them is from before they existed.
 _AS_RELEASED = {"partial": "0", "recent": "0"}
+# These outlast a link to another page, so that one can come back to the lesson.
+_OF_A_LESSON = re.compile(r"lesson|l\d_|row \d+ |rank_|ellipse_")
 # A later release may guess better, so a table's link holds these even at their defaults.
 GUESSED = ("mode", "targets", "features", "model", "residual", "method")
 _FILE_MARK_LENGTH = 6
@@ -132,7 +135,9 @@ def read_link(page: str) -> None:
     else:
         # A link describes a whole scenario. What was set for a table stays with that table.
         current.values = {
-            slot: value for slot, value in current.values.items() if is_of_a_table(slot)
+            slot: value
+            for slot, value in current.values.items()
+            if is_of_a_table(slot) or (page != "learn" and _OF_A_LESSON.match(slot))
         }
     current.written.append(query)
     current.pending, current.is_for_other_file = dict(query), False
@@ -145,6 +150,8 @@ def read_link(page: str) -> None:
         )
     if page == "what_if" and (version == "1" or current.pending.keys() & _OF_A_SWEEP):
         current.pending.setdefault("what_if", "sweep")
+    if page == "learn" and "guess" not in current.pending:
+        current.pending = _from_eight_lessons(current.pending)
     current.keeps_first_defaults = current.pending.pop("start", None) == "plain"
     asks = current.pending.pop("ask", None) == "1"
     current.link_answers = current.pending.get("source") == "upload" and not asks
@@ -159,6 +166,15 @@ def _from_version_1(link: dict[str, str], page: str) -> dict[str, str]:
     if link.get("source") == "upload":
         defaults["start"] = "plain"
     return defaults | link
+
+
+def _from_eight_lessons(link: dict[str, str]) -> dict[str, str]:
+    """Such a link opens on the answer. Lesson 1 was the first, and lesson 5 had three stages."""
+    lesson, stage = link.get("lesson", "1"), link.pop("l5_stage", None)
+    if not lesson.isdigit():
+        return link
+    lesson = stage if lesson == "5" and stage in ("global", "local") else lesson
+    return link | {"lesson": lesson, "guess": "skipped"}
 
 
 def linked_value(key: str, slot: str) -> str | None:

@@ -224,3 +224,39 @@ def test_a_project_outlives_the_server_and_its_report_prints(browser, shared_dat
     for paper in ("A4", "Letter"):
         assert len(re.findall(rb"/Type /Page\b", tab.page.pdf(format=paper))) == 2
     tab.close()
+
+
+def test_keys_turn_the_lessons_and_presenting_fills_the_screen(browser, address):
+    tab = Tab(browser, address, 1920, 1080).open("learn?v=2&lesson=5&guess=none&present=1")
+    for key, heading in (
+        ("ArrowRight", "all would be fair"),
+        ("PageDown", "we do not know"),
+        ("ArrowLeft", "all would be fair"),
+    ):
+        with tab.redrawing() as page:
+            page.keyboard.press(key)
+        assert heading in tab.text
+    box = tab.page.locator(".js-plotly-plot").first.bounding_box()
+    assert 1030 < box["y"] + box["height"] <= 1080
+    tab.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    tab.press("Copy link")
+    assert tab.page.evaluate("navigator.clipboard.readText()") == tab.page.url
+    tab.close()
+
+
+def test_a_phone_has_the_menu_on_every_page(browser, address):
+    tab = Tab(browser, address, 390, 844)
+    for path in ("learn", "paper"):
+        tab.open(path).page.get_by_test_id("stExpandSidebarButton").click()
+        tab.page.get_by_test_id("stSidebarNavLink").filter(has_text="Geometry").wait_for()
+    tab.close()
+
+
+@pytest.mark.parametrize(("path", "most"), [("", 12), ("geometry", 28)])
+def test_the_first_screens_are_calm(tab, path, most):
+    controls = tab.open(path).page.locator(
+        ":is([data-testid=stMain], [data-testid=stSidebarUserContent]) "
+        ":is(button, input, a, summary):not([aria-label^=Help], .modebar *):visible"
+    )
+    assert 5 < controls.count() <= most
+    assert tab.page.locator(".legend .traces").count() <= 5

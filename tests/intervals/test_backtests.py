@@ -122,6 +122,16 @@ def test_a_fault_in_the_new_rows_is_named(new, said):
         joint_intervals(PAST, new=new)
 
 
+@pytest.mark.parametrize("leads", [(1, 2, 3), (1, 7, 28)])
+def test_a_forecast_without_its_first_steps_gets_the_band_of_its_own(leads):
+    table = EVEN.assign(ds=EVEN.cutoff + pd.to_timedelta(np.tile(leads, 120), "D"))
+    past, new = and_the_next(table.assign(y=100 + (table.y - 100) * np.tile(leads, 120)))
+    result, is_last = joint_intervals(past), new.index % 3 == 2
+    whole, alone = (result.predict(rows.drop(columns="y")).frame for rows in (new, new[is_last]))
+    assert alone.y_upper.tolist() == whole.y_upper[is_last].tolist()
+    assert result.predict(table.drop(columns="y")).frame.y_upper.tolist() == whole.y_upper.tolist()
+
+
 def test_first_steps_that_are_in_narrow_the_rest():
     steps = np.random.default_rng(2).normal(size=(40, 21, 3))
     past, new = and_the_next(backtest_of(100 + 10 * steps.cumsum(axis=2), 100))

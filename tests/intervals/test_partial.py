@@ -160,6 +160,11 @@ def test_chances_use_what_is_known():
     assert "differ in which targets" in str(plain.predict(BLANKED.assign(a=BLANKED.a + 0.01)))
 
 
+def test_a_row_that_is_known_to_pass_makes_no_shortlist_unasked(tmp_path):
+    quickly(BLANKED, goal={"y1": (9, None)}).to_html(tmp_path / "r.html")
+    assert "Shortlist" not in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
 def test_a_profile_takes_a_target_as_known():
     result = quickly(TABLE)
     plain, known = (result.profile(row, ["c"]) for row in ({"c": 0}, {"c": 0, "y1": 11}))

@@ -141,6 +141,26 @@ def test_the_next_times_hold_as_whole_paths_with_totals_and_two_targets(tmp_path
     assert "assumed" not in report.replace("errors is assumed", "")
 
 
+def test_dates_that_are_written_as_numbers_go_on_as_dates():
+    assert next_times(pd.Series([20200428, 20200429, 20200430]), 1).tolist() == [20200501]
+    assert next_times(pd.Series([202410, 202411, 202412]), 2).tolist() == [202501, 202502]
+
+
+def test_a_series_without_its_latest_values_is_flagged():
+    rows = joint_intervals(FEW[(FEW.shop > 1) | (FEW.day < "2021-05-29")], "sales", ahead=2).frame
+    assert (rows.warning != "").tolist() == (rows.shop == "1").tolist()
+
+
+def test_a_constant_series_costs_the_others_nothing():
+    alone, beside = (
+        joint_intervals(table, "sales", ahead=2).frame
+        for table in (FEW, pd.concat([FEW, FEW[:150].assign(shop=9, sales=7.0)]))
+    )
+    widths = [(rows.sales_upper - rows.sales_lower)[:8].mean() for rows in (alone, beside)]
+    assert widths[1] < 1.2 * widths[0]
+    assert covered(beside[8:].assign(sales=7)).all()
+
+
 def test_looking_ahead_asks_for_an_inputs_future_and_uses_it():
     table = FEW.assign(offer=np.random.default_rng(3).integers(2, size=len(FEW)))
     table["sales"] *= 1 + table.offer
@@ -149,10 +169,29 @@ def test_looking_ahead_asks_for_an_inputs_future_and_uses_it():
     with pytest.raises(InputError, match='needs the future of "offer"'):
         joint_intervals(past, "sales", features=["offer"], ahead=3)
     rows = joint_intervals(past, "sales", new=future.drop(columns="sales"), ahead=3).frame
+    assert "index" not in rows
     assert np.abs(np.log(rows.sales_prediction / future.sales.to_numpy())).mean() < 0.2
 
 
-@pytest.mark.parametrize("frequency", ["D", "B", "h", "bh", "W-FRI", "MS", "ME", "BME", "QS", "YE"])
+@pytest.mark.parametrize(
+    "frequency",
+    [
+        "D",
+        "B",
+        "h",
+        "bh",
+        "W-FRI",
+        "MS",
+        "ME",
+        "BME",
+        "QS",
+        "YE",
+        "SMS",
+        "2D",
+        pd.offsets.CDay(weekmask="Mon Wed Fri"),
+    ],
+    ids=str,
+)
 def test_the_next_times_go_on_as_the_calendar_does(frequency):
     times = pd.Series(pd.date_range("1950-01-02 09:00", periods=260, freq=frequency))
     assert next_times(times[:250].drop([7, 100]), 10).tolist() == times[250:].tolist()
@@ -164,6 +203,12 @@ def test_the_next_times_go_on_as_the_calendar_does(frequency):
         (FEW.drop(columns="shop"), {"recent": True}, "2021-01-04 occurs more than once"),
         (pd.concat([FEW, FEW[5:6]]), {"ahead": 2, "series": "shop"}, 'more than once for "1"'),
         (FEW.drop(columns="day"), {"recent": True}, "need a column of dates or times"),
+        (
+            FEW.assign(day=FEW.day + pd.to_timedelta(FEW.shop, "h")),
+            {"ahead": 2, "series": "shop"},
+            "one calendar",
+        ),
+        (FEW[:150].assign(day=FEW.day[1:]), {"ahead": 2}, "no time in data row 1"),
         (FEW, {"ahead": 90}, "Look less far"),
         (FEW[FEW.day < "2021-01-10"], {"recent": True}, "longer history"),
         (FEW, {"recent": True, "split": "random"}, "time order"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pages.shared.router import PAGES
-from pages.views.overview.stories import STORIES
+from pages.shared.stories import STORIES
 from tests.pages.visitor import FEATURES, PREDICTIONS, Visitor
 from tests.pages.walk import walk
 from tscp_core import METHODS

@@ -83,6 +83,12 @@ def _step(visitor, rng, files):
             *PAGES,
             "source",
             "lesson",
+            "next_lesson",
+            "guess0",
+            "recent",
+            "ahead",
+            "partial",
+            "split",
             "targets",
             "residual",
             "model",
@@ -103,7 +109,7 @@ def _step(visitor, rng, files):
 def _gesture(visitor, rng):
     live, kind = (
         visitor.live,
-        rng.choice(["move", "move", "tap", "add", "remove", "scrub", "reset"]),
+        rng.choice(["move", "move", "tap", "add", "remove", "scrub", "reset", "undo"]),
     )
     mark = rng.choice([*live.marks, None])
     x, y = (rng.choice([-1, 0, 1e-9, 3 * rng.random(), 1e9]) for _ in "xy")

@@ -1,10 +1,13 @@
 """Each lesson's claim, by simulation through the lesson's own code."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from tscp_core import wording
 from tscp_core.teaching import lessons
+from tscp_core.teaching.star import Star, worst_in_a_cell
 
 
 def rows(lesson):
@@ -46,17 +49,46 @@ def test_4_reuse_under_covers_and_splitting_widens():
     assert result["tscp-split"].width_ratio_low > 1
 
 
-def test_5_the_worst_cases_hold_whatever_the_oracle_accepts():
+def test_a_new_error_is_as_likely_to_have_any_rank():
+    lesson = lessons.one_ranking(19)
+    assert lesson.evidence.counts == pytest.approx(1000, abs=120)
+    assert "19/21 = 90.5%" in lesson.sentence
+
+
+def test_the_worst_cases_hold_whatever_the_oracle_accepts():
     accepted = []
-    for seed in range(60):
-        oracles = lessons.joining_in("local", 1, seed).evidence
-        tscp, gwc = (oracles.comparison.outcomes[k].box for k in ("tscp", "tscp-gwc"))
-        inside = (oracles.points <= oracles.boxes).all(axis=1)
-        assert (oracles.boxes <= gwc.thresholds * (1 + 1e-9)).all()
-        assert tscp.covers(oracles.points[inside]).all()
-        assert (tscp.thresholds <= gwc.thresholds).all()
-        accepted.append(inside.mean())
-    assert np.mean(accepted) == pytest.approx(19 / 21, abs=0.03)
+    for seed in range(30):
+        first = Star.of(1, seed=seed)
+        for point in first.comparison.run.test.residuals[:60]:
+            star = replace(first, point=point)
+            assert (star.verdict.scores <= star.worst_scores + 1e-9).all()
+            assert (star.verdict.oracle_box <= star.box("tscp-gwc") * (1 + 1e-9)).all()
+            if star.verdict.accepted:
+                assert (point <= star.cell.local_set[2:]).all()
+                assert (star.cell.rectangle[2:] <= star.box("tscp-gwc")).all()
+            accepted.append(star.verdict.accepted)
+    assert np.mean(accepted) == pytest.approx(19 / 21, abs=0.035)
+
+
+def test_a_rows_worst_star_gives_it_its_worst_score_and_a_cell_bounds_the_scales():
+    star = Star.of(None)
+    for row in np.flatnonzero(star.worst_scores > 0):
+        moved = replace(star, point=star.worst_places[row])
+        assert moved.verdict.scores[row] == pytest.approx(star.worst_scores[row])
+    least, most = star.scales(star.cell.rectangle).T
+    assert (
+        (star.grid.data.sd < least) & (least <= star.verdict.sd) & (star.verdict.sd <= most)
+    ).all()
+    assert star.cell.quantile < star.grid.data.global_quantile
+    assert "rejected, yet inside" in worst_in_a_cell(star).sentence
+
+
+@pytest.mark.parametrize("correlation", [0, 0.5, 0.95])
+def test_the_ellipse_is_smaller_and_its_intervals_wider(correlation):
+    shapes = lessons.why_a_box(correlation).evidence
+    x, y = shapes.ellipse.T
+    assert abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 < np.prod(2 * shapes.box)
+    assert (shapes.ellipse.max(axis=0) > shapes.box).all()
 
 
 def test_6_draws_vary_and_their_average_holds():

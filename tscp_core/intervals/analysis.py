@@ -51,7 +51,7 @@ class Analysis:
         # To look ahead, new rows are more of the table: later values, or the inputs' future.
         self._joined = new if named.ahead else None
         if new and named.ahead:
-            self.table = self.table.followed_by(new.under_names(named.columns))
+            self.table = self.table.followed_by(new.under_names(named.columns).like(self.table))
         self.chosen = {}
         if auto and not project:
             rows = new.under_names(named.columns).frame if new else None

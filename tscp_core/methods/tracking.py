@@ -139,9 +139,8 @@ def follow(
     if edges[first] < needed:
         raise InputError(
             f"Only {edges[first]:,} rows are known when tracking starts, and at this level it "
-            "needs "
-            f"{needed:,}. Start later with more calibration rows, shorten the delay or lower the "
-            "level."
+            f"needs {needed:,}. Use a longer history or more origins, start later with more "
+            "calibration rows, shorten the delay or lower the level."
         )
     if window is None:
         waiting = edges[start] - edges[first] + (edges[start] - edges[start - 1])

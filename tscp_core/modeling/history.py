@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tscp_core.methods.ranks import Array, Index
+from tscp_core.methods.ranks import Array, Index, Mask
 
 _YEAR = 365.25
 # For steps of up to so many days: the seasons in days, and the values that make a level.
@@ -23,6 +23,7 @@ _LAGS, _SEASONS_BACK, _LONGER = 3, 4, 12
 _OTHERS, _FLOOR = 5, 0.2
 # A scale that follows the latest moves closely is mostly noise, so they have only this weight.
 _LATEST = 0.25
+_CALMER = 3
 
 
 class Places(NamedTuple):
@@ -43,6 +44,7 @@ class Described(NamedTuple):
     centre: Array
     unit: Array
     scale: Array
+    has_a_level: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,7 @@ class History:
         inputs = np.nan_to_num(np.column_stack(columns) / unit[:, None])
         ahead = places.times - self._clock.ticks[self._ticks[last]]
         inputs = np.c_[inputs, np.log1p(ahead.clip(0) / self._clock.step)]
-        return Described(inputs, centre, unit, scale)
+        return Described(inputs, centre, unit, scale, last - self._first[last] >= self._window)
 
     def _unit_and_scale(self, last: Index) -> tuple[Array, Array]:
         """The scale is how far the series usually moves from one value to the next."""
@@ -115,9 +117,11 @@ class History:
         moves = (count * own + _OTHERS * self._restlessness * usual) / (count + _OTHERS)
         scale = (1 - _LATEST) * moves + _LATEST * lately
         # Near zero, a level says nothing of how much a series moves that can change sign.
-        return moves if self._is_signed else np.sqrt(
-            usual * np.maximum(size, _FLOOR * usual)
-        ), scale
+        if self._is_signed:
+            return moves, scale
+        # What the others do must not move a far calmer series by more than it ever moves.
+        level = np.sqrt(usual * np.maximum(size, _FLOOR * usual))
+        return np.minimum(level, _CALMER * moves / self._restlessness), scale
 
     def _seasonal(self, places: Places, period: float, centre: Array) -> list[Array]:
         """Some seasons back, and how the series then went on from where it is now."""

@@ -16,6 +16,8 @@ _FEWEST_ROWS, _MOST_ROWS, _JUDGED_ROWS = 10, 20_000, 2000
 _TREES, _LEAF = 40, 3
 # Straight lines are not to follow a wild value, nor an input that drifts far from what they saw.
 _TAIL, _FARTHEST = 0.005, 4
+# In quartile ranges. Trees may learn a holiday's peak, but not a slip of the pen.
+_WILD = 20
 
 Learn = Callable[[Array, Array], Regressor]
 
@@ -26,8 +28,19 @@ class SmallModel:
     def __init__(self, inputs: Array, truth: Array, seed: int) -> None:
         rng, self._standardizer = np.random.default_rng([seed, 15]), Standardizer(inputs)
         x, judged = self._placed(inputs), np.sort(rng.permutation(len(truth))[:_JUDGED_ROWS])
-        self._ridge = Ridge(x, truth.clip(*np.quantile(truth, [_TAIL, 1 - _TAIL])), judged)
-        self._trees = Trees(x, truth, judged[:1], _TREES, _LEAF, rng)
+        low, first, third, high = np.quantile(
+            truth, [_TAIL, 0.25, 0.75, 1 - _TAIL], method="nearest"
+        )
+        self._ridge = Ridge(x, truth.clip(low, high), judged)
+        room = _WILD * (third - first)
+        self._trees = Trees(
+            x,
+            truth.clip(min(low, first - room), max(high, third + room)),
+            judged[:1],
+            _TREES,
+            _LEAF,
+            rng,
+        )
 
     def predict(self, inputs: Array) -> Array:
         x = self._placed(inputs)
@@ -60,7 +73,7 @@ class Walk:
 
     def predict(self, places: Places, inputs: Array) -> tuple[Array, Array]:
         """Predictions, and the likely size of their errors. NaN for a series without a past."""
-        own, centre, unit, scale = self._history.describe(places)
+        own, centre, unit, scale, _ = self._history.describe(places)
         turns = np.searchsorted(self._refits, places.known_by, "right") - 1
         moves, matrix = np.zeros(len(centre)), np.hstack([own, inputs])
         for turn in np.unique(turns[turns >= 0]).tolist():
@@ -75,8 +88,9 @@ class Walk:
         """None while too little is known. The level alone is then the prediction."""
         rows = np.flatnonzero((self._known_at <= until) & ~np.isnan(self._values))
         rows = np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_ROWS])
-        own, centre, unit, _ = self._history.describe(self._rows.take(rows))
-        usable = np.isfinite(centre)
+        own, centre, unit, _, has_a_level = self._history.describe(self._rows.take(rows))
+        # Against a level from one or two values, the next can seem to be any size.
+        usable = np.isfinite(centre) & (has_a_level | (has_a_level.mean() < 0.5))
         if usable.sum() < _FEWEST_ROWS:
             return None
         matrix, moves = np.hstack([own, self._inputs[rows]]), (self._values[rows] - centre) / unit

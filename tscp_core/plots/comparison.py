@@ -34,8 +34,8 @@ def coverage_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
     box = comparison.outcomes[comparison.lead].box
     luck = _luck(table, comparison.run.scenario, box.alpha)
     texts = [
-        wording.percent(row.coverage) + (", too low" if row.too_low else "")
-        for row in table.itertuples()
+        text + ", too low" * is_low
+        for text, is_low in zip(COVERAGE.texts(table), table.too_low, strict=True)
     ]
     return by_method(table, COVERAGE, mark=target_mark(1 - box.alpha), bands=luck, texts=texts)
 
@@ -118,7 +118,9 @@ def trade_off_figure(study: Study, table: pd.DataFrame) -> go.Figure:
         )
         reach = {"array": [row.coverage_high - row.coverage], "color": colour, "width": 0}
         reach["arrayminus"] = [row.coverage - row.coverage_low]
-        hover = f"{wording.percent(row.coverage)}, {measure.write(width)}"
+        hover = f"{wording.percent(row.coverage)}, " * (row.unbounded_share < 1) + measure.write(
+            width
+        )
         traces.append(dot | {"error_y": reach, "hovertext": hover, "hoverinfo": "text+name"})
     upward = COVERAGE.axis(*COVERAGE.interval(table), [aim])
     shapes = [dots.guide(aim, "y", target_mark(aim)[1])]

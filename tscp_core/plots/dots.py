@@ -83,7 +83,7 @@ def dot_rows(
     markers = {"color": [look[0] for look in looks], "size": 11}
     markers["symbol"] = _symbols(values, [look[2] for look in looks], "right", "left")
     dots = style.points(np.c_[x, rows], "", **markers)
-    dots |= {"mode": "markers+text", "text": list(texts or map(measure.write, values))}
+    dots |= {"mode": "markers+text", "text": list(texts or measure.texts(table))}
     dots |= {"textposition": sides.tolist(), "hoverinfo": "text", "showlegend": False}
     traces.append(dots | {"error_x": _error_bars(values, low, high, style.GREY)})
     shapes = [guide(mark[0], "x", mark[1])] if mark else []
@@ -146,7 +146,7 @@ def lines(
         x, y, own = x[order], y[order], np.flatnonzero(own)[order]
         symbols = _symbols(y, [symbol] * len(y), "up", "down")
         dots = style.points(np.c_[x, pinned(y, axis)], text, color=colour, symbol=symbols, size=9)
-        dots |= shared | {"hovertext": list(map(measure.write, y)), "hoverinfo": "text+name"}
+        dots |= shared | {"hovertext": measure.texts(table.iloc[own]), "hoverinfo": "text+name"}
         if not joined:
             dots["error_y"] = _error_bars(y, low[own], high[own], colour)
             if len(table) <= _MOST_LABELLED:

@@ -64,8 +64,13 @@ def corner_frame(geometry: Geometry, inner: Array, outer: Array, whole: Array) -
     return frame if len(geometry.shown) == 2 else np.array([frame[0], whole[1], frame[2], whole[3]])
 
 
-def plane_figure(scene: Scene, *, zoomed: bool = False, by_hand: bool = False) -> go.Figure:
-    """`by_hand` leaves the pointer to the page: no zooming until it is asked for, and no labels."""
+def plane_figure(
+    scene: Scene, *, zoomed: bool = False, by_hand: bool = False, unlisted: Collection[str] = ()
+) -> go.Figure:
+    """`by_hand` leaves the pointer to the page: no zooming until it is asked for, and no labels.
+
+    What is `unlisted` is explained in words, and so stays out of the legend.
+    """
     geometry, frame, grid = scene.geometry, scene.frame, scene.geometry.grid
     shapes, traces, notes = [], [], []
     if grid is not None and geometry.n <= MOST_ROWS_DRAWN:
@@ -94,6 +99,10 @@ def plane_figure(scene: Scene, *, zoomed: bool = False, by_hand: bool = False) -
         shapes += more_shapes
         traces += more_traces
     traces += [*(boxes.outline_trace(outline, frame) for outline in scene.outlines), *scene.extras]
+    shapes = [s | {"showlegend": False} if s.get("name") in unlisted else s for s in shapes]
+    # A saved copy has no captions, so the page's script lists these there.
+    hidden = {"showlegend": False, "meta": "unlisted"}
+    traces = [t | hidden if t.get("name") in unlisted else t for t in traces]
     titles = [f"Residual of {style.label(name)}" for name in geometry.names]
     layout = boxes.plane_layout(frame, titles, [] if zoomed else notes, scene.outlines)
     layout |= {"shapes": shapes, "showlegend": not zoomed}

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Mask
 from tscp_core.plots.style import Spec, title
 
 _LN10 = math.log(10)
@@ -34,6 +34,12 @@ class Measure:
             return values
         with np.errstate(divide="ignore"):
             return np.log(values)
+
+    def texts(self, table: pd.DataFrame) -> list[str]:
+        """An interval without ends cannot miss, so its coverage is not written as a success."""
+        has_none = is_unbounded(table) & (self.column == "coverage")
+        values = zip(self.positions(table), has_none, strict=True)
+        return [wording.UNBOUNDED if is_open else self.write(value) for value, is_open in values]
 
     def interval(self, table: pd.DataFrame) -> tuple[Array, Array]:
         """The ends of the uncertainty, or the value twice where the table gives none."""
@@ -60,6 +66,13 @@ class Measure:
             ticks = even_ticks(max(ends[0], 0), min(ends[1], 1))
         labels = [self.tick(tick) for tick in ticks]
         return {"range": ends, "tickvals": ticks.tolist(), "ticktext": labels, **title(self.title)}
+
+
+def is_unbounded(table: pd.DataFrame) -> Mask:
+    if "unbounded_share" in table:
+        return (table.unbounded_share == 1).to_numpy()
+    sizes = table[table.columns.intersection(["log_volume", "half_width"])]
+    return (sizes == math.inf).any(axis=1).to_numpy()
 
 
 def pinned(positions: Array, axis: Spec) -> Array:

@@ -6,14 +6,13 @@ import plotly.graph_objects as go
 
 from tscp_core import wording
 from tscp_core.methods.ranks import Array, rows_needed
-from tscp_core.plots import comparison, dots, plane, style
+from tscp_core.plots import boxes, comparison, dots, style
 from tscp_core.plots.boxes import Outline
 from tscp_core.plots.scales import COVERAGE, log_ticks
-from tscp_core.plots.standardized import standardized_figure
 from tscp_core.runs import coverage_law
 from tscp_core.runs.outcomes import Comparison
 from tscp_core.studies.study import Study
-from tscp_core.teaching.lessons import TROUBLES, Oracles
+from tscp_core.teaching.lessons import TROUBLES, Ranking, Shapes
 
 _ROWS_SHOWN = 25
 
@@ -47,46 +46,61 @@ def hit_grid(result: Comparison) -> go.Figure:
 
 def coverage_with_widths(study: Study) -> go.Figure:
     table = study.table()
-    texts = [
-        wording.percent(row.coverage)
-        + ("" if row.method == study.reference else f", {wording.width_change(row.width_ratio)}")
-        for row in table.itertuples()
-    ]
+    texts = COVERAGE.texts(table)
+    for k, row in enumerate(table.itertuples()):
+        if row.method != study.reference and row.unbounded_share < 1:
+            texts[k] += f", {wording.width_change(row.width_ratio)}"
     mark = comparison.target_mark(study.scenario.coverage)
     return comparison.by_method(table, COVERAGE, mark=mark, texts=texts).update_layout(height=400)
 
 
-def oracle_figures(oracles: Oracles, stage: str, row: int) -> list[go.Figure]:
-    """The axes follow the row as it was drawn, so they hold still while it is moved."""
-    geometry, outcomes = oracles.geometry, oracles.comparison.outcomes
-    sides = {key: outcomes[key].half_widths for key in ("tscp-gwc", "tscp")}
+def ranking_figures(ranking: Ranking) -> list[go.Figure]:
+    k, n = ranking.k, len(ranking.errors)
+    ranks, edge = np.arange(1, n + 2), float(ranking.errors[k - 1])
+    line = {"x": [0, n + 1], "y": [edge] * 2, "mode": "lines", "line": style.method_line("tscp")}
+    errors = style.points(np.c_[ranks[:n], ranking.errors], "Error", color=style.GREY, size=9)
+    shares = 100 * ranking.counts / ranking.counts.sum()
+    bars = [
+        {"type": "bar", "x": ranks[own], "y": shares[own], "name": name, "marker": {"color": ink}}
+        for name, own, ink in (
+            ("Inside", ranks <= k, style.HIT),
+            ("Outside", ranks > k, style.MISS),
+        )
+    ]
+    return [
+        style.figure(
+            [errors, line | {"name": "Half-width of the interval"}],
+            420,
+            xaxis=style.title(f"The {n} errors, smallest first"),
+            yaxis=style.title("Size of the error") | {"rangemode": "tozero"},
+        ),
+        style.figure(
+            bars,
+            420,
+            xaxis=style.title(f"A new error's rank among the {n + 1}"),
+            yaxis=style.title("How often") | {"ticksuffix": "%"},
+        ),
+    ]
 
-    def box(corner: Array) -> Array:
-        return geometry.rectangle(np.zeros_like(corner), corner)
 
-    line, faint = {"color": style.ACCENT, "width": 2.5}, style.see_through(style.ACCENT, 0.3)
-    point, patches = oracles.points[row - 1], []
-    outlines = [Outline("Oracle for this test row", box(oracles.boxes[row - 1]), line, True)]
-    if stage == "local":
-        # The oracle's box matters only within the test row's own cell, so the cell stands for it.
-        cell = geometry.inspect(geometry.cell_at(tuple(point))).rectangle
-        outlines, patches = [], [plane.Patch("Its cell", cell[None], style.ACCENT)]
-    if stage == "global":
-        thin = {"color": faint, "width": 1}
-        outlines += [Outline("", box(corner), thin, True) for corner in oracles.boxes]
-    methods = {"oracle": (), "global": ("tscp-gwc",), "local": ("tscp-gwc", "tscp")}[stage]
-    outlines += [Outline.of_method(key, box(sides[key]), open_below=True) for key in methods]
-    colour = style.HIT if geometry.judge(tuple(point)).accepted else style.MISS
-    as_drawn = oracles.comparison.run.test.residuals[row - 1]
-    scene = plane.Scene(
-        geometry,
-        plane.full_frame(geometry, [*sides.values(), as_drawn]),
-        ("residuals", "grid", "local") if stage == "local" else ("residuals",),
-        outlines,
-        patches=patches,
-        extras=[plane.star(geometry, point, "Test row", colour)],
+def shapes_figure(shapes: Shapes) -> go.Figure:
+    frame, shadow = (
+        np.array([-3.6, -3.6, 3.6, 3.6]) * shapes.box.mean() / 1.9,
+        shapes.ellipse.max(0),
     )
-    return [plane.plane_figure(scene, by_hand=True), standardized_figure(scene, point)]
+    dashed = {"color": style.ACCENT, "width": 1.5, "dash": "dot"}
+    outlines = [
+        Outline.of_method("tscp", np.r_[-shapes.box, shapes.box]),
+        Outline("The ellipse's intervals", np.r_[-shadow, shadow], dashed),
+    ]
+    x, y = shapes.ellipse.T.tolist()
+    ellipse = {"x": x, "y": y, "mode": "lines", "name": "Ellipse", "line": {"color": style.ACCENT}}
+    specks, entry = boxes.specks(shapes.errors[:400], frame, "New rows", style.GREY)
+    layout = boxes.plane_layout(frame, ["Error of Y1", "Error of Y2"], [], [])
+    layout["xaxis"] |= {"constrain": "domain"}
+    layout["yaxis"] |= {"scaleanchor": "x", "constrain": "domain"}
+    traces = [entry, ellipse, *(boxes.outline_trace(each, frame) for each in outlines)]
+    return style.figure(traces, 450, shapes=[specks | {"layer": "below"}], **layout)
 
 
 def tally_figure(coverage: Array, aim: float) -> go.Figure:

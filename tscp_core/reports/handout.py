@@ -1,6 +1,7 @@
 """What the report and the workbook both say, for a reader who is no statistician."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -192,6 +193,12 @@ class Handout:
                 else terms
             )
         return settings
+
+    @property
+    def how_it_was_read(self) -> str:
+        """Without the advice on settings, which a reader cannot follow."""
+        sentences = (s for note in self.reading_notes for s in re.split(r"(?<=\.) (?=[A-Z])", note))
+        return " ".join(each for each in sentences if not re.match("To |If ", each))
 
     @property
     def made(self) -> str:

@@ -45,7 +45,7 @@ def report(handout: Handout) -> bytes:
         grade=_grade(verdict),
         advice=verdict.graded(Grade.ADVICE),
         passed=list(verdict.graded(Grade.FINE)),
-        figure=_figure(handout, drawn),
+        figure=_figure(handout, drawn, across),
         has_actuals=not np.isnan(intervals.truth[list(drawn)]).all(),
         is_forecast=paths is not None,
         count=count,
@@ -123,10 +123,10 @@ def _first_rows(handout: Handout) -> Sequence[int]:
     return range(min(len(rows), _FIRST_ROWS))
 
 
-def _figure(handout: Handout, rows: Sequence[int]) -> dict[str, Any]:
+def _figure(handout: Handout, rows: Sequence[int], most: int = _TARGETS_A_TABLE) -> dict[str, Any]:
     intervals = handout.intervals
     paths = paths_of(handout.verdict)
-    count = min(len(paths.measures if paths else intervals.targets), _TARGETS_A_TABLE)
+    count = min(len(paths.measures if paths else intervals.targets), most)
     return sketch(intervals, rows, range(count), handout.names(rows), handout.goals)
 
 

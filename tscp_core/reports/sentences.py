@@ -25,6 +25,7 @@ ABOUT_BACKTESTS = (
     "95% "
     "intervals allow for neighbouring rows being alike."
 )
+_TIE = 1.01
 
 
 def overview(comparison: Comparison) -> str:
@@ -106,6 +107,8 @@ def pinned(widths: pd.DataFrame) -> str:
         return f"{names[-1]} and {names[0]} have no target in common."
     changes = (f"{wording.width_change(r.width_ratio)} in {r.target}" for r in shared.itertuples())
     first = widths[widths.Scenario == names[0]]
+    if np.isinf(np.r_[first.half_width, last.half_width]).any():
+        return f"From {names[0]} to {names[-1]}, the intervals become {listing(changes)}."
     return (
         f"From {names[0]} to {names[-1]}, the intervals become {listing(changes)}, and coverage "
         f"goes from {wording.percent(first.coverage.iloc[0])} to "
@@ -159,12 +162,8 @@ def many_trials(study: Study, table: pd.DataFrame) -> str:
 
 
 def in_time(table: pd.DataFrame, level: float) -> str:
-    fair = table[table.coverage_high >= level].sort_values("width_ratio")
-    best = (
-        f"{METHODS[fair.method.iloc[0]].label} is the narrowest of those that reach"
-        if len(fair)
-        else "None reaches"
-    )
+    tied = narrowest_of(table[table.coverage_high >= level])
+    best = f"{_are_narrowest(tied)} of those that reach" if tied else "None reaches"
     return (
         "Keeping up with time, the methods cover "
         f"{wording.percent_range(table.coverage.min(), table.coverage.max())}"
@@ -177,7 +176,10 @@ def sweep(table: pd.DataFrame, *, ordered: bool) -> str:
     rows = table[table.method == table.method.iloc[0]]
     rows = rows if ordered else rows.sort_values("half_width", ascending=False)
     first, last = rows.iloc[0], rows.iloc[-1]
-    covers = wording.percent_range(rows.coverage.min(), rows.coverage.max())
+    shares = rows.coverage[np.isfinite(rows.half_width)]
+    if shares.empty:
+        return f"{METHODS[first.method].label} is unbounded throughout."
+    covers = wording.percent_range(shares.min(), shares.max())
     widths = f"{wording.number(first.half_width)} to {wording.number(last.half_width)}"
     return (
         f"Going from {first.value} to {last.value} takes the typical half-width of "
@@ -213,21 +215,40 @@ def _shortfall(table: pd.DataFrame) -> str:
     return f"{listing(low)} fall{'s' * (len(low) == 1)} short by more than luck explains."
 
 
-def _narrowest(table: pd.DataFrame, reference: str) -> str:
-    fair = table[[METHODS[key].guarantee for key in table.method]]
+def narrowest_of(table: pd.DataFrame) -> list[str]:
+    """The narrowest bounded method, and any that tie with it: within 1%, or within luck."""
+    fair = table[table.width_ratio < math.inf].sort_values("width_ratio", kind="stable")
     if "unbounded_share" in table:
         fair = fair[fair.unbounded_share == 0]
-    fair = fair[fair.width_ratio < math.inf]
-    # A difference too small to write is a tie, which the reference wins.
-    fair = fair.iloc[np.lexsort([fair.method != reference, fair.width_ratio.round(3)])]
     if fair.empty:
+        return []
+    low, high = (fair.get(f"width_ratio_{end}", fair.width_ratio) for end in ("low", "high"))
+    is_tied = (fair.width_ratio < _TIE * fair.width_ratio.iloc[0]) | (low <= high.iloc[0])
+    return list(fair.method[is_tied])
+
+
+def guaranteed(table: pd.DataFrame) -> pd.DataFrame:
+    return table[[METHODS[key].guarantee for key in table.method]]
+
+
+def _are_narrowest(methods: Sequence[str]) -> str:
+    verb = "is" if len(methods) == 1 else "tie as"
+    return f"{listing(METHODS[key].label for key in methods)} {verb} the narrowest"
+
+
+def _narrowest(table: pd.DataFrame, reference: str) -> str:
+    fair = guaranteed(table)
+    if not (best := narrowest_of(fair)):
         return "No chosen method has both a guarantee and bounded intervals."
-    best, against = fair.iloc[0], METHODS[reference].label
-    start = f"Of those with a guarantee, {METHODS[best.method].label} is the narrowest"
-    if best.method != reference:
-        return f"{start}: {wording.wider_than(best.width_ratio, against)}."
-    if len(fair) == 1:
+    start, ratios = (
+        f"Of those with a guarantee, {_are_narrowest(best)}",
+        fair.set_index("method").width_ratio,
+    )
+    if reference not in best:
+        return f"{start}: {wording.wider_than(ratios[best[0]], METHODS[reference].label)}."
+    others = ratios[ratios < math.inf].drop(best)
+    if "unbounded_share" in fair:
+        others = others.drop(fair.method[fair.unbounded_share > 0], errors="ignore")
+    if others.empty:
         return f"{start}."
-    widest = fair.iloc[-1]
-    change = wording.width_change(widest.width_ratio)
-    return f"{start}, and {METHODS[widest.method].label} is {change}."
+    return f"{start}, and {METHODS[others.idxmax()].label} is {wording.width_change(others.max())}."

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.methods.registry import marked_label
+from tscp_core.plots.scales import is_unbounded
 
 
 def _count(value: float) -> str:
@@ -81,7 +82,11 @@ def for_readers(table: pd.DataFrame) -> pd.DataFrame:
         if name == "coverage" and "coverage_low" in table:
             ends = zip(table.coverage_low, table.coverage_high, strict=True)
             columns["95% interval"] = [wording.percent_range(*pair) for pair in ends]
-    return pd.DataFrame(columns)
+    readable = pd.DataFrame(columns)
+    # An interval without ends cannot miss, which is no success.
+    for heading in readable.columns.intersection(["Coverage", "95% interval", "Its SD"]):
+        readable.loc[is_unbounded(table), heading] = "–"
+    return readable
 
 
 def main_and_detail(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame | None]:

@@ -69,6 +69,8 @@ class Scenario:
             **self.source.settings(),
             "Model": self.model.family.label if self.trains else "Predictions in the file",
         }
+        if not (self.trains or self.source.is_given):
+            described["Model"] = "Ridge and trees, refitted"
         if self.trains:
             values = self.model.values
             described |= {s.label: values[s.key] for s in self.model.family.settings}

@@ -26,6 +26,8 @@ from tscp_core.sources.times import as_times, next_times
 
 # Of the history: where the backtest begins, and how long a series may have been silent.
 _FIRST_ORIGIN, _SILENCE = 0.35, 0.2
+# The least share of values that follow their series' last one at the table's next time.
+_IN_STEP = 0.2
 _MOST_ORIGINS, _FEWEST_ORIGINS, _MOST_ROWS, _FEWEST_FORECASTS = 400, 12, 300_000, 12
 # A model serves leads from one of these up to the next.
 _LEADS = (1, 2, 8, 29, 92)
@@ -75,6 +77,7 @@ def ahead_source(table: Table, identity: str, name: str, horizon: Horizon) -> Fo
     ticks = np.unique(as_times(frame[time])[known])
     origins = _origins(len(ticks), len(set(series_names(frame, horizon.series))), horizon)
     history = Series(frame, truth, time, horizon.series, inputs.select(frame), ticks[origins[0]])
+    _check_one_calendar(history)
     rows, made = _backtested(history, origins, horizon.steps)
     future, ended = _future(table, history, known, horizon)
     labelled = frame[[*horizon.series, time, *horizon.inputs, *targets]].copy()
@@ -96,6 +99,12 @@ def ahead_source(table: Table, identity: str, name: str, horizon: Horizon) -> Fo
     is_usable = np.isfinite(points).all(axis=1) & (
         long[list(targets)].notna().all(axis=1) | (places.known_by == len(ticks) - 1)
     )
+    tested = is_usable & (places.known_by < len(ticks) - 1)
+    if long[tested].groupby([series, origin]).size().max() != horizon.steps:
+        raise InputError(
+            f"No series has {wording.counted(horizon.steps, 'time')} in a row with every target, "
+            "so there is nothing to backtest. Put all on one calendar, or forecast them apart."
+        )
     made_up = Table(long[is_usable].reset_index(drop=True))
     columns = ForecastColumns(origin, time, targets[0], measures[targets[0]], series)
     paths = find_paths(made_up, columns, measures)
@@ -107,9 +116,26 @@ def ahead_source(table: Table, identity: str, name: str, horizon: Horizon) -> Fo
         *([f"Not forecast, as they ended long ago: {wording.names(ended)}."] if ended else []),
     )
     identity = f"{identity}{horizon}"
-    return source_of_paths(
+    source = source_of_paths(
         paths, made_up, identity, name, "normalized", sizes, partial=False, notes=notes
     )
+    return replace(source, stale=tuple(set(long[series][np.isin(codes, _stale(history))])))
+
+
+def _stale(history: Series) -> Index:
+    ticks = pd.Series(history.known_at).sort_values()
+    by_series = ticks.groupby(history.codes[ticks.index])
+    silence = len(history.clock.ticks) - by_series.max()
+    return silence.index[silence > by_series.diff().quantile(0.98)].to_numpy()
+
+
+def _check_one_calendar(history: Series) -> None:
+    ticks = pd.Series(history.known_at).sort_values()
+    if (ticks.groupby(history.codes[ticks.index]).diff() == 1).mean() < _IN_STEP:
+        raise InputError(
+            "The series do not share their times, so the next ones differ too. Put them on one "
+            "calendar, such as the first day of each week, or forecast them apart."
+        )
 
 
 def _origins(times: int, series: int, horizon: Horizon) -> Index:

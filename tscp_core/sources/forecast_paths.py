@@ -18,6 +18,8 @@ from tscp_core.sources.times import as_times
 from tscp_core.wording import counted, quoted
 
 _MOST_HOLES = 1.25
+# Months differ in length, and a change of clocks moves a day by an hour.
+_SLACK = 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,10 @@ def find_paths(
             f"The forecast{which} made at {made_at} {fault} ({table.place(row)}). {remedy}"
         )
 
-    kept = np.flatnonzero(~np.isnan(made))
+    keys, old = pd.MultiIndex.from_arrays([codes, made, times]), slice(table.joined_at)
+    is_past = keys.isin(keys[old][is_known[old]])
+    is_past[old] = False
+    kept = np.flatnonzero(~np.isnan(made) & ~is_past)
     if (early := kept[~(times > made)[kept]]).size:
         fault = "has a step without a time after its origin"
         raise refuse(early[0], fault, "Check the columns of times and origins.")
@@ -108,7 +113,7 @@ def find_paths(
         fault = f"has the step {long[columns.time].iloc[repeated[0]]} twice"
         raise refuse(repeated[0], fault, "Remove one, or name the column of series.")
     owners, starts = np.cumsum(is_first) - 1, order[is_first]
-    steps = _steps(owners, codes[order], made[order], times[order])
+    steps = _steps(owners, codes[order], made[order], times[order], is_known[order])
     known_share = np.bincount(owners, is_known[order]) / np.bincount(owners)
     if skips_gaps or np.mean(known_share == 1) < 0.5:
         is_own = is_known[order] | ~(times < last)[order] | (known_share == 0)[owners]
@@ -126,7 +131,7 @@ def find_paths(
     return Paths(long, columns, rows, nearest, shown, made[starts], series[starts], measures)
 
 
-def _steps(owners: Index, codes: Index, made: Array, times: Array) -> Index:
+def _steps(owners: Index, codes: Index, made: Array, times: Array, is_known: Mask) -> Index:
     """From 0, counted from each origin. Times that a series' other forecasts have count too."""
     lengths = np.bincount(owners)
     ranks = np.arange(len(owners)) - np.r_[0, np.cumsum(lengths)][owners]
@@ -139,7 +144,15 @@ def _steps(owners: Index, codes: Index, made: Array, times: Array) -> Index:
             ticks, made[rows], "right"
         )
     # Forecasts of only some leads, such as a day and a week, would be mostly holes.
-    return steps if steps.max() < _MOST_HOLES * lengths.max() else ranks
+    steps = steps if steps.max() < _MOST_HOLES * lengths.max() else ranks
+    if not is_known.any():
+        return steps
+    # A forecast that lacks its first steps must not get their bands for times further out.
+    usual = is_known & (lengths == lengths[owners[is_known]].max())[owners]
+    reached = pd.Series((times - made)[usual]).groupby(ranks[usual]).max().cummax()
+    least = reached.index[np.searchsorted(reached * _SLACK, times - made).clip(0, len(reached) - 1)]
+    skipped = pd.Series(np.maximum(steps, least) - ranks).groupby(owners).cummax().to_numpy()
+    return np.maximum(steps, ranks + np.minimum(skipped, reached.index[-1] + 1 - lengths[owners]))
 
 
 def _times(table: Table, columns: ForecastColumns) -> Array:

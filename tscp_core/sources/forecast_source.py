@@ -30,6 +30,8 @@ class ForecastSource(TableSource):
     paths: Paths = field(kw_only=True, compare=False, repr=False)
     # If the backtest is of our own making, what to say of it.
     own_backtest: tuple[str, ...] = ()
+    # The series whose latest value is older than in nearly all of that backtest.
+    stale: tuple[str, ...] = ()
 
     @property
     def measures(self) -> dict[str, tuple[str, ...]]:
@@ -73,6 +75,11 @@ class ForecastSource(TableSource):
             "Forecast": "From recent values" if self.own_backtest else self.paths.columns.model,
         }
 
+    def check_enough_origins(self) -> None:
+        origins, ends = (part[self.usable_rows] for part in self._clock)
+        if (known := int((ends <= origins.max(initial=-np.inf)).sum())) < 2:
+            raise InputError(_too_few_origins(known))
+
     def usual_sizes(self) -> Sizes:
         origins, ends = (part[self.usable_rows] for part in self._clock)
         distinct = np.unique(origins)
@@ -95,10 +102,7 @@ class ForecastSource(TableSource):
         first = origins[rows[-min(sizes.test, len(rows))]]
         known: Index = rows[ends[rows] <= first][-sizes.calibration :]
         if len(known) < 2:
-            raise InputError(
-                f"There are too few origins: only {counted(len(known), 'forecast')} had come true "
-                "when the first tested one was made. Backtest from more origins, or test on fewer."
-            )
+            raise InputError(_too_few_origins(len(known)))
         return Split(rows[:0], known, rows[origins[rows] >= first])
 
     @cached_property
@@ -114,6 +118,13 @@ class ForecastSource(TableSource):
         turns = np.full(len(self.frame), 2.0)
         turns[self.usable_rows] = pd.factorize(self.paths.series)[0][self.usable_rows] % 2
         return turns, turns + 0.5
+
+
+def _too_few_origins(known: int) -> str:
+    return (
+        f"There are too few origins: only {counted(known, 'forecast')} had come true when the "
+        "first tested one was made. Backtest from more origins, or test on fewer."
+    )
 
 
 def has_one_window(paths: Paths) -> bool:
@@ -172,7 +183,7 @@ def source_of_paths(
     about = pd.DataFrame(
         {"Forecast": paths.names.astype("string"), "Series": paths.series, "Origin": paths.origins}
     )
-    return ForecastSource(
+    source = ForecastSource(
         pd.concat([about, *wide], axis=1),
         identity,
         name,
@@ -185,3 +196,5 @@ def source_of_paths(
         partial=partial,
         own_backtest=notes,
     )
+    source.check_enough_origins()
+    return source

@@ -22,11 +22,12 @@ _MOST_CANDIDATES, _MOST_COLUMNS, _SHORTEST = 8, 3, 3
 
 
 def time_column(frame: pd.DataFrame, taken: Collection[str]) -> str | None:
-    """The first of dates, or else of numbers that are named as times, without blanks."""
+    """The first of dates, or else of numbers that are named as times. Blanks count against one."""
     full = [name for name, column in frame.items() if name not in taken and not column.hasnans]
     dates = (name for name in full if frame[name].dtype.kind == "M")
     numbers = (n for n in full if frame[n].dtype.kind in "if" and looks_like_time(frame[n]))
-    return next(dates, None) or next(numbers, None)
+    with_blanks = (name for name, dtype in frame.dtypes.items() if dtype.kind == "M")
+    return next(dates, None) or next(numbers, None) or next(with_blanks, None)
 
 
 def guess_series(frame: pd.DataFrame, time: str, taken: Collection[str]) -> tuple[str, ...] | None:

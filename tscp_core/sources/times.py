@@ -16,6 +16,7 @@ _UNITS = {
     "year": (365, 1.1),
 }
 _SHORTEST_MONTH = 28
+_DATES_AS_NUMBERS = {8: "%Y%m%d", 6: "%Y%m"}
 
 
 def as_times(column: pd.Series) -> Array:
@@ -58,6 +59,13 @@ def next_times(known: pd.Series, count: int) -> pd.Series:
     """They go on as the latest do, and keep to the weekdays and hours that a series has had."""
     times = known.drop_duplicates().sort_values()
     last, step = times.iloc[-1], times.diff().mode().iloc[0]
+    for digits, pattern in _DATES_AS_NUMBERS.items() if known.dtype.kind != "M" else ():
+        texts = times.map("{:.0f}".format)
+        dates = pd.to_datetime(
+            texts.where(texts.str.len() == digits), format=pattern, errors="coerce"
+        )
+        if not dates.hasnans and dates.dt.year.between(1900, 2200).all():
+            return next_times(dates, count).dt.strftime(pattern).astype(np.int64)
     if known.dtype.kind != "M":
         return pd.Series(last + step * np.arange(1, count + 1)).astype(known.dtype)
     moments = pd.DatetimeIndex(times)
@@ -72,9 +80,17 @@ def next_times(known: pd.Series, count: int) -> pd.Series:
         fitting = (kind(months) for kind in offsets if all(map(kind().is_on_offset, moments[-12:])))
         frequency = next(fitting, pd.DateOffset(months=months))
         return pd.Series(pd.date_range(last, periods=count + 1, freq=frequency)[1:])
-    week = max(1, round(pd.Timedelta(days=7) / step))
-    later = pd.date_range(last + step, periods=min(count * week, 10**6), freq=step)
-    if moments[-1] - moments[0] >= pd.Timedelta(days=21) and step <= pd.Timedelta(days=1):
-        is_usual = later.day_of_week.isin(moments.day_of_week) & later.hour.isin(moments.hour)
-        later = later[is_usual] if is_usual.sum() >= count else later
+    day, span, cycles = pd.Timedelta(days=1), moments[-1] - moments[0], []
+    if step < day and span >= 3 * day:
+        cycles.append("hour")
+    if step < 7 * day and span >= 21 * day and moments.day_of_week.nunique() < 7:
+        cycles.append("day_of_week")
+    if step > 7 * day and moments.day.nunique() <= min(3, len(moments) / 4):
+        cycles.append("day")
+    stride = min(step, day) if cycles else step
+    later = pd.date_range(
+        last + stride, periods=31 * count + bool(cycles) * (7 * day // stride), freq=stride
+    )
+    for cycle in cycles:
+        later = later[getattr(later, cycle).isin(getattr(moments, cycle))]
     return pd.Series(later[:count])

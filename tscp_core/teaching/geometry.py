@@ -64,9 +64,11 @@ class Geometry:
         return np.concatenate([self.in_plane(lower, 0.0), self.in_plane(upper, 1.0)], axis=-1)
 
     def cell_rectangle(self, cell: Index) -> Array:
-        """Of a (d,) cell, before the GWC box cuts it."""
+        """Of a (d,) cell. It ends at the GWC box, unless it lies wholly beyond."""
         grid = self._grid
-        return self.rectangle(grid.edges[grid.targets, cell - 1], grid.edges[grid.targets, cell])
+        lower, upper = grid.edges[grid.targets, cell - 1], grid.edges[grid.targets, cell]
+        is_beyond = (cell > grid.last_cell)[list(self.shown)].any()
+        return self.rectangle(lower, upper if is_beyond else grid.extent(cell)[1])
 
     def cell_at(self, point: tuple[float, float]) -> tuple[int, ...]:
         """The numbers, along the targets shown, of the cell that holds a point of the plane."""
@@ -87,6 +89,18 @@ class Geometry:
             f"With the star added, all {self.n + 1:,} rows are standardized and scored afresh. It "
             f"ranks {verdict.rank:,} from the bottom, and ranks up to {self._grid.data.k:,} are "
             f"kept: it is {'accepted' if verdict.accepted else 'rejected'}."
+        )
+
+    def why_inside(self, candidate: Array, tscp: Array) -> str:
+        """A sentence to append, if a rejected candidate is in TSCP's box."""
+        if (
+            not (candidate <= tscp).all()
+            or full_conformal.judge(self._grid.data, candidate).accepted
+        ):
+            return ""
+        return (
+            " This star is rejected, yet inside TSCP's box, and so covered: a box that holds every "
+            "accepted place holds a few others too."
         )
 
     @cached_property

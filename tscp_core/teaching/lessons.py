@@ -3,15 +3,14 @@
 Lessons use simulators alone, so their results can be cached for all visitors.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from tscp_core.methods import full_conformal
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Index, conformal_quantile
 from tscp_core.methods.registry import minimum_rows
 from tscp_core.runs.backtest import Backtest, Tracking, backtest, worst_fifth
 from tscp_core.runs.coverage_law import Z_95
@@ -21,12 +20,11 @@ from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.simulator import Simulator
 from tscp_core.studies.study import Study
 from tscp_core.studies.trials import run_trials, trial_scenario
-from tscp_core.teaching.geometry import Geometry
 from tscp_core.wording import number, percent, wider_than
 
 TRIALS = 200
 MOST_DRAWS = 300
-TEST_POINTS = 40
+RANKED_ROWS, _RANKINGS = 20, 21_000
 TROUBLES = {"calm": "Calm data", "outliers": "Outliers", "uneven": "Uneven noise", "drift": "Drift"}
 
 Evidence = TypeVar("Evidence")
@@ -40,18 +38,60 @@ class Lesson(Generic[Evidence]):
 
 
 @dataclass(frozen=True, eq=False)
-class Oracles:
-    """For each of some test residuals, (m, d), the box of an oracle that knows it, (m, d)."""
+class Ranking:
+    """One sample's sorted errors, and how often a new error had each rank, over many samples."""
 
-    geometry: Geometry
-    comparison: Comparison
-    points: Array
-    boxes: Array
+    errors: Array
+    counts: Index
+    k: int
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """Signed test errors, the box's half-widths, and (m, 2) points along the ellipse."""
+
+    errors: Array
+    box: Array
+    ellipse: Array
+
+
+def one_ranking(k: int) -> Lesson[Ranking]:
+    scenario, n = simulated(RANKED_ROWS, ("tscp-exact",), target_count=1), RANKED_ROWS
+    errors = np.abs(np.random.default_rng(scenario.seed).laplace(size=(_RANKINGS, n + 1)))
+    counts = np.bincount((errors[:, :n] < errors[:, [n]]).sum(axis=1), minlength=n + 1)
+    own = np.sort(prepare(scenario).calibration.residuals[:, 0])
+    sentence = (
+        f"The {k}th smallest error is {number(own[k - 1])}, so the interval is the prediction ± "
+        f"that. A new error is inside if it ranks {k} or lower among the {n + 1}: a chance of "
+        f"{k}/{n + 1} = {percent(k / (n + 1))}. In {_RANKINGS:,} tries it was "
+        f"{percent(counts[:k].sum() / _RANKINGS)}."
+    )
+    return Lesson(scenario, Ranking(own, counts, k), sentence)
+
+
+def why_a_box(correlation: float) -> Lesson[Shapes]:
+    """Half of the calibration rows shape the ellipse, and the others size it."""
+    scenario = simulated(4000, ("tscp",), noise="gaussian", spread=1.0, correlation=correlation)
+    comparison = compared(scenario)
+    run, tscp = comparison.run, comparison.outcomes["tscp"]
+    shaping, sizing = np.split(run.calibration.truth - run.calibration.band.point, 2)
+    root, errors = np.linalg.cholesky(np.cov(shaping.T)), run.test.truth - run.test.band.point
+    own, new = (np.hypot(*np.linalg.solve(root, rows.T)) for rows in (sizing, errors))
+    radius, angles = conformal_quantile(own, scenario.alpha), np.linspace(0, 2 * np.pi, 181)
+    ellipse = radius * (root @ [np.cos(angles), np.sin(angles)]).T
+    area = np.pi * radius**2 * np.linalg.det(root) / np.prod(2 * tscp.half_widths)
+    shadow = np.sqrt(np.prod(ellipse.max(axis=0) / tscp.half_widths))
+    sentence = (
+        f"Of 1,000 new rows the ellipse covers {percent(np.mean(new <= radius))}, and the box "
+        f"{percent(tscp.coverage)}. The ellipse has {area:.0%} of the box's area. But an interval "
+        f"for one target must span all of it, and is {wider_than(shadow, 'the side of the box')}."
+    )
+    return Lesson(scenario, Shapes(errors, tscp.half_widths, ellipse), sentence)
 
 
 def each_is_not_all(targets: int) -> Lesson[Comparison]:
-    scenario = _scenario(500, ("marginal", "tscp"), target_count=targets)
-    comparison = _once(scenario)
+    scenario = simulated(500, ("marginal", "tscp"), target_count=targets)
+    comparison = compared(scenario)
     marginal, tscp = comparison.outcomes["marginal"], comparison.outcomes["tscp"]
     sentence = (
         f"On 1,000 new rows, each target is inside its own interval "
@@ -64,24 +104,25 @@ def each_is_not_all(targets: int) -> Lesson[Comparison]:
 
 def bonferroni_wastes(correlation: float, rows: int) -> Lesson[Study]:
     methods = ("tscp", "bonferroni")
-    scenario = _scenario(rows, methods, noise="gaussian", target_count=5, correlation=correlation)
+    scenario = simulated(rows, methods, noise="gaussian", target_count=5, correlation=correlation)
     study = _study(scenario, TRIALS)
     tscp, bonferroni = study.table().itertuples()
     if bonferroni.unbounded_share:
         needed = minimum_rows("bonferroni", scenario.alpha, 5)
-        cost = f"only because it is unbounded: it needs {needed} rows"
+        found = f"is unbounded, which says nothing: it needs {needed} rows"
     else:
-        cost = f"with intervals {wider_than(bonferroni.width_ratio, 'those of TSCP')}"
+        width = wider_than(bonferroni.width_ratio, "those of TSCP")
+        found = f"covers {percent(bonferroni.coverage)} where 90% would do, with intervals {width}"
     sentence = (
-        f"Over {TRIALS} trials with five targets, Bonferroni covers {percent(bonferroni.coverage)} "
-        f"where 90% would do, {cost}. TSCP covers {percent(tscp.coverage)}."
+        f"Over {TRIALS} trials with five targets, Bonferroni {found}. TSCP covers "
+        f"{percent(tscp.coverage)}."
     )
     return Lesson(scenario, study, sentence)
 
 
 def one_noisy_target(spread: float) -> Lesson[Comparison]:
-    scenario = _scenario(200, ("tscp", "unscaled"), spread=spread)
-    comparison = _once(scenario)
+    scenario = simulated(200, ("tscp", "unscaled"), spread=spread)
+    comparison = compared(scenario)
     tscp, unscaled = (comparison.outcomes[key].half_widths for key in scenario.methods)
     sentence = (
         f"With one width for both, the quiet target Y2 gets ± {number(unscaled[1])}. Standardized, "
@@ -92,7 +133,7 @@ def one_noisy_target(spread: float) -> Lesson[Comparison]:
 
 
 def reuse_or_split(rows: int) -> Lesson[Study]:
-    scenario = _scenario(rows, ("tscp", "naive", "tscp-split"), target_count=10)
+    scenario = simulated(rows, ("tscp", "naive", "tscp-split"), target_count=10)
     study = _study(scenario, TRIALS)
     tscp, naive, split = study.table().itertuples()
     sentence = (
@@ -104,36 +145,8 @@ def reuse_or_split(rows: int) -> Lesson[Study]:
     return Lesson(scenario, study, sentence)
 
 
-def joining_in(
-    stage: str, row: int, seed: int = Scenario.seed, moved_to: Array | None = None
-) -> Lesson[Oracles]:
-    """`stage` is "oracle", "global" or "local". `row` counts the test rows from 1."""
-    scenario = replace(_scenario(20, ("tscp", "tscp-gwc")), seed=seed)
-    comparison = _once(scenario)
-    run = comparison.run
-    geometry = Geometry(run.calibration.residuals, scenario.alpha, run.targets, (0, 1))
-    assert geometry.grid is not None
-    points = run.test.residuals[:TEST_POINTS].copy()
-    if moved_to is not None:
-        points[row - 1] = moved_to
-    verdicts = [full_conformal.judge(geometry.grid.data, point) for point in points]
-    boxes = np.array([verdict.oracle_box for verdict in verdicts])
-    tscp, gwc = (comparison.outcomes[key].half_widths for key in scenario.methods)
-    held = (boxes <= gwc).all(axis=1).sum()
-    sentences = {
-        "oracle": f"Knowing test row {row}, the oracle standardizes all 21 rows alike and gets "
-        f"{_sides(boxes[row - 1])}. The row is "
-        f"{'inside' if verdicts[row - 1].accepted else 'outside'}. Another row gives another box.",
-        "global": f"We do not know the test row, so GWC allows for any: {_sides(gwc)}. That holds "
-        f"the oracle's box for {held} of {TEST_POINTS} rows (thin lines).",
-        "local": f"Each cell needs only its own worst case. TSCP is the box around what the cells "
-        f"keep: {_sides(tscp)}. GWC is {geometry.gap(tscp)}.",
-    }
-    return Lesson(scenario, Oracles(geometry, comparison, points, boxes), sentences[stage])
-
-
 def an_average(rows: int, draws: int) -> Lesson[Array]:
-    scenario = _scenario(rows, ("tscp",))
+    scenario = simulated(rows, ("tscp",))
     coverage = _study(scenario, MOST_DRAWS).series["tscp"].coverage[:draws]
     sentence = (
         f"Draw {draws} covers {percent(coverage[-1])}. So far {(coverage < 0.9).sum()} of {draws} "
@@ -150,7 +163,7 @@ def what_breaks(trouble: str, strength: float) -> Lesson[pd.DataFrame]:
         "uneven": {"growth": strength},
         "drift": {"drift": strength},
     }
-    scenarios = {key: _scenario(100, ("tscp",), **change) for key, change in changes.items()}
+    scenarios = {key: simulated(100, ("tscp",), **change) for key, change in changes.items()}
     table = pd.DataFrame([_stress(scenario) for scenario in scenarios.values()], list(scenarios))
     table["width_ratio"] = table.half_width / table.half_width["calm"]
     row = table.loc[trouble]
@@ -164,7 +177,7 @@ def what_breaks(trouble: str, strength: float) -> Lesson[pd.DataFrame]:
 
 @lru_cache(maxsize=32)
 def keeping_up(trend: str, delay: int) -> Lesson[Backtest]:
-    scenario = _scenario(200, ("tscp",), trend=trend)
+    scenario = simulated(200, ("tscp",), trend=trend)
     result = backtest(prepare(scenario), "tscp", scenario.alpha, Tracking(delay))
     fixed, tracked = result.covered(result.fixed), result.covered(result.tracked)
     sentence = (
@@ -195,18 +208,14 @@ def _stress(scenario: Scenario) -> dict[str, float]:
     }
 
 
-def _scenario(rows: int, methods: tuple[str, ...], **simulator: Any) -> Scenario:
+def simulated(rows: int, methods: tuple[str, ...], **simulator: Any) -> Scenario:
     return Scenario(Simulator(**simulator), methods=methods).with_calibration_rows(rows)
 
 
-def _once(scenario: Scenario) -> Comparison:
+def compared(scenario: Scenario) -> Comparison:
     return compare(prepare(scenario), scenario.methods, scenario.alpha)
 
 
 @lru_cache(maxsize=64)
 def _study(scenario: Scenario, trials: int) -> Study:
     return run_trials([scenario], trials)[0]
-
-
-def _sides(box: Array) -> str:
-    return " by ".join(map(number, box))

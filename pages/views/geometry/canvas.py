@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import streamlit as st
 
 from pages.shared import controls, method_controls
 from tscp_core import wording
@@ -113,7 +114,8 @@ def choose_layers() -> tuple[str, ...]:
     help = (
         "What to draw. Other methods are then listed in the sidebar; test rows are judged by TSCP."
     )
-    layers = controls.choices("layers", "Layers", help, LAYERS, _USUAL_LAYERS, pills=True)
+    with st.container(width=130), controls.popover("Layers"):
+        layers = controls.choices("layers", "Layers", help, LAYERS, _USUAL_LAYERS, pills=True)
     if "others" in layers:
         method_controls.offer_list()
     return layers

@@ -21,9 +21,9 @@ from tscp_core.plots.standardized import standardized_figure
 from tscp_core.teaching.edits import LARGEST, Edits
 
 _ROW_COUNTS = (*range(2, 50), *range(50, 100, 5), *range(100, 501, 20), *range(600, 1001, 100))
-_POINT_KEYS = {"point_x": "Point across", "point_y": "Point up"}
 # With more rows the edge is slow to find, and too near TSCP's box to see.
 _MOST_ROWS_FOR_THE_EDGE = 100
+_IN_THE_CAPTION = ("Residuals", "Test point", "Mean's shift", "Cut short")
 
 
 def draw_boxes(canvas: Canvas) -> None:
@@ -33,7 +33,7 @@ def draw_boxes(canvas: Canvas) -> None:
 
     def draw(now: Canvas, is_moving: bool) -> None:
         scene = _held_still(now, now.scene(layers), is_moving)
-        figures = [plane.plane_figure(scene, by_hand=True)]
+        figures = [plane.plane_figure(scene, by_hand=True, unlisted=["Residuals"])]
         if now.geometry.grid is not None:
             corners = now.box("tscp").thresholds, now.box("tscp-gwc").thresholds
             frame = plane.corner_frame(now.geometry, *corners, scene.frame)
@@ -48,19 +48,20 @@ def draw_boxes(canvas: Canvas) -> None:
 def draw_point(canvas: Canvas) -> None:
     picture = st.container()
     text = (
-        "The star is a new row's. Drag either. TSCP's box holds every place where the star is "
-        "accepted."
+        "The star is a new row's, and the short purple line is how it shifts the mean. Drag "
+        "either. Darker local sets are cut short."
     )
     _hint(canvas, text + " Negative residuals count as zero here." * canvas.run.kind.signed)
-    layers = choose_layers()
-    help = "Type the star's place, and see every row's score."
-    has_scores = controls.toggle("scores", "Numbers behind the star", help)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        layers = choose_layers()
+        help = "Type the star's place, and see every row's score."
+        has_scores = controls.toggle("scores", "Numbers behind the star", help)
     left, right = st.columns([1, 2]) if has_scores else (picture, picture)
     with left, controls.drawn(has_scores):
         # Where it starts depends on the frame, and an edited residual should not move it.
         unedited = canvas.with_edits(Edits())
         start = _typed_point(canvas, unedited.scene(layers))
-    slots = [canvas.scope + key for key in _POINT_KEYS][: len(start)]
+    slots = [canvas.scope + key for key in editing.POINT_KEYS][: len(start)]
 
     def draw(now: Canvas, is_moving: bool) -> None:
         point = tuple(visit().values.get(slot, at) for slot, at in zip(slots, start, strict=True))
@@ -92,15 +93,17 @@ def draw_point(canvas: Canvas) -> None:
         verdict, candidate = geometry.judge(point), geometry.candidate(point)
         colour = style.HIT if verdict.accepted else style.MISS
         means = geometry.in_plane(np.array([geometry.grid.data.mean, verdict.mean]), 0.5)
-        star = plane.star(geometry, candidate, "Test point", colour) | {"showlegend": False}
+        star = plane.star(geometry, candidate, "Test point", colour)
         extras = [plane.mean_shift(means), star]
         edge = ["edge"] * (geometry.n <= _MOST_ROWS_FOR_THE_EDGE)
         scene = replace(scene, extras=extras, layers=[*layers, *edge])
         sizes = f"TSCP's box is {now.size('tscp')}, and the simpler GWC {now.size('tscp-gwc')}"
         sizes += " in these two targets." if now.d > 2 else "."
-        _say(f"{geometry.ranking(verdict)} {sizes}")
+        why = geometry.why_inside(candidate, now.box("tscp").thresholds)
+        _say(f"{geometry.ranking(verdict)}{why or f' {sizes}'}")
         marks = {TEST_POINT: geometry.in_plane(candidate, 0.5).tolist(), **live.marks}
-        figures = [plane.plane_figure(scene, by_hand=True), standardized_figure(scene, candidate)]
+        plain = plane.plane_figure(scene, by_hand=True, unlisted=_IN_THE_CAPTION)
+        figures = [plain, standardized_figure(scene, candidate)]
         chart.draw("point", figures, (3, 2), replace(live, marks=marks))
 
     with picture:
@@ -158,6 +161,7 @@ def _live(canvas: Canvas, scene: plane.Scene) -> Live:
         add=lambda place: editing.add(canvas, _by_target(canvas, place)),
         remove=lambda row: editing.remove(canvas, row),
         reset=editing.reset if canvas.edits.rows else None,
+        undo=editing.undoing(),
         scrubs=scrubs,
     )
 
@@ -196,7 +200,7 @@ def _typed_point(canvas: Canvas, scene: plane.Scene) -> tuple[float, ...]:
                 *(float(f"{0.6 * end:.3g}"), 0.0, LARGEST, float(f"{end / 25:.1g}")),
                 scope=canvas.scope,
             )
-            for (key, label), end in zip(_POINT_KEYS.items(), ends, strict=False)
+            for (key, label), end in zip(editing.POINT_KEYS.items(), ends, strict=False)
         )
 
 
@@ -211,5 +215,6 @@ def _hint(canvas: Canvas, text: str) -> None:
         text = "Add rows or lower the coverage to get a box."
     dots = "Each dot is a residual: how far a prediction was off."
     st.caption(
-        f"{dots} {text} The keyboard works too.", help=f"With the figure in focus: {EDITING_KEYS}"
+        f"{dots} {text} You can also paste residuals, under Edit as a table.",
+        help=f"With the figure in focus: {EDITING_KEYS}",
     )

@@ -1,7 +1,8 @@
 """Geometry: the visitor's edits to the calibration residuals, and the table for typing them."""
 
 import math
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 import streamlit as st
@@ -15,6 +16,8 @@ from tscp_core.runs.scenario import Scenario
 from tscp_core.teaching.edits import LARGEST, MOST_EDITS, Edits
 
 _KEY = "moved"
+POINT_KEYS = {"point_x": "Point across", "point_y": "Point up"}
+_MOST_UNDONE = 100
 
 
 def is_simulated(scenario: Scenario) -> bool:
@@ -41,9 +44,34 @@ def edits_in_use(scenario: Scenario) -> Edits:
     return edits
 
 
+def note_for_undo(scenario: Scenario, scope: str) -> None:
+    """On each whole redraw, which is once for each finished gesture."""
+    kept, slots = visit().kept, [_KEY, *(scope + key for key in POINT_KEYS)]
+    if kept.get("undo of") != _owner(scenario):
+        kept["undo of"], kept["undo"] = _owner(scenario), deque(maxlen=_MOST_UNDONE)
+    state = {slot: visit().values.get(slot) for slot in slots}
+    if not kept["undo"] or kept["undo"][-1] != state:
+        kept["undo"].append(state)
+
+
+def undoing() -> Callable[[], None] | None:
+    """None if there is nothing to undo."""
+    states, values = visit().kept.get("undo", ()), visit().values
+
+    def undo() -> None:
+        states.pop()
+        for slot, value in states[-1].items():
+            values.pop(slot, None)
+            controls.assign(**{} if value is None else {slot: value})
+
+    return undo if len(states) > 1 else None
+
+
 def say_edited(scenario: Scenario, *, offers_reset: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if offers_reset:
+            undo = undoing()
+            st.button("Undo", "undo", "Take back the last change.", undo, disabled=undo is None)
             st.button("Reset", "reset", "Restore the model's own residuals.", reset)
         where = "are in the link" if is_simulated(scenario) else "are not in the link"
         show.aside(f"These residuals are edited. Edits change this page only, and {where}.")
@@ -91,7 +119,7 @@ def draw(canvas: Canvas) -> None:
             on_change=_apply,
             args=(canvas, key),
         )
-        show.aside("Double-click a value to change it.")
+        show.aside("Double-click a value to change it, or paste residuals from a spreadsheet.")
 
 
 def _apply(canvas: Canvas, key: str) -> None:

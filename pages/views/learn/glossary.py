@@ -15,7 +15,12 @@ GLOSSARY = {
     "deviation, so that quiet and noisy targets count alike.",
     "Full-conformal set": "Every test residual that would rank low enough if it joined the "
     "calibration rows. It has the guarantee, but is no rectangle.",
+    "Oracle": "An imagined method that knows the new row's residual, and lets it help to set the "
+    "scales. Real methods must hold whatever it would accept.",
     "GWC": "Global worst case: the box that is safe wherever the test residual lands.",
+    "Grid": "The lines through every calibration residual, which cut GWC's box into cells.",
+    "Cell": "One rectangle of the grid. A test residual in it can move the scales only a little.",
+    "Mean cell": "The cell that holds the mean residual. Local sets reach farthest beside it.",
     "Local set": "The part of one grid cell that is kept under that cell's own worst case.",
     "LWC and TSCP": "Local worst case: the union of the local sets. TSCP, transductively "
     "standardized conformal prediction, is the rectangle around it.",

@@ -1,7 +1,8 @@
-"""Learn: each lesson's words and controls."""
+"""Learn: each lesson's controls and figures."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,26 +15,25 @@ from pages.shared.gestures import TEST_POINT, Live, Place
 from tscp_core.plots import teaching
 from tscp_core.plots.outcome_space import errors_figure
 from tscp_core.plots.over_time import FIXED, TRACKED, running_figure
+from tscp_core.plots.star import global_figures, local_figures, oracle_figures
 from tscp_core.sources.simulator import TRENDS
-from tscp_core.teaching import lessons
+from tscp_core.teaching import lessons, star
+from tscp_core.teaching.star import Star
 
 _ROWS_HELP = "How many rows size the intervals."
-_STAGES = {"oracle": "Oracle", "global": "Global", "local": "Local"}
 
 
 class Played(NamedTuple):
     result: lessons.Lesson[Any]
     figures: list[go.Figure]
     live: Live | None = None
+    link: dict[str, str] | None = None
 
 
 @dataclass(frozen=True)
 class LessonPage:
     """`play` draws the controls and runs the lesson. `page` and `view` are where its link leads."""
 
-    name: str
-    point: str
-    introduction: str
     play: Callable[[], Played]
     page: str
     view: dict[str, str] = field(default_factory=dict)
@@ -78,25 +78,46 @@ def _reuse_or_split() -> Played:
     return Played(result, [teaching.coverage_with_widths(result.evidence)])
 
 
-def _joining_in() -> Played:
-    help = "What is assumed about the test row."
-    stage = controls.choice("l5_stage", "Stage", help, _STAGES, form="buttons")
-    help = "Each test row shifts the means and scales its own way."
-    row = controls.number("l5_row", "Test row", help, 1, 1, lessons.TEST_POINTS, slider=True)
+def _one_ranking() -> Played:
+    help = "Counted from the smallest."
+    k = controls.number("rank_k", "Which error", help, 19, 10, lessons.RANKED_ROWS, slider=True)
+    result = lessons.one_ranking(k)
+    return Played(result, teaching.ranking_figures(result.evidence))
+
+
+def _why_a_box() -> Played:
+    help, span = "How much the two errors move together.", (0.8, 0, 0.95, 0.05)
+    result = lessons.why_a_box(
+        controls.number("ellipse_correlation", "Correlation", help, *span, slider=True)
+    )
+    return Played(result, [teaching.shapes_figure(result.evidence)])
+
+
+def _with_a_star(
+    lesson: Callable[[Star], lessons.Lesson[Star]], figures: Callable[[Star], list[go.Figure]]
+) -> Played:
+    """The star stays where it was dragged, from one of these lessons to the next."""
+    with controls.drawn(lesson is star.joining_in):
+        help = "Each shifts the means and scales its own way."
+        row = controls.number(
+            "l5_row", "Another new row", help, 1, 1, star.TEST_POINTS, slider=True
+        )
     scope, keys = f"row {row} ", ("l5_x", "l5_y")
     with controls.drawn(False):
         moved = [
             controls.number(key, "Test row", "", None, 0, 1000, 0.1, blank="As drawn", scope=scope)
             for key in keys
         ]
-    result = lessons.joining_in(stage, row, moved_to=None if None in moved else np.array(moved))
+    # Only far cells are cut short, so that lesson begins in one.
+    start = None if lesson is star.worst_in_a_cell and row == 1 else row
+    own = Star.of(start, None if None in moved else np.array(moved))
 
     def put(place: Place) -> None:
         controls.assign(**{scope + k: max(at, 0.0) for k, at in zip(keys, place, strict=True)})
 
-    marks = {TEST_POINT: result.evidence.points[row - 1].tolist()}
-    live = Live(marks, move=lambda _, place: put(place), tap=put)
-    return Played(result, teaching.oracle_figures(result.evidence, stage, row), live)
+    live = Live({TEST_POINT: own.point.tolist()}, move=lambda _, place: put(place), tap=put)
+    link = {"point_x": f"{own.point[0]:.4g}", "point_y": f"{own.point[1]:.4g}"}
+    return Played(lesson(own), figures(own), live, link)
 
 
 def _an_average() -> Played:
@@ -150,75 +171,21 @@ def _keeping_up() -> Played:
     return Played(result, [running_figure(rows, covered, result.scenario.coverage, 450)])
 
 
+def _about_the_star(*parts: Any) -> LessonPage:
+    return LessonPage(partial(_with_a_star, *parts), "geometry", follows_a_hand=True)
+
+
 LESSONS = {
-    "1": LessonPage(
-        "Each, all",
-        "90% for each target is not 90% for all",
-        "Give every target its own 90% interval. Each misses one row in ten, but not the same "
-        "rows, so the misses add up.",
-        _each_is_not_all,
-        "compare",
-        {"compare": "split"},
-    ),
-    "2": LessonPage(
-        "Bonferroni",
-        "Bonferroni is safe and wasteful",
-        "It shares out the allowed 10% of misses: 2% for each of five targets. But correlated "
-        "targets miss on the same rows, and few rows cannot pin down a 98% quantile.",
-        _bonferroni_wastes,
-        "compare",
-    ),
-    "3": LessonPage(
-        "Scales",
-        "One noisy target widens everything, unless you standardize",
-        "Ranking rows by their largest error gives one width for all targets. Measuring each error "
-        "against its own target's scale lets the box fit the cloud.",
-        _one_noisy_target,
-        "compare",
-        {"compare": "targets"},
-    ),
-    "4": LessonPage(
-        "Reuse",
-        "Reusing the rows breaks the guarantee; splitting them wastes half",
-        "Scales taken from the calibration rows fit those rows better than a new one (Naive "
-        "plug-in). Setting half aside for the scales (TSCP-S) is fair, but costs rows.",
-        _reuse_or_split,
-        "compare",
-    ),
-    "5": LessonPage(
-        "Joining in",
-        "Let the test point join in",
-        "If the test row helped to set the scales, all rows would be treated alike again. An "
-        "oracle could do that: drag the star, and see the others shift. We must allow for the "
-        "worst it might be: anywhere, or cell by cell.",
-        _joining_in,
-        "geometry",
-        follows_a_hand=True,
-    ),
-    "6": LessonPage(
-        "On average",
-        "The guarantee is an average over calibration sets",
-        "One calibration set can be lucky or unlucky, and a small one more so. The promise of 90% "
-        "is about the average of all that you might have drawn.",
-        _an_average,
-        "compare",
-    ),
-    "7": LessonPage(
-        "What breaks",
-        "Outliers cost width, uneven noise costs evenness, drift costs the guarantee",
-        "The guarantee asks only that new rows be like the calibration rows. Outliers and uneven "
-        "noise are in both alike, though either can cost width. Drift is in the new rows alone.",
-        _what_breaks,
-        "intervals",
-        {"intervals": "trust"},
-    ),
-    "8": LessonPage(
-        "Keeping up",
-        "Drift breaks the guarantee, and feedback restores the share",
-        "Size the box on the latest rows only. Then widen it a little after each miss, and narrow "
-        "it a ninth as much after each hit. The two balance when one row in ten misses.",
-        _keeping_up,
-        "intervals",
-        {"intervals": "time", "track": "1"},
-    ),
+    "rank": LessonPage(_one_ranking, "overview"),
+    "1": LessonPage(_each_is_not_all, "compare", {"compare": "split"}),
+    "2": LessonPage(_bonferroni_wastes, "compare"),
+    "3": LessonPage(_one_noisy_target, "compare", {"compare": "targets"}),
+    "4": LessonPage(_reuse_or_split, "compare"),
+    "5": _about_the_star(star.joining_in, oracle_figures),
+    "global": _about_the_star(star.worst_anywhere, global_figures),
+    "local": _about_the_star(star.worst_in_a_cell, local_figures),
+    "ellipse": LessonPage(_why_a_box, "overview"),
+    "6": LessonPage(_an_average, "compare"),
+    "7": LessonPage(_what_breaks, "intervals", {"intervals": "trust"}),
+    "8": LessonPage(_keeping_up, "intervals", {"intervals": "time", "track": "1"}),
 }

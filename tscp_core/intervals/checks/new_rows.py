@@ -37,7 +37,7 @@ def reused_rows(evidence: Evidence) -> Finding | None:
 def new_groups(evidence: Evidence) -> Finding | None:
     """Rows of a customer that the model knows are easier than those of a new one."""
     source, table = evidence.source, evidence.table
-    if source.row_count is None or source.paths:
+    if source.row_count is None or source.paths or source.series is not None:
         return None
     if source.split_kind == "group":
         return _groups_as_input(evidence)

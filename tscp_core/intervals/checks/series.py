@@ -55,6 +55,7 @@ def untried(evidence: Evidence) -> Finding | None:
     paths, known, asked = source.paths, source.usable_rows, evidence.asked.frame.index
     leads = paths.ends - paths.made
     found = {
+        "its series' latest values are missing": pd.Index(paths.series[asked]).isin(source.stale),
         "its series has no backtest": ~pd.Index(paths.series[asked]).isin(paths.series[known]),
         "it reaches further than any backtested forecast": leads[asked]
         > _FURTHER * leads[known].max(),
@@ -64,7 +65,7 @@ def untried(evidence: Evidence) -> Finding | None:
         return None
     text = " ".join(f"{wording.counted(r.size, 'forecast')}: {why}." for why, r in flags.items())
     is_many = np.any(list(found.values()), axis=0).mean() > 0.1
-    remedy = Remedy("Backtest such forecasts too.")
+    remedy = Remedy("Add the latest values, or backtest such forecasts too.")
     return Finding(Grade.DOUBTFUL if is_many else Grade.ADVICE, text, (remedy,), flags)
 
 

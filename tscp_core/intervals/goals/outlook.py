@@ -225,7 +225,7 @@ class Outlook:
     @property
     def _allowed(self) -> float:
         # A ratio of whole numbers that equals the share is not to be lost to rounding.
-        return (self.share or 0) * (1 + 1e-12)
+        return -1 if self.share is None else self.share * (1 + 1e-12)
 
 
 def assessor_of(issuer: Issuer, goals: Goals) -> Assessor:

@@ -98,7 +98,15 @@ class EachTarget(Issuer):
         lower, upper = ends[..., 0], ends[..., 1]
         totals = np.stack([rules.sums(lower, upper), rules.sums(upper, lower)], axis=-1)
         point, ends = np.hstack([band.point, rules.sums(band.point)]), np.hstack([ends, totals])
-        return finished(rules, self.run.kind, frame, point, ends, self._notes, (band,))
+        found = finished(rules, self.run.kind, frame, point, ends, self._notes, (band,))
+        # A total is open wherever a part's side is, which no more rows would mend.
+        d = len(rules.targets)
+        return replace(
+            found,
+            unbounded=np.any(
+                (np.isinf(ends) & rules.needed.T)[:, :d].reshape(len(ends), -1), axis=1
+            ),
+        )
 
 
 def _with_stand_ins(run: Run) -> KnownRows:

@@ -28,6 +28,7 @@ NO_INPUTS = (
     "This table holds finished predictions, so it has no inputs to move. Use a table with the "
     "features, and let a model be fitted to it here."
 )
+_ONE_TIME = "Inputs can be moved for one time, not for a whole path. Use `recent` without `ahead`."
 USUAL_INPUTS = 4
 _SAMPLE, _ROWS_TO_RANK_BY, _FEWEST_FOR_EACH = 20_000, 3000, 20
 
@@ -61,7 +62,8 @@ class Profiler:
     def __init__(self, issuer: Issuer, assessor: Assessor | None = None) -> None:
         table = issuer.known
         if table is None or not table.scenario.trains:
-            raise InputError(NO_INPUTS)
+            is_ahead = table and not table.scenario.source.is_given
+            raise InputError(_ONE_TIME if is_ahead else NO_INPUTS)
         self.issuer, self.assessor, self._table = issuer, assessor, table
         self._source = table.scenario.source
         self._rows = np.arange(0, len(table.inputs), 1 + len(table.inputs) // _SAMPLE)

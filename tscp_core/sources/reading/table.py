@@ -72,6 +72,11 @@ class Table:
             former_names=(),
         )
 
+    def like(self, other: "Table") -> "Table":
+        """Without the columns that the other lacks."""
+        typed = {name: cells for name, cells in self.typed.items() if name in other.frame}
+        return replace(self, frame=self.frame.filter(other.frame.columns), typed=typed)
+
     def place(self, row: int) -> str:
         """For a message: the row's number in the file that it came from."""
         if self.joined_at is None or row < self.joined_at:

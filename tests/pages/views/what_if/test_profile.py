@@ -4,12 +4,12 @@ import re
 
 import pytest
 
-from pages.views.overview.stories import STORIES
+from pages.shared.stories import STORIES
 from tests.pages.visitor import PLAIN, PREDICTIONS, Visitor, csv, intervals
 from tests.tables import shops
 from tscp_core.reports.goal_words import NOT_CAUSES, OUTSIDE
 
-RECIPE = next(story.link for story in STORIES if story.link.get("example") == "recipes")
+RECIPE = STORIES["recipe"].link
 
 
 def on_shops(**link):

@@ -1,0 +1,27 @@
+"""Where methods tie on simulated data, the setting that parts them."""
+
+import pandas as pd
+import streamlit as st
+
+from pages.shared import controls
+from pages.shared.setup import Setup
+from pages.shared.state import visit
+from tscp_core.reports.sentences import guaranteed, narrowest_of
+
+# By the method that ties with TSCP.
+PARTING: dict[str, tuple[str, dict[str, float]]] = {
+    "bonferroni": ("five correlated targets", {"d": 5, "correlation": 0.9, "rows": 75}),
+    "unscaled": ("unequal scales", {"spread": 10.0}),
+    "tscp-robust": ("some outliers", {"outliers": 0.03, "rows": 100}),
+}
+ON_FEW_ROWS = "ten targets and few rows", {"d": 10, "rows": 20}
+
+
+def offer_to_part(setup: Setup, table: pd.DataFrame) -> None:
+    tied = narrowest_of(guaranteed(table))
+    if setup.table or len(tied) < 2:
+        return
+    words, changes = next((PARTING[key] for key in tied if key in PARTING), ON_FEW_ROWS)
+    if any(visit().values.get(key) != value for key, value in changes.items()):
+        help = "Changes the simulator for you."
+        st.button(f"Part the tie: try {words}", "part", help, controls.assign, kwargs=changes)
