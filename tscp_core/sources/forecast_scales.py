@@ -10,6 +10,8 @@ NEW = "new"
 _RECENT_FORECASTS = 20
 # The series' size counts for as much as this many of its own errors.
 _SIZE_WEIGHT, _FEWEST_FOR_A_POWER = 5, 10
+# Up to this share, the first forecasts are too few to sway a calibration.
+_FEW_FIRST = 0.035
 
 
 def kinds_of(paths: Paths) -> np.ndarray:
@@ -17,6 +19,9 @@ def kinds_of(paths: Paths) -> np.ndarray:
     actual = np.hstack([paths.values(name) for name in paths.measures])
     zeros = np.where(np.isnan(actual).any(axis=1), np.nan, (actual == 0).mean(axis=1))
     share, count = _of_own_series(paths, zeros)
+    if _is_long(paths):
+        is_first = (count == 0) & np.isfinite(zeros) & (paths.made < paths.ends.min())
+        share, count = np.where(is_first, zeros, share), count + is_first
     kinds = [NEW, "always zero", "mostly zero"]
     return np.select([count == 0, share > 1 - 1e-9, share > 0.5], kinds, "steady").astype(object)
 
@@ -24,7 +29,8 @@ def kinds_of(paths: Paths) -> np.ndarray:
 def scales_of(paths: Paths, *, by_size_alone: bool) -> Array:
     """A series' recent mean error, drawn towards what all suggest for a forecast of its size.
 
-    Before anything is known, the first origin's errors stand in. Those forecasts only calibrate.
+    Before anything is known, the first origin's errors stand in: in a long backtest each
+    forecast's own, which would make a short one far too narrow. Those forecasts only calibrate.
     """
     predicted = paths.values(paths.columns.model)
     errors = np.abs(paths.values(paths.columns.actual) - predicted).mean(axis=1)
@@ -32,7 +38,8 @@ def scales_of(paths: Paths, *, by_size_alone: bool) -> Array:
     if not usable.size:
         return np.ones(len(errors))
     first = usable[paths.made[usable] == paths.made[usable[0]]]
-    sizes = sizes ** _power(sizes[first], errors[first])
+    is_long = _is_long(paths)
+    sizes = sizes ** (1 if is_long else _power(sizes[first], errors[first]))
     (error, count), (size, _) = (
         _known(paths, v, usable, paths.made, len(usable)) for v in (errors, sizes)
     )
@@ -40,6 +47,7 @@ def scales_of(paths: Paths, *, by_size_alone: bool) -> Array:
     error = np.where(is_early, errors[first].mean(), error)
     size = np.where(is_early, sizes[first].mean(), size)
     scales = np.where(size * sizes > 0, sizes * error / np.where(size > 0, size, 1), error)
+    scales = np.where(is_early & is_long, errors, scales)
     scales = np.where(scales > 0, scales, 1.0)
     if by_size_alone:
         return scales
@@ -50,6 +58,10 @@ def scales_of(paths: Paths, *, by_size_alone: bool) -> Array:
     # A series that has never erred is no less certain than any that has.
     is_exact = (count > 0) & ~(error > 0)
     return np.where(is_exact, pd.Series(scales).groupby(paths.made).transform("min"), scales)
+
+
+def _is_long(paths: Paths) -> bool:
+    return bool(np.mean(paths.made < paths.ends.min()) <= _FEW_FIRST)
 
 
 def _power(sizes: Array, errors: Array) -> float:

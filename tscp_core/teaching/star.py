@@ -122,7 +122,8 @@ def worst_in_a_cell(star: Star) -> Lesson[Star]:
             )
     sentence = (
         f"{here} Blue is every cell's local set, darker where cut short. The box around them is "
-        f"TSCP's, {_sides(tscp)}. GWC is {star.geometry.gap(tscp)}.{star.geometry.why_inside(star.point, tscp)}"
+        f"TSCP's, {_sides(tscp)}. GWC is {star.geometry.gap(tscp)}."
+        f"{star.geometry.why_inside(star.point, tscp)}"
     )
     return _lesson(star, sentence)
 
