@@ -167,7 +167,7 @@ class Chart {
       }, {
         ...CONFIG,
         modeBarButtonsToAdd: [{
-          name: "Save the figure",
+          name: "Download plot",
           icon: this.Plotly.Icons.camera,
           click: () => save(this.Plotly, element, name, this.data.image),
         }, {

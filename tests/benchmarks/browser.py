@@ -21,8 +21,6 @@ from tscp_core.runs.scenario import Scenario
 MOVES, STARTS = 24, 7
 PAGES = {
     "Overview": "",
-    "Geometry, n = 20": "geometry",
-    "Geometry, n = 500": "geometry?v=2&rows=500",
     "Compare, this split": "compare?v=2&compare=split",
     "Compare, 200 trials": "compare",
 }
@@ -156,6 +154,8 @@ def main():
             PAGES | {"Trivial app with an idle sidebar": f"{theirs}/?idle=1"}
         ).items():
             tab = Tab(browser, ours).open(path)
+            if not tab.page.locator(".st-key-coverage").is_visible():
+                tab.page.get_by_text("Change the scenario").click()
             moves = [[one_move(each, key) for each in (tab, yardstick)] for key in keys]
             report(name, *zip(*moves, strict=True))
             tab.close()

@@ -48,6 +48,7 @@ def main():
                 # The same name for every file, so that only the content tells them apart.
                 shops(20_000, visitor).to_csv(path := Path(folder) / "mine.csv", index=False)
                 tabs[-1].upload("file", path)
+            tabs[-1].page.get_by_text("Change the scenario").click()
         for wave in range(1, WAVES + 1):
             seeds = range(100 * wave, 100 * wave + VISITORS)
             fields = [tab.page.locator('input[aria-label="Seed"]') for tab in tabs]

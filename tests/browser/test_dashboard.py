@@ -28,7 +28,7 @@ def test_a_deep_link_as_the_servers_first_request(browser):
     with serving() as (address, _):
         tab = Tab(browser, address).open("geometry?d=3&up=3")
         assert "Residual of Y3" in tab.text
-        assert "Target coverage" in tab.page.get_by_test_id("stSidebar").inner_text()
+        assert "Change the scenario" in tab.page.get_by_test_id("stSidebar").inner_text()
         assert tab.page.get_by_role("dialog").count() == 0
         tab.close()
 
@@ -38,8 +38,9 @@ def test_every_page_shows_a_figure_without_scrolling(tab):
     for title in PAGES.values():
         if title != "Overview":
             tab.go(title)
-        if tab.page.get_by_role("button", name="trials (about").count():
-            tab.press("trials (about")
+        for button in ("trials (about", "Just show me"):
+            if tab.page.get_by_role("button", name=button).count():
+                tab.press(button)
         box = tab.page.locator(".js-plotly-plot").first.bounding_box()
         assert box["y"] + box["height"] <= 768, title
 
@@ -56,8 +57,12 @@ def test_the_widest_tables_need_no_sideways_scrolling(tab, link):
 
 def test_a_control_changes_the_chart_and_the_link_opens_cold(tab, browser, address):
     before = outline(tab.open("geometry"))
-    tab.enter("Calibration rows", 60)
+    tab.page.get_by_text("Change the scenario").click()
+    tab.enter("Seed", 60)
+    tab.press("Layers")
     tab.press("Test rows")
+    with tab.redrawing() as page:
+        page.keyboard.press("Escape")
     assert outline(tab) != before
     other = Tab(browser, address).open(tab.page.url)
     assert (other.text, outline(other)) == (tab.text, outline(tab))

@@ -118,12 +118,13 @@ def test_a_scrubber_redraws_before_it_is_let_go(tab):
     tab.page.get_by_text("all 1,001 rows").wait_for()
     with tab.redrawing() as page:
         page.mouse.up()
-    assert tab.page.get_by_role("spinbutton", name="Calibration rows").input_value() == "1000"
+    assert "rows=1000" in tab.page.url
 
 
 def test_a_chart_is_updated_in_place(tab):
     chart = tab.open().page.locator(".js-plotly-plot").element_handle()
     before = chart.evaluate("chart => chart.spec")
+    tab.page.get_by_text("Change the scenario").click()
     tab.enter("Seed", 5)
     assert chart.evaluate("chart => chart.isConnected && chart.spec") not in (False, before)
 

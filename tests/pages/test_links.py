@@ -34,7 +34,7 @@ def test_a_version_1_link_keeps_the_view_of_its_day(page, view):
 
 
 def test_a_link_holds_only_what_was_changed():
-    visitor = Visitor("geometry")
+    visitor = Visitor()
     assert visitor.link == {"v": "2"}
     assert visitor.set(rows=33, seed=2).set(seed=11).link == {"v": "2", "rows": "33"}
 
@@ -54,9 +54,8 @@ def test_the_sidebars_defaults_are_the_default_scenario():
 
 def test_the_link_holds_the_scenario_and_the_view():
     first = Visitor("geometry").unfold("noise", "model")
-    first.set(
-        d=4, noise="gamma", correlation=0.5, model="ridge", ridge_penalty=30.0, seed=2, rows=33
-    )
+    first.set(d=4, noise="gamma", correlation=0.5, model="ridge", ridge_penalty=30.0, seed=2)
+    first.gesture("scrub", "rows", "33")
     first.set(across="4", layers=["grid", "lwc", "test"], geometry="cell", cell_x=3)
     second = Visitor("geometry", **first.link)
     assert (second.text, second.figures) == (first.text, first.figures)
@@ -117,7 +116,7 @@ def test_groups_survive_a_reload_on_another_page():
 
 
 def test_a_lessons_link_leaves_a_tables_settings_alone():
-    visitor = Visitor().upload(FEATURES).set(targets=["x3"]).go("learn")
+    visitor = Visitor().upload(FEATURES).set(targets=["x3"]).go("learn").press("next_lesson")
     (link,) = visitor.app.get("page_link")
     visitor.app.query_params.clear()
     visitor.app.query_params.update(parse_qsl(link.proto.query_string))

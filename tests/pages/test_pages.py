@@ -158,7 +158,7 @@ def test_methods_are_offered_only_as_a_page_uses_them(page, link, shown):
     assert keys & {"lead", "method", "methods"} == shown
 
 
-@pytest.mark.parametrize("story", STORIES, ids=lambda story: story.label)
+@pytest.mark.parametrize("story", STORIES.values(), ids=STORIES)
 def test_each_story_opens_without_a_notice(story):
     visitor = Visitor(story.page, **story.link, **FEW).run_studies()
     assert not visitor.errors + visitor.warnings

@@ -15,6 +15,11 @@ def _count(value: float) -> str:
     return f"{value:,.0f}"
 
 
+def _share_of_trials(share: float) -> str:
+    # Beside the coverage, "100.0%" would read as a success.
+    return "every trial" if share == 1 else wording.percent(share)
+
+
 def _difference(value: float) -> str:
     return f"{value:+.1f}" if math.isfinite(value) else "one is unbounded"
 
@@ -37,7 +42,7 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "width_ratio": ("Width", wording.width_change),
     "narrower_share": ("Narrower in", wording.percent),
     "half_width": ("Half-width", wording.number),
-    "unbounded_share": ("Unbounded in", wording.percent),
+    "unbounded_share": ("Unbounded in", _share_of_trials),
     "log_volume": ("Volume", wording.volume),
     "log_median_volume": ("Median volume", wording.volume),
     "log_geometric_mean_volume": ("Geometric-mean volume", wording.volume),

@@ -35,6 +35,7 @@ def test_scrubbing_sets_the_sidebar_and_keeps_the_edits():
     visitor.gesture("scrub", "rows", "60").gesture("scrub", "coverage", "80%")
     expected[1] = 9, 3
     assert_boxes_are_of(visitor, expected, 0.2)
+    visitor.go("overview")
     assert (visitor.widget("rows").value, visitor.widget("coverage").value) == (60, "80")
 
 
