@@ -72,4 +72,14 @@ CORRECTIONS = {
         "Automatic, the scale model and Train-Shaped judged themselves on single rows under any "
         "split. They now hold out whole groups, copies together, or the latest rows.",
     ),
+    "ties": Correction(
+        {"1.0": ("simulator links", "table links"), "1.1": ("simulator links",)},
+        r"^compare\?.*: text: no longer shows \['0\.\d'\]",
+        "A method was named the narrowest by a fraction of a percent. That is now called a tie.",
+    ),
+    "the star": Correction(
+        {"1.0": ("simulator links",)},
+        r"^learn\?lesson=5: text: no longer shows \['1'\]",
+        "The sentence named the new row by its number, which no longer fits once it is dragged.",
+    ),
 }

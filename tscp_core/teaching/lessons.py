@@ -56,7 +56,8 @@ class Shapes:
 
 
 def one_ranking(k: int) -> Lesson[Ranking]:
-    scenario, n = simulated(RANKED_ROWS, ("tscp-exact",), target_count=1), RANKED_ROWS
+    # With one target, the exact method gives this lesson's interval, and TSCP a little more.
+    scenario, n = simulated(RANKED_ROWS, ("tscp", "tscp-exact"), target_count=1), RANKED_ROWS
     errors = np.abs(np.random.default_rng(scenario.seed).laplace(size=(_RANKINGS, n + 1)))
     counts = np.bincount((errors[:, :n] < errors[:, [n]]).sum(axis=1), minlength=n + 1)
     own = np.sort(prepare(scenario).calibration.residuals[:, 0])

@@ -176,7 +176,7 @@ def _about_the_star(*parts: Any) -> LessonPage:
 
 
 LESSONS = {
-    "rank": LessonPage(_one_ranking, "overview"),
+    "rank": LessonPage(_one_ranking, "compare", {"compare": "split"}),
     "1": LessonPage(_each_is_not_all, "compare", {"compare": "split"}),
     "2": LessonPage(_bonferroni_wastes, "compare"),
     "3": LessonPage(_one_noisy_target, "compare", {"compare": "targets"}),
