@@ -62,14 +62,14 @@ function resetAxes(element) {
 
 // A saved figure has neither the page's font nor its captions. So it is laid out anew in a font that
 // every machine has, and its legend names all that is drawn.
-function save(Plotly, element, filename, format) {
+function save(element) {
   const { data, layout } = structuredClone({ data: element.data, layout: element.layout });
   layout.template.layout.font.family = "Arial, Helvetica, sans-serif";
   for (const part of data) {
     if (part.meta === "unlisted") part.showlegend = true;
   }
   const size = { width: Math.max(layout.width, 760), height: layout.height + 40 };
-  Plotly.downloadImage({ data, layout }, { format, filename, scale: 2, ...size });
+  globalThis.Plotly.downloadImage({ data, layout }, { ...element.savedAs, scale: 2, ...size });
 }
 
 // All of a figure but its coordinates.
@@ -147,7 +147,8 @@ class Chart {
     this.data.figures.forEach(({ spec, name, height: least }, i) => {
       const element = figures[i], height = Math.max(least, this.room ?? 0);
       element.style.height = `${height}px`;
-      const setting = [widths[i], height, look.layout.font.color, this.data.image].join();
+      element.savedAs = { filename: name, format: this.data.image };
+      const setting = [widths[i], height, look.layout.font.color].join();
       if (
         !widths[i] ||
         (element.spec === spec && element.setting === setting && (isMoving || !element.isShifted))
@@ -166,10 +167,12 @@ class Chart {
         uirevision: figure.layout.uirevision && `${figure.layout.uirevision} ${element.resets}`,
       }, {
         ...CONFIG,
+        // The same functions every time. Plotly starts afresh on new ones, and two draws in a
+        // row would then restart each other for ever.
         modeBarButtonsToAdd: [{
           name: "Download plot",
           icon: this.Plotly.Icons.camera,
-          click: () => save(this.Plotly, element, name, this.data.image),
+          click: save,
         }, {
           name: "Reset axes",
           icon: this.Plotly.Icons.home,

@@ -250,11 +250,11 @@ def test_keys_turn_the_lessons_and_presenting_fills_the_screen(browser, address)
 
 
 def test_a_phone_has_the_menu_on_every_page(browser, address):
-    tab = Tab(browser, address, 390, 844)
     for path in ("learn", "paper"):
+        tab = Tab(browser, address, 390, 844)
         tab.open(path).page.get_by_test_id("stExpandSidebarButton").click()
         tab.page.get_by_test_id("stSidebarNavLink").filter(has_text="Geometry").wait_for()
-    tab.close()
+        tab.close()
 
 
 @pytest.mark.parametrize(("path", "most"), [("", 12), ("geometry", 28)])
