@@ -95,7 +95,7 @@ function shift(element, { data, layout }) {
     lines.forEach((line) => line.setAttribute("d", `M${places.join("L")}`));
     return (!mode.includes("markers") || points.length === x.length) &&
       (!mode.includes("lines") || lines.length);
-  }) && layout.shapes.every(({ path, xref = "x", yref = "y" }, i) => {
+  }) && (layout.shapes ?? []).every(({ path, xref = "x", yref = "y" }, i) => {
     if (!path) return true;
     const along = (name, value) =>
       name === "paper"

@@ -76,6 +76,25 @@ def test_the_star_is_rejected_as_it_crosses_the_edge(tab):
         tab.page.get_by_text(words).wait_for()
 
 
+@pytest.mark.parametrize("lesson", ["5", "global", "local"])
+def test_both_figures_of_a_lesson_follow_the_star(tab, lesson):
+    tab.open(f"learn?v=2&lesson={lesson}&guess=0")
+    _, x, y = tab.page.evaluate("document.querySelector('.chart').parentElement.chart.hand.live")[
+        "marks"
+    ][0]
+    before = tab.page.evaluate(DRAWN)
+    tab.take((x, y))
+    for share in (0.9, 0.8, 0.799):
+        tab.page.mouse.move(*tab.on_screen(share * x, share * y))
+        tab.page.wait_for_function("document.querySelector('.chart')?.ariaBusy != 'true'")
+    during = tab.page.evaluate(DRAWN)
+    with tab.redrawing() as page:
+        page.mouse.up()
+    assert tab.page.locator(".js-plotly-plot").count() == 2
+    assert during != before
+    assert np.array(during) == pytest.approx(np.array(tab.page.evaluate(DRAWN)), abs=0.5)
+
+
 def test_dots_are_added_and_removed_by_pointer(tab):
     tab.open("geometry")
     for tool, place in (("Add a dot", (8, 3)), ("Remove a dot", ROWS[3])):
