@@ -158,6 +158,32 @@ def commands():
             yield line, command(line.replace("ADDRESS", cluster.scheduler_address))
 
 
+def result_of(result):
+    found = {"frame": cells(result.frame.drop(columns="warning").to_csv().encode())}
+    found["flagged"] = (result.frame.warning != "").tolist()
+    found["verdict"], found["coverage"] = result.verdict.word, result.verdict.coverage
+    found["findings"] = dict.fromkeys(result.verdict.findings, "found")
+    return found
+
+
+def calls():
+    cases.write_files(ROOT)
+    results = {}
+    for name, (table, targets, keywords) in cases.calls().items():
+        results[name] = tscp_core.joint_intervals(table, targets, **keywords)
+        yield name, result_of(results[name])
+    result = results["goals"]
+    yield "predict", result_of(result.predict(pd.read_csv("complete.csv")[:20].assign(x=2.5)))
+    figures = result.plot(), result.profile({"x": 4}, inputs=["x"]), results["ahead"].plot()
+    yield "drawing", {"figures": drawn_numbers(figure.to_json() for figure in figures)}
+    result.to_html("out.html")
+    yield "to_html", report_numbers(Path("out.html").read_bytes())
+    result.to_excel("out.xlsx")
+    yield "to_excel", sheet_cells(Path("out.xlsx").read_bytes())
+    result.save("out.tscp")
+    yield "open_project", result_of(tscp_core.open_project("out.tscp"))
+
+
 class Page:
     def __init__(self, link, **uploads):
         from streamlit.components.v2.component_manager import BidiComponentManager
@@ -193,19 +219,24 @@ class Page:
         kinds = "markdown", "caption", "metric", "info", "warning", "error", "success"
         text = " ".join(element.value for kind in kinds for element in main.get(kind))
         tables = " ".join(table.value.to_csv(sep="\t", index=False) for table in main.dataframe)
-        drawn = set()
         specs = [chart.proto.spec for chart in main.get("plotly_chart")]
         for chart in main.get("bidi_component"):
             specs += [figure["spec"] for figure in json.loads(chart.proto.json)["figures"]]
-        for trace in (trace for spec in specs for trace in json.loads(spec)["data"]):
-            # Neither a gap in a line nor a hidden marker that catches clicks is shown.
-            if trace.get("marker", {}).get("opacity") != 0:
-                values = (v for axis in "xyz" for v in floats(trace.get(axis, [])))
-                drawn.update(f"{v:.7g}" for v in values if np.isfinite(v))
-        return {"text": numbers_in(text), "tables": numbers_in(tables), "figures": sorted(drawn)}
+        figures = drawn_numbers(specs)
+        return {"text": numbers_in(text), "tables": numbers_in(tables), "figures": figures}
 
     def intervals(self):
         return cells(self.downloads["intervals.csv"]())
+
+
+def drawn_numbers(specs):
+    drawn = set()
+    for trace in (trace for spec in specs for trace in json.loads(spec)["data"]):
+        # Neither a gap in a line nor a hidden marker that catches clicks is shown.
+        if trace.get("marker", {}).get("opacity") != 0:
+            values = (v for axis in "xyz" for v in floats(trace.get(axis, [])))
+            drawn.update(f"{v:.7g}" for v in values if np.isfinite(v))
+    return sorted(drawn)
 
 
 def floats(data):
@@ -251,9 +282,13 @@ def reopen():
     for name in cases.cross_estimators():
         yield f"{name}.pickle", use_cross(pickle.loads(Path(f"{name}.pickle").read_bytes()))
     for name in [*cases.PROJECTS, *cases.PAGE_PROJECTS]:
-        page = Page("intervals?source=upload", file=f"{name}.tscp")
-        yield f"{name}.tscp on the page", page.intervals()
+        page = Page("intervals?source=upload&ask=1", file=f"{name}.tscp")
+        # The page of release 1.2 could not open a forecast that has no features.
+        is_open = "intervals.csv" in page.downloads
+        yield f"{name}.tscp on the page", page.intervals() if is_open else {}
         yield f"{name}.tscp", command(f"intervals --project {name}.tscp")
+        if hasattr(cases, "calls"):
+            yield f"{name}.tscp in Python", result_of(tscp_core.open_project(f"{name}.tscp"))
     for flags in cases.WITH_A_PROJECT:
         yield flags, command(f"intervals {flags}")
     for name in [*cases.SAVED, "unnamed"]:
@@ -266,6 +301,7 @@ SECTIONS = {
     "methods": methods,
     "estimator": estimator,
     "commands": commands,
+    "calls": calls,
     "simulator links": lambda: links(cases.SIMULATOR_LINKS),
     "table links": lambda: links(cases.TABLE_LINKS),
     "save": save,

@@ -13,10 +13,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.released import cases_1_0, cases_1_1
+from tests.released import cases_1_0, cases_1_1, cases_1_2
 from tests.released.corrections import CORRECTIONS
 
-RELEASES = {"1.0": cases_1_0, "1.1": cases_1_1}
+RELEASES = {"1.0": cases_1_0, "1.1": cases_1_1, "1.2": cases_1_2}
+SECTIONS = "methods", "estimator", "commands", "simulator links", "table links"
 HERE = Path(__file__).resolve().parent
 TODAY = HERE.parents[1]
 
@@ -94,9 +95,9 @@ def check(release, section, then, now):
     assert not unused, "These corrections change nothing."
 
 
-@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize(
-    "section", ["methods", "estimator", "commands", "simulator links", "table links"]
+    ("release", "section"),
+    [*((release, section) for release in RELEASES for section in SECTIONS), ("1.2", "calls")],
 )
 def test_today_gives_what_the_release_gave(source_of, release, section, tmp_path):
     then = run(source_of(release), release, section, tmp_path / "then")
