@@ -95,7 +95,7 @@ def descriptions() -> pd.DataFrame:
 
 setup = enter()
 show.heading("Which method covers, and which is tightest?")
-method_controls.offer_list()
+method_controls.offer("methods")
 about_the_split(setup)
 left, right = st.columns([5, 2], vertical_alignment="bottom")
 has_one_split = setup.scenario.source.split_kind == "time"

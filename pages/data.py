@@ -5,12 +5,13 @@ from contextlib import suppress
 import numpy as np
 import streamlit as st
 
-from pages.shared import forecast_roles, history_controls, roles, show, uploads
+from pages.shared import controls, forecast_roles, roles, show, uploads
 from pages.shared.router import enter, report
 from pages.shared.setup import Setup
 from pages.shared.split_notice import say_split_is_used
 from tscp_core.errors import InputError
 from tscp_core.intervals.rows import ONLY_THE_MIDDLE
+from tscp_core.intervals.settings import OWN_COLUMNS
 from tscp_core.locations import DATA_FOLDER
 from tscp_core.modeling.explanation import explain
 from tscp_core.plots.intervals import errors_by_target, together_figure
@@ -68,24 +69,18 @@ def blank_targets(setup: Setup, opened: roles.OpenTable) -> None:
     show.aside("Rows that have both targets. The diagonal has each target's own rows.")
 
 
-def column_roles(setup: Setup, opened: roles.OpenTable) -> None:
+def column_roles(setup: Setup) -> None:
     st.markdown("##### Roles")
     if setup.mode == "forecasts":
-        forecast_roles.layout(opened)
-        roles.partial(opened, setup.may_start_automatic)
+        controls.draw(*forecast_roles.LAYOUT_KEYS, "partial")
         return
-    targets, kind = setup.settings.targets, setup.settings.residual_kind
-    if setup.mode == "predictions":
-        # The summary above reports a column that is not yet paired.
-        with suppress(InputError):
-            roles.prediction_columns(opened.guesses.numeric, targets, kind, opened.scope)
-    else:
-        roles.features(opened, targets)
-    roles.splitting(opened, targets)
-    if len(targets) > 1:
-        roles.partial(opened, setup.may_start_automatic)
+    positions = range(1, len(setup.settings.targets) + 1)
+    controls.draw(*(f"{role}{j}" for role in OWN_COLUMNS for j in positions))
+    controls.draw("features", "split", "time_column", "group_column")
+    if len(positions) > 1:
+        controls.draw("partial")
     if setup.settings.uses_history:
-        history_controls.series(opened, setup.settings)
+        controls.draw("series")
     show.aside("The targets and the three row counts are in the sidebar.")
 
 
@@ -104,7 +99,7 @@ if opened:
 left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)
 if opened and opened.guesses.numeric:
     with left:
-        column_roles(setup, opened)
+        column_roles(setup)
 if setup.upload and right:
     with right:
         st.markdown("##### Reading")

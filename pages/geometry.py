@@ -5,7 +5,7 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.router import enter
 from pages.shared.split_notice import say_split_is_used
-from pages.views.geometry import dragging, editing, probing, spaces
+from pages.views.geometry import dragging, editing, probing, spaces, table, undo
 from pages.views.geometry.canvas import Canvas
 
 VIEWS = {
@@ -13,7 +13,7 @@ VIEWS = {
     "boxes": ("Boxes", dragging.draw_boxes),
     "cell": ("A cell", probing.draw_cell),
     "steps": ("Step by step", probing.draw_steps),
-    "edit": ("Edit as a table", editing.draw),
+    "edit": ("Edit as a table", table.draw),
     "outcome": ("Outcome space", spaces.draw_outcome),
     "cube": ("3-D", spaces.draw_cube),
 }
@@ -33,14 +33,14 @@ with st.container(horizontal=True, vertical_alignment="center"):
         with controls.drawn(d > 2):
             across = spaces.pick_target("across", "Across", run.targets, ())
             shown = (across, spaces.pick_target("up", "Up", run.targets, (across,)))
-edits = editing.edits_in_use(setup.scenario)
-editing.note_for_undo(setup.scenario, setup.scope)
-canvas = Canvas(setup.scenario, run, edits, shown, setup.scope)
+undo.begin(setup.scope)
+edits = editing.edits_in_use(setup.scenario, setup.scope)
+canvas = Canvas(setup.scenario, run, edits, shown, setup.scope, setup.shared_scope)
 if view in NEED_THE_GRID and canvas.geometry.grid is None:
     view = "boxes"
 VIEWS[view][1](canvas)
-if edits.rows:
-    editing.say_edited(setup.scenario, offers_reset=view not in HAVE_THEIR_OWN_RESET)
+editing.say_edited(canvas, offers_reset=view not in HAVE_THEIR_OWN_RESET)
+undo.note()
 show.warn(canvas.cautions())
 if d > 2 and view not in ("outcome", "cube"):
     show.aside(

@@ -3,10 +3,11 @@
 import streamlit as st
 
 from pages.shared import chart, controls, show
+from pages.shared.choices import LESSON_SCOPE, Slot
 from pages.shared.gestures import following
 from pages.shared.router import enter
 from pages.shared.sidebar import link_to
-from pages.shared.state import redraw
+from pages.shared.state import choose
 from pages.views.learn.glossary import GLOSSARY
 from pages.views.learn.lessons import LESSONS, LessonPage
 from pages.views.learn.words import WORDS, Words
@@ -19,9 +20,19 @@ LABELS["glossary"] = "Glossary"
 def guess_of(key: str) -> str:
     options = controls.names([WAITING, SKIPPED, *map(str, range(len(WORDS[key].answers)))])
     with controls.drawn(False):
-        guess = controls.choice("guess", "Guess", "", options, scope=f"lesson {key} ")
-    redraw().link["guess"] = guess
-    return guess
+        return controls.choice(
+            "guess", "Guess", "", options, scope=LESSON_SCOPE, subject=key, always_linked=True
+        )
+
+
+def guessing(key: str, guess: str) -> tuple[dict[Slot, str]]:
+    """Return the arguments with which a button's call of `choose` makes this guess."""
+    return ({Slot("guess", LESSON_SCOPE, key): guess},)
+
+
+def turning(key: str) -> tuple[dict[Slot, str]]:
+    """Return the arguments with which a button's call of `choose` opens this lesson."""
+    return ({Slot("lesson", LESSON_SCOPE): key},)
 
 
 def ask(words: Words, key: str) -> None:
@@ -29,8 +40,7 @@ def ask(words: Words, key: str) -> None:
         st.markdown(f"**Guess first.** {words.question}")
         with st.container(horizontal=True):
             for k, answer in enumerate(words.answers):
-                chosen = {f"lesson {key} guess": str(k)}
-                st.button(answer, f"guess{k}", "Shows the answer.", controls.assign, kwargs=chosen)
+                st.button(answer, f"guess{k}", "Shows the answer.", choose, guessing(key, str(k)))
 
 
 def play(lesson: LessonPage, words: Words, key: str, guess: str) -> None:
@@ -56,22 +66,27 @@ def turn(key: str, *, is_waiting: bool) -> None:
     keys, help = list(LABELS), "The arrow and page keys do this too."
     place = keys.index(key)
     if place:
-        st.button("Back", "last_lesson", help, controls.assign, kwargs={"lesson": keys[place - 1]})
+        st.button("Back", "last_lesson", help, choose, turning(keys[place - 1]))
     if is_waiting:
-        skip = {f"lesson {key} guess": SKIPPED}
-        st.button("Just show me", "next_lesson", help, controls.assign, kwargs=skip)
+        st.button("Just show me", "next_lesson", help, choose, guessing(key, SKIPPED))
     elif place + 1 < len(keys):
-        then = {"lesson": keys[place + 1]}
         label = f"Next: {LABELS[keys[place + 1]]}"
-        st.button(label, "next_lesson", help, controls.assign, kwargs=then, type="primary")
+        st.button(label, "next_lesson", help, choose, turning(keys[place + 1]), type="primary")
 
 
 enter()
 title = st.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     with st.container(width=220):
-        key = controls.choice("lesson", "Lesson", "They build on each other.", LABELS, form="bare")
-    redraw().link["lesson"] = key
+        key = controls.choice(
+            "lesson",
+            "Lesson",
+            "They build on each other.",
+            LABELS,
+            form="bare",
+            scope=LESSON_SCOPE,
+            always_linked=True,
+        )
     guess = guess_of(key) if key in LESSONS else SKIPPED
     turn(key, is_waiting=guess == WAITING)
 if key in LESSONS:

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from pages.shared import method_controls, show, stories
+from pages.shared.links import link_with
 from pages.shared.literal import literal
 from pages.shared.router import enter
-from pages.shared.sidebar import link_with
 from pages.shared.split_notice import about_the_split
 from tscp_core import wording
 from tscp_core.methods.registry import marked_label
@@ -36,8 +36,11 @@ def ways_in(has_table: bool) -> None:
 setup = enter()
 show.heading("Prediction intervals that all hold together")
 scenario = setup.scenario
-method_controls.offer_one(scenario.methods)
-comparison = setup.comparison()
+method_controls.offer("method")
+# Every row has no box to draw, and the page then says that it splits the table instead.
+comparison = (
+    setup.comparison() if setup.settings.every_row else setup.comparison(setup.settings.method)
+)
 lead, targets = comparison.outcomes[comparison.lead], comparison.run.targets
 show.say(sentences.overview(comparison))
 is_doubted = about_the_split(setup)

@@ -3,8 +3,8 @@
 from pages.shared import controls, method_controls, show
 from pages.shared.router import enter
 from pages.shared.split_notice import say_split_is_used
-from pages.shared.state import redraw, visit
 from pages.views.what_if import pins, planner, profile, sweep
+from tscp_core.errors import InputError
 
 VIEWS = {
     "profile": ("Move the inputs", profile.draw),
@@ -15,15 +15,22 @@ VIEWS = {
 
 setup = enter()
 show.heading("What if?")
-has_table = visit().values.get("source", "simulator") != "simulator"
 labels = {key: label for key, (label, _) in VIEWS.items()}
-usual = "profile" if has_table else "sweep"
-view = controls.choice("what_if", "View", "The kind of question.", labels, usual, form="tabs")
-if setup.table:
+if not isinstance(setup.outcome, InputError) and setup.outcome.source.split_kind == "time":
+    # Time order allows one split only, and a sweep repeats its trials on many.
+    del labels["sweep"]
+view = controls.choice(
+    "what_if",
+    "View",
+    "The kind of question.",
+    labels,
+    "sweep" if controls.value_of("source") == "simulator" else "profile",
+    form="tabs",
     # A table's link that names no view is from before the profiler, and opens the sweep.
-    redraw().link["what_if"] = view
-if view != "profile":
+    always_linked=setup.table is not None,
+)
+if view in ("sweep", "planner"):
     say_split_is_used(setup)
 if view in ("sweep", "pins"):
-    method_controls.offer_list()
+    method_controls.offer("methods")
 VIEWS[view][1](setup)

@@ -1,4 +1,4 @@
-"""What Streamlit has no setting for: spacing, presenting, the Back button, copying and keys."""
+"""What Streamlit has no setting for: spacing, presenting, Back, the clipboard and keys."""
 
 import streamlit as st
 
@@ -13,14 +13,15 @@ _STYLE = """
 [data-testid=stSidebarContent] {padding: 0 0.7rem}
 [data-testid=stSidebarUserContent] {padding-bottom: 2rem}
 [data-testid=stElementContainer]:has(script.unseen), .st-key-wake {display: none}
-.st-key-methods [data-testid=stMultiSelect] div {max-height: none}
+[class*="-methods "] [data-testid=stMultiSelect] div {max-height: none}
+[data-testid=stMain]:has(.st-key-out_of_date) :is(.chart, .stDataFrame) {opacity: 0.35}
 .st-key-steady p {min-height: 3.2em}
-.st-key-present {position: absolute; top: 4.6rem; right: 2rem; z-index: 1}
+[class*="-present "] {position: absolute; top: 4.6rem; right: 2rem; z-index: 1}
 .st-key-copy_link {position: absolute; top: 4.1rem; right: 10.5rem; z-index: 1}
 @media (max-width: 640px) {
   [data-testid=stMainBlockContainer] {padding: 3.5rem 1rem 3rem}
   [data-testid=stMain] h3 {padding-right: 0}
-  .st-key-present {position: static}
+  [class*="-present "] {position: static}
   .st-key-copy_link {top: 3rem; right: 1rem}
   .chart .modebar-container {display: none}
 }
@@ -47,7 +48,7 @@ history.pushState = (state, title, url) => {
   pushState.call(history, state, title, url);
 };
 }</script>"""
-# Only the browser can copy, and hear keys. A control that uses the arrows itself keeps them.
+# Only the browser can copy, and hear keys and pastes. A control that uses the arrows keeps them.
 _COPYING_AND_KEYS = """<script class="unseen">if (!window.hearsLessonKeys) {
 window.hearsLessonKeys = true;
 document.addEventListener("click", async ({target}) => {
@@ -61,6 +62,14 @@ document.addEventListener("click", async ({target}) => {
     prompt("Copy this link:", location.href);
   }
 });
+// Streamlit's table would cut a paste to its own size, and read 1,5 as 15. This comes before it.
+window.addEventListener("paste", (event) => {
+  const chart = document.querySelector(".takes-paste");
+  if (!chart || event.target.closest?.("input, textarea")) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+  chart.paste(event.clipboardData.getData("text/plain"));
+}, true);
 const TURNS = {ArrowRight: "next", PageDown: "next", ArrowLeft: "last", PageUp: "last"};
 document.addEventListener("keydown", (event) => {
   const button = document.querySelector(`.st-key-${TURNS[event.key]}_lesson button`);

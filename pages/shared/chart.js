@@ -251,6 +251,9 @@ class Hand {
 
   receive(live, report) {
     this.report = report;
+    // browser.py hands a paste to the element that has this class.
+    this.root.classList.toggle("takes-paste", live.takes_paste);
+    this.root.paste = (text) => this.send("paste", null, [text, 0]);
     // When nothing is awaited, a lower turn comes from a restarted server.
     if (this.isWaiting && live.turn < this.answered) return false;
     const known = new Set(this.live?.marks.map(([id]) => id));
@@ -264,6 +267,10 @@ class Hand {
     if (this.isWaiting) return true;
     if (!this.dragging && !this.resting) this.place = undefined;
     for (const scrub of live.scrubs) this.showScrubber(scrub);
+    // A slider that no longer applies, such as Rows after a paste, must not stay on screen.
+    for (const [name, input] of Object.entries(this.scrubbers)) {
+      input.parentElement.hidden = !live.scrubs.some((scrub) => scrub.name === name);
+    }
     return true;
   }
 

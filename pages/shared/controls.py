@@ -1,25 +1,116 @@
-"""Widgets whose values survive a page switch, travel in the link, and are kept valid.
+"""Controls: each stands for one slot of the visitor's choices, and for one key of the link.
 
-A control that is not being drawn still returns its value. `scope` keeps one table's values apart
-from another's under the same link key.
+Calling `number`, `choice`, `choices`, `toggle` or `text` declares a control. It takes the link's
+value if there is one, fits the choice to the options, writes it to the new link, and returns it.
+Within `drawn(False)` it draws nothing, and a page can draw it later with `draw`.
+
+A choice that does not fit the other settings is kept, and applies again as soon as it does.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import streamlit as st
 
+from pages.shared import links, widgets
+from pages.shared.choices import GENERAL, UNSET, Scope, Slot
 from pages.shared.literal import literal
-from pages.shared.state import GUESSED, is_of_a_table, linked_value, notify, redraw, visit
+from pages.shared.state import choose, notify, notify_once, redraw, visit
+from pages.shared.widgets import NumberRange, spell
+from tscp_core import wording
 
 _LONGEST_TEXT = 200
 
 
+class Options(TypedDict, total=False):
+    """The keywords that every kind of control takes.
+
+    Attributes:
+        scope, subject: With the control's name, these make its slot.
+        position: Follows the name in the link, which holds no name from a user's file.
+        always_linked: Put it in the link even at its default, as that is a guess which may change.
+        quiet: Give no notice when the choice does not fit.
+        also: Takes a newly chosen value, and returns other changes that go with it.
+    """
+
+    scope: Scope
+    subject: str | int
+    position: int
+    always_linked: bool
+    quiet: bool
+    also: Callable[[Any], Mapping[Slot, Any]]
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """How one kind of control draws, checks and spells its values.
+
+    Attributes:
+        widget: Takes the label, the value and Streamlit's keywords.
+        parse: Reads a link's text, and raises KeyError or ValueError if it cannot be used.
+        fit: Returns the nearest value that the control allows.
+        write, describe: Spell a value for the link, and for a notice.
+        limits: The options or the range.
+        blank_or: The range of a number that may also be left empty.
+    """
+
+    widget: Callable[..., Any]
+    parse: Callable[[str], Any]
+    fit: Callable[[Any], Any]
+    write: Callable[[Any], str] = spell
+    describe: Callable[[Any], str] = spell
+    limits: Hashable = None
+    blank_or: NumberRange | None = None
+
+
+@dataclass(frozen=True)
+class Control:
+    """A declared control, with the value that applies in this redraw."""
+
+    key: str
+    slot: Slot
+    label: str
+    help: str
+    value: Any
+    kind: _Kind
+    also: Callable[[Any], Mapping[Slot, Any]] | None
+
+    def propose(self, value: Any) -> None:
+        choose({self.slot: value, **(self.also(value) if self.also else {})})
+
+    def draw(self, **keywords: Any) -> None:
+        widget = partial(self.kind.widget, literal(self.label), help=self.help, **keywords)
+        identity = self.slot, self.kind.limits
+        if numbers := self.kind.blank_or:
+            widgets.optional_number(
+                self.key, self.value, widget, self.propose, self.label, numbers, identity
+            )
+        else:
+            widgets.draw(self.key, self.value, widget, self.propose, identity)
+
+
+def draw(*keys: str, **keywords: Any) -> None:
+    """Draw those of these controls that were declared in this redraw."""
+    for key in keys:
+        if is_declared(key):
+            redraw().controls[key].draw(**keywords)
+
+
+def is_declared(key: str) -> bool:
+    return key in redraw().controls
+
+
+def value_of(key: str) -> Any:
+    return redraw().controls[key].value
+
+
 @contextmanager
 def drawn(wanted: bool) -> Iterator[None]:
+    """Draw the controls that are declared within this only if that is wanted."""
     before = redraw().drawing
     redraw().drawing = before and wanted
     try:
@@ -28,37 +119,9 @@ def drawn(wanted: bool) -> Iterator[None]:
         redraw().drawing = before
 
 
-def are_drawn() -> bool:
-    return redraw().drawing
-
-
-def columns(widths: Sequence[float], **options: Any) -> Sequence[Any]:
-    """Places for controls, which take no room while those are not drawn."""
-    return st.columns(widths, **options) if are_drawn() else [nullcontext()] * len(widths)
-
-
-@contextmanager
-def popover(label: str) -> Iterator[None]:
-    if not are_drawn():
-        yield
-        return
-    key = f"popover_{label.lower().replace(' ', '_')}"
-    place = st.popover(label, width="stretch", key=key, on_change=assign)
-    redraw().is_out_of_sight = not place.open
-    try:
-        with place:
-            yield
-    finally:
-        redraw().is_out_of_sight = False
-
-
-def box(**options: Any) -> Any:
-    return st.container(**options) if are_drawn() else nullcontext()
-
-
 @contextmanager
 def linked(wanted: bool) -> Iterator[None]:
-    """If not, a link can still set these controls, but they are never written to one."""
+    """If this is not wanted, a link can still set these controls, but none is written to one."""
     redraw().linking = wanted
     try:
         yield
@@ -68,36 +131,19 @@ def linked(wanted: bool) -> Iterator[None]:
 
 @contextmanager
 def folded(label: str, key: str) -> Iterator[bool]:
-    """An expander whose content is made only while it is open, which keeps redraws short."""
+    """Open an expander whose content is made only while it is open, which keeps redraws short."""
     expander = st.expander(label, key=f"fold_{key}", on_change="rerun")
     with expander, drawn(bool(expander.open)):
         yield bool(expander.open)
 
 
-@contextmanager
-def lasting(scope: str) -> Iterator[None]:
-    """These controls stay in the link on other pages, so that a reload there does not lose them."""
-    link, before = redraw().link, set(redraw().link)
-    yield
-    visit().lasting[scope] = {key: text for key, text in link.items() if key not in before}
-
-
-@contextmanager
-def in_table() -> Iterator[None]:
-    """These controls have a column's heading in place of their labels."""
-    redraw().in_table = True
-    yield
-    redraw().in_table = False
-
-
-def assign(**values: Any) -> None:
-    """Set controls from a callback."""
-    visit().values.update(values)
-    visit().control_used = True
+def popover(label: str) -> Any:
+    """Return a button that opens a panel of controls."""
+    return st.popover(label, width="stretch", key=f"popover_{label.lower().replace(' ', '_')}")
 
 
 def number(
-    key: str,
+    name: str,
     label: str,
     help: str,
     default: Any,
@@ -107,184 +153,174 @@ def number(
     *,
     slider: bool = False,
     blank: str | None = None,
-    scope: str = "",
+    **options: Unpack[Options],
 ) -> Any:
-    """Whole if `step` is. With `blank` it may be left empty, which reads so and gives None."""
-    kind = type(step)
+    """Declare a number, whole if `step` is. With the placeholder `blank`, it may be None."""
+    numbers = NumberRange(type(step), low, high)
+    ends = {"min_value": low, "max_value": high}
+    bounds: dict[str, Any] = {end: numbers.kind(v) for end, v in ends.items() if math.isfinite(v)}
 
     def fit(value: Any) -> Any:
-        return None if value is None else kind(min(max(value, low), high))
+        return None if value is None else numbers.kind(min(max(value, low), high))
 
     def parse(text: str) -> Any:
-        value = None if blank and not text else kind(text)
-        if value is not None and not (low <= value <= high and math.isfinite(value)):
-            raise ValueError
-        return value
+        return None if blank and not text else numbers.parse(text)
 
-    bounds = {"min_value": kind(low), "max_value": kind(high), "step": step}
-    if slider and low < high:
-        widget = partial(st.slider, format="%g", **bounds)
-    else:
-        bounds = {name: value for name, value in bounds.items() if math.isfinite(value)}
-        empty = {"value": None, "placeholder": blank} if blank else {}
-        widget = partial(
-            st.number_input, format="%d" if kind is int else "%.10g", **bounds, **empty
-        )
-    return _control(key, label, help, fit(default), widget, parse, fit, scope=scope)
+    def widget(label: str, value: Any, **keywords: Any) -> None:
+        if blank:
+            st.text_input(label, value, placeholder=blank, **keywords)
+        elif slider and low < high:
+            st.slider(label, value=value, step=step, format="%g", **bounds, **keywords)
+        else:
+            digits = "%d" if numbers.kind is int else "%.10g"
+            st.number_input(label, value=value, step=step, format=digits, **bounds, **keywords)
+
+    kind = _Kind(widget, parse, fit, limits=numbers, blank_or=numbers if blank else None)
+    return _declare(name, label, help, fit(default), kind, options)
 
 
 def choice(
-    key: str,
+    name: str,
     label: str,
     help: str,
-    options: Mapping[str, str],
+    labels: Mapping[str, str],
     default: str | None = None,
     *,
     form: str = "menu",
-    scope: str = "",
     by_position: bool = False,
+    **options: Unpack[Options],
 ) -> str:
-    """`form` is menu, bare (menu), list, buttons, tabs or slider. Users' text needs a menu."""
-    keys = list(options)
-    fallback = default if default in options else keys[0]
-    buttons = partial(st.segmented_control, required=True, wrap=True)
-    widgets: dict[str, Callable[..., Any]] = {
-        "menu": st.selectbox,
-        "bare": partial(st.selectbox, label_visibility="collapsed"),
-        "list": st.radio,
-        "buttons": buttons,
-        "tabs": partial(buttons, label_visibility="collapsed"),
-        "slider": st.select_slider,
-    }
-    spellings = _spellings(keys, by_position)
-    return _control(
-        key,
-        label,
-        help,
-        fallback,
-        partial(widgets[form], options=keys, format_func=dict(options).__getitem__),
-        {text: option for option, text in spellings.items()}.__getitem__,
-        lambda value: value if value in options else fallback,
-        spellings.__getitem__,
-        scope,
-        options.__getitem__,
+    """Declare a choice of one key of `labels`.
+
+    `form` is menu, bare (a menu without its label), list, buttons, tabs or slider. Only a menu
+    shows users' text as it is.
+    """
+    keys, spellings = list(labels), _spellings(labels, by_position)
+    fallback = default if default in labels else keys[0]
+
+    def widget(label: str, value: str, **keywords: Any) -> None:
+        keywords["format_func"] = dict(labels).__getitem__
+        if form in ("bare", "tabs"):
+            keywords["label_visibility"] = "collapsed"
+        if form in ("buttons", "tabs"):
+            st.segmented_control(label, keys, default=value, required=True, wrap=True, **keywords)
+        elif form == "slider":
+            st.select_slider(label, keys, value, **keywords)
+        elif form == "list":
+            st.radio(label, keys, keys.index(value), **keywords)
+        else:
+            st.selectbox(label, keys, keys.index(value), **keywords)
+
+    kind = _Kind(
+        widget,
+        parse={text: key for key, text in spellings.items()}.__getitem__,
+        fit=lambda value: value if value in labels else fallback,
+        write=spellings.__getitem__,
+        describe=labels.__getitem__,
+        limits=tuple(labels.items()),
     )
+    value = _declare(name, label, help, fallback, kind, options)
+    if form == "tabs" and Slot(name) in visit().told:
+        # A view that came back by itself, once it was offered again, would be a surprise.
+        choose({Slot(name): UNSET})
+    return value
 
 
 def choices(
-    key: str,
+    name: str,
     label: str,
     help: str,
-    options: Mapping[str, str],
+    labels: Mapping[str, str],
     default: Sequence[str],
     *,
     pills: bool = False,
     most: int | None = None,
-    scope: str = "",
     by_position: bool = False,
+    **options: Unpack[Options],
 ) -> tuple[str, ...]:
-    keys, spellings = list(options), _spellings(list(options), by_position)
-    meanings = {text: option for option, text in spellings.items()}
-    fallback = [option for option in default if option in options][:most]
+    """Declare a choice of several keys of `labels`, up to `most`."""
+    spellings = _spellings(labels, by_position)
+    meanings = {text: key for key, text in spellings.items()}
+    fallback = [key for key in default if key in labels][:most]
 
     def parse(text: str) -> list[str]:
         value = list(dict.fromkeys(meanings[part] for part in text.split(".") if part))
         if len(value) > (most or len(value)):
-            raise ValueError
+            raise ValueError(text)
         return value
 
     def fit(value: list[str]) -> list[str]:
-        return [option for option in value if option in options] or (fallback if value else [])
+        return [key for key in value if key in labels] or (fallback if value else [])
 
-    if pills:
-        widget = partial(st.pills, selection_mode="multi", wrap=True)
-    else:
-        widget = partial(st.multiselect, max_selections=most, wrap=True)
-    value = _control(
-        key,
-        label,
-        help,
-        fallback,
-        partial(widget, options=keys, format_func=dict(options).__getitem__),
+    def widget(label: str, value: list[str], **keywords: Any) -> None:
+        keywords |= {"default": value, "format_func": dict(labels).__getitem__, "wrap": True}
+        if pills:
+            st.pills(label, list(labels), selection_mode="multi", **keywords)
+        else:
+            st.multiselect(label, list(labels), max_selections=most, **keywords)
+
+    kind = _Kind(
+        widget,
         parse,
         fit,
-        lambda value: ".".join(spellings[option] for option in value),
-        scope,
-        lambda value: f"{len(value)} of them",
+        write=lambda value: ".".join(spellings[key] for key in value),
+        describe=lambda value: wording.names(labels[key] for key in value) or "empty",
+        limits=tuple(labels.items()),
     )
-    return tuple(value)
+    return tuple(_declare(name, label, help, fallback, kind, options))
 
 
-def toggle(key: str, label: str, help: str, default: bool = False, *, scope: str = "") -> bool:
-    parse = {"0": False, "1": True}.__getitem__
-    return _control(
-        key, label, help, default, st.toggle, parse, bool, lambda on: str(int(on)), scope
-    )
+def toggle(
+    name: str, label: str, help: str, default: bool = False, **options: Unpack[Options]
+) -> bool:
+    """Declare a switch."""
+    kind = _Kind(st.toggle, {"0": False, "1": True}.__getitem__, bool, lambda on: str(int(on)))
+    return _declare(name, label, help, default, kind, options)
 
 
-def text(key: str, label: str, help: str, placeholder: str, *, scope: str = "") -> str:
+def text(name: str, label: str, help: str, placeholder: str, **options: Unpack[Options]) -> str:
+    """Declare a short text."""
+
     def parse(value: str) -> str:
         if len(value) > _LONGEST_TEXT:
-            raise ValueError
+            raise ValueError(value)
         return value
 
     widget = partial(st.text_input, placeholder=placeholder, max_chars=_LONGEST_TEXT)
-    return _control(key, label, help, "", widget, parse, str, scope=scope)
+    return _declare(name, label, help, "", _Kind(widget, parse, str), options)
 
 
 def names(columns: Sequence[str]) -> dict[str, str]:
-    """Options that are their own labels. Pass `by_position`: a link holds none of a file's text."""
+    """Return options that are their own labels. For a file's text, also pass `by_position`."""
     return {name: name for name in columns}
 
 
-def spell(value: object) -> str:
-    text = "" if value is None else str(value)
-    return text.removesuffix(".0") if isinstance(value, float) else text
+def _spellings(labels: Mapping[str, str], by_position: bool) -> dict[str, str]:
+    return {key: str(i) if by_position else key for i, key in enumerate(labels, 1)}
 
 
-def _spellings(keys: Sequence[str], by_position: bool) -> dict[str, str]:
-    return {key: str(i) if by_position else key for i, key in enumerate(keys, 1)}
-
-
-def _control(
-    key: str,
-    label: str,
-    help: str,
-    default: Any,
-    widget: Callable[..., Any],
-    parse: Callable[[str], Any],
-    fit: Callable[[Any], Any],
-    write: Callable[[Any], str] = spell,
-    scope: str = "",
-    describe: Callable[[Any], str] = spell,
-) -> Any:
-    current, slot = redraw(), f"{scope}{key}"
-    values = current.visit.values
-    given = linked_value(key, slot)
-    if given is not None and not (is_of_a_table(scope) and current.visit.is_for_other_file):
+def _declare(name: str, label: str, help: str, default: Any, kind: _Kind, options: Options) -> Any:
+    now, key = redraw(), f"{name}{options.get('position', '')}"
+    slot = Slot(name, options.get("scope", GENERAL), options.get("subject", ""))
+    if (given := links.take(key, slot)) is not None:
         try:
-            values[slot] = parse(given)
+            choose({slot: kind.parse(given)})
         except (KeyError, ValueError, OverflowError):
             notify(f'The link\'s value for "{label}" cannot be used, so the default applies.')
-    value = fit(values.get(slot, default))
-    if value != values.get(slot, value):
-        values[slot] = value
-        notify(f'"{label}" no longer fitted the other settings, and is now {describe(value)}.')
-    # A list of hundreds of columns is left out of the link until someone changes it.
-    is_long = slot not in values and scope and isinstance(value, list) and len(value) > 20
-    if current.linking and not is_long and (value != default or (scope and key in GUESSED)):
-        current.link[key] = write(value)
-    if current.drawing:
-        is_stale = slot not in st.session_state or st.session_state[slot] != value
-        # A closed popover's widgets are not yet in the page, and would open without their values.
-        if is_stale or current.is_out_of_sight:
-            st.session_state[slot] = value
-        bare = {"label_visibility": "collapsed"} if current.in_table else {}
-        widget(literal(label), key=slot, help=help, on_change=_keep, args=(slot, value), **bare)
+    wish = now.visit.choices.values.get(slot, default)
+    value = kind.fit(wish)
+    if value != wish and not options.get("quiet"):
+        words = kind.describe(value)
+        notify_once(slot, f'"{label}" no longer fitted the other settings, and is now {words}.')
+    elif value == wish and now.visit.told.pop(slot, None):
+        notify(f'"{label}" is {kind.describe(value)} again, as you had chosen.')
+    if now.linking:
+        now.linked_slots.add(slot)
+        # A link that is silent leaves a project's own value, so any other must be spelled out.
+        is_implied = value == default and value == now.saved.get(slot, default)
+        if options.get("always_linked") or not is_implied:
+            now.link[key] = kind.write(value)
+    control = now.controls[key] = Control(key, slot, label, help, value, kind, options.get("also"))
+    if now.drawing:
+        control.draw()
     return value
-
-
-def _keep(slot: str, shown: Any) -> None:
-    # When a file is replaced, Streamlit reports the controls that vanished, though none changed.
-    if slot in visit().values or st.session_state[slot] != shown:
-        assign(**{slot: st.session_state[slot]})

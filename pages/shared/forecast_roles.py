@@ -12,6 +12,7 @@ _ROLES = {
     "actual": ("Actual values", "What happened. Blank for a forecast that is still to come true."),
     "series": ("Series", "Tells series apart, if there are several."),
 }
+LAYOUT_KEYS = [f"forecast_{role}" for role in _ROLES]
 
 
 def layout(opened: OpenTable) -> dict[str, str]:

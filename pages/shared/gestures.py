@@ -7,9 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import controls
+from pages.shared.choices import Slot
 from pages.shared.literal import literal
-from pages.shared.state import REDRAW, redraw, visit
+from pages.shared.state import REDRAW, choose, redraw, visit
 from tscp_core.errors import InputError
 from tscp_core.teaching.edits import LARGEST
 
@@ -26,8 +26,9 @@ _MODES = {"add": "Add a dot", "remove": "Remove a dot"}
 
 @dataclass(frozen=True)
 class Scrub:
-    """A slider that reports while it moves. `values` maps its texts to a control's values."""
+    """A slider that reports while it moves. `values` maps its texts to its slot's values."""
 
+    slot: Slot
     label: str
     values: Mapping[str, Any]
     current: Any
@@ -35,7 +36,7 @@ class Scrub:
 
 @dataclass(frozen=True)
 class Live:
-    """`marks` are what can be dragged, by number. `scrubs` go by the control that they set.
+    """`marks` are what can be dragged, by number. `scrubs` are the figure's sliders, by name.
 
     With `line_steps`, mark i is a vertical line on the ith x axis, which a key moves by that much.
     """
@@ -47,6 +48,7 @@ class Live:
     remove: Callable[[int], None] | None = None
     reset: Callable[[], None] | None = None
     undo: Callable[[], None] | None = None
+    paste: Callable[[str], None] | None = None
     scrubs: Mapping[str, Scrub] = field(default_factory=dict)
     line_steps: Sequence[float] = ()
 
@@ -63,6 +65,7 @@ class Live:
             "modes": _MODES if self.add else {},
             "can_reset": self.reset is not None,
             "can_undo": self.undo is not None,
+            "takes_paste": self.paste is not None,
             "keys": self.keys,
             "steps": list(self.line_steps),
             "scrubs": [
@@ -81,14 +84,17 @@ class Live:
         current = visit()
         match gesture:
             case {"turn": int(turn), "done": bool(done)} if turn > current.last_gesture:
-                current.last_gesture, current.control_used = turn, True
+                current.last_gesture = turn
                 current.gesture_under_way = None if done else gesture.get("kind")
             case _:
                 return
         match gesture:
             case {"kind": "scrub", "mark": str(name), "x": str(text)} if name in self.scrubs:
-                if text in self.scrubs[name].values:
-                    controls.assign(**{name: self.scrubs[name].values[text]})
+                scrub = self.scrubs[name]
+                if text in scrub.values:
+                    choose({scrub.slot: scrub.values[text]})
+            case {"kind": "paste", "x": str(text)} if self.paste:
+                self.paste(text)
             case {"kind": "reset"} if self.reset:
                 self.reset()
             case {"kind": "undo"} if self.undo:
@@ -123,7 +129,7 @@ def following(draw: Callable[[bool], None]) -> None:
         under_way, whole.visit.gesture_under_way = whole.visit.gesture_under_way, None
         if not (is_first or under_way):
             st.rerun()
-        is_first, whole.revisited = False, whole.revisited if is_first else None
+        is_first = False
         REDRAW.set(whole)
         try:
             draw(under_way == "move")

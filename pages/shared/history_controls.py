@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from pages.shared import controls, time_controls
+from pages.shared.choices import Slot
+from pages.shared.links import peek
 from pages.shared.patience import Offer, waiting_for
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
-from pages.shared.state import redraw, remembered, visit
+from pages.shared.state import choose_in, remembered
 from tscp_core.intervals.choosing_recent import recent_choices
 from tscp_core.intervals.settings import Settings
 from tscp_core.modeling.models import AUTOMATIC
@@ -44,9 +46,9 @@ def with_history(
         with waiting_for(repr(own), lambda: _USUAL_SECONDS):
             return make(own)
     except UnknownFuture as error:
-        rest = {f"{scope}features": [n for n in own.features or () if n not in error.inputs]}
+        rest = [name for name in own.features or () if name not in error.inputs]
         text = str(error).replace("`features`", "features")
-        raise Offer(text, "Go on without them", lambda: controls.assign(**rest)) from None
+        raise Offer(text, "Go on without them", lambda: choose_in(scope, features=rest)) from None
 
 
 def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:
@@ -68,7 +70,7 @@ def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:
 
 
 def _recent(setup: Setup, opened: OpenTable, plain: TableSource, settings: Settings) -> bool:
-    is_open = "recent" not in visit().pending and f"{opened.scope}recent" not in visit().values
+    is_open = peek(Slot("recent", opened.scope)) is None
     usual = False
     if is_open and setup.may_start_automatic:
         rival = replace(settings, model=setup.chosen.model, series=None)
@@ -81,7 +83,7 @@ def _recent(setup: Setup, opened: OpenTable, plain: TableSource, settings: Setti
         "The model sees each series' latest values, and is refitted as time goes on. It starts "
         "on if it predicts the training rows better."
     )
-    is_on = controls.toggle("recent", "Use recent values", help, usual, scope=opened.scope)
-    if is_on:
-        redraw().link["recent"] = "1"
-    return is_on
+    # A link without this key turns it off.
+    return controls.toggle(
+        "recent", "Use recent values", help, usual, scope=opened.scope, always_linked=usual
+    )

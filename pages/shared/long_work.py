@@ -8,14 +8,18 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls
+from pages.shared.literal import literal
 from pages.shared.state import visit
 from tscp_core import wording
+from tscp_core.methods.registry import METHODS
 from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import Study
 from tscp_core.studies.trials import run_trials
 
 _CHEAP_SECONDS = 5
 _SECONDS_BETWEEN_REPORTS = 0.1
+# While a container has this key, the style in browser.py fades the page's figures and tables.
+_OLD = "out_of_date"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +53,7 @@ def finished_study(
     seconds, cancelled = trials * seconds_per_trial(), kept.get("cancelled") == request
     if not kept.pop(f"start {slot}", False) and (seconds > _CHEAP_SECONDS or cancelled):
         with place.container():
-            if last:
-                st.warning("Out of date: the settings have changed since the results below.")
+            _mark_as_old(last, request)
             label = f"Run {trials:,} trials (about {wording.duration(seconds)})"
             help = "Changing a setting or the page before it ends stops it."
             st.button(
@@ -58,6 +61,9 @@ def finished_study(
             )
         return last
     with place.container(horizontal=True, vertical_alignment="center"):
+        if last:
+            # The old results stay on screen until the new ones arrive.
+            st.container(key=_OLD, width="content").caption("The results below are out of date.")
         bar = st.progress(0.0, f"0 of {trials:,} trials")
         help = "Stop the trials. Earlier results are kept."
         st.button("Cancel", f"cancel_{slot}", help, kept.update, ({"cancelled": request},))
@@ -73,3 +79,25 @@ def finished_study(
     kept[slot] = Finished(request, run_trials(scenarios, trials, progress=progress), about)
     place.empty()
     return kept[slot]
+
+
+def _mark_as_old(last: Finished | None, request: tuple[tuple[Scenario, ...], int]) -> None:
+    """Say that the results on screen are for other settings, and name those."""
+    if last is None:
+        return
+    then, now = _described(*last.request), _described(*request)
+    changes = [f"{name}: {value}" for name, value in then.items() if now.get(name) != value]
+    earlier = f" They were run with {wording.listing(changes)}." if changes else ""
+    text = f"Out of date: the settings have changed since the results below.{earlier}"
+    st.container(key=_OLD).warning(literal(text))
+
+
+def _described(scenarios: Sequence[Scenario], trials: int) -> dict[str, str]:
+    """Return the settings of some scenarios in words, with all the values of one that varies."""
+    each = [scenario.settings() for scenario in scenarios]
+    described = {
+        name: " / ".join(dict.fromkeys(own[name] for own in each if name in own))
+        for name in each[0]
+    }
+    methods = wording.listing(METHODS[key].label for key in scenarios[0].methods)
+    return described | {"Methods": methods, "Trials": f"{trials:,}"}

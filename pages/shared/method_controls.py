@@ -1,39 +1,67 @@
-"""The sidebar's methods: a list where a page compares them, one where it uses one, or none."""
+"""The method that sizes the intervals, the methods to compare, and calibration within groups."""
 
 import streamlit as st
 
 from pages.shared import controls
+from pages.shared.choices import Scope
+from pages.shared.setup import Setup
 from pages.shared.state import redraw
-from tscp_core.methods.registry import METHODS, described_label
+from tscp_core.intervals.issuers.every_row import can_use_every_row
+from tscp_core.methods.registry import EVERY_ROW, METHODS, described_label
 from tscp_core.runs.scenario import USUAL_METHODS
 
-LABELS = {key: described_label(key) for key in METHODS}
-_HELP = "Ways to size the intervals. The Compare page describes each."
+_LABELS = {key: described_label(key) for key in METHODS}
+_NO_GROUPS = ""
 
 
-def reserve() -> tuple[str, ...]:
-    """The methods, and a place in which the page may offer them."""
+def compared(scope: Scope) -> tuple[str, ...]:
+    """Return the methods to compare, and reserve the sidebar's place for a page to offer them."""
     redraw().methods_place = st.empty()
+    help = "Ways to size the intervals. The Compare page describes each."
     with controls.drawn(False):
-        return _methods()
+        return controls.choices(
+            "methods", "Methods to compare", help, _LABELS, USUAL_METHODS, scope=scope
+        )
 
 
-def offer_list() -> None:
+def offer(key: str) -> None:
+    """Draw the control `method` or `methods` in the sidebar."""
     with redraw().methods_place:
-        _methods()
+        controls.draw(key)
 
 
-def offer_one(methods: tuple[str, ...]) -> None:
-    """The one chosen goes to the head of the list."""
-
-    def lead() -> None:
-        controls.assign(methods=list(dict.fromkeys([st.session_state["lead"], *methods])))
-
-    st.session_state["lead"] = next(iter(methods), None)
-    redraw().methods_place.selectbox(
-        "Method", LABELS, format_func=LABELS.__getitem__, key="lead", help=_HELP, on_change=lead
+def declare(setup: Setup) -> None:
+    """Put the method and the groups that were chosen into the settings."""
+    methods, labels = setup.scenario.methods or ("tscp",), dict(_LABELS)
+    sound = next((key for key in methods if METHODS[key].guarantee), methods[0])
+    if can_use_every_row(setup.scenario.source):
+        labels[EVERY_ROW] = described_label(EVERY_ROW)
+    key = controls.choice(
+        "method",
+        "Method",
+        "The way to size the intervals. Every row gives a small table narrower intervals by using "
+        "each row both to fit and to calibrate.",
+        labels,
+        EVERY_ROW if setup.chosen.every_row else sound,
+        scope=setup.shared_scope,
+        # Without this key, a link to Overview would show the first of the methods to compare.
+        always_linked=setup.upload is not None or sound != methods[0],
     )
+    setup.set(**{"every_row": True} if key == EVERY_ROW else {"method": key})
+    setup.set(group=_group_column(setup))
 
 
-def _methods() -> tuple[str, ...]:
-    return controls.choices("methods", "Methods to compare", _HELP, LABELS, USUAL_METHODS)
+def _group_column(setup: Setup) -> str | None:
+    settings = setup.settings
+    if setup.table is None or setup.scenario.source.paths or settings.recent or settings.every_row:
+        return None
+    columns = [name for name in setup.table.columns if name not in settings.targets]
+    column = controls.choice(
+        "group",
+        "Calibrate within groups of",
+        "Each group gets its own box and its own guarantee, and needs enough rows for it.",
+        {_NO_GROUPS: "No groups"} | controls.names(columns),
+        scope=setup.scope,
+        by_position=True,
+    )
+    return column or None

@@ -3,9 +3,11 @@
 import streamlit as st
 
 from pages.shared import controls, roles, show, uploads
+from pages.shared.choices import Slot
+from pages.shared.opening import answered
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
-from pages.shared.state import visit
+from pages.shared.state import choose
 from tscp_core import wording
 from tscp_core.intervals.settings import Settings
 from tscp_core.intervals.use import USES
@@ -40,14 +42,15 @@ def draw(setup: Setup) -> None:
         answers["features"] = list(inputs)
     if split != "random":
         answers[f"{split}_column"] = column or ""
+    changes = {Slot(name, opened.scope): value for name, value in answers.items()}
     lacking = _lacking(bool(targets), bool(inputs or kind), split != "group" or bool(column))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Continue",
             "accept",
             "You can change every answer later, in the sidebar and on the Data page.",
-            _accept,
-            (upload.digest, {opened.scope + key: value for key, value in answers.items()}),
+            choose,
+            (changes | {answered(upload): "visitor"},),
             type="primary",
             disabled=bool(lacking),
         )
@@ -72,7 +75,8 @@ def _targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
         controls.names(opened.guesses.numeric),
         guess,
         most=MAX_TARGETS,
-        scope=f"{opened.scope}{kind}/",
+        scope=opened.scope,
+        subject=kind or "",
     )
     if list(chosen) == guess and kind and opened.guesses.predicted:
         show.aside("Guessed, since the file has their predictions too.")
@@ -84,9 +88,6 @@ def _targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
 def _inputs(opened: OpenTable, targets: tuple[str, ...], groups: str | None) -> tuple[str, ...]:
     """A new group's name says nothing about it, so the column of groups is never an input."""
     options = [name for name in opened.columns if name not in (*targets, groups)]
-    slot, values = f"{opened.scope}asked_inputs", visit().values
-    if slot in values:
-        values[slot] = [name for name in values[slot] if name in options]
     chosen = controls.choices(
         "asked_inputs",
         "Inputs: what you will know of a new row",
@@ -94,6 +95,7 @@ def _inputs(opened: OpenTable, targets: tuple[str, ...], groups: str | None) -> 
         controls.names(options),
         opened.usual_features,
         scope=opened.scope,
+        quiet=True,
     )
     if ignored := [name for name in options if name not in chosen]:
         are_labels = not set(ignored) & set(opened.usual_features)
@@ -127,8 +129,3 @@ def _lacking(has_targets: bool, has_inputs: bool, has_groups: bool) -> str:
     if not has_inputs:
         return "Choose at least one input."
     return "" if has_groups else "Choose the column that names the customers, sites or batches."
-
-
-def _accept(digest: str, slots: dict[str, object]) -> None:
-    visit().answered[digest] = "visitor"
-    controls.assign(**slots)

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pages.shared import controls
-from pages.shared.state import notify, redraw, visit
+from pages.shared.choices import Scope, Slot
+from pages.shared.links import peek
+from pages.shared.state import chosen, is_chosen, notify
 from tscp_core.intervals.choosing import Guesses
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
@@ -23,6 +25,8 @@ RESIDUAL_HELP = (
 )
 RESIDUAL_LABELS = {key: kind.label for key, kind in RESIDUAL_KINDS.items()}
 _NONE = ""
+# A guess of hundreds of columns is left out of the link, until someone changes it.
+_MOST_GUESSES_LINKED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +35,7 @@ class OpenTable:
 
     name: str
     identity: str
-    scope: str
+    scope: Scope
     table: Table
     data_set: DataSet | None = None
 
@@ -61,6 +65,7 @@ def mode(opened: OpenTable, *, may_guess_forecasts: bool) -> str:
         "forecasts" if may_guess_forecasts and opened.guesses.forecast else usual,
         form="buttons",
         scope=opened.scope,
+        always_linked=True,
     )
 
 
@@ -72,44 +77,57 @@ def given_kind(opened: OpenTable) -> str:
 
 
 def targets(opened: OpenTable, kind: str | None, *, by_family: bool) -> tuple[str, ...]:
-    is_linked, numeric = "targets" in visit().pending, opened.guesses.numeric
-    usual = opened.guesses.targets(kind, by_family=by_family)
-    chosen = controls.choices(
+    numeric = opened.guesses.numeric
+    guess = opened.guesses.targets(kind, by_family=by_family)
+    usual = opened.data_set.targets if opened.data_set else guess
+
+    def with_features(after: list[str]) -> dict[Slot, list[str]]:
+        return {} if kind else _features_after(opened, before, after)
+
+    before: tuple[str, ...] = controls.choices(
         "targets",
         "Targets",
         "The columns of actual values to predict. Each gets an interval.",
         # Other columns come last, which keeps links' positions. Choosing one explains its fault.
         controls.names(numeric)
         | {name: f"{name} (not numbers)" for name in opened.columns if name not in numeric},
-        opened.data_set.targets if opened.data_set else usual,
+        usual,
         most=MAX_TARGETS,
         scope=opened.scope,
         by_position=True,
+        always_linked=_is_worth_linking(Slot("targets", opened.scope), len(usual)),
+        also=with_features,
     )
-    slot = f"{opened.scope}{kind}/last targets"
-    before, visit().kept[slot] = visit().kept.get(slot, ()), chosen
-    if not (kind or is_linked):
-        _keep_out_of_features(opened, [name for name in before if name not in chosen], chosen)
-    return chosen
+    return before
 
 
-def _keep_out_of_features(opened: OpenTable, dropped: list[str], chosen: tuple[str, ...]) -> None:
-    """What was a target may well be unknown for a new row, and would flatter the intervals."""
-    slot, values = f"{opened.scope}features", visit().values
-    dropped = [name for name in dropped if name in opened.usual_features]
-    if slot in values or dropped:
-        current = values.get(slot, opened.usual_features)
-        values[slot] = [name for name in current if name not in (*dropped, *chosen)]
+def _is_worth_linking(slot: Slot, guessed: int) -> bool:
+    return guessed <= _MOST_GUESSES_LINKED or peek(slot) is not None
+
+
+def _features_after(
+    opened: OpenTable, before: tuple[str, ...], after: list[str]
+) -> dict[Slot, list[str]]:
+    """Return the change of features that goes with a change of targets.
+
+    What was a target may well be unknown for a new row, and would flatter the intervals.
+    """
+    slot = Slot("features", opened.scope)
+    dropped = [name for name in before if name not in after and name in opened.usual_features]
     if dropped:
         notify(
             f"No longer a target, and not a feature unless you add it on Data: {names(dropped)}."
         )
+    if not (dropped or is_chosen(slot)):
+        return {}
+    current = chosen(slot, opened.usual_features)
+    return {slot: [name for name in current if name not in (*dropped, *after)]}
 
 
 def guesses(opened: OpenTable, source: Source) -> str | None:
     """The roles in words, until the visitor or a link has chosen any."""
     if opened.data_set or any(
-        opened.scope + key in visit().values for key in ("targets", "features")
+        is_chosen(Slot(name, opened.scope)) for name in ("targets", "features")
     ):
         return None
     if source.paths and not source.is_given:
@@ -131,6 +149,7 @@ def guesses(opened: OpenTable, source: Source) -> str | None:
 
 
 def features(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, ...]:
+    guessed = len(set(opened.usual_features) - set(chosen_targets))
     return controls.choices(
         "features",
         "Features",
@@ -139,23 +158,26 @@ def features(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, .
         opened.usual_features,
         scope=opened.scope,
         by_position=True,
+        always_linked=_is_worth_linking(Slot("features", opened.scope), guessed),
     )
 
 
 def prediction_columns(
-    columns: list[str], chosen_targets: tuple[str, ...], kind: str, scope: str, prefix: str = ""
+    columns: list[str], chosen_targets: tuple[str, ...], kind: str, scope: Scope, prefix: str = ""
 ) -> PredictionColumns:
     options = {_NONE: "Choose a column"} | controls.names(columns)
     paired = predictions.paired_by_name(kind, chosen_targets, columns)
-    chosen = [
+    by_role = [
         [
             controls.choice(
-                f"{prefix}{role}{j}",
+                f"{prefix}{role}",
                 f"{role.capitalize()} for {target}",
                 "Paired by name where possible.",
                 options,
                 guess,
-                scope=f"{scope}{target}/",
+                scope=scope,
+                subject=target,
+                position=j,
                 by_position=True,
             )
             or None
@@ -163,21 +185,20 @@ def prediction_columns(
         ]
         for role, row in zip(RESIDUAL_KINDS[kind].roles, paired, strict=True)
     ]
-    return PredictionColumns.checked(kind, chosen_targets, chosen)
+    return PredictionColumns.checked(kind, chosen_targets, by_role)
 
 
 def partial(opened: OpenTable, usual: bool) -> bool:
-    is_on = controls.toggle(
+    return controls.toggle(
         "partial",
         "Use partly measured rows",
         "Each target learns from every row that has it, and a row's known targets narrow its "
         "others. Blanks must be unrelated to the values.",
         usual,
         scope=opened.scope,
+        # A link without this key turns it off.
+        always_linked=usual,
     )
-    if is_on:
-        redraw().link["partial"] = "1"
-    return is_on
 
 
 def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, str | None]:

@@ -1,11 +1,12 @@
 """Navigation, the sidebar and the link around whichever page is open."""
 
 import time
+from contextlib import suppress
 from contextvars import ContextVar
 
 import streamlit as st
 
-from pages.shared import controls, questions, roles, show, sidebar, state, stories
+from pages.shared import controls, links, questions, roles, show, sidebar, state, stories, uploads
 from pages.shared.browser import adjust_browser
 from pages.shared.chart import serve_plotly
 from pages.shared.literal import literal
@@ -43,14 +44,15 @@ def route() -> None:
         for stem, title in PAGES.items()
     ]
     page = st.navigation(pages, position="top")
-    stem, redraw = page.url_path or "overview", state.Redraw(state.visit())
+    stem = page.url_path or "overview"
+    redraw = state.Redraw(state.visit(), stem)
     # The browser keeps these, and renders the whole page once more whenever they are sent.
     if redraw.visit.kept.pop("configured", None) != stem:
         st.set_page_config(
             page_title=f"{page.title} · TSCP Explorer", layout="wide", initial_sidebar_state=330
         )
     state.REDRAW.set(redraw)
-    state.read_link(stem)
+    links.read_link(stem)
 
     presenting = controls.toggle(
         "present", "Present", "Hide the sidebar and enlarge the figures' text."
@@ -70,6 +72,7 @@ def route() -> None:
             page.run()
     except InputError as error:
         report(error)
+        _offer_reading_options(setup, error)
     finally:
         _SETUP.reset(token)
     with (redraw.notice_place or st).container():
@@ -77,7 +80,7 @@ def route() -> None:
         if not stories.tell(stem):
             _say_guesses(setup, page.title)
     redraw.visit.notices.clear()
-    state.write_link(setup.scope)
+    links.write_link()
     redraw.visit.kept["configured"] = stem
     if redraw.then:
         seconds, change = redraw.then
@@ -92,6 +95,14 @@ def report(error: InputError) -> None:
         st.button(
             error.label, "offer", "Changes the settings for you.", error.accept, type="primary"
         )
+
+
+def _offer_reading_options(setup: Setup, error: InputError) -> None:
+    """Show the controls that can mend a file which could not be read, under the error."""
+    is_unread = setup.table is None or not setup.table.guesses.numeric
+    if setup.upload and is_unread and error is setup.outcome:
+        with st.container(width=480), suppress(InputError):  # A damaged project has no options.
+            uploads.reading_options(setup.upload)
 
 
 def _say_guesses(setup: Setup, page: str) -> None:

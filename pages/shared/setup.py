@@ -7,9 +7,10 @@ from typing import Any
 
 import streamlit as st
 
+from pages.shared.choices import GENERAL, Scope, Slot
 from pages.shared.patience import Waiting, patience
 from pages.shared.roles import OpenTable
-from pages.shared.state import UPLOADS, redraw, remembered
+from pages.shared.state import chosen, redraw, remembered
 from pages.shared.uploads import Upload
 from tscp_core.errors import InputError
 from tscp_core.intervals.issuers.each_target import TOO_FEW_COMPLETE
@@ -21,11 +22,24 @@ from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
 
 _RESIDUALS_IN_A_BLINK = 10_000
+# For each setting that counts rows: the name, label and help of its control.
+SIZE_CONTROLS = {
+    "calibration_size": (
+        "rows",
+        "Calibration rows",
+        "Rows held back from fitting. Their errors set the widths.",
+    ),
+    "test_size": ("test", "Test rows", "Rows used only to check the intervals."),
+    "training_size": ("train", "Training rows", "Rows that the model is fitted to."),
+}
 
 
 @dataclass
 class Setup:
-    """Filled in as far as the visitor's choices allow, so that the Data page can mend them."""
+    """The data and the settings that follow from the visitor's choices. It is the same on any page.
+
+    After an error it is filled in as far as possible, so that the Data page can mend the cause.
+    """
 
     outcome: Scenario | InputError
     settings: Settings = USUAL
@@ -35,6 +49,8 @@ class Setup:
     mode: str = "features"
     # What the controls for the model and the method start from.
     chosen: Settings = USUAL
+    # The scope of the choices that name no columns, such as the coverage and the model.
+    shared_scope: Scope = GENERAL
 
     @property
     def scenario(self) -> Scenario:
@@ -43,9 +59,9 @@ class Setup:
         return self.outcome
 
     @property
-    def scope(self) -> str:
-        """Keeps this table's controls apart from another's."""
-        return self.table.scope if self.table else ""
+    def scope(self) -> Scope:
+        """The scope of the choices that name this table's columns or targets."""
+        return self.table.scope if self.table else GENERAL
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -55,22 +71,13 @@ class Setup:
         return (*doubts, *(source.warnings if source else ()))
 
     @property
-    def shared_scope(self) -> str:
-        """Keeps the model and the method of uploads apart, as they start from other defaults."""
-        return UPLOADS if self.upload else ""
-
-    @property
-    def sizes_scope(self) -> str:
-        return f"{self.scope}{self.mode}/" if self.table else ""
-
-    @property
     def may_start_automatic(self) -> bool:
-        return self.upload is not None and not redraw().visit.keeps_first_defaults
+        return self.upload is not None and not redraw().visit.link.keeps_first_defaults
 
     @property
     def cases(self) -> tuple[Case, ...]:
         """The settings of the inputs that were kept on the profiler."""
-        return redraw().visit.values.get(f"{self.scope}cases", ())
+        return chosen(Slot("cases", self.scope), ())
 
     def set(self, **values: Any) -> None:
         self.settings = replace(self.settings, **values)
@@ -90,8 +97,10 @@ class Setup:
         with self.workbench() as workbench:
             return workbench.run(self.scenario)
 
-    def comparison(self) -> Comparison:
-        scenario, run = self.scenario, self.run()
+    def comparison(self, *leading: str) -> Comparison:
+        """Compare the chosen methods on this split, with any `leading` ones before them."""
+        methods = tuple(dict.fromkeys([*leading, *self.scenario.methods]))
+        scenario, run = replace(self.scenario, methods=methods), self.run()
         is_quick = run.calibration.residuals.size < _RESIDUALS_IN_A_BLINK
         with nullcontext() if is_quick else st.spinner("Calibrating"):
             return remembered(

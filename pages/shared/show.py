@@ -26,12 +26,11 @@ def heading(text: str) -> None:
 
 
 def say(text: str) -> None:
-    if redraw().drawing:
-        st.markdown(literal(text))
+    st.markdown(literal(text))
 
 
 def aside(*sentences: str) -> None:
-    if sentences and redraw().drawing:
+    if sentences:
         st.caption(literal(" ".join(sentences)))
 
 
@@ -58,7 +57,7 @@ def table(results: pd.DataFrame) -> None:
         st.expander("More columns").dataframe(detail, hide_index=True)
 
 
-def downloadable(results: pd.DataFrame, name: str, settings: Mapping[str, str] | None) -> None:
+def downloadable(results: pd.DataFrame, name: str, settings: Mapping[str, Any] | None) -> None:
     table(results)
     download("Download as CSV", partial(results_csv, results, settings), f"{name}.csv")
 

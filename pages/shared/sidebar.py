@@ -1,16 +1,19 @@
-"""The scenario's controls, drawn on every page."""
+"""From the visitor's choices to the settings, with the controls that every page has."""
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
-from pages.shared import controls, method_controls
+from pages.shared import controls, method_controls, target_controls, time_controls
+from pages.shared.choices import Scope, Slot
+from pages.shared.links import link_with, peek
 from pages.shared.patience import Unanswered, Waiting
 from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS
-from pages.shared.setup import Setup
-from pages.shared.slots import SIZE_CONTROLS
+from pages.shared.setup import SIZE_CONTROLS, Setup
 from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_kind, choose_source
-from pages.shared.state import LINK_VERSION, redraw, visit
+from pages.shared.state import choose_in, is_chosen, redraw, visit
+from pages.shared.widgets import NumberRange, spell
 from tscp_core.errors import InputError
 from tscp_core.intervals.choosing import seconds_for_automatic
 from tscp_core.intervals.job import scenario_of, usual_test_size
@@ -28,6 +31,7 @@ _USUAL = Scenario()
 _LEVELS = {f"{p:g}": f"{p:g}%" for p in sorted([*range(50, 100), 97.5, 99.5, 99.9])}
 _QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in QUANTILE_TAILS}
 _MOST_SIMULATED_ROWS = 10_000
+_ANY_LEVEL = NumberRange(float, 50, 99.901)
 
 
 def draw(page: str) -> Setup:
@@ -41,7 +45,7 @@ def draw(page: str) -> Setup:
 
 
 def _has_its_own_sliders(page: str) -> bool:
-    view = visit().pending.get("geometry") or visit().values.get("geometry", "point")
+    view = peek(Slot("geometry"), "point")
     return page == "geometry" and view in ("point", "boxes")
 
 
@@ -53,16 +57,21 @@ def _scenario(setup: Setup, kind: str, page: str) -> None:
         except InputError as error:
             setup.outcome = error
         warning_place = st.empty()
+    scope = visit().last_scope = setup.shared_scope
     help = "The share of new rows that should have all their targets inside their intervals."
     has_sliders = _has_its_own_sliders(page)
     with controls.drawn(page != "data" and not has_sliders):
-        level = controls.choice("coverage", "Target coverage", help, levels(), "90", form="slider")
+        level = controls.choice(
+            "coverage", "Target coverage", help, levels(scope), "90", form="slider", scope=scope
+        )
     shows_rows = not (has_sliders and kind == "simulator")
     rows_place, seed_place = st.columns([3, 2]) if shows_rows else (st.empty(), st.container())
     with seed_place:
         help = "Another seed draws other rows, or splits a table another way."
-        seed = controls.number("seed", "Seed", help, _USUAL.seed, 0, 999_999)
-    setup.set(alpha=complement(float(level) / 100), seed=seed, methods=method_controls.reserve())
+        seed = controls.number("seed", "Seed", help, _USUAL.seed, 0, 999_999, scope=scope)
+    setup.set(
+        alpha=complement(float(level) / 100), seed=seed, methods=method_controls.compared(scope)
+    )
     with st.container():
         if source and source.predictions is None:
             _model(setup, source)
@@ -76,21 +85,28 @@ def _scenario(setup: Setup, kind: str, page: str) -> None:
         try:
             _sizes(source, setup, (rows_place, shows_rows), (more_place, is_open))
             setup.outcome = scenario_of(source, setup.settings)
+            _declare_the_rest(setup)
         except InputError as error:
             setup.outcome = error
     if setup.warnings and not isinstance(setup.outcome, Unanswered):
         warning_place.warning(f"The Data page has {counted(len(setup.warnings), 'warning')}.")
 
 
-def levels() -> dict[str, str]:
-    # A project from the command may have a level between the usual ones.
-    own = visit().values.get("coverage", "90")
-    return _LEVELS if own in _LEVELS else {p: f"{p}%" for p in sorted([*_LEVELS, own], key=float)}
+def _declare_the_rest(setup: Setup) -> None:
+    """Complete the settings with those that only some pages draw, so that all pages agree."""
+    with controls.drawn(False):
+        method_controls.declare(setup)
+        setup.set(**time_controls.tracking(setup))
+        target_controls.declare(setup)
 
 
-def link_with(**keys: str) -> dict[str, str]:
-    """Presenting goes along."""
-    return {"v": LINK_VERSION, **keys} | ({"present": "1"} if redraw().is_presenting else {})
+def levels(scope: Scope) -> dict[str, str]:
+    """Return the coverages on offer. A project, and its link, may have one between the usual."""
+    own = peek(Slot("coverage", scope), "90")
+    with suppress(ValueError):
+        if own not in _LEVELS and spell(_ANY_LEVEL.parse(own)) == own:
+            return {level: f"{level}%" for level in sorted([*_LEVELS, own], key=float)}
+    return _LEVELS
 
 
 def link_to(scenario: Scenario, **view: str) -> dict[str, str]:
@@ -112,20 +128,16 @@ def _keys(scenario: Scenario) -> dict[str, str]:
         "methods": ".".join(scenario.methods),
         "seed": scenario.seed,
     }
-    return {key: controls.spell(value) for key, value in values.items()}
+    return {key: spell(value) for key, value in values.items()}
 
 
 def _model(setup: Setup, source: Source) -> None:
     scope, usual = setup.shared_scope, setup.chosen
+    guessed = controls.Options(scope=scope, always_linked=setup.upload is not None)
     model_place, kind_place = st.container(), st.container()
     with kind_place, controls.drawn(not setup.settings.recent):
         kind = controls.choice(
-            "residual",
-            "Residuals",
-            RESIDUAL_HELP,
-            RESIDUAL_LABELS,
-            usual.residual_kind,
-            scope=scope,
+            "residual", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS, usual.residual_kind, **guessed
         )
     kind = AUTOMATIC.residual if setup.settings.recent else kind
     with model_place:
@@ -134,26 +146,30 @@ def _model(setup: Setup, source: Source) -> None:
             "What makes the predictions. Automatic blends several models, judged on the training "
             "rows."
         )
-        key = controls.choice("model", "Model", help, labels, str(usual.model), scope=scope)
+        key = controls.choice("model", "Model", help, labels, str(usual.model), **guessed)
     is_slow = setup.may_start_automatic and usual.model != AUTOMATIC.key
-    if is_slow and f"{scope}model" not in visit().values:
+    if is_slow and not is_chosen(Slot("model", scope)):
         st.button(
             f"Try Automatic (about {duration(seconds_for_automatic(source))})",
             "try_automatic",
             "Chooses the model and the intervals' shape for you. They are often much narrower.",
-            controls.assign,
-            kwargs={f"{scope}model": AUTOMATIC.key, f"{scope}residual": AUTOMATIC.residual},
+            choose_in,
+            (scope,),
+            {"model": AUTOMATIC.key, "residual": AUTOMATIC.residual},
         )
     with controls.folded("Model settings", "model"):
         values = {
-            s: controls.number(s.key, s.label, s.help, s.default, s.low, s.high, s.step)
+            s: controls.number(
+                s.key, s.label, s.help, s.default, s.low, s.high, s.step, scope=scope
+            )
             for s in MODELS[key].settings
         }
         settings = {s.key: value for s, value in values.items() if value != s.default}
         tail = Model.quantiles[0]
         if RESIDUAL_KINDS[kind].of_quantiles:
             help = "The two quantiles that the model predicts. Calibration then corrects them."
-            tail = float(controls.choice("quantiles", "Quantiles", help, _QUANTILES, "5")) / 100
+            percent = controls.choice("quantiles", "Quantiles", help, _QUANTILES, "5", scope=scope)
+            tail = float(percent) / 100
     setup.set(model=key, model_settings=settings, residual=kind, quantiles=(tail, complement(tail)))
 
 
@@ -164,8 +180,9 @@ def _sizes(source: Source, setup: Setup, first: tuple[Any, bool], more: tuple[An
         key, label, help = SIZE_CONTROLS[name]
         place, is_drawn = first if key == "rows" else more
         with place, controls.drawn(is_drawn):
-            scope = setup.sizes_scope
-            value = controls.number(key, label, help, default, low, high, scope=scope, **options)
+            # A table of predictions has no training rows, so its counts are others.
+            options |= {"scope": setup.scope, "subject": setup.mode if setup.table else ""}
+            value = controls.number(key, label, help, default, low, high, **options)
         # A count that is as usual goes on following the table's size.
         setup.set(**{name: None if value == default else value})
         return value

@@ -4,11 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import carrying, controls, forecast_roles, history_controls, roles, show, uploads
+from pages.shared import controls, forecast_roles, history_controls, opening, roles, show, uploads
+from pages.shared.choices import Scope
 from pages.shared.patience import Unanswered, Waiting
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
-from pages.shared.state import claim_link, notify, redraw, remembered, visit
+from pages.shared.state import chosen, notify, redraw, remembered, visit
 from tscp_core.errors import InputError
 from tscp_core.intervals.choosing import starting_choices
 from tscp_core.intervals.job import source_of
@@ -19,6 +20,7 @@ from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, TRENDS, Simulato
 from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import TableSource
 
+MOST_SIMULATED_TARGETS = 50
 _SOURCES = {"simulator": "Simulator", "catalogue": "Data set", "upload": "Your file"}
 _AT_RANDOM = "split", "random"
 # Link key: the field, its label and help, and its lowest value, highest value and step.
@@ -87,7 +89,7 @@ def _simulator() -> Simulator:
         noise = controls.choice("noise", "Noise", "The shape of the errors.", NOISES, usual.noise)
     with right:
         help = "How many numbers the model predicts at once."
-        count = controls.number("d", "Targets", help, usual.target_count, 1, 50)
+        count = controls.number("d", "Targets", help, usual.target_count, 1, MOST_SIMULATED_TARGETS)
     with controls.folded("More about the noise", "noise"):
         fields = {
             field: controls.number(key, label, help, getattr(usual, field), *span, slider=True)
@@ -118,11 +120,13 @@ def _data_set() -> OpenTable:
     with st.spinner("Reading the data set"):
         data = catalogue.load(key)
     name = catalogue.DATA_SETS[key]
-    return remembered("opened", key, lambda: OpenTable(name, key, f"{key}/", data.table, data))
+    scope = Scope(part=f"data set {key}")
+    return remembered("opened", key, lambda: OpenTable(name, key, scope, data.table, data))
 
 
 def _upload(setup: Setup) -> OpenTable:
-    if visit().keeps_first_defaults:
+    link = visit().link
+    if link.keeps_first_defaults:
         redraw().link["start"] = "plain"
     upload = uploads.uploader(
         "file", "Your table or project", f"{uploads.TABLE_HELP} Or a .tscp project."
@@ -130,9 +134,10 @@ def _upload(setup: Setup) -> OpenTable:
     example = uploads.example(offer=upload is None)
     upload = setup.upload = example or upload
     if upload is None:
-        if not visit().link_answers:
+        setup.shared_scope = visit().last_scope
+        if not link.answers_questions or link.first_upload:
             redraw().link["ask"] = "1"
-        if "file" in visit().pending:
+        if "file" in link.pending:
             raise Waiting(
                 "This scenario needs a file: upload it in the sidebar. A link never holds uploaded "
                 "data."
@@ -141,29 +146,20 @@ def _upload(setup: Setup) -> OpenTable:
             "Upload your table in the sidebar, or try an example there. It needs a row for each "
             "case, with the numbers to predict and anything that may help to predict them."
         )
-    claim_link(upload.digest)
-    carrying.adopt(upload)
-    _note_answers(upload.digest, is_example=example is not None)
+    opening.open_upload(upload)
+    setup.shared_scope = upload.scope
     with controls.drawn(False):
         options = uploads.reading_options(upload)
-    identity, scope = f"{upload.digest}{options}", carrying.scope_of(upload, options["sheet"])
+    identity, scope = f"{upload.digest}{options}", upload.table_scope(options["sheet"])
     name = upload.project.name if upload.project else upload.name
     opened = remembered(
-        "opened", identity, lambda: OpenTable(name, identity, scope, upload.read(**options))
+        "opened",
+        (identity, scope),
+        lambda: OpenTable(name, identity, scope, upload.read(**options)),
     )
     setup.set(**uploads.portable(upload, options))
-    carrying.remember(upload, opened, setup.settings.reading)
+    opening.remember(upload, opened, setup.settings.reading)
     return opened
-
-
-def _note_answers(digest: str, *, is_example: bool) -> None:
-    """A link answers for the first file that it is given, unless it was made with another."""
-    current = visit()
-    if current.link_answers and not current.is_for_other_file:
-        current.answered.setdefault(digest, "link")
-    elif is_example:
-        current.answered.setdefault(digest, "file")
-    current.link_answers = False
 
 
 def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
@@ -173,15 +169,15 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
             "separator, the decimal mark and the header row."
         )
     setup.mode = roles.mode(opened, may_guess_forecasts=setup.may_start_automatic)
-    answerer = visit().answered.get(setup.upload.digest) if setup.upload else "file"
+    answerer = chosen(opening.answered(setup.upload)) if setup.upload else "file"
     # A backtest's layout leaves nothing to ask: its rows to come are later ones.
     if answerer is None and setup.mode != "forecasts":
         redraw().link["ask"] = "1"
         setup.set(residual=roles.given_kind(opened) if setup.mode == "predictions" else None)
         raise Unanswered("Answer the two questions first.")
-    (_forecast_roles if setup.mode == "forecasts" else _roles)(setup, opened)
     with controls.drawn(False):
         is_partial = roles.partial(opened, setup.may_start_automatic)
+    (_forecast_roles if setup.mode == "forecasts" else _roles)(setup, opened)
     setup.set(partial=is_partial and (len(setup.settings.targets) > 1 or setup.mode == "forecasts"))
     settings, key = setup.settings, (opened.identity, repr(setup.settings))
 

@@ -1,28 +1,40 @@
 """What pages other than Intervals say of the split that their figures come from."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import streamlit as st
 
-from pages.shared import controls, show
+from pages.shared import show
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
-from pages.shared.state import visit
-from pages.views.intervals.request import ask
+from pages.views.intervals.request import on_tested_rows
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.intervals.issuers.every_row import can_use_every_row
-from tscp_core.intervals.job import job_of
+from tscp_core.intervals.job import Job
 from tscp_core.intervals.verdict import Verdict
-from tscp_core.methods.registry import EVERY_ROW
 
 
 def say_split_is_used(setup: Setup) -> None:
-    usual = EVERY_ROW if setup.chosen.every_row else None
-    method = visit().values.get(f"{setup.shared_scope}method", usual)
-    if method == EVERY_ROW and can_use_every_row(setup.scenario.source):
+    if setup.settings.every_row:
         show.aside("Intervals uses every row. This page needs test rows, so it splits the table.")
+
+
+def left_out_of_comparisons(setup: Setup) -> str | None:
+    """Return a sentence on the settings that Intervals uses and a comparison of methods lacks."""
+    settings = setup.settings
+    in_use = {
+        "uses every row": settings.every_row,
+        "keeps up with time": settings.keeps_up,
+        "calibrates within groups": settings.group,
+        "covers totals too": settings.total,
+        "has limits, whole numbers or single sides": settings.about,
+    }
+    if not (reasons := [words for words, value in in_use.items() if value]):
+        return None
+    return (
+        "This is one fixed box for the targets alone, tested on one split. The Intervals page "
+        f"{wording.listing(reasons)}, so its coverage and widths differ."
+    )
 
 
 def about_the_split(setup: Setup) -> bool:
@@ -34,8 +46,7 @@ def about_the_split(setup: Setup) -> bool:
         return False
     say_split_is_used(setup)
     with setup.workbench() as workbench:
-        job = replace(job_of(setup.scenario.source, setup.settings), tracking=None)
-        verdict = workbench.verdict(job, advice=False)
+        verdict = workbench.verdict(Job(setup.scenario), advice=False)
     tracked = _while_keeping_up(setup)
     if tracked and tracked.measured and verdict.measured:
         show.aside(
@@ -57,7 +68,7 @@ def _while_keeping_up(setup: Setup) -> Verdict | None:
     if not setup.scenario.source.in_time_order:
         return None
     # That page names the cause of any error.
-    with suppress(InputError), controls.drawn(False):
-        request = ask(replace(setup))
+    with suppress(InputError):
+        request = on_tested_rows(setup)
         return request.verdict(advice=False) if request.job.tracking else None
     return None

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import streamlit as st
 
 from pages.shared import controls
-from pages.shared.sidebar import link_with
+from pages.shared.links import link_with
+from pages.shared.state import choose_in
 
 
 class Story(NamedTuple):
@@ -100,9 +101,7 @@ def tell(page: str) -> bool:
     with buttons, st.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
         _link(then, "Next story")
         offer()
-        st.button(
-            "Close", "close_story", "The scenario stays.", controls.assign, kwargs={"story": ""}
-        )
+        st.button("Close", "close_story", "The scenario stays.", choose_in, kwargs={"story": ""})
     return True
 
 

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from pages.shared import controls
+from pages.shared.choices import Slot
 from pages.shared.setup import Setup
-from pages.shared.state import visit
+from pages.shared.state import choose_in, chosen
 from tscp_core.reports.sentences import guaranteed, narrowest_of
 
 # By the method that ties with TSCP.
@@ -22,6 +22,6 @@ def offer_to_part(setup: Setup, table: pd.DataFrame) -> None:
     if setup.table or len(tied) < 2:
         return
     words, changes = next((PARTING[key] for key in tied if key in PARTING), ON_FEW_ROWS)
-    if any(visit().values.get(key) != value for key, value in changes.items()):
+    if any(chosen(Slot(key)) != value for key, value in changes.items()):
         help = "Changes the simulator for you."
-        st.button(f"Part the tie: try {words}", "part", help, controls.assign, kwargs=changes)
+        st.button(f"Part the tie: try {words}", "part", help, choose_in, kwargs=changes)

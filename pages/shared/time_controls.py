@@ -12,7 +12,7 @@ _LONGEST = 1_000_000
 
 
 def tracking(setup: Setup) -> dict[str, Any]:
-    """As settings. Forecasts always keep up, and rows that are in no order never."""
+    """Return the settings for tracking. Forecasts always keep up, and unordered rows never."""
     source = setup.scenario.source
     if source.paths or setup.settings.recent:
         return pace(setup)

@@ -9,7 +9,9 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls, show
-from pages.shared.state import remembered, visit
+from pages.shared.choices import Scope, Slot
+from pages.shared.links import EXAMPLE, peek
+from pages.shared.state import choose_in, remembered, visit
 from tscp_core.errors import InputError
 from tscp_core.intervals.project.file import Project, is_project, load
 from tscp_core.locations import DATA_FOLDER
@@ -26,9 +28,13 @@ _DECIMALS = {"point": ".", "comma": ","}
 
 @dataclass(eq=False)
 class Upload:
+    """A file's content. `id` differs each time that a file is uploaded, even the same one."""
+
     name: str
     content: bytes = field(repr=False)
     digest: str
+    id: str = ""
+    is_example: bool = False
     sheets: tuple[str, ...] | None = None
     # Those of the table that this one updates.
     conventions: FileConventions = _NO_CONVENTIONS
@@ -39,8 +45,20 @@ class Upload:
         return load(self.content) if is_project(self.name, self.content) else None
 
     @classmethod
-    def of(cls, name: str, content: bytes) -> "Upload":
-        return cls(name, content, hashlib.sha256(content).hexdigest()[:20])
+    def of(cls, name: str, content: bytes, id: str, *, is_example: bool = False) -> "Upload":
+        return cls(name, content, hashlib.sha256(content).hexdigest()[:20], id, is_example)
+
+    @property
+    def scope(self) -> Scope:
+        """The scope of this file's choices that name no columns."""
+        return Scope(EXAMPLE + self.name if self.is_example else self.digest)
+
+    @property
+    def reading_scope(self) -> Scope:
+        return Scope(self.scope.file, "reading")
+
+    def table_scope(self, sheet: int | None) -> Scope:
+        return Scope(self.scope.file, f"sheet {sheet}")
 
     def read(self, conventions: FileConventions | None = None, **options: Any) -> Table:
         if project := self.project:
@@ -69,7 +87,7 @@ def uploader(slot: str, label: str, help: str) -> Upload | None:
 
 def example(*, offer: bool) -> Upload | None:
     """One that a link names goes before an earlier upload, until the next."""
-    if not (offer or visit().pending.get("example") or visit().values.get("example")):
+    if not (offer or peek(Slot("example"))):
         return None
     options = {"": "None"} | {name: f"With {name}" for name in EXAMPLES}
     name = controls.choice("example", "Or try an example", "Small simulated tables.", options)
@@ -78,17 +96,13 @@ def example(*, offer: bool) -> Upload | None:
 
 @cache
 def _example(name: str) -> Upload:
-    return Upload.of(f"example_{name}.csv", (DATA_FOLDER / f"example_{name}.csv").read_bytes())
+    path = DATA_FOLDER / f"example_{name}.csv"
+    return Upload.of(path.name, path.read_bytes(), name, is_example=True)
 
 
 def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
     """`read_table`'s keywords. `prefix` sets a second file's link keys apart."""
-    scope = f"{upload.digest}/"
-
-    def pick(key: str, label: str, help: str, meanings: dict[str, Any]) -> Any:
-        options = _GUESS | {name: name.capitalize().replace("-", " ") for name in meanings}
-        return meanings.get(controls.choice(prefix + key, label, help, options, scope=scope))
-
+    scope = upload.reading_scope
     options: dict[str, Any] = {"sheet": None}
     if len(sheets := _sheets(upload)) > 1:
         numbered = _GUESS | {str(i): name for i, name in enumerate(sheets, 1)}
@@ -106,7 +120,18 @@ def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
     options["missing"] = tuple(mark.strip() for mark in marks.split(";") if mark.strip())
     if upload.project:
         return upload.project.settings.reading | options | {"sheet": None}
-    options["header_row"] = controls.number(
+    options |= layout_options(prefix, scope)
+    encoding = controls.text(
+        f"{prefix}encoding", "Encoding", "Such as utf-8, cp1252 or cp949.", "Guess", scope=scope
+    )
+    help = "Whether 01/02/2024 is 1 February or January 2, where the dates leave that open."
+    options["day_first"] = _pick(f"{prefix}dates", "Dates", help, _ORDERS, scope)
+    return options | {"encoding": encoding.strip() or None}
+
+
+def layout_options(prefix: str, scope: Scope) -> dict[str, Any]:
+    """Return those of `read_table`'s keywords that any text needs, even a few pasted rows."""
+    header_row = controls.number(
         f"{prefix}header",
         "Header row",
         "The row of the file that holds the column names, from 1. Enter 0 if there is none.",
@@ -114,22 +139,25 @@ def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
         blank="Guess",
         scope=scope,
     )
-    options["separator"] = pick("separator", "Separator", "What divides the cells.", _SEPARATORS)
-    options["decimal"] = pick("decimal", "Decimal mark", "As in 1.5 or 1,5.", _DECIMALS)
-    encoding = controls.text(
-        f"{prefix}encoding", "Encoding", "Such as utf-8, cp1252 or cp949.", "Guess", scope=scope
+    separator = _pick(
+        f"{prefix}separator", "Separator", "What divides the cells.", _SEPARATORS, scope
     )
-    help = "Whether 01/02/2024 is 1 February or January 2, where the dates leave that open."
-    options["day_first"] = pick("dates", "Dates", help, _ORDERS)
-    return options | {"encoding": encoding.strip() or None}
+    decimal = _pick(f"{prefix}decimal", "Decimal mark", "As in 1.5 or 1,5.", _DECIMALS, scope)
+    return {"header_row": header_row, "separator": separator, "decimal": decimal}
 
 
-def reading_slots(upload: Upload, reading: dict[str, Any]) -> dict[str, Any]:
-    """The controls that stand for `read_table`'s keywords. The sheet is given by name."""
+def _pick(key: str, label: str, help: str, meanings: dict[str, Any], scope: Scope) -> Any:
+    """Return the meaning of the chosen option, or None if it is left to be guessed."""
+    options = _GUESS | {name: name.capitalize().replace("-", " ") for name in meanings}
+    return meanings.get(controls.choice(key, label, help, options, scope=scope))
+
+
+def reading_choices(upload: Upload, reading: dict[str, Any]) -> dict[Slot, Any]:
+    """Return the choices that stand for `read_table`'s keywords. The sheet is given by name."""
     sheets, sheet = _sheets(upload), reading["sheet"]
     number = sheets.index(sheet) + 1 if sheet in sheets else sheet
     names = {meaning: name for name, meaning in _SEPARATORS.items()} | {"\t": "tab"}
-    slots = {
+    named = {
         "sheet": str(number) if str(number) in map(str, range(1, len(sheets) + 1)) else "guess",
         "missing": "; ".join(reading["missing"]),
         "header": reading["header_row"],
@@ -142,7 +170,7 @@ def reading_slots(upload: Upload, reading: dict[str, Any]) -> dict[str, Any]:
             reading["day_first"], "guess"
         ),
     }
-    return {f"{upload.digest}/{key}": value for key, value in slots.items()}
+    return {Slot(name, upload.reading_scope): value for name, value in named.items()}
 
 
 def portable(upload: Upload, options: dict[str, Any]) -> dict[str, Any]:
@@ -189,6 +217,10 @@ def _table_or_error(
 
 
 def _keep(slot: str) -> None:
-    file = st.session_state[slot]
-    visit().kept[slot] = Upload.of(file.name, file.getvalue()) if file else None
-    controls.assign(**{"example": ""} if file and slot == "file" else {})
+    file, kept = st.session_state[slot], visit().kept
+    if file is None:
+        kept[slot] = None
+    elif kept.get(slot) is None or kept[slot].id != file.file_id:
+        kept[slot] = Upload.of(file.name, file.getvalue(), file.file_id)
+        if slot == "file":
+            choose_in(example="")

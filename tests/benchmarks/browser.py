@@ -19,6 +19,7 @@ from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
 
 MOVES, STARTS = 24, 7
+COVERAGE = '[class*="-coverage "]'
 PAGES = {
     "Overview": "",
     "Compare, this split": "compare?v=2&compare=split",
@@ -57,7 +58,7 @@ def one_scrub(tab, step):
 
 def one_move(tab, key):
     tab.page.bring_to_front()
-    slider = tab.page.locator(".st-key-coverage :is([role=slider], input[type=range])").first
+    slider = tab.page.locator(f"{COVERAGE} :is([role=slider], input[type=range])").first
     slider.focus()
     tab.page.evaluate(WATCH, ["keydown", "body"])
     with tab.redrawing() as page:
@@ -154,7 +155,7 @@ def main():
             PAGES | {"Trivial app with an idle sidebar": f"{theirs}/?idle=1"}
         ).items():
             tab = Tab(browser, ours).open(path)
-            if not tab.page.locator(".st-key-coverage").is_visible():
+            if not tab.page.locator(COVERAGE).is_visible():
                 tab.page.get_by_text("Change the scenario").click()
             moves = [[one_move(each, key) for each in (tab, yardstick)] for key in keys]
             report(name, *zip(*moves, strict=True))

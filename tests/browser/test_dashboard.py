@@ -59,10 +59,9 @@ def test_a_control_changes_the_chart_and_the_link_opens_cold(tab, browser, addre
     before = outline(tab.open("geometry"))
     tab.page.get_by_text("Change the scenario").click()
     tab.enter("Seed", 60)
-    tab.press("Layers")
+    tab.page.get_by_role("button", name="Layers").click()
     tab.press("Test rows")
-    with tab.redrawing() as page:
-        page.keyboard.press("Escape")
+    tab.page.keyboard.press("Escape")
     assert outline(tab) != before
     other = Tab(browser, address).open(tab.page.url)
     assert (other.text, outline(other)) == (tab.text, outline(tab))
@@ -101,9 +100,10 @@ def test_a_residual_can_be_edited(tab):
     editor.locator("canvas").first.wait_for()
     editor.dblclick(position={"x": 60, "y": 50})
     with tab.redrawing() as page:
-        page.locator("#portal input").fill("50")
+        page.locator("#portal textarea").fill("12,5")
         page.wait_for_timeout(300)
         page.keyboard.press("Enter")
+    assert "moved=1_12.5_" in tab.page.url
     assert outline(tab) != before
     tab.press("Reset")
     assert outline(tab) == before

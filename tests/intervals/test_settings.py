@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from pages.shared.slots import slots_of
+from pages.shared.from_settings import choices_of
 from pages.shared.uploads import Upload
 from tscp_core.cli.arguments import parse
 from tscp_core.intervals import keywords
@@ -48,7 +48,8 @@ def test_every_setting_reaches_a_control(name):
         before = replace(before, goal={"a": (0, None)})
     upload = Upload("t.xlsx", b"", "digest", sheets=("one", "two"))
     after = replace(before, **{name: OTHER_VALUES.get(name, True)})
-    assert slots_of(after, upload, "t/", "") != slots_of(before, upload, "t/", "")
+    scopes = upload, upload.table_scope(None), upload.scope
+    assert choices_of(after, *scopes) != choices_of(before, *scopes)
 
 
 def test_a_remedy_ends_what_it_must_and_keeps_the_rest():

@@ -42,9 +42,14 @@ def test_a_link_holds_only_what_was_changed():
 def test_going_back_to_a_link_restores_the_defaults_that_it_leaves_out():
     visitor = Visitor(rows=33)
     before, link = visitor.text, visitor.link
-    visitor.set(seed=2, d=3).app.query_params.clear()
-    visitor.app.query_params.update(link)
-    assert (visitor.redraw().text, visitor.link) == (before, link)
+    visitor.go("data").set(seed=2, d=3).follow("overview", link)
+    assert (visitor.text, visitor.link) == (before, link)
+
+
+def test_an_address_that_the_browser_has_not_yet_updated_takes_no_choice_back():
+    visitor = Visitor(rows=33)
+    link = visitor.link
+    assert visitor.set(seed=2).follow("overview", link).link == link | {"seed": "2"}
 
 
 def test_the_sidebars_defaults_are_the_default_scenario():

@@ -57,7 +57,7 @@ def test_the_level_the_methods_and_the_page_refit_nothing():
     visitor = Visitor(model="ridge", compare="split")
     with patch.object(Model, "learn", autospec=True, side_effect=Model.learn) as learn:
         before = visitor.text
-        assert visitor.set(coverage="80", lead="unscaled").text != before
+        assert visitor.set(coverage="80", method="unscaled").text != before
         for page in ("geometry", "compare", "data", "intervals"):
             visitor.go(page)
         assert learn.call_count == 0
@@ -144,7 +144,7 @@ def test_trials_of_one_table_say_what_they_measure(page):
 @pytest.mark.parametrize(
     ("page", "link", "shown"),
     [
-        ("overview", {}, {"lead"}),
+        ("overview", {}, {"method"}),
         ("data", {}, set()),
         ("geometry", {}, set()),
         ("geometry", {"layers": "others"}, {"methods"}),
@@ -154,8 +154,8 @@ def test_trials_of_one_table_say_what_they_measure(page):
     ],
 )
 def test_methods_are_offered_only_as_a_page_uses_them(page, link, shown):
-    keys = {widget.key for widget in Visitor(page, **link, **FEW).widgets()}
-    assert keys & {"lead", "method", "methods"} == shown
+    keys = {w.key.rpartition("/")[2] for w in Visitor(page, **link, **FEW).widgets()}
+    assert keys & {"method", "methods"} == shown
 
 
 @pytest.mark.parametrize("story", STORIES.values(), ids=STORIES)

@@ -11,8 +11,9 @@ import pandas as pd
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
-from pages.shared import show, state
+from pages.shared import links, show
 from pages.shared.gestures import Live
+from pages.shared.widgets import spell
 from tests.figures import NOT_A_NUMBER, check_figure
 from tscp_core.locations import APP_FOLDER, DATA_FOLDER
 
@@ -37,7 +38,7 @@ class Visitor:
     def redraw(self, first=lambda: None):
         """`first` runs where Streamlit runs callbacks."""
         self.downloads, self.live = {}, None
-        real, read_link, describe = show.download, state.read_link, Live.for_the_browser
+        real, read_link, describe = show.download, links.read_link, Live.for_the_browser
 
         def described(live):
             self.live = live
@@ -54,7 +55,7 @@ class Visitor:
         with (
             patch.object(show, "download", noting),
             patch.object(Live, "for_the_browser", described),
-            patch.object(state, "read_link", lambda page: (first(), read_link(page))),
+            patch.object(links, "read_link", lambda page: (first(), read_link(page))),
         ):
             self.app.run()
         sys.modules["__main__"] = main
@@ -79,6 +80,13 @@ class Visitor:
         assert self.link.get("seed") == link.get("seed")
         return self
 
+    def follow(self, page, link):
+        """Goes to an address within the same visit, as a link on a page or Back does."""
+        self.app.switch_page(f"pages/{page}.py")
+        self.app.query_params.clear()
+        self.app.query_params.update(link)
+        return self.redraw()
+
     def unfold(self, *names):
         self.opened.update(names)
         return self.redraw()
@@ -95,7 +103,9 @@ class Visitor:
 
     def set(self, **values):
         for key, value in values.items():
-            self.widget(key).set_value(value)
+            widget = self.widget(key)
+            # A number that may be left empty is typed as text.
+            widget.set_value(spell(value) if widget.type == "text_input" else value)
             self.redraw()
         return self
 

@@ -96,7 +96,7 @@ def _step(visitor, rng, files):
             "coverage",
             "d",
             "methods",
-            "lead",
+            "method",
             "example",
         )
     ]
@@ -121,14 +121,14 @@ def _gesture(visitor, rng):
 
 
 def _is_slow(key):
-    return key.startswith(("run_", "download_", "play")) or key in FEW_TRIALS
+    return key.startswith(("run_", "download_", "play")) or key.rpartition("/")[2] in FEW_TRIALS
 
 
 def _value(widget, rng):
     if widget.type in ("button", "toggle"):
         return widget.type == "button" or not widget.value
     if widget.type == "text_input":
-        return rng.choice(["", "", "", "oops", "-200; 7", "utf-8"])
+        return rng.choice(["", "", "", "oops", "-200; 7", "utf-8", "0", "3", "-2.5"])
     if widget.type in ("number_input", "slider"):
         return _number(widget, rng)
     labels = getattr(widget.format_func, "__self__", None)

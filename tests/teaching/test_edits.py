@@ -18,8 +18,8 @@ def test_rows_are_moved_removed_and_added():
 
 
 def test_the_spelling_is_exact():
-    assert EDITS.spelled() == "3__0.1~1~-1_1e-07_~9_5_"
-    assert Edits.parse(EDITS.spelled(), 2, 0) == EDITS
+    assert EDITS.link_keys() == {"moved": "3__0.1~1~-1_1e-07_~9_5_"}
+    assert Edits.parse(EDITS.link_keys()["moved"], "", 2, 0) == EDITS
 
 
 def test_removing_an_added_row_leaves_no_trace():
@@ -27,9 +27,9 @@ def test_removing_an_added_row_leaves_no_trace():
 
 
 def test_two_rows_always_stay():
-    assert len(Edits.parse("1~2~3", 2, 0).applied(ROWS)[1]) == 2
+    assert len(Edits.parse("1~2~3", "", 2, 0).applied(ROWS)[1]) == 2
 
 
 def test_a_link_cannot_add_more_than_the_page_can():
     with pytest.raises(ValueError, match="-201"):
-        Edits.parse("~".join(f"-{row + 1}_1_1" for row in range(MOST_EDITS + 1)), 2, 0)
+        Edits.parse("~".join(f"-{row + 1}_1_1" for row in range(MOST_EDITS + 1)), "", 2, 0)

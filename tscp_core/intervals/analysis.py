@@ -16,9 +16,20 @@ from tscp_core.intervals.settling import completed, for_targets, for_updated_tab
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.intervals.workbench import Workbench
 from tscp_core.methods.ranks import Mask
-from tscp_core.sources.forecast_paths import superseded
+from tscp_core.sources.forecast_paths import Paths, superseded
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading import Table
+
+
+def with_new_forecasts(table: Table, new: Table, settings: Settings, paths: Paths) -> Table:
+    """Return a table of forecasts followed by new rows, without the rows that those replace."""
+    return table.without_rows(_giving_way(table, new, settings, paths)).followed_by(new)
+
+
+def _giving_way(table: Table, new: Table, settings: Settings, paths: Paths) -> Mask:
+    if settings.ahead:
+        return table.frame[list(settings.targets)].isna().all(axis=1).to_numpy()
+    return superseded(table, new, paths.columns)
 
 
 class Analysis:
@@ -100,8 +111,8 @@ class Analysis:
         new = None if new is None or new is self._joined else new.under_names(self.settings.columns)
         if new is not None and job.scenario.source.paths:
             # A forecast is sized by what was known at its origin, so it joins its table.
-            kept = self.table.without_rows(self.superseded_by(new))
-            source = source_of(kept.followed_by(new), self.name, self.settings)
+            table = with_new_forecasts(self.table, new, self.settings, job.scenario.source.paths)
+            source = source_of(table, self.name, self.settings)
             job, workbench, new = job_of(source, self.settings), Workbench(), None
         rows = job.scenario.source.rows_to_predict if new is None else new.frame
         return workbench.verdict(job, rows if len(rows) else None, new, advice=advice)
@@ -111,9 +122,7 @@ class Analysis:
         paths = self.job.scenario.source.paths
         if paths is None:
             return np.ones(len(self.table.frame), bool)
-        if self.settings.ahead:
-            return self.table.frame[list(self.settings.targets)].isna().all(axis=1).to_numpy()
-        return superseded(self.table, new, paths.columns)
+        return _giving_way(self.table, new, self.settings, paths)
 
     def difference(self) -> str | None:
         """What to say if a project's own table and settings no longer give its results."""

@@ -1,11 +1,13 @@
 """Geometry: what its views share."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 
 import numpy as np
 import streamlit as st
 
 from pages.shared import controls, method_controls
+from pages.shared.choices import Scope
+from pages.shared.state import choose_in
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.methods.calibration import Calibration
@@ -36,9 +38,16 @@ class Canvas:
     """The residuals in use, which may be edited ones, and the boxes calibrated on them."""
 
     def __init__(
-        self, scenario: Scenario, run: Run, edits: Edits, shown: tuple[int, ...], scope: str
+        self,
+        scenario: Scenario,
+        run: Run,
+        edits: Edits,
+        shown: tuple[int, ...],
+        scope: Scope,
+        shared_scope: Scope,
     ) -> None:
         self.scenario, self.run, self.edits, self.scope = scenario, run, edits, scope
+        self.shared_scope = shared_scope
         self.d = len(run.targets)
         self.numbers, residuals = edits.applied(run.calibration.residuals)
         self.geometry = Geometry(residuals, scenario.alpha, run.targets, shown)
@@ -48,7 +57,13 @@ class Canvas:
     def with_edits(self, edits: Edits) -> "Canvas":
         if edits == self.edits:
             return self
-        return Canvas(self.scenario, self.run, edits, self.geometry.shown, self.scope)
+        return Canvas(
+            self.scenario, self.run, edits, self.geometry.shown, self.scope, self.shared_scope
+        )
+
+    def before_edits(self) -> "Canvas":
+        """Return the canvas of the model's residuals, or of the pasted ones, as they first were."""
+        return self.with_edits(Edits(pasted=self.edits.pasted))
 
     def box(self, method: str) -> Calibration:
         if method not in self._boxes:
@@ -56,7 +71,7 @@ class Canvas:
             self._boxes[method] = self.run.calibrate(method, self.scenario.alpha, residuals)
         return self._boxes[method]
 
-    def sides(self, layers: Sequence[str]) -> dict[str, Array]:
+    def sides(self, layers: Collection[str]) -> dict[str, Array]:
         """The thresholds of the methods that these layers show."""
         by_layer = {
             "gwc": ["tscp-gwc"],
@@ -76,7 +91,7 @@ class Canvas:
         notes = [note for box in self._boxes.values() for note in box.notes]
         return [*self.run.source.caveats, *self._refusals, *sentences.beyond_labels(notes)]
 
-    def scene(self, layers: Sequence[str], geometry: Geometry | None = None) -> plane.Scene:
+    def scene(self, layers: Collection[str], geometry: Geometry | None = None) -> plane.Scene:
         geometry, sides = geometry or self.geometry, self.sides(layers)
         frame = plane.full_frame(geometry, [self.box("tscp-gwc").thresholds, *sides.values()])
         floor = np.full(len(geometry.targets), -np.inf if self.run.kind.signed else 0.0)
@@ -107,7 +122,7 @@ class Canvas:
     def select_cell(self, place: tuple[float, float]) -> None:
         if self.geometry.grid is not None:
             numbers = zip(("cell_x", "cell_y"), self.geometry.cell_at(place), strict=False)
-            controls.assign(geometry="cell", **dict(numbers))
+            choose_in(geometry="cell", **dict(numbers))
 
 
 def choose_layers() -> tuple[str, ...]:
@@ -117,5 +132,5 @@ def choose_layers() -> tuple[str, ...]:
     with st.container(width=130), controls.popover("Layers"):
         layers = controls.choices("layers", "Layers", help, LAYERS, _USUAL_LAYERS, pills=True)
     if "others" in layers:
-        method_controls.offer_list()
+        method_controls.offer("methods")
     return layers

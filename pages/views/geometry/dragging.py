@@ -2,23 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from pages.shared import chart, controls, show
+from pages.shared.choices import UNSET, Slot
 from pages.shared.gestures import EDITING_KEYS, TEST_POINT, Live, Place, Scrub, following
 from pages.shared.sidebar import levels
-from pages.shared.state import visit
-from pages.views.geometry import editing
+from pages.shared.state import choose, chosen, is_chosen, visit
+from pages.views.geometry import editing, undo
 from pages.views.geometry.canvas import Canvas, choose_layers
 from tscp_core import wording
 from tscp_core.intervals.workbench import Workbench
 from tscp_core.methods.ranks import complement
 from tscp_core.plots import plane, style
 from tscp_core.plots.standardized import standardized_figure
-from tscp_core.teaching.edits import LARGEST, Edits
+from tscp_core.teaching.edits import LARGEST
 
 _ROW_COUNTS = (*range(2, 50), *range(50, 100, 5), *range(100, 501, 20), *range(600, 1001, 100))
 # With more rows the edge is slow to find, and too near TSCP's box to see.
@@ -59,17 +61,16 @@ def draw_point(canvas: Canvas) -> None:
     left, right = st.columns([1, 2]) if has_scores else (picture, picture)
     with left, controls.drawn(has_scores):
         # Where it starts depends on the frame, and an edited residual should not move it.
-        unedited = canvas.with_edits(Edits())
-        start = _typed_point(canvas, unedited.scene(layers))
-    slots = [canvas.scope + key for key in editing.POINT_KEYS][: len(start)]
+        start = _typed_point(canvas, canvas.before_edits().scene(layers))
+    slots = [Slot(key, canvas.scope) for key in editing.POINT_KEYS][: len(start)]
 
     def draw(now: Canvas, is_moving: bool) -> None:
-        point = tuple(visit().values.get(slot, at) for slot, at in zip(slots, start, strict=True))
+        point = tuple(chosen(slot, at) for slot, at in zip(slots, start, strict=True))
         geometry, scene = now.geometry, _with_room_for(now.scene(layers), point)
         scene = _held_still(now, scene, is_moving)
 
         def place_point(place: Sequence[float]) -> None:
-            controls.assign(**{s: max(at, 0.0) for s, at in zip(slots, place, strict=False)})
+            choose({slot: max(at, 0.0) for slot, at in zip(slots, place, strict=False)})
 
         def move(mark: int, place: Place) -> None:
             if mark == TEST_POINT:
@@ -78,11 +79,10 @@ def draw_point(canvas: Canvas) -> None:
                 editing.move(now, mark, _by_target(now, place))
 
         def reset() -> None:
-            editing.reset()
-            for slot in slots:
-                visit().values.pop(slot, None)
+            editing.reset(now.scope)
+            choose(dict.fromkeys(slots, UNSET))
 
-        is_changed = now.edits.rows or slots[0] in visit().values
+        is_changed = now.edits or is_chosen(slots[0])
         live = replace(
             _live(now, scene), move=move, tap=place_point, reset=reset if is_changed else None
         )
@@ -134,34 +134,36 @@ def _follow(first: Canvas, draw: Callable[[Canvas, bool], None]) -> None:
 
 def _after_gestures(canvas: Canvas) -> Canvas:
     """The same canvas, with all that it has computed, if only the test point has moved."""
-    values, scenario = visit().values, canvas.scenario
-    if "coverage" in values:
-        scenario = replace(scenario, alpha=complement(float(values["coverage"]) / 100))
-    if "rows" in values and editing.is_simulated(scenario):
-        scenario = scenario.with_calibration_rows(values["rows"])
-    edits = editing.edits_in_use(scenario)
+    scenario = canvas.scenario
+    if level := chosen(Slot("coverage", canvas.shared_scope)):
+        scenario = replace(scenario, alpha=complement(float(level) / 100))
+    if editing.is_simulated(scenario) and (rows := chosen(Slot("rows"))):
+        scenario = scenario.with_calibration_rows(rows)
+    edits = editing.edits_in_use(scenario, canvas.scope)
     if (scenario, edits) == (canvas.scenario, canvas.edits):
         return canvas
     run = Workbench(visit().caches).run(scenario)
-    return Canvas(scenario, run, edits, canvas.geometry.shown, canvas.scope)
+    return Canvas(scenario, run, edits, canvas.geometry.shown, canvas.scope, canvas.shared_scope)
 
 
 def _live(canvas: Canvas, scene: plane.Scene) -> Live:
     geometry, rows = canvas.geometry, plane.drawn_rows(scene)
     places = geometry.in_plane(geometry.residuals[rows], 0.5).tolist()
-    percents = {text: level for level, text in levels().items()}
-    scrubs = {"coverage": Scrub("Coverage", percents, visit().values.get("coverage", "90"))}
+    percents = {text: level for level, text in levels(canvas.shared_scope).items()}
+    slot = Slot("coverage", canvas.shared_scope)
+    scrubs = {"coverage": Scrub(slot, "Coverage", percents, chosen(slot, "90"))}
     # In a table, other calibration rows mean other training rows, and a new fit at every step.
-    if editing.is_simulated(canvas.scenario):
+    if editing.is_simulated(canvas.scenario) and not canvas.edits.pasted:
         count = canvas.scenario.sizes.calibration
-        scrubs["rows"] = Scrub("Rows", {f"{n:,}": n for n in sorted({*_ROW_COUNTS, count})}, count)
+        counts = {f"{n:,}": n for n in sorted({*_ROW_COUNTS, count})}
+        scrubs["rows"] = Scrub(Slot("rows"), "Rows", counts, count)
     return Live(
         dict(zip(canvas.numbers[rows].tolist(), places, strict=True)),
         move=lambda row, place: editing.move(canvas, row, _by_target(canvas, place)),
         add=lambda place: editing.add(canvas, _by_target(canvas, place)),
         remove=lambda row: editing.remove(canvas, row),
-        reset=editing.reset if canvas.edits.rows else None,
-        undo=editing.undoing(),
+        reset=partial(editing.reset, canvas.scope) if canvas.edits else None,
+        undo=undo.undoing(),
         scrubs=scrubs,
     )
 
@@ -171,16 +173,18 @@ def _by_target(canvas: Canvas, place: Place) -> dict[int, float]:
 
 
 def _held_still(canvas: Canvas, scene: plane.Scene, is_moving: bool) -> plane.Scene:
-    """The axes never change under a moving mark, and afterwards only if they have to."""
-    kept, frame = visit().kept, scene.frame
-    subject = canvas.scenario, canvas.geometry.shown, tuple(scene.layers)
-    last_subject, last = kept.get("frame", (None, frame))
-    room = 0.08 * (last[2:] - last[:2])
-    fits = (frame[2:] <= last[2:] + room).all() and (frame[:2] >= last[:2] - room).all()
-    if subject == last_subject and (is_moving or fits):
-        frame = last
-    kept["frame"] = subject, frame
-    return replace(scene, frame=frame)
+    """Return the scene with axes that never change under a moving mark.
+
+    At rest they are those of the unedited residuals, if everything fits in them. So they depend
+    on the edits alone, not on the way there, and a link shows the same picture.
+    """
+    kept = visit().kept
+    if not (is_moving and "frame" in kept):
+        frame, first = scene.frame, canvas.before_edits().scene(scene.layers).frame
+        room = 0.08 * (first[2:] - first[:2])
+        fits = (frame[2:] <= first[2:] + room).all() and (frame[:2] >= first[:2] - room).all()
+        kept["frame"] = first if fits else frame
+    return replace(scene, frame=kept["frame"])
 
 
 def _with_room_for(scene: plane.Scene, point: tuple[float, ...]) -> plane.Scene:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.shared import chart, controls, show
 from pages.shared.gestures import Live
-from pages.shared.state import redraw, visit
+from pages.shared.state import choose_in, redraw, visit
 from pages.views.geometry.canvas import Canvas, choose_layers
 from tscp_core import wording
 from tscp_core.plots import plane, style
@@ -68,7 +68,7 @@ def draw_steps(canvas: Canvas) -> None:
     playing = kept["playing"] = kept.get("playing", False) and not is_last
 
     def go(to: int, *, play: bool = False) -> None:
-        controls.assign(step=to)
+        choose_in(step=to)
         visit().kept["playing"] = play
 
     with buttons:
@@ -88,4 +88,4 @@ def draw_steps(canvas: Canvas) -> None:
     with right:
         st.markdown(f"**{walkthrough.tally(geometry, step)}**")
     if playing:
-        redraw().then = _SECONDS_A_STEP, lambda: controls.assign(step=number + 1)
+        redraw().then = _SECONDS_A_STEP, lambda: choose_in(step=number + 1)

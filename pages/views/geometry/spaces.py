@@ -60,5 +60,5 @@ def draw_cube(canvas: Canvas) -> None:
 def _wants_others() -> bool:
     wanted = controls.toggle("all_boxes", "Other methods", "Add those that the sidebar then lists.")
     if wanted:
-        method_controls.offer_list()
+        method_controls.offer("methods")
     return wanted

@@ -1,4 +1,4 @@
-"""Intervals: what the visitor knows and wants of each target, and totals of them."""
+"""Intervals: the panels for each target's limits, for totals, and for goals."""
 
 import math
 from collections.abc import Sequence
@@ -7,162 +7,96 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls, show
+from pages.shared.choices import Slot
 from pages.shared.setup import Setup
-from pages.shared.slots import BEYOND_THE_MENU, MOST_TOTALS_IN_THE_MENU, about_slots
-from pages.shared.state import visit
+from pages.shared.state import choose
+from pages.shared.target_controls import LIMITS_HELP, MOST_TOTALS_IN_THE_MENU, goal_names
 from tscp_core import wording
-from tscp_core.intervals.rules import SIDES, About, Total, hinted
+from tscp_core.intervals.rules import About, hinted
 
-_MOST_LISTED = 8
-_WIDTHS = (3, 3, 3, 2, 4)
-_FROM_OUTSIDE = (
-    "Limits are for what you know from outside the data, such as that sales cannot be negative. "
-    "What you want of a target is a goal."
-)
+# By the name of a column's controls, its heading.
+_ABOUT = {"lower_limit": "Lowest", "upper_limit": "Highest", "whole": "Whole", "side": "Needed"}
+_GOALS = {"at_least": "At least", "at_most": "At most"}
 
 
-def about_targets(setup: Setup) -> tuple[tuple[str, About], ...]:
-    source, scope = setup.scenario.source, setup.scope
-    targets, is_long = list(source.measures), len(source.measures) > _MOST_LISTED
-    with controls.drawn(is_long):
-        help, options = "These get a line in the table below.", controls.names(targets)
-        chosen = controls.choices(
-            "limited", "Targets to describe", help, options, (), scope=scope, by_position=True
-        )
-    with controls.box(width=640):
-        headings(_WIDTHS, ("Target", "Lowest", "Highest", "Whole", "Needed"))
-        with controls.in_table():
-            about = {
-                t: _line(t, targets.index(t) + 1, scope) for t in (chosen if is_long else targets)
-            }
-        _suggest(setup, about)
-        show.aside(_FROM_OUTSIDE, "Asking for one side only brings that end closer.")
-    return tuple((target, given) for target, given in about.items() if given != About())
+def draw_limits(setup: Setup) -> None:
+    """Draw a line for each target, with its limits and the sides that are needed."""
+    controls.draw("limited")
+    with st.container(width=640):
+        targets = list(setup.scenario.source.measures)
+        _suggest(setup, _draw_lines("Target", targets, _ABOUT, (3, 3, 3, 2, 4)))
+        show.aside(LIMITS_HELP, "Asking for one side only brings that end closer.")
 
 
-def headings(widths: Sequence[float], texts: Sequence[str]) -> None:
-    for cell, text in zip(controls.columns(widths), texts, strict=True):
+def draw_goals(setup: Setup) -> None:
+    """Draw a line for each target and total, with the least and the most that is wanted."""
+    controls.draw("aimed")
+    _draw_lines("Goal for", goal_names(setup), _GOALS, (3, 4, 4))
+
+
+def draw_totals() -> None:
+    """Draw a line for each total, and an empty one for another."""
+    controls.draw("project_totals")
+    if not controls.is_declared("add1"):
+        return
+    show.aside("A total gets its own interval, narrower than its parts' ends added up.")
+    has_empty_line = False
+    for line in range(1, MOST_TOTALS_IN_THE_MENU + 1):
+        keys = f"add{line}", f"subtract{line}", f"total{line}"
+        is_empty = not any(map(controls.value_of, keys[:2]))
+        if not (is_empty and has_empty_line):
+            for cell, key in zip(st.container(width=640).columns(3), keys, strict=True):
+                with cell:
+                    controls.draw(key)
+        has_empty_line |= is_empty
+
+
+def _draw_lines(
+    heading: str, names: Sequence[str], columns: dict[str, str], widths: Sequence[int]
+) -> list[str]:
+    """Draw a table of controls, and return the names that have a line in it."""
+    for cell, text in zip(st.columns(widths), (heading, *columns.values()), strict=True):
         with cell:
             show.aside(text)
+    listed = []
+    for position, name in enumerate(names, 1):
+        keys = [f"{column}{position}" for column in columns]
+        if controls.is_declared(keys[0]):
+            listed.append(name)
+            first, *cells = st.columns(widths, vertical_alignment="center")
+            with first:
+                show.say(name)
+            for cell, key in zip(cells, keys, strict=True):
+                with cell:
+                    controls.draw(key, label_visibility="collapsed")
+    return listed
 
 
-def _line(target: str, j: int, scope: str) -> About:
-    scope = f"{scope}{target}/"
-    name, low, high, whole, side = controls.columns(_WIDTHS, vertical_alignment="center")
-    with name:
-        show.say(target)
-    ends = []
-    for cell, end, otherwise in ((low, "lower", -math.inf), (high, "upper", math.inf)):
-        with cell:
-            label, span = f"{end.capitalize()} limit of {target}", (None, -math.inf, math.inf, 1.0)
-            value = controls.number(
-                f"{end}_limit{j}", label, _FROM_OUTSIDE, *span, blank="None", scope=scope
-            )
-            ends.append(otherwise if value is None else value)
-    with whole:
-        is_whole = controls.toggle(
-            f"whole{j}", f"{target} is whole", "Rounds its ends inward.", scope=scope
-        )
-    with side:
-        needed = controls.choice(
-            f"side{j}", f"Sides of {target}", "The ends you need.", SIDES, scope=scope
-        )
-    return About(ends[0], ends[1], is_whole, needed)
-
-
-def _suggest(setup: Setup, about: dict[str, About]) -> None:
-    source, slots = setup.scenario.source, dict[str, Any]()
+def _suggest(setup: Setup, targets: Sequence[str]) -> None:
+    """Offer the limits that the table's own values suggest."""
+    source, about = setup.scenario.source, dict(setup.settings.about)
+    changes: dict[Slot, Any] = {}
     hints: dict[str, list[str]] = {"never negative": [], "never above 1": [], "always whole": []}
-    for target, given in about.items():
-        hint = hinted(
-            source.recorded_truth[:, [source.targets.index(t) for t in source.measures[target]]]
-        )
-        news: tuple[tuple[bool, dict[str, Any]], ...] = (
-            (hint.lowest > given.lowest and math.isinf(given.lowest), {"lower_limit": hint.lowest}),
+    for target in targets:
+        columns = [source.targets.index(name) for name in source.measures[target]]
+        hint, given = hinted(source.recorded_truth[:, columns]), about.get(target, About())
+        news = (
+            (hint.lowest > given.lowest and math.isinf(given.lowest), "lower_limit", hint.lowest),
             (
                 hint.highest < given.highest and math.isinf(given.highest),
-                {"upper_limit": hint.highest},
+                "upper_limit",
+                hint.highest,
             ),
-            (hint.whole and not given.whole, {"whole": True}),
+            (hint.whole and not given.whole, "whole", True),
         )
-        for names, (is_new, values) in zip(hints.values(), news, strict=True):
+        for names, (is_new, control, value) in zip(hints.values(), news, strict=True):
             if is_new:
                 names.append(target)
-                slots |= about_slots(target, list(source.measures).index(target) + 1, **values)
-    if slots and controls.are_drawn():
+                changes[Slot(control, setup.scope, target)] = value
+    if changes:
         found = "; ".join(
             f"{what}: {wording.names(names)}" for what, names in hints.items() if names
         )
         show.say(f"In this table, {found}.")
         help = "Fills in the table above. Confirm only what holds for every possible row."
-        slots = {setup.scope + slot: value for slot, value in slots.items()}
-        st.button("That is always so", "accept_hints", help, controls.assign, kwargs=slots)
-
-
-def totals(setup: Setup) -> tuple[Total, ...]:
-    targets, scope, found = tuple(setup.scenario.source.measures), setup.scope, []
-    if len(targets) < 2:
-        return ()
-    show.aside("A total gets its own interval, narrower than its parts' ends added up.")
-    # Each total that is filled in opens a line for another.
-    is_open = True
-    for k in range(1, MOST_TOTALS_IN_THE_MENU + 1):
-        with controls.drawn(False):
-            is_used = any(_parts(targets, k, sign, scope) for sign in ("add", "subtract"))
-        if is_used or is_open:
-            with controls.box(width=640):
-                cells = controls.columns((1, 1, 1))
-            with cells[0]:
-                added = _parts(targets, k, "add", scope)
-            with cells[1]:
-                subtracted = _parts(targets, k, "subtract", scope)
-            weights = {t: float((t in added) - (t in subtracted)) for t in (*added, *subtracted)}
-            usual = ("Difference" if subtracted else "Total") + f" {k}" * (k > 1)
-            usual += " (sum)" * (usual in targets)
-            with cells[2]:
-                name = controls.text(
-                    f"total{k}", "Name", "What to call it.", usual, scope=scope
-                ).strip()
-            if is_used:
-                found.append(Total(name or usual, tuple(weights.items())))
-        is_open = is_open and is_used
-    return tuple(found)
-
-
-def from_the_project(setup: Setup) -> tuple[tuple[tuple[str, About], ...], tuple[Total, ...]]:
-    """Weighted totals and rules for totals, which the command can make and the menu cannot."""
-    slot = setup.scope + BEYOND_THE_MENU
-    about, sums = visit().values.get(slot, ((), ()))
-    if sums and controls.are_drawn():
-        show.say(f"From the project: {wording.names(total.name for total in sums)}.")
-        st.button(
-            "Remove them",
-            "drop_totals",
-            "Drop these totals.",
-            controls.assign,
-            kwargs={slot: ((), ())},
-        )
-    measures = set(setup.scenario.source.measures)
-    fitting = tuple(total for total in sums if set(dict(total.weights)) <= measures)
-    show.warn(
-        f"{total.name} has lost a part, and is left out." for total in sums if total not in fitting
-    )
-    return tuple(pair for pair in about if pair[0] in {total.name for total in fitting}), fitting
-
-
-def horizon_total(setup: Setup) -> tuple[Total, ...]:
-    paths, help = setup.scenario.source.paths, "The sum of all steps, inside the same promise."
-    if paths and controls.toggle(
-        "horizon_total", "Total over the horizon", help, scope=setup.scope
-    ):
-        word = "Sum" if "Total" in paths.measures else "Total"
-        several = len(paths.measures) > 1
-        return tuple(Total(word + f" {name}" * several, ((name, 1.0),)) for name in paths.measures)
-    return ()
-
-
-def _parts(targets: tuple[str, ...], k: int, sign: str, scope: str) -> tuple[str, ...]:
-    label, help = "Add up" if sign == "add" else "Subtract", f"The targets to {sign}."
-    return controls.choices(
-        f"{sign}{k}", label, help, controls.names(targets), (), scope=scope, by_position=True
-    )
+        st.button("That is always so", "accept_hints", help, choose, (changes,))

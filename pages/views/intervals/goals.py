@@ -7,11 +7,11 @@ import streamlit as st
 from pages.shared import controls, show
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
+from pages.views.intervals.about import draw_goals
 from pages.views.intervals.request import ask
 from pages.views.intervals.rows import download_csv
 from pages.views.intervals.sharing import handout_of
 from pages.views.intervals.verdict import banner
-from pages.views.intervals.wanted import set_goals
 from tscp_core.plots.intervals import reliability_figure
 from tscp_core.reports import goal_words
 from tscp_core.reports.html import report
@@ -24,7 +24,9 @@ def draw(setup: Setup) -> None:
     top = st.container()
     left, right = st.columns([3, 2], gap="large")
     with left:
-        set_goals(setup)
+        draw_goals(setup)
+        if request.job.goals:
+            controls.draw("shortlist")
     if not request.job.goals:
         top.info(
             "Say what you want of a target, such as a strength of at least 30. Each row then gets "
@@ -40,7 +42,7 @@ def draw(setup: Setup) -> None:
         answer = f"{goal_words.chances(outlook)} {goal_words.shortlist(outlook)}"
         is_promised = outlook.shortlisted.any() and outlook.doubt is None
         (st.success if is_promised else st.info)(literal(answer))
-    with left, controls.box(horizontal=True):
+    with left, st.container(horizontal=True):
         download_csv(verdict, outlook)
         make = partial(report, handout_of(request, verdict))
         show.download("Download report", make, "report.html")

@@ -27,7 +27,7 @@ def draw(setup: Setup) -> None:
     # The other methods need a split of complete rows.
     compares = verdict.issuer.has_test_rows and not job.scenario.source.lacks_complete_rows
     if compares:
-        method_controls.offer_list()
+        method_controls.offer("methods")
     left, right = st.columns([3, 1], gap="medium")
     with right:
         help = "Its position among the rows to predict."

@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.shared import controls, show
+from pages.shared.choices import Scope
 from pages.shared.setup import Setup
 from pages.views.intervals.request import ask
 from pages.views.intervals.verdict import banner, findings
@@ -49,7 +50,7 @@ def draw(setup: Setup) -> None:
             show.aside("Each series is scaled by its recent errors, so even the fixed box adapts.")
 
 
-def draw_fan(verdict: Verdict, paths: Paths, scope: str) -> pd.DataFrame:
+def draw_fan(verdict: Verdict, paths: Paths, scope: Scope) -> pd.DataFrame:
     """Returns the table of the forecast that is drawn."""
     intervals, d = of_own_steps(verdict), len(verdict.issuer.rules.targets)
     left, right = st.columns([3, 1], gap="medium")
@@ -63,7 +64,8 @@ def draw_fan(verdict: Verdict, paths: Paths, scope: str) -> pd.DataFrame:
                 "Forecast made at",
                 help,
                 options,
-                scope=f"{scope}{len(names)}/",
+                scope=scope,
+                subject=len(names),
                 by_position=True,
             )
         )

@@ -1,38 +1,44 @@
-"""Intervals: the method, rows, groups and limits that all its views share."""
+"""Intervals: the controls that all its views share, and the rows that they ask about."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from uuid import uuid4
 
 import pandas as pd
 import streamlit as st
 
-from pages.shared import controls, method_controls, show, slots, time_controls, uploads
+from pages.shared import controls, show, uploads
+from pages.shared.choices import Scope
+from pages.shared.from_settings import change_settings
 from pages.shared.patience import Offer, Waiting
 from pages.shared.setup import Setup
-from pages.views.intervals.about import about_targets, from_the_project, horizon_total, totals
-from pages.views.intervals.wanted import set_goals
+from pages.shared.state import choose_in, remembered
+from pages.shared.target_controls import USUAL_SHORTLIST
+from pages.views.intervals.about import draw_limits, draw_totals
 from tscp_core.errors import InputError
+from tscp_core.intervals.analysis import with_new_forecasts
 from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.issuers.each_target import EachTarget
-from tscp_core.intervals.issuers.every_row import can_use_every_row
-from tscp_core.intervals.job import Job, job_of
+from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.job import Job, job_of, source_of
 from tscp_core.intervals.rules import ContradictedLimit
 from tscp_core.intervals.verdict import Verdict
-from tscp_core.methods.registry import EVERY_ROW, METHODS, described_label
 from tscp_core.plots.intervals import MOST_PANELS
 from tscp_core.sources.reading import FileConventions, Table
-
-_NO_GROUPS = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """`rows` is None for the tested rows. `file` is the second file, if they are from one."""
+    """A job, and the rows that it is to give intervals for.
+
+    `rows` is None for the tested rows. `file` is the second file, if they are from one. A second
+    file of forecasts joins the job's own table instead, and then `is_joined` is true.
+    """
 
     setup: Setup
     job: Job
-    rows: pd.DataFrame | None
-    file: Table | None
+    rows: pd.DataFrame | None = None
+    file: Table | None = None
+    is_joined: bool = False
 
     def verdict(self, *, advice: bool = True) -> Verdict:
         try:
@@ -42,9 +48,14 @@ class Request:
         except ContradictedLimit as error:
             raise self._with_an_offer(error) from None
         project = self.setup.upload.project if self.setup.upload else None
-        if project:
+        if project and not self.is_joined:
             show.warn(filter(None, [project.difference(self.setup.settings, verdict.issuer)]))
         return verdict
+
+    def own_issuer(self) -> Issuer:
+        """Return the intervals of the table alone, without any second file."""
+        with self.setup.workbench() as workbench:
+            return workbench.issuer(on_tested_rows(self.setup).job)
 
     def outlook(self, verdict: Verdict) -> Outlook | None:
         with self.setup.workbench() as workbench:
@@ -60,85 +71,87 @@ class Request:
             settings,
             limit={**settings.limit, name: (limit[0], limit[1])},
             goal={**settings.goal, name: (goal[0], goal[1])},
-            shortlist=settings.shortlist if settings.goal else slots.USUAL_SHORTLIST / 100,
+            shortlist=settings.shortlist if settings.goal else USUAL_SHORTLIST / 100,
         )
 
         def accept() -> None:
-            slots.change(self.setup, settings, after)
-            controls.assign(intervals="goals")
+            change_settings(self.setup, after)
+            choose_in(intervals="goals")
 
         return Offer(str(error).replace("`goal`", "goal"), "Make it a goal", accept)
 
 
+def on_tested_rows(setup: Setup) -> Request:
+    """Return the request for the tested rows, without drawing any control."""
+    return Request(setup, job_of(setup.scenario.source, setup.settings))
+
+
 def ask(setup: Setup) -> Request:
-    """While controls are not drawn, it is of the tested rows."""
-    scenario, scope = setup.scenario, setup.scope
-    first, second, third, fourth = controls.columns([3, 3, 2, 2], vertical_alignment="bottom")
+    """Draw the controls above every view, and return what they ask for."""
+    source = setup.scenario.source
+    first, second, third, fourth = st.columns([3, 3, 2, 2], vertical_alignment="bottom")
     with first:
-        if scenario.source.lacks_complete_rows and controls.are_drawn():
+        if source.lacks_complete_rows:
             show.aside(f"Method: {EachTarget.label.lower()}.")
-        with controls.drawn(not scenario.source.lacks_complete_rows):
-            _method(setup)
-    blank = scenario.source.rows_to_predict
-    sets = {"blank": f"Rows with a blank target ({len(blank):,})"} if len(blank) else {}
-    sets |= {
-        "test": "The table's own rows" if setup.settings.every_row else "Test rows",
-        "file": "A second file",
-    }
-    if scenario.source.paths:
-        sets = {"blank": "Forecasts still to come true"} if len(blank) else {}
-        sets["test"] = "Backtested forecasts"
+        else:
+            controls.draw("method")
     with second:
         help = "A second file needs the same input columns, in any order."
-        which = controls.choice("predict", "Rows to predict", help, sets, scope=scope)
-    with controls.lasting(scope):
-        with third, controls.popover("About each target"):
-            about = about_targets(setup)
-        with fourth, controls.popover("Totals and groups"):
-            more, sums = from_the_project(setup)
-            about, sums = about + more, sums + totals(setup)
-            setup.set(group=_group_column(setup))
-        with (
-            controls.box(horizontal=True, vertical_alignment="bottom", width=560)
-            if scenario.source.in_time_order
-            else nullcontext()
-        ):
-            setup.set(**time_controls.tracking(setup))
-            sums += horizon_total(setup)
-        setup.settings = replace(setup.settings.with_about(dict(about)), total=sums)
-        with controls.drawn(False):
-            set_goals(setup)
-    which = which if controls.are_drawn() else "test"
-    rows, table = blank if which == "blank" else None, None
-    if which == "file":
-        with st.container():
-            conventions = setup.table.table.conventions if setup.table else FileConventions()
-            table = uploads.further_table(
-                "new", "Rows to predict", conventions, setup.settings.missing
+        which = controls.choice("predict", "Rows to predict", help, _sets(setup), scope=setup.scope)
+    with third, controls.popover("About each target"):
+        draw_limits(setup)
+    with fourth, controls.popover("Totals and groups"):
+        draw_totals()
+        controls.draw("group")
+        if not controls.is_declared("group"):
+            show.aside(
+                "With a table that is split, you can also calibrate within each group of a column."
             )
-        if table is None:
-            raise Waiting("Upload the rows to predict. Their columns are matched by name.")
-        table = table.under_names(setup.settings.columns)
-        rows = table.frame
-    return Request(setup, job_of(scenario.source, setup.settings), rows, table)
+    if source.in_time_order:
+        with st.container(horizontal=True, vertical_alignment="bottom", width=560):
+            controls.draw("track")
+            if not source.paths:
+                controls.draw("delay")
+            controls.draw("horizon_total")
+    if which == "file":
+        return _on_second_file(setup)
+    return replace(on_tested_rows(setup), rows=source.rows_to_predict if which == "blank" else None)
 
 
-def _method(setup: Setup) -> None:
-    compared = setup.scenario.methods or ("tscp",)
-    methods = dict(method_controls.LABELS)
-    sound = next((key for key in compared if METHODS[key].guarantee), compared[0])
-    if can_use_every_row(setup.scenario.source):
-        methods[EVERY_ROW] = described_label(EVERY_ROW)
-    help = (
-        "The way to size the intervals. Every row gives a small table narrower intervals "
-        "by using each row both to fit and to calibrate."
-    )
-    usual = EVERY_ROW if setup.chosen.every_row else sound
-    key = controls.choice("method", "Method", help, methods, usual, scope=setup.shared_scope)
-    setup.set(**{"every_row": True} if key == EVERY_ROW else {"method": key})
+def _sets(setup: Setup) -> dict[str, str]:
+    """Return the labels of the sets of rows that can be predicted."""
+    source = setup.scenario.source
+    blank = f"Rows with a blank target ({len(source.rows_to_predict):,})"
+    tested = "The table's own rows" if setup.settings.every_row else "Test rows"
+    if source.paths:
+        blank, tested = "Forecasts still to come true", "Backtested forecasts"
+    sets = {"blank": blank} if len(source.rows_to_predict) else {}
+    return sets | {"test": tested, "file": "A second file"}
 
 
-def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:
+def _on_second_file(setup: Setup) -> Request:
+    opened, settings, paths = setup.table, setup.settings, setup.scenario.source.paths
+    with st.container():
+        conventions = opened.table.conventions if opened else FileConventions()
+        new = uploads.further_table("new", "Rows to predict", conventions, settings.missing)
+    if new is None:
+        raise Waiting("Upload the rows to predict. Their columns are matched by name.")
+    named = new.under_names(settings.columns)
+    if not (paths and opened):
+        return replace(on_tested_rows(setup), rows=named.frame, file=named)
+
+    def joined_job() -> Job:
+        table = with_new_forecasts(opened.table, named, settings, paths)
+        # A random identity, since the caches must not take this table for the one without them.
+        return job_of(source_of(table, opened.name, settings, uuid4().hex), settings)
+
+    with setup.workbench():
+        job = remembered("joined", (opened.identity, new, repr(settings)), joined_job)
+    rows = job.scenario.source.rows_to_predict
+    return Request(setup, job, rows if len(rows) else None, is_joined=True)
+
+
+def targets_to_draw(targets: tuple[str, ...], scope: Scope) -> list[int]:
     if len(targets) <= MOST_PANELS:
         return list(range(len(targets)))
     chosen = controls.choices(
@@ -152,26 +165,3 @@ def targets_to_draw(targets: tuple[str, ...], scope: str) -> list[int]:
         by_position=True,
     )
     return [targets.index(name) for name in chosen] or [0]
-
-
-def _group_column(setup: Setup) -> str | None:
-    if (
-        setup.table is None
-        or setup.scenario.source.paths
-        or setup.settings.recent
-        or setup.settings.every_row
-    ):
-        show.aside(
-            "With a table that is split, you can also calibrate within each group of a column."
-        )
-        return None
-    columns = [name for name in setup.table.columns if name not in setup.settings.targets]
-    column = controls.choice(
-        "group",
-        "Calibrate within groups of",
-        "Each group gets its own box and its own guarantee, and needs enough rows for it.",
-        {_NO_GROUPS: "No groups"} | controls.names(columns),
-        scope=setup.table.scope,
-        by_position=True,
-    )
-    return column or None

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.shared import controls, show
+from pages.shared.choices import Scope
 from pages.shared.setup import Setup
 from pages.views.intervals import over_time
 from pages.views.intervals.request import ask, targets_to_draw
@@ -31,7 +32,7 @@ def draw(setup: Setup) -> None:
         show.aside(UNSEEN_ROWS)
 
 
-def present(verdict: Verdict, setup: Setup, scope: str, outlook: Outlook | None = None) -> None:
+def present(verdict: Verdict, setup: Setup, scope: Scope, outlook: Outlook | None = None) -> None:
     intervals, count = verdict.intervals, len(verdict.intervals.frame)
     left, right = st.columns([4, 1], vertical_alignment="center")
     with left:

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from pages.shared import controls, roles, show, uploads
+from pages.shared.choices import Scope
 from pages.shared.patience import Waiting
 from pages.shared.setup import Setup
 from pages.shared.state import remembered
@@ -58,7 +59,7 @@ def draw_load(setup: Setup) -> None:
         show.aside(_describe(box))
     if saved is None or box is None or table is None:
         raise Waiting("Upload a saved calibration, and predictions from the model it was made for.")
-    targets, scope = saved_targets(box), f"{saved.digest}/"
+    targets, scope = saved_targets(box), Scope(part=f"calibration {saved.digest}")
     with controls.folded("Prediction columns", "pairing"):
         columns = list(table.frame.columns)
         paired = roles.prediction_columns(columns, targets, saved_kind(box), scope, "saved_")

@@ -27,7 +27,7 @@ from tscp_core.reports.workbook import check_fits, workbook
 
 def draw(setup: Setup) -> None:
     request = ask(setup)
-    verdict, pins = request.verdict(), visit().kept.get("pins", [])
+    verdict, pins = request.verdict(), visit().choices.pins
     banner(verdict)
     # A reader would notice these at once.
     advice = verdict.graded(Grade.ADVICE)
@@ -57,7 +57,7 @@ def draw(setup: Setup) -> None:
         except InputError as error:
             show.aside(str(error))
     with third:
-        name = _project(request, verdict, [pin.to_record() for pin in pins])
+        name = _project(request, [pin.to_record() for pin in pins])
     if name and setup.upload:
         _as_code(request, setup.upload, name)
     st.markdown("##### Thresholds without the data")
@@ -70,7 +70,7 @@ def handout_of(request: Request, verdict: Verdict) -> Handout:
     return Handout(verdict, (), notes, request.outlook(verdict), setup.cases)
 
 
-def _project(request: Request, verdict: Verdict, pins: list[dict[str, Any]]) -> str | None:
+def _project(request: Request, pins: list[dict[str, Any]]) -> str | None:
     """Returns the file's name."""
     table, settings = request.setup.table, request.setup.settings
     if table is None or request.setup.upload is None:
@@ -79,7 +79,7 @@ def _project(request: Request, verdict: Verdict, pins: list[dict[str, Any]]) -> 
         )
         return None
     name = f"{PurePath(table.name).stem}{file.SUFFIX}"
-    results, cases = file.results_of(verdict.issuer), request.setup.cases
+    results, cases = file.results_of(request.own_issuer()), request.setup.cases
     project = file.Project(table.name, table.table, settings, results, pins, cases=cases)
     show.download("Save project", partial(file.dump, project), name, width="stretch")
     show.aside("Upload it later to go on, with new rows or an updated table.", file.HOLDS_DATA)
@@ -87,7 +87,8 @@ def _project(request: Request, verdict: Verdict, pins: list[dict[str, Any]]) -> 
 
 
 def _as_code(request: Request, upload: Upload, project_name: str) -> None:
-    settings, new = request.setup.settings, visit().kept["new"].name if request.file else None
+    settings = request.setup.settings
+    new = visit().kept["new"].name if request.file or request.is_joined else None
     more = ["--new", new] if new else []
     by_flags = None if upload.project else command_line(upload.name, settings)
     by_call = None if upload.project else python_call(upload.name, settings, new)

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.shared import show, slots
+from pages.shared import show
+from pages.shared.from_settings import change_settings
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from tscp_core.intervals.finding import Finding, Grade, Remedy
@@ -58,4 +59,4 @@ def flagged_rows(verdict: Verdict) -> None:
 
 
 def _apply(remedy: Remedy, setup: Setup) -> None:
-    slots.change(setup, setup.settings, remedy.applied_to(setup.settings))
+    change_settings(setup, remedy.applied_to(setup.settings))

@@ -11,7 +11,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.shared import controls
+from pages.shared.choices import LESSON_SCOPE, Slot
 from pages.shared.gestures import TEST_POINT, Live, Place
+from pages.shared.state import choose, choose_in
 from tscp_core.plots import teaching
 from tscp_core.plots.outcome_space import errors_figure
 from tscp_core.plots.over_time import FIXED, TRACKED, running_figure
@@ -21,6 +23,9 @@ from tscp_core.teaching import lessons, star
 from tscp_core.teaching.star import Star
 
 _ROWS_HELP = "How many rows size the intervals."
+# A lesson's controls keep their values while the reader follows its link to another page.
+_number = partial(controls.number, scope=LESSON_SCOPE)
+_choice = partial(controls.choice, scope=LESSON_SCOPE)
 
 
 class Played(NamedTuple):
@@ -42,31 +47,25 @@ class LessonPage:
 
 def _rows(key: str, sizes: tuple[int, ...], default: int) -> int:
     options = {str(n): str(n) for n in sizes}
-    return int(
-        controls.choice(key, "Calibration rows", _ROWS_HELP, options, str(default), form="slider")
-    )
+    return int(_choice(key, "Calibration rows", _ROWS_HELP, options, str(default), form="slider"))
 
 
 def _each_is_not_all() -> Played:
     help = "How many numbers are predicted at once."
-    result = lessons.each_is_not_all(
-        controls.number("l1_d", "Targets", help, 5, 2, 12, slider=True)
-    )
+    result = lessons.each_is_not_all(_number("l1_d", "Targets", help, 5, 2, 12, slider=True))
     return Played(result, [teaching.hit_grid(result.evidence)])
 
 
 def _bonferroni_wastes() -> Played:
     help = "How much the targets' errors move together."
-    correlation = controls.number(
-        "l2_correlation", "Correlation", help, 0.9, 0, 0.95, 0.05, slider=True
-    )
+    correlation = _number("l2_correlation", "Correlation", help, 0.9, 0, 0.95, 0.05, slider=True)
     result = lessons.bonferroni_wastes(correlation, _rows("l2_rows", (30, 50, 75, 100, 500), 75))
     return Played(result, [teaching.coverage_with_widths(result.evidence)])
 
 
 def _one_noisy_target() -> Played:
     help = "The noise of Y1 as a multiple of the noise of Y2."
-    spread = controls.number("l3_spread", "Y1 is noisier by", help, 5, 1, 20, slider=True)
+    spread = _number("l3_spread", "Y1 is noisier by", help, 5, 1, 20, slider=True)
     result = lessons.one_noisy_target(float(spread))
     return Played(
         result, [errors_figure(result.evidence, result.scenario.methods, same_scale=True)]
@@ -80,7 +79,7 @@ def _reuse_or_split() -> Played:
 
 def _one_ranking() -> Played:
     help = "Counted from the smallest."
-    k = controls.number("rank_k", "Which error", help, 19, 10, lessons.RANKED_ROWS, slider=True)
+    k = _number("rank_k", "Which error", help, 19, 10, lessons.RANKED_ROWS, slider=True)
     result = lessons.one_ranking(k)
     return Played(result, teaching.ranking_figures(result.evidence))
 
@@ -88,7 +87,7 @@ def _one_ranking() -> Played:
 def _why_a_box() -> Played:
     help, span = "How much the two errors move together.", (0.8, 0, 0.95, 0.05)
     result = lessons.why_a_box(
-        controls.number("ellipse_correlation", "Correlation", help, *span, slider=True)
+        _number("ellipse_correlation", "Correlation", help, *span, slider=True)
     )
     return Played(result, [teaching.shapes_figure(result.evidence)])
 
@@ -99,13 +98,11 @@ def _with_a_star(
     """The star stays where it was dragged, from one of these lessons to the next."""
     with controls.drawn(lesson is star.joining_in):
         help = "Each shifts the means and scales its own way."
-        row = controls.number(
-            "l5_row", "Another new row", help, 1, 1, star.TEST_POINTS, slider=True
-        )
-    scope, keys = f"row {row} ", ("l5_x", "l5_y")
+        row = _number("l5_row", "Another new row", help, 1, 1, star.TEST_POINTS, slider=True)
+    keys = ("l5_x", "l5_y")
     with controls.drawn(False):
         moved = [
-            controls.number(key, "Test row", "", None, 0, 1000, 0.1, blank="As drawn", scope=scope)
+            _number(key, "Test row", "", None, 0, 1000, 0.1, blank="As drawn", subject=row)
             for key in keys
         ]
     # Only far cells are cut short, so that lesson begins in one.
@@ -113,7 +110,8 @@ def _with_a_star(
     own = Star.of(start, None if None in moved else np.array(moved))
 
     def put(place: Place) -> None:
-        controls.assign(**{scope + k: max(at, 0.0) for k, at in zip(keys, place, strict=True)})
+        slots = (Slot(key, LESSON_SCOPE, row) for key in keys)
+        choose({slot: max(at, 0.0) for slot, at in zip(slots, place, strict=True)})
 
     live = Live({TEST_POINT: own.point.tolist()}, move=lambda _, place: put(place), tap=put)
     link = {"point_x": f"{own.point[0]:.4g}", "point_y": f"{own.point[1]:.4g}"}
@@ -123,7 +121,7 @@ def _with_a_star(
 def _an_average() -> Played:
     rows = _rows("l6_rows", (10, 20, 50, 200, 1000), 20)
     with controls.drawn(False):
-        draws = controls.number("l6_draws", "Draws", "", 10, 1, lessons.MOST_DRAWS)
+        draws = _number("l6_draws", "Draws", "", 10, 1, lessons.MOST_DRAWS)
     with st.container(horizontal=True):
         for label, help, count in (
             ("Draw 1", "One more calibration set.", draws + 1),
@@ -135,8 +133,9 @@ def _an_average() -> Played:
                 label,
                 label,
                 help,
-                controls.assign,
-                kwargs={"l6_draws": total},
+                choose_in,
+                (LESSON_SCOPE,),
+                {"l6_draws": total},
                 disabled=total == draws,
             )
     result = lessons.an_average(rows, draws)
@@ -145,9 +144,9 @@ def _an_average() -> Played:
 
 def _what_breaks() -> Played:
     troubles = {key: label for key, label in lessons.TROUBLES.items() if key != "calm"}
-    trouble = controls.choice("l7_trouble", "Trouble", "Which one to describe.", troubles)
+    trouble = _choice("l7_trouble", "Trouble", "Which one to describe.", troubles)
     help = "At 1: a tenth of rows are outliers, noise grows steeply with x1, or test noise doubles."
-    strength = controls.number("l7_strength", "Strength", help, 1.0, 0.25, 1.0, 0.25, slider=True)
+    strength = _number("l7_strength", "Strength", help, 1.0, 0.25, 1.0, 0.25, slider=True)
     result = lessons.what_breaks(trouble, strength)
     return Played(
         result, [teaching.troubles_figure(result.evidence, trouble, result.scenario.coverage)]
@@ -156,14 +155,14 @@ def _what_breaks() -> Played:
 
 def _keeping_up() -> Played:
     trends = {key: label for key, label in TRENDS.items() if key != "none"}
-    trend = controls.choice(
+    trend = _choice(
         "l8_trend", "Drift", "How the noise triples along the rows.", trends, form="buttons"
     )
     help, delays = (
         "How many rows pass before a row's true values are known.",
         controls.names(["1", "5", "20", "50", "100"]),
     )
-    delay = controls.choice("l8_delay", "Delay", help, delays, form="slider")
+    delay = _choice("l8_delay", "Delay", help, delays, form="slider")
     result = lessons.keeping_up(trend, int(delay))
     test = result.evidence
     covered = {FIXED: test.covered(test.fixed), TRACKED: test.covered(test.tracked)}

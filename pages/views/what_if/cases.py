@@ -1,13 +1,15 @@
 """The profiler: settings that are kept by name, side by side."""
 
+from functools import partial
 from itertools import count
 
 import streamlit as st
 
-from pages.shared import controls, show
+from pages.shared import controls, show, widgets
+from pages.shared.choices import UNSET, Slot
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
-from pages.shared.state import visit
+from pages.shared.state import choose
 from pages.views.what_if.starting import Start
 from tscp_core.intervals.profiler.cases import MOST_CASES, Case
 from tscp_core.intervals.profiler.profile import Profiler
@@ -17,7 +19,7 @@ _NOW, _LONGEST_NAME, _MOST_KNOWABLE = "Now", 40, 30
 
 
 def draw(setup: Setup, profiler: Profiler, start: Start) -> None:
-    kept, slot, now = setup.cases, f"{setup.scope}cases", profiler.completed(start.now)
+    kept, slot, now = setup.cases, Slot("cases", setup.scope), profiler.completed(start.now)
     names = [case.name for case in kept]
     usual = next(name for k in count(1) if (name := f"Setting {k}") not in names)
     is_kept = any(profiler.completed(case.values) == now for case in kept)
@@ -27,11 +29,7 @@ def draw(setup: Setup, profiler: Profiler, start: Start) -> None:
         st.session_state["case_name"] = ""
         while name in (*names, _NOW):
             name += " again"
-        controls.assign(**{slot: (*kept, Case(name, now))})
-
-    def reset() -> None:
-        controls.assign()
-        visit().values.pop(start.slot, None)
+        choose({slot: (*kept, Case(name, now))})
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = "What to call this setting of the inputs."
@@ -42,7 +40,14 @@ def draw(setup: Setup, profiler: Profiler, start: Start) -> None:
         is_full = len(kept) == MOST_CASES
         st.button("Keep this setting", "keep_case", help, keep, disabled=is_kept or is_full)
         help = "Puts every input back to the starting row's."
-        st.button("Back to the start", "unmove", help, reset, disabled=now == start.values)
+        st.button(
+            "Back to the start",
+            "unmove",
+            help,
+            choose,
+            ({start.slot: UNSET},),
+            disabled=now == start.values,
+        )
         if profiler.knowable:
             with st.container(width=170), controls.popover("Known targets"):
                 _known_targets(profiler, start)
@@ -56,35 +61,35 @@ def draw(setup: Setup, profiler: Profiler, start: Start) -> None:
         show.aside("Kept settings go in the project and the report, but not in the link.")
 
 
-def _manage(kept: tuple[Case, ...], slot: str, profiler: Profiler, start: Start) -> None:
+def _manage(kept: tuple[Case, ...], slot: Slot, profiler: Profiler, start: Start) -> None:
     for k, case in enumerate(kept):
         with st.container(horizontal=True, vertical_alignment="center"):
             values, rest = profiler.completed(case.values), {slot: kept[:k] + kept[k + 1 :]}
             values = dict.fromkeys(profiler.knowable) | values
             st.button("Show", f"show_case{k}", "Moves the inputs there.", start.change, (values,))
-            st.button("Remove", f"drop_case{k}", "Forgets it.", controls.assign, kwargs=rest)
+            st.button("Remove", f"drop_case{k}", "Forgets it.", choose, (rest,))
             show.say(case.name)
 
 
 def _known_targets(profiler: Profiler, start: Start) -> None:
     show.aside("A result that is already in narrows the others.")
-    now, help = start.now, "Leave it empty if it is unknown."
+    now, help = profiler.completed(start.now), "Leave it empty if it is unknown."
     is_last = sum(name not in now for name in profiler.knowable) == 1
 
-    def keep(name: str, key: str) -> None:
-        start.change({name: st.session_state[key]})
+    def keep(name: str, value: float | None) -> None:
+        start.change({name: value})
 
     for name in profiler.knowable[:_MOST_KNOWABLE]:
-        key = f"known {name}"
-        st.session_state[key] = now.get(name)
-        st.number_input(
-            literal(name),
-            value=None,
-            format="%.10g",
-            key=key,
-            help=help,
-            on_change=keep,
-            args=(name, key),
-            placeholder="Unknown",
-            disabled=is_last and name not in now,
+        is_locked = is_last and name not in now
+        field = partial(
+            st.text_input, literal(name), help=help, placeholder="Unknown", disabled=is_locked
+        )
+        widgets.optional_number(
+            f"known {name}",
+            now.get(name),
+            field,
+            partial(keep, name),
+            name,
+            widgets.NumberRange(),
+            start.slot,
         )

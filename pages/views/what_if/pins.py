@@ -1,11 +1,13 @@
 """What if: pinned scenarios side by side."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from pages.shared import controls, show
 from pages.shared.setup import Setup
+from pages.shared.split_notice import left_out_of_comparisons
 from pages.shared.state import visit
 from tscp_core.methods.registry import marked_label
 from tscp_core.plots.comparison import by_target
@@ -17,14 +19,21 @@ from tscp_core.studies import pins
 _NAMES = [f"Pin {letter}" for letter in "ABCDEF"]
 
 
+def _keep(pinned: tuple[pins.Pin, ...]) -> None:
+    visit().choices = replace(visit().choices, pins=pinned)
+
+
 def draw(setup: Setup) -> None:
-    scenario, comparison = setup.scenario, setup.comparison()
-    pinned: list[pins.Pin] = visit().kept.setdefault("pins", [])
+    scenario, method = setup.scenario, setup.settings.method
+    # The method in use is among those pinned, so that a pin can show what the other pages do.
+    is_compared = method in scenario.methods or setup.settings.every_row
+    comparison = setup.comparison() if is_compared else setup.comparison(method)
+    pinned = visit().choices.pins
     now = pins.pin("Now", scenario, comparison)
     is_pinned = any(
         pin.settings == now.settings and pin.widths.equals(now.widths) for pin in pinned
     )
-    shown = pinned if is_pinned else [*pinned, now]
+    shown = pinned if is_pinned else (*pinned, now)
     table = pins.width_changes(shown)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         is_full = len(pinned) == len(_NAMES)
@@ -32,15 +41,17 @@ def draw(setup: Setup) -> None:
             "Pin this scenario",
             "pin",
             f"Keep its results to compare with. There is room for {len(_NAMES)}.",
-            lambda: pinned.append(pins.pin(_NAMES[len(pinned)], scenario, comparison)),
+            lambda: _keep((*pinned, replace(now, name=_NAMES[len(pinned)]))),
             disabled=is_pinned or is_full,
             type="primary",
         )
-        st.button("Clear pins", "unpin", "Forget all pins.", pinned.clear, disabled=not pinned)
+        st.button("Clear pins", "unpin", "Forget all pins.", _keep, ((),), disabled=not pinned)
         methods = {key: marked_label(key) for key in table.method.unique()}
-        method = controls.choice("pin_method", "Method", "Whose widths to draw.", methods)
+        method = controls.choice("pin_method", "Method", "Whose widths to draw.", methods, method)
     own = table[table.method == method]
     show.say(sentences.pinned(own))
+    if difference := left_out_of_comparisons(setup):
+        show.aside(difference)
     left, right = st.columns([3, 2])
     with left:
         show.chart(by_target(own, HALF_WIDTH, "Scenario"), "pins")

@@ -6,14 +6,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.shared import chart, controls
+from pages.shared import chart, controls, widgets
 from pages.shared.gestures import LINE_KEYS, Live, Place, following
 from pages.shared.literal import literal
 from pages.shared.patience import Waiting, patience
 from pages.shared.setup import Setup
 from pages.shared.state import remembered
-from pages.views.intervals.request import ask
-from pages.views.intervals.wanted import set_goals
+from pages.views.intervals.about import draw_goals
+from pages.views.intervals.request import on_tested_rows
 from pages.views.what_if import cases, searching
 from pages.views.what_if.starting import Start, choose_start
 from tscp_core.intervals.goals.wanted import Goals
@@ -33,11 +33,10 @@ def draw(setup: Setup) -> None:
         )
     if not setup.scenario.trains:
         raise Waiting(f"{NO_INPUTS} Goals and a shortlist work without, on the Intervals page.")
-    with controls.drawn(False):
-        request = ask(setup)
+    request = on_tested_rows(setup)
     first, second, third, fourth = st.columns([3, 6, 2, 3], vertical_alignment="bottom")
     with third, controls.popover("Goals"), st.container(width=460):
-        set_goals(setup, with_share=False)
+        draw_goals(setup)
     # In a place of its own, so that a progress bar or a warning does not displace the chart.
     with st.container():
         verdict, goals = request.verdict(advice=False), request.job.goals
@@ -151,27 +150,35 @@ def _type_values(start: Start, profiler: Profiler, dials: Sequence[Dial]) -> Non
     """Not among the controls: a file's values stay out of the link."""
     values = profiler.completed(start.now)
     for cell, dial in zip(st.columns(len(dials)), dials, strict=True):
-        value, label, key = values[dial.name], literal(dial.name), f"value of {dial.name}"
-        options: dict[str, Any] = {"key": key, "help": "Or drag its line.", "on_change": _keep}
-        options |= {"args": (start, dial, key, value)}
-        st.session_state[key] = pd.Timestamp(value) if isinstance(dial, Dates) and value else value
+        with cell:
+            _type_value(start, dial, values[dial.name])
+
+
+def _type_value(start: Start, dial: Dial, value: Value) -> None:
+    label, help = literal(dial.name), "Or drag its line."
+    texts = dict(enumerate(dial.ticks.values())) if isinstance(dial, Categories) else {}
+    shown: Any = value
+    if isinstance(dial, Categories):
+        shown = dial.options.index(value)
+    elif isinstance(dial, Dates) and value:
+        shown = pd.Timestamp(value).to_pydatetime(warn=False)
+
+    def widget(default: Any, **keywords: Any) -> None:
         if isinstance(dial, Categories):
-            st.session_state[key] = dial.options.index(value)
-            texts = dict(enumerate(dial.ticks.values()))
-            cell.selectbox(label, list(texts), format_func=texts.__getitem__, **options)
+            st.selectbox(label, list(texts), default, texts.__getitem__, help=help, **keywords)
         elif isinstance(dial, Dates):
             first, last = (pd.Timestamp(year, 1, 1) for year in (1700, 2250))
-            cell.datetime_input(label, None, first, last, **options)
+            st.datetime_input(label, default, first, last, help=help, **keywords)
         else:
             step = float(f"{dial.step:.1g}")
-            cell.number_input(label, value=None, step=step, format="%.10g", **options)
+            st.number_input(label, value=default, step=step, format="%.10g", help=help, **keywords)
 
+    def propose(entered: Any) -> None:
+        if isinstance(dial, Categories):
+            entered = dial.value_at(entered)
+        elif isinstance(dial, Dates) and entered is not None:
+            entered = str(pd.Timestamp(entered))
+        start.change({dial.name: entered})
 
-def _keep(start: Start, dial: Dial, key: str, shown: Value) -> None:
-    value = st.session_state[key]
-    if isinstance(dial, Categories):
-        value = dial.value_at(value)
-    elif isinstance(dial, Dates) and value is not None:
-        value = str(pd.Timestamp(value))
-    if value != shown:
-        start.change({dial.name: value})
+    identity = start.slot, tuple(texts.values())
+    widgets.draw(f"value of {dial.name}", shown, widget, propose, identity)

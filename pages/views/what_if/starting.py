@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pages.shared import controls
+from pages.shared.choices import UNSET, Slot
 from pages.shared.setup import Setup
-from pages.shared.state import notify, remembered, visit
+from pages.shared.state import choose, choose_in, chosen, notify, remembered, visit
 from tscp_core import wording
 from tscp_core.intervals.profiler.cases import Values
 from tscp_core.intervals.profiler.profile import Profiler
@@ -22,30 +23,36 @@ class Start:
     """The changes belong to one row, and wait for it if another is chosen in between."""
 
     values: Values
-    slot: str
+    slot: Slot
     knowable: tuple[str, ...]
 
     @property
     def now(self) -> Values:
-        changes = visit().values.get(self.slot, {})
+        changes = chosen(self.slot, {})
         now = {name: changes.get(name, value) for name, value in self.values.items()}
         return now | {n: changes[n] for n in self.knowable if changes.get(n) is not None}
 
     def change(self, changes: Values) -> None:
-        controls.assign(**{self.slot: self.now | changes})
+        choose({self.slot: chosen(self.slot, {}) | changes})
 
 
 def hand_over(setup: Setup, name: str, row: pd.DataFrame) -> None:
     """From another page, since the row may be of a second file."""
     scope = setup.scope
-    visit().kept[f"{scope}handed row"] = name, row
-    visit().values.pop(f"{scope}changes to {_HANDED}", None)
-    controls.assign(what_if="profile", **{f"{scope}from": _HANDED, f"{scope}from name": ""})
+    visit().kept[f"{scope} handed row"] = name, row
+    choose_in(what_if="profile")
+    choose(
+        {
+            Slot("from", scope): _HANDED,
+            Slot("from name", scope): UNSET,
+            Slot("changes", scope, _HANDED): UNSET,
+        }
+    )
 
 
 def choose_start(setup: Setup, profiler: Profiler) -> Start:
     scope, table = setup.scope, setup.table.table if setup.table else None
-    name, handed = visit().kept.get(f"{scope}handed row", ("", pd.DataFrame()))
+    name, handed = visit().kept.get(f"{scope} handed row", ("", pd.DataFrame()))
     options = {_TYPICAL: "A typical row"}
     if set(profiler.names) <= set(handed):
         options[_HANDED] = name
@@ -63,7 +70,7 @@ def choose_start(setup: Setup, profiler: Profiler) -> Start:
     else:
         assert table is not None
         values = profiler.values_of(table.frame.iloc[[int(key) - 1]])
-    return Start(values, f"{scope}changes to {key}", profiler.knowable)
+    return Start(values, Slot("changes", scope, key), profiler.knowable)
 
 
 def _menu(setup: Setup) -> dict[str, str]:

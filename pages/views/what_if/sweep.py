@@ -1,17 +1,21 @@
 """What if: one setting swept."""
 
+from collections.abc import Sequence
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from pages.shared import controls, long_work, show
 from pages.shared.setup import Setup
+from pages.shared.state import visit
 from tscp_core.modeling.models import models_for
 from tscp_core.plots import dots
 from tscp_core.plots.scales import COVERAGE, HALF_WIDTH
 from tscp_core.reports import sentences
 from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.paired import Paired
+from tscp_core.studies.study import Study
 from tscp_core.studies.sweeps import (
     SWEEPS,
     Points,
@@ -36,11 +40,13 @@ def draw(setup: Setup) -> None:
     with rest:
         points = _two_models(scenario) if key == _PAIR else SWEEPS[key].points(scenario)
     seconds = partial(seconds_per_sweep_trial, list(points.values()), scenario, setup.comparison())
-    about = key, list(points), scenario.settings()
-    finished = long_work.finished_study("sweep", list(points.values()), trials, seconds, about)
+    # Each sweep keeps its own results, so looking at another does not lose them.
+    finished = long_work.finished_study(
+        f"sweep_{key}", list(points.values()), trials, seconds, list(points)
+    )
     if finished is None:
         return
-    key, values, settings = finished.about
+    values = finished.about
     joined = key not in ("model", _PAIR)
     table, label = sweep_table(values, finished.studies), SWEEPS[key].label if joined else "Model"
     paired = Paired.of(*finished.studies) if key == _PAIR else None
@@ -50,6 +56,8 @@ def draw(setup: Setup) -> None:
         dots.lines(table, HALF_WIDTH, "value", label, joined=joined),
     )
     show.charts("sweep", figures)
+    if paired:
+        show.aside("This answer can go in the report, under Report and save on the Intervals page.")
     first = finished.studies[0].scenario
     refusals = [why for study in finished.studies for why in study.refusals.values()]
     show.warn([*first.source.caveats, *refusals])
@@ -58,8 +66,27 @@ def draw(setup: Setup) -> None:
         "targets and over the trials that are bounded; the table gives the share that are not.",
         *sentences.about_trials(first.source),
     )
-    swept = {"Varied": label, "Training rows": first.settings().get("Training rows", "none")}
-    show.downloadable(table, "sweep", settings | swept)
+    settings = _settings_by_row(table, values, finished.studies) | {"Varied": label}
+    show.downloadable(table, "sweep", settings)
+
+
+def _settings_by_row(
+    table: pd.DataFrame, values: Sequence[str], studies: Sequence[Study]
+) -> dict[str, list[str]]:
+    """Return each setting's value in every row of a sweep's table, blank where it has none."""
+    each = [{"Training rows": "none"} | study.scenario.settings() for study in studies]
+    by_row = pd.DataFrame(each, index=values).fillna("").loc[table["value"]]
+    names = dict.fromkeys(name for study in studies for name in study.scenario.settings())
+    return {name: by_row[name].tolist() for name in (*names, "Training rows")}
+
+
+def model_comparison(scenario: Scenario) -> str | None:
+    """Return the answer to whether this scenario's model is better than another, if it was run."""
+    finished: long_work.Finished | None = visit().kept.get(f"sweep_{_PAIR}")
+    if finished is None or finished.studies[0].scenario != scenario:
+        return None
+    paired = Paired.of(*finished.studies)
+    return paired.sentence(*finished.about) if paired else None
 
 
 def _two_models(scenario: Scenario) -> Points:

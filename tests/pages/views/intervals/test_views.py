@@ -15,7 +15,7 @@ def test_a_second_file_gets_intervals_in_its_own_order():
 
 def test_limits_start_blank_and_are_checked():
     visitor = Visitor("intervals", **PLAIN).upload(csv(shops()))
-    assert visitor.widget("lower_limit2").value is visitor.widget("upper_limit2").value is None
+    assert visitor.widget("lower_limit2").value is visitor.widget("upper_limit2").value == ""
     assert "contradict" in visitor.set(lower_limit2=0.0).errors
     assert not visitor.set(lower_limit2=None).errors
 

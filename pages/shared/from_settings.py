@@ -1,0 +1,117 @@
+"""Turning `Settings`, such as a project's or a remedy's, into the choices that stand for them."""
+
+from typing import Any
+
+from pages.shared import uploads
+from pages.shared.choices import UNSET, Scope, Slot
+from pages.shared.setup import SIZE_CONTROLS, Setup
+from pages.shared.state import choose
+from pages.shared.target_controls import MOST_TOTALS_IN_THE_MENU, PROJECT_TOTALS
+from tscp_core.intervals.rules import About
+from tscp_core.intervals.settings import Settings
+from tscp_core.methods.registry import EVERY_ROW
+from tscp_core.modeling.models import MODELS
+
+# The controls of these settings belong to one table, and have the setting's own name.
+_BY_NAME = ("partial", "recent", "ahead", "split", "group", "track", "delay", "window")
+
+
+def change_settings(setup: Setup, after: Settings) -> None:
+    """Choose whatever differs from the present settings. One that is left open is unset."""
+    scopes = setup.upload, setup.scope, setup.shared_scope
+    old, new = choices_of(setup.settings, *scopes), choices_of(after, *scopes)
+    changed = {slot: value for slot, value in new.items() if value != old.get(slot, UNSET)}
+    choose(dict.fromkeys(old.keys() - new.keys(), UNSET) | changed)
+
+
+def choices_of(
+    settings: Settings, upload: uploads.Upload | None, table: Scope, shared: Scope
+) -> dict[Slot, Any]:
+    """Return the choices from which the controls would make these settings again.
+
+    `table` is the scope of the table's own choices, and `shared` that of the model and the method.
+    """
+    named = {name: getattr(settings, name) for name in _BY_NAME} | _roles(settings)
+    values = {Slot(name, table): value for name, value in named.items()}
+    for setting, (name, _, _) in SIZE_CONTROLS.items():
+        values[Slot(name, table, named["mode"] if table.part else "")] = getattr(settings, setting)
+    if not settings.holds_forecasts:
+        for role, columns in settings.own_columns.items():
+            for target, column in zip(settings.targets, columns, strict=True):
+                values[Slot(role, table, target)] = column
+    values |= _rules_and_goals(settings, table)
+    values = {slot: value for slot, value in values.items() if value is not None}
+    if settings.goal:
+        # Here None is a choice: it stands for no shortlist.
+        percent = settings.shortlist and float(f"{100 * settings.shortlist:.10g}")
+        values[Slot("shortlist", table)] = percent
+    values |= {Slot(name, shared): value for name, value in _fitting(settings).items()}
+    return values | (uploads.reading_choices(upload, settings.reading) if upload else {})
+
+
+def _fitting(settings: Settings) -> dict[str, Any]:
+    methods = dict.fromkeys(settings.methods)
+    if not (settings.every_row and methods):
+        methods[settings.method] = None
+    named: dict[str, Any] = {
+        "method": EVERY_ROW if settings.every_row else settings.method,
+        "methods": list(methods),
+        "quantiles": f"{100 * settings.quantiles[0]:g}",
+        "coverage": f"{100 * (1 - settings.alpha):.10g}",
+        "seed": settings.seed,
+    }
+    if isinstance(settings.model, str):
+        named |= {"model": settings.model, "residual": settings.residual_kind}
+        named |= {each.key: each.default for each in MODELS[settings.model].settings}
+    return named | dict(settings.model_settings)
+
+
+def _roles(settings: Settings) -> dict[str, Any]:
+    if settings.holds_forecasts:
+        return {
+            "mode": "forecasts",
+            "forecast_origin": settings.origin,
+            "forecast_time": settings.time,
+            "forecast_series": next(iter(settings.series or ()), ""),
+            "forecast_actual": settings.targets[0],
+            "forecast_model": settings.prediction[0],
+            "forecast_kind": settings.residual,
+        }
+    return {
+        "mode": "predictions" if settings.own_columns else "features",
+        "given": settings.residual if settings.own_columns else None,
+        "targets": list(settings.targets),
+        "features": None if settings.features is None else list(settings.features),
+        "series": None if settings.series is None else list(settings.series),
+        f"{settings.split}_column": settings.split_column or "",
+    }
+
+
+def _rules_and_goals(settings: Settings, table: Scope) -> dict[Slot, Any]:
+    about, totals = dict(settings.about), settings.total
+    values: dict[Slot, Any] = {
+        Slot("limited", table): [name for name in about if name in settings.targets],
+        Slot("aimed", table): list(settings.goal),
+    }
+    for target in settings.targets:
+        rules = about.pop(target, About())
+        low, high = rules.limits
+        named = {"lower_limit": low, "upper_limit": high, "whole": rules.whole, "side": rules.side}
+        values |= {Slot(name, table, target): value for name, value in named.items()}
+
+    weights = {weight for total in totals for _, weight in total.weights}
+    fit_the_menu = weights <= {1, -1} and len(totals) <= MOST_TOTALS_IN_THE_MENU
+    lines: dict[str, int] = {}
+    if about or not fit_the_menu or len(settings.targets) < 2:
+        values[Slot(PROJECT_TOTALS, table)] = tuple(about.items()), totals
+    else:
+        for line, total in enumerate(totals, 1):
+            lines[total.name] = line
+            values[Slot("total", table, line)] = total.name
+            for name, sign in (("add", 1), ("subtract", -1)):
+                values[Slot(name, table, line)] = [t for t, w in total.weights if w == sign]
+
+    for name, (low, high) in settings.goal.items():
+        subject = lines.get(name, name)
+        values |= {Slot("at_least", table, subject): low, Slot("at_most", table, subject): high}
+    return values

@@ -1,0 +1,202 @@
+"""The controls for each target's limits and goal, and for totals of targets.
+
+They are declared on every page, so that the link and a project always hold them. The Intervals and
+What if pages draw them. A value is stored under its target's name, and linked by its position.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from pages.shared import controls
+from pages.shared.choices import UNSET, Scope, Slot
+from pages.shared.setup import Setup
+from pages.shared.state import choose, chosen, notify, notify_once, visit
+from tscp_core import wording
+from tscp_core.intervals.rules import SIDES, About, Total
+
+MOST_TOTALS_IN_THE_MENU = 5
+USUAL_SHORTLIST = 10.0
+# The slot for a project's weighted totals and rules about totals, which the menu cannot make.
+PROJECT_TOTALS = "project totals"
+LIMITS_HELP = (
+    "Limits are for what you know from outside the data, such as that sales cannot be negative. "
+    "What you want of a target is a goal."
+)
+_MOST_LISTED = 8
+_ANY_NUMBER = None, -math.inf, math.inf, 1.0
+
+
+def declare(setup: Setup) -> None:
+    """Put the limits, totals and goals that were chosen into the settings."""
+    scope, targets = setup.scope, list(setup.scenario.source.measures)
+    about, from_project = project_totals(setup)
+    listed = _listed("limited", "Targets to describe", targets, scope)
+    about = {name: _about(name, targets.index(name) + 1, scope) for name in listed} | about
+    by_line = _totals(targets, scope) if len(targets) > 1 else {}
+    totals = (*from_project, *by_line.values(), *_horizon_totals(setup))
+    setup.settings = replace(setup.settings.with_about(about), total=totals)
+    _goals(setup, {total.name: line for line, total in by_line.items()})
+
+
+def _listed(name: str, label: str, names: Sequence[str], scope: Scope) -> Sequence[str]:
+    """Return the names that get a line of controls: all of a few, or those picked among many."""
+    if len(names) <= _MOST_LISTED:
+        return names
+    return controls.choices(
+        name,
+        label,
+        "These get a line in the table below.",
+        controls.names(names),
+        _with_values(name, names, scope),
+        scope=scope,
+        by_position=True,
+        always_linked=bool(_with_values(name, names, scope)),
+    )
+
+
+def _with_values(list_name: str, names: Sequence[str], scope: Scope) -> list[str]:
+    """Return the names that have a limit or a goal, so that more targets do not hide those."""
+    of_goals = ("at_least", "at_most")
+    kinds = of_goals if list_name == "aimed" else ("lower_limit", "upper_limit", "whole", "side")
+    subjects = {
+        slot.subject
+        for slot, value in visit().choices.values.items()
+        if slot.scope == scope and slot.name in kinds and not _is_blank(value)
+    }
+    return [name for name in names if name in subjects]
+
+
+def _is_blank(value: Any) -> bool:
+    return value is None or value is False or value == About.side
+
+
+def _about(target: str, position: int, scope: Scope) -> About:
+    own = controls.Options(scope=scope, subject=target, position=position)
+    low, high = (
+        controls.number(name, f"{word} of {target}", LIMITS_HELP, *_ANY_NUMBER, blank="None", **own)
+        for name, word in (("lower_limit", "Lower limit"), ("upper_limit", "Upper limit"))
+    )
+    return About(
+        -math.inf if low is None else low,
+        math.inf if high is None else high,
+        controls.toggle("whole", f"{target} is whole", "Rounds its ends inward.", **own),
+        controls.choice("side", f"Sides of {target}", "The ends you need.", SIDES, **own),
+    )
+
+
+def _totals(targets: Sequence[str], scope: Scope) -> dict[int, Total]:
+    """Return the totals in the menu, by their lines."""
+    totals = {}
+    for line in range(1, MOST_TOTALS_IN_THE_MENU + 1):
+        _drop_if_incomplete(line, targets, scope)
+        own = controls.Options(scope=scope, subject=line, position=line)
+        added, subtracted = (
+            controls.choices(
+                sign,
+                label,
+                f"The targets to {sign}.",
+                controls.names(targets),
+                (),
+                by_position=True,
+                **own,
+            )
+            for sign, label in (("add", "Add up"), ("subtract", "Subtract"))
+        )
+        usual = ("Difference" if subtracted else "Total") + (f" {line}" if line > 1 else "")
+        usual += " (sum)" if usual in targets else ""
+        name = controls.text("total", "Name", "What to call it.", usual, **own).strip()
+        weights = {t: float((t in added) - (t in subtracted)) for t in (*added, *subtracted)}
+        if weights:
+            totals[line] = Total(name or usual, tuple(weights.items()))
+    return totals
+
+
+def _drop_if_incomplete(line: int, targets: Sequence[str], scope: Scope) -> None:
+    """Remove a total that has lost a part, since its name would then stand for another sum."""
+    parts = [*chosen(Slot("add", scope, line), ()), *chosen(Slot("subtract", scope, line), ())]
+    if lost := [name for name in parts if name not in targets]:
+        name = chosen(Slot("total", scope, line), "").strip()
+        notify(_lost_a_part(name or " and ".join(parts), lost))
+        names = "add", "subtract", "total", "at_least", "at_most"
+        choose({Slot(name, scope, line): UNSET for name in names})
+
+
+def _lost_a_part(total: str, lost: Sequence[str]) -> str:
+    return (
+        f"The total {wording.quoted(total)} is left out, with any goal for it, because it needs "
+        f"{wording.names(lost)} among the targets."
+    )
+
+
+def project_totals(setup: Setup) -> tuple[dict[str, About], tuple[Total, ...]]:
+    """Return the rules about a project's own totals, and those totals that have all their parts."""
+    scope, targets = setup.scope, setup.scenario.source.measures
+    about, totals = chosen(Slot(PROJECT_TOTALS, scope), ((), ()))
+    if not totals:
+        return {}, ()
+    label = f"Keep the project's {wording.names(total.name for total in totals)}"
+    help = "The project has totals that this menu cannot make, such as ones with weights."
+    if not controls.toggle("project_totals", label, help, True, scope=scope):
+        return {}, ()
+    whole = []
+    for total in totals:
+        if lost := [name for name, _ in total.weights if name not in targets]:
+            notify_once(Slot(PROJECT_TOTALS, scope, total.name), _lost_a_part(total.name, lost))
+        else:
+            whole.append(total)
+    names = {total.name for total in whole}
+    return {name: rules for name, rules in about if name in names}, tuple(whole)
+
+
+def _horizon_totals(setup: Setup) -> tuple[Total, ...]:
+    paths, help = setup.scenario.source.paths, "The sum of all steps, inside the same promise."
+    if paths and controls.toggle(
+        "horizon_total", "Total over the horizon", help, scope=setup.scope
+    ):
+        word = "Sum" if "Total" in paths.measures else "Total"
+        several = len(paths.measures) > 1
+        return tuple(Total(word + f" {name}" * several, ((name, 1.0),)) for name in paths.measures)
+    return ()
+
+
+def goal_names(setup: Setup) -> list[str]:
+    """Return the targets and totals that can have a goal, in the order of their link keys."""
+    names = [*setup.scenario.source.measures, *(total.name for total in setup.settings.total)]
+    return list(dict.fromkeys(names))
+
+
+def _goals(setup: Setup, lines: dict[str, int]) -> None:
+    """A total in the menu is known by its line, so that its goal follows a change of its name."""
+    scope, names, goals = setup.scope, goal_names(setup), {}
+    help = "What you want of it. Rows that miss it are expected, unlike beyond a limit."
+    for name in _listed("aimed", "Targets with a goal", names, scope):
+        subject, position = lines.get(name, name), names.index(name) + 1
+        own = controls.Options(scope=scope, subject=subject, position=position)
+        low, high = (
+            controls.number(f"at_{end}", f"{name} at {end}", help, *_ANY_NUMBER, blank="Any", **own)
+            for end in ("least", "most")
+        )
+        if (low, high) != (None, None):
+            goals[name] = low, high
+    _tell_of_idle_goals(names, scope)
+    percent = controls.number(
+        "shortlist",
+        "Share of the shortlist that may miss a goal, in percent",
+        "The shortlist is as long as it can be with no more than this missing a goal, on "
+        "average. Leave it empty for no shortlist.",
+        *(USUAL_SHORTLIST, 0.1, 50.0, 1.0),
+        blank="No shortlist",
+        scope=scope,
+    )
+    share = float(f"{percent / 100:.10g}") if goals and percent else None
+    setup.set(goal=goals, shortlist=share)
+
+
+def _tell_of_idle_goals(names: Sequence[str], scope: Scope) -> None:
+    for slot, value in visit().choices.values.items():
+        is_goal = slot.scope == scope and slot.name in ("at_least", "at_most") and value is not None
+        if is_goal and isinstance(slot.subject, str) and slot.subject not in names:
+            name = wording.quoted(slot.subject)
+            notify_once(slot, f"The goal for {name} does not apply while that is not a target.")
