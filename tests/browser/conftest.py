@@ -22,8 +22,17 @@ def address(browser):
 def warm_tab(browser, address):
     """Every load is a new visit, but a tab that has compiled the scripts loads twice as fast."""
     tab = Tab(browser, address)
+    Tab.open_tabs.remove(tab)
     yield tab
-    tab.close()
+    tab.context.close()
+
+
+@pytest.fixture(autouse=True)
+def closing_tabs():
+    """Closing a tab checks it, so no test can end on an error that it did not look for."""
+    yield
+    for tab in list(Tab.open_tabs):
+        tab.close()
 
 
 @pytest.fixture
@@ -31,8 +40,12 @@ def tab(warm_tab, address):
     tab = warm_tab
     tab.requested.clear()
     tab.faults.clear()
+    tab.expected_error = None
     yield tab
-    # Any page of the same origin ends the visit, and keeps the compiled scripts.
-    tab.page.goto(f"{address}/_stcore/health")
-    tab.page.mouse.up()
+    try:
+        tab.check()
+    finally:
+        # Any page of the same origin ends the visit, and keeps the compiled scripts.
+        tab.page.goto(f"{address}/_stcore/health")
+        tab.page.mouse.up()
     assert [url for url in tab.requested if not url.startswith((address, "blob:", "data:"))] == []

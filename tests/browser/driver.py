@@ -1,6 +1,7 @@
 """A dashboard on loopback and a Chromium tab that knows when a redraw has ended."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from typing import ClassVar
 
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
@@ -26,7 +28,13 @@ FLAGS = [
 IDLE = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
     && [...document.querySelectorAll('.stBidiComponent')]
-        .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg'))"""
+        .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg, [role=alert]'))"""
+# Python's exceptions, a chart's own errors, and refusals. A bad verdict only looks like one.
+ERROR_BOXES = """() => [...document.querySelectorAll(
+        '[data-testid=stException], [data-testid=stAlertContentError]')]
+    .map(box => box.innerText).filter(text => !text.startsWith('Not to be relied on'))"""
+# The browser logs these itself: Streamlit probes for its address, and a test may stop the server.
+NOT_OUR_ERRORS = re.compile(r"Failed to load resource|WebSocket connection to|Client Error: ")
 TWO_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
@@ -81,7 +89,13 @@ def _listening(host, port):
 
 
 class Tab:
-    """A visitor of their own: no state is shared with another tab."""
+    """A visitor of their own: no state is shared with another tab.
+
+    Any JavaScript error or error box fails the test, after each redraw and when the tab is closed.
+    A test that provokes a refusal sets `expected_error` to a regular expression for it.
+    """
+
+    open_tabs: ClassVar[list["Tab"]] = []
 
     def __init__(self, browser, address, width=1366, height=768, theme="light", touch=False):
         self.address = address
@@ -91,10 +105,22 @@ class Tab:
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.finished = 0
-        self.requested, self.faults = [], []
+        self.requested, self.faults, self.expected_error = [], [], None
+        self.open_tabs.append(self)
+        self.page.on("console", self._note_logged_error)
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
         self.page.on("websocket", lambda socket: socket.on("framereceived", self._count))
         self.page.on("request", lambda request: self.requested.append(request.url))
+
+    def _note_logged_error(self, message):
+        if message.type == "error" and not NOT_OUR_ERRORS.match(message.text):
+            self.faults.append(message.text)
+
+    def check(self):
+        boxes = self.page.evaluate(ERROR_BOXES)
+        if self.expected_error:
+            boxes = [text for text in boxes if not re.search(self.expected_error, text)]
+        assert not boxes + self.faults, boxes + self.faults
 
     def _count(self, frame):
         # Watching the page for "running" would miss a fast redraw.
@@ -108,13 +134,13 @@ class Tab:
         yield self.page
         while self.finished == before:
             assert time.monotonic() < deadline, "the page did not redraw"
+            assert not self.faults, self.faults
             self.page.wait_for_timeout(3)
         # A chart gets its new figures a moment after the page does.
         self.page.wait_for_function(IDLE)
         self.page.evaluate(TWO_FRAMES)
         self.page.wait_for_function(IDLE)
-        errors = self.page.locator("[data-testid=stException]").all_inner_texts()
-        assert not errors + self.faults, errors + self.faults
+        self.check()
 
     def open(self, path=""):
         with self.redrawing() as page:
@@ -185,4 +211,8 @@ class Tab:
         return self.page.locator("[data-testid=stMain]").inner_text()
 
     def close(self):
-        self.context.close()
+        self.open_tabs.remove(self)
+        try:
+            self.check()
+        finally:
+            self.context.close()
