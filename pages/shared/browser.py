@@ -52,14 +52,17 @@ history.pushState = (state, title, url) => {
 _COPYING_AND_KEYS = """<script class="unseen">if (!window.hearsLessonKeys) {
 window.hearsLessonKeys = true;
 document.addEventListener("click", async ({target}) => {
-  const label = target.closest(".st-key-copy_link button")?.querySelector("p");
+  const label = target.closest("[class*=st-key-copy_] button")?.querySelector("p");
   if (!label) return;
+  const code = label.closest("[class*=st-key-code_]")?.querySelector("code");
+  const text = code ? code.textContent : location.href;
+  label.dataset.words ??= label.textContent;
   try {
-    await navigator.clipboard.writeText(location.href);
+    await navigator.clipboard.writeText(text);
     label.textContent = "Copied";
-    setTimeout(() => label.textContent = "Copy link", 1500);
+    setTimeout(() => label.textContent = label.dataset.words, 1500);
   } catch {
-    prompt("Copy this link:", location.href);
+    prompt("Copy this:", text);
   }
 });
 // Streamlit's table would cut a paste to its own size, and read 1,5 as 15. This comes before it.

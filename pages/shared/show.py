@@ -68,6 +68,13 @@ def download(label: str, make: Callable[[], bytes | str], name: str, **options: 
     st.download_button(label, make, name, mime, key=name, on_click="ignore", **options)
 
 
+def code(text: str, language: str, key: str) -> None:
+    """Show code with a button that copies it, since turning off data export hides Streamlit's."""
+    with st.container(key=f"code_{key}", gap="xxsmall", horizontal_alignment="right"):
+        st.code(text, language, wrap_lines=True)
+        st.button("Copy", f"copy_{key}", "Puts the code on the clipboard.", type="tertiary")
+
+
 def preview(frame: pd.DataFrame, roles: Mapping[str, str] | None = None) -> None:
     """A column's role, if it has one, follows its name."""
     corner = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]

@@ -249,6 +249,19 @@ def test_keys_turn_the_lessons_and_presenting_fills_the_screen(browser, address)
     tab.close()
 
 
+def test_each_snippet_has_a_button_that_copies_it(tab):
+    tab.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    tab.open("intervals?v=2&source=upload&example=predictions&intervals=save")
+    snippets = tab.page.locator("[class*=st-key-code_]").all()
+    assert len(snippets) == tab.page.get_by_test_id("stCode").count() == 4
+    for snippet in snippets:
+        with tab.redrawing():
+            snippet.locator("[class*=st-key-copy_] button:visible").click()
+        copied = tab.page.evaluate("navigator.clipboard.readText()")
+        assert copied == snippet.locator("code").inner_text()
+        assert "tscp" in copied
+
+
 def test_a_phone_has_the_menu_on_every_page(browser, address):
     for path in ("learn", "paper"):
         tab = Tab(browser, address, 390, 844)

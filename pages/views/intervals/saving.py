@@ -45,7 +45,7 @@ def draw_calibration(verdict: Verdict) -> None:
     with st.container(horizontal=True):
         for name, frame in snippet.residual_tables(run, box).items():
             show.download(f"Download `{name}`", partial(spreadsheet_csv, frame), name)
-    st.code(snippet.snippet(run, box), "python", wrap_lines=True)
+    show.code(snippet.snippet(run, box), "python", "thresholds")
 
 
 def draw_load(setup: Setup) -> None:

@@ -96,14 +96,14 @@ def _as_code(request: Request, upload: Upload, project_name: str) -> None:
     with left:
         st.markdown("##### The same in a terminal")
         if by_flags:
-            st.code(f"{by_flags} {shlex.join(more)}".strip(), "sh", wrap_lines=True)
+            show.code(f"{by_flags} {shlex.join(more)}".strip(), "sh", "flags")
         show.aside(
             "With the saved project. Add an updated table's name to use that in place of its own."
         )
         words = ["tscp", "intervals", "--project", project_name, *more, "--out", "report.html"]
-        st.code(shlex.join(words), "sh", wrap_lines=True)
+        show.code(shlex.join(words), "sh", "project")
     with right:
         st.markdown("##### The same in Python")
-        st.code(by_call or python_with_project(project_name, new), "python", wrap_lines=True)
+        show.code(by_call or python_with_project(project_name, new), "python", "python")
         where = "The intervals are in result.frame, and the verdict in result.verdict."
         show.aside(where if by_call else f"With the saved project. {where}")
