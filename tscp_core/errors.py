@@ -13,3 +13,9 @@ class InputError(ValueError):
     ...     print("between 0 and 1" in str(error))
     True
     """
+
+    @property
+    def message(self) -> str:
+        """The text as it was raised. Unlike `str(error)`, a `Message` keeps its settings here."""
+        text = self.args[0] if len(self.args) == 1 else None
+        return text if isinstance(text, str) else str(self)

@@ -285,7 +285,7 @@ def test_a_released_project_opens():
         ({"seed": 1.5}, "whole number"),
         ({"track": "yes"}, "True or False"),
         ({"split": "sideways"}, "one of"),
-        ({"delay": 3}, "Add `track`"),
+        ({"delay": 3}, "Turn on `track`"),
         ({"limit": {"sales": 0}}, "such as"),
         ({"limit": {"sales": (np.nan, None)}}, "not below"),
         ({"only": "upper"}, "such as"),

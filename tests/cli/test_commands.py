@@ -74,7 +74,7 @@ def test_reading_flags_groups_and_limits_apply_to_a_new_file(tscp):
         (f"intervals shops.csv {TARGETS} --residual odd", "no residual kind"),
         (f"intervals shops.csv {TARGETS} --calibration-size 500", "do not fit"),
         (f"intervals shops.csv {TARGETS} --seed -1", "whole number"),
-        (f"intervals shops.csv {TARGETS} --prediction size", "one --prediction for each"),
+        (f"intervals shops.csv {TARGETS} --prediction size", "--prediction one column for each"),
         (f"intervals shops.csv {TARGETS} --lower size --lower size", "do not go together"),
         (f"intervals shops.csv {TARGETS} --limit cost=0:", "contradict"),
         (f"intervals shops.csv {TARGETS} --limit cost", "TARGET=LOW:HIGH"),

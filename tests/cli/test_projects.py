@@ -258,5 +258,5 @@ def test_a_flag_displaces_what_it_cannot_stand_beside(tscp, saved, given, same_a
 def test_what_is_displaced_is_named_as_the_projects(tscp):
     tscp(f"intervals {SHOPS} --group region --total t=sales+cost --save p.tscp")
     notes = tscp("intervals --project p.tscp --target sales --residual quantile --every-row")[2]
-    assert "the project's --model, --group" in notes
+    assert "are left out: --model, --group" in notes
     assert 'lost a part, and are dropped: "t"' in notes

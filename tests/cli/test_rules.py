@@ -63,7 +63,7 @@ def test_sides_whole_numbers_and_totals_in_the_result(tscp, more):
         ("--total T=sales-sales", "zero or infinite"),
         ("--total cost=sales", "Rename the total"),
         ("--split cross --group region", "within groups"),
-        ("--model auto --residual quantile", "no model"),
+        ("--model auto --residual quantile", "--model and --residual do not go together"),
     ],
 )
 def test_bad_rules(tscp, flags, message):

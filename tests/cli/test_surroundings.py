@@ -50,7 +50,7 @@ def test_too_few_rows_in_a_workbook_names_its_sheets(tscp):
         shops(200).to_excel(writer, sheet_name="Data", index=False)
     code, _, err = tscp("intervals book.xlsx --target sales --sheet Summary")
     assert code == 2
-    assert 'set the sheet: the workbook has "Summary" and "Data"' in err
+    assert 'set --sheet: the workbook has "Summary" and "Data"' in err
 
 
 @pytest.mark.parametrize(("flag", "month"), [("--day-first", "02"), ("--month-first", "01")])

@@ -61,7 +61,7 @@ class Verdict:
         self.word: str = judged.word
         self.coverage: float | None = judged.measured.share if judged.measured else None
         self.findings: dict[str, str] = {
-            title: finding.described(settings, _as_keywords)
+            title: str(finding.described(settings, _as_keywords))
             for title, finding in judged.findings.items()
             if finding.grade > Grade.FINE
         }
@@ -129,8 +129,7 @@ class Result:
             notes += (f"In the new rows: {note}" for note in self._new.table.notes)
         if analysis.chosen:
             notes.append(f"Chosen as the dashboard would: {_as_keywords(analysis.chosen)}.")
-        return (
-            *notes,
+        notes += (
             *analysis.notes,
             f"{issuer.label}, from {issuer.rows:,} calibration rows. {issuer.promise}",
             *self._handout.choices_in_words,
@@ -138,6 +137,7 @@ class Result:
             *filter(None, [own_bands(self._judged)]),
             *goal_words.summary(self._outlook),
         )
+        return tuple(map(str, notes))
 
     def predict(self, rows: Any) -> "Result":
         """Intervals for other rows, with a verdict of their own. Nothing is fitted again.

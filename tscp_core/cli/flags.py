@@ -7,6 +7,7 @@ from typing import Any
 from tscp_core.errors import InputError
 from tscp_core.intervals.project.file import SUFFIX
 from tscp_core.intervals.settings import USUAL, Settings
+from tscp_core.messages import Message
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.sources.reading import FileConventions, Table, read_like
 
@@ -34,7 +35,7 @@ def read(path: str, settings: Settings, notes: list[str], like: Table | None = N
             f"{path} is a project, not a table. Open it with tscp intervals --project."
         )
     table = read_like(like.conventions if like else FileConventions(), path, **settings.reading)
-    notes += (f"{Path(path).name}: {note}" for note in table.notes)
+    notes += (Message("{file}: {note}", file=Path(path).name, note=note) for note in table.notes)
     return table
 
 

@@ -15,7 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Each command imports only what it needs, so that the dashboard starts at once.
         code = import_module(f"tscp_core.cli.{arguments.command}").run(arguments, notes)
     except InputError as error:
-        print(f"tscp: {_with_flags(' '.join(str(error).splitlines()))}", file=sys.stderr)
+        print("tscp:", *_spelled(error.message).splitlines(), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -24,12 +24,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     # Notes wait for the end, so that a failure is the one line that names its cause.
     for note in notes:
-        print(_with_flags(note), file=sys.stderr)
+        print(_spelled(note), file=sys.stderr)
     return code
 
 
-def _with_flags(sentence: str) -> str:
+def _spelled(message: str) -> str:
     # Imported late, so that the dashboard and --help need not wait for pandas.
-    from tscp_core.reports.command import with_flags
+    from tscp_core.reports.command import for_the_command
 
-    return with_flags(sentence)
+    return for_the_command(message)

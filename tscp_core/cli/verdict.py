@@ -4,6 +4,7 @@ from tscp_core.intervals.finding import Finding, Grade
 from tscp_core.intervals.forecasts import paths_of
 from tscp_core.intervals.settings import Settings
 from tscp_core.intervals.verdict import Verdict
+from tscp_core.messages import joined
 from tscp_core.reports.command import as_flags
 from tscp_core.wording import quoted
 
@@ -12,7 +13,7 @@ _MOST_ROWS_NAMED = 5
 
 def verdict_lines(verdict: Verdict, settings: Settings) -> list[str]:
     lines = [f"Verdict: {verdict.word}. {verdict.sentence}"]
-    lines += (f"  {_line(*item, settings)}" for item in verdict.problems.items())
+    lines += (_line("  ", *item, settings) for item in verdict.problems.items())
     for row in verdict.flagged_table(_MOST_ROWS_NAMED).to_dict("records"):
         name = f" ({quoted(row['Name'])})" if "Name" in row else ""
         # A forecast is several rows of its file, so no one number is its own.
@@ -21,9 +22,9 @@ def verdict_lines(verdict: Verdict, settings: Settings) -> list[str]:
     if len(verdict.flagged) > _MOST_ROWS_NAMED:
         lines.append("  --warnings marks every flagged row in the result.")
     return lines + [
-        f"Advice. {_line(*item, settings)}" for item in verdict.graded(Grade.ADVICE).items()
+        _line("Advice. ", *item, settings) for item in verdict.graded(Grade.ADVICE).items()
     ]
 
 
-def _line(title: str, finding: Finding, settings: Settings) -> str:
-    return f"{title}: {finding.described(settings, as_flags)}"
+def _line(start: str, title: str, finding: Finding, settings: Settings) -> str:
+    return joined([f"{start}{title}:", finding.described(settings, as_flags)])

@@ -15,6 +15,7 @@ from tscp_core.intervals.settings import FORECAST_ROLES, USUAL, Changes, Setting
 from tscp_core.intervals.settling import completed, for_targets, for_updated_table, without_orphans
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.intervals.workbench import Workbench
+from tscp_core.messages import Message, Setting, joined
 from tscp_core.methods.ranks import Mask
 from tscp_core.sources.forecast_paths import Paths, superseded
 from tscp_core.sources.predictions import UNSEEN_ROWS
@@ -90,7 +91,9 @@ class Analysis:
             self.chosen = {name: settings.values[name] for name in roles if name not in given}
         self.notes += [*source.remarks, *source.warnings]
         if settings.every_row and given.keys() & {"method", "calibration_size"}:
-            self.notes.append("`method` and `calibration_size` have no effect with `every_row`.")
+            self.notes.append(
+                Message("`method` and `calibration_size` have no effect with `every_row`.")
+            )
         if source.is_given:
             self.notes.append(UNSEEN_ROWS)
 
@@ -144,12 +147,16 @@ class Analysis:
             saved = for_updated_table(saved, self.table, project.table, self.notes)
         settings = saved.changed(changes)
         dropped = [
-            f"`{name}`"
+            Setting(name)
             for name, value in settings.unlike(saved).items()
             if name not in changes and value == getattr(USUAL, name)
         ]
         if dropped:
             self.notes.append(
-                f"Left out, as not going with what was given: the project's {', '.join(dropped)}."
+                Message(
+                    "These settings of the project do not go with what was given, and are left "
+                    "out: {settings}.",
+                    settings=joined(dropped, ", "),
+                )
             )
         return settings

@@ -15,6 +15,7 @@ from tscp_core.intervals.job import source_of
 from tscp_core.intervals.settings import Changes, Settings
 from tscp_core.intervals.settling import completed
 from tscp_core.intervals.use import USES, Clues, Use
+from tscp_core.messages import Message
 from tscp_core.modeling.blanks import targets_by_rows
 from tscp_core.modeling.blend import rough_seconds
 from tscp_core.modeling.cross import FOLDS
@@ -157,8 +158,12 @@ def _split(
     if use.split == "random" or is_at_odds:
         return {}
     notes.append(
-        f"Tested for {USES[use.split].lower()}, since {use.reason}. If the rows to come are more "
-        "like the table's, set `split` to random."
+        Message(
+            "Tested for {use}, since {reason}. If the rows to come are more like the table's, "
+            "set `split` to random.",
+            use=USES[use.split].lower(),
+            reason=use.reason,
+        )
     )
     return {"split": use.split, "split_column": use.column}
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from tscp_core.intervals.settings import USUAL, Changes, Settings
+from tscp_core.messages import Message, Setting, joined
 from tscp_core.methods.ranks import Index
 
 
@@ -24,6 +25,11 @@ class Remedy:
     text: str
     changes: Changes = field(default_factory=dict)
 
+    @property
+    def sentence(self) -> str:
+        """The text with a full stop, which the label of a button lacks."""
+        return self.text if self.text.endswith(".") else Message("{text}.", text=self.text)
+
     def applied_to(self, settings: Settings) -> Settings:
         """A remedy's limits are lower ones, and join the limits that there are."""
         limits = dict(settings.limit)
@@ -34,14 +40,15 @@ class Remedy:
     def described(self, settings: Settings, spell: Callable[[Changes], str]) -> str:
         """With what to add, as `spell` writes it, and the settings to leave out."""
         if not self.changes:
-            return f"{self.text.rstrip('.')}."
+            return self.sentence
         added = {name: value for name, value in self.changes.items() if value is not None}
         after = self.applied_to(settings).unlike(settings)
         dropped = [
             name for name in after if after[name] == USUAL.values[name] and name not in added
         ]
-        how = filter(None, [spell(added), *(f"no `{name}`" for name in dropped)])
-        return f"{self.text} ({', '.join(how)})."
+        left_out = [Message("no {setting}", setting=Setting(name)) for name in dropped]
+        how = joined(filter(None, [spell(added), *left_out]), ", ")
+        return Message("{text} ({how}).", text=self.text, how=how)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,4 +65,4 @@ class Finding:
     reason: str = ""
 
     def described(self, settings: Settings, spell: Callable[[Changes], str]) -> str:
-        return " ".join([self.text, *(each.described(settings, spell) for each in self.remedies)])
+        return joined([self.text, *(each.described(settings, spell) for each in self.remedies)])

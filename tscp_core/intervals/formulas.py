@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.rules import Total
+from tscp_core.messages import Message
 
 _QUOTED = r'"(?:[^"]|"")+"'
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -28,8 +29,13 @@ def parse_total(formula: str, targets: Sequence[str]) -> Total:
             f" from {wording.quoted(formula[position:])} on" if head and formula[position:] else ""
         )
         raise InputError(
-            f"`total` {formula} cannot be read{rest}. Write NAME=A+B or NAME=2*A-B, with the "
-            f"targets {wording.names(targets)}."
+            Message(
+                "`total` {formula} cannot be read{rest}. Write NAME=A+B or NAME=2*A-B, with the "
+                "targets {targets}.",
+                formula=formula,
+                rest=rest,
+                targets=wording.names(targets),
+            )
         )
     return Total(_unquoted(head[1]), tuple(weights.items()))
 

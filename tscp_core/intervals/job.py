@@ -8,6 +8,7 @@ import numpy as np
 from tscp_core.intervals.goals.wanted import Ends, Goals
 from tscp_core.intervals.rules import About, Rules, Total
 from tscp_core.intervals.settings import Settings
+from tscp_core.messages import Setting
 from tscp_core.methods.checks import as_fraction
 from tscp_core.methods.registry import find_method
 from tscp_core.modeling.models import OWN, Model, models_for
@@ -144,7 +145,9 @@ def job_of(source: Source, settings: Settings) -> Job:
         tracking_of(source, settings) if settings.keeps_up else None,
         settings.every_row,
         tuple(settings.goal.items()),
-        None if settings.shortlist is None else as_fraction(settings.shortlist, "shortlist", 0.1),
+        None
+        if settings.shortlist is None
+        else as_fraction(settings.shortlist, Setting("shortlist"), 0.1),
     )
 
 

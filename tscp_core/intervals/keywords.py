@@ -12,6 +12,7 @@ from tscp_core.errors import InputError
 from tscp_core.intervals.formulas import quoted_name
 from tscp_core.intervals.rules import SIDES, Total
 from tscp_core.intervals.settings import OWN_COLUMNS, READING, Changes
+from tscp_core.messages import Message, joined
 from tscp_core.methods import checks
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import EVERY_ROW, find_method
@@ -24,6 +25,10 @@ from tscp_core.sources.table_source import SPLITS
 
 class _Unfit(Exception):
     """Says what a keyword takes."""
+
+    @property
+    def advice(self) -> Message:
+        return Message("Give {what}.", what=self.args[0])
 
 
 def given_settings(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -38,7 +43,7 @@ def given_settings(keywords: Mapping[str, Any]) -> dict[str, Any]:
             if value is not None:
                 given[name] = _READERS[name](value)
         except _Unfit as takes:
-            raise InputError(f"{name} cannot be {value!r:.80}. Give {takes}.") from None
+            raise InputError(joined([f"{name} cannot be {value!r:.80}.", takes.advice])) from None
     if given.get("split") == EVERY_ROW:
         del given["split"]
         given["every_row"] = True
@@ -103,7 +108,9 @@ def _model(value: Any) -> str | OwnModel:
     if isinstance(value, type) or not can_learn or (is_tagged and is_classifier(value)):
         raise _Unfit('the name of a model, such as "forest", or a regressor, such as Ridge()')
     if is_frozen(value):
-        raise _Unfit("one that can be fitted, or name its predictions' columns with `prediction`")
+        raise _Unfit(
+            Message("one that can be fitted, or name its predictions' columns with `prediction`")
+        )
     return OwnModel(value)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from tscp_core import wording
 from tscp_core.errors import InputError
+from tscp_core.messages import Message
 from tscp_core.methods.ranks import OUTWARD, Array, Mask
 from tscp_core.wording import quoted
 
@@ -129,18 +130,27 @@ class Rules:
             if broken.any():
                 row, j = np.argwhere(broken)[0]
                 raise ContradictedLimit(
-                    f"The data contradict the {('lower', 'upper')[side]} limit "
-                    f"{self.limits[side, j]:.10g} of {quoted(self.names[j])}: it has the value "
-                    f"{truth[row, j]:.10g}. Correct the data, or remove the limit. If it is what "
-                    "you want, and not what is possible, make it a `goal`.",
+                    Message(
+                        "The data contradict the {end} limit {limit:.10g} of {target}: it has the "
+                        "value {value:.10g}. Correct the data, or remove the limit. If it is what "
+                        "you want, and not what is possible, set it with `goal` instead.",
+                        end=("lower", "upper")[side],
+                        limit=self.limits[side, j],
+                        target=quoted(self.names[j]),
+                        value=truth[row, j],
+                    ),
                     self.names[j],
                     side,
                 )
         for j in np.flatnonzero(self.whole):
             if (fractions := truth[truth[:, j] % 1 > 0, j]).size:
                 raise InputError(
-                    f"{quoted(self.names[j])} is declared to be whole numbers, but has the value "
-                    f"{fractions[0]!s}. Correct the data, or remove that setting."
+                    Message(
+                        "{target} is declared to be whole numbers, but has the value {value}. "
+                        "Correct the data, or change what you gave in `whole`.",
+                        target=quoted(self.names[j]),
+                        value=fractions[0],
+                    )
                 )
 
     def notes(self, truth: Array) -> list[str]:

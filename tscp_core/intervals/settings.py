@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from tscp_core.errors import InputError
 from tscp_core.intervals.rules import About, Total
+from tscp_core.messages import Message
 from tscp_core.modeling.kinds import RESIDUAL_KINDS, find_kind
 from tscp_core.modeling.models import MODELS, Model, models_for
 from tscp_core.modeling.own_model import OwnModel
@@ -24,7 +25,8 @@ class Settings:
     """Columns go by name. None leaves a setting to follow the table and the other settings.
 
     The fields are named as the flags and keywords are, and docs/reference.md describes them. A
-    message names one in backticks, which the command turns into its flag.
+    sentence that names one is a `Message`, so that the command can show its flag and a page its
+    control.
     """
 
     sheet: str | int | None = None
@@ -146,7 +148,7 @@ class Settings:
 
     def check(self) -> None:
         if conflict := _conflict(self):
-            raise InputError(conflict.message.format(**self.values))
+            raise InputError(conflict.message)
 
     def changed(self, changes: Changes) -> "Settings":
         """A setting that cannot stand beside the changes goes back to its default.
@@ -183,7 +185,7 @@ class _Conflict(NamedTuple):
 
     names: tuple[str, ...]
     holds: Callable[[Settings], object]
-    message: str
+    message: Message
 
 
 def _is_no_forecast(settings: Settings) -> bool:
@@ -200,88 +202,104 @@ _CONFLICTS = (
     _Conflict(
         ("recent", "ahead", "origin", *OWN_COLUMNS),
         lambda s: s.uses_history and (s.origin or s.own_columns),
-        "`recent` and `ahead` fit a model to a plain history, and this table has its predictions "
-        "already. Leave out one or the other.",
+        Message(
+            "`recent` and `ahead` fit a model to a plain history, and this table has its "
+            "predictions already. Leave out one or the other."
+        ),
     ),
     _Conflict(
         ("recent", "ahead", "split"),
         lambda s: s.uses_history and s.split_kind != "time",
-        "Recent values need the rows in time order. Leave out `split` {split}.",
+        Message("Recent values need the rows in time order. Set `split` to time."),
     ),
     _Conflict(
         ("residual", "recent", "ahead"),
         lambda s: s.uses_history and s.residual not in (None, "auto", "normalized"),
-        "With recent values, errors are scaled by each series' own level. Leave out `residual`.",
+        Message(
+            "With recent values, errors are scaled by each series' own level. Leave out `residual`."
+        ),
     ),
     _Conflict(
         ("ahead", "model", "delay"),
         lambda s: s.ahead and (s.delay or s.model not in (None, "auto")),
-        "`ahead` has a model of its own, and sets the delay. Leave out `model` and `delay`, or "
-        "bring your model's backtest.",
+        Message(
+            "`ahead` has a model of its own, and sets the delay. Leave out `model` and `delay`, "
+            "or bring your model's backtest."
+        ),
     ),
     _Conflict(
         ("features", "model", "scale", "lower", "upper", "split", "split_column", "every_row"),
         lambda s: s.holds_forecasts and _is_no_forecast(s),
-        "Forecasts are in time order and need no fitting. Give one `targets`, `prediction` and "
-        "`series` at most, and no model, features, quantiles or split.",
+        Message(
+            "Forecasts are in time order and need no fitting. Give at most one column each for "
+            "`targets`, `prediction` and `series`, and no model, features, quantiles or split."
+        ),
     ),
     _Conflict(
         ("delay",),
         lambda s: s.holds_forecasts and s.delay,
-        "A forecast is known at its last step, which sets the delay. Leave out `delay`.",
+        Message("A forecast is known at its last step, which sets the delay. Leave out `delay`."),
     ),
     _Conflict(
         ("track", "split"),
         lambda s: s.track and s.split_kind != "time",
-        "`track` needs the rows in time order. Leave out `split` {split}.",
+        Message("`track` needs the rows in time order. Set `split` to time."),
     ),
     _Conflict(
         ("every_row", "track", "recent", "ahead", "split"),
         lambda s: s.every_row and s.split_kind == "time",
-        "`every_row` takes rows that are not in time order. Choose one of the two.",
+        Message("Rows in time order cannot be used with `every_row`. Choose one of the two."),
     ),
     _Conflict(
         ("delay", "window"),
         lambda s: (s.delay or s.window) and not s.keeps_up,
-        "`delay` and `window` are for tracking. Add `track`.",
+        Message("`delay` and `window` are for tracking. Turn on `track`."),
     ),
     _Conflict(
         ("split_column",),
         lambda s: s.split_column and s.split_kind not in ("time", "group"),
-        "`split_column` has no effect at random. Add `split` time or group.",
+        Message("`split_column` has no effect at random. Set `split` to time or group."),
     ),
     _Conflict(
         ("shortlist",),
         lambda s: s.shortlist is not None and not s.goal,
-        "A `shortlist` is of the rows that will meet the goals. Add a `goal`.",
+        Message("`shortlist` picks the rows that will meet the goals. Set one with `goal`."),
     ),
     _Conflict(
         ("group", "every_row"),
         lambda s: s.group and s.every_row,
-        "Using every row gives no guarantee within groups. Choose one of the two.",
+        Message(
+            "Using every row gives no guarantee within groups. Leave out `group` or `every_row`."
+        ),
     ),
     _Conflict(
         ("group", "track", "recent", "ahead"),
         lambda s: s.group and s.keeps_up,
-        "Tracking follows all rows together, and forecasts and `recent` scale each series by "
-        "itself already. Leave out `group`, or the tracking.",
+        Message(
+            "Tracking follows all rows together, and forecasts and recent values scale each "
+            "series by itself already. Leave out `group`, or the tracking."
+        ),
     ),
     _Conflict(
         ("model", "features", *OWN_COLUMNS),
         lambda s: s.own_columns and (s.model or s.features),
-        "Your own predictions need no fitting. Leave out `model` and `features`.",
+        Message("Your own predictions need no fitting. Leave out `model` and `features`."),
     ),
     _Conflict(
         ("residual", "scale", "lower", "upper", "prediction"),
         lambda s: s.own_columns and find_kind(s.residual_kind).roles != tuple(s.own_columns),
-        "These settings do not go together. Give `prediction` (absolute, relative or auto "
-        "residuals), `prediction` and `scale` (normalized), or `lower` and `upper` (quantile).",
+        Message(
+            "These settings do not go together. Give `prediction` (absolute, relative or auto "
+            "residuals), `prediction` and `scale` (normalized), or `lower` and `upper` (quantile)."
+        ),
     ),
     _Conflict(
         ("model", "residual"),
         lambda s: s.model in MODELS and s.model not in models_for(s.residual_kind),
-        "There is no model {model!r} for these residuals. Quantile residuals take linear-quantile "
-        "or boosting, and the others any but linear-quantile.",
+        Message(
+            "The choices for `model` and `residual` do not go together. Quantile residuals take "
+            "linear-quantile or boosting, and the others any model but linear-quantile."
+        ),
     ),
 )
 

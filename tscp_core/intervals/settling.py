@@ -6,6 +6,7 @@ from typing import Any
 
 from tscp_core.errors import InputError
 from tscp_core.intervals.settings import OWN_COLUMNS, Settings
+from tscp_core.messages import Message, Setting
 from tscp_core.modeling.models import AUTOMATIC, models_for
 from tscp_core.sources.ahead import with_a_future
 from tscp_core.sources.feature_columns import require_columns
@@ -30,8 +31,14 @@ def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
     for role, columns in settings.own_columns.items():
         if len(columns) != len(settings.targets):
             raise InputError(
-                f"There are {len(settings.targets)} targets and {len(columns)} {role} columns. "
-                f"Give one `{role}` for each target, in the same order."
+                Message(
+                    "There are {targets} targets and {columns} {role} columns. Give {setting} one "
+                    "column for each target, in the same order.",
+                    targets=len(settings.targets),
+                    columns=len(columns),
+                    role=role,
+                    setting=Setting(role),
+                )
             )
     settings = replace(settings, split=settings.split_kind)
     if settings.own_columns:
@@ -43,7 +50,10 @@ def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
         notes.append(f"Features, as none were given: {names(features, _MOST_NAMED)}.")
         if unused := [name for name in others.columns if name not in features]:
             notes.append(
-                f"Not used, as row numbers or identifiers: {names(unused)}. See `features`."
+                Message(
+                    "Not used, as row numbers or identifiers: {unused}. See `features`.",
+                    unused=names(unused),
+                )
             )
     return replace(settings, model=settings.model or next(iter(models_for(settings.residual_kind))))
 
@@ -53,15 +63,19 @@ def _with_history_roles(settings: Settings, table: Table, notes: list[str]) -> S
     time = settings.split_column or settings.time or time_column(frame, settings.targets)
     if time is None:
         raise InputError(
-            "Recent values need a column of dates or times, and none was found. Name it with "
-            "`split_column`."
+            Message(
+                "Recent values need a column of dates or times, and none was found. Name it with "
+                "`split_column`."
+            )
         )
     require_columns(frame, [time])
     series = settings.series
     if series is None:
         series = guess_series(frame, time, settings.targets) or ()
         if series:
-            notes.append(f"Series, as none were given: {names(series)}. See `series`.")
+            notes.append(
+                Message("Series, as none were given: {found}. See `series`.", found=names(series))
+            )
     if settings.ahead and settings.features is None:
         others = table.own_columns.drop(columns=[*settings.targets, time, *series], errors="ignore")
         require_columns(frame, settings.targets)
@@ -95,10 +109,12 @@ def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> 
     )
     if not (settings.holds_forecasts or is_implied):
         if not settings.targets:
-            raise InputError("No target is given. Name each column to predict with `targets`.")
+            raise InputError(
+                Message("No target is given. Name each column to predict with `targets`.")
+            )
         if usual:
             notes.append(
-                "This looks like a backtest. Leave out `targets` to treat whole forecasts."
+                Message("This looks like a backtest. Leave out `targets` to treat whole forecasts.")
             )
         return settings
     if usual:
@@ -111,19 +127,23 @@ def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> 
         )
     if not (settings.origin and settings.time and settings.targets):
         raise InputError(
-            "Forecasts need `origin`, `time` and `targets`, the column of actual values."
+            Message("Forecasts need `origin`, `time` and `targets`, the column of actual values.")
         )
     if settings.prediction:
         return settings
     models = model_columns(table.own_columns, *settings.columns)
     if not models:
-        raise InputError("No column holds a forecast. Name it with `prediction`.")
+        raise InputError(Message("No column holds a forecast. Name it with `prediction`."))
     require_columns(table.frame, settings.targets)
     model = likeliest_model(table.frame, settings.targets[0], models)
     model = usual.model if usual and usual.model in models else model
     if len(models) > 1:
         notes.append(
-            f"The forecast is {quoted(model)}. `prediction` chooses among {names(models)}."
+            Message(
+                "The forecast is {model}. `prediction` chooses among {models}.",
+                model=quoted(model),
+                models=names(models),
+            )
         )
     return replace(settings, prediction=(model,))
 

@@ -18,6 +18,7 @@ from tscp_core.intervals.job import Job
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.shaped import shaped_run
 from tscp_core.intervals.verdict import Verdict, judge
+from tscp_core.messages import Message, Setting
 from tscp_core.runs.cache import RecentCache
 from tscp_core.runs.run import Run, prepare
 from tscp_core.runs.scenario import Scenario
@@ -102,9 +103,13 @@ def _for_intervals(job: Job) -> Job:
 
 def _check_plain(job: Job) -> None:
     """Without complete rows, nothing can be said of one row's targets together."""
-    wishes = {"`every_row`": job.every_row, "`track`": job.tracking, "`group`": job.group_column}
+    wishes = {"every_row": job.every_row, "track": job.tracking, "group": job.group_column}
     if asked := [name for name, wish in wishes.items() if wish]:
         raise InputError(
-            f"{TOO_FEW_COMPLETE} for {asked[0]}, which judges whole rows. Leave it out, or choose "
-            "only targets that are measured together."
+            Message(
+                "{too_few} for {setting}, which judges whole rows. Leave it out, or choose only "
+                "targets that are measured together.",
+                too_few=TOO_FEW_COMPLETE,
+                setting=Setting(asked[0]),
+            )
         )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tscp_core.errors import InputError
+from tscp_core.messages import Message, Setting
 from tscp_core.methods.ranks import Array
 
 
@@ -53,10 +54,16 @@ def as_residuals(values: Any, name: str, *, signed: bool) -> Array:
     return matrix
 
 
-def as_fraction(value: Any, name: str, example: float) -> float:
+def as_fraction(value: Any, name: str | Setting, example: float) -> float:
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise InputError(
-            f"{name} is {value!r}. It must be a number strictly between 0 and 1, such as {example}."
+            Message(
+                "{name} is {value}. It must be a number strictly between 0 and 1, such as "
+                "{example}.",
+                name=name,
+                value=repr(value),
+                example=example,
+            )
         )
     return float(value)
 

@@ -1,14 +1,14 @@
 """Settings as flags, and the command line and the Python that stand for them."""
 
-import re
 import shlex
 from typing import Any
 
 from tscp_core.intervals.formulas import formula_of
 from tscp_core.intervals.keywords import written
 from tscp_core.intervals.settings import USUAL, Changes, Settings
+from tscp_core.messages import in_words, spelled
 
-_SINGULAR = {"targets": "target", "features": "feature"}
+_SINGULAR = {"targets": "target", "features": "feature", "methods": "method"}
 # Only the pages set these, so only a project can carry them.
 _WITHOUT_A_FLAG = {"model_settings", "quantiles", "test_size", "training_size"}
 _PLAIN_DEFAULTS = {"split": "random", "model": "least-squares", "residual": "absolute"}
@@ -18,9 +18,9 @@ def flag_of(setting: str) -> str:
     return f"--{_SINGULAR.get(setting, setting).replace('_', '-')}"
 
 
-def with_flags(sentence: str) -> str:
-    """Each setting that a sentence names in backticks becomes its flag."""
-    return re.sub(f"`({'|'.join(USUAL.values)})`", lambda found: flag_of(found[1]), sentence)
+def for_the_command(text: str) -> str:
+    """Return a message with each setting named by its flag, or in words if it has no flag."""
+    return spelled(text, lambda name: in_words(name) if name in _WITHOUT_A_FLAG else flag_of(name))
 
 
 def flag_words(changes: Changes) -> list[str]:

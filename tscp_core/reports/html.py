@@ -13,6 +13,7 @@ from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.forecasts import paths_of
 from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.verdict import Verdict
+from tscp_core.messages import Message, for_a_reader
 from tscp_core.reports import goal_words
 from tscp_core.reports.course import course
 from tscp_core.reports.handout import Handout
@@ -103,8 +104,16 @@ def _template(name: str) -> Template:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        finalize=_with_settings_in_words,
     )
     return environment.get_template(name)
+
+
+def _with_settings_in_words(value: object) -> object:
+    """Return a value that a template prints. All but messages must keep their type, or the markup
+    that a macro has made would be escaped.
+    """
+    return for_a_reader(value) if isinstance(value, Message) else value
 
 
 def _grade(verdict: Verdict) -> str:

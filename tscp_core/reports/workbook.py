@@ -17,6 +17,7 @@ from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.rows import CSV_PARTS, renamed_inputs
+from tscp_core.messages import for_a_reader, joined
 from tscp_core.reports import goal_words
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.input_cells import with_types
@@ -146,7 +147,7 @@ def _explanation(book: Any, handout: Handout) -> None:
             "a row's range may not hold.",
         ),
         *_goals(handout),
-        ("Method", " ".join(handout.method)),
+        ("Method", joined(handout.method)),
         *handout.settings.items(),
         ("Made", handout.made),
     ]
@@ -158,7 +159,7 @@ def _explanation(book: Any, handout: Handout) -> None:
     sheet.set_column(1, 1, 100)
     for row, (name, words) in enumerate(lines):
         _write(sheet, row, 0, name, label)
-        _write(sheet, row, 1, words[:_MAX_TEXT], text)
+        _write(sheet, row, 1, for_a_reader(words)[:_MAX_TEXT], text)
 
 
 def _goals(handout: Handout) -> list[tuple[str, str]]:

@@ -198,7 +198,7 @@ def compare_in_time(
         try:
             results[method] = backtest(run, method, alpha, settings)
         except InputError as error:
-            refusals.append(str(error))
+            refusals.append(error.message)
     chosen = [method for method in dict.fromkeys(methods or [REFERENCE]) if method in results]
     if REFERENCE not in results or not chosen:
         raise InputError(refusals[0])

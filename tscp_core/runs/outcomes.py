@@ -106,7 +106,7 @@ def compare(run: Run, methods: Iterable[str], alpha: float) -> Comparison:
         try:
             outcomes[method] = outcomes.get(method) or evaluate(run, method, alpha)
         except InputError as error:
-            refusals[method] = str(error)
+            refusals[method] = error.message
     return Comparison(run, tuple(key for key in chosen if key in outcomes), outcomes, refusals)
 
 

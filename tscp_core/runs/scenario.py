@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from tscp_core import wording
+from tscp_core.messages import Setting
 from tscp_core.methods import checks
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import find_method
@@ -27,7 +28,7 @@ class Scenario:
     seed: int = 11
 
     def __post_init__(self) -> None:
-        checks.as_fraction(self.alpha, "alpha", 0.1)
+        checks.as_fraction(self.alpha, Setting("alpha"), 0.1)
         checks.as_seed(self.seed)
         for method in self.methods:
             find_method(method)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.errors import InputError
+from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.history import Places
@@ -36,9 +37,13 @@ _LEADS = (1, 2, 8, 29, 92)
 class UnknownFuture(InputError):
     def __init__(self, inputs: Sequence[str], count: int) -> None:
         super().__init__(
-            f"To look ahead, the model needs the future of {wording.names(inputs)}. Add the next "
-            f"{wording.counted(count, 'time')} of every series as rows with those values and blank "
-            "targets, or leave them out of the `features`."
+            Message(
+                "To look ahead, the model needs the future of {inputs}. Add the next {times} of "
+                "every series as rows with those values and blank targets, or leave them out of "
+                "`features`.",
+                inputs=wording.names(inputs),
+                times=wording.counted(count, "time"),
+            )
         )
         self.inputs = inputs
 
@@ -69,8 +74,13 @@ def ahead_source(table: Table, identity: str, name: str, horizon: Horizon) -> Fo
     check_times(frame, time, horizon.series)
     if horizon.steps * len(targets) > MAX_TARGETS:
         raise InputError(
-            f"{horizon.steps:,} steps of {wording.counted(len(targets), 'target')} are more than "
-            f"the {MAX_TARGETS} values that can hold together. Look less far `ahead`."
+            Message(
+                "{steps:,} steps of {targets} are more than the {most} values that can hold "
+                "together. Look less far, with a smaller number for `ahead`.",
+                steps=horizon.steps,
+                targets=wording.counted(len(targets), "target"),
+                most=MAX_TARGETS,
+            )
         )
     truth, inputs = numeric_columns(frame, targets), FeatureColumns.of(frame, horizon.inputs)
     known = np.flatnonzero(~np.isnan(truth).all(axis=1))
@@ -145,8 +155,14 @@ def _origins(times: int, series: int, horizon: Horizon) -> Index:
     if last - first < steps + apart:
         needed = int((2 * steps + apart + 2) / (1 - _FIRST_ORIGIN))
         raise InputError(
-            f"To backtest {wording.counted(steps, 'step')} `ahead`, it takes about {needed:,} "
-            f"known times, and there are {times:,}. Look less far, or use a longer history."
+            Message(
+                "To backtest {steps} ahead, it takes about {needed:,} known times, and there are "
+                "{times:,}. Look less far, with a smaller number for `ahead`, or use a longer "
+                "history.",
+                steps=wording.counted(steps, "step"),
+                needed=needed,
+                times=times,
+            )
         )
     most = int(np.clip(_MOST_ROWS // (series * steps), _FEWEST_ORIGINS, _MOST_ORIGINS))
     # With a stride of a whole week, no forecast would ever be made on the other days.

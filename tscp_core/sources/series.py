@@ -9,6 +9,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.errors import InputError
+from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.encoding import Encoder, holds_text, labels
 from tscp_core.modeling.history import Clock, History, Places
@@ -75,9 +76,14 @@ def check_times(frame: pd.DataFrame, time: str, series: Sequence[str]) -> None:
         row = int(again.argmax())
         which = f" for {wording.quoted(names[row])}" if series else ""
         raise InputError(
-            f"The time {wording.moment(str(frame[time].iloc[row]))} occurs more than once{which} "
-            f"(data row {row + 1}), so it has no one recent value. Name the columns that tell "
-            "series apart with `series`, or add such rows up."
+            Message(
+                "The time {time} occurs more than once{which} (data row {row}), so it has no one "
+                "recent value. Name the columns that tell series apart with `series`, or add such "
+                "rows up.",
+                time=wording.moment(str(frame[time].iloc[row])),
+                which=which,
+                row=row + 1,
+            )
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.errors import InputError
+from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.blanks import check_measured
 from tscp_core.modeling.copies import cell_hashes, copy_clusters, without_labels
@@ -327,12 +328,19 @@ def check_enough_rows(source: TableSource, table: Table) -> None:
     except InputError as error:
         if not source.partial and blank_targets.partly_known(truth).any():
             raise InputError(
-                f"{error} Or use the rows with only some targets: `partial`."
+                Message(
+                    "{error} Or turn on `partial`, to use the rows with only some targets.",
+                    error=error.message,
+                )
             ) from None
         if len(table.sheets) < 2:
             raise
         raise InputError(
-            f"{error} Or set the sheet: the workbook has {listing(map(quoted, table.sheets))}."
+            Message(
+                "{error} Or set `sheet`: the workbook has {sheets}.",
+                error=error.message,
+                sheets=listing(map(quoted, table.sheets)),
+            )
         ) from None
 
 

@@ -8,6 +8,7 @@ from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.intervals.verdict import Verdict
+from tscp_core.messages import joined
 
 _MOST_FLAGGED_SHOWN = 200
 
@@ -21,12 +22,12 @@ def banner(verdict: Verdict) -> None:
 
 def findings(found: dict[str, Finding], setup: Setup) -> None:
     for title, finding in found.items():
-        by_hand = [f"{r.text.rstrip('.')}." for r in finding.remedies if not r.changes]
+        by_hand = [remedy.sentence for remedy in finding.remedies if not remedy.changes]
         has_buttons = len(by_hand) < len(finding.remedies)
         words, buttons = (
             st.columns([4, 1], vertical_alignment="center") if has_buttons else (st, st.empty())
         )
-        words.markdown(f"**{literal(title)}.** {literal(' '.join([finding.text, *by_hand]))}")
+        words.markdown(f"**{literal(title)}.** {literal(joined([finding.text, *by_hand]))}")
         with buttons:
             changed: list[str] = []
             for remedy in (remedy for remedy in finding.remedies if remedy.changes):

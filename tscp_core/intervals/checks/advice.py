@@ -13,6 +13,7 @@ from tscp_core.intervals.issuers.one_box import OneSplit
 from tscp_core.intervals.issuers.tracked import Tracked
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.slices import coverage_by, is_few_valued, quarters, slices
+from tscp_core.messages import Message, joined
 from tscp_core.modeling.automatic import level_of_each, mean_widths
 from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.training import Rows
@@ -36,7 +37,7 @@ _HIGHEST_SCORE = 100
 def reading(evidence: Evidence) -> Finding | None:
     if not evidence.doubts:
         return None
-    return Finding(Grade.ADVICE, " ".join(evidence.doubts))
+    return Finding(Grade.ADVICE, joined(evidence.doubts))
 
 
 def calibration_rows(evidence: Evidence[OneSplit]) -> Finding | None:
@@ -231,5 +232,5 @@ def high_ends(evidence: Evidence) -> Finding | None:
     if not found:
         return None
     text = f"Some upper ends are above the highest value in the table: {wording.listing(found)}."
-    remedy = Remedy("If there is a highest possible value, give it as a limit (About each target).")
+    remedy = Remedy(Message("If there is a highest possible value, set it with `limit`."))
     return Finding(Grade.ADVICE, text, (remedy,))

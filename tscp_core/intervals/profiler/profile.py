@@ -20,6 +20,7 @@ from tscp_core.intervals.known_targets import predicted
 from tscp_core.intervals.profiler.cases import Case, Value, Values
 from tscp_core.intervals.profiler.dials import Dial, dial_of, values_of
 from tscp_core.intervals.rows import Intervals
+from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.sources.times import as_times
@@ -28,7 +29,10 @@ NO_INPUTS = (
     "This table holds finished predictions, so it has no inputs to move. Use a table with the "
     "features, and let a model be fitted to it here."
 )
-_ONE_TIME = "Inputs can be moved for one time, not for a whole path. Use `recent` without `ahead`."
+_ONE_TIME = Message(
+    "Inputs can be moved for one time, not for a whole path. Leave out `ahead`, and turn on "
+    "`recent`."
+)
 USUAL_INPUTS = 4
 _SAMPLE, _ROWS_TO_RANK_BY, _FEWEST_FOR_EACH = 20_000, 3000, 20
 
