@@ -82,13 +82,13 @@ def test_ordering_by_the_date_calibrates_on_the_latest_rows(remedied):
     table = situations.dated(RNG(0), 4000, noise=3 * (np.arange(4000) > 2200))[::-1]
     new = situations.dated(RNG(1), 2000, noise=3).assign(day=table.day.max())
     before, after = remedied(
-        "Time order", table, new, "--split time --feature a --feature b --feature c"
+        "Not in time order", table, new, "--split time --feature a --feature b --feature c"
     )
     assert before.coverage < 0.5
     assert after.coverage == pytest.approx(0.9, abs=0.04)
 
 
-@pytest.mark.parametrize("title", ["A different mix of rows", "Even coverage"])
+@pytest.mark.parametrize("title", ["A different mix of rows", "Uneven coverage"])
 def test_groups_cover_a_category_that_has_taken_over(remedied, title):
     before, after = remedied(
         title, situations.with_kinds(RNG(0), 4000, 0.25), situations.with_kinds(RNG(1), 2000, 1)
@@ -109,7 +109,7 @@ def test_unbounded_intervals_become_bounded(remedied, flags):
 
 def test_a_method_with_a_guarantee_covers(remedied):
     before, after = remedied(
-        "Guarantee", rows(RNG(0), 4000), rows(RNG(1), 4000), "--method marginal"
+        "No guarantee", rows(RNG(0), 4000), rows(RNG(1), 4000), "--method marginal"
     )
     assert before.coverage < 0.85
     assert after.coverage == pytest.approx(0.9, abs=0.04)
@@ -158,7 +158,7 @@ def test_widths_that_vary_even_out_the_coverage(remedied):
     table, new = (rows(RNG(seed), 4000) for seed in (0, 1))
     for seed, part in enumerate((table, new), 2):
         part["u"] += np.exp(part.a) * RNG(seed).normal(size=4000) * 3
-    before, after = remedied("Even coverage", table, new)
+    before, after = remedied("Uneven coverage", table, new)
     assert before.inside[new.a > 1].mean() < 0.75
     assert after.inside[new.a > 1].mean() > 0.85
 
@@ -225,7 +225,7 @@ def skewed(seed, count):
     return table.assign(u=np.exp(table.u / 5), v=np.exp(table.v / 2))
 
 
-@pytest.mark.parametrize("title", ["Ends below zero", "Narrower intervals"])
+@pytest.mark.parametrize("title", ["Ends below zero", "Intervals could be narrower"])
 def test_skewed_targets_get_narrower_intervals(remedied, title):
     before, after = remedied(title, skewed(0, 2000), skewed(1, 2000))
     assert after.width < 0.7 * before.width

@@ -42,7 +42,7 @@ def test_a_few_sites_show_little_and_the_interval_says_so():
     assert not any(each.is_sound for each in outcomes)
     assert np.mean([each.interval_holds for each in outcomes]) >= 0.88
     assert all(each.verdict.sentence.startswith(each.verdict.reason) for each in outcomes)
-    assert "Too few groups were tested." in {each.verdict.reason for each in outcomes}
+    assert "Too few groups were tested" in {each.verdict.reason.split(":")[0] for each in outcomes}
 
 
 def test_the_split_by_customer_is_offered_and_not_punished():

@@ -229,7 +229,7 @@ def test_without_a_complete_row_alpha_is_shared_out(model, tmp_path):
     assert covered(rows, FRESH) > 0.88
     assert rows.both_upper.to_numpy() == pytest.approx(rows.y1_upper + rows.y2_upper)
     assert "each may miss 3.33" in " ".join(result.notes)
-    assert "Adding up each target's misses" in str(result.verdict)
+    assert "by adding up each target's misses" in str(result.verdict)
     assert width(result.predict(FRESH.drop(columns="y3")).frame) < width(rows)
     result.to_html(tmp_path / "r.html")
     result.save(tmp_path / "p.tscp")

@@ -46,7 +46,8 @@ class Verdict:
         coverage: the measured share of rows with all targets inside: of the rows to predict if
             their targets are known, and else of the tested rows. None if all are unbounded.
         findings: by title, what each check found and what to do about it. Reasons for doubt come
-            first, and then advice, which does not lower the verdict.
+            first, and then advice, which does not lower the verdict. A title names the check, and
+            not its outcome: "Enough evidence" is there when there is too little.
 
     >>> from sklearn.datasets import load_diabetes
     >>> from tscp_core import joint_intervals
@@ -70,7 +71,7 @@ class Verdict:
         lines = [f"{self.word.capitalize()}. {self._judged.sentence}"]
         for title, text in self.findings.items():
             kind = "" if title in self._judged.problems else "Advice. "
-            lines.append(f"  {kind}{title}: {text}")
+            lines.append(f"  {kind}{self._judged.findings[title].heading}: {text}")
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:

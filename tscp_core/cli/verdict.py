@@ -13,7 +13,7 @@ _MOST_ROWS_NAMED = 5
 
 def verdict_lines(verdict: Verdict, settings: Settings) -> list[str]:
     lines = [f"Verdict: {verdict.word}. {verdict.sentence}"]
-    lines += (_line("  ", *item, settings) for item in verdict.problems.items())
+    lines += (_line("  ", finding, settings) for finding in verdict.problems.values())
     for row in verdict.flagged_table(_MOST_ROWS_NAMED).to_dict("records"):
         name = f" ({quoted(row['Name'])})" if "Name" in row else ""
         # A forecast is several rows of its file, so no one number is its own.
@@ -22,9 +22,9 @@ def verdict_lines(verdict: Verdict, settings: Settings) -> list[str]:
     if len(verdict.flagged) > _MOST_ROWS_NAMED:
         lines.append("  --warnings marks every flagged row in the result.")
     return lines + [
-        _line("Advice. ", *item, settings) for item in verdict.graded(Grade.ADVICE).items()
+        _line("Advice. ", finding, settings) for finding in verdict.graded(Grade.ADVICE).values()
     ]
 
 
-def _line(start: str, title: str, finding: Finding, settings: Settings) -> str:
-    return joined([f"{start}{title}:", finding.described(settings, as_flags)])
+def _line(start: str, finding: Finding, settings: Settings) -> str:
+    return joined([f"{start}{finding.heading}:", finding.described(settings, as_flags)])

@@ -53,9 +53,15 @@ class Remedy:
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """`flags` gives a reason, and the positions of the rows to predict that it applies to.
+    """What one check found, and what to do about it.
 
-    `reason` says it in a few words, if not as its check usually does.
+    Attributes:
+        flags: for each reason to flag a row, the positions of those among the rows to predict.
+        reason: the problem in a short sentence. Its check fills in the usual one, and the figure.
+        figure: the measurement that failed, as a clause for the banner.
+        overall: the words before the overall coverage, where that follows the figure in the banner.
+            They say what it counts that the figure does not.
+        heading: what a reader sees above the text. Its check fills that in.
     """
 
     grade: Grade
@@ -63,6 +69,9 @@ class Finding:
     remedies: tuple[Remedy, ...] = ()
     flags: Mapping[str, Index] = field(default_factory=dict)
     reason: str = ""
+    figure: str = ""
+    overall: str = "In the overall test"
+    heading: str = ""
 
     def described(self, settings: Settings, spell: Callable[[Changes], str]) -> str:
         return joined([self.text, *(each.described(settings, spell) for each in self.remedies)])

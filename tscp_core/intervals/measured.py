@@ -33,17 +33,22 @@ class Measured:
     is_added_up: bool = False
 
     @property
-    def sentence(self) -> str:
+    def clause(self) -> str:
+        """The share, the rows and the 95% interval, worded to stand within a sentence."""
         if self.is_added_up:
             return (
-                f"Adding up each target's misses on {self.count:,} {self.rows}, at least "
-                f"{wording.percent(self.share)} would have all inside "
-                f"({wording.percent_range(*self.interval)})."
+                f"at least {wording.percent(self.share)} of {self.count:,} {self.rows} would have "
+                f"all targets inside ({wording.percent_range(*self.interval)}), by adding up each "
+                "target's misses"
             )
         return (
             f"{wording.percent(self.share)} of {self.count:,} {self.rows} have all {self.parts} "
-            f"inside ({wording.percent_range(*self.interval)})."
+            f"inside ({wording.percent_range(*self.interval)})"
         )
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.clause[0].upper()}{self.clause[1:]}."
 
 
 def measure(

@@ -63,21 +63,35 @@ class Verdict:
 
     @property
     def reason(self) -> str:
-        """Why it is not sound, in a short sentence, or nothing."""
+        """Why it is not sound, in one sentence with the figure that failed. Empty if it is."""
         return next((finding.reason for finding in self.problems.values()), "")
 
     @property
     def sentence(self) -> str:
-        """The sentences after the verdict."""
-        parts = [self.reason] if self.reason else []
-        parts.append(
-            self.measured.sentence if self.measured else "Coverage cannot be measured here."
-        )
+        """What follows the verdict's word: the reason, the coverage, and the flagged rows."""
+        parts = list(filter(None, [self.reason, self._overall_coverage]))
         if flagged := len(self.flagged):
             parts.append(
                 f"{wording.counted(flagged, 'row')} {'is' if flagged == 1 else 'are'} flagged."
             )
         return " ".join(parts)
+
+    @property
+    def _overall_coverage(self) -> str:
+        """The measured coverage as a sentence, or nothing if the reason has just given it.
+
+        After a problem it says what it counts, since a good figure would seem to deny the problem.
+        """
+        measured, gravest = self.measured, next(iter(self.problems.values()), None)
+        if measured is None:
+            return "Coverage cannot be measured here."
+        if gravest is None:
+            return measured.sentence
+        if gravest.figure == measured.clause:
+            return ""
+        if measured is self.evidence.on_new_rows:
+            return f"Counting all whose targets are known, {measured.clause}."
+        return f"{gravest.overall}, {measured.clause}."
 
     @cached_property
     def warnings(self) -> np.ndarray:

@@ -45,7 +45,7 @@ def report(handout: Handout) -> bytes:
         verdict=verdict,
         grade=_grade(verdict),
         advice=verdict.graded(Grade.ADVICE),
-        passed=list(verdict.graded(Grade.FINE)),
+        passed=[finding.heading for finding in verdict.graded(Grade.FINE).values()],
         figure=_figure(handout, drawn, across),
         has_actuals=not np.isnan(intervals.truth[list(drawn)]).all(),
         is_forecast=paths is not None,
@@ -86,11 +86,14 @@ def for_a_notebook(
         caption += " A dot is an actual value inside, and a cross one outside."
     if len(targets) > _TARGETS_A_TABLE:
         caption += f" Not drawn: {wording.names(targets[_TARGETS_A_TABLE:])}."
-    advice = [f"{title}. {findings[title]}" for title in verdict.graded(Grade.ADVICE)]
+    advice = [
+        f"{finding.heading}. {findings[title]}"
+        for title, finding in verdict.graded(Grade.ADVICE).items()
+    ]
     return _template("notebook.html").render(
         verdict=verdict,
         grade=_grade(verdict),
-        problems={title: findings[title] for title in verdict.problems},
+        problems={found.heading: findings[title] for title, found in verdict.problems.items()},
         figure=_figure(handout, drawn) if with_figure else None,
         caption=" ".join([caption, verdict.issuer.promise, *goal_words.summary(outlook)]),
         folds={"Advice": advice, "Notes": notes},

@@ -136,8 +136,8 @@ def _explanation(book: Any, handout: Handout) -> None:
         ("What it means", handout.meaning),
         ("Verdict", f"{verdict.word.capitalize()}. {verdict.sentence}"),
         *(
-            (title, finding.text)
-            for title, finding in verdict.findings.items()
+            (finding.heading, finding.text)
+            for finding in verdict.findings.values()
             if finding.grade > Grade.FINE
         ),
         (

@@ -27,7 +27,9 @@ def findings(found: dict[str, Finding], setup: Setup) -> None:
         words, buttons = (
             st.columns([4, 1], vertical_alignment="center") if has_buttons else (st, st.empty())
         )
-        words.markdown(f"**{literal(title)}.** {literal(joined([finding.text, *by_hand]))}")
+        words.markdown(
+            f"**{literal(finding.heading)}.** {literal(joined([finding.text, *by_hand]))}"
+        )
         with buttons:
             changed: list[str] = []
             for remedy in (remedy for remedy in finding.remedies if remedy.changes):

@@ -17,7 +17,7 @@ from tscp_core.intervals.checks import (
     tracking,
 )
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.finding import Finding
+from tscp_core.intervals.finding import Finding, Grade
 from tscp_core.intervals.issuers.issuer import Issuer
 from tscp_core.intervals.issuers.one_box import OneBox, OneSplit, Saved
 from tscp_core.intervals.issuers.tracked import Tracked
@@ -25,9 +25,15 @@ from tscp_core.intervals.issuers.tracked import Tracked
 
 @dataclass(frozen=True)
 class Check:
-    """`of` is the ways of making intervals that it is for. `look` may still give None.
+    """One thing that the verdict looks at.
 
-    `reason` follows the verdict's word, if this check's finding is the gravest.
+    Attributes:
+        title: the key of its finding in `verdict.findings`, which programs rely on.
+        look: returns the finding, or None if there is nothing to say.
+        reason: follows the verdict's word, if this check's finding is the gravest.
+        of: the ways of making intervals that it is for.
+        if_found: the heading of a problem or of advice, where the title would say the opposite.
+        if_fine: the heading when nothing was found, where the title would say the opposite.
     """
 
     title: str
@@ -37,14 +43,23 @@ class Check:
     needs_table: bool = True
     # Whether its good news stands only while no other check has found a problem.
     presumes_soundness: bool = False
+    if_found: str = ""
+    if_fine: str = ""
 
     @property
     def is_advice(self) -> bool:
         return not self.reason
 
     def finding(self, evidence: Evidence) -> Finding | None:
+        """Return what `look` finds, with its heading and its whole reason filled in."""
         found = self.look(evidence)
-        return found and replace(found, reason=found.reason or self.reason)
+        if found is None:
+            return None
+        reason = found.reason or self.reason
+        if found.figure:
+            reason = f"{reason.removesuffix('.')}: {found.figure}."
+        heading = self.if_fine if found.grade == Grade.FINE else self.if_found
+        return replace(found, reason=reason, heading=heading or self.title)
 
     def applies_to(self, issuer: Issuer) -> bool:
         return isinstance(issuer, self.of) and (issuer.known is not None or not self.needs_table)
@@ -52,8 +67,21 @@ class Check:
 
 # Of equally grave findings the first is shown first, so causes come before their symptoms.
 CHECKS = (
-    Check("Unbounded intervals", coverage.bounded, "Intervals are unbounded.", needs_table=False),
-    Check("Guarantee", coverage.guarantee, "No guarantee applies.", OneBox, needs_table=False),
+    Check(
+        "Unbounded intervals",
+        coverage.bounded,
+        "Intervals are unbounded.",
+        needs_table=False,
+        if_fine="Bounded intervals",
+    ),
+    Check(
+        "Guarantee",
+        coverage.guarantee,
+        "No guarantee applies.",
+        OneBox,
+        needs_table=False,
+        if_found="No guarantee",
+    ),
     Check(
         "Saved calibration",
         coverage.saved_calibration,
@@ -62,15 +90,36 @@ CHECKS = (
         needs_table=False,
     ),
     Check("Missing-value codes", table.missing_codes, "A code for a missing value counts as real."),
-    Check("Repeated rows", table.repeated_rows, "Copies of training rows flatter the test."),
-    Check("Targets among the features", table.contained_targets, "A feature gives a target away."),
+    Check(
+        "Repeated rows",
+        table.repeated_rows,
+        "Copies of training rows flatter the test.",
+        if_fine="Few or no repeated rows",
+    ),
+    Check(
+        "Targets among the features",
+        table.contained_targets,
+        "A feature gives a target away.",
+        if_fine="No target among the features",
+    ),
     Check(
         "New groups",
         new_rows.new_groups,
         "The rows to predict are from new groups, and the test rows are not.",
+        if_fine="Groups of rows",
     ),
-    Check("Time order", order.order_of_split, "The test rows are not the latest."),
-    Check("Drift", order.drift, "The rows drift, and the test does not look ahead."),
+    Check(
+        "Time order",
+        order.order_of_split,
+        "The test rows are not the latest.",
+        if_found="Not in time order",
+    ),
+    Check(
+        "Drift",
+        order.drift,
+        "The rows drift, and the test does not look ahead.",
+        if_fine="No drift found",
+    ),
     Check("The backtest", tracking.course, "The intervals are narrow just now.", Tracked),
     Check(
         "How far ahead",
@@ -79,10 +128,20 @@ CHECKS = (
         Tracked,
     ),
     Check("One origin", series.one_window, "Only one stretch of time was tested."),
-    Check("Untried forecasts", series.untried, "The backtest has no forecasts like these."),
-    Check("Rows seen before", new_rows.reused_rows, "The model has already seen these rows."),
-    Check("Unusual rows", new_rows.odd_rows, "The rows to predict lie outside the table."),
-    Check("A different mix of rows", mix.shifted_rows, "The rows to predict are a different mix."),
+    Check("Untried forecasts", series.untried, "Some forecasts are unlike any in the backtest."),
+    Check("Rows seen before", new_rows.reused_rows, "The model has already seen rows to predict."),
+    Check(
+        "Unusual rows",
+        new_rows.odd_rows,
+        "Rows to predict lie outside the table.",
+        if_fine="No unusual rows",
+    ),
+    Check(
+        "A different mix of rows",
+        mix.shifted_rows,
+        "The rows to predict are a different mix.",
+        if_fine="The mix of rows",
+    ),
     Check(
         "Distance from the table",
         distance.of_new_rows,
@@ -113,7 +172,7 @@ CHECKS = (
     Check(
         "Coverage with targets known",
         blanks.narrowed_test_rows,
-        "With these targets known, too few test rows are covered.",
+        "Coverage is too low when some targets are known, as in the rows to predict.",
         OneSplit,
         presumes_soundness=True,
     ),
@@ -129,16 +188,22 @@ CHECKS = (
         "Enough evidence",
         coverage.enough_evidence,
         "There is too little evidence.",
+        if_found="Too little evidence",
         presumes_soundness=True,
     ),
     Check("The file", advice.reading, needs_table=False),
     Check("Blank targets", blanks.scattered),
-    Check("Known targets", blanks.unused),
+    Check("Known targets", blanks.unused, if_found="Known targets go unused"),
     Check("Ends below zero", advice.negative_ends),
     Check("Ends above the highest", advice.high_ends),
-    Check("Narrower intervals", advice.automatic, of=OneSplit | Tracked),
-    Check("Even coverage", advice.evenness),
+    Check(
+        "Narrower intervals",
+        advice.automatic,
+        of=OneSplit | Tracked,
+        if_found="Intervals could be narrower",
+    ),
+    Check("Even coverage", advice.evenness, if_found="Uneven coverage"),
     Check("The model", advice.skill),
-    Check("Outliers", advice.outliers, of=OneSplit),
+    Check("Outliers", advice.outliers, of=OneSplit, if_fine="No harmful outliers"),
     Check("Calibration rows", advice.calibration_rows, of=OneSplit, presumes_soundness=True),
 )

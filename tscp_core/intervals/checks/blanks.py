@@ -73,14 +73,19 @@ def _compared(evidence: Evidence, own: Array, subject: str, tries: int) -> Findi
     j = int(np.argmin(chances[:-1] - 1e-9 * ratios[:-1]))
     edge = np.nanquantile(usual[:, j], 1 - _TAIL)
     rates = [(part[:, j] > edge).sum() / n[j] for part, n in ((own, counts), (usual, known))]
+    figure = (
+        f"{rates[0]:.0%} of {counts[j]:,} have a large error in "
+        f"{wording.quoted(evidence.source.targets[targets[j]])}, against {rates[1]:.0%} of the "
+        "held-out rows"
+    )
     text = (
-        f"Partly measured {subject} have larger errors where they are known. For "
-        f"{wording.quoted(evidence.source.targets[targets[j]])}, {rates[0]:.0%} of {counts[j]:,} "
-        f"exceed what {rates[1]:.0%} of the held-out rows do. Their others may miss more too."
+        f"Partly measured {subject} have larger errors where they are known: {figure}. Their other "
+        "targets may miss more too."
     )
     is_grave = ((chances < _VERY_UNLIKELY) & (ratios > _GRAVE)).any()
     remedy = Remedy("Measure every target on a random sample of such rows, and add those.")
-    return Finding(Grade.UNRELIABLE if is_grave else Grade.DOUBTFUL, text, (remedy,))
+    grade = Grade.UNRELIABLE if is_grave else Grade.DOUBTFUL
+    return Finding(grade, text, (remedy,), figure=figure)
 
 
 def wild_values(evidence: Evidence) -> Finding | None:
@@ -104,7 +109,8 @@ def wild_values(evidence: Evidence) -> Finding | None:
     )
     grade = Grade.DOUBTFUL if rows.size > 0.1 * len(asked.frame) else Grade.ADVICE
     flags = {"a known target is far from its prediction": rows}
-    return Finding(grade, text, (Remedy("Check those values."),), flags)
+    figure = f"in {rows.size:,} of {wording.counted(len(asked.frame), 'row')}"
+    return Finding(grade, text, (Remedy("Check those values."),), flags, figure=figure)
 
 
 def narrowed_test_rows(evidence: Evidence) -> Finding | None:
@@ -121,12 +127,14 @@ def narrowed_test_rows(evidence: Evidence) -> Finding | None:
     measured = measure(hidden, issuer, hidden.known, "rows", evidence.clusters(rows.frame))
     if measured is None:
         return None
-    text = (
-        f"With the same targets known, {wording.percent(measured.share)} of {measured.count:,} "
-        f"test rows have all the others inside ({wording.percent_range(*measured.interval)})."
+    figure = (
+        f"{wording.percent(measured.share)} of {measured.count:,} test rows have all the others "
+        f"inside ({wording.percent_range(*measured.interval)})"
     )
+    text = f"With the same targets known, {figure}."
     if grade_of(measured, evidence.alpha) or is_too_low(measured, evidence.alpha):
-        return Finding(Grade.DOUBTFUL, text, (Remedy("Calibrate on more complete rows."),))
+        remedy, overall = Remedy("Calibrate on more complete rows."), "With no target known"
+        return Finding(Grade.DOUBTFUL, text, (remedy,), figure=figure, overall=overall)
     return Finding(Grade.FINE, text)
 
 

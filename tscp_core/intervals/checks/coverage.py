@@ -93,7 +93,9 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
     reason = (
         "Too little time was tested." if source.in_time_order else "Too few groups were tested."
     )
-    return Finding(Grade.DOUBTFUL, text, (remedy,), reason=reason)
+    figure = f"the true coverage may be as low as {wording.percent(lowest)}"
+    overall = "In the little that was tested"
+    return Finding(Grade.DOUBTFUL, text, (remedy,), reason=reason, figure=figure, overall=overall)
 
 
 def on_new_rows(evidence: Evidence) -> Finding | None:
@@ -109,7 +111,11 @@ def on_new_rows(evidence: Evidence) -> Finding | None:
                 f"Of {some.count:,} rows to predict with a known target, "
                 f"{wording.percent(1 - some.share)} already have one outside its interval."
             )
-            return Finding(grade, text, (_RECALIBRATE,))
+            figure = (
+                f"{wording.percent(1 - some.share)} of the {some.count:,} with a known target "
+                "already have one outside its interval"
+            )
+            return Finding(grade, text, (_RECALIBRATE,), figure=figure)
     if measured is None or measured is not evidence.measured:
         return None
     return _judged(measured, evidence, _RECALIBRATE)
@@ -119,10 +125,11 @@ def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
     alpha, level = evidence.alpha, wording.level(evidence.level)
     start = f"{wording.percent(measured.share)} on the {measured.rows} is"
     if grade := grade_of(measured, alpha):
-        return Finding(grade, f"{start} further below {level} than chance explains.", (remedy,))
+        text = f"{start} further below {level} than chance explains."
+        return Finding(grade, text, (remedy,), figure=measured.clause)
     if is_too_low(measured, alpha):
         text = f"{start} too low. Luck may explain it, but these are the intervals that you get."
-        return Finding(Grade.DOUBTFUL, text, (remedy,))
+        return Finding(Grade.DOUBTFUL, text, (remedy,), figure=measured.clause)
     if measured.interval[1] < evidence.level - alpha / 10 and not evidence.issuer.keeps_up:
         text = f"{start} low, though so few rows cannot rule out chance."
         return Finding(Grade.ADVICE, text, (remedy,))
@@ -141,9 +148,9 @@ def within_groups(evidence: Evidence) -> Finding | None:
     if not low:
         return Finding(Grade.FINE, "No group is covered less than its own size explains.")
     text = f"Too few {measured.rows} are covered in {wording.listing(low)}."
-    return Finding(
-        Grade.DOUBTFUL, text, (Remedy("Calibrate on more recent rows of these groups."),)
-    )
+    remedy = Remedy("Calibrate on more recent rows of these groups.")
+    figure, overall = wording.listing(low), "Over all groups together"
+    return Finding(Grade.DOUBTFUL, text, (remedy,), figure=figure, overall=overall)
 
 
 def unless_measured(evidence: Evidence, grade: Grade) -> Grade:
@@ -172,6 +179,8 @@ def bounded(evidence: Evidence) -> Finding:
         f"which say nothing: {why}.",
         (remedy,),
         {"unbounded": rows},
+        figure=f"those of {rows.size:,} of {wording.counted(len(asked.frame), 'row')}",
+        overall="Leaving out unbounded rows",
     )
 
 

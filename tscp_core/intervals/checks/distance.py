@@ -13,6 +13,7 @@ from tscp_core.intervals.checks.coverage import is_shown, unless_measured
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.mix import LIKE_THESE
 from tscp_core.intervals.checks.oddities import ordinary_rows
+from tscp_core.intervals.checks.table import WITH_COPIES, copies_figure
 from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.methods.ranks import Array, Index, Mask
@@ -108,7 +109,8 @@ def of_new_rows(evidence: Evidence) -> Finding | None:
     )
     together = Remedy("If rows belong together, split by the column that says so.")
     remedies = (LIKE_THESE,) if evidence.source.caveats else (together, LIKE_THESE)
-    return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, remedies)
+    figure = f"the row to predict is the farther one in {farther:.0%} of pairs, instead of half"
+    return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, remedies, figure=figure)
 
 
 def _share_farther(
@@ -152,7 +154,13 @@ def near_copies(evidence: Evidence) -> Finding | None:
         )
     holds = others.size and is_shown(wilson_interval(others.mean(), others.size)[0], evidence.alpha)
     remedy = Remedy("Merge them, or split by a column that says which belong together.")
-    return Finding(Grade.ADVICE if holds else Grade.DOUBTFUL, text, (remedy,))
+    return Finding(
+        Grade.ADVICE if holds else Grade.DOUBTFUL,
+        text,
+        (remedy,),
+        figure=copies_figure(is_copy.mean(), "test rows", others, evidence.level),
+        overall=WITH_COPIES,
+    )
 
 
 def neighbourhood(table: KnownRows) -> Neighbourhood | None:

@@ -20,6 +20,7 @@ _NOTABLE_BLANKS = 0.05
 # An input that was rounded, or filled with a default, has this many times fewer values.
 _COARSER, _FEWEST_VALUES = 3, 20
 _MOST_COMPARED = 20_000
+_MOST_IN_THE_BANNER = 2
 LIKE_THESE = Remedy("Use a table of rows like these, with known targets.")
 
 
@@ -73,6 +74,7 @@ def shifted_rows(evidence: Evidence) -> Finding | None:
         unless_measured(evidence, Grade.DOUBTFUL),
         f"The rows to predict differ from the table's in {wording.listing(found)}.",
         tuple(remedies),
+        figure=f"they differ in {wording.listing(found, most=_MOST_IN_THE_BANNER)}",
     )
 
 

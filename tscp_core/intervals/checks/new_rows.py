@@ -31,6 +31,7 @@ def reused_rows(evidence: Evidence) -> Finding | None:
         "does not apply to those, and they are left out of the measured coverage.",
         (Remedy("Predict only new rows."),),
         {"trained or calibrated the model": rows},
+        figure=_share_of_rows(evidence.reused),
     )
 
 
@@ -97,6 +98,7 @@ def odd_rows(evidence: Evidence) -> Finding | None:
         f"{wording.listing(odd.reason for odd in found)}.",
         tuple({odd.remedy.text: odd.remedy for odd in found}.values()),
         {odd.reason: np.flatnonzero(odd.rows) for odd in found},
+        figure=_share_of_rows(flagged),
     )
 
 
@@ -126,7 +128,12 @@ def extreme_intervals(evidence: Evidence) -> Finding | None:
     if evidence.scenario.trains and evidence.scenario.kind.key == "relative":
         remedy = Remedy("Use Automatic", {"model": "auto", "residual": "auto"})
     flags = {"its interval is far beyond the table's values": np.flatnonzero(rows)}
-    return Finding(min(_grade_of_flags(rows), Grade.DOUBTFUL), text, (remedy,), flags)
+    grade = min(_grade_of_flags(rows), Grade.DOUBTFUL)
+    return Finding(grade, text, (remedy,), flags, figure=f"those of {_share_of_rows(rows)}")
+
+
+def _share_of_rows(flagged: Mask) -> str:
+    return f"{flagged.sum():,} of {wording.counted(len(flagged), 'row')}"
 
 
 def _grade_of_flags(flagged: Mask) -> Grade:

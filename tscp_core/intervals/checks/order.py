@@ -30,6 +30,7 @@ _NOTABLE_TREND, _NOTABLE_LIKENESS = 0.15, 0.1
 _LARGEST_ERRORS = 0.1
 _BACKTEST_ROWS = range(45, 3001)
 _MOST_COMPARED, _MOST_TARGETS = 20_000, 20
+_TIMES_MIXED = "With earlier and later rows mixed"
 
 
 def failing_end(
@@ -64,7 +65,13 @@ def latest_times(evidence: Evidence) -> Finding | None:
     latest = wording.counted(end[0], "origin" if evidence.source.paths else "time")
     text = f"Over the last {latest}, only {wording.percent(end[1])} are covered."
     wait = Remedy("Find out what changed, or wait until the intervals have caught up.")
-    return Finding(Grade.DOUBTFUL, text, (wait if issuer.keeps_up else KEEP_UP,))
+    return Finding(
+        Grade.DOUBTFUL,
+        text,
+        (wait if issuer.keeps_up else KEEP_UP,),
+        figure=f"only {wording.percent(end[1])} over the last {latest}",
+        overall="Over all tested times together",
+    )
 
 
 def order_of_split(evidence: Evidence) -> Finding | None:
@@ -94,7 +101,9 @@ def drift(evidence: Evidence) -> Finding | None:
     for name, times in orders.items():
         subject = f"by {wording.quoted(name)}"
         text = _errors_follow(evidence, times, subject, len(orders))
-        text = text or _backtest(evidence, name, times, len(orders))
+        figure = "" if text else _backtest(evidence, name, times, len(orders))
+        if figure:
+            text = f"Learned from earlier rows {subject}, intervals like these cover {figure}."
         if text and _lies_within(evidence, name, times):
             return Finding(
                 Grade.ADVICE,
@@ -104,7 +113,13 @@ def drift(evidence: Evidence) -> Finding | None:
         if text:
             text += " The rows drift, and this split hides that."
             grade = unless_measured(evidence, Grade.DOUBTFUL)
-            return Finding(grade, text, (_look_ahead(evidence, name, times),))
+            return Finding(
+                grade,
+                text,
+                (_look_ahead(evidence, name, times),),
+                figure=figure and f"intervals from earlier rows cover {figure}",
+                overall=_TIMES_MIXED,
+            )
         if name == later and name in table.dates and table.memo["backtest", name] is None:
             text = (
                 f"The rows to predict come after the table's {subject}, and it is too short to "
@@ -129,7 +144,9 @@ def _order_of_the_file(evidence: Evidence) -> Finding:
     are_last = evidence.file is evidence.source.file and asked.equals(blank)
     if evidence.clues.continues_the_labels or (are_last and blank.min() > places.max()):
         text += " The rows to predict come after them, and this split hides that."
-        return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, (remedy,))
+        return Finding(
+            unless_measured(evidence, Grade.DOUBTFUL), text, (remedy,), overall=_TIMES_MIXED
+        )
     text += " Is the file in time order, and do the rows to predict come later? Then test that way."
     return Finding(Grade.ADVICE, text, (remedy,))
 
@@ -177,28 +194,28 @@ def _errors_follow(evidence: Evidence, times: Array, subject: str, tries: int) -
     return None
 
 
-def _backtest(evidence: Evidence, name: str, times: Array, tries: int) -> str | None:
-    """A model can follow a trend between its dates and still be lost beyond them."""
+def _backtest(evidence: Evidence, name: str, times: Array, tries: int) -> str:
+    """Return how few of the latest rows a fit to earlier ones covers, or "" if it covers enough.
+
+    A model can follow a trend between its dates and still be lost beyond them.
+    """
     table, alpha = evidence.table, evidence.alpha
     if ("backtest", name) not in table.memo:
         table.memo["backtest", name] = _fit_to_earliest(table, times)
     if table.memo["backtest", name] is None:
-        return None
+        return ""
     issuer = OneSplit(table.memo["backtest", name], "tscp-exact", alpha)
     tested = issuer.tested
     measured = measure(tested, issuer, tested.known, "rows", evidence.source.clusters(tested.frame))
     if measured is None:
-        return None
+        return ""
     # For rows that plainly come later, this is the only test that looks as far ahead.
     is_short = name == evidence.clues.later_by and is_too_low(measured, alpha)
     if not (
         grade_of(measured, alpha, _UNLIKELY / tries) or (is_short and measured.chance < _SELDOM)
     ):
-        return None
-    return (
-        f"Learned from earlier rows by {wording.quoted(name)}, intervals like these cover only "
-        f"{wording.percent(measured.share)} of the latest fifth."
-    )
+        return ""
+    return f"only {wording.percent(measured.share)} of the latest fifth"
 
 
 def _fit_to_earliest(table: KnownRows, days: Array) -> Run | None:

@@ -34,8 +34,8 @@ def neglected(evidence: Evidence) -> Finding | None:
     low = shares[(chances < _UNLIKELY / len(shares)) & (1 - shares > _FAR_LESS * evidence.alpha)]
     if low.empty:
         return Finding(Grade.FINE, "No series is covered far less than the rest.")
-    named = (f"{wording.quoted(name)} ({share:.0%})" for name, share in low.items())
-    text = f"Covered far less than the other series: {wording.listing(named)}."
+    named = wording.listing(f"{wording.quoted(name)} ({share:.0%})" for name, share in low.items())
+    text = f"Covered far less than the other series: {named}."
     remedy = Remedy("Look at what sets those apart, or treat them by themselves.")
     if source.series is None and evidence.scenario.trains:
         remedy = Remedy("Give each series its own level", {"recent": True})
@@ -44,7 +44,8 @@ def neglected(evidence: Evidence) -> Finding | None:
         return Finding(Grade.ADVICE, text, (remedy,))
     rows = np.flatnonzero(pd.Index(series_names(asked, columns)).isin(failing))
     flags = {"its series is covered far less than the rest": rows}
-    return Finding(Grade.DOUBTFUL if rows.size else Grade.ADVICE, text, (remedy,), flags)
+    grade = Grade.DOUBTFUL if rows.size else Grade.ADVICE
+    return Finding(grade, text, (remedy,), flags, figure=named, overall="Over all series together")
 
 
 def untried(evidence: Evidence) -> Finding | None:
@@ -64,9 +65,11 @@ def untried(evidence: Evidence) -> Finding | None:
     if not flags:
         return None
     text = " ".join(f"{wording.counted(r.size, 'forecast')}: {why}." for why, r in flags.items())
-    is_many = np.any(list(found.values()), axis=0).mean() > 0.1
+    is_untried = np.any(list(found.values()), axis=0)
+    grade = Grade.DOUBTFUL if is_untried.mean() > 0.1 else Grade.ADVICE
+    figure = f"{is_untried.sum():,} of the {wording.counted(len(asked), 'forecast')} to be made"
     remedy = Remedy("Add the latest values, or backtest such forecasts too.")
-    return Finding(Grade.DOUBTFUL if is_many else Grade.ADVICE, text, (remedy,), flags)
+    return Finding(grade, text, (remedy,), flags, figure=figure)
 
 
 def one_window(evidence: Evidence) -> Finding | None:

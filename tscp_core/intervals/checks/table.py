@@ -7,7 +7,7 @@ from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.intervals.known_rows import KnownRows
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.copies import NOTABLE_SHARE
 from tscp_core.runs.coverage_law import wilson_interval
 from tscp_core.sources.reading.checks import likely_missing_code
@@ -17,6 +17,7 @@ _SPARE_ROWS = 10
 # What is left of a column's SD when other columns give it exactly, but for rounding.
 _EXACT = 1e-4
 _ROUNDED, _SMALL_GROUP = 0.01, 10
+WITH_COPIES = "With the copies counted in"
 
 
 def repeated_rows(evidence: Evidence) -> Finding | None:
@@ -41,7 +42,22 @@ def repeated_rows(evidence: Evidence) -> Finding | None:
         and wilson_interval(fresh.mean(), fresh.size)[1] < evidence.level - evidence.alpha
     )
     remedy = Remedy("Keep copies together", {"split": "copies"})
-    return Finding(Grade.UNRELIABLE if fails else Grade.DOUBTFUL, text, (remedy,))
+    return Finding(
+        Grade.UNRELIABLE if fails else Grade.DOUBTFUL,
+        text,
+        (remedy,),
+        figure=copies_figure(repeats.mean(), "held-out rows", fresh, evidence.level),
+        overall=WITH_COPIES,
+    )
+
+
+def copies_figure(share: float, rows: str, others_covered: Mask, level: float) -> str:
+    """Return a clause with the share of copies, and the other rows' coverage if that is low."""
+    figure = f"they are {wording.percent(share)} of the {rows}"
+    if not others_covered.size or others_covered.mean() >= level:
+        return figure
+    others = wording.counted(others_covered.size, "other test row")
+    return f"{figure}, and the coverage of the {others} is {wording.percent(others_covered.mean())}"
 
 
 def missing_codes(evidence: Evidence) -> Finding | None:

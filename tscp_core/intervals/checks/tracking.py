@@ -21,12 +21,18 @@ def course(evidence: Evidence[Tracked]) -> Finding:
         latest = order[-min(issuer.rows, _LATEST_ROWS) :]
         share = issuer.predict(tested.frame.iloc[latest]).covered.mean()
         if 1 - share > MOST_MEASURED * alpha and len(latest) * alpha >= 2:
+            figure = f"would cover only {wording.percent(share)} of the latest {len(latest):,} rows"
             text = (
-                f"The intervals as they are now would cover only {wording.percent(share)} of the "
-                f"latest {len(latest):,} rows. They widen again after the next misses."
+                f"The intervals as they are now {figure}. They widen again after the next misses."
             )
             remedy = Remedy("Raise the target coverage, if the next rows matter.")
-            return Finding(Grade.DOUBTFUL, text, (remedy,))
+            return Finding(
+                Grade.DOUBTFUL,
+                text,
+                (remedy,),
+                figure=f"they {figure}",
+                overall="With the intervals that each row had at its time",
+            )
     worst = worst_fifth(tested.covered[order])
     text = f"In its worst fifth, the backtest covers {wording.percent(worst)}."
     return Finding(Grade.ADVICE if worst < evidence.level - alpha else Grade.FINE, text)
@@ -67,5 +73,7 @@ def rows_ahead(evidence: Evidence[Tracked]) -> Finding | None:
         f"{wording.counted(rows.size, 'row')} to predict: {reason}."
         for reason, rows in flags.items()
     )
-    is_many = sum(rows.size for rows in flags.values()) > 0.1 * len(frame)
-    return Finding(Grade.DOUBTFUL if is_many else Grade.ADVICE, text, (remedy,), flags)
+    untried = sum(rows.size for rows in flags.values())
+    grade = Grade.DOUBTFUL if untried > 0.1 * len(frame) else Grade.ADVICE
+    figure = f"{untried:,} of the {wording.counted(len(frame), 'row')} to predict"
+    return Finding(grade, text, (remedy,), flags, figure=figure)

@@ -16,10 +16,11 @@ def opened(table, targets=("u", "v"), **link):
     return Visitor("intervals", **PLAIN, **link).upload(content).set(targets=list(targets))
 
 
-def without_finding(visitor, title, key):
-    assert f"**{title}.**" in visitor.text
+def without_finding(visitor, title, key, heading=None):
+    heading = heading or title
+    assert f"**{heading}.**" in visitor.text
     visitor.press(f"remedy {title} {key}")
-    assert f"**{title}.**" not in visitor.text
+    assert f"**{heading}.**" not in visitor.text
     assert not visitor.errors
     return visitor
 
@@ -59,7 +60,7 @@ def test_the_remedies_buttons_set_the_controls():
     without_finding(opened(drifting).set(group="day"), "Unbounded intervals", "group")
     without_finding(opened(drifting).set(rows=5), "Unbounded intervals", "every_row")
     without_finding(Visitor("intervals", rows=5), "Unbounded intervals", "calibration_size")
-    without_finding(Visitor("intervals", methods="marginal"), "Guarantee", "method")
+    without_finding(Visitor("intervals", methods="marginal"), "Guarantee", "method", "No guarantee")
     drifting.loc[::9, "u"] = -999
     assert (
         without_finding(opened(drifting), "Missing-value codes", "missing").link["missing"]
@@ -96,5 +97,8 @@ def test_a_column_that_leaves_the_targets_is_no_feature():
 @pytest.mark.parametrize("page", ["overview", "compare"])
 def test_other_pages_show_the_doubt_beside_a_tables_coverage(page):
     visitor = opened("repeated-rows").go(page)
-    assert "Copies of training rows flatter the test. The Intervals page" in visitor.warnings
+    assert (
+        "flatter the test: they are 77.5% of the held-out rows. The Intervals page"
+        in visitor.warnings
+    )
     assert "would usually be" not in visitor.text
