@@ -198,9 +198,9 @@ def test_noisier_incomplete_rows_are_not_called_sound(partial, in_the_table):
         table, new = pd.concat([table, noisy], ignore_index=True), lab(rng, 50).iloc[:, :3]
     verdict = quickly(table, new, targets, partial=partial, split="random").verdict
     assert verdict.word != "sound"
-    assert (
-        'larger errors where they are known. For "y1"' in verdict.findings["Partly measured rows"]
-    )
+    said = verdict.findings["Partly measured rows"]
+    assert "larger errors where they are known" in said
+    assert 'a large error in "y1"' in said
 
 
 def test_a_slip_in_a_known_value_is_flagged():
@@ -249,7 +249,7 @@ def test_the_checks_still_see_a_leak_and_drift_without_a_complete_row():
     ("table", "settings", "said"),
     [
         (TABLE.assign(y2=np.nan), {}, '"y2" has a value in only 0 of the 900 rows'),
-        (NEVER_TOGETHER, {"partial": False}, "Or use the rows with only some targets"),
+        (NEVER_TOGETHER, {"partial": False}, "Or turn on `partial`"),
         (NEVER_TOGETHER, {"every_row": True}, "Too few rows have every target for `every_row`"),
         (NEVER_TOGETHER, {"track": True}, "Too few rows have every target for `track`"),
         (NEVER_TOGETHER, {"goal": {"y1": (1, None)}}, "how often goals are met together"),
