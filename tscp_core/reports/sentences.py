@@ -26,6 +26,8 @@ ABOUT_BACKTESTS = (
     "intervals allow for neighbouring rows being alike."
 )
 _TIE = 1.01
+# In multiples of α: the most misses that count as near the target, and that pass without remark.
+_NEAR_THE_TARGET, _FAR_FROM_THE_TARGET = 1.25, 2
 
 
 def overview(comparison: Comparison) -> str:
@@ -151,24 +153,36 @@ def one_row(result: Intervals, target: int) -> str:
 
 def one_split(comparison: Comparison, table: pd.DataFrame) -> str:
     start = f"On this split of {counted(len(comparison.run.test.truth), 'test row')}"
-    return f"{start}, {_shortfall(table)} {_narrowest(table, comparison.reference)}"
+    shortfall = _shortfall(table, comparison.outcomes[comparison.lead].box.alpha)
+    return f"{start}, {shortfall} {_narrowest(table, comparison.reference)}{_no_gain(table)}"
 
 
 def many_trials(study: Study, table: pd.DataFrame) -> str:
     start = f"Over {study.trials:,} trials"
     never = [METHODS[key].label for key in table.method[table.unbounded_share == 1]]
     unbounded = f" These rows leave {listing(never)} unbounded." if never else ""
-    return f"{start}, {_shortfall(table)} {_narrowest(table, study.reference)}{unbounded}"
+    shortfall, narrowest = (
+        _shortfall(table, study.scenario.alpha),
+        _narrowest(table, study.reference),
+    )
+    return f"{start}, {shortfall} {narrowest}{_no_gain(table)}{unbounded}"
 
 
 def in_time(table: pd.DataFrame, level: float) -> str:
-    tied = narrowest_of(table[table.coverage_high >= level])
-    best = f"{_are_narrowest(tied)} of those that reach" if tied else "None reaches"
-    return (
-        "Keeping up with time, the methods cover "
-        f"{wording.percent_range(table.coverage.min(), table.coverage.max())}"
-        f". {best} the target."
+    """Return what the methods cover in a backtest, and the narrowest of those near the target.
+
+    They are picked by the coverage that was measured. The 95% interval of a short backtest is so
+    wide that it reaches the target even for a method that is far below it.
+    """
+    least = 1 - _NEAR_THE_TARGET * (1 - level)
+    covers = wording.percent_range(table.coverage.min(), table.coverage.max())
+    start = (
+        f"Keeping up with time, the methods cover {covers}, for a target of {wording.level(level)}."
     )
+    tied = narrowest_of(table[table.coverage >= least - 1e-9])
+    if not tied:
+        return f"{start} None with bounded intervals covers even {wording.level(least)}."
+    return f"{start} Of those that cover at least {wording.level(least)}, {_are_narrowest(tied)}."
 
 
 def sweep(table: pd.DataFrame, *, ordered: bool) -> str:
@@ -208,11 +222,30 @@ def more_rows(calibration: tuple[float, float] | None, training: float | None) -
     )
 
 
-def _shortfall(table: pd.DataFrame) -> str:
+def _shortfall(table: pd.DataFrame, alpha: float) -> str:
+    """Return which methods cover too little. A very low share is named even if it may be luck."""
     low = [METHODS[key].label for key in table.method[table.too_low]]
-    if not low:
-        return "no method falls short by more than luck explains."
-    return f"{listing(low)} fall{'s' * (len(low) == 1)} short by more than luck explains."
+    verb = "falls" if len(low) <= 1 else "fall"
+    text = f"{listing(low) or 'no method'} {verb} short by more than luck explains."
+    is_far = 1 - table.coverage > _FAR_FROM_THE_TARGET * alpha + 1e-9
+    unproven = [
+        f"{METHODS[row.method].label} ({wording.percent(row.coverage)})"
+        for row in table[is_far & ~table.too_low].itertuples()
+    ]
+    if unproven:
+        text += (
+            f" Coverage is far below the target for {listing(unproven)}, though that may be luck."
+        )
+    return text
+
+
+def _no_gain(table: pd.DataFrame) -> str:
+    """Return a warning if a method that is named as the narrowest also covers too little."""
+    short = set(table.method[table.too_low])
+    labels = [METHODS[key].label for key in narrowest_of(guaranteed(table)) if key in short]
+    if not labels:
+        return ""
+    return f" That is no gain for {listing(labels)}, whose intervals are too narrow here."
 
 
 def narrowest_of(table: pd.DataFrame) -> list[str]:
