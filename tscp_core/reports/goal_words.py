@@ -17,6 +17,7 @@ NOT_CAUSES = (
 )
 AN_ESTIMATE = "A chance is an estimate, for rows like those in the table."
 OUTSIDE = "The table has no row like this, so nothing vouches for these intervals."
+_SHARED_INPUTS = "Other inputs, the same throughout:"
 _MOST_TARGETS = 10
 
 
@@ -128,12 +129,17 @@ def rough_span(low: float, high: float) -> str:
 
 
 def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:
-    """A column for each case: the inputs in which they differ, and then what follows."""
+    """Return a table with a column for each case, and a line for each input and each result.
+
+    The inputs in which the cases differ come first. Those that they share come after the results,
+    which a wide table would otherwise push out of sight.
+    """
     tried = profiler.of_cases(cases)
     rows, intervals = [profiler.completed(case.values) for case in cases], tried.intervals
     differing = [name for name in profiler.ranked if len({row[name] for row in rows}) > 1]
-    shown = differing or profiler.ranked[:_MOST_TARGETS]
-    lines = [[name, *(_text(row[name]) for row in rows)] for name in shown]
+    leading = differing or profiler.ranked[:_MOST_TARGETS]
+    inputs = {name: [name, *(_text(row[name]) for row in rows)] for name in profiler.ranked}
+    lines = [inputs.pop(name) for name in leading]
     for j, name in enumerate(intervals.targets):
         cells = zip(intervals.point[:, j], *intervals.ends[:, j].T, strict=True)
         texts = [f"{_rough(p, high - low)} ({rough_span(low, high)})" for p, low, high in cells]
@@ -144,6 +150,9 @@ def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:
         lines.append(["Chance of meeting the goals", *map(chance, tried.chances.chance)])
     if tried.outside.any():
         lines.append(["Within the data", *np.where(tried.outside, "no", "yes")])
+    if inputs:
+        lines.append([_SHARED_INPUTS, *[""] * len(cases)])
+        lines += inputs.values()
     return pd.DataFrame(lines, columns=[" ", *(case.name for case in cases)])
 
 

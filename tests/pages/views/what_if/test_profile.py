@@ -66,6 +66,8 @@ def test_kept_settings_outlast_the_page_and_go_in_the_project_and_the_report():
     report = files["report.html"]().decode()
     assert "&lt;i&gt;small" in report
     assert all(cell in report for cell in kept.iloc[1])
+    assert kept.iloc[-1].tolist() == ["region", "north", "north"]
+    assert "<td>region</td><td>north</td><td>north</td>" in report
     assert visitor.go("what_if").tables[0].equals(kept)
     other = Visitor("what_if").upload(files["table.tscp"](), name="p.tscp")
     assert other.tables[0].iloc[:, :3].equals(kept)
