@@ -25,7 +25,7 @@ def test_intervals_for_the_test_rows_when_none_is_blank(tscp):
     code, out, err = tscp(f"intervals shops.csv {TARGETS} --calibration-size 50")
     added = [f"{t}_{part}" for t in ("sales", "cost") for part in ("prediction", "lower", "upper")]
     assert code == 0
-    assert list(table(out).columns) == [*shops().columns, *added]
+    assert list(table(out).columns) == [*shops().columns, *added, "data_row"]
     assert "from 50 calibration rows: intervals for 40 test rows" in err
 
 

@@ -3,8 +3,10 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from tests.tables import csv_of, issuer_of, scenario_of, shops
+from tscp_core.cli.main import main
 from tscp_core.reports.export import results_csv
 from tscp_core.runs.run import prepare
 
@@ -54,3 +56,31 @@ def test_a_volume_beyond_floats_is_written_out():
 def test_padded_formulas_huge_numbers_and_logarithms():
     table = pd.DataFrame({"text": ["  =A1"], "huge": [1e300], "log_volume": [0.0]})
     assert cells(results_csv(table))[1] == ["'  =A1", "1e+300", "1"]
+
+
+def exported(table, folder, ending, *flags):
+    source, out = folder / "shops.csv", folder / f"out.{ending}"
+    table.to_csv(source, index=False)
+    line = ["intervals", str(source), "--target", "sales", "--warnings", "--out", str(out)]
+    assert main([*line, *flags]) == 0
+    return pd.read_csv(out) if ending == "csv" else pd.read_excel(out, engine="openpyxl")
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+@pytest.mark.parametrize(
+    ("blank", "flags"), [([], []), ([], ["--every-row"]), ([], ["--track"]), ([3, 70, 71], [])]
+)
+def test_rows_from_the_table_join_back_by_the_last_column(blank, flags, ending, tmp_path):
+    table = shops(200)
+    table.loc[blank, "sales"] = np.nan
+    rows = exported(table, tmp_path, ending, *flags)
+    assert list(rows)[-3:] == ["sales_upper", "warning", "data_row"]
+    assert rows["size"].to_numpy() == pytest.approx(table["size"].to_numpy()[rows.data_row - 1])
+
+
+def test_the_row_numbers_give_way_to_an_input_and_are_not_added_to_a_second_file(tmp_path):
+    rows = exported(shops(200).assign(data_row="x"), tmp_path, "csv")
+    assert (set(rows.data_row), list(rows)[-1]) == ({"x"}, "data_row (added)")
+    shops(5, seed=1).to_csv(tmp_path / "new.csv", index=False)
+    rows = exported(shops(200), tmp_path, "csv", "--new", str(tmp_path / "new.csv"))
+    assert list(rows)[-1] == "warning"

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.rows import Intervals
@@ -36,6 +37,19 @@ def of_own_steps(verdict: Verdict) -> Intervals:
     ends[rows, d:, 0] = np.fmax(ends[rows, d:, 0] - most, low)
     ends[rows, d:, 1] = np.fmin(ends[rows, d:, 1] - least, high)
     return replace(wide, point=point, ends=ends, truth=truth)
+
+
+def steps_table(verdict: Verdict, paths: Paths, row: int) -> pd.DataFrame:
+    """Return one forecast with a line for each of its steps and totals, and the time of each."""
+    intervals = of_own_steps(verdict)
+    table = intervals.table([row], verdict.names([row]))
+    when = dict.fromkeys(range(len(verdict.issuer.rules.targets), len(table)), "All steps")
+    for measure in range(len(paths.measures)):
+        times, places = paths.course(intervals.frame.index[row], measure)
+        when.update(zip(places, map(wording.moment, times), strict=True))
+    # A step that the forecast lacks only repeats another. It has no time, and is left out.
+    table.insert(table.columns.get_loc("target"), "Forecast for", pd.Series(when))
+    return table.dropna(subset="Forecast for")
 
 
 def as_in_the_file(verdict: Verdict) -> tuple[Intervals, Index | slice]:

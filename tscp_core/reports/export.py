@@ -42,7 +42,10 @@ def results_csv(table: pd.DataFrame, settings: Mapping[str, str] | None = None) 
 
 
 def intervals_csv(handout: Handout, *, with_warnings: bool = False) -> bytes:
-    """The input's columns, then each target's prediction, lower and upper end."""
+    """The input's columns, then each target's prediction, lower and upper end.
+
+    The rows' numbers come last, so that no other column has to move for them.
+    """
     frame, added = handout.intervals.frame, {}
     for name, values in handout.intervals.columns().items():
         # A spreadsheet would take -inf for a formula.
@@ -56,6 +59,8 @@ def intervals_csv(handout: Handout, *, with_warnings: bool = False) -> bytes:
             added[name] = _text_field(pa.array(values.astype(str), pa.string()))
     if with_warnings:
         added["warning"] = _text_field(pa.array(handout.warnings, pa.string()))
+    for name, numbers in handout.row_number_column.items():
+        added[name] = as_text(pd.Series(numbers))
     cells = zip(as_text_cells(handout.verdict, frame), frame.items(), strict=True)
     kept = [_field(texts, column) for texts, (_, column) in cells]
     renamed = renamed_inputs(frame, added)

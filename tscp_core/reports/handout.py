@@ -58,6 +58,24 @@ class Handout:
         return {name: values[owners] for name, values in self.outlook.columns().items()}
 
     @property
+    def row_number_column(self) -> dict[str, Index]:
+        """The column, by name, with each row's number in the table that it was picked from.
+
+        It is empty where nothing needs joining back by number: a second file keeps all its rows in
+        order, a forecast's steps have their series and time, and simulated rows are in no table.
+        """
+        evidence = self.verdict.evidence
+        if evidence.issuer.known is None or evidence.source.row_count is None:
+            return {}
+        if evidence.source.paths or (evidence.has_new_rows and not evidence.asks_blank_rows):
+            return {}
+        frame, name = self.intervals.frame, "data_row"
+        # The input's own column keeps its name, since programs already read it by that name.
+        while name in frame:
+            name += " (added)"
+        return {name: frame.index.to_numpy() + 1}
+
+    @property
     def goals(self) -> Goals:
         """On this handout's own targets, which for a forecast are not its steps."""
         places = {name: (j,) for j, name in enumerate(self.intervals.targets)}

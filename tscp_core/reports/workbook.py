@@ -31,6 +31,7 @@ _EXACT_DIGITS = 1e15
 def check_fits(handout: Handout) -> None:
     frame = handout.intervals.frame
     added = 3 * len(handout.intervals.targets) + len(handout.goal_columns) + 1
+    added += len(handout.row_number_column)
     texts = (column for _, column in frame.items() if column.dtype.kind == "O")
     longest = max(
         (column.astype("string").str.len().fillna(0).max() for column in texts), default=0
@@ -89,7 +90,9 @@ def _intervals(book: Any, handout: Handout) -> None:
     patterns = {name: f"#,##0.{'0' * decimals}".rstrip(".") for name, decimals in digits}
     added |= {name: pd.Series(values) for name, values in handout.goal_columns.items()}
     patterns |= {"chance": "0%"} if handout.outlook else {}
+    results = set(added)
     added["warning"] = pd.Series(handout.warnings)
+    added |= {name: pd.Series(numbers) for name, numbers in handout.row_number_column.items()}
     kept = with_types(handout.verdict, intervals.frame).reset_index(drop=True)
     kept = kept.rename(columns=renamed_inputs(kept, added))
     table, looks = pd.concat([kept, pd.DataFrame(added)], axis=1), []
@@ -100,7 +103,7 @@ def _intervals(book: Any, handout: Handout) -> None:
         if column.dtype.kind == "M":
             has_time = (column.dropna() != column.dropna().dt.normalize()).any()
             patterns[name] = "yyyy-mm-dd" + " hh:mm:ss" * int(has_time)
-        pattern, is_result = patterns.get(name), name in added and name != "warning"
+        pattern, is_result = patterns.get(name), name in results
         looks.append(
             book.add_format(
                 {"num_format": pattern or "General"}
@@ -145,6 +148,10 @@ def _explanation(book: Any, handout: Handout) -> None:
             "After the input's own come three for each target: the prediction, and the lower and "
             "upper end of its range. “unbounded” means no limit on that side. “warning” says why "
             "a row's range may not hold.",
+        ),
+        *(
+            ("Row numbers", f"“{name}” is the row's number in the table, from 1 below the header.")
+            for name in handout.row_number_column
         ),
         *_goals(handout),
         ("Method", joined(handout.method)),

@@ -1,6 +1,5 @@
 """Intervals: their course over time, and a forecast as a fan."""
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -10,7 +9,7 @@ from pages.shared.setup import Setup
 from pages.views.intervals.request import ask
 from pages.views.intervals.verdict import banner, findings
 from tscp_core import wording
-from tscp_core.intervals.forecasts import of_own_steps, own_bands
+from tscp_core.intervals.forecasts import of_own_steps, own_bands, steps_table
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.over_time import (
     band_figure,
@@ -80,5 +79,4 @@ def draw_fan(verdict: Verdict, paths: Paths, scope: Scope) -> pd.DataFrame:
             show.say(sentence)
     with left:
         show.chart(fan_figure(paths, intervals, row, list(measures).index(shown)), "fan")
-    repeats = paths.stand_ins[intervals.frame.index[row]] != np.arange(d)
-    return intervals.table([row], verdict.names([row])).drop(index=np.flatnonzero(repeats))
+    return steps_table(verdict, paths, row)

@@ -11,7 +11,6 @@ from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.intervals.known_targets import as_if_new, narrowed
 from tscp_core.intervals.measured import measure
-from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Array
 from tscp_core.sources.blank_targets import partly_known
 
@@ -30,7 +29,7 @@ def known_errors(evidence: Evidence) -> Finding | None:
         batches["rows to predict"] = evidence.asked
     own = np.flatnonzero(partly_known(source.recorded_truth)) if source.row_count else np.zeros(0)
     # Blanks in a backtest are steps still to come, and say nothing about its other rows.
-    if own.size and not (source.paths or source.lacks_complete_rows or _asks_own_rows(evidence)):
+    if own.size and not (source.paths or source.lacks_complete_rows or evidence.asks_blank_rows):
         batches["rows of the table"] = issuer.predict(source.rows_to_predict[:_MOST_ROWS])
     findings = []
     for subject, rows in batches.items():
@@ -145,7 +144,7 @@ def scattered(evidence: Evidence) -> Finding | None:
     is_blank = np.isnan(source.recorded_truth).any(axis=1)
     # Rows that are still to be measured stand together, at one end.
     runs = np.count_nonzero(np.diff(is_blank.astype(int), prepend=0) == 1)
-    matters = _asks_own_rows(evidence) or is_blank.mean() > evidence.alpha / 2
+    matters = evidence.asks_blank_rows or is_blank.mean() > evidence.alpha / 2
     if runs < 3 or not matters:
         return None
     text = (
@@ -169,9 +168,3 @@ def unused(evidence: Evidence) -> Finding | None:
         return None
     text = f"Only complete rows are used for the model, though {', and '.join(gains)}."
     return Finding(Grade.ADVICE, text, (Remedy("Use partly measured rows", {"partial": True}),))
-
-
-def _asks_own_rows(evidence: Evidence) -> bool:
-    asked: Intervals = evidence.asked
-    is_own = evidence.file is evidence.source.file and evidence.has_new_rows
-    return is_own and asked.frame.index.equals(evidence.source.rows_to_predict.index)

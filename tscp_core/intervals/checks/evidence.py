@@ -83,6 +83,12 @@ class Evidence(Generic[Way]):
         return self.issuer.known is not None and self.asked is not self.tested
 
     @property
+    def asks_blank_rows(self) -> bool:
+        """Whether the rows to predict are the table's own rows with a blank target."""
+        is_own = self.has_new_rows and self.file is self.source.file
+        return is_own and self.asked.frame.index.equals(self.source.rows_to_predict.index)
+
+    @property
     def times(self) -> Array:
         """Of the tested rows. Without a column of times, they are in order."""
         times = self.source.timeline(self.tested.frame).times

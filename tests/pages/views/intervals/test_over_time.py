@@ -45,6 +45,8 @@ def test_a_newcomer_tries_forecasts_with_no_file():
     assert (visitor.verdict, len(intervals(visitor))) == ("Sound", 14)
     assert "Total: " in visitor.set(horizon_total=True).press("accept_hints").text
     assert "Total_upper" in intervals(visitor)
+    days = intervals(visitor).ds.tolist()[-7:]
+    assert visitor.tables[-1]["Forecast for"].tolist() == [*days, "All steps"]
     for view in ("time", "trust"):
         assert visitor.set(intervals=view).figures
     for page in ("overview", "data", "geometry", "compare"):

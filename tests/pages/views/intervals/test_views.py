@@ -28,7 +28,7 @@ def test_trust_finds_the_under_covered_group():
 
 def test_a_saved_calibration_is_loaded_by_another_visitor():
     first = Visitor("intervals").upload(PREDICTIONS).set(group="region")
-    expected = intervals(first)
+    expected = intervals(first).drop(columns="data_row")
     saved = first.set(intervals="save").downloads["calibration.json"]().encode()
     second = (
         Visitor("intervals", intervals="load")
