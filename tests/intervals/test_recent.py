@@ -1,11 +1,15 @@
 """A plain history: recent values, and looking ahead."""
 
+import html
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.linear_model import Ridge
 
 from tests.intervals.dated_tables import panel
+from tests.pages.visitor import PLAIN, Visitor, csv
 from tscp_core import InputError, joint_intervals, open_project
 from tscp_core.sources.series import guess_series
 from tscp_core.sources.times import next_times
@@ -151,6 +155,47 @@ def test_a_series_without_its_latest_values_is_flagged():
     assert (rows.warning != "").tolist() == (rows.shop == "1").tolist()
 
 
+@pytest.mark.parametrize("closed_from", ["2021-03-01", "2021-01-01"])
+def test_a_series_without_a_forecast_is_named_wherever_the_result_goes(closed_from, tmp_path):
+    table = FEW.assign(shop=FEW.shop.map("s{}".format))
+    table["sales"] = table.sales.mask((table.shop == "s1") & (table.day >= closed_from))
+    result = joint_intervals(table, "sales", ahead=2)
+    assert set(result.frame.shop) == {"s2", "s3", "s4"}
+    result.to_html(tmp_path / "r.html")
+    link = {"targets": 1, "split": "time", "time_column": 2, "ahead": 2}
+    for shown in (
+        str(result.verdict),
+        html.unescape((tmp_path / "r.html").read_text(encoding="utf-8")),
+        Visitor("intervals", **PLAIN, **link).upload(csv(table)).text,
+    ):
+        assert re.search(r'no forecast for 1 series .*: "s1"\.', shown)
+
+
+def test_a_target_that_is_known_in_advance_does_not_make_the_forecast_skip_times():
+    table = FEW.assign(price=np.random.default_rng(4).normal(5, 1, len(FEW)))
+    days = table.day.unique()[-8:]
+    table["sales"] = table.sales.mask(table.day.isin(days))
+    result = joint_intervals(table, ahead=8)
+    assert "price_upper" in result.frame
+    assert list(result.frame.day.unique()) == list(days)
+    said = result.verdict.findings["Targets that end at different times"]
+    assert '"sales" end at 2021-05-25' in said
+    assert 'know "price" in advance' in said
+    cut_off = joint_intervals(table[~table.day.isin(days)], ["sales", "price"], ahead=8)
+    assert result.frame[ENDS].equals(cut_off.frame[ENDS])
+    assert "Targets that end at different times" not in cut_off.verdict.findings
+
+
+@pytest.mark.parametrize(
+    ("cost_from", "said"), [("2021-01-11", 'no value of "cost"'), ("2021-01-04", "there are 7")]
+)
+def test_a_target_that_ends_too_early_is_named_as_the_cause(cost_from, said):
+    sales, cost = FEW.sales.where(FEW.day < "2021-01-11"), FEW.sales.where(FEW.day >= cost_from)
+    table = FEW.assign(sales=sales, cost=cost)
+    with pytest.raises(InputError, match=f'ends with the last value of "sales".*{said}'):
+        joint_intervals(table, ["sales", "cost"], ahead=3)
+
+
 def test_a_constant_series_costs_the_others_nothing():
     alone, beside = (
         joint_intervals(table, "sales", ahead=2).frame
@@ -209,6 +254,7 @@ def test_the_next_times_go_on_as_the_calendar_does(frequency):
             "one calendar",
         ),
         (FEW[:150].assign(day=FEW.day[1:]), {"ahead": 2}, "no time in data row 1"),
+        (FEW.assign(sales=np.nan), {"ahead": 2, "series": "shop"}, 'no value of "sales"'),
         (FEW, {"ahead": 90}, "Look less far"),
         (FEW[FEW.day < "2021-01-10"], {"recent": True}, "longer history"),
         (FEW, {"recent": True, "split": "random"}, "time order"),

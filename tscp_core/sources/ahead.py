@@ -9,8 +9,8 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.messages import Message
-from tscp_core.methods.ranks import Array, Index
+from tscp_core.messages import Message, joined
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.history import Places
 from tscp_core.modeling.walking import REFITS, SmallModel
@@ -62,10 +62,20 @@ class Horizon:
 def with_a_future(
     frame: pd.DataFrame, targets: Sequence[str], time: str, inputs: Sequence[str]
 ) -> list[str]:
-    """Those inputs that the table gives beyond its last known target."""
-    times = as_times(frame[time])
-    later = frame[times > times[frame[list(targets)].notna().any(axis=1)].max(initial=-np.inf)]
+    """Return those inputs that the table gives for all its rows after the end of the history."""
+    later = frame[_is_after_the_history(frame, targets, time)]
     return [name for name in inputs if len(later) and later[name].notna().all()]
+
+
+def _is_after_the_history(frame: pd.DataFrame, targets: Sequence[str], time: str) -> Mask:
+    """Return which rows are later than the last value of the target that ends first.
+
+    If the history went on as long as any target does, the forecast would skip the times in between,
+    for which the other targets are still unknown.
+    """
+    times = as_times(frame[time])
+    ends = [times[frame[name].notna()].max() for name in targets if frame[name].notna().any()]
+    return times > min(ends, default=-np.inf)
 
 
 def ahead_source(table: Table, identity: str, name: str, horizon: Horizon) -> ForecastSource:
@@ -83,13 +93,26 @@ def ahead_source(table: Table, identity: str, name: str, horizon: Horizon) -> Fo
             )
         )
     truth, inputs = numeric_columns(frame, targets), FeatureColumns.of(frame, horizon.inputs)
+    is_later = _is_after_the_history(frame, targets, time)
+    known_later = tuple(name for name in targets if frame[name][is_later].notna().any())
+    truth = np.where(is_later[:, None], np.nan, truth)
     known = np.flatnonzero(~np.isnan(truth).all(axis=1))
     ticks = np.unique(as_times(frame[time])[known])
-    origins = _origins(len(ticks), len(set(series_names(frame, horizon.series))), horizon)
+    every_series = dict.fromkeys(series_names(frame, horizon.series))
+    try:
+        _check_values(truth, targets)
+        origins = _origins(len(ticks), len(every_series), horizon)
+    except InputError as error:
+        if not known_later:
+            raise
+        first_to_end = wording.names(name for name in targets if name not in known_later)
+        cause = f"The history ends with the last value of {first_to_end}."
+        raise InputError(joined([cause, error.message])) from None
     history = Series(frame, truth, time, horizon.series, inputs.select(frame), ticks[origins[0]])
     _check_one_calendar(history)
     rows, made = _backtested(history, origins, horizon.steps)
-    future, ended = _future(table, history, known, horizon)
+    future = _future(table, history, known, horizon)
+    forecast_series = set(history.names[future.index])
     labelled = frame[[*horizon.series, time, *horizon.inputs, *targets]].copy()
     for column in horizon.series:
         labelled[column] = typed_labels(table, frame[column])
@@ -121,15 +144,29 @@ def ahead_source(table: Table, identity: str, name: str, horizon: Horizon) -> Fo
     paths = replace(paths, hidden=(origin, series, *measures.values()))
     sizes = np.hstack([column[is_usable][paths.rows] for column in scales.T])
     notes = (
-        f"The next {wording.counted(horizon.steps, 'time')} of {len(history.names) - len(ended):,} "
+        f"The next {wording.counted(horizon.steps, 'time')} of {len(forecast_series):,} "
         f"series, predicted from recent values, and backtested from {len(origins):,} origins.",
-        *([f"Not forecast, as they ended long ago: {wording.names(ended)}."] if ended else []),
     )
     identity = f"{identity}{horizon}"
     source = source_of_paths(
         paths, made_up, identity, name, "normalized", sizes, partial=False, notes=notes
     )
-    return replace(source, stale=tuple(set(long[series][np.isin(codes, _stale(history))])))
+    return replace(
+        source,
+        stale=tuple(set(long[series][np.isin(codes, _stale(history))])),
+        left_out=tuple(name for name in every_series if name not in forecast_series),
+        known_later=known_later,
+    )
+
+
+def _check_values(truth: Array, targets: Sequence[str]) -> None:
+    if blank := [name for name, own in zip(targets, truth.T, strict=True) if np.isnan(own).all()]:
+        raise InputError(
+            Message(
+                "There is no value of {blank} to learn from. Take that out of `targets`.",
+                blank=wording.names(blank),
+            )
+        )
 
 
 def _stale(history: Series) -> Index:
@@ -181,10 +218,8 @@ def _backtested(history: Series, origins: Index, steps: int) -> tuple[Index, Ind
     return rows, np.repeat(origins, ends - starts)
 
 
-def _future(
-    table: Table, history: Series, known: Index, horizon: Horizon
-) -> tuple[pd.DataFrame, list[str]]:
-    """Rows for the next times, indexed by their series, and the series that have ended."""
+def _future(table: Table, history: Series, known: Index, horizon: Horizon) -> pd.DataFrame:
+    """Return rows for the next times of each series that is still running, indexed by its code."""
     frame, time, steps = table.frame, horizon.time, horizon.steps
     latest = pd.Series(history.known_at).groupby(history.codes).idxmax().to_numpy()
     count = len(history.clock.ticks)
@@ -204,8 +239,7 @@ def _future(
     values = values.reindex(keys(own, future[time])).reset_index(drop=True)
     if lacking := [name for name in horizon.inputs if values[name].hasnans]:
         raise UnknownFuture(lacking, steps)
-    future = future.join(values).set_axis(np.repeat(np.flatnonzero(goes_on), steps))
-    return future, list(history.names[~goes_on])
+    return future.join(values).set_axis(np.repeat(np.flatnonzero(goes_on), steps))
 
 
 def _predicted(

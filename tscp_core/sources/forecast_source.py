@@ -32,6 +32,10 @@ class ForecastSource(TableSource):
     own_backtest: tuple[str, ...] = ()
     # The series whose latest value is older than in nearly all of that backtest.
     stale: tuple[str, ...] = ()
+    # The series of that history which get no forecast, since they ended long ago or never began.
+    left_out: tuple[str, ...] = ()
+    # The targets with values after another target's last one, where that history was cut off.
+    known_later: tuple[str, ...] = ()
 
     @property
     def measures(self) -> dict[str, tuple[str, ...]]:

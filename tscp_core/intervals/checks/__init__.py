@@ -192,6 +192,8 @@ CHECKS = (
         presumes_soundness=True,
     ),
     Check("The file", advice.reading, needs_table=False),
+    Check("Series without a forecast", series.left_out),
+    Check("Targets that end at different times", series.uneven_ends),
     Check("Blank targets", blanks.scattered),
     Check("Known targets", blanks.unused, if_found="Known targets go unused"),
     Check("Ends below zero", advice.negative_ends),

@@ -6,6 +6,7 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
+from tscp_core.messages import Message
 from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.series import guess_series, series_names
 
@@ -13,6 +14,7 @@ _UNLIKELY = 0.01
 # In multiples of α: the misses of a series that is named, and of one whose rows are flagged.
 _FAR_LESS, _FAILING = 3, 5
 _FURTHER = 1.5
+_MOST_SERIES_NAMED = 20
 
 
 def neglected(evidence: Evidence) -> Finding | None:
@@ -70,6 +72,38 @@ def untried(evidence: Evidence) -> Finding | None:
     figure = f"{is_untried.sum():,} of the {wording.counted(len(asked), 'forecast')} to be made"
     remedy = Remedy("Add the latest values, or backtest such forecasts too.")
     return Finding(grade, text, (remedy,), flags, figure=figure)
+
+
+def left_out(evidence: Evidence) -> Finding | None:
+    """Name the series of a history that get no forecast, such as a store that has closed."""
+    source = evidence.source
+    if not (isinstance(source, ForecastSource) and source.left_out):
+        return None
+    text = (
+        f"There is no forecast for {len(source.left_out):,} series whose values ended long before "
+        f"the others', or are all blank: {wording.names(source.left_out, _MOST_SERIES_NAMED)}."
+    )
+    return Finding(Grade.ADVICE, text, (Remedy("If one is still running, add its latest values."),))
+
+
+def uneven_ends(evidence: Evidence) -> Finding | None:
+    """Say where the forecast starts, if some targets are known for longer than others."""
+    source = evidence.source
+    if not (isinstance(source, ForecastSource) and source.known_later):
+        return None
+    paths, later = source.paths, wording.names(source.known_later)
+    earlier = wording.names(name for name in paths.measures if name not in source.known_later)
+    text = (
+        f"The values of {earlier} end at {wording.moment(paths.origins.iloc[-1])}, so the forecast "
+        f"starts after that. The later values of {later} are not used."
+    )
+    remedy = Message(
+        "If you know {later} in advance, move that from `targets` to `features`. If you no longer "
+        "record {earlier}, take that out of `targets`.",
+        later=later,
+        earlier=earlier,
+    )
+    return Finding(Grade.ADVICE, text, (Remedy(remedy),))
 
 
 def one_window(evidence: Evidence) -> Finding | None:
