@@ -20,6 +20,23 @@ from tscp_core.sources.table_source import MAX_TARGETS, TableSource
 _USUAL_SECONDS = 20
 
 
+def without_history(settings: Settings, opened: OpenTable) -> Settings:
+    """Return the settings of the plain table, against which recent values are offered.
+
+    A model of recent values needs no feature. A plain one does, and then gets the time.
+    """
+    wishes = (peek(Slot(name, opened.scope)) for name in ("ahead", "recent"))
+    uses_history = any(wish and wish != "0" for wish in wishes)
+    if (
+        uses_history
+        and settings.split == "time"
+        and settings.split_column
+        and not settings.features
+    ):
+        return replace(settings, features=(settings.split_column,))
+    return settings
+
+
 def with_history(
     setup: Setup, opened: OpenTable, plain: TableSource, make: Callable[[Settings], TableSource]
 ) -> TableSource:
@@ -47,8 +64,9 @@ def with_history(
             return make(own)
     except UnknownFuture as error:
         rest = [name for name in own.features or () if name not in error.inputs]
-        text = str(error).replace("`features`", "features")
-        raise Offer(text, "Go on without them", lambda: choose_in(scope, features=rest)) from None
+        raise Offer(
+            error.message, "Go on without them", lambda: choose_in(scope, features=rest)
+        ) from None
 
 
 def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:

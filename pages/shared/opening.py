@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pages.shared import controls, links, uploads
-from pages.shared.choices import GENERAL, Choices, Slot
+from pages.shared.choices import GENERAL, UNSET, Choices, Slot
 from pages.shared.from_settings import choices_of
 from pages.shared.roles import OpenTable
 from pages.shared.state import choose, chosen, is_chosen, notify, redraw, visit
@@ -49,9 +49,11 @@ def open_upload(upload: Upload) -> None:
         if chosen(opened) != upload.id:
             _open_project(upload, saved | {opened: upload.id}, is_first)
     elif not is_chosen(opened):
-        choose(_inherited(upload) | {opened: upload.id})
+        choose(_inherited(upload))
         if (last := visit().kept.get("last table")) and not upload.is_example:
             _carry_over(last, upload)
+        # Last, so that all this is done again if a click interrupts the reading of the file.
+        choose({opened: upload.id})
     if not is_chosen(answered(upload)):
         if link.answers_questions and not link.is_for_other_file:
             choose({answered(upload): "link"})
@@ -97,7 +99,8 @@ def _inherited(upload: Upload) -> dict[Slot, Any]:
 def _carry_over(last: _LastTable, upload: Upload) -> None:
     """Give an upload the last table's choices, if it has most of that table's columns."""
     old, before = last.opened, visit().choices
-    choose(uploads.reading_choices(upload, last.reading))
+    reading = uploads.reading_choices(upload, last.reading)
+    choose(reading)
     upload.known_columns = tuple(old.columns)
     try:
         with controls.drawn(False):
@@ -109,7 +112,7 @@ def _carry_over(last: _LastTable, upload: Upload) -> None:
     has_a_target = not set(columns).isdisjoint(chosen(Slot("targets", old.scope), ()))
     if shared < _SHARED_COLUMNS and not (last.upload.project and has_a_target):
         upload.known_columns = ()
-        visit().choices = before
+        choose(dict.fromkeys(reading, UNSET))
         return
     upload.conventions, scope = old.table.conventions, upload.table_scope(options["sheet"])
     carried = before.copied(old.scope, scope)

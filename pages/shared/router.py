@@ -6,7 +6,18 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from pages.shared import controls, links, questions, roles, show, sidebar, state, stories, uploads
+from pages.shared import (
+    controls,
+    links,
+    questions,
+    roles,
+    show,
+    sidebar,
+    state,
+    stories,
+    uploads,
+    widgets,
+)
 from pages.shared.browser import adjust_browser
 from pages.shared.chart import serve_plotly
 from pages.shared.literal import literal
@@ -52,6 +63,7 @@ def route() -> None:
             page_title=f"{page.title} · TSCP Explorer", layout="wide", initial_sidebar_state=330
         )
     state.REDRAW.set(redraw)
+    widgets.take_proposals()
     links.read_link(stem)
 
     presenting = controls.toggle(

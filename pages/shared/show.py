@@ -11,6 +11,7 @@ import streamlit as st
 from pages.shared.chart import draw
 from pages.shared.literal import literal
 from pages.shared.state import redraw
+from tscp_core.messages import joined
 from tscp_core.reports.export import results_csv
 from tscp_core.reports.tables import main_and_detail
 
@@ -31,7 +32,7 @@ def say(text: str) -> None:
 
 def aside(*sentences: str) -> None:
     if sentences:
-        st.caption(literal(" ".join(sentences)))
+        st.caption(literal(joined(sentences)))
 
 
 def warn(sentences: Iterable[str]) -> None:

@@ -185,7 +185,7 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
         anew = partial(source_of, opened.table, opened.name, own, opened.identity)
         return remembered("sources", (opened.identity, repr(own)), anew)
 
-    source = make(settings)
+    source = make(history_controls.without_history(settings, opened))
     if setup.may_start_automatic:
         # Rows at random are where the control starts, and no wish for a split.
         given = {name: v for name, v in settings.unlike(USUAL).items() if (name, v) != _AT_RANDOM}
@@ -228,4 +228,4 @@ def _download(key: str) -> None:
     try:
         catalogue.download(key)
     except InputError as error:
-        notify(str(error))
+        notify(error.message)

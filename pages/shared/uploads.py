@@ -77,9 +77,13 @@ class Upload:
 
 
 def uploader(slot: str, label: str, help: str) -> Upload | None:
-    """The file outlives its widget, which forgets it whenever it is not drawn."""
-    shown = st.file_uploader(label, key=slot, help=help, on_change=_keep, args=(slot,))
+    """Draw an uploader, and return its file. That is kept while the widget is not drawn."""
+    shown = st.file_uploader(label, key=slot, help=help, on_change=_forget_if_removed, args=(slot,))
     upload = visit().kept.get(slot)
+    if shown and (upload is None or upload.id != shown.file_id):
+        if slot == "file":
+            choose_in(example="")
+        upload = visit().kept[slot] = Upload.of(shown.name, shown.getvalue(), shown.file_id)
     if upload and not shown:
         show.aside(f"Using {upload.name}.")
     return upload
@@ -213,14 +217,9 @@ def _table_or_error(
     try:
         return read_like(conventions, io.BytesIO(content), **options)
     except InputError as error:
-        return str(error)
+        return error.message
 
 
-def _keep(slot: str) -> None:
-    file, kept = st.session_state[slot], visit().kept
-    if file is None:
-        kept[slot] = None
-    elif kept.get(slot) is None or kept[slot].id != file.file_id:
-        kept[slot] = Upload.of(file.name, file.getvalue(), file.file_id)
-        if slot == "file":
-            choose_in(example="")
+def _forget_if_removed(slot: str) -> None:
+    if st.session_state[slot] is None:
+        visit().kept[slot] = None

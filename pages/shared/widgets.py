@@ -20,11 +20,12 @@ from tscp_core.wording import quoted
 
 @dataclass
 class Shown:
-    """A widget as the browser has it: its key, what it stands for, and its value."""
+    """A widget as the browser has it, and the function that takes a value entered in it."""
 
     key: str
     identity: Hashable
     value: Any
+    propose: Callable[[Any], None]
 
 
 def draw(
@@ -34,7 +35,7 @@ def draw(
     propose: Callable[[Any], None],
     identity: Hashable = None,
 ) -> None:
-    """Draw a widget that shows `value`, and call `propose` when the visitor enters another.
+    """Draw a widget that shows `value`, and pass any other that is entered to `propose`.
 
     Args:
         name: Unique on the page. The widget's key ends in it.
@@ -47,15 +48,21 @@ def draw(
     shown = widgets.get(name)
     if shown is None or shown.identity != identity or shown.value != value:
         # Not a counter, since a tab keeps its widgets when the server is restarted.
-        shown = widgets[name] = Shown(f"{secrets.token_hex(4)}/{name}", identity, value)
-    widget(value, key=shown.key, on_change=_receive, args=(shown, propose))
+        shown = widgets[name] = Shown(f"{secrets.token_hex(4)}/{name}", identity, value, propose)
+    shown.propose = propose
+    widget(value, key=shown.key)
 
 
-def _receive(shown: Shown, propose: Callable[[Any], None]) -> None:
-    reported = st.session_state[shown.key]
-    if reported != shown.value:
-        shown.value = reported
-        propose(reported)
+def take_proposals() -> None:
+    """Pass on whatever the visitor has entered since the last redraw. Every redraw begins so.
+
+    Streamlit's own callbacks would not do. It skips one for good if the next click comes first.
+    """
+    for shown in list(visit().widgets.values()):
+        reported = st.session_state.get(shown.key, shown.value)
+        if reported != shown.value:
+            shown.propose(reported)
+            shown.value = reported
 
 
 def spell(value: object) -> str:

@@ -92,8 +92,8 @@ class Visitor:
         return self.redraw()
 
     def widgets(self):
-        kinds = "selectbox multiselect slider select_slider number_input text_input toggle"
-        kinds += " button_group button radio"
+        kinds = "selectbox multiselect slider select_slider number_input text_input text_area"
+        kinds += " toggle button_group button radio"
         return [widget for kind in kinds.split() for widget in getattr(self.app, kind)]
 
     def widget(self, key):

@@ -127,6 +127,8 @@ def _is_slow(key):
 def _value(widget, rng):
     if widget.type in ("button", "toggle"):
         return widget.type == "button" or not widget.value
+    if widget.type == "text_area":
+        return rng.choice(["", "1 2\n-3 4\n5 0", "a\n1\n2", "1,2,3\n4,x,6"])
     if widget.type == "text_input":
         return rng.choice(["", "", "", "oops", "-200; 7", "utf-8", "0", "3", "-2.5"])
     if widget.type in ("number_input", "slider"):

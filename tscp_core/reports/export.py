@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,8 +32,11 @@ def spreadsheet_csv(frame: pd.DataFrame) -> bytes:
     return _csv(list(frame.columns), columns)
 
 
-def results_csv(table: pd.DataFrame, settings: Mapping[str, str] | None = None) -> bytes:
-    """A table of results: logarithms are undone, and the settings follow as further columns."""
+def results_csv(table: pd.DataFrame, settings: Mapping[str, Any] | None = None) -> bytes:
+    """Return a table of results as CSV, with logarithms undone and the settings as more columns.
+
+    A setting has one value, or a list with a value for each row.
+    """
     columns = {
         name.removeprefix("log_"): column.map(_exponential) if name.startswith("log_") else column
         for name, column in table.items()

@@ -36,6 +36,8 @@ class Handout:
     reading_notes: Sequence[str] = ()
     outlook: Outlook | None = None
     cases: Sequence[Case] = ()
+    # The answer to whether this model is better than another, in a sentence.
+    model_comparison: str | None = None
 
     @cached_property
     def _in_the_file(self) -> tuple[Intervals, Index | slice]:

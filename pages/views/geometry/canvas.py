@@ -84,7 +84,7 @@ class Canvas:
             try:
                 sides[method] = self.box(method).thresholds
             except InputError as error:
-                self._refusals.append(str(error))
+                self._refusals.append(error.message)
         return sides
 
     def cautions(self) -> list[str]:

@@ -15,6 +15,7 @@ from pages.views.geometry import editing
 from pages.views.geometry.canvas import Canvas, choose_layers
 from tscp_core import wording
 from tscp_core.errors import InputError
+from tscp_core.messages import joined
 from tscp_core.plots import plane
 from tscp_core.teaching.edits import Edits
 from tscp_core.teaching.pasting import read_cell, read_paste
@@ -68,7 +69,7 @@ def _apply_typed(canvas: Canvas, key: str) -> None:
             to = {int(j): read_cell(text or "", signed=signed) for j, text in cells.items()}
             edits = edits.moving(int(canvas.numbers[int(position)]), to, canvas.d)
     except InputError as error:
-        notify(f"Nothing was changed. {error}")
+        notify(joined(["Nothing was changed.", error.message]))
     else:
         editing.change(canvas, edits)
 
@@ -104,7 +105,7 @@ def _paste(canvas: Canvas, reading: dict[str, Any], text: str) -> None:
     try:
         paste = read_paste(text, targets, signed=scenario.kind.signed, most_targets=most, **reading)
     except InputError as error:
-        notify(f"Nothing was pasted. {error}")
+        notify(joined(["Nothing was pasted.", error.message]))
         return
     edits, count = Edits.of_paste(paste.residuals), paste.residuals.shape[1]
     if count != len(targets):

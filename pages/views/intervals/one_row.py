@@ -51,7 +51,7 @@ def draw(setup: Setup) -> None:
                 issuer = workbench.issuer(replace(job, method=method), keep=False)
                 by_method.setdefault(method, predicted(issuer, row))
         except InputError as error:
-            refusals.append(str(error))
+            refusals.append(error.message)
     with left:
         picture = st.container()
         targets = targets_to_draw(verdict.intervals.targets, scope)

@@ -78,7 +78,7 @@ class Request:
             change_settings(self.setup, after)
             choose_in(intervals="goals")
 
-        return Offer(str(error).replace("`goal`", "goal"), "Make it a goal", accept)
+        return Offer(error.message, "Make it a goal", accept)
 
 
 def on_tested_rows(setup: Setup) -> Request:

@@ -15,6 +15,7 @@ from pages.shared.uploads import Upload
 from pages.views.intervals.request import Request, ask
 from pages.views.intervals.saving import draw_calibration
 from pages.views.intervals.verdict import banner, findings
+from pages.views.what_if.sweep import model_comparison
 from tscp_core.errors import InputError
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.project import file
@@ -39,6 +40,10 @@ def draw(setup: Setup) -> None:
         help = "Adds the scenarios that you pinned on What if."
         with_pins = bool(pins) and controls.toggle("report_pins", "With the pinned scenarios", help)
         handout = replace(handout_of(request, verdict), pins=list(pins) if with_pins else ())
+        if answer := model_comparison(setup.scenario):
+            help = "Adds the answer from What if, to whether this model is better than another."
+            if controls.toggle("report_models", "With the comparison of models", help, True):
+                handout = replace(handout, model_comparison=answer)
         with button:
             show.download(
                 "Download report",
@@ -55,7 +60,7 @@ def draw(setup: Setup) -> None:
             )
             show.aside("Every row for Excel, with warnings and a sheet that explains them.")
         except InputError as error:
-            show.aside(str(error))
+            show.aside(error.message)
     with third:
         name = _project(request, [pin.to_record() for pin in pins])
     if name and setup.upload:

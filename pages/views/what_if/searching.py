@@ -34,7 +34,7 @@ def offer(setup: Setup, profiler: Profiler, start: Start, shown: Sequence[str]) 
             with patience(setup.scenario):
                 found = best_settings(profiler, profiler.completed(start.now), controlled)
         except InputError as error:
-            show.warn([str(error)])
+            show.warn([error.message])
         else:
             visit().kept["found"] = found
             start.change(found.values)

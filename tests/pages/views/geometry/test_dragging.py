@@ -93,3 +93,55 @@ def test_a_gesture_that_arrives_twice_counts_once():
         visitor.live,
     )
     assert visitor.redraw(lambda: live.receive(again)).link["moved"] == "-1_7_3"
+
+
+def as_text(rows):
+    return "\n".join("\t".join(map(str, row)) for row in rows)
+
+
+@pytest.mark.parametrize("count", [12, 30])
+def test_a_paste_replaces_all_the_residuals_and_can_be_dragged_linked_and_undone(count):
+    errors = np.random.default_rng(0).normal(size=(count, 2)).round(3)
+    visitor, expected = Visitor("geometry", geometry="edit"), np.abs(errors)
+    visitor.set(pasted_text=f"a\tb\n{as_text(errors)}").press("use_pasted")
+    assert_boxes_are_of(visitor, expected)
+    assert len(visitor.tables[0]) == count
+    expected[0] = 3, 2
+    assert_boxes_are_of(visitor.set(geometry="point", seed=3).gesture("move", 1, 3, 2), expected)
+    assert Visitor("geometry", **visitor.link).figures == visitor.figures
+    for _ in range(3):
+        visitor.gesture("undo")
+    assert_boxes_are_of(visitor, residuals())
+
+
+def test_a_paste_with_a_bad_cell_changes_nothing():
+    visitor = Visitor("geometry", geometry="edit")
+    before = visitor.figures
+    assert visitor.gesture("paste", x="1\t2\n3\toops\n5\t6").figures == before
+    assert 'Nothing was pasted. Column 2 holds "oops"' in visitor.warnings
+
+
+def test_the_simulator_takes_as_many_targets_as_were_pasted_and_a_table_does_not():
+    text = as_text(np.random.default_rng(0).exponential(size=(15, 3)).round(2))
+    visitor = Visitor("geometry", geometry="edit").gesture("paste", x=text)
+    assert (visitor.link["d"], len(visitor.tables[0])) == ("3", 15)
+    assert (
+        "one column for each target" in visitor.upload(FEATURES).gesture("paste", x=text).warnings
+    )
+
+
+def test_undo_takes_back_a_change_of_a_control_too():
+    visitor = Visitor("geometry").gesture("move", 3, 8, 2)
+    dragged = visitor.link
+    assert visitor.gesture("scrub", "coverage", "80%").gesture("undo").link == dragged
+    assert "no longer apply" in visitor.set(seed=2).warnings
+    assert visitor.gesture("undo").link == dragged
+    assert visitor.go("data").go("geometry").live.undo is None
+
+
+@pytest.mark.parametrize("view", ["point", "boxes"])
+def test_a_link_has_the_same_axes_however_the_dots_got_there(view):
+    visitor = Visitor("geometry", geometry=view).gesture("move", 1, 30, 9)
+    for row in (1, *(1 + residuals().argmax(axis=0)).tolist()):
+        visitor.gesture("move", row, 1, 1)
+    assert Visitor("geometry", **visitor.link).figures == visitor.figures
