@@ -7,6 +7,7 @@ and a saved project must all agree with that record.
 
 import io
 import random
+import re
 import sys
 import tempfile
 import time
@@ -29,6 +30,7 @@ from tscp_core.modeling.models import MODELS
 
 PAGES = ("Overview", "Data", "Geometry", "Compare", "What if", "Intervals")
 TARGETS = ("sales", "cost", "visits")
+UPLOAD = re.compile("Add files|Upload$")
 QUIET_SECONDS = 0.5
 
 
@@ -117,7 +119,10 @@ class Walk:
     def upload(self, name):
         self.trail.append(name)
         self.file = name
-        self.page.locator(".st-key-file input[type=file]").set_input_files(self.folder / name)
+        # Through the dialog, as a user does. Setting the field would ignore the same file again.
+        with self.page.expect_file_chooser() as dialog:
+            self.page.locator(".st-key-file").get_by_role("button", name=UPLOAD).click()
+        dialog.value.set_files(self.folder / name)
 
     def go(self, title):
         self.trail.append(title)
