@@ -108,6 +108,7 @@ def _paste(canvas: Canvas, reading: dict[str, Any], text: str) -> None:
         notify(joined(["Nothing was pasted.", error.message]))
         return
     edits, count = Edits.of_paste(paste.residuals), paste.residuals.shape[1]
+    notify(f"The {len(edits.pasted):,} pasted rows are now the residuals. Undo takes that back.")
     if count != len(targets):
         scenario = scenario.with_source(target_count=count)
         choose({Slot("d"): count, Slot("across"): UNSET, Slot("up"): UNSET, Slot("deep"): UNSET})
