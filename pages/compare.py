@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.shared import controls, long_work, method_controls, show, time_controls
+from pages.shared.patience import patience
 from pages.shared.router import enter
 from pages.shared.setup import Setup
 from pages.shared.split_notice import about_the_split
@@ -72,7 +73,7 @@ def many_trials(setup: Setup, trials: int) -> None:
 
 def in_time_order(setup: Setup, tracking: Tracking) -> None:
     scenario, run = setup.scenario, setup.run()
-    with setup.workbench():
+    with patience(scenario):
         make = partial(compare_in_time, run, scenario.methods, scenario.alpha, tracking)
         table, refusals = remembered("backtests", (scenario, tracking), make)
     show.say(sentences.in_time(table, scenario.coverage))

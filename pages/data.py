@@ -23,8 +23,7 @@ from tscp_core.wording import counted
 
 def summary(setup: Setup) -> None:
     scenario, source = setup.scenario, setup.scenario.source
-    with setup.workbench() as workbench:
-        run = workbench.run(scenario)
+    run = setup.any_run()
     fitted = (
         f"{scenario.model.family.label} is fitted to {run.fit.rows:,} rows with "
         f"{counted(len(source.features), 'feature')}."

@@ -5,8 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tscp_core.intervals.calibrators.one_box import OneBox
+from tscp_core.intervals.calibrators.within_groups import WithinGroups
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.issuers.one_box import OneSplit
+from tscp_core.intervals.fitting import fit
+from tscp_core.intervals.interval_model import IntervalModel
+from tscp_core.intervals.known_rows import known_rows
 from tscp_core.intervals.rules import About, Rules
 from tscp_core.intervals.verdict import judge
 from tscp_core.modeling.splits import default_sizes
@@ -33,10 +37,17 @@ def scenario_of(frame, features=("region", "size"), **options):
     return Scenario(source, sizes=default_sizes(len(source.usable_rows), trains=source.trains))
 
 
-def issuer_of(run, method="tscp", alpha=0.1, group=None, **limits):
+def fitted_of(run, method="tscp", alpha=0.1, group=None, **limits):
     rules = Rules(run.targets, tuple((name, About(*ends)) for name, ends in limits.items()))
-    return OneSplit(run, method, alpha, group, rules)
+    folds, calibrator = (run.for_method(method),), OneBox(method, alpha)
+    calibrator = WithinGroups(calibrator, group) if group else calibrator
+    return IntervalModel.of(folds, calibrator, rules, known_rows(folds))
 
 
-def csv_of(issuer, rows):
-    return intervals_csv(Handout(judge(Evidence.gather(issuer, rows), advice=False)))
+def verdict_of(job, rows=None):
+    """Return the verdict, without advice, on a job's tested rows or on the given ones."""
+    return judge(Evidence.gather(fit(job), rows), advice=False)
+
+
+def csv_of(fitted, rows):
+    return intervals_csv(Handout(judge(Evidence.gather(fitted, rows), advice=False)))

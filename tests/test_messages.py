@@ -13,7 +13,7 @@ from pages.shared.control_names import CONTROL_NAMES
 from pages.shared.literal import for_the_page, literal
 from tests.intervals.dated_tables import panel
 from tests.pages.visitor import PLAIN, Visitor, csv
-from tests.tables import issuer_of, scenario_of, shops
+from tests.tables import fitted_of, scenario_of, shops
 from tscp_core import InputError, joint_intervals
 from tscp_core.cli.main import main
 from tscp_core.intervals.checks.evidence import Evidence
@@ -148,8 +148,8 @@ def test_a_page_names_the_control_and_leaves_a_column_name_alone():
 
 def test_the_report_and_the_workbook_name_settings_in_words():
     doubt = Message("{column} is odd. See `header_row`.", column="the `seed` lot")
-    issuer = issuer_of(prepare(scenario_of(shops())))
-    handout = Handout(judge(Evidence.gather(issuer, None, (doubt,))))
+    fitted = fitted_of(prepare(scenario_of(shops())))
+    handout = Handout(judge(Evidence.gather(fitted, None, (doubt,))))
     expected = "the `seed` lot is odd. See “header row”."
     assert expected in report(handout).decode()
     about = openpyxl.load_workbook(io.BytesIO(workbook(handout)))["About"]

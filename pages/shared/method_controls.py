@@ -6,8 +6,8 @@ from pages.shared import controls
 from pages.shared.choices import Scope
 from pages.shared.setup import Setup
 from pages.shared.state import redraw
-from tscp_core.intervals.issuers.every_row import can_use_every_row
 from tscp_core.methods.registry import EVERY_ROW, METHODS, described_label
+from tscp_core.runs.folds import can_use_every_row
 from tscp_core.runs.scenario import USUAL_METHODS
 
 _LABELS = {key: described_label(key) for key in METHODS}

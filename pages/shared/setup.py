@@ -1,10 +1,10 @@
 """What the sidebar hands to a page, and the cached results that follow from it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from pages.shared.choices import GENERAL, Scope, Slot
@@ -13,13 +13,18 @@ from pages.shared.roles import OpenTable
 from pages.shared.state import chosen, redraw, remembered
 from pages.shared.uploads import Upload
 from tscp_core.errors import InputError
-from tscp_core.intervals.issuers.each_target import TOO_FEW_COMPLETE
+from tscp_core.intervals.calibrators.each_target import TOO_FEW_COMPLETE
+from tscp_core.intervals.checks.evidence import Evidence
+from tscp_core.intervals.fitting import fit, split
+from tscp_core.intervals.interval_model import IntervalModel
+from tscp_core.intervals.job import Job
 from tscp_core.intervals.profiler.cases import Case
 from tscp_core.intervals.settings import USUAL, Settings
-from tscp_core.intervals.workbench import Workbench
+from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.runs.outcomes import Comparison, compare
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.reading import Table
 
 _RESIDUALS_IN_A_BLINK = 10_000
 # For each setting that counts rows: the name, label and help of its control.
@@ -82,11 +87,35 @@ class Setup:
     def set(self, **values: Any) -> None:
         self.settings = replace(self.settings, **values)
 
-    @contextmanager
-    def workbench(self) -> Iterator[Workbench]:
-        """Work within this shows its progress once it takes a while, and can then be cancelled."""
+    def fitted(self, job: Job) -> IntervalModel:
+        """Return a job's calibrated model. A slow fit shows its progress, and can be cancelled."""
+        # Neither the goals nor the methods that other pages compare change any interval.
+        key = replace(job, scenario=replace(job.scenario, methods=()), goal=(), shortlist=None)
         with patience(self.scenario):
-            yield Workbench(redraw().visit.caches)
+            return remembered("fitted", key, lambda: fit(job, redraw().visit.caches))
+
+    def verdict(
+        self,
+        job: Job,
+        rows: pd.DataFrame | None = None,
+        file: Table | None = None,
+        doubts: tuple[str, ...] = (),
+        *,
+        advice: bool = True,
+    ) -> Verdict:
+        """Judge the tested rows, or else `rows`: those of a second `file`, or the blank ones."""
+        fitted = self.fitted(job)
+        with patience(self.scenario):
+            return remembered(
+                "verdicts",
+                (fitted, rows is None, file, doubts, advice),
+                lambda: judge(Evidence.gather(fitted, rows, doubts, file), advice=advice),
+            )
+
+    def any_run(self) -> Run:
+        """Return the model and the held-out rows of the split, whether or not rows are complete."""
+        with patience(self.scenario):
+            return split(self.scenario, redraw().visit.caches)
 
     def run(self) -> Run:
         if self.scenario.source.lacks_complete_rows:
@@ -94,8 +123,7 @@ class Setup:
                 f"{TOO_FEW_COMPLETE}, and this page compares whole rows. Intervals calibrates each "
                 "target on its own rows, and Data shows which are measured together."
             )
-        with self.workbench() as workbench:
-            return workbench.run(self.scenario)
+        return self.any_run()
 
     def comparison(self, *leading: str) -> Comparison:
         """Compare the chosen methods on this split, with any `leading` ones before them."""

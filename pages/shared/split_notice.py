@@ -45,8 +45,7 @@ def about_the_split(setup: Setup) -> bool:
     if setup.table is None:
         return False
     say_split_is_used(setup)
-    with setup.workbench() as workbench:
-        verdict = workbench.verdict(Job(setup.scenario), advice=False)
+    verdict = setup.verdict(Job(setup.scenario), advice=False)
     tracked = _while_keeping_up(setup)
     if tracked and tracked.measured and verdict.measured:
         show.aside(

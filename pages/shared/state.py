@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.shared.choices import GENERAL, Choices, Scope, Slot
 from pages.shared.link_format import Link, LinkHistory
-from tscp_core.intervals.workbench import CACHE_SIZES
+from tscp_core.intervals.fitting import CACHE_SIZES
 from tscp_core.runs.cache import RecentCache
 
 if TYPE_CHECKING:
@@ -29,6 +29,9 @@ _CACHE_SIZES = {
     "row names": 1,
     "gains": 1,
     "joined": 1,
+    "fitted": 3,
+    "verdicts": 3,
+    "outlooks": 2,
 } | CACHE_SIZES
 
 Value = TypeVar("Value")

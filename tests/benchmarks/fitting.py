@@ -16,8 +16,8 @@ from scipy.stats import gmean, sem
 from tests.benchmarks import real_tables
 from tests.tables import FILES
 from tscp_core import JointConformalRegressor
+from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.job import Job
-from tscp_core.intervals.workbench import Workbench
 from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.splits import Sizes, default_sizes
 from tscp_core.runs.run import prepare
@@ -32,14 +32,12 @@ OTHERS = (
 )
 
 
-def issuer(frame, targets, model, method, seed):
+def fitted(frame, targets, model, method, seed):
     source = TableSource(
         frame, "", "", targets, tuple(usual_features(frame.drop(columns=list(targets))))
     )
     sizes = default_sizes(source.row_count, trains=True)
-    return Workbench().issuer(
-        Job(Scenario(source, model, sizes, seed=seed), method, every_row=method == "cross")
-    )
+    return fit(Job(Scenario(source, model, sizes, seed=seed), method, every_row=method == "cross"))
 
 
 def width(intervals):
@@ -64,16 +62,16 @@ def table_of(names, one, count):
 
 
 def automatic(frame, targets, seed):
-    ours = issuer(frame, targets, AUTOMATIC, "train-shaped", seed).tested
+    ours = fitted(frame, targets, AUTOMATIC, "train-shaped", seed).tested
     return width(ours) / width(
-        issuer(frame, targets, Model(), "tscp", seed).tested
+        fitted(frame, targets, Model(), "tscp", seed).tested
     ), ours.covered.mean()
 
 
 def every_row(frame, targets, seed):
     shuffled = frame.sample(frac=1, random_state=seed).reset_index(drop=True)
     ours, split = (
-        issuer(shuffled[:60], targets, Model("ridge"), method, seed).predict(shuffled[60:])
+        fitted(shuffled[:60], targets, Model("ridge"), method, seed).predict(shuffled[60:])
         for method in ("cross", "tscp")
     )
     return width(ours) / width(split), ours.covered.mean()
@@ -84,7 +82,7 @@ def skewed():
 
     def one(seed, model):
         ours, plain = (
-            issuer(frame, targets, each, "tscp", seed).tested for each in (model, Model())
+            fitted(frame, targets, each, "tscp", seed).tested for each in (model, Model())
         )
         quarters = [
             ours.covered[rows].mean()

@@ -84,11 +84,11 @@ def cost():
     for name, model in (("least squares", {}), ("Automatic", AUTO)):
         goal = {"u": (18, 25), "v": (None, 11)}
         analysis = Analysis(Table(table), "", {"targets": ("u", "v"), "goal": goal, **model})
-        issuer, times = analysis.verdict(advice=False).issuer, []
-        assessor = assessor_of(issuer, analysis.goals)
+        fitted, times = analysis.verdict(advice=False).fitted, []
+        assessor = assessor_of(fitted, analysis.goals)
         for _ in range(7):
             start = time.perf_counter()
-            intervals = issuer.predict(new)
+            intervals = fitted.predict(new)
             middle = time.perf_counter()
             assessor.of(intervals)
             times.append((time.perf_counter() - middle) / (middle - start))

@@ -16,6 +16,7 @@ from tests.benchmarks import real_tables
 from tests.intervals.lab_tables import hidden, lab
 from tests.intervals.truth import AUTO
 from tscp_core.intervals.analysis import Analysis
+from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.known_targets import predicted
 from tscp_core.sources.reading import Table
 
@@ -34,9 +35,9 @@ def analysis_of(table, targets, **settings):
     return Analysis(Table(table.reset_index(drop=True)), "", {"targets": tuple(targets)} | settings)
 
 
-def issuer_of(table, targets, **settings):
+def fitted_of(table, targets, **settings):
     analysis = analysis_of(table, targets, **settings)
-    return analysis._workbench.issuer(analysis.job)
+    return analysis.fitted
 
 
 def log_width(intervals, first=0):
@@ -58,10 +59,10 @@ def with_blanks(name, seed):
     """Width over that from complete rows, and coverage of fresh rows and of the table's blanks."""
     table, fresh, targets = parts(name, seed)
     blanked = hidden(table, targets, TABLES[name][0], np.random.default_rng(seed))
-    issuers = [issuer_of(blanked, targets, partial=on, seed=seed, **AUTO) for on in (True, False)]
-    ours, today = (issuer.predict(fresh) for issuer in issuers)
+    models = [fitted_of(blanked, targets, partial=on, seed=seed, **AUTO) for on in (True, False)]
+    ours, today = (fitted.predict(fresh) for fitted in models)
     own = blanked[targets].isna().any(axis=1)
-    filled = coverage(predicted(issuers[0], blanked[own]), table[targets][own].to_numpy())
+    filled = coverage(predicted(models[0], blanked[own]), table[targets][own].to_numpy())
     return log_width(ours) - log_width(today), ours.covered.mean(), filled
 
 
@@ -72,13 +73,11 @@ def with_known(name, seed):
     whole = analysis_of(table, targets, partial=True, seed=seed, **AUTO)
     fewer = analysis_of(others, targets[k:], seed=seed, **AUTO)
     for method in ("tscp", "train-shaped"):
-        issuer, without = (
-            each._workbench.issuer(replace(each.job, method=method)) for each in (whole, fewer)
-        )
-        ours = predicted(issuer, asked)
+        fitted, without = (fit(replace(each.job, method=method)) for each in (whole, fewer))
+        ours = predicted(fitted, asked)
         width = log_width(ours, k)
         found += (
-            width - log_width(issuer.predict(asked), k),
+            width - log_width(fitted.predict(asked), k),
             width - log_width(without.predict(asked)),
         )
         found.append(coverage(ours, fresh[targets].to_numpy()))

@@ -25,7 +25,7 @@ def real():
             table = Table(table.frame.astype({"Store": "string"}))
         given = {"targets": targets, "split_column": column, "track": True, "delay": delay}
         ours, today = (
-            Analysis(table, name, given | more).verdict(advice=False).issuer.tested
+            Analysis(table, name, given | more).verdict(advice=False).fitted.tested
             for more in ({"recent": True}, {})
         )
         ratios.append(width_and_score(ours)[1] / width_and_score(today)[1])

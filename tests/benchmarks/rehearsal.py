@@ -42,7 +42,7 @@ def by_group():
         for seed in range(10):
             fresh = list(make(np.random.default_rng([seed, 3])))[1]
             automatic, plain = (
-                Situation(make, by(column, **model), asked=0).draw(seed).verdict.issuer
+                Situation(make, by(column, **model), asked=0).draw(seed).verdict.fitted
                 for model in (AUTO, {})
             )
             ours, theirs = (width_and_score(each.predict(fresh)) for each in (automatic, plain))
@@ -58,7 +58,7 @@ def in_time_order():
         for tracking in ({"track": True, "delay": delay}, {}):
             given = in_order(column, targets=targets, **tracking)
             automatic, plain = (
-                Analysis(table, name, given | model).verdict(advice=False).issuer.tested
+                Analysis(table, name, given | model).verdict(advice=False).fitted.tested
                 for model in (AUTO, {})
             )
             width, score = width_and_score(automatic) / width_and_score(plain)

@@ -8,10 +8,10 @@ import time
 import numpy as np
 
 from tests.benchmarks import real_tables
+from tests.tables import verdict_of
 from tscp_core import calibrate, read_table, track
 from tscp_core.intervals.forecasts import own_bands
 from tscp_core.intervals.job import Job
-from tscp_core.intervals.workbench import Workbench
 from tscp_core.runs.backtest import Tracking, worst_fifth
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.forecast_columns import recognise
@@ -21,8 +21,8 @@ from tscp_core.sources.table_source import TableSource, usual_features
 
 def show(name, source, delay=1):
     job = Job(Scenario(source, sizes=source.usual_sizes()), tracking=Tracking(delay))
-    verdict = Workbench().verdict(job, advice=False)
-    result, (low, high) = verdict.issuer.backtest, verdict.measured.interval
+    verdict = verdict_of(job)
+    result, (low, high) = verdict.fitted.calibrated.backtest, verdict.measured.interval
     fixed, tracked = result.covered(result.fixed), result.covered(result.tracked)
     shares = (
         f"{fixed.mean():.1%} | {tracked.mean():.1%} ({low:.1%} to {high:.1%}) | "

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.issuers.one_box import Saved
+from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.job import Job
+from tscp_core.intervals.saved_calibration import from_saved
 from tscp_core.intervals.verdict import judge
-from tscp_core.intervals.workbench import Workbench
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.splits import default_sizes
 from tscp_core.reports.export import intervals_csv
@@ -43,7 +43,7 @@ class Case:
         job = Job(
             Scenario(source, self.model, sizes, seed=seed), method, self.group, every_row=every_row
         )
-        return Evidence.gather(Workbench().issuer(job), self.new)
+        return Evidence.gather(fit(job), self.new)
 
     def verdict(self, seed=0, advice=False):
         return judge(self.evidence(seed), advice=advice)
@@ -149,8 +149,8 @@ class Applied:
     file: pd.DataFrame
 
     def verdict(self, seed=0):
-        box, columns = self.case.evidence(seed).issuer.box, self.case.options["predictions"]
-        return judge(Evidence.gather(Saved(box, columns), self.file))
+        box, columns = self.case.evidence(seed).fitted.box, self.case.options["predictions"]
+        return judge(Evidence.gather(from_saved(box, columns), self.file))
 
 
 def predicted(rng, count, error=0.0):

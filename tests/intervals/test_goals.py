@@ -47,7 +47,7 @@ def test_a_score_is_the_share_of_whole_error_vectors_that_meet_the_goals():
 def test_calibration_and_test_targets_change_no_score(residual):
     new = FRESH[:50].drop(columns=TARGETS)
     before = outlook_of(TABLE, new, residual=residual)
-    run = before.verdict.issuer.run
+    run = before.verdict.fitted.run
     changed, held_out = TABLE.copy(), run.calibration.frame.index.union(run.test.frame.index)
     changed.loc[held_out, TARGETS] = changed.loc[held_out[::-1], TARGETS].to_numpy()
     after = outlook_of(changed, new, residual=residual)

@@ -10,7 +10,7 @@ from tests.intervals.lab_tables import hidden, lab
 from tests.sources.example_files import forecasts
 from tscp_core import InputError, joint_intervals, open_project
 from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.issuers.one_box import OneSplit
+from tscp_core.intervals.fitting import with_a_box
 from tscp_core.intervals.known_targets import predicted
 from tscp_core.runs.run import HeldOutRows
 from tscp_core.sources.reading import Table
@@ -25,9 +25,9 @@ def quickly(table, new=None, targets=TARGETS, **settings):
     return joint_intervals(table, targets, new=new, **{"model": "least-squares"} | settings)
 
 
-def issuer_of(table, **settings):
+def fitted_of(table, **settings):
     analysis = Analysis(Table(table), "", {"targets": tuple(TARGETS), "partial": True} | settings)
-    return analysis.verdict(advice=False).issuer
+    return analysis.verdict(advice=False).fitted
 
 
 def covered(rows, truth, names=TARGETS):
@@ -40,7 +40,7 @@ def width(rows, name="y3"):
 
 
 def test_each_target_learns_from_every_training_row_that_has_it():
-    run = issuer_of(BLANKED).run
+    run = fitted_of(BLANKED).run
     frame, truth = run.training()
     held_out = pd.concat([run.calibration.frame, run.test.frame])
     assert held_out[TARGETS].notna().all().all()
@@ -55,13 +55,13 @@ def test_each_target_learns_from_every_training_row_that_has_it():
 @pytest.mark.parametrize("method", ["tscp-exact", "train-shaped", "unscaled"])
 @pytest.mark.parametrize("known", [["y1"], ["y2"], ["y1", "y3"]])
 def test_each_pattern_covers_the_row_that_is_left_out(method, known):
-    run = issuer_of(BLANKED, calibration_size=30).run
+    run = fitted_of(BLANKED, calibration_size=30).run
     rows, hits = run.calibration, []
     for left_out in range(30):
         rest = np.delete(np.arange(30), left_out)
         parts = rows.frame.iloc[rest], rows.truth[rest], rows.band.take(rest), rows.residuals[rest]
-        issuer = OneSplit(replace(run, calibration=HeldOutRows(*parts)), method, 0.1)
-        ends = predicted(issuer, rows.frame.iloc[[left_out]][[*"abc", *known]]).ends[0]
+        fitted = with_a_box(replace(run, calibration=HeldOutRows(*parts)), method, 0.1)
+        ends = predicted(fitted, rows.frame.iloc[[left_out]][[*"abc", *known]]).ends[0]
         hits.append(
             ((ends[:, 0] <= rows.truth[left_out]) & (rows.truth[left_out] <= ends[:, 1])).all()
         )
@@ -70,13 +70,13 @@ def test_each_pattern_covers_the_row_that_is_left_out(method, known):
 
 def test_no_interval_depends_on_a_hidden_value():
     """Test rows' targets are hidden from the intervals, and so are other rows' known ones."""
-    issuer = issuer_of(BLANKED)
+    fitted = fitted_of(BLANKED)
     changed = BLANKED.copy()
-    changed.loc[issuer.run.test.frame.index, TARGETS] *= 3
+    changed.loc[fitted.run.test.frame.index, TARGETS] *= 3
     others = FIRST_KNOWN.assign(y1=FIRST_KNOWN.y1.mask(FIRST_KNOWN.index > 0, 99), y2=np.nan)
     others.loc[5:, "y2"] = 7
-    ends = predicted(issuer, FIRST_KNOWN).ends[0]
-    assert np.array_equal(predicted(issuer_of(changed), others).ends[0], ends)
+    ends = predicted(fitted, FIRST_KNOWN).ends[0]
+    assert np.array_equal(predicted(fitted_of(changed), others).ends[0], ends)
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_known_targets_stand_as_known_and_narrow_the_rest(settings):
 def test_partly_measured_rows_never_come_from_held_out_groups_or_times():
     table = BLANKED.assign(batch=BLANKED.index // 9, day=BLANKED.index // 3)
     for split, column in (("group", "batch"), ("time", "day")):
-        run = issuer_of(table, split=split, split_column=column, features=tuple("abc")).run
+        run = fitted_of(table, split=split, split_column=column, features=tuple("abc")).run
         frame, truth = run.training()
         taught = frame[column][np.isnan(truth).any(axis=1)]
         held_out = pd.concat([run.calibration.frame, run.test.frame])[column]
@@ -122,7 +122,7 @@ def test_partly_measured_rows_never_come_from_held_out_groups_or_times():
 
 def test_a_row_that_was_completed_later_does_not_teach_its_own_values():
     table = pd.concat([TABLE[:300].assign(y3=np.nan), TABLE[:300]], ignore_index=True)
-    assert not np.isnan(issuer_of(table).run.training().truth).any()
+    assert not np.isnan(fitted_of(table).run.training().truth).any()
 
 
 @pytest.mark.slow

@@ -31,7 +31,7 @@ def profiler_of(table=TABLE, **settings):
     analysis = Analysis(Table(table), "", {"targets": tuple(TARGETS)} | settings)
     verdict = analysis.verdict(advice=False)
     outlook = analysis.outlook(verdict)
-    return Profiler(verdict.issuer, outlook and outlook.assessor)
+    return Profiler(verdict.fitted, outlook and outlook.assessor)
 
 
 @pytest.mark.parametrize(
@@ -55,8 +55,8 @@ def test_a_curve_holds_the_intervals_of_those_very_rows(settings):
     profile = profiler.profile(profiler.values_of(row), dials)
     for dial, curve in zip(dials, profile.curves, strict=True):
         rows = pd.concat([row.assign(**{dial.name: dial.value_at(x)}) for x in dial.grid])
-        assert curve.intervals.ends == pytest.approx(profiler.issuer.predict(rows).ends)
-    assert profile.row.intervals.ends == pytest.approx(profiler.issuer.predict(row).ends)
+        assert curve.intervals.ends == pytest.approx(profiler.fitted.predict(rows).ends)
+    assert profile.row.intervals.ends == pytest.approx(profiler.fitted.predict(row).ends)
 
 
 def test_the_inputs_that_matter_come_first_among_many():

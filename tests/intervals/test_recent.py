@@ -56,7 +56,7 @@ def test_nor_does_a_forecast_of_the_own_backtest():
     cut = FEW.day.unique()[132]
     changed = FEW.assign(sales=FEW.sales.mask(FEW.day >= cut, -7 * FEW.sales))
     before, after = (
-        joint_intervals(t, "sales", ahead=3)._judged.issuer.tested for t in (FEW, changed)
+        joint_intervals(t, "sales", ahead=3)._judged.fitted.tested for t in (FEW, changed)
     )
     is_early = (before.frame.Origin < cut).to_numpy()
     assert np.array_equal(before.ends[is_early], after.ends[is_early])

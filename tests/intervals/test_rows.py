@@ -2,15 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.tables import csv_of, issuer_of, scenario_of, shops
+from tests.tables import csv_of, fitted_of, scenario_of, shops
 from tscp_core import Calibration, InputError
-from tscp_core.intervals.issuers.one_box import Saved
 from tscp_core.intervals.rows import Intervals
+from tscp_core.intervals.saved_calibration import from_saved
 from tscp_core.runs.run import prepare
 from tscp_core.sources.predictions import PredictionColumns, paired_by_name
 
 RUN = prepare(scenario_of(shops(3000)))
-ISSUER = issuer_of(RUN, "tscp", 0.1)
+ISSUER = fitted_of(RUN, "tscp", 0.1)
 NEW = shops(4000, seed=1)
 
 
@@ -25,7 +25,7 @@ def test_columns_match_by_name_and_a_missing_one_is_named():
 
 def test_groups_get_their_own_guarantee():
     south = NEW[NEW.region == "south"]
-    grouped = issuer_of(RUN, "tscp", 0.1, "region")
+    grouped = fitted_of(RUN, "tscp", 0.1, "region")
     assert ISSUER.predict(south).covered.mean() < 0.7
     assert grouped.predict(south).covered.mean() == pytest.approx(0.9, abs=0.08)
 
@@ -35,39 +35,39 @@ def test_small_and_unseen_groups_are_named_and_unbounded():
     held = prepare(scenario_of(frame)).calibration.frame.index
     frame.loc[held[:3], "region"], frame.loc[held[3], "region"] = "few", "one"
     run = prepare(scenario_of(frame))
-    issuer = issuer_of(run, "tscp", 0.1, "region")
+    fitted = fitted_of(run, "tscp", 0.1, "region")
     rows = pd.DataFrame({"region": ["north", "few", "one", "new"], "size": 1.0})
-    intervals = issuer.predict(rows)
+    intervals = fitted.predict(rows)
     assert np.isinf(intervals.ends).all(axis=(1, 2)).tolist() == [False, True, True, True]
     assert '"few" and "one"' in intervals.notes[0]
     assert '"new"' in intervals.notes[1]
-    assert csv_of(issuer, rows).splitlines()[2].split(b",")[3:5] == [b"unbounded"] * 2
+    assert csv_of(fitted, rows).splitlines()[2].split(b",")[3:5] == [b"unbounded"] * 2
 
 
 def test_splitting_and_calibrating_by_one_column_is_refused():
     frame = shops().assign(town=np.arange(600) % 10)
     run = prepare(scenario_of(frame, split_kind="group", split_column="town"))
     with pytest.raises(InputError, match="cannot both split"):
-        issuer_of(run, "tscp", 0.1, "town")
+        fitted_of(run, "tscp", 0.1, "town")
 
 
 def test_limits_cut_the_intervals_and_lose_no_hit():
-    issuer = issuer_of(RUN, "tscp", 0.1, sales=(0, np.inf))
+    fitted = fitted_of(RUN, "tscp", 0.1, sales=(0, np.inf))
     far = pd.DataFrame({"region": "north", "size": [-33.0, 5.0]})
-    free, cut = (each.predict(far).ends for each in (ISSUER, issuer))
+    free, cut = (each.predict(far).ends for each in (ISSUER, fitted))
     assert free[0, 0, 0] < 0
     assert np.array_equal(cut[:, 0], np.maximum(free[:, 0], 0))
     assert np.array_equal(cut[:, 1], free[:, 1])
-    assert issuer.box.notes == ()
+    assert fitted.box.notes == ()
 
 
 def test_limits_that_the_data_contradict_or_supplied():
     highest = RUN.source.frame.sales.max()
-    assert "most extreme value" in issuer_of(RUN, "tscp", 0.1, sales=(0, highest)).box.notes[0]
+    assert "most extreme value" in fitted_of(RUN, "tscp", 0.1, sales=(0, highest)).box.notes[0]
     with pytest.raises(InputError, match='contradict the lower limit 0 of "cost"'):
-        issuer_of(RUN, "tscp", 0.1, cost=(0, np.inf))
+        fitted_of(RUN, "tscp", 0.1, cost=(0, np.inf))
     with pytest.raises(InputError, match="not below"):
-        issuer_of(RUN, "tscp", 0.1, cost=(5, 5))
+        fitted_of(RUN, "tscp", 0.1, cost=(5, 5))
 
 
 @pytest.mark.parametrize(
@@ -93,15 +93,15 @@ def test_a_saved_calibration_gives_the_same_intervals_and_needs_its_columns(kind
 
     frame, new = predicted(shops()), predicted(NEW[:50])
     run = prepare(scenario_of(frame, (), predictions=paired(frame)))
-    issuer = issuer_of(run, "tscp-exact", 0.2, "region", sales=(0, np.inf))
-    loaded = Calibration.from_json(issuer.box.to_json())
+    fitted = fitted_of(run, "tscp-exact", 0.2, "region", sales=(0, np.inf))
+    loaded = Calibration.from_json(fitted.box.to_json())
     backwards = new[new.columns[::-1]]
     assert np.allclose(
-        Saved(loaded, paired(backwards)).predict(backwards).ends, issuer.predict(new).ends
+        from_saved(loaded, paired(backwards)).predict(backwards).ends, fitted.predict(new).ends
     )
     lacking = new.drop(columns=needed)
     with pytest.raises(InputError, match=needed):
-        Saved(loaded, paired(lacking)).predict(lacking)
+        from_saved(loaded, paired(lacking)).predict(lacking)
 
 
 def test_ends_count_as_inside_and_rows_keep_their_numbers():
@@ -124,8 +124,8 @@ def test_ends_count_as_inside_and_rows_keep_their_numbers():
 
 
 def test_limits_hold_for_the_predictions_and_the_values_of_new_rows():
-    issuer = issuer_of(RUN, "tscp", 0.1, sales=(0, np.inf))
+    fitted = fitted_of(RUN, "tscp", 0.1, sales=(0, np.inf))
     far = pd.DataFrame({"region": ["north"], "size": [-50.0]})
-    assert issuer.predict(far).point[0, 0] == 0
+    assert fitted.predict(far).point[0, 0] == 0
     with pytest.raises(InputError, match="contradict"):
-        issuer.predict(far.assign(sales=-1))
+        fitted.predict(far.assign(sales=-1))

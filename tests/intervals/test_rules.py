@@ -6,9 +6,9 @@ import pytest
 
 from tests.tables import scenario_of, shops
 from tscp_core import InputError
+from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.job import Job
 from tscp_core.intervals.rules import About, Rules, Total
-from tscp_core.intervals.workbench import Workbench
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.runs.scenario import Scenario
@@ -19,7 +19,7 @@ AT_MOST = (("sales", About(side="upper")),)
 
 
 def issue(scenario, method="tscp", **rules):
-    return Workbench().issuer(Job(scenario, method, every_row=method == "cross", **rules))
+    return fit(Job(scenario, method, every_row=method == "cross", **rules))
 
 
 def with_predictions(frame):

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.tables import issuer_of, scenario_of, shops
+from tests.tables import fitted_of, scenario_of, shops
 from tscp_core.intervals import slices
 from tscp_core.runs.run import prepare
 
@@ -11,10 +11,10 @@ RUN = prepare(scenario_of(shops(2000)))
 
 @pytest.mark.parametrize(("group_column", "flagged"), [(None, ["south"]), ("region", [])])
 def test_an_under_covered_group_is_found_until_it_is_calibrated(group_column, flagged):
-    issuer = issuer_of(RUN, "tscp", 0.1, group_column)
-    covered = issuer.predict(RUN.test.frame).covered
+    fitted = fitted_of(RUN, "tscp", 0.1, group_column)
+    covered = fitted.predict(RUN.test.frame).covered
     table = slices.coverage_by(
-        slices.slices(RUN.test.frame.region), covered, issuer if group_column else None
+        slices.slices(RUN.test.frame.region), covered, fitted if group_column else None
     )
     assert table.Group[table.too_low].tolist() == flagged
     assert table.rows.sum() == len(covered)

@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 
 from tests.intervals import situations
+from tests.tables import verdict_of
 from tscp_core import InputError
+from tscp_core.intervals.fitting import fit, without_tracking
 from tscp_core.intervals.job import Job
 from tscp_core.intervals.rules import About, Total
 from tscp_core.intervals.settings import Settings
-from tscp_core.intervals.workbench import Workbench
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.modeling.rehearsal import blocks_of
@@ -38,10 +39,10 @@ def test_every_kind_keeps_up_with_totals_and_sides(kind):
         job,
         scenario=replace(job.scenario, model=Model(next(iter(models_for(kind))), residual=kind)),
     )
-    verdict = Workbench().verdict(job, advice=False)
+    verdict = verdict_of(job)
     assert verdict.measured.share == pytest.approx(0.9, abs=0.02)
-    assert verdict.issuer.fixed.tested.covered.mean() < 0.88
-    assert "long run" in verdict.issuer.promise
+    assert without_tracking(verdict.fitted).tested.covered.mean() < 0.88
+    assert "long run" in verdict.fitted.terms.promise
     # These targets change sign, which errors in percent cannot follow.
     assert list(verdict.problems) == (["Extreme intervals"] if kind == "relative" else [])
 
@@ -49,12 +50,11 @@ def test_every_kind_keeps_up_with_totals_and_sides(kind):
 def test_rows_of_one_time_share_a_box_whatever_the_order_of_the_file():
     table = TABLE.assign(day=TABLE.day[0] + pd.to_timedelta(np.arange(1500) // 5, "D"))
     before, backwards = (
-        Workbench().issuer(job_of(t.reset_index(drop=True), delay=3)).tested
-        for t in (table, table[::-1])
+        fit(job_of(t.reset_index(drop=True), delay=3)).tested for t in (table, table[::-1])
     )
     assert np.allclose(before.ends, backwards.ends[::-1])
     changed = table.assign(u=table.u + 99 * (table.index == 1002))
-    after = Workbench().issuer(job_of(changed, delay=3)).tested
+    after = fit(job_of(changed, delay=3)).tested
     differs = (before.ends != after.ends).any(axis=(1, 2))
     assert before.frame.index[differs][0] == 1015
     assert np.ptp(np.diff(before.ends)[:, 0].reshape(-1, 5), axis=1).max() < 1e-9
@@ -65,8 +65,8 @@ def test_rows_to_predict_get_the_latest_box_and_are_flagged_beyond_the_delay(col
     table = TABLE.copy()
     table.loc[[700, *range(1495, 1500)], ["u", "v"]] = np.nan
     job = job_of(table, column, delay=3)
-    verdict = Workbench().verdict(job, job.scenario.source.rows_to_predict, advice=False)
-    latest = verdict.issuer.backtest.shared.path.states[-1]
+    verdict = verdict_of(job, job.scenario.source.rows_to_predict)
+    latest = verdict.fitted.calibrated.backtest.shared.path.states[-1]
     assert np.allclose(np.diff(verdict.intervals.ends)[..., 0], 2 * latest)
     assert [text[:9] for text in verdict.warnings] == [
         "not later",
@@ -83,7 +83,7 @@ def test_rows_to_predict_get_the_latest_box_and_are_flagged_beyond_the_delay(col
 
 def test_a_row_long_after_the_table_is_far_ahead():
     later = TABLE[-1:].drop(columns=["u", "v"]).assign(day=TABLE.day.max() + pd.Timedelta(days=40))
-    assert "further ahead" in Workbench().verdict(job_of(delay=7), later, advice=False).warnings[0]
+    assert "further ahead" in verdict_of(job_of(delay=7), later).warnings[0]
 
 
 def test_groups_are_not_tracked():

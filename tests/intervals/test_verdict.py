@@ -64,7 +64,7 @@ def test_unbounded_rows_never_count_as_covered():
 def test_grouped_coverage_is_judged_by_the_sum_of_each_groups_law():
     evidence = replace(situations.one_category(generator(), 500), new=None, group="kind").evidence()
     tested, draws = evidence.tested, 0
-    for seed, (name, box) in enumerate(evidence.issuer.box.groups.items()):
+    for seed, (name, box) in enumerate(evidence.fitted.box.groups.items()):
         k = int(np.ceil(0.9 * (box.rows + 1)))
         law = stats.betabinom((tested.frame.kind == name).sum(), k, box.rows + 1 - k)
         draws = draws + law.rvs(200_000, random_state=seed)

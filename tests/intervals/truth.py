@@ -63,7 +63,7 @@ class Situation:
         given = {"targets": tuple(TARGETS), "seed": seed, **self.settings}
         analysis = Analysis(Table(table), "", given, auto=self.auto, new=new)
         verdict = analysis.verdict(new, advice=self.advice)
-        covered = verdict.issuer.predict(fresh).covered
+        covered = verdict.fitted.predict(fresh).covered
         if self.asked >= len(fresh):
             covered = np.delete(covered, verdict.flagged)
         return Outcome(analysis, verdict, covered.mean() if covered.size else np.nan)

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.tables import csv_of, issuer_of, scenario_of, shops
+from tests.tables import csv_of, fitted_of, scenario_of, shops
 from tscp_core.cli.main import main
 from tscp_core.reports.export import results_csv
 from tscp_core.runs.run import prepare
@@ -13,7 +13,7 @@ from tscp_core.runs.run import prepare
 RUN = prepare(scenario_of(shops(3000)))
 
 
-ISSUER = issuer_of(RUN, "tscp", 0.1)
+ISSUER = fitted_of(RUN, "tscp", 0.1)
 
 
 def cells(content):

@@ -124,7 +124,7 @@ class Result:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        analysis, issuer = self._analysis, self._judged.issuer
+        analysis, terms = self._analysis, self._judged.fitted.terms
         notes = list(analysis.table.notes)
         if self._new:
             notes += (f"In the new rows: {note}" for note in self._new.table.notes)
@@ -132,7 +132,7 @@ class Result:
             notes.append(f"Chosen as the dashboard would: {_as_keywords(analysis.chosen)}.")
         notes += (
             *analysis.notes,
-            f"{issuer.label}, from {issuer.rows:,} calibration rows. {issuer.promise}",
+            f"{terms.label}, from {terms.rows:,} calibration rows. {terms.promise}",
             *self._handout.choices_in_words,
             *self._handout.intervals.notes,
             *filter(None, [own_bands(self._judged)]),
@@ -181,7 +181,7 @@ class Result:
             inputs: the inputs to draw. Default: the four that matter most.
         """
         analysis, outlook = self._analysis, self._outlook
-        profiler = Profiler(self._judged.issuer, outlook.assessor if outlook else None)
+        profiler = Profiler(self._judged.fitted, outlook.assessor if outlook else None)
         tables = [self._new, self._source] if self._new else [self._source]
         rows = profiling.start_and_now(profiler, row, analysis, tables)
         names = given_settings({"features": inputs}).get("features", ())

@@ -58,11 +58,11 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     if save:
         notes.append(f"Saved {arguments.save}. {HOLDS_DATA}")
 
-    intervals, issuer = handout.intervals, verdict.issuer
-    which = "test row" if issuer.has_test_rows and not verdict.evidence.has_new_rows else "row"
+    intervals, terms = handout.intervals, verdict.fitted.terms
+    which = "test row" if terms.has_test_rows and not verdict.evidence.has_new_rows else "row"
     notes += (
-        f"{issuer.label} at {wording.level(verdict.evidence.level)}, from {issuer.rows:,} "
-        f"calibration rows: intervals for {counted(len(intervals.frame), which)}. {issuer.promise}",
+        f"{terms.label} at {wording.level(verdict.evidence.level)}, from {terms.rows:,} "
+        f"calibration rows: intervals for {counted(len(intervals.frame), which)}. {terms.promise}",
         *handout.choices_in_words,
         *intervals.notes,
         *verdict_lines(verdict, settings),

@@ -1,20 +1,23 @@
 """The whole job on one table, as the command and the library do it."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.choosing import Guesses, choose
+from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.formulas import parse_total
 from tscp_core.intervals.goals.outlook import Outlook
+from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.job import job_of, source_of
 from tscp_core.intervals.profiler.cases import Case
 from tscp_core.intervals.project.file import Project, results_of
 from tscp_core.intervals.settings import FORECAST_ROLES, USUAL, Changes, Settings
 from tscp_core.intervals.settling import completed, for_targets, for_updated_table, without_orphans
-from tscp_core.intervals.verdict import Verdict
-from tscp_core.intervals.workbench import Workbench
+from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.messages import Message, Setting, joined
 from tscp_core.methods.ranks import Mask
 from tscp_core.sources.forecast_paths import Paths, superseded
@@ -56,7 +59,7 @@ class Analysis:
         new: Table | None = None,
     ) -> None:
         self.notes: list[str] = []
-        self.name, self._project, self._workbench = name, project, Workbench()
+        self.name, self._project = name, project
         changes = {**given, "total": ()} if "total" in given else given
         named = project.settings.changed(changes) if project else Settings(**changes)
         self.table = table.under_names(named.columns)
@@ -105,20 +108,26 @@ class Analysis:
     def cases(self) -> tuple[Case, ...]:
         return self._project.cases if self._project else ()
 
+    @cached_property
+    def fitted(self) -> IntervalModel:
+        return fit(self.job)
+
     def outlook(self, verdict: Verdict) -> Outlook | None:
-        return self._workbench.outlook(self.job, verdict)
+        return Outlook.of(verdict, self.goals, self.job.shortlist)
 
     def verdict(self, new: Table | None = None, *, advice: bool = True) -> Verdict:
         """On the new rows; without any, on those with a blank target, or else on the tested."""
-        job, workbench = self.job, self._workbench
+        job = self.job
         new = None if new is None or new is self._joined else new.under_names(self.settings.columns)
         if new is not None and job.scenario.source.paths:
             # A forecast is sized by what was known at its origin, so it joins its table.
             table = with_new_forecasts(self.table, new, self.settings, job.scenario.source.paths)
             source = source_of(table, self.name, self.settings)
-            job, workbench, new = job_of(source, self.settings), Workbench(), None
+            job, new = job_of(source, self.settings), None
         rows = job.scenario.source.rows_to_predict if new is None else new.frame
-        return workbench.verdict(job, rows if len(rows) else None, new, advice=advice)
+        fitted = self.fitted if job is self.job else fit(job)
+        evidence = Evidence.gather(fitted, rows if len(rows) else None, file=new)
+        return judge(evidence, advice=advice)
 
     def superseded_by(self, new: Table) -> Mask:
         """Which of the table's rows give way to new ones: all of them, unless those join it."""
@@ -131,10 +140,10 @@ class Analysis:
         """What to say if a project's own table and settings no longer give its results."""
         if self._project is None or self.table is not self._project.table:
             return None
-        return self._project.difference(self.settings, self._workbench.issuer(self.job))
+        return self._project.difference(self.settings, self.fitted)
 
     def as_project(self) -> Project:
-        results = results_of(self._workbench.issuer(self.job))
+        results = results_of(self.fitted)
         methods = tuple(dict.fromkeys([*self.settings.methods, self.settings.method]))
         settings = replace(self.settings, methods=methods)
         return Project(self.name, self.table, settings, results, self.pins, cases=self.cases)

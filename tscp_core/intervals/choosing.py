@@ -10,7 +10,6 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.choosing_recent import recent_choices
-from tscp_core.intervals.issuers.every_row import SMALL_TABLE, can_use_every_row
 from tscp_core.intervals.job import source_of
 from tscp_core.intervals.settings import Changes, Settings
 from tscp_core.intervals.settling import completed
@@ -21,6 +20,7 @@ from tscp_core.modeling.blend import rough_seconds
 from tscp_core.modeling.cross import FOLDS
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
+from tscp_core.runs.folds import SMALL_TABLE, can_use_every_row
 from tscp_core.sources import predictions
 from tscp_core.sources.forecast_columns import ForecastColumns, recognise
 from tscp_core.sources.pairing import last_family

@@ -13,12 +13,12 @@ from tscp_core.sources.forecast_paths import Paths
 
 
 def paths_of(verdict: Verdict) -> Paths | None:
-    return verdict.evidence.source.paths if verdict.issuer.known else None
+    return verdict.evidence.source.paths if verdict.fitted.known else None
 
 
 def of_own_steps(verdict: Verdict) -> Intervals:
     """A forecast's totals, without the steps that only repeat another."""
-    wide, paths, rules = verdict.intervals, paths_of(verdict), verdict.issuer.rules
+    wide, paths, rules = verdict.intervals, paths_of(verdict), verdict.fitted.rules
     if paths is None or not rules.totals:
         return wide
     d = len(rules.targets)
@@ -43,7 +43,7 @@ def steps_table(verdict: Verdict, paths: Paths, row: int) -> pd.DataFrame:
     """Return one forecast with a line for each of its steps and totals, and the time of each."""
     intervals = of_own_steps(verdict)
     table = intervals.table([row], verdict.names([row]))
-    when = dict.fromkeys(range(len(verdict.issuer.rules.targets), len(table)), "All steps")
+    when = dict.fromkeys(range(len(verdict.fitted.rules.targets), len(table)), "All steps")
     for measure in range(len(paths.measures)):
         times, places = paths.course(intervals.frame.index[row], measure)
         when.update(zip(places, map(wording.moment, times), strict=True))
@@ -60,7 +60,7 @@ def as_in_the_file(verdict: Verdict) -> tuple[Intervals, Index | slice]:
     wide, paths = of_own_steps(verdict), paths_of(verdict)
     if paths is None:
         return wide, slice(None)
-    rows, d = paths.rows[wide.frame.index], len(verdict.issuer.rules.targets)
+    rows, d = paths.rows[wide.frame.index], len(verdict.fitted.rules.targets)
     forecast, step = np.nonzero(~paths.absent[wide.frame.index])
     order = np.argsort(rows[forecast, step])
     forecast, step = forecast[order], step[order]

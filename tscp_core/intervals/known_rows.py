@@ -1,6 +1,6 @@
 """The rows that intervals were learned and tested on, and what the checks derive from them."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,51 +9,68 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.methods.ranks import Array, Index, Mask
-from tscp_core.modeling.copies import Hashes, cell_hashes, copy_clusters, without_labels
+from tscp_core.modeling.copies import Hashes, cell_hashes, copy_clusters, row_keys, without_labels
 from tscp_core.modeling.training import Rows
-from tscp_core.runs.recent_model import RecentModel
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
-from tscp_core.runs.table_model import TableModel
 from tscp_core.sources.times import as_times
 
 _MOST_DATE_COLUMNS = 3
 
 
+def known_rows(folds: Sequence[Run]) -> "KnownRows":
+    """Return the complete rows behind some folds, as the guarantee is for rows like those."""
+    run = folds[0]
+    unused = getattr(run.fit.predictor, "unused", ())
+    if len(folds) > 1:
+        return KnownRows(run.scenario, None, 0, sum(len(f.test.truth) for f in folds), unused)
+    trained = run.fit.rows
+    if len(run.source.partial_rows):
+        trained = int((~np.isnan(run.training().truth)).all(axis=1).sum())
+    return KnownRows(run.scenario, run, trained, trained + len(run.calibration.truth), unused)
+
+
 @dataclass(frozen=True, eq=False)
 class KnownRows:
-    """Rows before `training_end` only trained. Those from `test_start` on only tested.
+    """The rows of known outcome: first the training, then the calibration, then the test rows.
 
-    `unused` names the features that the model ignores.
+    Attributes:
+        run: The split that they come from. Under cross-validation there is none, and all the
+            table's rows count as calibration rows.
+        training_end, test_start: Where the training rows end, and where the test rows begin.
+        unused: The features that the model ignores.
     """
 
     scenario: Scenario
-    gather: Callable[[], Rows]
+    run: Run | None
     training_end: int
     test_start: int
     unused: Collection[str] = ()
 
-    @classmethod
-    def of_run(cls, run: Run) -> "KnownRows":
-        """Its complete rows, as the guarantee is for rows like those."""
-        model, trained = run.fit.predictor, run.fit.rows
-        if len(run.source.partial_rows):
-            trained = int((~np.isnan(run.training().truth)).all(axis=1).sum())
-
-        def gather() -> Rows:
-            parts = [Rows(part.frame, part.truth) for part in (run.calibration, run.test)]
-            if trained:
-                frame, truth = run.training()
-                parts.insert(0, Rows(frame.iloc[:trained], truth[:trained]))
-            frames, truths = zip(*parts, strict=True)
-            return Rows(pd.concat(frames), np.vstack(truths))
-
-        unused = model.unused if isinstance(model, TableModel | RecentModel) else ()
-        return cls(run.scenario, gather, trained, trained + len(run.calibration.truth), unused)
-
     @cached_property
     def rows(self) -> Rows:
-        return self.gather()
+        run = self.run
+        if run is None:
+            return self.scenario.source.usable()
+        parts = [Rows(part.frame, part.truth) for part in (run.calibration, run.test)]
+        if self.training_end:
+            frame, truth = run.training()
+            parts.insert(0, Rows(frame.iloc[: self.training_end], truth[: self.training_end]))
+        frames, truths = zip(*parts, strict=True)
+        rows = Rows(pd.concat(frames), np.vstack(truths))
+        return self._without_blanks(run, rows) if run.source.lacks_complete_rows else rows
+
+    def _without_blanks(self, run: Run, rows: Rows) -> Rows:
+        """Fill each blank with its prediction plus a real error, since checks take whole rows."""
+        frame, truth = rows
+        point = run.fit.predictor.band(frame).point
+        # The draw follows from the row itself, so that copies stay copies.
+        keys, drawn = row_keys(run.source.inputs(frame), truth), point.copy()
+        for j, errors in enumerate((truth - point)[self.training_end :].T):
+            if (real := errors[~np.isnan(errors)]).size:
+                drawn[:, j] += real[(keys >> np.uint64(j % 32)) % np.uint64(len(real))]
+        drawn = drawn.clip(np.nanmin(truth, axis=0), np.nanmax(truth, axis=0))
+        return Rows(frame, np.where(np.isnan(truth), drawn, truth))
 
     @cached_property
     def inputs(self) -> pd.DataFrame:
@@ -95,5 +112,8 @@ class KnownRows:
 
     @cached_property
     def memo(self) -> dict[Hashable, Any]:
-        """For a check's own slow work on these rows."""
+        """The results of the checks' slow work on these rows. A pickle leaves them out."""
         return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "memo"}

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,20 +11,25 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.intervals.issuers.issuer import Issuer, NarrowedModel, Sizer
+from tscp_core.intervals.calibrators.calibrator import Calibrated
+from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.rules import Rules
-from tscp_core.methods.ranks import Index, Mask
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.blanks import FittedWithBlanks
 from tscp_core.modeling.conformal import OutOfSample
 from tscp_core.modeling.copies import row_keys
+from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.modeling.narrowing import Narrower, Narrowing
 from tscp_core.modeling.progress import tick
 from tscp_core.runs.cache import RecentCache
+from tscp_core.runs.run import HeldOutRows, Run
 from tscp_core.sources.blank_targets import partly_known
 
 MOST_PATTERNS = 256
+# For one box, more calibration rows than these are not worth their time for each pattern.
+_ROWS_FOR_A_PATTERN = 3000
 
 
 class Pattern(NamedTuple):
@@ -37,31 +43,53 @@ class Pattern(NamedTuple):
         return np.array(self.known if self.has_errors else (), np.intp)
 
 
-def predicted(issuer: Issuer, frame: pd.DataFrame) -> Intervals:
+@dataclass(frozen=True, eq=False)
+class NarrowedModel:
+    """A model once some targets are known. Its bands are those of the `wanted` targets alone."""
+
+    kind: ResidualKind
+    seen: OutOfSample | None
+    narrowing: Narrowing | None
+    wanted: Index
+
+    fitted = None
+
+    def band(self, rows: tuple[Band, Array]) -> Band:
+        """Return the narrowed band of some rows, given their plain band and their known values."""
+        return (self.narrowing(*rows) if self.narrowing else rows[0]).columns(self.wanted)
+
+    @cached_property
+    def out_of_sample(self) -> OutOfSample | None:
+        if self.seen is None:
+            return None
+        band, truth = self.seen.band, self.seen.truth
+        return OutOfSample(self.band((band, truth)), truth[:, self.wanted])
+
+
+def predicted(fitted: IntervalModel, frame: pd.DataFrame) -> Intervals:
     """Intervals for these rows, using their known targets if the job asks for that."""
-    plain = issuer.predict(frame)
+    plain = fitted.predict(frame)
     return (
-        narrowed(issuer, plain) if issuer.known and issuer.known.scenario.source.partial else plain
+        narrowed(fitted, plain) if fitted.known and fitted.known.scenario.source.partial else plain
     )
 
 
-def narrowed(issuer: Issuer, plain: Intervals) -> Intervals:
-    rules, d = issuer.rules, len(issuer.rules.targets)
+def narrowed(fitted: IntervalModel, plain: Intervals) -> Intervals:
+    rules, d = fitted.rules, len(fitted.rules.targets)
     is_partial = partly_known(plain.truth[:, :d])
     if not is_partial.any():
         return plain
     given = ~np.isnan(plain.truth) & is_partial[:, None]
-    rows = replace(plain, bands=as_if_new(issuer, plain), given=given)
+    rows = replace(plain, bands=as_if_new(fitted, plain), given=given)
     point, ends, unbounded = plain.point.copy(), plain.ends.copy(), plain.unbounded.copy()
     reached = 0
     for pattern, own in by_pattern(rows):
-        if (calibrated := _calibrated(issuer, pattern)) is None:
+        if (calibrated := _calibrated(fitted, pattern)) is None:
             continue
-        (models, sizer), truth = calibrated, plain.truth[own]
+        (models, sizes), truth = calibrated, plain.truth[own]
         pairs = zip(models, rows.bands, strict=True)
         bands = tuple(model.band((band.take(own), truth)) for model, band in pairs)
-        needs_frame = issuer.group_column or issuer.keeps_up
-        found = sizer(plain.frame.iloc[own] if needs_frame else plain.frame, bands)
+        found = sizes.ends(plain.frame.iloc[own], bands)
         wanted = models[0].wanted
         is_open = (np.isinf(found) & rules.needed.T[wanted]).any(axis=(1, 2))
         # Fewer rows may calibrate a pattern. The plain intervals hold for it too.
@@ -74,24 +102,24 @@ def narrowed(issuer: Issuer, plain: Intervals) -> Intervals:
         tick()
     point[given], ends[given] = plain.truth[given], plain.truth[given][:, None]
     point, ends = rules.finish(point, ends)
-    notes = (*plain.notes, *_notes(issuer, int(is_partial.sum()), reached))
+    notes = (*plain.notes, *_notes(fitted, int(is_partial.sum()), reached))
     return replace(rows, point=point, ends=ends, unbounded=unbounded, notes=notes)
 
 
-def as_if_new(issuer: Issuer, rows: Intervals) -> tuple[Band, ...]:
+def as_if_new(fitted: IntervalModel, rows: Intervals) -> tuple[Band, ...]:
     """The rows' bands. A known value that taught the model would look better than it is."""
-    if not any(isinstance(model, FittedWithBlanks) for model in issuer.models):
+    if not any(isinstance(model, FittedWithBlanks) for model in fitted.models):
         return rows.bands
-    assert issuer.known is not None
-    truth = rows.truth[:, : len(issuer.rules.targets)]
-    keys = row_keys(issuer.known.scenario.source.inputs(rows.frame), truth)
+    assert fitted.known is not None
+    truth = rows.truth[:, : len(fitted.rules.targets)]
+    keys = row_keys(fitted.known.scenario.source.inputs(rows.frame), truth)
     known = ~np.isnan(truth) & partly_known(truth)[:, None]
-    with issuer.known.scenario.model.one_thread():
+    with fitted.known.scenario.model.one_thread():
         return tuple(
             model.bands.as_if_new(band, keys, known)
             if isinstance(model, FittedWithBlanks)
             else band
-            for model, band in zip(issuer.models, rows.bands, strict=True)
+            for model, band in zip(fitted.models, rows.bands, strict=True)
         )
 
 
@@ -109,48 +137,81 @@ def by_pattern(rows: Intervals) -> Iterator[tuple[Pattern, Index]]:
         yield Pattern(tuple(np.flatnonzero(has).tolist()), has_errors), partial[own]
 
 
-def _calibrated(issuer: Issuer, pattern: Pattern) -> tuple[Sequence[NarrowedModel], Sizer] | None:
-    def calibrate() -> tuple[Sequence[NarrowedModel], Sizer] | None:
-        assert issuer.known is not None
-        kind, wanted = issuer.known.scenario.kind, _wanted(issuer, pattern)
-        models = [NarrowedModel(kind, *pair, wanted) for pair in _narrowings(issuer, pattern)]
+def _calibrated(
+    fitted: IntervalModel, pattern: Pattern
+) -> tuple[Sequence[NarrowedModel], Calibrated] | None:
+    """Apply the model's own calibrator to its folds, with the same targets known in them."""
+
+    def calibrate() -> tuple[Sequence[NarrowedModel], Calibrated] | None:
+        kind, wanted = fitted.run.scenario.kind, _wanted(fitted, pattern)
+        models = [NarrowedModel(kind, *pair, wanted) for pair in _narrowings(fitted, pattern)]
+        counts = [len(run.calibration.truth) for run in fitted.folds]
+        if fitted.has_whole_rows:
+            # Rows that stood in for training rows taught the narrowing, so cannot calibrate it.
+            counts = [len(errors.truth) for errors in fitted.errors_by_fold()]
+        if fitted.box and not fitted.box.groups:
+            counts = [min(counts[0], _ROWS_FOR_A_PATTERN)]
+        tests = None if fitted.terms.keeps_up else 0
+        folds = [
+            _narrowed_run(run, model, count, tests)
+            for run, model, count in zip(fitted.folds, models, counts, strict=True)
+        ]
         # Tracking refuses if too few rows are left to start from.
         with suppress(InputError):
-            return models, issuer.sizer(models)
+            return models, fitted.calibrator.calibrate(folds)
         return None
 
-    return issuer.memo.setdefault("patterns", RecentCache(MOST_PATTERNS)).get(pattern, calibrate)
+    return fitted.memo.setdefault("patterns", RecentCache(MOST_PATTERNS)).get(pattern, calibrate)
+
+
+def _narrowed_run(run: Run, model: NarrowedModel, calibrating: int, tests: int | None) -> Run:
+    """Return a fold under a narrowed model, with its last calibration and first test rows."""
+
+    def narrowed(part: HeldOutRows, rows: slice) -> HeldOutRows:
+        band = model.band((part.band.take(rows), part.truth[rows]))
+        truth = part.truth[rows][:, model.wanted]
+        return HeldOutRows(part.frame.iloc[rows], truth, band, band.residuals(truth))
+
+    return replace(
+        run,
+        fit=replace(run.fit, predictor=model),
+        calibration=narrowed(run.calibration, slice(-calibrating, None)),
+        test=narrowed(run.test, slice(tests)),
+        is_narrowed=True,
+    )
 
 
 def _narrowings(
-    issuer: Issuer, pattern: Pattern
+    fitted: IntervalModel, pattern: Pattern
 ) -> list[tuple[OutOfSample | None, Narrowing | None]]:
-    if not issuer.can_shift:
+    if not fitted.has_whole_rows:
         return [(None, None)]
-    if "narrowers" not in issuer.memo:
-        issuer.memo["narrowers"] = [Narrower(witness.seen) for witness in issuer.witnesses()]
-    return [(each.seen, each.given(pattern.telling)) for each in issuer.memo["narrowers"]]
+    if "narrowers" not in fitted.memo:
+        fitted.memo["narrowers"] = [Narrower(errors.seen) for errors in fitted.errors_by_fold()]
+    return [(each.seen, each.given(pattern.telling)) for each in fitted.memo["narrowers"]]
 
 
-def _wanted(issuer: Issuer, pattern: Pattern) -> Index:
+def _wanted(fitted: IntervalModel, pattern: Pattern) -> Index:
     """What to calibrate. A total with one unknown part follows from that part's interval."""
-    rules: Rules = issuer.rules
+    rules: Rules = fitted.rules
     unknown = [j for j in range(len(rules.targets)) if j not in pattern.known]
     names, totals = {rules.targets[j]: j for j in unknown}, []
-    for k, total in enumerate(rules.totals if issuer.can_shift else (), len(rules.targets)):
+    for k, total in enumerate(rules.totals if fitted.has_whole_rows else (), len(rules.targets)):
         parts = [names[name] for name, _ in total.weights if name in names]
         if len(parts) > 1 or not rules.needed[:, parts].all():
             totals.append(k)
     return np.array([*unknown, *totals], np.intp)
 
 
-def _notes(issuer: Issuer, count: int, reached: int) -> Iterator[str]:
-    assert issuer.known is not None
-    row, part = ("forecast", "steps") if issuer.known.scenario.source.paths else ("row", "targets")
+def _notes(fitted: IntervalModel, count: int, reached: int) -> Iterator[str]:
+    assert fitted.known is not None
+    row, part = ("forecast", "steps") if fitted.known.scenario.source.paths else ("row", "targets")
     how = f"use them, and are calibrated with the same {part} known"
+    if not fitted.has_whole_rows:
+        how = "share the misses among themselves"
     yield (
         f"In {wording.counted(count, row)} some {part} are known, and are shown as they are. The "
-        f"others' intervals {how if issuer.can_shift else 'share the misses among themselves'}."
+        f"others' intervals {how}."
     )
     if reached < count:
         yield (

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.issuers.issuer import ALL_ROWS, Issuer
+from tscp_core.intervals.calibrators.calibrator import ALL_ROWS
+from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Index, Mask, rows_needed
 from tscp_core.modeling.encoding import labels
@@ -52,27 +53,33 @@ class Measured:
 
 
 def measure(
-    intervals: Intervals, issuer: Issuer, chosen: Mask, rows: str, clusters: Index | None = None
+    intervals: Intervals,
+    fitted: IntervalModel,
+    chosen: Mask,
+    rows: str,
+    clusters: Index | None = None,
 ) -> Measured | None:
     """Unbounded rows are left out, as they cannot miss. None if that leaves no row."""
     chosen = chosen & ~intervals.unbounded
     if not chosen.any():
         return None
     covered = intervals.covered[chosen]
-    alpha, source = issuer.alpha, issuer.known and issuer.known.scenario.source
+    alpha, source = fitted.alpha, fitted.known and fitted.known.scenario.source
     in_time, worth = bool(source and source.in_time_order), len(covered)
     if clusters is not None:
         clusters = clusters[chosen]
         worth = evidence_in(covered, intervals.errors[chosen], clusters, in_time=in_time)
     # Whether a fixed box still fits is a question of exchangeable rows, whatever their order.
-    in_law = 1.0 if in_time and not issuer.keeps_up else worth / len(covered)
+    in_law = 1.0 if in_time and not fitted.terms.keeps_up else worth / len(covered)
     parts = {ALL_ROWS: covered}
-    if issuer.group_column:
-        groups = pd.Series(covered).groupby(labels(intervals.frame[issuer.group_column])[chosen])
+    if fitted.terms.group_column:
+        groups = pd.Series(covered).groupby(
+            labels(intervals.frame[fitted.terms.group_column])[chosen]
+        )
         parts = {name: hits.to_numpy() for name, hits in groups}
     laws, total, by_group = [], 0.0, {}
     for name, hits in parts.items():
-        n, m = issuer.sizing_rows[name], max(1, round(in_law * len(hits)))
+        n, m = fitted.terms.sizing_rows[name], max(1, round(in_law * len(hits)))
         n = max(round(in_law * n), min(n, rows_needed(alpha)))
         laws.append(coverage_law.covered_count_law(n, alpha, m))
         total += hits.mean() * m
@@ -85,28 +92,32 @@ def measure(
         share,
         interval_of(covered, worth),
         float(coverage_law.law_of_sum(laws)[: round(total) + 1].sum()),
-        by_group if issuer.group_column else {},
+        by_group if fitted.terms.group_column else {},
         "steps" if source and source.paths else "targets",
         worth,
         None if clusters is None else len(set(clusters)),
     )
 
 
-def measure_by_target(tested: Intervals, issuer: Issuer, clusters: Index | None) -> Measured | None:
+def measure_by_target(
+    tested: Intervals, fitted: IntervalModel, clusters: Index | None
+) -> Measured | None:
     """Of rows that each have only some targets."""
-    d = len(issuer.rules.targets)
+    d = len(fitted.rules.targets)
     counts = (~np.isnan(tested.truth[:, :d])).sum(axis=0)
     if tested.unbounded.all() or not counts.all():
         return None
     share = max(0.0, 1 - float((tested.missed[:, :d].sum(axis=0) / counts).sum()))
     worth, rows = d / (1 / counts).sum(), len(tested.frame)
     if clusters is not None:
-        in_time = bool(issuer.known and issuer.known.scenario.source.in_time_order)
+        in_time = bool(fitted.known and fitted.known.scenario.source.in_time_order)
         errors = np.nan_to_num(tested.errors)
         worth *= evidence_in(tested.covered, errors, clusters, in_time=in_time) / rows
     worth = max(1, round(worth))
-    law = coverage_law.covered_count_law(issuer.rows, issuer.alpha, worth)
+    law = coverage_law.covered_count_law(fitted.terms.rows, fitted.alpha, worth)
     interval, chance = coverage_law.wilson_interval(share, worth), law[: round(share * worth) + 1]
     spanned = None if clusters is None else len(set(clusters))
     found = share, interval, float(chance.sum()), dict[str, tuple[int, float, float]]()
-    return Measured(issuer.tested_as, rows, *found, "targets", worth, spanned, is_added_up=True)
+    return Measured(
+        fitted.terms.tested_as, rows, *found, "targets", worth, spanned, is_added_up=True
+    )

@@ -1,6 +1,5 @@
 """Intervals for rows, in the targets' own units."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,14 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tscp_core.errors import InputError
 from tscp_core.intervals.rules import Rules
-from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.band import Band
-from tscp_core.modeling.encoding import labels
-from tscp_core.modeling.kinds import RESIDUAL_KINDS, ResidualKind
-from tscp_core.sources.reading import FileConventions, numeric_column
+from tscp_core.modeling.kinds import ResidualKind
+from tscp_core.sources.reading import numeric_column
 from tscp_core.wording import counted, listing, quoted
 
 CSV_PARTS = ("prediction", "lower", "upper")
@@ -112,31 +108,6 @@ def methods_table(by_method: Mapping[str, Intervals]) -> pd.DataFrame:
     return pd.concat(tables, names=["method"]).reset_index(level=0).reset_index(drop=True)
 
 
-def saved_targets(box: Calibration) -> tuple[str, ...]:
-    return box.targets or tuple(f"Y{j + 1}" for j in range(len(box.thresholds)))
-
-
-def saved_kind(box: Calibration) -> str:
-    return box.residual_kind or next(
-        key for key, kind in RESIDUAL_KINDS.items() if kind.signed == box.signed
-    )
-
-
-def saved_conventions(box: Calibration | None) -> FileConventions:
-    """Groups named by codes such as 01 must not be read as numbers."""
-    if box is None or box.group_column is None:
-        return FileConventions()
-    are_codes = any(re.fullmatch(r"0\d+", name) for name in box.groups)
-    return FileConventions(frozenset([box.group_column] if are_codes else []))
-
-
-def apply_box(box: Calibration, rules: Rules, frame: pd.DataFrame, band: Band) -> Intervals:
-    thresholds, notes = thresholds_by_row(box, frame)
-    kind = RESIDUAL_KINDS[saved_kind(box)]
-    ends, notes = band.intervals(thresholds), [*box.notes, *notes]
-    return finished(rules, kind, frame, band.point, ends, notes, (band,))
-
-
 def finished(
     rules: Rules,
     kind: ResidualKind,
@@ -146,12 +117,20 @@ def finished(
     notes: Sequence[str],
     bands: tuple[Band, ...] = (),
 ) -> Intervals:
-    """With the rules applied, and the frame's own values of the targets, if it has any."""
+    """Return intervals with the rules applied, and with the frame's own values of the targets.
+
+    If the ends are those of the targets alone, each total gets the sum of its parts' ends.
+    """
     unknown, notes = np.full(len(frame), np.nan), list(notes)
     columns = [numeric_column(frame, name) if name in frame else unknown for name in rules.targets]
     truth = rules.with_totals(np.column_stack(columns))
     rules.check(truth)
-    unbounded = np.any((np.isinf(ends) & rules.needed.T).reshape(len(ends), -1), axis=1)
+    is_open = np.isinf(ends) & rules.needed.T[: ends.shape[1]]
+    unbounded = np.any(is_open.reshape(len(ends), -1), axis=1)
+    if ends.shape[1] < len(rules.names):
+        lower, upper = ends[..., 0], ends[..., 1]
+        totals = np.stack([rules.sums(lower, upper), rules.sums(upper, lower)], axis=-1)
+        point, ends = np.hstack([point, rules.sums(point)]), np.hstack([ends, totals])
     if lacking := int(np.isnan(point).any(axis=1).sum()):
         notes.append(f"Unbounded in {counted(lacking, 'row')} with a blank prediction or scale.")
     if renamed := renamed_inputs(frame, (f"{t}_{part}" for t in rules.names for part in CSV_PARTS)):
@@ -175,22 +154,6 @@ def finished(
         bands,
         len(rules.totals),
     )
-
-
-def thresholds_by_row(box: Calibration, frame: pd.DataFrame) -> tuple[Array, list[str]]:
-    if box.group_column is None:
-        return box.thresholds, []
-    if box.group_column not in frame:
-        raise InputError(
-            f"The calibration is within groups of {quoted(box.group_column)}, and the file has no "
-            "such column. Add it."
-        )
-    codes, names = pd.factorize(labels(frame[box.group_column]))
-    unbounded = np.full(len(box.thresholds), np.inf)
-    by_group = [box.groups[name].thresholds if name in box.groups else unbounded for name in names]
-    unseen = [quoted(name) for name in names if name not in box.groups]
-    notes = [f"Unbounded in {listing(unseen)}: no calibration row is from there."] if unseen else []
-    return np.array(by_group)[codes], notes
 
 
 def renamed_inputs(frame: pd.DataFrame, added: Iterable[str]) -> dict[str, str]:

@@ -105,6 +105,10 @@ class Rules:
         }
         return np.array([name in declared | implied for name in self.names])
 
+    def without_totals(self) -> "Rules":
+        """Return the rules about the table's own targets alone."""
+        return Rules(self.targets, tuple(pair for pair in self.about if pair[0] in self.targets))
+
     def sums(self, values: Array, when_subtracted: Array | None = None) -> Array:
         """(m, totals) from the targets' values. Always added in one order, so rounding is alike."""
         others = values if when_subtracted is None else when_subtracted

@@ -1,7 +1,7 @@
 """A predictor's bands with the totals added, and only the sides that are needed."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from tscp_core.modeling.band import Band
 from tscp_core.modeling.conformal import FittedModel, OutOfSample, Predictor
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.training import Rows, Training
-from tscp_core.runs.run import HeldOutRows, Run, population_of
+from tscp_core.runs.run import HeldOutRows, Population, Run
 from tscp_core.runs.scenario import Scenario
 from tscp_core.runs.table_model import band_where_known
 
@@ -75,14 +75,16 @@ def shaped_run(run: Run, rules: Rules) -> Run:
         band, truth = predictor.extend(rows.band), rules.with_totals(rows.truth)
         return HeldOutRows(rows.frame, truth, band, band.residuals(truth))
 
-    def population() -> Rows:
-        frame, truth = run.source.population(run.seed)
-        return Rows(frame, rules.with_totals(truth))
-
+    population = Population(predictor, partial(_population_with_totals, run, rules))
     return replace(
         run,
-        fit=replace(run.fit, predictor=predictor, population=population_of(predictor, population)),
+        fit=replace(run.fit, predictor=predictor, population=population),
         calibration=extended(run.calibration),
         test=extended(run.test),
         totals=rules.names[len(rules.targets) :],
     )
+
+
+def _population_with_totals(run: Run, rules: Rules) -> Rows:
+    frame, truth = run.source.population(run.seed)
+    return Rows(frame, rules.with_totals(truth))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.methods.ranks import Mask
 from tscp_core.modeling.encoding import BLANK, holds_text, labels
 from tscp_core.runs import coverage_law
@@ -44,7 +44,7 @@ def quarters(column: pd.Series) -> pd.Categorical:
 def coverage_by(
     groups: pd.Categorical,
     covered: Mask,
-    own: Issuer | None = None,
+    own: IntervalModel | None = None,
     level: float = coverage_law.ALARM_LEVEL,
 ) -> pd.DataFrame:
     """Joint coverage in each slice. `own` is given if it has calibrated within these groups."""
@@ -54,8 +54,8 @@ def coverage_by(
     rows = []
     for name, (hits, m) in counts.iterrows():
         # A group's own box has its own luck; under one shared box, all slices share it.
-        if own is not None and name in own.sizing_rows:
-            law = coverage_law.covered_count_law(own.sizing_rows[name], own.alpha, m)
+        if own is not None and name in own.terms.sizing_rows:
+            law = coverage_law.covered_count_law(own.terms.sizing_rows[name], own.alpha, m)
             chance = law[: hits + 1].sum()
         else:
             chance = bdtr(hits, m, covered.mean())

@@ -11,7 +11,7 @@ from tscp_core import wording
 from tscp_core.intervals.checks import CHECKS
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
-from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.measured import Measured
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Index
@@ -35,8 +35,8 @@ class Verdict:
         return self.evidence.asked
 
     @property
-    def issuer(self) -> Issuer:
-        return self.evidence.issuer
+    def fitted(self) -> IntervalModel:
+        return self.evidence.fitted
 
     @property
     def measured(self) -> Measured | None:
@@ -108,7 +108,7 @@ class Verdict:
 
     def on_row(self, row: pd.DataFrame) -> "Verdict":
         """The verdict on the same intervals for one row alone, without advice."""
-        return judge(Evidence.gather(self.issuer, row), advice=False)
+        return judge(Evidence.gather(self.fitted, row), advice=False)
 
     def names(self, rows: Sequence[int] | Index) -> np.ndarray | None:
         """What the file calls these rows, if a column names them."""
@@ -116,7 +116,7 @@ class Verdict:
             return None
         evidence = self.evidence
         # A forecast is several rows of its file, and has a name of our making.
-        file = None if self.issuer.known and evidence.source.paths else evidence.file
+        file = None if self.fitted.known and evidence.source.paths else evidence.file
         return typed_labels(file, self.intervals.frame[self.id_column].iloc[list(rows)])
 
     def flagged_table(self, most: int) -> pd.DataFrame:
@@ -125,9 +125,9 @@ class Verdict:
 
 
 def judge(evidence: Evidence, *, advice: bool = True) -> Verdict:
-    checks = [c for c in CHECKS if c.applies_to(evidence.issuer) and (advice or not c.is_advice)]
+    checks = [c for c in CHECKS if c.applies_to(evidence.fitted) and (advice or not c.is_advice)]
     found = [(check, finding) for check in checks if (finding := check.finding(evidence))]
-    if evidence.issuer.known is None:
+    if evidence.fitted.known is None:
         found = [(check, _by_hand(finding)) for check, finding in found]
     found.sort(key=lambda pair: -pair[1].grade)
     if found[0][1].grade > Grade.ADVICE:
@@ -142,11 +142,11 @@ def _by_hand(finding: Finding) -> Finding:
 
 def _id_column(evidence: Evidence) -> str | None:
     """The column that names the rows: no input, and an identifier here or in the table."""
-    issuer, frame = evidence.issuer, evidence.asked.frame.iloc[:_ROWS_FOR_AN_ID]
-    table = evidence.table.rows.features.iloc[:_ROWS_FOR_AN_ID] if issuer.known else frame
+    fitted, frame = evidence.fitted, evidence.asked.frame.iloc[:_ROWS_FOR_AN_ID]
+    table = evidence.table.rows.features.iloc[:_ROWS_FOR_AN_ID] if fitted.known else frame
     used = {
         *evidence.asked.targets,
-        *(issuer.columns.names if issuer.columns else evidence.source.features),
+        *(fitted.columns.names if fitted.columns else evidence.source.features),
     }
     for name in (name for name in frame if name not in used):
         is_own_label = name not in table and holds_text(frame[name]) and frame[name].is_unique

@@ -75,7 +75,7 @@ class Training:
         given = [_Given(shift) for shift in shifts]
         levels = quantiles or (0.0, 1.0)
         return cls(
-            lambda features, truth, level, rows=None: given[level == levels[1]],
+            AlreadyFitted(given, levels),
             rows,
             seed,
             levels,
@@ -89,6 +89,19 @@ class Training:
             return Fitted(self, level, self.prefit[level == self.quantiles[1]], knees)
         features, truth = self.rows
         return Fitted(self, level, self.learner(features, bend(truth, knees), level), knees)
+
+
+@dataclass(frozen=True, eq=False)
+class AlreadyFitted:
+    """A learner that fits nothing. It returns its one regressor, or one of its quantile pair."""
+
+    regressors: Sequence[Regressor]
+    quantiles: tuple[float, float]
+
+    def __call__(
+        self, features: Any, truth: Array, level: float | None, /, rows: Index | None = None
+    ) -> Regressor:
+        return self.regressors[level == self.quantiles[1]]
 
 
 @dataclass(frozen=True, eq=False)

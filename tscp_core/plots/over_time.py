@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tscp_core import wording
+from tscp_core.intervals.fitting import without_tracking
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.methods.ranks import Array, Index, Mask
@@ -22,11 +23,13 @@ FIXED, TRACKED = "One fixed box", "Keeping up"
 
 def courses_of(verdict: Verdict) -> tuple[pd.Series, Index, dict[str, Mask]]:
     """The tested rows' times and order, and their hits while keeping up and under one box."""
-    evidence, (fixed, tracked) = verdict.evidence, verdict.issuer.courses()
+    evidence, fitted = verdict.evidence, verdict.fitted
     frame, column = evidence.tested.frame, evidence.source.split_column
     order = np.argsort(evidence.times, kind="stable")
     x = frame[column] if column else pd.Series(frame.index + 1, name="Row")
-    both = (TRACKED, tracked), (FIXED, fixed)
+    both = [(FIXED, fitted.tested)]
+    if fitted.terms.keeps_up:
+        both = [(TRACKED, fitted.tested), (FIXED, without_tracking(fitted).tested)]
     hits = {name: each.covered[order] for name, each in both if each and not each.unbounded.any()}
     return x.iloc[order], order, hits
 

@@ -186,7 +186,7 @@ def _why_empty(outlook: Outlook, share: float) -> str:
     # With n calibration rows no p-value is under 1/(n + 1), so a list has at least this many.
     fewest = math.ceil(usable.sum() / (share * (rows + 1)) - 1e-9)
     more = "add rows to the table"
-    if outlook.verdict.issuer.has_test_rows and not outlook.verdict.issuer.keeps_up:
+    if outlook.verdict.fitted.terms.has_test_rows and not outlook.verdict.fitted.terms.keeps_up:
         more = "calibrate on more rows"
     if fewest > usable.sum():
         why, helps = (

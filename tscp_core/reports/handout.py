@@ -67,7 +67,7 @@ class Handout:
         order, a forecast's steps have their series and time, and simulated rows are in no table.
         """
         evidence = self.verdict.evidence
-        if evidence.issuer.known is None or evidence.source.row_count is None:
+        if evidence.fitted.known is None or evidence.source.row_count is None:
             return {}
         if evidence.source.paths or (evidence.has_new_rows and not evidence.asks_blank_rows):
             return {}
@@ -88,7 +88,7 @@ class Handout:
         if not (self.cases and self.verdict.evidence.scenario.trains):
             return None
         assessor = self.outlook.assessor if self.outlook else None
-        return goal_words.cases_table(self.cases, Profiler(self.verdict.issuer, assessor))
+        return goal_words.cases_table(self.cases, Profiler(self.verdict.fitted, assessor))
 
     @property
     def title(self) -> str:
@@ -109,10 +109,10 @@ class Handout:
 
     @property
     def meaning(self) -> str:
-        issuer, level = self.verdict.issuer, self.verdict.evidence.level
+        fitted, level = self.verdict.fitted, self.verdict.evidence.level
         noun = "forecasts" if paths_of(self.verdict) else "rows"
-        which = "over a long run of" if issuer.keeps_up else "of"
-        like = "" if issuer.keeps_up else " like those learned from"
+        which = "over a long run of" if fitted.terms.keeps_up else "of"
+        like = "" if fitted.terms.keeps_up else " like those learned from"
         base = 100 if round(100 * level, 9) % 1 == 0 else 1000
         return (
             f"The aim is “all together, {wording.level(level)}”: {which} {noun}{like}, about "
@@ -165,20 +165,20 @@ class Handout:
 
     @property
     def method(self) -> list[str]:
-        issuer = self.verdict.issuer
+        fitted = self.verdict.fitted
         unseen = "is assumed to have" if self.verdict.evidence.source.is_given else "had"
         return [
             f"A model predicts each value. Its errors on rows that it {unseen} not seen then set "
             "the ranges' widths, for all values at once (conformal prediction). No shape of the "
             "errors is assumed.",
-            f"{issuer.label}, sized on {issuer.rows:,} rows. {issuer.promise}",
+            f"{fitted.terms.label}, sized on {fitted.terms.rows:,} rows. {fitted.terms.promise}",
             *filter(None, [own_bands(self.verdict)]),
             *self.intervals.notes,
         ]
 
     @cached_property
     def choices(self) -> pd.DataFrame | None:
-        return explain(self.verdict.issuer.models, self.verdict.evidence.source.targets)
+        return explain(self.verdict.fitted.models, self.verdict.evidence.source.targets)
 
     @property
     def choices_in_words(self) -> list[str]:
@@ -192,20 +192,20 @@ class Handout:
 
     @property
     def settings(self) -> dict[str, str]:
-        issuer, job = self.verdict.issuer, self.verdict.evidence.scenario
+        fitted, job = self.verdict.fitted, self.verdict.evidence.scenario
         # The scenario behind a cached fit may be of another level.
         settings = job.settings() | {
-            "Target coverage": wording.level(1 - issuer.alpha),
-            "Method": issuer.label,
+            "Target coverage": wording.level(1 - fitted.alpha),
+            "Method": fitted.terms.label,
         }
-        settings = issuer.described(settings)
-        given = dict(issuer.rules.about)
+        settings = fitted.described(settings)
+        given = dict(fitted.rules.about)
         for name, targets in (
-            job.source.measures | {t.name: (t.name,) for t in issuer.rules.totals}
+            job.source.measures | {t.name: (t.name,) for t in fitted.rules.totals}
         ).items():
             if (about := given.get(targets[0], About())) != About():
                 settings[f"About {name}"] = _about_words(about)
-        for total in issuer.rules.totals:
+        for total in fitted.rules.totals:
             terms = " ".join(f"{weight:+g} × {name}" for name, weight in total.weights)
             settings[f"Total {total.name}"] = (
                 "All steps added up"

@@ -95,7 +95,7 @@ def for_a_notebook(
         grade=_grade(verdict),
         problems={found.heading: findings[title] for title, found in verdict.problems.items()},
         figure=_figure(handout, drawn) if with_figure else None,
-        caption=" ".join([caption, verdict.issuer.promise, *goal_words.summary(outlook)]),
+        caption=" ".join([caption, verdict.fitted.terms.promise, *goal_words.summary(outlook)]),
         folds={"Advice": advice, "Notes": notes},
     )
 

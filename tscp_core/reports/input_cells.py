@@ -56,16 +56,16 @@ def _measured(verdict: Verdict) -> set[str]:
     """The targets, and their predictions if the file has any."""
     if paths := paths_of(verdict):
         return {*paths.measures, *paths.measures.values()}
-    own = verdict.issuer.columns
-    return {*verdict.issuer.rules.targets, *(own.names if own else ())}
+    own = verdict.fitted.columns
+    return {*verdict.fitted.rules.targets, *(own.names if own else ())}
 
 
 def _features(verdict: Verdict) -> set[str]:
     """Without one that also orders or groups the rows, and so is a label."""
-    if verdict.issuer.known is None:
+    if verdict.fitted.known is None:
         return set()
     source = verdict.evidence.source
-    return set(source.features) - {source.split_column, verdict.issuer.group_column}
+    return set(source.features) - {source.split_column, verdict.fitted.terms.group_column}
 
 
 def _spells(cells: pa.Array, column: pd.Series) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.calibrators.calibrator import Terms
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.calibrate import NO_GUARANTEE
 from tscp_core.methods.registry import METHODS
@@ -118,10 +118,10 @@ def pinned(widths: pd.DataFrame) -> str:
     )
 
 
-def intervals(result: Intervals, issuer: Issuer) -> str:
+def intervals(result: Intervals, terms: Terms) -> str:
     return (
-        f"{issuer.label}, from {issuer.rows:,} rows, for {counted(len(result.frame), 'row')}. "
-        f"{issuer.promise}"
+        f"{terms.label}, from {terms.rows:,} rows, for {counted(len(result.frame), 'row')}. "
+        f"{terms.promise}"
     )
 
 

@@ -61,10 +61,6 @@ class Backtest:
         return np.argsort(self.times, kind="stable")
 
     @property
-    def updates(self) -> int:
-        return len(np.unique(self.times))
-
-    @property
     def window(self) -> int:
         return (self.shared or next(iter(self.own.values()))).path.window
 
@@ -106,10 +102,8 @@ def usual_delay(source: Source) -> int:
     return min(farthest, max(1, len(np.unique(known)) // 10))
 
 
-def backtest(
-    run: Run, method: str, alpha: float, settings: Tracking, *, is_narrowed: bool = False
-) -> Backtest:
-    """A narrowed run has only some of the steps, and is judged on all that it has."""
+def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtest:
+    """Replay a run's held-out rows. A narrowed run is judged on all the steps that it has."""
     tracking.check_trackable(method, signed=run.kind.signed)
     run = run.for_method(method)
     if not run.source.in_time_order:
@@ -133,7 +127,7 @@ def backtest(
         else:
             known_at = np.maximum.accumulate(np.maximum.reduceat(line.ends[rows], starts))
             known = np.asarray(np.searchsorted(known_at, np.r_[moments, np.inf], side="right"))
-        start = int(np.searchsorted(moments, times[first:].min()))
+        start = int(np.searchsorted(moments, times[first:].min(initial=np.inf)))
         start = max(start, int(np.searchsorted(edges[known], waits_for)))
         path = tracking.follow(
             residuals[rows],
@@ -145,7 +139,7 @@ def backtest(
             needed,
             settings.window,
             signed=run.kind.signed,
-            unjudged=None if is_narrowed else absent[rows],
+            unjudged=None if run.is_narrowed else absent[rows],
             progress=tick,
         )
         return _Tracker(path, known_at, rows[edges[start] :])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from time import perf_counter
 from typing import Any
 
@@ -11,15 +11,32 @@ import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.band import Band
-from tscp_core.modeling.conformal import Population, Predictor, conformalize, method_inputs
+from tscp_core.modeling.conformal import Predictor, conformalize, method_inputs
 from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.modeling.training import Rows
 from tscp_core.runs.cache import RecentCache
 from tscp_core.runs.scenario import Scenario
 from tscp_core.runs.table_model import fit_predictor
 from tscp_core.sources.source import Sample, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Gives the true mean and SD of a model's residuals, from very many rows drawn on demand."""
+
+    predictor: Predictor
+    rows: Callable[[], Rows]
+
+    def __call__(self) -> tuple[Array, Array]:
+        return self._moments
+
+    @cached_property
+    def _moments(self) -> tuple[Array, Array]:
+        frame, truth = self.rows()
+        residuals = self.predictor.band(frame).residuals(truth)
+        return residuals.mean(axis=0), residuals.std(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +64,10 @@ class HeldOutRows:
         # Stored by column, which makes every method's count of hits several times faster.
         return cls(*rows, band, np.asfortranarray(band.residuals(rows.truth)))
 
+    def take(self, rows: Index) -> "HeldOutRows":
+        frame, band = self.frame.iloc[rows], self.band.take(rows)
+        return HeldOutRows(frame, self.truth[rows], band, self.residuals[rows])
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -63,6 +84,8 @@ class Run:
     seconds: float
     # The names of totals that have been added to the targets.
     totals: tuple[str, ...] = ()
+    # Whether it has only those targets that are still unknown once some others are in.
+    is_narrowed: bool = False
 
     @property
     def source(self) -> Source:
@@ -94,6 +117,12 @@ class Run:
         return (
             f"A table of predictions has no training rows, so {self.fit.rows:,} of the calibration "
             "rows were set aside to learn the intervals' shape from.",
+        )
+
+    def only(self, calibration: Index, test: Index) -> "Run":
+        """Return the same model with only some of its calibration and test rows."""
+        return replace(
+            self, calibration=self.calibration.take(calibration), test=self.test.take(test)
         )
 
     def for_method(self, method: str) -> "Run":
@@ -142,16 +171,6 @@ def prepare(scenario: Scenario, fits: RecentCache | None = None) -> Run:
     return run_on(scenario, sample, fits, perf_counter() - start)
 
 
-def population_of(predictor: Predictor, rows: Callable[[], Rows]) -> Population:
-    @cache
-    def population() -> tuple[Array, Array]:
-        frame, truth = rows()
-        residuals = predictor.band(frame).residuals(truth)
-        return residuals.mean(axis=0), residuals.std(axis=0)
-
-    return population
-
-
 def target_errors(run: Run) -> pd.DataFrame:
     """How far off each target's predictions are on the test rows."""
     errors = run.test.truth - run.test.band.point
@@ -178,7 +197,7 @@ def _set_aside(scenario: Scenario, sample: Sample) -> Sample:
     aside, rest = (
         Rows(frame.iloc[part], truth[part]) for part in (slice(count), slice(count, None))
     )
-    return Sample(count, lambda: aside, rest, sample.test)
+    return Sample(count, partial(Rows, *aside), rest, sample.test)
 
 
 def run_on(
@@ -201,5 +220,5 @@ def _fit(scenario: Scenario, sample: Sample) -> SharedFit:
         is_given = source.predictions and not rows
         predictor = source.predictions if is_given else fit_predictor(scenario, sample.training())
     assert predictor is not None
-    population = population_of(predictor, partial(source.population, scenario.seed))
+    population = Population(predictor, partial(source.population, scenario.seed))
     return SharedFit(predictor, population, rows, perf_counter() - start)

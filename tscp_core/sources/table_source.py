@@ -1,7 +1,7 @@
 """A table together with the roles of its columns."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -227,7 +227,7 @@ class TableSource:
         if len(self.partial_rows):
             apart = pd.concat([part.features for part in held_out])
             rows = np.r_[rows, self._partial_rows_beside(apart)]
-        return Sample(len(rows), lambda: self._take(rows), *held_out)
+        return Sample(len(rows), partial(self._take, rows), *held_out)
 
     def with_partial_rows(self, training: Rows, held_out: pd.DataFrame) -> Rows:
         if not len(self.partial_rows):

@@ -16,7 +16,7 @@ from pages.shared.state import choose, chosen, is_chosen, visit
 from pages.views.geometry import editing, undo
 from pages.views.geometry.canvas import Canvas, choose_layers
 from tscp_core import wording
-from tscp_core.intervals.workbench import Workbench
+from tscp_core.intervals.fitting import split
 from tscp_core.methods.ranks import complement
 from tscp_core.plots import plane, style
 from tscp_core.plots.standardized import standardized_figure
@@ -142,7 +142,7 @@ def _after_gestures(canvas: Canvas) -> Canvas:
     edits = editing.edits_in_use(scenario, canvas.scope)
     if (scenario, edits) == (canvas.scenario, canvas.edits):
         return canvas
-    run = Workbench(visit().caches).run(scenario)
+    run = split(scenario, visit().caches)
     return Canvas(scenario, run, edits, canvas.geometry.shown, canvas.scope, canvas.shared_scope)
 
 

@@ -7,14 +7,16 @@ import pandas as pd
 import streamlit as st
 
 from pages.shared import controls, method_controls, show
+from pages.shared.patience import patience
 from pages.shared.setup import Setup
+from pages.shared.state import visit
 from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner
 from pages.views.what_if.starting import hand_over
 from tscp_core.errors import InputError
+from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.known_targets import predicted
 from tscp_core.intervals.rows import methods_table
-from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.plots.intervals import methods_figure
 from tscp_core.reports import sentences
 
@@ -25,7 +27,7 @@ def draw(setup: Setup) -> None:
     rows = verdict.intervals.frame
     banner_place = st.container()
     # The other methods need a split of complete rows.
-    compares = verdict.issuer.has_test_rows and not job.scenario.source.lacks_complete_rows
+    compares = verdict.fitted.terms.has_test_rows and verdict.fitted.has_whole_rows
     if compares:
         method_controls.offer("methods")
     left, right = st.columns([3, 1], gap="medium")
@@ -42,14 +44,14 @@ def draw(setup: Setup) -> None:
         shown = alone if alone.grade > verdict.grade else verdict
     with banner_place:
         banner(shown)
-    own = EVERY_ROW if job.every_row else job.method if compares else "bonferroni"
+    own = verdict.fitted.terms.method
     by_method = {own: verdict.intervals.take([position - 1])}
     refusals = []
     for method in job.scenario.methods if compares else ():
         try:
-            with setup.workbench() as workbench:
-                issuer = workbench.issuer(replace(job, method=method), keep=False)
-                by_method.setdefault(method, predicted(issuer, row))
+            with patience(setup.scenario):
+                fitted = fit(replace(job, method=method), visit().caches)
+                by_method.setdefault(method, predicted(fitted, row))
         except InputError as error:
             refusals.append(error.message)
     with left:

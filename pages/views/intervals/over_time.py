@@ -24,7 +24,7 @@ _MOST_FORECASTS_LISTED = 2000
 
 def draw(setup: Setup) -> None:
     verdict = ask(setup).verdict()
-    evidence, issuer = verdict.evidence, verdict.issuer
+    evidence, fitted = verdict.evidence, verdict.fitted
     banner(verdict)
     findings(verdict.problems, setup)
     tested, (x, order, covered) = evidence.tested, courses_of(verdict)
@@ -44,14 +44,14 @@ def draw(setup: Setup) -> None:
     with left:
         if covered:
             show.chart(running_figure(x, covered, evidence.level), "running")
-        show.aside(issuer.promise, *tested.notes)
+        show.aside(fitted.terms.promise, *tested.notes)
         if (paths := evidence.source.paths) and len(set(paths.series)) > 1:
             show.aside("Each series is scaled by its recent errors, so even the fixed box adapts.")
 
 
 def draw_fan(verdict: Verdict, paths: Paths, scope: Scope) -> pd.DataFrame:
     """Returns the table of the forecast that is drawn."""
-    intervals, d = of_own_steps(verdict), len(verdict.issuer.rules.targets)
+    intervals, d = of_own_steps(verdict), len(verdict.fitted.rules.targets)
     left, right = st.columns([3, 1], gap="medium")
     with right:
         names = intervals.frame.Forecast.tolist()

@@ -9,16 +9,16 @@ import streamlit as st
 from pages.shared import controls, show, uploads
 from pages.shared.choices import Scope
 from pages.shared.from_settings import change_settings
-from pages.shared.patience import Offer, Waiting
+from pages.shared.patience import Offer, Waiting, patience
 from pages.shared.setup import Setup
 from pages.shared.state import choose_in, remembered
 from pages.shared.target_controls import USUAL_SHORTLIST
 from pages.views.intervals.about import draw_limits, draw_totals
 from tscp_core.errors import InputError
 from tscp_core.intervals.analysis import with_new_forecasts
+from tscp_core.intervals.calibrators.each_target import LABEL
 from tscp_core.intervals.goals.outlook import Outlook
-from tscp_core.intervals.issuers.each_target import EachTarget
-from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.job import Job, job_of, source_of
 from tscp_core.intervals.rules import ContradictedLimit
 from tscp_core.intervals.verdict import Verdict
@@ -42,24 +42,23 @@ class Request:
 
     def verdict(self, *, advice: bool = True) -> Verdict:
         try:
-            with self.setup.workbench() as workbench:
-                doubts = self.setup.warnings
-                verdict = workbench.verdict(self.job, self.rows, self.file, doubts, advice=advice)
+            doubts = self.setup.warnings
+            verdict = self.setup.verdict(self.job, self.rows, self.file, doubts, advice=advice)
         except ContradictedLimit as error:
             raise self._with_an_offer(error) from None
         project = self.setup.upload.project if self.setup.upload else None
         if project and not self.is_joined:
-            show.warn(filter(None, [project.difference(self.setup.settings, verdict.issuer)]))
+            show.warn(filter(None, [project.difference(self.setup.settings, verdict.fitted)]))
         return verdict
 
-    def own_issuer(self) -> Issuer:
+    def without_second_file(self) -> IntervalModel:
         """Return the intervals of the table alone, without any second file."""
-        with self.setup.workbench() as workbench:
-            return workbench.issuer(on_tested_rows(self.setup).job)
+        return self.setup.fitted(on_tested_rows(self.setup).job)
 
     def outlook(self, verdict: Verdict) -> Outlook | None:
-        with self.setup.workbench() as workbench:
-            return workbench.outlook(self.job, verdict)
+        key = verdict, self.job.goals, self.job.shortlist
+        with patience(self.setup.scenario):
+            return remembered("outlooks", key, lambda: Outlook.of(*key))
 
     def _with_an_offer(self, error: ContradictedLimit) -> InputError:
         """A limit that rows break is most often a specification."""
@@ -92,7 +91,7 @@ def ask(setup: Setup) -> Request:
     first, second, third, fourth = st.columns([3, 3, 2, 2], vertical_alignment="bottom")
     with first:
         if source.lacks_complete_rows:
-            show.aside(f"Method: {EachTarget.label.lower()}.")
+            show.aside(f"Method: {LABEL.lower()}.")
         else:
             controls.draw("method")
     with second:
@@ -145,7 +144,7 @@ def _on_second_file(setup: Setup) -> Request:
         # A random identity, since the caches must not take this table for the one without them.
         return job_of(source_of(table, opened.name, settings, uuid4().hex), settings)
 
-    with setup.workbench():
+    with patience(setup.scenario):
         job = remembered("joined", (opened.identity, new, repr(settings)), joined_job)
     rows = job.scenario.source.rows_to_predict
     return Request(setup, job, rows if len(rows) else None, is_joined=True)

@@ -41,7 +41,7 @@ def present(verdict: Verdict, setup: Setup, scope: Scope, outlook: Outlook | Non
         download_csv(verdict, outlook, width="stretch")
     findings(verdict.problems, setup)
     picture = st.container()
-    show.aside(sentences.intervals(intervals, verdict.issuer), *intervals.notes)
+    show.aside(sentences.intervals(intervals, verdict.fitted.terms), *intervals.notes)
     flagged_rows(verdict)
     if advice := verdict.graded(Grade.ADVICE):
         with st.container(border=True):

@@ -12,8 +12,13 @@ from pages.shared.state import remembered
 from pages.views.intervals.rows import present
 from tscp_core import wording
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.issuers.one_box import Saved, why_not_portable
-from tscp_core.intervals.rows import saved_conventions, saved_kind, saved_targets
+from tscp_core.intervals.saved_calibration import (
+    from_saved,
+    saved_conventions,
+    saved_kind,
+    saved_targets,
+    why_not_portable,
+)
 from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import marked_label
@@ -24,14 +29,14 @@ from tscp_core.wording import listing, quoted
 
 
 def draw_calibration(verdict: Verdict) -> None:
-    if (calibration := verdict.issuer.calibration()) is None:
+    if (box := verdict.fitted.box) is None:
         show.aside(
             "These intervals come from several fits or boxes, so they have no one calibration."
         )
         return
-    box, run = calibration
+    run = verdict.fitted.run
     show.say(_describe(box))
-    if reason := why_not_portable(box, verdict.issuer.rules):
+    if reason := why_not_portable(box, verdict.fitted.rules):
         show.aside(f"A calibration file cannot stand for these intervals: {reason}")
     else:
         show.download("Download calibration", box.to_json, "calibration.json")
@@ -65,7 +70,7 @@ def draw_load(setup: Setup) -> None:
         paired = roles.prediction_columns(columns, targets, saved_kind(box), scope, "saved_")
 
     def judged() -> Verdict:
-        return judge(Evidence.gather(Saved(box, paired), table.frame, file=table))
+        return judge(Evidence.gather(from_saved(box, paired), table.frame, file=table))
 
     present(remembered("verdicts", (saved.digest, table, paired), judged), setup, scope)
     show.aside(UNSEEN_ROWS)

@@ -84,7 +84,7 @@ def _project(request: Request, pins: list[dict[str, Any]]) -> str | None:
         )
         return None
     name = f"{PurePath(table.name).stem}{file.SUFFIX}"
-    results, cases = file.results_of(request.own_issuer()), request.setup.cases
+    results, cases = file.results_of(request.without_second_file()), request.setup.cases
     project = file.Project(table.name, table.table, settings, results, pins, cases=cases)
     show.download("Save project", partial(file.dump, project), name, width="stretch")
     show.aside("Upload it later to go on, with new rows or an updated table.", file.HOLDS_DATA)

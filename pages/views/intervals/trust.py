@@ -37,7 +37,7 @@ def draw(setup: Setup) -> None:
 
 
 def _slices(evidence: Evidence, setup: Setup) -> None:
-    issuer, tested, scope = evidence.issuer, evidence.tested, setup.scope
+    fitted, tested, scope = evidence.fitted, evidence.tested, setup.scope
     bounded = ~tested.unbounded
     frame, covered = tested.frame[bounded], tested.covered[bounded]
     left, right = st.columns(2)
@@ -51,11 +51,11 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
             "Coverage by",
             "A column with many values is cut into quarters. Row counts are in brackets.",
             controls.names(columns),
-            issuer.group_column or next(likely, None),
+            fitted.terms.group_column or next(likely, None),
             scope=scope,
             by_position=True,
         )
-        own = issuer if column == issuer.group_column else None
+        own = fitted if column == fitted.terms.group_column else None
         by_group = slices.coverage_by(slices.slices(frame[column]), covered, own)
         show.chart(slices_figure(by_group, setup.scenario.coverage), "by_group")
     with right:

@@ -44,7 +44,7 @@ def draw(setup: Setup) -> None:
         profiler = remembered(
             "profilers",
             (verdict, goals),
-            lambda: Profiler(verdict.issuer, outlook.assessor if outlook else None),
+            lambda: Profiler(verdict.fitted, outlook.assessor if outlook else None),
         )
         with patience(setup.scenario):
             ranked = profiler.ranked

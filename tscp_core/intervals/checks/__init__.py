@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from types import UnionType
 
 from tscp_core.intervals.checks import (
     advice,
@@ -18,9 +17,7 @@ from tscp_core.intervals.checks import (
 )
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade
-from tscp_core.intervals.issuers.issuer import Issuer
-from tscp_core.intervals.issuers.one_box import OneBox, OneSplit, Saved
-from tscp_core.intervals.issuers.tracked import Tracked
+from tscp_core.intervals.interval_model import IntervalModel
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,7 @@ class Check:
         title: the key of its finding in `verdict.findings`, which programs rely on.
         look: returns the finding, or None if there is nothing to say.
         reason: follows the verdict's word, if this check's finding is the gravest.
-        of: the ways of making intervals that it is for.
+        only_if: says whether it applies to a model's way of making intervals.
         if_found: the heading of a problem or of advice, where the title would say the opposite.
         if_fine: the heading when nothing was found, where the title would say the opposite.
     """
@@ -39,7 +36,7 @@ class Check:
     title: str
     look: Callable[[Evidence], Finding | None]
     reason: str = ""
-    of: type | UnionType = object
+    only_if: Callable[[IntervalModel], bool] = lambda fitted: True
     needs_table: bool = True
     # Whether its good news stands only while no other check has found a problem.
     presumes_soundness: bool = False
@@ -61,8 +58,24 @@ class Check:
         heading = self.if_fine if found.grade == Grade.FINE else self.if_found
         return replace(found, reason=reason, heading=heading or self.title)
 
-    def applies_to(self, issuer: Issuer) -> bool:
-        return isinstance(issuer, self.of) and (issuer.known is not None or not self.needs_table)
+    def applies_to(self, fitted: IntervalModel) -> bool:
+        return self.only_if(fitted) and (fitted.known is not None or not self.needs_table)
+
+
+def _has_one_box(fitted: IntervalModel) -> bool:
+    return fitted.box is not None
+
+
+def _is_from_a_file(fitted: IntervalModel) -> bool:
+    return fitted.known is None
+
+
+def _keeps_up(fitted: IntervalModel) -> bool:
+    return fitted.terms.keeps_up
+
+
+def _has_whole_test_rows(fitted: IntervalModel) -> bool:
+    return fitted.terms.has_test_rows and fitted.has_whole_rows
 
 
 # Of equally grave findings the first is shown first, so causes come before their symptoms.
@@ -78,7 +91,7 @@ CHECKS = (
         "Guarantee",
         coverage.guarantee,
         "No guarantee applies.",
-        OneBox,
+        _has_one_box,
         needs_table=False,
         if_found="No guarantee",
     ),
@@ -86,7 +99,7 @@ CHECKS = (
         "Saved calibration",
         coverage.saved_calibration,
         "The calibration may not be for these predictions.",
-        Saved,
+        _is_from_a_file,
         needs_table=False,
     ),
     Check("Missing-value codes", table.missing_codes, "A code for a missing value counts as real."),
@@ -120,12 +133,12 @@ CHECKS = (
         "The rows drift, and the test does not look ahead.",
         if_fine="No drift found",
     ),
-    Check("The backtest", tracking.course, "The intervals are narrow just now.", Tracked),
+    Check("The backtest", tracking.course, "The intervals are narrow just now.", _keeps_up),
     Check(
         "How far ahead",
         tracking.rows_ahead,
         "The backtest did not try rows at these times.",
-        Tracked,
+        _keeps_up,
     ),
     Check("One origin", series.one_window, "Only one stretch of time was tested."),
     Check("Untried forecasts", series.untried, "Some forecasts are unlike any in the backtest."),
@@ -173,7 +186,7 @@ CHECKS = (
         "Coverage with targets known",
         blanks.narrowed_test_rows,
         "Coverage is too low when some targets are known, as in the rows to predict.",
-        OneSplit,
+        _has_one_box,
         presumes_soundness=True,
     ),
     Check("The latest times", order.latest_times, "The latest times are covered far too little."),
@@ -201,11 +214,13 @@ CHECKS = (
     Check(
         "Narrower intervals",
         advice.automatic,
-        of=OneSplit | Tracked,
+        only_if=_has_whole_test_rows,
         if_found="Intervals could be narrower",
     ),
     Check("Even coverage", advice.evenness, if_found="Uneven coverage"),
     Check("The model", advice.skill),
-    Check("Outliers", advice.outliers, of=OneSplit, if_fine="No harmful outliers"),
-    Check("Calibration rows", advice.calibration_rows, of=OneSplit, presumes_soundness=True),
+    Check("Outliers", advice.outliers, only_if=_has_one_box, if_fine="No harmful outliers"),
+    Check(
+        "Calibration rows", advice.calibration_rows, only_if=_has_one_box, presumes_soundness=True
+    ),
 )

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.intervals.calibrators.cross_validation import USE_EVERY_ROW
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
-from tscp_core.intervals.issuers.every_row import USE_EVERY_ROW, can_use_every_row
-from tscp_core.intervals.issuers.one_box import OneSplit
-from tscp_core.intervals.issuers.tracked import Tracked
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.slices import coverage_by, is_few_valued, quarters, slices
 from tscp_core.messages import Message, joined
@@ -18,6 +16,7 @@ from tscp_core.modeling.automatic import level_of_each, mean_widths
 from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.training import Rows
 from tscp_core.runs import coverage_law
+from tscp_core.runs.folds import can_use_every_row
 from tscp_core.runs.run import Run
 from tscp_core.runs.table_model import TableModel
 
@@ -40,8 +39,8 @@ def reading(evidence: Evidence) -> Finding | None:
     return Finding(Grade.ADVICE, joined(evidence.doubts))
 
 
-def calibration_rows(evidence: Evidence[OneSplit]) -> Finding | None:
-    box = evidence.issuer.box
+def calibration_rows(evidence: Evidence) -> Finding | None:
+    box = evidence.box
     boxes = [each for each in box.groups.values() or [box] if np.isfinite(each.thresholds).all()]
     if not boxes or not coverage_law.law_holds(box.method, evidence.source):
         return None
@@ -68,7 +67,7 @@ def evenness(evidence: Evidence) -> Finding | None:
     few_valued = [
         name
         for name in frame
-        if name != evidence.issuer.group_column
+        if name != evidence.fitted.terms.group_column
         and name not in tested.targets
         and is_few_valued(frame[name])
     ]
@@ -91,15 +90,15 @@ def evenness(evidence: Evidence) -> Finding | None:
 
 
 def _evener(evidence: Evidence, column: str | None) -> tuple[Remedy, ...]:
-    if column and evidence.issuer.can_calibrate_within(column):
+    if column and evidence.can_calibrate_within(column):
         return (Remedy(f"Calibrate within {wording.quoted(column)}", {"group": column}),)
     if evidence.scenario.trains and evidence.scenario.kind.one_width:
         return (Remedy("Let the width vary by row", {"residual": "normalized"}),)
     return ()
 
 
-def outliers(evidence: Evidence[OneSplit]) -> Finding | None:
-    run, box = evidence.issuer.run, evidence.issuer.box
+def outliers(evidence: Evidence) -> Finding | None:
+    run, box = evidence.fitted.run, evidence.box
     if box.method not in _SCALED_BY_SD or len(run.targets) == 1:
         return None
     residuals, found = run.calibration.residuals, []
@@ -143,8 +142,8 @@ def skill(evidence: Evidence) -> Finding:
     return Finding(Grade.ADVICE, text, tuple(remedies))
 
 
-def automatic(evidence: Evidence[OneSplit | Tracked]) -> Finding | None:
-    run = evidence.issuer.run
+def automatic(evidence: Evidence) -> Finding | None:
+    run = evidence.fitted.run
     if not (run.scenario.trains and run.source.row_count) or run.scenario.model == AUTOMATIC:
         return None
     if not (ratio := _trial(evidence, AUTOMATIC)) < _WORTH_A_CHANGE:
@@ -159,11 +158,14 @@ def automatic(evidence: Evidence[OneSplit | Tracked]) -> Finding | None:
 
 def _trial(evidence: Evidence, model: Model) -> float:
     """Another model's widths over the present ones. NaN if there is nothing to compare."""
-    issuer, table = evidence.issuer, evidence.table
-    if not isinstance(issuer, OneSplit | Tracked) or evidence.source.series is not None:
+    fitted, table = evidence.fitted, evidence.table
+    if (
+        not (fitted.terms.has_test_rows and fitted.has_whole_rows)
+        or evidence.source.series is not None
+    ):
         return np.nan
     if model not in table.memo:
-        table.memo[model] = _width_ratio(model, table, issuer.run)
+        table.memo[model] = _width_ratio(model, table, fitted.run)
     return table.memo[model]
 
 
@@ -189,7 +191,7 @@ def _width_ratio(model: Model, table: KnownRows, run: Run) -> float:
 
 def negative_ends(evidence: Evidence) -> Finding | None:
     asked = evidence.asked
-    d, rules = len(evidence.source.targets), evidence.issuer.rules
+    d, rules = len(evidence.source.targets), evidence.fitted.rules
     lower = asked.ends[~asked.unbounded, :d, 0]
     never = (evidence.table.rows.truth.min(axis=0) >= 0) & ~(asked.truth[:, :d] < 0).any(axis=0)
     never &= rules.needed[0, :d]
@@ -222,7 +224,7 @@ def high_ends(evidence: Evidence) -> Finding | None:
     if evidence.source.paths:
         return None
     asked, truth = evidence.asked, evidence.table.rows.truth
-    highest, found = evidence.issuer.rules.limits[1], []
+    highest, found = evidence.fitted.rules.limits[1], []
     for j, name in enumerate(evidence.source.targets):
         values, upper = truth[:, j], asked.ends[~asked.unbounded, j, 1]
         is_score = 0 <= values.min() <= values.max() <= _HIGHEST_SCORE and not (values % 1).any()

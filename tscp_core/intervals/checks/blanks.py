@@ -23,21 +23,21 @@ _TAIL = 0.1
 
 def known_errors(evidence: Evidence) -> Finding | None:
     """Incomplete rows against held-out complete ones, on the targets that both have."""
-    source, issuer, d = evidence.source, evidence.issuer, len(evidence.source.targets)
+    source, fitted, d = evidence.source, evidence.fitted, len(evidence.source.targets)
     batches = {}
     if evidence.has_new_rows:
         batches["rows to predict"] = evidence.asked
     own = np.flatnonzero(partly_known(source.recorded_truth)) if source.row_count else np.zeros(0)
     # Blanks in a backtest are steps still to come, and say nothing about its other rows.
     if own.size and not (source.paths or source.lacks_complete_rows or evidence.asks_blank_rows):
-        batches["rows of the table"] = issuer.predict(source.rows_to_predict[:_MOST_ROWS])
+        batches["rows of the table"] = fitted.predict(source.rows_to_predict[:_MOST_ROWS])
     findings = []
     for subject, rows in batches.items():
         chosen = np.flatnonzero(partly_known(rows.truth[:, :d]))[:_MOST_ROWS]
         if chosen.size:
             rows = rows.take(chosen.tolist())
             residuals = (
-                as_if_new(issuer, rows)[0].columns(np.arange(d)).residuals(rows.truth[:, :d])
+                as_if_new(fitted, rows)[0].columns(np.arange(d)).residuals(rows.truth[:, :d])
             )
             findings.append(_compared(evidence, residuals, subject, len(batches)))
     return max(filter(None, findings), key=lambda finding: finding.grade, default=None)
@@ -47,7 +47,7 @@ def _compared(evidence: Evidence, own: Array, subject: str, tries: int) -> Findi
     from scipy.special import gammaincc
 
     d = own.shape[1]
-    usual = evidence.issuer.held_out_residuals()[-_MOST_ROWS:, :d]
+    usual = evidence.fitted.held_out_residuals()[-_MOST_ROWS:, :d]
     counts, known = (~np.isnan(own)).sum(axis=0), (~np.isnan(usual)).sum(axis=0)
     targets = np.flatnonzero(np.minimum(counts, known) >= _FEWEST_ROWS)
     if not targets.size:
@@ -91,11 +91,11 @@ def wild_values(evidence: Evidence) -> Finding | None:
     """A slip in a known value would move the row's other intervals with it."""
     asked, d = evidence.asked, len(evidence.source.targets)
     usual = (
-        pd.DataFrame(evidence.issuer.held_out_residuals()[:, :d])
+        pd.DataFrame(evidence.fitted.held_out_residuals()[:, :d])
         if asked.given is not None
         else None
     )
-    if usual is None or not evidence.issuer.can_shift:
+    if usual is None or not evidence.fitted.has_whole_rows:
         return None
     residuals = asked.bands[0].columns(np.arange(d)).residuals(asked.truth[:, :d])
     farthest = (2 * usual.max() - usual.median()).to_numpy()
@@ -114,16 +114,16 @@ def wild_values(evidence: Evidence) -> Finding | None:
 
 def narrowed_test_rows(evidence: Evidence) -> Finding | None:
     """The test rows again, with the same targets hidden as in the rows to predict."""
-    issuer, tested, given = evidence.issuer, evidence.tested, evidence.asked.is_given
+    fitted, tested, given = evidence.fitted, evidence.tested, evidence.asked.is_given
     patterns = given[given.any(axis=1)]
-    if not (len(patterns) and issuer.can_shift):
+    if not (len(patterns) and fitted.has_whole_rows):
         return None
     rng, count = np.random.default_rng(0), min(len(tested.frame), _MOST_ROWS)
     tried = patterns[rng.integers(len(patterns), size=_MOST_PATTERNS_TRIED)]
     shown, rows = tried[np.arange(count) % len(tried)], tested.take(range(count))
-    hidden = narrowed(issuer, replace(rows, truth=np.where(shown, rows.truth, np.nan)))
+    hidden = narrowed(fitted, replace(rows, truth=np.where(shown, rows.truth, np.nan)))
     hidden = replace(hidden, truth=rows.truth)
-    measured = measure(hidden, issuer, hidden.known, "rows", evidence.clusters(rows.frame))
+    measured = measure(hidden, fitted, hidden.known, "rows", evidence.clusters(rows.frame))
     if measured is None:
         return None
     figure = (

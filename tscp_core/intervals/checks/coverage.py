@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.intervals.calibrators.cross_validation import USE_EVERY_ROW
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
-from tscp_core.intervals.issuers.every_row import USE_EVERY_ROW, can_use_every_row
-from tscp_core.intervals.issuers.one_box import OneBox, Saved
 from tscp_core.intervals.measured import Measured, measure
 from tscp_core.intervals.rows import CSV_PARTS
 from tscp_core.methods.registry import METHODS
 from tscp_core.runs.coverage_law import wilson_interval
+from tscp_core.runs.folds import can_use_every_row
 
 _UNLIKELY, _VERY_UNLIKELY = 0.01, 0.001
 # In multiples of α, the most misses that "sound" stands beside: as measured, at the near end of
@@ -48,12 +48,12 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
     measured, new = evidence.on_test_rows, evidence.on_new_rows
     if measured is None or (new is evidence.measured and new and new.count >= measured.count):
         return None
-    issuer, source = evidence.issuer, evidence.source
-    if not (issuer.has_test_rows or is_too_low(measured, evidence.alpha)):
+    fitted, source = evidence.fitted, evidence.source
+    if not (fitted.terms.has_test_rows or is_too_low(measured, evidence.alpha)):
         return None
-    if source.in_time_order and not issuer.keeps_up:
+    if source.in_time_order and not fitted.terms.keeps_up:
         remedy = KEEP_UP
-    elif issuer.has_test_rows and can_use_every_row(source) and not issuer.group_column:
+    elif fitted.terms.has_test_rows and can_use_every_row(source) and not fitted.terms.group_column:
         remedy = USE_EVERY_ROW
     elif source.caveats:
         remedy = Remedy("Raise the target coverage until the test rows reach what you need.")
@@ -64,8 +64,8 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
 
 def enough_evidence(evidence: Evidence) -> Finding | None:
     """Without the guarantee, finding nothing wrong is no pass."""
-    source, issuer, measured = evidence.source, evidence.issuer, evidence.on_test_rows
-    if not (measured and (source.caveats or issuer.keeps_up)):
+    source, fitted, measured = evidence.source, evidence.fitted, evidence.on_test_rows
+    if not (measured and (source.caveats or fitted.terms.keeps_up)):
         return None
     alpha = evidence.alpha
     lowest = max(each.interval[0] for each in (measured, evidence.on_new_rows) if each)
@@ -88,7 +88,7 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
     factor = max(2, math.ceil(1.5 * needed / measured.worth))
     more = "as long a history" if source.in_time_order else "as many groups"
     remedy = Remedy(f"About {factor} times {more} would settle it.")
-    if issuer.has_test_rows and can_use_every_row(source) and not issuer.group_column:
+    if fitted.terms.has_test_rows and can_use_every_row(source) and not fitted.terms.group_column:
         remedy = Remedy("Test on every group", USE_EVERY_ROW.changes)
     reason = (
         "Too little time was tested." if source.in_time_order else "Too few groups were tested."
@@ -100,12 +100,12 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
 
 def on_new_rows(evidence: Evidence) -> Finding | None:
     asked, measured = evidence.asked, evidence.on_new_rows
-    if asked is evidence.issuer.tested:
+    if asked is evidence.fitted.tested:
         return None
     # A row that is known in part can only look better than it is, so a shortfall there is real.
     partly = ~np.isnan(asked.truth).all(axis=1) & ~evidence.reused
-    if evidence.issuer.known is None and (partly & ~asked.known).any():
-        some = measure(asked, evidence.issuer, partly, "rows")
+    if evidence.fitted.known is None and (partly & ~asked.known).any():
+        some = measure(asked, evidence.fitted, partly, "rows")
         if some and (grade := grade_of(some, evidence.alpha, _UNLIKELY / 2)):
             text = (
                 f"Of {some.count:,} rows to predict with a known target, "
@@ -130,7 +130,7 @@ def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
     if is_too_low(measured, alpha):
         text = f"{start} too low. Luck may explain it, but these are the intervals that you get."
         return Finding(Grade.DOUBTFUL, text, (remedy,), figure=measured.clause)
-    if measured.interval[1] < evidence.level - alpha / 10 and not evidence.issuer.keeps_up:
+    if measured.interval[1] < evidence.level - alpha / 10 and not evidence.fitted.terms.keeps_up:
         text = f"{start} low, though so few rows cannot rule out chance."
         return Finding(Grade.ADVICE, text, (remedy,))
     return Finding(Grade.FINE, f"{start} consistent with {level}.")
@@ -169,10 +169,10 @@ def bounded(evidence: Evidence) -> Finding:
         return Finding(Grade.FINE, "Every row has bounded intervals.")
     if np.isnan(asked.point[rows]).any(axis=1).all():
         why, remedy = "a prediction is blank", Remedy("Fill in the blank predictions.")
-        if evidence.issuer.known and evidence.source.series is not None:
+        if evidence.fitted.known and evidence.source.series is not None:
             why, remedy = "its series has no earlier value", Remedy("Add that series' history.")
     else:
-        why, remedy = evidence.issuer.why_unbounded()
+        why, remedy = evidence.fitted.calibrated.why_unbounded()
     return Finding(
         Grade.UNRELIABLE if 2 * rows.size > len(asked.frame) else Grade.DOUBTFUL,
         f"{rows.size:,} of {wording.counted(len(asked.frame), 'row')} got unbounded intervals, "
@@ -184,19 +184,20 @@ def bounded(evidence: Evidence) -> Finding:
     )
 
 
-def guarantee(evidence: Evidence[OneBox]) -> Finding | None:
-    method = METHODS[evidence.issuer.box.method]
+def guarantee(evidence: Evidence) -> Finding | None:
+    method = METHODS[evidence.box.method]
     if not method.guarantee:
         text = f"{method.label} does not promise that all targets hold together."
         return Finding(Grade.DOUBTFUL, text, (Remedy("Use TSCP", {"method": "tscp"}),))
-    if evidence.issuer.known and evidence.source.row_count is None and evidence.source.caveats:
+    if evidence.fitted.known and evidence.source.row_count is None and evidence.source.caveats:
         text = "The simulator's test rows drift away from its calibration rows."
         return Finding(Grade.DOUBTFUL, text, (KEEP_UP,))
     return None
 
 
-def saved_calibration(evidence: Evidence[Saved]) -> Finding | None:
-    asked, columns = evidence.asked, evidence.issuer.columns
+def saved_calibration(evidence: Evidence) -> Finding | None:
+    asked, columns = evidence.asked, evidence.fitted.columns
+    assert columns is not None
     if columns.kind.of_quantiles and _is_our_export(evidence, columns.by_role[0]):
         text = (
             "This file's lower and upper columns are finished intervals from TSCP Explorer, not "

@@ -86,7 +86,7 @@ def of_new_rows(evidence: Evidence) -> Finding | None:
         return None
     held_out = evidence.table.rows.features.iloc[near.held_out]
     kinds = np.zeros(len(held_out)), np.zeros(len(rows))
-    if column := evidence.issuer.group_column:
+    if column := evidence.fitted.terms.group_column:
         # Each group has its own intervals, so a row is compared with those of its own.
         kinds = labels(held_out[column]), labels(evidence.asked.frame[column])[rows]
     farther, *counts = _share_farther(near.usual, new[rows], *kinds)
@@ -178,7 +178,7 @@ def neighbourhood(table: KnownRows) -> Neighbourhood | None:
 
 def _distances(evidence: Evidence) -> tuple[Neighbourhood, Array] | None:
     # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
-    if not evidence.has_new_rows or evidence.issuer.keeps_up:
+    if not evidence.has_new_rows or evidence.fitted.terms.keeps_up:
         return None
     if (near := neighbourhood(evidence.table)) is None:
         return None

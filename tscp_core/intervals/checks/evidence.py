@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.known_targets import predicted
 from tscp_core.intervals.measured import Measured, measure, measure_by_target
 from tscp_core.intervals.rows import Intervals
+from tscp_core.intervals.slices import MOST_SLICES
 from tscp_core.intervals.use import Clues
+from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, Index, Mask, complement
 from tscp_core.modeling.copies import cell_hashes, reused
 from tscp_core.modeling.encoding import labels
@@ -23,17 +25,15 @@ from tscp_core.sources.source import Source
 
 _BEYOND_LUCK = 0.01
 
-Way = TypeVar("Way", bound=Issuer)
-
 
 @dataclass(frozen=True, eq=False)
-class Evidence(Generic[Way]):
-    """`asked` are the rows to predict, and may be the issuer's tested rows themselves.
+class Evidence:
+    """`asked` are the rows to predict, and may be the fitted's tested rows themselves.
 
     `file` is the table that they were read from, if any.
     """
 
-    issuer: Way
+    fitted: IntervalModel
     asked: Intervals
     doubts: tuple[str, ...] = ()
     file: Table | None = None
@@ -41,26 +41,31 @@ class Evidence(Generic[Way]):
     @classmethod
     def gather(
         cls,
-        issuer: Way,
+        fitted: IntervalModel,
         rows: pd.DataFrame | None,
         doubts: tuple[str, ...] = (),
         file: Table | None = None,
     ) -> "Evidence":
-        asked = issuer.tested if rows is None else predicted(issuer, rows)
+        asked = fitted.tested if rows is None else predicted(fitted, rows)
         assert asked is not None
-        if file is None and issuer.known:
-            file = issuer.known.scenario.source.file
-        return cls(issuer, asked, doubts, file)
+        if file is None and fitted.known:
+            file = fitted.known.scenario.source.file
+        return cls(fitted, asked, doubts, file)
 
     @property
     def table(self) -> KnownRows:
-        assert self.issuer.known is not None
-        return self.issuer.known
+        assert self.fitted.known is not None
+        return self.fitted.known
 
     @property
     def tested(self) -> Intervals:
-        assert self.issuer.tested is not None
-        return self.issuer.tested
+        assert self.fitted.tested is not None
+        return self.fitted.tested
+
+    @property
+    def box(self) -> Calibration:
+        assert self.fitted.box is not None
+        return self.fitted.box
 
     @property
     def scenario(self) -> Scenario:
@@ -72,7 +77,7 @@ class Evidence(Generic[Way]):
 
     @property
     def alpha(self) -> float:
-        return self.issuer.alpha
+        return self.fitted.alpha
 
     @property
     def level(self) -> float:
@@ -80,7 +85,7 @@ class Evidence(Generic[Way]):
 
     @property
     def has_new_rows(self) -> bool:
-        return self.issuer.known is not None and self.asked is not self.tested
+        return self.fitted.known is not None and self.asked is not self.tested
 
     @property
     def asks_blank_rows(self) -> bool:
@@ -108,12 +113,24 @@ class Evidence(Generic[Way]):
         numbered = source.file.index if source.file else ()
         return Clues.of(frame, new, (*source.targets, *own), numbered)
 
+    def can_calibrate_within(self, column: str) -> bool:
+        """Return whether a column has a few groups, each with the rows for a steady box."""
+        fitted = self.fitted
+        if fitted.box is None or fitted.terms.group_column or column == self.source.split_column:
+            return False
+        values = fitted.run.calibration.frame[column]
+        sizes = values.value_counts(dropna=False)
+        is_ample = 1 < len(sizes) <= MOST_SLICES and sizes.min() >= 2 * fitted.terms.needed_rows
+        return is_ample and values.dtype.kind != "M"
+
     def clusters(self, frame: pd.DataFrame) -> Index | None:
         """For any rows, what is one piece of evidence, if not a row: a group, or some times."""
-        source = self.issuer.known and self.source
+        source = self.fitted.known and self.source
         if source and source.in_time_order:
             times = source.timeline(frame).times
-            return blocks_of(np.arange(len(frame)) if times is None else times, self.issuer.delay)
+            return blocks_of(
+                np.arange(len(frame)) if times is None else times, self.fitted.terms.delay
+            )
         if source and source.split_kind == "group" and source.split_column in frame:
             return pd.factorize(labels(frame[source.split_column]))[0]
         return None
@@ -131,20 +148,20 @@ class Evidence(Generic[Way]):
 
     @cached_property
     def on_new_rows(self) -> Measured | None:
-        if self.asked is self.issuer.tested:
+        if self.asked is self.fitted.tested:
             return None
         asked, fresh = self.asked, self.asked.known & ~self.reused
-        return measure(asked, self.issuer, fresh, "rows to predict", self.clusters(asked.frame))
+        return measure(asked, self.fitted, fresh, "rows to predict", self.clusters(asked.frame))
 
     @cached_property
     def on_test_rows(self) -> Measured | None:
-        if (tested := self.issuer.tested) is None:
+        if (tested := self.fitted.tested) is None:
             return None
         source = self.source
         clusters = self.clusters(tested.frame) if source.caveats else source.clusters(tested.frame)
         if source.lacks_complete_rows:
-            return measure_by_target(tested, self.issuer, clusters)
-        return measure(tested, self.issuer, tested.known, self.issuer.tested_as, clusters)
+            return measure_by_target(tested, self.fitted, clusters)
+        return measure(tested, self.fitted, tested.known, self.fitted.terms.tested_as, clusters)
 
     @property
     def measured(self) -> Measured | None:

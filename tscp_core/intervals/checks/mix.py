@@ -26,7 +26,7 @@ LIKE_THESE = Remedy("Use a table of rows like these, with known targets.")
 
 def shifted_rows(evidence: Evidence) -> Finding | None:
     # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
-    if not evidence.has_new_rows or evidence.issuer.keeps_up:
+    if not evidence.has_new_rows or evidence.fitted.terms.keeps_up:
         return None
     source, table = evidence.source, evidence.table
     asked = evidence.asked.frame.iloc[ordinary_rows(evidence)]
@@ -63,9 +63,9 @@ def shifted_rows(evidence: Evidence) -> Finding | None:
     remedies = [LIKE_THESE]
     for name in filter(shifts.get, names):
         are_known = set(labels(new[name])) <= set(labels(old[name]))
-        if are_known and evidence.issuer.can_calibrate_within(name):
+        if are_known and evidence.can_calibrate_within(name):
             remedies = [Remedy(f"Calibrate within {wording.quoted(name)}", {"group": name})]
-    is_grouped = [name for name in names if shifts[name]] == [evidence.issuer.group_column]
+    is_grouped = [name for name in names if shifts[name]] == [evidence.fitted.terms.group_column]
     if is_grouped:
         return Finding(
             Grade.FINE, "Only the mix of groups differs, and each has its own intervals."

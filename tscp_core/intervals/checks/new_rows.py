@@ -9,11 +9,11 @@ from tscp_core.intervals.checks.distance import far_rows
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.oddities import Oddity, leave_out, odd_cells, ordinary_rows
 from tscp_core.intervals.finding import Finding, Grade, Remedy
-from tscp_core.intervals.issuers.every_row import MOST_ROWS, SMALL_TABLE
 from tscp_core.methods.ranks import Mask
 from tscp_core.modeling.cross import FEWEST_GROUPS
 from tscp_core.modeling.encoding import labels
 from tscp_core.runs.dependence import likeness
+from tscp_core.runs.folds import MOST_ROWS, SMALL_TABLE
 
 _MANY_FLAGGED, _MANY_KNOWN = 0.1, 0.2
 _UNLIKELY, _NOTABLE_LIKENESS = 0.001, 0.05
@@ -49,7 +49,7 @@ def new_groups(evidence: Evidence) -> Finding | None:
     groups, learned = pd.factorize(labels(table.rows.features[name]))[0], table.learned_from
     if np.isin(groups[~learned], groups[learned]).mean() < _MANY_KNOWN:
         return None
-    errors = evidence.issuer.held_out_errors()
+    errors = evidence.fitted.held_out_errors()
     by_target = likeness(table.rows.truth, groups)
     by_error = likeness(np.c_[errors, np.abs(errors)], groups[-len(errors) :])
     alike, chance = np.c_[by_target, by_error]

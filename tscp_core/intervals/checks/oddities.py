@@ -37,7 +37,7 @@ class _Test(NamedTuple):
 
 
 def odd_cells(evidence: Evidence) -> list[Oddity]:
-    table, key = evidence.table, ("tests of cells", evidence.issuer.keeps_up)
+    table, key = evidence.table, ("tests of cells", evidence.fitted.terms.keeps_up)
     if key not in table.memo:
         used = [name for name in table.inputs if name not in table.unused]
         table.memo[key] = {name: list(_tests(evidence, table.inputs[name])) for name in used}
@@ -75,7 +75,7 @@ def _tests(evidence: Evidence, old: pd.Series) -> Iterator[_Test]:
     elif old.dtype.kind == "M" or is_split_by:
         before = as_times(old)
         # Tracking has a check of its own for how far ahead a row lies.
-        if np.isfinite(before).any() and not evidence.issuer.keeps_up:
+        if np.isfinite(before).any() and not evidence.fitted.terms.keeps_up:
             first, last = np.nanmin(before), np.nanmax(before)
             room = _TESTED_AHEAD * (last - first)
             remedy = leave_out(evidence, str(old.name))
@@ -84,7 +84,7 @@ def _tests(evidence: Evidence, old: pd.Series) -> Iterator[_Test]:
         # The longer a tail, the farther beyond its end an ordinary new value can lie. A series
         # that is tracked may set new records as a matter of course.
         least, low, high, most = np.quantile(before, [0, 0.1, 0.9, 1])
-        times = 4 if evidence.issuer.keeps_up else 1
+        times = 4 if evidence.fitted.terms.keeps_up else 1
         below, above = (
             times * max(tail, (most - least) / 8) for tail in (low - least, most - high)
         )

@@ -1,5 +1,7 @@
 """Checks on the order of the rows: by date, by running number, or as in the file."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -13,7 +15,7 @@ from tscp_core.intervals.checks.coverage import (
 )
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
-from tscp_core.intervals.issuers.one_box import OneSplit
+from tscp_core.intervals.fitting import with_a_box
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.measured import measure
 from tscp_core.methods.ranks import Array, Mask
@@ -53,12 +55,14 @@ def failing_end(
 
 def latest_times(evidence: Evidence) -> Finding | None:
     """A test in time order can hold while its end fails, and the rows to come follow the end."""
-    tested, issuer = evidence.tested, evidence.issuer
+    tested, fitted = evidence.tested, evidence.fitted
     bounded = ~tested.unbounded
     if not (evidence.source.in_time_order and bounded.any()):
         return None
     # A fixed box that is a little too small throughout has not begun to fail.
-    alpha = evidence.alpha if issuer.keeps_up else max(evidence.alpha, 1 - tested.covered.mean())
+    alpha = (
+        evidence.alpha if fitted.terms.keeps_up else max(evidence.alpha, 1 - tested.covered.mean())
+    )
     end = failing_end(tested.covered[bounded], evidence.times[bounded], alpha, _UNLIKELY)
     if end is None:
         return Finding(Grade.FINE, "The latest times are covered like the rest.")
@@ -68,7 +72,7 @@ def latest_times(evidence: Evidence) -> Finding | None:
     return Finding(
         Grade.DOUBTFUL,
         text,
-        (wait if issuer.keeps_up else KEEP_UP,),
+        (wait if fitted.terms.keeps_up else KEEP_UP,),
         figure=f"only {wording.percent(end[1])} over the last {latest}",
         overall="Over all tested times together",
     )
@@ -159,7 +163,7 @@ def _in_time_order(name: str | None) -> Remedy:
 def _look_ahead(evidence: Evidence, name: str | None, times: Array) -> Remedy:
     if np.isnan(times).any():
         return Remedy(f"Fill the blanks in {wording.quoted(name)}, and split in time order.")
-    if len(times) < 10 * evidence.issuer.needed_rows:
+    if len(times) < 10 * evidence.fitted.terms.needed_rows:
         return _in_time_order(name)
     return Remedy(KEEP_UP.text, {**_in_time_order(name).changes, **KEEP_UP.changes})
 
@@ -168,7 +172,7 @@ def _errors_follow(evidence: Evidence, times: Array, subject: str, tries: int) -
     """Whether the held-out errors, or their sizes, trend, come in runs or gather at the end."""
     from scipy.special import ndtr
 
-    errors = evidence.issuer.held_out_errors()[:, :_MOST_TARGETS]
+    errors = evidence.fitted.held_out_errors()[:, :_MOST_TARGETS]
     frame, times = evidence.table.rows.features.iloc[-len(errors) :], times[-len(errors) :]
     rows = np.flatnonzero(~np.isnan(times))[:: 1 + len(times) // _MOST_COMPARED]
     if len(np.unique(times[rows])) < 2:
@@ -204,9 +208,10 @@ def _backtest(evidence: Evidence, name: str, times: Array, tries: int) -> str:
         table.memo["backtest", name] = _fit_to_earliest(table, times)
     if table.memo["backtest", name] is None:
         return ""
-    issuer = OneSplit(table.memo["backtest", name], "tscp-exact", alpha)
-    tested = issuer.tested
-    measured = measure(tested, issuer, tested.known, "rows", evidence.source.clusters(tested.frame))
+    fitted = with_a_box(table.memo["backtest", name], "tscp-exact", alpha)
+    tested = fitted.tested
+    assert tested is not None
+    measured = measure(tested, fitted, tested.known, "rows", evidence.source.clusters(tested.frame))
     if measured is None:
         return ""
     # For rows that plainly come later, this is the only test that looks as far ahead.
@@ -230,7 +235,9 @@ def _fit_to_earliest(table: KnownRows, days: Array) -> Run | None:
         dated[np.argsort(days[dated], kind="stable")], [len(dated) * 3 // 5, len(dated) * 4 // 5]
     )
     training, calibration, test = (Rows(frame.iloc[part], truth[part]) for part in parts)
-    return run_on(scenario, Sample(len(training.truth), lambda: training, calibration, test))
+    return run_on(
+        scenario, Sample(len(training.truth), partial(Rows, *training), calibration, test)
+    )
 
 
 def _lies_within(evidence: Evidence, name: str, times: Array) -> bool:

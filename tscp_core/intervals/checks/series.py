@@ -130,7 +130,7 @@ def _series_columns(evidence: Evidence) -> tuple[str, ...] | None:
 def _overlap(evidence: Evidence) -> int:
     line = evidence.source.timeline(evidence.tested.frame)
     if line.ends is None or line.times is None:
-        return evidence.issuer.delay
+        return evidence.fitted.terms.delay
     origins = np.unique(line.times)
     spans = np.searchsorted(origins, line.ends) - np.searchsorted(origins, line.times)
     return max(1, int(np.median(spans)))

@@ -6,20 +6,19 @@ from tscp_core import wording
 from tscp_core.intervals.checks.coverage import MOST_MEASURED
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.finding import Finding, Grade, Remedy
-from tscp_core.intervals.issuers.tracked import Tracked
 from tscp_core.runs.backtest import worst_fifth
 from tscp_core.sources.times import steps_ahead, unit_of
 
 _LATEST_ROWS = 200
 
 
-def course(evidence: Evidence[Tracked]) -> Finding:
-    issuer, tested, alpha = evidence.issuer, evidence.tested, evidence.alpha
-    order = issuer.backtest.order
+def course(evidence: Evidence) -> Finding:
+    fitted, tested, alpha = evidence.fitted, evidence.tested, evidence.alpha
+    order = fitted.time_order
     # After a run of hits the intervals narrow, and the next rows get them as they are now.
     if not evidence.source.paths:
-        latest = order[-min(issuer.rows, _LATEST_ROWS) :]
-        share = issuer.predict(tested.frame.iloc[latest]).covered.mean()
+        latest = order[-min(fitted.terms.rows, _LATEST_ROWS) :]
+        share = fitted.predict(tested.frame.iloc[latest]).covered.mean()
         if 1 - share > MOST_MEASURED * alpha and len(latest) * alpha >= 2:
             figure = f"would cover only {wording.percent(share)} of the latest {len(latest):,} rows"
             text = (
@@ -38,12 +37,12 @@ def course(evidence: Evidence[Tracked]) -> Finding:
     return Finding(Grade.ADVICE if worst < evidence.level - alpha else Grade.FINE, text)
 
 
-def rows_ahead(evidence: Evidence[Tracked]) -> Finding | None:
+def rows_ahead(evidence: Evidence) -> Finding | None:
     """A forecast needs no such check, as its steps are those of the backtest."""
-    result, source, frame = evidence.issuer.backtest, evidence.source, evidence.asked.frame
+    source, frame = evidence.source, evidence.asked.frame
     if not evidence.has_new_rows or source.paths:
         return None
-    times, delay = source.timeline(frame).times, result.settings.delay
+    times, delay = source.timeline(frame).times, evidence.fitted.terms.delay
     known = source.timeline(evidence.table.rows.features).times
     if times is not None and known is not None:
         ahead = steps_ahead(times, known)
@@ -65,7 +64,7 @@ def rows_ahead(evidence: Evidence[Tracked]) -> Finding | None:
     farthest = int(np.nanmax(np.r_[0, ahead]))
     if farthest <= delay:
         remedy = Remedy("Leave out the earlier rows.")
-    elif farthest <= result.updates // 4:
+    elif farthest <= len(np.unique(evidence.times)) // 4:
         remedy = Remedy(f"Look {wording.counted(farthest, unit)} ahead", {"delay": farthest})
     else:
         remedy = Remedy("Predict only as far ahead as you must.")

@@ -11,7 +11,7 @@ import pandas as pd
 from tscp_core.intervals.goals.chances import ChanceMap, least_shares, missed_at_least_as_high
 from tscp_core.intervals.goals.scores import Scorer
 from tscp_core.intervals.goals.wanted import Goals
-from tscp_core.intervals.issuers.issuer import Issuer, Witness
+from tscp_core.intervals.interval_model import HeldOutErrors, IntervalModel
 from tscp_core.intervals.known_targets import by_pattern
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.verdict import Verdict
@@ -42,13 +42,13 @@ class Assessor:
     """
 
     def __init__(
-        self, witnesses: Sequence[Witness], goals: Goals, settled: Goals | None = None
+        self, folds: Sequence[HeldOutErrors], goals: Goals, settled: Goals | None = None
     ) -> None:
-        self._witnesses, self._goals = witnesses, goals
-        self._scorers = [Scorer(witness.seen, goals) for witness in witnesses]
-        self._own = [s.scores(w.band) for s, w in zip(self._scorers, witnesses, strict=True)]
-        self._met = [goals.met(witness.truth) for witness in witnesses]
-        self._out = [~(settled or Goals()).met(witness.truth) for witness in witnesses]
+        self._folds, self._goals = folds, goals
+        self._scorers = [Scorer(fold.seen, goals) for fold in folds]
+        self._own = [s.scores(fold.band) for s, fold in zip(self._scorers, folds, strict=True)]
+        self._met = [goals.met(fold.truth) for fold in folds]
+        self._out = [~(settled or Goals()).met(fold.truth) for fold in folds]
         self._all = np.concatenate([own.values for own in self._own]), np.concatenate(self._met)
         self.rows, self._map = len(self._all[0]), ChanceMap(*self._all)
 
@@ -70,18 +70,18 @@ class Assessor:
 
     @cached_property
     def _narrowers(self) -> list[Narrower]:
-        return [Narrower(witness.seen) for witness in self._witnesses]
+        return [Narrower(fold.seen) for fold in self._folds]
 
     def _given(self, narrowings: Sequence[Narrowing], known: list[int]) -> "Assessor":
-        witnesses = [
-            Witness(
+        folds = [
+            HeldOutErrors(
                 OutOfSample(narrow(own.seen.band, own.seen.truth), own.seen.truth),
                 narrow(own.band, own.truth),
                 own.truth,
             )
-            for narrow, own in zip(narrowings, self._witnesses, strict=True)
+            for narrow, own in zip(narrowings, self._folds, strict=True)
         ]
-        return Assessor(witnesses, self._goals.on(known, only=False), self._goals.on(known))
+        return Assessor(folds, self._goals.on(known, only=False), self._goals.on(known))
 
     def of_bands(self, bands: Sequence[Band]) -> Chances:
         """Under each fold, a row is ranked among that fold's own rows."""
@@ -106,7 +106,7 @@ class Assessor:
             p_values = (1 + missed_at_least_as_high(own.values, *others)) / (1 + len(others[0]))
             chance = ChanceMap(*others)(own.values)
             parts.append((own.values, chance, own.misses.argmax(axis=1), p_values))
-        order = np.argsort(np.concatenate([witness.rows for witness in self._witnesses]))
+        order = np.argsort(np.concatenate([fold.rows for fold in self._folds]))
         return Chances(*(np.concatenate(part)[order] for part in zip(*parts, strict=True)))
 
 
@@ -141,13 +141,17 @@ class Outlook:
     @cached_property
     def assessor(self) -> Assessor:
         """For rows to come."""
-        return assessor_of(self.verdict.issuer, self.goals)
+        return assessor_of(self.verdict.fitted, self.goals)
 
     @cached_property
     def tested(self) -> Chances:
-        issuer = self.verdict.issuer
-        assessor = Assessor(issuer.witnesses(), self.goals) if issuer.keeps_up else self.assessor
-        if issuer.has_test_rows:
+        fitted = self.verdict.fitted
+        assessor = (
+            Assessor(fitted.errors_by_fold(), self.goals)
+            if fitted.terms.keeps_up
+            else self.assessor
+        )
+        if fitted.terms.has_test_rows:
             return assessor.of(self.verdict.evidence.tested)
         return assessor.of_the_folds()
 
@@ -195,16 +199,18 @@ class Outlook:
     @property
     def doubt(self) -> str | None:
         """Why the shortlist's share of misses is no promise, if it is none."""
-        issuer, source = self.verdict.issuer, self.verdict.evidence.source
+        fitted, source = self.verdict.fitted, self.verdict.evidence.source
         if self.verdict.problems:
             return f"the verdict is “{self.verdict.word}”"
-        if source.caveats or issuer.keeps_up:
+        if source.caveats or fitted.terms.keeps_up:
             rows = "rows of new groups" if source.split_kind == "group" else "later rows"
             return f"{rows} may differ from those that it was set by"
         given = self.verdict.intervals.is_given
         if (given != given[:1]).any():
             return "the rows differ in which targets are known, which makes it approximate"
-        return None if issuer.has_test_rows else "with every row in use it is only approximate"
+        return (
+            None if fitted.terms.has_test_rows else "with every row in use it is only approximate"
+        )
 
     def columns(self) -> dict[str, np.ndarray]:
         """What every export adds after the intervals."""
@@ -228,5 +234,5 @@ class Outlook:
         return -1 if self.share is None else self.share * (1 + 1e-12)
 
 
-def assessor_of(issuer: Issuer, goals: Goals) -> Assessor:
-    return Assessor(issuer.witnesses(latest=True), goals)
+def assessor_of(fitted: IntervalModel, goals: Goals) -> Assessor:
+    return Assessor(fitted.errors_by_fold(latest=True), goals)

@@ -15,7 +15,7 @@ from tscp_core.intervals.checks.distance import neighbourhood
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.checks.oddities import odd_cells
 from tscp_core.intervals.goals.outlook import Assessor, Chances
-from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.known_targets import predicted
 from tscp_core.intervals.profiler.cases import Case, Value, Values
 from tscp_core.intervals.profiler.dials import Dial, dial_of, values_of
@@ -63,12 +63,12 @@ class Profile:
 class Profiler:
     """`assessor` gives the chances, if there are goals."""
 
-    def __init__(self, issuer: Issuer, assessor: Assessor | None = None) -> None:
-        table = issuer.known
+    def __init__(self, fitted: IntervalModel, assessor: Assessor | None = None) -> None:
+        table = fitted.known
         if table is None or not table.scenario.trains:
             is_ahead = table and not table.scenario.source.is_given
             raise InputError(_ONE_TIME if is_ahead else NO_INPUTS)
-        self.issuer, self.assessor, self._table = issuer, assessor, table
+        self.fitted, self.assessor, self._table = fitted, assessor, table
         self._source = table.scenario.source
         self._rows = np.arange(0, len(table.inputs), 1 + len(table.inputs) // _SAMPLE)
         self.sample = self._with_the_group(table.rows.features.iloc[self._rows])
@@ -110,7 +110,7 @@ class Profiler:
     @cached_property
     def usual_targets(self) -> Array:
         """(2, d) between which most rows' targets and totals lie."""
-        truth = self.issuer.rules.with_totals(self._table.rows.truth[self._rows])
+        truth = self.fitted.rules.with_totals(self._table.rows.truth[self._rows])
         return np.quantile(truth, [0.05, 0.95], axis=0)
 
     def values_of(self, row: pd.DataFrame) -> Values:
@@ -136,7 +136,7 @@ class Profiler:
             raise InputError(
                 f"{wording.quoted(name)} is no input. The inputs are {wording.names(self.names)}."
             )
-        dial = dial_of(self.sample[name], as_categories=name == self.issuer.group_column)
+        dial = dial_of(self.sample[name], as_categories=name == self.fitted.terms.group_column)
         for values in rows:
             dial = dial.including(values[name])
         return dial
@@ -167,9 +167,9 @@ class Profiler:
 
     def tried(self, frame: pd.DataFrame, beyond: Mask | None = None) -> Tried:
         """A row leaves the data if the verdict would flag it, or few held-out rows are as far."""
-        intervals = predicted(self.issuer, frame)
+        intervals = predicted(self.fitted, frame)
         outside = np.zeros(len(frame), bool) if beyond is None else beyond.copy()
-        for odd in odd_cells(Evidence(self.issuer, intervals)):
+        for odd in odd_cells(Evidence(self.fitted, intervals)):
             outside |= odd.rows
         if self._near:
             outside |= self._near.distances(frame) > self._near.edge
@@ -185,7 +185,7 @@ class Profiler:
         return self.tried(frame, beyond)
 
     def _with_the_group(self, rows: pd.DataFrame) -> pd.DataFrame:
-        inputs, group = self._source.inputs(rows), self.issuer.group_column
+        inputs, group = self._source.inputs(rows), self.fitted.terms.group_column
         if group and group not in rows:
             raise InputError(f"The row lacks {wording.quoted(group)}, its group. Add that column.")
         return inputs if group is None or group in inputs else inputs.assign(**{group: rows[group]})
@@ -199,7 +199,7 @@ class Profiler:
         for block, name in enumerate(names, 1):
             frame.iloc[block * count : (block + 1) * count, block - 1] = others[name].array
         d = len(self._source.targets)
-        points = self.issuer.predict(frame).point[:, :d].reshape(len(names) + 1, count, d)
+        points = self.fitted.predict(frame).point[:, :d].reshape(len(names) + 1, count, d)
         spread = self._table.rows.truth[self._rows].std(axis=0)
         moves = np.abs(points[1:] - points[0]).mean(axis=1) / np.where(spread > 0, spread, 1)
         return [names[i] for i in np.argsort(-moves.sum(axis=1), kind="stable")]

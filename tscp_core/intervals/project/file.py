@@ -17,7 +17,7 @@ import pyarrow as pa
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.intervals.issuers.issuer import Issuer
+from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.profiler.cases import Case
 from tscp_core.intervals.project import schema
 from tscp_core.intervals.project.version_1 import upgraded
@@ -64,11 +64,11 @@ class Project:
             again, zoned=self.table.zoned, index=self.table.index, typed=typed | self.table.typed
         )
 
-    def difference(self, settings: Settings, issuer: Issuer) -> str | None:
+    def difference(self, settings: Settings, fitted: IntervalModel) -> str | None:
         """Given a refit on the project's own table. Other settings may give other results."""
         if replace(settings, methods=()) != replace(self.settings, methods=()):
             return None
-        now = results_of(issuer)
+        now = results_of(fitted)
         then, later = (
             [np.nan if v is None else v for values in r.values() for v in values]
             for r in (self.results, now)
@@ -95,9 +95,9 @@ def versions() -> dict[str, str]:
     return {name: installed_version(name) for name in ("tscp-explorer", "numpy", "scikit-learn")}
 
 
-def results_of(issuer: Issuer) -> Results:
+def results_of(fitted: IntervalModel) -> Results:
     """On the tested rows: the coverage, and each target's mean size of prediction and ends."""
-    tested = issuer.tested
+    tested = fitted.tested
     assert tested is not None
     parts = {"prediction": tested.point, "lower": tested.ends[..., 0], "upper": tested.ends[..., 1]}
     means = {name: np.abs(part).mean(axis=0).tolist() for name, part in parts.items()}

@@ -3,10 +3,10 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
+from pages.shared import setup
 from tests.intervals import situations
 from tests.pages.visitor import PLAIN, Visitor, csv, intervals
 from tests.tables import FILES, shops
-from tscp_core.intervals import workbench
 
 RNG = np.random.default_rng
 
@@ -33,7 +33,7 @@ def test_every_view_shows_the_one_verdict(view):
 
 def test_a_redraw_repeats_no_check():
     visitor = opened(situations.dated(RNG(0), 300)[["day", "a", "u", "v"]])
-    with patch.object(workbench, "judge", side_effect=workbench.judge) as judge:
+    with patch.object(setup, "judge", side_effect=setup.judge) as judge:
         visitor.set(centred=True, intervals="trust").set(intervals="row").redraw()
         assert judge.call_count == 0
         visitor.set(coverage="80")

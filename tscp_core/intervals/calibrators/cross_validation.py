@@ -1,0 +1,88 @@
+"""Joint CV+: every fold's model proposes intervals, sized by its errors on its held-out rows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms, too_few_rows
+from tscp_core.intervals.finding import Remedy
+from tscp_core.methods.ranks import Array, rows_needed
+from tscp_core.methods.registry import EVERY_ROW, marked_label
+from tscp_core.modeling.band import Band
+from tscp_core.modeling.cross import FOLDS, CrossModel, Fold, proven_coverage
+from tscp_core.runs.run import Run
+from tscp_core.sources.source import Source
+
+USE_EVERY_ROW = Remedy("Use every row", {"every_row": True})
+
+
+@dataclass(frozen=True)
+class CrossValidation:
+    """Calibrates several folds, in which the same rows both calibrate and test."""
+
+    alpha: float
+
+    def calibrate(self, folds: Sequence[Run]) -> "CrossValidated":
+        scored, start = [], 0
+        for run in folds:
+            rows, stop = run.calibration, start + len(run.calibration.truth)
+            positions = np.arange(start, stop)
+            scored.append(Fold.scored(run.fit.predictor, positions, rows.band, rows.truth))
+            start = stop
+        return CrossValidated(CrossModel(scored), self.alpha, folds[0].source)
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidated:
+    """The folds with their rows' scores."""
+
+    model: CrossModel
+    alpha: float
+    source: Source
+
+    box = None
+
+    @cached_property
+    def terms(self) -> Terms:
+        rows, source = self.model.rows, self.source
+        usually = f"coverage is usually about {wording.level(1 - self.alpha)}"
+        unused = ["Training rows", "Calibration rows", "Test rows"]
+        if source.caveats:
+            promise = (
+                f"For new groups like these {source.distinct_count:,}, {usually}. That is "
+                "measured, not proven."
+            )
+        elif rows != source.row_count:
+            # The proof needs folds of equal size, and a part of each fold's rows has any size.
+            promise = f"For rows like these, {usually}. That is measured, not proven."
+        else:
+            proven = proven_coverage(self.alpha, source.distinct_count or rows, FOLDS)
+            promise = (
+                f"For rows like these, {usually}, and is proven to be at least "
+                f"{math.floor(100 * proven)}%."
+            )
+        return Terms(
+            EVERY_ROW,
+            marked_label(EVERY_ROW),
+            promise,
+            rows,
+            rows_needed(self.alpha),
+            {ALL_ROWS: rows},
+            tested_as="rows (an estimate: each fold judged by the others)",
+            has_test_rows=False,
+            settings=dict.fromkeys(unused if source.caveats else [*unused, "Split"]),
+        )
+
+    def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:
+        return self.model.intervals(tuple(bands), self.alpha)[1]
+
+    def tested_ends(self) -> Array:
+        return self.model.judged(self.alpha)[1]
+
+    def why_unbounded(self) -> tuple[str, Remedy]:
+        return too_few_rows(self.terms, self.alpha)

@@ -1,0 +1,75 @@
+"""Calibration for a table with hardly a complete row: each target on the rows that have it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms
+from tscp_core.intervals.finding import Remedy
+from tscp_core.methods.ranks import Array, Index, conformal_quantile, rows_needed
+from tscp_core.modeling.band import Band
+from tscp_core.runs.run import Run
+
+TOO_FEW_COMPLETE = "Too few rows have every target"
+LABEL = "Each target on its own rows"
+
+
+@dataclass(frozen=True)
+class EachTarget:
+    """Bonferroni's method: α is shared out evenly, so no row needs more than one target."""
+
+    alpha: float
+
+    def calibrate(self, folds: Sequence[Run]) -> "TargetByTarget":
+        (run,) = folds
+        columns = [column[~np.isnan(column)] for column in run.calibration.residuals.T]
+        share = self.alpha / len(columns)
+        thresholds = [conformal_quantile(own, share) if own.size else math.inf for own in columns]
+        counts = np.array([own.size for own in columns])
+        return TargetByTarget(np.array(thresholds), counts, self.alpha, run)
+
+
+@dataclass(frozen=True, eq=False)
+class TargetByTarget:
+    """Each target's threshold, and the number of rows that it was calibrated on."""
+
+    thresholds: Array
+    counts: Index
+    alpha: float
+    run: Run
+
+    box = None
+
+    @cached_property
+    def terms(self) -> Terms:
+        share, rows = self.alpha / len(self.counts), int(self.counts.min())
+        return Terms(
+            "bonferroni",
+            LABEL,
+            f"{TOO_FEW_COMPLETE}, so each may miss {100 * share:.3g}% of the time. All are then "
+            f"inside together at least {wording.level(1 - self.alpha)} of the time, if blanks are "
+            "unrelated to the values.",
+            rows,
+            rows_needed(share),
+            {ALL_ROWS: rows},
+            notes=self.run.source.caveats,
+        )
+
+    def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:
+        return bands[0].intervals(self.thresholds)
+
+    def tested_ends(self) -> Array:
+        return self.run.test.band.intervals(self.thresholds)
+
+    def why_unbounded(self) -> tuple[str, Remedy]:
+        rarest = self.run.targets[int(self.counts.argmin())]
+        why = (
+            f"each target needs {self.terms.needed_rows:,} calibration rows of its own, and "
+            f"{wording.quoted(rarest)} has {self.terms.rows:,}"
+        )
+        return why, Remedy("Add rows, choose fewer targets, or lower the target coverage.")

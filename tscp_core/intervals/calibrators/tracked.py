@@ -1,0 +1,73 @@
+"""Tracking: thresholds that follow the latest rows, widen after misses and narrow after hits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms
+from tscp_core.intervals.finding import Remedy
+from tscp_core.methods.ranks import Array
+from tscp_core.methods.registry import METHODS, minimum_rows
+from tscp_core.modeling.band import Band
+from tscp_core.runs.backtest import Backtest, Tracking, backtest
+from tscp_core.runs.run import Run
+
+# Feedback takes the luck of the calibration rows away, as if there were no end to them.
+_ENDLESS = 10**7
+
+
+@dataclass(frozen=True)
+class Tracker:
+    """Replays one fold's held-out rows in time order, and calibrates anew as each becomes known."""
+
+    method: str
+    alpha: float
+    tracking: Tracking
+
+    def calibrate(self, folds: Sequence[Run]) -> "Tracked":
+        (run,) = folds
+        return Tracked(backtest(run, self.method, self.alpha, self.tracking), self)
+
+
+@dataclass(frozen=True, eq=False)
+class Tracked:
+    """The thresholds that each tested row was given at its time, and those for the rows to come."""
+
+    backtest: Backtest
+    tracker: Tracker
+
+    box = None
+
+    @cached_property
+    def terms(self) -> Terms:
+        run, window = self.backtest.run, self.backtest.window
+        method, alpha, delay = self.tracker.method, self.tracker.alpha, self.tracker.tracking.delay
+        row, settings = "row", {"Delay": str(delay), "Window": f"{window:,} rows"}
+        if run.source.paths:
+            row, settings = "forecast", {}
+        return Terms(
+            method,
+            f"{METHODS[method].label}, tracked",
+            f"In the long run {wording.level(1 - alpha)} of {row}s have everything inside, "
+            f"however they drift. That is a share, not a probability for each {row}.",
+            min(window, len(run.calibration.truth) + len(run.test.truth)),
+            minimum_rows(method, alpha, len(self.backtest.fixed)),
+            {ALL_ROWS: _ENDLESS},
+            tested_as=f"backtested {row}s",
+            keeps_up=True,
+            delay=delay,
+            notes=run.notes,
+            settings=settings,
+        )
+
+    def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:
+        return bands[0].intervals(self.backtest.thresholds_for(frame))
+
+    def tested_ends(self) -> Array:
+        return self.backtest.run.test.band.intervals(self.backtest.tracked)
+
+    def why_unbounded(self) -> tuple[str, Remedy]:
+        return "too little was known at the time", Remedy("Leave out those early rows.")

@@ -1,1 +1,0 @@
-"""The ways in which rows get their intervals: a class each, behind the `Issuer` protocol."""

@@ -1,0 +1,62 @@
+"""Cross-validation: several runs, in which each row of a table is held out once."""
+
+from functools import partial
+
+import numpy as np
+
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Index
+from tscp_core.modeling.copies import cell_hashes, copy_clusters, without_labels
+from tscp_core.modeling.cross import FEWEST_GROUPS, FOLDS, group_folds, random_folds
+from tscp_core.modeling.progress import tick
+from tscp_core.modeling.training import Rows
+from tscp_core.runs.run import Run, run_on
+from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.source import Sample, Source
+
+SMALL_TABLE = 150
+# Each new row weighs a proposal from every row, and a split wastes little long before this.
+MOST_ROWS = 10_000
+
+
+def can_use_every_row(source: Source) -> bool:
+    """Return whether a source's rows can be cut into folds."""
+    if source.in_time_order or source.lacks_complete_rows:
+        return False
+    is_small = FOLDS <= (source.row_count or 0) <= MOST_ROWS
+    return is_small and (source.distinct_count or 0) >= (FEWEST_GROUPS if source.caveats else FOLDS)
+
+
+def cross_validated(scenario: Scenario) -> tuple[Run, ...]:
+    """Return a run for each fold. Its held-out rows serve both to calibrate and to test."""
+    source = scenario.source
+    if not can_use_every_row(source):
+        has = f"{source.distinct_count or 0:,}"
+        if source.split_kind == "group":
+            has = f"{source.row_count:,} in {has} groups, of which it takes {FEWEST_GROUPS}"
+        raise InputError(
+            f"Using every row takes a table of {FOLDS} to {MOST_ROWS:,} distinct rows, not in time "
+            f"order, and this has {has}. Use an ordinary split."
+        )
+    rows, runs = source.usable(), []
+    fold_of = _fold_of_each_row(scenario, rows)
+    for fold in np.unique(fold_of):
+        held_out, rest = (
+            Rows(rows.features[chosen], rows.truth[chosen])
+            for chosen in (fold_of == fold, fold_of != fold)
+        )
+        training = source.with_partial_rows(rest, held_out.features)
+        sample = Sample(len(training.truth), partial(Rows, *training), held_out, held_out)
+        runs.append(run_on(scenario, sample))
+        tick(len(runs) / (fold_of.max() + 1))
+    return tuple(runs)
+
+
+def _fold_of_each_row(scenario: Scenario, rows: Rows) -> Index:
+    """Return fold numbers that keep each group together, or else each row with its copies."""
+    source = scenario.source
+    if source.split_kind == "group" and (groups := source.clusters(rows.features)) is not None:
+        return group_folds(groups, FOLDS, scenario.seed)
+    cells = cell_hashes(source.inputs(rows.features), rows.truth)
+    copies = copy_clusters(without_labels(cells, rows.truth.shape[1]))
+    return random_folds(copies, FOLDS, scenario.seed)
