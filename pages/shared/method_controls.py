@@ -47,13 +47,14 @@ def declare(setup: Setup) -> None:
         # Without this key, a link to Overview would show the first of the methods to compare.
         always_linked=setup.upload is not None or sound != methods[0],
     )
-    setup.set(**{"every_row": True} if key == EVERY_ROW else {"method": key})
+    if not setup.scenario.source.lacks_complete_rows:
+        setup.set(**{"every_row": True} if key == EVERY_ROW else {"method": key})
     setup.set(group=_group_column(setup))
 
 
 def _group_column(setup: Setup) -> str | None:
     settings = setup.settings
-    if setup.table is None or setup.scenario.source.paths or settings.recent or settings.every_row:
+    if setup.table is None or setup.scenario.source.paths:
         return None
     columns = [name for name in setup.table.columns if name not in settings.targets]
     column = controls.choice(

@@ -178,7 +178,8 @@ def test_numbers_that_were_made_labels_stay_labels(dtype):
 def test_keywords_mean_what_the_flags_do(flags, keywords):
     TABLE.to_csv("t.csv", index=False)
     main(f"intervals t.csv --target sales --target cost {flags} --out o.csv".split())
-    written = pd.read_csv("o.csv").replace("unbounded", np.inf).iloc[:, 4:].astype(float)
+    written = pd.read_csv("o.csv", index_col="data_row").replace("unbounded", np.inf)
+    written = written.iloc[:, 4:].astype(float)
     assert np.allclose(plain(**keywords).frame[list(written)], written)
 
 
@@ -280,7 +281,7 @@ def test_a_released_project_opens():
         ({"targets": TABLE[TARGETS]}, "list of names"),
         ({"features": []}, "No feature"),
         ({"confidence_level": 90}, "confidence_level"),
-        ({"confidence_level": 0.8, "alpha": 0.2}, "only one"),
+        ({"confidence_level": 0.9, "alpha": 0.3}, "only one"),
         ({"feature": "size"}, "Did you mean features"),
         ({"seed": 1.5}, "whole number"),
         ({"track": "yes"}, "True or False"),

@@ -20,6 +20,7 @@ from tests.intervals.situations import BROKEN, SHAPES, Case, sound
 from tests.intervals.uses import MISLEADING, SOUND
 from tscp_core.cli.main import main
 from tscp_core.intervals import analysis
+from tscp_core.intervals.verdict import judge
 
 DRAWS = {100: 1000, 2000: 400, 100_000: 60}
 
@@ -95,13 +96,13 @@ def cost():
         rng.integers(999, size=len(table)), "D"
     )
 
-    def timed(evidence, judge=analysis.judge, **options):
+    def timed(evidence, advice):
         start = time.perf_counter()
-        verdict = judge(evidence, **options)
+        verdict = judge(evidence, advice=advice)
         spent.append(time.perf_counter() - start)
         return verdict
 
-    with tempfile.TemporaryDirectory() as folder, patch.object(analysis, "judge", timed):
+    with tempfile.TemporaryDirectory() as folder, patch.object(analysis, "Verdict", timed):
         table.to_csv(f"{folder}/table.csv", index=False)
         table[::5].drop(columns=["x0", "x1"]).to_csv(f"{folder}/new.csv", index=False)
         line = f"intervals {folder}/table.csv --target x0 --target x1 --out {folder}/out.csv"

@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tscp_core import wording
-from tscp_core.api import profiling
+from tscp_core.api import pickling, profiling
 from tscp_core.api.inputs import Input
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
@@ -86,8 +86,10 @@ class Result:
             total A it adds A_prediction, A_lower and A_upper, infinite where unbounded, and then
             `warning`, which says why a row is flagged. Goals put `chance`, `likeliest_miss` and
             perhaps `shortlisted` before that.
-        verdict: has `word`, `coverage` and `findings`.
+        verdict: has `word`, `coverage` and `findings`. Its checks run when it is first used.
         notes: how the table was read, what was chosen, and what is promised.
+
+    A result can be pickled, with your own model in it. After loading, it predicts without a refit.
 
     >>> from sklearn.datasets import load_diabetes
     >>> from tscp_core import joint_intervals
@@ -109,7 +111,10 @@ class Result:
         self._outlook = analysis.outlook(self._judged)
         notes = analysis.table.notes
         self._handout = Handout(self._judged, pins, notes, self._outlook, analysis.cases)
-        self.verdict = Verdict(self._judged, analysis.settings)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return Verdict(self._judged, self._analysis.settings)
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -203,6 +208,9 @@ class Result:
         It contains your data. `open_project`, the command and the dashboard all open it.
         """
         write_whole(check_project("The path", path), file.dump(self._analysis.as_project()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickling.restore, (pickling.state_of(self._analysis, self._source, self._new),)
 
     def __repr__(self) -> str:
         intervals = self._handout.intervals

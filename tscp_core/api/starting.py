@@ -1,10 +1,12 @@
 """The two ways to a result."""
 
+import math
 import os
 import warnings
 from typing import Any
 
 from tscp_core.api.inputs import Input
+from tscp_core.api.own_models import with_own_model
 from tscp_core.api.result import Result
 from tscp_core.errors import InputError
 from tscp_core.intervals.analysis import Analysis
@@ -24,7 +26,7 @@ def joint_intervals(
     *,
     new: Any = None,
     features: Any = None,
-    confidence_level: float = _USUAL_LEVEL,
+    confidence_level: float | None = None,
     **settings: Any,
 ) -> Result:
     """An interval for each target, such that all hold together, with a verdict on whether they do.
@@ -40,9 +42,12 @@ def joint_intervals(
             target or, if it has none, the rows that the intervals were tested on.
         features: the columns to predict from. Default: all others but identifiers.
         confidence_level: the share of rows that should have all their targets inside.
+            Default: 0.9.
         **settings: named as the flags of `tscp intervals` are, with Python values.
             model: a name such as "forest", or any scikit-learn regressor, of which copies are
-                fitted.
+                fitted. Or one regressor for each target: {"A": a, "B": b}.
+            prefit: if True, your models are used as they are, and are never fitted. They must not
+                have seen any row of the table.
             residual, method, calibration_size, seed (default 0), alpha.
             prediction, scale, lower, upper: your own model's columns, in the targets' order.
             split, split_column, every_row, group: how rows are held out and calibrated.
@@ -71,20 +76,27 @@ def joint_intervals(
     >>> result.verdict.word
     'sound'
     """
-    alpha = complement(as_fraction(confidence_level, "confidence_level", _USUAL_LEVEL))
-    if settings.get("alpha") is None:
-        settings["alpha"] = alpha
-    elif confidence_level != _USUAL_LEVEL:
-        raise InputError("alpha is 1 − confidence_level. Give only one of the two.")
+    settings["alpha"] = _alpha(confidence_level, settings.get("alpha"))
     given = given_settings({"targets": targets, "features": features, **settings})
     if given.get("targets") == ():
         raise InputError("No target is given. Name the columns to predict.")
     source = Input.of(table, Settings(**given))
+    given = with_own_model(given, source)
     rows = None if new is None else Input.of(new, Settings(**given), source.table)
     analysis = Analysis(
         source.table, source.name, given, auto=True, new=rows.table if rows else None
     )
     return Result(analysis, source, rows)
+
+
+def _alpha(confidence_level: Any, alpha: Any) -> Any:
+    """Return the share of misses that either keyword asks for. If both do, they must agree."""
+    if confidence_level is None:
+        return complement(_USUAL_LEVEL) if alpha is None else alpha
+    implied = complement(as_fraction(confidence_level, "confidence_level", _USUAL_LEVEL))
+    if alpha is not None and not math.isclose(as_fraction(alpha, "alpha", 0.1), implied):
+        raise InputError("alpha is 1 − confidence_level. Give only one of the two.")
+    return implied
 
 
 def open_project(path: str | os.PathLike[str]) -> Result:

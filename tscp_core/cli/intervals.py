@@ -39,7 +39,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     table, settings = analysis.table, analysis.settings
     with progress_bar():
         verdict = analysis.verdict(new)
-        outlook = analysis.outlook(verdict)
+        is_sound, outlook = not verdict.problems, analysis.outlook(verdict)
     if analysis.chosen:
         notes.append(f"Chosen as the dashboard would: {as_flags(analysis.chosen)}")
     notes += [*analysis.notes, *filter(None, [analysis.difference()])]
@@ -69,7 +69,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         *filter(None, [own_bands(verdict)]),
         *goal_words.summary(outlook),
     )
-    return _NOT_SOUND if arguments.strict and verdict.problems else 0
+    return _NOT_SOUND if arguments.strict and not is_sound else 0
 
 
 def _analysis(arguments: Namespace, notes: list[str]) -> tuple[Analysis, Table | None]:

@@ -6,20 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from tscp_core.errors import InputError
+from tscp_core.intervals.calibrators.each_target import TOO_FEW_COMPLETE
 from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.choosing import Guesses, choose
 from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.formulas import parse_total
 from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.interval_model import IntervalModel
-from tscp_core.intervals.job import job_of, source_of
+from tscp_core.intervals.job import Job, job_of, source_of
 from tscp_core.intervals.profiler.cases import Case
 from tscp_core.intervals.project.file import Project, results_of
 from tscp_core.intervals.settings import FORECAST_ROLES, USUAL, Changes, Settings
 from tscp_core.intervals.settling import completed, for_targets, for_updated_table, without_orphans
-from tscp_core.intervals.verdict import Verdict, judge
+from tscp_core.intervals.verdict import Verdict
 from tscp_core.messages import Message, Setting, joined
 from tscp_core.methods.ranks import Mask
+from tscp_core.modeling.prefit import UNSEEN_BY_PREFIT
 from tscp_core.sources.forecast_paths import Paths, superseded
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading import Table
@@ -34,6 +37,29 @@ def _giving_way(table: Table, new: Table, settings: Settings, paths: Paths) -> M
     if settings.ahead:
         return table.frame[list(settings.targets)].isna().all(axis=1).to_numpy()
     return superseded(table, new, paths.columns)
+
+
+def _check_obeyed(given: Changes, job: Job) -> None:
+    """Refuse a setting that the user named, if the job has no way to obey it."""
+    if given.get("track") is False and job.tracking:
+        raise InputError(
+            Message(
+                "The errors of forecasts and of a model of recent values follow from each other, "
+                "so one fixed box would have no guarantee. They are always tracked: leave out "
+                "`track`."
+            )
+        )
+    method = given.get("method", "bonferroni")
+    if job.scenario.source.lacks_complete_rows and method != "bonferroni":
+        raise InputError(
+            Message(
+                "{too_few} for the `method` {method}, which needs whole rows. Leave it out, and "
+                "each target is calibrated on its own rows. Or choose only targets that are "
+                "measured together.",
+                too_few=TOO_FEW_COMPLETE,
+                method=method,
+            )
+        )
 
 
 class Analysis:
@@ -86,6 +112,7 @@ class Analysis:
         source = source_of(self.table, name, settings)
         self.job = job_of(source, settings)
         self.goals = self.job.goals
+        _check_obeyed(given, self.job)
         if settings.track and self.job.tracking:
             settings = replace(settings, delay=self.job.tracking.delay)
         self.settings = settings
@@ -99,6 +126,8 @@ class Analysis:
             )
         if source.is_given:
             self.notes.append(UNSEEN_ROWS)
+        if settings.is_prefit:
+            self.notes.append(UNSEEN_BY_PREFIT)
 
     @property
     def pins(self) -> list[dict[str, Any]]:
@@ -127,7 +156,7 @@ class Analysis:
         rows = job.scenario.source.rows_to_predict if new is None else new.frame
         fitted = self.fitted if job is self.job else fit(job)
         evidence = Evidence.gather(fitted, rows if len(rows) else None, file=new)
-        return judge(evidence, advice=advice)
+        return Verdict(evidence, advice)
 
     def superseded_by(self, new: Table) -> Mask:
         """Which of the table's rows give way to new ones: all of them, unless those join it."""

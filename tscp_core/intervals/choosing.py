@@ -15,6 +15,7 @@ from tscp_core.intervals.settings import Changes, Settings
 from tscp_core.intervals.settling import completed
 from tscp_core.intervals.use import USES, Clues, Use
 from tscp_core.messages import Message
+from tscp_core.methods.ranks import rows_needed
 from tscp_core.modeling.blanks import targets_by_rows
 from tscp_core.modeling.blend import rough_seconds
 from tscp_core.modeling.cross import FOLDS
@@ -31,6 +32,8 @@ from tscp_core.sources.table_source import usual_features
 # For one fit, and for those of all folds.
 _QUICK_SECONDS, _BEARABLE_SECONDS = 5, 15
 _SECONDS_WITH_BLANKS = 40
+# A split calibrates on about half of the rows, and a third of those may be set aside to learn from.
+_ROWS_FOR_ONE_NEEDED = 3
 
 
 class Guesses:
@@ -123,7 +126,7 @@ def choose(
     settings = completed(so_far(), guesses.table, [])
     source = source_of(guesses.table, "", settings)
     chosen |= starting_choices(source, given)
-    if not given.keys() & {"model", "residual", "recent"}:
+    if not given.keys() & {"model", "residual", "recent"} and given.get("track") is not False:
         rival = replace(settings, model=chosen.get("model"))
         if recent := recent_choices(guesses.table, source, rival, new):
             chosen |= recent | {"model": AUTOMATIC.key, "residual": AUTOMATIC.residual}
@@ -136,7 +139,7 @@ def starting_choices(source: Source, given: Changes) -> dict[str, Any]:
     asks_for_a_split = given.get("split") == "random" or any(
         given.get(name) for name in ("method", "calibration_size", "group")
     )
-    if not asks_for_a_split and can_use_every_row(source):
+    if not asks_for_a_split and can_use_every_row(source) and _gains_by_folds(source, given):
         rows = (source.row_count or 0) + len(source.partial_rows)
         units = source.distinct_count if source.caveats else rows
         if (units or 0) < SMALL_TABLE:
@@ -145,6 +148,17 @@ def starting_choices(source: Source, given: Changes) -> dict[str, Any]:
         fits = FOLDS if source.caveats and given.get("every_row", "every_row" in chosen) else 1
         chosen |= _fitting(source, Settings(**given), fits)
     return {name: value for name, value in chosen.items() if name not in given}
+
+
+def _gains_by_folds(source: Source, given: Changes) -> bool:
+    """Return whether using every row may be worth its weaker promise.
+
+    Without a model to fit, it is only if a split would be unbounded or would have no guarantee.
+    """
+    named = Settings(**given)
+    if source.caveats or not (source.is_given or named.is_prefit):
+        return True
+    return (source.row_count or 0) < _ROWS_FOR_ONE_NEEDED * rows_needed(named.alpha)
 
 
 def _split(

@@ -13,7 +13,7 @@ from tscp_core.methods.checks import as_fraction
 from tscp_core.methods.registry import find_method
 from tscp_core.modeling.models import OWN, Model, models_for
 from tscp_core.modeling.own_model import OwnModel
-from tscp_core.modeling.splits import Sizes, spare_rows
+from tscp_core.modeling.splits import Sizes, prefit_sizes, spare_rows
 from tscp_core.runs.backtest import Tracking, usual_delay
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.ahead import Horizon, ahead_source
@@ -118,10 +118,12 @@ def _recent_source(table: Table, name: str, settings: Settings, identity: str) -
 
 def scenario_of(source: Source, settings: Settings) -> Scenario:
     usual, model = source.usual_sizes(), Model()
+    if settings.is_prefit and source.row_count:
+        usual = prefit_sizes(source.row_count)
     calibration = settings.calibration_size or usual.calibration
     sizes = Sizes(
         calibration,
-        settings.test_size or usual_test_size(source, calibration),
+        settings.test_size or usual_test_size(source, calibration, usual),
         settings.training_size or usual.training,
     )
     if source.predictions is None:
@@ -169,9 +171,9 @@ def _window_of_series(source: Source, settings: Settings) -> int | None:
     )
 
 
-def usual_test_size(source: Source, calibration: int) -> int:
+def usual_test_size(source: Source, calibration: int, sizes: Sizes | None = None) -> int:
     """Without a model to train, all the rows that do not calibrate."""
-    usual, trains = source.usual_sizes().test, source.predictions is None
+    usual, trains = (sizes or source.usual_sizes()).test, source.predictions is None
     if source.row_count is None:
         return usual
     left = spare_rows(source.row_count, trains=trains) - calibration

@@ -33,21 +33,34 @@ class _Unfit(Exception):
 
 def given_settings(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """A keyword of None is not given."""
-    given = {}
+    given, keywords = {}, dict(keywords)
+    readers = _READERS
+    if _is_prefit(keywords):
+        readers = readers | {"model": partial(_model, is_prefit=True)}
     for name, value in keywords.items():
-        if name not in _READERS:
-            close = get_close_matches(name, _READERS, 1)
+        if name not in readers:
+            close = get_close_matches(name, [*readers, "prefit"], 1)
             hint = f"Did you mean {close[0]}?" if close else "See help(joint_intervals)."
             raise InputError(f"There is no keyword {name}. {hint}")
         try:
             if value is not None:
-                given[name] = _READERS[name](value)
+                given[name] = readers[name](value)
         except _Unfit as takes:
             raise InputError(joined([f"{name} cannot be {value!r:.80}.", takes.advice])) from None
     if given.get("split") == EVERY_ROW:
         del given["split"]
         given["every_row"] = True
     return given
+
+
+def _is_prefit(keywords: dict[str, Any]) -> bool:
+    """Take out the keyword `prefit`, which is no setting but says how to read the model."""
+    value = keywords.pop("prefit", None)
+    if value is not None and not isinstance(value, bool | np.bool_):
+        raise InputError(f"prefit cannot be {value!r:.80}. Give True or False.")
+    if value and (keywords.get("model") is None or isinstance(keywords["model"], str)):
+        raise InputError("prefit=True is for a model of your own. Pass your fitted one as model.")
+    return bool(value)
 
 
 def written(changes: Changes) -> list[str]:
@@ -96,22 +109,54 @@ def _one_of(options: Iterable[str], value: Any) -> str:
     return value
 
 
-def _model(value: Any) -> str | OwnModel:
+def _model(value: Any, *, is_prefit: bool = False) -> str | OwnModel:
     if isinstance(value, str):
         return value
+    if isinstance(value, Mapping):
+        value = {_column(name): estimator for name, estimator in value.items()}
+    model = OwnModel(value, is_prefit)
+    for estimator in model.estimators or [None]:
+        (_check_fitted if is_prefit else _check_learns)(estimator)
+    return model
+
+
+def _is_a_regressor(estimator: Any, *methods: str) -> bool:
     from sklearn.base import is_classifier
 
+    if isinstance(estimator, type) or not all(hasattr(estimator, name) for name in methods):
+        return False
+    return not (hasattr(estimator, "__sklearn_tags__") and is_classifier(estimator))
+
+
+def _check_learns(estimator: Any) -> None:
     from tscp_core.modeling.wrapped import is_frozen
 
-    can_learn = all(hasattr(value, method) for method in ("fit", "predict", "get_params"))
-    is_tagged = hasattr(value, "__sklearn_tags__")
-    if isinstance(value, type) or not can_learn or (is_tagged and is_classifier(value)):
-        raise _Unfit('the name of a model, such as "forest", or a regressor, such as Ridge()')
-    if is_frozen(value):
+    if not _is_a_regressor(estimator, "fit", "predict", "get_params"):
         raise _Unfit(
-            Message("one that can be fitted, or name its predictions' columns with `prediction`")
+            'the name of a model, such as "forest", or a regressor, such as Ridge(), or a dict '
+            "with a regressor for each target"
         )
-    return OwnModel(value)
+    if is_frozen(estimator):
+        raise _Unfit(
+            Message(
+                "one that can be fitted, or add prefit=True, or name its predictions' columns with "
+                "`prediction`"
+            )
+        )
+
+
+def _check_fitted(estimator: Any) -> None:
+    """Only scikit-learn's own estimators are sure to tell whether they have been fitted."""
+    from sklearn.exceptions import NotFittedError
+    from sklearn.utils.validation import check_is_fitted
+
+    if not _is_a_regressor(estimator, "predict"):
+        raise _Unfit("a fitted regressor, or a dict with one for each target")
+    if type(estimator).__module__.startswith("sklearn."):
+        try:
+            check_is_fitted(estimator)
+        except NotFittedError:
+            raise _Unfit("one that has been fitted, or leave out prefit") from None
 
 
 def _by_target(example: str, read: Callable[[Any], Any], value: Any) -> dict[str, Any]:

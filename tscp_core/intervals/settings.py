@@ -93,6 +93,11 @@ class Settings:
         return {role: getattr(self, role) for role in OWN_COLUMNS if getattr(self, role)}
 
     @property
+    def is_prefit(self) -> bool:
+        """Whether the model is the user's own, and is used as it is."""
+        return isinstance(self.model, OwnModel) and self.model.is_prefit
+
+    @property
     def holds_forecasts(self) -> bool:
         return bool(self.origin or ((self.time or self.series) and not self.uses_history))
 
@@ -266,18 +271,27 @@ _CONFLICTS = (
         Message("`shortlist` picks the rows that will meet the goals. Set one with `goal`."),
     ),
     _Conflict(
-        ("group", "every_row"),
-        lambda s: s.group and s.every_row,
+        ("group", "ahead"),
+        lambda s: s.group and (s.ahead or s.holds_forecasts),
         Message(
-            "Using every row gives no guarantee within groups. Leave out `group` or `every_row`."
+            "A forecast is calibrated by its own series' errors, or by those of series like it, "
+            "and has no one row to take a group from. Leave out `group`."
         ),
     ),
     _Conflict(
-        ("group", "track", "recent", "ahead"),
-        lambda s: s.group and s.keeps_up,
+        ("recent", "ahead", "model"),
+        lambda s: s.is_prefit and s.uses_history,
         Message(
-            "Tracking follows all rows together, and forecasts and recent values scale each "
-            "series by itself already. Leave out `group`, or the tracking."
+            "A model of recent values is fitted to inputs that are made here, so a `model` that "
+            "was fitted before cannot serve. Leave out prefit."
+        ),
+    ),
+    _Conflict(
+        ("residual", "model"),
+        lambda s: s.is_prefit and find_kind(s.residual_kind).of_quantiles,
+        Message(
+            "Quantile residuals need two predictions for each target, and a prefit `model` makes "
+            "one. Choose another `residual`, or put both in the table as `lower` and `upper`."
         ),
     ),
     _Conflict(

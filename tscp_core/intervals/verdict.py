@@ -1,16 +1,16 @@
 """One verdict on a set of intervals, for the pages, the command and every export."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.checks import CHECKS
+from tscp_core.intervals.checks import CHECKS, Check
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.finding import Finding, Grade, Remedy
+from tscp_core.intervals.finding import Finding, Grade
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.measured import Measured
 from tscp_core.intervals.rows import Intervals
@@ -25,10 +25,27 @@ _WORDS = {Grade.DOUBTFUL: "doubtful", Grade.UNRELIABLE: "not to be relied on"}
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """`findings` are by their check's title, the gravest first."""
+    """What the checks make of some intervals. Each check runs only once its finding is needed."""
 
     evidence: Evidence
-    findings: dict[str, Finding]
+    with_advice: bool = True
+    _found: dict[str, Finding | None] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def findings(self) -> dict[str, Finding]:
+        """Every finding, by the title of its check, with the gravest first."""
+        found = self._run([c for c in CHECKS if self.with_advice or not c.is_advice])
+        if found[0][1].grade > Grade.ADVICE:
+            found = [(c, f) for c, f in found if f.grade > Grade.ADVICE or not c.presumes_soundness]
+        return {check.title: finding for check, finding in found}
+
+    def _run(self, checks: Sequence[Check]) -> list[tuple[Check, Finding]]:
+        """Return what these checks find, with the gravest first."""
+        for check in checks:
+            if check.title not in self._found:
+                self._found[check.title] = check.finding(self.evidence)
+        found = [(check, finding) for check in checks if (finding := self._found[check.title])]
+        return sorted(found, key=lambda pair: -pair[1].grade)
 
     @property
     def intervals(self) -> Intervals:
@@ -97,7 +114,7 @@ class Verdict:
     def warnings(self) -> np.ndarray:
         """(m,) why each row is flagged, or an empty text."""
         texts = np.full(len(self.intervals.frame), "", dtype=object)
-        for finding in self.findings.values():
+        for _, finding in self._run([check for check in CHECKS if check.flags_rows]):
             for reason, rows in finding.flags.items():
                 texts[rows] += np.where(texts[rows] == "", reason, f"; {reason}").astype(object)
         return texts
@@ -125,19 +142,10 @@ class Verdict:
 
 
 def judge(evidence: Evidence, *, advice: bool = True) -> Verdict:
-    checks = [c for c in CHECKS if c.applies_to(evidence.fitted) and (advice or not c.is_advice)]
-    found = [(check, finding) for check in checks if (finding := check.finding(evidence))]
-    if evidence.fitted.known is None:
-        found = [(check, _by_hand(finding)) for check, finding in found]
-    found.sort(key=lambda pair: -pair[1].grade)
-    if found[0][1].grade > Grade.ADVICE:
-        found = [(c, f) for c, f in found if f.grade > Grade.ADVICE or not c.presumes_soundness]
-    return Verdict(evidence, {check.title: finding for check, finding in found})
-
-
-def _by_hand(finding: Finding) -> Finding:
-    """Without a table there are no settings for a remedy to change."""
-    return replace(finding, remedies=tuple(Remedy(remedy.text) for remedy in finding.remedies))
+    """Return the verdict with all its checks already run, for a caller that shows the progress."""
+    verdict = Verdict(evidence, advice)
+    verdict.findings  # noqa: B018
+    return verdict
 
 
 def _id_column(evidence: Evidence) -> str | None:

@@ -1,9 +1,9 @@
 """The models that the dashboard and the command offer, and their settings."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -121,13 +121,22 @@ class Model:
     @property
     def family(self) -> Family:
         if self.own:
-            return Family(f"Your own {type(self.own.estimator).__name__}", ())
+            return Family(self.own.label, ())
         return (MODELS | _PAPER_MODELS)[self.key]
 
     @property
     def values(self) -> dict[str, Any]:
         defaults = {setting.key: setting.default for setting in self.family.settings}
         return defaults | dict(self.settings)
+
+    @property
+    def is_prefit(self) -> bool:
+        """Whether it is the user's own, and is used as it is."""
+        return self.own is not None and self.own.is_prefit
+
+    def for_targets(self, targets: Sequence[str], wanted: Sequence[str]) -> "Model":
+        """Return this model as it applies to some of the targets, since each may have its own."""
+        return replace(self, own=self.own.for_targets(targets, wanted)) if self.own else self
 
     @contextmanager
     def one_thread(self) -> Iterator[None]:
@@ -156,7 +165,7 @@ class Model:
         rehearsal: Rehearsal | None = None,
     ) -> Regressor:
         if self.own:
-            return self.own.learn(features, truth, quantile)
+            return self.own.learn(features, truth, quantile, seed)
         if self.key == "least-squares":
             return LeastSquares(features, truth, self.values["degree"])
         if self.key == "auto":

@@ -1,27 +1,89 @@
-"""A user's own regressor, fitted to a table's columns."""
+"""A user's own regressors: one for all the targets or one for each, fitted here or beforehand."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.encoding import Encoder
-from tscp_core.modeling.regressors import Regressor, fit_to_targets
+from tscp_core.modeling.prefit import Prefit
+from tscp_core.modeling.regressors import PerTarget, Regressor, clone, fit_to_targets
 
 
 @dataclass(frozen=True, eq=False)
 class OwnModel:
-    """Estimators differ in what equality and truth mean for them, so settings hold this."""
+    """Wraps the user's estimators, since those differ in what equality and truth mean for them.
+
+    Attributes:
+        estimator: A regressor, or a mapping from each target's name to its own regressor.
+        is_prefit: Whether they are used as they are. Otherwise copies of them are fitted.
+        dtypes: The types that the features had in the user's frame, which a prefit model expects.
+        targets: All the targets, in order.
+        wanted: Those of them that `learn` is asked for.
+    """
 
     estimator: Any
+    is_prefit: bool = False
+    dtypes: Mapping[str, Any] = field(default_factory=dict)
+    targets: tuple[str, ...] = ()
+    wanted: tuple[str, ...] = ()
 
-    def learn(self, features: pd.DataFrame, truth: Array, level: float | None) -> Regressor:
-        from tscp_core.modeling.quantile_models import at_quantile
+    @property
+    def estimators(self) -> list[Any]:
+        return list(self.estimator.values()) if self._is_by_target else [self.estimator]
 
-        estimator = self.estimator if level is None else at_quantile(self.estimator, level)
-        return _OnAnyColumns(estimator, features, truth)
+    @property
+    def label(self) -> str:
+        names = dict.fromkeys(type(estimator).__name__ for estimator in self.estimators)
+        return f"Your own {'fitted ' * self.is_prefit}{' and '.join(names)}"
+
+    def for_targets(self, targets: Sequence[str], wanted: Sequence[str]) -> "OwnModel":
+        """Return this model as it applies to some of a table's targets."""
+        return replace(self, targets=tuple(targets), wanted=tuple(wanted))
+
+    def learn(
+        self, features: pd.DataFrame, truth: Array, level: float | None, seed: int
+    ) -> Regressor:
+        """Return a regressor for the wanted targets' mean, or for their quantile at `level`."""
+        if self.is_prefit:
+            return self.as_it_is()
+        if not self._is_by_target:
+            return _OnAnyColumns(_prepared(self.estimator, level, seed), features, truth)
+        estimators = (_prepared(self.estimator[name], level, seed) for name in self.wanted)
+        return PerTarget(
+            [_OnAnyColumns(each, features, truth[:, [j]]) for j, each in enumerate(estimators)]
+        )
+
+    def as_it_is(self) -> Regressor:
+        """Return the prefit model as a regressor for the wanted targets."""
+        if not self._is_by_target:
+            return Prefit(self.estimator, self.dtypes, self.targets, self.wanted)
+        return PerTarget(
+            [Prefit(self.estimator[name], self.dtypes, (name,), (name,)) for name in self.wanted]
+        )
+
+    @property
+    def _is_by_target(self) -> bool:
+        return isinstance(self.estimator, Mapping)
+
+
+def _prepared(estimator: Any, level: float | None, seed: int) -> Any:
+    """Return a copy that predicts the quantile, if any, and is seeded wherever it had no seed."""
+    from tscp_core.modeling.quantile_models import at_quantile
+
+    estimator = estimator if level is None else at_quantile(estimator, level)
+    unseeded = [
+        name
+        for name, value in estimator.get_params().items()
+        if name.rpartition("__")[2] == "random_state" and value is None
+    ]
+    if not unseeded:
+        return estimator
+    return clone(estimator).set_params(**dict.fromkeys(unseeded, seed % np.iinfo(np.int32).max))
 
 
 class _OnAnyColumns:

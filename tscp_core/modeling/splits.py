@@ -35,6 +35,12 @@ def default_sizes(rows: int, *, trains: bool) -> Sizes:
     return Sizes(rows - rows // 2, rows // 2)
 
 
+def prefit_sizes(rows: int) -> Sizes:
+    """Return 20/40/40. For a prefit model, training rows only show the size of its errors."""
+    held_out = rows - max(FEWEST_TRAINING_ROWS, round(rows / 5))
+    return Sizes(held_out - held_out // 2, held_out // 2)
+
+
 def spare_rows(rows: int, *, trains: bool) -> int:
     """How many rows calibration and testing can share."""
     reserved = FEWEST_TRAINING_ROWS if trains else 0

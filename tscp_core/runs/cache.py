@@ -15,6 +15,10 @@ class RecentCache:
         self._lock = Lock()
         self._entries: dict[Hashable, tuple[Lock, list[Any]]] = {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds an empty cache, since locks cannot be pickled."""
+        return type(self), (self._size,)
+
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         with self._lock:
             making, made = self._entries[key] = self._entries.pop(key, (Lock(), []))

@@ -1,5 +1,6 @@
 """What predicts a source's rows: one of the offered models, or the table's own predictions."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -46,17 +47,18 @@ class TableModel:
                 has_trend |= bool(source.in_time_order and idle.any())
         features, truth = self._features(rows.features), rows.truth
 
-        def training(rows: Rows, rehearsal: Rehearsal | None) -> Training:
-            learner, d = partial(model.learn, seed, rehearsal=rehearsal), truth.shape[1]
-            return Training(learner, rows, seed, model.quantiles, (), rehearsal, has_trend, d)
+        def training(rows: Rows, rehearsal: Rehearsal | None, wanted: Sequence[str]) -> Training:
+            own, d = model.for_targets(source.targets, wanted), truth.shape[1]
+            learner = partial(own.learn, seed, rehearsal=rehearsal)
+            prefit = [own.own.as_it_is()] if own.own and own.is_prefit else []
+            return Training(learner, rows, seed, model.quantiles, prefit, rehearsal, has_trend, d)
 
         def fit(chosen: Index, targets: Index) -> FittedModel:
             own = Rows(take_rows(features, chosen), truth[np.ix_(chosen, targets)])
-            return FittedModel.learn(
-                model.kind, training(own, source.rehearsal(rows.features.iloc[chosen]))
-            )
+            held_out, names = source.rehearsal(rows.features.iloc[chosen]), np.array(source.targets)
+            return FittedModel.learn(model.kind, training(own, held_out, names[targets].tolist()))
 
-        whole = training(Rows(features, truth), rehearsal)
+        whole = training(Rows(features, truth), rehearsal, source.targets)
         with model.one_thread():
             if np.isnan(truth).any():
                 check_measured(truth, source.targets, "training rows")

@@ -104,7 +104,7 @@ def ask(setup: Setup) -> Request:
         controls.draw("group")
         if not controls.is_declared("group"):
             show.aside(
-                "With a table that is split, you can also calibrate within each group of a column."
+                "With a table of rows, you can also calibrate within each group of a column."
             )
     if source.in_time_order:
         with st.container(horizontal=True, vertical_alignment="bottom", width=560):

@@ -16,7 +16,7 @@ from tscp_core.intervals.checks import (
     tracking,
 )
 from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.finding import Finding, Grade
+from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.intervals.interval_model import IntervalModel
 
 
@@ -29,6 +29,7 @@ class Check:
         look: returns the finding, or None if there is nothing to say.
         reason: follows the verdict's word, if this check's finding is the gravest.
         only_if: says whether it applies to a model's way of making intervals.
+        flags_rows: whether it may flag single rows. Only such checks run for a row's warning.
         if_found: the heading of a problem or of advice, where the title would say the opposite.
         if_fine: the heading when nothing was found, where the title would say the opposite.
     """
@@ -40,6 +41,7 @@ class Check:
     needs_table: bool = True
     # Whether its good news stands only while no other check has found a problem.
     presumes_soundness: bool = False
+    flags_rows: bool = False
     if_found: str = ""
     if_fine: str = ""
 
@@ -49,17 +51,19 @@ class Check:
 
     def finding(self, evidence: Evidence) -> Finding | None:
         """Return what `look` finds, with its heading and its whole reason filled in."""
-        found = self.look(evidence)
-        if found is None:
+        has_table = evidence.fitted.known is not None
+        applies = self.only_if(evidence.fitted) and (has_table or not self.needs_table)
+        if not applies or (found := self.look(evidence)) is None:
             return None
+        assert self.flags_rows or not found.flags
+        if not has_table:
+            # Without a table there are no settings for a remedy to change.
+            found = replace(found, remedies=tuple(Remedy(each.text) for each in found.remedies))
         reason = found.reason or self.reason
         if found.figure:
             reason = f"{reason.removesuffix('.')}: {found.figure}."
         heading = self.if_fine if found.grade == Grade.FINE else self.if_found
         return replace(found, reason=reason, heading=heading or self.title)
-
-    def applies_to(self, fitted: IntervalModel) -> bool:
-        return self.only_if(fitted) and (fitted.known is not None or not self.needs_table)
 
 
 def _has_one_box(fitted: IntervalModel) -> bool:
@@ -86,6 +90,7 @@ CHECKS = (
         "Intervals are unbounded.",
         needs_table=False,
         if_fine="Bounded intervals",
+        flags_rows=True,
     ),
     Check(
         "Guarantee",
@@ -139,15 +144,27 @@ CHECKS = (
         tracking.rows_ahead,
         "The backtest did not try rows at these times.",
         _keeps_up,
+        flags_rows=True,
     ),
     Check("One origin", series.one_window, "Only one stretch of time was tested."),
-    Check("Untried forecasts", series.untried, "Some forecasts are unlike any in the backtest."),
-    Check("Rows seen before", new_rows.reused_rows, "The model has already seen rows to predict."),
+    Check(
+        "Untried forecasts",
+        series.untried,
+        "Some forecasts are unlike any in the backtest.",
+        flags_rows=True,
+    ),
+    Check(
+        "Rows seen before",
+        new_rows.reused_rows,
+        "The model has already seen rows to predict.",
+        flags_rows=True,
+    ),
     Check(
         "Unusual rows",
         new_rows.odd_rows,
         "Rows to predict lie outside the table.",
         if_fine="No unusual rows",
+        flags_rows=True,
     ),
     Check(
         "A different mix of rows",
@@ -167,9 +184,17 @@ CHECKS = (
         "Partly measured rows are harder to predict than complete ones.",
     ),
     Check(
-        "Unusual known values", blanks.wild_values, "Known targets are far from their predictions."
+        "Unusual known values",
+        blanks.wild_values,
+        "Known targets are far from their predictions.",
+        flags_rows=True,
     ),
-    Check("Extreme intervals", new_rows.extreme_intervals, "The intervals are out of all scale."),
+    Check(
+        "Extreme intervals",
+        new_rows.extreme_intervals,
+        "The intervals are out of all scale.",
+        flags_rows=True,
+    ),
     Check(
         "Coverage of the rows to predict",
         coverage.on_new_rows,
@@ -190,7 +215,9 @@ CHECKS = (
         presumes_soundness=True,
     ),
     Check("The latest times", order.latest_times, "The latest times are covered far too little."),
-    Check("Each series", series.neglected, "Some series are covered far too little."),
+    Check(
+        "Each series", series.neglected, "Some series are covered far too little.", flags_rows=True
+    ),
     Check(
         "Coverage within groups",
         coverage.within_groups,

@@ -111,12 +111,13 @@ def is_project(name: str, content: bytes) -> bool:
     return name.lower().endswith(SUFFIX) or content[30:].startswith(_DOCUMENT.encode())
 
 
-def dump(project: Project) -> bytes:
+def dump(project: Project, *, is_trusted: bool = False) -> bytes:
+    """Return a project's file. A trusted one is for no upload, and may exceed the pages' ranges."""
     table = project.table
     if isinstance(project.settings.model, OwnModel):
         raise InputError(
             "A project holds no code, so it cannot hold your own regressor. Name one of the "
-            "offered models, or put your model's predictions in the table."
+            "offered models, put your model's predictions in the table, or pickle the result."
         )
     totals = [{"name": each.name, "weights": dict(each.weights)} for each in project.settings.total]
     document = {
@@ -138,7 +139,8 @@ def dump(project: Project) -> bytes:
         "cases": list(map(asdict, project.cases)),
     }
     text = json.dumps(document, allow_nan=False, indent=1)
-    schema.check(json.loads(text), "Change that setting, and save again.")
+    if not is_trusted:
+        schema.check(json.loads(text), "Change that setting, and save again.")
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         archive.writestr(zipfile.ZipInfo(_DOCUMENT), text, zipfile.ZIP_DEFLATED)
@@ -150,12 +152,15 @@ def dump(project: Project) -> bytes:
     return content.getvalue()
 
 
-def load(content: bytes) -> Project:
+def load(content: bytes, *, is_trusted: bool = False) -> Project:
+    """Return the project in a file. Unless it is trusted, every value is checked."""
     limits.check_file_size(len(content))
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             text = _member(archive, _DOCUMENT, _MAX_DOCUMENT_BYTES)
-            document = _checked(json.loads(text, parse_constant=_finite, parse_float=_finite))
+            document = _upgraded(json.loads(text, parse_constant=_finite, parse_float=_finite))
+            if not is_trusted:
+                schema.check(document, _AGAIN)
             frame = _frame(
                 _member(archive, _TABLE, limits.MAX_FILE_BYTES), document["table"]["mixed"]
             )
@@ -222,7 +227,7 @@ def _settings(record: dict[str, Any]) -> Settings:
     return Settings(**values)
 
 
-def _checked(document: Any) -> dict[str, Any]:
+def _upgraded(document: Any) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise KeyError("format")
     if isinstance(version := document.get("version"), int) and version > VERSION:
@@ -230,10 +235,7 @@ def _checked(document: Any) -> dict[str, Any]:
             f"This project has format version {version}, and this release reads up to version "
             f"{VERSION}. Upgrade TSCP Explorer to open it."
         )
-    if version == 1:
-        document = upgraded(document)
-    schema.check(document, _AGAIN)
-    return document
+    return upgraded(document) if version == 1 else document
 
 
 def _finite(text: str) -> float:
