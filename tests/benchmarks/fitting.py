@@ -62,7 +62,7 @@ def table_of(names, one, count):
 
 
 def automatic(frame, targets, seed):
-    ours = fitted(frame, targets, AUTOMATIC, "train-shaped", seed).tested
+    ours = fitted(frame, targets, AUTOMATIC, "tscp", seed).tested
     return width(ours) / width(
         fitted(frame, targets, Model(), "tscp", seed).tested
     ), ours.covered.mean()

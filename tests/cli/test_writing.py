@@ -33,12 +33,61 @@ def test_no_result_takes_a_projects_name_or_place(tscp, line, name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("ending", ["pdf", "xlsm", "docx", "tsv", "htm", "HTML", "csv"])
+@pytest.mark.parametrize("ending", ["dat", "tsv", "htm", "HTML", "csv"])
 def test_a_file_is_what_its_name_says_or_there_is_a_note(tscp, ending):
     code, _, err = tscp(f"{LINE} --out x.{ending}")
     is_report = ending in ("htm", "HTML")
     assert (code, b"<html" in Path(f"x.{ending}").read_bytes()) == (0, is_report)
     assert ("holds CSV" in err) == (not is_report and ending != "csv")
+
+
+@pytest.mark.parametrize(
+    ("line", "name", "kinds"),
+    [
+        (LINE, "x.docx", ".csv, .xlsx, .html and .htm."),
+        ("compare shops.csv --target sales --trials 2", "fig.pdf", "write .csv."),
+        ("compare shops.csv --target sales --trials 2", "fig.HTML", "write .csv."),
+    ],
+)
+def test_a_format_that_cannot_be_written_is_refused_with_those_that_can(tscp, line, name, kinds):
+    code, _, err = tscp(f"{line} --out {name}")
+    assert (code, Path(name).exists(), err.strip().endswith(kinds)) == (2, False, True)
+
+
+def test_a_file_keeps_its_owner_its_mode_and_its_other_names(tscp):
+    for name in ("linked.csv", "owned.csv"):
+        Path(name).write_text("old " * 10_000)
+    os.link("linked.csv", "other.csv")
+    if not os.geteuid():
+        os.chown("owned.csv", 1234, 4321)
+    Path("owned.csv").chmod(0o640)
+    before = Path("owned.csv").stat()
+    for name in ("linked.csv", "owned.csv"):
+        assert tscp(f"{LINE} --out {name}")[0] == 0
+    after = Path("owned.csv").stat()
+    assert (
+        Path("other.csv").read_bytes().decode()
+        == Path("owned.csv").read_bytes().decode()
+        == tscp(LINE)[1]
+    )
+    assert (after.st_uid, after.st_gid, after.st_mode) == (before.st_uid, before.st_gid, 0o100640)
+
+
+def test_a_file_that_is_overwritten_is_put_back_if_the_next_one_fails(tscp):
+    Path("old.csv").write_text("precious")
+    os.link("old.csv", "other.csv")
+    with patch.object(Path, "replace", side_effect=OSError(28, "No space left on device")):
+        assert tscp(f"{LINE} --out old.csv --save p.tscp")[0] == 2
+    assert Path("other.csv").read_text() == "precious"
+
+
+@pytest.mark.slow
+def test_standard_output_by_name_adds_to_a_log(tscp):
+    Path("log.txt").write_text("earlier\n")
+    command = [sys.executable, "-c", "from tscp_core.cli.main import *; exit(main())"]
+    with Path("log.txt").open("a") as log:
+        subprocess.run([*command, *LINE.split(), "--out", "/dev/stdout"], stdout=log, check=True)
+    assert Path("log.txt").read_bytes().decode() == f"earlier\n{tscp(LINE)[1]}"
 
 
 @pytest.mark.parametrize("name", ["old.csv", "p.tscp"])
@@ -100,6 +149,24 @@ def in_a_process(line, first="", **options):
     )
 
 
+def without_privileges(line):
+    # Root may enter any folder, unless it gives up that capability.
+    humble = (
+        ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] if not os.geteuid() else []
+    )
+    command = [*humble, sys.executable, "-c", "from tscp_core.cli.main import *; exit(main())"]
+    return subprocess.run([*command, *line.split()], capture_output=True, text=True)
+
+
+@pytest.mark.slow
+def test_a_writable_file_in_a_closed_folder_is_written(tscp):
+    Path("closed").mkdir()
+    Path("closed/out.csv").write_text("old")
+    Path("closed").chmod(0o555)
+    assert without_privileges(f"{LINE} --out closed/out.csv").returncode == 0
+    assert Path("closed/out.csv").read_bytes().decode() == tscp(LINE)[1]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "flags", ["--out old.csv --save locked/p.tscp", "--out shut/a.csv", "--save shut/p.tscp"]
@@ -108,12 +175,7 @@ def test_folders_without_permission_change_nothing(tscp, flags):
     Path("old.csv").write_text("precious")
     Path("locked").mkdir(0o555)
     Path("shut").mkdir(0o000)
-    # Root may enter any folder, unless it gives up that capability.
-    humble = (
-        ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] if not os.geteuid() else []
-    )
-    command = [*humble, sys.executable, "-c", "from tscp_core.cli.main import *; exit(main())"]
-    done = subprocess.run([*command, *f"{LINE} {flags}".split()], capture_output=True, text=True)
+    done = without_privileges(f"{LINE} {flags}")
     Path("shut").chmod(0o700)
     assert (done.returncode, done.stdout, Path("old.csv").read_text()) == (2, "", "precious")
     assert done.stderr.count("\n") == done.stderr.count("Permission denied") == 1

@@ -21,7 +21,12 @@ from tscp_core.studies.study import Study
 from tscp_core.studies.trials import run_trials
 from tscp_core.wording import listing
 
-_REFUSED = ".xlsx", ".xls", ".ods", ".parquet", ".json", ".gz"
+# Endings of formats that are not text in columns, so that no program would open a CSV named so.
+_REFUSED = (
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".feather", ".json", ".gz", ".zip"),
+    *(".pdf", ".png", ".svg", ".jpg", ".jpeg", ".gif", ".eps", ".html", ".htm", ".tex"),
+    *(".docx", ".doc", ".pptx", ".odt", ".pkl", ".pickle"),
+)
 _PRINTED = [
     "n",
     "d",
@@ -48,11 +53,10 @@ def check_out(
     if out is None:
         return None
     path = check_result("--out", out, *inputs)
-    suffix = path.suffix.lower()
+    suffix, endings = path.suffix.lower(), listing([".csv", *formats])
     if suffix in _REFUSED and suffix not in formats:
-        raise InputError(f"--out cannot write {path.suffix} here. Give a name that ends in .csv.")
+        raise InputError(f"--out cannot write {path.suffix} here. It can write {endings}.")
     if suffix not in (*formats, ".csv", ".txt", ""):
-        endings = listing([".csv", *formats])
         notes.append(f"{out} holds CSV, whatever its name says. --out can write {endings}.")
     return path
 

@@ -14,7 +14,8 @@ from tscp_core.sources.forecast_columns import likeliest_model, model_columns, r
 from tscp_core.sources.reading import Table
 from tscp_core.sources.series import guess_series, time_column
 from tscp_core.sources.table_source import usual_features
-from tscp_core.wording import names, quoted
+from tscp_core.sources.times import unit_of
+from tscp_core.wording import counted, names, quoted
 
 _MOST_NAMED = 30
 
@@ -25,6 +26,7 @@ def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
     settings.check()
     if settings.uses_history:
         settings = _with_history_roles(settings, table, notes)
+    _check_delay(settings, table)
     settings = replace(settings.with_about(dict(settings.about)), residual=settings.residual_kind)
     if settings.holds_forecasts:
         return replace(settings, split=None, track=False)
@@ -56,6 +58,22 @@ def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
                 )
             )
     return replace(settings, model=settings.model or next(iter(models_for(settings.residual_kind))))
+
+
+def _check_delay(settings: Settings, table: Table) -> None:
+    if not settings.delay:
+        return
+    times = table.frame.get(settings.split_column)
+    count = len(table.frame) if times is None else times.nunique()
+    if settings.delay >= count:
+        raise InputError(
+            Message(
+                "The `delay` is {delay:,}, and the table spans only {span}, so no true value would "
+                "ever be known in time to learn from. Shorten the delay, or use a longer history.",
+                delay=settings.delay,
+                span=counted(count, unit_of(times)),
+            )
+        )
 
 
 def _with_history_roles(settings: Settings, table: Table, notes: list[str]) -> Settings:

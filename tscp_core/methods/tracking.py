@@ -96,7 +96,7 @@ def track(
     def box(recent: Array) -> Array:
         return calibrate(recent, alpha, method, signed=signed).thresholds
 
-    known = np.maximum(np.arange(rows + 1) - delay + 1, 0)
+    known = np.maximum(np.arange(rows + 1) - min(delay, rows + 1) + 1, 0)
     needed = minimum_rows(method, alpha, matrix.shape[1])
     return follow(
         matrix, np.arange(rows + 1), known, start, alpha, box, needed, window, signed=bool(signed)

@@ -140,7 +140,8 @@ def _completed(errors: Array, rng: np.random.Generator) -> Array:
     draws = (rng.normal(size=errors.shape) * np.sqrt(power)) @ axes.T
     patterns, places = np.unique(is_known, axis=0, return_inverse=True)
     for number, known in enumerate(patterns):
-        rows, blank = places == number, ~known
+        # NumPy 2.0.0 gives the places as a column.
+        rows, blank = places.ravel() == number, ~known
         weights = -np.linalg.solve(precision[blank][:, blank], precision[blank][:, known])
         surprise = (scores[rows] - draws[rows])[:, known]
         scores[np.ix_(rows, blank)] = draws[rows][:, blank] + surprise @ weights.T

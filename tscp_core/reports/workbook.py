@@ -100,6 +100,8 @@ def _intervals(book: Any, handout: Handout) -> None:
     for position, (name, column) in enumerate(list(table.items())):
         if name not in added and column.dtype.kind == "f" and _has_long_codes(column):
             table[name] = column = column.astype("Int64")
+        if name not in added and column.dtype == np.float64:
+            table[name] = column = _without_float32_noise(column)
         if column.dtype.kind == "M":
             has_time = (column.dropna() != column.dropna().dt.normalize()).any()
             patterns[name] = "yyyy-mm-dd" + " hh:mm:ss" * int(has_time)
@@ -124,6 +126,18 @@ def _intervals(book: Any, handout: Handout) -> None:
                 _write(sheet, row, position, value, looks[position])
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+
+
+def _without_float32_noise(column: pd.Series) -> pd.Series:
+    """Return 0.68 for 0.6800000071525574, if all of a column's values came from 32-bit floats."""
+    with np.errstate(over="ignore"):
+        narrow = column.astype(np.float32)
+    if not narrow.astype(np.float64).equals(column):
+        return column
+    # Halves and whole numbers fit 32 bits too, but those need none of the digits that Excel lacks.
+    if all(float(f"{value:.15g}") == value for value in column.dropna()):
+        return column
+    return pd.Series(narrow.to_numpy().astype(str).astype(np.float64), column.index)
 
 
 def _has_long_codes(column: pd.Series) -> bool:

@@ -31,7 +31,9 @@ class ChanceMap:
         return np.clip(both / 2, self._least, 1 - self._least)
 
     def _on_the_curve(self, scores: Array) -> Array:
-        return _expit(self._curve[0] + self._curve[1] * scores)
+        from scipy.special import expit
+
+        return expit(self._curve[0] + self._curve[1] * scores)
 
 
 def missed_at_least_as_high(scores: Array, known: Array, met: Mask) -> Index:
@@ -42,26 +44,21 @@ def missed_at_least_as_high(scores: Array, known: Array, met: Mask) -> Index:
 
 def least_shares(p_values: Array) -> Array:
     """For each row, the least share of misses to allow for Benjamini and Hochberg to pick it."""
-    order = np.argsort(p_values)
-    ratios = p_values[order] * len(order) / np.arange(1, len(order) + 1)
-    shares = np.empty(len(order))
-    shares[order] = np.minimum.accumulate(ratios[::-1])[::-1]
-    return shares
+    from scipy.stats import false_discovery_control
+
+    return np.atleast_1d(false_discovery_control(p_values)) if p_values.size else p_values
 
 
 def _logistic_fit(scores: Array, met: Mask) -> Array:
     """Intercept and slope, drawn toward 0 and 1, where the score is the log odds already."""
     from scipy.optimize import minimize
+    from scipy.special import expit
 
     design, usual = np.c_[np.ones(len(scores)), scores], np.array([0.0, 1.0])
 
     def loss(weights: Array) -> tuple[float, Array]:
         odds, away = design @ weights, weights - usual
         value = (np.logaddexp(0, odds) - met * odds).sum() + _TRUST_IN_THE_CURVE * away @ away / 2
-        return value, design.T @ (_expit(odds) - met) + _TRUST_IN_THE_CURVE * away
+        return value, design.T @ (expit(odds) - met) + _TRUST_IN_THE_CURVE * away
 
     return minimize(loss, usual, jac=True, bounds=[(None, None), (0, None)]).x
-
-
-def _expit(odds: Array) -> Array:
-    return (1 + np.tanh(odds / 2)) / 2

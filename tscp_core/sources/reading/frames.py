@@ -28,6 +28,8 @@ def as_pandas(rows: Any) -> pd.DataFrame | None:
     """A copy of any frame, so that later changes to it reach no result. None for anything else."""
     if isinstance(rows, pd.DataFrame):
         return rows.copy()
+    if type(rows).__module__.startswith("polars.dataframe"):
+        rows = _without_128_bits(rows)
     table = rows.to_arrow() if hasattr(rows, "to_arrow") else rows
     if not isinstance(table, pa.Table):
         return None
@@ -37,6 +39,18 @@ def as_pandas(rows: Any) -> pd.DataFrame | None:
         if pa.types.is_integer(column.type) and column.null_count:
             frame[name] = pd.array(column, dtype=pd.ArrowDtype(column.type))
     return frame
+
+
+def _without_128_bits(rows: Any) -> Any:
+    """Return a Polars frame whose 128-bit integers, which Arrow lacks, are shorter ones or text."""
+    import polars as pl
+
+    def narrowed(column: Any) -> Any:
+        fitting = column.cast(pl.Int64, strict=False)
+        return fitting if fitting.null_count() == column.null_count() else column.cast(pl.String)
+
+    wide = [name for name, dtype in rows.schema.items() if str(dtype).endswith("Int128")]
+    return rows.with_columns(narrowed(rows[name]) for name in wide) if wide else rows
 
 
 def read_frame(frame: pd.DataFrame, options: Options) -> Table:
