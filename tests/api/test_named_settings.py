@@ -65,5 +65,5 @@ def test_a_workbook_shows_a_32_bit_float_as_it_was_written(tmp_path):
     table = shops(100).assign(share=np.float32(0.68), exact=1234567.125)
     settings = {"features": "size", "model": "ridge", "split": "random"}
     joint_intervals(table, "sales", **settings).to_excel(tmp_path / "o.xlsx")
-    sheet = pd.read_excel(tmp_path / "o.xlsx")
+    sheet = pd.read_excel(tmp_path / "o.xlsx", engine="openpyxl")
     assert (set(sheet.share), set(sheet.exact)) == ({0.68}, {1234567.125})

@@ -121,11 +121,12 @@ class Result:
         rows = self._rows()
         added = self._handout.intervals.columns() | self._handout.goal_columns
         added["warning"] = self._handout.warnings
-        rows = rows.set_axis(rows.columns.to_flat_index(), axis=1)
-        rows = rows.rename(columns=renamed_inputs(rows, added))
-        # By position, since an index may repeat its labels.
-        both = pd.concat([rows.reset_index(drop=True), pd.DataFrame(added)], axis=1)
-        return both.set_axis(rows.index)
+        if rows.columns.nlevels > 1:
+            rows = rows.set_axis(rows.columns.to_flat_index(), axis=1)
+        if renamed := renamed_inputs(rows, added):
+            rows = rows.rename(columns=renamed)
+        # Both parts have the very same index, so it may repeat its labels.
+        return pd.concat([rows, pd.DataFrame(added, rows.index)], axis=1)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -234,6 +235,8 @@ class Result:
             return asked.reset_index(drop=True)
         if new is None:
             return self._from(source, asked, asked.index)
+        if new.frame is not None and paths_of(self._judged) is None:
+            return new.frame
         kept = np.flatnonzero(~self._analysis.superseded_by(new.table))
         is_new = asked.index >= len(kept)
         parts = [

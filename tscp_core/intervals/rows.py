@@ -157,10 +157,10 @@ def finished(
 
 
 def renamed_inputs(frame: pd.DataFrame, added: Iterable[str]) -> dict[str, str]:
-    renamed = {}
+    renamed, taken = {}, set(frame.columns.tolist())
     for name in added:
         free = name
-        while free in frame.columns:
+        while free in taken:
             free += " (input)"
         if free != name:
             renamed[name] = free

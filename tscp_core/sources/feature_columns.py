@@ -27,9 +27,12 @@ class FeatureColumns:
 
     def select(self, frame: pd.DataFrame) -> pd.DataFrame:
         """These columns of any rows, in order and typed as they were."""
-        names = list(self.holds)
-        require_columns(frame, names)
-        inputs = frame if frame.columns.tolist() == names else frame[names]
+        names, inputs = list(self.holds), frame
+        if (present := frame.columns.tolist()) != names:
+            # By position, since looking up names costs pandas more than predicting a row does.
+            places = {name: place for place, name in enumerate(present)}
+            require_columns(frame, [name for name in names if name not in places])
+            inputs = frame.take([places[name] for name in names], axis=1)
         for (name, kind), dtype in zip(self.holds.items(), inputs.dtypes.tolist(), strict=True):
             if kind not in ("text", _kind(dtype)):
                 inputs = inputs.copy(deep=False)

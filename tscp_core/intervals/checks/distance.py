@@ -50,7 +50,9 @@ class Neighbourhood:
         self.places = self.placed(training)
 
     def placed(self, inputs: pd.DataFrame) -> Array:
-        matrix = self._encoder.transform(inputs[self._names])
+        if inputs.columns.tolist() != self._names:
+            inputs = inputs[self._names]
+        matrix = self._encoder.transform(inputs)
         return np.where(self._is_text, matrix, self._standardizer.apply(matrix))
 
     def distances(self, inputs: pd.DataFrame) -> Array:
@@ -183,7 +185,7 @@ def _distances(evidence: Evidence) -> tuple[Neighbourhood, Array] | None:
     if (near := neighbourhood(evidence.table)) is None:
         return None
     if "distances" not in evidence.memo:
-        evidence.memo["distances"] = near.distances(evidence.source.inputs(evidence.asked.frame))
+        evidence.memo["distances"] = near.distances(evidence.inputs)
     return near, evidence.memo["distances"]
 
 

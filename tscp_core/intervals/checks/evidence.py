@@ -105,6 +105,11 @@ class Evidence:
         return {}
 
     @cached_property
+    def inputs(self) -> pd.DataFrame:
+        """What the intervals of the rows to predict were computed from."""
+        return self.source.inputs(self.asked.frame)
+
+    @cached_property
     def clues(self) -> Clues:
         """Of what the rows to predict are."""
         source, new = self.source, self.asked.frame if self.has_new_rows else None
@@ -141,9 +146,7 @@ class Evidence:
         asked = self.asked
         if not (self.has_new_rows and asked.known.any()):
             return np.zeros(len(asked.frame), dtype=bool)
-        new = cell_hashes(
-            self.source.inputs(asked.frame), asked.truth[:, : len(self.source.targets)]
-        ).sum(axis=0)
+        new = cell_hashes(self.inputs, asked.truth[:, : len(self.source.targets)]).sum(axis=0)
         return reused(self.table.hashes[: self.table.test_start], new)
 
     @cached_property

@@ -44,7 +44,7 @@ def odd_cells(evidence: Evidence) -> list[Oddity]:
     if "odd cells" not in evidence.memo:
         found = [
             Oddity(test.reason, test.finds(column), test.remedy)
-            for name, column in evidence.source.inputs(evidence.asked.frame).items()
+            for name, column in evidence.inputs.items()
             for test in table.memo[key].get(name, ())
         ]
         evidence.memo["odd cells"] = [odd for odd in found if odd.rows.any()]

@@ -92,8 +92,8 @@ class ColumnReader:
 
     def finished(self, name: str, values: np.ndarray) -> np.ndarray:
         """Numbers without the declared missing-value codes, with notes on what is suspect."""
-        declared = np.isin(values, marks.numeric_marks(self.options.missing))
-        if declared.any():
+        codes = marks.numeric_marks(self.options.missing)
+        if len(codes) and (declared := np.isin(values, codes)).any():
             self.notes.add("Declared missing-value codes were read as missing in {}.", quoted(name))
             values = np.where(declared, np.nan, values)
         if np.isnan(values).all():

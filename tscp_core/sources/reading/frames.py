@@ -75,7 +75,9 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Table:
     return replace(notes.table(typed), index=index)
 
 
-def _read(name: str, column: pd.Series, reader: ColumnReader) -> pd.Series:
+def _read(name: str, column: pd.Series, reader: ColumnReader) -> pd.Series | np.ndarray:
+    if _holds_plain_numbers(column):
+        return reader.finished(name, column.to_numpy())
     if isinstance(column.dtype, pd.PeriodDtype):
         reader.notes.typed[name] = as_text(column)
         column = column.dt.to_timestamp()
@@ -87,6 +89,14 @@ def _read(name: str, column: pd.Series, reader: ColumnReader) -> pd.Series:
     if is_text and plain_numbers(texts := _as_labels(column)) is not None:
         return reader.text(name, texts, MISSING_ANYWHERE)
     return typed_column(name, pa.chunked_array([cells]), reader)
+
+
+def _holds_plain_numbers(column: pd.Series) -> bool:
+    """Return whether a column already holds what the way through Arrow would make of it."""
+    if column.dtype == np.int64:
+        values = column.to_numpy()
+        return bool(-(2**53) <= values.min() and values.max() <= 2**53)
+    return column.dtype == np.float64
 
 
 def _as_labels(column: pd.Series) -> pa.Array:
