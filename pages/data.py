@@ -71,12 +71,14 @@ def blank_targets(setup: Setup, opened: roles.OpenTable) -> None:
 def column_roles(setup: Setup) -> None:
     st.markdown("##### Roles")
     if setup.mode == "forecasts":
-        controls.draw(*forecast_roles.LAYOUT_KEYS, "partial")
+        controls.draw(*forecast_roles.LAYOUT_KEYS, "forecast_more")
+        more = range(1, len(setup.table.columns) if setup.table else 0)
+        controls.draw(*(f"prediction{j}" for j in more), "partial")
         return
     positions = range(1, len(setup.settings.targets) + 1)
     controls.draw(*(f"{role}{j}" for role in OWN_COLUMNS for j in positions))
     controls.draw("features", "split", "time_column", "group_column")
-    if len(positions) > 1:
+    if len(positions) > 1 or setup.settings.ahead:
         controls.draw("partial")
     if setup.settings.uses_history:
         controls.draw("series")

@@ -2,7 +2,7 @@
 
 from pages.shared import controls
 from pages.shared.patience import Waiting
-from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS, OpenTable
+from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS, OpenTable, prediction_columns
 from tscp_core.sources.forecast_columns import likeliest_model, model_columns
 from tscp_core.sources.forecast_source import FORECAST_KINDS
 
@@ -51,6 +51,22 @@ def model(opened: OpenTable, roles: dict[str, str]) -> str:
         scope=opened.scope,
         by_position=True,
     )
+
+
+def more_measures(opened: OpenTable, roles: dict[str, str], model: str) -> dict[str, str]:
+    """Map each further column of actual values to the column of its forecasts."""
+    free = [name for name in opened.guesses.numeric if name not in (*roles.values(), model)]
+    actuals = controls.choices(
+        "forecast_more",
+        "More actual values",
+        "Other quantities that were forecast for the same steps. All of them hold together.",
+        controls.names(free),
+        (),
+        scope=opened.scope,
+        by_position=True,
+    )
+    forecasts = prediction_columns(free, actuals, "absolute", opened.scope).names
+    return dict(zip(actuals, forecasts, strict=True))
 
 
 def kind(opened: OpenTable) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from pages.shared import uploads
 from pages.shared.choices import UNSET, Scope, Slot
-from pages.shared.setup import SIZE_CONTROLS, Setup
+from pages.shared.setup import SIZE_CONTROLS, Setup, residual_control
 from pages.shared.state import choose
 from pages.shared.target_controls import MOST_TOTALS_IN_THE_MENU, PROJECT_TOTALS
 from tscp_core.intervals.rules import About
@@ -35,10 +35,9 @@ def choices_of(
     values = {Slot(name, table): value for name, value in named.items()}
     for setting, (name, _, _) in SIZE_CONTROLS.items():
         values[Slot(name, table, named["mode"] if table.part else "")] = getattr(settings, setting)
-    if not settings.holds_forecasts:
-        for role, columns in settings.own_columns.items():
-            for target, column in zip(settings.targets, columns, strict=True):
-                values[Slot(role, table, target)] = column
+    for role, columns in settings.own_columns.items():
+        for target, column in zip(settings.targets, columns, strict=True):
+            values[Slot(role, table, target)] = column
     values |= _rules_and_goals(settings, table)
     values = {slot: value for slot, value in values.items() if value is not None}
     if settings.goal:
@@ -61,7 +60,7 @@ def _fitting(settings: Settings) -> dict[str, Any]:
         "seed": settings.seed,
     }
     if isinstance(settings.model, str):
-        named |= {"model": settings.model, "residual": settings.residual_kind}
+        named |= {"model": settings.model, residual_control(settings): settings.residual_kind}
         named |= {each.key: each.default for each in MODELS[settings.model].settings}
     return named | dict(settings.model_settings)
 
@@ -74,6 +73,7 @@ def _roles(settings: Settings) -> dict[str, Any]:
             "forecast_time": settings.time,
             "forecast_series": next(iter(settings.series or ()), ""),
             "forecast_actual": settings.targets[0],
+            "forecast_more": list(settings.targets[1:]),
             "forecast_model": settings.prediction[0],
             "forecast_kind": settings.residual,
         }

@@ -1,7 +1,7 @@
 """For a table in time order: recent values, looking ahead, and the series."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from pages.shared import controls, time_controls
 from pages.shared.choices import Slot
@@ -11,9 +11,11 @@ from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
 from pages.shared.state import choose_in, remembered
 from tscp_core.intervals.choosing_recent import recent_choices
-from tscp_core.intervals.settings import Settings
+from tscp_core.intervals.job import source_of
+from tscp_core.intervals.settings import USUAL, Settings
 from tscp_core.modeling.models import AUTOMATIC
 from tscp_core.sources.ahead import UnknownFuture
+from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.series import guess_series
 from tscp_core.sources.table_source import MAX_TARGETS, TableSource
 
@@ -37,10 +39,18 @@ def without_history(settings: Settings, opened: OpenTable) -> Settings:
     return settings
 
 
-def with_history(
-    setup: Setup, opened: OpenTable, plain: TableSource, make: Callable[[Settings], TableSource]
-) -> TableSource:
-    """`plain` is the source without recent values, and `make` gives that of other settings."""
+def source_for(opened: OpenTable, settings: Settings) -> TableSource:
+    """Return the table's source for these settings, from the visitor's cache if it is there."""
+    anew = partial(source_of, opened.table, opened.name, settings, opened.identity)
+    return remembered("sources", (opened.identity, repr(settings)), anew)
+
+
+def with_history(setup: Setup, opened: OpenTable, plain: TableSource) -> TableSource:
+    """Draw the controls for recent values and looking ahead, and return the source to go on with.
+
+    `plain` is the source without either. To look ahead it stands in until the model has been
+    chosen, and `forecasts` then replaces it.
+    """
     scope = opened.scope
     with controls.drawn(False):
         own = replace(setup.settings, series=series(opened, setup.settings))
@@ -53,20 +63,34 @@ def with_history(
     if not (ahead or is_recent):
         return plain
     own = replace(own, ahead=ahead, recent=not ahead, track=not ahead)
-    if ahead:
-        own = replace(own, residual=AUTOMATIC.residual)
-    else:
-        with controls.drawn(False):
-            own = replace(own, delay=time_controls.delay(setup, plain))
     setup.settings, setup.chosen = own, Settings(model=AUTOMATIC.key, residual=AUTOMATIC.residual)
+    if ahead:
+        return plain
+    with controls.drawn(False):
+        setup.set(delay=time_controls.delay(setup, plain))
+    with waiting_for(repr(setup.settings), lambda: _USUAL_SECONDS):
+        return source_for(opened, setup.settings)
+
+
+def forecasts(setup: Setup, opened: OpenTable) -> TableSource:
+    """Return the backtest and the next forecasts, by the chosen model and seed."""
+    # The level and the methods change no forecast, and must not cause another fit.
+    own = replace(setup.settings, alpha=USUAL.alpha, methods=USUAL.methods)
+    with waiting_for(repr(own), lambda: _USUAL_SECONDS):
+        source = source_for(opened, own)
+    assert isinstance(source, ForecastSource)
+    # A project holds no second file, so it must open without the future that such a file gave.
+    is_project = setup.upload is not None and setup.upload.project is not None
+    if is_project or peek(Slot("predict", opened.scope)) == "file":
+        return source
     try:
-        with waiting_for(repr(own), lambda: _USUAL_SECONDS):
-            return make(own)
+        source.check_future()
     except UnknownFuture as error:
         rest = [name for name in own.features or () if name not in error.inputs]
         raise Offer(
-            error.message, "Go on without them", lambda: choose_in(scope, features=rest)
+            error.message, "Go on without them", lambda: choose_in(opened.scope, features=rest)
         ) from None
+    return source
 
 
 def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:

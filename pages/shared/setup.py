@@ -39,6 +39,15 @@ SIZE_CONTROLS = {
 }
 
 
+def residual_control(settings: Settings) -> str:
+    """Return the name of the control for the residual kind of a fitted model.
+
+    Models of series have their own. Links of release 1.2 can hold a `residual` beside recent
+    values, which had no effect there and must not have one now.
+    """
+    return "series_residual" if settings.uses_history else "residual"
+
+
 @dataclass
 class Setup:
     """The data and the settings that follow from the visitor's choices. It is the same on any page.

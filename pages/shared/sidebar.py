@@ -5,18 +5,19 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shared import controls, method_controls, target_controls, time_controls
+from pages.shared import controls, history_controls, method_controls, target_controls, time_controls
 from pages.shared.choices import Scope, Slot
 from pages.shared.links import link_with, peek
 from pages.shared.patience import Unanswered, Waiting
 from pages.shared.roles import RESIDUAL_HELP, RESIDUAL_LABELS
-from pages.shared.setup import SIZE_CONTROLS, Setup
+from pages.shared.setup import SIZE_CONTROLS, Setup, residual_control
 from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_kind, choose_source
 from pages.shared.state import choose_in, is_chosen, redraw, visit
 from pages.shared.widgets import NumberRange, spell
 from tscp_core.errors import InputError
 from tscp_core.intervals.choosing import seconds_for_automatic
 from tscp_core.intervals.job import scenario_of, usual_test_size
+from tscp_core.intervals.settling import usual_model_of_series
 from tscp_core.methods.ranks import complement
 from tscp_core.modeling import splits
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
@@ -56,7 +57,7 @@ def _scenario(setup: Setup, kind: str, page: str) -> None:
             source = choose_source(setup, kind)
         except InputError as error:
             setup.outcome = error
-        warning_place = st.empty()
+        progress_place, warning_place = st.container(), st.empty()
     scope = visit().last_scope = setup.shared_scope
     help = "The share of new rows that should have all their targets inside their intervals."
     has_sliders = _has_its_own_sliders(page)
@@ -83,6 +84,9 @@ def _scenario(setup: Setup, kind: str, page: str) -> None:
         )
     if source is not None:
         try:
+            if setup.table and setup.settings.ahead:
+                with progress_place:
+                    source = history_controls.forecasts(setup, setup.table)
             _sizes(source, setup, (rows_place, shows_rows), (more_place, is_open))
             setup.outcome = scenario_of(source, setup.settings)
             _declare_the_rest(setup)
@@ -135,18 +139,19 @@ def _model(setup: Setup, source: Source) -> None:
     scope, usual = setup.shared_scope, setup.chosen
     guessed = controls.Options(scope=scope, always_linked=setup.upload is not None)
     model_place, kind_place = st.container(), st.container()
-    with kind_place, controls.drawn(not setup.settings.recent):
+    with kind_place:
+        name = residual_control(setup.settings)
         kind = controls.choice(
-            "residual", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS, usual.residual_kind, **guessed
+            name, "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS, usual.residual_kind, **guessed
         )
-    kind = AUTOMATIC.residual if setup.settings.recent else kind
     with model_place:
         labels = {key: family.label for key, family in models_for(kind).items()}
         help = (
             "What makes the predictions. Automatic blends several models, judged on the training "
             "rows."
         )
-        key = controls.choice("model", "Model", help, labels, str(usual.model), **guessed)
+        start = usual_model_of_series(kind) if setup.settings.uses_history else str(usual.model)
+        key = controls.choice("model", "Model", help, labels, start, **guessed)
     is_slow = setup.may_start_automatic and usual.model != AUTOMATIC.key
     if is_slow and not is_chosen(Slot("model", scope)):
         st.button(

@@ -12,7 +12,6 @@ from pages.shared.setup import Setup
 from pages.shared.state import chosen, notify, redraw, remembered, visit
 from tscp_core.errors import InputError
 from tscp_core.intervals.choosing import starting_choices
-from tscp_core.intervals.job import source_of
 from tscp_core.intervals.settings import USUAL, Settings
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import catalogue
@@ -180,12 +179,7 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
     (_forecast_roles if setup.mode == "forecasts" else _roles)(setup, opened)
     setup.set(partial=is_partial and (len(setup.settings.targets) > 1 or setup.mode == "forecasts"))
     settings, key = setup.settings, (opened.identity, repr(setup.settings))
-
-    def make(own: Settings) -> TableSource:
-        anew = partial(source_of, opened.table, opened.name, own, opened.identity)
-        return remembered("sources", (opened.identity, repr(own)), anew)
-
-    source = make(history_controls.without_history(settings, opened))
+    source = history_controls.source_for(opened, history_controls.without_history(settings, opened))
     if setup.may_start_automatic:
         # Rows at random are where the control starts, and no wish for a split.
         given = {name: v for name, v in settings.unlike(USUAL).items() if (name, v) != _AT_RANDOM}
@@ -195,7 +189,10 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
         choices = partial(starting_choices, source, given)
         setup.chosen = Settings(**remembered("choices", (key, answerer), choices))
     if setup.mode == "features" and source.in_time_order and source.split_column:
-        return history_controls.with_history(setup, opened, source, make)
+        source = history_controls.with_history(setup, opened, source)
+    if setup.settings.ahead:
+        # Even with one target, a forecast has several steps, of which some may be known.
+        setup.set(partial=is_partial)
     return source
 
 
@@ -218,7 +215,10 @@ def _forecast_roles(setup: Setup, opened: OpenTable) -> None:
     with controls.drawn(False):
         layout = forecast_roles.layout(opened)
     model, kind = forecast_roles.model(opened, layout), forecast_roles.kind(opened)
-    setup.set(targets=(layout.pop("actual"),), prediction=(model,), residual=kind)
+    with controls.drawn(False):
+        measures = {layout["actual"]: model} | forecast_roles.more_measures(opened, layout, model)
+    del layout["actual"]
+    setup.set(targets=tuple(measures), prediction=tuple(measures.values()), residual=kind)
     series = layout.pop("series")
     setup.set(series=(series,) if series else None, **layout)
     show.aside("The Data page sets the other columns.")

@@ -195,3 +195,17 @@ def test_a_plain_history_looks_ahead_with_its_labels_as_typed(tscp, line):
         {"2021-03-05", "2021-03-06"},
     )
     assert len(rows) == 8
+
+
+def test_the_command_looks_ahead_with_a_named_model_and_saves_no_new_rows(tscp):
+    table = panel(np.random.default_rng(0), 4, 60)
+    is_new = table.day > "2021-03-01"
+    table[~is_new].to_csv("t.csv", index=False)
+    table[is_new].to_csv("new.csv", index=False)
+    named = "--target sales --ahead 2 --model ridge --residual absolute"
+    code, out, _ = tscp(f"intervals t.csv {named} --new new.csv --save p.tscp")
+    rows = pd.read_csv(io.StringIO(out))
+    assert (code, rows.day.min()) == (0, "2021-03-05")
+    assert np.ptp((rows.sales_upper - rows.sales_lower)[::2]) < 1e-9
+    assert tscp("intervals --project p.tscp --new new.csv")[1] == out
+    assert pd.read_csv(io.StringIO(tscp("intervals --project p.tscp")[1])).day.min() == "2021-03-02"

@@ -152,7 +152,7 @@ def test_dates_that_are_written_as_numbers_go_on_as_dates():
 
 def test_a_series_without_its_latest_values_is_flagged():
     rows = joint_intervals(FEW[(FEW.shop > 1) | (FEW.day < "2021-05-29")], "sales", ahead=2).frame
-    assert (rows.warning != "").tolist() == (rows.shop == "1").tolist()
+    assert (rows.warning != "").tolist() == (rows.shop == 1).tolist()
 
 
 @pytest.mark.parametrize("closed_from", ["2021-03-01", "2021-01-01"])
@@ -175,7 +175,7 @@ def test_a_target_that_is_known_in_advance_does_not_make_the_forecast_skip_times
     table = FEW.assign(price=np.random.default_rng(4).normal(5, 1, len(FEW)))
     days = table.day.unique()[-8:]
     table["sales"] = table.sales.mask(table.day.isin(days))
-    result = joint_intervals(table, ahead=8)
+    result = joint_intervals(table, ahead=8, partial=False)
     assert "price_upper" in result.frame
     assert list(result.frame.day.unique()) == list(days)
     said = result.verdict.findings["Targets that end at different times"]
@@ -258,7 +258,9 @@ def test_the_next_times_go_on_as_the_calendar_does(frequency):
         (FEW, {"ahead": 90}, "Look less far"),
         (FEW[FEW.day < "2021-01-10"], {"recent": True}, "longer history"),
         (FEW, {"recent": True, "split": "random"}, "time order"),
-        (FEW, {"ahead": 2, "model": "forest"}, "a model of its own"),
+        (FEW, {"ahead": 2, "delay": 2}, "sets the delay"),
+        (FEW, {"ahead": 2, "recent": False}, "`recent` cannot be off"),
+        (FEW, {"ahead": 2, "model": "ridge", "residual": "quantile"}, "Quantile residuals take"),
         (FEW, {"recent": True, "series": "town"}, '"town"'),
     ],
 )

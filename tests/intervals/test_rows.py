@@ -10,23 +10,23 @@ from tscp_core.runs.run import prepare
 from tscp_core.sources.predictions import PredictionColumns, paired_by_name
 
 RUN = prepare(scenario_of(shops(3000)))
-ISSUER = fitted_of(RUN, "tscp", 0.1)
+FITTED = fitted_of(RUN, "tscp", 0.1)
 NEW = shops(4000, seed=1)
 
 
 def test_columns_match_by_name_and_a_missing_one_is_named():
     shuffled = NEW[["size", "region"]].assign(extra=1)
-    assert np.array_equal(ISSUER.predict(shuffled).ends, ISSUER.predict(NEW).ends)
+    assert np.array_equal(FITTED.predict(shuffled).ends, FITTED.predict(NEW).ends)
     with pytest.raises(InputError, match='no column "size"'):
-        ISSUER.predict(NEW.drop(columns="size"))
+        FITTED.predict(NEW.drop(columns="size"))
     with pytest.raises(InputError, match='"size" holds text here'):
-        ISSUER.predict(NEW.assign(size=pd.array(["big"] * len(NEW), "string")))
+        FITTED.predict(NEW.assign(size=pd.array(["big"] * len(NEW), "string")))
 
 
 def test_groups_get_their_own_guarantee():
     south = NEW[NEW.region == "south"]
     grouped = fitted_of(RUN, "tscp", 0.1, "region")
-    assert ISSUER.predict(south).covered.mean() < 0.7
+    assert FITTED.predict(south).covered.mean() < 0.7
     assert grouped.predict(south).covered.mean() == pytest.approx(0.9, abs=0.08)
 
 
@@ -54,7 +54,7 @@ def test_splitting_and_calibrating_by_one_column_is_refused():
 def test_limits_cut_the_intervals_and_lose_no_hit():
     fitted = fitted_of(RUN, "tscp", 0.1, sales=(0, np.inf))
     far = pd.DataFrame({"region": "north", "size": [-33.0, 5.0]})
-    free, cut = (each.predict(far).ends for each in (ISSUER, fitted))
+    free, cut = (each.predict(far).ends for each in (FITTED, fitted))
     assert free[0, 0, 0] < 0
     assert np.array_equal(cut[:, 0], np.maximum(free[:, 0], 0))
     assert np.array_equal(cut[:, 1], free[:, 1])

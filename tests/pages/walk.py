@@ -91,6 +91,7 @@ def _step(visitor, rng, files):
             "split",
             "targets",
             "residual",
+            "series_residual",
             "model",
             "rows",
             "coverage",

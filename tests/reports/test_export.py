@@ -13,7 +13,7 @@ from tscp_core.runs.run import prepare
 RUN = prepare(scenario_of(shops(3000)))
 
 
-ISSUER = fitted_of(RUN, "tscp", 0.1)
+FITTED = fitted_of(RUN, "tscp", 0.1)
 
 
 def cells(content):
@@ -29,7 +29,7 @@ def test_the_csv_keeps_every_row_and_column_and_no_formula():
             "cost_lower": list("abcde"),
         }
     )
-    content = csv_of(ISSUER, rows)
+    content = csv_of(FITTED, rows)
     header, *body = cells(content)
     assert content.startswith(b"\xef\xbb\xbf")
     added = [f"{t}_{part}" for t in ("sales", "cost") for part in ("prediction", "lower", "upper")]
@@ -41,7 +41,7 @@ def test_the_csv_keeps_every_row_and_column_and_no_formula():
         ["'+1", "3", ""],
         ["north", "4", "-5"],
     ]
-    assert float(body[4][-2]) == ISSUER.predict(rows).ends[4, 1, 0] < 0
+    assert float(body[4][-2]) == FITTED.predict(rows).ends[4, 1, 0] < 0
 
 
 def test_a_volume_beyond_floats_is_written_out():

@@ -1,6 +1,7 @@
 """What a caller passes as a table: a frame, a path, an open file or what `read_table` gave."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import pandas as pd
 from tscp_core.errors import InputError
 from tscp_core.intervals.project.file import SUFFIX
 from tscp_core.intervals.settings import Settings
+from tscp_core.modeling.encoding import labels
 from tscp_core.sources.reading import FileConventions, Table, read_like
 from tscp_core.sources.reading.frames import as_pandas
 
@@ -41,3 +43,34 @@ class Input:
             return cls(read_like(conventions, rows, **settings.reading))
         remedy = "Call its collect() first." if hasattr(type(rows), "collect") else _ANY_TABLE
         raise InputError(f"A {type(rows).__name__} is no table. {remedy}")
+
+    def own_column(self, name: str) -> pd.Series | None:
+        """Return a column of the table as the caller's frame holds it, or None if none does."""
+        if self.frame is None or name not in self.table.frame:
+            return None
+        # The levels of a frame's index come first among its table's columns.
+        position, levels = self.table.frame.columns.get_loc(name), len(self.table.index)
+        if position < levels:
+            return pd.Series(self.frame.index.get_level_values(position))
+        return self.frame.iloc[:, position - levels]
+
+
+def with_own_labels(
+    rows: pd.DataFrame, names: Sequence[str], inputs: Sequence[Input | None]
+) -> pd.DataFrame:
+    """Return rows of our making, with the caller's own values and types in these columns.
+
+    Reading turns categories into text, for example, and the rows are to merge with the input.
+    """
+    rows = rows.copy(deep=False)
+    for name in names:
+        parts = []
+        for given in filter(None, inputs):
+            if (column := given.own_column(name)) is not None:
+                parts.append(column.set_axis(labels(given.table.frame[name])))
+            # A later input may have other types, and is needed only for series of its own.
+            own, wanted = pd.concat(parts) if parts else pd.Series(), labels(rows[name])
+            if pd.Index(wanted).isin(own.index).all():
+                rows[name] = own[~own.index.duplicated()].loc[wanted].array
+                break
+    return rows

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tscp_core import wording
 from tscp_core.api.inputs import Input
 from tscp_core.errors import InputError
 from tscp_core.intervals.analysis import Analysis
@@ -18,7 +17,6 @@ from tscp_core.intervals.profiler.starts import place_by_name
 from tscp_core.plots.profiler import profiler_figure, strips_for
 from tscp_core.plots.style import heading
 from tscp_core.reports.goal_words import OUTSIDE
-from tscp_core.sources.reading import numeric_column
 from tscp_core.sources.reading.frames import as_pandas, column_name
 
 _MOST_TARGETS = 10
@@ -42,16 +40,7 @@ def start_and_now(
     frame = Input.of(row, analysis.settings, analysis.table).table.frame
     if len(frame) != 1:
         raise InputError(f"A profile is of one row, and this has {len(frame):,}. Choose one.")
-    whole = profiler.frame(profiler.typical, {})
-    own = [name for name in profiler.names if name in frame]
-    given = {name: numeric_column(frame, name)[0] for name in profiler.knowable if name in frame}
-    known = {name: float(value) for name, value in given.items() if not np.isnan(value)}
-    # As in a row to predict, a full set of targets is what came true, and leaves nothing unknown.
-    known = known if len(known) < len(profiler.knowable) else {}
-    if not (own or known):
-        raise InputError(f"The row has none of the inputs, {wording.names(profiler.names)}.")
-    values = profiler.values_of(pd.concat([whole.drop(columns=own), frame[own]], axis=1))
-    return values if len(own) == len(profiler.names) else profiler.typical, values | known
+    return profiler.start_and_now(frame)
 
 
 def figure(

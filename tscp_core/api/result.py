@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from tscp_core import wording
 from tscp_core.api import pickling, profiling
-from tscp_core.api.inputs import Input
+from tscp_core.api.inputs import Input, with_own_labels
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
 from tscp_core.intervals import verdict as verdicts
@@ -19,7 +19,7 @@ from tscp_core.intervals.analysis import Analysis
 from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.forecasts import own_bands, paths_of
 from tscp_core.intervals.keywords import given_settings, written
-from tscp_core.intervals.profiler.profile import Profiler
+from tscp_core.intervals.profiler.forecast import profiler_for
 from tscp_core.intervals.project import file
 from tscp_core.intervals.rows import renamed_inputs
 from tscp_core.intervals.settings import Changes, Settings
@@ -137,7 +137,7 @@ class Result:
         if analysis.chosen:
             notes.append(f"Chosen as the dashboard would: {_as_keywords(analysis.chosen)}.")
         notes += (
-            *analysis.notes,
+            *analysis.notes_on(self._judged),
             f"{terms.label}, from {terms.rows:,} calibration rows. {terms.promise}",
             *self._handout.choices_in_words,
             *self._handout.intervals.notes,
@@ -187,7 +187,7 @@ class Result:
             inputs: the inputs to draw. Default: the four that matter most.
         """
         analysis, outlook = self._analysis, self._outlook
-        profiler = Profiler(self._judged.fitted, outlook.assessor if outlook else None)
+        profiler = profiler_for(self._judged.fitted, outlook.assessor if outlook else None)
         tables = [self._new, self._source] if self._new else [self._source]
         rows = profiling.start_and_now(profiler, row, analysis, tables)
         names = given_settings({"features": inputs}).get("features", ())
@@ -232,7 +232,8 @@ class Result:
         """The caller's own rows where there are any, and else the file's as they were read."""
         asked, source, new = self._handout.intervals.frame, self._source, self._new
         if self._analysis.settings.ahead:
-            return asked.reset_index(drop=True)
+            rows, series = with_types(self._judged, asked), self._analysis.settings.series or ()
+            return with_own_labels(rows, series, [source, new]).reset_index(drop=True)
         if new is None:
             return self._from(source, asked, asked.index)
         if new.frame is not None and paths_of(self._judged) is None:

@@ -42,7 +42,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         is_sound, outlook = not verdict.problems, analysis.outlook(verdict)
     if analysis.chosen:
         notes.append(f"Chosen as the dashboard would: {as_flags(analysis.chosen)}")
-    notes += [*analysis.notes, *filter(None, [analysis.difference()])]
+    notes += [*analysis.notes_on(verdict), *filter(None, [analysis.difference()])]
 
     pins = list(map(Pin.from_record, analysis.pins))
     handout = Handout(verdict, pins, table.notes, outlook, analysis.cases)

@@ -22,21 +22,12 @@ from tscp_core.intervals.settling import completed, for_targets, for_updated_tab
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.messages import Message, Setting, joined
 from tscp_core.methods.ranks import Mask
+from tscp_core.modeling.models import AUTOMATIC
 from tscp_core.modeling.prefit import UNSEEN_BY_PREFIT
-from tscp_core.sources.forecast_paths import Paths, superseded
+from tscp_core.sources.forecast_paths import superseded
+from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading import Table
-
-
-def with_new_forecasts(table: Table, new: Table, settings: Settings, paths: Paths) -> Table:
-    """Return a table of forecasts followed by new rows, without the rows that those replace."""
-    return table.without_rows(_giving_way(table, new, settings, paths)).followed_by(new)
-
-
-def _giving_way(table: Table, new: Table, settings: Settings, paths: Paths) -> Mask:
-    if settings.ahead:
-        return table.frame[list(settings.targets)].isna().all(axis=1).to_numpy()
-    return superseded(table, new, paths.columns)
 
 
 def _check_obeyed(given: Changes, job: Job) -> None:
@@ -89,18 +80,17 @@ class Analysis:
         changes = {**given, "total": ()} if "total" in given else given
         named = project.settings.changed(changes) if project else Settings(**changes)
         self.table = table.under_names(named.columns)
-        # To look ahead, new rows are more of the table: later values, or the inputs' future.
-        self._joined = new if named.ahead else None
-        if new and named.ahead:
-            self.table = self.table.followed_by(new.under_names(named.columns).like(self.table))
+        new = new.under_names(named.columns) if new else None
+        if named.ahead and given.get("recent") is False:
+            self.notes.append(_ahead_without_recent_values(given))
         self.chosen = {}
         if auto and not project:
-            rows = new.under_names(named.columns).frame if new else None
+            rows = new.frame if new else None
             self.chosen = choose(Guesses(self.table), changes, rows, self.notes)
         if auto and project:
             self.notes.append("A project holds every setting, so nothing was left to choose.")
         settings = self._over(project, changes) if project else replace(named, **self.chosen)
-        settings = completed(settings, self.table, self.notes)
+        settings = completed(settings, self.table, self.notes, new)
         if "total" in given:
             totals = (
                 parse_total(total, settings.targets) if isinstance(total, str) else total
@@ -146,28 +136,37 @@ class Analysis:
 
     def verdict(self, new: Table | None = None, *, advice: bool = True) -> Verdict:
         """On the new rows; without any, on those with a blank target, or else on the tested."""
-        job = self.job
-        new = None if new is None or new is self._joined else new.under_names(self.settings.columns)
-        if new is not None and job.scenario.source.paths:
-            # A forecast is sized by what was known at its origin, so it joins its table.
-            table = with_new_forecasts(self.table, new, self.settings, job.scenario.source.paths)
-            source = source_of(table, self.name, self.settings)
-            job, new = job_of(source, self.settings), None
+        job, source = self.job, self.job.scenario.source
+        new = None if new is None else new.under_names(self.settings.columns)
+        if isinstance(source, ForecastSource):
+            if new is not None:
+                # A forecast is sized by what was known at its origin, so it joins its table.
+                job, new = job_of(source.followed_by(new), self.settings), None
+            elif not self._is_as_saved:
+                # A project holds no new rows, so it must open without the future that they gave.
+                source.check_future()
         rows = job.scenario.source.rows_to_predict if new is None else new.frame
         fitted = self.fitted if job is self.job else fit(job)
         evidence = Evidence.gather(fitted, rows if len(rows) else None, file=new)
         return Verdict(evidence, advice)
+
+    def notes_on(self, verdict: Verdict) -> list[str]:
+        """Return the notes, with what is said of our own forecasts as it holds for this verdict."""
+        before, after = self.job.scenario.source, verdict.evidence.source
+        if not (isinstance(before, ForecastSource) and isinstance(after, ForecastSource)):
+            return self.notes
+        return [*(n for n in self.notes if n not in before.own_backtest), *after.own_backtest]
 
     def superseded_by(self, new: Table) -> Mask:
         """Which of the table's rows give way to new ones: all of them, unless those join it."""
         paths = self.job.scenario.source.paths
         if paths is None:
             return np.ones(len(self.table.frame), bool)
-        return _giving_way(self.table, new, self.settings, paths)
+        return superseded(self.table, new, paths)
 
     def difference(self) -> str | None:
         """What to say if a project's own table and settings no longer give its results."""
-        if self._project is None or self.table is not self._project.table:
+        if not (self._project and self._is_as_saved):
             return None
         return self._project.difference(self.settings, self.fitted)
 
@@ -176,6 +175,11 @@ class Analysis:
         methods = tuple(dict.fromkeys([*self.settings.methods, self.settings.method]))
         settings = replace(self.settings, methods=methods)
         return Project(self.name, self.table, settings, results, self.pins, cases=self.cases)
+
+    @property
+    def _is_as_saved(self) -> bool:
+        """Whether the table is a project's own, and no updated one."""
+        return self._project is not None and self.table is self._project.table
 
     def _over(self, project: Project, changes: Changes) -> Settings:
         saved = project.settings
@@ -198,3 +202,17 @@ class Analysis:
                 )
             )
         return settings
+
+
+def _ahead_without_recent_values(given: Changes) -> Message:
+    """Refuse `ahead` with `recent=False`, or return a note if release 1.2's page wrote the call."""
+    reason = Message("`ahead` forecasts each series from its recent values")
+    if (given.get("model"), given.get("residual")) == (AUTOMATIC.key, AUTOMATIC.residual):
+        return Message("{reason}, so turning `recent` off has no effect.", reason=reason)
+    raise InputError(
+        Message(
+            "{reason}, so `recent` cannot be off. Leave out `recent`. To predict later rows from "
+            "their features alone, leave out `ahead` and give them as new rows.",
+            reason=reason,
+        )
+    )

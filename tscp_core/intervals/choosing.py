@@ -117,7 +117,7 @@ def choose(
         # A model that is given need not fit the residuals until those are chosen.
         return Settings(**{**chosen, **given, "model": None})
 
-    if (len(so_far().targets) > 1 and not so_far().ahead) or so_far().holds_forecasts:
+    if len(so_far().targets) > 1 or so_far().ahead or so_far().holds_forecasts:
         chosen["partial"] = True
     chosen |= _split(guesses, so_far(), new, [] if notes is None else notes)
     chosen |= _without_groups(guesses, so_far())

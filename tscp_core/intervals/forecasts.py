@@ -85,7 +85,8 @@ def own_bands(verdict: Verdict) -> str | None:
     """How often the file's own bands hold for a whole forecast, on the same tested ones."""
     paths, evidence = paths_of(verdict), verdict.evidence
     found = paths and paths.columns.own_bands(paths.long, evidence.level)
-    if not (paths and found):
+    # The bands of one quantity say nothing about a forecast of several as a whole.
+    if not (paths and found) or len(paths.measures) > 1:
         return None
     names = *found[:2], paths.columns.actual
     lower, upper, actual = (paths.values(name)[evidence.tested.frame.index] for name in names)

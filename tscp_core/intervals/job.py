@@ -15,8 +15,9 @@ from tscp_core.modeling.models import OWN, Model, models_for
 from tscp_core.modeling.own_model import OwnModel
 from tscp_core.modeling.splits import Sizes, prefit_sizes, spare_rows
 from tscp_core.runs.backtest import Tracking, usual_delay
+from tscp_core.runs.forecaster import Forecaster, own_forecasts
 from tscp_core.runs.scenario import Scenario
-from tscp_core.sources.ahead import Horizon, ahead_source
+from tscp_core.sources.ahead import Horizon, PlainHistory
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.forecast_source import forecast_source
 from tscp_core.sources.predictions import PredictionColumns
@@ -74,14 +75,15 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
             settings.prediction[0],
             next(iter(settings.series or ()), None),
         )
+        measures = dict(zip(targets, settings.prediction, strict=True))
         source: TableSource = forecast_source(
-            table, identity, name, ForecastColumns(*roles), kind, partial=settings.partial
+            table, identity, name, ForecastColumns(*roles), kind, measures, partial=settings.partial
         )
     elif settings.ahead:
-        time, series = str(settings.split_column), settings.series or ()
-        inputs = tuple(name for name in settings.features or () if name not in (time, *series))
-        horizon = Horizon(targets, time, series, inputs, settings.ahead)
-        source = ahead_source(table, identity, name, horizon)
+        history, model = PlainHistory(table, horizon_of(settings)), _model_of(settings)
+        forecaster = Forecaster(history, model, settings.seed)
+        identity = f"{identity}{history.horizon}{model}{settings.seed}"
+        source = own_forecasts(history, forecaster, identity, name)
     elif settings.recent:
         source = _recent_source(table, name, settings, identity)
     else:
@@ -103,6 +105,14 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
     return source
 
 
+def horizon_of(settings: Settings) -> Horizon:
+    """Return what is to be forecast, for settings that look ahead and name the time."""
+    assert settings.ahead
+    time, series = str(settings.split_column), settings.series or ()
+    inputs = tuple(name for name in settings.features or () if name not in (time, *series))
+    return Horizon(settings.targets, time, series, inputs, settings.ahead, settings.partial)
+
+
 def _recent_source(table: Table, name: str, settings: Settings, identity: str) -> RecentSource:
     time, series = str(settings.split_column), settings.series or ()
     features = tuple(dict.fromkeys([*(settings.features or ()), time, *series]))
@@ -117,7 +127,7 @@ def _recent_source(table: Table, name: str, settings: Settings, identity: str) -
 
 
 def scenario_of(source: Source, settings: Settings) -> Scenario:
-    usual, model = source.usual_sizes(), Model()
+    usual = source.usual_sizes()
     if settings.is_prefit and source.row_count:
         usual = prefit_sizes(source.row_count)
     calibration = settings.calibration_size or usual.calibration
@@ -126,14 +136,16 @@ def scenario_of(source: Source, settings: Settings) -> Scenario:
         settings.test_size or usual_test_size(source, calibration, usual),
         settings.training_size or usual.training,
     )
-    if source.predictions is None:
-        kind, tuning = settings.residual_kind, tuple(settings.model_settings.items())
-        key = settings.model or next(iter(models_for(kind)))
-        if isinstance(key, OwnModel):
-            model = Model(OWN, (), kind, settings.quantiles, key)
-        else:
-            model = Model(key, tuning, kind, settings.quantiles)
+    model = Model() if source.is_given else _model_of(settings)
     return Scenario(source, model, sizes, settings.alpha, settings.methods, settings.seed)
+
+
+def _model_of(settings: Settings) -> Model:
+    kind, tuning = settings.residual_kind, tuple(settings.model_settings.items())
+    key = settings.model or next(iter(models_for(kind)))
+    if isinstance(key, OwnModel):
+        return Model(OWN, (), kind, settings.quantiles, key)
+    return Model(key, tuning, kind, settings.quantiles)
 
 
 def job_of(source: Source, settings: Settings) -> Job:

@@ -9,7 +9,7 @@ from tscp_core.errors import InputError
 from tscp_core.intervals.rules import About, Total
 from tscp_core.messages import Message
 from tscp_core.modeling.kinds import RESIDUAL_KINDS, find_kind
-from tscp_core.modeling.models import MODELS, Model, models_for
+from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
 from tscp_core.modeling.own_model import OwnModel
 
 READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing", "day_first")
@@ -125,6 +125,9 @@ class Settings:
 
     @property
     def residual_kind(self) -> str:
+        if self.uses_history and not self.residual:
+            needs_quantiles = self.model in MODELS and not MODELS[str(self.model)].fits_mean
+            return "quantile" if needs_quantiles else AUTOMATIC.residual
         own = (key for key, kind in RESIDUAL_KINDS.items() if kind.roles == tuple(self.own_columns))
         return self.residual or next(own, Model.residual)
 
@@ -163,6 +166,9 @@ class Settings:
         marks = tuple(dict.fromkeys([*self.missing, *changes.get("missing", ())]))
         settings = replace(self, **{**changes, "missing": marks})
         ending = [name for name, value in changes.items() if value != getattr(self, name)]
+        if self.ahead and settings.ahead:
+            # Another horizon is still a forecast, and keeps its model.
+            ending = [name for name in ending if name != "ahead"]
         ending += (name for name in ("split", "method") if name in changes and self.every_row)
         reset = {other for name in ending for other in _GO_WITH.get(name, ())} - set(changes)
         settings = _reset(settings, reset)
@@ -182,6 +188,7 @@ _GO_WITH = {
     "method": ("every_row",),
     "model": ("model_settings",),
     "recent": ("model", "residual"),
+    "ahead": ("model", "model_settings", "residual"),
 }
 
 
@@ -194,10 +201,9 @@ class _Conflict(NamedTuple):
 
 
 def _is_no_forecast(settings: Settings) -> bool:
-    lists = settings.targets, settings.prediction, settings.series or ()
     unfit = ("features", "scale", "lower", "upper", "model", "split_column", "every_row")
     return (
-        max(map(len, lists)) > 1
+        len(settings.series or ()) > 1
         or settings.split not in (None, "time")
         or any(getattr(settings, name) for name in unfit)
     )
@@ -218,26 +224,19 @@ _CONFLICTS = (
         Message("Recent values need the rows in time order. Set `split` to time."),
     ),
     _Conflict(
-        ("residual", "recent", "ahead"),
-        lambda s: s.uses_history and s.residual not in (None, "auto", "normalized"),
+        ("ahead", "delay"),
+        lambda s: s.ahead and s.delay,
         Message(
-            "With recent values, errors are scaled by each series' own level. Leave out `residual`."
-        ),
-    ),
-    _Conflict(
-        ("ahead", "model", "delay"),
-        lambda s: s.ahead and (s.delay or s.model not in (None, "auto")),
-        Message(
-            "`ahead` has a model of its own, and sets the delay. Leave out `model` and `delay`, "
-            "or bring your model's backtest."
+            "With `ahead` a forecast is known at its last step, which sets the delay. Leave out "
+            "`delay`."
         ),
     ),
     _Conflict(
         ("features", "model", "scale", "lower", "upper", "split", "split_column", "every_row"),
         lambda s: s.holds_forecasts and _is_no_forecast(s),
         Message(
-            "Forecasts are in time order and need no fitting. Give at most one column each for "
-            "`targets`, `prediction` and `series`, and no model, features, quantiles or split."
+            "Forecasts are in time order and need no fitting. Give at most one column for "
+            "`series`, and no model, features, quantiles or split."
         ),
     ),
     _Conflict(

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from tscp_core.errors import InputError
+from tscp_core.intervals.job import horizon_of
 from tscp_core.intervals.settings import OWN_COLUMNS, Settings
 from tscp_core.messages import Message, Setting
 from tscp_core.modeling.models import AUTOMATIC, models_for
-from tscp_core.sources.ahead import with_a_future
+from tscp_core.sources.ahead import with_a_future, with_new_rows
 from tscp_core.sources.feature_columns import require_columns
 from tscp_core.sources.forecast_columns import likeliest_model, model_columns, recognise
 from tscp_core.sources.reading import Table
@@ -20,16 +21,19 @@ from tscp_core.wording import counted, names, quoted
 _MOST_NAMED = 30
 
 
-def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
-    """With the roles and the model named, so that a project stays as it is if defaults change."""
+def completed(
+    settings: Settings, table: Table, notes: list[str], new: Table | None = None
+) -> Settings:
+    """Name the roles and the model, so that a project stays as it is if defaults change.
+
+    To look ahead, the `new` rows show which inputs have a known future.
+    """
     settings = _with_forecast_roles(settings, table, notes)
     settings.check()
     if settings.uses_history:
-        settings = _with_history_roles(settings, table, notes)
+        settings = _with_history_roles(settings, table, notes, new)
     _check_delay(settings, table)
     settings = replace(settings.with_about(dict(settings.about)), residual=settings.residual_kind)
-    if settings.holds_forecasts:
-        return replace(settings, split=None, track=False)
     for role, columns in settings.own_columns.items():
         if len(columns) != len(settings.targets):
             raise InputError(
@@ -42,6 +46,8 @@ def completed(settings: Settings, table: Table, notes: list[str]) -> Settings:
                     setting=Setting(role),
                 )
             )
+    if settings.holds_forecasts:
+        return replace(settings, split=None, track=False)
     settings = replace(settings, split=settings.split_kind)
     if settings.own_columns:
         return settings
@@ -76,7 +82,17 @@ def _check_delay(settings: Settings, table: Table) -> None:
         )
 
 
-def _with_history_roles(settings: Settings, table: Table, notes: list[str]) -> Settings:
+def usual_model_of_series(kind: str) -> str:
+    """Return the model that recent values and forecasts get for a residual kind.
+
+    Automatic fits no quantiles, and linear quantile regression is too slow for so many refits.
+    """
+    return AUTOMATIC.key if AUTOMATIC.key in models_for(kind) else "boosting"
+
+
+def _with_history_roles(
+    settings: Settings, table: Table, notes: list[str], new: Table | None
+) -> Settings:
     frame = table.frame
     time = settings.split_column or settings.time or time_column(frame, settings.targets)
     if time is None:
@@ -94,26 +110,27 @@ def _with_history_roles(settings: Settings, table: Table, notes: list[str]) -> S
             notes.append(
                 Message("Series, as none were given: {found}. See `series`.", found=names(series))
             )
+    settings = replace(settings, split_column=time, time=None, series=series)
     if settings.ahead and settings.features is None:
         others = table.own_columns.drop(columns=[*settings.targets, time, *series], errors="ignore")
         require_columns(frame, settings.targets)
         inputs = usual_features(others)
-        known = with_a_future(frame, settings.targets, time, inputs)
+        horizon = horizon_of(replace(settings, features=tuple(inputs)))
+        whole = with_new_rows(table, new, horizon) if new else table
+        known = with_a_future(whole.frame, horizon)
         settings = replace(settings, features=tuple(known))
         if unknown := [name for name in inputs if name not in known]:
             notes.append(
                 f"Not used, as their future is unknown: {names(unknown)}. To use one, add the "
                 "times to come as rows with its values and blank targets."
             )
+    kind = settings.residual_kind
     return replace(
         settings,
-        split_column=time,
-        time=None,
-        series=series,
         track=not settings.ahead,
         recent=not settings.ahead,
-        model=settings.model or AUTOMATIC.key,
-        residual=AUTOMATIC.residual,
+        model=settings.model or usual_model_of_series(kind),
+        residual=kind,
     )
 
 
@@ -149,6 +166,10 @@ def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> 
         )
     if settings.prediction:
         return settings
+    if len(settings.targets) > 1:
+        raise InputError(
+            Message("With several `targets`, name the forecast of each with `prediction`.")
+        )
     models = model_columns(table.own_columns, *settings.columns)
     if not models:
         raise InputError(Message("No column holds a forecast. Name it with `prediction`."))

@@ -47,34 +47,61 @@ class Described(NamedTuple):
     has_a_level: Mask
 
 
+class Habits(NamedTuple):
+    """What the early values of a target show of it, over all series.
+
+    Attributes:
+        is_signed: whether it can be negative.
+        least: the smallest level that a series is taken to have.
+        restlessness: how far it moves from one time to the next, as a share of its size.
+        seasons: the lengths of its seasons, in the units of the times.
+        window: how many values make a series' level.
+    """
+
+    is_signed: bool
+    least: float
+    restlessness: float
+    seasons: tuple[float, ...]
+    window: int
+
+
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """The distinct times with a known value. What is learned is learned up to `settled`."""
+    """The distinct times with a known value, called ticks.
+
+    Only the ticks up to position `settled` are learned from. `step` is the usual gap between
+    those, and `span` the time from their first to their last.
+    """
 
     ticks: Array
     are_dates: bool
     settled: int
+    step: float
+    span: float
 
-    @property
-    def step(self) -> float:
-        return float(np.median(np.diff(self.ticks[: max(2, self.settled + 1)])))
+    @classmethod
+    def of(cls, ticks: Array, are_dates: bool, settled: int) -> "Clock":
+        step = float(np.median(np.diff(ticks[: max(2, settled + 1)])))
+        return cls(ticks, are_dates, settled, step, ticks[settled] - ticks[0])
 
     def calendar(self, times: Array) -> Array:
         """A cycle is left out until it has been seen to repeat."""
-        columns, span = [], self.ticks[self.settled] - self.ticks[0]
+        columns = []
         if self.are_dates and self.step < 3:
             columns += [np.floor(times) % 7 == day for day in range(7)]
         for days in (1, _YEAR) if self.are_dates else ():
-            if 3 * self.step < days < span / 1.5:
+            if 3 * self.step < days < self.span / 1.5:
                 angles = 2 * np.pi * times / days
                 columns += [wave(k * angles) for k in (1, 2) for wave in (np.sin, np.cos)]
         return np.array(columns, np.float64).reshape(len(columns), len(times)).T
 
 
 class History:
-    """One target's known values."""
+    """One target's known values. Its habits are learned from them, unless they are given."""
 
-    def __init__(self, clock: Clock, series: Index, times: Array, values: Array) -> None:
+    def __init__(
+        self, clock: Clock, series: Index, times: Array, values: Array, habits: Habits | None = None
+    ) -> None:
         self._clock, known = clock, ~np.isnan(values)
         ticks = np.searchsorted(clock.ticks, times[known])
         keys = series[known] * len(clock.ticks) + ticks
@@ -86,42 +113,49 @@ class History:
         self._sums, self._sizes, self._moves = (
             _sums_within(each, self._first) for each in (self._values, np.abs(self._values), moves)
         )
-        early = self._ticks <= clock.settled
-        sizes, self._is_signed = np.abs(self._values[early]), bool((self._values[early] < 0).any())
-        self._least = float(sizes[sizes > 0].min()) / 10 if sizes.any() else 1.0
-        self._restlessness = float(moves[early].sum() / (sizes.sum() or 1.0)) or 0.01
-        self._seasons, self._window = self._seasons_and_window(early)
+        self.habits = habits or self._early_habits(moves)
 
     def describe(self, places: Places) -> Described:
         last = self._latest(places.series, places.known_by)
-        centre, longer = (self._mean(self._sums, last, k * self._window) for k in (1, _LONGER))
+        centre, longer = (
+            self._mean(self._sums, last, k * self.habits.window) for k in (1, _LONGER)
+        )
         unit, scale = self._unit_and_scale(last)
         lags = [
             self._value(np.where(last - k >= self._first[last], last - k, -1)) for k in range(_LAGS)
         ]
         columns = [each - centre for each in (*lags, longer)]
-        for days in self._seasons:
+        for days in self.habits.seasons:
             columns += self._seasonal(places, days, centre)
         inputs = np.nan_to_num(np.column_stack(columns) / unit[:, None])
         ahead = places.times - self._clock.ticks[self._ticks[last]]
         inputs = np.c_[inputs, np.log1p(ahead.clip(0) / self._clock.step)]
-        return Described(inputs, centre, unit, scale, last - self._first[last] >= self._window)
+        return Described(
+            inputs, centre, unit, scale, last - self._first[last] >= self.habits.window
+        )
+
+    def _early_habits(self, moves: Array) -> Habits:
+        early = self._ticks <= self._clock.settled
+        sizes, is_signed = np.abs(self._values[early]), bool((self._values[early] < 0).any())
+        least = float(sizes[sizes > 0].min()) / 10 if sizes.any() else 1.0
+        restlessness = float(moves[early].sum() / (sizes.sum() or 1.0)) or 0.01
+        return Habits(is_signed, least, restlessness, *self._seasons_and_window(early))
 
     def _unit_and_scale(self, last: Index) -> tuple[Array, Array]:
         """The scale is how far the series usually moves from one value to the next."""
-        long = _LONGER * self._window
-        size, usual = (self._mean(self._sizes, last, most) for most in (self._window, long))
-        usual = np.maximum(usual, self._least)
+        long = _LONGER * self.habits.window
+        size, usual = (self._mean(self._sizes, last, most) for most in (self.habits.window, long))
+        usual = np.maximum(usual, self.habits.least)
         count = np.minimum(last - self._first[last], long)
-        own, lately = (self._mean(self._moves, last, most) for most in (long, self._window))
-        moves = (count * own + _OTHERS * self._restlessness * usual) / (count + _OTHERS)
+        own, lately = (self._mean(self._moves, last, most) for most in (long, self.habits.window))
+        moves = (count * own + _OTHERS * self.habits.restlessness * usual) / (count + _OTHERS)
         scale = (1 - _LATEST) * moves + _LATEST * lately
         # Near zero, a level says nothing of how much a series moves that can change sign.
-        if self._is_signed:
+        if self.habits.is_signed:
             return moves, scale
         # What the others do must not move a far calmer series by more than it ever moves.
         level = np.sqrt(usual * np.maximum(size, _FLOOR * usual))
-        return np.minimum(level, _CALMER * moves / self._restlessness), scale
+        return np.minimum(level, _CALMER * moves / self.habits.restlessness), scale
 
     def _seasonal(self, places: Places, period: float, centre: Array) -> list[Array]:
         """Some seasons back, and how the series then went on from where it is now."""
@@ -146,7 +180,7 @@ class History:
             earlier[0] - centre,
             middle.mean(axis=0) - centre,
             earlier[0] - self._value(then),
-            earlier[0] - self._mean(self._sums, then, self._window),
+            earlier[0] - self._mean(self._sums, then, self.habits.window),
         ]
 
     def _latest(self, series: Index, tick: Index) -> Index:
@@ -177,6 +211,22 @@ class History:
                 gaps[lag] = np.abs(self._values[later] - self._values[later - lag]).mean()
         best = min(gaps, key=lambda lag: gaps[lag] * (1 + lag / 500), default=2)
         return ((), _USUAL_LEVEL) if best == 2 else ((best * step,), max(best, _USUAL_LEVEL))
+
+
+def season_lengths(ticks: Array, are_dates: bool) -> set[int]:
+    """Return after how many of these distinct times a pattern may repeat.
+
+    For dates these are the times in a day and in a week or, if the step is a week or more, in a
+    year. Numbered times may have any of the usual periods.
+    """
+    if not are_dates:
+        return set(_USUAL_PERIODS)
+    step = float(np.median(np.diff(ticks)))
+    if step >= 7:
+        return {max(1, round(_YEAR / step))}
+    # Counting the times allows for closed hours and days, as in a week of five working days.
+    counts = (np.unique(ticks // days, return_counts=True)[1] for days in (1, 7))
+    return {7, *(int(np.bincount(each).argmax()) for each in counts)}
 
 
 def _sums_within(values: Array, first: Index) -> Array:

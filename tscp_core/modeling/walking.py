@@ -51,10 +51,11 @@ class SmallModel:
 
 
 class Walk:
-    """For one target. `rows` are those with a known value, each as it would have been predicted.
+    """The models of one target, each fitted to what was known at one of several times.
 
-    `known_at` is the tick of each row's own time, and `refits` the ticks after which a model is
-    fitted anew. A row is predicted by the latest model that it could have had.
+    `rows` are those with a known value, each as it would have been predicted. `known_at` is the
+    tick of each row's own time, and `refits` are the ticks after which a model is fitted anew.
+    A row is predicted by the latest model that it could have had.
     """
 
     def __init__(
@@ -72,20 +73,18 @@ class Walk:
         self._models: dict[int, Regressor | None] = {}
 
     def predict(self, places: Places, inputs: Array) -> tuple[Array, Array]:
-        """Predictions, and the likely size of their errors. NaN for a series without a past."""
-        own, centre, unit, scale, _ = self._history.describe(places)
-        turns = np.searchsorted(self._refits, places.known_by, "right") - 1
-        moves, matrix = np.zeros(len(centre)), np.hstack([own, inputs])
-        for turn in np.unique(turns[turns >= 0]).tolist():
-            if turn not in self._models:
-                self._models[turn] = self._fit(self._refits[turn])
-                tick(len(self._models) / len(self._refits))
-            if model := self._models[turn]:
-                moves[turns == turn] = np.ravel(model.predict(matrix[turns == turn]))
-        return centre + unit * moves, scale
+        """Return what `predict_in_turns` does, and fit only the models that these rows need."""
+        return predict_in_turns(self._history, self._refits, self.model, places, inputs)
+
+    def model(self, turn: int) -> Regressor | None:
+        """Return the model of the refit with this number, which is fitted when first asked for."""
+        if turn not in self._models:
+            self._models[turn] = self._fit(self._refits[turn])
+            tick(len(self._models) / len(self._refits))
+        return self._models[turn]
 
     def _fit(self, until: int) -> Regressor | None:
-        """None while too little is known. The level alone is then the prediction."""
+        """Return a model of the values up to and including that tick, or None if they are few."""
         rows = np.flatnonzero((self._known_at <= until) & ~np.isnan(self._values))
         rows = np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_ROWS])
         own, centre, unit, _, has_a_level = self._history.describe(self._rows.take(rows))
@@ -95,3 +94,24 @@ class Walk:
             return None
         matrix, moves = np.hstack([own, self._inputs[rows]]), (self._values[rows] - centre) / unit
         return self._learn(matrix[usable], moves[usable, None])
+
+
+def predict_in_turns(
+    history: History,
+    refits: Index,
+    model_of: Callable[[int], Regressor | None],
+    places: Places,
+    inputs: Array,
+) -> tuple[Array, Array]:
+    """Return each row's prediction and the likely size of its error, or NaN if it has no past.
+
+    A row gets the model of the latest refit that it knows of. Where there is none, the series'
+    level alone is the prediction.
+    """
+    own, centre, unit, scale, _ = history.describe(places)
+    turns = np.searchsorted(refits, places.known_by, "right") - 1
+    moves, matrix = np.zeros(len(centre)), np.hstack([own, inputs])
+    for turn in np.unique(turns[turns >= 0]).tolist():
+        if (model := model_of(turn)) is not None:
+            moves[turns == turn] = np.ravel(model.predict(matrix[turns == turn]))
+    return centre + unit * moves, scale

@@ -54,7 +54,9 @@ def to_be_named(settings: Settings) -> dict[str, Any] | None:
 def command_line(name: str, settings: Settings) -> str | None:
     if (named := to_be_named(settings)) is None:
         return None
-    flags = flag_words({key: v for key, v in named.items() if v != _PLAIN_DEFAULTS.get(key)})
+    # A model of series starts on Automatic, so there the plain choices must be named too.
+    defaults = {} if settings.uses_history else _PLAIN_DEFAULTS
+    flags = flag_words({key: v for key, v in named.items() if v != defaults.get(key)})
     file = f"./{name}" if name.startswith("-") else name
     return shlex.join(["tscp", "intervals", file, *flags, "--out", "intervals.csv"])
 
@@ -67,9 +69,9 @@ def python_call(name: str, settings: Settings, new: str | None) -> str | None:
         return None
     if settings.split in ("copies", "group"):
         named["every_row"] = settings.every_row
-    if len(settings.targets) > 1 or settings.holds_forecasts:
+    if len(settings.targets) > 1 or settings.holds_forecasts or settings.ahead:
         named["partial"] = settings.partial
-    if settings.split == "time" and not settings.own_columns:
+    if settings.split == "time" and not (settings.own_columns or settings.ahead):
         named["recent"] = settings.recent
     lines = [repr(name), repr(list(named.pop("targets"))), *written(named)]
     if new is not None:

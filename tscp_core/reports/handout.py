@@ -15,7 +15,7 @@ from tscp_core.intervals.forecasts import as_in_the_file, own_bands, paths_of
 from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.goals.wanted import Goals
 from tscp_core.intervals.profiler.cases import Case
-from tscp_core.intervals.profiler.profile import Profiler
+from tscp_core.intervals.profiler.forecast import has_inputs, profiler_for
 from tscp_core.intervals.project.file import versions
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.rules import SIDES, About
@@ -85,10 +85,10 @@ class Handout:
 
     @cached_property
     def cases_table(self) -> pd.DataFrame | None:
-        if not (self.cases and self.verdict.evidence.scenario.trains):
+        if not (self.cases and has_inputs(self.verdict.evidence.source)):
             return None
         assessor = self.outlook.assessor if self.outlook else None
-        return goal_words.cases_table(self.cases, Profiler(self.verdict.fitted, assessor))
+        return goal_words.cases_table(self.cases, profiler_for(self.verdict.fitted, assessor))
 
     @property
     def title(self) -> str:

@@ -1,18 +1,17 @@
 """Predicting a dated table's rows from their series' recent values."""
 
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from tscp_core.methods.ranks import Array
-from tscp_core.modeling.band import Band
+from tscp_core.modeling.band import Band, bend, knees_of
 from tscp_core.modeling.conformal import OutOfSample
-from tscp_core.modeling.kinds import RESIDUAL_KINDS
-from tscp_core.modeling.models import AUTOMATIC, Model
-from tscp_core.modeling.regressors import Regressor
+from tscp_core.modeling.models import Model
 from tscp_core.modeling.training import Rows
-from tscp_core.modeling.walking import REFITS, SmallModel
+from tscp_core.modeling.walking import REFITS
+from tscp_core.runs.series_models import columns_by_role, kind_for_series, walks_of
 from tscp_core.sources.recent_source import RecentSource
 from tscp_core.sources.series import Series
 from tscp_core.sources.times import as_times
@@ -23,12 +22,17 @@ _MOST_SEEN = 5000
 
 
 class RecentModel:
-    """It has the whole table, and gives each row only what was known `delay` times before it."""
+    """A model that predicts each row from what was known `delay` times before it.
 
-    kind, fitted = RESIDUAL_KINDS["normalized"], None
+    It holds the whole table, since later rows are the recent values of still later ones.
+    """
+
+    fitted = None
 
     def __init__(self, model: Model, source: RecentSource, training: Rows, seed: int) -> None:
-        self._model, self._source, self._training, self._seed = model, source, training, seed
+        self._model, self._source, self._training = model, source, training
+        self.kind = kind_for_series(model)
+        self._knees = _knees(training.truth) if self.kind.uneven else None
         self.unused = {source.time, *source.series}
         settled = float(as_times(training.features[source.time]).max())
         frame, truth = source.frame, source.recorded_truth
@@ -43,15 +47,19 @@ class RecentModel:
         early = first * np.array(_EARLY_REFITS)
         later = np.linspace(first, len(clock.ticks) - 1, REFITS + 1)
         self._refits = np.unique(np.r_[early, later].astype(np.intp))
-        learn = partial(SmallModel, seed=seed) if model.key == AUTOMATIC.key else self._learn
-        self._walks = self._series.walks(source.delay, self._refits, learn)
+        self._walks = walks_of(
+            self._series, source.targets, source.delay, self._refits, model, seed
+        )
 
     def band(self, frame: pd.DataFrame) -> Band:
         places = self._series.places(frame, self._source.delay)
         inputs = self._series.matrix(self._inputs(frame), places.times)
         with self._model.one_thread():
-            parts = np.array([walk.predict(places, inputs) for walk in self._walks])
-        return Band.around(parts[:, 0].T, parts[:, 1].T)
+            found = [[walk.predict(places, inputs) for walk in own] for own in self._walks]
+        columns = columns_by_role(self.kind, np.array(found))
+        if self._knees is None:
+            return self.kind.of_columns(*columns)
+        return Band.around(bend(columns[0], self._knees), knees=self._knees)
 
     @cached_property
     def out_of_sample(self) -> OutOfSample:
@@ -64,17 +72,7 @@ class RecentModel:
     def _inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
         return self._source.inputs(frame).drop(columns=list(self.unused))
 
-    def _learn(self, inputs: Array, moves: Array) -> Regressor:
-        if self._model.own:
-            return _OnColumns(self._model.learn(self._seed, pd.DataFrame(inputs), moves, None))
-        return self._model.learn(self._seed, inputs, moves, None)
 
-
-class _OnColumns:
-    """A user's own regressor is given frames."""
-
-    def __init__(self, regressor: Regressor) -> None:
-        self._regressor = regressor
-
-    def predict(self, inputs: Array) -> Array:
-        return self._regressor.predict(pd.DataFrame(inputs))
+def _knees(truth: Array) -> Array:
+    """Return where each target's scale turns logarithmic, from training rows that may be blank."""
+    return knees_of(np.nan_to_num(truth))

@@ -7,9 +7,10 @@ from tscp_core.messages import Setting
 from tscp_core.methods import checks
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import find_method
-from tscp_core.modeling.kinds import RESIDUAL_KINDS, ResidualKind
-from tscp_core.modeling.models import Model
+from tscp_core.modeling.kinds import ResidualKind
+from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.splits import Sizes
+from tscp_core.runs.series_models import kind_for_series
 from tscp_core.sources.simulator import Simulator
 from tscp_core.sources.source import Source
 
@@ -44,7 +45,7 @@ class Scenario:
     @property
     def kind(self) -> ResidualKind:
         if self.source.series is not None:
-            return RESIDUAL_KINDS["normalized"]
+            return kind_for_series(self.model)
         return (self.source.predictions or self.model).kind
 
     def rows_set_aside(self, method: str) -> int:
@@ -71,11 +72,14 @@ class Scenario:
             "Model": self.model.family.label if self.trains else "Predictions in the file",
         }
         if not (self.trains or self.source.is_given):
-            described["Model"] = "Ridge and trees, refitted"
-        if self.trains:
+            is_small = self.model.key == AUTOMATIC.key
+            label = "Ridge and trees" if is_small else self.model.family.label
+            described["Model"] = f"{label}, refitted"
+        if not self.source.is_given:
             values = self.model.values
             described |= {s.label: values[s.key] for s in self.model.family.settings}
-            described["Training rows"] = self.sizes.training or "the rest"
+            if self.trains:
+                described["Training rows"] = self.sizes.training or "the rest"
             if self.kind.of_quantiles:
                 described["Quantiles"] = " and ".join(map(wording.level, self.model.quantiles))
         described |= {

@@ -1,8 +1,9 @@
-"""From a plain history to a backtest of its own, and a forecast of the next times."""
+"""A plain history to look ahead from: its known values, and the steps that are to be forecast."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,16 +12,10 @@ from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.messages import Message, joined
 from tscp_core.methods.ranks import Array, Index, Mask
-from tscp_core.modeling.encoding import labels
-from tscp_core.modeling.history import Places
-from tscp_core.modeling.walking import REFITS, SmallModel
+from tscp_core.modeling.history import Places, season_lengths
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
-from tscp_core.sources.forecast_columns import ForecastColumns
-from tscp_core.sources.forecast_paths import find_paths
-from tscp_core.sources.forecast_source import ForecastSource, source_of_paths
 from tscp_core.sources.predictions import numeric_columns
 from tscp_core.sources.reading import Table
-from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.sources.series import Series, check_times, series_names
 from tscp_core.sources.table_source import MAX_TARGETS
 from tscp_core.sources.times import as_times, next_times
@@ -30,8 +25,8 @@ _FIRST_ORIGIN, _SILENCE = 0.35, 0.2
 # The least share of values that follow their series' last one at the table's next time.
 _IN_STEP = 0.2
 _MOST_ORIGINS, _FEWEST_ORIGINS, _MOST_ROWS, _FEWEST_FORECASTS = 400, 12, 300_000, 12
-# A model serves leads from one of these up to the next.
-_LEADS = (1, 2, 8, 29, 92)
+# How many earlier times show the number of series that usually have a value.
+_TIMES_TO_COMPARE = 14
 
 
 class UnknownFuture(InputError):
@@ -50,113 +45,259 @@ class UnknownFuture(InputError):
 
 @dataclass(frozen=True)
 class Horizon:
-    """What to forecast, and how many times ahead."""
+    """What to forecast, and how many times ahead.
+
+    With `partial`, values that are already in for those times stand as known.
+    """
 
     targets: tuple[str, ...]
     time: str
     series: tuple[str, ...]
     inputs: tuple[str, ...]
     steps: int
+    partial: bool = False
 
 
-def with_a_future(
-    frame: pd.DataFrame, targets: Sequence[str], time: str, inputs: Sequence[str]
-) -> list[str]:
-    """Return those inputs that the table gives for all its rows after the end of the history."""
-    later = frame[_is_after_the_history(frame, targets, time)]
-    return [name for name in inputs if len(later) and later[name].notna().all()]
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """The steps of all forecasts, one a row: first those of the backtest, then those to come.
+
+    Attributes:
+        rows: each step's series, time, inputs and actual values.
+        named_by: for each step, a row of the history's table that belongs to the same series.
+        places: each step's series, its time and its forecast's origin, as a model needs them.
+        leads: how many times each step lies after its origin.
+    """
+
+    rows: pd.DataFrame
+    named_by: Index
+    places: Places
+    leads: Index
 
 
-def _is_after_the_history(frame: pd.DataFrame, targets: Sequence[str], time: str) -> Mask:
+class PlainHistory:
+    """A table of series, split into the values that are known and the times to come.
+
+    With `earlier`, the table is a longer version of that history. Its backtest then keeps the
+    same origins and goes on from them, and its rows are described to a model in the same way.
+
+    Attributes:
+        series: the known values.
+        origins: the positions, among the distinct times, from which the backtest forecasts.
+    """
+
+    def __init__(
+        self, table: Table, horizon: Horizon, earlier: "PlainHistory | None" = None
+    ) -> None:
+        frame, targets, time = table.frame, horizon.targets, horizon.time
+        require_columns(frame, [*targets, time, *horizon.series, *horizon.inputs])
+        check_times(frame, time, horizon.series)
+        _check_size(horizon)
+        self.table, self.horizon = table, horizon
+        self.inputs: FeatureColumns = (
+            earlier.inputs if earlier else FeatureColumns.of(frame, horizon.inputs)
+        )
+        self._is_later = _is_after_the_history(frame, horizon)
+        truth = np.where(self._is_later[:, None], np.nan, numeric_columns(frame, targets))
+        self._known = np.flatnonzero(~np.isnan(truth).all(axis=1))
+        ticks = np.unique(as_times(frame[time])[self._known])
+        self._names = list(dict.fromkeys(series_names(frame, horizon.series)))
+        self.origins: Index = (
+            earlier.origins_among(ticks) if earlier else self._first_origins(truth, ticks)
+        )
+        settled, like = ticks[self.origins[0]], earlier.series if earlier else None
+        inputs = self.inputs.select(frame)
+        self.series: Series = Series(frame, truth, time, horizon.series, inputs, settled, like)
+        _check_one_calendar(self.series)
+
+    def followed_by(self, new: Table) -> "PlainHistory":
+        """Return this history with new rows: later values, or the future of the inputs."""
+        return PlainHistory(with_new_rows(self.table, new, self.horizon), self.horizon, self)
+
+    @property
+    def last_tick(self) -> int:
+        """The position of the history's last time, from which the forecasts to come are made."""
+        return len(self.series.clock.ticks) - 1
+
+    @property
+    def moments(self) -> pd.Series:
+        """The distinct times with a known value, as the table holds them."""
+        firsts = np.unique(self.series.known_at, return_index=True)[1]
+        return self.table.frame[self.horizon.time].iloc[self._known[firsts]]
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The steps to forecast. None is to come while the future of an input is lacking."""
+        series, horizon = self.series, self.horizon
+        rows, made = _backtested(series, self.origins, horizon.steps)
+        columns = [*horizon.series, horizon.time, *horizon.inputs, *horizon.targets]
+        parts, latest = [self.table.frame[columns].iloc[self._known[rows]]], rows[:0]
+        if not self.lacking:
+            parts.append(self._future)
+            latest = np.repeat(self._running, horizon.steps)
+        long, both = pd.concat(parts, ignore_index=True), np.r_[rows, latest]
+        origins = np.r_[made, np.full(len(latest), self.last_tick)]
+        places = Places(series.codes[both], as_times(long[horizon.time]), origins)
+        leads = np.r_[series.known_at[rows] - made, np.arange(len(latest)) % horizon.steps + 1]
+        return Steps(long, self._known[both], places, leads)
+
+    @property
+    def lacking(self) -> tuple[str, ...]:
+        """The inputs that are not given for every step to come."""
+        return tuple(name for name in self.horizon.inputs if self._future[name].hasnans)
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The series that get no forecast, since they ended long ago or never began."""
+        running = set(self.series.names[self.series.codes[self._running]])
+        return tuple(name for name in self._names if name not in running)
+
+    @property
+    def running_count(self) -> int:
+        """The number of series that get a forecast."""
+        return len(self._running)
+
+    @property
+    def stale(self) -> Index:
+        """The codes of the series that have been silent for longer than they nearly ever were."""
+        ticks = pd.Series(self.series.known_at).sort_values()
+        by_series = ticks.groupby(self.series.codes[ticks.index])
+        silence = self.last_tick + 1 - by_series.max()
+        return silence.index[silence > by_series.diff().quantile(0.98)].to_numpy()
+
+    @property
+    def known_later(self) -> tuple[str, ...]:
+        """The targets that go on after the history has ended.
+
+        With `partial` a few early values are expected, so only a target that is known for every
+        step to come counts.
+        """
+        if self.horizon.partial:
+            return tuple(name for name in self.horizon.targets if not self._future[name].hasnans)
+        return self._with_later_values
+
+    @property
+    def times_given(self) -> int:
+        """The number of times after the history for which the table has rows."""
+        return self.table.frame[self.horizon.time][self._is_later].nunique()
+
+    @property
+    def _with_later_values(self) -> tuple[str, ...]:
+        later = self.table.frame[self._is_later]
+        return tuple(name for name in self.horizon.targets if later[name].notna().any())
+
+    @cached_property
+    def _running(self) -> Index:
+        """For each series that is still running, the position of its latest known value."""
+        series = self.series
+        latest = pd.Series(series.known_at).groupby(series.codes).idxmax().to_numpy()
+        longest_silence = max(self.horizon.steps, _SILENCE * (self.last_tick + 1))
+        return latest[series.known_at[latest] >= self.last_tick - longest_silence]
+
+    @cached_property
+    def _future(self) -> pd.DataFrame:
+        """A row for each of the next times of each running series, with what is given of it."""
+        frame, horizon = self.table.frame, self.horizon
+        time, steps = horizon.time, horizon.steps
+        given = frame[as_times(frame[time]) > self.series.clock.ticks[-1]]
+        times = given[time].drop_duplicates().sort_values()[:steps]
+        if len(times) < steps:
+            times = next_times(frame[time].iloc[self._known], steps)
+        latest = frame.iloc[np.repeat(self._known[self._running], steps)]
+        future = latest[list(horizon.series)].reset_index(drop=True)
+        future[time] = np.tile(times.to_numpy(), len(self._running))
+        wanted = [*horizon.inputs, *(horizon.targets if horizon.partial else ())]
+        values = given[wanted].set_axis(_keys(given, horizon))
+        return future.join(values.reindex(_keys(future, horizon)).reset_index(drop=True))
+
+    def _first_origins(self, truth: Array, ticks: Array) -> Index:
+        horizon = self.horizon
+        are_dates = self.table.frame[horizon.time].dtype.kind == "M"
+        try:
+            _check_values(truth, horizon.targets)
+            return _origins(ticks, are_dates, len(self._names), horizon.steps)
+        except InputError as error:
+            ended = [name for name in horizon.targets if name not in self._with_later_values]
+            if not (ended and self._with_later_values):
+                raise
+            cause = f"The history ends with the last value of {wording.names(ended)}."
+            raise InputError(joined([cause, error.message])) from None
+
+    def origins_among(self, ticks: Array) -> Index:
+        """Return this backtest's origins among more times, continued at the same stride."""
+        own = np.searchsorted(ticks, self.series.clock.ticks[self.origins])
+        stride, end = self.origins[-1] - self.origins[-2], len(ticks) - self.horizon.steps
+        return np.r_[own[own < end], np.arange(own[-1] + stride, end, stride)]
+
+
+def with_new_rows(table: Table, new: Table, horizon: Horizon) -> Table:
+    """Return the table followed by new rows, without its unfinished rows that those give again."""
+    require_columns(new.frame, [*horizon.series, horizon.time])
+    holds_dates = table.frame[horizon.time].dtype.kind == "M"
+    if (new.frame[horizon.time].dtype.kind == "M") != holds_dates:
+        raise InputError(
+            f"In the new rows, {wording.quoted(horizon.time)} must hold "
+            f"{'dates' if holds_dates else 'numbers'}, as it does in the table. Correct the column."
+        )
+    is_unfinished = table.frame[list(horizon.targets)].isna().any(axis=1).to_numpy()
+    is_given_again = _keys(table.frame, horizon).isin(_keys(new.frame, horizon))
+    return table.without_rows(is_unfinished & is_given_again).followed_by(new.like(table))
+
+
+def with_a_future(frame: pd.DataFrame, horizon: Horizon) -> list[str]:
+    """Return those inputs that the table gives for all its rows of the times to be forecast."""
+    later = frame[_is_after_the_history(frame, horizon)]
+    later = later[later[horizon.time].rank(method="dense") <= horizon.steps]
+    return [name for name in horizon.inputs if len(later) and later[name].notna().all()]
+
+
+def _keys(rows: pd.DataFrame, horizon: Horizon) -> pd.MultiIndex:
+    """Return each row's series and time, by which rows of different tables are matched."""
+    names = series_names(rows, horizon.series)
+    return pd.MultiIndex.from_arrays([names, as_times(rows[horizon.time])])
+
+
+def _is_after_the_history(frame: pd.DataFrame, horizon: Horizon) -> Mask:
     """Return which rows are later than the last value of the target that ends first.
 
     If the history went on as long as any target does, the forecast would skip the times in between,
-    for which the other targets are still unknown.
+    for which the other targets are still unknown. For the same reason, with `partial` it ends
+    before the times for which only a few series have reported.
     """
-    times = as_times(frame[time])
-    ends = [times[frame[name].notna()].max() for name in targets if frame[name].notna().any()]
-    return times > min(ends, default=-np.inf)
+    times, is_known = as_times(frame[horizon.time]), frame[list(horizon.targets)].notna().to_numpy()
+    end = min((times[own].max() for own in is_known.T if own.any()), default=-np.inf)
+    ticks = np.unique(times[is_known.any(axis=1) & (times <= end)])
+    if horizon.partial and ticks.size:
+        complete = pd.Series(times[is_known.all(axis=1)]).value_counts()
+        counts = complete.reindex(ticks, fill_value=0).to_numpy()
+        end = ticks[-1 - _times_under_way(counts, horizon.steps)]
+    return times > end
 
 
-def ahead_source(table: Table, identity: str, name: str, horizon: Horizon) -> ForecastSource:
-    frame, targets, time = table.frame, horizon.targets, horizon.time
-    require_columns(frame, [*targets, time, *horizon.series, *horizon.inputs])
-    check_times(frame, time, horizon.series)
-    if horizon.steps * len(targets) > MAX_TARGETS:
+def _times_under_way(counts: Index, most: int) -> int:
+    """Return how many of the last times, up to `most`, have at most half of the usual values.
+
+    `counts` has the number of complete rows at each time. The fewest among the times before is
+    taken as usual, so that a Sunday on which most shops are always closed counts as finished.
+    """
+    for last in range(min(most, len(counts) - 1), 0, -1):
+        usual = counts[:-last][-_TIMES_TO_COMPARE:].min()
+        if usual > 0 and counts[-last:].max() <= usual / 2:
+            return last
+    return 0
+
+
+def _check_size(horizon: Horizon) -> None:
+    if horizon.steps * len(horizon.targets) > MAX_TARGETS:
         raise InputError(
             Message(
                 "{steps:,} steps of {targets} are more than the {most} values that can hold "
                 "together. Look less far, with a smaller number for `ahead`.",
                 steps=horizon.steps,
-                targets=wording.counted(len(targets), "target"),
+                targets=wording.counted(len(horizon.targets), "target"),
                 most=MAX_TARGETS,
             )
         )
-    truth, inputs = numeric_columns(frame, targets), FeatureColumns.of(frame, horizon.inputs)
-    is_later = _is_after_the_history(frame, targets, time)
-    known_later = tuple(name for name in targets if frame[name][is_later].notna().any())
-    truth = np.where(is_later[:, None], np.nan, truth)
-    known = np.flatnonzero(~np.isnan(truth).all(axis=1))
-    ticks = np.unique(as_times(frame[time])[known])
-    every_series = dict.fromkeys(series_names(frame, horizon.series))
-    try:
-        _check_values(truth, targets)
-        origins = _origins(len(ticks), len(every_series), horizon)
-    except InputError as error:
-        if not known_later:
-            raise
-        first_to_end = wording.names(name for name in targets if name not in known_later)
-        cause = f"The history ends with the last value of {first_to_end}."
-        raise InputError(joined([cause, error.message])) from None
-    history = Series(frame, truth, time, horizon.series, inputs.select(frame), ticks[origins[0]])
-    _check_one_calendar(history)
-    rows, made = _backtested(history, origins, horizon.steps)
-    future = _future(table, history, known, horizon)
-    forecast_series = set(history.names[future.index])
-    labelled = frame[[*horizon.series, time, *horizon.inputs, *targets]].copy()
-    for column in horizon.series:
-        labelled[column] = typed_labels(table, frame[column])
-    long = pd.concat([labelled.iloc[known[rows]], future], ignore_index=True)
-    codes = np.r_[history.codes[rows], future.index]
-    places = Places(codes, as_times(long[time]), np.r_[made, np.full(len(future), len(ticks) - 1)])
-    leads = np.r_[history.known_at[rows] - made, np.arange(len(future)) % horizon.steps + 1]
-    matrix = history.matrix(inputs.select(long), places.times)
-    points, scales = _predicted(history, places, leads, matrix, origins[0], horizon.steps)
-
-    origin, series = _unused(long, "Made at"), _unused(long, "Series")
-    measures = {target: _unused(long, f"{target} forecast") for target in targets}
-    moments = frame[time].iloc[known[np.unique(history.known_at, return_index=True)[1]]]
-    long[origin] = moments.array[places.known_by]
-    long[series] = series_names(long, horizon.series)
-    long[list(measures.values())] = points
-    is_usable = np.isfinite(points).all(axis=1) & (
-        long[list(targets)].notna().all(axis=1) | (places.known_by == len(ticks) - 1)
-    )
-    tested = is_usable & (places.known_by < len(ticks) - 1)
-    if long[tested].groupby([series, origin]).size().max() != horizon.steps:
-        raise InputError(
-            f"No series has {wording.counted(horizon.steps, 'time')} in a row with every target, "
-            "so there is nothing to backtest. Put all on one calendar, or forecast them apart."
-        )
-    made_up = Table(long[is_usable].reset_index(drop=True))
-    columns = ForecastColumns(origin, time, targets[0], measures[targets[0]], series)
-    paths = find_paths(made_up, columns, measures)
-    paths = replace(paths, hidden=(origin, series, *measures.values()))
-    sizes = np.hstack([column[is_usable][paths.rows] for column in scales.T])
-    notes = (
-        f"The next {wording.counted(horizon.steps, 'time')} of {len(forecast_series):,} "
-        f"series, predicted from recent values, and backtested from {len(origins):,} origins.",
-    )
-    identity = f"{identity}{horizon}"
-    source = source_of_paths(
-        paths, made_up, identity, name, "normalized", sizes, partial=False, notes=notes
-    )
-    return replace(
-        source,
-        stale=tuple(set(long[series][np.isin(codes, _stale(history))])),
-        left_out=tuple(name for name in every_series if name not in forecast_series),
-        known_later=known_later,
-    )
 
 
 def _check_values(truth: Array, targets: Sequence[str]) -> None:
@@ -169,13 +310,6 @@ def _check_values(truth: Array, targets: Sequence[str]) -> None:
         )
 
 
-def _stale(history: Series) -> Index:
-    ticks = pd.Series(history.known_at).sort_values()
-    by_series = ticks.groupby(history.codes[ticks.index])
-    silence = len(history.clock.ticks) - by_series.max()
-    return silence.index[silence > by_series.diff().quantile(0.98)].to_numpy()
-
-
 def _check_one_calendar(history: Series) -> None:
     ticks = pd.Series(history.known_at).sort_values()
     if (ticks.groupby(history.codes[ticks.index]).diff() == 1).mean() < _IN_STEP:
@@ -185,9 +319,10 @@ def _check_one_calendar(history: Series) -> None:
         )
 
 
-def _origins(times: int, series: int, horizon: Horizon) -> Index:
-    """Ticks. Some forecasts must have come true before the last ones are made."""
-    steps, apart = horizon.steps, -(-_FEWEST_FORECASTS // series)
+def _origins(ticks: Array, are_dates: bool, series: int, steps: int) -> Index:
+    """Return the positions, among the distinct times, from which the backtest makes forecasts."""
+    # Some forecasts must have come true before the last ones are made.
+    times, apart = len(ticks), math.ceil(_FEWEST_FORECASTS / series)
     first, last = int(_FIRST_ORIGIN * times), times - 1 - steps
     if last - first < steps + apart:
         needed = int((2 * steps + apart + 2) / (1 - _FIRST_ORIGIN))
@@ -202,59 +337,33 @@ def _origins(times: int, series: int, horizon: Horizon) -> Index:
             )
         )
     most = int(np.clip(_MOST_ROWS // (series * steps), _FEWEST_ORIGINS, _MOST_ORIGINS))
-    # With a stride of a whole week, no forecast would ever be made on the other days.
-    stride = 1 + (last - first) // most
-    stride += stride > 1 and (stride % 7 == 0 or stride % 2 == 0)
+    stride = _stride(last - first, most, season_lengths(ticks, are_dates))
     return np.arange(last, first - 1, -stride)[::-1]
 
 
+def _stride(span: int, most: int, seasons: set[int]) -> int:
+    """Return a distance between origins that gives about `most` of them, all over each season.
+
+    A stride that shares a factor with a season's length visits only some of its positions: with
+    a stride of 7 days, every forecast is made on the same weekday.
+    """
+    # The 2 is for values that alternate, which they can do at any step.
+    cycle = math.lcm(2, *seasons)
+    stride = 1 + span // most
+    while math.gcd(stride, cycle) > 1:
+        stride += 1
+    # A longer stride leaves fewer origins, which must still go once round the longest season.
+    fewest = max((length for length in seasons if length <= most), default=1)
+    while stride > 1 and (span // stride + 1 < fewest or math.gcd(stride, cycle) > 1):
+        stride -= 1
+    return stride
+
+
 def _backtested(history: Series, origins: Index, steps: int) -> tuple[Index, Index]:
-    """The known rows that each origin's forecast is for, and that origin."""
+    """Return the known rows that the backtest forecasts, and the origin of each forecast."""
     order = np.argsort(history.known_at, kind="stable")
     starts, ends = (
         np.searchsorted(history.known_at[order], origins + k, "right") for k in (0, steps)
     )
     rows = np.concatenate([order[start:end] for start, end in zip(starts, ends, strict=True)])
     return rows, np.repeat(origins, ends - starts)
-
-
-def _future(table: Table, history: Series, known: Index, horizon: Horizon) -> pd.DataFrame:
-    """Return rows for the next times of each series that is still running, indexed by its code."""
-    frame, time, steps = table.frame, horizon.time, horizon.steps
-    latest = pd.Series(history.known_at).groupby(history.codes).idxmax().to_numpy()
-    count = len(history.clock.ticks)
-    goes_on = history.known_at[latest] >= count - 1 - max(steps, _SILENCE * count)
-    given = frame[as_times(frame[time]) > history.clock.ticks[-1]]
-    times = given[time].drop_duplicates().sort_values()[:steps]
-    if len(times) < steps:
-        times = next_times(frame[time].iloc[known], steps)
-    own = frame.iloc[np.repeat(known[latest[goes_on]], steps)]
-    future = pd.DataFrame({name: typed_labels(table, own[name]) for name in horizon.series})
-    future[time] = np.tile(times.to_numpy(), goes_on.sum())
-
-    def keys(rows: pd.DataFrame, times: pd.Series) -> pd.MultiIndex:
-        return pd.MultiIndex.from_arrays([series_names(rows, horizon.series), labels(times)])
-
-    values = given[list(horizon.inputs)].set_axis(keys(given, given[time]))
-    values = values.reindex(keys(own, future[time])).reset_index(drop=True)
-    if lacking := [name for name in horizon.inputs if values[name].hasnans]:
-        raise UnknownFuture(lacking, steps)
-    return future.join(values).set_axis(np.repeat(np.flatnonzero(goes_on), steps))
-
-
-def _predicted(
-    history: Series, places: Places, leads: Index, inputs: Array, first: int, steps: int
-) -> tuple[Array, Array]:
-    """Each (rows, d): the forecasts, and the likely size of their errors."""
-    rng, found = np.random.default_rng(0), np.full((2, len(leads), history.truth.shape[1]), np.nan)
-    refits = np.unique(np.linspace(first, len(history.clock.ticks) - 1, REFITS).astype(np.intp))
-    for low, high in zip(_LEADS, (*_LEADS[1:], MAX_TARGETS + 1), strict=True):
-        if (rows := np.flatnonzero((low <= leads) & (leads < high))).size:
-            delays = rng.integers(low, min(high, steps + 1), size=len(history.times))
-            for j, walk in enumerate(history.walks(delays, refits, partial(SmallModel, seed=0))):
-                found[:, rows, j] = walk.predict(places.take(rows), inputs[rows])
-    return found[0], found[1]
-
-
-def _unused(frame: pd.DataFrame, name: str) -> str:
-    return name if name not in frame else _unused(frame, f"{name} ")

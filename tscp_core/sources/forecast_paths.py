@@ -1,6 +1,7 @@
 """From one forecast step a row to one forecast a row."""
 
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -48,6 +49,10 @@ class Paths:
     def values(self, name: str) -> Array:
         return numeric_column(self.long, name)[self.rows]
 
+    def side_by_side(self, names: Iterable[str]) -> Array:
+        """Return the steps of these columns, one column after the other, with a forecast a row."""
+        return np.hstack([self.values(name) for name in names])
+
     @cached_property
     def absent(self) -> Mask:
         return self.steps != np.arange(self.steps.shape[1])
@@ -83,11 +88,12 @@ def find_paths(
     skips_gaps: bool = False,
 ) -> Paths:
     """With `skips_gaps`, a past step whose actual value never came is one that a forecast lacks."""
-    long, named = table.frame, [name for name in astuple(columns) if name is not None]
+    long, measures = table.frame, measures or {columns.actual: columns.model}
+    roles = columns.origin, columns.time, *measures, *measures.values(), columns.series
+    named = [name for name in roles if name is not None]
     require_columns(long, named)
     if len(set(named)) < len(named):
         raise InputError("One column has two roles in the forecasts. Give each role its own.")
-    measures = measures or {columns.actual: columns.model}
     series, times = _series(table, columns), _times(table, columns)
     is_known = long[list(measures)].notna().all(axis=1).to_numpy()
     origins, made, last = _origins(table, columns, series, times, is_known)
@@ -229,8 +235,9 @@ def _are_folds(origins: pd.Series, times: pd.Series) -> bool:
     return bool(leads.is_monotonic_increasing and leads.is_unique and len(leads) > 2)
 
 
-def check_new_rows(new: Table, columns: ForecastColumns) -> None:
-    needed = [name for name in (columns.series, columns.time, columns.model) if name]
+def check_new_rows(new: Table, paths: Paths) -> None:
+    roles = paths.columns.series, paths.columns.time, *paths.measures.values()
+    needed = [name for name in roles if name]
     if lacking := [name for name in needed if name not in new.frame]:
         raise InputError(
             f"The new rows lack {wording.names(lacking)}. Like the backtest, they need "
@@ -238,9 +245,10 @@ def check_new_rows(new: Table, columns: ForecastColumns) -> None:
         )
 
 
-def superseded(table: Table, new: Table, columns: ForecastColumns) -> np.ndarray:
+def superseded(table: Table, new: Table, paths: Paths) -> Mask:
     """Which of the table's rows are forecasts still to come true that the new rows make again."""
-    check_new_rows(new, columns)
+    check_new_rows(new, paths)
+    columns = paths.columns
     keys = [name for name in (columns.series, columns.time) if name]
     if columns.origin in new.frame and not new.frame[columns.origin].hasnans:
         keys.append(columns.origin)
@@ -248,7 +256,7 @@ def superseded(table: Table, new: Table, columns: ForecastColumns) -> np.ndarray
         pd.MultiIndex.from_arrays([labels(each.frame[name]) for name in keys])
         for each in (table, new)
     )
-    is_open = table.frame[columns.actual].isna()
+    is_open = table.frame[list(paths.measures)].isna().any(axis=1)
     if columns.origin not in keys:
         is_open &= table.frame[columns.origin].isna()
     return old.isin(again) & is_open.to_numpy()

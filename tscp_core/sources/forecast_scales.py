@@ -16,7 +16,7 @@ _FEW_FIRST = 0.035
 
 def kinds_of(paths: Paths) -> np.ndarray:
     """Series of different kinds err in different ways, so each kind is calibrated by itself."""
-    actual = np.hstack([paths.values(name) for name in paths.measures])
+    actual = paths.side_by_side(paths.measures)
     zeros = np.where(np.isnan(actual).any(axis=1), np.nan, (actual == 0).mean(axis=1))
     share, count = _of_own_series(paths, zeros)
     if _is_long(paths):
@@ -26,14 +26,15 @@ def kinds_of(paths: Paths) -> np.ndarray:
     return np.select([count == 0, share > 1 - 1e-9, share > 0.5], kinds, "steady").astype(object)
 
 
-def scales_of(paths: Paths, *, by_size_alone: bool) -> Array:
-    """A series' recent mean error, drawn towards what all suggest for a forecast of its size.
+def scales_of(paths: Paths, measure: str, *, by_size_alone: bool) -> Array:
+    """Return the likely size of each forecast's errors in one measured quantity.
 
+    It is the series' recent mean error, drawn towards what all suggest for a forecast of its size.
     Before anything is known, the first origin's errors stand in: in a long backtest each
     forecast's own, which would make a short one far too narrow. Those forecasts only calibrate.
     """
-    predicted = paths.values(paths.columns.model)
-    errors = np.abs(paths.values(paths.columns.actual) - predicted).mean(axis=1)
+    predicted = paths.values(paths.measures[measure])
+    errors = np.abs(paths.values(measure) - predicted).mean(axis=1)
     sizes, usable = np.abs(predicted).mean(axis=1), np.flatnonzero(np.isfinite(errors))
     if not usable.size:
         return np.ones(len(errors))

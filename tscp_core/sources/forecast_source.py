@@ -1,5 +1,6 @@
 """A backtest as a source: each forecast is a row, and its steps are the targets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.splits import Sizes, Split
 from tscp_core.sources.forecast_columns import ForecastColumns
-from tscp_core.sources.forecast_paths import Paths, find_paths
+from tscp_core.sources.forecast_paths import Paths, find_paths, superseded
 from tscp_core.sources.forecast_scales import kinds_of, scales_of
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
@@ -23,11 +24,21 @@ FORECAST_KINDS = [key for key, kind in RESIDUAL_KINDS.items() if kind.roles == (
 _USUAL_CALIBRATION_ORIGINS = 100
 # Forecasts that must have come true for a finite band at the usual level, and for a steady one.
 _FEWEST_KNOWN, _ENOUGH_KNOWN = 9, 20
+# For each role that a residual kind may have, what follows a step's name in its column.
+_SUFFIXES = {
+    "prediction": " forecast",
+    "scale": " size of errors",
+    "lower": " lower quantile",
+    "upper": " upper quantile",
+}
 
 
 @dataclass(frozen=True)
 class ForecastSource(TableSource):
+    split_kind: str = "time"
+    split_column: str | None = "Origin"
     paths: Paths = field(kw_only=True, compare=False, repr=False)
+    file: Table = field(kw_only=True, compare=False, repr=False)
     # If the backtest is of our own making, what to say of it.
     own_backtest: tuple[str, ...] = ()
     # The series whose latest value is older than in nearly all of that backtest.
@@ -36,6 +47,8 @@ class ForecastSource(TableSource):
     left_out: tuple[str, ...] = ()
     # The targets with values after another target's last one, where that history was cut off.
     known_later: tuple[str, ...] = ()
+    # How many times after that history have rows. Those beyond the last step get no forecast.
+    times_given: int = 0
 
     @property
     def measures(self) -> dict[str, tuple[str, ...]]:
@@ -78,6 +91,24 @@ class ForecastSource(TableSource):
             "Steps": self.paths.rows.shape[1],
             "Forecast": "From recent values" if self.own_backtest else self.paths.columns.model,
         }
+
+    def followed_by(self, new: Table, identity: str = "") -> "ForecastSource":
+        """Return these forecasts with new ones, which replace those for the same steps.
+
+        A forecast is sized by what was known at its origin, so new rows must join their table.
+        Where several tables share a cache, `identity` must tell them apart.
+        """
+        assert self.predictions is not None
+        paths, kind = self.paths, self.predictions.residual
+        table = self.file.without_rows(superseded(self.file, new, paths)).followed_by(new)
+        # Absolute residuals of several series have become normalized ones, and will again.
+        kind = kind if kind in FORECAST_KINDS else "absolute"
+        return forecast_source(
+            table, identity, self.name, paths.columns, kind, paths.measures, partial=self.partial
+        )
+
+    def check_future(self) -> None:
+        """Refuse if the next forecasts need inputs that are not there. Finished ones need none."""
 
     def check_enough_origins(self) -> None:
         origins, ends = (part[self.usable_rows] for part in self._clock)
@@ -133,7 +164,7 @@ def _too_few_origins(known: int) -> str:
 
 def has_one_window(paths: Paths) -> bool:
     """Whether many series were backtested, but none had come true before another was forecast."""
-    known = np.isfinite(paths.values(paths.columns.actual)).all(axis=1)
+    known = np.isfinite(paths.side_by_side(paths.measures)).all(axis=1)
     is_wide = len(set(paths.series[known])) >= _ENOUGH_KNOWN
     return bool(is_wide and paths.ends[known].min() > paths.made[known].max())
 
@@ -144,61 +175,60 @@ def forecast_source(
     name: str,
     columns: ForecastColumns,
     kind: str = "absolute",
+    measures: dict[str, str] | None = None,
     *,
     partial: bool = False,
 ) -> ForecastSource:
+    """Return a table with one step a row as a source with one forecast a row.
+
+    If several quantities were forecast, `measures` maps each column of actual values to the column
+    of its forecasts. The first pair is the one in `columns`.
+    """
     if kind not in FORECAST_KINDS:
         raise InputError(
             f"A forecast is one number a step, so it has no {kind} residuals. Choose one of: "
             f"{', '.join(FORECAST_KINDS)}."
         )
-    paths, scales = find_paths(table, columns, skips_gaps=partial), None
+    paths = find_paths(table, columns, measures, skips_gaps=partial)
+    by_role = [paths.side_by_side(paths.measures.values())]
     if kind == "absolute" and len(set(paths.series)) > 1:
-        sizes = scales_of(paths, by_size_alone=has_one_window(paths))
-        kind, scales = "normalized", np.repeat(sizes[:, None], paths.rows.shape[1], axis=1)
-    return source_of_paths(
-        paths, table, f"{identity}{columns}", name, kind, scales, partial=partial
+        by_size_alone = has_one_window(paths)
+        sizes = [scales_of(paths, each, by_size_alone=by_size_alone) for each in paths.measures]
+        kind = "normalized"
+        by_role.append(np.repeat(np.column_stack(sizes), paths.rows.shape[1], axis=1))
+    frame, targets, predictions = wide_table(paths, kind, by_role)
+    source = ForecastSource(
+        frame,
+        f"{identity}{columns}{paths.measures}",
+        name,
+        targets,
+        predictions=predictions,
+        paths=paths,
+        file=table,
+        partial=partial,
     )
+    source.check_enough_origins()
+    return source
 
 
-def source_of_paths(
-    paths: Paths,
-    table: Table,
-    identity: str,
-    name: str,
-    kind: str,
-    scales: Array | None,
-    *,
-    partial: bool,
-    notes: tuple[str, ...] = (),
-) -> ForecastSource:
+def wide_table(
+    paths: Paths, kind: str, by_role: Sequence[Array]
+) -> tuple[pd.DataFrame, tuple[str, ...], PredictionColumns]:
+    """Return a frame with one forecast a row, and which columns are its targets and predictions.
+
+    `by_role` has a (forecasts, targets) array for each role of the residual kind.
+    """
     numbers = range(1, paths.rows.shape[1] + 1)
     steps = [f"Step {number}" for number in numbers]
     if len(paths.measures) > 1:
         steps = [f"{measure}, step {number}" for measure in paths.measures for number in numbers]
-    parts = {"": [*map(paths.values, paths.measures)]}
-    parts[" forecast"] = [*map(paths.values, paths.measures.values())]
-    if scales is not None:
-        parts[" size of errors"] = [scales]
-    names = [tuple(step + suffix for step in steps) for suffix in parts]
-    wide = [
-        pd.DataFrame(np.hstack(p), columns=n) for p, n in zip(parts.values(), names, strict=True)
-    ]
-    about = pd.DataFrame(
-        {"Forecast": paths.names.astype("string"), "Series": paths.series, "Origin": paths.origins}
-    )
-    source = ForecastSource(
-        pd.concat([about, *wide], axis=1),
-        identity,
-        name,
-        names[0],
-        predictions=PredictionColumns(kind, tuple(names[1:])),
-        split_kind="time",
-        split_column="Origin",
-        paths=paths,
-        file=table,
-        partial=partial,
-        own_backtest=notes,
-    )
-    source.check_enough_origins()
-    return source
+    about = {
+        "Forecast": paths.names.astype("string"),
+        "Series": paths.series,
+        "Origin": paths.origins,
+    }
+    parts = [pd.DataFrame(about), pd.DataFrame(paths.side_by_side(paths.measures), columns=steps)]
+    for role, values in zip(RESIDUAL_KINDS[kind].roles, by_role, strict=True):
+        parts.append(pd.DataFrame(values, columns=[step + _SUFFIXES[role] for step in steps]))
+    names = tuple(tuple(part.columns) for part in parts[2:])
+    return pd.concat(parts, axis=1), tuple(steps), PredictionColumns(kind, names)

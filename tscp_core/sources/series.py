@@ -1,6 +1,7 @@
 """A dated table as series: which columns tell them apart, and each row's place among them."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import combinations
 
@@ -10,10 +11,9 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.messages import Message
-from tscp_core.methods.ranks import Array, Index
+from tscp_core.methods.ranks import Array
 from tscp_core.modeling.encoding import Encoder, holds_text, labels
 from tscp_core.modeling.history import Clock, History, Places
-from tscp_core.modeling.walking import Learn, Walk
 from tscp_core.sources.feature_columns import require_columns
 from tscp_core.sources.reading.checks import looks_like_time
 from tscp_core.sources.times import as_times, steps_ahead
@@ -90,7 +90,9 @@ def check_times(frame: pd.DataFrame, time: str, series: Sequence[str]) -> None:
 class Series:
     """The known values of a table, and how to describe any row by them.
 
-    Whatever is not a refit is learned from the rows up to the time `settled`.
+    The calendar, the encoding of inputs and each target's habits come from the rows up to the
+    time `settled`. With `like` they are those of another history, so that models which were
+    fitted to that one can predict from this one.
     """
 
     def __init__(
@@ -101,6 +103,7 @@ class Series:
         columns: Sequence[str],
         inputs: pd.DataFrame,
         settled: float,
+        like: "Series | None" = None,
     ) -> None:
         self._time, self._columns, known = time, columns, ~np.isnan(truth).all(axis=1)
         self.truth, self.times = truth[known], as_times(frame[time])[known]
@@ -112,10 +115,20 @@ class Series:
                 f"recent values take {FEWEST_TIMES}. Use a longer history."
             )
         last = int(np.searchsorted(ticks, settled, "right")) - 1
-        self.clock = Clock(ticks, frame[time].dtype.kind == "M", last)
         self._inputs = inputs[known]
-        early = self._inputs[self.known_at <= last]
-        self._encoder = Encoder(early) if inputs.shape[1] else None
+        self.clock: Clock
+        self.encoder: Encoder | None
+        if like:
+            self.clock = replace(like.clock, ticks=ticks, settled=last)
+            self.encoder = like.encoder
+        else:
+            self.clock = Clock.of(ticks, frame[time].dtype.kind == "M", last)
+            early = self._inputs[self.known_at <= last]
+            self.encoder = Encoder(early) if inputs.shape[1] else None
+        self.histories: list[History] = []
+        for j, values in enumerate(self.truth.T):
+            habits = like.histories[j].habits if like else None
+            self.histories.append(History(self.clock, self.codes, self.times, values, habits))
 
     def places(self, frame: pd.DataFrame, delay: int) -> Places:
         times, ticks = as_times(frame[self._time]), self.clock.ticks
@@ -127,23 +140,11 @@ class Series:
 
     def matrix(self, inputs: pd.DataFrame, times: Array) -> Array:
         calendar = self.clock.calendar(times)
-        return np.hstack([calendar, self._encoder.transform(inputs)]) if self._encoder else calendar
-
-    def walks(self, delays: int | Index, refits: Index, learn: Learn) -> list[Walk]:
-        """One for each target, that learns to predict so many times ahead."""
-        rows = Places(self.codes, self.times, self.known_at - delays)
-        return [
-            Walk(history, rows, self.known_at, self.known_inputs, values, refits, learn)
-            for history, values in zip(self._histories, self.truth.T, strict=True)
-        ]
+        return np.hstack([calendar, self.encoder.transform(inputs)]) if self.encoder else calendar
 
     @cached_property
     def known_inputs(self) -> Array:
         return self.matrix(self._inputs, self.times)
-
-    @cached_property
-    def _histories(self) -> list[History]:
-        return [History(self.clock, self.codes, self.times, values) for values in self.truth.T]
 
 
 def _can_name(column: pd.Series) -> bool:

@@ -15,14 +15,14 @@ from pages.shared.state import choose_in, remembered
 from pages.shared.target_controls import USUAL_SHORTLIST
 from pages.views.intervals.about import draw_limits, draw_totals
 from tscp_core.errors import InputError
-from tscp_core.intervals.analysis import with_new_forecasts
 from tscp_core.intervals.calibrators.each_target import LABEL
 from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.interval_model import IntervalModel
-from tscp_core.intervals.job import Job, job_of, source_of
+from tscp_core.intervals.job import Job, job_of
 from tscp_core.intervals.rules import ContradictedLimit
 from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.intervals import MOST_PANELS
+from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.reading import FileConventions, Table
 
 
@@ -129,23 +129,22 @@ def _sets(setup: Setup) -> dict[str, str]:
 
 
 def _on_second_file(setup: Setup) -> Request:
-    opened, settings, paths = setup.table, setup.settings, setup.scenario.source.paths
+    opened, settings, source = setup.table, setup.settings, setup.scenario.source
     with st.container():
         conventions = opened.table.conventions if opened else FileConventions()
         new = uploads.further_table("new", "Rows to predict", conventions, settings.missing)
     if new is None:
         raise Waiting("Upload the rows to predict. Their columns are matched by name.")
     named = new.under_names(settings.columns)
-    if not (paths and opened):
+    if not isinstance(source, ForecastSource):
         return replace(on_tested_rows(setup), rows=named.frame, file=named)
 
     def joined_job() -> Job:
-        table = with_new_forecasts(opened.table, named, settings, paths)
         # A random identity, since the caches must not take this table for the one without them.
-        return job_of(source_of(table, opened.name, settings, uuid4().hex), settings)
+        return job_of(source.followed_by(named, uuid4().hex), settings)
 
     with patience(setup.scenario):
-        job = remembered("joined", (opened.identity, new, repr(settings)), joined_job)
+        job = remembered("joined", (source, new, repr(settings)), joined_job)
     rows = job.scenario.source.rows_to_predict
     return Request(setup, job, rows if len(rows) else None, is_joined=True)
 

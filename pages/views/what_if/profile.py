@@ -17,8 +17,10 @@ from pages.views.intervals.request import on_tested_rows
 from pages.views.what_if import cases, searching
 from pages.views.what_if.starting import Start, choose_start
 from tscp_core.intervals.goals.wanted import Goals
+from tscp_core.intervals.job import horizon_of
 from tscp_core.intervals.profiler.cases import Value
 from tscp_core.intervals.profiler.dials import Categories, Dates, Dial
+from tscp_core.intervals.profiler.forecast import NOTHING_TO_MOVE, profiler_for
 from tscp_core.intervals.profiler.profile import NO_INPUTS, USUAL_INPUTS, Profile, Profiler
 from tscp_core.plots.profiler import profiler_figure, strips_for
 from tscp_core.reports import goal_words
@@ -27,12 +29,10 @@ _MOST_INPUTS, _USUAL_TARGETS, _MOST_TARGETS = 8, 4, 10
 
 
 def draw(setup: Setup) -> None:
-    if setup.settings.ahead:
-        raise Waiting(
-            "Inputs can be moved for one time. Empty the forecast's horizon in the sidebar."
-        )
-    if not setup.scenario.trains:
+    if setup.scenario.source.is_given:
         raise Waiting(f"{NO_INPUTS} Goals and a shortlist work without, on the Intervals page.")
+    if setup.settings.ahead and not horizon_of(setup.settings).inputs:
+        raise Waiting(NOTHING_TO_MOVE)
     request = on_tested_rows(setup)
     first, second, third, fourth = st.columns([3, 6, 2, 3], vertical_alignment="bottom")
     with third, controls.popover("Goals"), st.container(width=460):
@@ -44,7 +44,7 @@ def draw(setup: Setup) -> None:
         profiler = remembered(
             "profilers",
             (verdict, goals),
-            lambda: Profiler(verdict.fitted, outlook.assessor if outlook else None),
+            lambda: profiler_for(verdict.fitted, outlook.assessor if outlook else None),
         )
         with patience(setup.scenario):
             ranked = profiler.ranked

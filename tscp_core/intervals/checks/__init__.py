@@ -233,6 +233,7 @@ CHECKS = (
     ),
     Check("The file", advice.reading, needs_table=False),
     Check("Series without a forecast", series.left_out),
+    Check("Times without a forecast", series.beyond_the_horizon),
     Check("Targets that end at different times", series.uneven_ends),
     Check("Blank targets", blanks.scattered),
     Check("Known targets", blanks.unused, if_found="Known targets go unused"),

@@ -9,6 +9,7 @@ from tscp_core.intervals.finding import Finding, Grade, Remedy
 from tscp_core.messages import Message
 from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.series import guess_series, series_names
+from tscp_core.sources.table_source import MAX_TARGETS
 
 _UNLIKELY = 0.01
 # In multiples of α: the misses of a series that is named, and of one whose rows are flagged.
@@ -93,9 +94,10 @@ def uneven_ends(evidence: Evidence) -> Finding | None:
         return None
     paths, later = source.paths, wording.names(source.known_later)
     earlier = wording.names(name for name in paths.measures if name not in source.known_later)
+    fate = "stand as known" if source.partial else "are not used"
     text = (
         f"The values of {earlier} end at {wording.moment(paths.origins.iloc[-1])}, so the forecast "
-        f"starts after that. The later values of {later} are not used."
+        f"starts after that. The later values of {later} {fate}."
     )
     remedy = Message(
         "If you know {later} in advance, move that from `targets` to `features`. If you no longer "
@@ -103,7 +105,26 @@ def uneven_ends(evidence: Evidence) -> Finding | None:
         later=later,
         earlier=earlier,
     )
-    return Finding(Grade.ADVICE, text, (Remedy(remedy),))
+    narrow = () if source.partial else (Remedy("Let them narrow the rest", {"partial": True}),)
+    return Finding(Grade.ADVICE, text, (Remedy(remedy), *narrow))
+
+
+def beyond_the_horizon(evidence: Evidence) -> Finding | None:
+    """Say so if there are rows for more times to come than are forecast."""
+    source = evidence.source
+    if not isinstance(source, ForecastSource):
+        return None
+    given, steps = source.times_given, source.paths.rows.shape[1]
+    if given <= steps:
+        return None
+    text = (
+        f"There are rows for {given:,} times to come, and the forecast stops after "
+        f"{wording.counted(steps, 'time')}."
+    )
+    remedy = Remedy(f"Forecast all {given:,} times", {"ahead": given})
+    if given * len(source.paths.measures) > MAX_TARGETS:
+        remedy = Remedy("Forecast the later ones once more values are in.")
+    return Finding(Grade.ADVICE, text, (remedy,))
 
 
 def one_window(evidence: Evidence) -> Finding | None:

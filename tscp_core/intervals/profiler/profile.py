@@ -20,18 +20,14 @@ from tscp_core.intervals.known_targets import predicted
 from tscp_core.intervals.profiler.cases import Case, Value, Values
 from tscp_core.intervals.profiler.dials import Dial, dial_of, values_of
 from tscp_core.intervals.rows import Intervals
-from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.encoding import holds_text
+from tscp_core.sources.reading import numeric_column
 from tscp_core.sources.times import as_times
 
 NO_INPUTS = (
     "This table holds finished predictions, so it has no inputs to move. Use a table with the "
     "features, and let a model be fitted to it here."
-)
-_ONE_TIME = Message(
-    "Inputs can be moved for one time, not for a whole path. Leave out `ahead`, and turn on "
-    "`recent`."
 )
 USUAL_INPUTS = 4
 _SAMPLE, _ROWS_TO_RANK_BY, _FEWEST_FOR_EACH = 20_000, 3000, 20
@@ -65,14 +61,12 @@ class Profiler:
 
     def __init__(self, fitted: IntervalModel, assessor: Assessor | None = None) -> None:
         table = fitted.known
-        if table is None or not table.scenario.trains:
-            is_ahead = table and not table.scenario.source.is_given
-            raise InputError(_ONE_TIME if is_ahead else NO_INPUTS)
+        if table is None or table.scenario.source.is_given:
+            raise InputError(NO_INPUTS)
         self.fitted, self.assessor, self._table = fitted, assessor, table
         self._source = table.scenario.source
         self._rows = np.arange(0, len(table.inputs), 1 + len(table.inputs) // _SAMPLE)
-        self.sample = self._with_the_group(table.rows.features.iloc[self._rows])
-        self._near = neighbourhood(table)
+        self.sample = self._inputs_of(table.rows.features.iloc[self._rows])
 
     @property
     def names(self) -> list[str]:
@@ -114,7 +108,22 @@ class Profiler:
         return np.quantile(truth, [0.05, 0.95], axis=0)
 
     def values_of(self, row: pd.DataFrame) -> Values:
-        return {name: values_of(column)[0] for name, column in self._with_the_group(row).items()}
+        return {name: values_of(column)[0] for name, column in self._inputs_of(row).items()}
+
+    def start_and_now(self, row: pd.DataFrame) -> tuple[Values, Values]:
+        """Return the values to start from, and those of a row that may have only some inputs.
+
+        A typical row supplies the other inputs, and is then also the start.
+        """
+        whole, own = self.frame(self.typical, {}), [name for name in self.names if name in row]
+        given = {name: numeric_column(row, name)[0] for name in self.knowable if name in row}
+        known = {name: float(value) for name, value in given.items() if not np.isnan(value)}
+        # As in a row to predict, a full set of targets is what came true, and leaves none unknown.
+        known = known if len(known) < len(self.knowable) else {}
+        if not (own or known):
+            raise InputError(f"The row has none of the inputs, {wording.names(self.names)}.")
+        values = self.values_of(pd.concat([whole.drop(columns=own), row[own]], axis=1))
+        return values if len(own) == len(self.names) else self.typical, values | known
 
     def completed(self, values: Mapping[str, Any]) -> Values:
         """With a typical row's values for inputs that these lack, or hold as another type."""
@@ -166,25 +175,42 @@ class Profiler:
         return pd.DataFrame(columns)
 
     def tried(self, frame: pd.DataFrame, beyond: Mask | None = None) -> Tried:
-        """A row leaves the data if the verdict would flag it, or few held-out rows are as far."""
-        intervals = predicted(self.fitted, frame)
-        outside = np.zeros(len(frame), bool) if beyond is None else beyond.copy()
-        for odd in odd_cells(Evidence(self.fitted, intervals)):
-            outside |= odd.rows
-        if self._near:
-            outside |= self._near.distances(frame) > self._near.edge
+        """Return what follows from these settings. `beyond` marks those outside the data."""
+        intervals = predicted(self.fitted, self._to_predict(frame))
+        outside = self._leaves_the_data(intervals)
+        if beyond is not None:
+            outside |= beyond
         return Tried(intervals, outside, self.assessor.of(intervals) if self.assessor else None)
 
     def of_cases(self, cases: Sequence[Case]) -> Tried:
         rows = [self.completed(case.values) for case in cases]
         columns = {n: [values.get(n) for values in rows] for n in (*self.names, *self.knowable)}
         frame, beyond = self.frame(rows[0], columns), np.zeros(len(rows), bool)
-        for name, column in self._table.inputs.select_dtypes("number").items():
+        for name, column in self._known_inputs.select_dtypes("number").items():
             places = as_times(frame[name])
             beyond |= (places < column.min()) | (places > column.max())
         return self.tried(frame, beyond)
 
-    def _with_the_group(self, rows: pd.DataFrame) -> pd.DataFrame:
+    @property
+    def _known_inputs(self) -> pd.DataFrame:
+        """The inputs of all rows that the intervals were learned and tested on."""
+        return self._table.inputs
+
+    def _to_predict(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Return the rows that the fitted takes for these settings of the inputs."""
+        return frame
+
+    def _leaves_the_data(self, intervals: Intervals) -> Mask:
+        """Return which rows the verdict would flag, or are further out than most held-out rows."""
+        outside = np.zeros(len(intervals.frame), bool)
+        for odd in odd_cells(Evidence(self.fitted, intervals)):
+            outside |= odd.rows
+        if near := neighbourhood(self._table):
+            outside |= near.distances(intervals.frame) > near.edge
+        return outside
+
+    def _inputs_of(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Return the columns that can be moved, for some of the source's rows."""
         inputs, group = self._source.inputs(rows), self.fitted.terms.group_column
         if group and group not in rows:
             raise InputError(f"The row lacks {wording.quoted(group)}, its group. Add that column.")
@@ -199,7 +225,8 @@ class Profiler:
         for block, name in enumerate(names, 1):
             frame.iloc[block * count : (block + 1) * count, block - 1] = others[name].array
         d = len(self._source.targets)
-        points = self.fitted.predict(frame).point[:, :d].reshape(len(names) + 1, count, d)
+        points = self.fitted.predict(self._to_predict(frame)).point[:, :d]
+        points = points.reshape(len(names) + 1, count, d)
         spread = self._table.rows.truth[self._rows].std(axis=0)
         moves = np.abs(points[1:] - points[0]).mean(axis=1) / np.where(spread > 0, spread, 1)
         return [names[i] for i in np.argsort(-moves.sum(axis=1), kind="stable")]

@@ -95,7 +95,7 @@ def _holds_plain_numbers(column: pd.Series) -> bool:
     """Return whether a column already holds what the way through Arrow would make of it."""
     if column.dtype == np.int64:
         values = column.to_numpy()
-        return bool(-(2**53) <= values.min() and values.max() <= 2**53)
+        return bool(values.min() >= -(2**53) and values.max() <= 2**53)
     return column.dtype == np.float64
 
 

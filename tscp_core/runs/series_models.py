@@ -1,0 +1,77 @@
+"""What the two models of series share: how they are fitted, and which columns they predict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.history import Places
+from tscp_core.modeling.kinds import RESIDUAL_KINDS, ResidualKind
+from tscp_core.modeling.models import AUTOMATIC, Model
+from tscp_core.modeling.regressors import Regressor
+from tscp_core.modeling.walking import SmallModel, Walk
+from tscp_core.sources.series import Series
+
+
+def kind_for_series(model: Model) -> ResidualKind:
+    """Return the model's residual kind. Automatic stands for normalized, as series differ."""
+    return RESIDUAL_KINDS["normalized"] if model.residual == AUTOMATIC.residual else model.kind
+
+
+def walks_of(
+    series: Series,
+    targets: Sequence[str],
+    delays: int | Index,
+    refits: Index,
+    model: Model,
+    seed: int,
+) -> list[list[Walk]]:
+    """Return, for each target, a walk for its mean or one for each of its two quantiles.
+
+    They learn to predict `delays` times ahead, which is one number or one for each known row.
+    """
+    rows = Places(series.codes, series.times, series.known_at - delays)
+    levels = model.quantiles if model.kind.of_quantiles else (None,)
+    walks = []
+    for name, history, values in zip(targets, series.histories, series.truth.T, strict=True):
+        learners = [_Learner(model.for_targets(targets, [name]), seed, level) for level in levels]
+        known = (history, rows, series.known_at, series.known_inputs, values, refits)
+        walks.append([Walk(*known, learner) for learner in learners])
+    return walks
+
+
+def columns_by_role(kind: ResidualKind, found: Array) -> list[Array]:
+    """Return a (rows, targets) array for each of the kind's roles.
+
+    `found` is (targets, walks, 2, rows): what each walk predicted, and the scale of its errors.
+    """
+    first, last, scale = found[:, 0, 0].T, found[:, -1, 0].T, found[:, 0, 1].T
+    columns = {"prediction": first, "scale": scale, "lower": first, "upper": last}
+    return [columns[role] for role in kind.roles]
+
+
+@dataclass(frozen=True)
+class _Learner:
+    """Fits the chosen model to the moves of all series: their mean, or the quantile at `level`."""
+
+    model: Model
+    seed: int
+    level: float | None
+
+    def __call__(self, inputs: Array, moves: Array) -> Regressor:
+        if self.model.key == AUTOMATIC.key:
+            return SmallModel(inputs, moves, self.seed)
+        if self.model.own:
+            return _OnFrames(self.model.learn(self.seed, pd.DataFrame(inputs), moves, self.level))
+        return self.model.learn(self.seed, inputs, moves, self.level)
+
+
+@dataclass(frozen=True, eq=False)
+class _OnFrames:
+    """A user's own regressor, which is given frames in place of arrays."""
+
+    regressor: Regressor
+
+    def predict(self, inputs: Array) -> Array:
+        return self.regressor.predict(pd.DataFrame(inputs))
