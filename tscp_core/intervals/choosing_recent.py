@@ -67,6 +67,9 @@ def _error_ratio(source: Source, plain: Settings, recent: Settings) -> float:
         own = source_of(table, "", settings)
         sizes = Sizes(2, int(_JUDGED * own.row_count))
         test = prepare(Scenario(own, Model(str(key)), sizes, seed=0)).test
+        if not len(test.truth):
+            # The delay leaves no training row to judge by, so nothing speaks for recent values.
+            return 1.0
         errors.append(np.abs(test.truth - test.band.point).mean(axis=0))
     ours, theirs = errors
     ratios = np.divide(ours, theirs, out=np.ones_like(ours), where=ours * theirs > 0)
