@@ -369,6 +369,7 @@ class Hand {
 
   press(event) {
     Object.assign(this, { tookMark: false, wasZooming: this.plane._fullLayout?.dragmode });
+    this.isFinger = event.pointerType === "touch";
     if (event.button || !event.isPrimary || this.mode || !this.isOnPlane(event)) return;
     const mark = this.markAt(event);
     if (mark === undefined) return;
@@ -410,6 +411,9 @@ class Hand {
 
   tap(event) {
     if (this.tookMark || !this.isOnPlane(event)) return;
+    // Plotly makes up a click with no position whenever a finger lifts, even after scrolling.
+    // If it was a tap, the browser's own click follows.
+    if (this.isFinger && !event.isTrusted) return;
     // While the toolbar's zoom is in use, clicks are for that.
     if (!this.mode && (this.wasZooming || event.detail > 1)) return;
     const mark = this.markAt(event);
