@@ -351,6 +351,11 @@ class Hand {
     return this.plane._fullLayout && event.target.classList.contains("nsewdrag");
   }
 
+  // A mark on an axis is half outside the plane, and can be taken by either half.
+  canTakeAt(event) {
+    return this.plane._fullLayout && !event.target.closest(".modebar, .legend");
+  }
+
   placeOf(mark) {
     return this.live.marks.find(([id]) => id === mark)?.slice(1);
   }
@@ -370,7 +375,7 @@ class Hand {
   press(event) {
     Object.assign(this, { tookMark: false, wasZooming: this.plane._fullLayout?.dragmode });
     this.isFinger = event.pointerType === "touch";
-    if (event.button || !event.isPrimary || this.mode || !this.isOnPlane(event)) return;
+    if (event.button || !event.isPrimary || this.mode || !this.canTakeAt(event)) return;
     const mark = this.markAt(event);
     if (mark === undefined) return;
     this.release();
@@ -383,7 +388,7 @@ class Hand {
 
   move(event) {
     if (!this.dragging) {
-      const isOver = this.isOnPlane(event) && this.markAt(event) !== undefined;
+      const isOver = this.canTakeAt(event) && this.markAt(event) !== undefined;
       this.root.dataset.pointer = this.mode ?? (isOver ? "grab" : "");
       return;
     }
@@ -474,6 +479,10 @@ class Hand {
 class LineHand extends Hand {
   get axes() {
     return [this.axisOf(this.mark), this.plane._fullLayout.yaxis];
+  }
+
+  canTakeAt(event) {
+    return this.isOnPlane(event);
   }
 
   axisOf(mark) {
