@@ -492,12 +492,22 @@ class LineHand extends Hand {
 
   markAt(event) {
     const [x] = this.pixels(event);
-    return this.live.marks.find(([id, place]) => {
+    // A finger away from every line scrolls the page.
+    if (event.pointerType === "touch") return this.lineNear(x);
+    return this.live.marks.find(([id]) => {
       const axis = this.axisOf(id), at = x - axis._offset;
-      // A finger away from the line scrolls the page.
-      if (event.pointerType === "touch") return Math.abs(at - axis.l2p(place)) < REACH.touch;
       return at >= 0 && at <= axis._length;
     })?.[0];
+  }
+
+  // On a phone the columns are so narrow that two lines can be within a finger's reach.
+  lineNear(x) {
+    let nearest, least = REACH.touch;
+    for (const [id, place] of this.live.marks) {
+      const axis = this.axisOf(id), distance = Math.abs(x - axis._offset - axis.l2p(place));
+      if (distance < least) [nearest, least] = [id, distance];
+    }
+    return nearest;
   }
 
   press(event) {
