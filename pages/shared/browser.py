@@ -49,6 +49,7 @@ history.pushState = (state, title, url) => {
 };
 }</script>"""
 # Only the browser can copy, and hear keys and pastes. A control that uses the arrows keeps them.
+# A closed list has no use for them, though it has the focus after a pick.
 _COPYING_AND_KEYS = """<script class="unseen">if (!window.hearsLessonKeys) {
 window.hearsLessonKeys = true;
 document.addEventListener("click", async ({target}) => {
@@ -77,7 +78,8 @@ const TURNS = {ArrowRight: "next", PageDown: "next", ArrowLeft: "last", PageUp: 
 document.addEventListener("keydown", (event) => {
   const button = document.querySelector(`.st-key-${TURNS[event.key]}_lesson button`);
   const taken = event.key.startsWith("Arrow")
-    ? "input:not([type=checkbox]), [role=slider], [role=application], [role=radiogroup]"
+    ? `input:not([type=checkbox], [aria-expanded=false]),
+       [role=slider], [role=application], [role=radiogroup]`
     : "[aria-expanded=true]";
   if (!button || event.altKey || event.metaKey || event.ctrlKey) return;
   if (event.target.closest(taken)) return;
