@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.shared import controls
 from pages.shared.links import link_with
-from pages.shared.state import choose_in
+from pages.shared.state import choose_in, redraw
 
 
 class Story(NamedTuple):
@@ -16,6 +16,7 @@ class Story(NamedTuple):
     setting: str
     notice: str
     attempt: str
+    needs_the_sidebar: bool = False
 
 
 _EXAMPLE = {"source": "upload", "partial": "1"}
@@ -27,6 +28,7 @@ STORIES = {
         "Y1 is twenty times as noisy as Y2.",
         "Unscaled Max gives the quiet Y2 the width of Y1, and TSCP does not.",
         "set Scale spread to 1, under More about the noise.",
+        needs_the_sidebar=True,
     ),
     "few": Story(
         "Very few rows",
@@ -35,6 +37,7 @@ STORIES = {
         "Ten targets, and only 30 calibration rows.",
         "Bonferroni is unbounded, while TSCP keeps its promise.",
         "raise the calibration rows to 99.",
+        needs_the_sidebar=True,
     ),
     "outlier": Story(
         "An outlier",
@@ -52,6 +55,7 @@ STORIES = {
         "Most of these shops sell little, and a few sell a lot.",
         "Automatic gives small shops narrow intervals, which stop at zero.",
         "set Residuals to Absolute.",
+        needs_the_sidebar=True,
     ),
     "drift": Story(
         "Drift",
@@ -97,7 +101,10 @@ def tell(page: str) -> bool:
     then = [*STORIES, *STORIES][list(STORIES).index(key) + 1]
     with st.container(border=True):
         words, buttons = st.columns([3, 2], vertical_alignment="center")
-    words.markdown(f"{story.setting} {story.notice} **Try:** {story.attempt}")
+    text = f"{story.setting} {story.notice} **Try:** {story.attempt}"
+    if story.needs_the_sidebar and redraw().is_presenting:
+        text += " Turn off Present first, which hides the sidebar."
+    words.markdown(text)
     with buttons, st.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
         _link(then, "Next story")
         offer()
