@@ -167,7 +167,8 @@ def _keeping_up() -> Played:
     test = result.evidence
     covered = {FIXED: test.covered(test.fixed), TRACKED: test.covered(test.tracked)}
     rows = pd.Series(range(1, len(test.times) + 1), name="Row")
-    return Played(result, [running_figure(rows, covered, result.scenario.coverage, 450)])
+    figure = running_figure(rows, covered, result.scenario.coverage, 450)
+    return Played(result, [figure], link={"delay": delay})
 
 
 def _about_the_star(*parts: Any) -> LessonPage:
