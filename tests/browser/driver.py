@@ -10,7 +10,9 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 from typing import ClassVar
+from urllib.parse import parse_qsl, urlsplit
 
+import numpy as np
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -209,6 +211,41 @@ class Tab:
     @property
     def text(self):
         return self.page.locator("[data-testid=stMain]").inner_text()
+
+    @property
+    def heading(self):
+        return self.page.get_by_test_id("stMain").get_by_role("heading").first.inner_text()
+
+    @property
+    def path(self):
+        return urlsplit(self.page.url).path.strip("/")
+
+    @property
+    def link(self):
+        """The keys and values of the present address."""
+        return dict(parse_qsl(self.page.evaluate("location.search").removeprefix("?")))
+
+    def key(self, *keys):
+        with self.redrawing() as page:
+            for key in keys:
+                page.keyboard.press(key)
+
+    def traces(self, figure=0):
+        chart = self.page.locator(".js-plotly-plot").nth(figure)
+        return chart.evaluate("chart => JSON.parse(chart.spec).data")
+
+    def trace(self, name, figure=0):
+        """Return the first trace of a figure that has this name."""
+        return next(trace for trace in self.traces(figure) if trace.get("name") == name)
+
+    def places(self, name, figure=0):
+        """Return the points of a trace, as an array with a row for each."""
+        trace = self.trace(name, figure)
+        return np.array([trace["x"], trace["y"]], dtype=float).T
+
+    def corner(self, name):
+        """Return the upper right corner of a box in the first figure."""
+        return self.places(name).max(axis=0)
 
     def close(self):
         self.open_tabs.remove(self)
