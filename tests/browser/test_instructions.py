@@ -40,7 +40,7 @@ MADE_BY = {
     # Geometry
     "Drag the data, and see how the box is built.": DOT,
     "Press Reset to start again.": DOT,
-    "Drag either.": STAR,
+    "Drag the star or a dot.": STAR,
     "You can also drag it, or click in the figure.": STAR,
     "Drag one, or click a cell to see why it is shaded.": CELL,
     "Arrow keys step through them.": CELL,

@@ -114,6 +114,7 @@ def test_cells_give_up_more_as_the_star_goes_from_the_middle_to_the_corner(hand)
         MIDDLE: "local set is all of it",
         corner: "its local set is only its dark purple part",
         FAR_RIGHT: "The star is outside GWC's box",
+        FAR_UP: "The star is outside GWC's box",
     }
     for place in visits(hand, list(says)):
         assert says[place] in tab.text

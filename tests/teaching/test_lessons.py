@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tscp_core import wording
+from tscp_core.plots.star import local_figures
 from tscp_core.teaching import lessons
 from tscp_core.teaching.star import Star, worst_in_a_cell
 
@@ -68,6 +69,17 @@ def test_the_worst_cases_hold_whatever_the_oracle_accepts():
                 assert (star.cell.rectangle[2:] <= star.box("tscp-gwc")).all()
             accepted.append(star.verdict.accepted)
     assert np.mean(accepted) == pytest.approx(19 / 21, abs=0.035)
+
+
+@pytest.mark.parametrize("beyond", [(0.1, 1.01), (1.01, 0.1), (3, 3)])
+def test_a_star_beyond_gwcs_box_has_no_cell_and_the_legend_stays(beyond):
+    inside = Star.of(None)
+    outside = replace(inside, point=inside.box("tscp-gwc") * beyond)
+    assert worst_in_a_cell(outside).sentence.startswith("The star is outside GWC's box")
+    legends = [
+        [shape.name for shape in local_figures(star)[0].layout.shapes] for star in (inside, outside)
+    ]
+    assert legends[0] == legends[1]
 
 
 def test_a_rows_worst_star_gives_it_its_worst_score_and_a_cell_bounds_the_scales():

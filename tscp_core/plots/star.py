@@ -33,11 +33,14 @@ def global_figures(star: Star) -> list[go.Figure]:
 
 def local_figures(star: Star) -> list[go.Figure]:
     cell, boxes = star.cell, [_method(star, key) for key in ("tscp-gwc", "tscp")]
-    patches = []
-    if cell.quantile is not None:
-        patches.append(plane.Patch("The star's cell", cell.rectangle[None], style.ACCENT, 0.12))
-    if cell.local_set is not None:
-        patches.append(plane.Patch("Its local set", cell.local_set[None], style.ACCENT, 0.55))
+    # What is absent is drawn without an area. A legend that changed would shift the axes in a drag.
+    nothing = np.zeros(4)
+    rectangle = nothing if cell.quantile is None else cell.rectangle
+    local_set = nothing if cell.local_set is None else cell.local_set
+    patches = [
+        plane.Patch("The star's cell", rectangle[None], style.ACCENT, 0.12),
+        plane.Patch("Its local set", local_set[None], style.ACCENT, 0.55),
+    ]
     scene = replace(_scene(star, ("residuals", "grid", "local"), boxes), patches=patches)
     unlisted = "Residuals", "Cut short", "The star"
     return [plane.plane_figure(scene, by_hand=True, unlisted=unlisted), _scales_figure(star)]

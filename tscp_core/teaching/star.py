@@ -49,7 +49,10 @@ class Star:
 
     @cached_property
     def cell(self) -> CellReport:
-        return self.geometry.inspect(self.geometry.cell_at(tuple(self.point)))
+        """The star's cell as far as GWC's box reaches. Beyond that box the star has no cell."""
+        cell = self.geometry.inspect(self.geometry.cell_at(tuple(self.point)))
+        is_outside = (self.point > self.box("tscp-gwc")).any()
+        return CellReport(cell.sentence, cell.rectangle) if is_outside else cell
 
     def box(self, method: str) -> Array:
         return self.comparison.outcomes[method].half_widths

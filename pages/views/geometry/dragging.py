@@ -51,7 +51,7 @@ def draw_point(canvas: Canvas) -> None:
     picture = st.container()
     text = (
         "The star is a new row's, and the short purple line is how it shifts the mean. Drag "
-        "either. Darker local sets are cut short."
+        "the star or a dot. Darker local sets are cut short."
     )
     _hint(canvas, text + " Negative residuals count as zero here." * canvas.run.kind.signed)
     with st.container(horizontal=True, vertical_alignment="center"):
