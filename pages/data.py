@@ -50,7 +50,7 @@ def summary(setup: Setup) -> None:
         show.aside("Chosen and compared on the training rows alone, so the guarantee is untouched.")
     show.aside(*run.notes, *([ONLY_THE_MIDDLE] if run.kind.of_quantiles else []))
     say_split_is_used(setup)
-    show.warn([*setup.warnings, *source.remarks, *source.caveats])
+    show.warn([*setup.warnings, *source.remarks, *source.holdout.caveats])
 
 
 def blank_targets(setup: Setup, opened: roles.OpenTable) -> None:

@@ -12,10 +12,11 @@ from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import predictions
 from tscp_core.sources.catalogue import DataSet
+from tscp_core.sources.holdout import HOLDOUTS
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
 from tscp_core.sources.source import Source
-from tscp_core.sources.table_source import MAX_TARGETS, SPLITS
+from tscp_core.sources.table_source import MAX_TARGETS
 from tscp_core.wording import names
 
 RESIDUAL_HELP = (
@@ -208,7 +209,7 @@ def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, 
         "Split as you will predict: at random for more rows like these, in time order for later "
         "ones, and by group for new customers, sites or batches. Copies together is at random, "
         "with equal rows on one side.",
-        SPLITS,
+        {key: holdout.label for key, holdout in HOLDOUTS.items()},
         form="buttons",
         scope=opened.scope,
     )

@@ -183,12 +183,12 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
     if setup.may_start_automatic:
         # Rows at random are where the control starts, and no wish for a split.
         given = {name: v for name, v in settings.unlike(USUAL).items() if (name, v) != _AT_RANDOM}
-        if answerer == "link" and source.caveats:
+        if answerer == "link" and source.holdout.caveats:
             # Links from before whole groups could use every row keep their split.
             given["every_row"] = False
         choices = partial(starting_choices, source, given)
         setup.chosen = Settings(**remembered("choices", (key, answerer), choices))
-    if setup.mode == "features" and source.in_time_order and source.split_column:
+    if setup.mode == "features" and source.holdout.in_time_order and source.holdout.column:
         source = history_controls.with_history(setup, opened, source)
     if setup.settings.ahead:
         # Even with one target, a forecast has several steps, of which some may be known.

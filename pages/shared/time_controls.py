@@ -20,7 +20,7 @@ def tracking(setup: Setup) -> dict[str, Any]:
         "Sizes the intervals on the latest rows, widens them after misses and narrows them after "
         "hits. Coverage then holds in the long run, however the rows drift."
     )
-    if source.in_time_order and controls.toggle(
+    if source.holdout.in_time_order and controls.toggle(
         "track", "Keep up with time", help, scope=setup.scope
     ):
         return {"track": True, **pace(setup)}
@@ -41,8 +41,8 @@ def pace(setup: Setup) -> dict[str, Any]:
 
 def delay(setup: Setup, source: Source) -> int:
     column = (
-        setup.table.table.frame[source.split_column]
-        if setup.table and source.split_column
+        setup.table.table.frame[source.holdout.column]
+        if setup.table and source.holdout.column
         else None
     )
     label = f"How many {unit_of(column)}s until true values are known?"

@@ -16,6 +16,7 @@ from tscp_core.runs.backtest import Tracking, worst_fifth
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.forecast_columns import recognise
 from tscp_core.sources.forecast_source import forecast_source
+from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.table_source import TableSource, usual_features
 
 
@@ -46,10 +47,10 @@ if __name__ == "__main__":
     for delay in (1, 24):
         show(
             f"AirQualityUCI.csv, delay {delay}",
-            TableSource(frame, "", "", targets, features, None, "time"),
+            TableSource(frame, "", "", targets, features, None, holdout_of("time")),
             delay,
         )
-    by_day = TableSource(frame, "", "", targets, features, None, "time", "Date")
+    by_day = TableSource(frame, "", "", targets, features, None, holdout_of("time", "Date"))
     show("AirQualityUCI.csv, by its Date", by_day)
 
     rows = np.abs(np.random.default_rng(0).normal(size=(100_000, 10)))

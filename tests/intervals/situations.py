@@ -16,6 +16,7 @@ from tscp_core.modeling.splits import default_sizes
 from tscp_core.reports.export import intervals_csv
 from tscp_core.reports.handout import Handout
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.table_source import TableSource, usual_features
 
@@ -115,7 +116,7 @@ def trend_under_a_forest(rng, count=2000):
 
 
 def drift_in_time_order(rng, count=2000):
-    return replace(growing_noise(rng, count), options={"split_kind": "time"})
+    return replace(growing_noise(rng, count), options={"holdout": holdout_of("time")})
 
 
 def drift_within_groups(rng, count=2000):
@@ -129,7 +130,9 @@ def within_dates(rng, count=2000):
 
 
 def newest_first(rng, count=2000):
-    return Case(dated(rng, count)[::-1].reset_index(drop=True), options={"split_kind": "time"})
+    return Case(
+        dated(rng, count)[::-1].reset_index(drop=True), options={"holdout": holdout_of("time")}
+    )
 
 
 def per_target(rng, count=2000):

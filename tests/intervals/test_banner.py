@@ -14,6 +14,7 @@ from tests.pages.visitor import PLAIN, Visitor, csv
 from tscp_core import joint_intervals
 from tscp_core.cli.main import main
 from tscp_core.intervals.finding import Grade
+from tscp_core.sources.holdout import holdout_of
 
 PERCENTAGE = re.compile(r"[\d.]+%")
 
@@ -52,7 +53,7 @@ def test_with_targets_known_the_banner_gives_that_coverage_and_labels_the_other(
 def test_the_latest_times_are_quoted_before_all_times():
     table = rows(np.random.default_rng(0), 2000)
     table.loc[1990:, "u"] += 50
-    verdict = Case(table, options={"split_kind": "time"}).verdict()
+    verdict = Case(table, options={"holdout": holdout_of("time")}).verdict()
     late = verdict.evidence.tested.covered[-32:].mean()
     assert f"only {late:.1%} over the last 32 times. Over all tested times" in verdict.sentence
 

@@ -7,6 +7,7 @@ from tscp_core import Calibration, InputError
 from tscp_core.intervals.rows import Intervals
 from tscp_core.intervals.saved_calibration import from_saved
 from tscp_core.runs.run import prepare
+from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.predictions import PredictionColumns, paired_by_name
 
 RUN = prepare(scenario_of(shops(3000)))
@@ -46,7 +47,7 @@ def test_small_and_unseen_groups_are_named_and_unbounded():
 
 def test_splitting_and_calibrating_by_one_column_is_refused():
     frame = shops().assign(town=np.arange(600) % 10)
-    run = prepare(scenario_of(frame, split_kind="group", split_column="town"))
+    run = prepare(scenario_of(frame, holdout=holdout_of("group", "town")))
     with pytest.raises(InputError, match="cannot both split"):
         fitted_of(run, "tscp", 0.1, "town")
 

@@ -18,13 +18,14 @@ from tscp_core.modeling.splits import Sizes
 from tscp_core.runs.backtest import Tracking, interval_by_blocks, usual_delay
 from tscp_core.runs.coverage_law import wilson_interval
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.table_source import TableSource
 
 TABLE = situations.growing_noise(np.random.default_rng(0), 1500).table
 
 
 def job_of(table=TABLE, column="day", delay=1, **options):
-    source = TableSource(table, "", "", ("u", "v"), tuple("abc"), None, "time", column)
+    source = TableSource(table, "", "", ("u", "v"), tuple("abc"), None, holdout_of("time", column))
     return Job(Scenario(source, sizes=Sizes(200, 1000)), tracking=Tracking(delay), **options)
 
 

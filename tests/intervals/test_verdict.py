@@ -12,6 +12,7 @@ from tscp_core import read_table
 from tscp_core.intervals.finding import Grade
 from tscp_core.modeling.models import Model
 from tscp_core.runs.dependence import evidence_in
+from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.predictions import PredictionColumns
 
 
@@ -152,7 +153,7 @@ def test_a_saved_calibration_is_sound_once_known_targets_show_it():
 def test_a_low_share_of_few_rows_is_called_low():
     columns = PredictionColumns("absolute", (("u_pred", "v_pred"),))
     verdict = Case(
-        file("coverage-in-line"), options={"predictions": columns, "split_kind": "time"}
+        file("coverage-in-line"), options={"predictions": columns, "holdout": holdout_of("time")}
     ).verdict()
     assert (verdict.word, verdict.measured.share) == ("doubtful", 0.72)
     assert "too low. Luck may explain it" in str(verdict.problems)
@@ -177,7 +178,7 @@ def test_a_target_that_sums_other_targets_is_no_leak():
     )
 
 
-@pytest.mark.parametrize("options", [{}, {"split_kind": "time", "split_column": "Date"}])
+@pytest.mark.parametrize("options", [{}, {"holdout": holdout_of("time", "Date")}])
 def test_the_air_quality_table_drifts(shared_data, options):
     frame = read_table(shared_data / "wild" / "AirQualityUCI.csv", missing=-200).frame
     assert Case(frame, targets=("CO(GT)", "NOx(GT)", "NO2(GT)"), options=options).verdict().problems
@@ -228,4 +229,7 @@ def test_copies_that_differ_in_a_label_are_copies():
     case = situations.tripled(generator(), 600)
     case.table["batch"] = np.repeat(list("xyz"), 200)
     assert "Repeated rows" in case.verdict().problems
-    assert "Repeated rows" not in replace(case, options={"split_kind": "copies"}).verdict().problems
+    assert (
+        "Repeated rows"
+        not in replace(case, options={"holdout": holdout_of("copies")}).verdict().problems
+    )

@@ -6,6 +6,7 @@ from tests.tables import scenario_of, shops
 from tscp_core import InputError
 from tscp_core.modeling.splits import Sizes
 from tscp_core.runs.run import prepare
+from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.table_source import TableSource
 
@@ -22,10 +23,10 @@ def test_rows_with_a_blank_target_are_left_out_and_counted():
 def test_a_time_split_tests_on_the_latest_rows():
     days = np.random.default_rng(0).permutation(100)
     frame = shops(100).assign(day=pd.Timestamp("2024-01-01") + pd.to_timedelta(days, "D"))
-    run = prepare(scenario_of(frame, split_kind="time", split_column="day"))
+    run = prepare(scenario_of(frame, holdout=holdout_of("time", "day")))
     assert set(days[run.calibration.frame.index]) == set(range(60, 80))
     assert set(days[run.test.frame.index]) == set(range(80, 100))
-    assert "exchangeable" in run.source.caveats[0]
+    assert "exchangeable" in run.source.holdout.caveats[0]
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,7 @@ def test_a_random_split_gives_every_row_the_same_chance_of_each_part():
 def test_a_group_split_keeps_the_chosen_columns_groups_apart(column, training):
     tested = set()
     for seed in range(10):
-        parts = parts_of(Sizes(68, 52, training), seed, split_kind="group", split_column=column)
+        parts = parts_of(Sizes(68, 52, training), seed, holdout=holdout_of("group", column))
         groups = [set(part[column]) for part in parts]
         assert sum(map(len, groups)) == len(set.union(*groups))
         assert np.abs([len(p) for p in parts] - np.array([training or 180, 68, 52])).max() <= 7
@@ -88,7 +89,7 @@ def test_a_training_size_takes_rows_from_no_other_part():
 
 def test_rows_of_one_time_keep_the_order_of_the_file():
     frame = shops(300).assign(day=np.arange(300) % 2)
-    source = scenario_of(frame, split_kind="time", split_column="day").source
+    source = scenario_of(frame, holdout=holdout_of("time", "day")).source
     assert source.split(Sizes(60, 60), 0).test.tolist() == list(range(181, 300, 2))
 
 

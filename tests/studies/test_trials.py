@@ -12,6 +12,7 @@ from tscp_core.modeling.splits import Sizes
 from tscp_core.runs.outcomes import compare
 from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.holdout import holdout_of
 from tscp_core.studies import paper, pins, planner
 from tscp_core.studies.paired import Paired
 from tscp_core.studies.sweeps import SWEEPS, sweep_table, two_models
@@ -84,7 +85,7 @@ def test_unbounded_trials_are_counted_not_dropped():
 
 def test_a_time_split_has_no_trials():
     with pytest.raises(InputError, match="only one split"):
-        run_trials([scenario_of(shops(), split_kind="time")], 5)
+        run_trials([scenario_of(shops(), holdout=holdout_of("time"))], 5)
 
 
 @pytest.mark.parametrize("key", ["rows", "level"])

@@ -141,11 +141,13 @@ def starting_choices(source: Source, given: Changes) -> dict[str, Any]:
     )
     if not asks_for_a_split and can_use_every_row(source) and _gains_by_folds(source, given):
         rows = (source.row_count or 0) + len(source.partial_rows)
-        units = source.distinct_count if source.caveats else rows
+        units = source.distinct_count if source.holdout.caveats else rows
         if (units or 0) < SMALL_TABLE:
             chosen["every_row"] = True
     if source.predictions is None:
-        fits = FOLDS if source.caveats and given.get("every_row", "every_row" in chosen) else 1
+        fits = (
+            FOLDS if source.holdout.caveats and given.get("every_row", "every_row" in chosen) else 1
+        )
         chosen |= _fitting(source, Settings(**given), fits)
     return {name: value for name, value in chosen.items() if name not in given}
 
@@ -156,7 +158,7 @@ def _gains_by_folds(source: Source, given: Changes) -> bool:
     Without a model to fit, it is only if a split would be unbounded or would have no guarantee.
     """
     named = Settings(**given)
-    if source.caveats or not (source.is_given or named.is_prefit):
+    if source.holdout.caveats or not (source.is_given or named.is_prefit):
         return True
     return (source.row_count or 0) < _ROWS_FOR_ONE_NEEDED * rows_needed(named.alpha)
 

@@ -29,8 +29,8 @@ def recent_choices(
     table: Table, source: Source, settings: Settings, new: pd.DataFrame | None = None
 ) -> dict[str, Any]:
     """Settings to add, or none. `source` and `settings` are those without recent values."""
-    time = source.split_column
-    if not (source.in_time_order and time and source.predictions is None):
+    time = source.holdout.column
+    if not (source.holdout.in_time_order and time and source.predictions is None):
         return {}
     if settings.group or source.lacks_complete_rows:
         return {}
@@ -61,7 +61,7 @@ def _error_ratio(source: Source, plain: Settings, recent: Settings) -> float:
     frame = source.sample(source.usual_sizes(), 0).training().features
     codes = pd.factorize(series_names(frame, recent.series or ()))[0]
     frame = frame[codes <= max(1, codes.max() * _MOST_ROWS // len(frame))]
-    table = Table(frame.sort_values(source.split_column)[-_MOST_ROWS:].reset_index(drop=True))
+    table = Table(frame.sort_values(source.holdout.column)[-_MOST_ROWS:].reset_index(drop=True))
     errors = []
     for settings, key in ((recent, AUTOMATIC.key), (plain, plain.model or Model.key)):
         own = source_of(table, "", settings)

@@ -20,6 +20,7 @@ from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.ahead import Horizon, PlainHistory
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.forecast_source import forecast_source
+from tscp_core.sources.holdout import InTimeOrder, holdout_of
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
 from tscp_core.sources.recent_source import RecentSource
@@ -88,7 +89,6 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
         source = _recent_source(table, name, settings, identity)
     else:
         given = PredictionColumns.checked(kind, targets, list(own.values())) if own else None
-        split = settings.split_kind, settings.split_column
         features = settings.features or ()
         source = TableSource(
             table.frame,
@@ -97,7 +97,7 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
             targets,
             features,
             given,
-            *split,
+            holdout_of(settings.split_kind, settings.split_column),
             file=table,
             partial=settings.partial,
         )
@@ -117,7 +117,7 @@ def _recent_source(table: Table, name: str, settings: Settings, identity: str) -
     time, series = str(settings.split_column), settings.series or ()
     features = tuple(dict.fromkeys([*(settings.features or ()), time, *series]))
     source = RecentSource(
-        *(table.frame, identity, name, settings.targets, features, None, "time", time),
+        *(table.frame, identity, name, settings.targets, features, None, InTimeOrder(time)),
         file=table,
         partial=settings.partial,
         series=series,

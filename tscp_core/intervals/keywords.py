@@ -18,9 +18,9 @@ from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import EVERY_ROW, find_method
 from tscp_core.modeling.kinds import find_kind
 from tscp_core.modeling.own_model import OwnModel
+from tscp_core.sources.holdout import HOLDOUTS
 from tscp_core.sources.reading.frames import column_name
 from tscp_core.sources.reading.options import checked_marks
-from tscp_core.sources.table_source import SPLITS
 
 
 class _Unfit(Exception):
@@ -210,7 +210,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "series": _columns,
     "recent": _switch,
     "ahead": partial(_whole, 1),
-    "split": partial(_one_of, [*SPLITS, EVERY_ROW]),
+    "split": partial(_one_of, [*HOLDOUTS, EVERY_ROW]),
     "partial": _switch,
     "every_row": _switch,
     "track": _switch,

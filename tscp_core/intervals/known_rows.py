@@ -104,9 +104,9 @@ class KnownRows:
         if self.training_end:
             return np.arange(count) < self.training_end
         source = self.scenario.source
-        if source.in_time_order:
+        if source.holdout.in_time_order:
             return np.arange(count) < 2 * count // 3
-        units = source.clusters(self.rows.features)
+        units = source.holdout.clusters(source, self.rows.features)
         units = self.copies if units is None else units
         return np.random.default_rng(0).permutation(units.max() + 1)[units] % 3 > 0
 

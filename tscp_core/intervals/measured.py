@@ -65,7 +65,7 @@ def measure(
         return None
     covered = intervals.covered[chosen]
     alpha, source = fitted.alpha, fitted.known and fitted.known.scenario.source
-    in_time, worth = bool(source and source.in_time_order), len(covered)
+    in_time, worth = bool(source and source.holdout.in_time_order), len(covered)
     if clusters is not None:
         clusters = clusters[chosen]
         worth = evidence_in(covered, intervals.errors[chosen], clusters, in_time=in_time)
@@ -110,7 +110,7 @@ def measure_by_target(
     share = max(0.0, 1 - float((tested.missed[:, :d].sum(axis=0) / counts).sum()))
     worth, rows = d / (1 / counts).sum(), len(tested.frame)
     if clusters is not None:
-        in_time = bool(fitted.known and fitted.known.scenario.source.in_time_order)
+        in_time = bool(fitted.known and fitted.known.scenario.source.holdout.in_time_order)
         errors = np.nan_to_num(tested.errors)
         worth *= evidence_in(tested.covered, errors, clusters, in_time=in_time) / rows
     worth = max(1, round(worth))

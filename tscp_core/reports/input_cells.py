@@ -65,7 +65,7 @@ def _features(verdict: Verdict) -> set[str]:
     if verdict.fitted.known is None:
         return set()
     source = verdict.evidence.source
-    return set(source.features) - {source.split_column, verdict.fitted.terms.group_column}
+    return set(source.features) - {source.holdout.column, verdict.fitted.terms.group_column}
 
 
 def _spells(cells: pa.Array, column: pd.Series) -> bool:

@@ -78,7 +78,7 @@ def cautions(comparison: Comparison, methods: Sequence[str]) -> list[str]:
     """Why a method did not run, what its notes say, and what voids the guarantee here."""
     notes = [note for key in methods for note in comparison.outcomes[key].box.notes]
     notes = beyond_labels(notes) if len(methods) > 1 else notes
-    return [*comparison.run.source.caveats, *comparison.refusals.values(), *notes]
+    return [*comparison.run.source.holdout.caveats, *comparison.refusals.values(), *notes]
 
 
 def beyond_labels(notes: Sequence[str]) -> list[str]:

@@ -106,7 +106,7 @@ def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtes
     """Replay a run's held-out rows. A narrowed run is judged on all the steps that it has."""
     tracking.check_trackable(method, signed=run.kind.signed)
     run = run.for_method(method)
-    if not run.source.in_time_order:
+    if not run.source.holdout.in_time_order:
         raise InputError("Tracking needs rows in time order. Split them that way.")
     residuals, first = (
         np.vstack([run.calibration.residuals, run.test.residuals]),

@@ -39,7 +39,11 @@ def covered_count_law(n: int, alpha: float, m: int) -> Array:
 
 def law_holds(method: str, source: Source) -> bool:
     """Whether the law describes this method's coverage of this source's test rows."""
-    return beta_law(method) != "none" and not source.caveats and not source.has_clusters
+    return (
+        beta_law(method) != "none"
+        and not source.holdout.caveats
+        and not source.holdout.has_clusters
+    )
 
 
 def law_of_sum(laws: list[Array]) -> Array:

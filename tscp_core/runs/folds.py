@@ -21,10 +21,12 @@ MOST_ROWS = 10_000
 
 def can_use_every_row(source: Source) -> bool:
     """Return whether a source's rows can be cut into folds."""
-    if source.in_time_order or source.lacks_complete_rows:
+    if source.holdout.in_time_order or source.lacks_complete_rows:
         return False
     is_small = FOLDS <= (source.row_count or 0) <= MOST_ROWS
-    return is_small and (source.distinct_count or 0) >= (FEWEST_GROUPS if source.caveats else FOLDS)
+    return is_small and (source.distinct_count or 0) >= (
+        FEWEST_GROUPS if source.holdout.caveats else FOLDS
+    )
 
 
 def cross_validated(scenario: Scenario) -> tuple[Run, ...]:
@@ -32,7 +34,7 @@ def cross_validated(scenario: Scenario) -> tuple[Run, ...]:
     source = scenario.source
     if not can_use_every_row(source):
         has = f"{source.distinct_count or 0:,}"
-        if source.split_kind == "group":
+        if source.holdout.group_column:
             has = f"{source.row_count:,} in {has} groups, of which it takes {FEWEST_GROUPS}"
         raise InputError(
             f"Using every row takes a table of {FOLDS} to {MOST_ROWS:,} distinct rows, not in time "
@@ -55,7 +57,10 @@ def cross_validated(scenario: Scenario) -> tuple[Run, ...]:
 def _fold_of_each_row(scenario: Scenario, rows: Rows) -> Index:
     """Return fold numbers that keep each group together, or else each row with its copies."""
     source = scenario.source
-    if source.split_kind == "group" and (groups := source.clusters(rows.features)) is not None:
+    if (
+        source.holdout.group_column
+        and (groups := source.holdout.clusters(source, rows.features)) is not None
+    ):
         return group_folds(groups, FOLDS, scenario.seed)
     cells = cell_hashes(source.inputs(rows.features), rows.truth)
     copies = copy_clusters(without_labels(cells, rows.truth.shape[1]))

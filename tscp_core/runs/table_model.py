@@ -33,18 +33,25 @@ class TableModel:
 
     def __init__(self, model: Model, source: Source, rows: Rows, seed: int) -> None:
         self.kind, self._model, self._columns = model.kind, model, source.feature_columns
-        inputs, rehearsal = self._columns.select(rows.features), source.rehearsal(rows.features)
+        inputs, rehearsal = (
+            self._columns.select(rows.features),
+            source.holdout.rehearsal(source, rows.features),
+        )
         self._encoder = None if model.own else Encoder(inputs)
         self._hidden: Mask | None = None
         self.unused: set[str] = set()
         has_trend = False
-        if self._encoder and source.caveats and AUTOMATIC.key in (model.key, model.residual):
+        if (
+            self._encoder
+            and source.holdout.caveats
+            and AUTOMATIC.key in (model.key, model.residual)
+        ):
             has_trend, idle = _trend(self._encoder, inputs, rows.truth, source, rehearsal)
             if model.key == AUTOMATIC.key:
                 self._hidden, self.unused = idle, set(self._encoder.origins[idle])
             else:
                 # Another model follows any trend that it is given, helpful or not.
-                has_trend |= bool(source.in_time_order and idle.any())
+                has_trend |= bool(source.holdout.in_time_order and idle.any())
         features, truth = self._features(rows.features), rows.truth
 
         def training(rows: Rows, rehearsal: Rehearsal | None, wanted: Sequence[str]) -> Training:
@@ -55,7 +62,10 @@ class TableModel:
 
         def fit(chosen: Index, targets: Index) -> FittedModel:
             own = Rows(take_rows(features, chosen), truth[np.ix_(chosen, targets)])
-            held_out, names = source.rehearsal(rows.features.iloc[chosen]), np.array(source.targets)
+            held_out, names = (
+                source.holdout.rehearsal(source, rows.features.iloc[chosen]),
+                np.array(source.targets),
+            )
             return FittedModel.learn(model.kind, training(own, held_out, names[targets].tolist()))
 
         whole = training(Rows(features, truth), rehearsal, source.targets)
@@ -92,7 +102,7 @@ def _trend(
     rehearsal: Rehearsal | None,
 ) -> tuple[bool, Mask]:
     """Whether a trend is worth following, and the encoded columns that mislead on rows to come."""
-    of_the_split = encoder.origins == source.split_column
+    of_the_split = encoder.origins == source.holdout.column
     if not (rehearsal and rehearsal.forward):
         return False, of_the_split
     dates = [name for name, dtype in inputs.dtypes.items() if dtype.kind == "M"]
@@ -133,7 +143,7 @@ def fit_predictor(scenario: Scenario, rows: Rows) -> Predictor:
     source = scenario.source
     if source.predictions:
         return AroundPredictions(
-            source.predictions, rows, scenario.seed, source.rehearsal(rows.features)
+            source.predictions, rows, scenario.seed, source.holdout.rehearsal(source, rows.features)
         )
     if isinstance(source, RecentSource):
         return RecentModel(scenario.model, source, rows, scenario.seed)

@@ -14,6 +14,7 @@ from tscp_core.modeling.splits import Sizes, Split
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.forecast_paths import Paths, find_paths, superseded
 from tscp_core.sources.forecast_scales import kinds_of, scales_of
+from tscp_core.sources.holdout import Holdout, InTimeOrder
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
 from tscp_core.sources.source import Timeline
@@ -21,6 +22,7 @@ from tscp_core.sources.table_source import TableSource
 from tscp_core.wording import counted
 
 FORECAST_KINDS = [key for key, kind in RESIDUAL_KINDS.items() if kind.roles == ("prediction",)]
+_BY_ORIGIN = InTimeOrder("Origin")
 _USUAL_CALIBRATION_ORIGINS = 100
 # Forecasts that must have come true for a finite band at the usual level, and for a steady one.
 _FEWEST_KNOWN, _ENOUGH_KNOWN = 9, 20
@@ -35,8 +37,7 @@ _SUFFIXES = {
 
 @dataclass(frozen=True)
 class ForecastSource(TableSource):
-    split_kind: str = "time"
-    split_column: str | None = "Origin"
+    holdout: Holdout = _BY_ORIGIN
     paths: Paths = field(kw_only=True, compare=False, repr=False)
     file: Table = field(kw_only=True, compare=False, repr=False)
     # If the backtest is of our own making, what to say of it.

@@ -26,7 +26,7 @@ class RecentSource(TableSource):
 
     @property
     def time(self) -> str:
-        return str(self.split_column)
+        return str(self.holdout.column)
 
     @property
     def remarks(self) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from tscp_core.methods.ranks import Array
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
+from tscp_core.sources.holdout import Drifting, Holdout
 from tscp_core.sources.predictions import numeric_columns
 from tscp_core.sources.source import Sample, Timeline
 
@@ -62,11 +63,10 @@ class Simulator:
 
     features = tuple(FEATURES)
     feature_columns = FeatureColumns(dict.fromkeys(FEATURES, "numbers"))
-    predictions = split_column = row_count = distinct_count = paths = file = series = None
+    predictions = row_count = distinct_count = paths = file = series = None
     partial = lacks_complete_rows = is_given = False
     partial_rows = np.zeros(0, np.intp)
     remarks = warnings = ()
-    split_kind, has_clusters = "random", False
 
     @property
     def name(self) -> str:
@@ -75,11 +75,6 @@ class Simulator:
     @property
     def targets(self) -> tuple[str, ...]:
         return tuple(f"Y{j}" for j in range(1, self.target_count + 1))
-
-    @property
-    def caveats(self) -> tuple[str, ...]:
-        drift = "With drift, test rows are unlike calibration rows, so no guarantee holds."
-        return (drift,) if self.in_time_order else ()
 
     @property
     def recorded_truth(self) -> Array:
@@ -111,9 +106,9 @@ class Simulator:
         return {target: (target,) for target in self.targets}
 
     @property
-    def in_time_order(self) -> bool:
+    def holdout(self) -> Holdout:
         """Without drift, the order of the rows means nothing."""
-        return bool(self.drift) or self.trend != "none"
+        return Drifting() if self.drift or self.trend != "none" else Holdout()
 
     def usual_sizes(self) -> Sizes:
         return Sizes(20, SIMULATED_ROWS, SIMULATED_ROWS)
@@ -141,18 +136,9 @@ class Simulator:
     def population(self, seed: int) -> Rows:
         return self.draw(_POPULATION_ROWS, seed, "population")
 
-    def check_repeatable(self) -> None:
-        pass
-
     def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
         require_columns(frame, self.features)
         return pd.DataFrame(numeric_columns(frame, self.features), frame.index, FEATURES)
-
-    def clusters(self, frame: pd.DataFrame) -> None:
-        return None
-
-    def rehearsal(self, frame: pd.DataFrame) -> None:
-        return None
 
     def draw(self, rows: int, seed: int, purpose: Purpose) -> Rows:
         """Features and (rows, d) targets. Asking for more rows keeps the earlier ones."""

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.methods.ranks import Array, Index, Mask
-from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
 from tscp_core.sources.feature_columns import FeatureColumns
 from tscp_core.sources.forecast_paths import Paths
+from tscp_core.sources.holdout import Holdout
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
 
@@ -60,7 +60,7 @@ class Source(Protocol):
         """The table as it was read, which knows how its cells were typed."""
 
     @property
-    def in_time_order(self) -> bool: ...
+    def holdout(self) -> Holdout: ...
     @property
     def feature_columns(self) -> FeatureColumns: ...
     @property
@@ -69,14 +69,6 @@ class Source(Protocol):
     def is_given(self) -> bool:
         """Whether the predictions are the user's, so that only they know what the model saw."""
 
-    @property
-    def split_kind(self) -> str: ...
-    @property
-    def has_clusters(self) -> bool:
-        """Whether the split keeps rows together that may be alike."""
-
-    @property
-    def split_column(self) -> str | None: ...
     @property
     def row_count(self) -> int | None:
         """The usable rows. None if there are as many as are asked for."""
@@ -112,10 +104,6 @@ class Source(Protocol):
         """The fields that a sweep may change."""
 
     @property
-    def caveats(self) -> tuple[str, ...]:
-        """Why the guarantee may not hold."""
-
-    @property
     def remarks(self) -> tuple[str, ...]: ...
     @property
     def warnings(self) -> tuple[str, ...]: ...
@@ -135,14 +123,5 @@ class Source(Protocol):
     def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
         """What the intervals of these rows are computed from: features, or prediction columns."""
 
-    def clusters(self, frame: pd.DataFrame) -> Index | None:
-        """For some of its own rows, a number that is shared by those which stay together."""
-
-    def rehearsal(self, frame: pd.DataFrame) -> Rehearsal | None:
-        """How to hold out some of its training rows, if not singly and at random."""
-
     def population(self, seed: int) -> Rows:
         """Enough rows to stand for all. An `InputError` if there is no such thing."""
-
-    def check_repeatable(self) -> None:
-        """Refuse if another seed would give the same sample."""

@@ -11,50 +11,36 @@ from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.blanks import check_measured
 from tscp_core.modeling.copies import cell_hashes, copy_clusters, without_labels
-from tscp_core.modeling.encoding import MOST_CATEGORIES, holds_text, labels
-from tscp_core.modeling.rehearsal import Rehearsal
+from tscp_core.modeling.encoding import MOST_CATEGORIES, labels
 from tscp_core.modeling.splits import (
     Sizes,
     Split,
     default_sizes,
     spare_rows,
-    split_by_group,
-    split_in_order,
 )
 from tscp_core.modeling.training import Rows
 from tscp_core.sources import blank_targets
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
 from tscp_core.sources.forecast_paths import Paths
+from tscp_core.sources.holdout import Holdout
 from tscp_core.sources.predictions import PredictionColumns, numeric_columns
 from tscp_core.sources.reading import (
     Table,
     column_warnings,
     looks_like_identifier,
-    numeric_column,
 )
 from tscp_core.sources.source import Sample, Timeline
 from tscp_core.sources.times import as_times
 from tscp_core.wording import counted, listing, quoted
 
 MAX_TARGETS = 500
-SPLITS = {
-    "random": "At random",
-    "time": "In time order",
-    "group": "By group",
-    "copies": "Copies together",
-}
-_NOT_EXCHANGEABLE = (
-    "The guarantee needs calibration and new rows to be exchangeable. Later rows or other groups "
-    "may not be, so with this split coverage is something to check, not a promise. Rows that "
-    "resemble each other also make it less certain than the figures shown."
-)
 
 
 @dataclass(frozen=True)
 class TableSource:
-    """`identity` stands for the frame in comparisons, so it differs whenever the frame does.
+    """A table's rows as targets and inputs, with the way in which some are held out.
 
-    A time split without a column follows the order of the rows.
+    `identity` stands for the frame in comparisons, so it differs whenever the frame does.
     """
 
     frame: pd.DataFrame = field(compare=False, repr=False)
@@ -63,8 +49,7 @@ class TableSource:
     targets: tuple[str, ...]
     features: tuple[str, ...] = ()
     predictions: PredictionColumns | None = None
-    split_kind: str = "random"
-    split_column: str | None = None
+    holdout: Holdout = field(default_factory=Holdout)
     paths: Paths | None = field(default=None, compare=False, repr=False)
     file: Table | None = field(default=None, compare=False, repr=False)
     partial: bool = False
@@ -77,14 +62,12 @@ class TableSource:
                 "of numbers to predict."
             )
         chosen = [*self.targets, *self.features]
-        require_columns(self.frame, [*chosen, *filter(None, [self.split_column])])
+        require_columns(self.frame, [*chosen, *filter(None, [self.holdout.column])])
         if len(set(chosen)) < len(chosen):
             repeated = next(name for name in chosen if chosen.count(name) > 1)
             raise InputError(f"{quoted(repeated)} is chosen twice. Give each column one role.")
         if self.trains and not self.features:
             raise InputError("No feature is chosen. Choose at least one column to predict from.")
-        if self.split_kind == "group" and self.split_column is None:
-            raise InputError("No column is chosen to split by. Choose the column of groups.")
 
     @property
     def trains(self) -> bool:
@@ -93,10 +76,6 @@ class TableSource:
     @property
     def is_given(self) -> bool:
         return not self.trains
-
-    @property
-    def caveats(self) -> tuple[str, ...]:
-        return () if self.split_kind in ("random", "copies") else (_NOT_EXCHANGEABLE,)
 
     @cached_property
     def recorded_truth(self) -> Array:
@@ -177,8 +156,8 @@ class TableSource:
     @cached_property
     def distinct_count(self) -> int:
         frame, truth = self.usable()
-        if self.split_kind == "group":
-            return len(set(labels(frame[self.split_column])))
+        if self.holdout.group_column:
+            return len(set(labels(frame[self.holdout.group_column])))
         cells = without_labels(cell_hashes(self.inputs(frame), truth), len(self.targets))
         return int(copy_clusters(cells).max(initial=-1)) + 1
 
@@ -191,34 +170,30 @@ class TableSource:
         return {}
 
     def settings(self) -> dict[str, object]:
-        by = f" ({self.split_column})" if self.split_column else ""
+        by = f" ({self.holdout.column})" if self.holdout.column else ""
         return {
             "Usable rows": self.row_count,
             **({"Partly measured rows": len(self.partial_rows)} if len(self.partial_rows) else {}),
             "Targets": ", ".join(self.targets),
             "Inputs": ", ".join(self._inputs),
-            "Split": SPLITS[self.split_kind] + by,
+            "Split": self.holdout.label + by,
         }
 
     @property
     def measures(self) -> dict[str, tuple[str, ...]]:
         return {target: (target,) for target in self.targets}
 
-    @property
-    def in_time_order(self) -> bool:
-        return self.split_kind == "time"
-
     def usual_sizes(self) -> Sizes:
         if self.lacks_complete_rows and self.trains:
             return Sizes(max(2, round(0.3 * self.row_count)), max(1, round(0.2 * self.row_count)))
         # Later rows and other groups cannot train, so holding out more of those costs too much.
-        if len(self.partial_rows) and not self.caveats:
+        if len(self.partial_rows) and not self.holdout.caveats:
             return blank_targets.sizes_with_blanks(self.row_count, len(self.partial_rows))
         return default_sizes(self.row_count, trains=self.trains)
 
     def timeline(self, frame: pd.DataFrame) -> Timeline:
-        has_times = self.in_time_order and self.split_column in frame
-        return Timeline(as_times(frame[self.split_column]) if has_times else None)
+        has_times = self.holdout.in_time_order and self.holdout.column in frame
+        return Timeline(as_times(frame[self.holdout.column]) if has_times else None)
 
     def sample(self, sizes: Sizes, seed: int) -> Sample:
         split = self.split(sizes, seed)
@@ -247,13 +222,6 @@ class TableSource:
             "knows. Choose a simulator to see it."
         )
 
-    def check_repeatable(self) -> None:
-        if self.split_kind == "time":
-            raise InputError(
-                "Time order allows only one split, so every trial would be the same. Split at "
-                "random or by group to repeat trials, or see Compare for a backtest."
-            )
-
     def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
         if self.predictions is None:
             return self.feature_columns.select(frame)
@@ -261,31 +229,10 @@ class TableSource:
         require_columns(frame, names)
         return pd.DataFrame(numeric_columns(frame, names), frame.index, names)
 
-    @property
-    def has_clusters(self) -> bool:
-        return self.split_kind in ("group", "copies")
-
-    def clusters(self, frame: pd.DataFrame) -> Index | None:
-        if self.split_kind == "copies":
-            cells = cell_hashes(self.inputs(frame), numeric_columns(frame, self.targets))
-            return pd.factorize(without_labels(cells, len(self.targets)).sum(axis=0))[0]
-        return pd.factorize(labels(frame[self.split_column]))[0] if self.has_clusters else None
-
-    def rehearsal(self, frame: pd.DataFrame) -> Rehearsal | None:
-        if self.in_time_order:
-            times = self.timeline(frame).times
-            return Rehearsal.of(frame.index.to_numpy() if times is None else times, forward=True)
-        groups = self.clusters(frame)
-        return None if groups is None or groups.max() + 1 == len(groups) else Rehearsal.of(groups)
-
     def split(self, sizes: Sizes, seed: int) -> Split:
-        rows, rng = self.usable_rows, np.random.default_rng([seed, 9])
-        groups = self.clusters(self.frame.iloc[rows]) if self.has_clusters else None
-        if groups is not None:
-            split = split_by_group(groups, sizes, rng, trains=self.trains)
-        else:
-            order = self._time_order() if self.split_kind == "time" else rng.permutation(len(rows))
-            split = split_in_order(order, sizes, trains=self.trains)
+        """Return the positions in the frame of the training, calibration and test rows."""
+        rows = self.usable_rows
+        split = self.holdout.split(self, rows, self.frame, sizes, seed)
         return Split(rows[split.training], rows[split.calibration], np.sort(rows[split.test]))
 
     @property
@@ -296,26 +243,8 @@ class TableSource:
         return Rows(self.frame.iloc[rows], self.recorded_truth[rows])
 
     def _partial_rows_beside(self, held_out: pd.DataFrame) -> Index:
-        rows, column = self.partial_rows, self.split_column
-        frame = self.frame.iloc[rows]
-        if self.split_kind == "group":
-            return rows[~pd.Index(labels(frame[column])).isin(labels(held_out[column]))]
-        if self.in_time_order and column:
-            return rows[as_times(frame[column]) < as_times(held_out[column]).min()]
-        return rows[frame.index < held_out.index.min()] if self.in_time_order else rows
-
-    def _time_order(self) -> Index:
-        if self.split_column is None:
-            return np.arange(len(self.usable_rows))
-        column = self.frame[self.split_column].iloc[self.usable_rows]
-        if holds_text(column):
-            column = pd.Series(numeric_column(column.to_frame(), self.split_column))
-        if column.isna().any():
-            raise InputError(
-                f"{quoted(self.split_column)} is blank in {counted(column.isna().sum(), 'row')}, "
-                "which cannot be put in time order. Fill them, or use the order of the file."
-            )
-        return np.argsort(column.to_numpy(), kind="stable")
+        rows = self.partial_rows
+        return rows[self.holdout.may_train(self.frame.iloc[rows], held_out)]
 
 
 def check_enough_rows(source: TableSource, table: Table) -> None:

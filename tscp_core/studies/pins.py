@@ -39,7 +39,9 @@ class Pin:
 def pin(name: str, scenario: Scenario, comparison: Comparison) -> Pin:
     widths = comparison.target_table()[["method", "target", "half_width"]]
     joint = comparison.table()[["method", "coverage", "coverage_low", "coverage_high"]]
-    return Pin(name, scenario.settings(), widths.merge(joint, on="method"), scenario.source.caveats)
+    return Pin(
+        name, scenario.settings(), widths.merge(joint, on="method"), scenario.source.holdout.caveats
+    )
 
 
 def differences(pins: Sequence[Pin]) -> pd.DataFrame:

@@ -106,7 +106,7 @@ def ask(setup: Setup) -> Request:
             show.aside(
                 "With a table of rows, you can also calibrate within each group of a column."
             )
-    if source.in_time_order:
+    if source.holdout.in_time_order:
         with st.container(horizontal=True, vertical_alignment="bottom", width=560):
             controls.draw("track")
             if not source.paths:

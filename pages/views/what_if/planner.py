@@ -39,7 +39,7 @@ def draw(setup: Setup) -> None:
         )
         gains_place = st.container()
         show.chart(funnel_figure(alpha, margin, scenario.sizes.calibration), "planner")
-    show.warn(scenario.source.caveats)
+    show.warn(scenario.source.holdout.caveats)
     show.aside(f"For {counted(d, 'target')}:")
     level = wording.level(scenario.coverage)
     settings = {"Target coverage": level, "Targets": str(d), "Margin": wording.level(margin)}

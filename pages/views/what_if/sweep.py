@@ -60,7 +60,7 @@ def draw(setup: Setup) -> None:
         show.aside("This answer can go in the report, under Report and save on the Intervals page.")
     first = finished.studies[0].scenario
     refusals = [why for study in finished.studies for why in study.refusals.values()]
-    show.warn([*first.source.caveats, *refusals])
+    show.warn([*first.source.holdout.caveats, *refusals])
     show.aside(
         "Bands and bars are 95% intervals for the mean. Half-width is the geometric mean over "
         "targets and over the trials that are bounded; the table gives the share that are not.",

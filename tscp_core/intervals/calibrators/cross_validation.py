@@ -52,7 +52,7 @@ class CrossValidated:
         rows, source = self.model.rows, self.source
         usually = f"coverage is usually about {wording.level(1 - self.alpha)}"
         unused = ["Training rows", "Calibration rows", "Test rows"]
-        if source.caveats:
+        if source.holdout.caveats:
             promise = (
                 f"For new groups like these {source.distinct_count:,}, {usually}. That is "
                 "measured, not proven."
@@ -75,7 +75,7 @@ class CrossValidated:
             {ALL_ROWS: rows},
             tested_as="rows (an estimate: each fold judged by the others)",
             has_test_rows=False,
-            settings=dict.fromkeys(unused if source.caveats else [*unused, "Split"]),
+            settings=dict.fromkeys(unused if source.holdout.caveats else [*unused, "Split"]),
         )
 
     def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:

@@ -56,7 +56,7 @@ class FixedBox:
             minimum_rows(box.method, box.alpha, len(box.thresholds)),
             {ALL_ROWS: sizing_rows(box.method, box.rows)},
             has_test_rows=self.run is not None,
-            notes=(*box.notes, *(self.run.source.caveats if self.run else ())),
+            notes=(*box.notes, *(self.run.source.holdout.caveats if self.run else ())),
         )
 
     def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:

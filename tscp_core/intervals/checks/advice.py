@@ -180,7 +180,7 @@ def _width_ratio(model: Model, table: KnownRows, run: Run) -> float:
         return np.nan
     trial = TableModel(model, run.source, Rows(frame.iloc[rows], truth[rows]), run.seed)
     level, ratios = level_of_each(d), []
-    for part in (run.calibration, run.test) if run.source.caveats else (run.calibration,):
+    for part in (run.calibration, run.test) if run.source.holdout.caveats else (run.calibration,):
         some = slice(None, None, 1 + len(part.truth) // _JUDGED_ROWS)
         new = mean_widths(trial.band(part.frame.iloc[some]), part.truth[some, :d], level)
         old = mean_widths(replace(part.band.take(some), needed=None), part.truth[some], level)[:d]

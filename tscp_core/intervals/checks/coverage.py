@@ -51,11 +51,11 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
     fitted, source = evidence.fitted, evidence.source
     if not (fitted.terms.has_test_rows or is_too_low(measured, evidence.alpha)):
         return None
-    if source.in_time_order and not fitted.terms.keeps_up:
+    if source.holdout.in_time_order and not fitted.terms.keeps_up:
         remedy = KEEP_UP
     elif fitted.terms.has_test_rows and can_use_every_row(source) and not fitted.terms.group_column:
         remedy = USE_EVERY_ROW
-    elif source.caveats:
+    elif source.holdout.caveats:
         remedy = Remedy("Raise the target coverage until the test rows reach what you need.")
     else:
         remedy = Remedy("Use more calibration rows, which leaves less to luck.")
@@ -65,11 +65,13 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
 def enough_evidence(evidence: Evidence) -> Finding | None:
     """Without the guarantee, finding nothing wrong is no pass."""
     source, fitted, measured = evidence.source, evidence.fitted, evidence.on_test_rows
-    if not (measured and (source.caveats or fitted.terms.keeps_up)):
+    if not (measured and (source.holdout.caveats or fitted.terms.keeps_up)):
         return None
     alpha = evidence.alpha
     lowest = max(each.interval[0] for each in (measured, evidence.on_new_rows) if each)
-    spanned = wording.counted(measured.clusters or 0, "period" if source.in_time_order else "group")
+    spanned = wording.counted(
+        measured.clusters or 0, "period" if source.holdout.in_time_order else "group"
+    )
     noun = "forecast" if source.paths else "row"
     text = f"The {measured.count:,} tested {noun}s span {spanned}"
     if measured.worth < measured.count:
@@ -86,12 +88,14 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
     needed = next(n for n in count(1) if is_shown(wilson_interval(evidence.level, n)[0], alpha))
     # The share that is measured next may be a little low, hence half as much again.
     factor = max(2, math.ceil(1.5 * needed / measured.worth))
-    more = "as long a history" if source.in_time_order else "as many groups"
+    more = "as long a history" if source.holdout.in_time_order else "as many groups"
     remedy = Remedy(f"About {factor} times {more} would settle it.")
     if fitted.terms.has_test_rows and can_use_every_row(source) and not fitted.terms.group_column:
         remedy = Remedy("Test on every group", USE_EVERY_ROW.changes)
     reason = (
-        "Too little time was tested." if source.in_time_order else "Too few groups were tested."
+        "Too little time was tested."
+        if source.holdout.in_time_order
+        else "Too few groups were tested."
     )
     figure = f"the true coverage may be as low as {wording.percent(lowest)}"
     overall = "In the little that was tested"
@@ -189,7 +193,11 @@ def guarantee(evidence: Evidence) -> Finding | None:
     if not method.guarantee:
         text = f"{method.label} does not promise that all targets hold together."
         return Finding(Grade.DOUBTFUL, text, (Remedy("Use TSCP", {"method": "tscp"}),))
-    if evidence.fitted.known and evidence.source.row_count is None and evidence.source.caveats:
+    if (
+        evidence.fitted.known
+        and evidence.source.row_count is None
+        and evidence.source.holdout.caveats
+    ):
         text = "The simulator's test rows drift away from its calibration rows."
         return Finding(Grade.DOUBTFUL, text, (KEEP_UP,))
     return None

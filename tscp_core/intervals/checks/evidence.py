@@ -121,7 +121,7 @@ class Evidence:
     def can_calibrate_within(self, column: str) -> bool:
         """Return whether a column has a few groups, each with the rows for a steady box."""
         fitted = self.fitted
-        if fitted.box is None or fitted.terms.group_column or column == self.source.split_column:
+        if fitted.box is None or fitted.terms.group_column or column == self.source.holdout.column:
             return False
         values = fitted.run.calibration.frame[column]
         sizes = values.value_counts(dropna=False)
@@ -131,13 +131,13 @@ class Evidence:
     def clusters(self, frame: pd.DataFrame) -> Index | None:
         """For any rows, what is one piece of evidence, if not a row: a group, or some times."""
         source = self.fitted.known and self.source
-        if source and source.in_time_order:
+        if source and source.holdout.in_time_order:
             times = source.timeline(frame).times
             return blocks_of(
                 np.arange(len(frame)) if times is None else times, self.fitted.terms.delay
             )
-        if source and source.split_kind == "group" and source.split_column in frame:
-            return pd.factorize(labels(frame[source.split_column]))[0]
+        if source and source.holdout.group_column and source.holdout.column in frame:
+            return pd.factorize(labels(frame[source.holdout.column]))[0]
         return None
 
     @cached_property
@@ -161,7 +161,11 @@ class Evidence:
         if (tested := self.fitted.tested) is None:
             return None
         source = self.source
-        clusters = self.clusters(tested.frame) if source.caveats else source.clusters(tested.frame)
+        clusters = (
+            self.clusters(tested.frame)
+            if source.holdout.caveats
+            else source.holdout.clusters(source, tested.frame)
+        )
         if source.lacks_complete_rows:
             return measure_by_target(tested, self.fitted, clusters)
         return measure(tested, self.fitted, tested.known, self.fitted.terms.tested_as, clusters)

@@ -33,7 +33,7 @@ def shifted_rows(evidence: Evidence) -> Finding | None:
     if not len(asked):
         return None
     # In time order or by group, only the calibration rows say what the intervals were sized for.
-    rows = slice(table.training_end, table.test_start) if source.caveats else slice(None)
+    rows = slice(table.training_end, table.test_start) if source.holdout.caveats else slice(None)
     old, new = table.inputs.iloc[rows], source.inputs(asked)
     if source.predictions:
         # The model's own inputs are not here, but a category may stand for them.
@@ -51,7 +51,7 @@ def shifted_rows(evidence: Evidence) -> Finding | None:
         evidence.clusters(table.rows.features.iloc[rows]),
         evidence.clusters(asked),
     )
-    skipped = {source.split_column, *table.unused}
+    skipped = {source.holdout.column, *table.unused}
     names = [name for name in old if old[name].dtype.kind != "M" and name not in skipped]
     shifts = {
         name: _shift(*_independent_rows(old[name], new[name], clusters), _UNLIKELY / len(names))

@@ -40,7 +40,7 @@ def new_groups(evidence: Evidence) -> Finding | None:
     source, table = evidence.source, evidence.table
     if source.row_count is None or source.paths or source.series is not None:
         return None
-    if source.split_kind == "group":
+    if source.holdout.group_column:
         return _groups_as_input(evidence)
     clues = evidence.clues
     name = clues.new_groups_of or clues.repeating_identifier
@@ -72,7 +72,7 @@ def new_groups(evidence: Evidence) -> Finding | None:
 
 
 def _groups_as_input(evidence: Evidence) -> Finding | None:
-    name = str(evidence.source.split_column)
+    name = str(evidence.source.holdout.column)
     if name not in evidence.source.features or name in evidence.table.unused:
         return None
     text = f"{wording.quoted(name)} is a feature, though it says nothing about a new group."

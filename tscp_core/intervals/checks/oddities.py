@@ -60,7 +60,7 @@ def ordinary_rows(evidence: Evidence) -> Index:
 
 
 def _tests(evidence: Evidence, old: pd.Series) -> Iterator[_Test]:
-    name, is_split_by = wording.quoted(old.name), old.name == evidence.source.split_column
+    name, is_split_by = wording.quoted(old.name), old.name == evidence.source.holdout.column
     outside = f"{name} is far outside the table's range"
     if old.isna().sum() < RARE * len(old):
         remedy = Remedy("Fill in the blanks, or leave that column out of the features.")

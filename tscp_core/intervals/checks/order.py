@@ -57,7 +57,7 @@ def latest_times(evidence: Evidence) -> Finding | None:
     """A test in time order can hold while its end fails, and the rows to come follow the end."""
     tested, fitted = evidence.tested, evidence.fitted
     bounded = ~tested.unbounded
-    if not (evidence.source.in_time_order and bounded.any()):
+    if not (evidence.source.holdout.in_time_order and bounded.any()):
         return None
     # A fixed box that is a little too small throughout has not begun to fail.
     alpha = (
@@ -80,7 +80,7 @@ def latest_times(evidence: Evidence) -> Finding | None:
 
 def order_of_split(evidence: Evidence) -> Finding | None:
     table, source = evidence.table, evidence.source
-    if source.split_kind != "time" or source.split_column or not table.dates:
+    if source.holdout.is_repeatable or source.holdout.column or not table.dates:
         return None
     for days in table.dates.values():
         earlier, tested = (part[~np.isnan(part)] for part in np.split(days, [table.test_start]))
@@ -97,7 +97,7 @@ def order_of_split(evidence: Evidence) -> Finding | None:
 def drift(evidence: Evidence) -> Finding | None:
     """A split that mixes the times covers their average, whatever becomes of the latest."""
     table, source = evidence.table, evidence.source
-    if source.in_time_order or source.row_count is None:
+    if source.holdout.in_time_order or source.row_count is None:
         return None
     orders, later = dict(table.dates), evidence.clues.later_by
     if later:
@@ -134,7 +134,7 @@ def drift(evidence: Evidence) -> Finding | None:
     if orders:
         text = f"The errors do not change with {wording.names(orders)}."
         return Finding(Grade.FINE, text)
-    return None if source.caveats else _order_of_the_file(evidence)
+    return None if source.holdout.caveats else _order_of_the_file(evidence)
 
 
 def _order_of_the_file(evidence: Evidence) -> Finding:
@@ -179,7 +179,7 @@ def _errors_follow(evidence: Evidence, times: Array, subject: str, tries: int) -
         return None
     values, times = np.c_[errors[rows], np.abs(errors[rows])], times[rows]
     level, worth = _UNLIKELY / 2 / tries / values.shape[1], float(len(rows))
-    groups = evidence.source.clusters(frame.iloc[rows])
+    groups = evidence.source.holdout.clusters(evidence.source, frame.iloc[rows])
     if groups is not None:
         worth = worth_in_rows(groups, likeness(values, groups)[0].max())
     ranks = pd.DataFrame(np.c_[times, values]).rank()
@@ -211,7 +211,13 @@ def _backtest(evidence: Evidence, name: str, times: Array, tries: int) -> str:
     fitted = with_a_box(table.memo["backtest", name], "tscp-exact", alpha)
     tested = fitted.tested
     assert tested is not None
-    measured = measure(tested, fitted, tested.known, "rows", evidence.source.clusters(tested.frame))
+    measured = measure(
+        tested,
+        fitted,
+        tested.known,
+        "rows",
+        evidence.source.holdout.clusters(evidence.source, tested.frame),
+    )
     if measured is None:
         return ""
     # For rows that plainly come later, this is the only test that looks as far ahead.

@@ -139,11 +139,11 @@ def one_window(evidence: Evidence) -> Finding | None:
 
 def _series_columns(evidence: Evidence) -> tuple[str, ...] | None:
     source, table = evidence.source, evidence.table
-    if source.series is not None or not (source.in_time_order and source.split_column):
+    if source.series is not None or not (source.holdout.in_time_order and source.holdout.column):
         return source.series
     if "series" not in table.memo:
         table.memo["series"] = guess_series(
-            table.rows.features, source.split_column, source.targets
+            table.rows.features, source.holdout.column, source.targets
         )
     return table.memo["series"]
 

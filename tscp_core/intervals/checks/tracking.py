@@ -50,7 +50,7 @@ def rows_ahead(evidence: Evidence) -> Finding | None:
         ahead = frame.index.to_numpy() - evidence.tested.frame.index.max()
     else:
         ahead = np.arange(1.0, len(frame) + 1)
-    unit = unit_of(None if times is None else evidence.table.rows.features[source.split_column])
+    unit = unit_of(None if times is None else evidence.table.rows.features[source.holdout.column])
     looked = wording.counted(delay, unit)
     flags = {
         f"further ahead than the {looked} that the backtest looked": np.flatnonzero(ahead > delay),

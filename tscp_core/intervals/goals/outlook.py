@@ -202,8 +202,8 @@ class Outlook:
         fitted, source = self.verdict.fitted, self.verdict.evidence.source
         if self.verdict.problems:
             return f"the verdict is “{self.verdict.word}”"
-        if source.caveats or fitted.terms.keeps_up:
-            rows = "rows of new groups" if source.split_kind == "group" else "later rows"
+        if source.holdout.caveats or fitted.terms.keeps_up:
+            rows = "rows of new groups" if source.holdout.group_column else "later rows"
             return f"{rows} may differ from those that it was set by"
         given = self.verdict.intervals.is_given
         if (given != given[:1]).any():

@@ -91,7 +91,7 @@ class Profiler:
     def typical(self) -> Values:
         """A real row near the middle: the medians of all inputs may be a row like no other."""
         rows = self.sample
-        if self._source.in_time_order:
+        if self._source.holdout.in_time_order:
             rows = rows.iloc[-max(1, len(rows) // 10) :]
         distances = np.zeros(len(rows))
         for _, column in rows.items():

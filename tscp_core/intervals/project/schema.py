@@ -9,7 +9,8 @@ from tscp_core.intervals.settings import OWN_COLUMNS
 from tscp_core.methods.registry import METHODS
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import MODELS, QUANTILE_TAILS
-from tscp_core.sources.table_source import MAX_TARGETS, SPLITS
+from tscp_core.sources.holdout import HOLDOUTS
+from tscp_core.sources.table_source import MAX_TARGETS
 from tscp_core.wording import quoted
 
 Schema = dict[str, Any]
@@ -61,7 +62,7 @@ _SETTINGS = _some_of(
     targets=_list(_TEXT, minItems=1, maxItems=MAX_TARGETS, uniqueItems=True),
     features=_or_null(_list(_TEXT, uniqueItems=True)),
     **dict.fromkeys(OWN_COLUMNS, _TEXTS),
-    split={"enum": [None, *SPLITS]},
+    split={"enum": [None, *HOLDOUTS]},
     partial=_SWITCH,
     every_row=_SWITCH,
     track=_SWITCH,
