@@ -11,11 +11,11 @@ from pages.shared.setup import Setup
 from pages.shared.split_notice import say_split_is_used
 from tscp_core.errors import InputError
 from tscp_core.intervals.rows import ONLY_THE_MIDDLE
-from tscp_core.intervals.settings import OWN_COLUMNS
 from tscp_core.locations import DATA_FOLDER
 from tscp_core.modeling.explanation import explain
 from tscp_core.plots.intervals import errors_by_target, together_figure
 from tscp_core.runs.run import target_errors
+from tscp_core.settings.settings import OWN_COLUMNS
 from tscp_core.sources.blank_targets import measured_together, partly_known
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.wording import counted

@@ -7,17 +7,17 @@ import pandas as pd
 
 from tscp_core.intervals.calibrators.one_box import OneBox
 from tscp_core.intervals.calibrators.within_groups import WithinGroups
-from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.known_rows import known_rows
-from tscp_core.intervals.rules import About, Rules
-from tscp_core.intervals.verdict import judge
 from tscp_core.modeling.splits import default_sizes
 from tscp_core.reports.export import intervals_csv
 from tscp_core.reports.handout import Handout
 from tscp_core.runs.scenario import Scenario
+from tscp_core.settings.rules import About, Rules
 from tscp_core.sources.table_source import TableSource
+from tscp_core.verdict.checks.evidence import Evidence
+from tscp_core.verdict.verdict import judge
 
 FILES = Path(__file__).parent / "files"
 

@@ -16,10 +16,6 @@ from tests.pages.visitor import PLAIN, Visitor, csv
 from tests.tables import fitted_of, scenario_of, shops
 from tscp_core import InputError, joint_intervals
 from tscp_core.cli.main import main
-from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.finding import Remedy
-from tscp_core.intervals.settings import USUAL, Settings
-from tscp_core.intervals.verdict import judge
 from tscp_core.locations import APP_FOLDER
 from tscp_core.messages import Message, Setting, joined
 from tscp_core.reports.command import as_flags, for_the_command
@@ -27,6 +23,10 @@ from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import report
 from tscp_core.reports.workbook import workbook
 from tscp_core.runs.run import prepare
+from tscp_core.settings.remedy import Remedy
+from tscp_core.settings.settings import USUAL, Settings
+from tscp_core.verdict.checks.evidence import Evidence
+from tscp_core.verdict.verdict import judge
 
 AWKWARD = ["the `seed` lot", "{seed} `x {", "--seed"]
 SETTING_IN_BACKTICKS = re.compile(f"`({'|'.join(USUAL.values)})`")

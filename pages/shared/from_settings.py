@@ -7,10 +7,10 @@ from pages.shared.choices import UNSET, Scope, Slot
 from pages.shared.setup import SIZE_CONTROLS, Setup, residual_control
 from pages.shared.state import choose
 from pages.shared.target_controls import MOST_TOTALS_IN_THE_MENU, PROJECT_TOTALS
-from tscp_core.intervals.rules import About
-from tscp_core.intervals.settings import Settings
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.modeling.models import MODELS
+from tscp_core.settings.rules import About
+from tscp_core.settings.settings import Settings
 
 # The controls of these settings belong to one table, and have the setting's own name.
 _BY_NAME = ("partial", "recent", "ahead", "split", "group", "track", "delay", "window")

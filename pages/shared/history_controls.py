@@ -10,10 +10,10 @@ from pages.shared.patience import Offer, waiting_for
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
 from pages.shared.state import choose_in, remembered
-from tscp_core.intervals.choosing_recent import recent_choices
+from tscp_core.choosing.recent import recent_choices
 from tscp_core.intervals.job import source_of
-from tscp_core.intervals.settings import USUAL, Settings
 from tscp_core.modeling.models import AUTOMATIC
+from tscp_core.settings.settings import USUAL, Settings
 from tscp_core.sources.ahead import UnknownFuture
 from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.series import guess_series

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from pages.shared.state import visit
+from tscp_core.choosing.choosing import seconds_for_automatic
 from tscp_core.errors import InputError
-from tscp_core.intervals.choosing import seconds_for_automatic
 from tscp_core.modeling.progress import listening
 from tscp_core.runs.scenario import Scenario
 

@@ -7,7 +7,7 @@ from pages.shared import controls
 from pages.shared.choices import Scope, Slot
 from pages.shared.links import peek
 from pages.shared.state import chosen, is_chosen, notify
-from tscp_core.intervals.choosing import Guesses
+from tscp_core.choosing.choosing import Guesses
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import predictions

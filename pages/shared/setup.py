@@ -14,17 +14,17 @@ from pages.shared.state import chosen, redraw, remembered
 from pages.shared.uploads import Upload
 from tscp_core.errors import InputError
 from tscp_core.intervals.calibrators.each_target import TOO_FEW_COMPLETE
-from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.fitting import fit, split
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.job import Job
-from tscp_core.intervals.profiler.cases import Case
-from tscp_core.intervals.settings import USUAL, Settings
-from tscp_core.intervals.verdict import Verdict, judge
+from tscp_core.profiler.cases import Case
 from tscp_core.runs.outcomes import Comparison, compare
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
+from tscp_core.settings.settings import USUAL, Settings
 from tscp_core.sources.reading import Table
+from tscp_core.verdict.checks.evidence import Evidence
+from tscp_core.verdict.verdict import Verdict, judge
 
 _RESIDUALS_IN_A_BLINK = 10_000
 # For each setting that counts rows: the name, label and help of its control.

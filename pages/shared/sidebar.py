@@ -14,10 +14,10 @@ from pages.shared.setup import SIZE_CONTROLS, Setup, residual_control
 from pages.shared.source_controls import SIMULATOR_SLIDERS, choose_kind, choose_source
 from pages.shared.state import choose_in, is_chosen, redraw, visit
 from pages.shared.widgets import NumberRange, spell
+from tscp_core.choosing.choosing import seconds_for_automatic
+from tscp_core.choosing.settling import usual_model_of_series
 from tscp_core.errors import InputError
-from tscp_core.intervals.choosing import seconds_for_automatic
 from tscp_core.intervals.job import scenario_of, usual_test_size
-from tscp_core.intervals.settling import usual_model_of_series
 from tscp_core.methods.ranks import complement
 from tscp_core.modeling import splits
 from tscp_core.modeling.kinds import RESIDUAL_KINDS

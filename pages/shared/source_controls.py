@@ -10,10 +10,10 @@ from pages.shared.patience import Unanswered, Waiting
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
 from pages.shared.state import chosen, notify, redraw, remembered, visit
+from tscp_core.choosing.choosing import starting_choices
 from tscp_core.errors import InputError
-from tscp_core.intervals.choosing import starting_choices
-from tscp_core.intervals.settings import USUAL, Settings
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
+from tscp_core.settings.settings import USUAL, Settings
 from tscp_core.sources import catalogue
 from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, TRENDS, Simulator
 from tscp_core.sources.source import Source

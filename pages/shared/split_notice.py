@@ -11,7 +11,7 @@ from pages.views.intervals.request import on_tested_rows
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.job import Job
-from tscp_core.intervals.verdict import Verdict
+from tscp_core.verdict.verdict import Verdict
 
 
 def say_split_is_used(setup: Setup) -> None:

@@ -14,7 +14,7 @@ from pages.shared.choices import UNSET, Scope, Slot
 from pages.shared.setup import Setup
 from pages.shared.state import choose, chosen, notify, notify_once, visit
 from tscp_core import wording
-from tscp_core.intervals.rules import SIDES, About, Total
+from tscp_core.settings.rules import SIDES, About, Total
 
 MOST_TOTALS_IN_THE_MENU = 5
 USUAL_SHORTLIST = 10.0

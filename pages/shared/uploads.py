@@ -13,8 +13,8 @@ from pages.shared.choices import Scope, Slot
 from pages.shared.links import EXAMPLE, peek
 from pages.shared.state import choose_in, remembered, visit
 from tscp_core.errors import InputError
-from tscp_core.intervals.project.file import Project, is_project, load
 from tscp_core.locations import DATA_FOLDER
+from tscp_core.project.file import Project, is_project, load
 from tscp_core.sources.reading import FileConventions, Table, read_like
 
 TABLE_HELP = "CSV or other text, Excel, ODS, Parquet or ARFF, gzipped or not."

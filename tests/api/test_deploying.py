@@ -170,7 +170,7 @@ def test_another_release_fits_again_from_the_pickles_project_and_says_so(model):
 
 
 def test_the_intervals_need_no_check_but_those_that_flag_rows():
-    with patch("tscp_core.intervals.checks.advice._trial", side_effect=ZeroDivisionError):
+    with patch("tscp_core.verdict.checks.advice._trial", side_effect=ZeroDivisionError):
         result = joint_intervals(TABLE, TARGETS, model=Ridge(), **PLAIN)
         assert "far outside" in result.predict(pd.DataFrame({"size": [99.0]})).frame.warning[0]
         with pytest.raises(ZeroDivisionError):

@@ -12,8 +12,8 @@ from tests.intervals import situations
 from tests.pages.visitor import Visitor, csv, intervals
 from tests.tables import shops
 from tscp_core import joint_intervals
+from tscp_core.choosing import choosing
 from tscp_core.cli.main import main
-from tscp_core.intervals import choosing
 from tscp_core.locations import DATA_FOLDER
 
 FILES = {

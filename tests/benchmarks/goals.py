@@ -14,9 +14,9 @@ from joblib import Parallel, delayed
 from tests.benchmarks import real_tables
 from tests.intervals.ordinary_tables import plain
 from tests.intervals.truth import AUTO
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.goals.outlook import Outlook, assessor_of
-from tscp_core.intervals.goals.wanted import Goals
+from tscp_core.analysis import Analysis
+from tscp_core.goals.outlook import Outlook, assessor_of
+from tscp_core.settings.goals import Goals
 from tscp_core.sources.reading import Table
 
 TABLES = ("energy", "student", "bench/jura.arff", "bench/households.csv", "bench/air.csv")

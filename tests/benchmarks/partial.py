@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 from tests.benchmarks import real_tables
 from tests.intervals.lab_tables import hidden, lab
 from tests.intervals.truth import AUTO
-from tscp_core.intervals.analysis import Analysis
+from tscp_core.analysis import Analysis
 from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.known_targets import predicted
 from tscp_core.sources.reading import Table

@@ -13,7 +13,7 @@ from tests.benchmarks import real_tables
 from tests.benchmarks.rehearsal import DATED, width_and_score
 from tests.intervals.dated_tables import noise_backtest, panel
 from tscp_core import joint_intervals, read_table
-from tscp_core.intervals.analysis import Analysis
+from tscp_core.analysis import Analysis
 from tscp_core.sources.reading import Table
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from tests.intervals import ordinary_tables as tables
 from tests.intervals.truth import AUTO, Situation, by, in_order
 from tscp_core import read_table
-from tscp_core.intervals.analysis import Analysis
+from tscp_core.analysis import Analysis
 
 # A table's time column, its targets and its delay.
 DATED = {

@@ -10,8 +10,8 @@ import numpy as np
 from tests.benchmarks import real_tables
 from tests.tables import verdict_of
 from tscp_core import calibrate, read_table, track
-from tscp_core.intervals.forecasts import own_bands
 from tscp_core.intervals.job import Job
+from tscp_core.reports.forecast_steps import own_bands
 from tscp_core.runs.backtest import Tracking, worst_fifth
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.forecast_columns import recognise

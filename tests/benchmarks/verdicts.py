@@ -18,9 +18,9 @@ from joblib import Parallel, delayed
 from tests.benchmarks import reading, real_tables
 from tests.intervals.situations import BROKEN, SHAPES, Case, sound
 from tests.intervals.uses import MISLEADING, SOUND
+from tscp_core import analysis
 from tscp_core.cli.main import main
-from tscp_core.intervals import analysis
-from tscp_core.intervals.verdict import judge
+from tscp_core.verdict.verdict import judge
 
 DRAWS = {100: 1000, 2000: 400, 100_000: 60}
 

@@ -23,10 +23,10 @@ from tests.browser.driver import IDLE, ROOT, Tab, launch, serving, streamlit_com
 from tests.pages.visitor import Visitor, intervals
 from tests.tables import shops
 from tscp_core import joint_intervals, open_project
-from tscp_core.intervals.project.file import load
 from tscp_core.methods.registry import described_label
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import MODELS
+from tscp_core.project.file import load
 
 PAGES = ("Overview", "Data", "Geometry", "Compare", "What if", "Intervals")
 TARGETS = ("sales", "cost", "visits")

@@ -16,7 +16,7 @@ from tests.pages.visitor import PLAIN, Visitor, csv, intervals
 from tests.sources.example_files import forecasts
 from tests.tables import FILES, shops
 from tscp_core.cli.main import main
-from tscp_core.intervals.project import file
+from tscp_core.project import file
 
 TARGETS = "--target sales --target cost"
 DATED = situations.growing_noise(np.random.default_rng(0), 400).table
@@ -240,10 +240,9 @@ OWN = f"{SHOPS} --prediction p --prediction q"
             "shops.csv --target p --feature size",
         ),
         (f"{SHOPS} --total t=sales --limit t=0:", "--total u=cost", f"{SHOPS} --total u=cost"),
-        (f"{SHOPS} --group region", "--track", f"{SHOPS} --track"),
-        (f"{SHOPS} --track --delay 2", "--group region", f"{SHOPS} --split time --group region"),
+        (f"{SHOPS} --group region", "--track", f"{SHOPS} --group region --track"),
         (f"{SHOPS} --track --delay 2", "--every-row", f"{SHOPS} --every-row"),
-        (f"{SHOPS} --every-row", "--group region", f"{SHOPS} --group region"),
+        (f"{SHOPS} --every-row", "--group region", f"{SHOPS} --every-row --group region"),
         (f"{SHOPS} --split group --split-column p", "--track", f"{SHOPS} --track"),
     ],
 )
@@ -258,5 +257,5 @@ def test_a_flag_displaces_what_it_cannot_stand_beside(tscp, saved, given, same_a
 def test_what_is_displaced_is_named_as_the_projects(tscp):
     tscp(f"intervals {SHOPS} --group region --total t=sales+cost --save p.tscp")
     notes = tscp("intervals --project p.tscp --target sales --residual quantile --every-row")[2]
-    assert "are left out: --model, --group" in notes
+    assert "are left out: --model." in notes
     assert 'lost a part, and are dropped: "t"' in notes

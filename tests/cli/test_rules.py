@@ -6,7 +6,7 @@ import pytest
 
 from tests.tables import shops
 from tscp_core import InputError
-from tscp_core.intervals.formulas import parse_total
+from tscp_core.settings.formulas import parse_total
 
 TARGETS = ("A", "B", "A+B", "net sales", "2", 'say "x"')
 LINE = "intervals shops.csv --target sales --target cost"
@@ -62,7 +62,6 @@ def test_sides_whole_numbers_and_totals_in_the_result(tscp, more):
         ('--total T="profit"', '"profit" is not a target'),
         ("--total T=sales-sales", "zero or infinite"),
         ("--total cost=sales", "Rename the total"),
-        ("--split cross --group region", "within groups"),
         ("--model auto --residual quantile", "--model and --residual do not go together"),
     ],
 )
@@ -93,7 +92,7 @@ def test_two_limits_combine_and_rounding_breaks_none(tscp):
 @pytest.mark.parametrize(
     ("table", "flags", "remedy"),
     [
-        (shops(40), "--group region", "(--every-row, no --group)"),
+        (shops(40), "--group region", "(--every-row)"),
         (
             pd.concat([shops(50)] * 3).assign(n=np.arange(150)),
             "--split time --split-column n",

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from tests.tables import FILES, shops
-from tscp_core.intervals.project import file
+from tscp_core.project import file
 
 LINE = "intervals shops.csv --target sales"
 

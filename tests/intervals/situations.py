@@ -6,11 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.job import Job
 from tscp_core.intervals.saved_calibration import from_saved
-from tscp_core.intervals.verdict import judge
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.splits import default_sizes
 from tscp_core.reports.export import intervals_csv
@@ -19,6 +17,8 @@ from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.table_source import TableSource, usual_features
+from tscp_core.verdict.checks.evidence import Evidence
+from tscp_core.verdict.verdict import judge
 
 FOREST = Model("forest", (("trees", 20),))
 SHAPES = ("normal", "lognormal", "heavy-tailed", "few-valued", "categories and blanks", "idle date")

@@ -9,10 +9,10 @@ from sklearn.linear_model import Ridge
 
 from tests.intervals.dated_tables import and_the_next, backtest_of, panel
 from tscp_core import InputError, joint_intervals, open_project, read_table
-from tscp_core.intervals.profiler.forecast import profiler_for
-from tscp_core.intervals.settings import Settings
 from tscp_core.modeling import walking
+from tscp_core.profiler.forecast import profiler_for
 from tscp_core.reports.command import command_line, python_call
+from tscp_core.settings.settings import Settings
 
 SHOPS = panel(np.random.default_rng(5), 4, 90)
 DAYS = SHOPS.day.unique()

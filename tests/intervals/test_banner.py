@@ -13,8 +13,8 @@ from tests.intervals.situations import BROKEN, Case, rows
 from tests.pages.visitor import PLAIN, Visitor, csv
 from tscp_core import joint_intervals
 from tscp_core.cli.main import main
-from tscp_core.intervals.finding import Grade
 from tscp_core.sources.holdout import holdout_of
+from tscp_core.verdict.finding import Grade
 
 PERCENTAGE = re.compile(r"[\d.]+%")
 

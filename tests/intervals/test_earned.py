@@ -8,7 +8,7 @@ import pytest
 from tests.intervals import ordinary_tables as tables
 from tests.intervals.truth import AUTO, Situation, by, in_order
 from tests.intervals.uses import MISLEADING, SOUND
-from tscp_core.intervals.finding import Grade
+from tscp_core.verdict.finding import Grade
 
 pytestmark = pytest.mark.slow
 

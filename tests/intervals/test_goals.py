@@ -9,12 +9,12 @@ from tests.intervals.ordinary_tables import TARGETS, plain
 from tests.sources.example_files import forecasts
 from tests.tables import FILES
 from tscp_core import InputError, joint_intervals, open_project
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.goals.chances import least_shares
-from tscp_core.intervals.goals.scores import Scorer
-from tscp_core.intervals.goals.wanted import Goals
+from tscp_core.analysis import Analysis
+from tscp_core.goals.chances import least_shares
+from tscp_core.goals.scores import Scorer
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.conformal import OutOfSample
+from tscp_core.settings.goals import Goals
 from tscp_core.sources.reading import Table
 
 GOAL = {"u": (19, None), "v": (None, 11)}

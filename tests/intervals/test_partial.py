@@ -9,7 +9,7 @@ import pytest
 from tests.intervals.lab_tables import hidden, lab
 from tests.sources.example_files import forecasts
 from tscp_core import InputError, joint_intervals, open_project
-from tscp_core.intervals.analysis import Analysis
+from tscp_core.analysis import Analysis
 from tscp_core.intervals.fitting import with_a_box
 from tscp_core.intervals.known_targets import predicted
 from tscp_core.runs.run import HeldOutRows

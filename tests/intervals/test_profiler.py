@@ -7,9 +7,9 @@ import pytest
 from tests.figures import check_figure
 from tests.intervals.ordinary_tables import TARGETS, plain
 from tscp_core import InputError, joint_intervals
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.profiler.profile import Profiler
-from tscp_core.intervals.profiler.search import best_settings
+from tscp_core.analysis import Analysis
+from tscp_core.profiler.profile import Profiler
+from tscp_core.profiler.search import best_settings
 from tscp_core.reports import goal_words
 from tscp_core.sources.reading import Table
 

@@ -8,10 +8,10 @@ from tests.tables import scenario_of, shops
 from tscp_core import InputError
 from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.job import Job
-from tscp_core.intervals.rules import About, Rules, Total
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import Model, models_for
 from tscp_core.runs.scenario import Scenario
+from tscp_core.settings.rules import About, Rules, Total
 from tscp_core.sources.predictions import PredictionColumns
 
 NET = Total("net", (("sales", 1.0), ("cost", -2.0)))

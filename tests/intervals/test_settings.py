@@ -5,13 +5,13 @@ import pytest
 from pages.shared.from_settings import choices_of
 from pages.shared.uploads import Upload
 from tscp_core.cli.arguments import parse
-from tscp_core.intervals import keywords
-from tscp_core.intervals.finding import Remedy
-from tscp_core.intervals.project import schema
-from tscp_core.intervals.rules import Total
-from tscp_core.intervals.settings import USUAL, Settings
 from tscp_core.locations import APP_FOLDER
+from tscp_core.project import schema
 from tscp_core.reports import command
+from tscp_core.settings import keywords
+from tscp_core.settings.remedy import Remedy
+from tscp_core.settings.rules import Total
+from tscp_core.settings.settings import USUAL, Settings
 
 OF_THE_PAGES = command._WITHOUT_A_FLAG | {"methods"}
 

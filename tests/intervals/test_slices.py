@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from tests.tables import fitted_of, scenario_of, shops
-from tscp_core.intervals import slices
 from tscp_core.runs.run import prepare
+from tscp_core.verdict import slices
 
 RUN = prepare(scenario_of(shops(2000)))
 

@@ -9,11 +9,11 @@ from tests.intervals import situations
 from tests.intervals.situations import BROKEN, SHAPES, Case, rows
 from tests.tables import FILES
 from tscp_core import read_table
-from tscp_core.intervals.finding import Grade
 from tscp_core.modeling.models import Model
 from tscp_core.runs.dependence import evidence_in
 from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.predictions import PredictionColumns
+from tscp_core.verdict.finding import Grade
 
 
 def generator(seed=0):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tests.intervals.ordinary_tables import TARGETS
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.verdict import Verdict
+from tscp_core.analysis import Analysis
 from tscp_core.sources.reading import Table
+from tscp_core.verdict.verdict import Verdict
 
 AUTO = {"model": "auto", "residual": "auto"}
 

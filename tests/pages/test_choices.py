@@ -16,7 +16,7 @@ from tests.pages.visitor import FEATURES, Visitor, csv, intervals
 from tests.sources.example_files import forecasts
 from tests.tables import shops
 from tscp_core import joint_intervals
-from tscp_core.intervals.project.file import load
+from tscp_core.project.file import load
 
 THREE = shops(200).assign(visits=shops(200, seed=1).sales)
 TARGETS = ["sales", "cost", "visits"]

@@ -11,9 +11,9 @@ import pytest
 from tests.intervals.situations import rows
 from tests.sources.example_files import forecasts
 from tscp_core import read_table
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.forecasts import own_bands
+from tscp_core.analysis import Analysis
 from tscp_core.reports.export import intervals_csv
+from tscp_core.reports.forecast_steps import own_bands
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import report
 from tscp_core.reports.workbook import workbook

@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from tscp_core.errors import InputError
-from tscp_core.intervals.project.file import SUFFIX
-from tscp_core.intervals.settings import Settings
 from tscp_core.modeling.encoding import labels
+from tscp_core.project.file import SUFFIX
+from tscp_core.settings.settings import Settings
 from tscp_core.sources.reading import FileConventions, Table, read_like
 from tscp_core.sources.reading.frames import as_pandas
 

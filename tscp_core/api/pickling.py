@@ -15,12 +15,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import tscp_core
+from tscp_core.analysis import Analysis
 from tscp_core.api.inputs import Input
 from tscp_core.errors import InputError
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.project import file
 from tscp_core.locations import installed_version
 from tscp_core.modeling.own_model import OwnModel
+from tscp_core.project import file
 
 if TYPE_CHECKING:
     from tscp_core.api.result import Result

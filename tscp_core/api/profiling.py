@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from tscp_core.analysis import Analysis
 from tscp_core.api.inputs import Input
 from tscp_core.errors import InputError
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.goals.wanted import Goals
-from tscp_core.intervals.profiler.cases import Values
-from tscp_core.intervals.profiler.profile import USUAL_INPUTS, Profiler
-from tscp_core.intervals.profiler.starts import place_by_name
 from tscp_core.plots.profiler import profiler_figure, strips_for
 from tscp_core.plots.style import heading
+from tscp_core.profiler.cases import Values
+from tscp_core.profiler.profile import USUAL_INPUTS, Profiler
+from tscp_core.profiler.starts import place_by_name
 from tscp_core.reports.goal_words import OUTSIDE
+from tscp_core.settings.goals import Goals
 from tscp_core.sources.reading.frames import as_pandas, column_name
 
 _MOST_TARGETS = 10

@@ -10,29 +10,29 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tscp_core import wording
+from tscp_core.analysis import Analysis
 from tscp_core.api import pickling, profiling
 from tscp_core.api.inputs import Input, with_own_labels
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
-from tscp_core.intervals import verdict as verdicts
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.finding import Grade
-from tscp_core.intervals.forecasts import own_bands, paths_of
-from tscp_core.intervals.keywords import given_settings, written
-from tscp_core.intervals.profiler.forecast import profiler_for
-from tscp_core.intervals.project import file
 from tscp_core.intervals.rows import renamed_inputs
-from tscp_core.intervals.settings import Changes, Settings
 from tscp_core.plots.intervals import rows_figure
 from tscp_core.plots.over_time import fan_figure
 from tscp_core.plots.style import heading
+from tscp_core.profiler.forecast import profiler_for
+from tscp_core.project import file
 from tscp_core.reports import goal_words
 from tscp_core.reports.destination import check_project, check_result
+from tscp_core.reports.forecast_steps import own_bands, paths_of
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import for_a_notebook, report
 from tscp_core.reports.input_cells import with_types
 from tscp_core.reports.workbook import workbook
+from tscp_core.settings.keywords import given_settings, written
+from tscp_core.settings.settings import Changes, Settings
 from tscp_core.studies.pins import Pin
+from tscp_core.verdict import verdict as verdicts
+from tscp_core.verdict.finding import Grade
 
 PathName = str | os.PathLike[str]
 _ROWS_DRAWN, _TARGETS_DRAWN = 25, 10

@@ -5,16 +5,16 @@ import os
 import warnings
 from typing import Any
 
+from tscp_core.analysis import Analysis
 from tscp_core.api.inputs import Input
 from tscp_core.api.own_models import with_own_model
 from tscp_core.api.result import Result
 from tscp_core.errors import InputError
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.keywords import given_settings
-from tscp_core.intervals.project import file
-from tscp_core.intervals.settings import Settings
 from tscp_core.methods.checks import as_fraction
 from tscp_core.methods.ranks import complement
+from tscp_core.project import file
+from tscp_core.settings.keywords import given_settings
+from tscp_core.settings.settings import Settings
 from tscp_core.sources.reading.opening import read_bytes
 
 _USUAL_LEVEL = 0.9

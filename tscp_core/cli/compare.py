@@ -4,17 +4,17 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from tscp_core.analysis import Analysis
 from tscp_core.cli.flags import given_settings, read
 from tscp_core.cli.output import check_out, progress_bar, report, study_with_progress
 from tscp_core.errors import InputError
-from tscp_core.intervals.analysis import Analysis
 from tscp_core.intervals.job import tracking_of
-from tscp_core.intervals.settings import Settings
 from tscp_core.reports.sentences import ABOUT_BACKTESTS, about_trials
 from tscp_core.runs.backtest import compare_in_time
 from tscp_core.runs.outcomes import PICKING_CAUTION
 from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import USUAL_METHODS
+from tscp_core.settings.settings import Settings
 
 _TRIALS = 50
 

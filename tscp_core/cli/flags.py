@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from tscp_core.errors import InputError
-from tscp_core.intervals.project.file import SUFFIX
-from tscp_core.intervals.settings import USUAL, Settings
 from tscp_core.messages import Message
 from tscp_core.methods.registry import EVERY_ROW
+from tscp_core.project.file import SUFFIX
+from tscp_core.settings.settings import USUAL, Settings
 from tscp_core.sources.reading import FileConventions, Table, read_like
 
 

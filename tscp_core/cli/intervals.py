@@ -5,23 +5,23 @@ from contextlib import suppress
 from pathlib import Path
 
 from tscp_core import wording
+from tscp_core.analysis import Analysis
 from tscp_core.atomic import all_or_none
 from tscp_core.cli.flags import given_settings, read
 from tscp_core.cli.output import check_out, print_bytes, progress_bar
 from tscp_core.cli.verdict import verdict_lines
 from tscp_core.errors import InputError
-from tscp_core.intervals.analysis import Analysis
-from tscp_core.intervals.forecasts import own_bands
-from tscp_core.intervals.project import file
-from tscp_core.intervals.project.file import HOLDS_DATA
-from tscp_core.intervals.settings import READING, USUAL, Settings
+from tscp_core.project import file
+from tscp_core.project.file import HOLDS_DATA
 from tscp_core.reports import goal_words
 from tscp_core.reports.command import as_flags
 from tscp_core.reports.destination import check_project
 from tscp_core.reports.export import intervals_csv
+from tscp_core.reports.forecast_steps import own_bands
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import report
 from tscp_core.reports.workbook import workbook
+from tscp_core.settings.settings import READING, USUAL, Settings
 from tscp_core.sources.reading import Table
 from tscp_core.sources.reading.opening import read_bytes
 from tscp_core.studies.pins import Pin

@@ -1,11 +1,11 @@
 """The verdict as lines for a terminal, with its remedies as flags."""
 
-from tscp_core.intervals.finding import Finding, Grade
-from tscp_core.intervals.forecasts import paths_of
-from tscp_core.intervals.settings import Settings
-from tscp_core.intervals.verdict import Verdict
 from tscp_core.messages import joined
 from tscp_core.reports.command import as_flags
+from tscp_core.reports.forecast_steps import paths_of
+from tscp_core.settings.settings import Settings
+from tscp_core.verdict.finding import Finding, Grade
+from tscp_core.verdict.verdict import Verdict
 from tscp_core.wording import quoted
 
 _MOST_ROWS_NAMED = 5

@@ -1,1 +1,1 @@
-"""The analyst's job: intervals for rows, and the checks on them."""
+"""From a job to intervals: fitting a model, calibrating it, and predicting rows."""

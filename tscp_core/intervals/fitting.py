@@ -13,13 +13,13 @@ from tscp_core.intervals.calibrators.within_groups import WithinGroups
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.job import Job
 from tscp_core.intervals.known_rows import known_rows
-from tscp_core.intervals.rules import Rules
 from tscp_core.intervals.shaped import shaped_run
 from tscp_core.messages import Message, Setting
 from tscp_core.runs.cache import RecentCache
 from tscp_core.runs.folds import cross_validated
 from tscp_core.runs.run import Run, prepare
 from tscp_core.runs.scenario import Scenario
+from tscp_core.settings.rules import Rules
 
 # The slow steps that a caller may want to keep between fits, and how many of each.
 CACHE_SIZES = {"fits": 3, "runs": 2, "folds": 1, "known": 2, "shaped": 2}

@@ -14,12 +14,12 @@ from tscp_core.intervals.calibrators.each_target import TOO_FEW_COMPLETE
 from tscp_core.intervals.calibrators.within_groups import unseen_groups
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rows import Intervals, finished
-from tscp_core.intervals.rules import Rules
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.conformal import FittedModel, OutOfSample, Predictor
 from tscp_core.runs.run import Run
+from tscp_core.settings.rules import Rules
 from tscp_core.sources.predictions import PredictionColumns
 
 

@@ -5,9 +5,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from tscp_core.intervals.goals.wanted import Ends, Goals
-from tscp_core.intervals.rules import About, Rules, Total
-from tscp_core.intervals.settings import Settings
 from tscp_core.messages import Setting
 from tscp_core.methods.checks import as_fraction
 from tscp_core.methods.registry import find_method
@@ -17,6 +14,9 @@ from tscp_core.modeling.splits import Sizes, prefit_sizes, spare_rows
 from tscp_core.runs.backtest import Tracking, usual_delay
 from tscp_core.runs.forecaster import Forecaster, own_forecasts
 from tscp_core.runs.scenario import Scenario
+from tscp_core.settings.goals import Ends, Goals
+from tscp_core.settings.rules import About, Rules, Total
+from tscp_core.settings.settings import Settings
 from tscp_core.sources.ahead import Horizon, PlainHistory
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.forecast_source import forecast_source

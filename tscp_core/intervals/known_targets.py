@@ -14,7 +14,6 @@ from tscp_core.errors import InputError
 from tscp_core.intervals.calibrators.calibrator import Calibrated
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.rows import Intervals
-from tscp_core.intervals.rules import Rules
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.blanks import FittedWithBlanks
@@ -25,6 +24,7 @@ from tscp_core.modeling.narrowing import Narrower, Narrowing
 from tscp_core.modeling.progress import tick
 from tscp_core.runs.cache import RecentCache
 from tscp_core.runs.run import HeldOutRows, Run
+from tscp_core.settings.rules import Rules
 from tscp_core.sources.blank_targets import partly_known
 
 MOST_PATTERNS = 256

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tscp_core.intervals.rules import Rules
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.kinds import ResidualKind
+from tscp_core.settings.rules import Rules
 from tscp_core.sources.reading import numeric_column
 from tscp_core.wording import counted, listing, quoted
 

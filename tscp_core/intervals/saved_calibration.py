@@ -10,11 +10,11 @@ from tscp_core.intervals.calibrators.calibrator import Calibrated
 from tscp_core.intervals.calibrators.one_box import FixedBox, OneBox
 from tscp_core.intervals.calibrators.within_groups import GroupByGroup
 from tscp_core.intervals.interval_model import IntervalModel
-from tscp_core.intervals.rules import About, Rules
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.band import Band, bend
 from tscp_core.modeling.kinds import RESIDUAL_KINDS, ResidualKind
+from tscp_core.settings.rules import About, Rules
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import FileConventions
 

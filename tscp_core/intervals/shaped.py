@@ -6,7 +6,6 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from tscp_core.intervals.rules import Rules
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.conformal import FittedModel, OutOfSample, Predictor
@@ -15,6 +14,7 @@ from tscp_core.modeling.training import Rows, Training
 from tscp_core.runs.run import HeldOutRows, Population, Run
 from tscp_core.runs.scenario import Scenario
 from tscp_core.runs.table_model import band_where_known
+from tscp_core.settings.rules import Rules
 
 
 class Shaped:

@@ -12,7 +12,7 @@ _SCORES_PER_BATCH = 1_000_000
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Ranking:
     """What happens when one candidate joins the calibration residuals."""
 
     mean: Array
@@ -25,14 +25,14 @@ class Verdict:
     oracle_box: Array
 
 
-def judge(data: Standardized, candidate: Array) -> Verdict:
+def judge(data: Standardized, candidate: Array) -> Ranking:
     scores, own = _scores(data, candidate[None, :])
     rank = int(_ranks(scores, own)[0])
     shift = candidate - data.mean
     sd = np.hypot(data.sd, shift * data.tied_score)
     mean = data.mean + shift / (data.n + 1)
     oracle_box = data.link(kth_smallest(scores[0], data.k))
-    return Verdict(mean, sd, scores[0], float(own[0]), rank, rank <= data.k, oracle_box)
+    return Ranking(mean, sd, scores[0], float(own[0]), rank, rank <= data.k, oracle_box)
 
 
 def accepts(data: Standardized, candidates: Array) -> Mask:

@@ -7,12 +7,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tscp_core import wording
-from tscp_core.intervals.goals.wanted import Goals
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.plots import comparison, dots, style
 from tscp_core.plots.scales import COVERAGE
 from tscp_core.plots.style import Spec
+from tscp_core.settings.goals import Goals
 
 MOST_PANELS = 4
 _MOST_BARS = 12

@@ -10,12 +10,12 @@ import plotly.graph_objects as go
 from tscp_core import wording
 from tscp_core.intervals.fitting import without_tracking
 from tscp_core.intervals.rows import Intervals
-from tscp_core.intervals.verdict import Verdict
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.plots import comparison, dots, style
 from tscp_core.plots.scales import COVERAGE
 from tscp_core.plots.style import Spec
 from tscp_core.sources.forecast_paths import Paths
+from tscp_core.verdict.verdict import Verdict
 
 _MOST_POINTS = 1500
 FIXED, TRACKED = "One fixed box", "Keeping up"

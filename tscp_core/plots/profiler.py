@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import plotly.graph_objects as go
 
-from tscp_core.intervals.goals.wanted import Goals
-from tscp_core.intervals.profiler.dials import Categories, Dial
-from tscp_core.intervals.profiler.profile import Profile, Tried
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.plots import style
 from tscp_core.plots.style import Spec
+from tscp_core.profiler.dials import Categories, Dial
+from tscp_core.profiler.profile import Profile, Tried
+from tscp_core.settings.goals import Goals
 
 _GAP_ACROSS, _GAP_DOWN, _MARGINS = 0.02, 14, {"l": 84, "t": 34, "b": 54}
 _HALF_A_BAR = 0.4

@@ -3,10 +3,10 @@
 import shlex
 from typing import Any
 
-from tscp_core.intervals.formulas import formula_of
-from tscp_core.intervals.keywords import written
-from tscp_core.intervals.settings import USUAL, Changes, Settings
 from tscp_core.messages import in_words, spelled
+from tscp_core.settings.formulas import formula_of
+from tscp_core.settings.keywords import written
+from tscp_core.settings.settings import USUAL, Changes, Settings
 
 _SINGULAR = {"targets": "target", "features": "feature", "methods": "method"}
 # Only the pages set these, so only a project can carry them.

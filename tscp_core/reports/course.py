@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from tscp_core import wording
-from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.over_time import TRACKED, courses_of, running
+from tscp_core.verdict.verdict import Verdict
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 670, 30, 170
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tscp_core.atomic import check_writable, explained
 from tscp_core.errors import InputError
-from tscp_core.intervals.project.file import SUFFIX, is_project
+from tscp_core.project.file import SUFFIX, is_project
 
 _SIGNATURE_BYTES = 100
 

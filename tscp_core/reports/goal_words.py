@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.goals.outlook import Outlook
-from tscp_core.intervals.profiler.cases import Case
-from tscp_core.intervals.profiler.profile import Profile, Profiler
+from tscp_core.goals.outlook import Outlook
+from tscp_core.profiler.cases import Case
+from tscp_core.profiler.profile import Profile, Profiler
 
 NOT_CAUSES = (
     "The table shows what goes together, not what causes what. Changing an input in the world may "

@@ -11,22 +11,22 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.forecasts import as_in_the_file, own_bands, paths_of
-from tscp_core.intervals.goals.outlook import Outlook
-from tscp_core.intervals.goals.wanted import Goals
-from tscp_core.intervals.profiler.cases import Case
-from tscp_core.intervals.profiler.forecast import has_inputs, profiler_for
-from tscp_core.intervals.project.file import versions
+from tscp_core.goals.outlook import Outlook
 from tscp_core.intervals.rows import Intervals
-from tscp_core.intervals.rules import SIDES, About
-from tscp_core.intervals.verdict import Verdict
 from tscp_core.methods.ranks import Index
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.explanation import explain
+from tscp_core.profiler.cases import Case
+from tscp_core.profiler.forecast import has_inputs, profiler_for
+from tscp_core.project.file import versions
 from tscp_core.reports import goal_words
+from tscp_core.reports.forecast_steps import as_in_the_file, own_bands, paths_of
+from tscp_core.settings.goals import Goals
+from tscp_core.settings.rules import SIDES, About
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.studies.pins import Pin
+from tscp_core.verdict.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False)

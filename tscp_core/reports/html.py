@@ -9,17 +9,17 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from tscp_core import wording
-from tscp_core.intervals.finding import Grade
-from tscp_core.intervals.forecasts import paths_of
-from tscp_core.intervals.goals.outlook import Outlook
-from tscp_core.intervals.verdict import Verdict
+from tscp_core.goals.outlook import Outlook
 from tscp_core.messages import Message, for_a_reader
 from tscp_core.reports import goal_words
 from tscp_core.reports.course import course
+from tscp_core.reports.forecast_steps import paths_of
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.sketch import sketch
 from tscp_core.reports.tables import for_readers
 from tscp_core.studies import pins
+from tscp_core.verdict.finding import Grade
+from tscp_core.verdict.verdict import Verdict
 
 MOST_ROWS = 300
 _CHARACTERS_A_LINE = 96

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tscp_core.intervals.forecasts import paths_of
-from tscp_core.intervals.verdict import Verdict
+from tscp_core.reports.forecast_steps import paths_of
 from tscp_core.sources.reading.cells import blanked
 from tscp_core.sources.reading.columns import TEXT
 from tscp_core.sources.reading.labels import (
@@ -19,6 +18,7 @@ from tscp_core.sources.reading.labels import (
     holds_sections,
     plain_numbers,
 )
+from tscp_core.verdict.verdict import Verdict
 
 
 def as_text_cells(verdict: Verdict, frame: pd.DataFrame) -> list[pa.Array]:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from tscp_core import wording
-from tscp_core.intervals.goals.wanted import Goals
 from tscp_core.intervals.rows import Intervals
+from tscp_core.settings.goals import Goals
 
 WIDTH, LEFT, _RIGHT, _GAP, _ROW, _TOP = 680, 150, 10, 26, 17, 24
 

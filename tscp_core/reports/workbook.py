@@ -15,12 +15,12 @@ from xlsxwriter.exceptions import FileCreateError
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.intervals.finding import Grade
 from tscp_core.intervals.rows import CSV_PARTS, renamed_inputs
 from tscp_core.messages import for_a_reader, joined
 from tscp_core.reports import goal_words
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.input_cells import with_types
+from tscp_core.verdict.finding import Grade
 
 MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_575, 16_384, 32_767
 # Beyond this, rows pass through a temporary file, as a cell in memory takes some 200 bytes.

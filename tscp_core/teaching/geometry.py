@@ -81,10 +81,10 @@ class Geometry:
         candidate[list(self.shown)] = point[: len(self.shown)]
         return candidate
 
-    def judge(self, point: tuple[float, ...]) -> full_conformal.Verdict:
+    def judge(self, point: tuple[float, ...]) -> full_conformal.Ranking:
         return full_conformal.judge(self._grid.data, self.candidate(point))
 
-    def ranking(self, verdict: full_conformal.Verdict) -> str:
+    def ranking(self, verdict: full_conformal.Ranking) -> str:
         return (
             f"With the star added, all {self.n + 1:,} rows are standardized and scored afresh. It "
             f"ranks {verdict.rank:,} from the bottom, and ranks up to {self._grid.data.k:,} are "

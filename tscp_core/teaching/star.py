@@ -44,7 +44,7 @@ class Star:
         return self.geometry.grid
 
     @cached_property
-    def verdict(self) -> full_conformal.Verdict:
+    def verdict(self) -> full_conformal.Ranking:
         return full_conformal.judge(self.grid.data, self.point)
 
     @cached_property

@@ -12,7 +12,7 @@ from pages.shared.setup import Setup
 from pages.shared.state import choose
 from pages.shared.target_controls import LIMITS_HELP, MOST_TOTALS_IN_THE_MENU, goal_names
 from tscp_core import wording
-from tscp_core.intervals.rules import About, hinted
+from tscp_core.settings.rules import About, hinted
 
 # By the name of a column's controls, its heading.
 _ABOUT = {"lower_limit": "Lowest", "upper_limit": "Highest", "whole": "Whole", "side": "Needed"}

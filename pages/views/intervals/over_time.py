@@ -9,15 +9,15 @@ from pages.shared.setup import Setup
 from pages.views.intervals.request import ask
 from pages.views.intervals.verdict import banner, findings
 from tscp_core import wording
-from tscp_core.intervals.forecasts import of_own_steps, own_bands, steps_table
-from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.over_time import (
     band_figure,
     courses_of,
     fan_figure,
     running_figure,
 )
+from tscp_core.reports.forecast_steps import of_own_steps, own_bands, steps_table
 from tscp_core.sources.forecast_paths import Paths
+from tscp_core.verdict.verdict import Verdict
 
 _MOST_FORECASTS_LISTED = 2000
 

@@ -15,15 +15,15 @@ from pages.shared.state import choose_in, remembered
 from pages.shared.target_controls import USUAL_SHORTLIST
 from pages.views.intervals.about import draw_limits, draw_totals
 from tscp_core.errors import InputError
+from tscp_core.goals.outlook import Outlook
 from tscp_core.intervals.calibrators.each_target import LABEL
-from tscp_core.intervals.goals.outlook import Outlook
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.job import Job, job_of
-from tscp_core.intervals.rules import ContradictedLimit
-from tscp_core.intervals.verdict import Verdict
 from tscp_core.plots.intervals import MOST_PANELS
+from tscp_core.settings.rules import ContradictedLimit
 from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.reading import FileConventions, Table
+from tscp_core.verdict.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False)

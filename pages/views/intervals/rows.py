@@ -11,15 +11,15 @@ from pages.shared.setup import Setup
 from pages.views.intervals import over_time
 from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner, findings, flagged_rows
-from tscp_core.intervals.finding import Grade
-from tscp_core.intervals.forecasts import paths_of
-from tscp_core.intervals.goals.outlook import Outlook
-from tscp_core.intervals.verdict import Verdict
+from tscp_core.goals.outlook import Outlook
 from tscp_core.plots.intervals import rows_figure
 from tscp_core.reports import sentences
 from tscp_core.reports.export import intervals_csv
+from tscp_core.reports.forecast_steps import paths_of
 from tscp_core.reports.handout import Handout
 from tscp_core.sources.predictions import UNSEEN_ROWS
+from tscp_core.verdict.finding import Grade
+from tscp_core.verdict.verdict import Verdict
 
 _ROWS_DRAWN = 25
 

@@ -11,7 +11,6 @@ from pages.shared.setup import Setup
 from pages.shared.state import remembered
 from pages.views.intervals.rows import present
 from tscp_core import wording
-from tscp_core.intervals.checks.evidence import Evidence
 from tscp_core.intervals.saved_calibration import (
     from_saved,
     saved_conventions,
@@ -19,12 +18,13 @@ from tscp_core.intervals.saved_calibration import (
     saved_targets,
     why_not_portable,
 )
-from tscp_core.intervals.verdict import Verdict, judge
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.registry import marked_label
 from tscp_core.reports import snippet
 from tscp_core.reports.export import spreadsheet_csv
 from tscp_core.sources.predictions import UNSEEN_ROWS
+from tscp_core.verdict.checks.evidence import Evidence
+from tscp_core.verdict.verdict import Verdict, judge
 from tscp_core.wording import listing, quoted
 
 

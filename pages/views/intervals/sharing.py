@@ -17,13 +17,13 @@ from pages.views.intervals.saving import draw_calibration
 from pages.views.intervals.verdict import banner, findings
 from pages.views.what_if.sweep import model_comparison
 from tscp_core.errors import InputError
-from tscp_core.intervals.finding import Grade
-from tscp_core.intervals.project import file
-from tscp_core.intervals.verdict import Verdict
+from tscp_core.project import file
 from tscp_core.reports.command import command_line, python_call, python_with_project
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import report
 from tscp_core.reports.workbook import check_fits, workbook
+from tscp_core.verdict.finding import Grade
+from tscp_core.verdict.verdict import Verdict
 
 
 def draw(setup: Setup) -> None:

@@ -7,11 +7,11 @@ from pages.shared import controls, show
 from pages.shared.setup import Setup
 from pages.views.intervals.request import ask
 from pages.views.intervals.verdict import banner, findings, flagged_rows
-from tscp_core.intervals import slices
-from tscp_core.intervals.checks.evidence import Evidence
-from tscp_core.intervals.finding import Grade
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.plots.intervals import slices_figure
+from tscp_core.verdict import slices
+from tscp_core.verdict.checks.evidence import Evidence
+from tscp_core.verdict.finding import Grade
 
 
 def draw(setup: Setup) -> None:

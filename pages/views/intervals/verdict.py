@@ -6,9 +6,10 @@ from pages.shared import show
 from pages.shared.from_settings import change_settings
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
-from tscp_core.intervals.finding import Finding, Grade, Remedy
-from tscp_core.intervals.verdict import Verdict
 from tscp_core.messages import joined
+from tscp_core.settings.remedy import Remedy
+from tscp_core.verdict.finding import Finding, Grade
+from tscp_core.verdict.verdict import Verdict
 
 _MOST_FLAGGED_SHOWN = 200
 

@@ -11,8 +11,8 @@ from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from pages.shared.state import choose
 from pages.views.what_if.starting import Start
-from tscp_core.intervals.profiler.cases import MOST_CASES, Case
-from tscp_core.intervals.profiler.profile import Profiler
+from tscp_core.profiler.cases import MOST_CASES, Case
+from tscp_core.profiler.profile import Profiler
 from tscp_core.reports.goal_words import cases_table
 
 _NOW, _LONGEST_NAME, _MOST_KNOWABLE = "Now", 40, 30

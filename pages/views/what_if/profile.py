@@ -16,14 +16,14 @@ from pages.views.intervals.about import draw_goals
 from pages.views.intervals.request import on_tested_rows
 from pages.views.what_if import cases, searching
 from pages.views.what_if.starting import Start, choose_start
-from tscp_core.intervals.goals.wanted import Goals
 from tscp_core.intervals.job import horizon_of
-from tscp_core.intervals.profiler.cases import Value
-from tscp_core.intervals.profiler.dials import Categories, Dates, Dial
-from tscp_core.intervals.profiler.forecast import NOTHING_TO_MOVE, profiler_for
-from tscp_core.intervals.profiler.profile import NO_INPUTS, USUAL_INPUTS, Profile, Profiler
 from tscp_core.plots.profiler import profiler_figure, strips_for
+from tscp_core.profiler.cases import Value
+from tscp_core.profiler.dials import Categories, Dates, Dial
+from tscp_core.profiler.forecast import NOTHING_TO_MOVE, profiler_for
+from tscp_core.profiler.profile import NO_INPUTS, USUAL_INPUTS, Profile, Profiler
 from tscp_core.reports import goal_words
+from tscp_core.settings.goals import Goals
 
 _MOST_INPUTS, _USUAL_TARGETS, _MOST_TARGETS = 8, 4, 10
 

@@ -10,8 +10,8 @@ from pages.shared.setup import Setup
 from pages.shared.state import visit
 from pages.views.what_if.starting import Start
 from tscp_core.errors import InputError
-from tscp_core.intervals.profiler.profile import Profiler
-from tscp_core.intervals.profiler.search import Found, best_settings
+from tscp_core.profiler.profile import Profiler
+from tscp_core.profiler.search import Found, best_settings
 
 _MOST_CONTROLLED = 20
 

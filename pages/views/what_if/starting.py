@@ -9,9 +9,9 @@ from pages.shared.choices import UNSET, Slot
 from pages.shared.setup import Setup
 from pages.shared.state import choose, choose_in, chosen, notify, remembered, visit
 from tscp_core import wording
-from tscp_core.intervals.profiler.cases import Values
-from tscp_core.intervals.profiler.profile import Profiler
-from tscp_core.intervals.profiler.starts import place_by_name, row_names
+from tscp_core.profiler.cases import Values
+from tscp_core.profiler.profile import Profiler
+from tscp_core.profiler.starts import place_by_name, row_names
 
 _TYPICAL, _HANDED = "typical", "handed"
 _MOST_IN_A_MENU = 2000

@@ -9,7 +9,7 @@ import pytest
 from tests.pages.walk import awkward_table
 from tests.tables import FILES
 from tscp_core import InputError, read_table
-from tscp_core.intervals.project import file
+from tscp_core.project import file
 from tscp_core.sources.reading import limits
 
 # Written by the first release that had projects. Never edit it: raise the version and migrate.

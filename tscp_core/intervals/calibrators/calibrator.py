@@ -12,11 +12,11 @@ from typing import Protocol
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.finding import Remedy
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, complement
 from tscp_core.modeling.band import Band
 from tscp_core.runs.run import Run
+from tscp_core.settings.remedy import Remedy
 
 ALL_ROWS = ""
 

@@ -10,12 +10,12 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms, too_few_rows
-from tscp_core.intervals.finding import Remedy
 from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.methods.registry import EVERY_ROW, marked_label
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.cross import FOLDS, CrossModel, Fold, proven_coverage
 from tscp_core.runs.run import Run
+from tscp_core.settings.remedy import Remedy
 from tscp_core.sources.source import Source
 
 USE_EVERY_ROW = Remedy("Use every row", {"every_row": True})

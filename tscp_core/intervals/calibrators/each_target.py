@@ -10,10 +10,10 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms
-from tscp_core.intervals.finding import Remedy
 from tscp_core.methods.ranks import Array, Index, conformal_quantile, rows_needed
 from tscp_core.modeling.band import Band
 from tscp_core.runs.run import Run
+from tscp_core.settings.remedy import Remedy
 
 TOO_FEW_COMPLETE = "Too few rows have every target"
 LABEL = "Each target on its own rows"

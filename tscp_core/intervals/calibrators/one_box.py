@@ -10,7 +10,6 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms, too_few_rows
 from tscp_core.intervals.calibrators.cross_validation import USE_EVERY_ROW
-from tscp_core.intervals.finding import Remedy
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.methods.registry import METHODS, marked_label, minimum_rows
@@ -19,6 +18,7 @@ from tscp_core.modeling.splits import spare_rows
 from tscp_core.runs.coverage_law import sizing_rows
 from tscp_core.runs.folds import can_use_every_row
 from tscp_core.runs.run import Run
+from tscp_core.settings.remedy import Remedy
 
 
 @dataclass(frozen=True)

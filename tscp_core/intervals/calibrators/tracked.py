@@ -8,12 +8,12 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms
-from tscp_core.intervals.finding import Remedy
 from tscp_core.methods.ranks import Array
 from tscp_core.methods.registry import METHODS, minimum_rows
 from tscp_core.modeling.band import Band
 from tscp_core.runs.backtest import Backtest, Tracking, backtest
 from tscp_core.runs.run import Run
+from tscp_core.settings.remedy import Remedy
 
 # Feedback takes the luck of the calibration rows away, as if there were no end to them.
 _ENDLESS = 10**7

@@ -10,13 +10,13 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Calibrated, Calibrator, Terms
-from tscp_core.intervals.finding import Remedy
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS
 from tscp_core.runs.run import Run
+from tscp_core.settings.remedy import Remedy
 from tscp_core.sources.feature_columns import require_columns
 from tscp_core.wording import listing, quoted
 

@@ -25,7 +25,7 @@ def test_a_link_made_before_the_upload_keeps_its_days_defaults():
 
 
 def test_a_large_upload_is_offered_automatic():
-    with patch("tscp_core.intervals.choosing._QUICK_SECONDS", 0):
+    with patch("tscp_core.choosing.choosing._QUICK_SECONDS", 0):
         visitor = Visitor().upload(csv(shops()))
         assert visitor.link["model"] == "least-squares"
         assert visitor.press("try_automatic").link["residual"] == "auto"

@@ -1,0 +1,218 @@
+"""The whole job on one table, as the command and the library do it."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tscp_core.choosing.choosing import Guesses, choose
+from tscp_core.choosing.settling import completed, for_targets, for_updated_table, without_orphans
+from tscp_core.errors import InputError
+from tscp_core.goals.outlook import Outlook
+from tscp_core.intervals.calibrators.each_target import TOO_FEW_COMPLETE
+from tscp_core.intervals.fitting import fit
+from tscp_core.intervals.interval_model import IntervalModel
+from tscp_core.intervals.job import Job, job_of, source_of
+from tscp_core.messages import Message, Setting, joined
+from tscp_core.methods.ranks import Mask
+from tscp_core.modeling.models import AUTOMATIC
+from tscp_core.modeling.prefit import UNSEEN_BY_PREFIT
+from tscp_core.profiler.cases import Case
+from tscp_core.project.file import Project, results_of
+from tscp_core.settings.formulas import parse_total
+from tscp_core.settings.settings import FORECAST_ROLES, USUAL, Changes, Settings
+from tscp_core.sources.forecast_paths import superseded
+from tscp_core.sources.forecast_source import ForecastSource
+from tscp_core.sources.predictions import UNSEEN_ROWS
+from tscp_core.sources.reading import Table
+from tscp_core.verdict.checks.evidence import Evidence
+from tscp_core.verdict.verdict import Verdict
+
+
+def _check_obeyed(given: Changes, job: Job) -> None:
+    """Refuse a setting that the user named, if the job has no way to obey it."""
+    if given.get("track") is False and job.tracking:
+        raise InputError(
+            Message(
+                "The errors of forecasts and of a model of recent values follow from each other, "
+                "so one fixed box would have no guarantee. They are always tracked: leave out "
+                "`track`."
+            )
+        )
+    method = given.get("method", "bonferroni")
+    if job.scenario.source.lacks_complete_rows and method != "bonferroni":
+        raise InputError(
+            Message(
+                "{too_few} for the `method` {method}, which needs whole rows. Leave it out, and "
+                "each target is calibrated on its own rows. Or choose only targets that are "
+                "measured together.",
+                too_few=TOO_FEW_COMPLETE,
+                method=method,
+            )
+        )
+
+
+class Analysis:
+    """The `given` settings go before a project's, and with `auto` the rest is chosen.
+
+    The `new` rows only help to guess what the rows to come will be.
+
+    A total among them may be a formula, which can be read only once the targets are known.
+
+    Attributes:
+        chosen: the settings that `auto` added.
+        notes: what the user should know of how the table and the settings were taken.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        name: str,
+        given: Changes,
+        project: Project | None = None,
+        *,
+        auto: bool = False,
+        new: Table | None = None,
+    ) -> None:
+        self.notes: list[str] = []
+        self.name, self._project = name, project
+        changes = {**given, "total": ()} if "total" in given else given
+        named = project.settings.changed(changes) if project else Settings(**changes)
+        self.table = table.under_names(named.columns)
+        new = new.under_names(named.columns) if new else None
+        if named.ahead and given.get("recent") is False:
+            self.notes.append(_ahead_without_recent_values(given))
+        self.chosen = {}
+        if auto and not project:
+            rows = new.frame if new else None
+            self.chosen = choose(Guesses(self.table), changes, rows, self.notes)
+        if auto and project:
+            self.notes.append("A project holds every setting, so nothing was left to choose.")
+        settings = self._over(project, changes) if project else replace(named, **self.chosen)
+        settings = completed(settings, self.table, self.notes, new)
+        if "total" in given:
+            totals = (
+                parse_total(total, settings.targets) if isinstance(total, str) else total
+                for total in given["total"]
+            )
+            settings = replace(settings, total=tuple(totals))
+        if project:
+            settings = without_orphans(settings, given, self.notes)
+        source = source_of(self.table, name, settings)
+        self.job = job_of(source, settings)
+        self.goals = self.job.goals
+        _check_obeyed(given, self.job)
+        if settings.track and self.job.tracking:
+            settings = replace(settings, delay=self.job.tracking.delay)
+        self.settings = settings
+        if "origin" in self.chosen:
+            roles = (*FORECAST_ROLES, "targets", "prediction")
+            self.chosen = {name: settings.values[name] for name in roles if name not in given}
+        self.notes += [*source.remarks, *source.warnings]
+        if settings.every_row and given.keys() & {"method", "calibration_size"}:
+            self.notes.append(
+                Message("`method` and `calibration_size` have no effect with `every_row`.")
+            )
+        if source.is_given:
+            self.notes.append(UNSEEN_ROWS)
+        if settings.is_prefit:
+            self.notes.append(UNSEEN_BY_PREFIT)
+
+    @property
+    def pins(self) -> list[dict[str, Any]]:
+        return self._project.pins if self._project else []
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        return self._project.cases if self._project else ()
+
+    @cached_property
+    def fitted(self) -> IntervalModel:
+        return fit(self.job)
+
+    def outlook(self, verdict: Verdict) -> Outlook | None:
+        return Outlook.of(verdict, self.goals, self.job.shortlist)
+
+    def verdict(self, new: Table | None = None, *, advice: bool = True) -> Verdict:
+        """On the new rows; without any, on those with a blank target, or else on the tested."""
+        job, source = self.job, self.job.scenario.source
+        new = None if new is None else new.under_names(self.settings.columns)
+        if isinstance(source, ForecastSource):
+            if new is not None:
+                # A forecast is sized by what was known at its origin, so it joins its table.
+                job, new = job_of(source.followed_by(new), self.settings), None
+            elif not self._is_as_saved:
+                # A project holds no new rows, so it must open without the future that they gave.
+                source.check_future()
+        rows = job.scenario.source.rows_to_predict if new is None else new.frame
+        fitted = self.fitted if job is self.job else fit(job)
+        evidence = Evidence.gather(fitted, rows if len(rows) else None, file=new)
+        return Verdict(evidence, advice)
+
+    def notes_on(self, verdict: Verdict) -> list[str]:
+        """Return the notes, with what is said of our own forecasts as it holds for this verdict."""
+        before, after = self.job.scenario.source, verdict.evidence.source
+        if not (isinstance(before, ForecastSource) and isinstance(after, ForecastSource)):
+            return self.notes
+        return [*(n for n in self.notes if n not in before.own_backtest), *after.own_backtest]
+
+    def superseded_by(self, new: Table) -> Mask:
+        """Which of the table's rows give way to new ones: all of them, unless those join it."""
+        paths = self.job.scenario.source.paths
+        if paths is None:
+            return np.ones(len(self.table.frame), bool)
+        return superseded(self.table, new, paths)
+
+    def difference(self) -> str | None:
+        """What to say if a project's own table and settings no longer give its results."""
+        if not (self._project and self._is_as_saved):
+            return None
+        return self._project.difference(self.settings, self.fitted)
+
+    def as_project(self) -> Project:
+        results = results_of(self.fitted)
+        methods = tuple(dict.fromkeys([*self.settings.methods, self.settings.method]))
+        settings = replace(self.settings, methods=methods)
+        return Project(self.name, self.table, settings, results, self.pins, cases=self.cases)
+
+    @property
+    def _is_as_saved(self) -> bool:
+        """Whether the table is a project's own, and no updated one."""
+        return self._project is not None and self.table is self._project.table
+
+    def _over(self, project: Project, changes: Changes) -> Settings:
+        saved = project.settings
+        if "targets" in changes:
+            saved = for_targets(saved, changes["targets"])
+        if not self.table.frame.columns.equals(project.table.frame.columns):
+            saved = for_updated_table(saved, self.table, project.table, self.notes)
+        settings = saved.changed(changes)
+        dropped = [
+            Setting(name)
+            for name, value in settings.unlike(saved).items()
+            if name not in changes and value == getattr(USUAL, name)
+        ]
+        if dropped:
+            self.notes.append(
+                Message(
+                    "These settings of the project do not go with what was given, and are left "
+                    "out: {settings}.",
+                    settings=joined(dropped, ", "),
+                )
+            )
+        return settings
+
+
+def _ahead_without_recent_values(given: Changes) -> Message:
+    """Refuse `ahead` with `recent=False`, or return a note if release 1.2's page wrote the call."""
+    reason = Message("`ahead` forecasts each series from its recent values")
+    if (given.get("model"), given.get("residual")) == (AUTOMATIC.key, AUTOMATIC.residual):
+        return Message("{reason}, so turning `recent` off has no effect.", reason=reason)
+    raise InputError(
+        Message(
+            "{reason}, so `recent` cannot be off. Leave out `recent`. To predict later rows from "
+            "their features alone, leave out `ahead` and give them as new rows.",
+            reason=reason,
+        )
+    )

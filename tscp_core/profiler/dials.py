@@ -1,0 +1,181 @@
+"""An input as an axis: between its values, and places along that axis."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol, Self
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.methods.ranks import Array, Mask
+from tscp_core.modeling.encoding import BLANK, holds_text, labels
+from tscp_core.profiler.cases import Value
+from tscp_core.sources.times import as_times
+from tscp_core.verdict.slices import MOST_SLICES
+
+POINTS = 41
+_ROOM_BEYOND = 0.15
+# What `as_times` counts from.
+_FIRST_DAY = pd.Timestamp("2000-01-01")
+
+
+class Dial(Protocol):
+    """`step` is how far a key moves it, and `grid` where the curves are computed."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def span(self) -> tuple[float, float]: ...
+    @property
+    def step(self) -> float: ...
+    @property
+    def grid(self) -> Array: ...
+    @property
+    def ticks(self) -> dict[float, str]:
+        """Empty where the places are the values themselves."""
+
+    def including(self, value: Value) -> Self: ...
+    def place(self, value: Value) -> float: ...
+    def value_at(self, place: float) -> Value: ...
+    def is_beyond(self, places: Array) -> Mask:
+        """Whether they lie outside the table's values."""
+
+    def text(self, value: Value) -> str: ...
+
+
+@dataclass(frozen=True)
+class Categories:
+    name: str
+    options: tuple[Value, ...]
+    step = 1.0
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return -0.5, len(self.options) - 0.5
+
+    @property
+    def grid(self) -> Array:
+        return np.arange(len(self.options), dtype=np.float64)
+
+    @property
+    def ticks(self) -> dict[float, str]:
+        return {float(place): self.text(option) for place, option in enumerate(self.options)}
+
+    def including(self, value: Value) -> Self:
+        return self if value in self.options else replace(self, options=(*self.options, value))
+
+    def place(self, value: Value) -> float:
+        return float(self.options.index(value))
+
+    def value_at(self, place: float) -> Value:
+        return self.options[int(np.clip(round(place), 0, len(self.options) - 1))]
+
+    def is_beyond(self, places: Array) -> Mask:
+        return np.zeros(len(places), bool)
+
+    def text(self, value: Value) -> str:
+        return f"{value:,.10g}" if isinstance(value, float) else BLANK if value is None else value
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """`seen` are the table's lowest and highest values. A blank is drawn at the `middle`."""
+
+    name: str
+    span: tuple[float, float]
+    seen: tuple[float, float]
+    middle: float
+    is_whole: bool
+
+    @classmethod
+    def of(cls, name: str, known: Array) -> Self:
+        # A long tail would squeeze nearly all rows against one end.
+        least, low, middle, high, most = np.quantile(known, [0, 0.01, 0.5, 0.99, 1]).tolist()
+        low, high = (low, high) if low < high else (least, most)
+        room = _ROOM_BEYOND * (high - low)
+        start = max(0.0, low - room) if least >= 0 else low - room
+        return cls(name, (start, high + room), (least, most), middle, not (known % 1).any())
+
+    @property
+    def step(self) -> float:
+        return max((self.span[1] - self.span[0]) / 50, float(self.is_whole))
+
+    @cached_property
+    def grid(self) -> Array:
+        places = np.linspace(*self.span, POINTS).tolist()
+        return np.unique([self.place(self.value_at(place)) for place in places])
+
+    @property
+    def ticks(self) -> dict[float, str]:
+        return {}
+
+    def including(self, value: Value) -> Self:
+        (low, high), place = self.span, self.place(value)
+        if low <= place <= high:
+            return self
+        room = _ROOM_BEYOND * (high - low)
+        return replace(self, span=(min(low, place - room), max(high, place + room)))
+
+    def place(self, value: Value) -> float:
+        return self.middle if value is None else float(value)
+
+    def value_at(self, place: float) -> Value:
+        # To about a pixel, so that it reads well.
+        digits = 0 if self.is_whole else 2 - math.floor(math.log10(self.span[1] - self.span[0]))
+        return round(min(max(float(place), self.span[0]), self.span[1]), digits) + 0.0
+
+    def is_beyond(self, places: Array) -> Mask:
+        return (places < self.seen[0]) | (places > self.seen[1])
+
+    def text(self, value: Value) -> str:
+        return BLANK if value is None else wording.measure(float(value), self.step)
+
+
+class Dates(Numbers):
+    @property
+    def ticks(self) -> dict[float, str]:
+        places = np.linspace(*self.span, 5)[1::2].tolist()
+        return {place: self.text(self.value_at(place)) for place in places}
+
+    def place(self, value: Value) -> float:
+        if value is None:
+            return self.middle
+        return float((pd.Timestamp(value) - _FIRST_DAY) / pd.Timedelta(days=1))
+
+    def value_at(self, place: float) -> Value:
+        moment = _FIRST_DAY + pd.Timedelta(days=float(np.clip(place, *self.span)))
+        return str(moment.round("D" if self.is_whole else "min"))
+
+    def text(self, value: Value) -> str:
+        return BLANK if value is None else wording.moment(value)
+
+
+def dial_of(column: pd.Series, *, as_categories: bool = False) -> Dial:
+    """Text is categories, and so are numbers of one or two values, such as a switch."""
+    name = str(column.name)
+    if as_categories or holds_text(column) or _count_finite(column) <= 2:
+        common = column.value_counts(dropna=False).index[:MOST_SLICES]
+        options = values_of(pd.Series(common, dtype=column.dtype))
+        return Categories(name, tuple(sorted(options, key=lambda each: (each is None, each))))
+    known = as_times(column)
+    return (Dates if column.dtype.kind == "M" else Numbers).of(name, known[np.isfinite(known)])
+
+
+def values_of(column: pd.Series) -> list[Value]:
+    cells: Sequence[Value]
+    if holds_text(column):
+        cells, is_blank = labels(column).tolist(), column.isna().to_numpy()
+    elif column.dtype.kind == "M":
+        cells, is_blank = list(map(str, column.dt.tz_localize(None))), column.isna().to_numpy()
+    else:
+        numbers = column.to_numpy(np.float64, na_value=np.nan)
+        cells, is_blank = numbers.tolist(), ~np.isfinite(numbers)
+    return [None if blank else cell for cell, blank in zip(cells, is_blank, strict=True)]
+
+
+def _count_finite(column: pd.Series) -> int:
+    places = as_times(column)
+    return len(pd.unique(places[np.isfinite(places)]))

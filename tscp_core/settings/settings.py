@@ -1,0 +1,325 @@
+"""What the user asked for, and which of it goes together."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
+
+from tscp_core.errors import InputError
+from tscp_core.messages import Message
+from tscp_core.modeling.kinds import RESIDUAL_KINDS, find_kind
+from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
+from tscp_core.modeling.own_model import OwnModel
+from tscp_core.settings.rules import About, Total
+
+READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing", "day_first")
+OWN_COLUMNS = ("prediction", "scale", "lower", "upper")
+FORECAST_ROLES = ("origin", "time", "series")
+
+# Settings by name, as a flag, a keyword or a remedy gives them.
+Changes = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Columns go by name. None leaves a setting to follow the table and the other settings.
+
+    The fields are named as the flags and keywords are, and docs/reference.md describes them. A
+    sentence that names one is a `Message`, so that the command can show its flag and a page its
+    control.
+    """
+
+    sheet: str | int | None = None
+    header_row: int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    missing: tuple[str, ...] = ()
+    day_first: bool | None = None
+
+    targets: tuple[str, ...] = ()
+    features: tuple[str, ...] | None = None
+    prediction: tuple[str, ...] = ()
+    scale: tuple[str, ...] = ()
+    lower: tuple[str, ...] = ()
+    upper: tuple[str, ...] = ()
+    origin: str | None = None
+    time: str | None = None
+    series: tuple[str, ...] | None = None
+    partial: bool = False
+    recent: bool = False
+    ahead: int | None = None
+
+    split: str | None = None
+    split_column: str | None = None
+    every_row: bool = False
+    track: bool = False
+    delay: int | None = None
+    window: int | None = None
+    calibration_size: int | None = None
+    test_size: int | None = None
+    training_size: int | None = None
+
+    model: str | OwnModel | None = None
+    model_settings: Mapping[str, float] = field(default_factory=dict)
+    residual: str | None = None
+    quantiles: tuple[float, float] = Model.quantiles
+    method: str = "tscp"
+    # Those that studies and the other pages compare.
+    methods: tuple[str, ...] = ()
+    alpha: float = 0.1
+    seed: int = 0
+
+    group: str | None = None
+    limit: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    only: Mapping[str, str] = field(default_factory=dict)
+    whole: tuple[str, ...] = ()
+    total: tuple[Total, ...] = ()
+    goal: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    shortlist: float | None = None
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """As `read_table` takes them."""
+        return {name: getattr(self, name) for name in READING}
+
+    @property
+    def own_columns(self) -> dict[str, tuple[str, ...]]:
+        """By role, the columns that the user's own model has filled."""
+        return {role: getattr(self, role) for role in OWN_COLUMNS if getattr(self, role)}
+
+    @property
+    def is_prefit(self) -> bool:
+        """Whether the model is the user's own, and is used as it is."""
+        return isinstance(self.model, OwnModel) and self.model.is_prefit
+
+    @property
+    def holds_forecasts(self) -> bool:
+        return bool(self.origin or ((self.time or self.series) and not self.uses_history))
+
+    @property
+    def uses_history(self) -> bool:
+        """Whether the model sees each series' recent values."""
+        return bool(self.recent or self.ahead)
+
+    @property
+    def keeps_up(self) -> bool:
+        return self.track or self.uses_history or self.holds_forecasts
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that have a role."""
+        named = [*self.targets, *(self.features or ()), *sum(self.own_columns.values(), ())]
+        named += filter(
+            None, [self.origin, self.time, *(self.series or ()), self.split_column, self.group]
+        )
+        return list(dict.fromkeys(named))
+
+    @property
+    def split_kind(self) -> str:
+        return self.split or ("time" if self.track or self.uses_history else "random")
+
+    @property
+    def residual_kind(self) -> str:
+        if self.uses_history and not self.residual:
+            needs_quantiles = self.model in MODELS and not MODELS[str(self.model)].fits_mean
+            return "quantile" if needs_quantiles else AUTOMATIC.residual
+        own = (key for key, kind in RESIDUAL_KINDS.items() if kind.roles == tuple(self.own_columns))
+        return self.residual or next(own, Model.residual)
+
+    @property
+    def about(self) -> tuple[tuple[str, About], ...]:
+        def of(name: str) -> About:
+            low, high = self.limit.get(name, (None, None))
+            ends = -math.inf if low is None else low, math.inf if high is None else high
+            return About(*ends, name in self.whole, self.only.get(name, About.side))
+
+        names = dict.fromkeys([*self.limit, *self.only, *self.whole])
+        return tuple((name, of(name)) for name in names)
+
+    def with_about(self, about: Mapping[str, About]) -> "Settings":
+        limits = {name: given.limits for name, given in about.items()}
+        return replace(
+            self,
+            limit={name: ends for name, ends in limits.items() if ends != (None, None)},
+            only={name: given.side for name, given in about.items() if given.side != About.side},
+            whole=tuple(name for name, given in about.items() if given.whole),
+        )
+
+    def unlike(self, other: "Settings") -> dict[str, Any]:
+        """Those of these settings in which the other differs."""
+        return {name: v for name, v in self.values.items() if v != getattr(other, name)}
+
+    def check(self) -> None:
+        if conflict := _conflict(self):
+            raise InputError(conflict.message)
+
+    def changed(self, changes: Changes) -> "Settings":
+        """A setting that cannot stand beside the changes goes back to its default.
+
+        Missing-value marks add to those there are.
+        """
+        marks = tuple(dict.fromkeys([*self.missing, *changes.get("missing", ())]))
+        settings = replace(self, **{**changes, "missing": marks})
+        ending = [name for name, value in changes.items() if value != getattr(self, name)]
+        if self.ahead and settings.ahead:
+            # Another horizon is still a forecast, and keeps its model.
+            ending = [name for name in ending if name != "ahead"]
+        ending += (name for name in ("split", "method") if name in changes and self.every_row)
+        reset = {other for name in ending for other in _GO_WITH.get(name, ())} - set(changes)
+        settings = _reset(settings, reset)
+        while conflict := _conflict(settings):
+            standing = set(settings.unlike(USUAL)) - set(changes)
+            yielding = next((name for name in conflict.names if name in standing), None)
+            if yielding is None:
+                break
+            settings = _reset(settings, {yielding, *_GO_WITH.get(yielding, ())} - set(changes))
+        return settings
+
+
+USUAL = Settings()
+# What was set for one value of a setting means nothing for another.
+_GO_WITH = {
+    "split": ("split_column", "every_row"),
+    "method": ("every_row",),
+    "model": ("model_settings",),
+    "recent": ("model", "residual"),
+    "ahead": ("model", "model_settings", "residual"),
+}
+
+
+class _Conflict(NamedTuple):
+    """`names` are the settings at odds, in the order in which they give way to a change."""
+
+    names: tuple[str, ...]
+    holds: Callable[[Settings], object]
+    message: Message
+
+
+def _is_no_forecast(settings: Settings) -> bool:
+    unfit = ("features", "scale", "lower", "upper", "model", "split_column", "every_row")
+    return (
+        len(settings.series or ()) > 1
+        or settings.split not in (None, "time")
+        or any(getattr(settings, name) for name in unfit)
+    )
+
+
+_CONFLICTS = (
+    _Conflict(
+        ("recent", "ahead", "origin", *OWN_COLUMNS),
+        lambda s: s.uses_history and (s.origin or s.own_columns),
+        Message(
+            "`recent` and `ahead` fit a model to a plain history, and this table has its "
+            "predictions already. Leave out one or the other."
+        ),
+    ),
+    _Conflict(
+        ("recent", "ahead", "split"),
+        lambda s: s.uses_history and s.split_kind != "time",
+        Message("Recent values need the rows in time order. Set `split` to time."),
+    ),
+    _Conflict(
+        ("ahead", "delay"),
+        lambda s: s.ahead and s.delay,
+        Message(
+            "With `ahead` a forecast is known at its last step, which sets the delay. Leave out "
+            "`delay`."
+        ),
+    ),
+    _Conflict(
+        ("features", "model", "scale", "lower", "upper", "split", "split_column", "every_row"),
+        lambda s: s.holds_forecasts and _is_no_forecast(s),
+        Message(
+            "Forecasts are in time order and need no fitting. Give at most one column for "
+            "`series`, and no model, features, quantiles or split."
+        ),
+    ),
+    _Conflict(
+        ("delay",),
+        lambda s: s.holds_forecasts and s.delay,
+        Message("A forecast is known at its last step, which sets the delay. Leave out `delay`."),
+    ),
+    _Conflict(
+        ("track", "split"),
+        lambda s: s.track and s.split_kind != "time",
+        Message("`track` needs the rows in time order. Set `split` to time."),
+    ),
+    _Conflict(
+        ("every_row", "track", "recent", "ahead", "split"),
+        lambda s: s.every_row and s.split_kind == "time",
+        Message("Rows in time order cannot be used with `every_row`. Choose one of the two."),
+    ),
+    _Conflict(
+        ("delay", "window"),
+        lambda s: (s.delay or s.window) and not s.keeps_up,
+        Message("`delay` and `window` are for tracking. Turn on `track`."),
+    ),
+    _Conflict(
+        ("split_column",),
+        lambda s: s.split_column and s.split_kind not in ("time", "group"),
+        Message("`split_column` has no effect at random. Set `split` to time or group."),
+    ),
+    _Conflict(
+        ("shortlist",),
+        lambda s: s.shortlist is not None and not s.goal,
+        Message("`shortlist` picks the rows that will meet the goals. Set one with `goal`."),
+    ),
+    _Conflict(
+        ("group", "ahead"),
+        lambda s: s.group and (s.ahead or s.holds_forecasts),
+        Message(
+            "A forecast is calibrated by its own series' errors, or by those of series like it, "
+            "and has no one row to take a group from. Leave out `group`."
+        ),
+    ),
+    _Conflict(
+        ("recent", "ahead", "model"),
+        lambda s: s.is_prefit and s.uses_history,
+        Message(
+            "A model of recent values is fitted to inputs that are made here, so a `model` that "
+            "was fitted before cannot serve. Leave out prefit."
+        ),
+    ),
+    _Conflict(
+        ("residual", "model"),
+        lambda s: s.is_prefit and find_kind(s.residual_kind).of_quantiles,
+        Message(
+            "Quantile residuals need two predictions for each target, and a prefit `model` makes "
+            "one. Choose another `residual`, or put both in the table as `lower` and `upper`."
+        ),
+    ),
+    _Conflict(
+        ("model", "features", *OWN_COLUMNS),
+        lambda s: s.own_columns and (s.model or s.features),
+        Message("Your own predictions need no fitting. Leave out `model` and `features`."),
+    ),
+    _Conflict(
+        ("residual", "scale", "lower", "upper", "prediction"),
+        lambda s: s.own_columns and find_kind(s.residual_kind).roles != tuple(s.own_columns),
+        Message(
+            "These settings do not go together. Give `prediction` (absolute, relative or auto "
+            "residuals), `prediction` and `scale` (normalized), or `lower` and `upper` (quantile)."
+        ),
+    ),
+    _Conflict(
+        ("model", "residual"),
+        lambda s: s.model in MODELS and s.model not in models_for(s.residual_kind),
+        Message(
+            "The choices for `model` and `residual` do not go together. Quantile residuals take "
+            "linear-quantile or boosting, and the others any model but linear-quantile."
+        ),
+    ),
+)
+
+
+def _conflict(settings: Settings) -> _Conflict | None:
+    return next((conflict for conflict in _CONFLICTS if conflict.holds(settings)), None)
+
+
+def _reset(settings: Settings, names: set[str]) -> Settings:
+    return replace(settings, **{name: getattr(USUAL, name) for name in names})

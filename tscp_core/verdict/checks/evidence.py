@@ -1,0 +1,179 @@
+"""What the checks look at."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.intervals.interval_model import IntervalModel
+from tscp_core.intervals.known_rows import KnownRows
+from tscp_core.intervals.known_targets import predicted
+from tscp_core.intervals.rows import Intervals
+from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.ranks import Array, Index, Mask, complement
+from tscp_core.modeling.copies import cell_hashes, reused
+from tscp_core.modeling.encoding import labels
+from tscp_core.modeling.rehearsal import blocks_of
+from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.reading import Table
+from tscp_core.sources.rows_to_come import Clues
+from tscp_core.sources.source import Source
+from tscp_core.verdict.measured import Measured, measure, measure_by_target
+from tscp_core.verdict.slices import MOST_SLICES
+
+_BEYOND_LUCK = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """`asked` are the rows to predict, and may be the fitted's tested rows themselves.
+
+    `file` is the table that they were read from, if any.
+    """
+
+    fitted: IntervalModel
+    asked: Intervals
+    doubts: tuple[str, ...] = ()
+    file: Table | None = None
+
+    @classmethod
+    def gather(
+        cls,
+        fitted: IntervalModel,
+        rows: pd.DataFrame | None,
+        doubts: tuple[str, ...] = (),
+        file: Table | None = None,
+    ) -> "Evidence":
+        asked = fitted.tested if rows is None else predicted(fitted, rows)
+        assert asked is not None
+        if file is None and fitted.known:
+            file = fitted.known.scenario.source.file
+        return cls(fitted, asked, doubts, file)
+
+    @property
+    def table(self) -> KnownRows:
+        assert self.fitted.known is not None
+        return self.fitted.known
+
+    @property
+    def tested(self) -> Intervals:
+        assert self.fitted.tested is not None
+        return self.fitted.tested
+
+    @property
+    def box(self) -> Calibration:
+        assert self.fitted.box is not None
+        return self.fitted.box
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.table.scenario
+
+    @property
+    def source(self) -> Source:
+        return self.scenario.source
+
+    @property
+    def alpha(self) -> float:
+        return self.fitted.alpha
+
+    @property
+    def level(self) -> float:
+        return complement(self.alpha)
+
+    @property
+    def has_new_rows(self) -> bool:
+        return self.fitted.known is not None and self.asked is not self.tested
+
+    @property
+    def asks_blank_rows(self) -> bool:
+        """Whether the rows to predict are the table's own rows with a blank target."""
+        is_own = self.has_new_rows and self.file is self.source.file
+        return is_own and self.asked.frame.index.equals(self.source.rows_to_predict.index)
+
+    @property
+    def times(self) -> Array:
+        """Of the tested rows. Without a column of times, they are in order."""
+        times = self.source.timeline(self.tested.frame).times
+        return np.arange(len(self.tested.frame), dtype=np.float64) if times is None else times
+
+    @cached_property
+    def memo(self) -> dict[str, Any]:
+        """For slow work on the rows to predict that several checks share."""
+        return {}
+
+    @cached_property
+    def inputs(self) -> pd.DataFrame:
+        """What the intervals of the rows to predict were computed from."""
+        return self.source.inputs(self.asked.frame)
+
+    @cached_property
+    def clues(self) -> Clues:
+        """Of what the rows to predict are."""
+        source, new = self.source, self.asked.frame if self.has_new_rows else None
+        frame = self.table.rows.features
+        own = source.predictions.names if source.predictions else ()
+        numbered = source.file.index if source.file else ()
+        return Clues.of(frame, new, (*source.targets, *own), numbered)
+
+    def can_calibrate_within(self, column: str) -> bool:
+        """Return whether a column has a few groups, each with the rows for a steady box."""
+        fitted = self.fitted
+        if fitted.box is None or fitted.terms.group_column or column == self.source.holdout.column:
+            return False
+        values = fitted.run.calibration.frame[column]
+        sizes = values.value_counts(dropna=False)
+        is_ample = 1 < len(sizes) <= MOST_SLICES and sizes.min() >= 2 * fitted.terms.needed_rows
+        return is_ample and values.dtype.kind != "M"
+
+    def clusters(self, frame: pd.DataFrame) -> Index | None:
+        """For any rows, what is one piece of evidence, if not a row: a group, or some times."""
+        source = self.fitted.known and self.source
+        if source and source.holdout.in_time_order:
+            times = source.timeline(frame).times
+            return blocks_of(
+                np.arange(len(frame)) if times is None else times, self.fitted.terms.delay
+            )
+        if source and source.holdout.group_column and source.holdout.column in frame:
+            return pd.factorize(labels(frame[source.holdout.column]))[0]
+        return None
+
+    @cached_property
+    def reused(self) -> Mask:
+        """Which rows to predict also trained or calibrated the model."""
+        asked = self.asked
+        if not (self.has_new_rows and asked.known.any()):
+            return np.zeros(len(asked.frame), dtype=bool)
+        new = cell_hashes(self.inputs, asked.truth[:, : len(self.source.targets)]).sum(axis=0)
+        return reused(self.table.hashes[: self.table.test_start], new)
+
+    @cached_property
+    def on_new_rows(self) -> Measured | None:
+        if self.asked is self.fitted.tested:
+            return None
+        asked, fresh = self.asked, self.asked.known & ~self.reused
+        return measure(asked, self.fitted, fresh, "rows to predict", self.clusters(asked.frame))
+
+    @cached_property
+    def on_test_rows(self) -> Measured | None:
+        if (tested := self.fitted.tested) is None:
+            return None
+        source = self.source
+        clusters = (
+            self.clusters(tested.frame)
+            if source.holdout.caveats
+            else source.holdout.clusters(source, tested.frame)
+        )
+        if source.lacks_complete_rows:
+            return measure_by_target(tested, self.fitted, clusters)
+        return measure(tested, self.fitted, tested.known, self.fitted.terms.tested_as, clusters)
+
+    @property
+    def measured(self) -> Measured | None:
+        """What the verdict quotes. Of fewer than 1/α rows, one miss is already too many."""
+        new = self.on_new_rows
+        if new and (new.count * self.alpha >= 1 - 1e-9 or new.chance < _BEYOND_LUCK):
+            return new
+        return self.on_test_rows or new

@@ -1,0 +1,109 @@
+"""Cells of the rows to predict that the table has nothing like."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.modeling.encoding import BLANK, holds_text, labels
+from tscp_core.settings.remedy import Remedy
+from tscp_core.sources.times import as_times
+from tscp_core.verdict.checks.evidence import Evidence
+
+# Below this share of the table, a blank or a value seen once is a rarity that sized no interval.
+RARE = 0.02
+# Of the table's span. The held-out rows of a split in time order reach this far.
+_TESTED_AHEAD = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Oddity:
+    reason: str
+    rows: Mask
+    remedy: Remedy
+
+
+class _Test(NamedTuple):
+    """What is odd in one column, as learned from the table."""
+
+    reason: str
+    finds: Callable[[pd.Series], Mask]
+    remedy: Remedy
+
+
+def odd_cells(evidence: Evidence) -> list[Oddity]:
+    table, key = evidence.table, ("tests of cells", evidence.fitted.terms.keeps_up)
+    if key not in table.memo:
+        used = [name for name in table.inputs if name not in table.unused]
+        table.memo[key] = {name: list(_tests(evidence, table.inputs[name])) for name in used}
+    if "odd cells" not in evidence.memo:
+        found = [
+            Oddity(test.reason, test.finds(column), test.remedy)
+            for name, column in evidence.inputs.items()
+            for test in table.memo[key].get(name, ())
+        ]
+        evidence.memo["odd cells"] = [odd for odd in found if odd.rows.any()]
+    return evidence.memo["odd cells"]
+
+
+def ordinary_rows(evidence: Evidence) -> Index:
+    """The rows to predict that have no odd cell. A batch is judged by these."""
+    is_odd = np.zeros(len(evidence.asked.frame), bool)
+    for odd in odd_cells(evidence):
+        is_odd |= odd.rows
+    return np.flatnonzero(~is_odd)
+
+
+def _tests(evidence: Evidence, old: pd.Series) -> Iterator[_Test]:
+    name, is_split_by = wording.quoted(old.name), old.name == evidence.source.holdout.column
+    outside = f"{name} is far outside the table's range"
+    if old.isna().sum() < RARE * len(old):
+        remedy = Remedy("Fill in the blanks, or leave that column out of the features.")
+        yield _Test(f"{name} is blank", lambda new: pd.isna(new.array), remedy)
+    if holds_text(old):
+        codes, seen = pd.factorize(old)
+        if (np.bincount(codes + 1)[1:] == 1).sum() < RARE * len(old) and not is_split_by:
+            known = [BLANK, *labels(pd.Series(seen))]
+            remedy = Remedy("Check the spelling, or add rows of that kind to the table.")
+            reason = f"{name} has a value that the table lacks"
+            yield _Test(reason, lambda new: ~pd.Index(labels(new)).isin(known), remedy)
+    elif old.dtype.kind == "M" or is_split_by:
+        before = as_times(old)
+        # Tracking has a check of its own for how far ahead a row lies.
+        if np.isfinite(before).any() and not evidence.fitted.terms.keeps_up:
+            first, last = np.nanmin(before), np.nanmax(before)
+            room = _TESTED_AHEAD * (last - first)
+            remedy = leave_out(evidence, str(old.name))
+            yield _Test(outside, partial(_is_outside, first - room, last + room), remedy)
+    elif (before := finite_numbers(old)).size:
+        # The longer a tail, the farther beyond its end an ordinary new value can lie. A series
+        # that is tracked may set new records as a matter of course.
+        least, low, high, most = np.quantile(before, [0, 0.1, 0.9, 1])
+        times = 4 if evidence.fitted.terms.keeps_up else 1
+        below, above = (
+            times * max(tail, (most - least) / 8) for tail in (low - least, most - high)
+        )
+        remedy = Remedy("Check the units, or add rows of that size to the table.")
+        yield _Test(outside, partial(_is_outside, least - below, most + above), remedy)
+
+
+def _is_outside(low: float, high: float, column: pd.Series) -> Mask:
+    values = column.to_numpy() if column.dtype == np.float64 else as_times(column)
+    return (values < low) | (values > high)
+
+
+def leave_out(evidence: Evidence, name: str) -> Remedy:
+    rest = tuple(other for other in evidence.source.features if other != name)
+    if not rest:
+        return Remedy(f"Predict from other columns than {wording.quoted(name)}.")
+    return Remedy(f"Leave out {wording.quoted(name)}", {"features": rest})
+
+
+def finite_numbers(column: pd.Series) -> Array:
+    values = column.to_numpy(np.float64, na_value=np.nan)
+    return values[np.isfinite(values)]
