@@ -11,7 +11,7 @@ from tests.sources.example_files import forecasts
 from tscp_core import InputError, joint_intervals, open_project
 from tscp_core.analysis import Analysis
 from tscp_core.intervals.fitting import with_a_box
-from tscp_core.intervals.known_targets import predicted
+from tscp_core.intervals.known_targets import as_if_new, predicted
 from tscp_core.runs.run import HeldOutRows
 from tscp_core.sources.reading import Table
 
@@ -267,3 +267,18 @@ def test_beyond_the_commonest_patterns_the_plain_intervals_stand():
     result = quickly(table, hidden(fresh, targets, 0.5, rng), targets)
     assert "keep their plain intervals" in " ".join(result.notes)
     assert covered(result.frame, fresh, targets) > 0.88
+
+
+def test_only_values_that_taught_the_model_get_their_held_out_predictions():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(700, 6)), columns=[*"abc", *TARGETS])
+    table.loc[::2, "y3"] = np.nan
+    fitted = fitted_of(table[:600], model="forest")
+    taught, fresh = fitted.predict(table[:600:2]), fitted.predict(table[600::2])
+    assert np.array_equal(as_if_new(fitted, fresh)[0].point, fresh.bands[0].point)
+
+    plain, held_out = taught.bands[0].point, as_if_new(fitted, taught)[0].point
+    assert np.array_equal(held_out[:, 2], plain[:, 2])
+    # The targets are pure noise with an SD of 1, which no model predicts but one that saw them.
+    assert (taught.truth - plain)[:, :2].std() < 0.8
+    assert (taught.truth - held_out)[:, :2].std() > 0.95

@@ -139,3 +139,11 @@ def test_a_table_of_predictions_has_no_inputs():
     table = TABLE.assign(u_prediction=20 + 3 * TABLE.a)
     with pytest.raises(InputError, match="no inputs to move"):
         joint_intervals(table, "u").profile()
+
+
+def test_the_ranking_of_inputs_does_not_depend_on_a_targets_unit():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(600, 4)), columns=["weak", "strong", "u", "v"])
+    # The weak input explains little of u, but u is measured in far larger numbers.
+    table = table.assign(u=1000 * (table.u + 0.5 * table.weak), v=0.1 * table.v + table.strong)
+    assert profiler_of(table).ranked == ["strong", "weak"]
