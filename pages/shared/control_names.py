@@ -43,6 +43,6 @@ CONTROL_NAMES = {
     "only": "“About each target”",
     "whole": "“About each target”",
     "total": "“Totals and groups”",
-    "goal": "“Goal for …”",
+    "goal": "the tab “Goals”",
     "shortlist": "“Share of the shortlist that may miss a goal, in percent”",
 }

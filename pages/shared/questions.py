@@ -97,6 +97,8 @@ def _inputs(opened: OpenTable, targets: tuple[str, ...], groups: str | None) -> 
         scope=opened.scope,
         quiet=True,
     )
+    if former := [name for name in opened.guesses.targets(None) if name in chosen]:
+        show.aside(f"Now among the inputs: {wording.names(former)}. Remove what you will not know.")
     if ignored := [name for name in options if name not in chosen]:
         are_labels = not set(ignored) & set(opened.usual_features)
         why = ", as they only name the rows" if are_labels else ""

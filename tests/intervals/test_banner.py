@@ -55,7 +55,7 @@ def test_the_latest_times_are_quoted_before_all_times():
     table.loc[1990:, "u"] += 50
     verdict = Case(table, options={"holdout": holdout_of("time")}).verdict()
     late = verdict.evidence.tested.covered[-32:].mean()
-    assert f"only {late:.1%} over the last 32 times. Over all tested times" in verdict.sentence
+    assert f"only {late:.1%} over the last 32 rows. Over all tested times" in verdict.sentence
 
 
 def test_a_neglected_series_is_quoted_before_all_series():

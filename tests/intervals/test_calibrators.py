@@ -5,6 +5,10 @@ import pandas as pd
 import pytest
 
 from tscp_core import joint_intervals
+from tscp_core.analysis import Analysis
+from tscp_core.intervals.fitting import CACHE_SIZES, fit
+from tscp_core.runs.cache import RecentCache
+from tscp_core.sources.reading import Table
 
 TARGETS = ["a", "b"]
 NOISE = {"calm": 1.0, "wild": 5.0}
@@ -62,3 +66,18 @@ def test_without_complete_rows_the_targets_share_the_misses_within_each_group():
     rows = within_groups(known, split="random", new=fresh.drop(columns=TARGETS)).frame
     # Two independent targets at 95% each hold together 90.25% of the time, with an SD of 1 point.
     assert coverage_by_kind(rows, fresh).to_numpy() == pytest.approx(0.9025, abs=0.03)
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    "change", [{"seed": 1}, {"alpha": 0.2}, {"model": "neighbours"}, {"only": {"a": "upper"}}]
+)
+def test_caches_never_serve_what_other_settings_gave(way, change):
+    rows = Table(table(150, 0).drop(columns="kind"))
+    first, second = (
+        Analysis(rows, "", {"targets": tuple(TARGETS)} | WAYS[way] | each).job
+        for each in ({}, change)
+    )
+    caches = {name: RecentCache(size) for name, size in CACHE_SIZES.items()}
+    fit(first, caches)
+    assert np.array_equal(fit(second, caches).tested.ends, fit(second).tested.ends)

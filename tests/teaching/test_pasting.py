@@ -41,6 +41,20 @@ def test_whatever_is_changed_or_left_out_is_said(text, said):
     assert said in " ".join(read_paste(text, TARGETS, signed=False).notes)
 
 
+@pytest.mark.parametrize(
+    ("text", "reading", "rows"),
+    [
+        ("1,5 2,5\n3,25 4,5\n0,5 7,1", {}, [[1.5, 2.5], [3.25, 4.5], [0.5, 7.1]]),
+        ("0,87\n2,76", {"decimal": ","}, [[0.87], [2.76]]),
+        ("0,87\n2,76", {"separator": ","}, [[0, 87], [2, 76]]),
+        ("1st\t2nd\n1\t2\n3\t4", {"header_row": 1}, [[1, 2], [3, 4]]),
+    ],
+)
+def test_commas_and_first_rows_are_read_as_they_are_meant(text, reading, rows):
+    paste = read_paste(text, TARGETS, signed=False, most_targets=5, **reading)
+    assert paste.residuals.tolist() == rows
+
+
 def test_signed_residuals_keep_their_signs():
     paste = read_paste("-1\t2\n3\t-4", TARGETS, signed=True)
     assert (paste.residuals.tolist(), paste.notes) == ([[-1, 2], [3, -4]], ())
@@ -50,7 +64,10 @@ def test_signed_residuals_keep_their_signs():
     ("text", "said"),
     [
         (" \n", "There is no text"),
-        ("3,4", "has 1 row"),
+        ("3\t4", "has 1 row"),
+        ("-0,87\n2,76\n1,07", "may be one number with a decimal comma"),
+        ("1.2x\t0.5\n3\t4\n5\t6", 'The first row holds "1.2x"'),
+        ("x\t0.5\n3\t4\n5\t6", 'The first row holds "0.5"'),
         ("1\t2\n3\tx\n4\t5", 'Column 2 holds "x" in data row 2'),
         ("1\t2\n3\n4\t5", "Column 2 is blank in data row 2"),
         ("1\t2\n3\t1e200", "Column 2 holds"),

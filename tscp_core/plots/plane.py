@@ -118,7 +118,7 @@ def plane_figure(
 
 def star(geometry: Geometry, residual: Array, name: str, colour: str) -> Spec:
     place = geometry.in_plane(residual[None], 0.5)
-    return style.points(place, name, symbol="star", size=19, color=colour)
+    return style.points(place, name, symbol="star", size=19, color=colour) | {"cliponaxis": False}
 
 
 def mean_shift(means: Array) -> Spec:

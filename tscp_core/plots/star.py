@@ -84,7 +84,7 @@ def _scores_figure(star: Star, colour: str) -> go.Figure:
     return style.figure(
         traces,
         plane.HEIGHT,
-        xaxis=style.title("The 20 rows, in order") | {"range": [0, data.n + 1]},
+        xaxis=style.title("The 20 rows, by their worst score") | {"range": [0, data.n + 1]},
         yaxis=style.title("Score") | {"range": [-1.2, float(worst.max()) + 0.3]},
         hovermode=False,
     )
@@ -112,7 +112,9 @@ def _scales_figure(star: Star) -> go.Figure:
     return style.figure(
         traces,
         plane.HEIGHT,
-        title=style.heading("What the star can do to a scale", "The worst case is the left end"),
+        title=style.heading(
+            "What the star can do to a scale", "The least growth is the worst case"
+        ),
         xaxis=style.title("Scale grows by")
         | {"range": [-most / 15, 1.1 * most], "ticksuffix": "%"},
         yaxis=dots.row_axis(labels),

@@ -1,6 +1,7 @@
 """Reading residuals that were pasted as text, with the reader that files go through."""
 
 import io
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.errors import InputError
+from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS
@@ -16,6 +18,8 @@ from tscp_core.sources.reading import read_table
 from tscp_core.teaching.edits import LARGEST
 
 MOST_PASTED_ROWS = 10_000
+_WITH_A_DECIMAL_COMMA = re.compile(r"[-+\N{MINUS SIGN}]?\d+(,\d+)?")
+_STARTS_AS_A_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d")
 
 
 class Paste(NamedTuple):
@@ -42,7 +46,13 @@ def read_paste(
     """
     if not text.strip():
         raise InputError("There is no text. Copy the residuals, with a column for each target.")
+    if not (reading.get("separator") or reading.get("decimal")):
+        reading |= _decimal_commas(text)
+    elif not reading.get("separator") and reading["decimal"] == "," and _has_only_numbers(text):
+        reading |= {"separator": _separator_beside_commas(text)}
     table = read_table(io.StringIO(text), **reading)
+    if reading.get("header_row") is None:
+        _check_names(table.frame.columns)
     notes = [note for note in table.notes if not note.startswith(_NOT_WORTH_SAYING)]
     frame = _columns_of_residuals(table.frame, targets, notes)
     _check_shape(frame, len(targets), most_targets)
@@ -58,6 +68,41 @@ def read_paste(
 
 # Pasted cells seldom have names, and a spreadsheet always separates them by tabs.
 _NOT_WORTH_SAYING = ("No row of column names was found", "The cells are separated by tabs")
+
+
+def _decimal_commas(text: str) -> dict[str, str]:
+    """Return how to read bare numbers whose commas might otherwise be taken to divide cells."""
+    if "," not in text or not _has_only_numbers(text):
+        return {}
+    if any(len(line.split()) > 1 for line in text.splitlines()):
+        return {"separator": _separator_beside_commas(text)}
+    raise InputError(
+        Message(
+            "A row such as {row} may be one number with a decimal comma, or two whole numbers. "
+            "Say which, by setting either `decimal` or `separator` to the comma.",
+            row=wording.quoted(next(cell for cell in text.split() if "," in cell)),
+        )
+    )
+
+
+def _has_only_numbers(text: str) -> bool:
+    return all(map(_WITH_A_DECIMAL_COMMA.fullmatch, text.split()))
+
+
+def _separator_beside_commas(text: str) -> str:
+    return "whitespace" if "\t" not in text and " " in text.strip() else "tab"
+
+
+def _check_names(names: pd.Index) -> None:
+    """Refuse a first row that was taken for names, if it may be residuals with a slip in one."""
+    if numeric := [name for name in names if _STARTS_AS_A_NUMBER.match(name)]:
+        raise InputError(
+            Message(
+                "The first row holds {cell}, but is not all numbers. If it holds residuals, "
+                "correct it. If it holds the columns' names, set `header_row` to 1.",
+                cell=wording.quoted(numeric[0]),
+            )
+        )
 
 
 def _columns_of_residuals(
@@ -111,9 +156,10 @@ def _as_numbers(frame: pd.DataFrame) -> Array:
         row, column = unusable[0]
         cell = frame.iloc[row, column]
         holds = "is blank" if pd.isna(cell) else f"holds {wording.quoted(wording.moment(cell))}"
+        need = "is too large" if np.isfinite(values[row, column]) else "is not a number"
         raise InputError(
-            f"Column {column + 1} {holds} in data row {row + 1}. Every residual must be a number, "
-            f"up to {LARGEST:g} in size. Correct that cell, or leave its row out."
+            f"Column {column + 1} {holds} in data row {row + 1}, which {need}. Correct that cell, "
+            "or leave its row out."
         )
     return values
 
@@ -124,5 +170,5 @@ def read_cell(text: str, *, signed: bool) -> float:
     frame = read_table(io.StringIO(f"{text}\n0"), separator="tab", header_row=0).frame
     value = pd.to_numeric(frame.iloc[:1, 0].astype(str), errors="coerce").iloc[0]
     if len(frame) != 2 or not abs(value) <= LARGEST:
-        raise InputError(f"{wording.quoted(text)} is not a number up to {LARGEST:g} in size.")
+        raise InputError(f"{wording.quoted(text)} is not a number, or is too large.")
     return float(value if signed else abs(value))

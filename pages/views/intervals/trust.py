@@ -31,7 +31,7 @@ def draw(setup: Setup) -> None:
     show.aside(
         *verdict.intervals.notes,
         "No check can prove that rows to come will be like these. If yours come later in time or "
-        "from other groups, split that way on the Data page and look again. Trying settings until "
+        "from other groups, the split on the Data page must say so. Trying settings until "
         "the numbers look best is outside the guarantee.",
     )
 

@@ -215,7 +215,12 @@ CHECKS = (
         _has_one_box,
         presumes_soundness=True,
     ),
-    Check("The latest times", order.latest_times, "The latest times are covered far too little."),
+    Check(
+        "The latest times",
+        order.latest_times,
+        "The latest times are covered far too little.",
+        presumes_soundness=True,
+    ),
     Check(
         "Each series", series.neglected, "Some series are covered far too little.", flags_rows=True
     ),

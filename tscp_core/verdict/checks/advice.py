@@ -49,7 +49,7 @@ def calibration_rows(evidence: Evidence) -> Finding | None:
     has = f"{'The smallest group has' if box.groups else 'There are'} {wording.counted(n, 'row')}"
     sizing = coverage_law.sizing_rows(box.method, n)
     spread = wording.percent_range(*coverage_law.coverage_range([sizing], box.alpha)[:, 0])
-    text = f"{has}. For rows like them, nine such sets in ten cover about {spread}."
+    text = f"{has}. With that many, the true coverage lies within {spread} nine times in ten."
     steady = coverage_law.rows_for_margin(box.alpha, _MARGIN) * (2 if sizing < n else 1)
     if n >= steady:
         return Finding(Grade.FINE, text)

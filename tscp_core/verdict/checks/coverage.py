@@ -82,8 +82,10 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
         return Finding(Grade.FINE, text)
     if is_too_low(measured, alpha) and measured.interval[1] < evidence.level:
         return None
+    next_ones = f"{noun}s in time" if source.holdout.in_time_order else "groups"
     text += (
-        f". With this split no guarantee applies, and the coverage may be as low as "
+        f". The guarantee does not reach the next {next_ones}, so this test is the only evidence, "
+        "and the coverage may be as low as "
         f"{wording.percent(lowest)}."
     )
     needed = next(n for n in count(1) if is_shown(wilson_interval(evidence.level, n)[0], alpha))
@@ -131,6 +133,11 @@ def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
     start = f"{wording.percent(measured.share)} on the {measured.rows} is"
     if grade := grade_of(measured, alpha):
         text = f"{start} further below {level} than chance explains."
+        if measured.interval[1] >= evidence.level:
+            text = (
+                f"{start} further below {level} than chance explains for independent rows. These "
+                "rows tend to miss together, so the range for their coverage is wider."
+            )
         return Finding(grade, text, (remedy,), figure=measured.clause)
     if is_too_low(measured, alpha):
         text = f"{start} too low. Luck may explain it, but these are the intervals that you get."

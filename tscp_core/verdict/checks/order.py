@@ -15,7 +15,7 @@ from tscp_core.runs.dependence import likeness, worth_in_rows
 from tscp_core.runs.run import Run, run_on
 from tscp_core.settings.remedy import Remedy
 from tscp_core.sources.source import Sample
-from tscp_core.sources.times import as_times
+from tscp_core.sources.times import as_times, unit_of
 from tscp_core.verdict.checks.coverage import (
     KEEP_UP,
     MOST_MEASURED,
@@ -66,8 +66,9 @@ def latest_times(evidence: Evidence) -> Finding | None:
     )
     end = failing_end(tested.covered[bounded], evidence.times[bounded], alpha, _UNLIKELY)
     if end is None:
-        return Finding(Grade.FINE, "The latest times are covered like the rest.")
-    latest = wording.counted(end[0], "origin" if evidence.source.paths else "time")
+        return Finding(Grade.FINE, "No clear fall in coverage was found at the end of the test.")
+    unit = unit_of(tested.frame.get(evidence.source.holdout.column))
+    latest = wording.counted(end[0], "origin" if evidence.source.paths else unit)
     text = f"Over the last {latest}, only {wording.percent(end[1])} are covered."
     wait = Remedy("Find out what changed, or wait until the intervals have caught up.")
     return Finding(
