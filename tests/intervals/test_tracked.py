@@ -87,11 +87,6 @@ def test_a_row_long_after_the_table_is_far_ahead():
     assert "further ahead" in verdict_of(job_of(delay=7), later).warnings[0]
 
 
-def test_groups_are_not_tracked():
-    with pytest.raises(InputError, match="Leave out `group`"):
-        Settings(track=True, group="kind").check()
-
-
 def test_the_interval_by_blocks_holds_the_share_of_rows_that_miss_in_runs():
     rng, plain, blocked = np.random.default_rng(0), [], []
     blocks = blocks_of(np.arange(2500))

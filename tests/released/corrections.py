@@ -77,6 +77,18 @@ CORRECTIONS = {
         r"^compare\?.*: text: no longer shows \['0\.\d'\]",
         "A method was named the narrowest by a fraction of a percent. That is now called a tie.",
     ),
+    "residuals as text": Correction(
+        {"1.0": ("simulator links", "table links")},
+        r"^geometry\?geometry=edit.*: tables: ",
+        "The editor held numbers and showed four digits of each, but read a typed 1,5 as 15. It "
+        "now holds the same four digits as text.",
+    ),
+    "axes of edited residuals": Correction(
+        {"1.1": ("simulator links",)},
+        r"^geometry\?geometry=boxes&rows=40&moved=.*: figures: no longer shows \['[\d.]+'\]$",
+        "A link opened with other axes than its sender saw. Both now keep the axes of the unedited "
+        "residuals, which moves a line that ends at the frame.",
+    ),
     "the star": Correction(
         {"1.0": ("simulator links",)},
         r"^learn\?lesson=5: text: no longer shows \['1'\]",

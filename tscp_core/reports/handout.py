@@ -185,9 +185,9 @@ class Handout:
         if (table := self.choices) is None:
             return []
         return [
-            f"Automatic for {wording.quoted(target)}: {'. '.join(words)} on the training rows, "
-            f"{table.columns[-1].lower()}."
-            for target, *words in table.to_numpy()
+            f"Automatic for {wording.quoted(target)}: {'. '.join(words)}. {table.columns[-1]}, "
+            f"on the training rows: {gain}."
+            for target, *words, gain in table.to_numpy()
         ]
 
     @property
