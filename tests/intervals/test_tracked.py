@@ -6,7 +6,6 @@ import pytest
 
 from tests.intervals import situations
 from tests.tables import verdict_of
-from tscp_core import InputError
 from tscp_core.intervals.fitting import fit, without_tracking
 from tscp_core.intervals.job import Job
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
@@ -17,7 +16,6 @@ from tscp_core.runs.backtest import Tracking, interval_by_blocks, usual_delay
 from tscp_core.runs.coverage_law import wilson_interval
 from tscp_core.runs.scenario import Scenario
 from tscp_core.settings.rules import About, Total
-from tscp_core.settings.settings import Settings
 from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.table_source import TableSource
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
@@ -223,6 +223,14 @@ class Model:
 
 
 AUTOMATIC = Model("auto", residual="auto")
+
+
+def without_blas_threads() -> AbstractContextManager[Any]:
+    """Predict a few rows within this. BLAS threads would gain nothing, and then spin for a while.
+
+    On a small machine that takes the core that the browser needs to follow a drag.
+    """
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 @cache

@@ -17,6 +17,7 @@ from tscp_core.intervals.known_targets import predicted
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.encoding import holds_text
+from tscp_core.modeling.models import without_blas_threads
 from tscp_core.profiler.cases import Case, Value, Values
 from tscp_core.profiler.dials import Dial, dial_of, values_of
 from tscp_core.sources.reading import numeric_column
@@ -157,7 +158,8 @@ class Profiler:
         for dial, (start, end) in zip(dials, pairwise(edges), strict=True):
             columns[dial.name][start:end] = map(dial.value_at, dial.grid)
             beyond |= dial.is_beyond(np.array([dial.place(v) for v in columns[dial.name]]))
-        every = self.tried(self.frame(values, columns), beyond)
+        with without_blas_threads():
+            every = self.tried(self.frame(values, columns), beyond)
         curves = [every.take(range(*pair)) for pair in pairwise(edges)]
         return Profile(values, dials, every.take(range(1)), curves)
 
