@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import norm
 
 from tscp_core import joint_intervals
-from tscp_core.sources.ahead import _origins
+from tscp_core.sources.origins import backtest_origins
 from tscp_core.sources.times import as_times
 
 
@@ -29,7 +29,7 @@ def test_origins_fall_on_every_position_of_each_season(frequency, seasons, serie
     times = pd.date_range("1750-01-05", periods=longest, freq=frequency) if frequency else None
     ticks = as_times(pd.Series(range(longest) if times is None else times))
     for count in range(300, longest, 97):
-        origins = _origins(ticks[:count], bool(frequency), series, steps=1)
+        origins = backtest_origins(ticks[:count], bool(frequency), series, steps=1)
         assert len(origins) < 900
         for season in seasons:
             assert len(set(origins % season)) == season, count

@@ -1,6 +1,5 @@
 """A plain history to look ahead from: its known values, and the steps that are to be forecast."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,19 +11,19 @@ from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.messages import Message, joined
 from tscp_core.methods.ranks import Array, Index, Mask
-from tscp_core.modeling.history import Places, season_lengths
+from tscp_core.modeling.history import Places
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
+from tscp_core.sources.origins import backtest_origins
 from tscp_core.sources.predictions import numeric_columns
 from tscp_core.sources.reading import Table
 from tscp_core.sources.series import Series, check_times, series_names
 from tscp_core.sources.table_source import MAX_TARGETS
 from tscp_core.sources.times import as_times, next_times
 
-# Of the history: where the backtest begins, and how long a series may have been silent.
-_FIRST_ORIGIN, _SILENCE = 0.35, 0.2
+# The share of the history for which a series may have been silent.
+_SILENCE = 0.2
 # The least share of values that follow their series' last one at the table's next time.
 _IN_STEP = 0.2
-_MOST_ORIGINS, _FEWEST_ORIGINS, _MOST_ROWS, _FEWEST_FORECASTS = 400, 12, 300_000, 12
 # How many earlier times show the number of series that usually have a value.
 _TIMES_TO_COMPARE = 14
 
@@ -215,7 +214,7 @@ class PlainHistory:
         are_dates = self.table.frame[horizon.time].dtype.kind == "M"
         try:
             _check_values(truth, horizon.targets)
-            return _origins(ticks, are_dates, len(self._names), horizon.steps)
+            return backtest_origins(ticks, are_dates, len(self._names), horizon.steps)
         except InputError as error:
             ended = [name for name in horizon.targets if name not in self._with_later_values]
             if not (ended and self._with_later_values):
@@ -317,46 +316,6 @@ def _check_one_calendar(history: Series) -> None:
             "The series do not share their times, so the next ones differ too. Put them on one "
             "calendar, such as the first day of each week, or forecast them apart."
         )
-
-
-def _origins(ticks: Array, are_dates: bool, series: int, steps: int) -> Index:
-    """Return the positions, among the distinct times, from which the backtest makes forecasts."""
-    # Some forecasts must have come true before the last ones are made.
-    times, apart = len(ticks), math.ceil(_FEWEST_FORECASTS / series)
-    first, last = int(_FIRST_ORIGIN * times), times - 1 - steps
-    if last - first < steps + apart:
-        needed = int((2 * steps + apart + 2) / (1 - _FIRST_ORIGIN))
-        raise InputError(
-            Message(
-                "To backtest {steps} ahead, it takes about {needed:,} known times, and there are "
-                "{times:,}. Look less far, with a smaller number for `ahead`, or use a longer "
-                "history.",
-                steps=wording.counted(steps, "step"),
-                needed=needed,
-                times=times,
-            )
-        )
-    most = int(np.clip(_MOST_ROWS // (series * steps), _FEWEST_ORIGINS, _MOST_ORIGINS))
-    stride = _stride(last - first, most, season_lengths(ticks, are_dates))
-    return np.arange(last, first - 1, -stride)[::-1]
-
-
-def _stride(span: int, most: int, seasons: set[int]) -> int:
-    """Return a distance between origins that gives about `most` of them, all over each season.
-
-    A stride that shares a factor with a season's length visits only some of its positions: with
-    a stride of 7 days, every forecast is made on the same weekday.
-    """
-    # The 2 is for values that alternate, which they can do at any step.
-    cycle = math.lcm(2, *seasons)
-    stride = 1 + span // most
-    while math.gcd(stride, cycle) > 1:
-        stride += 1
-    # A longer stride leaves fewer origins, which must still go once round the longest season.
-    fewest = max((length for length in seasons if length <= most), default=1)
-    while stride > 1 and (span // stride + 1 < fewest or math.gcd(stride, cycle) > 1):
-        stride -= 1
-    return stride
 
 
 def _backtested(history: Series, origins: Index, steps: int) -> tuple[Index, Index]:
