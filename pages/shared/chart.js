@@ -72,6 +72,16 @@ function save(element) {
   globalThis.Plotly.downloadImage({ data, layout }, { ...element.savedAs, scale: 2, ...size });
 }
 
+// On a phone the sentence above a figure gains and loses lines, which would move the figure away
+// from under the finger. So it keeps its height during a drag.
+function holdSentence(isHeld) {
+  const sentence = document.querySelector(".st-key-steady");
+  if (!sentence) return;
+  const height = isHeld ? `${sentence.getBoundingClientRect().height}px` : "";
+  const overflow = isHeld ? "hidden" : "";
+  Object.assign(sentence.style, { minHeight: height, maxHeight: height, overflow });
+}
+
 // All of a figure but its coordinates.
 function scaffold(figure) {
   return JSON.stringify(
@@ -383,6 +393,7 @@ class Hand {
     this.plane.setPointerCapture(event.pointerId);
     this.plane.focus({ preventScroll: true, focusVisible: false });
     Object.assign(this, { mark, place: undefined, dragging: this.pixels(event), tookMark: true });
+    holdSentence(true);
     this.showRing();
   }
 
@@ -411,6 +422,7 @@ class Hand {
     clearTimeout(this.resting);
     if ((this.dragging || this.resting) && this.place) this.send("move", this.mark, this.place);
     this.dragging = this.resting = undefined;
+    holdSentence(false);
     this.showRing();
   }
 

@@ -94,5 +94,8 @@ def write_link() -> None:
     query |= {key: text for key, text in waiting.items() if key not in query}
     values = {slot: current.choices.values.get(slot, UNSET) for slot in now.linked_slots}
     current.history.add(Address(now.page, query, values))
-    if query != st.query_params.to_dict():
+    # Streamlit has the address as the browser knew it when it asked for this redraw. Another
+    # redraw may have changed it since, so it can look right here and be wrong there.
+    if query != st.query_params.to_dict() or query != current.kept.get("link written", query):
         st.query_params.from_dict(query)
+    current.kept["link written"] = query

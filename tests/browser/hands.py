@@ -65,10 +65,11 @@ class Hand:
     def drag(self, start, end):
         self.look_at_the_figure()
         with self.tab.redrawing():
-            self.pull(self.tab.on_screen(*start), self.tab.on_screen(*end))
-            # On a phone, a sentence or a legend that gains a line shifts the axes. Aim again.
+            aimed_at = self.tab.on_screen(*end)
+            self.pull(self.tab.on_screen(*start), aimed_at)
             self.wait_for_the_figure()
-            self.move(self.tab.on_screen(*end))
+            # The figure must stay under the hand, whatever is redrawn around it.
+            assert np.allclose(self.tab.on_screen(*end), aimed_at, atol=1)
             self.up()
 
     def wait_for_the_figure(self):

@@ -229,9 +229,11 @@ class Walk:
         expected = joint_intervals(project.table, **self.chosen.keywords).frame
         content = (self.folder / self.file).read_bytes()
         from_the_link = Visitor("intervals", **link | {"intervals": "rows"})
+        from_the_link.upload(content, name=self.file, accept=False)
+        assert "intervals.csv" in from_the_link.downloads, f"{link} shows {from_the_link.text}"
         results = {
             "the page": on_the_page,
-            "the link": intervals(from_the_link.upload(content, name=self.file, accept=False)),
+            "the link": intervals(from_the_link),
             "the saved project": open_project(self.folder / "saved.tscp").frame,
         }
         for name, frame in results.items():

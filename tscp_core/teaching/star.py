@@ -88,7 +88,7 @@ def joining_in(star: Star) -> Lesson[Star]:
         f"With the star among them, all {data.n + 1} rows are standardized alike. It ranks "
         f"{verdict.rank}, and ranks up to {data.k} are accepted. An oracle that knew the star "
         f"would draw the box {_sides(verdict.oracle_box)}. The row is "
-        f"{'inside' if verdict.accepted else 'outside'}, so the star is "
+        f"{'inside' if verdict.accepted else 'outside'}. So the star is "
         f"{'green' if verdict.accepted else 'red'}. Another star gives another box."
     )
     return _lesson(star, sentence)
