@@ -28,7 +28,7 @@ SMALL = ("diabetes", "energy", "student", "bench/jura.arff")
 EIGHT = (*SMALL[:3], "stock", SMALL[3], "bench/scpf.arff", "bench/households.csv", "bench/air.csv")
 OTHERS = (
     *("wild/Concrete_Data.xls", "wild/Residential-Building-Data-Set.xlsx", "wild/auto-mpg.data"),
-    *("wild/airquality_R.csv", "wild/Algerian_forest_fires.csv", "wild/sf1.arff"),
+    *("wild/airquality_R.csv", "wild/Algerian_forest_fires.csv"),
 )
 
 

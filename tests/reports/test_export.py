@@ -23,7 +23,7 @@ def cells(content):
 def test_the_csv_keeps_every_row_and_column_and_no_formula():
     rows = pd.DataFrame(
         {
-            "region": ["=1+1", "-größe", "@x", "+1", "north"],
+            "region": pd.array(["=1+1", "-größe", "@x", "+1", "north"], "string"),
             "size": [-1.5, np.nan, 2, 3, 4],
             "=total": [1, 2, 3, np.nan, -5],
             "cost_lower": list("abcde"),

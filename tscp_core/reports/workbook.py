@@ -83,7 +83,7 @@ def _close_drafts(book: Any) -> None:
 def _intervals(book: Any, handout: Handout) -> None:
     intervals, sheet = handout.intervals, book.add_worksheet("Intervals")
     added = {
-        name: pd.Series(values).astype(object).replace([math.inf, -math.inf], wording.UNBOUNDED)
+        name: pd.Series(np.where(np.isinf(values), wording.UNBOUNDED, values.astype(object)))
         for name, values in intervals.columns().items()
     }
     digits = zip(added, np.repeat(handout.decimals, len(CSV_PARTS)), strict=True)
