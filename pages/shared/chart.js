@@ -351,9 +351,10 @@ class Hand {
     return this.axes.map((axis, i) => axis._offset + axis.l2p(place[i]));
   }
 
+  // It stays a pixel inside, since rounding could take it beyond the axes, where it is not drawn.
   toPlace(pixels) {
     return this.axes.map((axis, i) =>
-      axis.p2l(Math.min(Math.max(pixels[i] - axis._offset, 0), axis._length))
+      axis.p2l(Math.min(Math.max(pixels[i] - axis._offset, 1), axis._length - 1))
     );
   }
 

@@ -176,3 +176,13 @@ def test_a_finger_away_from_the_star_scrolls_the_page_and_leaves_the_star(finger
     tab.page.wait_for_function(f"{main}.scrollTop > {before}")
     finger.wait_for_the_figure()
     assert (star(tab) == place).all()
+
+
+def test_a_star_that_is_dragged_off_the_figure_stays_in_sight(hand):
+    tab = open_lesson(hand, "local")
+    box = hand.look_at_the_figure()
+    with tab.redrawing():
+        hand.stroke(tab.on_screen(*tab.places("The star")[0]), (box["x"] + box["width"], box["y"]))
+    figure = tab.page.locator(".js-plotly-plot").first
+    assert figure.locator(".scatterlayer .trace").last.locator(".point").is_visible()
+    assert "The star is outside GWC's box" in tab.text
