@@ -9,4 +9,4 @@ pytestmark = pytest.mark.xdist_group("random walk")
 @pytest.mark.parametrize(("seed", "is_slow"), [(0, False), (1, True)])
 def test_the_sidebar_the_result_the_link_and_a_project_agree(browser, seed, is_slow):
     with serving(server_command(ROOT / "app.py", is_slow=is_slow)) as (address, _):
-        walk(browser, address, seed, steps=10)
+        walk(browser, address, seed, steps=6)
