@@ -46,10 +46,8 @@ def read_paste(
     """
     if not text.strip():
         raise InputError("There is no text. Copy the residuals, with a column for each target.")
-    if not (reading.get("separator") or reading.get("decimal")):
-        reading |= _decimal_commas(text)
-    elif not reading.get("separator") and reading["decimal"] == "," and _has_only_numbers(text):
-        reading |= {"separator": _separator_beside_commas(text)}
+    if not reading.get("separator"):
+        reading["separator"] = _separator_beside_decimal_commas(text, reading.get("decimal"))
     table = read_table(io.StringIO(text), **reading)
     if reading.get("header_row") is None:
         _check_names(table.frame.columns)
@@ -70,26 +68,25 @@ def read_paste(
 _NOT_WORTH_SAYING = ("No row of column names was found", "The cells are separated by tabs")
 
 
-def _decimal_commas(text: str) -> dict[str, str]:
-    """Return how to read bare numbers whose commas might otherwise be taken to divide cells."""
-    if "," not in text or not _has_only_numbers(text):
-        return {}
-    if any(len(line.split()) > 1 for line in text.splitlines()):
-        return {"separator": _separator_beside_commas(text)}
-    raise InputError(
-        Message(
-            "A row such as {row} may be one number with a decimal comma, or two whole numbers. "
-            "Say which, by setting either `decimal` or `separator` to the comma.",
-            row=wording.quoted(next(cell for cell in text.split() if "," in cell)),
+def _separator_beside_decimal_commas(text: str, decimal: str | None) -> str | None:
+    """Return what divides bare numbers with decimal commas, or None to let the reader guess.
+
+    The reader could take such commas to divide the cells. `decimal` is the mark that the user
+    named, if any.
+    """
+    cells = text.split()
+    may_have_decimal_commas = decimal == "," if decimal else "," in text
+    if not (may_have_decimal_commas and all(map(_WITH_A_DECIMAL_COMMA.fullmatch, cells))):
+        return None
+    has_one_cell_a_row = all(len(line.split()) <= 1 for line in text.splitlines())
+    if has_one_cell_a_row and not decimal:
+        raise InputError(
+            Message(
+                "A row such as {row} may be one number with a decimal comma, or two whole numbers. "
+                "Say which, by setting either `decimal` or `separator` to the comma.",
+                row=wording.quoted(next(cell for cell in cells if "," in cell)),
+            )
         )
-    )
-
-
-def _has_only_numbers(text: str) -> bool:
-    return all(map(_WITH_A_DECIMAL_COMMA.fullmatch, text.split()))
-
-
-def _separator_beside_commas(text: str) -> str:
     return "whitespace" if "\t" not in text and " " in text.strip() else "tab"
 
 
