@@ -61,11 +61,11 @@ def many_trials(setup: Setup, trials: int) -> None:
     show.say(sentences.many_trials(study, table))
     show.charts("trials", [plots.spread_figure(study, table), plots.trade_off_figure(study, table)])
     offer_to_part(setup, table)
-    show.warn([*study.scenario.source.holdout.caveats, *study.refusals.values()])
+    show.warn([*study.scenario.data.holdout.caveats, *study.refusals.values()])
     show.aside(
         "Left: each method's mean coverage, with a histogram of the trials. All methods see the "
         "same residuals in a trial, so widths are compared trial by trial, where both are bounded.",
-        *sentences.about_trials(study.scenario.source),
+        *sentences.about_trials(study.scenario.data),
         PICKING_CAUTION,
     )
     show.downloadable(table, "study", study.scenario.settings())
@@ -99,7 +99,7 @@ show.heading("Which method covers, and which is tightest?")
 method_controls.offer("methods")
 about_the_split(setup)
 left, right = st.columns([5, 2], vertical_alignment="bottom")
-has_one_split = not setup.scenario.source.holdout.is_repeatable
+has_one_split = not setup.scenario.data.holdout.is_repeatable
 with left:
     labels = VIEWS | ({"trials": "Keeping up with time"} if has_one_split else {})
     # One split of a simulator is mostly luck, and many are cheap.

@@ -22,19 +22,19 @@ from tscp_core.wording import counted
 
 
 def summary(setup: Setup) -> None:
-    scenario, source = setup.scenario, setup.scenario.source
+    scenario, data = setup.scenario, setup.scenario.data
     run = setup.any_run()
     fitted = (
         f"{scenario.model.family.label} is fitted to {run.fit.rows:,} rows with "
-        f"{counted(len(source.features), 'feature')}."
+        f"{counted(len(data.features), 'feature')}."
     )
-    if source.series is not None:
+    if data.series is not None:
         fitted = f"The model is first fitted to {run.fit.rows:,} rows, and then walks forward."
     elif not scenario.trains:
         fitted = "Each row is a forecast of our own backtest."
     show.say(
-        f"{source.name}: {counted(len(run.targets), 'target')}. "
-        f"{UNSEEN_ROWS if source.is_given else fitted} {len(run.calibration.truth):,} rows "
+        f"{data.name}: {counted(len(run.targets), 'target')}. "
+        f"{UNSEEN_ROWS if data.is_given else fitted} {len(run.calibration.truth):,} rows "
         f"calibrate the intervals and {len(run.test.truth):,} test them."
         f"{' No row has two jobs.' * (not setup.settings.uses_history)}"
     )
@@ -50,7 +50,7 @@ def summary(setup: Setup) -> None:
         show.aside("Chosen and compared on the training rows alone, so the guarantee is untouched.")
     show.aside(*run.notes, *([ONLY_THE_MIDDLE] if run.kind.of_quantiles else []))
     say_split_is_used(setup)
-    show.warn([*setup.warnings, *source.remarks, *source.holdout.caveats])
+    show.warn([*setup.warnings, *data.remarks, *data.holdout.caveats])
 
 
 def blank_targets(setup: Setup, opened: roles.OpenTable) -> None:

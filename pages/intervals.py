@@ -18,7 +18,7 @@ VIEWS = {
 setup = enter()
 show.heading("Your intervals")
 labels = {key: label for key, (label, _) in VIEWS.items()}
-if isinstance(setup.outcome, InputError) or not setup.outcome.source.holdout.in_time_order:
+if isinstance(setup.outcome, InputError) or not setup.outcome.data.holdout.in_time_order:
     del labels["time"]
 if setup.mode == "forecasts" or setup.settings.ahead:
     del labels["row"]

@@ -96,7 +96,7 @@ if key in LESSONS:
     st.markdown(words.setting if guess == WAITING else f"{words.setting} {words.explanation}")
     if guess == WAITING:
         ask(words, key)
-    elif lesson.follows_a_hand:
+    elif lesson.is_draggable:
         following(lambda _: play(lesson, words, key, guess))
     else:
         play(lesson, words, key, guess)

@@ -55,7 +55,7 @@ with right:
         wording.percent(lead.coverage) if lead.bounded else "Unbounded",
         help=help,
     )
-    show.aside(sentences.uncertainty(lead, scenario.source, is_doubted=is_doubted))
+    show.aside(sentences.uncertainty(lead, scenario.data, is_doubted=is_doubted))
     average = "" if scenario.kind.one_width else ", on average"
     lines = [f"**Intervals from {literal(marked_label(comparison.lead))}{average}**"]
     lines += map(literal, sentences.typical_intervals(comparison.run, lead)[:MOST_TARGETS_LISTED])

@@ -47,7 +47,7 @@ def ours(key: str, trials: int, with_additions: bool) -> pd.DataFrame | None:
     )
     if finished is None:
         return None
-    show.aside(*about_trials(scenarios[0].source))
+    show.aside(*about_trials(scenarios[0].data))
     table = paper.results(key, finished.studies)
     return paper.against_published(table) if experiment.has_table else table
 

@@ -16,7 +16,7 @@ VIEWS = {
 setup = enter()
 show.heading("What if?")
 labels = {key: label for key, (label, _) in VIEWS.items()}
-if not isinstance(setup.outcome, InputError) and not setup.outcome.source.holdout.is_repeatable:
+if not isinstance(setup.outcome, InputError) and not setup.outcome.data.holdout.is_repeatable:
     # Time order allows one split only, and a sweep repeats its trials on many.
     del labels["sweep"]
 view = controls.choice(

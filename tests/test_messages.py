@@ -75,9 +75,12 @@ def test_an_error_keeps_its_settings_when_it_comes_from_another_process():
 
 
 def test_a_remedy_names_what_it_takes_away_and_leaves_columns_alone():
-    remedy = Remedy('Calibrate within "the `seed` lot"', {"group": "the `seed` lot"})
-    assert for_the_command(remedy.described(Settings(ahead=2), as_flags)) == (
-        "Calibrate within \"the `seed` lot\" (--group 'the `seed` lot', no --ahead)."
+    remedy = Remedy(
+        'Order by "the `seed` lot"', {"split": "time", "split_column": "the `seed` lot"}
+    )
+    assert for_the_command(remedy.described(Settings(every_row=True), as_flags)) == (
+        'Order by "the `seed` lot" '
+        "(--split time --split-column 'the `seed` lot', no --every-row)."
     )
 
 

@@ -6,22 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from tscp_core.choosing.choosing import Guesses, choose
-from tscp_core.choosing.settling import completed, for_targets, for_updated_table, without_orphans
+from tscp_core.choosing.resolve import Saved, resolve
 from tscp_core.errors import InputError
-from tscp_core.goals.outlook import Outlook
+from tscp_core.goals.goal_chances import GoalChances
 from tscp_core.intervals.calibrators.each_target import TOO_FEW_COMPLETE
 from tscp_core.intervals.fitting import fit
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.job import Job, job_of, source_of
-from tscp_core.messages import Message, Setting, joined
+from tscp_core.messages import Message
 from tscp_core.methods.ranks import Mask
-from tscp_core.modeling.models import AUTOMATIC
 from tscp_core.modeling.prefit import UNSEEN_BY_PREFIT
 from tscp_core.profiler.cases import Case
 from tscp_core.project.file import Project, results_of
-from tscp_core.settings.formulas import parse_total
-from tscp_core.settings.settings import FORECAST_ROLES, USUAL, Changes, Settings
+from tscp_core.settings.settings import FORECAST_ROLES, Changes
 from tscp_core.sources.forecast_paths import superseded
 from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.predictions import UNSEEN_ROWS
@@ -41,7 +38,7 @@ def _check_obeyed(given: Changes, job: Job) -> None:
             )
         )
     method = given.get("method", "bonferroni")
-    if job.scenario.source.lacks_complete_rows and method != "bonferroni":
+    if job.scenario.data.lacks_complete_rows and method != "bonferroni":
         raise InputError(
             Message(
                 "{too_few} for the `method` {method}, which needs whole rows. Leave it out, and "
@@ -54,11 +51,9 @@ def _check_obeyed(given: Changes, job: Job) -> None:
 
 
 class Analysis:
-    """The `given` settings go before a project's, and with `auto` the rest is chosen.
+    """One table with its resolved settings, its fitted model and, on request, its verdict.
 
-    The `new` rows only help to guess what the rows to come will be.
-
-    A total among them may be a formula, which can be read only once the targets are known.
+    The arguments are those of `resolve`, with the table's name for reports.
 
     Attributes:
         chosen: the settings that `auto` added.
@@ -75,30 +70,11 @@ class Analysis:
         auto: bool = False,
         new: Table | None = None,
     ) -> None:
-        self.notes: list[str] = []
         self.name, self._project = name, project
-        changes = {**given, "total": ()} if "total" in given else given
-        named = project.settings.changed(changes) if project else Settings(**changes)
-        self.table = table.under_names(named.columns)
-        new = new.under_names(named.columns) if new else None
-        if named.ahead and given.get("recent") is False:
-            self.notes.append(_ahead_without_recent_values(given))
-        self.chosen = {}
-        if auto and not project:
-            rows = new.frame if new else None
-            self.chosen = choose(Guesses(self.table), changes, rows, self.notes)
-        if auto and project:
-            self.notes.append("A project holds every setting, so nothing was left to choose.")
-        settings = self._over(project, changes) if project else replace(named, **self.chosen)
-        settings = completed(settings, self.table, self.notes, new)
-        if "total" in given:
-            totals = (
-                parse_total(total, settings.targets) if isinstance(total, str) else total
-                for total in given["total"]
-            )
-            settings = replace(settings, total=tuple(totals))
-        if project:
-            settings = without_orphans(settings, given, self.notes)
+        saved = Saved(project.settings, project.table) if project else None
+        resolved = resolve(table, given, saved, auto=auto, new=new)
+        self.table, self.chosen, self.notes = resolved.table, resolved.chosen, resolved.notes
+        settings = resolved.settings
         source = source_of(self.table, name, settings)
         self.job = job_of(source, settings)
         self.goals = self.job.goals
@@ -131,8 +107,8 @@ class Analysis:
     def fitted(self) -> IntervalModel:
         return fit(self.job)
 
-    def outlook(self, verdict: Verdict) -> Outlook | None:
-        return Outlook.of(verdict, self.goals, self.job.shortlist)
+    def goal_chances(self, verdict: Verdict) -> GoalChances | None:
+        return GoalChances.of(verdict, self.goals, self.job.shortlist)
 
     def verdict(self, new: Table | None = None, *, advice: bool = True) -> Verdict:
         """On the new rows; without any, on those with a blank target, or else on the tested."""
@@ -145,21 +121,21 @@ class Analysis:
             elif not self._is_as_saved:
                 # A project holds no new rows, so it must open without the future that they gave.
                 source.check_future()
-        rows = job.scenario.source.rows_to_predict if new is None else new.frame
+        rows = job.scenario.data.rows_to_predict if new is None else new.frame
         fitted = self.fitted if job is self.job else fit(job)
         evidence = Evidence.gather(fitted, rows if len(rows) else None, file=new)
         return Verdict(evidence, advice)
 
     def notes_on(self, verdict: Verdict) -> list[str]:
         """Return the notes, with what is said of our own forecasts as it holds for this verdict."""
-        before, after = self.job.scenario.source, verdict.evidence.source
+        before, after = self.job.scenario.source, verdict.evidence.data
         if not (isinstance(before, ForecastSource) and isinstance(after, ForecastSource)):
             return self.notes
         return [*(n for n in self.notes if n not in before.own_backtest), *after.own_backtest]
 
     def superseded_by(self, new: Table) -> Mask:
         """Which of the table's rows give way to new ones: all of them, unless those join it."""
-        paths = self.job.scenario.source.paths
+        paths = self.job.scenario.data.paths
         if paths is None:
             return np.ones(len(self.table.frame), bool)
         return superseded(self.table, new, paths)
@@ -180,39 +156,3 @@ class Analysis:
     def _is_as_saved(self) -> bool:
         """Whether the table is a project's own, and no updated one."""
         return self._project is not None and self.table is self._project.table
-
-    def _over(self, project: Project, changes: Changes) -> Settings:
-        saved = project.settings
-        if "targets" in changes:
-            saved = for_targets(saved, changes["targets"])
-        if not self.table.frame.columns.equals(project.table.frame.columns):
-            saved = for_updated_table(saved, self.table, project.table, self.notes)
-        settings = saved.changed(changes)
-        dropped = [
-            Setting(name)
-            for name, value in settings.unlike(saved).items()
-            if name not in changes and value == getattr(USUAL, name)
-        ]
-        if dropped:
-            self.notes.append(
-                Message(
-                    "These settings of the project do not go with what was given, and are left "
-                    "out: {settings}.",
-                    settings=joined(dropped, ", "),
-                )
-            )
-        return settings
-
-
-def _ahead_without_recent_values(given: Changes) -> Message:
-    """Refuse `ahead` with `recent=False`, or return a note if release 1.2's page wrote the call."""
-    reason = Message("`ahead` forecasts each series from its recent values")
-    if (given.get("model"), given.get("residual")) == (AUTOMATIC.key, AUTOMATIC.residual):
-        return Message("{reason}, so turning `recent` off has no effect.", reason=reason)
-    raise InputError(
-        Message(
-            "{reason}, so `recent` cannot be off. Leave out `recent`. To predict later rows from "
-            "their features alone, leave out `ahead` and give them as new rows.",
-            reason=reason,
-        )
-    )

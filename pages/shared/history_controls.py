@@ -15,9 +15,10 @@ from tscp_core.intervals.job import source_of
 from tscp_core.modeling.models import AUTOMATIC
 from tscp_core.settings.settings import USUAL, Settings
 from tscp_core.sources.ahead import UnknownFuture
+from tscp_core.sources.data_set import MAX_TARGETS
 from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.series import guess_series
-from tscp_core.sources.table_source import MAX_TARGETS, TableSource
+from tscp_core.sources.table_source import TableSource
 
 _USUAL_SECONDS = 20
 

@@ -45,7 +45,7 @@ def finished_study(
 ) -> Finished | None:
     """`seconds_per_trial` may time a fit, so it is called only if there is work to do."""
     kept, request = visit().kept, (tuple(scenarios), trials)
-    scenarios[0].source.holdout.check_repeatable()
+    scenarios[0].data.holdout.check_repeatable()
     last: Finished | None = kept.get(slot)
     place = st.empty()
     if last and last.request == request:

@@ -34,7 +34,7 @@ def declare(setup: Setup) -> None:
     """Put the method and the groups that were chosen into the settings."""
     methods, labels = setup.scenario.methods or ("tscp",), dict(_LABELS)
     sound = next((key for key in methods if METHODS[key].guarantee), methods[0])
-    if can_use_every_row(setup.scenario.source):
+    if can_use_every_row(setup.scenario.data):
         labels[EVERY_ROW] = described_label(EVERY_ROW)
     key = controls.choice(
         "method",
@@ -47,14 +47,14 @@ def declare(setup: Setup) -> None:
         # Without this key, a link to Overview would show the first of the methods to compare.
         always_linked=setup.upload is not None or sound != methods[0],
     )
-    if not setup.scenario.source.lacks_complete_rows:
+    if not setup.scenario.data.lacks_complete_rows:
         setup.set(**{"every_row": True} if key == EVERY_ROW else {"method": key})
     setup.set(group=_group_column(setup))
 
 
 def _group_column(setup: Setup) -> str | None:
     settings = setup.settings
-    if setup.table is None or setup.scenario.source.paths:
+    if setup.table is None:
         return None
     columns = [name for name in setup.table.columns if name not in settings.targets]
     column = controls.choice(

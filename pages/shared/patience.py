@@ -34,7 +34,7 @@ class Unanswered(Waiting):
 
 
 def patience(scenario: Scenario) -> AbstractContextManager[None]:
-    return waiting_for(scenario.sampling, lambda: seconds_for_automatic(scenario.source))
+    return waiting_for(scenario.sampling, lambda: seconds_for_automatic(scenario.data))
 
 
 @contextmanager

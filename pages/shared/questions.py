@@ -10,8 +10,8 @@ from pages.shared.setup import Setup
 from pages.shared.state import choose
 from tscp_core import wording
 from tscp_core.settings.settings import Settings
+from tscp_core.sources.data_set import MAX_TARGETS
 from tscp_core.sources.rows_to_come import USES
-from tscp_core.sources.table_source import MAX_TARGETS
 
 _HELD_OUT = {
     "random": "The intervals will be tested on rows drawn at random.",

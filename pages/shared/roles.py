@@ -11,12 +11,11 @@ from tscp_core.choosing.choosing import Guesses
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import predictions
-from tscp_core.sources.catalogue import DataSet
+from tscp_core.sources.catalogue import PublicTable
+from tscp_core.sources.data_set import MAX_TARGETS, DataSet
 from tscp_core.sources.holdout import HOLDOUTS
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
-from tscp_core.sources.source import Source
-from tscp_core.sources.table_source import MAX_TARGETS
 from tscp_core.wording import names
 
 RESIDUAL_HELP = (
@@ -38,7 +37,7 @@ class OpenTable:
     identity: str
     scope: Scope
     table: Table
-    data_set: DataSet | None = None
+    data_set: PublicTable | None = None
 
     @cached_property
     def guesses(self) -> Guesses:
@@ -125,25 +124,25 @@ def _features_after(
     return {slot: [name for name in current if name not in (*dropped, *after)]}
 
 
-def guesses(opened: OpenTable, source: Source) -> str | None:
+def guesses(opened: OpenTable, data: DataSet) -> str | None:
     """The roles in words, until the visitor or a link has chosen any."""
     if opened.data_set or any(
         is_chosen(Slot(name, opened.scope)) for name in ("targets", "features")
     ):
         return None
-    if source.paths and not source.is_given:
-        return source.remarks[0]
-    if paths := source.paths:
+    if data.paths and not data.is_given:
+        return data.remarks[0]
+    if paths := data.paths:
         columns = paths.columns
         return (
-            f"{source.remarks[0]} {names([columns.model])} forecasts {names([columns.actual])} at "
+            f"{data.remarks[0]} {names([columns.model])} forecasts {names([columns.actual])} at "
             f"{names([columns.time])}, as made at {names([columns.origin])}."
         )
-    inputs = source.predictions.names if source.predictions else source.features
-    unused = [name for name in opened.columns if name not in (*source.targets, *inputs)]
+    inputs = data.predictions.names if data.predictions else data.features
+    unused = [name for name in opened.columns if name not in (*data.targets, *inputs)]
     return (
-        f"Guessed from the file. Targets: {names(source.targets)}. "
-        f"{'Their predictions' if source.predictions else 'Features'}: {names(inputs, 12)}. "
+        f"Guessed from the file. Targets: {names(data.targets)}. "
+        f"{'Their predictions' if data.predictions else 'Features'}: {names(inputs, 12)}. "
         f"{f'Not used: {names(unused)}. ' if unused else ''}"
         "Change the targets in the sidebar, and the rest on Data."
     )

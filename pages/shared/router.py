@@ -121,6 +121,6 @@ def _say_guesses(setup: Setup, page: str) -> None:
     """On the page where the file was loaded, and on Data."""
     if setup.table and not isinstance(setup.outcome, InputError):
         first_page = state.visit().kept.setdefault(f"{setup.scope}first page", page)
-        guesses = roles.guesses(setup.table, setup.outcome.source)
+        guesses = roles.guesses(setup.table, setup.outcome.data)
         if guesses and page in (first_page, "Data"):
             st.info(literal(guesses))

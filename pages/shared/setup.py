@@ -82,7 +82,7 @@ class Setup:
         """What may be wrong with the file or the choice of its columns."""
         doubts = self.table.table.doubts if self.table else ()
         source = self.outcome.source if isinstance(self.outcome, Scenario) else None
-        return (*doubts, *(source.warnings if source else ()))
+        return (*doubts, *(source.data.warnings if source else ()))
 
     @property
     def may_start_automatic(self) -> bool:
@@ -127,7 +127,7 @@ class Setup:
             return split(self.scenario, redraw().visit.caches)
 
     def run(self) -> Run:
-        if self.scenario.source.lacks_complete_rows:
+        if self.scenario.data.lacks_complete_rows:
             raise Waiting(
                 f"{TOO_FEW_COMPLETE}, and this page compares whole rows. Intervals calibrates each "
                 "target on its own rows, and Data shows which are measured together."

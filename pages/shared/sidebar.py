@@ -74,7 +74,7 @@ def _scenario(setup: Setup, kind: str, page: str) -> None:
         alpha=complement(float(level) / 100), seed=seed, methods=method_controls.compared(scope)
     )
     with st.container():
-        if source and source.predictions is None:
+        if source and source.data.trains:
             _model(setup, source)
     with controls.folded("Rows and figures", "sizes") as is_open:
         more_place = st.container()
@@ -155,7 +155,7 @@ def _model(setup: Setup, source: Source) -> None:
     is_slow = setup.may_start_automatic and usual.model != AUTOMATIC.key
     if is_slow and not is_chosen(Slot("model", scope)):
         st.button(
-            f"Try Automatic (about {duration(seconds_for_automatic(source))})",
+            f"Try Automatic (about {duration(seconds_for_automatic(source.data))})",
             "try_automatic",
             "Chooses the model and the intervals' shape for you. They are often much narrower.",
             choose_in,
@@ -192,8 +192,8 @@ def _sizes(source: Source, setup: Setup, first: tuple[Any, bool], more: tuple[An
         setup.set(**{name: None if value == default else value})
         return value
 
-    usual, rows, trains = source.usual_sizes(), source.row_count, source.predictions is None
-    if rows is None:
+    usual, rows, trains = source.usual_sizes(), source.data.row_count, source.data.trains
+    if source.data.is_simulated:
         size("calibration_size", usual.calibration, FEWEST_CALIBRATION_ROWS, _MOST_SIMULATED_ROWS)
         size("test_size", usual.test, 10, _MOST_SIMULATED_ROWS)
         size("training_size", usual.training, 20, _MOST_SIMULATED_ROWS)

@@ -55,7 +55,7 @@ def about_the_split(setup: Setup) -> bool:
         )
     if verdict.problems:
         word = verdict.word.capitalize()
-        if setup.scenario.source.holdout.in_time_order:
+        if setup.scenario.data.holdout.in_time_order:
             word += " with one fixed box"
         reason = literal(verdict.reason)
         st.warning(f"**{word}.** {reason} The Intervals page has the details and remedies.")
@@ -64,7 +64,7 @@ def about_the_split(setup: Setup) -> bool:
 
 def _while_keeping_up(setup: Setup) -> Verdict | None:
     """The verdict of the Intervals page, if that tracks."""
-    if not setup.scenario.source.holdout.in_time_order:
+    if not setup.scenario.data.holdout.in_time_order:
         return None
     # That page names the cause of any error.
     with suppress(InputError):

@@ -31,7 +31,7 @@ _CACHE_SIZES = {
     "joined": 1,
     "fitted": 3,
     "verdicts": 3,
-    "outlooks": 2,
+    "goal_chances": 2,
 } | CACHE_SIZES
 
 Value = TypeVar("Value")

@@ -30,7 +30,7 @@ _ANY_NUMBER = None, -math.inf, math.inf, 1.0
 
 def declare(setup: Setup) -> None:
     """Put the limits, totals and goals that were chosen into the settings."""
-    scope, targets = setup.scope, list(setup.scenario.source.measures)
+    scope, targets = setup.scope, list(setup.scenario.data.measures)
     about, from_project = project_totals(setup)
     listed = _listed("limited", "Targets to describe", targets, scope)
     about = {name: _about(name, targets.index(name) + 1, scope) for name in listed} | about
@@ -132,7 +132,7 @@ def _lost_a_part(total: str, lost: Sequence[str]) -> str:
 
 def project_totals(setup: Setup) -> tuple[dict[str, About], tuple[Total, ...]]:
     """Return the rules about a project's own totals, and those totals that have all their parts."""
-    scope, targets = setup.scope, setup.scenario.source.measures
+    scope, targets = setup.scope, setup.scenario.data.measures
     about, totals = chosen(Slot(PROJECT_TOTALS, scope), ((), ()))
     if not totals:
         return {}, ()
@@ -151,7 +151,7 @@ def project_totals(setup: Setup) -> tuple[dict[str, About], tuple[Total, ...]]:
 
 
 def _horizon_totals(setup: Setup) -> tuple[Total, ...]:
-    paths, help = setup.scenario.source.paths, "The sum of all steps, inside the same promise."
+    paths, help = setup.scenario.data.paths, "The sum of all steps, inside the same promise."
     if paths and controls.toggle(
         "horizon_total", "Total over the horizon", help, scope=setup.scope
     ):
@@ -163,7 +163,7 @@ def _horizon_totals(setup: Setup) -> tuple[Total, ...]:
 
 def goal_names(setup: Setup) -> list[str]:
     """Return the targets and totals that can have a goal, in the order of their link keys."""
-    names = [*setup.scenario.source.measures, *(total.name for total in setup.settings.total)]
+    names = [*setup.scenario.data.measures, *(total.name for total in setup.settings.total)]
     return list(dict.fromkeys(names))
 
 

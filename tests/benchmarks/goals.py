@@ -15,7 +15,7 @@ from tests.benchmarks import real_tables
 from tests.intervals.ordinary_tables import plain
 from tests.intervals.truth import AUTO
 from tscp_core.analysis import Analysis
-from tscp_core.goals.outlook import Outlook, assessor_of
+from tscp_core.goals.goal_chances import GoalChances, assessor_of
 from tscp_core.settings.goals import Goals
 from tscp_core.sources.reading import Table
 
@@ -36,12 +36,14 @@ def one_split(frame, targets, seed, model):
     verdict = Analysis(Table(frame.dropna(subset=list(targets))), "", given).verdict(advice=False)
     lists, rows = [], []
     for number, goals in enumerate(goals_for(frame, targets)):
-        outlook = Outlook(verdict, goals, 0.1)
-        picked, met = outlook.tested_list, outlook.tested_met
+        goal_chances = GoalChances(verdict, goals, 0.1)
+        picked, met = goal_chances.tested_list, goal_chances.tested_met
         lists.append(
             [(picked & met).sum() / max(1, met.sum()), (picked & ~met).sum() / max(1, picked.sum())]
         )
-        rows.append(pd.DataFrame({"goals": number, "chance": outlook.tested.chance, "met": met}))
+        rows.append(
+            pd.DataFrame({"goals": number, "chance": goal_chances.tested.chance, "met": met})
+        )
     return np.mean(lists, axis=0), pd.concat(rows)
 
 

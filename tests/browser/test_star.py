@@ -9,7 +9,7 @@ from pages.views.learn.lessons import LESSONS
 from pages.views.learn.words import WORDS
 
 pytestmark = pytest.mark.xdist_group("browser")
-STAR_LESSONS = [key for key, lesson in LESSONS.items() if lesson.follows_a_hand]
+STAR_LESSONS = [key for key, lesson in LESSONS.items() if lesson.is_draggable]
 KEPT_RANKS = 19
 MIDDLE, FAR_RIGHT, FAR_UP = (2.5, 0.9), (10.4, 0.6), (1.0, 3.4)
 # Near the mean, at zero, in a far cell, and beyond the boxes on either side and on both.

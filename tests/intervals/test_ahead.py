@@ -103,7 +103,7 @@ def test_a_named_residual_kind_is_obeyed(settings):
 
 
 def forecasts_of(table, **settings):
-    source = joint_intervals(table, "sales", ahead=2, **settings)._judged.evidence.source
+    source = joint_intervals(table, "sales", ahead=2, **settings)._judged.evidence.data
     return source.frame.set_index(["Origin", "Series"]).filter(like=" forecast")
 
 
@@ -181,7 +181,7 @@ def test_a_project_holds_no_new_rows_and_gives_the_same_with_them(tmp_path):
 def test_a_pickled_forecaster_forecasts_without_fitting(monkeypatch):
     past, later = before_and_after(SHOPS, 2)
     result = joint_intervals(past, "sales", ahead=1, model=Ridge())
-    source = result._judged.evidence.source
+    source = result._judged.evidence.data
     forbid_fitting(monkeypatch)
     again = pickle.loads(pickle.dumps(source))
     new = read_table(later)

@@ -40,8 +40,6 @@ REFUSED = [
     ({"split_column": "x"}, "no effect at random"),
     ({"split": "copies", "split_column": "x"}, "no effect at random"),
     ({"shortlist": 0.1}, "Set one with `goal`"),
-    ({"group": "g", "ahead": 2}, "no one row to take a group from"),
-    (BACKTEST | {"group": "g"}, "no one row to take a group from"),
     ({"model": PREFIT, "recent": True}, "fitted before cannot serve"),
     ({"model": PREFIT, "ahead": 2}, "fitted before cannot serve"),
     ({"model": PREFIT, "residual": "quantile"}, "need two predictions"),

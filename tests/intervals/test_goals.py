@@ -22,10 +22,12 @@ TABLE, FRESH = (plain(np.random.default_rng(seed), n) for seed, n in enumerate((
 MET = (FRESH.u >= 19) & (FRESH.v <= 11)
 
 
-def outlook_of(table, new=None, **settings):
+def goal_chances_of(table, new=None, **settings):
     given = {"targets": tuple(TARGETS), "goal": GOAL, "shortlist": 0.1} | settings
     analysis = Analysis(Table(table), "", given)
-    return analysis.outlook(analysis.verdict(None if new is None else Table(new), advice=False))
+    return analysis.goal_chances(
+        analysis.verdict(None if new is None else Table(new), advice=False)
+    )
 
 
 def quickly(table=TABLE, **settings):
@@ -46,11 +48,11 @@ def test_a_score_is_the_share_of_whole_error_vectors_that_meet_the_goals():
 @pytest.mark.parametrize("residual", ["absolute", "normalized", "relative", "auto"])
 def test_calibration_and_test_targets_change_no_score(residual):
     new = FRESH[:50].drop(columns=TARGETS)
-    before = outlook_of(TABLE, new, residual=residual)
+    before = goal_chances_of(TABLE, new, residual=residual)
     run = before.verdict.fitted.run
     changed, held_out = TABLE.copy(), run.calibration.frame.index.union(run.test.frame.index)
     changed.loc[held_out, TARGETS] = changed.loc[held_out[::-1], TARGETS].to_numpy()
-    after = outlook_of(changed, new, residual=residual)
+    after = goal_chances_of(changed, new, residual=residual)
     assert np.array_equal(before.asked.scores, after.asked.scores)
     assert not np.allclose(before.asked.chance, after.asked.chance)
 
@@ -66,8 +68,8 @@ def test_on_average_the_promised_share_misses_even_under_a_poor_model():
         table, new = (plain(np.random.default_rng([seed, n]), n, noise=2) for n in (300, 100))
         for rows in (table, new):
             rows["u"] += 2 * rows.a.abs() * np.sign(rows.d)
-        outlook = outlook_of(table, new.drop(columns=TARGETS), shortlist=0.2)
-        picked = new[outlook.shortlisted]
+        goal_chances = goal_chances_of(table, new.drop(columns=TARGETS), shortlist=0.2)
+        picked = new[goal_chances.shortlisted]
         return (~((picked.u >= 19) & (picked.v <= 11))).sum() / max(1, len(picked))
 
     shares = np.array([missed(seed) for seed in range(150)])

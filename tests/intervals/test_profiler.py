@@ -30,8 +30,8 @@ TABLE = mixes()
 def profiler_of(table=TABLE, **settings):
     analysis = Analysis(Table(table), "", {"targets": tuple(TARGETS)} | settings)
     verdict = analysis.verdict(advice=False)
-    outlook = analysis.outlook(verdict)
-    return Profiler(verdict.fitted, outlook and outlook.assessor)
+    goal_chances = analysis.goal_chances(verdict)
+    return Profiler(verdict.fitted, goal_chances and goal_chances.assessor)
 
 
 @pytest.mark.parametrize(

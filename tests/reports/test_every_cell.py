@@ -32,16 +32,20 @@ def ordinary():
     goals = {"goal": {"u": (table.u.quantile(0.3), None)}, "shortlist": 0.2}
     analysis = Analysis(table_of(table), "t.csv", given | goals)
     verdict = analysis.verdict(table_of(new))
-    result, outlook = verdict.intervals, analysis.outlook(verdict)
+    result, goal_chances = verdict.intervals, analysis.goal_chances(verdict)
     expected = {"warning": np.where(new.index == 7, '"a" is blank', "")}
-    expected |= {"chance": outlook.asked.chance, "shortlisted": outlook.shortlisted * 1.0}
-    assert 0 < outlook.shortlisted.sum() < len(new)
+    expected |= {"chance": goal_chances.asked.chance, "shortlisted": goal_chances.shortlisted * 1.0}
+    assert 0 < goal_chances.shortlisted.sum() < len(new)
     for j, name in enumerate("uvt"):
         parts = result.point[:, j], *result.ends[:, j].T
         expected |= zip(
             (f"{name}_prediction", f"{name}_lower", f"{name}_upper"), parts, strict=True
         )
-    return Handout(verdict, outlook=outlook), new.assign(**expected), new.assign(t=new.u - new.v)
+    return (
+        Handout(verdict, goal_chances=goal_chances),
+        new.assign(**expected),
+        new.assign(t=new.u - new.v),
+    )
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +99,7 @@ def test_the_report(request, case):
             cells = [unescape(re.sub("<.*?>", "", c)) for c in re.findall("<td.*?</td>", line)]
             for (_, name), own in zip(headings, np.split(np.array(cells), edges), strict=True):
                 shown.setdefault(name, []).append(("(flagged)" in line, *own))
-    if handout.outlook:
+    if handout.goal_chances:
         chances = [int(re.search(r"(\d+)%", " ".join(own))[1]) for _, *own in shown.pop("Goals")]
         assert chances == pytest.approx(100 * expected.chance, abs=1)
     assert list(shown) == list(handout.intervals.targets)

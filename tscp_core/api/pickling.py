@@ -31,7 +31,7 @@ VERSION = 1
 def state_of(analysis: Analysis, source: Input, new: Input | None) -> dict[str, Any]:
     """Return what a pickle holds. Apart from `fitted`, it names no class of this package."""
     fitted, project, own = analysis.fitted, analysis.as_project(), analysis.settings.model
-    if fitted.run.source.partial and fitted.has_whole_rows:
+    if fitted.run.data.partial and fitted.has_whole_rows:
         # Narrowing by known targets learns from these errors, which would take fits after loading.
         fitted.errors_by_fold()
     model = None

@@ -108,9 +108,9 @@ class Result:
         self._analysis, self._source, self._new = analysis, source, new
         self._judged = analysis.verdict(new.table if new else None)
         pins = list(map(Pin.from_record, analysis.pins))
-        self._outlook = analysis.outlook(self._judged)
+        self._goal_chances = analysis.goal_chances(self._judged)
         notes = analysis.table.notes
-        self._handout = Handout(self._judged, pins, notes, self._outlook, analysis.cases)
+        self._handout = Handout(self._judged, pins, notes, self._goal_chances, analysis.cases)
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -142,7 +142,7 @@ class Result:
             *self._handout.choices_in_words,
             *self._handout.intervals.notes,
             *filter(None, [own_bands(self._judged)]),
-            *goal_words.summary(self._outlook),
+            *goal_words.summary(self._goal_chances),
         )
         return tuple(map(str, notes))
 
@@ -186,8 +186,10 @@ class Result:
                 the default. Some targets among them count as known.
             inputs: the inputs to draw. Default: the four that matter most.
         """
-        analysis, outlook = self._analysis, self._outlook
-        profiler = profiler_for(self._judged.fitted, outlook.assessor if outlook else None)
+        analysis, goal_chances = self._analysis, self._goal_chances
+        profiler = profiler_for(
+            self._judged.fitted, goal_chances.assessor if goal_chances else None
+        )
         tables = [self._new, self._source] if self._new else [self._source]
         rows = profiling.start_and_now(profiler, row, analysis, tables)
         names = given_settings({"features": inputs}).get("features", ())
@@ -217,11 +219,15 @@ class Result:
         intervals = self._handout.intervals
         rows, targets = wording.counted(len(intervals.frame), "row"), intervals.targets
         start = f"Intervals of {wording.names(targets)} for {rows}."
-        return "\n".join([start, str(self.verdict), *goal_words.summary(self._outlook)])
+        return "\n".join([start, str(self.verdict), *goal_words.summary(self._goal_chances)])
 
     def _repr_html_(self) -> str:
         return for_a_notebook(
-            self._judged, self.verdict.findings, self.notes, with_figure=True, outlook=self._outlook
+            self._judged,
+            self.verdict.findings,
+            self.notes,
+            with_figure=True,
+            goal_chances=self._goal_chances,
         )
 
     def _write(self, path: PathName, make: Callable[[Handout], bytes]) -> None:

@@ -22,11 +22,11 @@ from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
 from tscp_core.runs.folds import SMALL_TABLE, can_use_every_row
 from tscp_core.settings.settings import Changes, Settings
 from tscp_core.sources import predictions
+from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.forecast_columns import ForecastColumns, recognise
 from tscp_core.sources.pairing import last_family
 from tscp_core.sources.reading import Table, is_mostly_numeric
 from tscp_core.sources.rows_to_come import USES, Clues, Use
-from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import usual_features
 
 # For one fit, and for those of all folds.
@@ -124,43 +124,43 @@ def choose(
     if so_far().uses_history:
         return {name: value for name, value in chosen.items() if name not in given}
     settings = completed(so_far(), guesses.table, [])
-    source = source_of(guesses.table, "", settings)
-    chosen |= starting_choices(source, given)
+    data = source_of(guesses.table, "", settings)
+    chosen |= starting_choices(data, given)
     if not given.keys() & {"model", "residual", "recent"} and given.get("track") is not False:
         rival = replace(settings, model=chosen.get("model"))
-        if recent := recent_choices(guesses.table, source, rival, new):
+        if recent := recent_choices(guesses.table, data, rival, new):
             chosen |= recent | {"model": AUTOMATIC.key, "residual": AUTOMATIC.residual}
     return {name: value for name, value in chosen.items() if name not in given}
 
 
-def starting_choices(source: Source, given: Changes) -> dict[str, Any]:
+def starting_choices(data: DataSet, given: Changes) -> dict[str, Any]:
     """The model, the residuals, and whether to use every row, once the columns have their roles."""
     chosen: dict[str, Any] = {}
     asks_for_a_split = given.get("split") == "random" or any(
         given.get(name) for name in ("method", "calibration_size", "group")
     )
-    if not asks_for_a_split and can_use_every_row(source) and _gains_by_folds(source, given):
-        rows = (source.row_count or 0) + len(source.partial_rows)
-        units = source.distinct_count if source.holdout.caveats else rows
+    if not asks_for_a_split and can_use_every_row(data) and _gains_by_folds(data, given):
+        rows = data.row_count + len(data.partial_rows)
+        units = data.distinct_count if data.holdout.caveats else rows
         if (units or 0) < SMALL_TABLE:
             chosen["every_row"] = True
-    if source.predictions is None:
+    if data.predictions is None:
         fits = (
-            FOLDS if source.holdout.caveats and given.get("every_row", "every_row" in chosen) else 1
+            FOLDS if data.holdout.caveats and given.get("every_row", "every_row" in chosen) else 1
         )
-        chosen |= _fitting(source, Settings(**given), fits)
+        chosen |= _fitting(data, Settings(**given), fits)
     return {name: value for name, value in chosen.items() if name not in given}
 
 
-def _gains_by_folds(source: Source, given: Changes) -> bool:
+def _gains_by_folds(data: DataSet, given: Changes) -> bool:
     """Return whether using every row may be worth its weaker promise.
 
     Without a model to fit, it is only if a split would be unbounded or would have no guarantee.
     """
     named = Settings(**given)
-    if source.holdout.caveats or not (source.is_given or named.is_prefit):
+    if data.holdout.caveats or not (data.is_given or named.is_prefit):
         return True
-    return (source.row_count or 0) < _ROWS_FOR_ONE_NEEDED * rows_needed(named.alpha)
+    return data.row_count < _ROWS_FOR_ONE_NEEDED * rows_needed(named.alpha)
 
 
 def _split(
@@ -193,19 +193,19 @@ def _without_groups(guesses: Guesses, given: Settings) -> dict[str, Any]:
     return {}
 
 
-def seconds_for_automatic(source: Source) -> float:
-    features, truth = len(source.features), source.recorded_truth
-    if not (len(source.partial_rows) or source.lacks_complete_rows):
-        return rough_seconds(source.row_count or 0, features, len(source.targets))
+def seconds_for_automatic(data: DataSet) -> float:
+    features, truth = len(data.features), data.recorded_truth
+    if not (len(data.partial_rows) or data.lacks_complete_rows):
+        return rough_seconds(data.row_count, features, len(data.targets))
     counts = (~np.isnan(truth)).sum(axis=0)
     return sum(rough_seconds(counts[own[0]], features, len(own)) for own in targets_by_rows(truth))
 
 
-def _fitting(source: Source, given: Settings, fits: int) -> dict[str, str]:
+def _fitting(data: DataSet, given: Settings, fits: int) -> dict[str, str]:
     # Blanks make it slower, which is not to cost a table the model that its complete rows get.
-    plainly = rough_seconds(source.row_count or 0, len(source.features), len(source.targets))
+    plainly = rough_seconds(data.row_count, len(data.features), len(data.targets))
     is_quick = plainly < _QUICK_SECONDS and fits * plainly < _BEARABLE_SECONDS
-    is_quick &= fits * seconds_for_automatic(source) < _SECONDS_WITH_BLANKS
+    is_quick &= fits * seconds_for_automatic(data) < _SECONDS_WITH_BLANKS
     usual = AUTOMATIC if is_quick else Model()
     needs_quantiles = given.model in MODELS and not MODELS[str(given.model)].fits_mean
     residual = given.residual or ("quantile" if needs_quantiles else usual.residual)

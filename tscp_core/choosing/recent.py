@@ -17,7 +17,7 @@ from tscp_core.runs.scenario import Scenario
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.reading import Table
 from tscp_core.sources.series import series_names
-from tscp_core.sources.source import Source
+from tscp_core.sources.table_source import TableSource
 from tscp_core.sources.times import as_times, steps_ahead
 
 _FEWEST_TIMES, _MOST_ROWS, _JUDGED = 30, 4000, 1 / 3
@@ -26,7 +26,7 @@ _WORTH_IT = 0.95
 
 
 def recent_choices(
-    table: Table, source: Source, settings: Settings, new: pd.DataFrame | None = None
+    table: Table, source: TableSource, settings: Settings, new: pd.DataFrame | None = None
 ) -> dict[str, Any]:
     """Settings to add, or none. `source` and `settings` are those without recent values."""
     time = source.holdout.column
@@ -56,7 +56,7 @@ def recent_choices(
     return {"recent": True, "series": own.series, "delay": delay} if wins else {}
 
 
-def _error_ratio(source: Source, plain: Settings, recent: Settings) -> float:
+def _error_ratio(source: TableSource, plain: Settings, recent: Settings) -> float:
     """Both learn from the earlier training rows, and predict the later ones."""
     frame = source.sample(source.usual_sizes(), 0).training().features
     codes = pd.factorize(series_names(frame, recent.series or ()))[0]

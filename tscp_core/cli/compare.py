@@ -33,7 +33,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     analysis = Analysis(table, Path(arguments.file).name, given)
     scenario = analysis.job.scenario
     notes += analysis.notes
-    if scenario.source.holdout.in_time_order:
+    if scenario.data.holdout.in_time_order:
         if arguments.trials:
             notes.append("Time order allows one backtest, so --trials has no effect.")
         tracking = tracking_of(scenario.source, replace(analysis.settings, **pace))
@@ -46,5 +46,5 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         return 0
     (study,) = study_with_progress([scenario], arguments.trials or _TRIALS, arguments, notes)
     report(study.table(), out, scenario.settings())
-    notes += [*scenario.source.holdout.caveats, *about_trials(scenario.source), PICKING_CAUTION]
+    notes += [*scenario.data.holdout.caveats, *about_trials(scenario.data), PICKING_CAUTION]
     return 0

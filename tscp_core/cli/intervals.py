@@ -39,13 +39,13 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     table, settings = analysis.table, analysis.settings
     with progress_bar():
         verdict = analysis.verdict(new)
-        is_sound, outlook = not verdict.problems, analysis.outlook(verdict)
+        is_sound, goal_chances = not verdict.problems, analysis.goal_chances(verdict)
     if analysis.chosen:
         notes.append(f"Chosen as the dashboard would: {as_flags(analysis.chosen)}")
     notes += [*analysis.notes_on(verdict), *filter(None, [analysis.difference()])]
 
     pins = list(map(Pin.from_record, analysis.pins))
-    handout = Handout(verdict, pins, table.notes, outlook, analysis.cases)
+    handout = Handout(verdict, pins, table.notes, goal_chances, analysis.cases)
     make = _FORMATS.get(out.suffix.lower() if out else "")
     result = make(handout) if make else intervals_csv(handout, with_warnings=arguments.warnings)
     files = {out: result} if out else {}
@@ -67,7 +67,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         *intervals.notes,
         *verdict_lines(verdict, settings),
         *filter(None, [own_bands(verdict)]),
-        *goal_words.summary(outlook),
+        *goal_words.summary(goal_chances),
     )
     return _NOT_SOUND if arguments.strict and not is_sound else 0
 

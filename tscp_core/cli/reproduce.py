@@ -30,7 +30,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     report(table, out)
     if comparable:
         notes += filter(None, [paper.verdict(table), experiment.remark])
-    notes += about_trials(scenarios[0].source)
+    notes += about_trials(scenarios[0].data)
     return 0
 
 

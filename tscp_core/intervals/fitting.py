@@ -38,7 +38,7 @@ def fit(job: Job, caches: Caches | None = None) -> IntervalModel:
         folds = (split(scenario, caches).for_method(job.method),)
     known = caches["known"].get(folds, lambda: known_rows(folds))
     # Without complete rows a total's errors are unknown, and it gets the sum of its parts' ends.
-    shape = rules.without_totals() if scenario.source.lacks_complete_rows else rules
+    shape = rules.without_totals() if scenario.data.lacks_complete_rows else rules
     shaped = caches["shaped"].get(
         (folds, shape.totals, shape.needed.tobytes()),
         lambda: [shaped_run(run, shape) for run in folds],
@@ -61,7 +61,7 @@ def calibrator_of(job: Job) -> Calibrator:
     """Return the calibrator that a job's settings ask for."""
     alpha = job.scenario.alpha
     calibrator: Calibrator = OneBox(job.method, alpha)
-    if job.scenario.source.lacks_complete_rows:
+    if job.scenario.data.lacks_complete_rows:
         _check_without_whole_rows(job)
         calibrator = EachTarget(alpha)
     elif job.every_row:

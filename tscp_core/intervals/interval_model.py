@@ -63,7 +63,7 @@ class IntervalModel:
         """Calibrate some folds, whose bands are already shaped by the rules."""
         rules.check(_recorded_truth(folds, rules))
         predictors = tuple(run.fit.predictor for run in folds)
-        calibrated, columns = calibrator.calibrate(folds), folds[0].source.predictions
+        calibrated, columns = calibrator.calibrate(folds), folds[0].data.predictions
         return cls(predictors, calibrator, calibrated, rules, columns, tuple(folds), known)
 
     @property
@@ -87,7 +87,7 @@ class IntervalModel:
     @property
     def has_whole_rows(self) -> bool:
         """Whether the calibration rows have every target, and so show how errors go together."""
-        return not (self.folds and self.run.source.lacks_complete_rows)
+        return not (self.folds and self.run.data.lacks_complete_rows)
 
     @cached_property
     def box(self) -> Calibration | None:
@@ -100,7 +100,7 @@ class IntervalModel:
     def predict(self, frame: pd.DataFrame) -> Intervals:
         """Return intervals for some rows, without using any targets that they already have."""
         if self.folds and self.columns:
-            self.run.source.inputs(frame)  # This names a missing column, or an unusable cell.
+            self.run.data.inputs(frame)  # This names a missing column, or an unusable cell.
         bands = tuple(predictor.band(frame) for predictor in self.predictors)
         point = bands[0].point if len(bands) == 1 else np.mean([b.point for b in bands], axis=0)
         return self._finished(frame, point, self.calibrated.ends(frame, bands), bands)
@@ -121,7 +121,7 @@ class IntervalModel:
     def time_order(self) -> Index:
         """The positions of the test rows, from the earliest to the latest."""
         frame = self.run.test.frame
-        times = self.run.source.timeline(frame).times
+        times = self.run.data.timeline(frame).times
         return np.arange(len(frame)) if times is None else np.argsort(times, kind="stable")
 
     def held_out_errors(self) -> Array:
@@ -182,7 +182,7 @@ class IntervalModel:
     def _finished(
         self, frame: pd.DataFrame, point: Array, ends: Array, bands: tuple[Band, ...] = ()
     ) -> Intervals:
-        if self.folds and (paths := self.run.source.paths):
+        if self.folds and (paths := self.run.data.paths):
             # A step that repeats another then misses only if that one does.
             own = paths.stand_ins[frame.index]
             ends[:, : own.shape[1]] = np.take_along_axis(ends, own[..., None], axis=1)
@@ -193,7 +193,7 @@ class IntervalModel:
 def _recorded_truth(folds: Sequence[Run], rules: Rules) -> Array:
     """Return every known value of the targets and totals. For a simulator, the held-out ones."""
     run, d = folds[0], len(rules.targets)
-    truth = run.source.recorded_truth
+    truth = run.data.recorded_truth
     if not len(truth):
         truth = np.vstack([run.calibration.truth[:, :d], run.test.truth[:, :d]])
     return rules.with_totals(truth)

@@ -19,7 +19,7 @@ from tscp_core.settings.rules import About, Rules, Total
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.ahead import Horizon, PlainHistory
 from tscp_core.sources.forecast_columns import ForecastColumns
-from tscp_core.sources.forecast_source import forecast_source
+from tscp_core.sources.forecast_source import ForecastSource, forecast_source
 from tscp_core.sources.holdout import InTimeOrder, holdout_of
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
@@ -48,21 +48,21 @@ class Job:
     @property
     def goals(self) -> Goals:
         names, totals = self.rules.names, {total.name: (total.name,) for total in self.totals}
-        measures = self.scenario.source.measures | totals
+        measures = self.scenario.data.measures | totals
         places = {name: tuple(map(names.index, targets)) for name, targets in measures.items()}
         return Goals.of(dict(self.goal), places)
 
     @property
     def rules(self) -> Rules:
-        source = self.scenario.source
+        data = self.scenario.data
 
         def spread(pairs: tuple[tuple[str, Value], ...]) -> tuple[tuple[str, Value], ...]:
             return tuple(
-                (t, value) for name, value in pairs for t in source.measures.get(name, (name,))
+                (t, value) for name, value in pairs for t in data.measures.get(name, (name,))
             )
 
         totals = tuple(Total(total.name, spread(total.weights)) for total in self.totals)
-        return Rules(source.targets, spread(self.about), totals)
+        return Rules(data.targets, spread(self.about), totals)
 
 
 def source_of(table: Table, name: str, settings: Settings, identity: str = "") -> TableSource:
@@ -128,15 +128,15 @@ def _recent_source(table: Table, name: str, settings: Settings, identity: str) -
 
 def scenario_of(source: Source, settings: Settings) -> Scenario:
     usual = source.usual_sizes()
-    if settings.is_prefit and source.row_count:
-        usual = prefit_sizes(source.row_count)
+    if settings.is_prefit and source.data.row_count:
+        usual = prefit_sizes(source.data.row_count)
     calibration = settings.calibration_size or usual.calibration
     sizes = Sizes(
         calibration,
         settings.test_size or usual_test_size(source, calibration, usual),
         settings.training_size or usual.training,
     )
-    model = Model() if source.is_given else _model_of(settings)
+    model = Model() if source.data.is_given else _model_of(settings)
     return Scenario(source, model, sizes, settings.alpha, settings.methods, settings.seed)
 
 
@@ -150,6 +150,8 @@ def _model_of(settings: Settings) -> Model:
 
 def job_of(source: Source, settings: Settings) -> Job:
     settings.check()
+    if settings.group and isinstance(source, ForecastSource):
+        source = source.with_groups(settings.group)
     return Job(
         scenario_of(source, settings),
         find_method(settings.method).key,
@@ -169,12 +171,12 @@ def tracking_of(source: Source, settings: Settings) -> Tracking:
     window = settings.window or (
         _window_of_series(source, settings) if settings.uses_history else None
     )
-    return Tracking(settings.delay or usual_delay(source), window)
+    return Tracking(settings.delay or usual_delay(source.data), window)
 
 
 def _window_of_series(source: Source, settings: Settings) -> int | None:
     """Series err together, so the window must span many times, however many rows each has."""
-    times = source.timeline(source.usable().features).times
+    times = source.data.timeline(source.data.usable().features).times
     assert times is not None
     at_once = len(times) // len(np.unique(times))
     span = max(_TIMES_IN_A_WINDOW, 4 * (settings.ahead or settings.delay or 1))
@@ -185,8 +187,8 @@ def _window_of_series(source: Source, settings: Settings) -> int | None:
 
 def usual_test_size(source: Source, calibration: int, sizes: Sizes | None = None) -> int:
     """Without a model to train, all the rows that do not calibrate."""
-    usual, trains = (sizes or source.usual_sizes()).test, source.predictions is None
-    if source.row_count is None:
+    usual, trains = (sizes or source.usual_sizes()).test, source.data.trains
+    if source.data.is_simulated:
         return usual
-    left = spare_rows(source.row_count, trains=trains) - calibration
+    left = spare_rows(source.data.row_count, trains=trains) - calibration
     return max(1, min(usual, left) if trains else left)

@@ -25,7 +25,7 @@ def known_rows(folds: Sequence[Run]) -> "KnownRows":
     if len(folds) > 1:
         return KnownRows(run.scenario, None, 0, sum(len(f.test.truth) for f in folds), unused)
     trained = run.fit.rows
-    if len(run.source.partial_rows):
+    if len(run.data.partial_rows):
         trained = int((~np.isnan(run.training().truth)).all(axis=1).sum())
     return KnownRows(run.scenario, run, trained, trained + len(run.calibration.truth), unused)
 
@@ -51,21 +51,21 @@ class KnownRows:
     def rows(self) -> Rows:
         run = self.run
         if run is None:
-            return self.scenario.source.usable()
+            return self.scenario.data.usable()
         parts = [Rows(part.frame, part.truth) for part in (run.calibration, run.test)]
         if self.training_end:
             frame, truth = run.training()
             parts.insert(0, Rows(frame.iloc[: self.training_end], truth[: self.training_end]))
         frames, truths = zip(*parts, strict=True)
         rows = Rows(pd.concat(frames), np.vstack(truths))
-        return self._without_blanks(run, rows) if run.source.lacks_complete_rows else rows
+        return self._without_blanks(run, rows) if run.data.lacks_complete_rows else rows
 
     def _without_blanks(self, run: Run, rows: Rows) -> Rows:
         """Fill each blank with its prediction plus a real error, since checks take whole rows."""
         frame, truth = rows
         point = run.fit.predictor.band(frame).point
         # The draw follows from the row itself, so that copies stay copies.
-        keys, drawn = row_keys(run.source.inputs(frame), truth), point.copy()
+        keys, drawn = row_keys(run.data.inputs(frame), truth), point.copy()
         for j, errors in enumerate((truth - point)[self.training_end :].T):
             if (real := errors[~np.isnan(errors)]).size:
                 drawn[:, j] += real[(keys >> np.uint64(j % 32)) % np.uint64(len(real))]
@@ -74,7 +74,7 @@ class KnownRows:
 
     @cached_property
     def inputs(self) -> pd.DataFrame:
-        return self.scenario.source.inputs(self.rows.features)
+        return self.scenario.data.inputs(self.rows.features)
 
     def cells(self) -> Hashes:
         """Made afresh, as they are as large as the table and seldom needed."""
@@ -103,10 +103,10 @@ class KnownRows:
         count = len(self.rows.truth)
         if self.training_end:
             return np.arange(count) < self.training_end
-        source = self.scenario.source
-        if source.holdout.in_time_order:
+        data = self.scenario.data
+        if data.holdout.in_time_order:
             return np.arange(count) < 2 * count // 3
-        units = source.holdout.clusters(source, self.rows.features)
+        units = data.holdout.clusters(data, self.rows.features)
         units = self.copies if units is None else units
         return np.random.default_rng(0).permutation(units.max() + 1)[units] % 3 > 0
 

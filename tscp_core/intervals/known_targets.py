@@ -69,9 +69,7 @@ class NarrowedModel:
 def predicted(fitted: IntervalModel, frame: pd.DataFrame) -> Intervals:
     """Intervals for these rows, using their known targets if the job asks for that."""
     plain = fitted.predict(frame)
-    return (
-        narrowed(fitted, plain) if fitted.known and fitted.known.scenario.source.partial else plain
-    )
+    return narrowed(fitted, plain) if fitted.known and fitted.known.scenario.data.partial else plain
 
 
 def narrowed(fitted: IntervalModel, plain: Intervals) -> Intervals:
@@ -112,7 +110,7 @@ def as_if_new(fitted: IntervalModel, rows: Intervals) -> tuple[Band, ...]:
         return rows.bands
     assert fitted.known is not None
     truth = rows.truth[:, : len(fitted.rules.targets)]
-    keys = row_keys(fitted.known.scenario.source.inputs(rows.frame), truth)
+    keys = row_keys(fitted.known.scenario.data.inputs(rows.frame), truth)
     known = ~np.isnan(truth) & partly_known(truth)[:, None]
     with fitted.known.scenario.model.one_thread():
         return tuple(
@@ -205,7 +203,7 @@ def _wanted(fitted: IntervalModel, pattern: Pattern) -> Index:
 
 def _notes(fitted: IntervalModel, count: int, reached: int) -> Iterator[str]:
     assert fitted.known is not None
-    row, part = ("forecast", "steps") if fitted.known.scenario.source.paths else ("row", "targets")
+    row, part = ("forecast", "steps") if fitted.known.scenario.data.paths else ("row", "targets")
     how = f"use them, and are calibrated with the same {part} known"
     if not fitted.has_whole_rows:
         how = "share the misses among themselves"

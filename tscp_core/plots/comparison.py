@@ -138,7 +138,7 @@ def _width_against(reference: str) -> Measure:
 def _luck(table: pd.DataFrame, scenario: Scenario, alpha: float) -> tuple[Array, str]:
     """NaN for a method to which the theory does not apply."""
     n, m = scenario.sizes.calibration, scenario.sizes.test
-    lawful = (key for key in table.method if law_holds(key, scenario.source))
+    lawful = (key for key in table.method if law_holds(key, scenario.data))
     sizes = {key: sizing_rows(key, n - scenario.rows_set_aside(key)) for key in lawful}
     ranges = {size: coverage_quantiles(size, alpha, m, 0.05, 0.95) for size in set(sizes.values())}
     ends = [ranges[sizes[key]] if key in sizes else [np.nan] * 2 for key in table.method]

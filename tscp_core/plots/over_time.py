@@ -24,7 +24,7 @@ FIXED, TRACKED = "One fixed box", "Keeping up"
 def courses_of(verdict: Verdict) -> tuple[pd.Series, Index, dict[str, Mask]]:
     """The tested rows' times and order, and their hits while keeping up and under one box."""
     evidence, fitted = verdict.evidence, verdict.fitted
-    frame, column = evidence.tested.frame, evidence.source.holdout.column
+    frame, column = evidence.tested.frame, evidence.data.holdout.column
     order = np.argsort(evidence.times, kind="stable")
     x = frame[column] if column else pd.Series(frame.index + 1, name="Row")
     both = [(FIXED, fitted.tested)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.goals.outlook import Assessor
+from tscp_core.goals.goal_chances import Assessor
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.rows import Intervals
 from tscp_core.messages import Message
@@ -16,9 +16,9 @@ from tscp_core.profiler.cases import Values
 from tscp_core.profiler.dials import values_of
 from tscp_core.profiler.profile import Profiler
 from tscp_core.runs.forecaster import OwnForecasts
+from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.feature_columns import FeatureColumns
 from tscp_core.sources.series import series_names
-from tscp_core.sources.source import Source
 
 NOTHING_TO_MOVE = Message(
     "This forecast comes from recent values alone, so it has no inputs to move. Add a column whose "
@@ -26,18 +26,18 @@ NOTHING_TO_MOVE = Message(
 )
 
 
-def has_inputs(source: Source) -> bool:
+def has_inputs(data: DataSet) -> bool:
     """Return whether the source's predictions come from inputs that a profiler can move."""
-    if isinstance(source, OwnForecasts):
-        return bool(source.history.horizon.inputs) and not source.history.lacking
-    return not source.is_given
+    if isinstance(data, OwnForecasts):
+        return bool(data.history.horizon.inputs) and not data.history.lacking
+    return not data.is_given
 
 
 def profiler_for(fitted: IntervalModel, assessor: Assessor | None = None) -> Profiler:
     """Return the profiler that suits the fitted's rows. `assessor` gives the chances of goals."""
-    source = fitted.known.scenario.source if fitted.known else None
-    if isinstance(source, OwnForecasts):
-        return ForecastProfiler(source, fitted, assessor)
+    data = fitted.known.scenario.data if fitted.known else None
+    if isinstance(data, OwnForecasts):
+        return ForecastProfiler(data, fitted, assessor)
     return Profiler(fitted, assessor)
 
 
@@ -49,17 +49,17 @@ class ForecastProfiler(Profiler):
     """
 
     def __init__(
-        self, source: OwnForecasts, fitted: IntervalModel, assessor: Assessor | None
+        self, data: OwnForecasts, fitted: IntervalModel, assessor: Assessor | None
     ) -> None:
-        horizon = source.history.horizon
+        horizon = data.history.horizon
         if not horizon.inputs:
             raise InputError(NOTHING_TO_MOVE)
-        source.check_future()
-        self._forecasts, self._series = source, ", ".join(horizon.series)
+        data.check_future()
+        self._forecasts, self._series = data, ", ".join(horizon.series)
         suffixes = [f", step {k + 1}" for k in range(horizon.steps)] if horizon.steps > 1 else [""]
         self._by_step = {name: [name + suffix for suffix in suffixes] for name in horizon.inputs}
         # The position of each series' next forecast among the source's rows, by the series' name.
-        self._next = pd.Series(source.blank_rows, source.paths.series[source.blank_rows])
+        self._next = pd.Series(data.blank_rows, data.paths.series[data.blank_rows])
         super().__init__(fitted, assessor)
         if self._series:
             self.sample = self.sample[self.sample[self._series].isin(self._next.index)]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.goals.outlook import Assessor, Chances
+from tscp_core.goals.goal_chances import Assessor, Chances
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.known_targets import predicted
 from tscp_core.intervals.rows import Intervals
@@ -62,10 +62,10 @@ class Profiler:
 
     def __init__(self, fitted: IntervalModel, assessor: Assessor | None = None) -> None:
         table = fitted.known
-        if table is None or table.scenario.source.is_given:
+        if table is None or table.scenario.data.is_given:
             raise InputError(NO_INPUTS)
         self.fitted, self.assessor, self._table = fitted, assessor, table
-        self._source = table.scenario.source
+        self._data = table.scenario.data
         self._rows = np.arange(0, len(table.inputs), 1 + len(table.inputs) // _SAMPLE)
         self.sample = self._inputs_of(table.rows.features.iloc[self._rows])
 
@@ -85,14 +85,14 @@ class Profiler:
     @property
     def knowable(self) -> tuple[str, ...]:
         """The targets that a row's values may hold as known."""
-        targets = self._source.targets
-        return targets if self._source.partial and len(targets) > 1 else ()
+        targets = self._data.targets
+        return targets if self._data.partial and len(targets) > 1 else ()
 
     @cached_property
     def typical(self) -> Values:
         """A real row near the middle: the medians of all inputs may be a row like no other."""
         rows = self.sample
-        if self._source.holdout.in_time_order:
+        if self._data.holdout.in_time_order:
             rows = rows.iloc[-max(1, len(rows) // 10) :]
         distances = np.zeros(len(rows))
         for _, column in rows.items():
@@ -213,7 +213,7 @@ class Profiler:
 
     def _inputs_of(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Return the columns that can be moved, for some of the source's rows."""
-        inputs, group = self._source.inputs(rows), self.fitted.terms.group_column
+        inputs, group = self._data.inputs(rows), self.fitted.terms.group_column
         if group and group not in rows:
             raise InputError(f"The row lacks {wording.quoted(group)}, its group. Add that column.")
         return inputs if group is None or group in inputs else inputs.assign(**{group: rows[group]})
@@ -226,7 +226,7 @@ class Profiler:
         frame = pd.concat([own] * (len(names) + 1), ignore_index=True)
         for block, name in enumerate(names, 1):
             frame.iloc[block * count : (block + 1) * count, block - 1] = others[name].array
-        d = len(self._source.targets)
+        d = len(self._data.targets)
         points = self.fitted.predict(self._to_predict(frame)).point[:, :d]
         points = points.reshape(len(names) + 1, count, d)
         spread = self._table.rows.truth[self._rows].std(axis=0)

@@ -9,8 +9,8 @@ from tscp_core.modeling.models import MODELS, QUANTILE_TAILS
 from tscp_core.profiler.cases import MOST_CASES
 from tscp_core.settings.rules import SIDES
 from tscp_core.settings.settings import OWN_COLUMNS
+from tscp_core.sources.data_set import MAX_TARGETS
 from tscp_core.sources.holdout import HOLDOUTS
-from tscp_core.sources.table_source import MAX_TARGETS
 from tscp_core.wording import quoted
 
 Schema = dict[str, Any]

@@ -13,7 +13,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 670, 30, 170
 
 def course(verdict: Verdict) -> dict[str, Any] | None:
     """None unless rows in time order were tested."""
-    if not verdict.evidence.source.holdout.in_time_order:
+    if not verdict.evidence.data.holdout.in_time_order:
         return None
     x, _, covered = courses_of(verdict)
     shares = {name: running(hits) for name, hits in covered.items()}

@@ -13,7 +13,7 @@ from tscp_core.verdict.verdict import Verdict
 
 
 def paths_of(verdict: Verdict) -> Paths | None:
-    return verdict.evidence.source.paths if verdict.fitted.known else None
+    return verdict.evidence.data.paths if verdict.fitted.known else None
 
 
 def of_own_steps(verdict: Verdict) -> Intervals:

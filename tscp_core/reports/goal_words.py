@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.goals.outlook import Outlook
+from tscp_core.goals.goal_chances import GoalChances
 from tscp_core.profiler.cases import Case
 from tscp_core.profiler.profile import Profile, Profiler
 
@@ -30,38 +30,39 @@ def chance(value: float) -> str:
     return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else f"{value:.0%}"
 
 
-def chances(outlook: Outlook) -> str:
-    known = outlook.asked.chance[~np.isnan(outlook.asked.chance)]
-    goals = f"The goal{' is' if len(outlook.goals.wanted) == 1 else 's are'} {outlook.goals.words}."
+def chances(goal_chances: GoalChances) -> str:
+    known = goal_chances.asked.chance[~np.isnan(goal_chances.asked.chance)]
+    are = " is" if len(goal_chances.goals.wanted) == 1 else "s are"
+    goals = f"The goal{are} {goal_chances.goals.words}."
     if not known.size:
         return goals
-    rows = wording.counted(len(known), _noun(outlook))
+    rows = wording.counted(len(known), _noun(goal_chances))
     if len(known) == 1:
         return f"{goals} The chance of that is {chance(known[0])}."
     return f"{goals} About {known.sum():,.0f} of the {rows} should do all that."
 
 
-def shortlist(outlook: Outlook) -> str:
+def shortlist(goal_chances: GoalChances) -> str:
     """Nothing if none was asked for."""
-    if outlook.share is None:
+    if goal_chances.share is None:
         return ""
-    count, share = int(outlook.shortlisted.sum()), wording.level(outlook.share)
+    count, share = int(goal_chances.shortlisted.sum()), wording.level(goal_chances.share)
     if not count:
-        return f"The shortlist is empty. {_why_empty(outlook, outlook.share)}"
-    rows = wording.counted(count, _noun(outlook))
-    if outlook.doubt is None:
+        return f"The shortlist is empty. {_why_empty(goal_chances, goal_chances.share)}"
+    rows = wording.counted(count, _noun(goal_chances))
+    if goal_chances.doubt is None:
         which = f"these {rows}" if count > 1 else f"lists picked like this {rows}"
         return f"Shortlist: of {which}, on average at most {share} will miss a goal."
     return (
         f"Shortlist: {rows}, picked so that about {share} at most would miss a goal. That is no "
-        f"promise here, since {outlook.doubt}."
+        f"promise here, since {goal_chances.doubt}."
     )
 
 
-def on_the_tested(outlook: Outlook) -> str:
-    met, picked = outlook.tested_met, outlook.tested_list
-    text = f"Of the {len(met):,} tested {_noun(outlook)}s, {met.sum():,} met every goal."
-    if outlook.share is None:
+def on_the_tested(goal_chances: GoalChances) -> str:
+    met, picked = goal_chances.tested_met, goal_chances.tested_list
+    text = f"Of the {len(met):,} tested {_noun(goal_chances)}s, {met.sum():,} met every goal."
+    if goal_chances.share is None:
         return text
     if not picked.any():
         return f"{text} The same rule picked none of them."
@@ -72,27 +73,31 @@ def on_the_tested(outlook: Outlook) -> str:
     )
 
 
-def summary(outlook: Outlook | None) -> list[str]:
-    if outlook is None:
+def summary(goal_chances: GoalChances | None) -> list[str]:
+    if goal_chances is None:
         return []
-    return list(filter(None, [chances(outlook), shortlist(outlook), on_the_tested(outlook)]))
+    return list(
+        filter(None, [chances(goal_chances), shortlist(goal_chances), on_the_tested(goal_chances)])
+    )
 
 
-def ranked_table(outlook: Outlook, most: int) -> pd.DataFrame:
-    verdict, rows = outlook.verdict, outlook.ranking[:most]
-    intervals, added = verdict.intervals, outlook.columns()
+def ranked_table(goal_chances: GoalChances, most: int) -> pd.DataFrame:
+    verdict, rows = goal_chances.verdict, goal_chances.ranking[:most]
+    intervals, added = verdict.intervals, goal_chances.columns()
     table = intervals.row_names(rows, verdict.names(rows))
-    if outlook.share is not None:
-        table["Shortlist"] = np.where(outlook.shortlisted[rows], "yes", "")
+    if goal_chances.share is not None:
+        table["Shortlist"] = np.where(goal_chances.shortlisted[rows], "yes", "")
     table["Chance"] = list(map(chance, added["chance"][rows]))
-    if len(outlook.goals.wanted) > 1:
+    if len(goal_chances.goals.wanted) > 1:
         table["Likeliest miss"] = added["likeliest_miss"][rows]
-    for j in list(dict.fromkeys(bound.target for bound in outlook.goals.bounds))[:_MOST_TARGETS]:
+    for j in list(dict.fromkeys(bound.target for bound in goal_chances.goals.bounds))[
+        :_MOST_TARGETS
+    ]:
         table[f"Interval of {intervals.targets[j]}"] = [
             rough_span(*ends) for ends in intervals.ends[rows, j]
         ]
     if (known := intervals.known[rows]).any():
-        met = np.where(outlook.goals.met(intervals.truth[rows]), "met all", "missed")
+        met = np.where(goal_chances.goals.met(intervals.truth[rows]), "met all", "missed")
         table["In fact"] = np.where(known, met, "–")
     if (warnings := verdict.warnings[rows]).any():
         table["Warning"] = warnings
@@ -169,24 +174,27 @@ def _rough(value: float, width: float) -> str:
     return f"{value:z,.{max(0, 1 - math.floor(math.log10(width)))}f}"
 
 
-def _noun(outlook: Outlook) -> str:
-    return "forecast" if outlook.verdict.evidence.source.paths else "row"
+def _noun(goal_chances: GoalChances) -> str:
+    return "forecast" if goal_chances.verdict.evidence.data.paths else "row"
 
 
-def _why_empty(outlook: Outlook, share: float) -> str:
-    asked, rows = outlook.asked, outlook.assessor.rows
-    usable = np.isfinite(outlook.least_shares) & ~np.isnan(asked.chance)
+def _why_empty(goal_chances: GoalChances, share: float) -> str:
+    asked, rows = goal_chances.asked, goal_chances.assessor.rows
+    usable = np.isfinite(goal_chances.least_shares) & ~np.isnan(asked.chance)
     if not usable.any():
         return (
             "Every row is flagged, and flagged rows are never on it. Mend what the verdict names."
         )
-    least = math.ceil(100 * outlook.least_shares.min() - 1e-9)
+    least = math.ceil(100 * goal_chances.least_shares.min() - 1e-9)
     allow = f"allow {least}% to miss" if least <= 50 else ""
     best, likely = asked.chance[usable].max(), int((asked.chance[usable] >= 1 - share).sum())
     # With n calibration rows no p-value is under 1/(n + 1), so a list has at least this many.
     fewest = math.ceil(usable.sum() / (share * (rows + 1)) - 1e-9)
     more = "add rows to the table"
-    if outlook.verdict.fitted.terms.has_test_rows and not outlook.verdict.fitted.terms.keeps_up:
+    if (
+        goal_chances.verdict.fitted.terms.has_test_rows
+        and not goal_chances.verdict.fitted.terms.keeps_up
+    ):
         more = "calibrate on more rows"
     if fewest > usable.sum():
         why, helps = (
@@ -195,13 +203,13 @@ def _why_empty(outlook: Outlook, share: float) -> str:
         )
     elif likely:
         why = (
-            f"Only {wording.counted(likely, _noun(outlook))} of {usable.sum():,} "
+            f"Only {wording.counted(likely, _noun(goal_chances))} of {usable.sum():,} "
             f"look{'s' * (likely == 1)} likely enough, and {rows:,} calibration rows cannot vouch "
             "for so few."
         )
         helps = [more, "loosen a goal"]
     else:
-        weakest = outlook.goals.names[np.bincount(asked.weakest[usable]).argmax()]
+        weakest = goal_chances.goals.names[np.bincount(asked.weakest[usable]).argmax()]
         why = f"No row is likely enough: the best chance is {chance(best)}."
         helps = [f"loosen the goal for {wording.quoted(weakest)}", "add inputs that predict it"]
     return f"{why} It would help to {', or '.join(filter(None, [*helps, allow]))}."

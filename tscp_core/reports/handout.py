@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.goals.outlook import Outlook
+from tscp_core.goals.goal_chances import GoalChances
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Index
 from tscp_core.modeling.encoding import holds_text
@@ -34,7 +34,7 @@ class Handout:
     verdict: Verdict
     pins: Sequence[Pin] = ()
     reading_notes: Sequence[str] = ()
-    outlook: Outlook | None = None
+    goal_chances: GoalChances | None = None
     cases: Sequence[Case] = ()
     # The answer to whether this model is better than another, in a sentence.
     model_comparison: str | None = None
@@ -54,10 +54,10 @@ class Handout:
     @cached_property
     def goal_columns(self) -> dict[str, np.ndarray]:
         """By the input's own rows. A forecast's chance stands on each of its steps."""
-        if self.outlook is None:
+        if self.goal_chances is None:
             return {}
         owners = self._in_the_file[1]
-        return {name: values[owners] for name, values in self.outlook.columns().items()}
+        return {name: values[owners] for name, values in self.goal_chances.columns().items()}
 
     @property
     def row_number_column(self) -> dict[str, Index]:
@@ -67,9 +67,9 @@ class Handout:
         order, a forecast's steps have their series and time, and simulated rows are in no table.
         """
         evidence = self.verdict.evidence
-        if evidence.fitted.known is None or evidence.source.row_count is None:
+        if evidence.fitted.known is None or evidence.data.is_simulated:
             return {}
-        if evidence.source.paths or (evidence.has_new_rows and not evidence.asks_blank_rows):
+        if evidence.data.paths or (evidence.has_new_rows and not evidence.asks_blank_rows):
             return {}
         frame, name = self.intervals.frame, "data_row"
         # The input's own column keeps its name, since programs already read it by that name.
@@ -81,13 +81,15 @@ class Handout:
     def goals(self) -> Goals:
         """On this handout's own targets, which for a forecast are not its steps."""
         places = {name: (j,) for j, name in enumerate(self.intervals.targets)}
-        return Goals.of(dict(self.outlook.goals.wanted), places) if self.outlook else Goals()
+        return (
+            Goals.of(dict(self.goal_chances.goals.wanted), places) if self.goal_chances else Goals()
+        )
 
     @cached_property
     def cases_table(self) -> pd.DataFrame | None:
-        if not (self.cases and has_inputs(self.verdict.evidence.source)):
+        if not (self.cases and has_inputs(self.verdict.evidence.data)):
             return None
-        assessor = self.outlook.assessor if self.outlook else None
+        assessor = self.goal_chances.assessor if self.goal_chances else None
         return goal_words.cases_table(self.cases, profiler_for(self.verdict.fitted, assessor))
 
     @property
@@ -98,13 +100,13 @@ class Handout:
     def subject(self) -> str:
         evidence, count = self.verdict.evidence, len(self.verdict.intervals.frame)
         noun = "forecast" if paths_of(self.verdict) else "row"
-        rows, source = wording.counted(count, noun), evidence.source
-        trial = f"This is a trial on {rows} of {source.name} whose actual values are known"
-        if evidence.source.is_given:
-            start = f"We put ranges around the predictions for {rows}, sized on {source.name}"
+        rows, data = wording.counted(count, noun), evidence.data
+        trial = f"This is a trial on {rows} of {data.name} whose actual values are known"
+        if evidence.data.is_given:
+            start = f"We put ranges around the predictions for {rows}, sized on {data.name}"
             return f"{start if evidence.has_new_rows else trial}. {UNSEEN_ROWS}"
         if evidence.has_new_rows:
-            return f"We predicted {rows}, having learned from {source.name}."
+            return f"We predicted {rows}, having learned from {data.name}."
         return f"{trial}, and were not used to predict them."
 
     @property
@@ -166,7 +168,7 @@ class Handout:
     @property
     def method(self) -> list[str]:
         fitted = self.verdict.fitted
-        unseen = "is assumed to have" if self.verdict.evidence.source.is_given else "had"
+        unseen = "is assumed to have" if self.verdict.evidence.data.is_given else "had"
         return [
             f"A model predicts each value. Its errors on rows that it {unseen} not seen then set "
             "the ranges' widths, for all values at once (conformal prediction). No shape of the "
@@ -178,7 +180,7 @@ class Handout:
 
     @cached_property
     def choices(self) -> pd.DataFrame | None:
-        return explain(self.verdict.fitted.models, self.verdict.evidence.source.targets)
+        return explain(self.verdict.fitted.models, self.verdict.evidence.data.targets)
 
     @property
     def choices_in_words(self) -> list[str]:
@@ -201,7 +203,7 @@ class Handout:
         settings = fitted.described(settings)
         given = dict(fitted.rules.about)
         for name, targets in (
-            job.source.measures | {t.name: (t.name,) for t in fitted.rules.totals}
+            job.data.measures | {t.name: (t.name,) for t in fitted.rules.totals}
         ).items():
             if (about := given.get(targets[0], About())) != About():
                 settings[f"About {name}"] = _about_words(about)
@@ -209,7 +211,7 @@ class Handout:
             terms = " ".join(f"{weight:+g} × {name}" for name, weight in total.weights)
             settings[f"Total {total.name}"] = (
                 "All steps added up"
-                if job.source.paths and len({w for _, w in total.weights} | {1}) == 1
+                if job.data.paths and len({w for _, w in total.weights} | {1}) == 1
                 else terms
             )
         return settings

@@ -9,7 +9,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from tscp_core import wording
-from tscp_core.goals.outlook import Outlook
+from tscp_core.goals.goal_chances import GoalChances
 from tscp_core.messages import Message, for_a_reader
 from tscp_core.reports import goal_words
 from tscp_core.reports.course import course
@@ -59,7 +59,7 @@ def report(handout: Handout) -> bytes:
         flagged_count=len(flagged),
         first_flagged=_FIRST_FLAGGED,
         pins=_pins(handout),
-        goals=goal_words.summary(handout.outlook),
+        goals=goal_words.summary(handout.goal_chances),
         shortlist=_shortlist(handout),
         words=goal_words,
         course=course(verdict),
@@ -73,14 +73,14 @@ def for_a_notebook(
     notes: Sequence[str],
     *,
     with_figure: bool,
-    outlook: Outlook | None = None,
+    goal_chances: GoalChances | None = None,
 ) -> str:
     """`findings` are each check's words. Without a script, it also shows in a saved notebook."""
-    handout = Handout(verdict, outlook=outlook)
+    handout = Handout(verdict, goal_chances=goal_chances)
     drawn, targets = _first_rows(handout), handout.intervals.targets
     count = wording.counted(len(handout.intervals.frame), "row")
     caption = f"{len(drawn)} of {count}. A bar is an interval, and its stroke the prediction."
-    if outlook:
+    if goal_chances:
         caption += " These are the likeliest to meet the goals, which are dashed."
     if not np.isnan(handout.intervals.truth[list(drawn)]).all():
         caption += " A dot is an actual value inside, and a cross one outside."
@@ -95,7 +95,9 @@ def for_a_notebook(
         grade=_grade(verdict),
         problems={found.heading: findings[title] for title, found in verdict.problems.items()},
         figure=_figure(handout, drawn) if with_figure else None,
-        caption=" ".join([caption, verdict.fitted.terms.promise, *goal_words.summary(outlook)]),
+        caption=" ".join(
+            [caption, verdict.fitted.terms.promise, *goal_words.summary(goal_chances)]
+        ),
         folds={"Advice": advice, "Notes": notes},
     )
 
@@ -130,8 +132,8 @@ def _first_rows(handout: Handout) -> Sequence[int]:
         return rows.get_indexer(
             paths.course(handout.verdict.intervals.frame.index[-1])[0].index
         ).tolist()
-    if handout.outlook:
-        return handout.outlook.ranking[:_FIRST_ROWS].tolist()
+    if handout.goal_chances:
+        return handout.goal_chances.ranking[:_FIRST_ROWS].tolist()
     return range(min(len(rows), _FIRST_ROWS))
 
 
@@ -202,9 +204,11 @@ def _summary(handout: Handout) -> pd.DataFrame:
 
 
 def _shortlist(handout: Handout) -> pd.DataFrame | None:
-    if handout.outlook is None or not (count := int(handout.outlook.shortlisted.sum())):
+    if handout.goal_chances is None or not (count := int(handout.goal_chances.shortlisted.sum())):
         return None
-    return goal_words.ranked_table(handout.outlook, min(count, MOST_ROWS)).drop(columns="Shortlist")
+    return goal_words.ranked_table(handout.goal_chances, min(count, MOST_ROWS)).drop(
+        columns="Shortlist"
+    )
 
 
 def _pins(handout: Handout) -> list[pd.DataFrame]:

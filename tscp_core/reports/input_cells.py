@@ -64,8 +64,8 @@ def _features(verdict: Verdict) -> set[str]:
     """Without one that also orders or groups the rows, and so is a label."""
     if verdict.fitted.known is None:
         return set()
-    source = verdict.evidence.source
-    return set(source.features) - {source.holdout.column, verdict.fitted.terms.group_column}
+    data = verdict.evidence.data
+    return set(data.features) - {data.holdout.column, verdict.fitted.terms.group_column}
 
 
 def _spells(cells: pa.Array, column: pd.Series) -> bool:

@@ -14,7 +14,7 @@ from tscp_core.methods.registry import METHODS
 from tscp_core.runs.coverage_law import coverage_quantiles, law_holds, sizing_rows, wilson_interval
 from tscp_core.runs.outcomes import Comparison, Outcome
 from tscp_core.runs.run import Run
-from tscp_core.sources.source import Source
+from tscp_core.sources.data_set import DataSet
 from tscp_core.studies.study import Study
 from tscp_core.wording import counted, listing
 
@@ -49,13 +49,13 @@ def overview(comparison: Comparison) -> str:
     return f"{task} {learned} sized the box below, and it caught {hits}."
 
 
-def uncertainty(outcome: Outcome, source: Source, *, is_doubted: bool) -> str:
+def uncertainty(outcome: Outcome, data: DataSet, *, is_doubted: bool) -> str:
     box, m = outcome.box, len(outcome.covered)
     if not outcome.bounded:
         return "An unbounded interval always holds, and says nothing."
     interval = wording.percent_range(*wilson_interval(outcome.coverage, m))
     measured = f"Measured on {m:,} rows, so really {interval}."
-    if is_doubted or not law_holds(box.method, source):
+    if is_doubted or not law_holds(box.method, data):
         return measured
     luck = coverage_quantiles(sizing_rows(box.method, box.rows), box.alpha, m, 0.05, 0.95)
     return (
@@ -64,21 +64,21 @@ def uncertainty(outcome: Outcome, source: Source, *, is_doubted: bool) -> str:
     )
 
 
-def about_trials(source: Source) -> list[str]:
+def about_trials(data: DataSet) -> list[str]:
     """What the intervals over a study's trials leave out."""
     one_table = (
         "Every trial splits the same table, so these intervals measure the splitting alone, not "
         "how another table would differ. Random splits average the target coverage even if the "
         "rows drift."
     )
-    return [] if source.row_count is None else [one_table]
+    return [] if data.is_simulated else [one_table]
 
 
 def cautions(comparison: Comparison, methods: Sequence[str]) -> list[str]:
     """Why a method did not run, what its notes say, and what voids the guarantee here."""
     notes = [note for key in methods for note in comparison.outcomes[key].box.notes]
     notes = beyond_labels(notes) if len(methods) > 1 else notes
-    return [*comparison.run.source.holdout.caveats, *comparison.refusals.values(), *notes]
+    return [*comparison.run.data.holdout.caveats, *comparison.refusals.values(), *notes]
 
 
 def beyond_labels(notes: Sequence[str]) -> list[str]:

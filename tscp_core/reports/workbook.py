@@ -89,7 +89,7 @@ def _intervals(book: Any, handout: Handout) -> None:
     digits = zip(added, np.repeat(handout.decimals, len(CSV_PARTS)), strict=True)
     patterns = {name: f"#,##0.{'0' * decimals}".rstrip(".") for name, decimals in digits}
     added |= {name: pd.Series(values) for name, values in handout.goal_columns.items()}
-    patterns |= {"chance": "0%"} if handout.outlook else {}
+    patterns |= {"chance": "0%"} if handout.goal_chances else {}
     results = set(added)
     added["warning"] = pd.Series(handout.warnings)
     added |= {name: pd.Series(numbers) for name, numbers in handout.row_number_column.items()}
@@ -184,13 +184,16 @@ def _explanation(book: Any, handout: Handout) -> None:
 
 
 def _goals(handout: Handout) -> list[tuple[str, str]]:
-    if handout.outlook is None:
+    if handout.goal_chances is None:
         return []
     columns = (
         "“chance” is that of meeting every goal, and “likeliest_miss” the goal most likely to "
         f"fail. {goal_words.AN_ESTIMATE}"
     )
-    return [("Goals", " ".join(goal_words.summary(handout.outlook))), ("Their columns", columns)]
+    return [
+        ("Goals", " ".join(goal_words.summary(handout.goal_chances))),
+        ("Their columns", columns),
+    ]
 
 
 def _write(sheet: Any, row: int, column: int, value: Any, look: Any) -> None:

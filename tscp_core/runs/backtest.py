@@ -17,7 +17,7 @@ from tscp_core.modeling.rehearsal import blocks_of
 from tscp_core.runs.dependence import evidence_in, interval_of
 from tscp_core.runs.outcomes import REFERENCE, width_ratio
 from tscp_core.runs.run import Run
-from tscp_core.sources.source import Source, Timeline
+from tscp_core.sources.data_set import DataSet, Timeline
 from tscp_core.sources.times import steps_ahead
 
 _FORECASTS_FOR_OWN, _FORECASTS_FOR_A_KIND = 50, 20
@@ -67,12 +67,12 @@ class Backtest:
     def covered(self, thresholds: Array) -> Mask:
         """In time order."""
         test = self.run.test
-        absent = _absent(self.run.source.timeline(test.frame), test.residuals)
+        absent = _absent(self.run.data.timeline(test.frame), test.residuals)
         return np.all((test.residuals <= thresholds) | absent, axis=1)[self.order]
 
     def thresholds_for(self, frame: pd.DataFrame) -> Array:
         """The latest box or, for a forecast, the one known at its origin."""
-        line = self.run.source.timeline(frame)
+        line = self.run.data.timeline(frame)
         thresholds = np.full((len(frame), len(self.fixed)), np.inf)
         if line.series is None or line.times is None:
             assert self.shared is not None
@@ -90,12 +90,12 @@ class Backtest:
         return thresholds
 
 
-def usual_delay(source: Source) -> int:
+def usual_delay(data: DataSet) -> int:
     """As far as the table's own rows to predict lie ahead, where it has times to tell by."""
-    blank = source.timeline(source.rows_to_predict)
+    blank = data.timeline(data.rows_to_predict)
     if blank.times is None or blank.ends is not None or not blank.times.size:
         return 1
-    known = source.timeline(source.usable().features).times
+    known = data.timeline(data.usable().features).times
     assert known is not None
     farthest = int(np.nanmax(np.r_[1, steps_ahead(blank.times, known)]))
     # A longer one would leave too few rows to start from. Rows beyond it are flagged.
@@ -106,13 +106,13 @@ def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtes
     """Replay a run's held-out rows. A narrowed run is judged on all the steps that it has."""
     tracking.check_trackable(method, signed=run.kind.signed)
     run = run.for_method(method)
-    if not run.source.holdout.in_time_order:
+    if not run.data.holdout.in_time_order:
         raise InputError("Tracking needs rows in time order. Split them that way.")
     residuals, first = (
         np.vstack([run.calibration.residuals, run.test.residuals]),
         len(run.calibration.truth),
     )
-    line = run.source.timeline(pd.concat([run.calibration.frame, run.test.frame]))
+    line = run.data.timeline(pd.concat([run.calibration.frame, run.test.frame]))
     times = np.arange(len(residuals), dtype=np.float64) if line.times is None else line.times
 
     needed, absent = minimum_rows(method, alpha, residuals.shape[1]), _absent(line, residuals)
@@ -146,7 +146,7 @@ def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtes
 
     series, rich = _series_with_own_rows(line, first, needed)
     own = {name: follow(np.flatnonzero(series == name)) for name in rich}
-    is_shared = not run.source.paths or not set(run.source.paths.series) <= set(own)
+    is_shared = not run.data.paths or not set(run.data.paths.series) <= set(own)
     shared = follow(np.arange(len(residuals))) if is_shared else None
     enough, by_kind = max(_FORECASTS_FOR_A_KIND, 2 * needed), {}
     if is_shared and line.kinds is not None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from tscp_core.methods.ranks import Array, conformal_rank, rows_needed
 from tscp_core.methods.registry import beta_law, sizes_on_half
-from tscp_core.sources.source import Source
+from tscp_core.sources.data_set import DataSet
 
 ALARM_LEVEL = 0.01
 ALARM_STANDARD_ERRORS = 2.326  # the same 1%, for a mean over trials
@@ -37,13 +37,9 @@ def covered_count_law(n: int, alpha: float, m: int) -> Array:
     return weights / weights.sum()
 
 
-def law_holds(method: str, source: Source) -> bool:
+def law_holds(method: str, data: DataSet) -> bool:
     """Whether the law describes this method's coverage of this source's test rows."""
-    return (
-        beta_law(method) != "none"
-        and not source.holdout.caveats
-        and not source.holdout.has_clusters
-    )
+    return beta_law(method) != "none" and not data.holdout.caveats and not data.holdout.has_clusters
 
 
 def law_of_sum(laws: list[Array]) -> Array:

@@ -12,20 +12,21 @@ from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.history import Places
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.regressors import Regressor
 from tscp_core.modeling.walking import REFITS, predict_in_turns
 from tscp_core.runs.series_models import columns_by_role, kind_for_series, walks_of
 from tscp_core.sources.ahead import PlainHistory, UnknownFuture
+from tscp_core.sources.data_set import MAX_TARGETS, Timeline
+from tscp_core.sources.feature_columns import require_columns
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.forecast_paths import Paths, find_paths
 from tscp_core.sources.forecast_source import ForecastSource, wide_table
 from tscp_core.sources.reading import Table
 from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.sources.series import series_names
-from tscp_core.sources.source import Timeline
-from tscp_core.sources.table_source import MAX_TARGETS
 
 # One set of models serves the leads from each of these up to the next.
 _LEADS = (1, 2, 8, 29, 92, MAX_TARGETS + 1)
@@ -118,6 +119,24 @@ class OwnForecasts(ForecastSource):
         for names, column in zip(self.predictions.by_role, columns, strict=True):
             rows[list(names)] = _side_by_side(column, by_forecast)
         return rows
+
+    def _groups_of_steps(self, column: str) -> np.ndarray:
+        if column in self.paths.long:
+            return super()._groups_of_steps(column)
+        frame = self.history.table.frame
+        require_columns(frame, [column])
+        by_series = frame[column].groupby(series_names(frame, self.history.horizon.series))
+        if by_series.nunique().max() > 1:
+            raise InputError(
+                Message(
+                    "{column} changes over time, so the group of a forecast is unknown. Calibrate "
+                    "within a column that describes a whole series, or add this one to `features` "
+                    "and give its future.",
+                    column=wording.quoted(column),
+                )
+            )
+        rows = self.history.steps.named_by[self.steps_kept]
+        return labels(by_series.transform("first"))[rows][self.paths.rows]
 
     def check_future(self) -> None:
         if lacking := self.history.lacking:

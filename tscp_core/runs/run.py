@@ -19,6 +19,7 @@ from tscp_core.modeling.training import Rows
 from tscp_core.runs.cache import RecentCache
 from tscp_core.runs.scenario import Scenario
 from tscp_core.runs.table_model import fit_predictor
+from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.source import Sample, Source
 
 
@@ -40,8 +41,8 @@ class Population:
 
 
 @dataclass(frozen=True, eq=False)
-class SharedFit:
-    """What runs with the same training rows, model and seed share."""
+class TrainedPredictor:
+    """A model after training. Runs with the same training rows, model and seed share one."""
 
     predictor: Predictor
     population: Population
@@ -77,7 +78,7 @@ class Run:
     """
 
     scenario: Scenario
-    fit: SharedFit
+    fit: TrainedPredictor
     training: Callable[[], Rows]
     calibration: HeldOutRows
     test: HeldOutRows
@@ -92,12 +93,16 @@ class Run:
         return self.scenario.source
 
     @property
+    def data(self) -> DataSet:
+        return self.scenario.data
+
+    @property
     def seed(self) -> int:
         return self.scenario.seed
 
     @property
     def targets(self) -> tuple[str, ...]:
-        return self.source.targets + self.totals
+        return self.data.targets + self.totals
 
     @property
     def kind(self) -> ResidualKind:
@@ -106,9 +111,10 @@ class Run:
     @property
     def test_table(self) -> pd.DataFrame:
         """The test rows with their targets."""
-        return self.source.with_targets(
-            Rows(self.test.frame, self.test.truth[:, : len(self.source.targets)])
-        )
+        frame, targets = self.test.frame, list(self.data.targets)
+        if not self.data.is_simulated:
+            return frame
+        return frame.join(pd.DataFrame(self.test.truth[:, : len(targets)], columns=targets))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -212,13 +218,13 @@ def run_on(
     return Run(scenario, fit, sample.training, calibration, test, seconds + perf_counter() - start)
 
 
-def _fit(scenario: Scenario, sample: Sample) -> SharedFit:
-    source, rows = scenario.source, sample.training_count
+def _fit(scenario: Scenario, sample: Sample) -> TrainedPredictor:
+    data, rows = scenario.data, sample.training_count
     # Entered before the clock starts, because it may import scikit-learn.
     with scenario.model.one_thread():
         start = perf_counter()
-        is_given = source.predictions and not rows
-        predictor = source.predictions if is_given else fit_predictor(scenario, sample.training())
+        is_given = data.predictions and not rows
+        predictor = data.predictions if is_given else fit_predictor(scenario, sample.training())
     assert predictor is not None
-    population = Population(predictor, partial(source.population, scenario.seed))
-    return SharedFit(predictor, population, rows, perf_counter() - start)
+    population = Population(predictor, partial(scenario.source.population, scenario.seed))
+    return TrainedPredictor(predictor, population, rows, perf_counter() - start)

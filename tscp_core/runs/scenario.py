@@ -11,6 +11,7 @@ from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.splits import Sizes
 from tscp_core.runs.series_models import kind_for_series
+from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.simulator import Simulator
 from tscp_core.sources.source import Source
 
@@ -35,18 +36,22 @@ class Scenario:
             find_method(method)
 
     @property
+    def data(self) -> DataSet:
+        return self.source.data
+
+    @property
     def coverage(self) -> float:
         return complement(self.alpha)
 
     @property
     def trains(self) -> bool:
-        return self.source.predictions is None
+        return self.data.predictions is None
 
     @property
     def kind(self) -> ResidualKind:
-        if self.source.series is not None:
+        if self.data.series is not None:
             return kind_for_series(self.model)
-        return (self.source.predictions or self.model).kind
+        return (self.data.predictions or self.model).kind
 
     def rows_set_aside(self, method: str) -> int:
         """A table of predictions has no training rows, so some calibration rows may stand in."""
@@ -67,15 +72,15 @@ class Scenario:
     def settings(self) -> dict[str, str]:
         """The scenario in words, for comparing two and for keeping beside a table."""
         described: dict[str, object] = {
-            "Data": self.source.name,
+            "Data": self.data.name,
             **self.source.settings(),
             "Model": self.model.family.label if self.trains else "Predictions in the file",
         }
-        if not (self.trains or self.source.is_given):
+        if not (self.trains or self.data.is_given):
             is_small = self.model.key == AUTOMATIC.key
             label = "Ridge and trees" if is_small else self.model.family.label
             described["Model"] = f"{label}, refitted"
-        if not self.source.is_given:
+        if not self.data.is_given:
             values = self.model.values
             described |= {s.label: values[s.key] for s in self.model.family.settings}
             if self.trains:

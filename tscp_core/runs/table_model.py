@@ -19,9 +19,9 @@ from tscp_core.modeling.training import Rows, Training, take_rows
 from tscp_core.modeling.trends import trends_among, trends_help
 from tscp_core.runs.recent_model import RecentModel
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.recent_source import RecentSource
-from tscp_core.sources.source import Source
 
 
 class TableModel:
@@ -31,31 +31,27 @@ class TableModel:
     groups, nor at a trend that walking forward does not bear out.
     """
 
-    def __init__(self, model: Model, source: Source, rows: Rows, seed: int) -> None:
-        self.kind, self._model, self._columns = model.kind, model, source.feature_columns
+    def __init__(self, model: Model, data: DataSet, rows: Rows, seed: int) -> None:
+        self.kind, self._model, self._columns = model.kind, model, data.feature_columns
         inputs, rehearsal = (
             self._columns.select(rows.features),
-            source.holdout.rehearsal(source, rows.features),
+            data.holdout.rehearsal(data, rows.features),
         )
         self._encoder = None if model.own else Encoder(inputs)
         self._hidden: Mask | None = None
         self.unused: set[str] = set()
         has_trend = False
-        if (
-            self._encoder
-            and source.holdout.caveats
-            and AUTOMATIC.key in (model.key, model.residual)
-        ):
-            has_trend, idle = _trend(self._encoder, inputs, rows.truth, source, rehearsal)
+        if self._encoder and data.holdout.caveats and AUTOMATIC.key in (model.key, model.residual):
+            has_trend, idle = _trend(self._encoder, inputs, rows.truth, data, rehearsal)
             if model.key == AUTOMATIC.key:
                 self._hidden, self.unused = idle, set(self._encoder.origins[idle])
             else:
                 # Another model follows any trend that it is given, helpful or not.
-                has_trend |= bool(source.holdout.in_time_order and idle.any())
+                has_trend |= bool(data.holdout.in_time_order and idle.any())
         features, truth = self._features(rows.features), rows.truth
 
         def training(rows: Rows, rehearsal: Rehearsal | None, wanted: Sequence[str]) -> Training:
-            own, d = model.for_targets(source.targets, wanted), truth.shape[1]
+            own, d = model.for_targets(data.targets, wanted), truth.shape[1]
             learner = partial(own.learn, seed, rehearsal=rehearsal)
             prefit = [own.own.as_it_is()] if own.own and own.is_prefit else []
             return Training(learner, rows, seed, model.quantiles, prefit, rehearsal, has_trend, d)
@@ -63,15 +59,15 @@ class TableModel:
         def fit(chosen: Index, targets: Index) -> FittedModel:
             own = Rows(take_rows(features, chosen), truth[np.ix_(chosen, targets)])
             held_out, names = (
-                source.holdout.rehearsal(source, rows.features.iloc[chosen]),
-                np.array(source.targets),
+                data.holdout.rehearsal(data, rows.features.iloc[chosen]),
+                np.array(data.targets),
             )
             return FittedModel.learn(model.kind, training(own, held_out, names[targets].tolist()))
 
-        whole = training(Rows(features, truth), rehearsal, source.targets)
+        whole = training(Rows(features, truth), rehearsal, data.targets)
         with model.one_thread():
             if np.isnan(truth).any():
-                check_measured(truth, source.targets, "training rows")
+                check_measured(truth, data.targets, "training rows")
                 parts = ByTarget.learn(truth, fit, row_keys(inputs, truth))
                 self.fitted: FittedModel = FittedWithBlanks(model.kind, whole, parts)
             else:
@@ -98,11 +94,11 @@ def _trend(
     encoder: Encoder,
     inputs: pd.DataFrame,
     truth: Array,
-    source: Source,
+    data: DataSet,
     rehearsal: Rehearsal | None,
 ) -> tuple[bool, Mask]:
     """Whether a trend is worth following, and the encoded columns that mislead on rows to come."""
-    of_the_split = encoder.origins == source.holdout.column
+    of_the_split = encoder.origins == data.holdout.column
     if not (rehearsal and rehearsal.forward):
         return False, of_the_split
     dates = [name for name, dtype in inputs.dtypes.items() if dtype.kind == "M"]
@@ -140,11 +136,11 @@ def band_where_known(model: FittedModel, features: Array) -> Band:
 
 
 def fit_predictor(scenario: Scenario, rows: Rows) -> Predictor:
-    source = scenario.source
-    if source.predictions:
+    data = scenario.data
+    if data.predictions:
         return AroundPredictions(
-            source.predictions, rows, scenario.seed, source.holdout.rehearsal(source, rows.features)
+            data.predictions, rows, scenario.seed, data.holdout.rehearsal(data, rows.features)
         )
-    if isinstance(source, RecentSource):
-        return RecentModel(scenario.model, source, rows, scenario.seed)
-    return TableModel(scenario.model, source, rows, scenario.seed)
+    if isinstance(data, RecentSource):
+        return RecentModel(scenario.model, data, rows, scenario.seed)
+    return TableModel(scenario.model, data, rows, scenario.seed)

@@ -270,14 +270,6 @@ _CONFLICTS = (
         Message("`shortlist` picks the rows that will meet the goals. Set one with `goal`."),
     ),
     _Conflict(
-        ("group", "ahead"),
-        lambda s: s.group and (s.ahead or s.holds_forecasts),
-        Message(
-            "A forecast is calibrated by its own series' errors, or by those of series like it, "
-            "and has no one row to take a group from. Leave out `group`."
-        ),
-    ),
-    _Conflict(
         ("recent", "ahead", "model"),
         lambda s: s.is_prefit and s.uses_history,
         Message(

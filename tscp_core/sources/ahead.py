@@ -12,12 +12,12 @@ from tscp_core.errors import InputError
 from tscp_core.messages import Message, joined
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.history import Places
+from tscp_core.sources.data_set import MAX_TARGETS
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
 from tscp_core.sources.origins import backtest_origins
 from tscp_core.sources.predictions import numeric_columns
 from tscp_core.sources.reading import Table
 from tscp_core.sources.series import Series, check_times, series_names
-from tscp_core.sources.table_source import MAX_TARGETS
 from tscp_core.sources.times import as_times, next_times
 
 # The share of the history for which a series may have been silent.

@@ -30,7 +30,7 @@ DATA_SETS = {"diabetes": "Diabetes blood tests"} | {
 
 
 @dataclass(frozen=True, eq=False)
-class DataSet:
+class PublicTable:
     table: Table
     features: tuple[str, ...]
     targets: tuple[str, ...]
@@ -50,7 +50,7 @@ def how_to_get(key: str) -> str:
     )
 
 
-def load(key: str) -> DataSet:
+def load(key: str) -> PublicTable:
     """The data set, from this machine only."""
     if key == "diabetes":
         return _diabetes()
@@ -104,14 +104,14 @@ def _find(key: str) -> Path | None:
 
 
 @lru_cache(maxsize=len(_ENTRIES))
-def _read(key: str, path: Path, modified: int) -> DataSet:
+def _read(key: str, path: Path, modified: int) -> PublicTable:
     try:
         return _arrange(key, read_table(path))
     except InputError:
         raise InputError(f"{path} is not the {key} data set. {how_to_get(key)}") from None
 
 
-def _arrange(key: str, table: Table) -> DataSet:
+def _arrange(key: str, table: Table) -> PublicTable:
     entry, frame = _ENTRIES[key], table.frame
     if len(frame) != entry["rows"] or frame.shape[1] < entry["targets"][1]:
         raise InputError("The table has the wrong size.")
@@ -126,7 +126,7 @@ def _arrange(key: str, table: Table) -> DataSet:
     complete = named.dropna().reset_index(drop=True).copy()
     dropped = len(named) - len(complete)
     notes = (f"{dropped:,} incomplete rows were left out, as in the paper.",) if dropped else ()
-    return DataSet(
+    return PublicTable(
         Table(complete, notes),
         tuple(features),
         tuple(targets),
@@ -136,7 +136,7 @@ def _arrange(key: str, table: Table) -> DataSet:
 
 
 @lru_cache(maxsize=1)
-def _diabetes() -> DataSet:
+def _diabetes() -> PublicTable:
     from sklearn.datasets import load_diabetes
 
     features = ("Age", "Sex", "BMI", "Blood pressure")
@@ -148,7 +148,7 @@ def _diabetes() -> DataSet:
         "Log triglycerides",
         "Blood sugar",
     )
-    return DataSet(
+    return PublicTable(
         Table(pd.DataFrame(load_diabetes(scaled=False).data, columns=[*features, *targets])),
         features,
         targets,

@@ -1,7 +1,7 @@
 """A backtest as a source: each forecast is a row, and its steps are the targets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,17 +9,19 @@ import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index
+from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.splits import Sizes, Split
+from tscp_core.sources.data_set import Timeline
+from tscp_core.sources.feature_columns import require_columns
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.forecast_paths import Paths, find_paths, superseded
 from tscp_core.sources.forecast_scales import kinds_of, scales_of
 from tscp_core.sources.holdout import Holdout, InTimeOrder
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
-from tscp_core.sources.source import Timeline
 from tscp_core.sources.table_source import TableSource
-from tscp_core.wording import counted
+from tscp_core.wording import counted, quoted
 
 FORECAST_KINDS = [key for key, kind in RESIDUAL_KINDS.items() if kind.roles == ("prediction",)]
 _BY_ORIGIN = InTimeOrder("Origin")
@@ -68,7 +70,7 @@ class ForecastSource(TableSource):
     def has_one_window(self) -> bool:
         return has_one_window(self.paths)
 
-    @property
+    @cached_property
     def remarks(self) -> tuple[str, ...]:
         paths, series = self.paths, len(set(self.paths.series))
         steps = "up to " * bool(paths.absent.any()) + counted(paths.rows.shape[1], "step")
@@ -107,6 +109,25 @@ class ForecastSource(TableSource):
         return forecast_source(
             table, identity, self.name, paths.columns, kind, paths.measures, partial=self.partial
         )
+
+    def with_groups(self, column: str) -> "ForecastSource":
+        """Return these forecasts with a column of the long table that puts each in one group."""
+        groups, blame = self._groups_of_steps(column), quoted(column)
+        if (groups != groups[:, :1]).any():
+            raise InputError(
+                f"{blame} changes from step to step within a forecast, so that forecast would "
+                "belong to several groups. Calibrate within a column that describes a whole "
+                "series, such as its region."
+            )
+        if column in self.frame and not np.array_equal(labels(self.frame[column]), groups[:, 0]):
+            raise InputError(f"A table of forecasts has a {blame} of its own. Rename that column.")
+        frame = self.frame.assign(**{column: groups[:, 0]})
+        return replace(self, frame=frame, identity=f"{self.identity} within {column}")
+
+    def _groups_of_steps(self, column: str) -> np.ndarray:
+        """Return a column's (forecasts, steps) labels."""
+        require_columns(self.paths.long, [column])
+        return labels(self.paths.long[column])[self.paths.rows]
 
     def check_future(self) -> None:
         """Refuse if the next forecasts need inputs that are not there. Finished ones need none."""

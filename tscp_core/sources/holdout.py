@@ -22,7 +22,7 @@ from tscp_core.sources.times import as_times
 from tscp_core.wording import counted, quoted
 
 if TYPE_CHECKING:
-    from tscp_core.sources.source import Source
+    from tscp_core.sources.data_set import DataSet
 
 _NOT_EXCHANGEABLE = (
     "The guarantee needs calibration and new rows to be exchangeable. Later rows or other groups "
@@ -57,22 +57,22 @@ class Holdout:
         """The column whose groups are held out whole, if there is one."""
         return None
 
-    def clusters(self, source: "Source", frame: pd.DataFrame) -> Index | None:
+    def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index | None:
         """Return a number for each row, which the rows that must stay together share."""
         return None
 
     def split(
-        self, source: "Source", rows: Index, frame: pd.DataFrame, sizes: Sizes, seed: int
+        self, data: "DataSet", rows: Index, frame: pd.DataFrame, sizes: Sizes, seed: int
     ) -> Split:
         """Return the parts of a split, as positions among the `rows` of a source's frame."""
-        rng, trains = np.random.default_rng([seed, 9]), source.predictions is None
-        if self.has_clusters and (groups := self.clusters(source, frame.iloc[rows])) is not None:
+        rng, trains = np.random.default_rng([seed, 9]), data.predictions is None
+        if self.has_clusters and (groups := self.clusters(data, frame.iloc[rows])) is not None:
             return split_by_group(groups, sizes, rng, trains=trains)
         return split_in_order(rng.permutation(len(rows)), sizes, trains=trains)
 
-    def rehearsal(self, source: "Source", training: pd.DataFrame) -> Rehearsal | None:
+    def rehearsal(self, data: "DataSet", training: pd.DataFrame) -> Rehearsal | None:
         """Return how to hold out some training rows in turn, or None for singly and at random."""
-        groups = self.clusters(source, training)
+        groups = self.clusters(data, training)
         return None if groups is None or groups.max() + 1 == len(groups) else Rehearsal.of(groups)
 
     def may_train(self, frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
@@ -94,9 +94,9 @@ class CopiesTogether(Holdout):
     label = "Copies together"
     has_clusters = True
 
-    def clusters(self, source: "Source", frame: pd.DataFrame) -> Index:
-        cells = cell_hashes(source.inputs(frame), numeric_columns(frame, source.targets))
-        return pd.factorize(without_labels(cells, len(source.targets)).sum(axis=0))[0]
+    def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index:
+        cells = cell_hashes(data.inputs(frame), numeric_columns(frame, data.targets))
+        return pd.factorize(without_labels(cells, len(data.targets)).sum(axis=0))[0]
 
 
 class ByGroup(Holdout):
@@ -110,7 +110,7 @@ class ByGroup(Holdout):
     def group_column(self) -> str | None:
         return self.column
 
-    def clusters(self, source: "Source", frame: pd.DataFrame) -> Index:
+    def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index:
         return pd.factorize(labels(frame[self.column]))[0]
 
     def may_train(self, frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
@@ -126,12 +126,12 @@ class InTimeOrder(Holdout):
     is_repeatable = False
 
     def split(
-        self, source: "Source", rows: Index, frame: pd.DataFrame, sizes: Sizes, seed: int
+        self, data: "DataSet", rows: Index, frame: pd.DataFrame, sizes: Sizes, seed: int
     ) -> Split:
-        return split_in_order(self._order(frame, rows), sizes, trains=source.predictions is None)
+        return split_in_order(self._order(frame, rows), sizes, trains=data.predictions is None)
 
-    def rehearsal(self, source: "Source", training: pd.DataFrame) -> Rehearsal | None:
-        times = source.timeline(training).times
+    def rehearsal(self, data: "DataSet", training: pd.DataFrame) -> Rehearsal | None:
+        times = data.timeline(training).times
         return Rehearsal.of(training.index.to_numpy() if times is None else times, forward=True)
 
     def may_train(self, frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:

@@ -28,7 +28,7 @@ class RecentSource(TableSource):
     def time(self) -> str:
         return str(self.holdout.column)
 
-    @property
+    @cached_property
     def remarks(self) -> tuple[str, ...]:
         told = "The model sees the recent values, and is refitted as time goes on."
         if self.series:

@@ -1,21 +1,19 @@
 """Linear data with a chosen kind of noise, as in the paper's simulations."""
 
 from dataclasses import asdict, dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
-from tscp_core.sources.feature_columns import FeatureColumns, require_columns
+from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.holdout import Drifting, Holdout
-from tscp_core.sources.predictions import numeric_columns
-from tscp_core.sources.source import Sample, Timeline
+from tscp_core.sources.source import Sample
 
 NOISES = {
     "gaussian": "Gaussian",
@@ -61,13 +59,6 @@ class Simulator:
     first_shape: float = 1.0
     trend: str = "none"
 
-    features = tuple(FEATURES)
-    feature_columns = FeatureColumns(dict.fromkeys(FEATURES, "numbers"))
-    predictions = row_count = distinct_count = paths = file = series = None
-    partial = lacks_complete_rows = is_given = False
-    partial_rows = np.zeros(0, np.intp)
-    remarks = warnings = ()
-
     @property
     def name(self) -> str:
         return f"{NOISES[self.noise]} simulator"
@@ -76,13 +67,11 @@ class Simulator:
     def targets(self) -> tuple[str, ...]:
         return tuple(f"Y{j}" for j in range(1, self.target_count + 1))
 
-    @property
-    def recorded_truth(self) -> Array:
-        return np.empty((0, self.target_count))
-
-    @property
-    def rows_to_predict(self) -> pd.DataFrame:
-        return pd.DataFrame(columns=FEATURES)
+    @cached_property
+    def data(self) -> DataSet:
+        # Without drift, the order of the rows means nothing.
+        holdout = Drifting() if self.drift or self.trend != "none" else Holdout()
+        return _without_rows(self.name, self.targets, holdout)
 
     @property
     def dials(self) -> dict[str, float]:
@@ -101,20 +90,8 @@ class Simulator:
             **({} if self.trend == "none" else {"Drift along the rows": TRENDS[self.trend]}),
         }
 
-    @property
-    def measures(self) -> dict[str, tuple[str, ...]]:
-        return {target: (target,) for target in self.targets}
-
-    @property
-    def holdout(self) -> Holdout:
-        """Without drift, the order of the rows means nothing."""
-        return Drifting() if self.drift or self.trend != "none" else Holdout()
-
     def usual_sizes(self) -> Sizes:
         return Sizes(20, SIMULATED_ROWS, SIMULATED_ROWS)
-
-    def timeline(self, frame: pd.DataFrame) -> Timeline:
-        return Timeline()
 
     def sample(self, sizes: Sizes, seed: int) -> Sample:
         training = sizes.training or SIMULATED_ROWS
@@ -124,21 +101,8 @@ class Simulator:
         )
         return Sample(training, partial(self.draw, training, seed, "training"), *held_out)
 
-    def usable(self) -> Rows:
-        raise InputError("A simulator has no fixed rows. Choose a table.")
-
-    def with_partial_rows(self, training: Rows, held_out: pd.DataFrame) -> Rows:
-        return training
-
-    def with_targets(self, rows: Rows) -> pd.DataFrame:
-        return rows.features.join(pd.DataFrame(rows.truth, columns=list(self.targets)))
-
     def population(self, seed: int) -> Rows:
         return self.draw(_POPULATION_ROWS, seed, "population")
-
-    def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
-        require_columns(frame, self.features)
-        return pd.DataFrame(numeric_columns(frame, self.features), frame.index, FEATURES)
 
     def draw(self, rows: int, seed: int, purpose: Purpose) -> Rows:
         """Features and (rows, d) targets. Asking for more rows keeps the earlier ones."""
@@ -200,3 +164,10 @@ class Simulator:
         rest = normal[:, self._gaussian_targets :]
         rest[:] = -np.sign(rest) * np.log(2 * special.ndtr(-np.abs(rest)))
         return normal
+
+
+# A sweep makes many simulators with the same columns, and an empty frame is slow to make.
+@lru_cache(maxsize=64)
+def _without_rows(name: str, targets: tuple[str, ...], holdout: Holdout) -> DataSet:
+    frame = pd.DataFrame(columns=[*FEATURES, *targets], dtype=np.float64)
+    return DataSet(frame, "", name, targets, tuple(FEATURES), holdout=holdout, is_simulated=True)

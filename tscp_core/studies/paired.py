@@ -32,7 +32,7 @@ class Paired:
             return None
         # Splits of one table share their rows, so more of them never settle everything. This is
         # Nadeau and Bengio's (2003) correction, with the rows that set the widths as held out.
-        sizes, rows = first.scenario.sizes, first.scenario.source.row_count
+        sizes, rows = first.scenario.sizes, first.scenario.data.row_count
         overlap = sizes.calibration / (rows - sizes.calibration) if rows else 0
         reach = (
             stdtrit(len(logs) - 1, 0.975) * logs.std(ddof=1) * math.sqrt(1 / len(logs) + overlap)

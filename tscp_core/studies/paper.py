@@ -151,7 +151,11 @@ def results(key: str, studies: Sequence[Study]) -> pd.DataFrame:
     tables = []
     for study in studies:
         source, table = study.scenario.source, study.table()
-        place = {"experiment": key, "n": study.scenario.sizes.calibration, "d": len(source.targets)}
+        place = {
+            "experiment": key,
+            "n": study.scenario.sizes.calibration,
+            "d": len(source.data.targets),
+        }
         if (axis := EXPERIMENTS[key].axis) not in place:
             place[axis] = source.dials[axis]
         tables.append(table.assign(**place))

@@ -40,7 +40,7 @@ def pin(name: str, scenario: Scenario, comparison: Comparison) -> Pin:
     widths = comparison.target_table()[["method", "target", "half_width"]]
     joint = comparison.table()[["method", "coverage", "coverage_low", "coverage_high"]]
     return Pin(
-        name, scenario.settings(), widths.merge(joint, on="method"), scenario.source.holdout.caveats
+        name, scenario.settings(), widths.merge(joint, on="method"), scenario.data.holdout.caveats
     )
 
 

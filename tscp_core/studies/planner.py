@@ -65,7 +65,7 @@ def training_gain(run: Run, alpha: float) -> float | None:
     if not run.scenario.trains or half < FEWEST_TRAINING_ROWS:
         return None
     # Partly measured rows stand last, so every other row keeps the mix.
-    rows = slice(1, None, 2) if len(run.source.partial_rows) else slice(-half, None)
+    rows = slice(1, None, 2) if len(run.data.partial_rows) else slice(-half, None)
     held_out = (Rows(part.frame, part.truth) for part in (run.calibration, run.test))
     fewer = run_on(
         run.scenario, Sample(half, lambda: Rows(frame.iloc[rows], truth[rows]), *held_out)

@@ -73,7 +73,7 @@ class Study:
             "coverage_high": min(1.0, mean + Z_95 * sd / root),
             "too_low": mean < alarm,
             "coverage_sd": sd,
-            "expected_sd": expected_sd if law_holds(method, self.scenario.source) else math.nan,
+            "expected_sd": expected_sd if law_holds(method, self.scenario.data) else math.nan,
         }
 
     def _width(self, method: str) -> dict[str, float]:

@@ -30,8 +30,8 @@ class Sweep:
 
 def _calibration_sizes(scenario: Scenario) -> Points:
     sizes = [10, 20, 30, 50, 100, 200, 500]
-    if scenario.source.row_count is not None:
-        room = scenario.source.row_count - scenario.sizes.test
+    if not scenario.data.is_simulated:
+        room = scenario.data.row_count - scenario.sizes.test
         largest = scenario.sizes.calibration
         if scenario.trains:
             # One training set, small enough for the largest size, serves the whole sweep.
@@ -111,10 +111,10 @@ def seconds_per_sweep_trial(
     seconds = len(points) * rest
     for source, model in {(point.source, point.model) for point in points}:
         if model == current.model:
-            seconds += fitting * max(1, len(source.targets) / len(current.source.targets))
+            seconds += fitting * max(1, len(source.data.targets) / len(current.data.targets))
         else:
             # Never timed here. The usual forest takes about this long for each training cell.
-            cells = comparison.run.fit.rows * len(source.features)
+            cells = comparison.run.fit.rows * len(source.data.features)
             is_trees = model.key in ("forest", "boosting", "linear-quantile", "auto")
             seconds += _TREE_SECONDS_A_CELL * cells if is_trees else 0.02
     return seconds

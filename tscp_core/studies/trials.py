@@ -38,7 +38,7 @@ def run_trials(
     if trials < 2:
         raise InputError(f"{trials} trial(s) give no spread. Ask for at least 2.")
     for scenario in scenarios:
-        scenario.source.holdout.check_repeatable()
+        scenario.data.holdout.check_repeatable()
         with scenario.model.one_thread():
             pass  # loads its libraries now, so that the limit below reaches them
     records = []

@@ -64,8 +64,8 @@ def measure(
     if not chosen.any():
         return None
     covered = intervals.covered[chosen]
-    alpha, source = fitted.alpha, fitted.known and fitted.known.scenario.source
-    in_time, worth = bool(source and source.holdout.in_time_order), len(covered)
+    alpha, data = fitted.alpha, fitted.known and fitted.known.scenario.data
+    in_time, worth = bool(data and data.holdout.in_time_order), len(covered)
     if clusters is not None:
         clusters = clusters[chosen]
         worth = evidence_in(covered, intervals.errors[chosen], clusters, in_time=in_time)
@@ -93,7 +93,7 @@ def measure(
         interval_of(covered, worth),
         float(coverage_law.law_of_sum(laws)[: round(total) + 1].sum()),
         by_group if fitted.terms.group_column else {},
-        "steps" if source and source.paths else "targets",
+        "steps" if data and data.paths else "targets",
         worth,
         None if clusters is None else len(set(clusters)),
     )
@@ -110,7 +110,7 @@ def measure_by_target(
     share = max(0.0, 1 - float((tested.missed[:, :d].sum(axis=0) / counts).sum()))
     worth, rows = d / (1 / counts).sum(), len(tested.frame)
     if clusters is not None:
-        in_time = bool(fitted.known and fitted.known.scenario.source.holdout.in_time_order)
+        in_time = bool(fitted.known and fitted.known.scenario.data.holdout.in_time_order)
         errors = np.nan_to_num(tested.errors)
         worth *= evidence_in(tested.covered, errors, clusters, in_time=in_time) / rows
     worth = max(1, round(worth))

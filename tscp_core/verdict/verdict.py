@@ -133,7 +133,7 @@ class Verdict:
             return None
         evidence = self.evidence
         # A forecast is several rows of its file, and has a name of our making.
-        file = None if self.fitted.known and evidence.source.paths else evidence.file
+        file = None if self.fitted.known and evidence.data.paths else evidence.file
         return typed_labels(file, self.intervals.frame[self.id_column].iloc[list(rows)])
 
     def flagged_table(self, most: int) -> pd.DataFrame:
@@ -154,7 +154,7 @@ def _id_column(evidence: Evidence) -> str | None:
     table = evidence.table.rows.features.iloc[:_ROWS_FOR_AN_ID] if fitted.known else frame
     used = {
         *evidence.asked.targets,
-        *(fitted.columns.names if fitted.columns else evidence.source.features),
+        *(fitted.columns.names if fitted.columns else evidence.data.features),
     }
     for name in (name for name in frame if name not in used):
         is_own_label = name not in table and holds_text(frame[name]) and frame[name].is_unique

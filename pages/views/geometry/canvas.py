@@ -89,7 +89,7 @@ class Canvas:
 
     def cautions(self) -> list[str]:
         notes = [note for box in self._boxes.values() for note in box.notes]
-        return [*self.run.source.holdout.caveats, *self._refusals, *sentences.beyond_labels(notes)]
+        return [*self.run.data.holdout.caveats, *self._refusals, *sentences.beyond_labels(notes)]
 
     def scene(self, layers: Collection[str], geometry: Geometry | None = None) -> plane.Scene:
         geometry, sides = geometry or self.geometry, self.sides(layers)

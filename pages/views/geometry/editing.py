@@ -17,7 +17,7 @@ POINT_KEYS = {"point_x": "Point across", "point_y": "Point up"}
 
 
 def is_simulated(scenario: Scenario) -> bool:
-    return scenario.source.row_count is None
+    return scenario.data.is_simulated
 
 
 def slot_of(scope: Scope) -> Slot:
@@ -47,7 +47,7 @@ def _take_from_the_link(scenario: Scenario, slot: Slot) -> None:
         return
     try:
         edits = Edits.parse(
-            moved or "", pasted or "", len(scenario.source.targets), _lowest(scenario)
+            moved or "", pasted or "", len(scenario.data.targets), _lowest(scenario)
         )
     except ValueError:
         notify("The link's moved points cannot be used, so the default applies.")
@@ -58,7 +58,7 @@ def _take_from_the_link(scenario: Scenario, slot: Slot) -> None:
 def owner_of(scenario: Scenario, edits: Edits) -> Hashable:
     """Return what must stay the same for these edits to apply."""
     if edits.pasted:
-        return len(scenario.source.targets), scenario.kind.signed
+        return len(scenario.data.targets), scenario.kind.signed
     if is_simulated(scenario):
         # More simulated rows leave the earlier ones as they were.
         return scenario.sampling.with_calibration_rows(FEWEST_CALIBRATION_ROWS)

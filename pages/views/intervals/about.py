@@ -23,7 +23,7 @@ def draw_limits(setup: Setup) -> None:
     """Draw a line for each target, with its limits and the sides that are needed."""
     controls.draw("limited")
     with st.container(width=640):
-        targets = list(setup.scenario.source.measures)
+        targets = list(setup.scenario.data.measures)
         _suggest(setup, _draw_lines("Target", targets, _ABOUT, (3, 3, 3, 2, 4)))
         show.aside(LIMITS_HELP, "Asking for one side only brings that end closer.")
 
@@ -78,8 +78,8 @@ def _suggest(setup: Setup, targets: Sequence[str]) -> None:
     changes: dict[Slot, Any] = {}
     hints: dict[str, list[str]] = {"never negative": [], "never above 1": [], "always whole": []}
     for target in targets:
-        columns = [source.targets.index(name) for name in source.measures[target]]
-        hint, given = hinted(source.recorded_truth[:, columns]), about.get(target, About())
+        columns = [source.data.targets.index(name) for name in source.data.measures[target]]
+        hint, given = hinted(source.data.recorded_truth[:, columns]), about.get(target, About())
         news = (
             (hint.lowest > given.lowest and math.isinf(given.lowest), "lower_limit", hint.lowest),
             (

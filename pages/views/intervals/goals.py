@@ -34,24 +34,25 @@ def draw(setup: Setup) -> None:
         )
         return
     verdict = request.verdict()
-    outlook = request.outlook(verdict)
-    assert outlook is not None
+    goal_chances = request.goal_chances(verdict)
+    assert goal_chances is not None
     with top:
         if verdict.problems:
             banner(verdict)
-        answer = f"{goal_words.chances(outlook)} {goal_words.shortlist(outlook)}"
-        is_promised = outlook.shortlisted.any() and outlook.doubt is None
+        answer = f"{goal_words.chances(goal_chances)} {goal_words.shortlist(goal_chances)}"
+        is_promised = goal_chances.shortlisted.any() and goal_chances.doubt is None
         (st.success if is_promised else st.info)(literal(answer))
     with left, st.container(horizontal=True):
-        download_csv(verdict, outlook)
+        download_csv(verdict, goal_chances)
         make = partial(report, handout_of(request, verdict))
         show.download("Download report", make, "report.html")
     with right:
-        show.chart(reliability_figure(outlook.reliability()), "reliability")
+        show.chart(reliability_figure(goal_chances.reliability()), "reliability")
         show.aside(
-            goal_words.on_the_tested(outlook), "Chances that came true lie along the dotted line."
+            goal_words.on_the_tested(goal_chances),
+            "Chances that came true lie along the dotted line.",
         )
-    st.dataframe(goal_words.ranked_table(outlook, _ROWS_SHOWN), hide_index=True)
+    st.dataframe(goal_words.ranked_table(goal_chances, _ROWS_SHOWN), hide_index=True)
     is_cut = len(verdict.intervals.frame) > _ROWS_SHOWN
     show.aside(
         *([f"The likeliest {_ROWS_SHOWN} rows. The download has all."] if is_cut else []),

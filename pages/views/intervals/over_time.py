@@ -45,7 +45,7 @@ def draw(setup: Setup) -> None:
         if covered:
             show.chart(running_figure(x, covered, evidence.level), "running")
         show.aside(fitted.terms.promise, *tested.notes)
-        if (paths := evidence.source.paths) and len(set(paths.series)) > 1:
+        if (paths := evidence.data.paths) and len(set(paths.series)) > 1:
             show.aside("Each series is scaled by its recent errors, so even the fixed box adapts.")
 
 

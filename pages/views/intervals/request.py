@@ -15,7 +15,7 @@ from pages.shared.state import choose_in, remembered
 from pages.shared.target_controls import USUAL_SHORTLIST
 from pages.views.intervals.about import draw_limits, draw_totals
 from tscp_core.errors import InputError
-from tscp_core.goals.outlook import Outlook
+from tscp_core.goals.goal_chances import GoalChances
 from tscp_core.intervals.calibrators.each_target import LABEL
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.job import Job, job_of
@@ -27,7 +27,7 @@ from tscp_core.verdict.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class RowsToPredict:
     """A job, and the rows that it is to give intervals for.
 
     `rows` is None for the tested rows. `file` is the second file, if they are from one. A second
@@ -55,14 +55,14 @@ class Request:
         """Return the intervals of the table alone, without any second file."""
         return self.setup.fitted(on_tested_rows(self.setup).job)
 
-    def outlook(self, verdict: Verdict) -> Outlook | None:
+    def goal_chances(self, verdict: Verdict) -> GoalChances | None:
         key = verdict, self.job.goals, self.job.shortlist
         with patience(self.setup.scenario):
-            return remembered("outlooks", key, lambda: Outlook.of(*key))
+            return remembered("goal_chances", key, lambda: GoalChances.of(*key))
 
     def _with_an_offer(self, error: ContradictedLimit) -> InputError:
         """A limit that rows break is most often a specification."""
-        settings, measures = self.setup.settings, self.job.scenario.source.measures
+        settings, measures = self.setup.settings, self.job.scenario.data.measures
         name = next((n for n, own in measures.items() if error.target in own), error.target)
         limit, goal = list(settings.limit[name]), list(settings.goal.get(name, (None, None)))
         goal[error.side], limit[error.side] = limit[error.side], None
@@ -80,17 +80,17 @@ class Request:
         return Offer(error.message, "Make it a goal", accept)
 
 
-def on_tested_rows(setup: Setup) -> Request:
+def on_tested_rows(setup: Setup) -> RowsToPredict:
     """Return the request for the tested rows, without drawing any control."""
-    return Request(setup, job_of(setup.scenario.source, setup.settings))
+    return RowsToPredict(setup, job_of(setup.scenario.source, setup.settings))
 
 
-def ask(setup: Setup) -> Request:
+def ask(setup: Setup) -> RowsToPredict:
     """Draw the controls above every view, and return what they ask for."""
     source = setup.scenario.source
     first, second, third, fourth = st.columns([3, 3, 2, 2], vertical_alignment="bottom")
     with first:
-        if source.lacks_complete_rows:
+        if source.data.lacks_complete_rows:
             show.aside(f"Method: {LABEL.lower()}.")
         else:
             controls.draw("method")
@@ -106,29 +106,31 @@ def ask(setup: Setup) -> Request:
             show.aside(
                 "With a table of rows, you can also calibrate within each group of a column."
             )
-    if source.holdout.in_time_order:
+    if source.data.holdout.in_time_order:
         with st.container(horizontal=True, vertical_alignment="bottom", width=560):
             controls.draw("track")
-            if not source.paths:
+            if not source.data.paths:
                 controls.draw("delay")
             controls.draw("horizon_total")
     if which == "file":
         return _on_second_file(setup)
-    return replace(on_tested_rows(setup), rows=source.rows_to_predict if which == "blank" else None)
+    return replace(
+        on_tested_rows(setup), rows=source.data.rows_to_predict if which == "blank" else None
+    )
 
 
 def _sets(setup: Setup) -> dict[str, str]:
     """Return the labels of the sets of rows that can be predicted."""
     source = setup.scenario.source
-    blank = f"Rows with a blank target ({len(source.rows_to_predict):,})"
+    blank = f"Rows with a blank target ({len(source.data.rows_to_predict):,})"
     tested = "The table's own rows" if setup.settings.every_row else "Test rows"
-    if source.paths:
+    if source.data.paths:
         blank, tested = "Forecasts still to come true", "Backtested forecasts"
-    sets = {"blank": blank} if len(source.rows_to_predict) else {}
+    sets = {"blank": blank} if len(source.data.rows_to_predict) else {}
     return sets | {"test": tested, "file": "A second file"}
 
 
-def _on_second_file(setup: Setup) -> Request:
+def _on_second_file(setup: Setup) -> RowsToPredict:
     opened, settings, source = setup.table, setup.settings, setup.scenario.source
     with st.container():
         conventions = opened.table.conventions if opened else FileConventions()
@@ -145,8 +147,8 @@ def _on_second_file(setup: Setup) -> Request:
 
     with patience(setup.scenario):
         job = remembered("joined", (source, new, repr(settings)), joined_job)
-    rows = job.scenario.source.rows_to_predict
-    return Request(setup, job, rows if len(rows) else None, is_joined=True)
+    rows = job.scenario.data.rows_to_predict
+    return RowsToPredict(setup, job, rows if len(rows) else None, is_joined=True)
 
 
 def targets_to_draw(targets: tuple[str, ...], scope: Scope) -> list[int]:

@@ -11,7 +11,7 @@ from pages.shared.setup import Setup
 from pages.views.intervals import over_time
 from pages.views.intervals.request import ask, targets_to_draw
 from pages.views.intervals.verdict import banner, findings, flagged_rows
-from tscp_core.goals.outlook import Outlook
+from tscp_core.goals.goal_chances import GoalChances
 from tscp_core.plots.intervals import rows_figure
 from tscp_core.reports import sentences
 from tscp_core.reports.export import intervals_csv
@@ -27,18 +27,20 @@ _ROWS_DRAWN = 25
 def draw(setup: Setup) -> None:
     request = ask(setup)
     verdict = request.verdict()
-    present(verdict, setup, setup.scope, request.outlook(verdict))
-    if setup.scenario.source.is_given:
+    present(verdict, setup, setup.scope, request.goal_chances(verdict))
+    if setup.scenario.data.is_given:
         show.aside(UNSEEN_ROWS)
 
 
-def present(verdict: Verdict, setup: Setup, scope: Scope, outlook: Outlook | None = None) -> None:
+def present(
+    verdict: Verdict, setup: Setup, scope: Scope, goal_chances: GoalChances | None = None
+) -> None:
     intervals, count = verdict.intervals, len(verdict.intervals.frame)
     left, right = st.columns([4, 1], vertical_alignment="center")
     with left:
         banner(verdict)
     with right:
-        download_csv(verdict, outlook, width="stretch")
+        download_csv(verdict, goal_chances, width="stretch")
     findings(verdict.problems, setup)
     picture = st.container()
     show.aside(sentences.intervals(intervals, verdict.fitted.terms), *intervals.notes)
@@ -62,13 +64,13 @@ def present(verdict: Verdict, setup: Setup, scope: Scope, outlook: Outlook | Non
         centred = controls.toggle("centred", "Centre on the prediction", help)
     rows = range(start, min(start + _ROWS_DRAWN, count))
     with picture:
-        goals = outlook.goals if outlook else None
+        goals = goal_chances.goals if goal_chances else None
         show.chart(rows_figure(intervals, rows, targets, centred=centred, goals=goals), "intervals")
     show.table(intervals.table(rows, verdict.names(rows)))
 
 
-def download_csv(verdict: Verdict, outlook: Outlook | None, **options: Any) -> None:
-    handout, is_flagged = Handout(verdict, outlook=outlook), bool(verdict.flagged.size)
+def download_csv(verdict: Verdict, goal_chances: GoalChances | None, **options: Any) -> None:
+    handout, is_flagged = Handout(verdict, goal_chances=goal_chances), bool(verdict.flagged.size)
     show.download(
         "Download intervals",
         partial(intervals_csv, handout, with_warnings=is_flagged),

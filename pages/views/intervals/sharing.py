@@ -12,7 +12,7 @@ from pages.shared import controls, show
 from pages.shared.setup import Setup
 from pages.shared.state import visit
 from pages.shared.uploads import Upload
-from pages.views.intervals.request import Request, ask
+from pages.views.intervals.request import RowsToPredict, ask
 from pages.views.intervals.saving import draw_calibration
 from pages.views.intervals.verdict import banner, findings
 from pages.views.what_if.sweep import model_comparison
@@ -69,13 +69,13 @@ def draw(setup: Setup) -> None:
     draw_calibration(verdict)
 
 
-def handout_of(request: Request, verdict: Verdict) -> Handout:
+def handout_of(request: RowsToPredict, verdict: Verdict) -> Handout:
     setup = request.setup
     notes = setup.table.table.notes if setup.table else ()
-    return Handout(verdict, (), notes, request.outlook(verdict), setup.cases)
+    return Handout(verdict, (), notes, request.goal_chances(verdict), setup.cases)
 
 
-def _project(request: Request, pins: list[dict[str, Any]]) -> str | None:
+def _project(request: RowsToPredict, pins: list[dict[str, Any]]) -> str | None:
     """Returns the file's name."""
     table, settings = request.setup.table, request.setup.settings
     if table is None or request.setup.upload is None:
@@ -91,7 +91,7 @@ def _project(request: Request, pins: list[dict[str, Any]]) -> str | None:
     return name
 
 
-def _as_code(request: Request, upload: Upload, project_name: str) -> None:
+def _as_code(request: RowsToPredict, upload: Upload, project_name: str) -> None:
     settings = request.setup.settings
     new = visit().kept["new"].name if request.file or request.is_joined else None
     more = ["--new", new] if new else []

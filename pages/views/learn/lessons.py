@@ -42,7 +42,7 @@ class LessonPage:
     play: Callable[[], Played]
     page: str
     view: dict[str, str] = field(default_factory=dict)
-    follows_a_hand: bool = False
+    is_draggable: bool = False
 
 
 def _rows(key: str, sizes: tuple[int, ...], default: int) -> int:
@@ -172,7 +172,7 @@ def _keeping_up() -> Played:
 
 
 def _about_the_star(*parts: Any) -> LessonPage:
-    return LessonPage(partial(_with_a_star, *parts), "geometry", follows_a_hand=True)
+    return LessonPage(partial(_with_a_star, *parts), "geometry", is_draggable=True)
 
 
 LESSONS = {

@@ -17,7 +17,7 @@ from tscp_core.wording import counted
 
 def draw(setup: Setup) -> None:
     scenario = setup.scenario
-    alpha, d = scenario.alpha, len(scenario.source.targets)
+    alpha, d = scenario.alpha, len(scenario.data.targets)
     left, right = st.columns([3, 1], gap="medium")
     with right:
         help = "How far the coverage of one calibration set may be from the target."
@@ -39,7 +39,7 @@ def draw(setup: Setup) -> None:
         )
         gains_place = st.container()
         show.chart(funnel_figure(alpha, margin, scenario.sizes.calibration), "planner")
-    show.warn(scenario.source.holdout.caveats)
+    show.warn(scenario.data.holdout.caveats)
     show.aside(f"For {counted(d, 'target')}:")
     level = wording.level(scenario.coverage)
     settings = {"Target coverage": level, "Targets": str(d), "Margin": wording.level(margin)}

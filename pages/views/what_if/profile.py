@@ -29,7 +29,7 @@ _MOST_INPUTS, _USUAL_TARGETS, _MOST_TARGETS = 8, 4, 10
 
 
 def draw(setup: Setup) -> None:
-    if setup.scenario.source.is_given:
+    if setup.scenario.data.is_given:
         raise Waiting(f"{NO_INPUTS} Goals and a shortlist work without, on the Intervals page.")
     if setup.settings.ahead and not horizon_of(setup.settings).inputs:
         raise Waiting(NOTHING_TO_MOVE)
@@ -40,11 +40,11 @@ def draw(setup: Setup) -> None:
     # In a place of its own, so that a progress bar or a warning does not displace the chart.
     with st.container():
         verdict, goals = request.verdict(advice=False), request.job.goals
-        outlook = request.outlook(verdict)
+        goal_chances = request.goal_chances(verdict)
         profiler = remembered(
             "profilers",
             (verdict, goals),
-            lambda: profiler_for(verdict.fitted, outlook.assessor if outlook else None),
+            lambda: profiler_for(verdict.fitted, goal_chances.assessor if goal_chances else None),
         )
         with patience(setup.scenario):
             ranked = profiler.ranked

@@ -60,11 +60,11 @@ def draw(setup: Setup) -> None:
         show.aside("This answer can go in the report, under Report and save on the Intervals page.")
     first = finished.studies[0].scenario
     refusals = [why for study in finished.studies for why in study.refusals.values()]
-    show.warn([*first.source.holdout.caveats, *refusals])
+    show.warn([*first.data.holdout.caveats, *refusals])
     show.aside(
         "Bands and bars are 95% intervals for the mean. Half-width is the geometric mean over "
         "targets and over the trials that are bounded; the table gives the share that are not.",
-        *sentences.about_trials(first.source),
+        *sentences.about_trials(first.data),
     )
     settings = _settings_by_row(table, values, finished.studies) | {"Varied": label}
     show.downloadable(table, "sweep", settings)

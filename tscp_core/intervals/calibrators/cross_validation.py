@@ -16,7 +16,7 @@ from tscp_core.modeling.band import Band
 from tscp_core.modeling.cross import FOLDS, CrossModel, Fold, proven_coverage
 from tscp_core.runs.run import Run
 from tscp_core.settings.remedy import Remedy
-from tscp_core.sources.source import Source
+from tscp_core.sources.data_set import DataSet
 
 USE_EVERY_ROW = Remedy("Use every row", {"every_row": True})
 
@@ -34,7 +34,7 @@ class CrossValidation:
             positions = np.arange(start, stop)
             scored.append(Fold.scored(run.fit.predictor, positions, rows.band, rows.truth))
             start = stop
-        return CrossValidated(CrossModel(scored), self.alpha, folds[0].source)
+        return CrossValidated(CrossModel(scored), self.alpha, folds[0].data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,25 +43,25 @@ class CrossValidated:
 
     model: CrossModel
     alpha: float
-    source: Source
+    data: DataSet
 
     box = None
 
     @cached_property
     def terms(self) -> Terms:
-        rows, source = self.model.rows, self.source
+        rows, data = self.model.rows, self.data
         usually = f"coverage is usually about {wording.level(1 - self.alpha)}"
         unused = ["Training rows", "Calibration rows", "Test rows"]
-        if source.holdout.caveats:
+        if data.holdout.caveats:
             promise = (
-                f"For new groups like these {source.distinct_count:,}, {usually}. That is "
+                f"For new groups like these {data.distinct_count:,}, {usually}. That is "
                 "measured, not proven."
             )
-        elif rows != source.row_count:
+        elif rows != data.row_count:
             # The proof needs folds of equal size, and a part of each fold's rows has any size.
             promise = f"For rows like these, {usually}. That is measured, not proven."
         else:
-            proven = proven_coverage(self.alpha, source.distinct_count or rows, FOLDS)
+            proven = proven_coverage(self.alpha, data.distinct_count or rows, FOLDS)
             promise = (
                 f"For rows like these, {usually}, and is proven to be at least "
                 f"{math.floor(100 * proven)}%."
@@ -75,7 +75,7 @@ class CrossValidated:
             {ALL_ROWS: rows},
             tested_as="rows (an estimate: each fold judged by the others)",
             has_test_rows=False,
-            settings=dict.fromkeys(unused if source.holdout.caveats else [*unused, "Split"]),
+            settings=dict.fromkeys(unused if data.holdout.caveats else [*unused, "Split"]),
         )
 
     def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:

@@ -57,7 +57,7 @@ class TargetByTarget:
             rows,
             rows_needed(share),
             {ALL_ROWS: rows},
-            notes=self.run.source.holdout.caveats,
+            notes=self.run.data.holdout.caveats,
         )
 
     def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:

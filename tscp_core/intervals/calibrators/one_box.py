@@ -56,7 +56,7 @@ class FixedBox:
             minimum_rows(box.method, box.alpha, len(box.thresholds)),
             {ALL_ROWS: sizing_rows(box.method, box.rows)},
             has_test_rows=self.run is not None,
-            notes=(*box.notes, *(self.run.source.holdout.caveats if self.run else ())),
+            notes=(*box.notes, *(self.run.data.holdout.caveats if self.run else ())),
         )
 
     def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:
@@ -76,13 +76,13 @@ class FixedBox:
 
     def _more_rows(self, run: Run) -> Remedy | None:
         """Return a change of settings that gives enough calibration rows, if there is one."""
-        rows, needed = run.source.row_count, self.terms.needed_rows
-        if can_use_every_row(run.source) and (rows or 0) >= 1.2 * rows_needed(self.box.alpha):
+        rows, needed = run.data.row_count, self.terms.needed_rows
+        if can_use_every_row(run.data) and rows >= 1.2 * rows_needed(self.box.alpha):
             return USE_EVERY_ROW
         if run.notes:
             # A third of a table of predictions' calibration rows are set aside to learn from.
             needed = needed * 3 // 2 + 1
         held_out = needed + len(run.test.truth)
-        if rows is None or held_out <= spare_rows(rows, trains=run.scenario.trains):
+        if run.data.is_simulated or held_out <= spare_rows(rows, trains=run.scenario.trains):
             return Remedy(f"Calibrate on {needed:,} rows", {"calibration_size": needed})
         return None

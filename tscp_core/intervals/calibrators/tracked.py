@@ -46,7 +46,7 @@ class Tracked:
         run, window = self.backtest.run, self.backtest.window
         method, alpha, delay = self.tracker.method, self.tracker.alpha, self.tracker.tracking.delay
         row, settings = "row", {"Delay": str(delay), "Window": f"{window:,} rows"}
-        if run.source.paths:
+        if run.data.paths:
             row, settings = "forecast", {}
         return Terms(
             method,

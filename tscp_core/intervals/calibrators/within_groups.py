@@ -72,7 +72,7 @@ class WithinGroups:
                 f"{quoted(self.column)} is a target, so a new row's group would be unknown. "
                 "Calibrate within another column."
             )
-        if run.source.holdout.column == self.column:
+        if run.data.holdout.column == self.column:
             raise InputError(
                 f"{quoted(self.column)} cannot both split the rows and calibrate them: the groups "
                 "to predict would have no calibration rows. Use it for one of the two."

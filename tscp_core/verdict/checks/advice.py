@@ -43,7 +43,7 @@ def reading(evidence: Evidence) -> Finding | None:
 def calibration_rows(evidence: Evidence) -> Finding | None:
     box = evidence.box
     boxes = [each for each in box.groups.values() or [box] if np.isfinite(each.thresholds).all()]
-    if not boxes or not coverage_law.law_holds(box.method, evidence.source):
+    if not boxes or not coverage_law.law_holds(box.method, evidence.data):
         return None
     n = min(each.rows for each in boxes)
     has = f"{'The smallest group has' if box.groups else 'There are'} {wording.counted(n, 'row')}"
@@ -54,7 +54,7 @@ def calibration_rows(evidence: Evidence) -> Finding | None:
     if n >= steady:
         return Finding(Grade.FINE, text)
     remedies = [Remedy(f"About {steady:,} rows would keep it within 5 points of the target.")]
-    if can_use_every_row(evidence.source) and not box.groups:
+    if can_use_every_row(evidence.data):
         remedies.append(USE_EVERY_ROW)
     return Finding(Grade.ADVICE, text, tuple(remedies))
 
@@ -145,7 +145,7 @@ def skill(evidence: Evidence) -> Finding:
 
 def automatic(evidence: Evidence) -> Finding | None:
     run = evidence.fitted.run
-    if not (run.scenario.trains and run.source.row_count) or run.scenario.model == AUTOMATIC:
+    if not (run.scenario.trains and run.data.row_count) or run.scenario.model == AUTOMATIC:
         return None
     if not (ratio := _trial(evidence, AUTOMATIC)) < _WORTH_A_CHANGE:
         return None
@@ -162,7 +162,7 @@ def _trial(evidence: Evidence, model: Model) -> float:
     fitted, table = evidence.fitted, evidence.table
     if (
         not (fitted.terms.has_test_rows and fitted.has_whole_rows)
-        or evidence.source.series is not None
+        or evidence.data.series is not None
     ):
         return np.nan
     if model not in table.memo:
@@ -175,13 +175,13 @@ def _width_ratio(model: Model, table: KnownRows, run: Run) -> float:
 
     By group or in time order those vary more, so a gain must show on both of their parts.
     """
-    (frame, truth), d = table.rows, len(run.source.targets)
+    (frame, truth), d = table.rows, len(run.data.targets)
     rows = np.linspace(0, table.training_end - 1, min(table.training_end, _TRIAL_ROWS)).astype(int)
-    if len(rows) < _FEWEST_TRIAL_ROWS or len(rows) * (len(run.source.features) + d) > _TRIAL_CELLS:
+    if len(rows) < _FEWEST_TRIAL_ROWS or len(rows) * (len(run.data.features) + d) > _TRIAL_CELLS:
         return np.nan
-    trial = TableModel(model, run.source, Rows(frame.iloc[rows], truth[rows]), run.seed)
+    trial = TableModel(model, run.data, Rows(frame.iloc[rows], truth[rows]), run.seed)
     level, ratios = level_of_each(d), []
-    for part in (run.calibration, run.test) if run.source.holdout.caveats else (run.calibration,):
+    for part in (run.calibration, run.test) if run.data.holdout.caveats else (run.calibration,):
         some = slice(None, None, 1 + len(part.truth) // _JUDGED_ROWS)
         new = mean_widths(trial.band(part.frame.iloc[some]), part.truth[some, :d], level)
         old = mean_widths(replace(part.band.take(some), needed=None), part.truth[some], level)[:d]
@@ -192,14 +192,14 @@ def _width_ratio(model: Model, table: KnownRows, run: Run) -> float:
 
 def negative_ends(evidence: Evidence) -> Finding | None:
     asked = evidence.asked
-    d, rules = len(evidence.source.targets), evidence.fitted.rules
+    d, rules = len(evidence.data.targets), evidence.fitted.rules
     lower = asked.ends[~asked.unbounded, :d, 0]
     never = (evidence.table.rows.truth.min(axis=0) >= 0) & ~(asked.truth[:, :d] < 0).any(axis=0)
     never &= rules.needed[0, :d]
     affected = never & ((lower < 0).sum(axis=0) > 0.01 * len(lower))
     lows, nevers = (set(np.array(rules.targets)[chosen]) for chosen in (affected, never))
     names = tuple(
-        n for n, own in evidence.source.measures.items() if lows & set(own) and set(own) <= nevers
+        n for n, own in evidence.data.measures.items() if lows & set(own) and set(own) <= nevers
     )
     if not names:
         return None
@@ -222,11 +222,11 @@ def negative_ends(evidence: Evidence) -> Finding | None:
 
 def high_ends(evidence: Evidence) -> Finding | None:
     """Small whole numbers are often scores, whose highest possible value only the user knows."""
-    if evidence.source.paths:
+    if evidence.data.paths:
         return None
     asked, truth = evidence.asked, evidence.table.rows.truth
     highest, found = evidence.fitted.rules.limits[1], []
-    for j, name in enumerate(evidence.source.targets):
+    for j, name in enumerate(evidence.data.targets):
         values, upper = truth[:, j], asked.ends[~asked.unbounded, j, 1]
         is_score = 0 <= values.min() <= values.max() <= _HIGHEST_SCORE and not (values % 1).any()
         is_beyond = ((upper >= values.max() + 1) & (upper < np.inf)).sum() > 0.05 * len(upper)

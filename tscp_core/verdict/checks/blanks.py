@@ -24,14 +24,14 @@ _TAIL = 0.1
 
 def known_errors(evidence: Evidence) -> Finding | None:
     """Incomplete rows against held-out complete ones, on the targets that both have."""
-    source, fitted, d = evidence.source, evidence.fitted, len(evidence.source.targets)
+    data, fitted, d = evidence.data, evidence.fitted, len(evidence.data.targets)
     batches = {}
     if evidence.has_new_rows:
         batches["rows to predict"] = evidence.asked
-    own = np.flatnonzero(partly_known(source.recorded_truth)) if source.row_count else np.zeros(0)
+    own = np.flatnonzero(partly_known(data.recorded_truth)) if data.row_count else np.zeros(0)
     # Blanks in a backtest are steps still to come, and say nothing about its other rows.
-    if own.size and not (source.paths or source.lacks_complete_rows or evidence.asks_blank_rows):
-        batches["rows of the table"] = fitted.predict(source.rows_to_predict[:_MOST_ROWS])
+    if own.size and not (data.paths or data.lacks_complete_rows or evidence.asks_blank_rows):
+        batches["rows of the table"] = fitted.predict(data.rows_to_predict[:_MOST_ROWS])
     findings = []
     for subject, rows in batches.items():
         chosen = np.flatnonzero(partly_known(rows.truth[:, :d]))[:_MOST_ROWS]
@@ -75,7 +75,7 @@ def _compared(evidence: Evidence, own: Array, subject: str, tries: int) -> Findi
     rates = [(part[:, j] > edge).sum() / n[j] for part, n in ((own, counts), (usual, known))]
     figure = (
         f"{rates[0]:.0%} of {counts[j]:,} have a large error in "
-        f"{wording.quoted(evidence.source.targets[targets[j]])}, against {rates[1]:.0%} of the "
+        f"{wording.quoted(evidence.data.targets[targets[j]])}, against {rates[1]:.0%} of the "
         "held-out rows"
     )
     text = (
@@ -90,7 +90,7 @@ def _compared(evidence: Evidence, own: Array, subject: str, tries: int) -> Findi
 
 def wild_values(evidence: Evidence) -> Finding | None:
     """A slip in a known value would move the row's other intervals with it."""
-    asked, d = evidence.asked, len(evidence.source.targets)
+    asked, d = evidence.asked, len(evidence.data.targets)
     usual = (
         pd.DataFrame(evidence.fitted.held_out_residuals()[:, :d])
         if asked.given is not None
@@ -139,10 +139,10 @@ def narrowed_test_rows(evidence: Evidence) -> Finding | None:
 
 
 def scattered(evidence: Evidence) -> Finding | None:
-    source = evidence.source
-    if not source.row_count or source.paths:
+    data = evidence.data
+    if not data.row_count or data.paths:
         return None
-    is_blank = np.isnan(source.recorded_truth).any(axis=1)
+    is_blank = np.isnan(data.recorded_truth).any(axis=1)
     # Rows that are still to be measured stand together, at one end.
     runs = np.count_nonzero(np.diff(is_blank.astype(int), prepend=0) == 1)
     matters = evidence.asks_blank_rows or is_blank.mean() > evidence.alpha / 2
@@ -157,13 +157,13 @@ def scattered(evidence: Evidence) -> Finding | None:
 
 
 def unused(evidence: Evidence) -> Finding | None:
-    source, asked = evidence.source, evidence.asked
-    if not source.row_count or source.partial:
+    data, asked = evidence.data, evidence.asked
+    if not data.row_count or data.partial:
         return None
     gains = []
-    if source.predictions is None and (count := partly_known(source.recorded_truth).sum()):
+    if data.predictions is None and (count := partly_known(data.recorded_truth).sum()):
         gains.append(f"{wording.counted(count, 'row')} with only some targets could also teach it")
-    if count := partly_known(asked.truth[:, : len(source.targets)]).sum():
+    if count := partly_known(asked.truth[:, : len(data.targets)]).sum():
         gains.append(f"what is known of {count:,} to predict could narrow the rest")
     if not gains:
         return None

@@ -49,14 +49,14 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
     measured, new = evidence.on_test_rows, evidence.on_new_rows
     if measured is None or (new is evidence.measured and new and new.count >= measured.count):
         return None
-    fitted, source = evidence.fitted, evidence.source
+    fitted, data = evidence.fitted, evidence.data
     if not (fitted.terms.has_test_rows or is_too_low(measured, evidence.alpha)):
         return None
-    if source.holdout.in_time_order and not fitted.terms.keeps_up:
+    if data.holdout.in_time_order and not fitted.terms.keeps_up:
         remedy = KEEP_UP
-    elif fitted.terms.has_test_rows and can_use_every_row(source) and not fitted.terms.group_column:
+    elif fitted.terms.has_test_rows and can_use_every_row(data):
         remedy = USE_EVERY_ROW
-    elif source.holdout.caveats:
+    elif data.holdout.caveats:
         remedy = Remedy("Raise the target coverage until the test rows reach what you need.")
     else:
         remedy = Remedy("Use more calibration rows, which leaves less to luck.")
@@ -65,15 +65,15 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
 
 def enough_evidence(evidence: Evidence) -> Finding | None:
     """Without the guarantee, finding nothing wrong is no pass."""
-    source, fitted, measured = evidence.source, evidence.fitted, evidence.on_test_rows
-    if not (measured and (source.holdout.caveats or fitted.terms.keeps_up)):
+    data, fitted, measured = evidence.data, evidence.fitted, evidence.on_test_rows
+    if not (measured and (data.holdout.caveats or fitted.terms.keeps_up)):
         return None
     alpha = evidence.alpha
     lowest = max(each.interval[0] for each in (measured, evidence.on_new_rows) if each)
     spanned = wording.counted(
-        measured.clusters or 0, "period" if source.holdout.in_time_order else "group"
+        measured.clusters or 0, "period" if data.holdout.in_time_order else "group"
     )
-    noun = "forecast" if source.paths else "row"
+    noun = "forecast" if data.paths else "row"
     text = f"The {measured.count:,} tested {noun}s span {spanned}"
     if measured.worth < measured.count:
         text += f", and count as about {wording.counted(measured.worth, f'independent {noun}')}"
@@ -82,7 +82,7 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
         return Finding(Grade.FINE, text)
     if is_too_low(measured, alpha) and measured.interval[1] < evidence.level:
         return None
-    next_ones = f"{noun}s in time" if source.holdout.in_time_order else "groups"
+    next_ones = f"{noun}s in time" if data.holdout.in_time_order else "groups"
     text += (
         f". The guarantee does not reach the next {next_ones}, so this test is the only evidence, "
         "and the coverage may be as low as "
@@ -91,13 +91,13 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
     needed = next(n for n in count(1) if is_shown(wilson_interval(evidence.level, n)[0], alpha))
     # The share that is measured next may be a little low, hence half as much again.
     factor = max(2, math.ceil(1.5 * needed / measured.worth))
-    more = "as long a history" if source.holdout.in_time_order else "as many groups"
+    more = "as long a history" if data.holdout.in_time_order else "as many groups"
     remedy = Remedy(f"About {factor} times {more} would settle it.")
-    if fitted.terms.has_test_rows and can_use_every_row(source) and not fitted.terms.group_column:
+    if fitted.terms.has_test_rows and can_use_every_row(data):
         remedy = Remedy("Test on every group", USE_EVERY_ROW.changes)
     reason = (
         "Too little time was tested."
-        if source.holdout.in_time_order
+        if data.holdout.in_time_order
         else "Too few groups were tested."
     )
     figure = f"the true coverage may be as low as {wording.percent(lowest)}"
@@ -181,7 +181,7 @@ def bounded(evidence: Evidence) -> Finding:
         return Finding(Grade.FINE, "Every row has bounded intervals.")
     if np.isnan(asked.point[rows]).any(axis=1).all():
         why, remedy = "a prediction is blank", Remedy("Fill in the blank predictions.")
-        if evidence.fitted.known and evidence.source.series is not None:
+        if evidence.fitted.known and evidence.data.series is not None:
             why, remedy = "its series has no earlier value", Remedy("Add that series' history.")
     else:
         why, remedy = evidence.fitted.calibrated.why_unbounded()
@@ -201,11 +201,7 @@ def guarantee(evidence: Evidence) -> Finding | None:
     if not method.guarantee:
         text = f"{method.label} does not promise that all targets hold together."
         return Finding(Grade.DOUBTFUL, text, (Remedy("Use TSCP", {"method": "tscp"}),))
-    if (
-        evidence.fitted.known
-        and evidence.source.row_count is None
-        and evidence.source.holdout.caveats
-    ):
+    if evidence.fitted.known and evidence.data.is_simulated and evidence.data.holdout.caveats:
         text = "The simulator's test rows drift away from its calibration rows."
         return Finding(Grade.DOUBTFUL, text, (KEEP_UP,))
     return None

@@ -111,7 +111,7 @@ def of_new_rows(evidence: Evidence) -> Finding | None:
         "held-out row does, where half would be fair. So the test was easier than the real use."
     )
     together = Remedy("If rows belong together, split by the column that says so.")
-    remedies = (LIKE_THESE,) if evidence.source.holdout.caveats else (together, LIKE_THESE)
+    remedies = (LIKE_THESE,) if evidence.data.holdout.caveats else (together, LIKE_THESE)
     figure = f"the row to predict is the farther one in {farther:.0%} of pairs, instead of half"
     return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, remedies, figure=figure)
 
@@ -169,7 +169,7 @@ def near_copies(evidence: Evidence) -> Finding | None:
 def neighbourhood(table: KnownRows) -> Neighbourhood | None:
     """Times and groups are left out: the rows to come are meant to be new in those."""
     if "neighbourhood" not in table.memo:
-        skipped = {table.scenario.source.holdout.column, *table.unused}
+        skipped = {table.scenario.data.holdout.column, *table.unused}
         names = [
             n for n, kind in table.inputs.dtypes.items() if kind.kind != "M" and n not in skipped
         ]

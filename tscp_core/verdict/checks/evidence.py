@@ -17,9 +17,9 @@ from tscp_core.modeling.copies import cell_hashes, reused
 from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.rehearsal import blocks_of
 from tscp_core.runs.scenario import Scenario
+from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.reading import Table
 from tscp_core.sources.rows_to_come import Clues
-from tscp_core.sources.source import Source
 from tscp_core.verdict.measured import Measured, measure, measure_by_target
 from tscp_core.verdict.slices import MOST_SLICES
 
@@ -49,7 +49,7 @@ class Evidence:
         asked = fitted.tested if rows is None else predicted(fitted, rows)
         assert asked is not None
         if file is None and fitted.known:
-            file = fitted.known.scenario.source.file
+            file = fitted.known.scenario.data.file
         return cls(fitted, asked, doubts, file)
 
     @property
@@ -72,8 +72,8 @@ class Evidence:
         return self.table.scenario
 
     @property
-    def source(self) -> Source:
-        return self.scenario.source
+    def data(self) -> DataSet:
+        return self.scenario.data
 
     @property
     def alpha(self) -> float:
@@ -90,13 +90,13 @@ class Evidence:
     @property
     def asks_blank_rows(self) -> bool:
         """Whether the rows to predict are the table's own rows with a blank target."""
-        is_own = self.has_new_rows and self.file is self.source.file
-        return is_own and self.asked.frame.index.equals(self.source.rows_to_predict.index)
+        is_own = self.has_new_rows and self.file is self.data.file
+        return is_own and self.asked.frame.index.equals(self.data.rows_to_predict.index)
 
     @property
     def times(self) -> Array:
         """Of the tested rows. Without a column of times, they are in order."""
-        times = self.source.timeline(self.tested.frame).times
+        times = self.data.timeline(self.tested.frame).times
         return np.arange(len(self.tested.frame), dtype=np.float64) if times is None else times
 
     @cached_property
@@ -107,21 +107,21 @@ class Evidence:
     @cached_property
     def inputs(self) -> pd.DataFrame:
         """What the intervals of the rows to predict were computed from."""
-        return self.source.inputs(self.asked.frame)
+        return self.data.inputs(self.asked.frame)
 
     @cached_property
     def clues(self) -> Clues:
         """Of what the rows to predict are."""
-        source, new = self.source, self.asked.frame if self.has_new_rows else None
+        data, new = self.data, self.asked.frame if self.has_new_rows else None
         frame = self.table.rows.features
-        own = source.predictions.names if source.predictions else ()
-        numbered = source.file.index if source.file else ()
-        return Clues.of(frame, new, (*source.targets, *own), numbered)
+        own = data.predictions.names if data.predictions else ()
+        numbered = data.file.index if data.file else ()
+        return Clues.of(frame, new, (*data.targets, *own), numbered)
 
     def can_calibrate_within(self, column: str) -> bool:
         """Return whether a column has a few groups, each with the rows for a steady box."""
         fitted = self.fitted
-        if fitted.box is None or fitted.terms.group_column or column == self.source.holdout.column:
+        if fitted.box is None or fitted.terms.group_column or column == self.data.holdout.column:
             return False
         values = fitted.run.calibration.frame[column]
         sizes = values.value_counts(dropna=False)
@@ -130,14 +130,14 @@ class Evidence:
 
     def clusters(self, frame: pd.DataFrame) -> Index | None:
         """For any rows, what is one piece of evidence, if not a row: a group, or some times."""
-        source = self.fitted.known and self.source
-        if source and source.holdout.in_time_order:
-            times = source.timeline(frame).times
+        data = self.fitted.known and self.data
+        if data and data.holdout.in_time_order:
+            times = data.timeline(frame).times
             return blocks_of(
                 np.arange(len(frame)) if times is None else times, self.fitted.terms.delay
             )
-        if source and source.holdout.group_column and source.holdout.column in frame:
-            return pd.factorize(labels(frame[source.holdout.column]))[0]
+        if data and data.holdout.group_column and data.holdout.column in frame:
+            return pd.factorize(labels(frame[data.holdout.column]))[0]
         return None
 
     @cached_property
@@ -146,7 +146,7 @@ class Evidence:
         asked = self.asked
         if not (self.has_new_rows and asked.known.any()):
             return np.zeros(len(asked.frame), dtype=bool)
-        new = cell_hashes(self.inputs, asked.truth[:, : len(self.source.targets)]).sum(axis=0)
+        new = cell_hashes(self.inputs, asked.truth[:, : len(self.data.targets)]).sum(axis=0)
         return reused(self.table.hashes[: self.table.test_start], new)
 
     @cached_property
@@ -160,13 +160,13 @@ class Evidence:
     def on_test_rows(self) -> Measured | None:
         if (tested := self.fitted.tested) is None:
             return None
-        source = self.source
+        data = self.data
         clusters = (
             self.clusters(tested.frame)
-            if source.holdout.caveats
-            else source.holdout.clusters(source, tested.frame)
+            if data.holdout.caveats
+            else data.holdout.clusters(data, tested.frame)
         )
-        if source.lacks_complete_rows:
+        if data.lacks_complete_rows:
             return measure_by_target(tested, self.fitted, clusters)
         return measure(tested, self.fitted, tested.known, self.fitted.terms.tested_as, clusters)
 

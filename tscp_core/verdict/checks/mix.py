@@ -29,14 +29,14 @@ def shifted_rows(evidence: Evidence) -> Finding | None:
     # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
     if not evidence.has_new_rows or evidence.fitted.terms.keeps_up:
         return None
-    source, table = evidence.source, evidence.table
+    data, table = evidence.data, evidence.table
     asked = evidence.asked.frame.iloc[ordinary_rows(evidence)]
     if not len(asked):
         return None
     # In time order or by group, only the calibration rows say what the intervals were sized for.
-    rows = slice(table.training_end, table.test_start) if source.holdout.caveats else slice(None)
-    old, new = table.inputs.iloc[rows], source.inputs(asked)
-    if source.predictions:
+    rows = slice(table.training_end, table.test_start) if data.holdout.caveats else slice(None)
+    old, new = table.inputs.iloc[rows], data.inputs(asked)
+    if data.predictions:
         # The model's own inputs are not here, but a category may stand for them.
         seen = table.rows.features.iloc[rows]
         kinds = [
@@ -52,7 +52,7 @@ def shifted_rows(evidence: Evidence) -> Finding | None:
         evidence.clusters(table.rows.features.iloc[rows]),
         evidence.clusters(asked),
     )
-    skipped = {source.holdout.column, *table.unused}
+    skipped = {data.holdout.column, *table.unused}
     names = [name for name in old if old[name].dtype.kind != "M" and name not in skipped]
     shifts = {
         name: _shift(*_independent_rows(old[name], new[name], clusters), _UNLIKELY / len(names))

@@ -38,10 +38,10 @@ def reused_rows(evidence: Evidence) -> Finding | None:
 
 def new_groups(evidence: Evidence) -> Finding | None:
     """Rows of a customer that the model knows are easier than those of a new one."""
-    source, table = evidence.source, evidence.table
-    if source.row_count is None or source.paths or source.series is not None:
+    data, table = evidence.data, evidence.table
+    if data.is_simulated or data.paths or data.series is not None:
         return None
-    if source.holdout.group_column:
+    if data.holdout.group_column:
         return _groups_as_input(evidence)
     clues = evidence.clues
     name = clues.new_groups_of or clues.repeating_identifier
@@ -61,8 +61,8 @@ def new_groups(evidence: Evidence) -> Finding | None:
         f"Rows of one {subject} are alike, and this split tests on ones that it has learned from."
     )
     changes: dict[str, object] = {"split": "group", "split_column": name}
-    if name in source.features and len(source.features) > 1:
-        changes["features"] = tuple(other for other in source.features if other != name)
+    if name in data.features and len(data.features) > 1:
+        changes["features"] = tuple(other for other in data.features if other != name)
     if FEWEST_GROUPS <= groups.max() + 1 < SMALL_TABLE and len(groups) <= MOST_ROWS:
         changes["every_row"] = True
     remedies = (Remedy(f"Split by {subject}", changes),)
@@ -73,8 +73,8 @@ def new_groups(evidence: Evidence) -> Finding | None:
 
 
 def _groups_as_input(evidence: Evidence) -> Finding | None:
-    name = str(evidence.source.holdout.column)
-    if name not in evidence.source.features or name in evidence.table.unused:
+    name = str(evidence.data.holdout.column)
+    if name not in evidence.data.features or name in evidence.table.unused:
         return None
     text = f"{wording.quoted(name)} is a feature, though it says nothing about a new group."
     return Finding(Grade.ADVICE, text, (leave_out(evidence, name),))

@@ -60,7 +60,7 @@ def ordinary_rows(evidence: Evidence) -> Index:
 
 
 def _tests(evidence: Evidence, old: pd.Series) -> Iterator[_Test]:
-    name, is_split_by = wording.quoted(old.name), old.name == evidence.source.holdout.column
+    name, is_split_by = wording.quoted(old.name), old.name == evidence.data.holdout.column
     outside = f"{name} is far outside the table's range"
     if old.isna().sum() < RARE * len(old):
         remedy = Remedy("Fill in the blanks, or leave that column out of the features.")
@@ -98,7 +98,7 @@ def _is_outside(low: float, high: float, column: pd.Series) -> Mask:
 
 
 def leave_out(evidence: Evidence, name: str) -> Remedy:
-    rest = tuple(other for other in evidence.source.features if other != name)
+    rest = tuple(other for other in evidence.data.features if other != name)
     if not rest:
         return Remedy(f"Predict from other columns than {wording.quoted(name)}.")
     return Remedy(f"Leave out {wording.quoted(name)}", {"features": rest})

@@ -58,7 +58,7 @@ def latest_times(evidence: Evidence) -> Finding | None:
     """A test in time order can hold while its end fails, and the rows to come follow the end."""
     tested, fitted = evidence.tested, evidence.fitted
     bounded = ~tested.unbounded
-    if not (evidence.source.holdout.in_time_order and bounded.any()):
+    if not (evidence.data.holdout.in_time_order and bounded.any()):
         return None
     # A fixed box that is a little too small throughout has not begun to fail.
     alpha = (
@@ -67,8 +67,8 @@ def latest_times(evidence: Evidence) -> Finding | None:
     end = failing_end(tested.covered[bounded], evidence.times[bounded], alpha, _UNLIKELY)
     if end is None:
         return Finding(Grade.FINE, "No clear fall in coverage was found at the end of the test.")
-    unit = unit_of(tested.frame.get(evidence.source.holdout.column))
-    latest = wording.counted(end[0], "origin" if evidence.source.paths else unit)
+    unit = unit_of(tested.frame.get(evidence.data.holdout.column))
+    latest = wording.counted(end[0], "origin" if evidence.data.paths else unit)
     text = f"Over the last {latest}, only {wording.percent(end[1])} are covered."
     wait = Remedy("Find out what changed, or wait until the intervals have caught up.")
     return Finding(
@@ -81,8 +81,8 @@ def latest_times(evidence: Evidence) -> Finding | None:
 
 
 def order_of_split(evidence: Evidence) -> Finding | None:
-    table, source = evidence.table, evidence.source
-    if source.holdout.is_repeatable or source.holdout.column or not table.dates:
+    table, data = evidence.table, evidence.data
+    if data.holdout.is_repeatable or data.holdout.column or not table.dates:
         return None
     for days in table.dates.values():
         earlier, tested = (part[~np.isnan(part)] for part in np.split(days, [table.test_start]))
@@ -98,8 +98,8 @@ def order_of_split(evidence: Evidence) -> Finding | None:
 
 def drift(evidence: Evidence) -> Finding | None:
     """A split that mixes the times covers their average, whatever becomes of the latest."""
-    table, source = evidence.table, evidence.source
-    if source.holdout.in_time_order or source.row_count is None:
+    table, data = evidence.table, evidence.data
+    if data.holdout.in_time_order or data.is_simulated:
         return None
     orders, later = dict(table.dates), evidence.clues.later_by
     if later:
@@ -136,7 +136,7 @@ def drift(evidence: Evidence) -> Finding | None:
     if orders:
         text = f"The errors do not change with {wording.names(orders)}."
         return Finding(Grade.FINE, text)
-    return None if source.holdout.caveats else _order_of_the_file(evidence)
+    return None if data.holdout.caveats else _order_of_the_file(evidence)
 
 
 def _order_of_the_file(evidence: Evidence) -> Finding:
@@ -146,8 +146,8 @@ def _order_of_the_file(evidence: Evidence) -> Finding:
     if text is None:
         return Finding(Grade.FINE, "The errors do not change along the file.")
     remedy = _look_ahead(evidence, None, places)
-    blank, asked = evidence.source.rows_to_predict.index, evidence.asked.frame.index
-    are_last = evidence.file is evidence.source.file and asked.equals(blank)
+    blank, asked = evidence.data.rows_to_predict.index, evidence.asked.frame.index
+    are_last = evidence.file is evidence.data.file and asked.equals(blank)
     if evidence.clues.continues_the_labels or (are_last and blank.min() > places.max()):
         text += " The rows to predict come after them, and this split hides that."
         return Finding(
@@ -181,7 +181,7 @@ def _errors_follow(evidence: Evidence, times: Array, subject: str, tries: int) -
         return None
     values, times = np.c_[errors[rows], np.abs(errors[rows])], times[rows]
     level, worth = _UNLIKELY / 2 / tries / values.shape[1], float(len(rows))
-    groups = evidence.source.holdout.clusters(evidence.source, frame.iloc[rows])
+    groups = evidence.data.holdout.clusters(evidence.data, frame.iloc[rows])
     if groups is not None:
         worth = worth_in_rows(groups, likeness(values, groups)[0].max())
     ranks = pd.DataFrame(np.c_[times, values]).rank()
@@ -218,7 +218,7 @@ def _backtest(evidence: Evidence, name: str, times: Array, tries: int) -> str:
         fitted,
         tested.known,
         "rows",
-        evidence.source.holdout.clusters(evidence.source, tested.frame),
+        evidence.data.holdout.clusters(evidence.data, tested.frame),
     )
     if measured is None:
         return ""

@@ -6,9 +6,9 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.messages import Message
 from tscp_core.settings.remedy import Remedy
+from tscp_core.sources.data_set import MAX_TARGETS
 from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.series import guess_series, series_names
-from tscp_core.sources.table_source import MAX_TARGETS
 from tscp_core.verdict.checks.evidence import Evidence
 from tscp_core.verdict.finding import Finding, Grade
 
@@ -23,8 +23,8 @@ def neglected(evidence: Evidence) -> Finding | None:
     """The promise is for all series together, and one of them can fail within it."""
     from scipy.special import bdtr
 
-    source, tested = evidence.source, evidence.tested
-    columns = ("Series",) if source.paths else _series_columns(evidence)
+    data, tested = evidence.data, evidence.tested
+    columns = ("Series",) if data.paths else _series_columns(evidence)
     if not columns:
         return None
     bounded = ~tested.unbounded
@@ -41,7 +41,7 @@ def neglected(evidence: Evidence) -> Finding | None:
     named = wording.listing(f"{wording.quoted(name)} ({share:.0%})" for name, share in low.items())
     text = f"Covered far less than the other series: {named}."
     remedy = Remedy("Look at what sets those apart, or treat them by themselves.")
-    if source.series is None and evidence.scenario.trains:
+    if data.series is None and evidence.scenario.trains:
         remedy = Remedy("Give each series its own level", {"recent": True})
     failing, asked = low.index[1 - low > _FAILING * evidence.alpha], evidence.asked.frame
     if failing.empty or not set(columns) <= set(asked):
@@ -54,13 +54,13 @@ def neglected(evidence: Evidence) -> Finding | None:
 
 def untried(evidence: Evidence) -> Finding | None:
     """Forecasts of a series that has no backtest, or that reach further than it did."""
-    source = evidence.source
-    if not (isinstance(source, ForecastSource) and evidence.has_new_rows):
+    data = evidence.data
+    if not (isinstance(data, ForecastSource) and evidence.has_new_rows):
         return None
-    paths, known, asked = source.paths, source.usable_rows, evidence.asked.frame.index
+    paths, known, asked = data.paths, data.usable_rows, evidence.asked.frame.index
     leads = paths.ends - paths.made
     found = {
-        "its series' latest values are missing": pd.Index(paths.series[asked]).isin(source.stale),
+        "its series' latest values are missing": pd.Index(paths.series[asked]).isin(data.stale),
         "its series has no backtest": ~pd.Index(paths.series[asked]).isin(paths.series[known]),
         "it reaches further than any backtested forecast": leads[asked]
         > _FURTHER * leads[known].max(),
@@ -78,24 +78,24 @@ def untried(evidence: Evidence) -> Finding | None:
 
 def left_out(evidence: Evidence) -> Finding | None:
     """Name the series of a history that get no forecast, such as a store that has closed."""
-    source = evidence.source
-    if not (isinstance(source, ForecastSource) and source.left_out):
+    data = evidence.data
+    if not (isinstance(data, ForecastSource) and data.left_out):
         return None
     text = (
-        f"There is no forecast for {len(source.left_out):,} series whose values ended long before "
-        f"the others', or are all blank: {wording.names(source.left_out, _MOST_SERIES_NAMED)}."
+        f"There is no forecast for {len(data.left_out):,} series whose values ended long before "
+        f"the others', or are all blank: {wording.names(data.left_out, _MOST_SERIES_NAMED)}."
     )
     return Finding(Grade.ADVICE, text, (Remedy("If one is still running, add its latest values."),))
 
 
 def uneven_ends(evidence: Evidence) -> Finding | None:
     """Say where the forecast starts, if some targets are known for longer than others."""
-    source = evidence.source
-    if not (isinstance(source, ForecastSource) and source.known_later):
+    data = evidence.data
+    if not (isinstance(data, ForecastSource) and data.known_later):
         return None
-    paths, later = source.paths, wording.names(source.known_later)
-    earlier = wording.names(name for name in paths.measures if name not in source.known_later)
-    fate = "stand as known" if source.partial else "are not used"
+    paths, later = data.paths, wording.names(data.known_later)
+    earlier = wording.names(name for name in paths.measures if name not in data.known_later)
+    fate = "stand as known" if data.partial else "are not used"
     text = (
         f"The values of {earlier} end at {wording.moment(paths.origins.iloc[-1])}, so the forecast "
         f"starts after that. The later values of {later} {fate}."
@@ -106,16 +106,16 @@ def uneven_ends(evidence: Evidence) -> Finding | None:
         later=later,
         earlier=earlier,
     )
-    narrow = () if source.partial else (Remedy("Let them narrow the rest", {"partial": True}),)
+    narrow = () if data.partial else (Remedy("Let them narrow the rest", {"partial": True}),)
     return Finding(Grade.ADVICE, text, (Remedy(remedy), *narrow))
 
 
 def beyond_the_horizon(evidence: Evidence) -> Finding | None:
     """Say so if there are rows for more times to come than are forecast."""
-    source = evidence.source
-    if not isinstance(source, ForecastSource):
+    data = evidence.data
+    if not isinstance(data, ForecastSource):
         return None
-    given, steps = source.times_given, source.paths.rows.shape[1]
+    given, steps = data.times_given, data.paths.rows.shape[1]
     if given <= steps:
         return None
     text = (
@@ -123,13 +123,13 @@ def beyond_the_horizon(evidence: Evidence) -> Finding | None:
         f"{wording.counted(steps, 'time')}."
     )
     remedy = Remedy(f"Forecast all {given:,} times", {"ahead": given})
-    if given * len(source.paths.measures) > MAX_TARGETS:
+    if given * len(data.paths.measures) > MAX_TARGETS:
         remedy = Remedy("Forecast the later ones once more values are in.")
     return Finding(Grade.ADVICE, text, (remedy,))
 
 
 def one_window(evidence: Evidence) -> Finding | None:
-    if not (isinstance(evidence.source, ForecastSource) and evidence.source.has_one_window):
+    if not (isinstance(evidence.data, ForecastSource) and evidence.data.has_one_window):
         return None
     text = (
         "All backtested forecasts are of one stretch of time, so half of the series tested the "
@@ -139,18 +139,16 @@ def one_window(evidence: Evidence) -> Finding | None:
 
 
 def _series_columns(evidence: Evidence) -> tuple[str, ...] | None:
-    source, table = evidence.source, evidence.table
-    if source.series is not None or not (source.holdout.in_time_order and source.holdout.column):
-        return source.series
+    data, table = evidence.data, evidence.table
+    if data.series is not None or not (data.holdout.in_time_order and data.holdout.column):
+        return data.series
     if "series" not in table.memo:
-        table.memo["series"] = guess_series(
-            table.rows.features, source.holdout.column, source.targets
-        )
+        table.memo["series"] = guess_series(table.rows.features, data.holdout.column, data.targets)
     return table.memo["series"]
 
 
 def _overlap(evidence: Evidence) -> int:
-    line = evidence.source.timeline(evidence.tested.frame)
+    line = evidence.data.timeline(evidence.tested.frame)
     if line.ends is None or line.times is None:
         return evidence.fitted.terms.delay
     origins = np.unique(line.times)

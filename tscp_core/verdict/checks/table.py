@@ -63,7 +63,7 @@ def copies_figure(share: float, rows: str, others_covered: Mask, level: float) -
 
 def missing_codes(evidence: Evidence) -> Finding | None:
     table = evidence.table
-    columns = dict(zip(evidence.source.targets, table.rows.truth.T, strict=True))
+    columns = dict(zip(evidence.data.targets, table.rows.truth.T, strict=True))
     codes = {name: likely_missing_code(values) for name, values in columns.items()}
     found = {name: f"{code:.10g}" for name, code in codes.items() if code is not None}
     if not found:
@@ -78,8 +78,8 @@ def missing_codes(evidence: Evidence) -> Finding | None:
 
 
 def contained_targets(evidence: Evidence) -> Finding | None:
-    table, source = evidence.table, evidence.source
-    if source.predictions:
+    table, data = evidence.table, evidence.data
+    if data.predictions:
         return None
     if "formulas" not in table.memo:
         table.memo["formulas"] = _formulas(table)
@@ -101,7 +101,7 @@ def contained_targets(evidence: Evidence) -> Finding | None:
         f"The features probably contain the targets: {'; '.join(parts[:3])}. For a row whose "
         "targets are unknown, such features would be unknown too."
     )
-    rest = tuple(name for name in source.features if name not in culprits)
+    rest = tuple(name for name in data.features if name not in culprits)
     remedy = Remedy(f"Leave out {wording.names(culprits)}", {"features": rest} if rest else {})
     return Finding(Grade.DOUBTFUL, text, (remedy,))
 
@@ -120,7 +120,7 @@ def _averages(table: KnownRows) -> dict[str, str]:
             means = pd.Series(truth[rows, j]).groupby(column.to_numpy()[rows]).mean()
             are_small = _SMALL_GROUP * len(means) > rows.sum()
             if are_small and np.median(np.abs(means - means.index)) < slack[j]:
-                found[name] = table.scenario.source.targets[j]
+                found[name] = table.scenario.data.targets[j]
     return found
 
 
@@ -131,7 +131,7 @@ def _explained(values: Array, guesses: pd.Series) -> float:
 
 def _formulas(table: KnownRows) -> tuple[dict[str, list[str]], list[str]]:
     """The targets that other columns give exactly, and features whose removal ends that."""
-    targets, step = table.scenario.source.targets, 1 + len(table.inputs) // _ROWS_FOR_A_FORMULA
+    targets, step = table.scenario.data.targets, 1 + len(table.inputs) // _ROWS_FOR_A_FORMULA
     sample = table.inputs.iloc[::step].select_dtypes("number").astype(np.float64)
     sample = sample.loc[:, np.isfinite(sample).mean() > 0.8]
     truth = pd.DataFrame(table.rows.truth[::step], sample.index, list(targets))

@@ -17,7 +17,7 @@ def course(evidence: Evidence) -> Finding:
     fitted, tested, alpha = evidence.fitted, evidence.tested, evidence.alpha
     order = fitted.time_order
     # After a run of hits the intervals narrow, and the next rows get them as they are now.
-    if not evidence.source.paths:
+    if not evidence.data.paths:
         latest = order[-min(fitted.terms.rows, _LATEST_ROWS) :]
         share = fitted.predict(tested.frame.iloc[latest]).covered.mean()
         if 1 - share > MOST_MEASURED * alpha and len(latest) * alpha >= 2:
@@ -40,18 +40,18 @@ def course(evidence: Evidence) -> Finding:
 
 def rows_ahead(evidence: Evidence) -> Finding | None:
     """A forecast needs no such check, as its steps are those of the backtest."""
-    source, frame = evidence.source, evidence.asked.frame
-    if not evidence.has_new_rows or source.paths:
+    data, frame = evidence.data, evidence.asked.frame
+    if not evidence.has_new_rows or data.paths:
         return None
-    times, delay = source.timeline(frame).times, evidence.fitted.terms.delay
-    known = source.timeline(evidence.table.rows.features).times
+    times, delay = data.timeline(frame).times, evidence.fitted.terms.delay
+    known = data.timeline(evidence.table.rows.features).times
     if times is not None and known is not None:
         ahead = steps_ahead(times, known)
-    elif frame.equals(source.rows_to_predict):
+    elif frame.equals(data.rows_to_predict):
         ahead = frame.index.to_numpy() - evidence.tested.frame.index.max()
     else:
         ahead = np.arange(1.0, len(frame) + 1)
-    unit = unit_of(None if times is None else evidence.table.rows.features[source.holdout.column])
+    unit = unit_of(None if times is None else evidence.table.rows.features[data.holdout.column])
     looked = wording.counted(delay, unit)
     flags = {
         f"further ahead than the {looked} that the backtest looked": np.flatnonzero(ahead > delay),

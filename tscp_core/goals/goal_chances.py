@@ -122,7 +122,7 @@ def _with_certainties(chances: Chances, goals: Goals, rows: Intervals) -> Chance
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class GoalChances:
     """`share` is how much of the shortlist may miss a goal, or None for no shortlist."""
 
     verdict: Verdict
@@ -130,13 +130,13 @@ class Outlook:
     share: float | None
 
     @classmethod
-    def of(cls, verdict: Verdict, goals: Goals, share: float | None) -> "Outlook | None":
+    def of(cls, verdict: Verdict, goals: Goals, share: float | None) -> "GoalChances | None":
         if not goals:
             return None
-        outlook = cls(verdict, goals, share)
+        goal_chances = cls(verdict, goals, share)
         # Now, since this may fit models, and the caller may be showing the progress.
-        outlook.asked  # noqa: B018
-        return outlook
+        goal_chances.asked  # noqa: B018
+        return goal_chances
 
     @cached_property
     def assessor(self) -> Assessor:
@@ -162,7 +162,7 @@ class Outlook:
     @cached_property
     def asked(self) -> Chances:
         is_new = self.verdict.evidence.has_new_rows
-        rows, paths = self.verdict.intervals, self.verdict.evidence.source.paths
+        rows, paths = self.verdict.intervals, self.verdict.evidence.data.paths
         chances = self.assessor.of(rows) if is_new else self.tested
         d = len(rows.targets) - rows.total_count
         if paths is None or all(bound.target < d for bound in self.goals.bounds):
@@ -199,11 +199,11 @@ class Outlook:
     @property
     def doubt(self) -> str | None:
         """Why the shortlist's share of misses is no promise, if it is none."""
-        fitted, source = self.verdict.fitted, self.verdict.evidence.source
+        fitted, data = self.verdict.fitted, self.verdict.evidence.data
         if self.verdict.problems:
             return f"the verdict is “{self.verdict.word}”"
-        if source.holdout.caveats or fitted.terms.keeps_up:
-            rows = "rows of new groups" if source.holdout.group_column else "later rows"
+        if data.holdout.caveats or fitted.terms.keeps_up:
+            rows = "rows of new groups" if data.holdout.group_column else "later rows"
             return f"{rows} may differ from those that it was set by"
         given = self.verdict.intervals.is_given
         if (given != given[:1]).any():

@@ -1,0 +1,114 @@
+"""From what the user asked for to complete settings. Every guess and default is made here."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from tscp_core.choosing.choosing import Guesses, choose
+from tscp_core.choosing.settling import completed, for_targets, for_updated_table, without_orphans
+from tscp_core.errors import InputError
+from tscp_core.messages import Message, Setting, joined
+from tscp_core.modeling.models import AUTOMATIC
+from tscp_core.settings.formulas import parse_total
+from tscp_core.settings.settings import USUAL, Changes, Settings
+from tscp_core.sources.reading import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """The settings that a project holds, and the table that they were made for."""
+
+    settings: Settings
+    table: Table
+
+
+@dataclass(frozen=True, eq=False)
+class Resolved:
+    """Settings that leave nothing open, for one table.
+
+    Attributes:
+        table: The table, with its columns under the names that the settings use.
+        chosen: The settings that were chosen for the user.
+        notes: What the user should know about how the table and the settings were taken.
+    """
+
+    table: Table
+    settings: Settings
+    chosen: dict[str, Any]
+    notes: list[str]
+
+
+def resolve(
+    table: Table,
+    given: Changes,
+    saved: Saved | None = None,
+    *,
+    auto: bool = False,
+    new: Table | None = None,
+) -> Resolved:
+    """Complete the settings that the user gave, or refuse them.
+
+    The `given` settings go before a project's `saved` ones. With `auto`, whatever both leave open
+    is chosen to suit the table. The `new` rows only help to guess what the rows to come will be.
+    """
+    notes: list[str] = []
+    # A total may be a formula, which can only be read once the targets are known.
+    changes = {**given, "total": ()} if "total" in given else given
+    named = saved.settings.changed(changes) if saved else Settings(**changes)
+    table = table.under_names(named.columns)
+    new = new.under_names(named.columns) if new else None
+    if named.ahead and given.get("recent") is False:
+        notes.append(_ahead_without_recent_values(given))
+    chosen = {}
+    if auto and not saved:
+        chosen = choose(Guesses(table), changes, new.frame if new else None, notes)
+    if auto and saved:
+        notes.append("A project holds every setting, so nothing was left to choose.")
+    settings = _over_saved(saved, changes, table, notes) if saved else replace(named, **chosen)
+    settings = completed(settings, table, notes, new)
+    if "total" in given:
+        totals = (
+            parse_total(total, settings.targets) if isinstance(total, str) else total
+            for total in given["total"]
+        )
+        settings = replace(settings, total=tuple(totals))
+    if saved:
+        settings = without_orphans(settings, given, notes)
+    return Resolved(table, settings, chosen, notes)
+
+
+def _over_saved(saved: Saved, changes: Changes, table: Table, notes: list[str]) -> Settings:
+    """Return a project's settings with the changes, fitted to a table that may be a newer one."""
+    before = saved.settings
+    if "targets" in changes:
+        before = for_targets(before, changes["targets"])
+    if not table.frame.columns.equals(saved.table.frame.columns):
+        before = for_updated_table(before, table, saved.table, notes)
+    settings = before.changed(changes)
+    dropped = [
+        Setting(name)
+        for name, value in settings.unlike(before).items()
+        if name not in changes and value == getattr(USUAL, name)
+    ]
+    if dropped:
+        notes.append(
+            Message(
+                "These settings of the project do not go with what was given, and are left out: "
+                "{settings}.",
+                settings=joined(dropped, ", "),
+            )
+        )
+    return settings
+
+
+def _ahead_without_recent_values(given: Changes) -> Message:
+    """Refuse `ahead` with `recent=False`, or return a note if release 1.2's page wrote the call."""
+    reason = Message("`ahead` forecasts each series from its recent values")
+    if (given.get("model"), given.get("residual")) == (AUTOMATIC.key, AUTOMATIC.residual):
+        return Message("{reason}, so turning `recent` off has no effect.", reason=reason)
+    raise InputError(
+        Message(
+            "{reason}, so `recent` cannot be off. Leave out `recent`. To predict later rows from "
+            "their features alone, leave out `ahead` and give them as new rows.",
+            reason=reason,
+        )
+    )
