@@ -1,7 +1,11 @@
 """`tscp intervals`."""
 
+import os
 from argparse import Namespace
-from contextlib import suppress
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 
 from tscp_core import wording
@@ -28,6 +32,7 @@ from tscp_core.studies.pins import Pin
 from tscp_core.wording import counted
 
 _NOT_SOUND = 3
+_SLOW_TO_READ_BYTES = 20 * 2**20
 _FORMATS = {".xlsx": workbook, ".html": report, ".htm": report}
 
 
@@ -83,7 +88,8 @@ def _analysis(arguments: Namespace, notes: list[str]) -> tuple[Analysis, Table |
     if project:
         reading = project.settings.changed(reading.unlike(USUAL))
     if arguments.file:
-        table = read(arguments.file, reading, notes, project.table if project else None)
+        with _importing_meanwhile(arguments.file):
+            table = read(arguments.file, reading, notes, project.table if project else None)
         name = Path(arguments.file).name
     elif project:
         table, name = project.table_without(reading.missing), project.name
@@ -91,3 +97,12 @@ def _analysis(arguments: Namespace, notes: list[str]) -> tuple[Analysis, Table |
         raise InputError("No table is given. Name a FILE, or a --project.")
     new = read(arguments.new, reading, notes, table) if arguments.new else None
     return Analysis(table, name, given, project, auto=arguments.auto, new=new), new
+
+
+@contextmanager
+def _importing_meanwhile(path: str) -> Iterator[None]:
+    """Import scikit-learn, which takes a second, while Arrow reads a large file."""
+    with ThreadPoolExecutor(1) as pool:
+        if os.path.isfile(path) and os.path.getsize(path) > _SLOW_TO_READ_BYTES:
+            pool.submit(import_module, "sklearn.ensemble")
+        yield

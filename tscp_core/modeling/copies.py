@@ -81,7 +81,9 @@ def without_labels(cells: Hashes, d: int) -> Hashes:
 
 def copy_clusters(cells: Hashes) -> Index:
     """A number for each row, from 0 on, that only its copies share."""
-    codes = pd.factorize(cells.sum(axis=0))[0]
+    codes, distinct = pd.factorize(cells.sum(axis=0))
+    if len(distinct) == len(codes):
+        return codes
     return pd.factorize(np.where(are_copies(cells), codes, -1 - np.arange(len(codes))))[0]
 
 

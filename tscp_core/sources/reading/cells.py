@@ -10,7 +10,7 @@ _PADDING = " \t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufef
 def cleaned(cells: pa.Array) -> pa.Array:
     """Without padding, and null where nothing is left."""
     cells = pc.utf8_trim(cells, _PADDING)
-    return blanked(cells, as_mask(pc.equal(cells, "")))
+    return blanked(cells, as_mask(pc.equal(pc.binary_length(cells), 0)))
 
 
 def blanked(cells: pa.Array, mask: np.ndarray) -> pa.Array:

@@ -79,7 +79,7 @@ def far_rows(evidence: Evidence) -> Mask:
 
 
 def of_new_rows(evidence: Evidence) -> Finding | None:
-    from scipy.stats import norm
+    from scipy.special import ndtr
 
     if (found := _distances(evidence)) is None:
         return None
@@ -101,7 +101,7 @@ def of_new_rows(evidence: Evidence) -> Finding | None:
         counts[0] *= worth_in_rows(clusters, alike) / len(clusters)
         if (own := evidence.clusters(evidence.asked.frame)) is not None:
             counts[1] *= worth_in_rows(own[rows], alike) / len(rows)
-    chance = norm.sf(farther, 0.5, np.sqrt((1 / counts[0] + 1 / counts[1]) / 12))
+    chance = ndtr((0.5 - farther) / np.sqrt((1 / counts[0] + 1 / counts[1]) / 12))
     if chance >= _UNLIKELY or farther < _NOTABLY_FARTHER:
         return Finding(
             Grade.FINE, "The rows to predict are as near the table as the test rows are."
