@@ -25,6 +25,7 @@ from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading import Table
 from tscp_core.verdict.checks.evidence import Evidence
 from tscp_core.verdict.verdict import Verdict
+from tscp_core.wording import quoted
 
 
 def _check_obeyed(given: Changes, job: Job) -> None:
@@ -90,6 +91,8 @@ class Analysis:
             self.notes.append(
                 Message("`method` and `calibration_size` have no effect with `every_row`.")
             )
+        if settings.group:
+            self.notes.append(f"Each group of {quoted(settings.group)} is calibrated by itself.")
         if source.is_given:
             self.notes.append(UNSEEN_ROWS)
         if settings.is_prefit:

@@ -175,3 +175,13 @@ def test_the_intervals_need_no_check_but_those_that_flag_rows():
         assert "far outside" in result.predict(pd.DataFrame({"size": [99.0]})).frame.warning[0]
         with pytest.raises(ZeroDivisionError):
             print(result.verdict)
+
+
+def test_a_prefit_model_on_a_small_table_keeps_one_width():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(1, 5, 1030)
+    table = pd.DataFrame({"x": x, "y": 3 * x * np.exp(0.4 * rng.normal(size=len(x)))})
+    model = Ridge().fit(table[["x"]][:1000], table.y[:1000])
+    for seed in range(5):
+        frame = joint_intervals(table[1000:], "y", model=model, prefit=True, seed=seed).frame
+        assert np.ptp(frame.y_upper - frame.y_lower) < 1e-6

@@ -133,6 +133,19 @@ def test_a_group_with_an_unknown_future_is_refused():
         joint_intervals(table, "a", series="site", group="weekday", ahead=1)
 
 
+def test_an_input_that_describes_a_whole_series_needs_no_future():
+    table = history(np.random.default_rng(0))
+    frame = joint_intervals(table, "a", series="site", features=["region"], ahead=2).frame
+    assert frame.region.tolist() == np.where(frame.site % 2, "south", "north").tolist()
+
+
+def test_forecasts_with_groups_are_not_taken_for_those_without_in_a_cache():
+    given = FORECASTERS[-1] | {"series": "site"}
+    source = joint_intervals(backtest_of(history(np.random.default_rng(0))), "a", **given)
+    source = source._analysis.job.scenario.source
+    assert source.with_groups("region") != source
+
+
 if __name__ == "__main__":
     start, count = map(int, sys.argv[1:])
     for each in range(start, start + count):

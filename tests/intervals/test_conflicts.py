@@ -17,19 +17,18 @@ REFUSED = [
     ({"recent": True, "split": "random"}, "Recent values need the rows in time order"),
     ({"ahead": 2, "split": "group"}, "Recent values need the rows in time order"),
     ({"ahead": 2, "delay": 3}, "With `ahead` a forecast is known"),
+    (BACKTEST | {"series": ("a", "b")}, "takes one column for `series`"),
     *(
-        (BACKTEST | unfit, "need no fitting. Give at most one column")
-        for unfit in (
-            {"series": ("a", "b")},
-            {"split": "random"},
-            {"features": ("x",)},
-            {"scale": ("s",)},
-            {"lower": ("l",)},
-            {"upper": ("u",)},
-            {"model": "ridge"},
-            {"split_column": "x"},
-            {"every_row": True},
-        )
+        (BACKTEST | unfit, "forecasts already")
+        for unfit in ({"features": ("x",)}, {"model": "ridge"})
+    ),
+    *(
+        (BACKTEST | {role: ("s",)}, "give only `prediction`")
+        for role in ("scale", "lower", "upper")
+    ),
+    *(
+        (BACKTEST | unfit, "in the order of its origins")
+        for unfit in ({"split": "random"}, {"split_column": "x"}, {"every_row": True})
     ),
     (BACKTEST | {"delay": 2}, "^A forecast is known"),
     ({"track": True, "split": "copies"}, "`track` needs"),

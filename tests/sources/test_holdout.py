@@ -1,9 +1,12 @@
 """What each way of holding rows out keeps from the model."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from tests.tables import scenario_of, shops
 from tscp_core import InputError
+from tscp_core.runs.folds import cross_validated
 from tscp_core.sources.holdout import holdout_of
 from tscp_core.sources.table_source import TableSource
 
@@ -37,3 +40,13 @@ def test_in_time_order_the_training_rows_are_rehearsed_from_earlier_ones_only():
 def test_a_split_by_group_needs_its_column():
     with pytest.raises(InputError, match="Choose the column of groups"):
         holdout_of("group")
+
+
+def test_no_fold_learns_from_a_partly_measured_row_of_its_own_groups():
+    frame = shops(200).assign(site=np.arange(200) // 20)
+    frame.loc[::3, "cost"] = np.nan
+    scenario = scenario_of(frame, holdout=holdout_of("group", "site"), partial=True)
+    for run in cross_validated(scenario):
+        training = run.training().features
+        assert training.cost.hasnans
+        assert set(training.site).isdisjoint(run.test.frame.site)

@@ -65,3 +65,9 @@ def test_drift_touches_only_the_test_rows():
 def test_the_example_files_are_the_simulators():
     for name, text in example_files().items():
         assert (DATA_FOLDER / name).read_text() == text
+
+
+@pytest.mark.parametrize("change", [{"drift": 0.5}, {"trend": "sudden"}, {"trend": "gradual"}])
+def test_any_drift_voids_the_guarantee(change):
+    assert Simulator(**change).data.holdout.caveats
+    assert not Simulator().data.holdout.caveats

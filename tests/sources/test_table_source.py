@@ -100,3 +100,8 @@ def test_rows_with_a_blank_prediction_are_left_out_and_counted():
     ).source
     assert source.usable_rows.tolist() == list(range(2, 100))
     assert "2 rows with a blank prediction" in source.remarks[0]
+
+
+def test_groups_that_are_kept_whole_count_once():
+    frame = shops(100).assign(site=np.arange(100) // 20)
+    assert scenario_of(frame, holdout=holdout_of("group", "site")).data.distinct_count == 5

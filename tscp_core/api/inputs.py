@@ -42,7 +42,7 @@ class Input:
         if callable(getattr(rows, "read", None)):
             return cls(read_like(conventions, rows, **settings.reading))
         remedy = "Call its collect() first." if hasattr(type(rows), "collect") else _ANY_TABLE
-        raise InputError(f"A {type(rows).__name__} is no table. {remedy}")
+        raise InputError(f"An object of type {type(rows).__name__} is no table. {remedy}")
 
     def own_column(self, name: str) -> pd.Series | None:
         """Return a column of the table as the caller's frame holds it, or None if none does."""

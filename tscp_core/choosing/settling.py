@@ -121,8 +121,8 @@ def _with_history_roles(
         settings = replace(settings, features=tuple(known))
         if unknown := [name for name in inputs if name not in known]:
             notes.append(
-                f"Not used, as their future is unknown: {names(unknown)}. To use one, add the "
-                "times to come as rows with its values and blank targets."
+                f"Not used as inputs, as their future is unknown: {names(unknown)}. To use one, "
+                "add the times to come as rows with its values and blank targets."
             )
     kind = settings.residual_kind
     return replace(

@@ -22,8 +22,10 @@ _SCALE_TREES = 50
 # A scale near zero would turn one ordinary error into a huge residual.
 _LEAST_SCALE = 0.2
 _TAIL_SHARES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
-# What each freedom must gain, in units of 1/√rows: on few rows it could be fitting noise.
+# How much narrower a more flexible band must be, in units of 1/√rows, as it may fit noise.
 _CHARGES = {"relative": 0.3, "local": 0.5, "skewed": 1.0}
+# A prefit model gets only a fifth of a table to learn from. A handful of rows would pick any shape.
+_FEWEST_TO_SHAPE_A_PREFIT = 30
 
 
 def level_of_each(d: int) -> float:
@@ -109,6 +111,9 @@ class Automatic:
         # In percent a trend compounds, and runs away as soon as the growth ends.
         can_bend = (truth.min(axis=0) >= 0) & (not training.has_trend)
         bases = [Basis(training.fit(), encoder)]
+        if training.prefit and len(truth) < _FEWEST_TO_SHAPE_A_PREFIT:
+            plainest = [next(_candidates(bases[0], j))[1] for j in range(truth.shape[1])]
+            return cls(plainest, bases[0].mean)
         if can_bend.any():
             bases.append(
                 Basis(training.fit(knees=np.where(can_bend, knees_of(truth), np.inf)), encoder)

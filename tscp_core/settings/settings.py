@@ -200,15 +200,6 @@ class _Conflict(NamedTuple):
     message: Message
 
 
-def _is_no_forecast(settings: Settings) -> bool:
-    unfit = ("features", "scale", "lower", "upper", "model", "split_column", "every_row")
-    return (
-        len(settings.series or ()) > 1
-        or settings.split not in (None, "time")
-        or any(getattr(settings, name) for name in unfit)
-    )
-
-
 _CONFLICTS = (
     _Conflict(
         ("recent", "ahead", "origin", *OWN_COLUMNS),
@@ -232,11 +223,34 @@ _CONFLICTS = (
         ),
     ),
     _Conflict(
-        ("features", "model", "scale", "lower", "upper", "split", "split_column", "every_row"),
-        lambda s: s.holds_forecasts and _is_no_forecast(s),
+        ("features", "model"),
+        lambda s: s.holds_forecasts and (s.features or s.model),
+        Message("A backtest has its forecasts already. Leave out `model` and `features`."),
+    ),
+    _Conflict(
+        ("scale", "lower", "upper"),
+        lambda s: s.holds_forecasts and (s.scale or s.lower or s.upper),
         Message(
-            "Forecasts are in time order and need no fitting. Give at most one column for "
-            "`series`, and no model, features, quantiles or split."
+            "The size of a forecast's errors is learned from its series' earlier errors. Leave "
+            "out `scale`, `lower` and `upper`, and give only `prediction`."
+        ),
+    ),
+    _Conflict(
+        ("split", "split_column", "every_row"),
+        lambda s: (
+            s.holds_forecasts and (s.split not in (None, "time") or s.split_column or s.every_row)
+        ),
+        Message(
+            "A backtest is replayed in the order of its origins, so that nothing is learned from "
+            "the future. Leave out `split`, `split_column` and `every_row`."
+        ),
+    ),
+    _Conflict(
+        (),
+        lambda s: s.holds_forecasts and len(s.series or ()) > 1,
+        Message(
+            "A backtest takes one column for `series`. Join these columns into one, with values "
+            'such as "north, tea".'
         ),
     ),
     _Conflict(
@@ -295,7 +309,8 @@ _CONFLICTS = (
         lambda s: s.own_columns and find_kind(s.residual_kind).roles != tuple(s.own_columns),
         Message(
             "These settings do not go together. Give `prediction` (absolute, relative or auto "
-            "residuals), `prediction` and `scale` (normalized), or `lower` and `upper` (quantile)."
+            "residuals), `prediction` and `scale` (normalized), or `lower` and `upper` (quantile). "
+            "A backtest takes only the first of these."
         ),
     ),
     _Conflict(

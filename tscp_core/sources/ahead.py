@@ -207,7 +207,13 @@ class PlainHistory:
         future[time] = np.tile(times.to_numpy(), len(self._running))
         wanted = [*horizon.inputs, *(horizon.targets if horizon.partial else ())]
         values = given[wanted].set_axis(_keys(given, horizon))
-        return future.join(values.reindex(_keys(future, horizon)).reset_index(drop=True))
+        future = future.join(values.reindex(_keys(future, horizon)).reset_index(drop=True))
+        for name in horizon.inputs:
+            # What has never changed within any series, such as its region, needs no future.
+            by_series = frame[name].iloc[self._known].groupby(self.series.codes)
+            if future[name].isna().all() and by_series.nunique(dropna=False).max() == 1:
+                future[name] = latest[name].array
+        return future
 
     def _first_origins(self, truth: Array, ticks: Array) -> Index:
         horizon = self.horizon
