@@ -1,11 +1,13 @@
 """What data and model am I using, and were they read rightly?"""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from pages.shared import controls, forecast_roles, roles, show, uploads
+from pages.shared import controls, forecast_roles, roles, show, understood, uploads
+from pages.shared.from_settings import apply_remedy
 from pages.shared.router import enter, report
 from pages.shared.setup import Setup
 from pages.shared.split_notice import say_split_is_used
@@ -53,6 +55,14 @@ def summary(setup: Setup) -> None:
     show.warn([*setup.warnings, *data.remarks, *data.holdout.caveats])
 
 
+def meaning(setup: Setup) -> None:
+    """Also while there is an error, since another reading of the table may mend it."""
+    with suppress(InputError):
+        if setup.settings.targets and (statements := setup.resolved.statements):
+            st.markdown("##### What the table means")
+            understood.draw(statements, partial(apply_remedy, setup))
+
+
 def blank_targets(setup: Setup, opened: roles.OpenTable) -> None:
     """Also while there is an error, since the blanks may be its cause."""
     targets, frame = setup.settings.targets, opened.table.frame
@@ -80,8 +90,9 @@ def column_roles(setup: Setup) -> None:
     controls.draw("features", "split", "time_column", "group_column")
     if len(positions) > 1 or setup.settings.ahead:
         controls.draw("partial")
-    if setup.settings.uses_history:
+    if setup.settings.uses_history or setup.settings.remakes_rows:
         controls.draw("series")
+    controls.draw("per", "gaps", "shares", "layout")
     show.aside("The targets and the three row counts are in the sidebar.")
 
 
@@ -96,6 +107,7 @@ with st.container():
 
 opened = setup.table
 if opened:
+    meaning(setup)
     blank_targets(setup, opened)
 left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)
 if opened and opened.guesses.numeric:

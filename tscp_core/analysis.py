@@ -19,6 +19,7 @@ from tscp_core.modeling.prefit import UNSEEN_BY_PREFIT
 from tscp_core.profiler.cases import Case
 from tscp_core.project.file import Project, results_of
 from tscp_core.settings.settings import FORECAST_ROLES, Changes
+from tscp_core.settings.statement import Statement
 from tscp_core.sources.forecast_paths import superseded
 from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.predictions import UNSEEN_ROWS
@@ -72,8 +73,8 @@ class Analysis:
         new: Table | None = None,
     ) -> None:
         self.name, self._project = name, project
-        saved = Saved(project.settings, project.table) if project else None
-        resolved = resolve(table, given, saved, auto=auto, new=new)
+        saved = Saved(project.settings, project.table, project.questions) if project else None
+        resolved = self._resolved = resolve(table, given, saved, auto=auto, new=new)
         self.table, self.chosen, self.notes = resolved.table, resolved.chosen, resolved.notes
         settings = resolved.settings
         source = source_of(self.table, name, settings)
@@ -99,6 +100,25 @@ class Analysis:
             self.notes.append(UNSEEN_BY_PREFIT)
 
     @property
+    def statements(self) -> list[Statement]:
+        """What the table was taken to mean. Open questions are left to the verdict."""
+        return [each for each in self._resolved.statements if not each.question]
+
+    @property
+    def how_it_was_read(self) -> tuple[str, ...]:
+        """The notes on the file and on its meaning, for a report."""
+        return (*self.table.notes, *self._resolved.sentences)
+
+    @property
+    def questions(self) -> tuple[Statement, ...]:
+        """What the user has yet to say about the table's meaning."""
+        return tuple(each for each in self._resolved.statements if each.question)
+
+    def further(self, new: Table) -> Table:
+        """Return further rows in the form that the table's own were given."""
+        return self._resolved.further(new)
+
+    @property
     def pins(self) -> list[dict[str, Any]]:
         return self._project.pins if self._project else []
 
@@ -116,7 +136,7 @@ class Analysis:
     def verdict(self, new: Table | None = None, *, advice: bool = True) -> Verdict:
         """On the new rows; without any, on those with a blank target, or else on the tested."""
         job, source = self.job, self.job.scenario.source
-        new = None if new is None else new.under_names(self.settings.columns)
+        new = None if new is None else self.further(new)
         if isinstance(source, ForecastSource):
             if new is not None:
                 # A forecast is sized by what was known at its origin, so it joins its table.
@@ -126,7 +146,9 @@ class Analysis:
                 source.check_future()
         rows = job.scenario.data.rows_to_predict if new is None else new.frame
         fitted = self.fitted if job is self.job else fit(job)
-        evidence = Evidence.gather(fitted, rows if len(rows) else None, file=new)
+        evidence = Evidence.gather(
+            fitted, rows if len(rows) else None, file=new, questions=self.questions
+        )
         return Verdict(evidence, advice)
 
     def notes_on(self, verdict: Verdict) -> list[str]:
@@ -153,9 +175,13 @@ class Analysis:
         results = results_of(self.fitted)
         methods = tuple(dict.fromkeys([*self.settings.methods, self.settings.method]))
         settings = replace(self.settings, methods=methods)
-        return Project(self.name, self.table, settings, results, self.pins, cases=self.cases)
+        table, asked = self._resolved.arranged.original, (str(q.question) for q in self.questions)
+        return Project(
+            self.name, table, settings, results, self.pins, cases=self.cases, questions=tuple(asked)
+        )
 
     @property
     def _is_as_saved(self) -> bool:
         """Whether the table is a project's own, and no updated one."""
-        return self._project is not None and self.table is self._project.table
+        table = self._resolved.arranged.original
+        return self._project is not None and table is self._project.table

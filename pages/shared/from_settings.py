@@ -4,13 +4,16 @@ from typing import Any
 
 from pages.shared import uploads
 from pages.shared.choices import UNSET, Scope, Slot
+from pages.shared.meaning_controls import NOT_SAID
 from pages.shared.setup import SIZE_CONTROLS, Setup, residual_control
 from pages.shared.state import choose
 from pages.shared.target_controls import MOST_TOTALS_IN_THE_MENU, PROJECT_TOTALS
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.modeling.models import MODELS
+from tscp_core.settings.remedy import Remedy
 from tscp_core.settings.rules import About
 from tscp_core.settings.settings import Settings
+from tscp_core.settings.statement import QUESTIONS
 
 # The controls of these settings belong to one table, and have the setting's own name.
 _BY_NAME = ("partial", "recent", "ahead", "split", "group", "track", "delay", "window")
@@ -24,6 +27,13 @@ def change_settings(setup: Setup, after: Settings) -> None:
     choose(dict.fromkeys(old.keys() - new.keys(), UNSET) | changed)
 
 
+def apply_remedy(setup: Setup, remedy: Remedy) -> None:
+    """Make a remedy's changes. Naming a setting also answers any question about it."""
+    change_settings(setup, remedy.applied_to(setup.settings))
+    if answered := remedy.changes.keys() & QUESTIONS:
+        choose({Slot("settled", setup.scope): sorted(setup.answered | answered)})
+
+
 def choices_of(
     settings: Settings, upload: uploads.Upload | None, table: Scope, shared: Scope
 ) -> dict[Slot, Any]:
@@ -32,6 +42,8 @@ def choices_of(
     `table` is the scope of the table's own choices, and `shared` that of the model and the method.
     """
     named = {name: getattr(settings, name) for name in _BY_NAME} | _roles(settings)
+    named |= {name: getattr(settings, name) or NOT_SAID for name in ("layout", "per", "gaps")}
+    named["shares"] = list(settings.shares)
     values = {Slot(name, table): value for name, value in named.items()}
     for setting, (name, _, _) in SIZE_CONTROLS.items():
         values[Slot(name, table, named["mode"] if table.part else "")] = getattr(settings, setting)

@@ -11,6 +11,7 @@ from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
 from pages.shared.state import choose_in, remembered
 from tscp_core.choosing.recent import recent_choices
+from tscp_core.choosing.understanding import series_to_add_up
 from tscp_core.intervals.job import source_of
 from tscp_core.modeling.models import AUTOMATIC
 from tscp_core.settings.settings import USUAL, Settings
@@ -96,10 +97,16 @@ def forecasts(setup: Setup, opened: OpenTable) -> TableSource:
 
 def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:
     time, targets = str(settings.split_column), settings.targets
+
+    def guessed() -> tuple[str, ...] | None:
+        if settings.per:
+            return series_to_add_up(opened.table, time, targets)
+        return guess_series(opened.table.frame, time, targets)
+
     guess = remembered(
         "series",
-        (opened.identity, time, targets),
-        lambda: guess_series(opened.table.frame, time, targets),
+        (opened.identity, time, targets, settings.per),
+        guessed,
     )
     return controls.choices(
         "series",
@@ -116,7 +123,7 @@ def _recent(setup: Setup, opened: OpenTable, plain: TableSource, settings: Setti
     is_open = peek(Slot("recent", opened.scope)) is None
     usual = False
     if is_open and setup.may_start_automatic:
-        rival = replace(settings, model=setup.chosen.model, series=None)
+        rival = replace(settings, model=setup.chosen.model, series=setup.settings.series)
         key = opened.identity, repr(rival)
         with waiting_for(key, lambda: _USUAL_SECONDS):
             usual = bool(

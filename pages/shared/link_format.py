@@ -20,7 +20,7 @@ _FIRST_VIEWS = {"geometry": "boxes", "compare": "split"}
 # What if opened on the sweep when links with these keys, and no view, were written.
 _OF_A_SWEEP = {"targets", "sweep", "sweep_trials"}
 # An upload starts with these on. A link that does not name them is from before they existed.
-_AS_RELEASED = {"partial": "0", "recent": "0"}
+_AS_RELEASED = {"partial": "0", "recent": "0", "layout": "open", "gaps": "open", "shares": ""}
 _MOST_REMEMBERED = 200
 
 

@@ -16,6 +16,7 @@ from pages.shared.uploads import Upload
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.modeling.models import MODELS
+from tscp_core.settings.statement import QUESTIONS
 from tscp_core.studies.pins import Pin
 
 _SHARED_COLUMNS = 0.8
@@ -45,6 +46,8 @@ def open_upload(upload: Upload) -> None:
     links.tie_to_file(upload.digest, upload.id)
     if project := upload.project:
         saved = choices_of(project.settings, upload, upload.table_scope(None), upload.scope)
+        settled = [name for name in QUESTIONS if name not in project.questions]
+        saved[Slot("settled", upload.table_scope(None))] = settled
         redraw().saved = saved
         if chosen(opened) != upload.id:
             _open_project(upload, saved | {opened: upload.id}, is_first)
@@ -101,14 +104,15 @@ def _carry_over(last: _LastTable, upload: Upload) -> None:
     old, before = last.opened, visit().choices
     reading = uploads.reading_choices(upload, last.reading)
     choose(reading)
-    upload.known_columns = tuple(old.columns)
+    old_columns = list(old.arranged.original.frame.columns)
+    upload.known_columns = tuple(old_columns)
     try:
         with controls.drawn(False):
             options = uploads.reading_options(upload)
         columns = list(upload.read(old.table.conventions, **options).frame.columns)
     except InputError:
         columns = []
-    shared = len(set(columns) & set(old.columns)) / len(old.columns)
+    shared = len(set(columns) & set(old_columns)) / len(old_columns)
     has_a_target = not set(columns).isdisjoint(chosen(Slot("targets", old.scope), ()))
     if shared < _SHARED_COLUMNS and not (last.upload.project and has_a_target):
         upload.known_columns = ()
@@ -121,8 +125,8 @@ def _carry_over(last: _LastTable, upload: Upload) -> None:
         choose({answered(upload): answerer})
     if carried or any(value not in (None, (), []) for value in last.reading.values()):
         notify(f"The settings for {old.name} were kept, by column name.")
-    if lost := [name for name in old.columns if name not in columns]:
+    if lost := [name for name in old_columns if name not in columns]:
         notify(f"Not in this file, so no longer used: {wording.names(lost, _MOST_NAMED)}.")
-    new = [name for name in columns if name not in old.columns]
+    new = [name for name in columns if name not in old_columns]
     if new and is_chosen(Slot("features", scope)):
         notify(f"New in this file, and not used: {wording.names(new, _MOST_NAMED)}.")

@@ -1,14 +1,20 @@
 """The two questions that a new upload is asked before it gets any result."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import streamlit as st
 
-from pages.shared import controls, roles, show, uploads
+from pages.shared import controls, meaning_controls, roles, show, understood, uploads
 from pages.shared.choices import Slot
+from pages.shared.from_settings import apply_remedy
 from pages.shared.opening import answered
 from pages.shared.roles import OpenTable
 from pages.shared.setup import Setup
 from pages.shared.state import choose
 from tscp_core import wording
+from tscp_core.errors import InputError
+from tscp_core.settings.remedy import Remedy
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.data_set import MAX_TARGETS
 from tscp_core.sources.rows_to_come import USES
@@ -17,7 +23,10 @@ _HELD_OUT = {
     "random": "The intervals will be tested on rows drawn at random.",
     "time": "The intervals will be tested on the latest rows.",
     "group": "The intervals will be tested on groups that the model has never seen.",
+    "repeats": "The intervals will be tested on settings that the model has never seen.",
 }
+# These are changed by the two questions themselves.
+_ASKED = {"split", "prediction"}
 
 
 def draw(setup: Setup) -> None:
@@ -37,10 +46,11 @@ def draw(setup: Setup) -> None:
         with left:
             groups = column if split == "group" else None
             inputs = () if kind else _inputs(opened, targets, groups)
+    _meaning(setup, opened, targets, inputs, split, column)
     answers = {"targets": list(targets), "split": split}
     if not kind:
         answers["features"] = list(inputs)
-    if split != "random":
+    if split in ("time", "group"):
         answers[f"{split}_column"] = column or ""
     changes = {Slot(name, opened.scope): value for name, value in answers.items()}
     lacking = _lacking(bool(targets), bool(inputs or kind), split != "group" or bool(column))
@@ -64,6 +74,37 @@ def draw(setup: Setup) -> None:
     with controls.folded("Was the file read wrongly?", "reading"):
         uploads.reading_options(upload)
         show.aside(*(note for note in opened.table.notes if note not in opened.table.doubts))
+
+
+def _meaning(
+    setup: Setup,
+    opened: OpenTable,
+    targets: tuple[str, ...],
+    inputs: tuple[str, ...],
+    split: str,
+    column: str | None,
+) -> None:
+    """Say what the table means under the answers so far, and ask what it leaves open."""
+    if not targets:
+        return
+    setup.set(targets=targets, features=inputs, split=split, split_column=column)
+
+    def take(other: Remedy) -> None:
+        apply_remedy(setup, other)
+        if "features" in other.changes:
+            choose({Slot("asked_inputs", opened.scope): list(other.changes["features"])})
+
+    with st.container(border=True), suppress(InputError):
+        with controls.drawn(False):
+            meaning_controls.declare(setup, opened)
+        statements = (
+            replace(
+                each,
+                alternatives=tuple(r for r in each.alternatives if not _ASKED & r.changes.keys()),
+            )
+            for each in setup.resolved.statements
+        )
+        understood.draw(statements, take)
 
 
 def _targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
@@ -93,7 +134,7 @@ def _inputs(opened: OpenTable, targets: tuple[str, ...], groups: str | None) -> 
         "Inputs: what you will know of a new row",
         "Remove any column that would be unknown when you predict. It would flatter the intervals.",
         controls.names(options),
-        opened.usual_features,
+        opened.guesses.inputs(targets),
         scope=opened.scope,
         quiet=True,
     )
@@ -113,7 +154,7 @@ def _use(opened: OpenTable, targets: tuple[str, ...]) -> tuple[str, str | None]:
         "The rows that you will predict are",
         "Intervals that hold for more of the same can fail on later rows or on new customers. So "
         "they are fitted and tested in the way that you will use them.",
-        USES,
+        {key: use for key, use in USES.items() if key != "repeats" or key == guess.split},
         guess.split,
         form="list",
         scope=opened.scope,

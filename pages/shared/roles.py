@@ -7,13 +7,14 @@ from pages.shared import controls
 from pages.shared.choices import Scope, Slot
 from pages.shared.links import peek
 from pages.shared.state import chosen, is_chosen, notify
-from tscp_core.choosing.choosing import Guesses
+from tscp_core.choosing.guesses import Guesses
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.sources import predictions
 from tscp_core.sources.catalogue import PublicTable
 from tscp_core.sources.data_set import MAX_TARGETS, DataSet
 from tscp_core.sources.holdout import HOLDOUTS
+from tscp_core.sources.layouts.arranged import Arranged
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
 from tscp_core.wording import names
@@ -36,8 +37,13 @@ class OpenTable:
     name: str
     identity: str
     scope: Scope
-    table: Table
+    arranged: Arranged
+    layout: str | None = None
     data_set: PublicTable | None = None
+
+    @property
+    def table(self) -> Table:
+        return self.arranged.under(self.layout)
 
     @cached_property
     def guesses(self) -> Guesses:
@@ -163,10 +169,16 @@ def features(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, .
 
 
 def prediction_columns(
-    columns: list[str], chosen_targets: tuple[str, ...], kind: str, scope: Scope, prefix: str = ""
+    columns: list[str],
+    chosen_targets: tuple[str, ...],
+    kind: str,
+    scope: Scope,
+    prefix: str = "",
+    guesses: Guesses | None = None,
 ) -> PredictionColumns:
     options = {_NONE: "Choose a column"} | controls.names(columns)
     paired = predictions.paired_by_name(kind, chosen_targets, columns)
+    paired = guesses.paired(kind, chosen_targets) if guesses else paired
     by_role = [
         [
             controls.choice(
@@ -207,7 +219,7 @@ def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, 
         "Split the rows",
         "Split as you will predict: at random for more rows like these, in time order for later "
         "ones, and by group for new customers, sites or batches. Copies together is at random, "
-        "with equal rows on one side.",
+        "with equal rows on one side. Repeats together is for new settings of the inputs.",
         {key: holdout.label for key, holdout in HOLDOUTS.items()},
         form="buttons",
         scope=opened.scope,

@@ -12,6 +12,7 @@ from pages.shared.patience import Waiting, patience
 from pages.shared.roles import OpenTable
 from pages.shared.state import chosen, redraw, remembered
 from pages.shared.uploads import Upload
+from tscp_core.choosing.resolve import Resolved
 from tscp_core.errors import InputError
 from tscp_core.intervals.calibrators.each_target import TOO_FEW_COMPLETE
 from tscp_core.intervals.fitting import fit, split
@@ -21,12 +22,17 @@ from tscp_core.profiler.cases import Case
 from tscp_core.runs.outcomes import Comparison, compare
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
-from tscp_core.settings.settings import USUAL, Settings
+from tscp_core.settings.settings import FORECAST_ROLES, OWN_COLUMNS, USUAL, Settings
+from tscp_core.settings.statement import Statement
 from tscp_core.sources.reading import Table
 from tscp_core.verdict.checks.evidence import Evidence
 from tscp_core.verdict.verdict import Verdict, judge
 
 _RESIDUALS_IN_A_BLINK = 10_000
+_OF_THE_TABLE = (
+    *("layout", "per", "gaps", "shares", "targets", "features", *OWN_COLUMNS, *FORECAST_ROLES),
+    *("split", "split_column", "group", "recent", "ahead"),
+)
 # For each setting that counts rows: the name, label and help of its control.
 SIZE_CONTROLS = {
     "calibration_size": (
@@ -65,6 +71,8 @@ class Setup:
     chosen: Settings = USUAL
     # The scope of the choices that name no columns, such as the coverage and the model.
     shared_scope: Scope = GENERAL
+    # The questions about the table's meaning that the visitor has answered, by their settings.
+    answered: frozenset[str] = frozenset()
 
     @property
     def scenario(self) -> Scenario:
@@ -83,6 +91,21 @@ class Setup:
         doubts = self.table.table.doubts if self.table else ()
         source = self.outcome.source if isinstance(self.outcome, Scenario) else None
         return (*doubts, *(source.data.warnings if source else ()))
+
+    @property
+    def resolved(self) -> Resolved:
+        """The table under the settings that decide what it means. There must be a table."""
+        assert self.table is not None
+        arranged = self.table.arranged
+        # The level, the model and the goals change often, and the table's meaning does not.
+        own = Settings(**{name: getattr(self.settings, name) for name in _OF_THE_TABLE})
+        key = self.table.identity, repr(own), self.answered
+        return remembered("resolved", key, lambda: Resolved(arranged, own, {}, [], self.answered))
+
+    @property
+    def questions(self) -> tuple[Statement, ...]:
+        """What the visitor has yet to say about the table's meaning."""
+        return tuple(q for q in self.resolved.statements if q.question) if self.table else ()
 
     @property
     def may_start_automatic(self) -> bool:
@@ -113,12 +136,14 @@ class Setup:
         advice: bool = True,
     ) -> Verdict:
         """Judge the tested rows, or else `rows`: those of a second `file`, or the blank ones."""
-        fitted = self.fitted(job)
+        fitted, questions = self.fitted(job), self.questions
         with patience(self.scenario):
             return remembered(
                 "verdicts",
-                (fitted, rows is None, file, doubts, advice),
-                lambda: judge(Evidence.gather(fitted, rows, doubts, file), advice=advice),
+                (fitted, rows is None, file, doubts, advice, questions),
+                lambda: judge(
+                    Evidence.gather(fitted, rows, doubts, file, questions), advice=advice
+                ),
             )
 
     def any_run(self) -> Run:

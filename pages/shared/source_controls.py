@@ -4,7 +4,16 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import controls, forecast_roles, history_controls, opening, roles, show, uploads
+from pages.shared import (
+    controls,
+    forecast_roles,
+    history_controls,
+    meaning_controls,
+    opening,
+    roles,
+    show,
+    uploads,
+)
 from pages.shared.choices import Scope
 from pages.shared.patience import Unanswered, Waiting
 from pages.shared.roles import OpenTable
@@ -15,6 +24,7 @@ from tscp_core.errors import InputError
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.settings.settings import USUAL, Settings
 from tscp_core.sources import catalogue
+from tscp_core.sources.layouts.arranged import Arranged
 from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, TRENDS, Simulator
 from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import TableSource
@@ -119,8 +129,8 @@ def _data_set() -> OpenTable:
     with st.spinner("Reading the data set"):
         data = catalogue.load(key)
     name = catalogue.DATA_SETS[key]
-    scope = Scope(part=f"data set {key}")
-    return remembered("opened", key, lambda: OpenTable(name, key, scope, data.table, data))
+    scope, as_it_is = Scope(part=f"data set {key}"), Arranged(data.table, (), data.table)
+    return remembered("opened", key, lambda: OpenTable(name, key, scope, as_it_is, data_set=data))
 
 
 def _upload(setup: Setup) -> OpenTable:
@@ -151,12 +161,14 @@ def _upload(setup: Setup) -> OpenTable:
         options = uploads.reading_options(upload)
     identity, scope = f"{upload.digest}{options}", upload.table_scope(options["sheet"])
     name = upload.project.name if upload.project else upload.name
+    arranged = remembered("arranged", identity, lambda: Arranged.of(upload.read(**options)))
+    with controls.drawn(False):
+        layout = meaning_controls.layout(arranged, scope, may_guess=setup.may_start_automatic)
+    identity += layout or ""
     opened = remembered(
-        "opened",
-        (identity, scope),
-        lambda: OpenTable(name, identity, scope, upload.read(**options)),
+        "opened", (identity, scope), lambda: OpenTable(name, identity, scope, arranged, layout)
     )
-    setup.set(**uploads.portable(upload, options))
+    setup.set(layout=layout, **uploads.portable(upload, options))
     opening.remember(upload, opened, setup.settings.reading)
     return opened
 
@@ -178,6 +190,8 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
         is_partial = roles.partial(opened, setup.may_start_automatic)
     (_forecast_roles if setup.mode == "forecasts" else _roles)(setup, opened)
     setup.set(partial=is_partial and (len(setup.settings.targets) > 1 or setup.mode == "forecasts"))
+    with controls.drawn(False):
+        meaning_controls.declare(setup, opened)
     settings, key = setup.settings, (opened.identity, repr(setup.settings))
     source = history_controls.source_for(opened, history_controls.without_history(settings, opened))
     if setup.may_start_automatic:
@@ -205,7 +219,9 @@ def _roles(setup: Setup, opened: OpenTable) -> None:
         split, column = roles.splitting(opened, targets)
         setup.set(split=split, split_column=column)
         if kind:
-            given = roles.prediction_columns(opened.guesses.numeric, targets, kind, opened.scope)
+            given = roles.prediction_columns(
+                opened.guesses.numeric, targets, kind, opened.scope, guesses=opened.guesses
+            )
             setup.set(**dict(zip(RESIDUAL_KINDS[kind].roles, given.by_role, strict=True)))
         else:
             setup.set(features=roles.features(opened, targets))

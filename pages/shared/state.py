@@ -18,7 +18,12 @@ if TYPE_CHECKING:
 
 _CACHE_SIZES = {
     "tables": 3,
+    "arranged": 2,
     "opened": 2,
+    "resolved": 2,
+    "further": 1,
+    "gaps": 2,
+    "shares": 2,
     "sources": 3,
     "series": 2,
     "recent": 2,

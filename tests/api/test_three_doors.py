@@ -13,8 +13,10 @@ from tests.pages.visitor import Visitor, csv, intervals
 from tests.tables import shops
 from tscp_core import joint_intervals
 from tscp_core.choosing import choosing
+from tscp_core.choosing.guesses import Guesses
 from tscp_core.cli.main import main
 from tscp_core.locations import DATA_FOLDER
+from tscp_core.sources.reading import Table
 
 FILES = {
     name: (DATA_FOLDER / f"example_{name}.csv").read_bytes()
@@ -69,7 +71,7 @@ def test_the_same_seed_gives_the_same_numbers(capsys, monkeypatch, name, chosen)
     ],
 )
 def test_what_is_given_stands_and_the_rest_fits_it(given, chosen):
-    guesses = choosing.Guesses(choosing.Table(shops(40)))
+    guesses = Guesses(Table(shops(40)))
     assert choosing.choose(guesses, given | {"targets": ("sales",)}) == chosen
 
 

@@ -12,6 +12,8 @@ PREFIT = OwnModel(Ridge(), is_prefit=True)
 BACKTEST = {"origin": "cutoff", "time": "ds", "prediction": ("p",)}
 OWN = {"prediction": ("p",)}
 REFUSED = [
+    (OWN | {"per": "day"}, "make new rows"),
+    (BACKTEST | {"gaps": "zero"}, "make new rows"),
     ({"recent": True, **OWN}, "predictions already"),
     ({"ahead": 2, "origin": "cutoff"}, "predictions already"),
     ({"recent": True, "split": "random"}, "Recent values need the rows in time order"),

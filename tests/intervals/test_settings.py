@@ -35,7 +35,7 @@ OTHER_VALUES = {
     **{"separator": ";", "decimal": ",", "encoding": "cp1252", "missing": ("x",), "sheet": "two"},
     **{"split": "group", "model": "ridge", "residual": "auto", "method": "naive", "alpha": 0.2},
     **{"model_settings": {"trees": 10}, "quantiles": (0.1, 0.9), "methods": ("naive",)},
-    **{"limit": {"a": (0, None)}, "only": {"a": "upper"}, "whole": ("a",)},
+    **{"limit": {"a": (0, None)}, "only": {"a": "upper"}, "whole": ("a",), "shares": ("a", "b")},
     **{"goal": {"a": (1, None)}, "shortlist": 0.2},
     "total": (Total("t", (("a", 1),)),),
 }

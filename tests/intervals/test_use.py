@@ -7,7 +7,7 @@ import pytest
 from tests.intervals import ordinary_tables as tables
 from tests.intervals.ordinary_tables import TARGETS, plain
 from tests.intervals.truth import Situation
-from tscp_core.choosing.choosing import Guesses
+from tscp_core.choosing.guesses import Guesses
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.reading import Table
 

@@ -108,10 +108,14 @@ def test_blanks_that_the_table_has_too_matter_only_if_they_grow():
     assert '"a" (blank in 9' in Case(table, new).verdict().problems["A different mix of rows"].text
 
 
-def test_a_shift_in_an_idle_feature_is_settled_by_known_targets():
-    case = Case(rows(generator(), 4000), rows(generator(1), 4000).eval("e = e + 1"))
-    assert case.verdict().findings["A different mix of rows"].grade == Grade.ADVICE
-    assert replace(case, new=case.new[list("abcde")]).verdict().word == "doubtful"
+def test_a_shift_matters_only_in_an_input_that_matters_and_known_targets_settle_that():
+    table, new = rows(generator(), 4000), rows(generator(1), 4000)
+    assert Case(table, new.eval("e = e + 1")[list("abcde")]).verdict().word == "sound"
+    # These rows are honest, but without their targets a sensor that reads high looks the same.
+    rng = generator(2)
+    higher = new[rng.random(len(new)) < np.exp(0.8 * (new.a - 2.5))]
+    assert Case(table, higher[list("abcde")]).verdict().word == "doubtful"
+    assert Case(table, higher).verdict().findings["A different mix of rows"].grade == Grade.ADVICE
 
 
 def test_rows_that_the_model_has_seen_are_flagged_and_not_measured():

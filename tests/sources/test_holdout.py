@@ -25,7 +25,8 @@ ROWS = pd.DataFrame({"site": list("aabbcc"), "day": [3, 1, 2, 3, 4, 2], "y": ran
 def test_no_row_trains_that_shares_a_held_out_group_or_time(split, column, allowed):
     others = ROWS.drop(index=3)
     assert (
-        others.index[holdout_of(split, column).may_train(others, ROWS.loc[[3]])].tolist() == allowed
+        others.index[holdout_of(split, column).may_train(None, others, ROWS.loc[[3]])].tolist()
+        == allowed
     )
 
 

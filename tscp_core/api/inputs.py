@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from tscp_core.project.file import SUFFIX
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.reading import FileConventions, Table, read_like
 from tscp_core.sources.reading.frames import as_pandas
+from tscp_core.sources.reading.labels import as_typed
+from tscp_core.verdict.verdict import Verdict
 
 _ANY_TABLE = "Pass a pandas or Polars DataFrame, or the path of a file."
 
@@ -44,6 +47,14 @@ class Input:
         remedy = "Call its collect() first." if hasattr(type(rows), "collect") else _ANY_TABLE
         raise InputError(f"An object of type {type(rows).__name__} is no table. {remedy}")
 
+    def as_in(self, table: Table | None) -> "Input":
+        """Return this input with the rows of its rearranged table. Made rows are in no frame."""
+        if table is None or table.file_rows is None:
+            return self
+        has_all = self.frame is not None and table.file_rows.min(initial=0) >= 0
+        frame = self.frame.iloc[table.file_rows] if self.frame is not None and has_all else None
+        return replace(self, table=table, frame=frame)
+
     def own_column(self, name: str) -> pd.Series | None:
         """Return a column of the table as the caller's frame holds it, or None if none does."""
         if self.frame is None or name not in self.table.frame:
@@ -53,6 +64,26 @@ class Input:
         if position < levels:
             return pd.Series(self.frame.index.get_level_values(position))
         return self.frame.iloc[:, position - levels]
+
+
+def with_own_times(rows: pd.DataFrame, time: str, verdict: Verdict, given: Input) -> pd.DataFrame:
+    """Return forecasts with their times in the type that the caller's frame has them in."""
+    own, file = given.own_column(time), verdict.evidence.file
+    if own is None or file is None or file.frame[time].dtype.kind != "M":
+        return rows
+    dates, cells = file.frame[time][rows.index], as_typed(file, time, rows.index).to_pandas()
+    example = own.dropna().iloc[0]
+    if isinstance(own.dtype, pd.DatetimeTZDtype):
+        times = pd.to_datetime(cells, utc=True, format="ISO8601").astype(own.dtype)
+    elif isinstance(own.dtype, pd.PeriodDtype):
+        times = dates.dt.to_period(own.dtype.freq)
+    elif isinstance(example, str):
+        times = cells.astype(object if own.dtype == "category" else own.dtype)
+    elif type(example) is date:
+        times = dates.dt.date
+    else:
+        return rows
+    return rows.assign(**{time: times.array})
 
 
 def with_own_labels(

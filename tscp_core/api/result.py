@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from tscp_core import wording
 from tscp_core.analysis import Analysis
 from tscp_core.api import pickling, profiling
-from tscp_core.api.inputs import Input, with_own_labels
+from tscp_core.api.inputs import Input, with_own_labels, with_own_times
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
 from tscp_core.intervals.rows import renamed_inputs
@@ -109,7 +109,7 @@ class Result:
         self._judged = analysis.verdict(new.table if new else None)
         pins = list(map(Pin.from_record, analysis.pins))
         self._goal_chances = analysis.goal_chances(self._judged)
-        notes = analysis.table.notes
+        notes = analysis.how_it_was_read
         self._handout = Handout(self._judged, pins, notes, self._goal_chances, analysis.cases)
 
     @cached_property
@@ -134,6 +134,7 @@ class Result:
         notes = list(analysis.table.notes)
         if self._new:
             notes += (f"In the new rows: {note}" for note in self._new.table.notes)
+        notes += (each.described(analysis.settings, _as_keywords) for each in analysis.statements)
         if analysis.chosen:
             notes.append(f"Chosen as the dashboard would: {_as_keywords(analysis.chosen)}.")
         notes += (
@@ -236,14 +237,22 @@ class Result:
 
     def _rows(self) -> pd.DataFrame:
         """The caller's own rows where there are any, and else the file's as they were read."""
-        asked, source, new = self._handout.intervals.frame, self._source, self._new
-        if self._analysis.settings.ahead:
-            rows, series = with_types(self._judged, asked), self._analysis.settings.series or ()
-            return with_own_labels(rows, series, [source, new]).reset_index(drop=True)
+        analysis, asked = self._analysis, self._handout.intervals.frame
+        if analysis.settings.ahead:
+            rows, settings = with_types(self._judged, asked), analysis.settings
+            rows = with_own_times(rows, str(settings.split_column), self._judged, self._source)
+            inputs = [self._source, self._new]
+            return with_own_labels(rows, settings.series or (), inputs).reset_index(drop=True)
+        if paths_of(self._judged):
+            source, new = self._source, self._new
+        else:
+            # A change of layout may have left rows out, or made others.
+            source = new = (self._new or self._source).as_in(self._judged.evidence.file)
+            new = new if self._new else None
         if new is None:
             return self._from(source, asked, asked.index)
-        if new.frame is not None and paths_of(self._judged) is None:
-            return new.frame
+        if paths_of(self._judged) is None:
+            return self._from(new, asked, asked.index) if new.frame is None else new.frame
         kept = np.flatnonzero(~self._analysis.superseded_by(new.table))
         is_new = asked.index >= len(kept)
         parts = [

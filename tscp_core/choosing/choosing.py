@@ -1,16 +1,15 @@
 """The choices made for someone who has not made them: on the page, by `--auto`, and in Python."""
 
 from dataclasses import replace
-from functools import cached_property
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tscp_core import wording
+from tscp_core.choosing.guesses import Guesses
 from tscp_core.choosing.recent import recent_choices
 from tscp_core.choosing.settling import completed
+from tscp_core.choosing.understanding import describe, usual_gaps
 from tscp_core.intervals.job import source_of
 from tscp_core.messages import Message
 from tscp_core.methods.ranks import rows_needed
@@ -21,83 +20,14 @@ from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
 from tscp_core.runs.folds import SMALL_TABLE, can_use_every_row
 from tscp_core.settings.settings import Changes, Settings
-from tscp_core.sources import predictions
 from tscp_core.sources.data_set import DataSet
-from tscp_core.sources.forecast_columns import ForecastColumns, recognise
-from tscp_core.sources.pairing import last_family
-from tscp_core.sources.reading import Table, is_mostly_numeric
-from tscp_core.sources.rows_to_come import USES, Clues, Use
-from tscp_core.sources.table_source import usual_features
+from tscp_core.sources.rows_to_come import USES
 
 # For one fit, and for those of all folds.
 _QUICK_SECONDS, _BEARABLE_SECONDS = 5, 15
 _SECONDS_WITH_BLANKS = 40
 # A split calibrates on about half of the rows, and a third of those may be set aside to learn from.
 _ROWS_FOR_ONE_NEEDED = 3
-
-
-class Guesses:
-    """What a table's names and cells suggest of its columns' roles."""
-
-    def __init__(self, table: Table) -> None:
-        self.table, self.columns = table, list(table.frame.columns)
-
-    @cached_property
-    def numeric(self) -> list[str]:
-        return [
-            name for name, column in self.table.own_columns.items() if is_mostly_numeric(column)
-        ]
-
-    @cached_property
-    def features(self) -> list[str]:
-        return usual_features(self.table.own_columns)
-
-    @cached_property
-    def predicted(self) -> dict[str, list[str]]:
-        """For each residual kind that the column names suggest, the targets that have it."""
-        found = {kind: predictions.predicted_targets(kind, self.numeric) for kind in RESIDUAL_KINDS}
-        return {kind: targets for kind, targets in found.items() if targets}
-
-    @cached_property
-    def forecast(self) -> ForecastColumns | None:
-        return recognise(self.table.frame)
-
-    @cached_property
-    def time_column(self) -> str | None:
-        columns = self.table.frame.items()
-        return next((name for name, c in columns if c.dtype.kind == "M" and not c.hasnans), None)
-
-    def targets(self, own_kind: str | None, *, by_family: bool = True) -> list[str]:
-        """`own_kind` is the residual kind of the table's own predictions, if it holds any."""
-        if own_kind and self.predicted:
-            return self.predicted.get(own_kind) or next(iter(self.predicted.values()))
-        likely = [name for name in self.numeric if name in self.features] or self.numeric
-        if own_kind:
-            return likely[-1:]
-        if by_family and 2 < len(family := last_family(likely)) <= len(self.columns) / 2:
-            return family
-        if by_family and 2 < len(unknown := self._with_blanks(likely)) <= len(self.columns) / 2:
-            return unknown
-        return likely[-2:] if len(self.features) > 2 else likely[-1:]
-
-    def _with_blanks(self, names: list[str]) -> list[str]:
-        """The last of these columns, as far as each has blanks."""
-        has_blanks = takewhile(lambda name: self.table.frame[name].hasnans, reversed(names))
-        return list(has_blanks)[::-1]
-
-    def use(self, settings: Settings, new: pd.DataFrame | None = None) -> Use:
-        """The rows to predict are `new`, or else those that lack one of the settings' targets."""
-        frame = self.table.frame
-        is_blank = frame[[name for name in settings.targets if name in frame]].isna().any(axis=1)
-        outcomes = [*settings.targets, *sum(settings.own_columns.values(), ())]
-        known = frame[~is_blank] if is_blank.any() else frame
-        new = frame[is_blank] if new is None else new
-        use = Clues.of(known, new, outcomes, self.table.index).use
-        if use.split == "time" and known[use.column].hasnans:
-            return Use(
-                "random", None, f"{wording.quoted(use.column)} has blanks, and gives no order"
-            )
-        return use
 
 
 def choose(
@@ -108,7 +38,9 @@ def choose(
 ) -> dict[str, Any]:
     """Settings to add to the given ones. `notes` gets the reason for the split."""
     series = given.get("series")
-    if series and not (guesses.forecast or given.keys() & {"origin", "time", "ahead", "recent"}):
+    uses_of_series = {"origin", "time", "ahead", "recent"}
+    is_for_sums = Settings(**given).remakes_rows
+    if series and not (guesses.forecast or is_for_sums or given.keys() & uses_of_series):
         # A plain table's series mean nothing but recent values.
         return {"recent": True} | choose(guesses, {**given, "recent": True}, new, notes)
     chosen = _roles(guesses, Settings(**given))
@@ -120,10 +52,13 @@ def choose(
     if len(so_far().targets) > 1 or so_far().ahead or so_far().holds_forecasts:
         chosen["partial"] = True
     chosen |= _split(guesses, so_far(), new, [] if notes is None else notes)
-    chosen |= _without_groups(guesses, so_far())
+    chosen |= _features(guesses, so_far())
     if so_far().uses_history:
         return {name: value for name, value in chosen.items() if name not in given}
     settings = completed(so_far(), guesses.table, [])
+    if _has_only_series(guesses, settings, given) and usual_gaps(guesses.table, settings):
+        chosen["gaps"] = "zero"
+        settings = completed(so_far(), guesses.table, [])
     data = source_of(guesses.table, "", settings)
     chosen |= starting_choices(data, given)
     if not given.keys() & {"model", "residual", "recent"} and given.get("track") is not False:
@@ -131,6 +66,15 @@ def choose(
         if recent := recent_choices(guesses.table, data, rival, new):
             chosen |= recent | {"model": AUTOMATIC.key, "residual": AUTOMATIC.residual}
     return {name: value for name, value in chosen.items() if name not in given}
+
+
+def _has_only_series(guesses: Guesses, settings: Settings, given: Changes) -> bool:
+    """Return whether rows of zeros could be added without making up any input for them."""
+    if settings.split != "time" or not settings.split_column or settings.own_columns:
+        return False
+    if given.keys() & {"gaps", "features", "model"}:
+        return False
+    return describe(guesses.table, settings).has_only_series
 
 
 def starting_choices(data: DataSet, given: Changes) -> dict[str, Any]:
@@ -167,12 +111,16 @@ def _split(
     guesses: Guesses, given: Settings, new: pd.DataFrame | None, notes: list[str]
 ) -> dict[str, Any]:
     """Nothing where the use is that of a random split, or does not go with what was given."""
-    if given.split or given.split_column or given.keeps_up:
+    if given.split or given.split_column or given.keeps_up or given.remakes_rows:
         return {}
     use = guesses.use(given, new)
-    is_at_odds = given.every_row if use.split == "time" else given.group == use.column
+    is_at_odds = (
+        given.every_row if use.split == "time" else use.column and given.group == use.column
+    )
     if use.split == "random" or is_at_odds:
         return {}
+    if use.split == "repeats":
+        return {"split": use.split}
     notes.append(
         Message(
             "Tested for {use}, since {reason}. If the rows to come are more like the table's, "
@@ -184,13 +132,17 @@ def _split(
     return {"split": use.split, "split_column": use.column}
 
 
-def _without_groups(guesses: Guesses, given: Settings) -> dict[str, Any]:
-    """A new group's name says nothing about it."""
-    is_open = given.split == "group" and given.features is None and not given.own_columns
-    others = [n for n in guesses.features if n not in (*given.targets, given.split_column)]
-    if is_open and others and given.split_column in guesses.features:
-        return {"features": tuple(others)}
-    return {}
+def _features(guesses: Guesses, given: Settings) -> dict[str, Any]:
+    """Return the features, if some of the usual ones could say nothing about a row to predict.
+
+    A new group's name does not, nor a column that is blank wherever a target is known.
+    """
+    if given.features is not None or given.own_columns or given.holds_forecasts or given.ahead:
+        return {}
+    usual = [name for name in guesses.features if name not in given.targets]
+    groups = given.split_column if given.split == "group" else None
+    useful = [name for name in guesses.inputs(given.targets) if name != groups]
+    return {"features": tuple(useful)} if useful and useful != usual else {}
 
 
 def seconds_for_automatic(data: DataSet) -> float:
@@ -214,7 +166,8 @@ def _fitting(data: DataSet, given: Settings, fits: int) -> dict[str, str]:
 
 
 def _roles(guesses: Guesses, given: Settings) -> dict[str, Any]:
-    must_fit, forecast = bool(given.features or given.model or given.uses_history), guesses.forecast
+    must_fit = bool(given.features or given.model or given.uses_history or given.remakes_rows)
+    forecast = guesses.forecast
     if given.holds_forecasts:
         return {}
     if forecast and not must_fit and set(given.targets) <= {forecast.actual}:
@@ -223,7 +176,7 @@ def _roles(guesses: Guesses, given: Settings) -> dict[str, Any]:
     targets = given.targets or tuple(guesses.targets(kind))
     roles: dict[str, Any] = {"targets": targets}
     if kind and not given.own_columns:
-        paired = predictions.paired_by_name(kind, targets, guesses.numeric)
+        paired = guesses.paired(kind, targets)
         roles |= dict(zip(RESIDUAL_KINDS[kind].roles, map(tuple, paired), strict=True))
     if given.split_kind == "time" and guesses.time_column and not given.time:
         roles["split_column"] = guesses.time_column

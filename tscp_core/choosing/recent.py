@@ -61,6 +61,9 @@ def _error_ratio(source: TableSource, plain: Settings, recent: Settings) -> floa
     frame = source.sample(source.usual_sizes(), 0).training().features
     codes = pd.factorize(series_names(frame, recent.series or ()))[0]
     frame = frame[codes <= max(1, codes.max() * _MOST_ROWS // len(frame))]
+    # These rows have been added up and filled already.
+    plain, recent = (replace(each, per=None, gaps=None) for each in (plain, recent))
+    plain = replace(plain, series=None)
     table = Table(frame.sort_values(source.holdout.column)[-_MOST_ROWS:].reset_index(drop=True))
     errors = []
     for settings, key in ((recent, AUTOMATIC.key), (plain, plain.model or Model.key)):

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
+from tscp_core.choosing.understanding import series_to_add_up
 from tscp_core.errors import InputError
 from tscp_core.intervals.job import horizon_of
 from tscp_core.messages import Message, Setting
@@ -28,8 +29,12 @@ def completed(
 
     To look ahead, the `new` rows show which inputs have a known future.
     """
+    if table.value_column and not settings.targets:
+        settings = replace(settings, targets=(table.value_column,))
     settings = _with_forecast_roles(settings, table, notes)
     settings.check()
+    if settings.uses_history or settings.remakes_rows:
+        settings = _with_time_and_series(settings, table, notes)
     if settings.uses_history:
         settings = _with_history_roles(settings, table, notes, new)
     _check_delay(settings, table)
@@ -90,29 +95,39 @@ def usual_model_of_series(kind: str) -> str:
     return AUTOMATIC.key if AUTOMATIC.key in models_for(kind) else "boosting"
 
 
-def _with_history_roles(
-    settings: Settings, table: Table, notes: list[str], new: Table | None
-) -> Settings:
-    frame = table.frame
-    time = settings.split_column or settings.time or time_column(frame, settings.targets)
+def _with_time_and_series(settings: Settings, table: Table, notes: list[str]) -> Settings:
+    frame, in_time = table.frame, settings.split_kind == "time"
+    time = (in_time and settings.split_column) or settings.time
+    time = time or time_column(frame, settings.targets)
     if time is None:
         raise InputError(
             Message(
-                "Recent values need a column of dates or times, and none was found. Name it with "
-                "`split_column`."
+                "{what} need a column of dates or times, and none was found. Name it with "
+                "`split_column`.",
+                what="Recent values" if settings.uses_history else "Periods and gaps",
             )
         )
     require_columns(frame, [time])
     series = settings.series
     if series is None:
         series = guess_series(frame, time, settings.targets) or ()
+        if settings.per:
+            series = series_to_add_up(table, time, settings.targets)
         if series:
             notes.append(
                 Message("Series, as none were given: {found}. See `series`.", found=names(series))
             )
-    settings = replace(settings, split_column=time, time=None, series=series)
+    column = time if in_time else settings.split_column
+    return replace(settings, split_column=column, time=None, series=series)
+
+
+def _with_history_roles(
+    settings: Settings, table: Table, notes: list[str], new: Table | None
+) -> Settings:
+    frame, time, series = table.frame, settings.split_column, settings.series or ()
     if settings.ahead and settings.features is None:
-        others = table.own_columns.drop(columns=[*settings.targets, time, *series], errors="ignore")
+        taken = [*settings.targets, time, *series, *table.time_columns]
+        others = table.own_columns.drop(columns=taken, errors="ignore")
         require_columns(frame, settings.targets)
         inputs = usual_features(others)
         horizon = horizon_of(replace(settings, features=tuple(inputs)))
@@ -139,7 +154,7 @@ def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> 
     usual = recognise(table.frame)
     is_implied = (
         usual
-        and not settings.uses_history
+        and not (settings.uses_history or settings.remakes_rows)
         and (not settings.targets or (settings.track and not settings.features))
     )
     if not (settings.holds_forecasts or is_implied):
@@ -230,7 +245,8 @@ def for_targets(settings: Settings, targets: Sequence[str]) -> Settings:
     elif not settings.holds_forecasts:
         own = dict.fromkeys(OWN_COLUMNS, ())
     features = settings.features and tuple(n for n in settings.features if n not in targets)
-    return replace(settings, targets=tuple(targets), features=features, **own)
+    shares = settings.shares if set(settings.shares) <= set(targets) else ()
+    return replace(settings, targets=tuple(targets), features=features, shares=shares, **own)
 
 
 def without_orphans(settings: Settings, given: Collection[str], notes: list[str]) -> Settings:

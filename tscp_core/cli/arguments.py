@@ -106,10 +106,16 @@ def _table(add: Callable[..., object]) -> None:
     )
     add(
         "--split",
-        choices=("random", "time", "group", "copies", "cross"),
-        help="default: random; copies keeps equal rows together; cross is --every-row",
+        choices=("random", "time", "group", "copies", "repeats", "cross"),
+        help="default: random; copies keeps equal rows together, and repeats rows with equal "
+        "inputs; cross is --every-row",
     )
     add("--split-column", metavar="COLUMN", help="the times (default: file order) or the groups")
+    add(
+        "--layout",
+        choices=("rearrange", "keep"),
+        help="rearrange reads codes such as 202401, columns of periods and totals; keep does not",
+    )
     add("--track", **_SWITCH, help="keep up with time; implies --split time")
     add("--delay", type=_whole(1), metavar="N", help="times, or rows, until true values are known")
     add("--window", type=_whole(2), metavar="N", help="how many recent rows calibrate")
@@ -129,6 +135,9 @@ def _intervals(add: Callable[..., object]) -> None:
     add("--recent", **_SWITCH, help="use each series' recent values, and refit; implies --track")
     add("--ahead", type=_whole(1), metavar="N", help="a band for the next N times of a history")
     add("--series", action="extend", nargs="+", metavar="COLUMN", help="what tells series apart")
+    periods = ("day", "week", "month", "quarter", "year")
+    add("--per", choices=periods, help="add up the rows of each series within each period")
+    add("--gaps", choices=("zero", "unknown"), help="what a time without a row means")
     add("--group", metavar="COLUMN", help="calibrate within each of its groups")
     add(
         "--limit",
@@ -140,6 +149,7 @@ def _intervals(add: Callable[..., object]) -> None:
     each = {"action": "append", "default": []}
     add("--only", **each, metavar="TARGET=SIDE", help="upper (at most) or lower (at least)")
     add("--whole", **each, metavar="TARGET", help="a target that is always a whole number")
+    add("--shares", action="extend", nargs="*", metavar="TARGET", help="targets that make a whole")
     add("--total", **each, metavar="NAME=A+B", help="a weighted sum of targets, such as Net=A-2*B")
     add("--goal", **each, metavar="TARGET=LOW:HIGH", help="what is wanted; adds each row's chance")
     add("--shortlist", type=float, metavar="SHARE", help="pick rows, at most SHARE of which miss")

@@ -19,6 +19,8 @@ def given_settings(arguments: Namespace) -> dict[str, Any]:
         for name, value in vars(arguments).items()
         if name in USUAL.values and name != "method" and value not in (None, [])
     }
+    if getattr(arguments, "shares", None) == []:
+        given["shares"] = ()
     if given.get("split") == EVERY_ROW:
         del given["split"]
         given["every_row"] = True

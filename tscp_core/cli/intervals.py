@@ -41,16 +41,17 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     save = arguments.save and check_project("--save", arguments.save, *inputs, arguments.out)
     out = check_out(arguments.out, notes, *inputs, arguments.project, formats=_FORMATS)
     analysis, new = _analysis(arguments, notes)
-    table, settings = analysis.table, analysis.settings
+    settings = analysis.settings
     with progress_bar():
         verdict = analysis.verdict(new)
         is_sound, goal_chances = not verdict.problems, analysis.goal_chances(verdict)
+    notes += (each.described(settings, as_flags) for each in analysis.statements)
     if analysis.chosen:
         notes.append(f"Chosen as the dashboard would: {as_flags(analysis.chosen)}")
     notes += [*analysis.notes_on(verdict), *filter(None, [analysis.difference()])]
 
     pins = list(map(Pin.from_record, analysis.pins))
-    handout = Handout(verdict, pins, table.notes, goal_chances, analysis.cases)
+    handout = Handout(verdict, pins, analysis.how_it_was_read, goal_chances, analysis.cases)
     make = _FORMATS.get(out.suffix.lower() if out else "")
     result = make(handout) if make else intervals_csv(handout, with_warnings=arguments.warnings)
     files = {out: result} if out else {}

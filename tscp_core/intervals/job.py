@@ -5,7 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from tscp_core.messages import Setting
+from tscp_core.errors import InputError
+from tscp_core.intervals.series_rows import rows_for
+from tscp_core.messages import Message, Setting
 from tscp_core.methods.checks import as_fraction
 from tscp_core.methods.registry import find_method
 from tscp_core.modeling.models import OWN, Model, models_for
@@ -15,17 +17,20 @@ from tscp_core.runs.backtest import Tracking, usual_delay
 from tscp_core.runs.forecaster import Forecaster, own_forecasts
 from tscp_core.runs.scenario import Scenario
 from tscp_core.settings.goals import Ends, Goals
-from tscp_core.settings.rules import About, Rules, Total
+from tscp_core.settings.rules import About, Rules, Total, Whole
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.ahead import Horizon, PlainHistory
+from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.forecast_source import ForecastSource, forecast_source
 from tscp_core.sources.holdout import InTimeOrder, holdout_of
+from tscp_core.sources.meaning.shares import Shares
 from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.reading import Table
 from tscp_core.sources.recent_source import RecentSource
 from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import TableSource, check_enough_rows
+from tscp_core.wording import names
 
 Value = TypeVar("Value")
 _TIMES_IN_A_WINDOW = 20
@@ -44,6 +49,7 @@ class Job:
     every_row: bool = False
     goal: tuple[tuple[str, Ends], ...] = ()
     shortlist: float | None = None
+    wholes: tuple[Whole, ...] = ()
 
     @property
     def goals(self) -> Goals:
@@ -62,11 +68,14 @@ class Job:
             )
 
         totals = tuple(Total(total.name, spread(total.weights)) for total in self.totals)
-        return Rules(data.targets, spread(self.about), totals)
+        return Rules(data.targets, spread(self.about), totals, self.wholes)
 
 
 def source_of(table: Table, name: str, settings: Settings, identity: str = "") -> TableSource:
     """Where several tables share a cache, `identity` must tell them apart."""
+    table = rows_for(table, settings)
+    if settings.remakes_rows:
+        identity += f"{settings.per, settings.gaps, settings.series, settings.targets}"
     kind, targets, own = settings.residual_kind, settings.targets, settings.own_columns
     if settings.origin and settings.time:
         roles = (
@@ -164,7 +173,28 @@ def job_of(source: Source, settings: Settings) -> Job:
         None
         if settings.shortlist is None
         else as_fraction(settings.shortlist, Setting("shortlist"), 0.1),
+        _wholes(source.data, settings.shares),
     )
+
+
+def _wholes(data: DataSet, shares: tuple[str, ...]) -> tuple[Whole, ...]:
+    """Return the whole that some targets are shares of. A forecast has one at each step."""
+    if not shares:
+        return ()
+    found = None
+    if set(shares) <= set(data.measures):
+        places = np.array([[data.targets.index(t) for t in data.measures[name]] for name in shares])
+        values = data.recorded_truth[:, places.T].reshape(-1, len(shares))
+        found = Shares.of(values, shares)
+    if found is None:
+        raise InputError(
+            Message(
+                "{names} are not targets that add up to the same whole in every row. Name all "
+                "the parts of one whole in `shares`, or leave it out.",
+                names=names(shares),
+            )
+        )
+    return tuple(Whole(tuple(step.tolist()), found.whole) for step in places.T)
 
 
 def tracking_of(source: Source, settings: Settings) -> Tracking:

@@ -22,17 +22,18 @@ from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.locations import installed_version
 from tscp_core.modeling.own_model import OwnModel
 from tscp_core.profiler.cases import Case
-from tscp_core.project import schema
+from tscp_core.project import schema, version_2
 from tscp_core.project.version_1 import upgraded
 from tscp_core.settings.rules import Total
 from tscp_core.settings.settings import Settings
+from tscp_core.sources.layouts.arranged import REARRANGE, Arranged
 from tscp_core.sources.reading import FileConventions, Table, limits, read_like
 from tscp_core.sources.reading.columns import TEXT
 from tscp_core.sources.reading.labels import as_text
 from tscp_core.sources.reading.parquet import load_within_limits
 from tscp_core.sources.reading.table import Notes
 
-FORMAT, VERSION, SUFFIX = "tscp-project", 2, ".tscp"
+FORMAT, VERSION, SUFFIX = "tscp-project", 3, ".tscp"
 HOLDS_DATA = "A project file contains your data: the whole table, as it was read."
 _DOCUMENT, _TABLE, _TYPED = "project.json", "table.parquet", "typed.parquet"
 _MAX_DOCUMENT_BYTES = 2**24
@@ -43,6 +44,11 @@ Results = dict[str, list[float | None]]
 
 @dataclass(frozen=True, eq=False)
 class Project:
+    """A table as it was read, with all its settings.
+
+    `questions` are the settings about which a question was still open when it was saved.
+    """
+
     name: str
     table: Table
     settings: Settings
@@ -50,6 +56,7 @@ class Project:
     pins: list[dict[str, Any]] = field(default_factory=list)
     written_by: dict[str, str] = field(default_factory=dict)
     cases: tuple[Case, ...] = ()
+    questions: tuple[str, ...] = ()
 
     def table_without(self, marks: tuple[str, ...]) -> Table:
         """With further marks read as missing."""
@@ -60,9 +67,8 @@ class Project:
             self.table.conventions, io.BytesIO(_parquet(self.table.frame)), missing=more
         )
         typed = {name: as_text(column) for name, column in self.table.frame.items()}
-        return replace(
-            again, zoned=self.table.zoned, index=self.table.index, typed=typed | self.table.typed
-        )
+        kept = {name: getattr(self.table, name) for name in ("zoned", "zones", "index")}
+        return replace(again, typed=typed | self.table.typed, **kept)
 
     def difference(self, settings: Settings, fitted: IntervalModel) -> str | None:
         """Given a refit on the project's own table. Other settings may give other results."""
@@ -130,10 +136,12 @@ def dump(project: Project, *, is_trusted: bool = False) -> bytes:
             "notes": table.notes,
             "doubts": table.doubts,
             "zoned": table.zoned,
+            "zones": table.zones,
             "index": table.index,
             "conventions": {key: sorted(names) for key, names in asdict(table.conventions).items()},
         },
         "settings": project.settings.values | {"total": totals},
+        "questions": project.questions,
         "results": project.results,
         "pins": project.pins,
         "cases": list(map(asdict, project.cases)),
@@ -184,10 +192,6 @@ def load(content: bytes, *, is_trusted: bool = False) -> Project:
             f"The project is damaged or cut short, or is no project. {_AGAIN}"
         ) from None
     about, settings = document["table"], _settings(document["settings"])
-    if lacking := [
-        name for name in (*settings.columns, *about["index"]) if name not in frame.columns
-    ]:
-        raise InputError(f"The project's table lacks {wording.names(lacking)}. {_AGAIN}")
     conventions = FileConventions(
         **{key: frozenset(names) for key, names in about["conventions"].items()}
     )
@@ -200,9 +204,16 @@ def load(content: bytes, *, is_trusted: bool = False) -> Project:
         about["zoned"],
         typed=typed,
         index=about["index"],
+        zones=about["zones"],
     )
+    if document["version"] < 3:
+        table = version_2.without_bounds(table, settings.features or ())
+    arranged = Arranged.of(table).table if settings.layout == REARRANGE else table
+    lacking = [name for name in settings.columns if name not in arranged.frame]
+    if lacking := [*lacking, *(name for name in about["index"] if name not in frame)]:
+        raise InputError(f"The project's table lacks {wording.names(lacking)}. {_AGAIN}")
     try:
-        settings = completed(settings, table, [])
+        settings = completed(settings, arranged, [])
     except InputError:
         raise InputError(f"The project's settings contradict each other. {_AGAIN}") from None
     return Project(
@@ -213,6 +224,7 @@ def load(content: bytes, *, is_trusted: bool = False) -> Project:
         document["pins"],
         document["written_by"],
         tuple(Case(**record) for record in document.get("cases", ())),
+        tuple(document["questions"]),
     )
 
 
@@ -235,7 +247,8 @@ def _upgraded(document: Any) -> dict[str, Any]:
             f"This project has format version {version}, and this release reads up to version "
             f"{VERSION}. Upgrade TSCP Explorer to open it."
         )
-    return upgraded(document) if version == 1 else document
+    document = upgraded(document) if version == 1 else document
+    return version_2.upgraded(document) if version in (1, 2) else document
 
 
 def _finite(text: str) -> float:

@@ -9,8 +9,12 @@ from tscp_core.modeling.models import MODELS, QUANTILE_TAILS
 from tscp_core.profiler.cases import MOST_CASES
 from tscp_core.settings.rules import SIDES
 from tscp_core.settings.settings import OWN_COLUMNS
+from tscp_core.settings.statement import QUESTIONS
 from tscp_core.sources.data_set import MAX_TARGETS
 from tscp_core.sources.holdout import HOLDOUTS
+from tscp_core.sources.layouts.arranged import LAYOUTS
+from tscp_core.sources.layouts.gaps import GAPS
+from tscp_core.sources.layouts.periods import PERIODS
 from tscp_core.wording import quoted
 
 Schema = dict[str, Any]
@@ -54,6 +58,10 @@ _SETTINGS = _some_of(
     header_row=_or_null(_between(0, 1_000_000)),
     **dict.fromkeys(("separator", "encoding", "origin", "time", "split_column", "group"), _NAME),
     series=_or_null(_list(_TEXT, uniqueItems=True)),
+    layout={"enum": [None, *LAYOUTS]},
+    per={"enum": [None, *PERIODS]},
+    gaps={"enum": [None, *GAPS]},
+    shares=_list(_TEXT, uniqueItems=True),
     recent=_SWITCH,
     ahead=_or_null(_between(1, MAX_TARGETS)),
     decimal={"enum": [None, ".", ","]},
@@ -110,6 +118,7 @@ _PROJECT = _record(
         notes=_TEXTS,
         doubts=_TEXTS,
         index=_by_name(_NAME),
+        zones=_by_name(_TEXT),
         zoned=_by_name(_SHARE),
         conventions=_record(
             text_columns=_TEXTS,
@@ -119,6 +128,7 @@ _PROJECT = _record(
         ),
     ),
     settings=_SETTINGS,
+    questions=_list({"enum": list(QUESTIONS)}),
     results=_by_name(_list(_or_null(_NUMBER))),
     pins=_list(
         _record(

@@ -29,6 +29,8 @@ def flag_words(changes: Changes) -> list[str]:
         flag = flag_of(setting)
         if setting == "day_first" and value is False:
             words.append("--month-first")
+        elif setting == "shares":
+            words += [flag, *value]
         elif value is True:
             words.append(flag)
         elif value is not None and value is not False:
@@ -67,7 +69,7 @@ def python_call(name: str, settings: Settings, new: str | None) -> str | None:
     # A call would order the rows by their dates, and not as the file does.
     if named is None or (settings.split == "time" and not settings.split_column):
         return None
-    if settings.split in ("copies", "group"):
+    if settings.split in ("copies", "group", "repeats"):
         named["every_row"] = settings.every_row
     if len(settings.targets) > 1 or settings.holds_forecasts or settings.ahead:
         named["partial"] = settings.partial

@@ -64,7 +64,8 @@ class Handout:
         """The column, by name, with each row's number in the table that it was picked from.
 
         It is empty where nothing needs joining back by number: a second file keeps all its rows in
-        order, a forecast's steps have their series and time, and simulated rows are in no table.
+        order, a forecast's steps have their series and time, and
+        simulated or added-up rows are in no table.
         """
         evidence = self.verdict.evidence
         if evidence.fitted.known is None or evidence.data.is_simulated:
@@ -72,10 +73,14 @@ class Handout:
         if evidence.data.paths or (evidence.has_new_rows and not evidence.asks_blank_rows):
             return {}
         frame, name = self.intervals.frame, "data_row"
+        rows = frame.index.to_numpy()
+        rows = evidence.file.rows_in_the_file(rows) if evidence.file else rows
+        if (rows < 0).any():
+            return {}
         # The input's own column keeps its name, since programs already read it by that name.
         while name in frame:
             name += " (added)"
-        return {name: frame.index.to_numpy() + 1}
+        return {name: rows + 1}
 
     @property
     def goals(self) -> Goals:

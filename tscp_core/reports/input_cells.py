@@ -30,7 +30,8 @@ def as_text_cells(verdict: Verdict, frame: pd.DataFrame) -> list[pa.Array]:
             cells.append(as_text(column))
             continue
         typed = as_typed(file, name, frame.index)
-        if name in features | measured and column.dtype != TEXT and name not in file.zoned:
+        is_a_time = name in file.zoned or name in file.time_columns
+        if name in features | measured and column.dtype != TEXT and not is_a_time:
             typed = blanked(typed, column.isna().to_numpy())
             if not (_spells(typed, column) or (name in features and holds_codes(file, name))):
                 typed = as_text(column)
@@ -47,6 +48,11 @@ def with_types(verdict: Verdict, frame: pd.DataFrame) -> pd.DataFrame:
     for name, column in frame.drop(columns=measured, errors="ignore").items():
         is_label = column.dtype == TEXT or name in file.zoned or holds_codes(file, name)
         is_label = is_label or (name not in features and holds_sections(file, name))
+        if name in file.time_columns and column.dtype.kind == "M" and name not in file.zoned:
+            # Codes such as 202401 were numbers, and others text.
+            numbers = plain_numbers(as_typed(file, name, frame.index))
+            is_label = numbers is None or bool((numbers % 1).any())
+            typed[name] = column if is_label else np.asarray(numbers).astype(np.int64)
         if is_label:
             typed[name] = pd.array(as_typed(file, name, frame.index), dtype=TEXT)
     return typed

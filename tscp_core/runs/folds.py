@@ -65,7 +65,7 @@ def _fold_of_each_row(scenario: Scenario, rows: Rows) -> Index:
     """Return fold numbers that keep each group together, or else each row with its copies."""
     data = scenario.data
     if (
-        data.holdout.group_column
+        data.holdout.folds_by_cluster
         and (groups := data.holdout.clusters(data, rows.features)) is not None
     ):
         return group_folds(groups, FOLDS, scenario.seed)

@@ -24,6 +24,7 @@ from tscp_core.sources.feature_columns import require_columns
 from tscp_core.sources.forecast_columns import ForecastColumns
 from tscp_core.sources.forecast_paths import Paths, find_paths
 from tscp_core.sources.forecast_source import ForecastSource, wide_table
+from tscp_core.sources.layouts.made_times import with_times_like
 from tscp_core.sources.reading import Table
 from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.sources.series import series_names
@@ -226,7 +227,10 @@ def _as_backtest(history: PlainHistory, points: Array, is_usable: Mask) -> tuple
     backtest = Table(long, typed=typed)
     columns = ForecastColumns(origin, horizon.time, *next(iter(measures.items())), series)
     paths = find_paths(backtest, columns, measures)
-    return backtest, replace(paths, hidden=(origin, series, *measures.values()))
+    backtest = with_times_like(backtest, table, horizon.time)
+    return backtest, replace(
+        paths, long=backtest.frame, hidden=(origin, series, *measures.values())
+    )
 
 
 def _names_as_typed(table: Table, columns: Sequence[str]) -> np.ndarray:

@@ -19,6 +19,9 @@ from tscp_core.settings.formulas import quoted_name
 from tscp_core.settings.rules import SIDES, Total
 from tscp_core.settings.settings import OWN_COLUMNS, READING, Changes
 from tscp_core.sources.holdout import HOLDOUTS
+from tscp_core.sources.layouts.arranged import LAYOUTS
+from tscp_core.sources.layouts.gaps import GAPS
+from tscp_core.sources.layouts.periods import PERIODS
 from tscp_core.sources.reading.frames import column_name
 from tscp_core.sources.reading.options import checked_marks
 
@@ -205,9 +208,12 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     # The reader checks its own.
     **dict.fromkeys(READING, lambda value: value),
     "missing": checked_marks,
-    **dict.fromkeys(("targets", "features", *OWN_COLUMNS, "whole"), _columns),
+    **dict.fromkeys(("targets", "features", *OWN_COLUMNS, "whole", "shares"), _columns),
     **dict.fromkeys(("origin", "time", "split_column", "group"), _column),
     "series": _columns,
+    "layout": partial(_one_of, LAYOUTS),
+    "per": partial(_one_of, PERIODS),
+    "gaps": partial(_one_of, GAPS),
     "recent": _switch,
     "ahead": partial(_whole, 1),
     "split": partial(_one_of, [*HOLDOUTS, EVERY_ROW]),

@@ -46,12 +46,21 @@ class Total:
 
 
 @dataclass(frozen=True)
+class Whole:
+    """Targets, by position, that are shares of a whole of this size."""
+
+    parts: tuple[int, ...]
+    size: float
+
+
+@dataclass(frozen=True)
 class Rules:
     """`targets` are the table's own. `names` has the totals too, and arrays here follow it."""
 
     targets: tuple[str, ...]
     about: tuple[tuple[str, About], ...] = ()
     totals: tuple[Total, ...] = ()
+    wholes: tuple[Whole, ...] = ()
 
     def __post_init__(self) -> None:
         for total in self.totals:
@@ -107,7 +116,8 @@ class Rules:
 
     def without_totals(self) -> "Rules":
         """Return the rules about the table's own targets alone."""
-        return Rules(self.targets, tuple(pair for pair in self.about if pair[0] in self.targets))
+        about = tuple(pair for pair in self.about if pair[0] in self.targets)
+        return Rules(self.targets, about, wholes=self.wholes)
 
     def sums(self, values: Array, when_subtracted: Array | None = None) -> Array:
         """(m, totals) from the targets' values. Always added in one order, so rounding is alike."""
@@ -175,6 +185,10 @@ class Rules:
         """Cut the intervals to what is possible. No possible value is lost."""
         d = len(self.targets)
         point, ends = np.clip(point, *self.limits), self._cut(ends)
+        for whole in self.wholes:
+            parts = list(whole.parts)
+            ends[:, parts] = ends[:, parts].clip(0, whole.size)
+            point[:, parts] = _adding_up(point[:, parts], ends[:, parts], whole.size)
         if self.totals:
             # The parts hold together with the total, so their ends bound it too.
             lower, upper = ends[:, :d, 0], ends[:, :d, 1]
@@ -193,6 +207,16 @@ class Rules:
         inward[is_empty] = np.round(given[is_empty].mean(axis=-1, keepdims=True))
         ends[:, whole] = inward + 0.0  # not −0
         return ends
+
+
+def _adding_up(point: Array, ends: Array, size: float) -> Array:
+    """Return predictions that add up to `size`, each moved by its share of the room it has."""
+    lower, upper = ends[..., 0], ends[..., 1]
+    point = point.clip(lower, upper)
+    lacking = size - point.sum(axis=1, keepdims=True)
+    room = np.where(lacking > 0, upper - point, point - lower)
+    total = np.maximum(room.sum(axis=1, keepdims=True), np.abs(lacking))
+    return point + room * np.divide(lacking, total, out=np.zeros_like(total), where=total > 0)
 
 
 def hinted(values: Array) -> About:

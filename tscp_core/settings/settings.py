@@ -37,6 +37,9 @@ class Settings:
     missing: tuple[str, ...] = ()
     day_first: bool | None = None
 
+    layout: str | None = None
+    per: str | None = None
+    gaps: str | None = None
     targets: tuple[str, ...] = ()
     features: tuple[str, ...] | None = None
     prediction: tuple[str, ...] = ()
@@ -74,6 +77,7 @@ class Settings:
     limit: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
     only: Mapping[str, str] = field(default_factory=dict)
     whole: tuple[str, ...] = ()
+    shares: tuple[str, ...] = ()
     total: tuple[Total, ...] = ()
     goal: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
     shortlist: float | None = None
@@ -99,7 +103,13 @@ class Settings:
 
     @property
     def holds_forecasts(self) -> bool:
-        return bool(self.origin or ((self.time or self.series) and not self.uses_history))
+        has_series = self.uses_history or self.per or self.gaps
+        return bool(self.origin or ((self.time or self.series) and not has_series))
+
+    @property
+    def remakes_rows(self) -> bool:
+        """Whether rows are added up by period, or gaps are filled with zeros."""
+        return bool(self.per or self.gaps == "zero")
 
     @property
     def uses_history(self) -> bool:
@@ -121,7 +131,8 @@ class Settings:
 
     @property
     def split_kind(self) -> str:
-        return self.split or ("time" if self.track or self.uses_history else "random")
+        in_time = self.track or self.uses_history or self.remakes_rows
+        return self.split or ("time" if in_time else "random")
 
     @property
     def residual_kind(self) -> str:
@@ -201,6 +212,14 @@ class _Conflict(NamedTuple):
 
 
 _CONFLICTS = (
+    _Conflict(
+        ("per", "gaps", "origin", *OWN_COLUMNS),
+        lambda s: s.remakes_rows and (s.origin or s.own_columns),
+        Message(
+            "`per` and `gaps` make new rows, for which your own model has no predictions. Add the "
+            "rows up and fill in the zeros before you predict, or let a model be fitted here."
+        ),
+    ),
     _Conflict(
         ("recent", "ahead", "origin", *OWN_COLUMNS),
         lambda s: s.uses_history and (s.origin or s.own_columns),

@@ -90,7 +90,7 @@ class PlainHistory:
     ) -> None:
         frame, targets, time = table.frame, horizon.targets, horizon.time
         require_columns(frame, [*targets, time, *horizon.series, *horizon.inputs])
-        check_times(frame, time, horizon.series)
+        check_times(table, time, horizon.series)
         _check_size(horizon)
         self.table, self.horizon = table, horizon
         self.inputs: FeatureColumns = (

@@ -10,12 +10,13 @@ import pandas as pd
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.copies import cell_hashes, copy_clusters, without_labels
-from tscp_core.modeling.encoding import MOST_CATEGORIES, labels
+from tscp_core.modeling.encoding import MOST_CATEGORIES
 from tscp_core.modeling.training import Rows
 from tscp_core.sources import blank_targets
 from tscp_core.sources.feature_columns import FeatureColumns, require_columns
 from tscp_core.sources.forecast_paths import Paths
 from tscp_core.sources.holdout import Holdout
+from tscp_core.sources.meaning.description import Description
 from tscp_core.sources.predictions import PredictionColumns, numeric_columns
 from tscp_core.sources.reading import Table, column_warnings
 from tscp_core.sources.times import as_times
@@ -130,8 +131,8 @@ class DataSet:
     def distinct_count(self) -> int:
         """The number of groups that are kept whole, or else of rows with copies counted once."""
         frame, truth = self.usable()
-        if self.holdout.group_column:
-            return len(set(labels(frame[self.holdout.group_column])))
+        if self.holdout.folds_by_cluster:
+            return len(np.unique(np.asarray(self.holdout.clusters(self, frame))))
         cells = without_labels(cell_hashes(self.inputs(frame), truth), len(self.targets))
         return int(copy_clusters(cells).max(initial=-1)) + 1
 
@@ -187,6 +188,14 @@ class DataSet:
             return ()
         return tuple(column_warnings(self.frame, self.targets, self.features))
 
+    @cached_property
+    def description(self) -> Description:
+        """What the rows and columns mean, as far as the table itself shows."""
+        own = self.predictions.names if self.predictions else ()
+        table = self.file if self.file and not self.paths else Table(self.frame)
+        time = self.holdout.column if self.holdout.in_time_order else None
+        return Description(table, (*self.targets, *own), self.features, time, self.series)
+
     def take(self, rows: Index) -> Rows:
         return Rows(self.frame.iloc[rows], self.recorded_truth[rows])
 
@@ -196,7 +205,9 @@ class DataSet:
     def partial_rows_beside(self, held_out: pd.DataFrame) -> Index:
         """Return the partly measured rows that may train without giving a held-out row away."""
         rows = self.partial_rows
-        return rows[self.holdout.may_train(self.frame.iloc[rows], held_out)] if rows.size else rows
+        if not rows.size:
+            return rows
+        return rows[self.holdout.may_train(self, self.frame.iloc[rows], held_out)]
 
     def inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Return what any rows' intervals are computed from: their features or predictions."""

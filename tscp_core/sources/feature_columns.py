@@ -9,6 +9,7 @@ from pandas.api import types
 
 from tscp_core.errors import InputError
 from tscp_core.sources.reading import is_mostly_numeric
+from tscp_core.sources.reading.bounds import stand_in_values
 from tscp_core.wording import listing, quoted
 
 
@@ -63,4 +64,4 @@ def _retyped(column: pd.Series, kind: str) -> pd.Series:
         )
     if kind == "dates":
         return pd.to_datetime(column, errors="coerce", format="ISO8601")
-    return pd.to_numeric(column.astype(object), errors="coerce").astype(np.float64)
+    return stand_in_values(column)

@@ -1,4 +1,4 @@
-"""Ways to hold rows out: at random, with copies together, by group, or in time order.
+"""Ways to hold rows out: at random, with copies or repeats together, by group, or in time order.
 
 Held-out rows stand for the rows to come. So they must differ from the training rows in the way
 that those will: by being later, or by coming from other groups.
@@ -16,6 +16,7 @@ from tscp_core.modeling.copies import cell_hashes, without_labels
 from tscp_core.modeling.encoding import holds_text, labels
 from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.splits import Sizes, Split, split_by_group, split_in_order
+from tscp_core.sources.meaning.repeats import settings_of
 from tscp_core.sources.predictions import numeric_columns
 from tscp_core.sources.reading import numeric_column
 from tscp_core.sources.times import as_times
@@ -29,6 +30,10 @@ _NOT_EXCHANGEABLE = (
     "may not be, so with this split coverage is something to check, not a promise. Rows that "
     "resemble each other also make it less certain than the figures shown."
 )
+_REPEATS_ARE_ALIKE = (
+    "The guarantee counts rows, and the repeats of one setting tell less than as many separate "
+    "rows. So with this split coverage is something to check, not a promise."
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ class Holdout:
         caveats: Why the guarantee may not hold.
         in_time_order: Whether the test rows come after the others.
         has_clusters: Whether it keeps rows together that may be alike.
+        folds_by_cluster: Whether cross-validation does so too. Copies stay together in any case.
         is_repeatable: Whether another seed gives another split.
     """
 
@@ -50,6 +56,7 @@ class Holdout:
     caveats: ClassVar[tuple[str, ...]] = ()
     in_time_order: ClassVar[bool] = False
     has_clusters: ClassVar[bool] = False
+    folds_by_cluster: ClassVar[bool] = False
     is_repeatable: ClassVar[bool] = True
 
     @property
@@ -75,7 +82,7 @@ class Holdout:
         groups = self.clusters(data, training)
         return None if groups is None or groups.max() + 1 == len(groups) else Rehearsal.of(groups)
 
-    def may_train(self, frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
+    def may_train(self, data: "DataSet", frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
         """Return which further rows a model may learn from, without giving held-out ones away."""
         return np.ones(len(frame), bool)
 
@@ -99,12 +106,31 @@ class CopiesTogether(Holdout):
         return pd.factorize(without_labels(cells, len(data.targets)).sum(axis=0))[0]
 
 
+class RepeatsTogether(Holdout):
+    """Holds out settings of the inputs at random, each with all the rows that repeat it."""
+
+    label = "Repeats together"
+    caveats = (_REPEATS_ARE_ALIKE,)
+    has_clusters = True
+    folds_by_cluster = True
+
+    def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index:
+        return pd.factorize(self._settings(data, frame))[0]
+
+    def may_train(self, data: "DataSet", frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
+        return ~np.isin(self._settings(data, frame), self._settings(data, held_out))
+
+    def _settings(self, data: "DataSet", frame: pd.DataFrame) -> np.ndarray:
+        return settings_of(data.inputs(frame))
+
+
 class ByGroup(Holdout):
     """Holds out whole groups, such as customers or sites."""
 
     label = "By group"
     caveats = (_NOT_EXCHANGEABLE,)
     has_clusters = True
+    folds_by_cluster = True
 
     @property
     def group_column(self) -> str | None:
@@ -113,7 +139,7 @@ class ByGroup(Holdout):
     def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index:
         return pd.factorize(labels(frame[self.column]))[0]
 
-    def may_train(self, frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
+    def may_train(self, data: "DataSet", frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
         return ~pd.Index(labels(frame[self.column])).isin(labels(held_out[self.column]))
 
 
@@ -134,7 +160,7 @@ class InTimeOrder(Holdout):
         times = data.timeline(training).times
         return Rehearsal.of(training.index.to_numpy() if times is None else times, forward=True)
 
-    def may_train(self, frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
+    def may_train(self, data: "DataSet", frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
         if self.column is None:
             return frame.index < held_out.index.min()
         return as_times(frame[self.column]) < as_times(held_out[self.column]).min()
@@ -166,6 +192,7 @@ HOLDOUTS: dict[str, type[Holdout]] = {
     "time": InTimeOrder,
     "group": ByGroup,
     "copies": CopiesTogether,
+    "repeats": RepeatsTogether,
 }
 
 

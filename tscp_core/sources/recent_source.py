@@ -8,7 +8,8 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.modeling.splits import Sizes, Split
-from tscp_core.sources.series import check_times, series_names
+from tscp_core.sources.reading import Table
+from tscp_core.sources.series import FEW_REPEATS, check_times, series_names
 from tscp_core.sources.table_source import TableSource
 from tscp_core.sources.times import as_times
 
@@ -22,7 +23,7 @@ class RecentSource(TableSource):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_times(self.frame, self.time, self.series)
+        check_times(self.file or Table(self.frame), self.time, self.series, FEW_REPEATS)
 
     @property
     def time(self) -> str:

@@ -13,6 +13,7 @@ from tscp_core.modeling.cross import FEWEST_GROUPS
 from tscp_core.modeling.encoding import BLANK, MOST_CATEGORIES, holds_text, labels
 from tscp_core.sources.reading.checks import (
     has_an_identifiers_name,
+    is_mostly_numeric,
     looks_like_identifier,
     looks_like_time,
 )
@@ -23,6 +24,7 @@ USES = {
     "random": "More rows like these",
     "time": "Later rows",
     "group": "Rows from new customers, sites or batches",
+    "repeats": "New settings of the inputs, not more repeats",
 }
 _GROUP_NAME = re.compile(
     r"(?i)(?<![a-z])(customer|client|account|user|patient|subject|participant|person|household|"
@@ -34,7 +36,7 @@ _UNLIKELY = 0.01
 # Fewer values are a category, such as a region, unless the rows to predict say otherwise.
 _FEWEST_NAMED, _FEWEST_UNNAMED_NUMBERS = 5, 20
 _MOSTLY_UNSEEN, _MOSTLY_REPEATED = 0.3, 0.5
-_IN_ORDER = 0.95
+_IN_ORDER, _MOSTLY_IN_STEP = 0.95, 0.8
 _SCREENED_ROWS = 2000
 
 
@@ -72,7 +74,8 @@ class Clues:
 
     @property
     def use(self) -> Use:
-        if name := self.new_groups_of:
+        # The next visits of the same people have new numbers too, but are no new groups.
+        if (name := self.new_groups_of) and not self._counts_within_groups(name):
             why = f"the rows to predict have values of {wording.quoted(name)} that the table lacks"
             return Use("group", name, why)
         if name := self.later_by:
@@ -96,7 +99,7 @@ class Clues:
             if (
                 column.dtype.kind in "Mif"
                 and self._share_beyond(name) > 0.5
-                and _tells_time(column)
+                and (_tells_time(column) or self._counts_within_groups(name))
             ):
                 return name
         return None
@@ -145,7 +148,7 @@ class Clues:
         """One of which the rows to predict do not say whether they are new."""
         for name, sizes in self._group_sizes.items():
             is_varied = holds_text(self.table[name]) and len(sizes) > MOST_CATEGORIES
-            is_identifier = (_names_groups(name) and len(sizes) >= _FEWEST_NAMED) or is_varied
+            is_identifier = (names_groups(name) and len(sizes) >= _FEWEST_NAMED) or is_varied
             if name not in self._shared and is_identifier and sizes.mean() >= 2:
                 return name
         return None
@@ -168,9 +171,21 @@ class Clues:
                     found[name] = sizes
 
         def precedence(name: str) -> tuple[bool, bool, int]:
-            return _names_groups(name), holds_text(self.table[name]), len(found[name])
+            return names_groups(name), holds_text(self.table[name]), len(found[name])
 
         return {name: found[name] for name in sorted(found, key=precedence, reverse=True)}
+
+    def _counts_within_groups(self, name: str) -> bool:
+        """Return whether a column counts 1, 2, 3 within each group, and the new rows go on."""
+        column = self.table[name]
+        if column.dtype.kind not in "if" or names_groups(name) or self._share_beyond(name) <= 0.5:
+            return False
+        for other in (other for other in self._group_sizes if other != name):
+            rows = self.table[[name, other]].sort_values(name)
+            steps = rows[name].groupby(labels(rows[other])).diff()
+            if (steps.dropna() == 1).mean() > _MOSTLY_IN_STEP:
+                return True
+        return False
 
     def _share_beyond(self, name: str) -> float:
         assert self.new is not None
@@ -180,15 +195,17 @@ class Clues:
         return float(np.mean(as_times(new) > np.nanmax(as_times(old))))
 
 
-def _names_groups(name: str) -> bool:
+def names_groups(name: str) -> bool:
     return bool(_GROUP_NAME.search(name)) or has_an_identifiers_name(name)
 
 
 def _fewest_groups(column: pd.Series) -> int | None:
     """None if it cannot hold groups. A few whole numbers are more likely a dose or a score."""
+    if holds_text(column) and is_mostly_numeric(column):
+        return None
     if column.dtype.kind in "Mb" or not (holds_text(column) or _is_whole(column)):
         return None
-    if _names_groups(str(column.name)):
+    if names_groups(str(column.name)):
         return FEWEST_GROUPS
     if holds_text(column):
         return _FEWEST_NAMED

@@ -11,14 +11,20 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.messages import Message
-from tscp_core.methods.ranks import Array
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.encoding import Encoder, holds_text, labels
 from tscp_core.modeling.history import Clock, History, Places
 from tscp_core.sources.feature_columns import require_columns
+from tscp_core.sources.reading import Table, is_mostly_numeric
 from tscp_core.sources.reading.checks import looks_like_time
+from tscp_core.sources.rows_to_come import names_groups
 from tscp_core.sources.times import as_times, steps_ahead
 
 FEWEST_TIMES = 12
+# Up to this share of rows with a repeated time are exceptions, and no sign of further series.
+FEW_REPEATS = 0.02
+# The least share of a series' rows that follow its last one at the table's next time.
+_IN_STEP = 0.5
 _MOST_CANDIDATES, _MOST_COLUMNS, _SHORTEST = 8, 3, 3
 
 
@@ -32,9 +38,13 @@ def time_column(frame: pd.DataFrame, taken: Collection[str]) -> str | None:
 
 
 def guess_series(frame: pd.DataFrame, time: str, taken: Collection[str]) -> tuple[str, ...] | None:
-    """The fewest columns that name a row, together with its time. None if no few do."""
-    times = pd.factorize(frame[time])[0]
-    if pd.Index(times).is_unique:
+    """Return the fewest columns that name a row together with its time, or None if no few do.
+
+    A few rows may repeat their series and time all the same, as a day that was sampled twice does.
+    """
+    times = pd.factorize(frame[time], sort=frame[time].dtype != object)[0]
+    repeats = len(times) - len(np.unique(times))
+    if not repeats:
         return ()
     codes = pd.DataFrame(
         {
@@ -46,16 +56,41 @@ def guess_series(frame: pd.DataFrame, time: str, taken: Collection[str]) -> tupl
     counts = {name: own.max() + 1 for name, own in codes.items()}
     likely = [name for name in codes if 1 < counts[name] <= len(frame) / _SHORTEST]
     likely = sorted(likely, key=lambda name: not holds_text(frame[name]))[:_MOST_CANDIDATES]
+    nearly: tuple[str, ...] | None = () if repeats <= FEW_REPEATS * len(frame) else None
     for size in range(1, _MOST_COLUMNS + 1):
         found = {}
         for names in combinations(likely, size):
             series = codes.groupby(list(names)).ngroup().to_numpy()
-            is_long = series.max() + 1 <= len(frame) / _SHORTEST
-            if is_long and pd.Index(series * len(frame) + times).is_unique:
-                found[names] = series.max()
+            if series.max() + 1 > len(frame) / _SHORTEST:
+                continue
+            keys = np.unique(series * (len(frame) + 1) + times)
+            left = len(frame) - len(keys)
+            if left > FEW_REPEATS * len(frame):
+                continue
+            # A measurement tells a few rows apart by chance. A series has a row time after time.
+            are_labels = all(holds_text(frame[name]) or names_groups(name) for name in names)
+            if np.mean(np.diff(keys) == 1) >= _IN_STEP or (are_labels and nearly is None):
+                found[names] = left, series.max()
         if found:
-            return min(found, key=found.__getitem__)
-    return None
+            best = min(found, key=found.__getitem__)
+            if not found[best][0]:
+                return best
+            nearly = best if nearly is None else nearly
+    return nearly
+
+
+def series_codes(frame: pd.DataFrame, columns: Sequence[str]) -> Index:
+    """Return a number for each row, from 0 on, that the rows of one series share."""
+    require_columns(frame, columns)
+    if not columns:
+        return np.zeros(len(frame), np.intp)
+    return frame.groupby(list(columns), dropna=False, sort=False).ngroup().to_numpy()
+
+
+def repeated_times(frame: pd.DataFrame, time: str, series: Sequence[str]) -> Mask:
+    """Return which rows have the series and the time of an earlier row."""
+    keys = pd.DataFrame({"series": series_codes(frame, series), "time": frame[time].to_numpy()})
+    return keys.duplicated().to_numpy()
 
 
 def series_names(frame: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
@@ -64,27 +99,38 @@ def series_names(frame: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
     return reduce(lambda a, b: a + ", " + b, parts) if parts else np.full(len(frame), "", object)
 
 
-def check_times(frame: pd.DataFrame, time: str, series: Sequence[str]) -> None:
-    times = as_times(frame[time])
-    if np.isnan(times).any():
+def check_dated(table: Table, time: str) -> None:
+    if (is_blank := np.isnan(as_times(table.frame[time]))).any():
         raise InputError(
-            f"{wording.quoted(time)} has no time in data row {np.isnan(times).argmax() + 1}, and "
-            "recent values need one for every row. Fill it in, or remove the row."
+            f"{wording.quoted(time)} has no time in {table.place(int(is_blank.argmax()))}, and "
+            "a series needs one for every row. Fill it in, or remove the row."
         )
-    names = series_names(frame, series)
-    if (again := pd.MultiIndex.from_arrays([names, times]).duplicated()).any():
-        row = int(again.argmax())
-        which = f" for {wording.quoted(names[row])}" if series else ""
-        raise InputError(
-            Message(
-                "The time {time} occurs more than once{which} (data row {row}), so it has no one "
-                "recent value. Name the columns that tell series apart with `series`, or add such "
-                "rows up.",
-                time=wording.moment(str(frame[time].iloc[row])),
-                which=which,
-                row=row + 1,
-            )
+
+
+def check_times(table: Table, time: str, series: Sequence[str], allowed: float = 0.0) -> None:
+    """Refuse a row without a time, and more than an `allowed` share of rows that repeat one."""
+    frame = table.frame
+    check_dated(table, time)
+    names, times = series_names(frame, series), as_times(frame[time])
+    again = pd.MultiIndex.from_arrays([names, times]).duplicated()
+    if again.mean() <= allowed:
+        return
+    row = int(again.argmax())
+    first = int(((names == names[row]) & (times == times[row])).argmax())
+    remedy = Message("If that is a mistake, remove one of the two.")
+    if again.mean() > FEW_REPEATS:
+        remedy = Message("Name the columns that tell series apart with `series`.")
+    raise InputError(
+        Message(
+            "The time {time} occurs more than once{which}: {row} repeats {first}. {remedy} If "
+            "such rows are transactions, like order lines, add them up by setting `per` to day.",
+            time=wording.moment(str(frame[time].iloc[row])),
+            which=f" for {wording.quoted(names[row])}" if series else "",
+            row=table.place(row),
+            first=table.place(first),
+            remedy=remedy,
         )
+    )
 
 
 class Series:
@@ -149,5 +195,5 @@ class Series:
 
 def _can_name(column: pd.Series) -> bool:
     if holds_text(column):
-        return True
+        return not is_mostly_numeric(column)
     return column.dtype.kind in "iufb" and not (column.dropna().astype(np.float64) % 1).any()

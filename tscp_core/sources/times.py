@@ -4,18 +4,9 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.methods.ranks import Array
+from tscp_core.sources.calendars import calendar_of
 
-# In days, with how far a step may be off and still be called that.
-_UNITS = {
-    "minute": (1 / 1440, 0),
-    "hour": (1 / 24, 0),
-    "day": (1, 0.05),
-    "week": (7, 0.05),
-    "month": (30, 2.1),
-    "quarter": (91, 2.1),
-    "year": (365, 1.1),
-}
-_SHORTEST_MONTH = 28
+_LONGEST_NUMBERED_GAP = 100
 _DATES_AS_NUMBERS = {8: "%Y%m%d", 6: "%Y%m"}
 
 
@@ -37,11 +28,9 @@ def unit_of(column: pd.Series | None) -> str:
     """What one step of the column is called."""
     if column is None:
         return "row"
-    step = regular_step(as_times(column)) if column.dtype.kind == "M" else None
-    fitting = (
-        name for name, (days, slack) in _UNITS.items() if step and abs(step - days) <= slack + 1e-8
-    )
-    return next(fitting, "time step")
+    is_dated = column.dtype.kind == "M" and column.min() < column.max()
+    calendar = calendar_of(column) if is_dated else None
+    return (calendar and calendar.is_regular and calendar.rule.unit) or "time step"
 
 
 def steps_ahead(times: Array, known: Array) -> Array:
@@ -56,41 +45,42 @@ def steps_ahead(times: Array, known: Array) -> Array:
 
 
 def next_times(known: pd.Series, count: int) -> pd.Series:
-    """They go on as the latest do, and keep to the weekdays and hours that a series has had."""
+    """Return the times that follow some dates on their calendar, or some numbers at their step."""
+    if known.dtype.kind == "M":
+        return pd.Series(calendar_of(known).after(known.max(), count)).astype(known.dtype)
     times = known.drop_duplicates().sort_values()
-    last, step = times.iloc[-1], times.diff().mode().iloc[0]
-    for digits, pattern in _DATES_AS_NUMBERS.items() if known.dtype.kind != "M" else ():
+    for digits, pattern in _DATES_AS_NUMBERS.items():
         texts = times.map("{:.0f}".format)
         dates = pd.to_datetime(
             texts.where(texts.str.len() == digits), format=pattern, errors="coerce"
         )
         if not dates.hasnans and dates.dt.year.between(1900, 2200).all():
             return next_times(dates, count).dt.strftime(pattern).astype(np.int64)
-    if known.dtype.kind != "M":
-        return pd.Series(last + step * np.arange(1, count + 1)).astype(known.dtype)
-    moments = pd.DatetimeIndex(times)
-    if step >= pd.Timedelta(days=_SHORTEST_MONTH):
-        months = round(step / pd.Timedelta(days=365.25 / 12))
-        offsets = (
-            pd.offsets.MonthEnd,
-            pd.offsets.BMonthEnd,
-            pd.offsets.MonthBegin,
-            pd.offsets.BMonthBegin,
-        )
-        fitting = (kind(months) for kind in offsets if all(map(kind().is_on_offset, moments[-12:])))
-        frequency = next(fitting, pd.DateOffset(months=months))
-        return pd.Series(pd.date_range(last, periods=count + 1, freq=frequency)[1:])
-    day, span, cycles = pd.Timedelta(days=1), moments[-1] - moments[0], []
-    if step < day and span >= 3 * day:
-        cycles.append("hour")
-    if step < 7 * day and span >= 21 * day and moments.day_of_week.nunique() < 7:
-        cycles.append("day_of_week")
-    if step > 7 * day and moments.day.nunique() <= min(3, len(moments) / 4):
-        cycles.append("day")
-    stride = min(step, day) if cycles else step
-    later = pd.date_range(
-        last + stride, periods=31 * count + bool(cycles) * (7 * day // stride), freq=stride
-    )
-    for cycle in cycles:
-        later = later[getattr(later, cycle).isin(getattr(moments, cycle))]
-    return pd.Series(later[:count])
+    later = np.arange(1, count + 1)
+    for base in (10, 100):
+        # A year with the number of a period, such as the thirteen of a retailer's calendar.
+        years, numbers = times // base, times % base
+        is_code = years.between(1900, 2200).all() and years.nunique() > 2
+        if is_code and numbers.min() == 1 and (periods := numbers.max()) < base - 1:
+            more_years, number = divmod(numbers.iloc[-1] - 1 + later, periods)
+            return pd.Series(base * (years.iloc[-1] + more_years) + number + 1).astype(known.dtype)
+    return pd.Series(times.iloc[-1] + times.diff().mode().iloc[0] * later).astype(known.dtype)
+
+
+def all_times(known: pd.Series) -> np.ndarray | None:
+    """Return some times and the others that their calendar has between them, if they follow one."""
+    times = np.unique(known.dropna().to_numpy())
+    if len(times) < 3 or known.dtype.kind not in "Miuf":
+        return None
+    if known.dtype.kind == "M":
+        calendar = calendar_of(known)
+        first, last = pd.Timestamp(times[0]), pd.Timestamp(times[-1])
+        if calendar.is_regular:
+            return np.union1d(times, calendar.rule.between(first, last).to_numpy(times.dtype))
+        are_days = (times == times.astype("datetime64[D]")).all()
+        return pd.date_range(first, last).to_numpy(times.dtype) if are_days else None
+    gaps = np.diff(times)
+    # Codes such as 202412 jump at the end of each year, which is no gap.
+    if (times % 1).any() or gaps.max() > _LONGEST_NUMBERED_GAP * gaps.min() or times[0] >= 10**4:
+        return None
+    return np.union1d(times, np.arange(times[0], times[-1], gaps.min()))

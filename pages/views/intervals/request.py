@@ -137,7 +137,10 @@ def _on_second_file(setup: Setup) -> RowsToPredict:
         new = uploads.further_table("new", "Rows to predict", conventions, settings.missing)
     if new is None:
         raise Waiting("Upload the rows to predict. Their columns are matched by name.")
-    named = new.under_names(settings.columns)
+    named = new
+    if opened:
+        resolved = setup.resolved
+        named = remembered("further", (resolved, new), lambda: resolved.further(new))
     if not isinstance(source, ForecastSource):
         return replace(on_tested_rows(setup), rows=named.frame, file=named)
 

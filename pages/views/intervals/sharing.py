@@ -71,7 +71,7 @@ def draw(setup: Setup) -> None:
 
 def handout_of(request: RowsToPredict, verdict: Verdict) -> Handout:
     setup = request.setup
-    notes = setup.table.table.notes if setup.table else ()
+    notes = (*setup.table.table.notes, *setup.resolved.sentences) if setup.table else ()
     return Handout(verdict, (), notes, request.goal_chances(verdict), setup.cases)
 
 
@@ -85,7 +85,10 @@ def _project(request: RowsToPredict, pins: list[dict[str, Any]]) -> str | None:
         return None
     name = f"{PurePath(table.name).stem}{file.SUFFIX}"
     results, cases = file.results_of(request.without_second_file()), request.setup.cases
-    project = file.Project(table.name, table.table, settings, results, pins, cases=cases)
+    asked = tuple(str(each.question) for each in request.setup.questions)
+    project = file.Project(
+        table.name, table.arranged.original, settings, results, pins, cases=cases, questions=asked
+    )
     show.download("Save project", partial(file.dump, project), name, width="stretch")
     show.aside("Upload it later to go on, with new rows or an updated table.", file.HOLDS_DATA)
     return name

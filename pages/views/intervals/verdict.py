@@ -3,11 +3,10 @@
 import streamlit as st
 
 from pages.shared import show
-from pages.shared.from_settings import change_settings
+from pages.shared.from_settings import apply_remedy
 from pages.shared.literal import literal
 from pages.shared.setup import Setup
 from tscp_core.messages import joined
-from tscp_core.settings.remedy import Remedy
 from tscp_core.verdict.finding import Finding, Grade
 from tscp_core.verdict.verdict import Verdict
 
@@ -43,8 +42,8 @@ def findings(found: dict[str, Finding], setup: Setup) -> None:
                     literal(remedy.text),
                     key,
                     help,
-                    _apply,
-                    (remedy, setup),
+                    apply_remedy,
+                    (setup, remedy),
                     width="stretch",
                 )
 
@@ -60,7 +59,3 @@ def flagged_rows(verdict: Verdict) -> None:
             show.aside(
                 f"The first {_MOST_FLAGGED_SHOWN} flagged rows. The download marks them all."
             )
-
-
-def _apply(remedy: Remedy, setup: Setup) -> None:
-    change_settings(setup, remedy.applied_to(setup.settings))

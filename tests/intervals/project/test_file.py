@@ -40,7 +40,7 @@ def setting(**values):
 def test_it_is_strict_json_and_parquet():
     with zipfile.ZipFile(io.BytesIO(file.dump(file.load(FROZEN)))) as archive:
         assert archive.namelist() == ["project.json", "table.parquet"]
-        assert json.loads(archive.read("project.json"), parse_constant=pytest.fail)["version"] == 2
+        assert json.loads(archive.read("project.json"), parse_constant=pytest.fail)["version"] == 3
         assert len(pd.read_parquet(io.BytesIO(archive.read("table.parquet")))) == 200
 
 
@@ -70,7 +70,7 @@ def test_an_awkward_table_comes_back_as_it_was_read():
         (rewritten(project_json=" " * 2**25), "over the limit"),
         (rewritten(table_parquet=b"PAR1"), "damaged"),
         (rewritten(table_parquet=pd.DataFrame({"x": [1]}).to_parquet()), "table lacks"),
-        (rewritten(lambda document: document.update(version=3)), "Upgrade"),
+        (rewritten(lambda document: document.update(version=4)), "Upgrade"),
         (rewritten(lambda document: document.pop("results")), "'results' is a required"),
         (setting(alpha=float("nan")), "damaged"),
         (setting(alpha=0.9), "settings.alpha"),

@@ -61,7 +61,7 @@ def test_other_columns_decide_an_ambiguous_one(content, value):
     assert columns(read(content))["a"] == [value]
 
 
-@pytest.mark.parametrize("stray", ["oops", "<0.5", "7 g", "1,5", "1.2.3", "12¹"])
+@pytest.mark.parametrize("stray", ["oops", "<x", "7 g", "1,5", "1.2.3", "12¹"])
 def test_a_stray_word_stays_and_its_cell_is_named(stray):
     table = read_column(["1.5", "2.5", stray, "4.5", "5.5"])
     assert columns(table)["x"] == [1.5, 2.5, stray, 4.5, 5.5]

@@ -12,11 +12,11 @@ from tscp_core.sources.reading.kinds import BLANK, VALUE, WORD, cell_kinds
 from tscp_core.sources.reading.table import Notes
 from tscp_core.wording import places, quoted
 
-_TOTAL = (
+TOTAL_WORDS = (
     r"(?i:(?:(?:grand|sub)[- ]?)?(?:totals?|totale|totaal|sum|summe|suma|somme|gesamt(?:summe)?"
     r"|insgesamt|итого|всего|razem|合計|合计|总计|總計|합계)(?: général| general| ?\(.*\))?:?)"
 )
-_SUMMARY = rf"{_TOTAL}|(?i:(?:average|mean|median|mittelwert|moyenne|min|max|count|std):?)"
+_SUMMARY = rf"{TOTAL_WORDS}|(?i:(?:average|mean|median|mittelwert|moyenne|min|max|count|std):?)"
 _FOOTNOTE = r"(?i:(?:sources?|notes?|quelle)\b.*|[*©(].*|.*: .*|(?:\S+ ){4,}.*|```)"
 _RULE = r"[-=_+:| ]{3,}|[-–—]+"
 _OF_SUMMARIES = r"(?i)\b(sums|totals|averages|summary|annual|yearly)\b"
@@ -71,7 +71,7 @@ def data_rows(grid: Grid, header: list[str], missing: tuple[str, ...], notes: No
             leave_out(text_lines, "text between the rows", doubt=True)
         leave_out(_totals(grid, keep), "a total or summary", doubt=True)
     grid = grid.select(keep)
-    totals = grid.row_numbers[matches(grid.columns[0], _TOTAL)].tolist()
+    totals = grid.row_numbers[matches(grid.columns[0], TOTAL_WORDS)].tolist()
     if totals:
         notes.add(
             f"What looks like a total was kept as data in {places(grid.unit, totals)}. If it sums "

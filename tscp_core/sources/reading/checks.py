@@ -8,6 +8,7 @@ import pandas as pd
 from pandas.api import types
 
 from tscp_core.errors import InputError
+from tscp_core.sources.reading.bounds import is_bound
 from tscp_core.sources.reading.table import Notes
 from tscp_core.wording import listing, quoted
 
@@ -66,13 +67,13 @@ def numeric_column(frame: pd.DataFrame, name: str) -> np.ndarray:
 
 
 def is_mostly_numeric(series: pd.Series) -> bool:
-    """Whether a column holds numbers, perhaps with a few stray words among them."""
+    """Whether a column holds numbers, perhaps with bounds or a few stray words among them."""
     if _holds_numbers(series):
         return True
     if series.dtype != object:
         return False
     present = series.dropna()
-    words = sum(not types.is_number(value) for value in present.to_numpy())
+    words = sum(not (types.is_number(value) or is_bound(value)) for value in present.to_numpy())
     return len(present) > 0 and 2 * words <= len(present)
 
 

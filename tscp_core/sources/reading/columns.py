@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tscp_core.sources.reading import marks
+from tscp_core.sources.reading.bounds import as_bound, without_signs
 from tscp_core.sources.reading.cells import (
     among,
     as_floats,
@@ -161,9 +162,11 @@ class ColumnReader:
         return False
 
     def _numbers(self, name: str, cells: pa.Array, stored: np.ndarray | None) -> pd.Series | None:
-        values = self._plain_values(cells, stored)
+        values, signs = self._plain_values(cells, stored), np.zeros(0, "U1")
         remarks: list[tuple[str, bool]] = []
         if values is None:
+            if matches(spread_sample(cells), r".*\d.*").any():
+                cells, signs = _without_bounds_signs(cells)
             sample = spread_sample(cells)
             if filled(take_apart(sample).digits).mean() < _NUMBER_SHARE_WORTH_A_LOOK:
                 return None
@@ -183,7 +186,10 @@ class ColumnReader:
         for text, doubt in remarks:
             self.notes.add(text, quoted(name), doubt=doubt)
         values = self.finished(name, values)
-        if not stray_count:
+        bounds = (
+            np.flatnonzero((signs != "") & ~np.isnan(values)) if signs.size else np.zeros(0, int)
+        )
+        if not (stray_count or len(bounds)):
             return pd.Series(_whole_if_written_so(values, cells))
         self._note_cells(
             "Some cells among numbers are not numbers: {}. In a feature they count as missing. In "
@@ -193,6 +199,11 @@ class ColumnReader:
             strays,
         )
         mixed = values.astype(object)
+        if len(bounds):
+            self.notes.add(
+                "Cells such as <0.3 were read as bounds on a number in {}.", quoted(name)
+            )
+            mixed[bounds] = [as_bound(signs[row], values[row]) for row in bounds]
         mixed[strays] = cells.filter(strays).to_pylist()
         return pd.Series(mixed, dtype=object)
 
@@ -242,6 +253,8 @@ class ColumnReader:
         if any(votes.values()):
             decimal = "," if votes[","] > votes["."] else "."
             sure = not all(votes.values())
+        elif example and (mark := example[-4]) not in self.file_marks and numerals.has_thousands():
+            decimal, sure = "." if mark == "," else ",", True
         elif len(self.file_marks) == 1:
             (decimal,) = self.file_marks
             sure = decimal in (example or "") or decimal == "."
@@ -270,6 +283,15 @@ def decimal_marks_in(grid: Grid) -> frozenset[str]:
         if any(votes.values()) and filled(numerals.digits).mean() > 0.5:
             found.add("," if votes[","] > votes["."] else ".")
     return frozenset(found)
+
+
+def _without_bounds_signs(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
+    """Bands such as "<18", "18-65" and ">65" are labels, since none of them is a plain number."""
+    bare, signs = without_signs(cells)
+    others = cells.filter(signs == "").drop_null()
+    if len(others) and not filled(take_apart(spread_sample(others)).digits).mean() > 0.5:
+        return cells, signs[:0]
+    return (bare, signs) if len(others) else (cells, signs[:0])
 
 
 def _typed_in_a_sheet(cells: pa.Array, stored: np.ndarray) -> pa.Array:

@@ -34,6 +34,8 @@ _JAVA_DAYS = {"yyyy": "%Y", "yy": "%y", "MMMM": "%B", "MMM": "%b", "MM": "%m", "
 _JAVA_TIMES = {"HH": "%H", "H": "%H", "hh": "%I", "h": "%I", "mm": "%M", "ss": "%S", "SSS": "%f"}
 _JAVA = _JAVA_DAYS | _JAVA_TIMES | {"dd": "%d", "d": "%d", "a": "%p"}
 _DTYPE = "datetime64[us]"
+# At most this share of a column, and this many cells, are dates that someone typed in another way.
+_FEW_ODD, _MOST_ODD = 0.05, 200
 
 
 def read_dates(
@@ -55,6 +57,8 @@ def read_dates(
     if others.any() and (periods := matches(cells, _PERIOD)).any():
         dates[periods], others = _period_starts(cells.filter(periods)), others & ~periods
     remark, doubt = "{}", False
+    if others.any() and others.sum() <= _FEW_ODD * filled(cells).sum():
+        others = _settle_by_neighbours(dates, cells, others, name, notes)
     if others.any():
         dates[others], day_first, doubt = _other_dates(cells.filter(others), day_first)
         if day_first is not None:
@@ -67,8 +71,10 @@ def read_dates(
             )
     if (~np.isnat(dates)).sum() < 0.75 * filled(cells).sum():
         return None
+    if 0 < (unread := filled(cells) & np.isnat(dates)).mean() <= _FEW_ODD:
+        _settle_by_neighbours(dates, cells, unread, name, notes)
     notes.add(f"Dates were recognised in {remark}.", quoted(name), doubt=doubt)
-    if matches(sample, _SHORT_YEAR).any():
+    if matches(spread_sample(cells.filter(others & ~np.isnat(dates))), _SHORT_YEAR).any():
         notes.add(
             "The year has two digits in {}, and was taken to come last and to lie in 1969 to 2068. "
             "If that is wrong, write the dates as 2024-02-01.",
@@ -79,6 +85,31 @@ def read_dates(
         notes.zoned[name] = float(zoned.sum() / matches(sample, DATE).sum())
         notes.add("Times with a time zone were converted to UTC in {}.", quoted(name))
     return dates
+
+
+def _settle_by_neighbours(
+    dates: np.ndarray, cells: pa.Array, is_odd: np.ndarray, name: str, notes: Notes
+) -> np.ndarray:
+    """Fill in each odd date that has just one reading between the dates above and below it.
+
+    Returns which of the odd cells are still unread.
+    """
+    known = pd.Series(dates)
+    above, below, unread = known.ffill(), known.bfill(), is_odd.copy()
+    for row in np.flatnonzero(is_odd)[:_MOST_ODD]:
+        text = cells[row].as_py()
+        if pd.isna(above[row]) or pd.isna(below[row]):
+            continue
+        words = " ".join(re.findall(r"\d+|[A-Za-z]+", text))
+        patterns = (*_DAY_FIRST, *_MONTH_FIRST, *_UNAMBIGUOUS, "%y %m %d", "%Y%m%d")
+        readings = {pd.to_datetime(words, format=each, errors="coerce") for each in patterns}
+        low, high = sorted([above[row], below[row]])
+        fitting = [date for date in readings if low <= date <= high]
+        if len(fitting) == 1:
+            dates[row], unread[row] = fitting[0], False
+            subject = f"{quoted(text)} as {fitting[0]:%Y-%m-%d} in {quoted(name)}"
+            notes.add("Read by the dates above and below: {}.", subject)
+    return unread
 
 
 def _other_dates(cells: pa.Array, day_first: bool | None) -> tuple[np.ndarray, bool | None, bool]:

@@ -62,6 +62,16 @@ class Numerals:
         found = np.flatnonzero(matches(self.digits, _AMBIGUOUS))
         return self.digits[found[0]].as_py() if found.size else None
 
+    def has_thousands(self) -> bool:
+        """Return whether cells such as 1.258 fit the column's whole numbers only as thousands."""
+        whole, marked = (self.digits.filter(matches(self.digits, p)) for p in (r"\d+", _AMBIGUOUS))
+        if not len(whole):
+            return False
+        plain = np.median(as_floats(whole))
+        small = np.median(np.abs(as_floats(pc.replace_substring(marked, ",", "."))))
+        # Half way from 1.258 to 1258, on a logarithmic scale.
+        return bool(small * 1000**0.5 < plain < 1000)
+
     def values(self, decimal: str) -> tuple[np.ndarray, list[str]]:
         """The numbers, NaN where there is none, and notes on the marks in them."""
         digits = blanked(self.digits, ~matches(self.digits, f"{_NUMERAL[decimal]}|{_INFINITE}"))

@@ -94,7 +94,7 @@ def typed_column(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd
         array, kind = array.storage, kind.storage_type
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
         if getattr(kind, "tz", None):
-            reader.notes.zoned[name] = 1.0
+            reader.notes.zoned[name], reader.notes.zones[name] = 1.0, kind.tz
             reader.notes.typed[name] = pa.array(array.to_pandas().astype("string"), pa.string())
             reader.notes.add("Times with a time zone were converted to UTC in {}.", quoted(name))
         return array.cast(pa.timestamp(getattr(kind, "unit", "us"))).to_pandas()

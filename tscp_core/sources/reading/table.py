@@ -38,6 +38,11 @@ class Table:
         typed: By column, each row's cell as it was written; null where it was blank or no text.
         index: The columns that were a frame's index, and each level's own name if it had one.
         joined_at: Where the rows of a second file begin, if one follows.
+        zones: By column, the name of the time zone that a frame or a Parquet file gave it.
+        time_columns: The columns that a change of layout took the dates from.
+        value_column: The column that a change of layout made of the columns for each period.
+        file_rows: If rows were left out or made, each row's position in the file, or −1.
+        is_further: Whether these are further rows of another table, such as rows to predict.
     """
 
     frame: pd.DataFrame
@@ -50,6 +55,11 @@ class Table:
     typed: dict[str, pa.Array] = field(default_factory=dict, repr=False)
     index: dict[str, str | None] = field(default_factory=dict)
     joined_at: int | None = None
+    zones: dict[str, str] = field(default_factory=dict)
+    time_columns: tuple[str, ...] = ()
+    value_column: str | None = None
+    file_rows: np.ndarray | None = field(default=None, repr=False)
+    is_further: bool = False
 
     @property
     def own_columns(self) -> pd.DataFrame:
@@ -68,6 +78,7 @@ class Table:
             self,
             frame=self.frame.rename(columns=former),
             zoned={former[name]: share for name, share in self.zoned.items()},
+            zones={former[name]: zone for name, zone in self.zones.items()},
             typed={former[name]: cells for name, cells in self.typed.items()},
             former_names=(),
         )
@@ -80,8 +91,13 @@ class Table:
     def place(self, row: int) -> str:
         """For a message: the row's number in the file that it came from."""
         if self.joined_at is None or row < self.joined_at:
-            return f"data row {row + 1}"
+            own = self.rows_in_the_file(np.array([row]))[0]
+            return f"data row {own + 1}" if own >= 0 else f"row {row + 1} of the rearranged table"
         return f"data row {row - self.joined_at + 1} of the new rows"
+
+    def rows_in_the_file(self, rows: np.ndarray) -> np.ndarray:
+        """Return where some rows stand in the file, or −1 for one that a change of layout made."""
+        return rows if self.file_rows is None else self.file_rows[rows]
 
     def followed_by(self, other: "Table") -> "Table":
         def cells(table: Table, name: str) -> pa.Array:
@@ -93,11 +109,19 @@ class Table:
         }
         frame = pd.concat([self.frame, other.frame], ignore_index=True)
         zoned, own_rows = other.zoned | self.zoned, len(self.frame)
-        return replace(self, frame=frame, zoned=zoned, typed=typed, joined_at=own_rows)
+        rows = None if self.file_rows is None else np.r_[self.file_rows, [-1] * len(other.frame)]
+        return replace(
+            self, frame=frame, zoned=zoned, typed=typed, joined_at=own_rows, file_rows=rows
+        )
 
-    def without_rows(self, unwanted: np.ndarray) -> "Table":
-        typed = {name: cells.filter(~unwanted) for name, cells in self.typed.items()}
-        return replace(self, frame=self.frame[~unwanted].reset_index(drop=True), typed=typed)
+    def take(self, rows: np.ndarray) -> "Table":
+        """Return some rows, numbered from 0 again. They remember their places in the file."""
+        typed = {name: cells.take(rows) for name, cells in self.typed.items()}
+        frame = self.frame.iloc[rows].reset_index(drop=True)
+        return replace(self, frame=frame, typed=typed, file_rows=self.rows_in_the_file(rows))
+
+    def without_rows(self, unwanted: np.ndarray | pd.Series) -> "Table":
+        return self.take(np.flatnonzero(~np.asarray(unwanted))) if unwanted.any() else self
 
 
 class Notes:
@@ -107,6 +131,7 @@ class Notes:
         self._subjects: dict[tuple[str, bool], list[str]] = {}
         self.day_first: dict[str, bool] = {}
         self.zoned: dict[str, float] = {}
+        self.zones: dict[str, str] = {}
         self.former_names: tuple[str, ...] = ()
         self.typed: dict[str, pa.Array] = {}
         self.decimal_marks: frozenset[str] = frozenset()
@@ -127,6 +152,7 @@ class Notes:
             self.zoned,
             self.former_names,
             self.typed,
+            zones=self.zones,
         )
 
     def conventions(self, frame: pd.DataFrame) -> FileConventions:

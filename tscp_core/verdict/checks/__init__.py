@@ -10,6 +10,7 @@ from tscp_core.verdict.checks import (
     blanks,
     coverage,
     distance,
+    meaning,
     mix,
     new_rows,
     order,
@@ -116,10 +117,21 @@ CHECKS = (
         if_fine="Few or no repeated rows",
     ),
     Check(
+        "Repeats of a setting",
+        meaning.parted_repeats,
+        "The test rows repeat settings that the model has learned from.",
+    ),
+    Check(
         "Targets among the features",
         table.contained_targets,
         "A feature gives a target away.",
         if_fine="No target among the features",
+    ),
+    Check(
+        "Open questions",
+        meaning.open_questions,
+        "The table can be read in two ways.",
+        if_found="A question about the table",
     ),
     Check(
         "New groups",

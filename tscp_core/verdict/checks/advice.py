@@ -203,8 +203,9 @@ def negative_ends(evidence: Evidence) -> Finding | None:
     )
     if not names:
         return None
+    named = np.isin(rules.targets, [t for name in names for t in evidence.data.measures[name]])
     text = (
-        f"{wording.percent((lower[:, affected] < 0).mean())} of the lower ends of "
+        f"{wording.percent((lower[:, named] < 0).mean())} of the lower ends of "
         f"{wording.names(names)} are below zero, though no value in the table is."
     )
     remedies = [Remedy("Limit at zero", {"limit": dict.fromkeys(names, (0.0, None))})]

@@ -18,7 +18,7 @@ from tscp_core.runs.dependence import likeness, worth_in_rows
 from tscp_core.settings.remedy import Remedy
 from tscp_core.verdict.checks.coverage import is_shown, unless_measured
 from tscp_core.verdict.checks.evidence import Evidence
-from tscp_core.verdict.checks.mix import LIKE_THESE
+from tscp_core.verdict.checks.mix import LIKE_THESE, is_harmless_shift
 from tscp_core.verdict.checks.oddities import ordinary_rows
 from tscp_core.verdict.checks.table import WITH_COPIES, copies_figure
 from tscp_core.verdict.finding import Finding, Grade
@@ -81,7 +81,7 @@ def far_rows(evidence: Evidence) -> Mask:
 def of_new_rows(evidence: Evidence) -> Finding | None:
     from scipy.special import ndtr
 
-    if (found := _distances(evidence)) is None:
+    if (found := _distances(evidence)) is None or is_harmless_shift(evidence):
         return None
     near, new = found
     rows = ordinary_rows(evidence)[:: 1 + len(new) // _MOST_ROWS]
@@ -135,6 +135,9 @@ def _share_farther(
 def near_copies(evidence: Evidence) -> Finding | None:
     """With rows to predict, their own distances show whether such copies matter."""
     table, tested = evidence.table, evidence.tested
+    # Later rows may resemble earlier ones, as in any smooth series. The rows to come will too.
+    if evidence.data.holdout.in_time_order:
+        return None
     is_small_batch = not evidence.has_new_rows or len(evidence.asked.frame) < _FEWEST_ROWS
     if not (is_small_batch and evidence.scenario.trains and (near := neighbourhood(table))):
         return None
@@ -169,7 +172,8 @@ def near_copies(evidence: Evidence) -> Finding | None:
 def neighbourhood(table: KnownRows) -> Neighbourhood | None:
     """Times and groups are left out: the rows to come are meant to be new in those."""
     if "neighbourhood" not in table.memo:
-        skipped = {table.scenario.data.holdout.column, *table.unused}
+        data = table.scenario.data
+        skipped = {data.holdout.column, *table.unused, *data.description.parts_of_the_date}
         names = [
             n for n, kind in table.inputs.dtypes.items() if kind.kind != "M" and n not in skipped
         ]

@@ -14,9 +14,9 @@ from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, Index, Mask, complement
 from tscp_core.modeling.copies import cell_hashes, reused
-from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.rehearsal import blocks_of
 from tscp_core.runs.scenario import Scenario
+from tscp_core.settings.statement import Statement
 from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.reading import Table
 from tscp_core.sources.rows_to_come import Clues
@@ -30,13 +30,15 @@ _BEYOND_LUCK = 0.01
 class Evidence:
     """`asked` are the rows to predict, and may be the fitted's tested rows themselves.
 
-    `file` is the table that they were read from, if any.
+    `file` is the table that they were read from, if any. `questions` are what the user has yet to
+    say about the table's meaning.
     """
 
     fitted: IntervalModel
     asked: Intervals
     doubts: tuple[str, ...] = ()
     file: Table | None = None
+    questions: tuple[Statement, ...] = ()
 
     @classmethod
     def gather(
@@ -45,12 +47,13 @@ class Evidence:
         rows: pd.DataFrame | None,
         doubts: tuple[str, ...] = (),
         file: Table | None = None,
+        questions: tuple[Statement, ...] = (),
     ) -> "Evidence":
         asked = fitted.tested if rows is None else predicted(fitted, rows)
         assert asked is not None
         if file is None and fitted.known:
             file = fitted.known.scenario.data.file
-        return cls(fitted, asked, doubts, file)
+        return cls(fitted, asked, doubts, file, questions)
 
     @property
     def table(self) -> KnownRows:
@@ -136,8 +139,8 @@ class Evidence:
             return blocks_of(
                 np.arange(len(frame)) if times is None else times, self.fitted.terms.delay
             )
-        if data and data.holdout.group_column and data.holdout.column in frame:
-            return pd.factorize(labels(frame[data.holdout.column]))[0]
+        if data and data.holdout.folds_by_cluster and data.holdout.column in (None, *frame):
+            return data.holdout.clusters(data, frame)
         return None
 
     @cached_property

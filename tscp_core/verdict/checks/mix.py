@@ -1,142 +1,185 @@
-"""Whether the rows to predict are the same mix as the table's, one input at a time."""
+"""Whether the rows to predict differ from the table's, and whether that does any harm.
+
+A difference is harmless if the new rows are simply a part of what the table holds, and that part is
+covered. It is also harmless if it lies only in inputs on which the intervals hardly depend.
+"""
 
 import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.methods.ranks import Index
+from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.encoding import holds_text, labels
-from tscp_core.runs.dependence import likeness, worth_in_rows
 from tscp_core.settings.remedy import Remedy
 from tscp_core.verdict.checks.coverage import unless_measured
 from tscp_core.verdict.checks.evidence import Evidence
-from tscp_core.verdict.checks.oddities import RARE, finite_numbers, ordinary_rows
+from tscp_core.verdict.checks.oddities import ordinary_rows
 from tscp_core.verdict.finding import Finding, Grade
 from tscp_core.verdict.slices import MOST_SLICES
+from tscp_core.verdict.two_samples import Aspect, TwoSamples
 
-_UNLIKELY = 0.003
-# With many rows any shift is significant. This much of a distribution must have moved as well.
-_NOTABLE_SHIFT = 0.1
-_NOTABLE_BLANKS = 0.05
-# An input that was rounded, or filled with a default, has this many times fewer values.
-_COARSER, _FEWEST_VALUES = 3, 20
-_MOST_COMPARED = 20_000
+_UNLIKELY, _STILL_UNLIKELY = 0.002, 0.01
+# With many rows any difference is significant. A new row must also score higher in so many pairs.
+_NOTABLE = 0.56
+_FEWEST_NEW, _MOST_ROWS, _MOST_INPUTS = 5, 1500, 100
+# A part of the table vouches for the new rows if so many held-out rows miss at most so many α.
+_ROWS_TO_VOUCH, _MOST_MISSES = 20, 1.8
+# An input is idle if other values of it move the intervals by less than this share of their width.
+_IDLE = 0.05
 _MOST_IN_THE_BANNER = 2
 LIKE_THESE = Remedy("Use a table of rows like these, with known targets.")
 
 
 def shifted_rows(evidence: Evidence) -> Finding | None:
+    if "shift" not in evidence.memo:
+        evidence.memo["shift"] = _finding(evidence)
+    return evidence.memo["shift"]
+
+
+def is_harmless_shift(evidence: Evidence) -> bool:
+    """Return whether the rows to predict differ from the table's in a way that does no harm."""
+    return shifted_rows(evidence) is not None and evidence.memo.get("harmless shift", False)
+
+
+def _finding(evidence: Evidence) -> Finding | None:
     # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
     if not evidence.has_new_rows or evidence.fitted.terms.keeps_up:
         return None
-    data, table = evidence.data, evidence.table
-    asked = evidence.asked.frame.iloc[ordinary_rows(evidence)]
-    if not len(asked):
+    if (found := _samples(evidence)) is None:
         return None
-    # In time order or by group, only the calibration rows say what the intervals were sized for.
-    rows = slice(table.training_end, table.test_start) if data.holdout.caveats else slice(None)
-    old, new = table.inputs.iloc[rows], data.inputs(asked)
-    if data.predictions:
-        # The model's own inputs are not here, but a category may stand for them.
-        seen = table.rows.features.iloc[rows]
-        kinds = [
-            n
-            for n in seen
-            if n in asked
-            and n not in old
-            and holds_text(seen[n])
-            and seen[n].nunique() <= MOST_SLICES
-        ]
-        old, new = pd.concat([old, seen[kinds]], axis=1), pd.concat([new, asked[kinds]], axis=1)
-    clusters = (
-        evidence.clusters(table.rows.features.iloc[rows]),
-        evidence.clusters(asked),
-    )
-    skipped = {data.holdout.column, *table.unused}
-    names = [name for name in old if old[name].dtype.kind != "M" and name not in skipped]
-    shifts = {
-        name: _shift(*_independent_rows(old[name], new[name], clusters), _UNLIKELY / len(names))
-        for name in names
-    }
-    found = [f"{wording.quoted(name)} ({how})" for name, how in shifts.items() if how]
-    if not found:
-        return Finding(Grade.FINE, "No input is clearly distributed otherwise than in the table.")
-    remedies = [LIKE_THESE]
-    for name in filter(shifts.get, names):
-        are_known = set(labels(new[name])) <= set(labels(old[name]))
-        if are_known and evidence.can_calibrate_within(name):
-            remedies = [Remedy(f"Calibrate within {wording.quoted(name)}", {"group": name})]
-    is_grouped = [name for name in names if shifts[name]] == [evidence.fitted.terms.group_column]
-    if is_grouped:
+    samples, rows = found
+    if not _differ(samples, _UNLIKELY):
+        return Finding(Grade.FINE, "A forest cannot tell the rows to predict from the table's.")
+    differences = samples.differences()
+    aspects = [aspect for aspect, _ in differences]
+    named = [f"{wording.quoted(aspect.name)} ({how})" for aspect, how in differences]
+    named = named or ["the way in which their inputs combine"]
+    text = f"The rows to predict differ from the table's in {wording.listing(named)}."
+    if [each.name for each in aspects] == [evidence.fitted.terms.group_column]:
         return Finding(
             Grade.FINE, "Only the mix of groups differs, and each has its own intervals."
         )
-    return Finding(
-        unless_measured(evidence, Grade.DOUBTFUL),
-        f"The rows to predict differ from the table's in {wording.listing(found)}.",
-        tuple(remedies),
-        figure=f"they differ in {wording.listing(found, most=_MOST_IN_THE_BANNER)}",
+    covered = _covered(evidence, rows)
+    why = _as_a_part(evidence, samples, aspects, covered)
+    if why := why or _as_idle(evidence, samples, aspects, covered):
+        evidence.memo["harmless shift"] = True
+        return Finding(Grade.FINE, f"{text} {why}")
+    remedy = LIKE_THESE
+    for name in (aspect.name for aspect in aspects):
+        are_known = set(labels(samples.new[name])) <= set(labels(samples.old[name]))
+        if are_known and evidence.can_calibrate_within(name):
+            remedy = Remedy(f"Calibrate within {wording.quoted(name)}", {"group": name})
+    figure = f"they differ in {wording.listing(named, most=_MOST_IN_THE_BANNER)}"
+    return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, (remedy,), figure=figure)
+
+
+def _differ(samples: TwoSamples, level: float) -> bool:
+    share, chance = samples.test
+    return chance < level and share > _NOTABLE
+
+
+def _samples(evidence: Evidence) -> tuple[TwoSamples, Index] | None:
+    """Return the two sets of rows to compare, and where the old ones stand among the known rows."""
+    data, table, rng = evidence.data, evidence.table, np.random.default_rng(0)
+    asked = evidence.asked.frame.iloc[
+        np.sort(rng.permutation(ordinary_rows(evidence))[:_MOST_ROWS])
+    ]
+    rows = np.arange(len(table.inputs))
+    # In time order, only the calibration rows say what the intervals were sized for.
+    rows = rows[table.training_end : table.test_start] if data.holdout.in_time_order else rows
+    rows = np.sort(rng.permutation(rows)[:_MOST_ROWS])
+    seen, old, new = table.rows.features.iloc[rows], table.inputs.iloc[rows], data.inputs(asked)
+    if data.predictions:
+        # The model's own inputs are not here, but a category may stand for them.
+        others = (name for name in seen if name in asked and name not in old)
+        kinds = [n for n in others if holds_text(seen[n]) and seen[n].nunique() <= MOST_SLICES]
+        old, new = pd.concat([old, seen[kinds]], axis=1), pd.concat([new, asked[kinds]], axis=1)
+    skipped = {data.holdout.column, *table.unused, *data.description.parts_of_the_date}
+    names = [name for name in old if old[name].dtype.kind != "M" and name not in skipped]
+    old, new = old[names[:_MOST_INPUTS]], new[names[:_MOST_INPUTS]]
+    if not names or len(new) < _FEWEST_NEW:
+        return None
+    # Asking for one row several times says nothing about the others.
+    once = ~new.duplicated().to_numpy() | (old.duplicated().mean() > 0.05)
+    clusters = [evidence.clusters(part) for part in (seen, asked[once])]
+    before, after = (
+        np.arange(len(part)) if own is None else own
+        for own, part in zip(clusters, (old, new[once]), strict=True)
+    )
+    return TwoSamples(old, new[once], np.r_[before, before.max() + 1 + after]), rows
+
+
+def _covered(evidence: Evidence, rows: Index) -> Array:
+    """Return, for some known rows, 1 if covered, 0 if not, and NaN if the model learned from it."""
+    table, tested = evidence.table, evidence.tested
+    frame = table.rows.features
+    covered = pd.Series(tested.covered, tested.frame.index, np.float64)
+    covered = covered.reindex(frame.index).to_numpy(copy=True)[rows]
+    calibrated = np.isnan(covered) & (rows >= table.training_end)
+    if calibrated.any():
+        covered[calibrated] = evidence.fitted.predict(frame.iloc[rows[calibrated]]).covered
+    return covered
+
+
+def _vouches(evidence: Evidence, covered: Array, weights: Array) -> float | None:
+    """Return the weighted coverage of held-out rows, if they are many and it is high enough."""
+    weights = weights * ~np.isnan(covered)
+    if not weights.any() or weights.sum() ** 2 < _ROWS_TO_VOUCH * (weights**2).sum():
+        return None
+    share = float(np.nan_to_num(covered) @ weights / weights.sum())
+    return share if 1 - share <= _MOST_MISSES * evidence.alpha else None
+
+
+def _as_a_part(
+    evidence: Evidence, samples: TwoSamples, aspects: list[Aspect], covered: Array
+) -> str | None:
+    """Return why the new rows are only a part of the table, if they are and that part is covered.
+
+    The table is cut down to the ranges and the mix of categories that the new rows have. If the
+    forest can still tell the two apart, the new rows are something else.
+    """
+    weights = np.ones(len(samples.old))
+    for name in (aspect.name for aspect in aspects):
+        old, new = samples.old[name], samples.new[name]
+        if holds_text(old) or old.nunique() <= MOST_SLICES:
+            wanted = pd.Series(labels(new)).value_counts(normalize=True)
+            has = pd.Series(weights).groupby(labels(old)).sum()
+            weights *= (wanted / has).reindex(labels(old)).fillna(0).replace(np.inf, 0).to_numpy()
+        else:
+            weights *= (old.between(new.min(), new.max()) | (old.isna() & new.hasnans)).to_numpy()
+    if not aspects or (share := _vouches(evidence, covered, weights)) is None:
+        return None
+    is_drawn = np.random.default_rng(0).random(len(weights)) < weights / weights.max()
+    part = samples.only(np.flatnonzero(is_drawn), list(samples.old))
+    if _differ(part, _STILL_UNLIKELY):
+        return None
+    return (
+        f"But the table has {is_drawn.sum():,} rows like them, and {wording.percent(share)} of the "
+        "held-out ones are covered."
     )
 
 
-def _independent_rows(
-    old: pd.Series, new: pd.Series, clusters: tuple[Index | None, Index | None]
-) -> tuple[pd.Series, pd.Series]:
-    """As many of each as they are worth: the rows of a group, or of a week, share their values."""
-    alike = 0.0
-    if clusters[0] is not None:
-        codes = pd.factorize(old, sort=not holds_text(old))[0]
-        alike = float(likeness(codes[:, None], clusters[0])[0][0])
-    return _sample(old, clusters[0], alike), _sample(new, clusters[1], alike)
-
-
-def _sample(column: pd.Series, clusters: Index | None, alike: float) -> pd.Series:
-    if clusters is None:
-        return column.sample(min(len(column), _MOST_COMPARED), random_state=0)
-    count = min(round(worth_in_rows(clusters, alike)), _MOST_COMPARED)
-    spread_out = np.linspace(0, len(column) - 1, count).astype(int)
-    return column.iloc[np.argsort(clusters, kind="stable")[spread_out]]
-
-
-def _shift(old: pd.Series, new: pd.Series, level: float) -> str:
-    """How the column differs, or nothing."""
-    from scipy.stats import ks_2samp
-
-    before, after = old.isna().sum(), new.isna().sum()
-    is_more_blank = after / len(new) > before / len(old) + _NOTABLE_BLANKS
-    if (
-        is_more_blank
-        and before >= RARE * len(old)
-        and _chance(after, len(new), before, len(old)) < level / 2
-    ):
-        return f"blank in {after / len(new):.0%} of rows, against {before / len(old):.0%}"
-    if holds_text(old):
-        was, now = (pd.Series(labels(column)).value_counts() for column in (old, new))
-        was = was.reindex(now.index, fill_value=0)
-        value = (now / len(new) - was / len(old)).idxmax()
-        shares = now[value] / len(new), was[value] / len(old)
-        chance = _chance(now[value], len(new), was[value], len(old)) * min(
-            len(now), 1 / _NOTABLE_SHIFT
-        )
-        if shares[0] > shares[1] + _NOTABLE_SHIFT and was[value] and chance < level:
-            return f"{wording.quoted(value)} in {shares[0]:.0%} of rows, against {shares[1]:.0%}"
-        return ""
-    values = finite_numbers(old), finite_numbers(new)
-    if min(map(len, values)) < 2:
-        return ""
-    test = ks_2samp(*values, method="asymp" if min(map(len, values)) > 50 else "auto")
-    if test.pvalue < level and test.statistic > _NOTABLE_SHIFT:
-        return "more high values" if test.statistic_sign > 0 else "more low values"
-    count = min(map(len, values))
-    had, has = (len(np.unique(part[:count])) for part in values)
-    if had >= max(_FEWEST_VALUES, _COARSER * has):
-        distinct = wording.counted(len(np.unique(values[1])), "value")
-        return f"only {distinct}, as if rounded or filled in"
-    return ""
-
-
-def _chance(count: int, rows: int, usual: int, old_rows: int) -> float:
-    """That so many of all such rows fall among the new ones."""
-    from scipy.stats import hypergeom
-
-    return float(hypergeom.sf(count - 1, rows + old_rows, count + usual, rows))
+def _as_idle(
+    evidence: Evidence, samples: TwoSamples, aspects: list[Aspect], covered: Array
+) -> str | None:
+    """Return why the inputs that differ do not matter, if they do not."""
+    names = [aspect.name for aspect in aspects if aspect.kind != "relation"]
+    if not names or not evidence.scenario.trains:
+        return None
+    rng, asked = np.random.default_rng(0), evidence.asked
+    rows = ordinary_rows(evidence)[:_MOST_ROWS]
+    usual = samples.old[names].iloc[rng.integers(len(samples.old), size=len(rows))]
+    frame = asked.frame.iloc[rows].assign(**{name: usual[name].array for name in names})
+    plain, moved = (evidence.fitted.predict(each) for each in (asked.frame.iloc[rows], frame))
+    if plain.unbounded.any():
+        return None
+    sides = np.abs(plain.ends - plain.point[..., None])
+    reach = sides.min(axis=-1).mean(axis=0)
+    if not (np.abs(moved.point - plain.point).mean(axis=0) < 2 * _IDLE * reach).all():
+        return None
+    # The noise may still depend on them, which the table's rows that resemble the new ones show.
+    scores = samples.scores[: len(samples.old)].clip(0.02, 0.95)
+    rest = samples.only(np.arange(len(scores)), [n for n in samples.old if n not in names])
+    if _vouches(evidence, covered, scores / (1 - scores)) is None or _differ(rest, _STILL_UNLIKELY):
+        return None
+    return "But the intervals hardly depend on that, and held-out rows like them are covered."

@@ -12,6 +12,7 @@ from tscp_core import wording
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.encoding import BLANK, holds_text, labels
 from tscp_core.settings.remedy import Remedy
+from tscp_core.sources.blank_targets import partly_known
 from tscp_core.sources.times import as_times
 from tscp_core.verdict.checks.evidence import Evidence
 
@@ -40,6 +41,8 @@ def odd_cells(evidence: Evidence) -> list[Oddity]:
     table, key = evidence.table, ("tests of cells", evidence.fitted.terms.keeps_up)
     if key not in table.memo:
         used = [name for name in table.inputs if name not in table.unused]
+        # The year beside a date moves on as the date does, and is judged with it.
+        used = [name for name in used if name not in evidence.data.description.parts_of_the_date]
         table.memo[key] = {name: list(_tests(evidence, table.inputs[name])) for name in used}
     if "odd cells" not in evidence.memo:
         found = [
@@ -47,6 +50,10 @@ def odd_cells(evidence: Evidence) -> list[Oddity]:
             for name, column in evidence.inputs.items()
             for test in table.memo[key].get(name, ())
         ]
+        for shares in evidence.data.description.shares_among(tuple(table.inputs)):
+            reason = f"{wording.names(shares.columns)} do not add up to {shares.whole:g}"
+            remedy = Remedy("Correct those rows: in the table these columns always do.")
+            found.append(Oddity(reason, shares.broken_in(evidence.inputs), remedy))
         evidence.memo["odd cells"] = [odd for odd in found if odd.rows.any()]
     return evidence.memo["odd cells"]
 
@@ -89,7 +96,38 @@ def _tests(evidence: Evidence, old: pd.Series) -> Iterator[_Test]:
             times * max(tail, (most - least) / 8) for tail in (low - least, most - high)
         )
         remedy = Remedy("Check the units, or add rows of that size to the table.")
-        yield _Test(outside, partial(_is_outside, least - below, most + above), remedy)
+        low, high = least - below, most + above
+        if test := _where_unmeasured(evidence, str(old.name), low, high):
+            yield test
+            everywhere = as_times(evidence.data.frame[old.name])
+            low, high = min(low, np.nanmin(everywhere)), max(high, np.nanmax(everywhere))
+        yield _Test(outside, partial(_is_outside, low, high), remedy)
+
+
+def _where_unmeasured(evidence: Evidence, name: str, low: float, high: float) -> _Test | None:
+    """Return a test for values that the table has, but only in rows that lack some target."""
+    data = evidence.data
+    is_partial = partly_known(data.recorded_truth)
+    if data.paths or not is_partial.any():
+        return None
+    values = as_times(data.frame[name])
+    is_beyond = is_partial & ((values < low) | (values > high))
+    if not is_beyond.any():
+        return None
+    lacking = np.isnan(data.recorded_truth[is_beyond]).mean(axis=0)
+    targets = wording.names(np.array(data.targets)[lacking == lacking.max()])
+    measured = values[data.usable_rows]
+    span = wording.span(np.nanmin(measured), np.nanmax(measured))
+    reason = f"{targets} was only measured where {wording.quoted(name)} is {span}"
+    remedy = Remedy(f"Measure {targets} in some such rows too.")
+    ends = low, high, float(np.nanmin(values)), float(np.nanmax(values))
+    return _Test(reason, partial(_is_between_ranges, *ends), remedy)
+
+
+def _is_between_ranges(
+    low: float, high: float, least: float, most: float, column: pd.Series
+) -> Mask:
+    return _is_outside(low, high, column) & ~_is_outside(least, most, column)
 
 
 def _is_outside(low: float, high: float, column: pd.Series) -> Mask:

@@ -8,7 +8,7 @@ from tscp_core.messages import Message
 from tscp_core.settings.remedy import Remedy
 from tscp_core.sources.data_set import MAX_TARGETS
 from tscp_core.sources.forecast_source import ForecastSource
-from tscp_core.sources.series import guess_series, series_names
+from tscp_core.sources.series import series_names
 from tscp_core.verdict.checks.evidence import Evidence
 from tscp_core.verdict.finding import Finding, Grade
 
@@ -139,12 +139,7 @@ def one_window(evidence: Evidence) -> Finding | None:
 
 
 def _series_columns(evidence: Evidence) -> tuple[str, ...] | None:
-    data, table = evidence.data, evidence.table
-    if data.series is not None or not (data.holdout.in_time_order and data.holdout.column):
-        return data.series
-    if "series" not in table.memo:
-        table.memo["series"] = guess_series(table.rows.features, data.holdout.column, data.targets)
-    return table.memo["series"]
+    return evidence.data.description.series
 
 
 def _overlap(evidence: Evidence) -> int:

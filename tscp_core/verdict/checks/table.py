@@ -9,7 +9,7 @@ from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.copies import NOTABLE_SHARE
 from tscp_core.runs.coverage_law import wilson_interval
 from tscp_core.settings.remedy import Remedy
-from tscp_core.sources.reading.checks import likely_missing_code
+from tscp_core.sources.reading.checks import likely_missing_code, looks_like_time
 from tscp_core.verdict.checks.evidence import Evidence
 from tscp_core.verdict.finding import Finding, Grade
 
@@ -17,6 +17,7 @@ _ROWS_FOR_A_FORMULA = 2000
 _SPARE_ROWS = 10
 # What is left of a column's SD when other columns give it exactly, but for rounding.
 _EXACT = 1e-4
+_CLOSELY, _FEWEST_STEPS = 0.9, 5
 _ROUNDED, _SMALL_GROUP = 0.01, 10
 WITH_COPIES = "With the copies counted in"
 
@@ -85,7 +86,8 @@ def contained_targets(evidence: Evidence) -> Finding | None:
         table.memo["formulas"] = _formulas(table)
     found, culprits = table.memo["formulas"]
     averages = {name: of for name, of in _averages(table).items() if name not in culprits}
-    if not (found or averages):
+    rounded = {name: of for name, of in _rounded_copies(table).items() if name not in culprits}
+    if not (found or averages or rounded):
         return Finding(Grade.FINE, "No weighted sum of the features gives a target exactly.")
     parts = [
         f"{wording.quoted(target)} follows exactly from {wording.names(by)}"
@@ -96,7 +98,11 @@ def contained_targets(evidence: Evidence) -> Finding | None:
         "row's own among them"
         for name, target in averages.items()
     ]
-    culprits = list(dict.fromkeys([*culprits, *averages]))
+    parts += [
+        f"{wording.quoted(name)} and {wording.quoted(target)} are one number, rounded differently"
+        for name, target in rounded.items()
+    ]
+    culprits = list(dict.fromkeys([*culprits, *averages, *rounded]))
     text = (
         f"The features probably contain the targets: {'; '.join(parts[:3])}. For a row whose "
         "targets are unknown, such features would be unknown too."
@@ -104,6 +110,36 @@ def contained_targets(evidence: Evidence) -> Finding | None:
     rest = tuple(name for name in data.features if name not in culprits)
     remedy = Remedy(f"Leave out {wording.names(culprits)}", {"features": rest} if rest else {})
     return Finding(Grade.DOUBTFUL, text, (remedy,))
+
+
+def _rounded_copies(table: KnownRows) -> dict[str, str]:
+    """Map each feature that is a target in coarser or finer steps, in any units, to that target."""
+    found, data, step = {}, table.scenario.data, 1 + len(table.inputs) // _ROWS_FOR_A_FORMULA
+    inputs, truth = table.inputs.iloc[::step].select_dtypes("number"), table.rows.truth[::step]
+    for j, target in enumerate(data.targets):
+        with np.errstate(all="ignore"):
+            links = inputs.corrwith(pd.Series(truth[:, j], inputs.index))
+        for name, link in links[links.abs() > _CLOSELY].items():
+            column = np.sign(link) * inputs[name].to_numpy(np.float64, na_value=np.nan)
+            pair = np.c_[column, truth[:, j]][np.isfinite(column)]
+            # A total that only ever grows keeps in step with the year, and is no copy of it.
+            is_a_time = looks_like_time(inputs[name])
+            if not is_a_time and (_is_rounded(*pair.T) or _is_rounded(*pair.T[::-1])):
+                found[name] = target
+    return found
+
+
+def _is_rounded(coarse: Array, fine: Array) -> bool:
+    """Return whether the coarse values cut the range of the fine ones into adjoining steps."""
+    steps = pd.Series(fine).groupby(coarse).agg(["min", "max", "size"])
+    gaps = steps["min"].to_numpy()[1:] - steps["max"].to_numpy()[:-1]
+    if len(steps) < _FEWEST_STEPS or (steps["size"] > 1).sum() < _FEWEST_STEPS:
+        return False
+    # A dose with a strong effect also sorts the rows, but into clusters with room between them.
+    filled = steps[steps["size"] > 1]
+    return bool(
+        (gaps >= 0).all() and np.median(gaps) < 2 * (filled["max"] - filled["min"]).median()
+    )
 
 
 def _averages(table: KnownRows) -> dict[str, str]:
@@ -154,7 +190,7 @@ def _formulas(table: KnownRows) -> tuple[dict[str, list[str]], list[str]]:
 
 
 def _dependent_columns(matrix: Array) -> dict[int, list[int]]:
-    """For each column that is a weighted sum of earlier ones, those."""
+    """Map each column that is a weighted sum of earlier columns to the columns in that sum."""
     n, count = matrix.shape
     basis, weights = np.empty((count, n)), np.zeros((count, count))
     kept: list[int] = []

@@ -1,0 +1,43 @@
+"""The rows that a job works on: the table's own, or one for each series and period."""
+
+from dataclasses import replace
+
+from tscp_core.settings.settings import Settings
+from tscp_core.sources.feature_columns import require_columns
+from tscp_core.sources.layouts.gaps import ZERO, Gaps, with_zeros_before
+from tscp_core.sources.layouts.periods import added_up
+from tscp_core.sources.reading import Table
+from tscp_core.sources.series import time_column
+
+
+def rows_for(table: Table, settings: Settings) -> Table:
+    """Return the table with its transactions added up and its gaps filled, as the settings ask."""
+    if not settings.remakes_rows:
+        return table
+    roles = _roles(table, settings)
+    require_columns(table.frame, [roles[0], *roles[1], *roles[2]])
+    if settings.per:
+        table = added_up(table, *roles, settings.per)
+    return Gaps(table, *roles).filled() if settings.gaps == ZERO else table
+
+
+def further_rows_for(new: Table, table: Table, settings: Settings) -> Table:
+    """Return further rows of a table in the form that `rows_for` gives to the table's own."""
+    if not settings.remakes_rows:
+        return new
+    time, series, targets = _roles(table, settings)
+    if settings.per:
+        require_columns(new.frame, [time, *series])
+        given = [name for name in targets if name in new.frame]
+        new = added_up(replace(new, is_further=True), time, series, given, settings.per)
+    # Only a forecast goes on from the new rows' values. Otherwise they are just rows to predict.
+    if settings.gaps == ZERO and settings.ahead and {time, *series} <= set(new.frame):
+        new = with_zeros_before(new, rows_for(table, settings), time, series, targets)
+    return new
+
+
+def _roles(table: Table, settings: Settings) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
+    """Return the columns of the time, of the series and of the targets."""
+    named = settings.split_column if settings.split_kind == "time" else None
+    time = named or time_column(table.frame, settings.targets)
+    return str(time), settings.series or (), settings.targets

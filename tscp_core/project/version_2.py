@@ -1,0 +1,26 @@
+"""Reads a version 2 project as version 3, such that it keeps its meaning."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from tscp_core.sources.reading import Table
+from tscp_core.sources.reading.bounds import is_bound
+from tscp_core.sources.reading.labels import as_typed
+
+
+def upgraded(document: dict[str, Any]) -> dict[str, Any]:
+    """Return its JSON with what version 3 added: no time zone's name, and no open question."""
+    if not isinstance(document.get("table"), dict):
+        raise ValueError("not as version 2 was written")
+    return document | {"table": document["table"] | {"zones": {}}, "questions": []}
+
+
+def without_bounds(table: Table, features: Sequence[str]) -> Table:
+    """Return its table with a feature's cells such as <0.3 as blanks, which they counted as."""
+    frame, typed = table.frame.copy(deep=False), dict(table.typed)
+    for name in features:
+        if name in frame and frame[name].dtype == object:
+            typed[name] = as_typed(table, name, frame.index)
+            frame[name] = frame[name].mask(frame[name].map(is_bound))
+    return replace(table, frame=frame, typed=typed)

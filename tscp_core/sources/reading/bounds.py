@@ -1,0 +1,46 @@
+"""Cells that give a bound in place of a value, such as <0.3 for "below the detection limit"."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tscp_core.sources.reading.cells import matches
+
+# A laboratory may put its word for "not detected" before the sign.
+_WRITTEN = r"(?i:n\.?d\.?|bdl|lod|loq)? ?(?P<sign>[<>≤≥])=? ?(?P<number>-?[.,]?\d[\d.,' ]*)"
+_IN_A_FRAME = re.compile(r"([<>])(-?\d[\d.]*(?:e[-+]?\d+)?)")
+
+
+def without_signs(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
+    """Return the cells with each bound as a bare number, and each cell's sign: <, > or nothing."""
+    is_bound, signs = matches(cells, _WRITTEN), np.full(len(cells), "", "U1")
+    if not is_bound.any():
+        return cells, signs
+    sign, number = pc.extract_regex(cells.filter(is_bound), f"^{_WRITTEN}$").flatten()
+    signs[is_bound] = np.where(matches(sign, "[<≤]"), "<", ">")
+    return pc.replace_with_mask(cells, is_bound, number), signs
+
+
+def as_bound(sign: str, limit: float) -> str:
+    """Return a bound as a table's frame holds it, whichever way it was written."""
+    return f"{sign}{limit:.15g}"
+
+
+def is_bound(cell: object) -> bool:
+    return isinstance(cell, str) and _IN_A_FRAME.fullmatch(cell) is not None
+
+
+def stand_in_values(column: pd.Series) -> pd.Series:
+    """Return a column of numbers, bounds and stray words as numbers that a model can learn from.
+
+    A value below a positive limit counts as half of that limit, as laboratories usually take it.
+    Any other bound counts as its limit, and a word as missing.
+    """
+    values = pd.to_numeric(column.astype(object), errors="coerce").astype(np.float64)
+    for cell in filter(is_bound, column[values.isna()].unique()):
+        limit = float(cell[1:])
+        values[column == cell] = limit / 2 if cell[0] == "<" and limit > 0 else limit
+    return values
