@@ -82,14 +82,15 @@ def _one_row(rows: Description, settings: Settings) -> Iterator[Statement]:
 def _in_time(rows: Description) -> Iterator[Statement]:
     frame, time = rows.table.frame, str(rows.time)
     unit = _unit(rows)
+    each = unit if rows.calendar else quoted(time)
     if rows.has_transactions:
         text = f"Many rows share their {unit} in {quoted(time)}, as order lines do."
         yield Statement(text, (_BY_DAY,) if rows.calendar else ())
         return
-    text = f"Each row is one {unit} of a single series."
+    text = f"The table is one series, with a row for each {each}."
     if rows.series:
         within = {"day": "on", "time": "at"}.get(unit, "in")
-        text = f"Each row is one {names(rows.series)} {within} one {unit}."
+        text = f"Each row is one {names(rows.series)} {within} one {each}."
     if len(rows.repeated_rows):
         times = frame[time].iloc[rows.repeated_rows].unique()
         repeated = wording.listing(map(wording.moment, times))
@@ -128,7 +129,7 @@ def _gaps(rows: Description, settings: Settings) -> Iterator[Statement]:
     if rows.gaps is None or not (rows.gaps.share or settings.gaps == ZERO):
         return
     unit = _unit(rows)
-    share = f" ({wording.percent(rows.gaps.share)} of all)" if rows.gaps.share else ""
+    share = f" ({wording.percent(rows.gaps.share)} of all)" if rows.gaps.share > 0.001 else ""
     start = f"{unit.capitalize()}s without a row{share} are taken as"
     zero = Remedy(f"Take those {unit}s as zero", {"gaps": ZERO})
     unknown = Remedy(f"Take those {unit}s as unknown", {"gaps": UNKNOWN})

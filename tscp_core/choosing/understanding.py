@@ -54,7 +54,10 @@ def usual_layout(arranged: Arranged, named: Settings, *, auto: bool) -> str | No
 
 def series_to_add_up(table: Table, time: str, targets: tuple[str, ...]) -> tuple[str, ...]:
     """Return the columns to keep apart when adding up: those of the series, or the only label."""
-    if series := guess_series(table.frame, time, targets):
+    frame = table.frame
+    series, calendar = guess_series(frame, time, targets), Description(table, time=time).calendar
+    # Transactions with the time of day are all distinct too, and are no single series.
+    if series or (series is not None and calendar and calendar.is_regular):
         return series
     labels = label_columns(table, (time, *targets))
     return tuple(labels) if len(labels) == 1 else ()

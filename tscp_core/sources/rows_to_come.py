@@ -35,7 +35,7 @@ _GROUP_NAME = re.compile(
 _UNLIKELY = 0.01
 # Fewer values are a category, such as a region, unless the rows to predict say otherwise.
 _FEWEST_NAMED, _FEWEST_UNNAMED_NUMBERS = 5, 20
-_MOSTLY_UNSEEN, _MOSTLY_REPEATED = 0.3, 0.5
+_MOSTLY_UNSEEN, _NEARLY_ALL_UNSEEN, _MOSTLY_REPEATED = 0.3, 0.7, 0.5
 _IN_ORDER, _MOSTLY_IN_STEP = 0.95, 0.8
 _SCREENED_ROWS = 2000
 
@@ -139,7 +139,12 @@ class Clues:
             # A row like these has a new value about as often as one of the table has a lone one.
             due = ((sizes == 1).sum() + 1) / (sizes.sum() + 1)
             chance = bdtrc(unseen.sum() - 1, len(new), due)
-            if unseen.mean() > _MOSTLY_UNSEEN and chance < _UNLIKELY:
+            # A measurement in whole numbers has many new values too, but seldom nearly all.
+            is_label = names_groups(name) or holds_text(self.table[name])
+            if (
+                unseen.mean() > (_MOSTLY_UNSEEN if is_label else _NEARLY_ALL_UNSEEN)
+                and chance < _UNLIKELY
+            ):
                 return name
         return None
 

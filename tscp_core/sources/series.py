@@ -25,6 +25,8 @@ FEWEST_TIMES = 12
 FEW_REPEATS = 0.02
 # The least share of a series' rows that follow its last one at the table's next time.
 _IN_STEP = 0.5
+# These settle most columns, and spare a look at a million more.
+_FIRST_ROWS = 100
 _MOST_CANDIDATES, _MOST_COLUMNS, _SHORTEST = 8, 3, 3
 
 
@@ -42,8 +44,8 @@ def guess_series(frame: pd.DataFrame, time: str, taken: Collection[str]) -> tupl
 
     A few rows may repeat their series and time all the same, as a day that was sampled twice does.
     """
-    times = pd.factorize(frame[time], sort=frame[time].dtype != object)[0]
-    repeats = len(times) - len(np.unique(times))
+    times, distinct = pd.factorize(frame[time], frame[time].dtype != object, use_na_sentinel=False)
+    repeats = len(times) - len(distinct)
     if not repeats:
         return ()
     codes = pd.DataFrame(
@@ -63,13 +65,13 @@ def guess_series(frame: pd.DataFrame, time: str, taken: Collection[str]) -> tupl
             series = codes.groupby(list(names)).ngroup().to_numpy()
             if series.max() + 1 > len(frame) / _SHORTEST:
                 continue
-            keys = np.unique(series * (len(frame) + 1) + times)
-            left = len(frame) - len(keys)
+            steps = np.diff(np.sort(series * (len(frame) + 1) + times))
+            left = int((steps == 0).sum())
             if left > FEW_REPEATS * len(frame):
                 continue
             # A measurement tells a few rows apart by chance. A series has a row time after time.
             are_labels = all(holds_text(frame[name]) or names_groups(name) for name in names)
-            if np.mean(np.diff(keys) == 1) >= _IN_STEP or (are_labels and nearly is None):
+            if np.mean(steps == 1) >= _IN_STEP or (are_labels and nearly is None):
                 found[names] = left, series.max()
         if found:
             best = min(found, key=found.__getitem__)
@@ -196,4 +198,5 @@ class Series:
 def _can_name(column: pd.Series) -> bool:
     if holds_text(column):
         return not is_mostly_numeric(column)
-    return column.dtype.kind in "iufb" and not (column.dropna().astype(np.float64) % 1).any()
+    parts = (part.dropna().astype(np.float64) for part in (column[:_FIRST_ROWS], column))
+    return column.dtype.kind in "iufb" and not any((part % 1).any() for part in parts)

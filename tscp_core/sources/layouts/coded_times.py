@@ -134,7 +134,7 @@ def _from_several_columns(some: pd.DataFrame) -> Iterator[CodedTime]:
     ):
         if roles and set(roles) <= set(by_role):
             # A day without its month counts through the year.
-            if roles == ["day"] and not some[by_role["day"]].max() > 31:
+            if roles == ["day"] and not some[by_role["day"]].max() > 180:
                 continue
             if "day" in roles[1:] and not 7 < some[by_role["day"]].max() <= 31:
                 continue

@@ -64,7 +64,12 @@ class Gaps:
         """The share of the times between each series' first and last row that have no row."""
         if self._times is None:
             return 0.0
-        return float(1 - self._spans["nunique"].sum() / self._spans.length.sum())
+        times = self.table.frame[self.time]
+        # A row with a blank target is there, and says that its value is unknown.
+        blank = (~self._is_known & times.between(self._times[0], self._times[-1])).sum()
+        return max(
+            0.0, 1 - float((self._spans["nunique"].sum() + blank) / self._spans.length.sum())
+        )
 
     @cached_property
     def likely_meaning(self) -> str | None:

@@ -47,7 +47,9 @@ def find_other_results(
     first = next((j for j in range(len(names)) if is_related[j, :j].any()), len(names))
     while 2 < first < len(names) and links[first - 1, first:].max() > _CLOSELY_RELATED:
         first -= 1
-    if first < 2 or first == len(names) or not is_related[first:].any(axis=1).all():
+    # In a survey nearly every column goes with some other, and none was set by anyone.
+    is_experiment = first >= 2 and 0 < len(names) - first <= first + 1
+    if not (is_experiment and is_related[first:].any(axis=1).all()):
         return None
     settings, truth = rows[names[:first]].to_numpy(), rows[targets].to_numpy()
     curved = np.c_[settings, settings**2]

@@ -35,7 +35,7 @@ class Shares:
         whole = float(f"{np.median(sums):.6g}")
         whole = float(f"{whole:.2g}") if abs(float(f"{whole:.2g}") - whole) < sums.std() else whole
         miss = float(np.quantile(np.abs(sums - whole), _NEARLY_ALL))
-        is_indicator = np.isin(values, [0, whole]).all()
+        is_indicator = whole <= 0 or np.isin(values, [0, whole]).mean() > _NEARLY_ALL
         spreads = np.ptp(values, axis=0)
         if is_indicator or miss > _ROUNDING * whole or spreads.min() <= _TIMES_AS_VARIED * miss:
             return None

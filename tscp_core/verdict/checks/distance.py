@@ -141,6 +141,9 @@ def near_copies(evidence: Evidence) -> Finding | None:
     is_small_batch = not evidence.has_new_rows or len(evidence.asked.frame) < _FEWEST_ROWS
     if not (is_small_batch and evidence.scenario.trains and (near := neighbourhood(table))):
         return None
+    # Where the inputs take few values, many rows have the same ones and are close by chance.
+    if _NEIGHBOURS * len(np.unique(near.places, axis=0)) <= len(table.rows.truth):
+        return None
     first = len(table.rows.truth) - len(tested.frame)
     rows: Index = near.held_out[near.held_out >= first]
     if len(rows) < _FEWEST_ROWS:

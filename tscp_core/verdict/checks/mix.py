@@ -22,8 +22,9 @@ _UNLIKELY, _STILL_UNLIKELY = 0.002, 0.01
 # With many rows any difference is significant. A new row must also score higher in so many pairs.
 _NOTABLE = 0.56
 _FEWEST_NEW, _MOST_ROWS, _MOST_INPUTS = 5, 1500, 100
-# A part of the table vouches for the new rows if so many held-out rows miss at most so many α.
-_ROWS_TO_VOUCH, _MOST_MISSES = 20, 1.8
+# A part of the table vouches for the new rows if it has so many held-out rows, unless those miss
+# more than so many α, and that by more standard errors than luck would explain.
+_ROWS_TO_VOUCH, _MOST_MISSES, _BEYOND_LUCK = 10, 1.7, 1.65
 # An input is idle if other values of it move the intervals by less than this share of their width.
 _IDLE = 0.05
 _MOST_IN_THE_BANNER = 2
@@ -60,10 +61,14 @@ def _finding(evidence: Evidence) -> Finding | None:
             Grade.FINE, "Only the mix of groups differs, and each has its own intervals."
         )
     covered = _covered(evidence, rows)
-    why = _as_a_part(evidence, samples, aspects, covered)
-    if why := why or _as_idle(evidence, samples, aspects, covered):
+    if why := _as_idle(evidence, samples, aspects, covered):
         evidence.memo["harmless shift"] = True
         return Finding(Grade.FINE, f"{text} {why}")
+    if why := _as_a_part(evidence, samples, aspects, covered):
+        evidence.memo["harmless shift"] = True
+        # Rows of one town, and rows whose town was overwritten with that one, look just the same.
+        check = Remedy("Make sure that these values are real, and not a default or a mix-up.")
+        return Finding(Grade.ADVICE, f"{text} {why}", (check,))
     remedy = LIKE_THESE
     for name in (aspect.name for aspect in aspects):
         are_known = set(labels(samples.new[name])) <= set(labels(samples.old[name]))
@@ -124,10 +129,12 @@ def _covered(evidence: Evidence, rows: Index) -> Array:
 def _vouches(evidence: Evidence, covered: Array, weights: Array) -> float | None:
     """Return the weighted coverage of held-out rows, if they are many and it is high enough."""
     weights = weights * ~np.isnan(covered)
-    if not weights.any() or weights.sum() ** 2 < _ROWS_TO_VOUCH * (weights**2).sum():
+    count = weights.sum() ** 2 / (weights**2).sum() if weights.any() else 0
+    if count < _ROWS_TO_VOUCH:
         return None
-    share = float(np.nan_to_num(covered) @ weights / weights.sum())
-    return share if 1 - share <= _MOST_MISSES * evidence.alpha else None
+    share, alpha = float(np.nan_to_num(covered) @ weights / weights.sum()), evidence.alpha
+    luck = _BEYOND_LUCK * np.sqrt(alpha * (1 - alpha) / count)
+    return share if 1 - share <= max(_MOST_MISSES * alpha, alpha + luck) else None
 
 
 def _as_a_part(
