@@ -73,6 +73,8 @@ def _one_row(rows: Description, settings: Settings) -> Iterator[Statement]:
             f"The rows are repeats of {rows.setting_count:,} settings of the inputs. A setting's "
             "rows stay together, so the intervals are tested on settings that the model never saw."
         )
+        if rows.counter:
+            text += f" {quoted(rows.counter)} is taken to number the repeats."
         more = Remedy("Test on more repeats of the same settings", {"split": "random"})
         yield Statement(text, (more,))
     else:
@@ -102,6 +104,8 @@ def _sums(lines: Description, settings: Settings) -> Iterator[Statement]:
     table, time, series = lines.table, str(lines.time), settings.series or ()
     each = wording.listing([*map(quoted, series), str(settings.per)])
     text = f"The rows are added up, to one for each {each}."
+    if set(table.frame.select_dtypes("number")) & set(settings.features or ()) - {*series}:
+        text += " Numbers that are no targets are averaged."
     known = table.frame[time][table.frame[list(settings.targets)].notna().any(axis=1)]
     if starts := unfinished_periods(known, str(settings.per)):
         periods = wording.listing(f"the {settings.per} from {start:%Y-%m-%d}" for start in starts)
@@ -157,7 +161,7 @@ def _columns(rows: Description, settings: Settings) -> Iterator[Statement]:
         text = f"The targets {names(shares.columns)} are shares of {shares.whole:g}"
         if set(shares.columns) == set(settings.shares):
             other = Remedy("Predict them without regard to that", {"shares": ()})
-            text += ", so their predictions add up to that, and no interval goes beyond it."
+            text += ", so their predictions add up to that, and no share's interval goes beyond it."
         else:
             other = Remedy("Make their predictions add up", {"shares": shares.columns})
             text += ", but their predictions need not add up to that."

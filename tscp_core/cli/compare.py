@@ -32,7 +32,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     table = read(arguments.file, Settings(**given), notes)
     analysis = Analysis(table, Path(arguments.file).name, given)
     scenario = analysis.job.scenario
-    notes += analysis.notes
+    notes += [*(each.text for each in analysis.statements), *analysis.notes]
     if scenario.data.holdout.in_time_order:
         if arguments.trials:
             notes.append("Time order allows one backtest, so --trials has no effect.")

@@ -9,7 +9,7 @@ from pandas.api import types
 
 from tscp_core.errors import InputError
 from tscp_core.sources.reading import is_mostly_numeric
-from tscp_core.sources.reading.bounds import stand_in_values
+from tscp_core.sources.reading.bounds import stand_in_values, values_and_signs
 from tscp_core.wording import listing, quoted
 
 
@@ -57,7 +57,8 @@ def _kind(dtype: np.dtype) -> str:
 
 def _retyped(column: pd.Series, kind: str) -> pd.Series:
     """Stray words among numbers become missing, as the reader's note on them says."""
-    if column.dtype != object and column.notna().any():
+    has_bounds = kind == "numbers" and values_and_signs(column)[1].any()
+    if column.dtype != object and column.notna().any() and not has_bounds:
         raise InputError(
             f"{quoted(column.name)} holds {_kind(column.dtype)} here, but {kind} in the table that "
             "the model was fitted on. Correct the column."

@@ -121,7 +121,7 @@ class RepeatsTogether(Holdout):
         return ~np.isin(self._settings(data, frame), self._settings(data, held_out))
 
     def _settings(self, data: "DataSet", frame: pd.DataFrame) -> np.ndarray:
-        return settings_of(data.inputs(frame))
+        return settings_of(data.description.without_counter(data.inputs(frame)))
 
 
 class ByGroup(Holdout):

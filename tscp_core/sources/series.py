@@ -103,6 +103,11 @@ def series_names(frame: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
 
 def check_dated(table: Table, time: str) -> None:
     if (is_blank := np.isnan(as_times(table.frame[time]))).any():
+        if pd.notna(cell := table.frame[time].iloc[int(is_blank.argmax())]):
+            raise InputError(
+                f"{wording.quoted(time)} has {wording.quoted(cell)}, which is not understood as a "
+                "time. Write the times as dates such as 2024-01-31, or as numbers such as 2024."
+            )
         raise InputError(
             f"{wording.quoted(time)} has no time in {table.place(int(is_blank.argmax()))}, and "
             "a series needs one for every row. Fill it in, or remove the row."

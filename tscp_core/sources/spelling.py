@@ -57,6 +57,10 @@ _NUMBERS: dict[str, Callable[[pd.DatetimeIndex], pd.Index]] = {
     "year and week": lambda d: 100 * _middle_of_week(d).year + _week(d),
     "year and quarter": lambda d: 10 * d.year + d.quarter,
     "hour and minute": lambda d: _joined(d, "hour", "minute"),
+    **{
+        f"year from month {n}": partial(lambda n, d: d.year - (d.month < n), n)
+        for n in range(2, 13)
+    },
 }
 
 

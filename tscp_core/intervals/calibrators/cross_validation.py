@@ -53,8 +53,9 @@ class CrossValidated:
         usually = f"coverage is usually about {wording.level(1 - self.alpha)}"
         unused = ["Training rows", "Calibration rows", "Test rows"]
         if data.holdout.caveats:
+            units = "groups" if data.holdout.group_column else "settings of the inputs"
             promise = (
-                f"For new groups like these {data.distinct_count:,}, {usually}. That is "
+                f"For new {units} like these {data.distinct_count:,}, {usually}. That is "
                 "measured, not proven."
             )
         elif rows != data.row_count:

@@ -1,11 +1,14 @@
 """Times that are written as codes such as 202401, or in several columns such as year and month."""
 
+import calendar
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.encoding import holds_text
@@ -20,6 +23,7 @@ from tscp_core.sources.layouts.period_names import (
 )
 from tscp_core.sources.layouts.step import some_rows, unused_name
 from tscp_core.sources.reading import Table
+from tscp_core.sources.reading.cells import matches
 from tscp_core.sources.reading.labels import as_typed
 from tscp_core.wording import names, quoted
 
@@ -48,6 +52,7 @@ class CodedTime:
         columns: The one column of codes, or the year and its parts, the longest first.
         unit: What a code, or the second column, counts.
         week_start: The weekday on which numbered weeks begin, with Monday as 0.
+        first_month: The month with which the year's number changes: 4 for April to March.
         totals: Words for the rows that hold a whole year, if there are any. Those are left out.
     """
 
@@ -55,6 +60,7 @@ class CodedTime:
     unit: str
     time: str
     week_start: int = 0
+    first_month: int = 1
     totals: str | None = None
 
     @property
@@ -62,13 +68,15 @@ class CodedTime:
         text = f"{quoted(self.time)} holds codes for {self.unit}s."
         if len(self.columns) > 1:
             text = f"{names(self.columns)} give the time, which is added as {quoted(self.time)}."
+        if self.first_month > 1:
+            month = calendar.month_name[self.first_month]
+            text += f" The rows' order shows that the year begins with {month}."
         return f"{text} Left out: {self.totals}." if self.totals else text
 
     def apply(self, table: Table) -> Table:
         if not set(self.columns) <= set(table.frame):
             return table
-        rows = table.frame.index
-        typed = table.typed | {name: as_typed(table, name, rows) for name in self.columns}
+        typed = table.typed | {name: _cells(table, name) for name in self.columns}
         frame = table.frame.assign(**{self.time: self.dates(table)})
         dated = replace(table, frame=frame, typed=typed, time_columns=self.columns)
         return dated.without_rows(self.is_whole_year(table)) if self.totals else dated
@@ -80,6 +88,7 @@ class CodedTime:
         if len(self.columns) == 1 and self.unit not in _PERIODS_IN_A_YEAR:
             return _whole_dates(frame[self.time], self.unit)
         years, numbers = self.years_and_numbers(table)
+        years = years + (numbers < self.first_month) * (self.first_month > 1)
         dates = first_days(years, self.unit, numbers, self.week_start)
         for name in self.columns[2:]:
             part = str(_role(name))
@@ -176,6 +185,9 @@ def _confirmed(step: CodedTime, table: Table) -> CodedTime | None:
         step = replace(step, totals=f"{words} in {quoted(column)}")
     elif is_code and table.frame[step.time].dtype.kind == "M":
         return None
+    if step.unit == "month" and not is_code:
+        years, months = step.years_and_numbers(table)
+        step = replace(step, first_month=_first_month(years[~is_total], months[~is_total]))
     is_given = table.frame[list(step.columns)].notna().all(axis=1).to_numpy() & ~is_total
     # ISO weeks begin on Monday, and those of American health statistics on Sunday.
     spans = {}
@@ -191,6 +203,17 @@ def _confirmed(step: CodedTime, table: Table) -> CodedTime | None:
             spans[own] = years
     # The wrong kind of week would put a week 53 where the table has none.
     return min(spans, key=spans.__getitem__, default=None)
+
+
+def _first_month(years: Array, months: Array) -> int:
+    """Return the month at which the year goes up from row to row: 4 for April to March."""
+    starts = []
+    for order in (slice(None), slice(None, None, -1)):
+        year, month = years[order], months[order]
+        starts += month[1:][(np.diff(year) == 1) & (np.diff(month) % 12 == 1)].tolist()
+    # In a table that is out of order, such steps happen by chance and at any month.
+    is_steady = len(starts) >= 2 and len(set(starts)) == 1
+    return int(starts[0]) if is_steady else 1
 
 
 def _are_totals(table: Table, step: CodedTime, is_total: np.ndarray) -> bool:
@@ -237,7 +260,15 @@ def _numbered(parts: pd.Series) -> tuple[str | None, Array]:
 
 def _taken_apart(table: Table, name: str) -> tuple[pd.Series, pd.Series]:
     """Return the year of each code, and the text that says which part of that year it is."""
-    return _year_and_part_of(as_typed(table, name, table.frame.index).to_pandas())
+    return _year_and_part_of(_cells(table, name).to_pandas())
+
+
+def _cells(table: Table, name: str) -> pa.Array:
+    """Return a column as typed. Where 2024.01 was stored as a number, 2024.1 is 2024.10."""
+    cells = as_typed(table, name, table.frame.index)
+    if table.frame[name].dtype.kind == "f" and matches(cells, r"\d{4}\.0\d").any():
+        return pc.replace_substring_regex(cells, r"^(\d{4}\.\d)$", r"\10")
+    return cells
 
 
 def _year_and_part_of(cells: pd.Series) -> tuple[pd.Series, pd.Series]:

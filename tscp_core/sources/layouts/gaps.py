@@ -15,7 +15,7 @@ from tscp_core.sources.reading import MAX_CELLS, Table
 from tscp_core.sources.reading.bounds import stand_in_values
 from tscp_core.sources.series import series_codes
 from tscp_core.sources.times import all_times
-from tscp_core.wording import quoted
+from tscp_core.wording import moment, quoted
 
 # The values of the setting `gaps`.
 ZERO, UNKNOWN = GAPS = "zero", "unknown"
@@ -24,6 +24,8 @@ _NOTABLE, _WORTH_A_QUESTION, _MANY = 0.02, 0.05, 0.2
 # Counts that often are 1 would also be 0. A scale from 1 to 5 differs: it is often at its top.
 _OFTEN, _HIGHEST_SCALE = 0.03, 10
 _NEAR_ZERO = 0.2
+# A silence is long if it is this many times the longest so far, and a tenth of the whole history.
+_LONG_SILENCE, _PARTS_OF_THE_HISTORY = 3, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +161,31 @@ class Gaps:
         is_shared = len(self._spans) > 1 and by_time.nunique().max() <= 1
         shared = by_time.first() if is_shared else by_time.first()[:0]
         return shared.reindex(times).reset_index(drop=True)
+
+
+def check_no_long_silence(new: Table, table: Table, time: str, targets: Sequence[str]) -> None:
+    """Refuse later rows that would add far more zeros in a row than the table has anywhere."""
+    if (
+        not set(targets) <= set(new.frame)
+        or new.frame[time].dtype.kind != table.frame[time].dtype.kind
+    ):
+        return
+    own, later = (
+        frame[time][frame[list(targets)].notna().any(axis=1)]
+        .dropna()
+        .drop_duplicates()
+        .sort_values()
+        for frame in (table.frame, new.frame)
+    )
+    times = pd.concat([own[-1:], later[later > own.max()]], ignore_index=True)
+    longest = max(_LONG_SILENCE * own.diff().max(), (own.max() - own.min()) / _PARTS_OF_THE_HISTORY)
+    if (is_far := (times.diff() > longest).to_numpy()).any():
+        before, after = (moment(str(times[is_far.argmax() + step])) for step in (-1, 0))
+        raise InputError(
+            f"The new rows go on at {after}, long after {before}, and every time in between would "
+            "count as zero. Correct the time. If nothing did happen for so long, add the new rows "
+            "to the table instead, and fit again."
+        )
 
 
 def with_zeros_before(

@@ -92,7 +92,9 @@ def _total_among(sums: pd.DataFrame) -> str | None:
     label = sizes.idxmax()
     sums = sums[sums[label].abs() > 0]
     is_named = re.search(rf"^{TOTAL_WORDS}|(?i:^all\b|\btotal$)", str(label))
-    gap = (sums.drop(columns=label).sum(axis=1) / sums[label] - 1).abs()
+    ratio = sums.drop(columns=label).sum(axis=1) / sums[label]
+    # Each level of subtotals adds the total once more.
+    gap = (ratio - (max(1, np.round(ratio.median())) if is_named else 1)).abs()
     is_sum = (gap <= (_TOLERANCE_IF_NAMED if is_named else _TOLERANCE)).mean() >= _MOSTLY
     is_varied = sums[label].nunique() >= 3 and (sizes > 0).sum() >= 3
     return label if is_sum and is_varied and isinstance(label, str) else None

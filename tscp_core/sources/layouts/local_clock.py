@@ -39,7 +39,7 @@ class LocalClock:
 
     @property
     def sentence(self) -> str:
-        return f"The times in {quoted(self.time)} are counted on their local clock."
+        return f"The times in {quoted(self.time)} are then put back on their local clock."
 
     def apply(self, table: Table) -> Table:
         if self.time not in table.zoned:

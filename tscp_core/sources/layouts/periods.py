@@ -53,8 +53,12 @@ def added_up(
     sums[time] = starts.iloc[firsts].to_numpy()
     made = replace(table, frame=sums, typed=typed, index={}, file_rows=np.full(len(sums), -1))
     known = frame[time][truth.notna().any(axis=1)]
-    unfinished = () if table.is_further else unfinished_periods(known, per)
-    return with_times_like(made, table, time).without_rows(sums[time].isin(unfinished))
+    is_unfinished = sums[time].isin(unfinished_periods(known, per))
+    if table.is_further:
+        # A row to predict stays, but a part of its sum is not its true value.
+        sums.loc[is_unfinished, list(targets)] = np.nan
+        return with_times_like(made, table, time)
+    return with_times_like(made, table, time).without_rows(is_unfinished)
 
 
 def unfinished_periods(dates: pd.Series, per: str) -> list[pd.Timestamp]:

@@ -12,7 +12,12 @@ from tscp_core.sources.layouts.gaps import Gaps
 from tscp_core.sources.layouts.made_times import spelling_of
 from tscp_core.sources.layouts.step import some_rows
 from tscp_core.sources.meaning.other_results import OtherResults, find_other_results
-from tscp_core.sources.meaning.repeats import are_more_repeats, has_repeats, settings_of
+from tscp_core.sources.meaning.repeats import (
+    are_more_repeats,
+    find_counter,
+    has_repeats,
+    settings_of,
+)
 from tscp_core.sources.meaning.shares import Shares, find_shares
 from tscp_core.sources.reading import Table, is_mostly_numeric
 from tscp_core.sources.reading.bounds import is_bound
@@ -82,16 +87,30 @@ class Description:
     @cached_property
     def has_repeats(self) -> bool:
         """Whether many rows repeat one setting of the inputs by design."""
-        return len(self.inputs) <= _MOST_INPUTS and has_repeats(self._known_inputs[:_FIRST_ROWS])
+        first = self._known_inputs[:_FIRST_ROWS]
+        return len(self.inputs) <= _MOST_INPUTS and has_repeats(self.without_counter(first))
+
+    @cached_property
+    def counter(self) -> str | None:
+        """The input that only numbers the repeats of each setting, if there is one."""
+        if len(self.inputs) > _MOST_INPUTS:
+            return None
+        return find_counter(self._known_inputs[:_FIRST_ROWS])
+
+    def without_counter(self, inputs: pd.DataFrame) -> pd.DataFrame:
+        """Return those inputs of some rows that make up their setting."""
+        return inputs.drop(columns=self.counter) if self.counter else inputs
 
     @cached_property
     def setting_count(self) -> int:
-        return len(np.unique(settings_of(self._known_inputs)))
+        return len(np.unique(settings_of(self.without_counter(self._known_inputs))))
 
     def are_more_repeats(self, new: pd.DataFrame) -> bool:
         """Return whether some rows to predict mostly repeat settings that the table has."""
-        has_inputs = set(self.inputs) <= set(new)
-        return has_inputs and are_more_repeats(self._known_inputs, new[list(self.inputs)])
+        if not set(self.inputs) <= set(new):
+            return False
+        known, asked = map(self.without_counter, (self._known_inputs, new[list(self.inputs)]))
+        return are_more_repeats(known, asked)
 
     @cached_property
     def shares(self) -> list[Shares]:

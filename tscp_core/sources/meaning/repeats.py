@@ -16,6 +16,7 @@ _MOSTLY_ONE_SIZE = 0.6
 _MOST_COMBINATIONS = 0.5
 # An input with so many values is a dial that can stand anywhere, whichever values the table has.
 _VALUES_OF_A_DIAL = 15
+_MOST_REPEATS_COUNTED, _MOST_COUNTERS_TRIED = 12, 5
 
 
 def settings_of(inputs: pd.DataFrame) -> Hashes:
@@ -48,6 +49,32 @@ def has_repeats(inputs: pd.DataFrame) -> bool:
     for name in distinct if distinct.shape[1] > 1 else ():
         is_alone &= ~pd.Index(settings_of(distinct.drop(columns=name))).duplicated(keep=False)
     return bool(is_a_dial.any() and sizes[is_alone].sum() >= _NOTABLE * len(keys))
+
+
+def find_counter(inputs: pd.DataFrame) -> str | None:
+    """Return an input that only numbers the repeats of each setting, as 1, 2, 3 or A, B, C do."""
+    counts = inputs.nunique()
+    candidates = [
+        name
+        for name, count in counts.items()
+        if 2 <= count <= _MOST_REPEATS_COUNTED and _counts_up(inputs[name])
+    ]
+    for name in candidates[-_MOST_COUNTERS_TRIED:] if inputs.shape[1] > 1 else ():
+        others = inputs.drop(columns=name)
+        by_setting = inputs[name].groupby(settings_of(others))
+        has_each_once = (by_setting.size() == counts[name]) & (by_setting.nunique() == counts[name])
+        if has_each_once.mean() >= _MOSTLY_ONE_SIZE and has_repeats(others):
+            return name
+    return None
+
+
+def _counts_up(column: pd.Series) -> bool:
+    """Return whether the values are 0, 1, 2… or 1, 2, 3…, or labels that end in such a count."""
+    values = column.dropna().unique().tolist()
+    if column.dtype.kind in "iuf":
+        return min(values) in (0, 1) and set(np.diff(sorted(values))) == {1}
+    ends = sorted(str(value)[-1:].lower() for value in values)
+    return any(sequence.startswith("".join(ends)) for sequence in ("123456789", "abcdefghi"))
 
 
 def are_more_repeats(inputs: pd.DataFrame, new: pd.DataFrame) -> bool:

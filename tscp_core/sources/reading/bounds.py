@@ -1,6 +1,7 @@
 """Cells that give a bound in place of a value, such as <0.3 for "below the detection limit"."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -33,14 +34,34 @@ def is_bound(cell: object) -> bool:
     return isinstance(cell, str) and _IN_A_FRAME.fullmatch(cell) is not None
 
 
+def values_and_signs(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """Return each cell's number or limit, and −1 for "below", 1 for "above" or else 0.
+
+    A word gives NaN. A column in which every cell is a bound was read as text, and is still
+    written as in its file.
+    """
+    values = pd.to_numeric(column.astype(object), errors="coerce").to_numpy(np.float64, copy=True)
+    signs, others = np.zeros(len(values), np.int8), np.flatnonzero(np.isnan(values))
+    codes, cells = pd.factorize(column.iloc[others])
+    found = np.array([*map(_limit_and_sign, cells), (np.nan, 0)])
+    values[others], signs[others] = found[codes].T
+    return values, signs
+
+
+def _limit_and_sign(cell: object) -> tuple[float, int]:
+    if found := _IN_A_FRAME.fullmatch(str(cell)) or re.fullmatch(_WRITTEN, str(cell)):
+        sign, number = found.groups()
+        with suppress(ValueError):
+            return float(number.replace(",", ".")), -1 if sign in "<≤" else 1
+    return np.nan, 0
+
+
 def stand_in_values(column: pd.Series) -> pd.Series:
     """Return a column of numbers, bounds and stray words as numbers that a model can learn from.
 
     A value below a positive limit counts as half of that limit, as laboratories usually take it.
     Any other bound counts as its limit, and a word as missing.
     """
-    values = pd.to_numeric(column.astype(object), errors="coerce").astype(np.float64)
-    for cell in filter(is_bound, column[values.isna()].unique()):
-        limit = float(cell[1:])
-        values[column == cell] = limit / 2 if cell[0] == "<" and limit > 0 else limit
-    return values
+    values, signs = values_and_signs(column)
+    values[(signs < 0) & (values > 0)] /= 2
+    return pd.Series(values, column.index, name=column.name)

@@ -34,7 +34,7 @@ def parted_repeats(evidence: Evidence) -> Finding | None:
     if evidence.has_new_rows and data.description.are_more_repeats(evidence.asked.frame):
         return Finding(Grade.FINE, "The rows to predict repeat settings that the table has.")
     inputs, truth = table.inputs[:_MOST_ROWS], table.rows.truth[:_MOST_ROWS]
-    settings = pd.factorize(settings_of(inputs))[0]
+    settings = pd.factorize(settings_of(data.description.without_counter(inputs)))[0]
     # Repeats that share nothing but what a straight line explains tell a model nothing new.
     matrix = Encoder(inputs).transform(inputs)
     design = np.c_[np.ones(len(matrix)), Standardizer(matrix).apply(matrix)]
