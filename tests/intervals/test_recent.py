@@ -253,7 +253,11 @@ def test_the_next_times_go_on_as_the_calendar_does(frequency):
             {"ahead": 2, "series": "shop"},
             "one calendar",
         ),
-        (FEW[:150].assign(day=FEW.day[1:]), {"ahead": 2}, "no time in data row 1"),
+        (
+            FEW[:150].assign(day=FEW.day[1:]),
+            {"ahead": 2, "layout": "keep"},
+            "no time in data row 1",
+        ),
         (FEW.assign(sales=np.nan), {"ahead": 2, "series": "shop"}, 'no value of "sales"'),
         (FEW, {"ahead": 90}, "Look less far"),
         (FEW[FEW.day < "2021-01-10"], {"recent": True}, "longer history"),

@@ -62,7 +62,10 @@ class TwoSamples:
     def aspects(self) -> list[Aspect]:
         """All the ways to look at the inputs. None of them knows which rows are new."""
         both = pd.concat([self.old, self.new], ignore_index=True)
-        found = [aspect for name, column in both.items() for aspect in _aspects_of(name, column)]
+        # Rows that belong together, or are the same throughout, share their values for that reason.
+        hashes = pd.util.hash_pandas_object(both, index=False).to_numpy()
+        units = pd.Series(self.clusters).groupby(hashes).transform("first").to_numpy()
+        found = [each for name, column in both.items() for each in _aspects_of(name, column, units)]
         return [*found, *_relations([each for each in found if each.kind == _VALUE])]
 
     @cached_property
@@ -149,7 +152,8 @@ class TwoSamples:
         return "more high values" if shift > 0 else "more low values"
 
 
-def _aspects_of(name: str, column: pd.Series) -> list[Aspect]:
+def _aspects_of(name: str, column: pd.Series, units: Index) -> list[Aspect]:
+    """Return the ways to look at one input. Rows of one unit count once among equal values."""
     if holds_text(column):
         cells = labels(column)
         common = pd.Series(cells).value_counts().index[:_MOST_CATEGORIES]
@@ -159,7 +163,8 @@ def _aspects_of(name: str, column: pd.Series) -> list[Aspect]:
     is_blank = ~np.isfinite(values)
     if is_blank.all():
         return []
-    _, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
+    codes = np.unique(values, return_inverse=True)[1]
+    counts = pd.Series(units).groupby(codes).nunique().to_numpy()
     filled = np.where(is_blank, np.median(values[~is_blank]), values).clip(-1e30, 1e30)
     found = [Aspect(name, _VALUE, filled), Aspect(name, _BLANK, is_blank.astype(float))]
     if len(counts) > _MOST_CATEGORIES:

@@ -35,6 +35,9 @@ def parted_repeats(evidence: Evidence) -> Finding | None:
         return Finding(Grade.FINE, "The rows to predict repeat settings that the table has.")
     inputs, truth = table.inputs[:_MOST_ROWS], table.rows.truth[:_MOST_ROWS]
     settings = pd.factorize(settings_of(data.description.without_counter(inputs)))[0]
+    if len(np.unique(table.copies[:_MOST_ROWS])) == settings.max() + 1:
+        # These are exact copies, targets and all, for which there is another check.
+        return None
     # Repeats that share nothing but what a straight line explains tell a model nothing new.
     matrix = Encoder(inputs).transform(inputs)
     design = np.c_[np.ones(len(matrix)), Standardizer(matrix).apply(matrix)]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.encoding import holds_text, labels
 from tscp_core.settings.remedy import Remedy
@@ -25,6 +26,8 @@ _FEWEST_NEW, _MOST_ROWS, _MOST_INPUTS = 5, 1500, 100
 # A part of the table vouches for the new rows if it has so many held-out rows, unless those miss
 # more than so many α, and that by more standard errors than luck would explain.
 _ROWS_TO_VOUCH, _MOST_MISSES, _BEYOND_LUCK = 10, 1.7, 1.65
+# Nor may their errors rank this far above the middle of all errors.
+_NOTABLE_RANK = 0.1
 # An input is idle if other values of it move the intervals by less than this share of their width.
 _IDLE = 0.05
 _MOST_IN_THE_BANNER = 2
@@ -60,11 +63,11 @@ def _finding(evidence: Evidence) -> Finding | None:
         return Finding(
             Grade.FINE, "Only the mix of groups differs, and each has its own intervals."
         )
-    covered = _covered(evidence, rows)
-    if why := _as_idle(evidence, samples, aspects, covered):
+    held_out = _held_out(evidence, rows)
+    if why := _as_idle(evidence, samples, aspects, held_out):
         evidence.memo["harmless shift"] = True
         return Finding(Grade.FINE, f"{text} {why}")
-    if why := _as_a_part(evidence, samples, aspects, covered):
+    if why := _as_a_part(evidence, samples, aspects, held_out):
         evidence.memo["harmless shift"] = True
         # Rows of one town, and rows whose town was overwritten with that one, look just the same.
         check = Remedy("Make sure that these values are real, and not a default or a mix-up.")
@@ -114,31 +117,49 @@ def _samples(evidence: Evidence) -> tuple[TwoSamples, Index] | None:
     return TwoSamples(old, new[once], np.r_[before, before.max() + 1 + after]), rows
 
 
-def _covered(evidence: Evidence, rows: Index) -> Array:
-    """Return, for some known rows, 1 if covered, 0 if not, and NaN if the model learned from it."""
-    table, tested = evidence.table, evidence.tested
-    frame = table.rows.features
-    covered = pd.Series(tested.covered, tested.frame.index, np.float64)
-    covered = covered.reindex(frame.index).to_numpy(copy=True)[rows]
-    calibrated = np.isnan(covered) & (rows >= table.training_end)
+def _held_out(evidence: Evidence, rows: Index) -> pd.DataFrame:
+    """Return, for some known rows, whether each is `covered`, and the rank of its `error`.
+
+    Both run from 0 to 1, and are NaN for a row that the model learned from.
+    """
+    table = evidence.table
+    frame = table.rows.features.iloc[rows]
+    parts = [evidence.tested]
+    calibrated = ~frame.index.isin(evidence.tested.frame.index) & (rows >= table.training_end)
     if calibrated.any():
-        covered[calibrated] = evidence.fitted.predict(frame.iloc[rows[calibrated]]).covered
-    return covered
+        parts.append(evidence.fitted.predict(frame[calibrated]))
+    found = pd.concat(
+        pd.DataFrame({"covered": 1.0 * part.covered, "error": _error_sizes(part)}, part.frame.index)
+        for part in parts
+    )
+    found = found[~found.index.duplicated()].reindex(frame.index)
+    return found.assign(error=found.error.rank(pct=True))
 
 
-def _vouches(evidence: Evidence, covered: Array, weights: Array) -> float | None:
+def _error_sizes(rows: Intervals) -> Array:
+    """Return each row's largest error, as a share of its interval's width."""
+    widths = np.diff(rows.ends, axis=-1)[..., 0]
+    sizes = np.divide(np.abs(rows.errors), widths, out=1.0 * rows.missed, where=widths > 0)
+    return np.nan_to_num(sizes).max(axis=1)
+
+
+def _vouches(evidence: Evidence, held_out: pd.DataFrame, weights: Array) -> float | None:
     """Return the weighted coverage of held-out rows, if they are many and it is high enough."""
-    weights = weights * ~np.isnan(covered)
+    weights = weights * held_out.covered.notna().to_numpy()
     count = weights.sum() ** 2 / (weights**2).sum() if weights.any() else 0
     if count < _ROWS_TO_VOUCH:
         return None
-    share, alpha = float(np.nan_to_num(covered) @ weights / weights.sum()), evidence.alpha
+    share, rank = np.average(held_out[["covered", "error"]].fillna(0), axis=0, weights=weights)
+    # A few rows may all be covered by luck. The sizes of their errors say more.
+    if rank - 0.5 > max(_NOTABLE_RANK, _BEYOND_LUCK / np.sqrt(12 * count)):
+        return None
+    alpha = evidence.alpha
     luck = _BEYOND_LUCK * np.sqrt(alpha * (1 - alpha) / count)
-    return share if 1 - share <= max(_MOST_MISSES * alpha, alpha + luck) else None
+    return float(share) if 1 - share <= max(_MOST_MISSES * alpha, alpha + luck) else None
 
 
 def _as_a_part(
-    evidence: Evidence, samples: TwoSamples, aspects: list[Aspect], covered: Array
+    evidence: Evidence, samples: TwoSamples, aspects: list[Aspect], held_out: pd.DataFrame
 ) -> str | None:
     """Return why the new rows are only a part of the table, if they are and that part is covered.
 
@@ -154,7 +175,7 @@ def _as_a_part(
             weights *= (wanted / has).reindex(labels(old)).fillna(0).replace(np.inf, 0).to_numpy()
         else:
             weights *= (old.between(new.min(), new.max()) | (old.isna() & new.hasnans)).to_numpy()
-    if not aspects or (share := _vouches(evidence, covered, weights)) is None:
+    if not aspects or (share := _vouches(evidence, held_out, weights)) is None:
         return None
     is_drawn = np.random.default_rng(0).random(len(weights)) < weights / weights.max()
     part = samples.only(np.flatnonzero(is_drawn), list(samples.old))
@@ -167,7 +188,7 @@ def _as_a_part(
 
 
 def _as_idle(
-    evidence: Evidence, samples: TwoSamples, aspects: list[Aspect], covered: Array
+    evidence: Evidence, samples: TwoSamples, aspects: list[Aspect], held_out: pd.DataFrame
 ) -> str | None:
     """Return why the inputs that differ do not matter, if they do not."""
     names = [aspect.name for aspect in aspects if aspect.kind != "relation"]
@@ -187,6 +208,8 @@ def _as_idle(
     # The noise may still depend on them, which the table's rows that resemble the new ones show.
     scores = samples.scores[: len(samples.old)].clip(0.02, 0.95)
     rest = samples.only(np.arange(len(scores)), [n for n in samples.old if n not in names])
-    if _vouches(evidence, covered, scores / (1 - scores)) is None or _differ(rest, _STILL_UNLIKELY):
+    if _vouches(evidence, held_out, scores / (1 - scores)) is None or _differ(
+        rest, _STILL_UNLIKELY
+    ):
         return None
     return "But the intervals hardly depend on that, and held-out rows like them are covered."
