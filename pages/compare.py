@@ -115,6 +115,7 @@ elif view == "trials":
     many_trials(setup, count)
 else:
     (this_split if view == "split" else each_target)(setup)
+show.aside(*sentences.about_labels(setup.scenario.data))
 with controls.folded("What the methods are", "methods") as is_open:
     if is_open:
         show.table(descriptions())

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from pages.shared import controls, forecast_roles, roles, show, understood, uploads
+from pages.shared import controls, forecast_roles, kind_controls, roles, show, understood, uploads
 from pages.shared.from_settings import apply_remedy
 from pages.shared.router import enter, report
 from pages.shared.setup import Setup
@@ -50,6 +50,8 @@ def summary(setup: Setup) -> None:
         st.markdown("##### What Automatic chose")
         st.dataframe(choices, hide_index=True)
         show.aside("Chosen and compared on the training rows alone, so the guarantee is untouched.")
+    if not run.test.band.are_numbers.all():
+        show.aside("For labels and grades, the error is the share whose likeliest label is wrong.")
     show.aside(*run.notes, *([ONLY_THE_MIDDLE] if run.kind.of_quantiles else []))
     say_split_is_used(setup)
     show.warn([*setup.warnings, *data.remarks, *data.holdout.caveats])
@@ -93,6 +95,7 @@ def column_roles(setup: Setup) -> None:
     if setup.settings.uses_history or setup.settings.remakes_rows:
         controls.draw("series")
     controls.draw("per", "gaps", "shares", "layout")
+    kind_controls.draw(setup)
     show.aside("The targets and the three row counts are in the sidebar.")
 
 
@@ -110,7 +113,7 @@ if opened:
     meaning(setup)
     blank_targets(setup, opened)
 left, right = st.columns([3, 2], gap="medium") if setup.upload else (st.container(), None)
-if opened and opened.guesses.numeric:
+if opened and (opened.guesses.numeric or opened.guesses.other_targets):
     with left:
         column_roles(setup)
 if setup.upload and right:

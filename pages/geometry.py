@@ -7,6 +7,7 @@ from pages.shared.router import enter
 from pages.shared.split_notice import say_split_is_used
 from pages.views.geometry import dragging, editing, probing, spaces, table, undo
 from pages.views.geometry.canvas import Canvas
+from tscp_core.reports.sentences import about_labels
 
 VIEWS = {
     "point": ("A test point", dragging.draw_point),
@@ -42,6 +43,7 @@ VIEWS[view][1](canvas)
 editing.say_edited(canvas, offers_reset=view not in HAVE_THEIR_OWN_RESET)
 undo.note()
 show.warn(canvas.cautions())
+show.aside(*about_labels(run.data))
 if d > 2 and view not in ("outcome", "cube"):
     show.aside(
         "The other targets are held at their mean cell, where the local sets reach farthest. So "

@@ -65,6 +65,7 @@ with right:
     show.aside(
         "Each mark is a new row, placed by how far the predictions were off. The box is the "
         "intervals: a row is a hit only if every target is inside.",
+        *sentences.about_labels(scenario.data),
         *(["The picture shows the first two targets."] if len(targets) > 2 else []),
     )
 ways_in(setup.table is not None)

@@ -7,13 +7,13 @@ from pages.shared.choices import UNSET, Scope, Slot
 from pages.shared.meaning_controls import NOT_SAID
 from pages.shared.setup import SIZE_CONTROLS, Setup, residual_control
 from pages.shared.state import choose
-from pages.shared.target_controls import MOST_TOTALS_IN_THE_MENU, PROJECT_TOTALS
+from pages.shared.target_controls import GIVEN_GOAL, MOST_TOTALS_IN_THE_MENU, PROJECT_TOTALS
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.modeling.models import MODELS
 from tscp_core.settings.remedy import Remedy
 from tscp_core.settings.rules import About
 from tscp_core.settings.settings import Settings
-from tscp_core.settings.statement import QUESTIONS
+from tscp_core.settings.statement import ANSWERED_BY_NAMING
 
 # The controls of these settings belong to one table, and have the setting's own name.
 _BY_NAME = ("partial", "recent", "ahead", "split", "group", "track", "delay", "window")
@@ -30,7 +30,7 @@ def change_settings(setup: Setup, after: Settings) -> None:
 def apply_remedy(setup: Setup, remedy: Remedy) -> None:
     """Make a remedy's changes. Naming a setting also answers any question about it."""
     change_settings(setup, remedy.applied_to(setup.settings))
-    if answered := remedy.changes.keys() & QUESTIONS:
+    if answered := remedy.changes.keys() & ANSWERED_BY_NAMING:
         choose({Slot("settled", setup.scope): sorted(setup.answered | answered)})
 
 
@@ -43,8 +43,11 @@ def choices_of(
     """
     named = {name: getattr(settings, name) for name in _BY_NAME} | _roles(settings)
     named |= {name: getattr(settings, name) or NOT_SAID for name in ("layout", "per", "gaps")}
-    named["shares"] = list(settings.shares)
+    named |= {"shares": list(settings.shares), "label": list(settings.label)}
     values = {Slot(name, table): value for name, value in named.items()}
+    values |= {Slot("order", table, name): list(each) for name, each in settings.order.items()}
+    for name, limit in settings.detection_limit.items():
+        values[Slot("detection_limit", table, name)] = limit
     for setting, (name, _, _) in SIZE_CONTROLS.items():
         values[Slot(name, table, named["mode"] if table.part else "")] = getattr(settings, setting)
     for role, columns in settings.own_columns.items():
@@ -123,7 +126,9 @@ def _rules_and_goals(settings: Settings, table: Scope) -> dict[Slot, Any]:
             for name, sign in (("add", 1), ("subtract", -1)):
                 values[Slot(name, table, line)] = [t for t, w in total.weights if w == sign]
 
-    for name, (low, high) in settings.goal.items():
+    for name, ends in settings.goal.items():
         subject = lines.get(name, name)
-        values |= {Slot("at_least", table, subject): low, Slot("at_most", table, subject): high}
+        values[Slot(GIVEN_GOAL, table, subject)] = ends
+        for control, end in zip(("at_least", "at_most"), ends, strict=True):
+            values[Slot(control, table, subject)] = None if isinstance(end, str) else end
     return values

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pages.shared import controls, history_controls
+from pages.shared import controls, history_controls, kind_controls
 from pages.shared.choices import Scope, Slot
 from pages.shared.links import peek
 from pages.shared.roles import OpenTable
@@ -38,7 +38,9 @@ def layout(arranged: Arranged, scope: Scope, *, may_guess: bool) -> str | None:
 
 
 def declare(setup: Setup, opened: OpenTable) -> None:
-    """Put the periods, gaps and shares into settings whose columns have their roles."""
+    """Put the kinds, periods, gaps and shares into settings whose columns have their roles."""
+    if setup.mode != "forecasts":
+        kind_controls.declare(setup, opened)
     if setup.mode == "features" and setup.settings.split == "time" and setup.settings.split_column:
         _periods_and_gaps(setup, opened)
     if len(setup.settings.targets) > 1 and setup.mode != "forecasts":
@@ -90,7 +92,7 @@ def _periods_and_gaps(setup: Setup, opened: OpenTable) -> None:
 
 def _shares(setup: Setup, opened: OpenTable) -> None:
     settings = setup.settings
-    key = opened.identity, settings.targets, settings.per
+    key = opened.identity, settings.targets, settings.per, settings.label, tuple(settings.order)
     usual = remembered("shares", key, lambda: usual_shares(opened.table, settings))
     if usual or peek(Slot("shares", opened.scope)):
         shares = controls.choices(

@@ -111,9 +111,9 @@ def _targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
     guess = opened.guesses.targets(kind)
     chosen = controls.choices(
         "asked_targets",
-        "Targets: the numbers to predict",
-        "Each gets an interval, and all of them hold together. Only columns of numbers are listed.",
-        controls.names(opened.guesses.numeric),
+        "Targets: what to predict",
+        "A number gets an interval, and a label a set of labels. All of them hold together.",
+        controls.names([*opened.guesses.numeric, *opened.guesses.other_targets]),
         guess,
         most=MAX_TARGETS,
         scope=opened.scope,

@@ -93,10 +93,14 @@ def targets(opened: OpenTable, kind: str | None, *, by_family: bool) -> tuple[st
     before: tuple[str, ...] = controls.choices(
         "targets",
         "Targets",
-        "The columns of actual values to predict. Each gets an interval.",
+        "The columns of actual values to predict. A number gets an interval, and a label a set.",
         # Other columns come last, which keeps links' positions. Choosing one explains its fault.
         controls.names(numeric)
-        | {name: f"{name} (not numbers)" for name in opened.columns if name not in numeric},
+        | {
+            name: name if name in opened.guesses.other_targets else f"{name} (not suitable)"
+            for name in opened.columns
+            if name not in numeric
+        },
         usual,
         most=MAX_TARGETS,
         scope=opened.scope,

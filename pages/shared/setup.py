@@ -32,6 +32,7 @@ _RESIDUALS_IN_A_BLINK = 10_000
 _OF_THE_TABLE = (
     *("layout", "per", "gaps", "shares", "targets", "features", *OWN_COLUMNS, *FORECAST_ROLES),
     *("split", "split_column", "group", "recent", "ahead"),
+    *("label", "order", "detection_limit", "missing"),
 )
 # For each setting that counts rows: the name, label and help of its control.
 SIZE_CONTROLS = {

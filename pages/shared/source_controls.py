@@ -25,7 +25,7 @@ from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.settings.settings import USUAL, Settings
 from tscp_core.sources import catalogue
 from tscp_core.sources.layouts.arranged import Arranged
-from tscp_core.sources.simulator import NOISES, OUTLIER_FACTOR, TRENDS, Simulator
+from tscp_core.sources.simulator import LAST_TARGETS, NOISES, OUTLIER_FACTOR, TRENDS, Simulator
 from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import TableSource
 
@@ -100,6 +100,8 @@ def _simulator() -> Simulator:
         help = "How many numbers the model predicts at once."
         count = controls.number("d", "Targets", help, usual.target_count, 1, MOST_SIMULATED_TARGETS)
     with controls.folded("More about the noise", "noise"):
+        help = "A label or a grade says in which of three ranges a hidden noisy number falls."
+        last = controls.choice("last", "The last target is", help, LAST_TARGETS, form="buttons")
         fields = {
             field: controls.number(key, label, help, getattr(usual, field), *span, slider=True)
             for key, (field, label, help, span) in SIMULATOR_SLIDERS.items()
@@ -114,7 +116,7 @@ def _simulator() -> Simulator:
                 *(usual.degrees_of_freedom, 1.5, 30.0, 0.5),
                 slider=True,
             )
-    return Simulator(noise, count, trend=trend, **fields)
+    return Simulator(noise, count, trend=trend, last_target=last, **fields)
 
 
 def _data_set() -> OpenTable:
@@ -174,10 +176,10 @@ def _upload(setup: Setup) -> OpenTable:
 
 
 def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
-    if not opened.guesses.numeric:
+    if not (opened.guesses.numeric or opened.guesses.other_targets):
         raise InputError(
-            "No column holds numbers, so there is nothing to predict. On the Data page, check the "
-            "separator, the decimal mark and the header row."
+            "No column holds numbers or a few labels, so there is nothing to predict. On the Data "
+            "page, check the separator, the decimal mark and the header row."
         )
     setup.mode = roles.mode(opened, may_guess_forecasts=setup.may_start_automatic)
     answerer = chosen(opening.answered(setup.upload)) if setup.upload else "file"

@@ -23,6 +23,7 @@ _CACHE_SIZES = {
     "resolved": 2,
     "further": 1,
     "gaps": 2,
+    "labels": 2,
     "shares": 2,
     "sources": 3,
     "series": 2,

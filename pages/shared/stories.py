@@ -83,6 +83,15 @@ STORIES = {
         "Filler adds strength and costs stretch.",
         "Find good settings, and then Goals on Intervals.",
     ),
+    "labels": Story(
+        "Labels and limits",
+        "intervals",
+        _EXAMPLE | {"example": "labels", "targets": "4.7.8.5"},
+        "Each seal has a strength, passes or fails a leak test, gets a grade for its finish, and "
+        "has its lead measured, which is often below the limit of 0.05.",
+        "All four results share one promise. Where the model is unsure, the set holds both labels.",
+        "open Goals, and pick pass for leak_test.",
+    ),
 }
 
 

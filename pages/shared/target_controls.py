@@ -6,6 +6,7 @@ What if pages draw them. A value is stored under its target's name, and linked b
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,12 +15,17 @@ from pages.shared.choices import UNSET, Scope, Slot
 from pages.shared.setup import Setup
 from pages.shared.state import choose, chosen, notify, notify_once, visit
 from tscp_core import wording
+from tscp_core.errors import InputError
 from tscp_core.settings.rules import SIDES, About, Total
+from tscp_core.sources.targets.labels import OR
+from tscp_core.sources.targets.number import NUMBER, Ends, TargetKind
 
 MOST_TOTALS_IN_THE_MENU = 5
 USUAL_SHORTLIST = 10.0
 # The slot for a project's weighted totals and rules about totals, which the menu cannot make.
 PROJECT_TOTALS = "project totals"
+# The slot for a goal as a project gives it, from which the menu of wanted labels starts.
+GIVEN_GOAL = "given goal"
 LIMITS_HELP = (
     "Limits are for what you know from outside the data, such as that sales cannot be negative. "
     "What you want of a target is a goal."
@@ -32,12 +38,22 @@ def declare(setup: Setup) -> None:
     """Put the limits, totals and goals that were chosen into the settings."""
     scope, targets = setup.scope, list(setup.scenario.data.measures)
     about, from_project = project_totals(setup)
-    listed = _listed("limited", "Targets to describe", targets, scope)
+    kinds = kinds_by_name(setup)
+    numbers = [name for name in targets if kinds[name].is_a_number]
+    listed = _listed("limited", "Targets to describe", numbers, scope)
     about = {name: _about(name, targets.index(name) + 1, scope) for name in listed} | about
-    by_line = _totals(targets, scope) if len(targets) > 1 else {}
+    exact = [name for name in targets if kinds[name].is_exact]
+    by_line = _totals(exact, scope) if len(exact) > 1 else {}
     totals = (*from_project, *by_line.values(), *_horizon_totals(setup))
     setup.settings = replace(setup.settings.with_about(about), total=totals)
     _goals(setup, {total.name: line for line, total in by_line.items()})
+
+
+def kinds_by_name(setup: Setup) -> dict[str, TargetKind]:
+    """Return the kind of each target. A forecast's steps go by the one name of their measure."""
+    data = setup.scenario.data
+    kinds = dict(zip(data.targets, data.kinds, strict=True))
+    return {name: kinds[targets[0]] for name, targets in data.measures.items()}
 
 
 def _listed(name: str, label: str, names: Sequence[str], scope: Scope) -> Sequence[str]:
@@ -58,7 +74,7 @@ def _listed(name: str, label: str, names: Sequence[str], scope: Scope) -> Sequen
 
 def _with_values(list_name: str, names: Sequence[str], scope: Scope) -> list[str]:
     """Return the names that have a limit or a goal, so that more targets do not hide those."""
-    of_goals = ("at_least", "at_most")
+    of_goals = ("at_least", "at_most", "wanted", GIVEN_GOAL)
     kinds = of_goals if list_name == "aimed" else ("lower_limit", "upper_limit", "whole", "side")
     subjects = {
         slot.subject
@@ -69,7 +85,7 @@ def _with_values(list_name: str, names: Sequence[str], scope: Scope) -> list[str
 
 
 def _is_blank(value: Any) -> bool:
-    return value is None or value is False or value == About.side
+    return value is None or value is False or value in (About.side, [])
 
 
 def _about(target: str, position: int, scope: Scope) -> About:
@@ -169,11 +185,15 @@ def goal_names(setup: Setup) -> list[str]:
 
 def _goals(setup: Setup, lines: dict[str, int]) -> None:
     """A total in the menu is known by its line, so that its goal follows a change of its name."""
-    scope, names, goals = setup.scope, goal_names(setup), {}
+    scope, names, kinds = setup.scope, goal_names(setup), kinds_by_name(setup)
+    goals: dict[str, Ends] = {}
     help = "What you want of it. Rows that miss it are expected, unlike beyond a limit."
     for name in _listed("aimed", "Targets with a goal", names, scope):
         subject, position = lines.get(name, name), names.index(name) + 1
         own = controls.Options(scope=scope, subject=subject, position=position)
+        if not (kind := kinds.get(name, NUMBER)).is_a_number:
+            goals |= _goal_on_labels(name, kind, own)
+            continue
         low, high = (
             controls.number(f"at_{end}", f"{name} at {end}", help, *_ANY_NUMBER, blank="Any", **own)
             for end in ("least", "most")
@@ -194,9 +214,29 @@ def _goals(setup: Setup, lines: dict[str, int]) -> None:
     setup.set(goal=goals, shortlist=share)
 
 
+def _goal_on_labels(name: str, kind: TargetKind, own: controls.Options) -> dict[str, Ends]:
+    """Return the goal that a menu of the wanted labels gives, if any is picked."""
+    given, usual = chosen(Slot(GIVEN_GOAL, own["scope"], name), None), tuple[str, ...]()
+    with suppress(InputError):
+        usual = tuple(kind.names[code] for code in (given and kind.meeting(name, given)) or ())
+    help = "A row meets this goal if it has any one of these."
+    options = controls.names(kind.names)
+    wanted = controls.choices(
+        "wanted", f"{name} is one of", help, options, usual, by_position=True, **own
+    )
+    if not wanted:
+        return {}
+    return {name: given if wanted == usual else (OR.join(wanted),) * 2}
+
+
 def _tell_of_idle_goals(names: Sequence[str], scope: Scope) -> None:
     for slot, value in visit().choices.values.items():
-        is_goal = slot.scope == scope and slot.name in ("at_least", "at_most") and value is not None
-        if is_goal and isinstance(slot.subject, str) and slot.subject not in names:
+        is_goal = slot.name in ("at_least", "at_most", "wanted") and not _is_blank(value)
+        if (
+            is_goal
+            and slot.scope == scope
+            and isinstance(slot.subject, str)
+            and slot.subject not in names
+        ):
             name = wording.quoted(slot.subject)
             notify_once(slot, f"The goal for {name} does not apply while that is not a target.")

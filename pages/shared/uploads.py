@@ -18,7 +18,7 @@ from tscp_core.project.file import Project, is_project, load
 from tscp_core.sources.reading import FileConventions, Table, read_like
 
 TABLE_HELP = "CSV or other text, Excel, ODS, Parquet or ARFF, gzipped or not."
-EXAMPLES = ("features", "predictions", "forecasts", "sales", "recipes")
+EXAMPLES = ("features", "predictions", "forecasts", "sales", "recipes", "labels")
 _NO_CONVENTIONS = FileConventions()
 _GUESS = {"guess": "Guess"}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "tab", "spaces": "whitespace"}

@@ -5,7 +5,7 @@ from sklearn.linear_model import Ridge
 
 from tscp_core import InputError
 from tscp_core.modeling.own_model import OwnModel
-from tscp_core.settings import settings
+from tscp_core.settings import conflicts
 from tscp_core.settings.settings import Settings
 
 PREFIT = OwnModel(Ridge(), is_prefit=True)
@@ -72,9 +72,9 @@ def test_a_pair_that_makes_no_sense_is_refused_with_its_reason(given, reason):
 
 @pytest.mark.parametrize("given", ALLOWED)
 def test_its_neighbours_are_allowed(given):
-    assert settings._conflict(Settings(**given)) is None
+    assert conflicts.conflict_in(Settings(**given)) is None
 
 
 def test_every_rule_has_a_case():
-    met = {settings._conflict(Settings(**given)) for given, _ in REFUSED}
-    assert met == set(settings._CONFLICTS)
+    met = {conflicts.conflict_in(Settings(**given)) for given, _ in REFUSED}
+    assert met == set(conflicts.CONFLICTS)

@@ -68,6 +68,31 @@ def recipes(made=900, untried=120, seed=SEED):
     return pd.DataFrame({"recipe": names, **mix, "oven": oven, "grade": grade, **properties})
 
 
+def seals(count=420, made=400):
+    """A number, a label, a grade, and a concentration that is often below its detection limit."""
+    rng = np.random.default_rng(SEED)
+    heat, pressure, recycled = rng.uniform([150, 1, 0], [210, 4, 40], (count, 3)).T
+    flaw = rng.normal(size=count)
+    strength = 8 + 0.15 * heat + 2.5 * pressure - 0.08 * recycled - 1.2 * flaw
+    leak = (
+        2.6 * (2.1 - pressure) + 0.03 * (recycled - 20) + 0.6 * flaw + 0.5 * rng.normal(size=count)
+    )
+    finish = (heat - 180) / 9 - (recycled - 20) / 15 + 0.6 * rng.normal(size=count)
+    lead = np.exp(-3.6 + 0.05 * recycled + 0.25 * rng.normal(size=count))
+    results = pd.DataFrame(
+        {
+            "strength": (strength + 0.8 * rng.normal(size=count)).round(1),
+            "lead": np.where(lead < 0.05, "<0.05", lead.round(3).astype(str)),
+            "leak_test": np.where(leak > 0, "fail", "pass"),
+            "finish": np.array(["poor", "fair", "good"])[np.digitize(finish, [-1.2, 1.2])],
+        }
+    )
+    results.iloc[made:] = np.nan
+    names = [f"S{number:03d}" for number in range(1, count + 1)]
+    inputs = {"heat": heat.round(), "pressure": pressure.round(2), "recycled": recycled.round()}
+    return pd.DataFrame({"seal": names, **inputs, **results})
+
+
 def example_files():
     simulator = Simulator(growth=0.5)
     features, truth = simulator.draw(ROWS, SEED, "calibration")
@@ -88,6 +113,7 @@ def example_files():
     skewed = sales().to_csv(index=False, float_format="%.0f", lineterminator="\n")
     mixes = recipes().to_csv(index=False, float_format="%g", lineterminator="\n")
     named = {"forecasts": backtest, "sales": skewed, "recipes": mixes}
+    named["labels"] = seals().to_csv(index=False, float_format="%g", lineterminator="\n")
     return {f"example_{name}.csv": text for name, text in named.items()} | {
         name: pd.concat([region.rename("region"), *parts], axis=1).to_csv(
             index=False, float_format="%.2f", lineterminator="\n"

@@ -85,7 +85,8 @@ class Result:
         frame: a pandas DataFrame of those rows, under the input's index. For each target and
             total A it adds A_prediction, A_lower and A_upper, infinite where unbounded, and then
             `warning`, which says why a row is flagged. Goals put `chance`, `likeliest_miss` and
-            perhaps `shortlisted` before that.
+            perhaps `shortlisted` before that. A target of labels gets A_prediction and A_set, with
+            " | " between the labels. The three columns of a graded target hold grades.
         verdict: has `word`, `coverage` and `findings`. Its checks run when it is first used.
         notes: how the table was read, what was chosen, and what is promised.
 

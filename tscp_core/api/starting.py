@@ -45,9 +45,13 @@ def joint_intervals(
             Default: 0.9.
         **settings: named as the flags of `tscp intervals` are, with Python values.
             model: a name such as "forest", or any scikit-learn regressor, of which copies are
-                fitted. Or one regressor for each target: {"A": a, "B": b}.
+                fitted. Or one model for each target: {"A": a, "B": b}. A target of labels can
+                have a classifier.
             prefit: if True, your models are used as they are, and are never fitted. They must not
                 have seen any row of the table.
+            label=["Fault"]: targets whose numbers are labels. A target of text needs nothing.
+            order={"Grade": ["low", "medium", "high"]}: a target's grades, from the lowest.
+            detection_limit={"Lead": 0.05}: cells such as ND are below this limit.
             residual, method, calibration_size, seed (default 0), alpha.
             prediction, scale, lower, upper: your own model's columns, in the targets' order.
             split, split_column, every_row, group: how rows are held out and calibrated.
@@ -56,7 +60,8 @@ def joint_intervals(
             limit={"Sales": (0, None)}, only={"Cost": "upper"}, whole=["Visits"].
             total={"Both": ["A", "B"], "Net": {"A": 1, "B": -0.5}}.
             goal={"Strength": (30, None)} for each row's chance, and shortlist=0.1 for the rows
-                of which on average at most that share miss a goal.
+                of which on average at most that share miss a goal. A goal can also be a label, as
+                in {"Test": "pass"}, or a range of grades, as in {"Grade": ("medium", None)}.
             sheet, header_row, separator, decimal, encoding, missing, day_first: as for
                 `read_table`.
 

@@ -187,7 +187,8 @@ def _own_kind(guesses: Guesses, given: Settings) -> str | None:
     """The residual kind of the predictions that the table holds for all the targets, if any."""
     if given.own_columns:
         return given.residual_kind
+    labels = {name for name in (*given.label, *given.order) if guesses.probability_column(name)}
     for kind, targets in guesses.predicted.items():
-        if given.residual in (None, kind) and set(given.targets) <= set(targets):
+        if given.residual in (None, kind) and set(given.targets) <= {*targets, *labels}:
             return kind
     return None

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
+from tscp_core.modeling.probabilities import MOST_LABELS
 from tscp_core.settings.settings import Settings
 from tscp_core.sources import predictions
 from tscp_core.sources.forecast_columns import ForecastColumns, recognise
@@ -18,6 +19,9 @@ from tscp_core.sources.pairing import last_family
 from tscp_core.sources.reading import Table, is_mostly_numeric
 from tscp_core.sources.rows_to_come import Clues, Use
 from tscp_core.sources.table_source import usual_features
+from tscp_core.sources.targets.labels import as_label
+from tscp_core.sources.targets.probability_columns import probability_column
+from tscp_core.sources.targets.recognising import can_be_a_target
 
 _ACTUAL = re.compile(r"(?i)(y[\W_]?)?(actuals?|observed|true|truth|measured|ground[\W_]?truth)")
 # A prediction's errors are at most this share of the target's SD.
@@ -37,6 +41,26 @@ class Guesses:
         ]
 
     @cached_property
+    def other_targets(self) -> list[str]:
+        """The columns of text that can be targets too: labels, grades, or nothing but bounds."""
+        others = (name for name in self.table.own_columns if name not in self.numeric)
+        return [name for name in others if can_be_a_target(self.table, name)]
+
+    def probability_column(self, target: str) -> str | None:
+        """Return a column that is named as the probability of one of a target's labels."""
+        if target not in self.table.frame or not self._may_be_probabilities:
+            return None
+        labels = self.table.frame[target].dropna().unique()
+        if len(labels) > MOST_LABELS:
+            return None
+        return probability_column(target, list(map(as_label, labels)), self._may_be_probabilities)
+
+    @cached_property
+    def _may_be_probabilities(self) -> list[str]:
+        numbers = some_rows(self.table.frame).select_dtypes("float")
+        return list(numbers.columns[(numbers.min() >= 0) & (numbers.max() <= 1)])
+
+    @cached_property
     def features(self) -> list[str]:
         return usual_features(self.table.own_columns)
 
@@ -48,7 +72,11 @@ class Guesses:
             # Columns that are named after their models say nothing of what they predict.
             actual = [name for name in self.numeric if _ACTUAL.fullmatch(name)]
             found["absolute"] = actual if len(actual) == 1 and self.close_to(actual[0]) else []
-        return {kind: targets for kind, targets in found.items() if targets}
+        found = {kind: targets for kind, targets in found.items() if targets}
+        labels = self.other_targets if self._may_be_probabilities else []
+        if labels := [name for name in labels if self.probability_column(name)]:
+            return {kind: [*own, *labels] for kind, own in (found or {"absolute": []}).items()}
+        return found
 
     def close_to(self, target: str) -> list[str]:
         """Return the other columns whose values are near a target's, as predictions would be."""
@@ -63,7 +91,10 @@ class Guesses:
         by_name = predictions.paired_by_name(kind, targets, self.numeric)
         if by_name == [[None]] and _ACTUAL.fullmatch(targets[0]):
             return [[next(iter(self.close_to(targets[0])), None)]]
-        return by_name
+        return [
+            [name or self.probability_column(t) for t, name in zip(targets, row, strict=True)]
+            for row in by_name
+        ]
 
     def inputs(self, targets: Sequence[str]) -> list[str]:
         """Return the usual features, without any that is blank wherever a target is known."""
@@ -95,8 +126,8 @@ class Guesses:
         if own_kind and self.predicted:
             return self.predicted.get(own_kind) or next(iter(self.predicted.values()))
         likely = [name for name in self.numeric if name in self.features] or self.numeric
-        if own_kind:
-            return likely[-1:]
+        if own_kind or not likely:
+            return (likely or self.other_targets)[-1:]
         if by_family and 2 < len(family := last_family(likely)) <= len(self.columns) / 2:
             return family
         if by_family and 2 < len(unknown := self._with_blanks(likely)) <= len(self.columns) / 2:

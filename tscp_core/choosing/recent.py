@@ -32,7 +32,7 @@ def recent_choices(
     time = source.holdout.column
     if not (source.holdout.in_time_order and time and source.predictions is None):
         return {}
-    if settings.group or source.lacks_complete_rows:
+    if settings.group or source.lacks_complete_rows or source.given_kinds:
         return {}
     known, asked = source.usable().features, source.rows_to_predict if new is None else new
     times, delay = as_times(known[time]), settings.delay or usual_delay(source)

@@ -15,7 +15,7 @@ from tscp_core.messages import Message, Setting, joined
 from tscp_core.modeling.models import AUTOMATIC
 from tscp_core.settings.formulas import parse_total
 from tscp_core.settings.settings import USUAL, Changes, Settings
-from tscp_core.settings.statement import QUESTIONS, Statement
+from tscp_core.settings.statement import ANSWERED_BY_NAMING, QUESTIONS, Statement
 from tscp_core.sources.layouts.arranged import Arranged
 from tscp_core.sources.reading import Table
 
@@ -111,7 +111,7 @@ def resolve(
     if saved:
         settings = without_orphans(settings, given, notes)
     asked = saved.questions if saved else QUESTIONS
-    answered = frozenset(name for name in QUESTIONS if name in given or name not in asked)
+    answered = frozenset({*QUESTIONS} - {*asked} | given.keys() & ANSWERED_BY_NAMING)
     return Resolved(arranged, settings, chosen, notes, answered)
 
 

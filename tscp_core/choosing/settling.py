@@ -246,6 +246,9 @@ def for_targets(settings: Settings, targets: Sequence[str]) -> Settings:
         own = dict.fromkeys(OWN_COLUMNS, ())
     features = settings.features and tuple(n for n in settings.features if n not in targets)
     shares = settings.shares if set(settings.shares) <= set(targets) else ()
+    own["label"] = tuple(name for name in settings.label if name in targets)
+    for setting in ("order", "detection_limit"):
+        own[setting] = {n: each for n, each in getattr(settings, setting).items() if n in targets}
     return replace(settings, targets=tuple(targets), features=features, shares=shares, **own)
 
 

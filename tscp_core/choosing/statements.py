@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from tscp_core import wording
 from tscp_core.choosing.guesses import Guesses
+from tscp_core.choosing.target_statements import about_targets
 from tscp_core.choosing.understanding import describe, label_columns
 from tscp_core.intervals.series_rows import rows_for
 from tscp_core.settings.remedy import Remedy
@@ -39,6 +40,7 @@ def statements(
         *_calendar(rows, settings),
         *_gaps(rows, settings),
         *_columns(rows, settings),
+        *about_targets(lines.table, settings, answered),
     ]
     return [each for each in found if each.question is None or each.question not in answered]
 
@@ -170,7 +172,7 @@ def _columns(rows: Description, settings: Settings) -> Iterator[Statement]:
         yield Statement(
             f"The inputs {names(shares.columns)} add up to {shares.whole:g} in every row."
         )
-    if settings.prediction and len(settings.targets) == 1:
+    if settings.prediction and len(settings.targets) == 1 and not settings.label:
         rivals = Guesses(rows.table).close_to(settings.targets[0])
         others = [name for name in rivals if name not in settings.prediction][:_MOST_ALTERNATIVES]
         if others and settings.prediction[0] in rivals:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from tscp_core.intervals.series_rows import rows_for
+from tscp_core.intervals.target_kinds import are_exact
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.settings.settings import Changes, Settings
 from tscp_core.sources.forecast_columns import recognise
@@ -77,6 +78,8 @@ def label_columns(table: Table, taken: tuple[str, ...]) -> list[str]:
 
 def usual_gaps(table: Table, settings: Settings) -> str | None:
     """Return "zero" if the times without a row plainly had nothing to count, and else None."""
+    if not are_exact(table, settings):
+        return None
     if settings.per:
         # Without a transaction nothing was sold. A missing day of a daily table is another matter.
         lines = describe(table, settings)
@@ -88,7 +91,8 @@ def usual_gaps(table: Table, settings: Settings) -> str | None:
 
 def usual_shares(table: Table, settings: Settings) -> tuple[str, ...]:
     """Return the targets that are shares of one whole, if some are."""
-    found = describe(table, settings).shares_among(settings.targets)
+    numbers = tuple(n for n in settings.targets if n not in (*settings.label, *settings.order))
+    found = describe(table, settings).shares_among(numbers)
     return found[0].columns if found and not settings.per else ()
 
 

@@ -95,6 +95,15 @@ def _table(add: Callable[..., object]) -> None:
         "a column to predict from (default: all others but identifiers)",
         dest="features",
     )
+    columns("--label", "a target whose numbers are labels; one of text needs no flag")
+    each = {"action": "append", "default": []}
+    add("--order", **each, metavar="TARGET=A,B,C", help="a target's grades, from the lowest")
+    add(
+        "--detection-limit",
+        **each,
+        metavar="TARGET=LIMIT",
+        help="cells such as ND in this target are below that limit",
+    )
     columns("--prediction", "your own model's predictions, one for each target, in their order")
     columns("--scale", "with --prediction: the predicted size of each target's error")
     columns("--lower", "your own model's lower quantile, one for each target")
@@ -151,7 +160,12 @@ def _intervals(add: Callable[..., object]) -> None:
     add("--whole", **each, metavar="TARGET", help="a target that is always a whole number")
     add("--shares", action="extend", nargs="*", metavar="TARGET", help="targets that make a whole")
     add("--total", **each, metavar="NAME=A+B", help="a weighted sum of targets, such as Net=A-2*B")
-    add("--goal", **each, metavar="TARGET=LOW:HIGH", help="what is wanted; adds each row's chance")
+    add(
+        "--goal",
+        **each,
+        metavar="TARGET=LOW:HIGH",
+        help="what is wanted, also as Test=pass or Grade=medium:; adds each row's chance",
+    )
     add("--shortlist", type=float, metavar="SHARE", help="pick rows, at most SHARE of which miss")
     add("--project", metavar="P.tscp", help="take settings, and without FILE the table, from it")
     add("--save", metavar="P.tscp", help="write a project, which contains the table")

@@ -11,6 +11,7 @@ import numpy as np
 from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.band import Band, bend
 from tscp_core.modeling.conformal import OutOfSample
+from tscp_core.modeling.probabilities import Probabilities
 from tscp_core.settings.goals import Bound, Goals
 
 _MOST_VECTORS, _ROWS_AT_ONCE, _WORD = 1024, 4096, 64
@@ -30,7 +31,10 @@ class Scorer:
         rows = np.linspace(0, len(seen.truth) - 1, min(len(seen.truth), _MOST_VECTORS)).astype(int)
         band, truth = seen.band.take(rows), seen.truth[rows]
         self._count, self._goal_count = len(rows), len(goals.wanted)
-        self._bounds = [_Errors(bound, band, truth[:, bound.target]) for bound in goals.bounds]
+        self._bounds = [
+            _Errors(bound, (_OnLabels if bound.codes else _OnNumbers)(bound, band, truth))
+            for bound in goals.bounds
+        ]
 
     def scores(self, band: Band) -> Scores:
         starts = range(0, max(1, len(band.point)), _ROWS_AT_ONCE)
@@ -58,11 +62,8 @@ class _Errors:
     `first[k]` has a bit set for each of the k smallest, so rows are counted 64 at a time.
     """
 
-    def __init__(self, bound: Bound, band: Band, truth: Array) -> None:
-        self.bound, self._end, j = bound, _between_values(bound, truth), bound.target
-        own = band.columns(np.array([j]))
-        self._least_reach = float(own.least_reach(self._offsets(band, truth)[:, None])[0])
-        errors = self._scaled(band, truth)
+    def __init__(self, bound: Bound, scale: "_OnNumbers | _OnLabels") -> None:
+        self.bound, self._scale, errors = bound, scale, scale.errors
         order = np.argsort(errors, kind="stable")
         self._spread = float(errors.std()) or 1.0
         steps = _step_of(_squashed(errors / self._spread))
@@ -73,12 +74,49 @@ class _Errors:
 
     def margin(self, band: Band) -> Array:
         """From −1 to 1, for the largest scaled error with which each row still meets the bound."""
-        if self._end is None:
+        if (allowed := self._scale.allowed(band)) is None:
             return np.where(np.isnan(band.point[:, self.bound.target]), np.nan, 1.0)
-        return _squashed(self._scaled(band, np.array(self._end)) / self._spread)
+        return _squashed(allowed / self._spread)
 
     def count_within(self, margin: Array) -> Index:
         return self._counts[_step_of(margin)]
+
+
+class _OnLabels:
+    """A row's outcome as an error: a draw that is below its log odds just if it met the goal."""
+
+    def __init__(self, bound: Bound, band: Band, truth: Array) -> None:
+        self._bound, chance = bound, _chance_of(bound, band)
+        draws = np.random.default_rng([bound.target, 30]).uniform(0.01, 0.99, len(truth))
+        is_met = np.isin(truth[:, bound.target].round(), bound.codes)
+        self.errors = _log_odds(np.where(is_met, draws * chance, 1 - draws * (1 - chance)))
+
+    def allowed(self, band: Band) -> Array:
+        return _log_odds(_chance_of(self._bound, band))
+
+
+def _chance_of(bound: Bound, band: Band) -> Array:
+    probabilities = band.special[bound.target]
+    assert isinstance(probabilities, Probabilities)
+    return probabilities.values[:, bound.codes].sum(axis=1) / probabilities.values.sum(axis=1)
+
+
+def _log_odds(chance: Array) -> Array:
+    return np.log(chance / (1 - chance))
+
+
+class _OnNumbers:
+    """A row's error toward a bound, in units of its band's reach."""
+
+    def __init__(self, bound: Bound, band: Band, truth: Array) -> None:
+        values, own = truth[:, bound.target], band.columns(np.array([bound.target]))
+        self.bound, self._end = bound, _between_values(bound, values)
+        self._least_reach = float(own.least_reach(self._offsets(band, values)[:, None])[0])
+        self.errors = self._scaled(band, values)
+
+    def allowed(self, band: Band) -> Array | None:
+        """Return the largest error with which each row meets the bound, or None if any does."""
+        return None if self._end is None else self._scaled(band, np.array(self._end))
 
     def _offsets(self, band: Band, values: Array) -> Array:
         j = self.bound.target

@@ -49,7 +49,8 @@ def fit(job: Job, caches: Caches | None = None) -> IntervalModel:
 def with_a_box(run: Run, method: str, alpha: float) -> IntervalModel:
     """Return a run under one fixed box, without groups, limits or totals."""
     folds = (run.for_method(method),)
-    return IntervalModel.of(folds, OneBox(method, alpha), Rules(run.targets), known_rows(folds))
+    rules = Rules(run.targets, given_kinds=run.data.given_kinds)
+    return IntervalModel.of(folds, OneBox(method, alpha), rules, known_rows(folds))
 
 
 def split(scenario: Scenario, caches: Caches) -> Run:

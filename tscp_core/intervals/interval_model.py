@@ -62,6 +62,9 @@ class IntervalModel:
     ) -> "IntervalModel":
         """Calibrate some folds, whose bands are already shaped by the rules."""
         rules.check(_recorded_truth(folds, rules))
+        bands = [run.calibration.band for run in folds]
+        kinds = tuple(kind.as_fitted(bands, j) for j, kind in enumerate(rules.given_kinds))
+        rules = replace(rules, given_kinds=kinds)
         predictors = tuple(run.fit.predictor for run in folds)
         calibrated, columns = calibrator.calibrate(folds), folds[0].data.predictions
         return cls(predictors, calibrator, calibrated, rules, columns, tuple(folds), known)
@@ -102,7 +105,7 @@ class IntervalModel:
         if self.folds and self.columns:
             self.run.data.inputs(frame)  # This names a missing column, or an unusable cell.
         bands = tuple(predictor.band(frame) for predictor in self.predictors)
-        point = bands[0].point if len(bands) == 1 else np.mean([b.point for b in bands], axis=0)
+        point = Band.mean_point(bands)
         return self._finished(frame, point, self.calibrated.ends(frame, bands), bands)
 
     @cached_property

@@ -7,6 +7,7 @@ import numpy as np
 
 from tscp_core.errors import InputError
 from tscp_core.intervals.series_rows import rows_for
+from tscp_core.intervals.target_kinds import kinds_of
 from tscp_core.messages import Message, Setting
 from tscp_core.methods.checks import as_fraction
 from tscp_core.methods.registry import find_method
@@ -16,7 +17,7 @@ from tscp_core.modeling.splits import Sizes, prefit_sizes, spare_rows
 from tscp_core.runs.backtest import Tracking, usual_delay
 from tscp_core.runs.forecaster import Forecaster, own_forecasts
 from tscp_core.runs.scenario import Scenario
-from tscp_core.settings.goals import Ends, Goals
+from tscp_core.settings.goals import Goals
 from tscp_core.settings.rules import About, Rules, Total, Whole
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.ahead import Horizon, PlainHistory
@@ -30,6 +31,7 @@ from tscp_core.sources.reading import Table
 from tscp_core.sources.recent_source import RecentSource
 from tscp_core.sources.source import Source
 from tscp_core.sources.table_source import TableSource, check_enough_rows
+from tscp_core.sources.targets.number import Ends
 from tscp_core.wording import names
 
 Value = TypeVar("Value")
@@ -56,7 +58,7 @@ class Job:
         names, totals = self.rules.names, {total.name: (total.name,) for total in self.totals}
         measures = self.scenario.data.measures | totals
         places = {name: tuple(map(names.index, targets)) for name, targets in measures.items()}
-        return Goals.of(dict(self.goal), places)
+        return Goals.of(dict(self.goal), places, self.rules.kinds)
 
     @property
     def rules(self) -> Rules:
@@ -68,12 +70,16 @@ class Job:
             )
 
         totals = tuple(Total(total.name, spread(total.weights)) for total in self.totals)
-        return Rules(data.targets, spread(self.about), totals, self.wholes)
+        return Rules(data.targets, spread(self.about), totals, self.wholes, data.given_kinds)
 
 
 def source_of(table: Table, name: str, settings: Settings, identity: str = "") -> TableSource:
     """Where several tables share a cache, `identity` must tell them apart."""
+    kinds = kinds_of(table, settings)
+    kinds = () if all(each.is_exact for each in kinds) else kinds
     table = rows_for(table, settings)
+    if settings.detection_limit:
+        identity += str(settings.detection_limit)
     if settings.remakes_rows:
         identity += f"{settings.per, settings.gaps, settings.series, settings.targets}"
     kind, targets, own = settings.residual_kind, settings.targets, settings.own_columns
@@ -98,6 +104,8 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
         source = _recent_source(table, name, settings, identity)
     else:
         given = PredictionColumns.checked(kind, targets, list(own.values())) if own else None
+        if given and kinds:
+            given = given.for_kinds(targets, kinds, table.frame)
         features = settings.features or ()
         source = TableSource(
             table.frame,
@@ -109,6 +117,7 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
             holdout_of(settings.split_kind, settings.split_column),
             file=table,
             partial=settings.partial,
+            given_kinds=kinds,
         )
     check_enough_rows(source, table)
     return source
@@ -182,7 +191,8 @@ def _wholes(data: DataSet, shares: tuple[str, ...]) -> tuple[Whole, ...]:
     if not shares:
         return ()
     found = None
-    if set(shares) <= set(data.measures):
+    inexact = {t for t, kind in zip(data.targets, data.kinds, strict=True) if not kind.is_exact}
+    if set(shares) <= set(data.measures) - inexact:
         places = np.array([[data.targets.index(t) for t in data.measures[name]] for name in shares])
         values = data.recorded_truth[:, places.T].reshape(-1, len(shares))
         found = Shares.of(values, shares)

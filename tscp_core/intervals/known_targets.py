@@ -95,10 +95,13 @@ def narrowed(fitted: IntervalModel, plain: Intervals) -> Intervals:
             continue
         ends[own], unbounded[own] = (-np.inf, np.inf), is_open
         ends[np.ix_(own, wanted)] = found
-        point[np.ix_(own, wanted)] = np.mean([band.point for band in bands], axis=0)
+        point[np.ix_(own, wanted)] = Band.mean_point(bands)
         reached += len(own)
         tick()
-    point[given], ends[given] = plain.truth[given], plain.truth[given][:, None]
+    point[given] = plain.truth[given]
+    for j, kind in enumerate(plain.kinds):
+        cells = given[:, j], j
+        ends[cells] = kind.exactly(plain.truth[cells], plain.signs[cells])
     point, ends = rules.finish(point, ends)
     notes = (*plain.notes, *_notes(fitted, int(is_partial.sum()), reached))
     return replace(rows, point=point, ends=ends, unbounded=unbounded, notes=notes)

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from tscp_core import wording
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.settings.rules import Rules
-from tscp_core.sources.reading import numeric_column
+from tscp_core.sources.targets.number import NUMBER, TargetKind, Writer, encoded, signs_in
 from tscp_core.wording import counted, listing, quoted
 
-CSV_PARTS = ("prediction", "lower", "upper")
 ONLY_THE_MIDDLE = "This model gives quantiles, so its prediction is only the middle of the two."
 
 
@@ -24,7 +24,8 @@ class Intervals:
 
     `truth` is NaN where unknown. A row cut to its limits is still `unbounded`. `bands` are
     those that the ends came from: one, or one for each fold. `given` marks the known values that
-    narrowed their row's other intervals, and stand as their own.
+    narrowed their row's other intervals, and stand as their own. Each target's kind says what
+    its numbers stand for: labels go by codes, and a set of them stands in the place of both ends.
     """
 
     frame: pd.DataFrame
@@ -38,11 +39,29 @@ class Intervals:
     bands: tuple[Band, ...] = ()
     total_count: int = 0
     given: Mask | None = None
+    given_kinds: tuple[TargetKind, ...] = ()
+
+    @property
+    def kinds(self) -> tuple[TargetKind, ...]:
+        return self.given_kinds + (NUMBER,) * (len(self.targets) - len(self.given_kinds))
+
+    @property
+    def are_numbers(self) -> Mask:
+        """(d,) whether differences between a target's values mean something."""
+        return np.array([kind.is_a_number for kind in self.kinds])
+
+    @cached_property
+    def signs(self) -> Array:
+        """(m, d) −1 where the truth is a bound such as <5, 1 for one such as >5, and else 0."""
+        return signs_in(self.frame, self.targets, self.kinds) * ~np.isnan(self.truth)
 
     @cached_property
     def missed(self) -> Mask:
         """(m, d) whether a known value is outside its interval."""
-        return (self.truth < self.ends[..., 0]) | (self.truth > self.ends[..., 1])
+        missed = (self.truth < self.ends[..., 0]) | (self.truth > self.ends[..., 1])
+        for j, kind in enumerate(self.given_kinds):
+            missed[:, j] = kind.missed(self.truth[:, j], self.signs[:, j], self.ends[:, j])
+        return missed
 
     @cached_property
     def known(self) -> Mask:
@@ -60,16 +79,22 @@ class Intervals:
 
     @property
     def errors(self) -> Array:
-        return self.truth - self.point
+        """(m, d) the actual value less the prediction. A wrong label counts as 1."""
+        errors = self.truth - self.point
+        return np.where(self.are_numbers, errors, np.abs(np.sign(errors)))
 
-    def columns(self) -> dict[str, Array]:
+    def columns(self) -> dict[str, np.ndarray]:
         """What every export adds to the input's columns."""
-        parts = self.point, self.ends[..., 0], self.ends[..., 1]
         return {
-            f"{target}_{name}": part[:, j]
-            for j, target in enumerate(self.targets)
-            for name, part in zip(CSV_PARTS, parts, strict=True)
+            f"{target}_{part}": values
+            for j, (target, kind) in enumerate(zip(self.targets, self.kinds, strict=True))
+            for part, values in kind.columns(self.point[:, j], self.ends[:, j]).items()
         }
+
+    def span_words(self, row: int, target: int, write: Writer = wording.measure) -> str:
+        """Return one interval, range of grades or set of labels in words."""
+        lower, upper = self.ends[row, target]
+        return self.kinds[target].span_words(lower, upper, write)
 
     def take(self, rows: Sequence[int]) -> "Intervals":
         arrays = {
@@ -89,17 +114,20 @@ class Intervals:
         chosen, named = list(rows), self.row_names(list(rows), names)
         results = np.where(np.isnan(self.truth), "–", np.where(self.missed, "miss", "hit"))
         results = np.where(self.is_given, "known", results)
-        return pd.DataFrame(
-            {
-                **named.loc[named.index.repeat(len(self.targets))].reset_index(drop=True),
-                "target": self.targets * len(chosen),
-                self.point_name: self.point[chosen].ravel(),
-                "lower": self.ends[chosen, :, 0].ravel(),
-                "upper": self.ends[chosen, :, 1].ravel(),
-                "actual": self.truth[chosen].ravel(),
-                "Result": results[chosen].ravel(),
-            }
-        )
+        lines = []
+        for j, kind in enumerate(self.kinds):
+            parts = dict(kind.columns_for_readers(self.point[chosen, j], self.ends[chosen, j]))
+            actual = kind.actuals_for_readers(self.truth[chosen, j], self.signs[chosen, j])
+            first = {"target": self.targets[j], self.point_name: parts.pop("prediction")}
+            line = named.assign(**first, **parts, actual=actual, Result=results[chosen, j])
+            # As text, a label such as 7 is not taken for a measurement.
+            own = [self.point_name, *parts, "actual"] if not kind.is_a_number else []
+            lines.append(
+                line.astype(dict.fromkeys(own, "string")).astype(dict.fromkeys(own, object))
+            )
+        table = pd.concat(lines).sort_index(kind="stable").reset_index(drop=True)
+        last = [name for name in ("set", "actual", "Result") if name in table]
+        return table[[*table.columns.drop(last), *last]]
 
 
 def methods_table(by_method: Mapping[str, Intervals]) -> pd.DataFrame:
@@ -121,9 +149,8 @@ def finished(
 
     If the ends are those of the targets alone, each total gets the sum of its parts' ends.
     """
-    unknown, notes = np.full(len(frame), np.nan), list(notes)
-    columns = [numeric_column(frame, name) if name in frame else unknown for name in rules.targets]
-    truth = rules.with_totals(np.column_stack(columns))
+    notes, kinds = list(notes), rules.kinds
+    truth = rules.with_totals(encoded(frame, rules.targets, kinds[: len(rules.targets)]))
     rules.check(truth)
     is_open = np.isinf(ends) & rules.needed.T[: ends.shape[1]]
     unbounded = np.any(is_open.reshape(len(ends), -1), axis=1)
@@ -133,7 +160,10 @@ def finished(
         point, ends = np.hstack([point, rules.sums(point)]), np.hstack([ends, totals])
     if lacking := int(np.isnan(point).any(axis=1).sum()):
         notes.append(f"Unbounded in {counted(lacking, 'row')} with a blank prediction or scale.")
-    if renamed := renamed_inputs(frame, (f"{t}_{part}" for t in rules.names for part in CSV_PARTS)):
+    added = (
+        f"{name}_{p}" for name, each in zip(rules.names, kinds, strict=True) for p in each.parts
+    )
+    if renamed := renamed_inputs(frame, added):
         notes.append(
             f'In the CSV, the input\'s own {listing(map(quoted, renamed))} get "(input)" added to '
             "their names, to tell them from the results."
@@ -153,6 +183,7 @@ def finished(
         point_name,
         bands,
         len(rules.totals),
+        given_kinds=rules.given_kinds,
     )
 
 

@@ -56,6 +56,8 @@ def why_not_portable(box: Calibration, rules: Rules | None = None) -> str | None
     """Return why thresholds and predictions alone would not give these intervals, if so."""
     if RESIDUAL_KINDS[saved_kind(box)].uneven and box.knees is None:
         return "automatic intervals are shaped by a model of the errors, which it does not hold."
+    if rules and rules.given_kinds:
+        return "it does not hold labels, grades or detection limits."
     if rules and (rules.totals or rules.whole.any() or not rules.needed.all()):
         return "it does not hold totals, whole numbers or one-sided intervals."
     return None

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from tscp_core.errors import InputError
+from tscp_core.intervals.target_kinds import with_limits
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.feature_columns import require_columns
 from tscp_core.sources.layouts.gaps import ZERO, Gaps, check_no_long_silence, with_zeros_before
@@ -13,6 +14,7 @@ from tscp_core.sources.series import time_column
 
 def rows_for(table: Table, settings: Settings) -> Table:
     """Return the table with its transactions added up and its gaps filled, as the settings ask."""
+    table = with_limits(table, settings)
     if not settings.remakes_rows:
         return table
     roles = _roles(table, settings)
@@ -24,6 +26,7 @@ def rows_for(table: Table, settings: Settings) -> Table:
 
 def further_rows_for(new: Table, table: Table, settings: Settings) -> Table:
     """Return further rows of a table in the form that `rows_for` gives to the table's own."""
+    new = with_limits(new, settings)
     if not settings.remakes_rows:
         return new
     time, series, targets = _roles(table, settings)

@@ -6,15 +6,18 @@
 So an interval holds y exactly when the residual is at most W. For each target, g is the identity or
 asinh(y / knee), which is a logarithm far from zero and a straight line near it. Below zero it
 steps down, so that an interval stops at zero unless the errors call for much more.
+
+A target that is no plain number has a `Special` part, which defines both in its own way.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol, Self
 
 import numpy as np
 
 from tscp_core.methods.ranks import Array, Index, Mask, round_up
+from tscp_core.modeling.probabilities import Probabilities
 
 # A wild extrapolation stays a finite number, whose square is finite too.
 _LARGEST_BENT = 200.0
@@ -46,12 +49,38 @@ def unbend(values: Array, knees: Array | None) -> Array:
     return np.where(np.isinf(knees) | np.isinf(values), values, plain)
 
 
+class Special(Protocol):
+    """One target's own residuals and ends. The `band` that it gets has that target alone."""
+
+    @property
+    def is_a_number(self) -> bool:
+        """Whether the band's core and reach mean anything for this target."""
+
+    def take(self, rows: Index | slice) -> Self: ...
+
+    def among(self, rows: Index, count: int) -> Self: ...
+
+    def with_rows(self, rows: Mask, other: Self) -> Self: ...
+
+    def residuals(self, band: "Band", truth: Array) -> Array: ...
+
+    def half_widths(self, band: "Band", thresholds: Array) -> Array: ...
+
+    def intervals(self, band: "Band", thresholds: Array) -> Array: ...
+
+    def mean_point(self, others: Sequence[Self], plain: Array) -> Array:
+        """Return the prediction of several models. `plain` is the mean of theirs."""
+
+    def backed_by(self, proposals: Array, count: int, plain: Array) -> Array:
+        """Return ends that hold each value that `count` proposals do. `plain` does for numbers."""
+
+
 @dataclass(frozen=True, eq=False)
 class Band:
     """(m, d) arrays, NaN if unknown: a core from `low` to `high`, and a reach to each side.
 
     `point` is in the targets' units, and the rest on g's scale. `needed` is (2, d): whether a
-    target has a lower and an upper end.
+    target has a lower and an upper end. `special` is by the targets' positions.
     """
 
     point: Array
@@ -61,6 +90,16 @@ class Band:
     up: Array
     knees: Array | None = None
     needed: Mask | None = None
+    special: Mapping[int, Special] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Released pickles of the estimators hold bands without special parts."""
+        vars(self).update({"special": {}, **state})
+
+    @classmethod
+    def of_labels(cls, probabilities: Probabilities) -> "Band":
+        """Return the band of one target, whose prediction is the likeliest label's code."""
+        return replace(cls.around(probabilities.likeliest[:, None]), special={0: probabilities})
 
     @classmethod
     def around(cls, core: Array, scale: Array | None = None, knees: Array | None = None) -> "Band":
@@ -75,37 +114,79 @@ class Band:
 
     @classmethod
     def side_by_side(cls, bands: Sequence["Band"]) -> "Band":
-        parts = (np.hstack([getattr(band, name) for band in bands]) for name in _ROW_FIELDS)
+        parts = {name: np.hstack([getattr(band, name) for band in bands]) for name in _ROW_FIELDS}
         knees = np.hstack(
             [np.full(b.low.shape[1], np.inf) if b.knees is None else b.knees for b in bands]
         )
-        return replace(cls(*parts), knees=None if np.isinf(knees).all() else knees)
+        special, start = dict[int, Special](), 0
+        for band in bands:
+            special |= {start + j: part for j, part in band.special.items()}
+            start += band.low.shape[1]
+        return cls(**parts, knees=None if np.isinf(knees).all() else knees, special=special)
+
+    @staticmethod
+    def mean_point(bands: Sequence["Band"]) -> Array:
+        """Return the (m, d) predictions of several models together."""
+        if len(bands) == 1:
+            return bands[0].point
+        point = np.mean([band.point for band in bands], axis=0)
+        for j, part in bands[0].special.items():
+            point[:, j] = part.mean_point([band.special[j] for band in bands], point[:, j])
+        return point
 
     @property
     def complete(self) -> Mask:
         """(m,) whether a row has a prediction for every target."""
         return np.all(np.isfinite(self.point + self.down + self.up), axis=1)
 
+    @property
+    def are_numbers(self) -> Mask:
+        """(d,) whether a target's errors are differences of numbers."""
+        count = self.point.shape[1]
+        return np.array(
+            [j not in self.special or self.special[j].is_a_number for j in range(count)]
+        )
+
     def take(self, rows: Index | slice) -> "Band":
-        return replace(self, **{name: getattr(self, name)[rows] for name in _ROW_FIELDS})
+        special = {j: part.take(rows) for j, part in self.special.items()}
+        parts = {name: getattr(self, name)[rows] for name in _ROW_FIELDS}
+        return replace(self, special=special, **parts)
 
     def columns(self, targets: Index) -> "Band":
         parts = (getattr(self, name)[:, targets] for name in _ROW_FIELDS)
         knees = None if self.knees is None else self.knees[targets]
         needed = None if self.needed is None else self.needed[:, targets]
-        return replace(Band(*parts), knees=knees, needed=needed)
+        chosen = enumerate(np.arange(self.point.shape[1])[targets].tolist())
+        special = {place: self.special[j] for place, j in chosen if j in self.special}
+        return replace(Band(*parts), knees=knees, needed=needed, special=special)
+
+    def with_columns(self, others: Mapping[int, "Band"]) -> "Band":
+        """Return it with these bands of one target each in the place of its own."""
+        if not others:
+            return self
+        targets = range(self.point.shape[1])
+        return Band.side_by_side([others.get(j) or self.columns(np.array([j])) for j in targets])
+
+    def with_special(self, special: Mapping[int, Special]) -> "Band":
+        return replace(self, special={**self.special, **special}) if special else self
 
     def among(self, rows: Index, count: int) -> "Band":
         """As these of so many rows. The others are unknown."""
         parts = np.full((len(_ROW_FIELDS), count, self.point.shape[1]), np.nan)
         parts[:, rows] = [getattr(self, name) for name in _ROW_FIELDS]
-        return replace(self, **dict(zip(_ROW_FIELDS, parts, strict=True)))
+        special = {j: part.among(rows, count) for j, part in self.special.items()}
+        return replace(self, special=special, **dict(zip(_ROW_FIELDS, parts, strict=True)))
 
     def with_cells(self, cells: Mask, other: "Band") -> "Band":
         """The other's values in these cells."""
         pairs = {name: (getattr(other, name), getattr(self, name)) for name in _ROW_FIELDS}
         parts: dict[str, Any] = {name: np.where(cells, *pair) for name, pair in pairs.items()}
-        return replace(self, **parts)
+        cells = np.broadcast_to(cells, self.point.shape)
+        special = {
+            j: part.with_rows(cells[:, j], other.special.get(j, part))
+            for j, part in self.special.items()
+        }
+        return replace(self, special=special, **parts)
 
     @property
     def middle(self) -> Array:
@@ -125,14 +206,22 @@ class Band:
         below, above = (self.low - bent) / self.down, (bent - self.high) / self.up
         if self.needed is not None:
             below, above = below * self.needed[0], above * self.needed[1]
-        return np.maximum(below, above)
+        found = np.maximum(below, above)
+        for j, part in self.special.items():
+            found[:, j] = part.residuals(self._plain(j), truth[:, j])
+        return found
 
     def half_widths(self, thresholds: Array) -> Array:
         """As if both sides were needed."""
         lower, upper = self.low - thresholds * self.down, self.high + thresholds * self.up
         if self.knees is None:
-            return np.maximum((self.high - self.low + thresholds * (self.down + self.up)) / 2, 0.0)
-        return np.maximum((unbend(upper, self.knees) - unbend(lower, self.knees)) / 2, 0.0)
+            widths = self.high - self.low + thresholds * (self.down + self.up)
+        else:
+            widths = unbend(upper, self.knees) - unbend(lower, self.knees)
+        found = np.maximum(widths / 2, 0.0)
+        for j, part in self.special.items():
+            found[..., j] = part.half_widths(self._plain(j), thresholds[..., j])
+        return found
 
     def intervals(self, thresholds: Array) -> Array:
         """(m, d, 2) for (d,) or (m, d) thresholds. Without a prediction they are unbounded."""
@@ -146,4 +235,10 @@ class Band:
         ends = np.stack([lower, upper], axis=-1)
         ends = np.where((lower > upper)[..., None], self.point[..., None], ends)
         is_open = np.isnan(ends) if self.needed is None else np.isnan(ends) | ~self.needed.T
-        return np.where(is_open, [-np.inf, np.inf], ends)
+        ends = np.where(is_open, [-np.inf, np.inf], ends)
+        for j, part in self.special.items():
+            ends[..., j, :] = part.intervals(self._plain(j), thresholds[..., j])
+        return ends
+
+    def _plain(self, target: int) -> "Band":
+        return replace(self.columns(np.array([target])), special={})

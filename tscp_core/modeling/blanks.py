@@ -1,6 +1,6 @@
-"""Learning from rows that lack some targets: each target learns from the rows that have it."""
+"""Learning target by target: each from the rows that have it, and labels apart from numbers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -31,9 +31,10 @@ class Part(NamedTuple):
     model: FittedModel
 
 
-def targets_by_rows(truth: Array) -> list[Index]:
-    """The targets, with those together that are blank in just the same rows."""
-    first = pd.factorize(np.array([column.tobytes() for column in np.isnan(truth).T], object))[0]
+def targets_by_rows(truth: Array, alone: Collection[int] = ()) -> list[Index]:
+    """The targets, with those together that are blank in just the same rows and not `alone`."""
+    blanks = [j if j in alone else column.tobytes() for j, column in enumerate(np.isnan(truth).T)]
+    first = pd.factorize(np.array(blanks, object))[0]
     return [np.flatnonzero(first == group) for group in range(first.max() + 1)]
 
 
@@ -58,11 +59,15 @@ class ByTarget:
 
     @classmethod
     def learn(
-        cls, truth: Array, fit: Callable[[Index, Index], FittedModel], keys: Hashes | None = None
+        cls,
+        truth: Array,
+        fit: Callable[[Index, Index], FittedModel],
+        keys: Hashes | None = None,
+        alone: Collection[int] = (),
     ) -> "ByTarget":
         """`fit` gets the positions of some rows, and of the targets that they all have."""
         parts = []
-        for targets in targets_by_rows(truth):
+        for targets in targets_by_rows(truth, alone):
             rows = np.flatnonzero(~np.isnan(truth[:, targets[0]]))
             parts.append(Part(targets, rows, fit(rows, targets)))
             tick()
@@ -111,6 +116,8 @@ class FittedWithBlanks(FittedModel):
         These only shape the intervals, which real errors then size, and they are never shown.
         """
         (features, truth), held = self.training.rows, self.bands.held_out()
+        if not np.isnan(truth).any():
+            return OutOfSample.where_complete(held, truth, self.training.rehearsal)
         rng = np.random.default_rng([self.training.seed, 14])
         is_judged = np.isfinite(held.point + held.up + held.down)
         rows = np.sort(rng.permutation(np.flatnonzero(is_judged.any(axis=1)))[:_MOST_ROWS])

@@ -100,7 +100,7 @@ class CrossModel:
 
     def intervals(self, bands: tuple[Band, ...], alpha: float) -> tuple[Array, Array]:
         """(m, d) the folds' mean prediction, and (m, d, 2) ends."""
-        point, n = np.mean([band.point for band in bands], axis=0), self.rows
+        point, n = Band.mean_point(bands), self.rows
         k, ends = conformal_rank(n, alpha), np.tile([-np.inf, np.inf], (*point.shape, 1))
         if k > n:
             return point, ends
@@ -117,6 +117,8 @@ class CrossModel:
             )
             ends[batch, :, 0] = np.partition(proposals[..., 0], n - k, axis=0)[n - k]
             ends[batch, :, 1] = -np.partition(-proposals[..., 1], n - k, axis=0)[n - k]
+            for j, part in bands[0].special.items():
+                ends[batch, j] = part.backed_by(proposals[:, :, j], n - k + 1, ends[batch, j])
         return point, np.sort(ends, axis=-1)
 
     def judged(self, alpha: float) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.blend import Blend
 from tscp_core.modeling.kinds import ResidualKind, find_kind
+from tscp_core.modeling.own_classifier import is_a_classifier
 from tscp_core.modeling.own_model import OwnModel
 from tscp_core.modeling.regressors import LeastSquares, Regressor, fit_to_targets
 from tscp_core.modeling.rehearsal import Rehearsal
@@ -137,6 +138,17 @@ class Model:
     def for_targets(self, targets: Sequence[str], wanted: Sequence[str]) -> "Model":
         """Return this model as it applies to some of the targets, since each may have its own."""
         return replace(self, own=self.own.for_targets(targets, wanted)) if self.own else self
+
+    def for_labels(self, labels: tuple[str, ...]) -> "Model":
+        """Return this model as it applies to one target, which holds these labels."""
+        if self.own:
+            return replace(self, own=replace(self.own, labels=labels))
+        return self if self.family.fits_mean else Model("ridge")
+
+    @property
+    def is_a_classifier(self) -> bool:
+        """Whether it is the user's own, and gives probabilities."""
+        return self.own is not None and is_a_classifier(self.own.of_target(self.own.wanted[0]))
 
     @contextmanager
     def one_thread(self) -> Iterator[None]:

@@ -63,7 +63,8 @@ class Narrower:
         offsets = bend(self.seen.truth, band.knees) - self._middle
         self._least_reach = band.least_reach(offsets)
         self._scale = band.scale(self._least_reach)
-        self._errors = offsets / self._scale
+        # The difference between two labels' codes means nothing, so it tells and learns nothing.
+        self._errors = offsets / self._scale * band.are_numbers
         self._mean, sd = self._errors.mean(axis=0), self._errors.std(axis=0)
         self._sd = np.where(sd > 0, sd, 1)
         self._standard = (self._errors - self._mean) / self._sd
@@ -97,6 +98,7 @@ class Narrower:
         chosen = best, np.arange(d)
         moves = (widths[chosen] * (1 + _CHARGE / np.sqrt(n)) < width) & bool(known.size)
         moves[known] = False
+        moves &= self.seen.band.are_numbers
         shrinkage = np.divide(
             reaches[chosen], reach, out=np.ones(d), where=reach * reaches[chosen] > 0
         )

@@ -1,7 +1,8 @@
-"""A user's own regressors: one for all the targets or one for each, fitted here or beforehand."""
+"""A user's own models: one for all the targets or one for each, fitted here or beforehand."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ import pandas as pd
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.encoding import Encoder
-from tscp_core.modeling.prefit import Prefit
+from tscp_core.modeling.own_classifier import Classifier, classes_of, is_a_classifier
+from tscp_core.modeling.prefit import Prefit, PrefitClassifier
 from tscp_core.modeling.regressors import PerTarget, Regressor, clone, fit_to_targets
 
 
@@ -19,11 +21,12 @@ class OwnModel:
     """Wraps the user's estimators, since those differ in what equality and truth mean for them.
 
     Attributes:
-        estimator: A regressor, or a mapping from each target's name to its own regressor.
+        estimator: A regressor or classifier, or a mapping from each target's name to its own.
         is_prefit: Whether they are used as they are. Otherwise copies of them are fitted.
         dtypes: The types that the features had in the user's frame, which a prefit model expects.
         targets: All the targets, in order.
         wanted: Those of them that `learn` is asked for.
+        labels: The labels of the one wanted target, if it holds any.
     """
 
     estimator: Any
@@ -31,6 +34,7 @@ class OwnModel:
     dtypes: Mapping[str, Any] = field(default_factory=dict)
     targets: tuple[str, ...] = ()
     wanted: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
 
     @property
     def estimators(self) -> list[Any]:
@@ -40,6 +44,14 @@ class OwnModel:
     def label(self) -> str:
         names = dict.fromkeys(type(estimator).__name__ for estimator in self.estimators)
         return f"Your own {'fitted ' * self.is_prefit}{' and '.join(names)}"
+
+    def of_target(self, name: str) -> Any:
+        """Return the estimator that predicts a target, or None if a mapping lacks it."""
+        return self.estimator.get(name) if self._is_by_target else self.estimator
+
+    def known_labels(self, name: str) -> list[str]:
+        """Return the labels that a prefit classifier may predict for a target."""
+        return classes_of(self.of_target(name)) if self.is_prefit else []
 
     def for_targets(self, targets: Sequence[str], wanted: Sequence[str]) -> "OwnModel":
         """Return this model as it applies to some of a table's targets."""
@@ -51,15 +63,23 @@ class OwnModel:
         """Return a regressor for the wanted targets' mean, or for their quantile at `level`."""
         if self.is_prefit:
             return self.as_it_is()
-        if not self._is_by_target:
-            return _OnAnyColumns(_prepared(self.estimator, level, seed), features, truth)
-        estimators = (_prepared(self.estimator[name], level, seed) for name in self.wanted)
-        return PerTarget(
-            [_OnAnyColumns(each, features, truth[:, [j]]) for j, each in enumerate(estimators)]
-        )
+
+        def fitted(name: str, truth: Array) -> Regressor:
+            estimator = _prepared(self.of_target(name), level, seed)
+            if is_a_classifier(estimator):
+                fit = partial(Classifier.fit, estimator, indicators=truth, names=self.labels)
+                return _OnAnyColumns(fit, features)
+            return _OnAnyColumns(partial(fit_to_targets, estimator, truth=truth), features)
+
+        if len(self.wanted) == 1 or not self._is_by_target:
+            return fitted(next(iter(self.wanted), ""), truth)
+        return PerTarget([fitted(name, truth[:, [j]]) for j, name in enumerate(self.wanted)])
 
     def as_it_is(self) -> Regressor:
-        """Return the prefit model as a regressor for the wanted targets."""
+        """Return the prefit model as a regressor for the wanted targets, or for their labels."""
+        if self.labels:
+            estimator = self.of_target(self.wanted[0])
+            return PrefitClassifier(Classifier.fitted(estimator, self.labels), self.dtypes)
         if not self._is_by_target:
             return Prefit(self.estimator, self.dtypes, self.targets, self.wanted)
         return PerTarget(
@@ -93,14 +113,14 @@ class _OnAnyColumns:
     So it is given the columns as they are and, if it refuses those, as our own models get them.
     """
 
-    def __init__(self, estimator: Any, features: pd.DataFrame, truth: Array) -> None:
+    def __init__(self, fit: Callable[[Any], Regressor], features: pd.DataFrame) -> None:
         self._training, self._encoder = features, None
         try:
-            self._fitted = fit_to_targets(estimator, features, truth)
+            self._fitted = fit(features)
         except Exception as refusal:
             self._encoder = Encoder(features)
             try:
-                self._fitted = fit_to_targets(estimator, self._encoder.transform(features), truth)
+                self._fitted = fit(self._encoder.transform(features))
             except Exception:
                 raise InputError(
                     f"Your model cannot be fitted to these features: {refusal}"

@@ -1,6 +1,6 @@
 """A model that the user has fitted already, and that gets its features as it knows them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from tscp_core.errors import InputError
 from tscp_core.methods.checks import as_matrix, column_names, in_named_order
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.encoding import labels
+from tscp_core.modeling.own_classifier import Classifier
 
 UNSEEN_BY_PREFIT = (
     "Your model is used as it is. It is assumed that it never saw any row of this table: if it "
@@ -29,18 +30,7 @@ class Prefit:
     wanted: tuple[str, ...]
 
     def predict(self, features: pd.DataFrame) -> Array:
-        inputs = with_types(features, self.dtypes)
-        if names := feature_names(self.estimator):
-            inputs = inputs[names]
-        elif hasattr(self.estimator, "n_features_in_"):
-            # It was fitted to an array, and scikit-learn would warn of the columns' names.
-            inputs = inputs.to_numpy()
-        try:
-            predictions = self.estimator.predict(inputs)
-        except Exception as refusal:
-            raise InputError(
-                f"Your model cannot predict from {wording.names(features.columns)}: {refusal}"
-            ) from refusal
+        predictions = _predicted(self.estimator.predict, self.estimator, features, self.dtypes)
         if not set(column_names(predictions) or ()).isdisjoint(self.targets):
             predictions = in_named_order(predictions, self.targets, "predictions")
         matrix = as_matrix(predictions, "predictions")
@@ -51,6 +41,35 @@ class Prefit:
                 "or give a dict with one model for each target."
             )
         return matrix[:, [self.targets.index(name) for name in self.wanted]]
+
+
+@dataclass(frozen=True, eq=False)
+class PrefitClassifier:
+    """Predicts the probability of each of one target's labels."""
+
+    classifier: Classifier
+    dtypes: Mapping[str, Any]
+
+    def predict(self, features: pd.DataFrame) -> Array:
+        return _predicted(self.classifier.predict, self.classifier.estimator, features, self.dtypes)
+
+
+def _predicted(
+    predict: Callable[[Any], Any], estimator: Any, features: pd.DataFrame, dtypes: Mapping[str, Any]
+) -> Any:
+    """Return what `predict` gives for the features, in the form that an estimator knows."""
+    inputs = with_types(features, dtypes)
+    if names := feature_names(estimator):
+        inputs = inputs[names]
+    elif hasattr(estimator, "n_features_in_"):
+        # It was fitted to an array, and scikit-learn would warn of the columns' names.
+        inputs = inputs.to_numpy()
+    try:
+        return predict(inputs)
+    except Exception as refusal:
+        raise InputError(
+            f"Your model cannot predict from {wording.names(features.columns)}: {refusal}"
+        ) from refusal
 
 
 def feature_names(estimator: Any) -> list[str]:

@@ -13,6 +13,7 @@ from tscp_core.plots import comparison, dots, style
 from tscp_core.plots.scales import COVERAGE
 from tscp_core.plots.style import Spec
 from tscp_core.settings.goals import Goals
+from tscp_core.sources.targets.number import NUMBER, TargetKind
 
 MOST_PANELS = 4
 _MOST_BARS = 12
@@ -34,23 +35,31 @@ def rows_figure(
     for panel, j in enumerate(targets):
         ends = intervals.ends[chosen, j]
         point, truth = intervals.point[chosen, j], intervals.truth[chosen, j]
-        if centred:
+        kind = intervals.kinds[j]
+        hover, is_centred = (
+            [intervals.span_words(row, j) for row in chosen],
+            centred and kind.is_a_number,
+        )
+        if is_centred:
             centre = np.nan_to_num(point)
             ends, point, truth = ends - centre[:, None], point - centre, truth - centre
-        wanted = goals.ends_of(j) if goals and not centred else []
-        span = _span(ends, point, truth, np.array(wanted))
+            hover, kind = [wording.span(*pair) for pair in ends], NUMBER
+        wanted, bars = goals.ends_of(j) if goals and not is_centred else [], kind.bars(ends)
+        span = _span(bars, point, truth, np.array(wanted), kind.extent)
         for end in wanted:
             named = {"name": "Goal", "showlegend": not layout["shapes"]}
             layout["shapes"].append(style.goal_line(end, style.axis("y", panel)) | named)
         missed, known = intervals.missed[chosen, j], intervals.is_given[chosen, j]
         parts = [
-            *_bars(x[~known], ends[~known], span, style.BLUE),
-            *_marks(x, point, truth, ends, missed, known, intervals.point_name),
+            *_bars(x[~known], bars[:, ~known], np.array(hover)[~known], span, style.BLUE),
+            *_marks(x, point, truth, ends, missed, known, intervals.point_name, kind),
         ]
         traces += [part | {"yaxis": style.axis("y", panel)} for part in parts]
         domain = [1 - (panel + 0.92) / len(targets), 1 - panel / len(targets)]
-        name = style.label(intervals.targets[j]) + f" − {intervals.point_name}" * centred
-        layout[style.axis("yaxis", panel)] = {"domain": domain, "range": span}
+        name = style.label(intervals.targets[j]) + f" − {intervals.point_name}" * is_centred
+        layout[style.axis("yaxis", panel)] = {"domain": domain, "range": span} | style.ticks(
+            kind.ticks
+        )
         corner = {"x": 0, "y": domain[1], "xanchor": "left", "font": {}}
         layout["annotations"].append(style.corner_note(f"<b>{name}</b>") | corner)
     step = 1 + len(chosen) // 16
@@ -70,16 +79,17 @@ def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -
     for panel, j in enumerate(targets):
         ends = np.array([intervals.ends[0, j] for intervals in by_method.values()])
         point, truth = (np.full(len(y), values[0, j]) for values in (first.point, first.truth))
-        span = _span(ends, point, truth)
+        kind = first.kinds[j]
+        bars, hover = kind.bars(ends), np.array([kind.span_words(*pair) for pair in ends])
+        span = _span(bars, point, truth, kind.extent)
         parts = [
             bar | {"showlegend": bar["name"] != "Interval"}
-            for row, method in enumerate(by_method)
-            for bar in _bars(y[[row]], ends[[row]], span, style.method_look(method)[0])
+            for row, colour in enumerate(style.method_look(method)[0] for method in by_method)
+            for bar in _bars(y[[row]], bars[:, [row]], hover[[row]], span, colour)
         ]
         missed = np.array([intervals.missed[0, j] for intervals in by_method.values()])
-        parts += _marks(
-            y, point, truth, ends, missed, np.full(len(y), first.is_given[0, j]), first.point_name
-        )
+        known = np.full(len(y), first.is_given[0, j])
+        parts += _marks(y, point, truth, ends, missed, known, first.point_name, kind)
         traces += [p | {"x": p["y"], "y": p["x"], "xaxis": style.axis("x", panel)} for p in parts]
         domain = [panel / len(targets), (panel + 0.92) / len(targets)]
         name = style.title(style.label(first.targets[j]))
@@ -88,6 +98,7 @@ def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -
             "range": span,
             "showgrid": True,
             **name,
+            **style.ticks(kind.ticks),
         }
     return style.figure(_one_legend(traces), dots.row_height(len(y)) - 30, **layout)
 
@@ -179,14 +190,19 @@ def _span(*values: Array) -> list[float]:
     return [low - room / 2, high + room]
 
 
-def _bars(places: Array, ends: Array, span: list[float], colour: str) -> list[Spec]:
+def _bars(
+    places: Array, layers: Array, words: np.ndarray, span: list[float], colour: str
+) -> list[Spec]:
+    """Return the traces for a kind's (layers, rows, 2) bars, with each row's words on hover."""
+    layer, owner = np.nonzero(~np.isnan(layers[..., 0]))
+    ends, places, words = layers[layer, owner], places[owner], words[owner]
     bars, endless = [], np.isinf(ends).all(axis=1)
     kinds = ("Interval", ~endless, "solid", 11), ("Unbounded", endless, "dot", 3)
     for name, rows, dash, width in kinds:
         if rows.any():
             y = np.c_[np.clip(ends[rows], span[0], span[1]), np.full(rows.sum(), np.nan)].ravel()
             line = {"color": style.see_through(colour, 0.45), "dash": dash, "width": width}
-            hover = [wording.span(*pair) for pair in ends[rows] for _ in "abc"]
+            hover = [style.label(text, 200) for text in words[rows] for _ in range(3)]
             bar = {"x": np.repeat(places[rows], 3), "y": y, "mode": "lines", "line": line}
             bars.append(bar | {"name": name, "hovertext": hover, "hoverinfo": "text"})
     return bars
@@ -200,6 +216,7 @@ def _marks(
     missed: Mask,
     known: Mask,
     point_name: str,
+    kind: TargetKind,
 ) -> list[Spec]:
     widths = ends[:, 1] - ends[:, 0]
     kinds = (
@@ -211,7 +228,10 @@ def _marks(
     return [
         style.points(np.c_[places, values][rows], name, color=colour, symbol=symbol, size=7)
         | {
-            "hovertext": list(map(wording.measure, values[rows], widths[rows])),
+            "hovertext": [
+                style.label(kind.value_words(*pair), 80)
+                for pair in zip(values[rows], widths[rows], strict=True)
+            ],
             "hoverinfo": "text+name",
         }
         for name, values, rows, colour, symbol in kinds

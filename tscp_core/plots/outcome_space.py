@@ -29,17 +29,25 @@ def errors_figure(
         centres, centre = test.band.intervals(lead.box.thresholds).mean(axis=-1), "middle"
     errors = (test.truth - centres)[:_MOST_POINTS, :2]
     titles = [f"{style.label(name)}: actual − {centre}" for name in run.targets[:2]]
+    # A label has no error, so its residual is drawn, and its side of the box begins at zero.
+    is_label = np.r_[~test.band.are_numbers, False][:2]
+    for j in np.flatnonzero(is_label):
+        titles[j] = f"{style.label(run.targets[j])}: surprise at the actual label"
     notes = [f"{len(errors)} of {len(test.truth):,} test rows"] * (len(errors) < len(test.truth))
     if not run.kind.one_width and lead.bounded:
         own = test.band.half_widths(lead.box.thresholds)[:_MOST_POINTS, :2]
         average = lead.half_widths[:2]
         errors = errors * average / np.maximum(own, np.maximum(average / 100, 1e-300))
         notes.append("Widths vary by row: errors are rescaled to the average width")
+    if is_label.any():
+        errors = np.where(is_label[: errors.shape[1]], test.residuals[:_MOST_POINTS, :2], errors)
     places = np.c_[errors, np.linspace(-0.9, 0.9, len(errors))] if flat else errors
 
     def rectangle(method: str) -> Array:
-        corner = np.r_[comparison.outcomes[method].half_widths, 1.0][:2]
-        return np.r_[-corner, corner]
+        outcome = comparison.outcomes[method]
+        sizes = (np.r_[each, 1.0][:2] for each in (outcome.box.thresholds, outcome.half_widths))
+        corner = np.where(is_label, *sizes)
+        return np.r_[np.where(is_label, 0, -corner), corner]
 
     outlines = [Outline.of_method(method, rectangle(method)) for method in methods]
     inside = np.all(np.abs(places) <= outlines[0].rectangle[2:], axis=1) & (len(run.targets) > 2)
@@ -61,10 +69,13 @@ def row_figure(run: Run, geometry: Geometry, sides: Mapping[str, Array], row: in
     band = run.test.band.take(np.array([row]))
     point = geometry.in_plane(band.point, 0.5)
     actual = geometry.in_plane(run.test.truth[[row]], 0.5)
-    outlines = [
-        Outline.of_method(method, geometry.rectangle(*band.intervals(thresholds)[0].T))
-        for method, thresholds in sides.items()
-    ]
+    kinds, outlines = run.data.kinds, []
+    for method, thresholds in sides.items():
+        pairs = zip(kinds, band.intervals(thresholds)[0], strict=True)
+        # A set of labels with a gap in it is drawn from its first to its last.
+        bars = [kind.bars(ends[None]) for kind, ends in pairs]
+        lower, upper = (np.array(list(map(end, bars))) for end in (np.nanmin, np.nanmax))
+        outlines.append(Outline.of_method(method, geometry.rectangle(lower, upper)))
     frame = boxes.frame_around(np.vstack([point, actual]), outlines)
     traces = [
         *(boxes.outline_trace(outline, frame) for outline in outlines),
@@ -78,7 +89,10 @@ def row_figure(run: Run, geometry: Geometry, sides: Mapping[str, Array], row: in
         style.points(actual, "Actual", color=style.ACCENT, symbol="star", size=16),
     ]
     titles = [style.label(name) for name in geometry.names]
-    return style.figure(traces, 450, **boxes.plane_layout(frame, titles, [], outlines))
+    layout = boxes.plane_layout(frame, titles, [], outlines)
+    for axis, j in zip(("xaxis", "yaxis"), geometry.shown, strict=False):
+        layout[axis] |= style.ticks(kinds[j].ticks)
+    return style.figure(traces, 450, **layout)
 
 
 def cube_figure(residuals: Array, names: Sequence[str], sides: Mapping[str, Array]) -> go.Figure:

@@ -81,19 +81,20 @@ def band_figure(x: pd.Series, intervals: Intervals, order: Index, target: int) -
     """Around the prediction, so that the width shows. A long table is thinned evenly."""
     shown = np.arange(0, len(order), 1 + len(order) // _MOST_POINTS)
     rows = order[shown]
-    point = np.nan_to_num(intervals.point[rows, target])
-    ends, truth = (
-        intervals.ends[rows, target] - point[:, None],
-        intervals.truth[rows, target] - point,
-    )
-    title = f"{style.label(intervals.targets[target])}: actual − {intervals.point_name}"
+    kind, title = intervals.kinds[target], style.label(intervals.targets[target])
+    ends, truth = intervals.ends[rows, target], intervals.truth[rows, target]
+    if kind.is_a_number:
+        point = np.nan_to_num(intervals.point[rows, target])
+        ends, truth = ends - point[:, None], truth - point
+        title += f": actual − {intervals.point_name}"
     notes = [style.corner_note(f"{len(shown):,} of {len(order):,} rows")] * (
         len(shown) < len(order)
     )
-    traces, span = _band(x.iloc[shown], ends, truth, intervals.missed[rows, target], 4)
+    missed = intervals.missed[rows, target]
+    traces, span = _band(x.iloc[shown], kind.bars(ends), truth, missed, 4, kind.extent)
     axes = {
         "xaxis": style.title(style.label(x.name)),
-        "yaxis": style.title(title) | {"range": span},
+        "yaxis": style.title(title) | {"range": span} | style.ticks(kind.ticks),
     }
     return style.figure(traces, 380, annotations=notes, **axes)
 
@@ -107,7 +108,7 @@ def fan_figure(paths: Paths, intervals: Intervals, row: int, measure: int = 0) -
     steps = row, own
     point, ends = intervals.point[steps], intervals.ends[steps]
     truth, missed = intervals.truth[steps], intervals.missed[steps]
-    traces, span = _band(x, ends, truth, missed, 7, point)
+    traces, span = _band(x, ends[None], truth, missed, 7, point)
     path = {
         "x": _axis_values(x),
         "y": point,
@@ -125,31 +126,32 @@ def fan_figure(paths: Paths, intervals: Intervals, row: int, measure: int = 0) -
 
 
 def _band(
-    x: pd.Series, ends: Array, truth: Array, missed: Mask, size: int, *more: Array
+    x: pd.Series, layers: Array, truth: Array, missed: Mask, size: int, *more: Array
 ) -> tuple[list[Spec], list[float]]:
-    every = np.concatenate([ends.ravel(), truth, *more])
+    every = np.concatenate([layers.ravel(), truth, *more])
     finite = every[np.isfinite(every)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
     room = 0.06 * (high - low or 1.0)
     span, across = [low - room, high + room], _axis_values(x)
-    lower, upper = ends.clip(span[0], span[1]).T
-    colour = style.see_through(style.BLUE, 0.25)
-    name = "Unbounded" if np.isinf(ends).all() else "Interval"
-    band = {
-        "x": across + across[::-1],
-        "y": np.r_[upper, lower[::-1]],
-        "fill": "toself",
-        "fillcolor": colour,
-    }
-    traces = [
-        band
-        | {
-            "mode": "lines",
-            "line": {"color": colour, "width": 1 if len(x) > 1 else 12},
-            "name": name,
-            "hoverinfo": "skip",
-        }
-    ]
+    colour, traces = style.see_through(style.BLUE, 0.25), list[Spec]()
+    for layer, ends in enumerate(layers):
+        if np.isnan(ends).all():
+            continue
+        # Where a label is not in the set, its stripe has no height.
+        lower, upper = np.where(np.isnan(ends), layer, ends).clip(span[0], span[1]).T
+        traces.append(
+            {
+                "x": across + across[::-1],
+                "y": np.r_[upper, lower[::-1]],
+                "fill": "toself",
+                "fillcolor": colour,
+                "mode": "lines",
+                "line": {"color": colour, "width": int(len(layers) == 1) if len(x) > 1 else 12},
+                "name": "Unbounded" if np.isinf(ends).all() else "Interval",
+                "hoverinfo": "skip",
+                "showlegend": not traces,
+            }
+        )
     kinds = (
         ("Actual: hit", np.isfinite(truth) & ~missed, style.HIT, "circle"),
         ("Actual: miss", missed, style.MISS, "x"),

@@ -12,6 +12,7 @@ from tscp_core.plots.style import Spec
 from tscp_core.profiler.dials import Categories, Dial
 from tscp_core.profiler.profile import Profile, Tried
 from tscp_core.settings.goals import Goals
+from tscp_core.sources.targets.number import NUMBER, TargetKind
 
 _GAP_ACROSS, _GAP_DOWN, _MARGINS = 0.02, 14, {"l": 84, "t": 34, "b": 54}
 _HALF_A_BAR = 0.4
@@ -25,6 +26,7 @@ class Strip:
     target: int | None
     name: str
     span: tuple[float, float]
+    kind: TargetKind = NUMBER
 
     def point(self, tried: Tried) -> Array:
         if self.target is not None:
@@ -39,16 +41,17 @@ def strips_for(
     """Their spans depend on what was moved only if its interval would not fit."""
     strips = []
     for j in targets:
-        parts = [usual[:, j], np.array(goals.ends_of(j)), start.row.intervals.ends[0, j]]
-        parts += [curve.intervals.ends[~curve.outside, j].ravel() for curve in start.curves]
-        every = np.concatenate(parts)
+        kind = start.row.intervals.kinds[j]
+        ends = [curve.intervals.ends[~curve.outside, j] for curve in start.curves]
+        bars = kind.bars(np.vstack([start.row.intervals.ends[:, j], *ends]))
+        every = np.r_[usual[:, j], goals.ends_of(j), bars.ravel(), kind.extent]
         low, high = every[np.isfinite(every)].min(), every[np.isfinite(every)].max()
         room = 0.08 * (high - low or abs(high) or 1.0)
-        own = np.r_[now.row.intervals.ends[0, j], now.row.intervals.point[0, j]]
+        own = np.r_[kind.bars(now.row.intervals.ends[:, j]).ravel(), now.row.intervals.point[0, j]]
         own = own[np.isfinite(own)]
         bottom = np.r_[low - room, own[own < low - room] - room].min()
         top = np.r_[high + room, own[own > high + room] + room].max()
-        strips.append(Strip(j, start.row.intervals.targets[j], (float(bottom), float(top))))
+        strips.append(Strip(j, start.row.intervals.targets[j], (float(bottom), float(top)), kind))
     return [*strips, Strip(None, "Chance, %", (-6, 106))] if goals else strips
 
 
@@ -85,7 +88,7 @@ def profiler_figure(
             "nticks": 5,
             "fixedrange": True,
             "title": {"text": f"<b>{name}</b>", "font": {"size": 12}},
-        }
+        } | style.ticks(strip.kind.ticks)
         ends = [] if strip.target is None else goals.ends_of(strip.target)
         shapes += [style.goal_line(end, style.axis("y", row)) for end in ends]
     shapes[0] |= {"name": "Outside the data", "showlegend": True}
@@ -113,10 +116,13 @@ def _panel(start: Profile, now: Profile, column: int, strip: Strip) -> list[Spec
 
     line = {"x": x.tolist(), "mode": "lines", "hoverinfo": "skip"}
     if strip.target is not None:
-        lower, upper = map(drawn, curve.intervals.ends[:, strip.target].T)
-        band = {"x": [*line["x"], *line["x"][::-1]], "y": [*lower, *upper[::-1]], "fill": "toself"}
-        fill = {"fillcolor": style.see_through(style.BLUE, 0.25), "line": {"width": 0}}
-        traces.append(line | band | fill | {"name": "Interval"})
+        for layer, bars in enumerate(strip.kind.bars(curve.intervals.ends[:, strip.target])):
+            # Where a label is not in the set, its stripe has no height.
+            lower, upper = map(drawn, np.where(np.isnan(bars), layer, bars).T)
+            band = {"x": [*line["x"], *line["x"][::-1]], "y": [*lower, *upper[::-1]]}
+            look: Spec = {"fill": "toself", "fillcolor": style.see_through(style.BLUE, 0.25)}
+            look |= {"line": {"width": 0}, "name": "Interval"}
+            traces.append(line | band | look | ({"showlegend": False} if layer else {}))
     ghost = {"y": drawn(strip.point(start.curves[column])), "name": "At the start"}
     traces.append(line | ghost | {"line": {"color": style.GREY, "width": 1.5, "dash": "dot"}})
     own = {"y": drawn(strip.point(curve)), "name": "Prediction", "hoverinfo": "y"}

@@ -5,6 +5,7 @@ told apart by hue, so each method also has its own dash and marker.
 """
 
 import html
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -125,3 +126,11 @@ def enlarged(original: go.Figure) -> go.Figure:
     large.update_xaxes(tickfont=font, title_font=font).update_yaxes(tickfont=font, title_font=font)
     # Labels among the marks have no room to grow as much.
     return large.update_traces(textfont_size=14, selector={"type": "scatter"})
+
+
+def ticks(texts: Mapping[float, str]) -> Spec:
+    """Return the settings for an axis with these texts at their places, or none without any."""
+    if not texts:
+        return {}
+    shown = [label(text, 16) for text in texts.values()]
+    return {"tickvals": list(texts), "ticktext": shown, "zeroline": False, "automargin": True}

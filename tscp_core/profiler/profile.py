@@ -20,7 +20,6 @@ from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.models import without_blas_threads
 from tscp_core.profiler.cases import Case, Value, Values
 from tscp_core.profiler.dials import Dial, dial_of, values_of
-from tscp_core.sources.reading import numeric_column
 from tscp_core.sources.times import as_times
 from tscp_core.verdict.checks.distance import neighbourhood
 from tscp_core.verdict.checks.evidence import Evidence
@@ -85,8 +84,9 @@ class Profiler:
     @property
     def knowable(self) -> tuple[str, ...]:
         """The targets that a row's values may hold as known."""
-        targets = self._data.targets
-        return targets if self._data.partial and len(targets) > 1 else ()
+        data = self._data
+        numbers = (t for t, kind in zip(data.targets, data.kinds, strict=True) if kind.is_a_number)
+        return tuple(numbers) if data.partial and len(data.targets) > 1 else ()
 
     @cached_property
     def typical(self) -> Values:
@@ -117,10 +117,12 @@ class Profiler:
         A typical row supplies the other inputs, and is then also the start.
         """
         whole, own = self.frame(self.typical, {}), [name for name in self.names if name in row]
-        given = {name: numeric_column(row, name)[0] for name in self.knowable if name in row}
+        truth = self._data.truth_in(row)[0] if self.knowable else ()
+        given = dict(zip(self._data.targets, truth, strict=False))
         known = {name: float(value) for name, value in given.items() if not np.isnan(value)}
         # As in a row to predict, a full set of targets is what came true, and leaves none unknown.
-        known = known if len(known) < len(self.knowable) else {}
+        is_partial = len(known) < len(given)
+        known = {name: known[name] for name in self.knowable if is_partial and name in known}
         if not (own or known):
             raise InputError(f"The row has none of the inputs, {wording.names(self.names)}.")
         values = self.values_of(pd.concat([whole.drop(columns=own), row[own]], axis=1))

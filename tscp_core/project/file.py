@@ -67,7 +67,7 @@ class Project:
             self.table.conventions, io.BytesIO(_parquet(self.table.frame)), missing=more
         )
         typed = {name: as_text(column) for name, column in self.table.frame.items()}
-        kept = {name: getattr(self.table, name) for name in ("zoned", "zones", "index")}
+        kept = {name: getattr(self.table, name) for name in ("zoned", "zones", "index", "orders")}
         return replace(again, typed=typed | self.table.typed, **kept)
 
     def difference(self, settings: Settings, fitted: IntervalModel) -> str | None:
@@ -137,6 +137,7 @@ def dump(project: Project, *, is_trusted: bool = False) -> bytes:
             "doubts": table.doubts,
             "zoned": table.zoned,
             "zones": table.zones,
+            "orders": table.orders,
             "index": table.index,
             "conventions": {key: sorted(names) for key, names in asdict(table.conventions).items()},
         },
@@ -205,6 +206,7 @@ def load(content: bytes, *, is_trusted: bool = False) -> Project:
         typed=typed,
         index=about["index"],
         zones=about["zones"],
+        orders={name: tuple(order) for name, order in about["orders"].items()},
     )
     if document["version"] < 3:
         table = version_2.without_bounds(table, settings.features or ())
@@ -232,7 +234,7 @@ def _settings(record: dict[str, Any]) -> Settings:
     values: dict[str, Any] = {
         name: tuple(value) if isinstance(value, list) else value for name, value in record.items()
     }
-    for role in ("limit", "goal"):
+    for role in ("limit", "goal", "order"):
         values[role] = {name: tuple(ends) for name, ends in record.get(role, {}).items()}
     totals = record.get("total", ())
     values["total"] = tuple(Total(each["name"], tuple(each["weights"].items())) for each in totals)

@@ -10,10 +10,10 @@ from tscp_core.sources.reading.labels import as_typed
 
 
 def upgraded(document: dict[str, Any]) -> dict[str, Any]:
-    """Return its JSON with what version 3 added: no time zone's name, and no open question."""
+    """Return its JSON with what version 3 added: no time zones, orders or open questions."""
     if not isinstance(document.get("table"), dict):
         raise ValueError("not as version 2 was written")
-    return document | {"table": document["table"] | {"zones": {}}, "questions": []}
+    return document | {"table": document["table"] | {"zones": {}, "orders": {}}, "questions": []}
 
 
 def without_bounds(table: Table, features: Sequence[str]) -> Table:

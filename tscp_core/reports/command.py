@@ -7,6 +7,7 @@ from tscp_core.messages import in_words, spelled
 from tscp_core.settings.formulas import formula_of
 from tscp_core.settings.keywords import written
 from tscp_core.settings.settings import USUAL, Changes, Settings
+from tscp_core.sources.targets.labels import one_label
 
 _SINGULAR = {"targets": "target", "features": "feature", "methods": "method"}
 # Only the pages set these, so only a project can carry them.
@@ -90,7 +91,12 @@ def python_with_project(name: str, new: str | None) -> str:
 def _texts(setting: str, value: Any) -> list[str]:
     match setting:
         case "limit" | "goal":
-            return [f"{name}={_end(low)}:{_end(high)}" for name, (low, high) in value.items()]
+            spans = (one_label(ends) or ":".join(map(_end, ends)) for ends in value.values())
+            return [f"{name}={span}" for name, span in zip(value, spans, strict=True)]
+        case "order":
+            return [f"{name}={','.join(map(_cell, grades))}" for name, grades in value.items()]
+        case "detection_limit":
+            return [f"{name}={_end(limit)}" for name, limit in value.items()]
         case "only":
             return [f"{name}={side}" for name, side in value.items()]
         case "total":
@@ -98,5 +104,12 @@ def _texts(setting: str, value: Any) -> list[str]:
     return list(map(str, value if isinstance(value, tuple) else [value]))
 
 
-def _end(value: float | None) -> str:
+def _cell(grade: str) -> str:
+    """Return a grade as a cell of a CSV."""
+    return '"' + grade.replace('"', '""') + '"' if set(grade) & {",", '"'} else grade
+
+
+def _end(value: float | str | None) -> str:
+    if isinstance(value, str):
+        return value
     return "" if value is None else repr(value).removesuffix(".0")

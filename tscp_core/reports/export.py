@@ -52,6 +52,9 @@ def intervals_csv(handout: Handout, *, with_warnings: bool = False) -> bytes:
     """
     frame, added = handout.intervals.frame, {}
     for name, values in handout.intervals.columns().items():
+        if values.dtype == object:
+            added[name] = _text_field(as_text(pd.Series(values, dtype=object)))
+            continue
         # A spreadsheet would take -inf for a formula.
         is_open = np.isinf(values)
         numbers = as_text(pd.Series(np.where(is_open, np.nan, values)))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.goals.goal_chances import GoalChances
+from tscp_core.intervals.rows import Intervals
 from tscp_core.profiler.cases import Case
 from tscp_core.profiler.profile import Profile, Profiler
 
@@ -94,7 +95,7 @@ def ranked_table(goal_chances: GoalChances, most: int) -> pd.DataFrame:
         :_MOST_TARGETS
     ]:
         table[f"Interval of {intervals.targets[j]}"] = [
-            rough_span(*ends) for ends in intervals.ends[rows, j]
+            intervals.span_words(row, j, _rough) for row in rows
         ]
     if (known := intervals.known[rows]).any():
         met = np.where(goal_chances.goals.met(intervals.truth[rows]), "met all", "missed")
@@ -114,10 +115,12 @@ def change(start: Profile, now: Profile) -> str:
             continue
         value, (low, high) = after.point[0, j], after.ends[0, j]
         width, shift = (high - low) or math.inf, value - before.point[0, j]
-        verb = "is" if not moved else "stays at"
-        if abs(shift) > 1e-4 * (width if math.isfinite(width) else abs(value)):
+        verb, kind = "is" if not moved else "stays at", after.kinds[j]
+        if not kind.is_a_number:
+            verb = "is most likely" if shift == 0 else "changes to"
+        elif abs(shift) > 1e-4 * (width if math.isfinite(width) else abs(value)):
             verb = f"{'rises' if shift > 0 else 'falls'} by {_rough(abs(shift), width)} to"
-        parts.append(f"{name} {verb} {_rough(value, width)} ({rough_span(low, high)})")
+        parts.append(f"{name} {verb} {_with_its_span(after, 0, j)}")
     moves = [f"{name} at {_text(now.values[name])}" for name in moved]
     opening = f"With {wording.listing(moves, most=3)}" if moves else "For this row"
     text = f"{opening}, {wording.listing(parts, most=_MOST_TARGETS)}."
@@ -127,10 +130,11 @@ def change(start: Profile, now: Profile) -> str:
     return text
 
 
-def rough_span(low: float, high: float) -> str:
-    if math.isinf(low) or math.isinf(high):
-        return wording.span(low, high)
-    return f"{_rough(low, high - low)} to {_rough(high, high - low)}"
+def _with_its_span(intervals: Intervals, row: int, j: int) -> str:
+    """Return a prediction, and its interval in brackets."""
+    (low, high), kind = intervals.ends[row, j], intervals.kinds[j]
+    point = kind.value_words(intervals.point[row, j], high - low, _rough)
+    return f"{point} ({intervals.span_words(row, j, _rough)})"
 
 
 def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:
@@ -146,8 +150,7 @@ def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:
     inputs = {name: [name, *(_text(row[name]) for row in rows)] for name in profiler.ranked}
     lines = [inputs.pop(name) for name in leading]
     for j, name in enumerate(intervals.targets):
-        cells = zip(intervals.point[:, j], *intervals.ends[:, j].T, strict=True)
-        texts = [f"{_rough(p, high - low)} ({rough_span(low, high)})" for p, low, high in cells]
+        texts = [_with_its_span(intervals, row, j) for row in range(len(rows))]
         for k in np.flatnonzero(intervals.is_given[:, j]):
             texts[k] = f"{_text(float(intervals.truth[k, j]))} (known)"
         lines.append([f"Predicted {name}", *texts])

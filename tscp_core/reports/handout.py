@@ -87,7 +87,9 @@ class Handout:
         """On this handout's own targets, which for a forecast are not its steps."""
         places = {name: (j,) for j, name in enumerate(self.intervals.targets)}
         return (
-            Goals.of(dict(self.goal_chances.goals.wanted), places) if self.goal_chances else Goals()
+            Goals.of(dict(self.goal_chances.goals.wanted), places, self.intervals.kinds)
+            if self.goal_chances
+            else Goals()
         )
 
     @cached_property
@@ -162,13 +164,18 @@ class Handout:
         """For each target, enough to give all but its narrowest intervals two digits of width."""
         intervals, found = self.intervals, []
         for j in range(len(intervals.targets)):
-            ends = intervals.ends[:, j]
+            ends = intervals.ends[:, j] if intervals.are_numbers[j] else np.zeros((1, 2))
             reach = np.abs(ends - intervals.point[:, j, None])
             usable, known = reach[np.isfinite(reach) & (reach > 0)], ends[np.isfinite(ends)]
             size = np.quantile(usable, 0.1) if usable.size else 1.0
             is_whole = known.size and (known % 1 == 0).all()
             found.append(0 if is_whole else min(30, max(0, 1 - math.floor(math.log10(size)))))
         return found
+
+    @property
+    def about_kinds(self) -> list[str]:
+        """How to read the results of any targets that are no plain numbers."""
+        return list(dict.fromkeys(filter(None, (kind.legend for kind in self.intervals.kinds))))
 
     @property
     def method(self) -> list[str]:
@@ -185,7 +192,10 @@ class Handout:
 
     @cached_property
     def choices(self) -> pd.DataFrame | None:
-        return explain(self.verdict.fitted.models, self.verdict.evidence.data.targets)
+        data = self.verdict.evidence.data
+        table = explain(self.verdict.fitted.models, data.targets)
+        # Around a table's own predictions, what is learned for a label goes unused.
+        return None if table is None else table[self.verdict.intervals.are_numbers[table.index]]
 
     @property
     def choices_in_words(self) -> list[str]:

@@ -17,6 +17,7 @@ from tscp_core.reports.forecast_steps import paths_of
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.sketch import sketch
 from tscp_core.reports.tables import for_readers
+from tscp_core.sources.targets.number import Writer
 from tscp_core.studies import pins
 from tscp_core.verdict.finding import Grade
 from tscp_core.verdict.verdict import Verdict
@@ -30,8 +31,10 @@ def report(handout: Handout) -> bytes:
     intervals, verdict, paths = handout.intervals, handout.verdict, paths_of(handout.verdict)
     count, d = len(intervals.frame), len(intervals.targets)
     # Long numbers, or a third column for the actual values, leave room for fewer targets.
-    ends = np.abs(intervals.ends[np.isfinite(intervals.ends)]).max(initial=0)
-    digits = len(_number(ends, max(handout.decimals))) * (3 + (not np.isnan(intervals.truth).all()))
+    ends = intervals.ends[:, intervals.are_numbers]
+    largest = _number(np.abs(ends[np.isfinite(ends)]).max(initial=0), max(handout.decimals))
+    longest = max(map(len, [largest, *(name for kind in intervals.kinds for name in kind.names)]))
+    digits = longest * (3 + (not np.isnan(intervals.truth).all()))
     across = min(_TARGETS_A_TABLE, max(1, _CHARACTERS_A_LINE // (digits + 8)))
     chunks = [range(j, min(j + across, d)) for j in range(0, d, across)]
     drawn = _first_rows(handout)
@@ -148,11 +151,8 @@ def _number(value: float, decimals: int) -> str:
     return f"{value:z,.{decimals}f}" if math.isfinite(value) else "–"
 
 
-def _range(lower: float, upper: float, decimals: int) -> str:
-    low, high = _number(lower, decimals), _number(upper, decimals)
-    if math.isinf(lower):
-        return wording.UNBOUNDED if math.isinf(upper) else f"at most {high}"
-    return f"at least {low}" if math.isinf(upper) else f"{low} to {high}"
+def _writer(decimals: int) -> Writer:
+    return lambda value, width: _number(value, decimals)
 
 
 def _table(handout: Handout, rows: Sequence[int], targets: Sequence[int]) -> dict[str, Any]:
@@ -161,11 +161,13 @@ def _table(handout: Handout, rows: Sequence[int], targets: Sequence[int]) -> dic
     is_given = intervals.is_given
 
     def cell(row: int, j: int) -> dict[str, Any]:
-        decimals, (lower, upper) = handout.decimals[j], intervals.ends[row, j]
+        kind, write = intervals.kinds[j], _writer(handout.decimals[j])
+        (actual,) = kind.actuals_for_readers(intervals.truth[[row], j], intervals.signs[[row], j])
+        is_a_word = isinstance(actual, str) or (actual is not None and not kind.is_a_number)
         return {
-            "point": _number(intervals.point[row, j], decimals),
-            "range": "known" if is_given[row, j] else _range(lower, upper, decimals),
-            "actual": _number(intervals.truth[row, j], decimals),
+            "point": kind.value_words(intervals.point[row, j], math.inf, write),
+            "range": "known" if is_given[row, j] else intervals.span_words(row, j, write),
+            "actual": actual if is_a_word else write(intervals.truth[row, j], math.inf),
             "missed": intervals.missed[row, j],
         }
 
@@ -190,13 +192,20 @@ def _summary(handout: Handout) -> pd.DataFrame:
         )
         if point.empty:
             continue
+        kind, write = intervals.kinds[j], _writer(decimals)
+        if not kind.is_a_number:
+            usual = pd.DataFrame({"lower": lower, "upper": upper}).value_counts().index[0]
+            likeliest = kind.value_words(point.mode(dropna=False)[0], 0)
+            words = (f"most often {text}" for text in (likeliest, kind.span_words(*usual)))
+            lines.append((target, *words, "–"))
+            continue
         low, high = (np.sort(part)[len(part) // 2] for part in (lower, upper))
         lines.append(
             (
                 target,
-                _number(point.median(), decimals),
-                _range(low, high, decimals),
-                _range(point.min(), point.max(), decimals),
+                kind.value_words(point.median(), math.inf, write),
+                kind.span_words(low, high, write),
+                kind.span_words(point.min(), point.max(), write),
             )
         )
     name = intervals.point_name

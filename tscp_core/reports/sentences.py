@@ -81,6 +81,19 @@ def cautions(comparison: Comparison, methods: Sequence[str]) -> list[str]:
     return [*comparison.run.data.holdout.caveats, *comparison.refusals.values(), *notes]
 
 
+def about_labels(data: DataSet) -> list[str]:
+    """Return what widths and residuals are for targets of labels, if there are any."""
+    pairs = zip(data.targets, data.kinds, strict=True)
+    if not (names := [name for name, kind in pairs if not kind.is_a_number]):
+        return []
+    return [
+        f"For {wording.names(names)}, a residual is the surprise √(−2 log p), where p is the "
+        "model's probability of the actual label. A row's set has the likeliest label, and any "
+        "other whose residual is within the box. Its width is its number of labels, and its "
+        "half-width is half of that."
+    ]
+
+
 def beyond_labels(notes: Sequence[str]) -> list[str]:
     """Where methods stand side by side, their labels already say which have no guarantee."""
     return [note for note in notes if not note.endswith(NO_GUARANTEE)]
@@ -134,6 +147,10 @@ def typical_intervals(run: Run, outcome: Outcome) -> list[str]:
         words = [
             f"{wording.number(-low)} below to {wording.number(high)} above" for low, high in reaches
         ]
+    for j, kind in enumerate(run.data.given_kinds):
+        if not kind.is_a_number:
+            size = wording.number(2 * outcome.half_widths[j])
+            words[j] = f"{size} of its {len(kind.names)} {kind.holds} on average"
     bounded = np.isfinite(outcome.half_widths)
     return [
         f"{t}: {text if ok else wording.UNBOUNDED}"
@@ -142,13 +159,11 @@ def typical_intervals(run: Run, outcome: Outcome) -> list[str]:
 
 
 def one_row(result: Intervals, target: int) -> str:
-    lower, upper = result.ends[0, target]
-    span = f"from {wording.span(lower, upper)}"
-    if math.isinf(lower) or math.isinf(upper):
-        span = wording.span(lower, upper)
-    return (
-        f"Row {result.frame.index[0] + 1:,}: the interval for {result.targets[target]} is {span}."
-    )
+    kind, span = result.kinds[target], result.span_words(0, target)
+    if kind.is_exact and np.isfinite(result.ends[0, target]).all():
+        span = f"from {span}"
+    what = "interval" if kind.is_a_number else "range" if kind.is_ordered else "set"
+    return f"Row {result.frame.index[0] + 1:,}: the {what} for {result.targets[target]} is {span}."
 
 
 def one_split(comparison: Comparison, table: pd.DataFrame) -> str:

@@ -10,6 +10,7 @@ from tscp_core.intervals.rows import Intervals
 from tscp_core.settings.goals import Goals
 
 WIDTH, LEFT, _RIGHT, _GAP, _ROW, _TOP = 680, 150, 10, 26, 17, 24
+_MOST_TICKS = 7
 
 
 def sketch(
@@ -25,31 +26,33 @@ def sketch(
     step = min(_ROW, 12 * _ROW / len(chosen))
     heights = _TOP + step * (np.arange(len(chosen)) + 0.5)
     for position, j in enumerate(targets):
-        values = np.c_[
-            intervals.ends[chosen, j], intervals.point[chosen, j], intervals.truth[chosen, j]
-        ]
-        finite = np.r_[values[np.isfinite(values)], goals.ends_of(j)]
+        kind = intervals.kinds[j]
+        bars = kind.bars(intervals.ends[chosen, j])
+        values = np.c_[intervals.point[chosen, j], intervals.truth[chosen, j]]
+        every = np.r_[bars.ravel(), values.ravel(), goals.ends_of(j), kind.extent]
+        finite = every[np.isfinite(every)]
         low, high = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
         margin = 0.06 * (high - low or abs(high) or 1.0)
         low, high, start = low - margin, high + margin, LEFT + position * (room + _GAP)
-        places = start + room * np.clip((values - low) / (high - low), 0, 1)
+        bars, values = (
+            (start + room * np.clip((part - low) / (high - low), 0, 1)).round(1)
+            for part in (bars, values)
+        )
         marks = [
-            dict(
-                zip(
-                    ("lower", "upper", "point", "actual"),
-                    (None if np.isnan(x) else round(x, 1) for x in row),
-                    strict=True,
-                )
-            )
-            | {"y": round(y, 1), "missed": missed}
-            for row, y, missed in zip(
-                places.tolist(), heights.tolist(), intervals.missed[chosen, j], strict=True
-            )
+            {
+                "bars": [ends for ends in bars[:, row].tolist() if not np.isnan(ends[0])],
+                "point": None if np.isnan(point) else point,
+                "actual": None if np.isnan(actual) else actual,
+                "y": round(float(heights[row]), 1),
+                "missed": intervals.missed[chosen[row], j],
+            }
+            for row, (point, actual) in enumerate(values.tolist())
         ]
-        ticks = [
-            (round(start + room * (v - low) / (high - low), 1), wording.measure(v, high - low))
-            for v in _ticks(low, high)
-        ]
+        named = [(v, name) for v, name in kind.ticks.items() if v < high]
+        named = named[:: 1 + len(named) // _MOST_TICKS]
+        texts = [(v, _short(name, max(4, int(room / len(named) / 6)))) for v, name in named]
+        texts = texts or [(v, wording.measure(v, high - low)) for v in _ticks(low, high)]
+        ticks = [(round(start + room * (v - low) / (high - low), 1), text) for v, text in texts]
         panels.append(
             {
                 "name": _short(intervals.targets[j], int(room / 7)),

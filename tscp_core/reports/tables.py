@@ -64,8 +64,14 @@ _DETAIL = (
     *("too_low", "coverage_sd", "expected_sd", "narrower_share", "seconds", "target_coverage"),
     *("log_median_volume", "log_geometric_mean_volume", "coverage_difference", "volume_difference"),
 )
-_IN_TARGET_UNITS = ("prediction", "middle", "lower", "upper", "actual")
+_IN_TARGET_UNITS = ("prediction", "middle", "lower", "upper", "set", "actual")
 _LEFT_TO_THE_CSV = ("_low", "_high", "volume_sd", "published_coverage_sd", "trials", "experiment")
+
+
+def _in_target_units(value: float | str | None, width: float) -> str:
+    if value is None or pd.isna(value):
+        return "–"
+    return value if isinstance(value, str) else wording.measure(value, width)
 
 
 def for_readers(table: pd.DataFrame) -> pd.DataFrame:
@@ -75,10 +81,10 @@ def for_readers(table: pd.DataFrame) -> pd.DataFrame:
         if name not in _COLUMNS and name.endswith(_LEFT_TO_THE_CSV):
             continue
         if name in _IN_TARGET_UNITS:
-            pairs = zip(column, table.upper - table.lower, strict=True)
-            columns[name.capitalize()] = [
-                "–" if pd.isna(v) else wording.measure(v, width) for v, width in pairs
-            ]
+            ends = table.reindex(columns=["lower", "upper"]).apply(pd.to_numeric, errors="coerce")
+            columns[name.capitalize()] = list(
+                map(_in_target_units, column, ends.upper - ends.lower)
+            )
             continue
         heading, write = _COLUMNS.get(name, (name, str))
         if name == "log_volume" and "log_volume_sd" in table:

@@ -15,7 +15,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from tscp_core import wording
 from tscp_core.errors import InputError
-from tscp_core.intervals.rows import CSV_PARTS, renamed_inputs
+from tscp_core.intervals.rows import renamed_inputs
 from tscp_core.messages import for_a_reader, joined
 from tscp_core.reports import goal_words
 from tscp_core.reports.handout import Handout
@@ -82,12 +82,13 @@ def _close_drafts(book: Any) -> None:
 
 def _intervals(book: Any, handout: Handout) -> None:
     intervals, sheet = handout.intervals, book.add_worksheet("Intervals")
-    added = {
-        name: pd.Series(np.where(np.isinf(values), wording.UNBOUNDED, values.astype(object)))
-        for name, values in intervals.columns().items()
-    }
-    digits = zip(added, np.repeat(handout.decimals, len(CSV_PARTS)), strict=True)
-    patterns = {name: f"#,##0.{'0' * decimals}".rstrip(".") for name, decimals in digits}
+    added, patterns = {}, {}
+    for j, (target, kind) in enumerate(zip(intervals.targets, intervals.kinds, strict=True)):
+        columns = kind.columns_for_readers(intervals.point[:, j], intervals.ends[:, j])
+        for part, values in columns.items():
+            cells = pd.Series(values, dtype=object)
+            added[f"{target}_{part}"] = cells.mask(cells.isin([-np.inf, np.inf]), wording.UNBOUNDED)
+            patterns[f"{target}_{part}"] = f"#,##0.{'0' * handout.decimals[j]}".rstrip(".")
     added |= {name: pd.Series(values) for name, values in handout.goal_columns.items()}
     patterns |= {"chance": "0%"} if handout.goal_chances else {}
     results = set(added)
@@ -163,6 +164,7 @@ def _explanation(book: Any, handout: Handout) -> None:
             "upper end of its range. “unbounded” means no limit on that side. “warning” says why "
             "a row's range may not hold.",
         ),
+        *(("Labels and limits", text) for text in handout.about_kinds),
         *(
             ("Row numbers", f"“{name}” is the row's number in the table, from 1 below the header.")
             for name in handout.row_number_column

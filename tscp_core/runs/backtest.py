@@ -68,7 +68,7 @@ class Backtest:
         """In time order."""
         test = self.run.test
         absent = _absent(self.run.data.timeline(test.frame), test.residuals)
-        return np.all((test.residuals <= thresholds) | absent, axis=1)[self.order]
+        return np.all(test.inside(thresholds) | absent, axis=1)[self.order]
 
     def thresholds_for(self, frame: pd.DataFrame) -> Array:
         """The latest box or, for a forecast, the one known at its origin."""

@@ -116,9 +116,9 @@ def evaluate(run: Run, method: str, alpha: float) -> Outcome:
     box = run.calibrate(method, alpha)
     seconds = perf_counter() - start
     test = run.test
-    inside = test.residuals <= box.thresholds
+    inside = test.inside(box.thresholds)
     is_union = box.union_residuals is not None
-    if run.kind.one_width:
+    if run.kind.one_width and not test.band.special:
         half_widths = box.thresholds
     else:
         half_widths = test.band.half_widths(box.thresholds).mean(axis=0)

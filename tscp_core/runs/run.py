@@ -11,8 +11,9 @@ import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.ranks import Array, Index
+from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.band import Band
+from tscp_core.modeling.censoring import with_signs
 from tscp_core.modeling.conformal import Predictor, conformalize, method_inputs
 from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.modeling.training import Rows
@@ -60,10 +61,20 @@ class HeldOutRows:
     residuals: Array
 
     @classmethod
-    def of(cls, predictor: Predictor, rows: Rows) -> "HeldOutRows":
+    def of(cls, predictor: Predictor, rows: Rows, data: DataSet) -> "HeldOutRows":
         band = predictor.band(rows.features)
+        if band.special:
+            band = with_signs(band, data.signs_in(rows.features))
         # Stored by column, which makes every method's count of hits several times faster.
         return cls(*rows, band, np.asfortranarray(band.residuals(rows.truth)))
+
+    def inside(self, thresholds: Array) -> Mask:
+        """Return whether each target of each row is within what these thresholds give."""
+        inside = self.residuals <= thresholds
+        if self.band.special:
+            # The likeliest label is in its set at any threshold.
+            inside |= (self.truth == self.band.point) & ~self.band.are_numbers
+        return inside
 
     def take(self, rows: Index) -> "HeldOutRows":
         frame, band = self.frame.iloc[rows], self.band.take(rows)
@@ -111,10 +122,11 @@ class Run:
     @property
     def test_table(self) -> pd.DataFrame:
         """The test rows with their targets."""
-        frame, targets = self.test.frame, list(self.data.targets)
-        if not self.data.is_simulated:
+        frame, data = self.test.frame, self.data
+        if not data.is_simulated:
             return frame
-        return frame.join(pd.DataFrame(self.test.truth[:, : len(targets)], columns=targets))
+        columns = zip(data.targets, data.kinds, self.test.truth.T, strict=False)
+        return frame.join(pd.DataFrame({name: kind.decode(truth) for name, kind, truth in columns}))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -178,10 +190,12 @@ def prepare(scenario: Scenario, fits: RecentCache | None = None) -> Run:
 
 
 def target_errors(run: Run) -> pd.DataFrame:
-    """How far off each target's predictions are on the test rows."""
-    errors = run.test.truth - run.test.band.point
+    """How far off each target's predictions are on the test rows. A wrong label counts as 1."""
+    errors, are_numbers = run.test.truth - run.test.band.point, run.test.band.are_numbers
+    errors = np.where(are_numbers, errors, np.sign(errors))
     errors, variance = np.ma.masked_invalid(errors), np.ma.masked_invalid(run.test.truth).var(0)
     variance, squared = variance.filled(np.nan), (errors**2).mean(axis=0).filled(np.nan)
+    squared[~are_numbers] = np.nan
     return pd.DataFrame(
         {
             "target": run.targets,
@@ -213,7 +227,8 @@ def run_on(
     fit = (fits or RecentCache(1)).get(key, lambda: _fit(scenario, sample))
     start = perf_counter()
     calibration, test = (
-        HeldOutRows.of(fit.predictor, rows) for rows in (sample.calibration, sample.test)
+        HeldOutRows.of(fit.predictor, rows, scenario.data)
+        for rows in (sample.calibration, sample.test)
     )
     return Run(scenario, fit, sample.training, calibration, test, seconds + perf_counter() - start)
 

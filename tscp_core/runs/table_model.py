@@ -20,7 +20,6 @@ from tscp_core.modeling.trends import trends_among, trends_help
 from tscp_core.runs.recent_model import RecentModel
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.data_set import DataSet
-from tscp_core.sources.predictions import PredictionColumns
 from tscp_core.sources.recent_source import RecentSource
 
 
@@ -37,18 +36,19 @@ class TableModel:
             self._columns.select(rows.features),
             data.holdout.rehearsal(data, rows.features),
         )
+        truth, self._limits = data.to_learn_from(rows)
         self._encoder = None if model.own else Encoder(inputs)
         self._hidden: Mask | None = None
         self.unused: set[str] = set()
         has_trend = False
         if self._encoder and data.holdout.caveats and AUTOMATIC.key in (model.key, model.residual):
-            has_trend, idle = _trend(self._encoder, inputs, rows.truth, data, rehearsal)
+            has_trend, idle = _trend(self._encoder, inputs, truth, data, rehearsal)
             if model.key == AUTOMATIC.key:
                 self._hidden, self.unused = idle, set(self._encoder.origins[idle])
             else:
                 # Another model follows any trend that it is given, helpful or not.
                 has_trend |= bool(data.holdout.in_time_order and idle.any())
-        features, truth = self._features(rows.features), rows.truth
+        features = self._features(rows.features)
 
         def training(rows: Rows, rehearsal: Rehearsal | None, wanted: Sequence[str]) -> Training:
             own, d = model.for_targets(data.targets, wanted), truth.shape[1]
@@ -58,29 +58,32 @@ class TableModel:
 
         def fit(chosen: Index, targets: Index) -> FittedModel:
             own = Rows(take_rows(features, chosen), truth[np.ix_(chosen, targets)])
-            held_out, names = (
-                data.holdout.rehearsal(data, rows.features.iloc[chosen]),
-                np.array(data.targets),
+            held_out = data.holdout.rehearsal(data, rows.features.iloc[chosen])
+            names, kind = [data.targets[j] for j in targets], data.kinds[targets[0]]
+            return kind.learn(
+                model.for_targets(data.targets, names), training(own, held_out, names)
             )
-            return FittedModel.learn(model.kind, training(own, held_out, names[targets].tolist()))
 
         whole = training(Rows(features, truth), rehearsal, data.targets)
+        labels = [j for j, kind in enumerate(data.kinds) if not kind.is_a_number]
         with model.one_thread():
-            if np.isnan(truth).any():
+            if labels or np.isnan(truth).any():
                 check_measured(truth, data.targets, "training rows")
-                parts = ByTarget.learn(truth, fit, row_keys(inputs, truth))
+                keys = row_keys(inputs, rows.truth) if np.isnan(truth).any() else None
+                parts = ByTarget.learn(truth, fit, keys, labels)
                 self.fitted: FittedModel = FittedWithBlanks(model.kind, whole, parts)
             else:
                 self.fitted = FittedModel.learn(model.kind, whole)
 
     def band(self, frame: pd.DataFrame) -> Band:
         with self._model.one_thread():
-            return self.fitted.band(self._features(frame))
+            return self.fitted.band(self._features(frame)).with_special(self._limits)
 
     @property
     def out_of_sample(self) -> OutOfSample:
         with self._model.one_thread():
-            return self.fitted.out_of_sample
+            seen = self.fitted.out_of_sample
+        return replace(seen, band=seen.band.with_special(self._limits)) if self._limits else seen
 
     def _features(self, frame: pd.DataFrame) -> Array | pd.DataFrame:
         inputs = self._columns.select(frame)
@@ -112,20 +115,31 @@ def _trend(
 class AroundPredictions:
     """A table's own predictions, with what can be learned about their errors from some rows."""
 
-    def __init__(
-        self, columns: PredictionColumns, rows: Rows, seed: int, rehearsal: Rehearsal | None
-    ) -> None:
-        self.kind, self._columns, band = columns.kind, columns, columns.band(rows.features)
+    def __init__(self, data: DataSet, rows: Rows, seed: int) -> None:
+        assert data.predictions is not None
+        self.kind, self._columns = data.predictions.kind, data.predictions
+        truth, self._limits = data.to_learn_from(rows)
+        given, rehearsal = (
+            self._columns.band(rows.features),
+            data.holdout.rehearsal(data, rows.features),
+        )
         self.fitted: FittedModel | None = None
-        self.out_of_sample = OutOfSample(band, rows.truth, rehearsal)
+        self.out_of_sample = OutOfSample(given.with_special(self._limits), truth, rehearsal)
         if self.kind.uneven:
-            training = Training.of_predictions(Rows(band.point, rows.truth), seed, None, rehearsal)
+            training = Training.of_predictions(Rows(given.point, truth), seed, None, rehearsal)
             self.fitted = FittedModel.learn(self.kind, training)
-            self.out_of_sample = self.fitted.out_of_sample
+            held_out = self._with_labels(self.fitted.bands.held_out(), given)
+            self.out_of_sample = OutOfSample.where_complete(held_out, truth, training.rehearsal)
 
     def band(self, frame: pd.DataFrame) -> Band:
         given = self._columns.band(frame)
-        return band_where_known(self.fitted, given.point) if self.fitted else given
+        shaped = band_where_known(self.fitted, given.point) if self.fitted else given
+        return self._with_labels(shaped, given)
+
+    def _with_labels(self, shaped: Band, given: Band) -> Band:
+        """Return a band in which labels keep their given probabilities."""
+        labels = {j: given.columns(np.array([j])) for j, _ in self._columns.of_labels}
+        return shaped.with_columns(labels).with_special(self._limits)
 
 
 def band_where_known(model: FittedModel, features: Array) -> Band:
@@ -138,9 +152,7 @@ def band_where_known(model: FittedModel, features: Array) -> Band:
 def fit_predictor(scenario: Scenario, rows: Rows) -> Predictor:
     data = scenario.data
     if data.predictions:
-        return AroundPredictions(
-            data.predictions, rows, scenario.seed, data.holdout.rehearsal(data, rows.features)
-        )
+        return AroundPredictions(data, rows, scenario.seed)
     if isinstance(data, RecentSource):
         return RecentModel(scenario.model, data, rows, scenario.seed)
     return TableModel(scenario.model, data, rows, scenario.seed)

@@ -1,8 +1,8 @@
 """Goals, as bounds on the targets. A goal is what is wanted, and a limit what is possible."""
 
 import math
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,17 +10,20 @@ import numpy as np
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import OUTWARD, Array, Mask
-
-Ends = tuple[float | None, float | None]
+from tscp_core.sources.targets.number import NUMBER, Ends, TargetKind
 
 
 class Bound(NamedTuple):
-    """One end of a goal on one target. It is met if sign × (y − end) is zero or less."""
+    """One end of a goal on one target. It is met if sign × (y − end) is zero or less.
+
+    A goal on labels or grades is one bound, which is met by the labels with these `codes`.
+    """
 
     goal: int
     target: int
     sign: int
     end: float
+    codes: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -29,17 +32,36 @@ class Goals:
 
     wanted: tuple[tuple[str, Ends], ...] = ()
     bounds: tuple[Bound, ...] = ()
+    phrases: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, wanted: Mapping[str, Ends], places: Mapping[str, tuple[int, ...]]) -> "Goals":
+    def of(
+        cls,
+        wanted: Mapping[str, Ends],
+        places: Mapping[str, tuple[int, ...]],
+        kinds: Sequence[TargetKind] = (),
+    ) -> "Goals":
         """`places` gives, for each name that can have a goal, the targets that it stands for."""
-        bounds = []
+        bounds, phrases = [], []
         for goal, (name, ends) in enumerate(wanted.items()):
-            _check(name, ends, places)
-            for sign, end in zip((-1, 1), ends, strict=True):
+            if name not in places:
+                raise InputError(
+                    f"There is a goal for {wording.quoted(name)}, which is no target or total. "
+                    f"Those are {wording.names(places)}."
+                )
+            kind = kinds[places[name][0]] if kinds else NUMBER
+            if codes := kind.meeting(name, ends):
+                bounds.append(Bound(goal, places[name][0], 1, 0.0, codes))
+                labels = " or ".join(wording.quoted(kind.names[code]) for code in codes)
+                phrases.append(f"{wording.quoted(name)} being {labels}")
+                continue
+            low, high = (None if end is None else float(end) for end in ends)
+            _check(name, low, high)
+            phrases.append(_in_words(name, low, high))
+            for sign, end in ((-1, low), (1, high)):
                 if end is not None:
                     bounds += [Bound(goal, target, sign, end) for target in places[name]]
-        return cls(tuple(wanted.items()), tuple(bounds))
+        return cls(tuple(wanted.items()), tuple(bounds), tuple(phrases))
 
     def __bool__(self) -> bool:
         return bool(self.wanted)
@@ -50,32 +72,32 @@ class Goals:
 
     @property
     def words(self) -> str:
-        return wording.listing((_in_words(*pair) for pair in self.wanted), most=len(self.wanted))
+        return wording.listing(self.phrases, most=len(self.phrases))
 
     def ends_of(self, target: int) -> list[float]:
-        return [bound.end for bound in self.bounds if bound.target == target]
+        """Return the places on a target's axis at which its goal begins or ends."""
+        ends = []
+        for bound in (bound for bound in self.bounds if bound.target == target):
+            edges = {code - 0.5 for code in bound.codes} ^ {code + 0.5 for code in bound.codes}
+            ends += sorted(edges) or [bound.end]
+        return ends
 
     def on(self, targets: Collection[int], *, only: bool = True) -> "Goals":
         """With the bounds on only these targets, or on all others."""
         kept = tuple(bound for bound in self.bounds if (bound.target in targets) == only)
-        return Goals(self.wanted, kept)
+        return replace(self, bounds=kept)
 
     def met(self, truth: Array) -> Mask:
         """(m,) whether a row is known to meet them all. 0.1 + 0.2 is at most 0.3."""
         met = np.ones(len(truth), bool)
-        for _, target, sign, end in self.bounds:
-            met &= sign * (truth[:, target] - end) <= OUTWARD * abs(end)
+        for _, target, sign, end, codes in self.bounds:
+            values = truth[:, target]
+            met &= np.isin(values, codes) if codes else sign * (values - end) <= OUTWARD * abs(end)
         return met
 
 
-def _check(name: str, ends: Ends, places: Mapping[str, tuple[int, ...]]) -> None:
-    subject, (low, high) = wording.quoted(name), ends
-    if name not in places:
-        raise InputError(
-            f"There is a goal for {subject}, which is no target or total. Those are "
-            f"{wording.names(places)}."
-        )
-    given = [end for end in ends if end is not None]
+def _check(name: str, low: float | None, high: float | None) -> None:
+    subject, given = wording.quoted(name), [end for end in (low, high) if end is not None]
     if not given or not all(map(math.isfinite, given)):
         raise InputError(
             f"The goal for {subject} needs a lowest or a highest value. Give a finite number, and "
@@ -88,7 +110,7 @@ def _check(name: str, ends: Ends, places: Mapping[str, tuple[int, ...]]) -> None
         )
 
 
-def _in_words(name: str, ends: Ends) -> str:
+def _in_words(name: str, *ends: float | None) -> str:
     low, high = (None if end is None else f"{end:,.10g}" for end in ends)
     if low and high:
         span = f"exactly {low}" if low == high else f"from {low} to {high}"

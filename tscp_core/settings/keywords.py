@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.messages import Message, joined
@@ -14,6 +15,7 @@ from tscp_core.methods import checks
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import EVERY_ROW, find_method
 from tscp_core.modeling.kinds import find_kind
+from tscp_core.modeling.own_classifier import is_a_classifier
 from tscp_core.modeling.own_model import OwnModel
 from tscp_core.settings.formulas import quoted_name
 from tscp_core.settings.rules import SIDES, Total
@@ -24,6 +26,7 @@ from tscp_core.sources.layouts.gaps import GAPS
 from tscp_core.sources.layouts.periods import PERIODS
 from tscp_core.sources.reading.frames import column_name
 from tscp_core.sources.reading.options import checked_marks
+from tscp_core.sources.targets.labels import OR, as_label, one_label
 
 
 class _Unfit(Exception):
@@ -73,6 +76,10 @@ def written(changes: Changes) -> list[str]:
     }
     if "alpha" in values:
         values["confidence_level"] = complement(values.pop("alpha"))
+    if "order" in values:
+        values["order"] = {name: list(grades) for name, grades in values["order"].items()}
+    if "goal" in values:
+        values["goal"] = {name: one_label(ends) or ends for name, ends in values["goal"].items()}
     if "total" in values:
         values["total"] = {total.name: dict(total.weights) for total in values["total"]}
     return [f"{name}={value!r}" for name, value in values.items()]
@@ -123,21 +130,21 @@ def _model(value: Any, *, is_prefit: bool = False) -> str | OwnModel:
     return model
 
 
-def _is_a_regressor(estimator: Any, *methods: str) -> bool:
-    from sklearn.base import is_classifier
-
-    if isinstance(estimator, type) or not all(hasattr(estimator, name) for name in methods):
+def _is_a_model(estimator: Any, *methods: str) -> bool:
+    if isinstance(estimator, type):
         return False
-    return not (hasattr(estimator, "__sklearn_tags__") and is_classifier(estimator))
+    if is_a_classifier(estimator) and not hasattr(estimator, "predict_proba"):
+        raise _Unfit("a classifier that has predict_proba, such as CalibratedClassifierCV(yours)")
+    return all(hasattr(estimator, name) for name in methods)
 
 
 def _check_learns(estimator: Any) -> None:
     from tscp_core.modeling.wrapped import is_frozen
 
-    if not _is_a_regressor(estimator, "fit", "predict", "get_params"):
+    if not _is_a_model(estimator, "fit", "predict", "get_params"):
         raise _Unfit(
             'the name of a model, such as "forest", or a regressor, such as Ridge(), or a dict '
-            "with a regressor for each target"
+            "with a regressor or a classifier for each target"
         )
     if is_frozen(estimator):
         raise _Unfit(
@@ -153,8 +160,8 @@ def _check_fitted(estimator: Any) -> None:
     from sklearn.exceptions import NotFittedError
     from sklearn.utils.validation import check_is_fitted
 
-    if not _is_a_regressor(estimator, "predict"):
-        raise _Unfit("a fitted regressor, or a dict with one for each target")
+    if not _is_a_model(estimator, "predict"):
+        raise _Unfit("a fitted regressor or classifier, or a dict with one for each target")
     if type(estimator).__module__.startswith("sklearn."):
         try:
             check_is_fitted(estimator)
@@ -183,9 +190,35 @@ def _ends(value: Any) -> tuple[float | None, ...]:
     return tuple(None if end is None else _number(end) for end in ends)
 
 
-def _goal(value: Any) -> tuple[float | None, ...]:
-    pairs = zip(_ends(value), (-np.inf, np.inf), strict=True)
+def _goal(value: Any) -> tuple[float | str | None, ...]:
+    """Return a pair of ends. One label, or several that are no pair, stand as both."""
+    parts = _several(value)
+    if isinstance(value, Mapping) or not parts:
+        raise _Unfit
+    if len(parts) != 2 or isinstance(value, set | frozenset):
+        return (OR.join(sorted(map(_label, parts))),) * 2
+    ends = [_label(end) if isinstance(end, str | bool | np.bool_) else end for end in parts]
+    numbers = [end if end is None or isinstance(end, str) else _number(end) for end in ends]
+    pairs = zip(numbers, (-np.inf, np.inf), strict=True)
     return tuple(None if end == open_end else end for end, open_end in pairs)
+
+
+def _label(value: Any) -> str:
+    if not isinstance(value, str | Real | np.bool_ | pd.Interval):
+        raise _Unfit
+    return as_label(value)
+
+
+def _grades(value: Any) -> tuple[str, ...]:
+    if isinstance(value, set | frozenset) or len(grades := _several(value)) < 2:
+        raise _Unfit
+    return tuple(map(_label, grades))
+
+
+def _finite(value: Any) -> float:
+    if isinstance(value, bool) or not np.isfinite(_number(value)):
+        raise _Unfit
+    return float(value)
 
 
 def _parts(value: Any) -> str | tuple[tuple[str, float], ...]:
@@ -209,6 +242,9 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(READING, lambda value: value),
     "missing": checked_marks,
     **dict.fromkeys(("targets", "features", *OWN_COLUMNS, "whole", "shares"), _columns),
+    "label": _columns,
+    "order": partial(_by_target, '{"Grade": ["low", "medium", "high"]}', _grades),
+    "detection_limit": partial(_by_target, '{"Lead": 0.05}', _finite),
     **dict.fromkeys(("origin", "time", "split_column", "group"), _column),
     "series": _columns,
     "layout": partial(_one_of, LAYOUTS),
@@ -231,6 +267,6 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "limit": partial(_by_target, '{"Sales": (0, None)}', _ends),
     "only": partial(_by_target, '{"Cost": "upper"}', partial(_one_of, SIDES)),
     "total": _totals,
-    "goal": partial(_by_target, '{"Strength": (30, None)}', _goal),
+    "goal": partial(_by_target, '{"Strength": (30, None), "Test": "pass"}', _goal),
     "shortlist": lambda value: checks.as_fraction(value, "shortlist", 0.1),
 }

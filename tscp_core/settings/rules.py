@@ -1,7 +1,7 @@
 """What the user knows and wants of each target: limits, whole numbers, sides, and totals."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.messages import Message
 from tscp_core.methods.ranks import OUTWARD, Array, Mask
+from tscp_core.sources.targets.number import NUMBER, TargetKind
 from tscp_core.wording import quoted
 
 SIDES = {"both": "Both ends", "upper": "At most", "lower": "At least"}
@@ -61,6 +62,7 @@ class Rules:
     about: tuple[tuple[str, About], ...] = ()
     totals: tuple[Total, ...] = ()
     wholes: tuple[Whole, ...] = ()
+    given_kinds: tuple[TargetKind, ...] = ()
 
     def __post_init__(self) -> None:
         for total in self.totals:
@@ -86,6 +88,31 @@ class Rules:
                 raise InputError(
                     f"The lower limit of {quoted(name)} is not below its upper limit. Correct one."
                 )
+        self._check_kinds()
+
+    def _check_kinds(self) -> None:
+        kinds = dict(zip(self.names, self.kinds, strict=True))
+        for total in self.totals:
+            for name, _ in total.weights:
+                if not kinds[name].is_exact:
+                    raise InputError(
+                        f"The total {quoted(total.name)} has {quoted(name)} in it, which holds "
+                        f"{kinds[name].holds}. Those cannot be added up: leave it out of the total."
+                    )
+        for name, about in self.about:
+            if about != About() and not kinds[name].is_a_number:
+                raise InputError(
+                    Message(
+                        "{name} holds {what}, and `limit`, `only` and `whole` are for numbers. "
+                        "Leave those out for it. To say what you want of it, use `goal`.",
+                        name=quoted(name),
+                        what=kinds[name].holds,
+                    )
+                )
+
+    @property
+    def kinds(self) -> tuple[TargetKind, ...]:
+        return self.given_kinds + (NUMBER,) * (len(self.names) - len(self.given_kinds))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -117,7 +144,7 @@ class Rules:
     def without_totals(self) -> "Rules":
         """Return the rules about the table's own targets alone."""
         about = tuple(pair for pair in self.about if pair[0] in self.targets)
-        return Rules(self.targets, about, wholes=self.wholes)
+        return replace(self, about=about, totals=())
 
     def sums(self, values: Array, when_subtracted: Array | None = None) -> Array:
         """(m, totals) from the targets' values. Always added in one order, so rounding is alike."""
@@ -184,6 +211,10 @@ class Rules:
     def finish(self, point: Array, ends: Array) -> tuple[Array, Array]:
         """Cut the intervals to what is possible. No possible value is lost."""
         d = len(self.targets)
+        if self.given_kinds:
+            point, ends = point.copy(), ends.copy()
+        for j, kind in enumerate(self.given_kinds):
+            point[:, j], ends[:, j] = kind.finish(point[:, j], ends[:, j], self.limits[:, j])
         point, ends = np.clip(point, *self.limits), self._cut(ends)
         for whole in self.wholes:
             parts = list(whole.parts)

@@ -1,19 +1,19 @@
-"""What the user asked for, and which of it goes together."""
+"""What the user asked for."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from tscp_core.errors import InputError
-from tscp_core.messages import Message
-from tscp_core.modeling.kinds import RESIDUAL_KINDS, find_kind
-from tscp_core.modeling.models import AUTOMATIC, MODELS, Model, models_for
+from tscp_core.modeling.kinds import RESIDUAL_KINDS
+from tscp_core.modeling.models import AUTOMATIC, MODELS, Model
 from tscp_core.modeling.own_model import OwnModel
+from tscp_core.settings.conflicts import OWN_COLUMNS, conflict_in
 from tscp_core.settings.rules import About, Total
+from tscp_core.sources.targets.number import Ends
 
 READING = ("sheet", "header_row", "separator", "decimal", "encoding", "missing", "day_first")
-OWN_COLUMNS = ("prediction", "scale", "lower", "upper")
 FORECAST_ROLES = ("origin", "time", "series")
 
 # Settings by name, as a flag, a keyword or a remedy gives them.
@@ -41,6 +41,9 @@ class Settings:
     per: str | None = None
     gaps: str | None = None
     targets: tuple[str, ...] = ()
+    label: tuple[str, ...] = ()
+    order: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    detection_limit: Mapping[str, float] = field(default_factory=dict)
     features: tuple[str, ...] | None = None
     prediction: tuple[str, ...] = ()
     scale: tuple[str, ...] = ()
@@ -79,7 +82,7 @@ class Settings:
     whole: tuple[str, ...] = ()
     shares: tuple[str, ...] = ()
     total: tuple[Total, ...] = ()
-    goal: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    goal: Mapping[str, Ends] = field(default_factory=dict)
     shortlist: float | None = None
 
     @property
@@ -115,6 +118,11 @@ class Settings:
     def uses_history(self) -> bool:
         """Whether the model sees each series' recent values."""
         return bool(self.recent or self.ahead)
+
+    @property
+    def needs_exact_numbers(self) -> bool:
+        """Whether the targets are added up, or are their own inputs, which only numbers can be."""
+        return self.uses_history or self.remakes_rows or self.holds_forecasts
 
     @property
     def keeps_up(self) -> bool:
@@ -166,7 +174,7 @@ class Settings:
         return {name: v for name, v in self.values.items() if v != getattr(other, name)}
 
     def check(self) -> None:
-        if conflict := _conflict(self):
+        if conflict := conflict_in(self):
             raise InputError(conflict.message)
 
     def changed(self, changes: Changes) -> "Settings":
@@ -183,7 +191,7 @@ class Settings:
         ending += (name for name in ("split", "method") if name in changes and self.every_row)
         reset = {other for name in ending for other in _GO_WITH.get(name, ())} - set(changes)
         settings = _reset(settings, reset)
-        while conflict := _conflict(settings):
+        while conflict := conflict_in(settings):
             standing = set(settings.unlike(USUAL)) - set(changes)
             yielding = next((name for name in conflict.names if name in standing), None)
             if yielding is None:
@@ -201,150 +209,6 @@ _GO_WITH = {
     "recent": ("model", "residual"),
     "ahead": ("model", "model_settings", "residual"),
 }
-
-
-class _Conflict(NamedTuple):
-    """`names` are the settings at odds, in the order in which they give way to a change."""
-
-    names: tuple[str, ...]
-    holds: Callable[[Settings], object]
-    message: Message
-
-
-_CONFLICTS = (
-    _Conflict(
-        ("per", "gaps", "origin", *OWN_COLUMNS),
-        lambda s: s.remakes_rows and (s.origin or s.own_columns),
-        Message(
-            "`per` and `gaps` make new rows, for which your own model has no predictions. Add the "
-            "rows up and fill in the zeros before you predict, or let a model be fitted here."
-        ),
-    ),
-    _Conflict(
-        ("recent", "ahead", "origin", *OWN_COLUMNS),
-        lambda s: s.uses_history and (s.origin or s.own_columns),
-        Message(
-            "`recent` and `ahead` fit a model to a plain history, and this table has its "
-            "predictions already. Leave out one or the other."
-        ),
-    ),
-    _Conflict(
-        ("recent", "ahead", "split"),
-        lambda s: s.uses_history and s.split_kind != "time",
-        Message("Recent values need the rows in time order. Set `split` to time."),
-    ),
-    _Conflict(
-        ("ahead", "delay"),
-        lambda s: s.ahead and s.delay,
-        Message(
-            "With `ahead` a forecast is known at its last step, which sets the delay. Leave out "
-            "`delay`."
-        ),
-    ),
-    _Conflict(
-        ("features", "model"),
-        lambda s: s.holds_forecasts and (s.features or s.model),
-        Message("A backtest has its forecasts already. Leave out `model` and `features`."),
-    ),
-    _Conflict(
-        ("scale", "lower", "upper"),
-        lambda s: s.holds_forecasts and (s.scale or s.lower or s.upper),
-        Message(
-            "The size of a forecast's errors is learned from its series' earlier errors. Leave "
-            "out `scale`, `lower` and `upper`, and give only `prediction`."
-        ),
-    ),
-    _Conflict(
-        ("split", "split_column", "every_row"),
-        lambda s: (
-            s.holds_forecasts and (s.split not in (None, "time") or s.split_column or s.every_row)
-        ),
-        Message(
-            "A backtest is replayed in the order of its origins, so that nothing is learned from "
-            "the future. Leave out `split`, `split_column` and `every_row`."
-        ),
-    ),
-    _Conflict(
-        (),
-        lambda s: s.holds_forecasts and len(s.series or ()) > 1,
-        Message(
-            "A backtest takes one column for `series`. Join these columns into one, with values "
-            'such as "north, tea".'
-        ),
-    ),
-    _Conflict(
-        ("delay",),
-        lambda s: s.holds_forecasts and s.delay,
-        Message("A forecast is known at its last step, which sets the delay. Leave out `delay`."),
-    ),
-    _Conflict(
-        ("track", "split"),
-        lambda s: s.track and s.split_kind != "time",
-        Message("`track` needs the rows in time order. Set `split` to time."),
-    ),
-    _Conflict(
-        ("every_row", "track", "recent", "ahead", "split"),
-        lambda s: s.every_row and s.split_kind == "time",
-        Message("Rows in time order cannot be used with `every_row`. Choose one of the two."),
-    ),
-    _Conflict(
-        ("delay", "window"),
-        lambda s: (s.delay or s.window) and not s.keeps_up,
-        Message("`delay` and `window` are for tracking. Turn on `track`."),
-    ),
-    _Conflict(
-        ("split_column",),
-        lambda s: s.split_column and s.split_kind not in ("time", "group"),
-        Message("`split_column` has no effect at random. Set `split` to time or group."),
-    ),
-    _Conflict(
-        ("shortlist",),
-        lambda s: s.shortlist is not None and not s.goal,
-        Message("`shortlist` picks the rows that will meet the goals. Set one with `goal`."),
-    ),
-    _Conflict(
-        ("recent", "ahead", "model"),
-        lambda s: s.is_prefit and s.uses_history,
-        Message(
-            "A model of recent values is fitted to inputs that are made here, so a `model` that "
-            "was fitted before cannot serve. Leave out prefit."
-        ),
-    ),
-    _Conflict(
-        ("residual", "model"),
-        lambda s: s.is_prefit and find_kind(s.residual_kind).of_quantiles,
-        Message(
-            "Quantile residuals need two predictions for each target, and a prefit `model` makes "
-            "one. Choose another `residual`, or put both in the table as `lower` and `upper`."
-        ),
-    ),
-    _Conflict(
-        ("model", "features", *OWN_COLUMNS),
-        lambda s: s.own_columns and (s.model or s.features),
-        Message("Your own predictions need no fitting. Leave out `model` and `features`."),
-    ),
-    _Conflict(
-        ("residual", "scale", "lower", "upper", "prediction"),
-        lambda s: s.own_columns and find_kind(s.residual_kind).roles != tuple(s.own_columns),
-        Message(
-            "These settings do not go together. Give `prediction` (absolute, relative or auto "
-            "residuals), `prediction` and `scale` (normalized), or `lower` and `upper` (quantile). "
-            "A backtest takes only the first of these."
-        ),
-    ),
-    _Conflict(
-        ("model", "residual"),
-        lambda s: s.model in MODELS and s.model not in models_for(s.residual_kind),
-        Message(
-            "The choices for `model` and `residual` do not go together. Quantile residuals take "
-            "linear-quantile or boosting, and the others any model but linear-quantile."
-        ),
-    ),
-)
-
-
-def _conflict(settings: Settings) -> _Conflict | None:
-    return next((conflict for conflict in _CONFLICTS if conflict.holds(settings)), None)
 
 
 def _reset(settings: Settings, names: set[str]) -> Settings:

@@ -7,8 +7,10 @@ from tscp_core.messages import joined
 from tscp_core.settings.remedy import Remedy
 from tscp_core.settings.settings import Changes, Settings
 
-# The settings that a question can be about. Naming one answers its question.
-QUESTIONS = ("layout", "gaps", "features")
+# Settings that a question can be about. Naming one answers its question.
+ANSWERED_BY_NAMING = ("layout", "gaps", "features")
+# A question about cells such as ND stays for as long as any target has such cells.
+QUESTIONS = (*ANSWERED_BY_NAMING, "detection_limit")
 
 
 @dataclass(frozen=True, eq=False)

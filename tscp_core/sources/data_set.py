@@ -9,6 +9,7 @@ import pandas as pd
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.modeling.censoring import Censoring
 from tscp_core.modeling.copies import cell_hashes, copy_clusters, without_labels
 from tscp_core.modeling.encoding import MOST_CATEGORIES
 from tscp_core.modeling.training import Rows
@@ -19,6 +20,7 @@ from tscp_core.sources.holdout import Holdout
 from tscp_core.sources.meaning.description import Description
 from tscp_core.sources.predictions import PredictionColumns, numeric_columns
 from tscp_core.sources.reading import Table, column_warnings
+from tscp_core.sources.targets.number import NUMBER, TargetKind, encoded, signs_in
 from tscp_core.sources.times import as_times
 from tscp_core.wording import counted, listing, quoted
 
@@ -51,6 +53,7 @@ class DataSet:
         partial: Whether rows with only some targets teach the model, and narrow their others.
         series: The columns that tell series apart, if the model sees their recent values.
         is_simulated: Whether rows are drawn on demand. The frame then has columns, but no rows.
+        given_kinds: Each target's kind, or none if all are plain numbers.
     """
 
     frame: pd.DataFrame = field(compare=False, repr=False)
@@ -65,12 +68,13 @@ class DataSet:
     partial: bool = False
     series: tuple[str, ...] | None = None
     is_simulated: bool = False
+    given_kinds: tuple[TargetKind, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.targets) <= MAX_TARGETS:
             raise InputError(
                 f"{len(self.targets)} targets are chosen. Choose from 1 to {MAX_TARGETS} columns "
-                "of numbers to predict."
+                "to predict."
             )
         chosen = [*self.targets, *self.features]
         require_columns(self.frame, [*chosen, *filter(None, [self.holdout.column])])
@@ -102,7 +106,30 @@ class DataSet:
     @cached_property
     def recorded_truth(self) -> Array:
         """The (rows, targets) values on record, with NaN for a blank."""
-        return numeric_columns(self.frame, self.targets)
+        return self.truth_in(self.frame)
+
+    @property
+    def kinds(self) -> tuple[TargetKind, ...]:
+        return self.given_kinds or (NUMBER,) * len(self.targets)
+
+    def truth_in(self, frame: pd.DataFrame) -> Array:
+        """Return the targets of any rows as numbers. A label is its code, and a bound its limit."""
+        return encoded(frame, self.targets, self.kinds)
+
+    def signs_in(self, frame: pd.DataFrame) -> Array:
+        """Return, for any rows and each target, −1 for a cell such as <5, 1 for >5, and else 0."""
+        return signs_in(frame, self.targets, self.kinds)
+
+    def to_learn_from(self, rows: Rows) -> tuple[Array, dict[int, Censoring]]:
+        """Return the values that a model is to predict, and the detection limits of these rows."""
+        if not self.given_kinds:
+            return rows.truth, {}
+        truth, signs, limits = rows.truth.copy(), self.signs_in(rows.features), {}
+        for j, kind in enumerate(self.kinds):
+            if censoring := kind.censoring(truth[:, j], signs[:, j]):
+                limits[j] = censoring
+                truth[:, j] = censoring.to_learn_from(truth[:, j], signs[:, j])
+        return truth, limits
 
     @cached_property
     def blank_rows(self) -> Index:

@@ -17,7 +17,6 @@ from tscp_core.modeling.encoding import holds_text, labels
 from tscp_core.modeling.rehearsal import Rehearsal
 from tscp_core.modeling.splits import Sizes, Split, split_by_group, split_in_order
 from tscp_core.sources.meaning.repeats import settings_of
-from tscp_core.sources.predictions import numeric_columns
 from tscp_core.sources.reading import numeric_column
 from tscp_core.sources.times import as_times
 from tscp_core.wording import counted, quoted
@@ -102,7 +101,7 @@ class CopiesTogether(Holdout):
     has_clusters = True
 
     def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index:
-        cells = cell_hashes(data.inputs(frame), numeric_columns(frame, data.targets))
+        cells = cell_hashes(data.inputs(frame), data.truth_in(frame))
         return pd.factorize(without_labels(cells, len(data.targets)).sum(axis=0))[0]
 
 

@@ -1,7 +1,7 @@
 """Predictions that a table already holds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,13 @@ import pandas as pd
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.band import Band
+from tscp_core.modeling.censoring import Censoring
 from tscp_core.modeling.kinds import RESIDUAL_KINDS, ResidualKind
 from tscp_core.sources.pairing import Pairing
 from tscp_core.sources.reading import numeric_column
+from tscp_core.sources.targets.labels import Label
+from tscp_core.sources.targets.number import TargetKind
+from tscp_core.sources.targets.probability_columns import ProbabilityColumns
 from tscp_core.wording import quoted
 
 UNSEEN_ROWS = (
@@ -26,10 +30,17 @@ def numeric_columns(frame: pd.DataFrame, names: Sequence[str]) -> Array:
 
 @dataclass(frozen=True)
 class PredictionColumns:
-    """For each of the residual kind's roles, one column a target."""
+    """For each of the residual kind's roles, one column a target.
+
+    Attributes:
+        of_labels: By position, the probabilities of each target that holds labels or grades.
+        limits: By position, the detection limits of each target that has any.
+    """
 
     residual: str
     by_role: tuple[tuple[str, ...], ...]
+    of_labels: tuple[tuple[int, ProbabilityColumns], ...] = ()
+    limits: tuple[tuple[int, Censoring], ...] = field(default=(), compare=False)
 
     out_of_sample = fitted = None
 
@@ -51,9 +62,24 @@ class PredictionColumns:
                     )
         return cls(kind, tuple(tuple(map(str, names)) for names in by_role))
 
+    def for_kinds(
+        self, targets: Sequence[str], kinds: Sequence[TargetKind], frame: pd.DataFrame
+    ) -> "PredictionColumns":
+        """Return them for targets of these kinds. With no rows to train, limits are the table's."""
+        of_labels, limits, none = [], [], np.zeros(0)
+        for j, (target, kind) in enumerate(zip(targets, kinds, strict=True)):
+            if isinstance(kind, Label):
+                named = self.by_role[0][j]
+                of_labels.append((j, ProbabilityColumns.beside(named, target, kind, frame)))
+            if censoring := kind.censoring(none, none):
+                limits.append((j, censoring))
+        return replace(self, of_labels=tuple(of_labels), limits=tuple(limits))
+
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(name for names in self.by_role for name in names)
+        named = [name for names in self.by_role for name in names]
+        more = (name for _, own in self.of_labels for name in own.names if name not in named)
+        return (*named, *more)
 
     @property
     def kind(self) -> ResidualKind:
@@ -61,6 +87,8 @@ class PredictionColumns:
 
     def band(self, frame: pd.DataFrame) -> Band:
         band = self.kind.of_columns(*(numeric_columns(frame, names) for names in self.by_role))
+        labels = {j: Band.of_labels(own.probabilities(frame)) for j, own in self.of_labels}
+        band = band.with_columns(labels).with_special(dict(self.limits))
         if (band.up <= 0).any():
             row, column = np.argwhere(band.up <= 0)[0]
             raise InputError(

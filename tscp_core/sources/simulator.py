@@ -14,6 +14,8 @@ from tscp_core.modeling.training import Rows
 from tscp_core.sources.data_set import DataSet
 from tscp_core.sources.holdout import Drifting, Holdout
 from tscp_core.sources.source import Sample
+from tscp_core.sources.targets.labels import Grade, Label
+from tscp_core.sources.targets.number import NUMBER
 
 NOISES = {
     "gaussian": "Gaussian",
@@ -25,6 +27,10 @@ NOISES = {
 FEATURES = pd.Index([f"x{i}" for i in range(1, 11)])
 OUTLIER_FACTOR = 10
 TRENDS = {"none": "None", "sudden": "Sudden", "gradual": "Gradual"}
+LAST_TARGETS = {"number": "A number", "label": "A label", "grade": "A grade"}
+_KINDS = {"label": Label(("A", "B", "C")), "grade": Grade(("low", "medium", "high"))}
+# A label is the third in which a hidden number falls. That has this SD apart from its noise of 1.
+_SIGNAL, _THIRDS = 4.0, (-1.8, 1.8)
 SUDDEN_ROW = 300
 SIMULATED_ROWS = 1000
 _POPULATION_ROWS = 100_000
@@ -46,6 +52,7 @@ class Simulator:
         drift: the test rows' noise is larger by this share, which breaks exchangeability.
         first_shape: the first target's Gamma shape. Each further target's is 1 more.
         trend: how the noise grows along the test rows: a key of `TRENDS`.
+        last_target: what the last target holds: a key of `LAST_TARGETS`.
     """
 
     noise: str = "laplace"
@@ -58,6 +65,7 @@ class Simulator:
     drift: float = 0.0
     first_shape: float = 1.0
     trend: str = "none"
+    last_target: str = "number"
 
     @property
     def name(self) -> str:
@@ -71,7 +79,7 @@ class Simulator:
     def data(self) -> DataSet:
         # Without drift, the order of the rows means nothing.
         holdout = Drifting() if self.drift or self.trend != "none" else Holdout()
-        return _without_rows(self.name, self.targets, holdout)
+        return _without_rows(self.name, self.targets, holdout, self.last_target)
 
     @property
     def dials(self) -> dict[str, float]:
@@ -88,6 +96,7 @@ class Simulator:
             "Noise growth": f"{self.growth:g}",
             "Drift": wording.level(self.drift),
             **({} if self.trend == "none" else {"Drift along the rows": TRENDS[self.trend]}),
+            **({"Last target": LAST_TARGETS[self.last_target]} if self.data.given_kinds else {}),
         }
 
     def usual_sizes(self) -> Sizes:
@@ -130,7 +139,11 @@ class Simulator:
             row = np.arange(rows)[:, None]
             noise *= 1 + 2 * (row >= SUDDEN_ROW if self.trend == "sudden" else row / SIMULATED_ROWS)
         frame = pd.DataFrame(features, columns=FEATURES, copy=False)
-        return Rows(frame, features @ coefficients.T + noise)
+        truth = features @ coefficients.T + noise
+        if self.last_target in _KINDS:
+            direction = coefficients[-1] / np.linalg.norm(coefficients[-1])
+            truth[:, -1] = np.digitize(_SIGNAL * features @ direction + noise[:, -1], _THIRDS)
+        return Rows(frame, truth)
 
     @property
     def _gaussian_targets(self) -> int:
@@ -168,6 +181,16 @@ class Simulator:
 
 # A sweep makes many simulators with the same columns, and an empty frame is slow to make.
 @lru_cache(maxsize=64)
-def _without_rows(name: str, targets: tuple[str, ...], holdout: Holdout) -> DataSet:
+def _without_rows(name: str, targets: tuple[str, ...], holdout: Holdout, last: str) -> DataSet:
     frame = pd.DataFrame(columns=[*FEATURES, *targets], dtype=np.float64)
-    return DataSet(frame, "", name, targets, tuple(FEATURES), holdout=holdout, is_simulated=True)
+    kinds = (*[NUMBER] * (len(targets) - 1), _KINDS[last]) if last in _KINDS else ()
+    return DataSet(
+        frame,
+        "",
+        name,
+        targets,
+        tuple(FEATURES),
+        holdout=holdout,
+        is_simulated=True,
+        given_kinds=kinds,
+    )

@@ -5,7 +5,8 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.interval_model import IntervalModel
-from tscp_core.methods.ranks import Mask
+from tscp_core.intervals.rows import Intervals
+from tscp_core.methods.ranks import Index, Mask
 from tscp_core.modeling.encoding import BLANK, holds_text, labels
 from tscp_core.runs import coverage_law
 
@@ -64,3 +65,9 @@ def coverage_by(
         rows.append((wording.moment(name), m, hits / m, *interval, too_low))
     columns = ["Group", "rows", "coverage", "coverage_low", "coverage_high", "too_low"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def by_prediction(intervals: Intervals, rows: Index | Mask, target: int) -> pd.Series:
+    """Return some rows cut by a target's prediction: into quarters, or by the likeliest label."""
+    kind, point = intervals.kinds[target], intervals.point[rows, target]
+    return quarters(pd.Series(point)) if kind.is_a_number else slices(pd.Series(kind.decode(point)))

@@ -30,8 +30,8 @@ def draw_outcome(canvas: Canvas) -> None:
         )
     tscp = canvas.box("tscp")
     ends = run.test.band.take(np.array([row])).intervals(tscp.thresholds)[0]
-    spans = [f"{run.targets[j]}: {wording.span(*ends[j])}" for j in geometry.shown]
-    inside = tscp.covers(run.test.residuals[[row]])[0]
+    spans = [f"{run.targets[j]}: {run.data.kinds[j].span_words(*ends[j])}" for j in geometry.shown]
+    inside = run.test.take(np.array([row])).inside(tscp.thresholds).all()
     with sentence:
         show.say(
             f"For this row TSCP gives {listing(spans)}. The actual outcome is "

@@ -31,7 +31,9 @@ def draw_limits(setup: Setup) -> None:
 def draw_goals(setup: Setup) -> None:
     """Draw a line for each target and total, with the least and the most that is wanted."""
     controls.draw("aimed")
-    _draw_lines("Goal for", goal_names(setup), _GOALS, (3, 4, 4))
+    names = goal_names(setup)
+    _draw_lines("Goal for", names, _GOALS, (3, 4, 4))
+    controls.draw(*(f"wanted{position}" for position in range(1, len(names) + 1)))
 
 
 def draw_totals() -> None:
@@ -55,6 +57,9 @@ def _draw_lines(
     heading: str, names: Sequence[str], columns: dict[str, str], widths: Sequence[int]
 ) -> list[str]:
     """Draw a table of controls, and return the names that have a line in it."""
+    leading = next(iter(columns))
+    if not any(controls.is_declared(f"{leading}{j + 1}") for j in range(len(names))):
+        return []
     for cell, text in zip(st.columns(widths), (heading, *columns.values()), strict=True):
         with cell:
             show.aside(text)

@@ -62,12 +62,12 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
         target = controls.choice(
             "size_of",
             "Coverage by the size of the prediction of",
-            "Test rows are cut into quarters by this target's prediction.",
+            "Test rows are cut into quarters by this target's prediction, or by label.",
             controls.names(tested.targets),
             scope=scope,
             by_position=True,
         )
-        sizes = slices.quarters(pd.Series(tested.point[bounded, tested.targets.index(target)]))
+        sizes = slices.by_prediction(tested, bounded, tested.targets.index(target))
         by_size = slices.coverage_by(sizes, covered)
         show.chart(slices_figure(by_size, setup.scenario.coverage), "by_size")
     with controls.folded("Table and download", "slices") as is_open:

@@ -49,8 +49,8 @@ def numeric_column(frame: pd.DataFrame, name: str) -> np.ndarray:
     cell = f"{quoted(series.iloc[first])} in data row {row}"
     if _BOUND.fullmatch(str(series.iloc[first])):
         raise InputError(
-            f"Column {quoted(name)} has {cell}, which is a bound and not a value. Put a number in "
-            "its place, such as half a detection limit, or declare it as a missing-value mark."
+            f"Column {quoted(name)} has {cell}, which is a bound where a value is needed. Put a "
+            "number in its place, such as half a detection limit."
         )
     # A subset of a mixed column may hold nothing but its stray word.
     if series.dtype != object and not _holds_numbers(series) and np.isnan(values).all():

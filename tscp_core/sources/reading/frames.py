@@ -81,6 +81,9 @@ def _read(name: str, column: pd.Series, reader: ColumnReader) -> pd.Series | np.
     if isinstance(column.dtype, pd.PeriodDtype):
         reader.notes.typed[name] = as_text(column)
         column = column.dt.to_timestamp()
+    if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered:
+        categories = _as_labels(pd.Series(column.dtype.categories, dtype=column.dtype))
+        reader.notes.orders[name] = tuple(categories.drop_null().unique().to_pylist())
     cells = _as_arrow(column)
     if pa.types.is_dictionary(cells.type) or name in reader.options.like.text_columns:
         return reader.text(name, _as_labels(column), MISSING_ANYWHERE)

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from tscp_core.sources.reading.cells import among
@@ -18,8 +19,18 @@ MISSING_ANYWHERE = (
 # In a column of text these may be real categories: "None" for no garage, "Na" for sodium.
 _WORDS = (
     *("na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "(null)", "none", "nil", "missing"),
-    *("nd", "n.d.", "n/d", "k.a.", "(blank)", "(na)", "-", "--", "---", "–", "—", "−", ".", ".."),
+    *("k.a.", "(blank)", "(na)", "-", "--", "---", "–", "—", "−", ".", ".."),
     *("...", "…", ":", "??", "*", "**", "***", "****", "----", "1.#qnan", "-1.#ind"),
+)
+# A laboratory's words for a value below its limit. "ND" may also be "not determined".
+_NOT_DETECTED = (
+    *("nd", "n.d.", "n.d", "n/d", "not detected", "non-detect", "nondetect", "undetected", "bdl"),
+    *("blq", "bql", "bld", "<lod", "<loq", "<dl", "<mdl", "<lloq", "< lod", "< loq", "< dl"),
+)
+NOT_DETECTED = tuple(
+    spelling
+    for word in _NOT_DETECTED
+    for spelling in (word, word.upper(), word.title(), word.capitalize())
 )
 # The letters by which statistical offices flag a value: provisional, estimated and so on.
 STATUS_FLAGS = "bcdefnpruz"
@@ -27,6 +38,7 @@ _STATA_MARKS = tuple(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz")
 MISSING_AMONG_VALUES = (
     *MISSING_ANYWHERE,
     *_STATA_MARKS,
+    *NOT_DETECTED,
     *(f": {flag}" for flag in STATUS_FLAGS),
     *(spelling for word in _WORDS for spelling in (word, word.upper(), word.title())),
 )
@@ -34,6 +46,10 @@ MISSING_AMONG_VALUES = (
 
 def is_mark(cells: pa.Array, declared: tuple[str, ...]) -> np.ndarray:
     return among(cells, MISSING_AMONG_VALUES + declared)
+
+
+def says_not_detected(column: pd.Series) -> np.ndarray:
+    return column.astype(object).isin(NOT_DETECTED).to_numpy()
 
 
 def numeric_marks(declared: tuple[str, ...]) -> list[float]:

@@ -88,6 +88,9 @@ def _text_bytes(chunk: pa.Array) -> int:
 
 def typed_column(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Series:
     if pa.types.is_dictionary(column.type):
+        if column.type.ordered and column.num_chunks and "string" in str(column.type.value_type):
+            categories = cleaned(column.unify_dictionaries().chunk(0).dictionary.cast(pa.string()))
+            reader.notes.orders[name] = tuple(categories.drop_null().unique().to_pylist())
         column = column.cast(column.type.value_type)
     array, kind = column.combine_chunks(), column.type
     if isinstance(array, pa.ExtensionArray):

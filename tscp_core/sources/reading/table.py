@@ -43,6 +43,7 @@ class Table:
         value_column: The column that a change of layout made of the columns for each period.
         file_rows: If rows were left out or made, each row's position in the file, or −1.
         is_further: Whether these are further rows of another table, such as rows to predict.
+        orders: By column, the categories in order, if a frame or a Parquet file gave them one.
     """
 
     frame: pd.DataFrame
@@ -60,6 +61,7 @@ class Table:
     value_column: str | None = None
     file_rows: np.ndarray | None = field(default=None, repr=False)
     is_further: bool = False
+    orders: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def own_columns(self) -> pd.DataFrame:
@@ -132,6 +134,7 @@ class Notes:
         self.day_first: dict[str, bool] = {}
         self.zoned: dict[str, float] = {}
         self.zones: dict[str, str] = {}
+        self.orders: dict[str, tuple[str, ...]] = {}
         self.former_names: tuple[str, ...] = ()
         self.typed: dict[str, pa.Array] = {}
         self.decimal_marks: frozenset[str] = frozenset()
@@ -153,6 +156,7 @@ class Notes:
             self.former_names,
             self.typed,
             zones=self.zones,
+            orders=self.orders,
         )
 
     def conventions(self, frame: pd.DataFrame) -> FileConventions:

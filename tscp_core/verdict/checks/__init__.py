@@ -14,6 +14,7 @@ from tscp_core.verdict.checks import (
     mix,
     new_rows,
     order,
+    outcomes,
     series,
     table,
     tracking,
@@ -265,6 +266,8 @@ CHECKS = (
     ),
     Check("Even coverage", advice.evenness, if_found="Uneven coverage"),
     Check("The model", advice.skill),
+    Check("Sets of labels", outcomes.full_sets, if_found="Sets that hold every label"),
+    Check("Rare outcomes", outcomes.rare, if_found="Rare outcomes are often missed"),
     Check("Outliers", advice.outliers, only_if=_has_one_box, if_fine="No harmful outliers"),
     Check(
         "Calibration rows", advice.calibration_rows, only_if=_has_one_box, presumes_soundness=True

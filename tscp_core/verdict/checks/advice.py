@@ -19,7 +19,7 @@ from tscp_core.runs.table_model import TableModel
 from tscp_core.settings.remedy import Remedy
 from tscp_core.verdict.checks.evidence import Evidence
 from tscp_core.verdict.finding import Finding, Grade
-from tscp_core.verdict.slices import coverage_by, is_few_valued, quarters, slices
+from tscp_core.verdict.slices import by_prediction, coverage_by, is_few_valued, slices
 
 _MARGIN = 0.05
 # An exponential residual lies this many quartile ranges above the upper quartile 1 time in 3,000.
@@ -75,8 +75,8 @@ def evenness(evidence: Evidence) -> Finding | None:
     cuts = [
         (name, wording.quoted(name), slices(frame[name])) for name in few_valued[:_MOST_CATEGORIES]
     ]
-    for target, point in zip(tested.targets[:_MOST_COLUMNS], tested.point[rows].T, strict=False):
-        cuts.append((None, f"predicted {wording.quoted(target)}", quarters(pd.Series(point))))
+    for j, target in enumerate(tested.targets[:_MOST_COLUMNS]):
+        cuts.append((None, f"predicted {wording.quoted(target)}", by_prediction(tested, rows, j)))
     for name, subject, parts in cuts:
         table = coverage_by(parts, covered, None, coverage_law.ALARM_LEVEL / len(cuts))
         worst = table.sort_values(["too_low", "coverage"], ascending=[False, True]).iloc[0]
@@ -105,6 +105,8 @@ def outliers(evidence: Evidence) -> Finding | None:
     residuals, found = run.calibration.residuals, []
     lower, upper = np.quantile(residuals, [0.25, 0.75], axis=0)
     far = (residuals > upper + _OUTLIER_FENCE * (upper - lower)) & (upper > lower)
+    # A large residual of a label, or of a value above its usual bound, is no slip of the pen.
+    far[:, list(run.calibration.band.special)] = False
     for j in np.flatnonzero(far.any(axis=0)):
         inflation = residuals[:, j].std() / residuals[~far[:, j], j].std()
         if inflation >= _NOTABLE_INFLATION:
@@ -126,12 +128,16 @@ def outliers(evidence: Evidence) -> Finding | None:
     return Finding(Grade.ADVICE, text, tuple(remedies))
 
 
-def skill(evidence: Evidence) -> Finding:
+def skill(evidence: Evidence) -> Finding | None:
     tested, scenario = evidence.tested, evidence.scenario
+    if not tested.are_numbers.any():
+        return None
     errors, spread = pd.DataFrame(tested.errors), pd.DataFrame(tested.truth).var(ddof=0)
     is_idle = (((errors**2).mean() > 0.98 * spread) & (spread > 0)).to_numpy()
+    is_idle = is_idle & tested.are_numbers
     if not is_idle.any():
-        return Finding(Grade.FINE, "The model predicts every target better than its mean does.")
+        what = "target" if tested.are_numbers.all() else "number"
+        return Finding(Grade.FINE, f"The model predicts every {what} better than its mean does.")
     text = (
         f"For {wording.names(np.array(tested.targets)[is_idle])} the model does no better than the "
         "mean, so the intervals only show the usual range."
@@ -231,7 +237,7 @@ def high_ends(evidence: Evidence) -> Finding | None:
         values, upper = truth[:, j], asked.ends[~asked.unbounded, j, 1]
         is_score = 0 <= values.min() <= values.max() <= _HIGHEST_SCORE and not (values % 1).any()
         is_beyond = ((upper >= values.max() + 1) & (upper < np.inf)).sum() > 0.05 * len(upper)
-        if is_score and is_beyond and highest[j] == np.inf:
+        if asked.kinds[j].is_exact and is_score and is_beyond and highest[j] == np.inf:
             found.append(f"{wording.quoted(name)} ({values.max():g})")
     if not found:
         return None

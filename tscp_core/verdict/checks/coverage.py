@@ -8,11 +8,11 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.calibrators.cross_validation import USE_EVERY_ROW
-from tscp_core.intervals.rows import CSV_PARTS
 from tscp_core.methods.registry import METHODS
 from tscp_core.runs.coverage_law import wilson_interval
 from tscp_core.runs.folds import can_use_every_row
 from tscp_core.settings.remedy import Remedy
+from tscp_core.sources.targets.number import NUMBER
 from tscp_core.verdict.checks.evidence import Evidence
 from tscp_core.verdict.finding import Finding, Grade
 from tscp_core.verdict.measured import Measured, measure
@@ -232,7 +232,7 @@ def saved_calibration(evidence: Evidence) -> Finding | None:
 def _is_our_export(evidence: Evidence, lower_columns: tuple[str, ...]) -> bool:
     """Ours has three columns a target in a fixed order, the first midway between the ends."""
     asked = evidence.asked
-    ours = [f"{target}_{part}" for target in asked.targets for part in CSV_PARTS]
+    ours = [f"{target}_{part}" for target in asked.targets for part in NUMBER.parts]
     found = [name for name in asked.frame.columns if name in ours]
     if found != ours or list(lower_columns) != ours[1::3]:
         return False

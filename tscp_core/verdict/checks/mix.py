@@ -140,7 +140,7 @@ def _error_sizes(rows: Intervals) -> Array:
     """Return each row's largest error, as a share of its interval's width."""
     widths = np.diff(rows.ends, axis=-1)[..., 0]
     sizes = np.divide(np.abs(rows.errors), widths, out=1.0 * rows.missed, where=widths > 0)
-    return np.nan_to_num(sizes).max(axis=1)
+    return np.nan_to_num(np.where(rows.are_numbers, sizes, rows.errors / 2)).max(axis=1)
 
 
 def _vouches(evidence: Evidence, held_out: pd.DataFrame, weights: Array) -> float | None:
@@ -202,7 +202,7 @@ def _as_idle(
     if plain.unbounded.any():
         return None
     sides = np.abs(plain.ends - plain.point[..., None])
-    reach = sides.min(axis=-1).mean(axis=0)
+    reach = np.where(plain.are_numbers, sides.min(axis=-1).mean(axis=0), 0.5)
     if not (np.abs(moved.point - plain.point).mean(axis=0) < 2 * _IDLE * reach).all():
         return None
     # The noise may still depend on them, which the table's rows that resemble the new ones show.

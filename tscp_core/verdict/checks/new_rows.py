@@ -107,7 +107,7 @@ def extreme_intervals(evidence: Evidence) -> Finding | None:
     """Whatever the cause: a row far from the table, a trend, or errors in percent that compound."""
     asked, truth = evidence.asked, evidence.table.rows.truth
     low, high, d = truth.min(axis=0), truth.max(axis=0), truth.shape[1]
-    span = np.where(high > low, high - low, np.inf)
+    span = np.where((high > low) & asked.are_numbers[:d], high - low, np.inf)
     is_extreme = np.zeros((len(asked.frame), d), bool)
     for values, farthest in (
         (asked.point[:, :d], _FARTHEST_POINT),

@@ -1,0 +1,1 @@
+"""The kinds of target: numbers, numbers with detection limits, labels and grades."""

@@ -1,0 +1,71 @@
+"""Advice on targets that are no plain numbers: sets that say nothing, and rare outcomes."""
+
+import numpy as np
+
+from tscp_core import wording
+from tscp_core.intervals.rows import Intervals
+from tscp_core.methods.ranks import Mask
+from tscp_core.settings.remedy import Remedy
+from tscp_core.verdict.checks.evidence import Evidence
+from tscp_core.verdict.finding import Finding, Grade
+
+_MOSTLY = 0.75
+_RARE = 0.2
+
+
+def full_sets(evidence: Evidence) -> Finding | None:
+    tested, found = evidence.tested, []
+    for j, kind in enumerate(tested.kinds):
+        if len(kind.names) > 1 and not tested.unbounded.all():
+            share = _holds(tested, j)[:, ~tested.unbounded].all(axis=0).mean()
+            if share >= _MOSTLY:
+                found.append(f"{wording.quoted(tested.targets[j])} ({share:.0%} of the rows)")
+    if not found:
+        return None
+    text = f"Most results hold every label of {wording.listing(found)}. That is true, and no help."
+    remedy = Remedy("Add columns that bear on it, or lower the target coverage.")
+    return Finding(Grade.ADVICE, text, (remedy,))
+
+
+def rare(evidence: Evidence) -> Finding | None:
+    """The promise is an average over all rows, which a result can keep by ignoring rare cases."""
+    tested, truth, found = evidence.tested, evidence.table.rows.truth, []
+    for j, kind in enumerate(tested.kinds):
+        target = wording.quoted(tested.targets[j])
+        holds = _holds(tested, j)
+        for code, name in enumerate(kind.names):
+            rows, what = tested.truth[:, j] == code, f"{wording.quoted(name)} in {target}"
+            if not 0 < (truth[:, j] == code).mean() <= _RARE:
+                continue
+            if rows.any():
+                found += _if_mostly_missed(what, rows, tested.missed[:, j])
+            elif not holds[code].any():
+                found.append(f"{what} (no tested row has it, or was given it)")
+        is_measured = ~np.isnan(tested.truth[:, j]) & (tested.signs[:, j] == 0)
+        if is_measured.sum() <= _RARE * (tested.signs[:, j] != 0).sum():
+            found += _if_mostly_missed(f"measured {target}", is_measured, tested.missed[:, j])
+    if not found:
+        return None
+    text = (
+        f"The promise is an average over all rows, and says little of rare cases: "
+        f"{wording.listing(found)}."
+    )
+    remedy = Remedy("To look for such rows, make that outcome a goal and go by their chances.")
+    return Finding(Grade.ADVICE, text, (remedy,))
+
+
+def _holds(rows: Intervals, j: int) -> Mask:
+    """Return, for each label of a target and each row, whether the row's result holds it."""
+    kind, count = rows.kinds[j], len(rows.frame)
+    held = [
+        ~kind.missed(np.full(count, float(code)), np.zeros(count), rows.ends[:, j])
+        for code in range(len(kind.names))
+    ]
+    return np.array(held, bool).reshape(-1, count)
+
+
+def _if_mostly_missed(what: str, rows: Mask, missed: Mask) -> list[str]:
+    if not rows.any() or missed[rows].mean() < 0.5:
+        return []
+    tested = wording.counted(int(rows.sum()), "tested row")
+    return [f"{what} (missed in {missed[rows].sum():,} of its {tested})"]
