@@ -11,6 +11,7 @@ from tscp_core.choosing.statements import statements
 from tscp_core.choosing.understanding import meaning_choices, usual_layout
 from tscp_core.errors import InputError
 from tscp_core.intervals.series_rows import further_rows_for
+from tscp_core.intervals.target_kinds import with_limits
 from tscp_core.messages import Message, Setting, joined
 from tscp_core.modeling.models import AUTOMATIC
 from tscp_core.settings.formulas import parse_total
@@ -94,7 +95,8 @@ def resolve(
     if named.ahead and given.get("recent") is False:
         notes.append(_ahead_without_recent_values(given))
     if auto and not saved:
-        chosen |= choose(Guesses(table), changes, new.frame if new else None, notes)
+        guesses = Guesses(with_limits(table, named))
+        chosen |= choose(guesses, changes, new.frame if new else None, notes)
     if auto and saved:
         notes.append("A project holds every setting, so nothing was left to choose.")
     settings = _over_saved(saved, changes, table, notes) if saved else replace(named, **chosen)

@@ -73,8 +73,11 @@ class Censoring:
         limits = np.array([[self.below], [self.above]])
         with np.errstate(invalid="ignore"):
             lowest, highest = bend(limits, band.knees)
-        low, high = band.low.clip(lowest, highest), band.high.clip(lowest, highest)
-        return replace(band, low=low, high=high)
+        cores = np.clip([band.low, band.high], lowest, highest)
+        # A model that predicts the limit itself may be off by a rounding error.
+        for limit in (lowest, highest):
+            cores = np.where(np.isclose(cores, limit, rtol=1e-9, atol=0), limit, cores)
+        return replace(band, low=cores[0], high=cores[1])
 
 
 def with_signs(band: Band, signs: Array) -> Band:
