@@ -64,7 +64,7 @@ def test_reading_flags_groups_and_limits_apply_to_a_new_file(tscp):
         ("intervals shops.csv", "--target"),
         (f"intervals absent.csv {TARGETS}", "absent.csv"),
         ("intervals shops.csv --target profit", 'no column "profit"'),
-        ("intervals shops.csv --target region", "holds text"),
+        ("intervals shops.csv --target sales --label sales", "too many labels"),
         (f"intervals shops.csv {TARGETS} --alpha 90", "between 0 and 1"),
         (f"intervals shops.csv {TARGETS} --alpha nan", "between 0 and 1"),
         (f"intervals shops.csv {TARGETS} --method best", "no method"),

@@ -37,6 +37,7 @@ OTHER_VALUES = {
     **{"model_settings": {"trees": 10}, "quantiles": (0.1, 0.9), "methods": ("naive",)},
     **{"limit": {"a": (0, None)}, "only": {"a": "upper"}, "whole": ("a",), "shares": ("a", "b")},
     **{"goal": {"a": (1, None)}, "shortlist": 0.2},
+    **{"label": ("a",), "order": {"a": ("x", "y")}, "detection_limit": {"a": 0.1}},
     "total": (Total("t", (("a", 1),)),),
 }
 

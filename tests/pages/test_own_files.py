@@ -62,10 +62,11 @@ def test_one_visitors_upload_never_reaches_another():
     assert "sales" not in str(other.upload(FEATURES).tables)
 
 
-def test_a_text_column_as_a_target_is_named_with_the_remedy():
-    visitor = Visitor("data").upload(csv(shops())).set(targets=["region"])
-    assert 'Column "region" holds text' in visitor.errors
-    assert "Choose a column of numbers" in visitor.errors
+def test_free_text_as_a_target_is_named_with_the_remedy():
+    table = shops().assign(note=lambda t: "visit " + t.index.astype(str))
+    visitor = Visitor("data").upload(csv(table)).set(targets=["note"])
+    assert 'Column "note" holds free text' in visitor.errors
+    assert "Choose another column" in visitor.errors
 
 
 def test_true_and_predicted_columns_are_paired():

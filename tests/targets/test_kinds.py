@@ -13,8 +13,8 @@ from tscp_core import InputError, joint_intervals, open_project
 from tscp_core.cli.main import main
 from tscp_core.sources.targets.usual_orders import usual_order
 
-TABLE = mixed().drop(columns="day")
-NEW = mixed(300, 1).drop(columns="day")
+TABLE = mixed().drop(columns=["day", "batch"])
+NEW = mixed(300, 1).drop(columns=["day", "batch"])
 
 
 def result_of(targets, table=TABLE, **settings):
@@ -98,17 +98,21 @@ def test_a_label_that_the_table_lacks_is_a_miss_unless_the_set_says_so():
     new = NEW.assign(fault="rust")
     assert result_of("fault", new=new).verdict.coverage == 0
     # One row in five has a label of its own, so the sets must allow for a new one.
-    rare = TABLE[:150].assign(fault=lambda t: t.fault.mask(t.index % 5 == 0, t.batch))
+    rare = TABLE[:150].assign(fault=lambda t: t.fault.mask(t.index % 5 == 0, t.index.map(str)))
     result = result_of("fault", rare, new=new, every_row=False, calibration_size=60)
     assert result.frame.fault_set.str.endswith("(something new)").all()
     assert result.verdict.coverage == 1
 
 
-def test_a_constant_label_costs_the_other_targets_nothing():
-    result = result_of(["strength", "test"], TABLE.assign(test="pass"))
+@pytest.mark.parametrize("every_row", [False, True])
+def test_a_constant_label_costs_the_other_targets_nothing(every_row):
+    table = TABLE.assign(test="pass", strength=1000 * TABLE.strength)
+    result = result_of(["strength", "test"], table, every_row=every_row)
     assert set(result.frame.test_set) == {"pass"}
     assert np.allclose(
-        result.frame.strength_upper, result_of("strength").frame.strength_upper, 0.01
+        result.frame.strength_upper,
+        result_of("strength", table, every_row=every_row).frame.strength_upper,
+        0.01,
     )
     assert any("has the one label" in note for note in result.notes)
 
@@ -142,8 +146,9 @@ def test_bounds_count_in_any_spelling_and_on_either_side(tmp_path):
     assert np.allclose(other.iloc[:, 4:10], usual.iloc[:, 4:10])
 
 
-def test_a_column_of_nothing_but_bounds_says_just_that():
-    frame = result_of(["strength", "lead"], TABLE.assign(lead="<0.05")).frame
+@pytest.mark.parametrize("every_row", [False, True])
+def test_a_column_of_nothing_but_bounds_says_just_that(every_row):
+    frame = result_of(["strength", "lead"], TABLE.assign(lead="<0.05"), every_row=every_row).frame
     assert (frame.lead_lower == 0).all()
     assert np.allclose(frame.lead_upper, 0.05)
 

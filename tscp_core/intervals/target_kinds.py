@@ -5,6 +5,7 @@ from tscp_core.errors import InputError
 from tscp_core.messages import Message, Setting
 from tscp_core.modeling.own_classifier import is_a_classifier
 from tscp_core.modeling.own_model import OwnModel
+from tscp_core.modeling.probabilities import MOST_LABELS
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.feature_columns import require_columns
 from tscp_core.sources.reading import Table
@@ -28,6 +29,12 @@ def kinds_of(table: Table, settings: Settings) -> tuple[TargetKind, ...]:
     own = settings.model if isinstance(settings.model, OwnModel) else None
     for name in settings.targets:
         has_classifier = bool(own and is_a_classifier(own.of_target(name)))
+        if has_classifier and table.frame[name].nunique() > MOST_LABELS:
+            raise InputError(
+                f"Your model for {wording.quoted(name)} is a classifier, and that column has more "
+                f"than {MOST_LABELS} values. Give it a regressor, if need be in a dict with one "
+                "model for each target."
+            )
         kind = kind_of(
             table,
             name,

@@ -16,6 +16,7 @@ from tscp_core.modeling.training import Rows, take_rows
 FOLDS = 10
 FEWEST_GROUPS = 3
 _PROPOSALS_A_BATCH = 2_000_000
+_NO_ROOM = 1e-30
 
 
 def random_folds(clusters: Index, count: int, seed: int) -> Index:
@@ -67,6 +68,8 @@ class Fold:
         if len(scale) > 1:
             assert predictor.out_of_sample is not None
             scale = np.sqrt((predictor.out_of_sample.residuals**2).mean(axis=0))
+            # A label that never varied, or a value that was always a bound, needs no room.
+            scale[list(band.special)] = scale[list(band.special)].clip(_NO_ROOM)
             scale = np.where(scale > 0, scale, scale.max() or 1.0)
         return cls(predictor, scale, rows, band, (band.residuals(truth) / scale).max(axis=1))
 

@@ -144,7 +144,7 @@ def _check_learns(estimator: Any) -> None:
     if not _is_a_model(estimator, "fit", "predict", "get_params"):
         raise _Unfit(
             'the name of a model, such as "forest", or a regressor, such as Ridge(), or a dict '
-            "with a regressor or a classifier for each target"
+            "with a regressor for each target, or a classifier for one of labels"
         )
     if is_frozen(estimator):
         raise _Unfit(

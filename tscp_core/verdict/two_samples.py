@@ -99,7 +99,8 @@ class TwoSamples:
     def test(self) -> tuple[float, float]:
         """The share of pairs in which the new row scores higher, and how likely so many are."""
         share, deviations = self._ranked(self.scores)
-        return share, _beyond(deviations)
+        # Two neighbours each raise the other's score, which up to doubles the share's variance.
+        return share, _beyond(deviations / np.sqrt(2))
 
     def differences(self) -> list[tuple[Aspect, str]]:
         """Return the aspects in which the sets differ, the clearest first, and words for how."""

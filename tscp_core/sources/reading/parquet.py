@@ -40,7 +40,7 @@ def load_within_limits(data: bytes, notes: Notes) -> pa.Table:
     check_shape(metadata.num_rows, metadata.num_columns)
     groups = map(metadata.row_group, range(metadata.num_row_groups))
     check_unpacked_size(sum(group.total_byte_size for group in groups))
-    names = []
+    names, ordered = [], [f.name for f in file.schema_arrow if getattr(f.type, "ordered", False)]
     for field in file.schema_arrow:
         kind = getattr(field.type, "storage_type", field.type)
         if pa.types.is_nested(kind) or "binary" in str(kind):
@@ -77,7 +77,12 @@ def load_within_limits(data: bytes, notes: Notes) -> pa.Table:
         size += sum(_text_bytes(chunk) for column in part for chunk in column.chunks)
         check_unpacked_size(size)
         parts.append(part)
-    return pa.concat_tables(parts)
+    table = pa.concat_tables(parts)
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if name in ordered and len(column) and pa.types.is_dictionary(column.type):
+            categories = cleaned(column.unify_dictionaries().chunk(0).dictionary.cast(pa.string()))
+            notes.orders[name] = tuple(categories.drop_null().unique().to_pylist())
+    return table
 
 
 def _text_bytes(chunk: pa.Array) -> int:
@@ -88,9 +93,6 @@ def _text_bytes(chunk: pa.Array) -> int:
 
 def typed_column(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Series:
     if pa.types.is_dictionary(column.type):
-        if column.type.ordered and column.num_chunks and "string" in str(column.type.value_type):
-            categories = cleaned(column.unify_dictionaries().chunk(0).dictionary.cast(pa.string()))
-            reader.notes.orders[name] = tuple(categories.drop_null().unique().to_pylist())
         column = column.cast(column.type.value_type)
     array, kind = column.combine_chunks(), column.type
     if isinstance(array, pa.ExtensionArray):
