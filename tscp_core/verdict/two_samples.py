@@ -22,6 +22,8 @@ _MOST_CATEGORIES, _MOST_TO_RELATE = 12, 40
 _RELATED = 0.25
 # An input is named if chance would hardly part the two sets so clearly by it.
 _NAMED = 0.01
+# With many rows any difference is significant. A new row must also rank higher in so many pairs.
+_NOTABLE = 0.56
 _VALUE, _BLANK, _TIES, _RELATION = "value", "blank", "ties", "relation"
 
 
@@ -96,11 +98,15 @@ class TwoSamples:
         return sums / counts
 
     @cached_property
-    def test(self) -> tuple[float, float]:
-        """The share of pairs in which the new row scores higher, and how likely so many are."""
+    def chance(self) -> float:
+        """How likely luck is to part the sets so clearly: by the trees, or by any one aspect."""
         share, deviations = self._ranked(self.scores)
         # Two neighbours each raise the other's score, which up to doubles the share's variance.
-        return share, _beyond(deviations / np.sqrt(2))
+        tests = [(share, _beyond(deviations / np.sqrt(2)))]
+        # An aspect may differ upward, downward, or in its spread in either direction.
+        tries = 4 * len(self.aspects)
+        tests += [(share, tries * _beyond(z)) for share, z in map(self._clearest, self.aspects)]
+        return 2 * min((chance for share, chance in tests if share > _NOTABLE), default=0.5)
 
     def differences(self) -> list[tuple[Aspect, str]]:
         """Return the aspects in which the sets differ, the clearest first, and words for how."""
@@ -118,11 +124,17 @@ class TwoSamples:
 
     def _clarity(self, aspect: Aspect) -> float:
         """In standard errors: how far the new rows are higher, lower or more spread out."""
-        shift = self._ranked(aspect.values)[1]
+        return self._clearest(aspect)[1]
+
+    def _clearest(self, aspect: Aspect) -> tuple[float, float]:
+        """Return what `_ranked` does, for the way in which an aspect differs the most."""
+        shift = self._ranked(aspect.values)
         if aspect.about or aspect.kind != _VALUE:
             return shift
         ranks = pd.Series(aspect.values).rank().to_numpy()
-        return max(abs(shift), abs(self._ranked(np.abs(ranks - ranks.mean()))[1]))
+        spread = self._ranked(np.abs(ranks - ranks.mean()))
+        share, deviations = max(shift, spread, key=lambda found: abs(found[1]))
+        return max(share, 1 - share), abs(deviations)
 
     def _ranked(self, values: Array) -> tuple[float, float]:
         """Return the share of pairs in which the new row is higher, and that in standard errors."""

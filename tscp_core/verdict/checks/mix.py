@@ -19,9 +19,7 @@ from tscp_core.verdict.finding import Finding, Grade
 from tscp_core.verdict.slices import MOST_SLICES
 from tscp_core.verdict.two_samples import Aspect, TwoSamples
 
-_UNLIKELY, _STILL_UNLIKELY = 0.002, 0.01
-# With many rows any difference is significant. A new row must also score higher in so many pairs.
-_NOTABLE = 0.56
+_UNLIKELY, _STILL_UNLIKELY = 0.01, 0.05
 _FEWEST_NEW, _MOST_ROWS, _MOST_INPUTS = 5, 1500, 100
 # A part of the table vouches for the new rows if it has so many held-out rows, unless those miss
 # more than so many α, and that by more standard errors than luck would explain.
@@ -52,7 +50,7 @@ def _finding(evidence: Evidence) -> Finding | None:
     if (found := _samples(evidence)) is None:
         return None
     samples, rows = found
-    if not _differ(samples, _UNLIKELY):
+    if samples.chance >= _UNLIKELY:
         return Finding(Grade.FINE, "A forest cannot tell the rows to predict from the table's.")
     differences = samples.differences()
     aspects = [aspect for aspect, _ in differences]
@@ -81,11 +79,6 @@ def _finding(evidence: Evidence) -> Finding | None:
     return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, (remedy,), figure=figure)
 
 
-def _differ(samples: TwoSamples, level: float) -> bool:
-    share, chance = samples.test
-    return chance < level and share > _NOTABLE
-
-
 def _samples(evidence: Evidence) -> tuple[TwoSamples, Index] | None:
     """Return the two sets of rows to compare, and where the old ones stand among the known rows."""
     data, table, rng = evidence.data, evidence.table, np.random.default_rng(0)
@@ -109,11 +102,10 @@ def _samples(evidence: Evidence) -> tuple[TwoSamples, Index] | None:
         return None
     # Asking for one row several times says nothing about the others.
     once = ~new.duplicated().to_numpy() | (old.duplicated().mean() > 0.05)
-    clusters = [evidence.clusters(part) for part in (seen, asked[once])]
-    before, after = (
-        np.arange(len(part)) if own is None else own
-        for own, part in zip(clusters, (old, new[once]), strict=True)
-    )
+    before, after = (evidence.clusters(part) for part in (seen, asked[once]))
+    # A tree that has learned from a row would recognise its copies.
+    before = pd.factorize(table.copies[rows])[0] if before is None else before
+    after = np.arange(once.sum()) if after is None else after
     return TwoSamples(old, new[once], np.r_[before, before.max() + 1 + after]), rows
 
 
@@ -179,7 +171,7 @@ def _as_a_part(
         return None
     is_drawn = np.random.default_rng(0).random(len(weights)) < weights / weights.max()
     part = samples.only(np.flatnonzero(is_drawn), list(samples.old))
-    if _differ(part, _STILL_UNLIKELY):
+    if part.chance < _STILL_UNLIKELY:
         return None
     return (
         f"But the table has {is_drawn.sum():,} rows like them, and {wording.percent(share)} of the "
@@ -208,8 +200,6 @@ def _as_idle(
     # The noise may still depend on them, which the table's rows that resemble the new ones show.
     scores = samples.scores[: len(samples.old)].clip(0.02, 0.95)
     rest = samples.only(np.arange(len(scores)), [n for n in samples.old if n not in names])
-    if _vouches(evidence, held_out, scores / (1 - scores)) is None or _differ(
-        rest, _STILL_UNLIKELY
-    ):
+    if _vouches(evidence, held_out, scores / (1 - scores)) is None or rest.chance < _STILL_UNLIKELY:
         return None
     return "But the intervals hardly depend on that, and held-out rows like them are covered."
