@@ -111,6 +111,16 @@ def find_good_settings(hand):
     hand.go("What if")
 
 
+def wish_for_a_pass(hand):
+    tab = hand.tab
+    assert all(text in tab.text for text in ("leak_test", "fail", "pass", "poor", "good"))
+    assert any("fail | pass" in trace.get("hovertext", ()) for trace in tab.traces())
+    hand.press("Goals")
+    hand.pick("leak_test is one of", "pass")
+    tab.page.keyboard.press("Escape")
+    assert 'The goal is "leak_test" being "pass". About' in tab.text
+
+
 # Under the very words of each line, so that a new or a reworded one asks for its test.
 TRIES = {
     "set Scale spread to 1, under More about the noise.": even_out_the_scales,
@@ -120,6 +130,7 @@ TRIES = {
     "make the true values arrive 100 rows late.": delay_the_true_values,
     "turn on Total over the horizon.": total_the_horizon,
     "Find good settings, and then Goals on Intervals.": find_good_settings,
+    "open Goals, and pick pass for leak_test.": wish_for_a_pass,
 }
 
 

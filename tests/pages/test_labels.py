@@ -8,7 +8,7 @@ from tests.pages.visitor import Visitor, csv, intervals
 from tests.targets.tables import PLAIN, mixed
 from tscp_core import joint_intervals, open_project
 
-TABLE = mixed().drop(columns=["day", "batch", "line"])
+TABLE = mixed().drop(columns="line")
 TARGETS = ["strength", "test", "finish", "lead"]
 VIEWS = {
     "data": "",

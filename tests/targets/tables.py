@@ -9,14 +9,12 @@ PLAIN = {"model": "least-squares", "residual": "absolute", "features": FEATURES}
 
 
 def mixed(rows=400, seed=0):
-    """Two numbers, a pass or fail, a grade and one of four faults, with columns to split by."""
+    """Two numbers, a pass or fail, a grade and one of four faults, and a concentration."""
     rng = np.random.default_rng(seed)
     heat, load, noise = rng.normal(size=(3, rows))
     faults = np.c_[heat, -heat, load, -load] * 2 + rng.gumbel(size=(rows, 4))
     return pd.DataFrame(
         {
-            "day": pd.date_range("2024-01-01", periods=rows),
-            "batch": [f"B{row // 5}" for row in range(rows)],
             "line": rng.choice(["east", "west"], rows),
             "heat": heat,
             "load": load,
@@ -28,6 +26,12 @@ def mixed(rows=400, seed=0):
             "lead": recorded(np.exp(-2.6 + 0.7 * load + 0.3 * rng.normal(size=rows)), 0.05),
         }
     )
+
+
+def in_batches(table):
+    """The table with a day and a batch for each row."""
+    days = pd.date_range("2024-01-01", periods=len(table))
+    return table.assign(day=days, batch=[f"B{row // 5}" for row in table.index])
 
 
 def recorded(values, below=-np.inf, above=np.inf):

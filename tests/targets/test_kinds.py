@@ -8,13 +8,22 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from tests.targets.tables import FEATURES, GRADES, PLAIN, concentrations, inside, mixed, recorded
+from tests.targets.tables import (
+    FEATURES,
+    GRADES,
+    PLAIN,
+    concentrations,
+    in_batches,
+    inside,
+    mixed,
+    recorded,
+)
 from tscp_core import InputError, joint_intervals, open_project
 from tscp_core.cli.main import main
 from tscp_core.sources.targets.usual_orders import usual_order
 
-TABLE = mixed().drop(columns=["day", "batch"])
-NEW = mixed(300, 1).drop(columns=["day", "batch"])
+TABLE = mixed()
+NEW = mixed(300, 1)
 
 
 def result_of(targets, table=TABLE, **settings):
@@ -199,7 +208,7 @@ def test_naming_one_limit_leaves_the_other_column_in_question():
     ],
 )
 def test_what_cannot_work_is_refused_with_its_cause(targets, settings, words):
-    table = mixed().assign(note=[f"seen by inspector {row}" for row in TABLE.index])
+    table = in_batches(TABLE).assign(note=[f"seen by inspector {row}" for row in TABLE.index])
     with pytest.raises(InputError, match=words):
         result_of(targets, table, **settings)
 

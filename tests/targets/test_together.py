@@ -10,7 +10,7 @@ from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.svm import LinearSVC
 from xgboost import XGBClassifier
 
-from tests.targets.tables import FEATURES, PLAIN, inside, mixed
+from tests.targets.tables import FEATURES, PLAIN, in_batches, inside, mixed
 from tscp_core import InputError, joint_intervals, open_project
 from tscp_core.cli.main import main
 from tscp_core.reports.command import command_line
@@ -46,8 +46,10 @@ def with_blanks(table, share):
     ids=lambda settings: " ".join(map(str, settings.values())),
 )
 def test_every_way_covers_and_survives_a_project(settings, tmp_path):
-    result = joint_intervals(TABLE, ALL, **PLAIN | settings, goal=GOALS, shortlist=0.2)
-    new = result.predict(NEW.assign(day=TABLE.day.max() + pd.Timedelta(days=1)))
+    table = in_batches(TABLE)
+    settings = {"split": "time" if "track" in settings else "random"} | settings
+    result = joint_intervals(table, ALL, **PLAIN | settings, goal=GOALS, shortlist=0.2)
+    new = result.predict(NEW.assign(day=table.day.max() + pd.Timedelta(days=1)))
     # With 100 calibration rows, the true coverage has an SD of 3 points.
     # Tracking promises a share in the long run, which its backtest shows.
     assert 0.81 < coverage((result if "track" in settings else new).frame) < 0.985
@@ -124,8 +126,7 @@ def test_a_fitted_classifier_and_its_columns_give_the_same():
     classifiers = {
         name: LogisticRegression().fit(OTHER[FEATURES], OTHER[name]) for name in ("test", "fault")
     }
-    options = {"residual": "absolute", "calibration_size": 100, "split": "time"}
-    options |= {"split_column": "day", "recent": False}
+    options = {"residual": "absolute", "calibration_size": 200}
     prefit = joint_intervals(TABLE, model=classifiers, prefit=True, **options)
     prefit = pickle.loads(pickle.dumps(prefit)).predict(NEW).frame
 

@@ -94,7 +94,7 @@ def ranked_table(goal_chances: GoalChances, most: int) -> pd.DataFrame:
     for j in list(dict.fromkeys(bound.target for bound in goal_chances.goals.bounds))[
         :_MOST_TARGETS
     ]:
-        table[f"Interval of {intervals.targets[j]}"] = [
+        table[f"{intervals.kinds[j].result.capitalize()} of {intervals.targets[j]}"] = [
             intervals.span_words(row, j, _rough) for row in rows
         ]
     if (known := intervals.known[rows]).any():

@@ -42,6 +42,11 @@ def overview(comparison: Comparison) -> str:
             f"A model predicts {d} numbers at once. We want an interval for each, such that all of "
             f"them hold together {level} of the time."
         )
+    if not comparison.run.test.band.are_numbers.all():
+        task = (
+            f"A model predicts {counted(d, 'result')}. We want an interval for each number and a "
+            f"set for each label, such that all of them hold together {level} of the time."
+        )
     learned = f"From the model's errors on {lead.box.rows:,} rows, {label}"
     if not lead.bounded:
         return f"{task} {learned} can promise that only with unbounded intervals."
@@ -162,8 +167,8 @@ def one_row(result: Intervals, target: int) -> str:
     kind, span = result.kinds[target], result.span_words(0, target)
     if kind.is_exact and np.isfinite(result.ends[0, target]).all():
         span = f"from {span}"
-    what = "interval" if kind.is_a_number else "range" if kind.is_ordered else "set"
-    return f"Row {result.frame.index[0] + 1:,}: the {what} for {result.targets[target]} is {span}."
+    name = result.targets[target]
+    return f"Row {result.frame.index[0] + 1:,}: the {kind.result} for {name} is {span}."
 
 
 def one_split(comparison: Comparison, table: pd.DataFrame) -> str:

@@ -49,7 +49,7 @@ class Label(Number):
     spellings: tuple[str, ...] = ()
     are_whole_numbers: bool = False
 
-    holds = "labels"
+    holds, result = "labels", "set"
     parts: ClassVar[tuple[str, ...]] = ("prediction", "set")
     legend = (
         "A target of labels gets a set in place of a range: “pass | fail” means that it may be "
@@ -166,7 +166,7 @@ class Label(Number):
 class Grade(Label):
     """Labels in order, from the lowest to the highest. Its ends are the codes of two grades."""
 
-    holds = "grades"
+    holds, result = "grades", "range"
     parts = Number.parts
     legend = "A range of grades holds both its ends, and every grade between them."
     is_ordered = True

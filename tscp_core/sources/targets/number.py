@@ -33,6 +33,7 @@ class Number:
     Attributes:
         holds: What such a column holds, for a message.
         parts: The endings of the names of its columns in a result.
+        result: What a row gets for it.
         legend: How to read such a result, for someone who has never seen one.
         is_a_number: Whether differences between its values mean something.
         is_exact: Whether every cell is a number, so that cells can be added up.
@@ -41,6 +42,7 @@ class Number:
 
     holds: ClassVar[str] = "numbers"
     parts: ClassVar[tuple[str, ...]] = ("prediction", "lower", "upper")
+    result: ClassVar[str] = "interval"
     legend: ClassVar[str] = ""
     is_a_number: ClassVar[bool] = True
     is_exact: ClassVar[bool] = True
