@@ -39,4 +39,5 @@ lint: .venv/has-tools
 
 .venv/has-tools: requirements.txt pyproject.toml .venv/is-recent
 	$(BIN)/pip install -e ".[cluster,dev]"
+	$(BIN)/pip install --no-deps statsforecast
 	touch $@ .venv/has-app

@@ -2,7 +2,7 @@
 
 from pages.shared import controls, show
 from pages.shared.router import enter
-from pages.views.intervals import goals, one_row, over_time, rows, saving, sharing, trust
+from pages.views.intervals import goals, one_row, over_time, rows, saving, score, sharing, trust
 from tscp_core.errors import InputError
 
 VIEWS = {
@@ -11,6 +11,7 @@ VIEWS = {
     "goals": ("Goals", goals.draw),
     "time": ("Over time", over_time.draw),
     "trust": ("Can I trust this?", trust.draw),
+    "score": ("Score", score.draw),
     "save": ("Report and save", sharing.draw),
     "load": ("Use a calibration", saving.draw_load),
 }
@@ -22,5 +23,7 @@ if isinstance(setup.outcome, InputError) or not setup.outcome.data.holdout.in_ti
     del labels["time"]
 if setup.mode == "forecasts" or setup.settings.ahead:
     del labels["row"]
+if setup.table is None:
+    del labels["score"]
 view = controls.choice("intervals", "View", "What to do with the intervals.", labels, form="tabs")
 VIEWS[view][1](setup)

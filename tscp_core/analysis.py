@@ -18,6 +18,7 @@ from tscp_core.methods.ranks import Mask
 from tscp_core.modeling.prefit import UNSEEN_BY_PREFIT
 from tscp_core.profiler.cases import Case
 from tscp_core.project.file import Project, results_of
+from tscp_core.settings.conflicts import EACH_NEEDS_NO_METHOD
 from tscp_core.settings.settings import FORECAST_ROLES, Changes
 from tscp_core.settings.statement import Statement
 from tscp_core.sources.forecast_paths import superseded
@@ -39,8 +40,10 @@ def _check_obeyed(given: Changes, job: Job) -> None:
                 "`track`."
             )
         )
+    if job.by_itself and given.get("method", "marginal") != "marginal":
+        raise InputError(EACH_NEEDS_NO_METHOD)
     method = given.get("method", "bonferroni")
-    if job.scenario.data.lacks_complete_rows and method != "bonferroni":
+    if not job.by_itself and job.scenario.data.lacks_complete_rows and method != "bonferroni":
         raise InputError(
             Message(
                 "{too_few} for the `method` {method}, which needs whole rows. Leave it out, and "

@@ -44,6 +44,7 @@ def choices_of(
     named = {name: getattr(settings, name) for name in _BY_NAME} | _roles(settings)
     named |= {name: getattr(settings, name) or NOT_SAID for name in ("layout", "per", "gaps")}
     named |= {"shares": list(settings.shares), "label": list(settings.label)}
+    named |= {"rollup": settings.rollup is not None, "rollup_by": list(settings.rollup or ())}
     values = {Slot(name, table): value for name, value in named.items()}
     values |= {Slot("order", table, name): list(each) for name, each in settings.order.items()}
     for name, limit in settings.detection_limit.items():
@@ -72,6 +73,8 @@ def _fitting(settings: Settings) -> dict[str, Any]:
         "methods": list(methods),
         "quantiles": f"{100 * settings.quantiles[0]:g}",
         "coverage": f"{100 * (1 - settings.alpha):.10g}",
+        "cover": settings.cover,
+        "levels": [f"{level:.10g}".replace(".", "_") for level in settings.level[:-1]],
         "seed": settings.seed,
     }
     if isinstance(settings.model, str):

@@ -65,6 +65,8 @@ def with_history(setup: Setup, opened: OpenTable, plain: TableSource) -> TableSo
     if not (ahead or is_recent):
         return plain
     own = replace(own, ahead=ahead, recent=not ahead, track=not ahead)
+    if ahead and own.series:
+        own = replace(own, rollup=_rollup(opened, own))
     setup.settings, setup.chosen = own, Settings(model=AUTOMATIC.key, residual=AUTOMATIC.residual)
     if ahead:
         return plain
@@ -77,7 +79,7 @@ def with_history(setup: Setup, opened: OpenTable, plain: TableSource) -> TableSo
 def forecasts(setup: Setup, opened: OpenTable) -> TableSource:
     """Return the backtest and the next forecasts, by the chosen model and seed."""
     # The level and the methods change no forecast, and must not cause another fit.
-    own = replace(setup.settings, alpha=USUAL.alpha, methods=USUAL.methods)
+    own = replace(setup.settings, alpha=USUAL.alpha, level=(), cover=USUAL.cover, methods=())
     with waiting_for(repr(own), lambda: _USUAL_SECONDS):
         source = source_for(opened, own)
     assert isinstance(source, ForecastSource)
@@ -114,6 +116,22 @@ def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:
         "The columns that, with the time, name a row. Each series gets its own recent values.",
         controls.names([name for name in opened.columns if name not in (time, *targets)]),
         guess or (),
+        scope=opened.scope,
+        by_position=True,
+    )
+
+
+def _rollup(opened: OpenTable, settings: Settings) -> tuple[str, ...] | None:
+    help = "Its forecast is the sum of the series', and its interval comes from its own errors."
+    if not controls.toggle("rollup", "Also their total", help, scope=opened.scope):
+        return None
+    taken = settings.split_column, *settings.targets
+    return controls.choices(
+        "rollup_by",
+        "And a total for each",
+        "Columns that sort the series into groups, such as their region.",
+        controls.names([name for name in opened.columns if name not in taken]),
+        (),
         scope=opened.scope,
         by_position=True,
     )

@@ -9,6 +9,7 @@ from pages.shared.state import redraw
 from tscp_core.methods.registry import EVERY_ROW, METHODS, described_label
 from tscp_core.runs.folds import can_use_every_row
 from tscp_core.runs.scenario import USUAL_METHODS
+from tscp_core.settings.levels import EACH
 
 _LABELS = {key: described_label(key) for key in METHODS}
 _NO_GROUPS = ""
@@ -34,6 +35,8 @@ def declare(setup: Setup) -> None:
     """Put the method and the groups that were chosen into the settings."""
     methods, labels = setup.scenario.methods or ("tscp",), dict(_LABELS)
     sound = next((key for key in methods if METHODS[key].guarantee), methods[0])
+    if setup.settings.cover == EACH:
+        sound, labels = "tscp", {"tscp": "One split of the rows"}
     if can_use_every_row(setup.scenario.data):
         labels[EVERY_ROW] = described_label(EVERY_ROW)
     key = controls.choice(
@@ -44,6 +47,7 @@ def declare(setup: Setup) -> None:
         labels,
         EVERY_ROW if setup.chosen.every_row else sound,
         scope=setup.shared_scope,
+        quiet=setup.settings.cover == EACH,
         # Without this key, a link to Overview would show the first of the methods to compare.
         always_linked=setup.upload is not None or sound != methods[0],
     )

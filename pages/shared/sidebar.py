@@ -1,6 +1,8 @@
 """From the visitor's choices to the settings, with the controls that every page has."""
 
+import re
 from contextlib import suppress
+from operator import itemgetter
 from typing import Any
 
 import streamlit as st
@@ -24,6 +26,7 @@ from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import AUTOMATIC, MODELS, QUANTILE_TAILS, Model, models_for
 from tscp_core.modeling.splits import FEWEST_CALIBRATION_ROWS, FEWEST_TRAINING_ROWS
 from tscp_core.runs.scenario import Scenario
+from tscp_core.settings.levels import COVERS, MOST_LEVELS
 from tscp_core.sources.simulator import Simulator
 from tscp_core.sources.source import Source
 from tscp_core.wording import counted, duration
@@ -31,6 +34,7 @@ from tscp_core.wording import counted, duration
 _USUAL = Scenario()
 _LEVELS = {f"{p:g}": f"{p:g}%" for p in sorted([*range(50, 100), 97.5, 99.5, 99.9])}
 _QUANTILES = {str(p): f"{p}% and {100 - p}%" for p in QUANTILE_TAILS}
+_LOWER_LEVELS, _LEVEL_KEY = ("50", "80", "90", "95"), re.compile(r"[1-9][0-9]?(_[0-9]{0,9}[1-9])?")
 _MOST_SIMULATED_ROWS = 10_000
 _ANY_LEVEL = NumberRange(float, 50, 99.901)
 
@@ -65,6 +69,8 @@ def _scenario(setup: Setup, kind: str, page: str) -> None:
         level = controls.choice(
             "coverage", "Target coverage", help, levels(scope), "90", form="slider", scope=scope
         )
+    with controls.drawn(page == "intervals"):
+        _promise(setup, float(level))
     shows_rows = not (has_sliders and kind == "simulator")
     rows_place, seed_place = st.columns([3, 2]) if shows_rows else (st.empty(), st.container())
     with seed_place:
@@ -94,6 +100,33 @@ def _scenario(setup: Setup, kind: str, page: str) -> None:
             setup.outcome = error
     if setup.warnings and not isinstance(setup.outcome, Unanswered):
         warning_place.warning(f"The Data page has {counted(len(setup.warnings), 'warning')}.")
+
+
+def _promise(setup: Setup, highest: float) -> None:
+    """Declare what the level is to mean for a row's intervals, and any lower levels to add."""
+    scope = setup.shared_scope
+    help = (
+        "All together: that share of rows has every value inside at once, which suits a "
+        "specification or a whole path. Each by itself: every single interval holds that often, "
+        "which suits planning for one week at a time, and is narrower."
+    )
+    cover = controls.choice("cover", "Intervals hold", help, COVERS, form="buttons", scope=scope)
+    own = peek(Slot("levels", scope)) or ""
+    offered = {*_LOWER_LEVELS, *(own.split(".") if isinstance(own, str) else own)}
+    # In a link, dots join the levels, so a level's own point is written as an underscore.
+    values = {key: float(key.replace("_", ".")) for key in offered if _LEVEL_KEY.fullmatch(key)}
+    options = {
+        k: f"{v:g}%" for k, v in sorted(values.items(), key=itemgetter(1)) if 1 < v < highest
+    }
+    help = "Narrower intervals within the others, from the same fit. Figures then show a fan."
+    lower = (
+        controls.choices(
+            "levels", "Also show", help, options, (), pills=True, most=MOST_LEVELS - 1, scope=scope
+        )
+        if options
+        else ()
+    )
+    setup.set(cover=cover, level=(*sorted(values[key] for key in lower), highest) if lower else ())
 
 
 def _declare_the_rest(setup: Setup) -> None:

@@ -155,7 +155,7 @@ def _upload(setup: Setup) -> OpenTable:
             )
         raise Waiting(
             "Upload your table in the sidebar, or try an example there. It needs a row for each "
-            "case, with the numbers to predict and anything that may help to predict them."
+            "case, with the results to predict and anything that may help to predict them."
         )
     opening.open_upload(upload)
     setup.shared_scope = upload.scope

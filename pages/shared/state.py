@@ -24,6 +24,7 @@ _CACHE_SIZES = {
     "further": 1,
     "gaps": 2,
     "labels": 2,
+    "price": 4,
     "shares": 2,
     "sources": 3,
     "series": 2,

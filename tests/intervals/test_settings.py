@@ -38,6 +38,7 @@ OTHER_VALUES = {
     **{"limit": {"a": (0, None)}, "only": {"a": "upper"}, "whole": ("a",), "shares": ("a", "b")},
     **{"goal": {"a": (1, None)}, "shortlist": 0.2},
     **{"label": ("a",), "order": {"a": ("x", "y")}, "detection_limit": {"a": 0.1}},
+    **{"level": (50.0, 90.0), "cover": "each", "rollup": ()},
     "total": (Total("t", (("a", 1),)),),
 }
 

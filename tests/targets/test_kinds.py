@@ -232,3 +232,41 @@ def test_labels_stay_text_in_every_file(tmp_path, monkeypatch):
     report = (tmp_path / "o.html").read_text()
     assert "<b>x</b>" not in report
     assert "&lt;0.05 to 0." in report
+
+
+@pytest.mark.parametrize("cell", ["<0.5", ">0.02"])
+def test_a_few_wide_bounds_do_not_flatten_the_measured_values(cell):
+    table = TABLE.assign(lead=concentrations(400, 0)[1].lead.to_numpy())
+    table["heat"] = concentrations(400, 0)[0].rain
+    plain = result_of("lead", table, residual="relative", new=NEW[FEATURES]).frame
+    table["lead"] = table.lead.astype(object).mask(table.index % 100 == 7, cell)
+    frame = result_of("lead", table, residual="relative", new=NEW[FEATURES]).frame
+    assert frame.lead_upper.median() < 1.3 * plain.lead_upper.median()
+    assert frame.lead_prediction.between(frame.lead_lower, frame.lead_upper).all()
+
+
+def test_a_limit_that_hides_measured_values_is_named():
+    assert "Detection limits" not in result_of("lead").verdict.findings
+    result = result_of("lead", TABLE.replace("<0.05", "ND"), detection_limit={"lead": 0.2})
+    assert "of those of" in result.verdict.findings["Detection limits"]
+
+
+@pytest.mark.parametrize(("unit", "bound"), [(" mg/L", "<0.05 mg/L"), ("", "<5.0E-02")])
+def test_a_bound_may_have_a_unit_or_an_exponent(unit, bound):
+    cells = (TABLE.lead.astype(str) + unit).replace(f"<0.05{unit}", bound)
+    written = result_of("lead", TABLE.assign(lead=cells)).frame
+    assert np.allclose(written.lead_upper, result_of("lead").frame.lead_upper)
+
+
+def test_a_known_grade_that_the_table_lacks_is_flagged_and_not_replaced():
+    result = result_of(["strength", "finish"])
+    rows = pd.DataFrame({"heat": -2.0, "load": 0.0, "finish": ["scrap", "high"]})
+    frame = result.predict(rows).frame
+    assert frame.finish_upper.tolist() == ["low", "high"]
+    assert ["label that the table lacks" in text for text in frame.warning] == [True, False]
+
+
+def test_truth_values_agree_in_any_spelling():
+    result, passed = result_of("test", TABLE.assign(test=TABLE.test == "pass")), NEW.test == "pass"
+    spellings = passed, 1 * passed, passed.map({True: "TRUE", False: "FALSE"})
+    assert len({result.predict(NEW.assign(test=each)).verdict.coverage for each in spellings}) == 1

@@ -13,6 +13,7 @@ from tscp_core import wording
 from tscp_core.analysis import Analysis
 from tscp_core.api import pickling, profiling
 from tscp_core.api.inputs import Input, with_own_labels, with_own_times
+from tscp_core.api.score import Score
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
 from tscp_core.intervals.rows import renamed_inputs
@@ -28,6 +29,7 @@ from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import for_a_notebook, report
 from tscp_core.reports.input_cells import with_types
 from tscp_core.reports.workbook import workbook
+from tscp_core.scoring.score import Scored
 from tscp_core.settings.keywords import given_settings, written
 from tscp_core.settings.settings import Changes, Settings
 from tscp_core.studies.pins import Pin
@@ -45,6 +47,8 @@ class Verdict:
         word: "sound", "doubtful" or "not to be relied on".
         coverage: the measured share of rows with all targets inside: of the rows to predict if
             their targets are known, and else of the tested rows. None if all are unbounded.
+            With cover="each" it is the share of single intervals that hold.
+        coverages: the same for each level, such as {0.5: 0.52, 0.8: 0.79}.
         findings: by title, what each check found and what to do about it. Reasons for doubt come
             first, and then advice, which does not lower the verdict. A title names the check, and
             not its outcome: "Enough evidence" is there when there is too little.
@@ -61,6 +65,7 @@ class Verdict:
         self._judged = judged
         self.word: str = judged.word
         self.coverage: float | None = judged.measured.share if judged.measured else None
+        self.coverages: dict[float, float] = judged.coverages
         self.findings: dict[str, str] = {
             title: str(finding.described(settings, _as_keywords))
             for title, finding in judged.findings.items()
@@ -196,6 +201,20 @@ class Result:
         rows = profiling.start_and_now(profiler, row, analysis, tables)
         names = given_settings({"features": inputs}).get("features", ())
         return profiling.figure(profiler, rows, names, analysis.goals, self.verdict.word)
+
+    def score(self, rows: Any) -> Score:
+        """How these intervals did, now that their true values are in.
+
+        Args:
+            rows: a frame or a path with the targets, and with the rows' identifiers or times. Rows
+                may come in any order, and those that match none are listed.
+
+        Returns:
+            A score with `word`, `coverage`, `frame`, `unmatched`, `notes` and `plot`.
+        """
+        analysis = self._analysis
+        actual = analysis.further(Input.of(rows, analysis.settings, analysis.table).table)
+        return Score(Scored(self._handout.issued(analysis.settings), actual.frame))
 
     def to_html(self, path: PathName) -> None:
         """Write the report: one file, without scripts, that opens offline and prints."""

@@ -5,6 +5,8 @@ import os
 import warnings
 from typing import Any
 
+import numpy as np
+
 from tscp_core.analysis import Analysis
 from tscp_core.api.inputs import Input
 from tscp_core.api.own_models import with_own_model
@@ -26,7 +28,7 @@ def joint_intervals(
     *,
     new: Any = None,
     features: Any = None,
-    confidence_level: float | None = None,
+    confidence_level: Any = None,
     **settings: Any,
 ) -> Result:
     """An interval for each target, such that all hold together, with a verdict on whether they do.
@@ -42,7 +44,8 @@ def joint_intervals(
             target or, if it has none, the rows that the intervals were tested on.
         features: the columns to predict from. Default: all others but identifiers.
         confidence_level: the share of rows that should have all their targets inside.
-            Default: 0.9.
+            Default: 0.9. A list, such as [0.5, 0.8, 0.95], gives nested intervals from one fit, in
+            columns such as A_lower_80 and A_upper_80.
         **settings: named as the flags of `tscp intervals` are, with Python values.
             model: a name such as "forest", or any scikit-learn regressor, of which copies are
                 fitted. Or one model for each target: {"A": a, "B": b}. A target of labels can
@@ -52,10 +55,14 @@ def joint_intervals(
             label=["Fault"]: targets whose numbers are labels. A target of text needs nothing.
             order={"Grade": ["low", "medium", "high"]}: a target's grades, from the lowest.
             detection_limit={"Lead": 0.05}: cells such as ND are below this limit.
+            cover: "each" if every interval is to hold at the level by itself. Default: "all".
             residual, method, calibration_size, seed (default 0), alpha.
             prediction, scale, lower, upper: your own model's columns, in the targets' order.
             split, split_column, every_row, group: how rows are held out and calibrated.
             track, delay, window: keeping up with time.
+            ahead, series, rollup: forecast so many times of a history, with totals across series
+                (True, or the columns to total by). `model` may then be a function from a list of
+                histories and a number of steps to a forecast for each.
             origin, time, series: the columns of a table of forecasts.
             limit={"Sales": (0, None)}, only={"Cost": "upper"}, whole=["Visits"].
             total={"Both": ["A", "B"], "Net": {"A": 1, "B": -0.5}}.
@@ -66,7 +73,7 @@ def joint_intervals(
                 `read_table`.
 
     Returns:
-        A result with `frame`, `verdict`, `notes`, `predict`, `plot`, `profile`, `to_html`,
+        A result with `frame`, `verdict`, `notes`, `predict`, `plot`, `profile`, `score`, `to_html`,
         `to_excel` and `save`. In a notebook it shows the verdict and a figure.
 
     Raises:
@@ -81,7 +88,13 @@ def joint_intervals(
     >>> result.verdict.word
     'sound'
     """
-    settings["alpha"] = _alpha(confidence_level, settings.get("alpha"))
+    if np.ndim(confidence_level):
+        if settings.get("level") is not None:
+            raise InputError("level is confidence_level in percent. Give only one of the two.")
+        shares = (as_fraction(each, "confidence_level", _USUAL_LEVEL) for each in confidence_level)
+        settings["level"] = [100 * share for share in shares]
+    elif confidence_level is not None or settings.get("level") is None:
+        settings["alpha"] = _alpha(confidence_level, settings.get("alpha"))
     given = given_settings({"targets": targets, "features": features, **settings})
     if given.get("targets") == ():
         raise InputError("No target is given. Name the columns to predict.")

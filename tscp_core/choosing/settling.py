@@ -125,8 +125,10 @@ def _with_history_roles(
     settings: Settings, table: Table, notes: list[str], new: Table | None
 ) -> Settings:
     frame, time, series = table.frame, settings.split_column, settings.series or ()
+    if settings.has_a_function:
+        settings = replace(settings, features=())
     if settings.ahead and settings.features is None:
-        taken = [*settings.targets, time, *series, *table.time_columns]
+        taken = [*settings.targets, time, *series, *(settings.rollup or ()), *table.time_columns]
         others = table.own_columns.drop(columns=taken, errors="ignore")
         require_columns(frame, settings.targets)
         inputs = usual_features(others)

@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterator
 
 from tscp_core import wording
 from tscp_core.intervals.target_kinds import kinds_of
+from tscp_core.modeling.encoding import holds_text
 from tscp_core.settings.remedy import Remedy
 from tscp_core.settings.settings import Settings
 from tscp_core.settings.statement import Statement
-from tscp_core.sources.reading import Table
+from tscp_core.sources.reading import Table, is_mostly_numeric
 from tscp_core.sources.targets.not_detected import likely_limit, not_detected
 
 _FIRST_ROWS = 1000
@@ -20,7 +21,11 @@ def about_targets(table: Table, settings: Settings, answered: Collection[str]) -
     found, numbers = [], []
     for name, kind in zip(settings.targets, kinds_of(table, settings), strict=True):
         others = {other: order for other, order in settings.order.items() if other != name}
-        as_labels = {"label": (*settings.label, name), "order": others}
+        as_labels: dict[str, object] = {"label": (*settings.label, name)}
+        as_labels |= {"order": others} if name in settings.order else {}
+        if name in settings.detection_limit and not_detected(table, name, settings.missing).empty:
+            idle = "has no cell such as ND, so its limit applies only to new rows."
+            found.append(Statement(f"{wording.quoted(name)} {idle}"))
         if text := kind.description(name):
             if name in settings.detection_limit:
                 limit = f"<{settings.detection_limit[name]:.10g}"
@@ -29,6 +34,9 @@ def about_targets(table: Table, settings: Settings, answered: Collection[str]) -
             found.append(Statement(text, unordered if kind.is_ordered else ()))
         elif _has_two_values(table, name) and not settings.own_columns:
             text = f"{wording.quoted(name)} has only two values, and is predicted as a number."
+            found.append(Statement(text, (Remedy("Take them as labels", as_labels),)))
+        elif holds_text(table.frame[name]) and not is_mostly_numeric(table.frame[name]):
+            text = f"{wording.quoted(name)} holds digits as text, and is predicted as a number."
             found.append(Statement(text, (Remedy("Take them as labels", as_labels),)))
         if kind.is_a_number:
             numbers.append(name)

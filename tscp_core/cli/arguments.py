@@ -40,6 +40,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         partial(_file, nargs="?"),
         _table,
         _intervals,
+        _promise,
         _common,
         _reading,
     )
@@ -52,6 +53,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         _study,
         _common,
         _reading,
+    )
+    command(
+        "score", "See how intervals did, once the true values are in.", _score, _promise, _reading
     )
     command("reproduce", "Run one of the paper's experiments.", _experiment, _study, _common)
     starts_app = not argv or (
@@ -96,14 +100,7 @@ def _table(add: Callable[..., object]) -> None:
         dest="features",
     )
     columns("--label", "a target whose numbers are labels; one of text needs no flag")
-    each = {"action": "append", "default": []}
-    add("--order", **each, metavar="TARGET=A,B,C", help="a target's grades, from the lowest")
-    add(
-        "--detection-limit",
-        **each,
-        metavar="TARGET=LIMIT",
-        help="cells such as ND in this target are below that limit",
-    )
+    _kinds(add)
     columns("--prediction", "your own model's predictions, one for each target, in their order")
     columns("--scale", "with --prediction: the predicted size of each target's error")
     columns("--lower", "your own model's lower quantile, one for each target")
@@ -132,6 +129,30 @@ def _table(add: Callable[..., object]) -> None:
     add("--time", metavar="COLUMN", help="the time that the step is for")
 
 
+def _kinds(add: Callable[..., object]) -> None:
+    each = {"action": "append", "default": []}
+    add("--order", **each, metavar="TARGET=A,B,C", help="a target's grades, from the lowest")
+    text = "cells such as ND in this target are below that limit"
+    add("--detection-limit", **each, metavar="TARGET=LIMIT", help=text)
+
+
+def _promise(add: Callable[..., object]) -> None:
+    text = "the coverage, such as 80; several, such as 50 80 95, give nested intervals"
+    add("--level", action="extend", nargs="+", type=float, metavar="PERCENT", help=text)
+    text = "all intervals hold together at the level (default), or each by itself"
+    add("--cover", choices=("all", "each"), help=text)
+
+
+def _score(add: Callable[..., object]) -> None:
+    add("issued", metavar="ISSUED", help="a file that tscp intervals wrote")
+    add("actuals", metavar="ACTUALS", help="the true values, with their identifiers or times")
+    add("--alpha", type=float, help="in place of --level, if the file does not say its level")
+    add("--forecasts", action="store_true", help="each series' rows are the steps of one forecast")
+    _kinds(add)
+    add("--strict", action="store_true", help="exit with 3 unless the intervals kept their promise")
+    add("--out", metavar="FILE", help="also write the figures as CSV")
+
+
 def _series(add: Callable[..., object]) -> None:
     add("--series", nargs=1, metavar="COLUMN", help="the forecasts' series, if there are several")
 
@@ -144,6 +165,13 @@ def _intervals(add: Callable[..., object]) -> None:
     add("--recent", **_SWITCH, help="use each series' recent values, and refit; implies --track")
     add("--ahead", type=_whole(1), metavar="N", help="a band for the next N times of a history")
     add("--series", action="extend", nargs="+", metavar="COLUMN", help="what tells series apart")
+    add(
+        "--rollup",
+        action="extend",
+        nargs="*",
+        metavar="COLUMN",
+        help="with --ahead: also the total of all series, and for each value of these columns",
+    )
     periods = ("day", "week", "month", "quarter", "year")
     add("--per", choices=periods, help="add up the rows of each series within each period")
     add("--gaps", choices=("zero", "unknown"), help="what a time without a row means")

@@ -11,6 +11,7 @@ from tscp_core.errors import InputError
 from tscp_core.messages import Message
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.project.file import SUFFIX
+from tscp_core.settings.levels import with_levels
 from tscp_core.settings.settings import USUAL, Settings
 from tscp_core.sources.reading import FileConventions, Table, read_like
 from tscp_core.sources.targets.number import Ends
@@ -23,20 +24,19 @@ def given_settings(arguments: Namespace) -> dict[str, Any]:
         for name, value in vars(arguments).items()
         if name in USUAL.values and name != "method" and value not in (None, [])
     }
-    if getattr(arguments, "shares", None) == []:
-        given["shares"] = ()
+    given |= {name: () for name in ("shares", "rollup") if getattr(arguments, name, None) == []}
     if given.get("split") == EVERY_ROW:
         del given["split"]
         given["every_row"] = True
     for name in given.keys() & {"limit", "goal"}:
-        given[name] = _ends(f"--{name}", given[name], arguments.targets)
+        given[name] = _ends(f"--{name}", given[name], given.get("targets", ()))
     if "order" in given:
-        given["order"] = _orders(given["order"], arguments.targets)
+        given["order"] = _orders(given["order"], given.get("targets", ()))
     if "detection_limit" in given:
         given["detection_limit"] = _detection_limits(given["detection_limit"])
     if "only" in given:
         given["only"] = _sides(given["only"])
-    return given
+    return with_levels(given)
 
 
 def read(path: str, settings: Settings, notes: list[str], like: Table | None = None) -> Table:

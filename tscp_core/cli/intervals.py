@@ -12,7 +12,7 @@ from tscp_core import wording
 from tscp_core.analysis import Analysis
 from tscp_core.atomic import all_or_none
 from tscp_core.cli.flags import given_settings, read
-from tscp_core.cli.output import check_out, print_bytes, progress_bar
+from tscp_core.cli.output import NOT_SOUND, check_out, print_bytes, progress_bar
 from tscp_core.cli.verdict import verdict_lines
 from tscp_core.errors import InputError
 from tscp_core.project import file
@@ -31,7 +31,6 @@ from tscp_core.sources.reading.opening import read_bytes
 from tscp_core.studies.pins import Pin
 from tscp_core.wording import counted
 
-_NOT_SOUND = 3
 _SLOW_TO_READ_BYTES = 20 * 2**20
 _FORMATS = {".xlsx": workbook, ".html": report, ".htm": report}
 
@@ -75,7 +74,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         *filter(None, [own_bands(verdict)]),
         *goal_words.summary(goal_chances),
     )
-    return _NOT_SOUND if arguments.strict and not is_sound else 0
+    return NOT_SOUND if arguments.strict and not is_sound else 0
 
 
 def _analysis(arguments: Namespace, notes: list[str]) -> tuple[Analysis, Table | None]:

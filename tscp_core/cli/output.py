@@ -21,6 +21,7 @@ from tscp_core.studies.study import Study
 from tscp_core.studies.trials import run_trials
 from tscp_core.wording import listing
 
+NOT_SOUND = 3
 # Endings of formats that are not text in columns, so that no program would open a CSV named so.
 _REFUSED = (
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".feather", ".json", ".gz", ".zip"),

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from tscp_core.errors import InputError
 from tscp_core.intervals.calibrators.calibrator import Calibrator
 from tscp_core.intervals.calibrators.cross_validation import CrossValidation
@@ -30,7 +32,8 @@ Caches = Mapping[str, RecentCache]
 def fit(job: Job, caches: Caches | None = None) -> IntervalModel:
     """Return a job's calibrated model. With `caches`, a step that is unchanged is not repeated."""
     caches = caches or {name: RecentCache(size) for name, size in CACHE_SIZES.items()}
-    scenario, rules, calibrator = job.scenario, job.rules, calibrator_of(job)
+    scenario, rules = job.scenario, job.rules
+    calibrators = [calibrator_of(job, alpha) for alpha in (*job.inner_alphas, scenario.alpha)]
     if job.every_row:
         key = scenario.source, scenario.model, scenario.seed
         folds = caches["folds"].get(key, lambda: cross_validated(scenario))
@@ -43,7 +46,10 @@ def fit(job: Job, caches: Caches | None = None) -> IntervalModel:
         (folds, shape.totals, shape.needed.tobytes()),
         lambda: [shaped_run(run, shape) for run in folds],
     )
-    return IntervalModel.of(shaped, calibrator, rules, known)
+    fitted = IntervalModel.of(shaped, calibrators[0], rules, known)
+    for calibrator in calibrators[1:]:
+        fitted = replace(fitted.under(calibrator), inner=fitted)
+    return fitted
 
 
 def with_a_box(run: Run, method: str, alpha: float) -> IntervalModel:
@@ -58,26 +64,37 @@ def split(scenario: Scenario, caches: Caches) -> Run:
     return caches["runs"].get(scenario.sampling, lambda: prepare(scenario, caches["fits"]))
 
 
-def calibrator_of(job: Job) -> Calibrator:
-    """Return the calibrator that a job's settings ask for."""
-    alpha = job.scenario.alpha
-    calibrator: Calibrator = OneBox(job.method, alpha)
+def calibrator_of(job: Job, alpha: float) -> Calibrator:
+    """Return the calibrator that a job's settings ask for, at one of its levels."""
+    calibrator: Calibrator = OneBox(job.method, alpha, job.by_itself)
     if job.scenario.data.lacks_complete_rows:
         _check_without_whole_rows(job)
-        calibrator = EachTarget(alpha)
+        calibrator = EachTarget(alpha, job.by_itself)
     elif job.every_row:
-        calibrator = CrossValidation(alpha)
+        calibrator = CrossValidation(alpha, job.by_itself)
     elif job.tracking:
-        calibrator = Tracker(job.method, alpha, job.tracking)
+        calibrator = Tracker(job.method, alpha, job.tracking, job.by_itself)
     return WithinGroups(calibrator, job.group_column) if job.group_column else calibrator
 
 
 def without_tracking(fitted: IntervalModel) -> IntervalModel:
     """Return the same model and split under one fixed box, within the same groups."""
-    calibrator: Calibrator = OneBox(fitted.terms.method, fitted.alpha)
+    calibrator: Calibrator = OneBox(fitted.terms.method, fitted.alpha, fitted.terms.by_itself)
     if column := fitted.terms.group_column:
         calibrator = WithinGroups(calibrator, column)
-    return replace(fitted, calibrator=calibrator, calibrated=calibrator.calibrate(fitted.folds))
+    return fitted.under(calibrator)
+
+
+def width_ratio_of(fitted: IntervalModel, other: IntervalModel) -> float:
+    """Return the geometric mean, over the targets, of one's typical widths over the other's."""
+    widths = []
+    for tested in (fitted.tested, other.tested):
+        assert tested is not None
+        sizes = [kind.sizes(tested.ends[:, j]) for j, kind in enumerate(tested.kinds)]
+        widths.append(np.median(sizes, axis=1))
+    ours, theirs = widths
+    usable = np.isfinite(ours + theirs) & (ours > 0) & (theirs > 0)
+    return float(np.exp(np.log(ours[usable] / theirs[usable]).mean())) if usable.any() else np.nan
 
 
 def _check_without_whole_rows(job: Job) -> None:
@@ -90,6 +107,14 @@ def _check_without_whole_rows(job: Job) -> None:
                 "targets that are measured together.",
                 too_few=TOO_FEW_COMPLETE,
                 setting=Setting(asked[0]),
+            )
+        )
+    if job.by_itself and job.totals:
+        raise InputError(
+            Message(
+                "{too_few} to give a `total` an interval that holds by itself. Leave it out, or "
+                "set `cover` to all.",
+                too_few=TOO_FEW_COMPLETE,
             )
         )
     if not job.scenario.trains and job.scenario.kind.uneven:

@@ -15,7 +15,7 @@ from tscp_core.intervals.calibrators.within_groups import unseen_groups
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.rows import Intervals, finished
 from tscp_core.methods.calibration import Calibration
-from tscp_core.methods.ranks import Array, Index
+from tscp_core.methods.ranks import Array, Index, complement
 from tscp_core.modeling.band import Band
 from tscp_core.modeling.conformal import FittedModel, OutOfSample, Predictor
 from tscp_core.runs.run import Run
@@ -46,6 +46,7 @@ class IntervalModel:
         rules: The targets, with their limits and totals.
         columns: The predictions that a row must bring along, if no model makes them.
         folds, known: The held-out rows and the whole table. A saved calibration has neither.
+        inner: The same model at the next lower level, whose intervals lie within its own.
     """
 
     predictors: tuple[Predictor, ...]
@@ -55,6 +56,7 @@ class IntervalModel:
     columns: PredictionColumns | None
     folds: tuple[Run, ...] = ()
     known: KnownRows | None = None
+    inner: "IntervalModel | None" = None
 
     @classmethod
     def of(
@@ -68,6 +70,11 @@ class IntervalModel:
         predictors = tuple(run.fit.predictor for run in folds)
         calibrated, columns = calibrator.calibrate(folds), folds[0].data.predictions
         return cls(predictors, calibrator, calibrated, rules, columns, tuple(folds), known)
+
+    def under(self, calibrator: Calibrator) -> "IntervalModel":
+        """Return the same fitted model under another calibration, at that one level."""
+        calibrated = calibrator.calibrate(self.folds)
+        return replace(self, calibrator=calibrator, calibrated=calibrated, inner=None)
 
     @property
     def alpha(self) -> float:
@@ -105,8 +112,12 @@ class IntervalModel:
         if self.folds and self.columns:
             self.run.data.inputs(frame)  # This names a missing column, or an unusable cell.
         bands = tuple(predictor.band(frame) for predictor in self.predictors)
-        point = Band.mean_point(bands)
-        return self._finished(frame, point, self.calibrated.ends(frame, bands), bands)
+        return self.of_bands(frame, Band.mean_point(bands), bands)
+
+    def of_bands(self, frame: pd.DataFrame, point: Array, bands: tuple[Band, ...]) -> Intervals:
+        """Return the intervals, at every level, of rows that have been predicted already."""
+        own = self._finished(frame, point, self.calibrated.ends(frame, bands), bands)
+        return own.around(self.inner.of_bands(frame, point, bands)) if self.inner else own
 
     @cached_property
     def tested(self) -> Intervals | None:
@@ -115,10 +126,13 @@ class IntervalModel:
             return None
         ends, tests = self.calibrated.tested_ends(), [run.test for run in self.folds]
         if len(tests) == 1:
-            return self._finished(self.run.test_table, tests[0].band.point, ends, (tests[0].band,))
-        frame = pd.concat([rows.frame for rows in tests])
-        point, order = np.vstack([rows.band.point for rows in tests]), frame.index.argsort()
-        return self._finished(frame.iloc[order], point[order], ends[order])
+            own = self._finished(self.run.test_table, tests[0].band.point, ends, (tests[0].band,))
+        else:
+            frame = pd.concat([rows.frame for rows in tests])
+            point, order = np.vstack([rows.band.point for rows in tests]), frame.index.argsort()
+            own = self._finished(frame.iloc[order], point[order], ends[order])
+        inner = self.inner and self.inner.tested
+        return own.around(inner) if inner else own
 
     @cached_property
     def time_order(self) -> Index:
@@ -190,7 +204,8 @@ class IntervalModel:
             own = paths.stand_ins[frame.index]
             ends[:, : own.shape[1]] = np.take_along_axis(ends, own[..., None], axis=1)
         notes = (*self._notes, *unseen_groups(self.terms, frame))
-        return finished(self.rules, self.predictors[0].kind, frame, point, ends, notes, bands)
+        found = finished(self.rules, self.predictors[0].kind, frame, point, ends, notes, bands)
+        return replace(found, level=complement(self.alpha), by_itself=self.terms.by_itself)
 
 
 def _recorded_truth(folds: Sequence[Run], rules: Rules) -> Array:

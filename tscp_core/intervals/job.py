@@ -10,14 +10,17 @@ from tscp_core.intervals.series_rows import rows_for
 from tscp_core.intervals.target_kinds import kinds_of
 from tscp_core.messages import Message, Setting
 from tscp_core.methods.checks import as_fraction
+from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import find_method
 from tscp_core.modeling.models import OWN, Model, models_for
 from tscp_core.modeling.own_model import OwnModel
 from tscp_core.modeling.splits import Sizes, prefit_sizes, spare_rows
 from tscp_core.runs.backtest import Tracking, usual_delay
 from tscp_core.runs.forecaster import Forecaster, own_forecasts
+from tscp_core.runs.function_forecaster import MOST_FORECASTS, FunctionForecaster
 from tscp_core.runs.scenario import Scenario
 from tscp_core.settings.goals import Goals
+from tscp_core.settings.levels import EACH
 from tscp_core.settings.rules import About, Rules, Total, Whole
 from tscp_core.settings.settings import Settings
 from tscp_core.sources.ahead import Horizon, PlainHistory
@@ -52,6 +55,9 @@ class Job:
     goal: tuple[tuple[str, Ends], ...] = ()
     shortlist: float | None = None
     wholes: tuple[Whole, ...] = ()
+    # Whether each interval is to hold by itself, and the α of any lower levels, from the lowest.
+    by_itself: bool = False
+    inner_alphas: tuple[float, ...] = ()
 
     @property
     def goals(self) -> Goals:
@@ -70,7 +76,9 @@ class Job:
             )
 
         totals = tuple(Total(total.name, spread(total.weights)) for total in self.totals)
-        return Rules(data.targets, spread(self.about), totals, self.wholes, data.given_kinds)
+        return Rules(
+            data.targets, spread(self.about), totals, self.wholes, data.given_kinds, self.by_itself
+        )
 
 
 def source_of(table: Table, name: str, settings: Settings, identity: str = "") -> TableSource:
@@ -97,7 +105,11 @@ def source_of(table: Table, name: str, settings: Settings, identity: str = "") -
         )
     elif settings.ahead:
         history, model = PlainHistory(table, horizon_of(settings)), _model_of(settings)
-        forecaster = Forecaster(history, model, settings.seed)
+        forecaster = (
+            FunctionForecaster(model)
+            if settings.has_a_function
+            else Forecaster(history, model, settings.seed)
+        )
         identity = f"{identity}{history.horizon}{model}{settings.seed}"
         source = own_forecasts(history, forecaster, identity, name)
     elif settings.recent:
@@ -128,7 +140,28 @@ def horizon_of(settings: Settings) -> Horizon:
     assert settings.ahead
     time, series = str(settings.split_column), settings.series or ()
     inputs = tuple(name for name in settings.features or () if name not in (time, *series))
-    return Horizon(settings.targets, time, series, inputs, settings.ahead, settings.partial)
+    most = MOST_FORECASTS if settings.has_a_function else None
+    if settings.rollup is not None:
+        if not series:
+            raise InputError(
+                Message(
+                    "`rollup` adds up several series, and there is only one. Name what tells them "
+                    "apart in `series`."
+                )
+            )
+        # A total's rows must show what it is the total of.
+        series = tuple(dict.fromkeys([*settings.rollup, *series]))
+        inputs = tuple(name for name in inputs if name not in series)
+    return Horizon(
+        settings.targets,
+        time,
+        series,
+        inputs,
+        settings.ahead,
+        settings.partial,
+        settings.rollup,
+        most,
+    )
 
 
 def _recent_source(table: Table, name: str, settings: Settings, identity: str) -> RecentSource:
@@ -172,7 +205,7 @@ def job_of(source: Source, settings: Settings) -> Job:
         source = source.with_groups(settings.group)
     return Job(
         scenario_of(source, settings),
-        find_method(settings.method).key,
+        "marginal" if settings.cover == EACH else find_method(settings.method).key,
         settings.group,
         settings.about,
         settings.total,
@@ -183,6 +216,8 @@ def job_of(source: Source, settings: Settings) -> Job:
         if settings.shortlist is None
         else as_fraction(settings.shortlist, Setting("shortlist"), 0.1),
         _wholes(source.data, settings.shares),
+        settings.cover == EACH,
+        tuple(complement(level / 100) for level in sorted(settings.level)[:-1]),
     )
 
 

@@ -78,6 +78,10 @@ def narrowed(fitted: IntervalModel, plain: Intervals) -> Intervals:
     if not is_partial.any():
         return plain
     given = ~np.isnan(plain.truth) & is_partial[:, None]
+    # A label that the table lacks has no code of its own, so it cannot stand as its own result.
+    given &= ~np.column_stack(
+        [kind.is_new(plain.truth[:, j]) for j, kind in enumerate(plain.kinds)]
+    )
     rows = replace(plain, bands=as_if_new(fitted, plain), given=given)
     point, ends, unbounded = plain.point.copy(), plain.ends.copy(), plain.unbounded.copy()
     reached = 0
@@ -104,7 +108,10 @@ def narrowed(fitted: IntervalModel, plain: Intervals) -> Intervals:
         ends[cells] = kind.exactly(plain.truth[cells], plain.signs[cells])
     point, ends = rules.finish(point, ends)
     notes = (*plain.notes, *_notes(fitted, int(is_partial.sum()), reached))
-    return replace(rows, point=point, ends=ends, unbounded=unbounded, notes=notes)
+    own_level = replace(rows, point=point, ends=ends, unbounded=unbounded, notes=notes)
+    if not (fitted.inner and plain.inner):
+        return own_level
+    return own_level.around(narrowed(fitted.inner, replace(plain.inner, truth=plain.truth)))
 
 
 def as_if_new(fitted: IntervalModel, rows: Intervals) -> tuple[Band, ...]:
@@ -199,7 +206,7 @@ def _wanted(fitted: IntervalModel, pattern: Pattern) -> Index:
     names, totals = {rules.targets[j]: j for j in unknown}, []
     for k, total in enumerate(rules.totals if fitted.has_whole_rows else (), len(rules.targets)):
         parts = [names[name] for name, _ in total.weights if name in names]
-        if len(parts) > 1 or not rules.needed[:, parts].all():
+        if len(parts) > 1 or (parts and rules.by_itself) or not rules.needed[:, parts].all():
             totals.append(k)
     return np.array([*unknown, *totals], np.intp)
 

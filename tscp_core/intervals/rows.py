@@ -15,6 +15,7 @@ from tscp_core.settings.rules import Rules
 from tscp_core.sources.targets.number import NUMBER, TargetKind, Writer, encoded, signs_in
 from tscp_core.wording import counted, listing, quoted
 
+PROMISE = "promise"
 ONLY_THE_MIDDLE = "This model gives quantiles, so its prediction is only the middle of the two."
 
 
@@ -26,6 +27,8 @@ class Intervals:
     those that the ends came from: one, or one for each fold. `given` marks the known values that
     narrowed their row's other intervals, and stand as their own. Each target's kind says what
     its numbers stand for: labels go by codes, and a set of them stands in the place of both ends.
+    `inner` has the same rows at the next lower level. `by_itself` is whether `level` is promised
+    for each interval, and not for all together.
     """
 
     frame: pd.DataFrame
@@ -40,6 +43,27 @@ class Intervals:
     total_count: int = 0
     given: Mask | None = None
     given_kinds: tuple[TargetKind, ...] = ()
+    level: float = 0.9
+    by_itself: bool = False
+    inner: "Intervals | None" = None
+
+    @property
+    def levels(self) -> "list[Intervals]":
+        """These rows at each of their levels, from the lowest."""
+        return [*(self.inner.levels if self.inner else ()), self]
+
+    @property
+    def promise(self) -> str:
+        """What the levels mean, in a few words."""
+        levels = wording.listing((wording.level(each.level) for each in self.levels), most=9)
+        return f"{'each by itself' if self.by_itself else 'all together'} at {levels}"
+
+    def around(self, inner: "Intervals") -> "Intervals":
+        """Return these intervals with those of a lower level, widened to hold them if need be."""
+        ends = np.stack(
+            [kind.joined(self.ends[:, j], inner.ends[:, j]) for j, kind in enumerate(self.kinds)], 1
+        )
+        return replace(self, ends=ends, unbounded=self.unbounded | inner.unbounded, inner=inner)
 
     @property
     def kinds(self) -> tuple[TargetKind, ...]:
@@ -69,9 +93,16 @@ class Intervals:
         return ~np.any(np.isnan(self.truth), axis=1)
 
     @cached_property
-    def covered(self) -> Mask:
-        """(m,) whether no known value of a row is outside."""
-        return ~np.any(self.missed, axis=1)
+    def covered(self) -> np.ndarray:
+        """(m,) how far a row keeps the promise.
+
+        That is whether no known value is outside. If each is to hold by itself, it is the share of
+        them that are inside.
+        """
+        if not self.by_itself:
+            return ~np.any(self.missed, axis=1)
+        judged = (~np.isnan(self.truth) & ~self.is_given).sum(axis=1)
+        return 1 - self.missed.sum(axis=1) / np.maximum(judged, 1)
 
     @property
     def is_given(self) -> Mask:
@@ -85,11 +116,17 @@ class Intervals:
 
     def columns(self) -> dict[str, np.ndarray]:
         """What every export adds to the input's columns."""
-        return {
-            f"{target}_{part}": values
-            for j, (target, kind) in enumerate(zip(self.targets, self.kinds, strict=True))
-            for part, values in kind.columns(self.point[:, j], self.ends[:, j]).items()
-        }
+        return {k: v for j in range(len(self.targets)) for k, v in self.columns_of(j).items()}
+
+    def columns_of(self, j: int, *, for_readers: bool = False) -> dict[str, np.ndarray]:
+        """Return one target's prediction, and its ends at each level, by their columns' names."""
+        kind, found = self.kinds[j], {}
+        make = kind.columns_for_readers if for_readers else kind.columns
+        for each in self.levels:
+            suffix = f"_{100 * each.level:.10g}" if self.inner else ""
+            for part, values in make(self.point[:, j], each.ends[:, j]).items():
+                found[f"{self.targets[j]}_{part}{suffix * (part != 'prediction')}"] = values
+        return found
 
     def span_words(self, row: int, target: int, write: Writer = wording.measure) -> str:
         """Return one interval, range of grades or set of labels in words."""
@@ -102,7 +139,8 @@ class Intervals:
         }
         bands = tuple(band.take(np.asarray(rows, np.intp)) for band in self.bands)
         given = None if self.given is None else self.given[rows]
-        return replace(self, frame=self.frame.iloc[rows], bands=bands, given=given, **arrays)
+        frame, inner = self.frame.iloc[rows], self.inner and self.inner.take(rows)
+        return replace(self, frame=frame, bands=bands, given=given, inner=inner, **arrays)
 
     def row_names(self, rows: Sequence[int] | Index, names: np.ndarray | None) -> pd.DataFrame:
         """Each row's number in its file, and its own name if it has one."""
@@ -119,7 +157,13 @@ class Intervals:
             parts = dict(kind.columns_for_readers(self.point[chosen, j], self.ends[chosen, j]))
             actual = kind.actuals_for_readers(self.truth[chosen, j], self.signs[chosen, j])
             first = {"target": self.targets[j], self.point_name: parts.pop("prediction")}
-            line = named.assign(**first, **parts, actual=actual, Result=results[chosen, j])
+            lower_levels = {
+                f"At {wording.level(each.level)}": [each.span_words(row, j) for row in chosen]
+                for each in self.levels[:-1]
+            }
+            line = named.assign(
+                **first, **parts, **lower_levels, actual=actual, Result=results[chosen, j]
+            )
             # As text, a label such as 7 is not taken for a measurement.
             own = [self.point_name, *parts, "actual"] if not kind.is_a_number else []
             lines.append(

@@ -126,13 +126,15 @@ def follow(
     *,
     signed: bool,
     unjudged: Mask | None = None,
+    by_itself: bool = False,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Path:
     """Track batches of rows that share a time, from batch `start` on.
 
     Batch b is rows edges[b] to edges[b + 1], and is issued when known[b] batches are known.
     `known` never falls, and has one more entry, for the next batch. Cells that are `unjudged`
-    size the box, but cannot miss.
+    size the box, but cannot miss. With `by_itself`, each target has its own θ, moved by its own
+    misses.
     """
     batches, first = len(edges) - 1, int(known[start])
     delay = start - first + 1
@@ -149,16 +151,25 @@ def follow(
         raise InputError(
             f"The window has {window:,} rows, and at this level it needs {needed:,}. Widen it."
         )
-    rate, theta, renewed = 0.2 / math.sqrt(delay), 0.0, -math.inf
-    states, thetas = np.full((batches + 1, residuals.shape[1]), np.inf), np.zeros(batches + 1)
+    rate, renewed = 0.2 / math.sqrt(delay), -math.inf
+    theta = np.zeros(residuals.shape[1] if by_itself else ())
+    states, thetas = (
+        np.full((batches + 1, residuals.shape[1]), np.inf),
+        np.zeros((batches + 1, *theta.shape)),
+    )
     covered, ends = np.zeros(len(residuals), dtype=bool), edges.tolist()
     judged = residuals if unjudged is None else np.where(unjudged, -np.inf, residuals)
     for count in range(first, batches + 1):
         end = ends[count]
         if count > start:
             rows = slice(ends[count - 1], end)
-            hits = covered[rows] = (judged[rows] <= states[known[count - 1]]).all(axis=1)
-            theta += rate * (1 - np.count_nonzero(hits) / len(hits) - alpha)
+            inside = judged[rows] <= states[known[count - 1]]
+            hits = covered[rows] = inside.all(axis=1)
+            if by_itself:
+                counts = (judged[rows] > -np.inf).sum(axis=0)
+                theta = theta + rate * ((~inside).sum(axis=0) - alpha * counts) / len(hits)
+            else:
+                theta = theta + rate * (1 - np.count_nonzero(hits) / len(hits) - alpha)
         if end - renewed >= _RENEWAL * min(window, end):
             base, scale = _box_and_scale(residuals[max(0, end - window) : end], box)
             renewed = end

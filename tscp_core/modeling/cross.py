@@ -49,7 +49,10 @@ def proven_coverage(alpha: float, rows: int, folds: int) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Fold:
-    """`predictor` and the (d,) `scale` were learned without `rows`, whose `band` they give."""
+    """`predictor` and the (d,) `scale` were learned without `rows`, whose `band` they give.
+
+    `scores` has one for each row or, if each target is to hold by itself, is (rows, d).
+    """
 
     predictor: Predictor
     scale: Array
@@ -60,6 +63,10 @@ class Fold:
     @classmethod
     def of(cls, predictor: Predictor, rows: Index, own: Rows) -> "Fold":
         return cls.scored(predictor, rows, predictor.band(own.features), own.truth)
+
+    @classmethod
+    def by_target(cls, predictor: Predictor, rows: Index, band: Band, truth: Array) -> "Fold":
+        return cls(predictor, np.ones(truth.shape[1]), rows, band, band.residuals(truth))
 
     @classmethod
     def scored(cls, predictor: Predictor, rows: Index, band: Band, truth: Array) -> "Fold":
@@ -108,13 +115,13 @@ class CrossModel:
         if k > n:
             return point, ends
         # Only a fold's n − k + 1 widest proposals can be among the n − k + 1 widest of all.
-        scores = [np.sort(fold.scores)[-(n - k + 1) :] for fold in self.folds]
+        scores = [np.sort(np.c_[fold.scores], axis=0)[-(n - k + 1) :] for fold in self.folds]
         step = max(1, _PROPOSALS_A_BATCH // (n * point.shape[1]))
         for start in range(0, len(point), step):
             batch = slice(start, start + step)
             proposals = np.concatenate(
                 [
-                    band.take(batch).intervals(round_up(widest[:, None, None] * fold.scale))
+                    band.take(batch).intervals(round_up(widest[:, None] * fold.scale))
                     for fold, band, widest in zip(self.folds, bands, scores, strict=True)
                 ]
             )
@@ -133,6 +140,6 @@ class CrossModel:
         ends = np.empty((*point.shape, 2))
         for fold in self.folds:
             others = np.concatenate([other.scores for other in self.folds if other is not fold])
-            thresholds = round_up(conformal_quantile(others, alpha) * fold.scale)
+            thresholds = round_up(conformal_quantile(others.T, alpha) * fold.scale)
             point[fold.rows], ends[fold.rows] = fold.band.point, fold.band.intervals(thresholds)
         return point, ends

@@ -41,7 +41,15 @@ class OwnModel:
         return list(self.estimator.values()) if self._is_by_target else [self.estimator]
 
     @property
+    def is_a_function(self) -> bool:
+        """Whether it is no estimator, but a function from histories to their forecasts."""
+        is_an_estimator = isinstance(self.estimator, type) or hasattr(self.estimator, "fit")
+        return callable(self.estimator) and not (is_an_estimator or self.is_prefit)
+
+    @property
     def label(self) -> str:
+        if self.is_a_function:
+            return "Your own forecasting function"
         names = dict.fromkeys(type(estimator).__name__ for estimator in self.estimators)
         return f"Your own {'fitted ' * self.is_prefit}{' and '.join(names)}"
 

@@ -40,8 +40,8 @@ def rows_figure(
             [intervals.span_words(row, j) for row in chosen],
             centred and kind.is_a_number,
         )
+        centre = np.nan_to_num(point) * is_centred
         if is_centred:
-            centre = np.nan_to_num(point)
             ends, point, truth = ends - centre[:, None], point - centre, truth - centre
             hover, kind = [wording.span(*pair) for pair in ends], NUMBER
         wanted, bars = goals.ends_of(j) if goals and not is_centred else [], kind.bars(ends)
@@ -52,6 +52,17 @@ def rows_figure(
         missed, known = intervals.missed[chosen, j], intervals.is_given[chosen, j]
         parts = [
             *_bars(x[~known], bars[:, ~known], np.array(hover)[~known], span, style.BLUE),
+            *(
+                bar | {"name": f"At {wording.level(each.level)}", "hoverinfo": "skip"}
+                for each in intervals.levels[-2::-1]
+                for bar in _bars(
+                    x[~known],
+                    kind.bars(each.ends[chosen, j] - centre[:, None])[:, ~known],
+                    np.array(hover)[~known],
+                    span,
+                    style.BLUE,
+                )
+            ),
             *_marks(x, point, truth, ends, missed, known, intervals.point_name, kind),
         ]
         traces += [part | {"yaxis": style.axis("y", panel)} for part in parts]
@@ -103,11 +114,13 @@ def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -
     return style.figure(_one_legend(traces), dots.row_height(len(y)) - 30, **layout)
 
 
-def slices_figure(table: pd.DataFrame, coverage: float) -> go.Figure:
+def slices_figure(table: pd.DataFrame, coverage: float, *, by_itself: bool = False) -> go.Figure:
     labels = [f"{style.label(row.Group)} ({row.rows:,})" for row in table.itertuples()]
     looks = [(style.MISS, "", "x") if low else (style.BLUE, "", "circle") for low in table.too_low]
     mark = comparison.target_mark(coverage)
     traces, layout = dots.dot_rows(table, COVERAGE, labels, looks, mark=mark)
+    if by_itself:
+        layout["xaxis"] |= style.title("Single intervals that hold")
     return style.figure(traces, **layout | {"height": 130 + 32 * len(table)})
 
 

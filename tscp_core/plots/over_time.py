@@ -14,10 +14,11 @@ from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.plots import comparison, dots, style
 from tscp_core.plots.scales import COVERAGE
 from tscp_core.plots.style import Spec
+from tscp_core.scoring.score import Scored
 from tscp_core.sources.forecast_paths import Paths
 from tscp_core.verdict.verdict import Verdict
 
-_MOST_POINTS = 1500
+_MOST_POINTS, _FEW_POINTS = 1500, 20
 FIXED, TRACKED = "One fixed box", "Keeping up"
 
 
@@ -64,7 +65,7 @@ def running_figure(
             }
         )
     upward = COVERAGE.axis(*(trace["y"] for trace in traces), [level]) | style.title(
-        f"All inside, of the last {span:,}"
+        f"Covered, of the last {span:,}"
     )
     shapes = [dots.guide(level, "y", comparison.target_mark(level)[1])]
     return style.figure(
@@ -75,6 +76,28 @@ def running_figure(
         shapes=shapes,
         showlegend=True,
     )
+
+
+def score_figure(scored: Scored) -> go.Figure:
+    """Each level's coverage over the rows just before, beside what was promised."""
+    traces, shapes, levels = list[Spec](), list[Spec](), sorted(scored.values.level.unique())
+    for place, level in enumerate(levels):
+        course = scored.course(level)
+        span, rows, shares = running(course.covered.to_numpy())
+        # Rows of one time have no order, so only the last of them is drawn.
+        is_last = ~course.when.iloc[rows].duplicated(keep="last").to_numpy()
+        line = {
+            "color": style.see_through(style.BLUE, (place + 2) / (len(levels) + 1)),
+            "width": 2.5,
+        }
+        trace = {"x": _axis_values(course.moment.iloc[rows[is_last]]), "y": shares[is_last]}
+        mode = "lines" if is_last.sum() > _FEW_POINTS else "lines+markers"
+        traces.append(trace | {"mode": mode, "line": line, "name": f"At {wording.level(level)}"})
+        shapes.append(dots.guide(level, "y", comparison.target_mark(level)[1]))
+    upward = COVERAGE.axis(*(trace["y"] for trace in traces), levels)
+    upward |= style.title(f"Covered, of the last {span:,}")
+    across = style.title(style.label(scored.issued.time or "Row"))
+    return style.figure(traces, 320, xaxis=across, yaxis=upward, shapes=shapes, showlegend=True)
 
 
 def band_figure(x: pd.Series, intervals: Intervals, order: Index, target: int) -> go.Figure:
@@ -117,7 +140,14 @@ def fan_figure(paths: Paths, intervals: Intervals, row: int, measure: int = 0) -
         "line": {"color": style.BLUE},
         "marker": {"size": 4},
     }
-    traces.insert(1, path)
+    inner = [
+        _band(x, each.ends[steps][None], truth, missed, 7)[0][0]
+        for each in intervals.levels[-2::-1]
+    ]
+    if inner:
+        for band, each in zip([traces[0], *inner], intervals.levels[::-1], strict=True):
+            band["name"] = wording.level(each.level)
+    traces[1:1] = [*inner, path]
     axes = {
         "xaxis": style.title(style.label(x.name)),
         "yaxis": style.title(style.label(name)) | {"range": span},

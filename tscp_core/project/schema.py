@@ -7,6 +7,7 @@ from tscp_core.methods.registry import METHODS
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import MODELS, QUANTILE_TAILS
 from tscp_core.profiler.cases import MOST_CASES
+from tscp_core.settings.levels import COVERS, MOST_LEVELS
 from tscp_core.settings.rules import SIDES
 from tscp_core.settings.settings import OWN_COLUMNS
 from tscp_core.settings.statement import QUESTIONS
@@ -62,6 +63,7 @@ _SETTINGS = _some_of(
     per={"enum": [None, *PERIODS]},
     gaps={"enum": [None, *GAPS]},
     shares=_list(_TEXT, uniqueItems=True),
+    rollup=_or_null(_list(_TEXT, uniqueItems=True)),
     recent=_SWITCH,
     ahead=_or_null(_between(1, MAX_TARGETS)),
     decimal={"enum": [None, ".", ","]},
@@ -90,6 +92,8 @@ _SETTINGS = _some_of(
     residual={"enum": list(RESIDUAL_KINDS)},
     quantiles={"enum": [[tail / 100, round(1 - tail / 100, 15)] for tail in QUANTILE_TAILS]},
     alpha=_between(0.00099, 0.5, "number"),
+    level=_list(_between(1, 99.901, "number"), uniqueItems=True, maxItems=MOST_LEVELS),
+    cover={"enum": list(COVERS)},
     seed=_between(0, 999_999),
     method={"enum": list(METHODS)},
     methods=_list({"enum": list(METHODS)}, uniqueItems=True),

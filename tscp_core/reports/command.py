@@ -30,7 +30,9 @@ def flag_words(changes: Changes) -> list[str]:
         flag = flag_of(setting)
         if setting == "day_first" and value is False:
             words.append("--month-first")
-        elif setting == "shares":
+        elif setting == "level":
+            words += [flag, *map(_end, value)]
+        elif setting in ("shares", "rollup") and value is not None:
             words += [flag, *value]
         elif value is True:
             words.append(flag)
@@ -49,6 +51,8 @@ def to_be_named(settings: Settings) -> dict[str, Any] | None:
     """Those that a command or a call must give. None if one can be given by neither."""
     named = settings.unlike(USUAL)
     idle = ("methods", "method", "calibration_size") if settings.every_row else ("methods",)
+    if settings.level:
+        named.pop("alpha", None)
     if named.keys() & _WITHOUT_A_FLAG:
         return None
     return {name: value for name, value in named.items() if name not in idle}

@@ -64,6 +64,8 @@ def intervals_csv(handout: Handout, *, with_warnings: bool = False) -> bytes:
             added[name] = as_text(pd.Series(values))
         else:
             added[name] = _text_field(pa.array(values.astype(str), pa.string()))
+    for name, text in handout.promise_column.items():
+        added[name] = _text_field(pa.array([text] * len(frame), pa.string()))
     if with_warnings:
         added["warning"] = _text_field(pa.array(handout.warnings, pa.string()))
     for name, numbers in handout.row_number_column.items():

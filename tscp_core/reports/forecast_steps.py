@@ -8,6 +8,7 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.settings.rules import Rules
 from tscp_core.sources.forecast_paths import Paths
 from tscp_core.verdict.verdict import Verdict
 
@@ -18,9 +19,13 @@ def paths_of(verdict: Verdict) -> Paths | None:
 
 def of_own_steps(verdict: Verdict) -> Intervals:
     """A forecast's totals, without the steps that only repeat another."""
-    wide, paths, rules = verdict.intervals, paths_of(verdict), verdict.fitted.rules
+    paths, rules = paths_of(verdict), verdict.fitted.rules
     if paths is None or not rules.totals:
-        return wide
+        return verdict.intervals
+    return _of_own_steps(verdict.intervals, paths, rules)
+
+
+def _of_own_steps(wide: Intervals, paths: Paths, rules: Rules) -> Intervals:
     d = len(rules.targets)
     absent = paths.stand_ins[wide.frame.index] != np.arange(d)
     rows = np.flatnonzero(absent.any(axis=1))
@@ -36,7 +41,11 @@ def of_own_steps(verdict: Verdict) -> Intervals:
     (least, most), (low, high) = bounds(absent[rows]), bounds(~absent[rows])
     ends[rows, d:, 0] = np.fmax(ends[rows, d:, 0] - most, low)
     ends[rows, d:, 1] = np.fmin(ends[rows, d:, 1] - least, high)
-    return replace(wide, point=point, ends=ends, truth=truth)
+    if rules.by_itself:
+        # Without that joint promise, nothing is known of a shorter forecast's total.
+        ends[rows, d:] = -np.inf, np.inf
+    inner = wide.inner and _of_own_steps(wide.inner, paths, rules)
+    return replace(wide, point=point, ends=ends, truth=truth, inner=inner)
 
 
 def steps_table(verdict: Verdict, paths: Paths, row: int) -> pd.DataFrame:
@@ -67,17 +76,21 @@ def as_in_the_file(verdict: Verdict) -> tuple[Intervals, Index | slice]:
     steps = step[:, None] + np.arange(0, d, rows.shape[1])
     totals = np.tile(np.arange(d, len(wide.targets)), (len(order), 1))
     cells = forecast[:, None], np.c_[steps, totals]
-    long = replace(
-        wide,
-        frame=paths.long.iloc[rows[forecast, step]].drop(columns=list(paths.hidden)),
-        targets=(*paths.measures, *wide.targets[d:]),
-        point=wide.point[cells],
-        ends=wide.ends[cells],
-        truth=wide.truth[cells],
-        unbounded=wide.unbounded[forecast],
-        bands=(),
-        given=wide.is_given[cells],
-    )
+    frame, long = paths.long.iloc[rows[forecast, step]].drop(columns=list(paths.hidden)), None
+    for each in wide.levels:
+        long = replace(
+            each,
+            frame=frame,
+            targets=(*paths.measures, *wide.targets[d:]),
+            point=each.point[cells],
+            ends=each.ends[cells],
+            truth=each.truth[cells],
+            unbounded=each.unbounded[forecast],
+            bands=(),
+            given=each.is_given[cells],
+            inner=long,
+        )
+    assert long is not None
     return long, forecast
 
 

@@ -134,7 +134,8 @@ def _with_its_span(intervals: Intervals, row: int, j: int) -> str:
     """Return a prediction, and its interval in brackets."""
     (low, high), kind = intervals.ends[row, j], intervals.kinds[j]
     point = kind.value_words(intervals.point[row, j], high - low, _rough)
-    return f"{point} ({intervals.span_words(row, j, _rough)})"
+    span = intervals.span_words(row, j, _rough)
+    return point if span == point and not kind.is_exact else f"{point} ({span})"
 
 
 def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:

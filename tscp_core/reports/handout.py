@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -12,7 +12,7 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.goals.goal_chances import GoalChances
-from tscp_core.intervals.rows import Intervals
+from tscp_core.intervals.rows import PROMISE, Intervals
 from tscp_core.methods.ranks import Index
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.explanation import explain
@@ -21,8 +21,10 @@ from tscp_core.profiler.forecast import has_inputs, profiler_for
 from tscp_core.project.file import versions
 from tscp_core.reports import goal_words
 from tscp_core.reports.forecast_steps import as_in_the_file, own_bands, paths_of
+from tscp_core.scoring.issued import Issued
 from tscp_core.settings.goals import Goals
 from tscp_core.settings.rules import SIDES, About
+from tscp_core.settings.settings import Settings
 from tscp_core.sources.predictions import UNSEEN_ROWS
 from tscp_core.sources.reading.labels import typed_labels
 from tscp_core.studies.pins import Pin
@@ -123,11 +125,39 @@ class Handout:
         which = "over a long run of" if fitted.terms.keeps_up else "of"
         like = "" if fitted.terms.keeps_up else " like those learned from"
         base = 100 if round(100 * level, 9) % 1 == 0 else 1000
-        return (
-            f"The aim is “all together, {wording.level(level)}”: {which} {noun}{like}, about "
-            f"{round(base * level):,} in {base:,} have every actual value inside its range, and "
-            "the others have at least one outside."
+        share = f"{which} {noun}{like}, about {round(base * level):,} in {base:,}"
+        text = (
+            f"The aim is “all together, {wording.level(level)}”: {share} have every actual value "
+            "inside its range, and the others have at least one outside."
         )
+        if fitted.terms.by_itself:
+            text = (
+                f"The aim is “each by itself, {wording.level(level)}”: for any one range, {share} "
+                "have the actual value inside. Fewer have all of theirs inside at once."
+            )
+        if lower := [wording.level(each.level) for each in self.intervals.levels[:-1]]:
+            text += f" The narrower ranges within them aim at {wording.listing(lower, most=9)}."
+        return text
+
+    @property
+    def promise_column(self) -> dict[str, str]:
+        """The column that tells a file's reader what its levels mean, unless that is as usual."""
+        intervals = self.intervals
+        return {PROMISE: intervals.promise} if intervals.by_itself or intervals.inner else {}
+
+    def issued(self, settings: Settings) -> Issued:
+        """Return these intervals as they are to be scored."""
+        intervals, owners = self._in_the_file
+        if (paths := paths_of(self.verdict)) and not isinstance(owners, slice):
+            series = tuple(dict.fromkeys([*(settings.rollup or ()), *(settings.series or ())]))
+            return Issued(intervals, paths.columns.time, series, owners, settings.total)
+        # The true values may have nothing else in common with rows that were picked from a table.
+        numbers = self.row_number_column
+        if numbers and "index" not in intervals.frame:
+            numbers["index"] = next(iter(numbers.values())) - 1
+        issued = Issued.guessed(intervals)
+        frame = intervals.frame.assign(**numbers)
+        return replace(issued, intervals=replace(intervals, frame=frame), totals=settings.total)
 
     def names(self, rows: Sequence[int]) -> list[str]:
         """Each row's own name, or its time, or its number."""
@@ -212,7 +242,9 @@ class Handout:
         fitted, job = self.verdict.fitted, self.verdict.evidence.scenario
         # The scenario behind a cached fit may be of another level.
         settings = job.settings() | {
-            "Target coverage": wording.level(1 - fitted.alpha),
+            "Target coverage": self.intervals.promise.capitalize()
+            if self.promise_column
+            else wording.level(1 - fitted.alpha),
             "Method": fitted.terms.label,
         }
         settings = fitted.described(settings)

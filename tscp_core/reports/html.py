@@ -167,6 +167,11 @@ def _table(handout: Handout, rows: Sequence[int], targets: Sequence[int]) -> dic
         return {
             "point": kind.value_words(intervals.point[row, j], math.inf, write),
             "range": "known" if is_given[row, j] else intervals.span_words(row, j, write),
+            "inner": [
+                f"{wording.level(each.level)}: {each.span_words(row, j, write)}"
+                for each in intervals.levels[-2::-1]
+                if not is_given[row, j]
+            ],
             "actual": actual if is_a_word else write(intervals.truth[row, j], math.inf),
             "missed": intervals.missed[row, j],
         }

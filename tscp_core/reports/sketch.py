@@ -27,7 +27,7 @@ def sketch(
     heights = _TOP + step * (np.arange(len(chosen)) + 0.5)
     for position, j in enumerate(targets):
         kind = intervals.kinds[j]
-        bars = kind.bars(intervals.ends[chosen, j])
+        bars = np.concatenate([kind.bars(each.ends[chosen, j]) for each in intervals.levels])
         values = np.c_[intervals.point[chosen, j], intervals.truth[chosen, j]]
         every = np.r_[bars.ravel(), values.ravel(), goals.ends_of(j), kind.extent]
         finite = every[np.isfinite(every)]

@@ -58,6 +58,10 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "value": ("Value", str),
     "target_coverage": ("Target coverage", wording.level),
 }
+ABOUT_SCORES = (
+    "The interval score is the width, plus a charge for how far a true value lies outside. It is "
+    "in the target's units, and lower is better."
+)
 _CHARACTERS_ACROSS = 135
 _KEYS = ("Scenario", "value", "n", "d", "degrees_of_freedom", "method", "target")
 _DETAIL = (
@@ -98,6 +102,24 @@ def for_readers(table: pd.DataFrame) -> pd.DataFrame:
     for heading in readable.columns.intersection(["Coverage", "95% interval", "Its SD"]):
         readable.loc[is_unbounded(table), heading] = "–"
     return readable
+
+
+def score_for_readers(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the figures of a score as text."""
+    writers: dict[str, tuple[str, Callable[[Any], str]]] = {
+        "level": ("Level", wording.level),
+        "values": ("Values", _count),
+        "coverage": ("Inside", wording.percent),
+        "all_inside": ("All inside together", wording.percent),
+        "width": ("Mean width", wording.number),
+        "interval_score": ("Interval score", wording.number),
+    }
+    parts = (table.by.str.capitalize() + " " + table.group).str.strip()
+    columns = {
+        heading: ["–" if pd.isna(value) else write(value) for value in table[name]]
+        for name, (heading, write) in writers.items()
+    }
+    return pd.DataFrame({"Part": parts.to_numpy(), **columns})
 
 
 def main_and_detail(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame | None]:

@@ -30,7 +30,8 @@ _EXACT_DIGITS = 1e15
 
 def check_fits(handout: Handout) -> None:
     frame = handout.intervals.frame
-    added = 3 * len(handout.intervals.targets) + len(handout.goal_columns) + 1
+    added = (1 + 2 * len(handout.intervals.levels)) * len(handout.intervals.targets)
+    added += len(handout.goal_columns) + 1
     added += len(handout.row_number_column)
     texts = (column for _, column in frame.items() if column.dtype.kind == "O")
     longest = max(
@@ -83,15 +84,18 @@ def _close_drafts(book: Any) -> None:
 def _intervals(book: Any, handout: Handout) -> None:
     intervals, sheet = handout.intervals, book.add_worksheet("Intervals")
     added, patterns = {}, {}
-    for j, (target, kind) in enumerate(zip(intervals.targets, intervals.kinds, strict=True)):
-        columns = kind.columns_for_readers(intervals.point[:, j], intervals.ends[:, j])
-        for part, values in columns.items():
+    for j, decimals in enumerate(handout.decimals):
+        for name, values in intervals.columns_of(j, for_readers=True).items():
             cells = pd.Series(values, dtype=object)
-            added[f"{target}_{part}"] = cells.mask(cells.isin([-np.inf, np.inf]), wording.UNBOUNDED)
-            patterns[f"{target}_{part}"] = f"#,##0.{'0' * handout.decimals[j]}".rstrip(".")
+            added[name] = cells.mask(cells.isin([-np.inf, np.inf]), wording.UNBOUNDED)
+            patterns[name] = f"#,##0.{'0' * decimals}".rstrip(".")
     added |= {name: pd.Series(values) for name, values in handout.goal_columns.items()}
     patterns |= {"chance": "0%"} if handout.goal_chances else {}
     results = set(added)
+    added |= {
+        name: pd.Series([text] * len(intervals.frame))
+        for name, text in handout.promise_column.items()
+    }
     added["warning"] = pd.Series(handout.warnings)
     added |= {name: pd.Series(numbers) for name, numbers in handout.row_number_column.items()}
     kept = with_types(handout.verdict, intervals.frame).reset_index(drop=True)
@@ -160,8 +164,8 @@ def _explanation(book: Any, handout: Handout) -> None:
         ),
         (
             "Columns",
-            "After the input's own come three for each target: the prediction, and the lower and "
-            "upper end of its range. “unbounded” means no limit on that side. “warning” says why "
+            "After the input's own come each target's prediction, and the lower and upper end of "
+            "its range at each level. “unbounded” means no limit on that side. “warning” says why "
             "a row's range may not hold.",
         ),
         *(("Labels and limits", text) for text in handout.about_kinds),

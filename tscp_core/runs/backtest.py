@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from tscp_core.errors import InputError
 from tscp_core.methods import tracking
 from tscp_core.methods.fixed_shape import log_product
-from tscp_core.methods.ranks import Array, Index, Mask
+from tscp_core.methods.ranks import Array, Index, Mask, conformal_quantile
 from tscp_core.methods.registry import minimum_rows
 from tscp_core.modeling.progress import tick
 from tscp_core.modeling.rehearsal import blocks_of
@@ -102,7 +102,9 @@ def usual_delay(data: DataSet) -> int:
     return min(farthest, max(1, len(np.unique(known)) // 10))
 
 
-def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtest:
+def backtest(
+    run: Run, method: str, alpha: float, settings: Tracking, *, by_itself: bool = False
+) -> Backtest:
     """Replay a run's held-out rows. A narrowed run is judged on all the steps that it has."""
     tracking.check_trackable(method, signed=run.kind.signed)
     run = run.for_method(method)
@@ -135,11 +137,12 @@ def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtes
             known,
             start,
             alpha,
-            lambda recent: run.calibrate(method, alpha, recent).thresholds,
+            partial(_box, run, method, alpha, by_itself),
             needed,
             settings.window,
             signed=run.kind.signed,
             unjudged=None if run.is_narrowed else absent[rows],
+            by_itself=by_itself,
             progress=tick,
         )
         return _Tracker(path, known_at, rows[edges[start] :])
@@ -158,6 +161,28 @@ def backtest(run: Run, method: str, alpha: float, settings: Tracking) -> Backtes
         tracked[tracker.rows] = tracker.path.thresholds
     fixed = run.calibrate(method, alpha).thresholds
     return Backtest(run, settings, times[first:], fixed, tracked[first:], shared, own, by_kind)
+
+
+def _box(run: Run, method: str, alpha: float, by_itself: bool, recent: Array) -> Array:
+    """Return the thresholds that some recent rows give, before any feedback."""
+    thresholds = run.calibrate(method, alpha, recent).thresholds.copy()
+    data = run.data
+    if by_itself and data.paths and not (data.is_given or run.is_narrowed or run.kind.signed):
+        # Our own forecasts start at every point of a season, so steps differ only in their lead.
+        steps = data.paths.rows.shape[1]
+        for start in range(0, len(data.targets), steps):
+            own = slice(start, start + steps)
+            thresholds[own] = _growing_with_the_lead(recent[:, own], alpha)
+    return thresholds
+
+
+def _growing_with_the_lead(residuals: Array, alpha: float) -> Array:
+    """Return each step's threshold, from the errors of all steps and a size for each that grows."""
+    from scipy.optimize import isotonic_regression
+
+    sizes = isotonic_regression(np.quantile(residuals, [0.5, 0.65, 0.8], axis=0).mean(axis=0)).x
+    sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
+    return sizes * conformal_quantile((residuals / sizes).ravel(), alpha)
 
 
 def _absent(line: Timeline, residuals: Array) -> Mask:

@@ -14,9 +14,11 @@ from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.history import Places
+from tscp_core.modeling.kinds import ResidualKind
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.regressors import Regressor
 from tscp_core.modeling.walking import REFITS, predict_in_turns
+from tscp_core.runs.function_forecaster import FunctionForecaster
 from tscp_core.runs.series_models import columns_by_role, kind_for_series, walks_of
 from tscp_core.sources.ahead import PlainHistory, UnknownFuture
 from tscp_core.sources.data_set import MAX_TARGETS, Timeline
@@ -27,6 +29,7 @@ from tscp_core.sources.forecast_source import ForecastSource, wide_table
 from tscp_core.sources.layouts.made_times import with_times_like
 from tscp_core.sources.reading import Table
 from tscp_core.sources.reading.labels import typed_labels
+from tscp_core.sources.rollup import ALL, added_up
 from tscp_core.sources.series import series_names
 
 # One set of models serves the leads from each of these up to the next.
@@ -94,7 +97,7 @@ class OwnForecasts(ForecastSource):
     """A forecaster's backtest of a plain history, followed by its forecasts of the next times."""
 
     history: PlainHistory = field(kw_only=True, compare=False, repr=False)
-    forecaster: Forecaster = field(kw_only=True, compare=False, repr=False)
+    forecaster: Forecaster | FunctionForecaster = field(kw_only=True, compare=False, repr=False)
     # For each row of the long table, its position among the history's steps.
     steps_kept: Index = field(kw_only=True, compare=False, repr=False)
 
@@ -154,19 +157,28 @@ class OwnForecasts(ForecastSource):
 
     def timeline(self, frame: pd.DataFrame) -> Timeline:
         line = super().timeline(frame)
-        if not self.forecaster.kind.one_width:
+        if self.forecaster.kind.one_width:
+            # Series that were tracked apart would each get a width of their own.
+            together = np.full(len(frame), "", object)
+            line = line._replace(series=together, kinds=together)
+        if self.history.horizon.rollup is None:
             return line
-        # Series that were tracked apart would each get a width of their own.
-        together = np.full(len(frame), "", object)
-        return line._replace(series=together, kinds=together)
+        # Totals err less than their parts do, so each sort of total is sized by its own errors.
+        first_steps = self.paths.long.iloc[self.paths.rows[frame.index, 0]]
+        is_all = first_steps[list(self.history.horizon.series)].eq(ALL).to_numpy(bool)
+        sorts = pd.Series(is_all @ 2 ** np.arange(is_all.shape[1]))
+        kinds = ("total " + sorts.astype(str)).where(sorts > 0, line.kinds)
+        return line._replace(kinds=kinds.to_numpy(object))
 
 
 def own_forecasts(
-    history: PlainHistory, forecaster: Forecaster, identity: str, name: str
+    history: PlainHistory, forecaster: Forecaster | FunctionForecaster, identity: str, name: str
 ) -> OwnForecasts:
     """Return the backtest and the next forecasts as a source. `identity` must stand for both."""
     steps, kind = history.steps, forecaster.kind
     columns = forecaster.predict(history, steps.places, steps.leads, steps.rows)
+    if history.horizon.rollup is not None:
+        columns = _with_totals(history, kind, columns)
     points = kind.of_columns(*columns).point
     has_values = steps.rows[list(history.horizon.targets)].notna().all(axis=1).to_numpy()
     is_to_come = steps.places.known_by == history.last_tick
@@ -196,6 +208,21 @@ def own_forecasts(
     )
     source.check_enough_origins()
     return source
+
+
+def _with_totals(history: PlainHistory, kind: ResidualKind, columns: list[Array]) -> list[Array]:
+    """Return the roles' columns with each total's forecast moved to the sum of its parts'."""
+    steps, points = history.steps, kind.of_columns(*columns).point
+    moments = pd.DataFrame({"origin": steps.places.known_by, "time": steps.places.times})
+    sums = added_up(points, steps.rows[list(history.horizon.series)], moments)
+    moved = {
+        "prediction": sums,
+        "lower": columns[0] + sums - points,
+        "upper": columns[-1] + sums - points,
+    }
+    is_total = history.are_totals(steps.rows)[:, None]
+    pairs = zip(kind.roles, columns, strict=True)
+    return [np.where(is_total, moved.get(role, own), own) for role, own in pairs]
 
 
 def _side_by_side(values: Array, rows: Index) -> Array:

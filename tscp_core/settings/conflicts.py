@@ -1,16 +1,22 @@
 """The settings that cannot go together, each with its reason."""
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from tscp_core.messages import Message
 from tscp_core.modeling.kinds import find_kind
 from tscp_core.modeling.models import MODELS, models_for
+from tscp_core.settings.levels import EACH
 
 if TYPE_CHECKING:
     from tscp_core.settings.settings import Settings
 
 OWN_COLUMNS = ("prediction", "scale", "lower", "upper")
+EACH_NEEDS_NO_METHOD = Message(
+    "A `method` shares the misses out among the targets. With `cover` set to each, there is "
+    "nothing to share out. Leave out one of the two."
+)
 
 
 class Conflict(NamedTuple):
@@ -42,6 +48,20 @@ CONFLICTS = (
         ("recent", "ahead", "split"),
         lambda s: s.uses_history and s.split_kind != "time",
         Message("Recent values need the rows in time order. Set `split` to time."),
+    ),
+    Conflict(
+        ("rollup",),
+        lambda s: s.rollup is not None and not s.ahead,
+        Message("`rollup` adds up the forecasts of several series. Say how far with `ahead`."),
+    ),
+    Conflict(
+        ("model", "features", "residual"),
+        lambda s: s.has_a_function and (not s.ahead or s.features or s.residual == "quantile"),
+        Message(
+            "A function as the `model` gets nothing but histories, and gives one number for each "
+            "step. Say how many steps with `ahead`, and leave out `features` and a quantile "
+            "`residual`."
+        ),
     ),
     Conflict(
         ("ahead", "delay"),
@@ -106,6 +126,16 @@ CONFLICTS = (
         ("split_column",),
         lambda s: s.split_column and s.split_kind not in ("time", "group"),
         Message("`split_column` has no effect at random. Set `split` to time or group."),
+    ),
+    Conflict(
+        ("method", "cover"),
+        lambda s: s.cover == EACH and s.method not in ("tscp", "marginal"),
+        EACH_NEEDS_NO_METHOD,
+    ),
+    Conflict(
+        ("level",),
+        lambda s: s.level and not math.isclose(max(s.level), 100 * (1 - s.alpha)),
+        Message("`alpha` must be that of the highest `level`. Give only one of the two."),
     ),
     Conflict(
         ("shortlist",),

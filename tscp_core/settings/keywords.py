@@ -18,6 +18,7 @@ from tscp_core.modeling.kinds import find_kind
 from tscp_core.modeling.own_classifier import is_a_classifier
 from tscp_core.modeling.own_model import OwnModel
 from tscp_core.settings.formulas import quoted_name
+from tscp_core.settings.levels import COVERS, with_levels
 from tscp_core.settings.rules import SIDES, Total
 from tscp_core.settings.settings import OWN_COLUMNS, READING, Changes
 from tscp_core.sources.holdout import HOLDOUTS
@@ -56,7 +57,7 @@ def given_settings(keywords: Mapping[str, Any]) -> dict[str, Any]:
     if given.get("split") == EVERY_ROW:
         del given["split"]
         given["every_row"] = True
-    return given
+    return with_levels(given)
 
 
 def _is_prefit(keywords: dict[str, Any]) -> bool:
@@ -76,6 +77,8 @@ def written(changes: Changes) -> list[str]:
     }
     if "alpha" in values:
         values["confidence_level"] = complement(values.pop("alpha"))
+    if values.get("rollup") == []:
+        values["rollup"] = True
     if "order" in values:
         values["order"] = {name: list(grades) for name, grades in values["order"].items()}
     if "goal" in values:
@@ -113,6 +116,12 @@ def _switch(value: Any) -> bool:
     return bool(value)
 
 
+def _rollup(value: Any) -> tuple[str, ...] | None:
+    if isinstance(value, bool | np.bool_):
+        return () if value else None
+    return _columns(value)
+
+
 def _one_of(options: Iterable[str], value: Any) -> str:
     if not (isinstance(value, str) and value in options):
         raise _Unfit(f"one of: {', '.join(options)}")
@@ -125,6 +134,8 @@ def _model(value: Any, *, is_prefit: bool = False) -> str | OwnModel:
     if isinstance(value, Mapping):
         value = {_column(name): estimator for name, estimator in value.items()}
     model = OwnModel(value, is_prefit)
+    if model.is_a_function:
+        return model
     for estimator in model.estimators or [None]:
         (_check_fitted if is_prefit else _check_learns)(estimator)
     return model
@@ -182,6 +193,12 @@ def _number(value: Any) -> float:
     if not isinstance(value, Real):
         raise _Unfit
     return float(value)
+
+
+def _levels(value: Any) -> tuple[float, ...]:
+    if not (levels := _several(value)) or not all(isinstance(each, Real) for each in levels):
+        raise _Unfit("one or more percentages, such as [50, 80, 95]")
+    return tuple(map(float, levels))
 
 
 def _ends(value: Any) -> tuple[float | None, ...]:
@@ -251,6 +268,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "per": partial(_one_of, PERIODS),
     "gaps": partial(_one_of, GAPS),
     "recent": _switch,
+    "rollup": _rollup,
     "ahead": partial(_whole, 1),
     "split": partial(_one_of, [*HOLDOUTS, EVERY_ROW]),
     "partial": _switch,
@@ -263,6 +281,8 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "residual": lambda value: find_kind(value).key,
     "method": lambda value: find_method(value).key,
     "alpha": lambda value: checks.as_fraction(value, "alpha", 0.1),
+    "level": _levels,
+    "cover": partial(_one_of, COVERS),
     "seed": partial(_whole, 0),
     "limit": partial(_by_target, '{"Sales": (0, None)}', _ends),
     "only": partial(_by_target, '{"Cost": "upper"}', partial(_one_of, SIDES)),

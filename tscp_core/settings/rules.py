@@ -63,6 +63,8 @@ class Rules:
     totals: tuple[Total, ...] = ()
     wholes: tuple[Whole, ...] = ()
     given_kinds: tuple[TargetKind, ...] = ()
+    # Whether each interval holds only by itself, so that the parts' ends say nothing of a total.
+    by_itself: bool = False
 
     def __post_init__(self) -> None:
         for total in self.totals:
@@ -224,7 +226,9 @@ class Rules:
             # The parts hold together with the total, so their ends bound it too.
             lower, upper = ends[:, :d, 0], ends[:, :d, 1]
             implied = self.sums(lower, upper)[..., None], self.sums(upper, lower)[..., None]
-            point[:, d:], ends[:, d:] = self.sums(point[:, :d]), np.clip(ends[:, d:], *implied)
+            point[:, d:] = self.sums(point[:, :d])
+            if not self.by_itself:
+                ends[:, d:] = np.clip(ends[:, d:], *implied)
             point, ends = np.clip(point, *self.limits), self._cut(ends)
         return point, ends
 

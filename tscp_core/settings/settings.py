@@ -10,6 +10,7 @@ from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.models import AUTOMATIC, MODELS, Model
 from tscp_core.modeling.own_model import OwnModel
 from tscp_core.settings.conflicts import OWN_COLUMNS, conflict_in
+from tscp_core.settings.levels import ALL
 from tscp_core.settings.rules import About, Total
 from tscp_core.sources.targets.number import Ends
 
@@ -55,6 +56,7 @@ class Settings:
     partial: bool = False
     recent: bool = False
     ahead: int | None = None
+    rollup: tuple[str, ...] | None = None
 
     split: str | None = None
     split_column: str | None = None
@@ -74,6 +76,8 @@ class Settings:
     # Those that studies and the other pages compare.
     methods: tuple[str, ...] = ()
     alpha: float = 0.1
+    level: tuple[float, ...] = ()
+    cover: str = ALL
     seed: int = 0
 
     group: str | None = None
@@ -103,6 +107,11 @@ class Settings:
     def is_prefit(self) -> bool:
         """Whether the model is the user's own, and is used as it is."""
         return isinstance(self.model, OwnModel) and self.model.is_prefit
+
+    @property
+    def has_a_function(self) -> bool:
+        """Whether the model is the user's own function from histories to forecasts."""
+        return isinstance(self.model, OwnModel) and self.model.is_a_function
 
     @property
     def holds_forecasts(self) -> bool:
@@ -135,7 +144,7 @@ class Settings:
         named += filter(
             None, [self.origin, self.time, *(self.series or ()), self.split_column, self.group]
         )
-        return list(dict.fromkeys(named))
+        return list(dict.fromkeys([*named, *(self.rollup or ())]))
 
     @property
     def split_kind(self) -> str:
@@ -205,6 +214,7 @@ USUAL = Settings()
 _GO_WITH = {
     "split": ("split_column", "every_row"),
     "method": ("every_row",),
+    "alpha": ("level",),
     "model": ("model_settings",),
     "recent": ("model", "residual"),
     "ahead": ("model", "model_settings", "residual"),

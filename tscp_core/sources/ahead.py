@@ -17,6 +17,7 @@ from tscp_core.sources.feature_columns import FeatureColumns, require_columns
 from tscp_core.sources.origins import backtest_origins
 from tscp_core.sources.predictions import numeric_columns
 from tscp_core.sources.reading import Table
+from tscp_core.sources.rollup import ALL, with_totals
 from tscp_core.sources.series import Series, check_times, series_names
 from tscp_core.sources.times import as_times, next_times
 
@@ -46,7 +47,8 @@ class UnknownFuture(InputError):
 class Horizon:
     """What to forecast, and how many times ahead.
 
-    With `partial`, values that are already in for those times stand as known.
+    With `partial`, values that are already in for those times stand as known. `rollup` has the
+    columns to total by, besides the total of all series, or is None for no totals.
     """
 
     targets: tuple[str, ...]
@@ -55,6 +57,8 @@ class Horizon:
     inputs: tuple[str, ...]
     steps: int
     partial: bool = False
+    rollup: tuple[str, ...] | None = None
+    most_forecasts: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +96,10 @@ class PlainHistory:
         require_columns(frame, [*targets, time, *horizon.series, *horizon.inputs])
         check_times(table, time, horizon.series)
         _check_size(horizon)
+        self._given = table
+        if horizon.rollup is not None:
+            table = with_totals(table, time, horizon.series, targets, horizon.rollup)
+            frame = table.frame
         self.table, self.horizon = table, horizon
         self.inputs: FeatureColumns = (
             earlier.inputs if earlier else FeatureColumns.of(frame, horizon.inputs)
@@ -111,7 +119,13 @@ class PlainHistory:
 
     def followed_by(self, new: Table) -> "PlainHistory":
         """Return this history with new rows: later values, or the future of the inputs."""
-        return PlainHistory(with_new_rows(self.table, new, self.horizon), self.horizon, self)
+        return PlainHistory(with_new_rows(self._given, new, self.horizon), self.horizon, self)
+
+    def are_totals(self, rows: pd.DataFrame) -> Mask:
+        """Return which of some steps' rows belong to totals across series."""
+        if self.horizon.rollup is None:
+            return np.zeros(len(rows), bool)
+        return rows[list(self.horizon.series)].eq(ALL).any(axis=1).to_numpy(bool)
 
     @property
     def last_tick(self) -> int:
@@ -153,8 +167,8 @@ class PlainHistory:
 
     @property
     def running_count(self) -> int:
-        """The number of series that get a forecast."""
-        return len(self._running)
+        """The number of series that get a forecast, without any totals."""
+        return int((~self.are_totals(self.table.frame.iloc[self._known[self._running]])).sum())
 
     @property
     def stale(self) -> Index:
@@ -220,7 +234,9 @@ class PlainHistory:
         are_dates = self.table.frame[horizon.time].dtype.kind == "M"
         try:
             _check_values(truth, horizon.targets)
-            return backtest_origins(ticks, are_dates, len(self._names), horizon.steps)
+            return backtest_origins(
+                ticks, are_dates, len(self._names), horizon.steps, horizon.most_forecasts
+            )
         except InputError as error:
             ended = [name for name in horizon.targets if name not in self._with_later_values]
             if not (ended and self._with_later_values):

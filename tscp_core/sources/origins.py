@@ -15,7 +15,9 @@ _FIRST_ORIGIN = 0.35
 _MOST_ORIGINS, _FEWEST_ORIGINS, _MOST_ROWS, _FEWEST_FORECASTS = 400, 12, 300_000, 12
 
 
-def backtest_origins(ticks: Array, are_dates: bool, series: int, steps: int) -> Index:
+def backtest_origins(
+    ticks: Array, are_dates: bool, series: int, steps: int, most_forecasts: int | None = None
+) -> Index:
     """Return the positions, among the distinct times, from which the backtest makes forecasts."""
     # Some forecasts must have come true before the last ones are made.
     times, apart = len(ticks), math.ceil(_FEWEST_FORECASTS / series)
@@ -33,6 +35,10 @@ def backtest_origins(ticks: Array, are_dates: bool, series: int, steps: int) -> 
             )
         )
     most = int(np.clip(_MOST_ROWS // (series * steps), _FEWEST_ORIGINS, _MOST_ORIGINS))
+    if most_forecasts:
+        most = int(
+            np.clip(most_forecasts // series, 2 * _FEWEST_ORIGINS, min(most, _MOST_ORIGINS // 3))
+        )
     stride = _stride(last - first, most, season_lengths(ticks, are_dates))
     return np.arange(last, first - 1, -stride)[::-1]
 

@@ -32,10 +32,17 @@ class Measured:
     clusters: int | None
     # Whether each target's misses were added up, as if no row missed twice.
     is_added_up: bool = False
+    # Whether the share is that of single intervals.
+    by_itself: bool = False
 
     @property
     def clause(self) -> str:
         """The share, the rows and the 95% interval, worded to stand within a sentence."""
+        if self.by_itself:
+            return (
+                f"{wording.percent(self.share)} of the single intervals hold, on {self.count:,} "
+                f"{self.rows} ({wording.percent_range(*self.interval)})"
+            )
         if self.is_added_up:
             return (
                 f"at least {wording.percent(self.share)} of {self.count:,} {self.rows} would have "
@@ -96,6 +103,7 @@ def measure(
         "steps" if data and data.paths else "targets",
         worth,
         None if clusters is None else len(set(clusters)),
+        by_itself=intervals.by_itself,
     )
 
 
@@ -107,7 +115,8 @@ def measure_by_target(
     counts = (~np.isnan(tested.truth[:, :d])).sum(axis=0)
     if tested.unbounded.all() or not counts.all():
         return None
-    share = max(0.0, 1 - float((tested.missed[:, :d].sum(axis=0) / counts).sum()))
+    misses = tested.missed[:, :d].sum(axis=0) / counts
+    share = max(0.0, 1 - float(misses.mean() if tested.by_itself else misses.sum()))
     worth, rows = d / (1 / counts).sum(), len(tested.frame)
     if clusters is not None:
         in_time = bool(fitted.known and fitted.known.scenario.data.holdout.in_time_order)
@@ -119,5 +128,12 @@ def measure_by_target(
     spanned = None if clusters is None else len(set(clusters))
     found = share, interval, float(chance.sum()), dict[str, tuple[int, float, float]]()
     return Measured(
-        fitted.terms.tested_as, rows, *found, "targets", worth, spanned, is_added_up=True
+        fitted.terms.tested_as,
+        rows,
+        *found,
+        "targets",
+        worth,
+        spanned,
+        is_added_up=True,
+        by_itself=tested.by_itself,
     )

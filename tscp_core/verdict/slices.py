@@ -51,7 +51,9 @@ def coverage_by(
     """Joint coverage in each slice. `own` is given if it has calibrated within these groups."""
     from scipy.special import bdtr
 
-    counts = pd.Series(covered).groupby(groups, observed=True).agg(["sum", "size"])
+    counts = (
+        pd.Series(covered).groupby(groups, observed=True).agg(["sum", "size"]).round().astype(int)
+    )
     rows = []
     for name, (hits, m) in counts.iterrows():
         # A group's own box has its own luck; under one shared box, all slices share it.

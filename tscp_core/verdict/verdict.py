@@ -69,7 +69,7 @@ class Verdict:
 
     @property
     def word(self) -> str:
-        return _WORDS.get(self.grade, "sound")
+        return word_for(self.grade)
 
     def graded(self, *grades: Grade) -> dict[str, Finding]:
         return {title: found for title, found in self.findings.items() if found.grade in grades}
@@ -86,12 +86,25 @@ class Verdict:
     @property
     def sentence(self) -> str:
         """What follows the verdict's word: the reason, the coverage, and the flagged rows."""
-        parts = list(filter(None, [self.reason, self._overall_coverage]))
+        parts = list(filter(None, [self.reason, self._overall_coverage, self._by_level]))
         if flagged := len(self.flagged):
             parts.append(
                 f"{wording.counted(flagged, 'row')} {'is' if flagged == 1 else 'are'} flagged."
             )
         return " ".join(parts)
+
+    @property
+    def coverages(self) -> dict[float, float]:
+        """The measured coverage at each level that has any, from the lowest."""
+        levels = ((each.level, each.measured) for each in self.evidence.levels)
+        return {level: measured.share for level, measured in levels if measured}
+
+    @property
+    def _by_level(self) -> str:
+        if not (self.fitted.inner and self.coverages):
+            return ""
+        parts = (f"{wording.percent(v)} at {wording.level(k)}" for k, v in self.coverages.items())
+        return f"By level: {wording.listing(parts, most=len(self.coverages))}."
 
     @property
     def _overall_coverage(self) -> str:
@@ -139,6 +152,10 @@ class Verdict:
     def flagged_table(self, most: int) -> pd.DataFrame:
         rows = self.flagged[:most]
         return self.intervals.row_names(rows, self.names(rows)).assign(Warning=self.warnings[rows])
+
+
+def word_for(grade: Grade) -> str:
+    return _WORDS.get(grade, "sound")
 
 
 def judge(evidence: Evidence, *, advice: bool = True) -> Verdict:

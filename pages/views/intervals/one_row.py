@@ -28,6 +28,7 @@ def draw(setup: Setup) -> None:
     banner_place = st.container()
     # The other methods need a split of complete rows.
     compares = verdict.fitted.terms.has_test_rows and verdict.fitted.has_whole_rows
+    compares = compares and not job.by_itself
     if compares:
         method_controls.offer("methods")
     left, right = st.columns([3, 1], gap="medium")

@@ -68,7 +68,7 @@ def draw_fan(verdict: Verdict, paths: Paths, scope: Scope) -> pd.DataFrame:
                 by_position=True,
             )
         )
-        measures, help = controls.names(list(paths.measures)), "All of them hold together."
+        measures, help = controls.names(list(paths.measures)), "The one whose forecast is drawn."
         with controls.drawn(len(measures) > 1):
             shown = controls.choice(
                 "measure", "Target", help, measures, scope=scope, by_position=True

@@ -1,5 +1,6 @@
 """Intervals: the controls that all its views share, and the rows that they ask about."""
 
+import math
 from dataclasses import dataclass, replace
 from uuid import uuid4
 
@@ -11,12 +12,14 @@ from pages.shared.choices import Scope
 from pages.shared.from_settings import change_settings
 from pages.shared.patience import Offer, Waiting, patience
 from pages.shared.setup import Setup
-from pages.shared.state import choose_in, remembered
+from pages.shared.state import choose_in, remembered, visit
 from pages.shared.target_controls import USUAL_SHORTLIST
 from pages.views.intervals.about import draw_limits, draw_totals
+from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.goals.goal_chances import GoalChances
 from tscp_core.intervals.calibrators.each_target import LABEL
+from tscp_core.intervals.fitting import fit, width_ratio_of
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.job import Job, job_of
 from tscp_core.plots.intervals import MOST_PANELS
@@ -24,6 +27,8 @@ from tscp_core.settings.rules import ContradictedLimit
 from tscp_core.sources.forecast_source import ForecastSource
 from tscp_core.sources.reading import FileConventions, Table
 from tscp_core.verdict.verdict import Verdict
+
+_MOST_ROWS_TO_PRICE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +59,29 @@ class RowsToPredict:
     def without_second_file(self) -> IntervalModel:
         """Return the intervals of the table alone, without any second file."""
         return self.setup.fitted(on_tested_rows(self.setup).job)
+
+    def price_of_holding_together(self) -> list[str]:
+        """Return a sentence on how much wider the joint promise makes the intervals, if it does."""
+        job = replace(self.job, inner_alphas=(), goal=(), shortlist=None)
+        if len(job.rules.names) < 2 or job.scenario.data.row_count > _MOST_ROWS_TO_PRICE:
+            return []
+
+        def ratio() -> float:
+            own, method = self.setup.fitted(self.job), "tscp" if job.by_itself else "marginal"
+            try:
+                other = fit(
+                    replace(job, by_itself=not job.by_itself, method=method), visit().caches
+                )
+            except InputError:
+                return math.nan
+            return width_ratio_of(*((other, own) if job.by_itself else (own, other)))
+
+        with patience(self.setup.scenario):
+            found = remembered("price", job, ratio)
+        if not 1 < found < math.inf:
+            return []
+        change = wording.wider_than(found, "intervals that each hold by themselves")
+        return [f"Intervals that all hold together are {change}. The sidebar has that choice."]
 
     def goal_chances(self, verdict: Verdict) -> GoalChances | None:
         key = verdict, self.job.goals, self.job.shortlist

@@ -28,6 +28,7 @@ def draw(setup: Setup) -> None:
     request = ask(setup)
     verdict = request.verdict()
     present(verdict, setup, setup.scope, request.goal_chances(verdict))
+    show.aside(*request.price_of_holding_together())
     if setup.scenario.data.is_given:
         show.aside(UNSEEN_ROWS)
 

@@ -36,7 +36,10 @@ def draw_calibration(verdict: Verdict) -> None:
         return
     run = verdict.fitted.run
     show.say(_describe(box))
-    if reason := why_not_portable(box, verdict.fitted.rules):
+    reason = why_not_portable(box, verdict.fitted.rules)
+    if verdict.fitted.inner or verdict.fitted.terms.by_itself:
+        reason = "it holds one level, for all targets together."
+    if reason:
         show.aside(f"A calibration file cannot stand for these intervals: {reason}")
     else:
         show.download("Download calibration", box.to_json, "calibration.json")

@@ -1,5 +1,7 @@
 """Intervals: can I trust this?"""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -40,6 +42,7 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
     fitted, tested, scope = evidence.fitted, evidence.tested, setup.scope
     bounded = ~tested.unbounded
     frame, covered = tested.frame[bounded], tested.covered[bounded]
+    figure = partial(slices_figure, coverage=setup.scenario.coverage, by_itself=tested.by_itself)
     left, right = st.columns(2)
     with left:
         columns = [name for name in frame.columns if name not in tested.targets]
@@ -57,7 +60,7 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
         )
         own = fitted if column == fitted.terms.group_column else None
         by_group = slices.coverage_by(slices.slices(frame[column]), covered, own)
-        show.chart(slices_figure(by_group, setup.scenario.coverage), "by_group")
+        show.chart(figure(by_group), "by_group")
     with right:
         target = controls.choice(
             "size_of",
@@ -69,7 +72,7 @@ def _slices(evidence: Evidence, setup: Setup) -> None:
         )
         sizes = slices.by_prediction(tested, bounded, tested.targets.index(target))
         by_size = slices.coverage_by(sizes, covered)
-        show.chart(slices_figure(by_size, setup.scenario.coverage), "by_size")
+        show.chart(figure(by_size), "by_size")
     with controls.folded("Table and download", "slices") as is_open:
         if is_open:
             parts = {column: by_group, f"Prediction of {target}": by_size}

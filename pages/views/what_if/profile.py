@@ -65,7 +65,7 @@ def draw(setup: Setup) -> None:
         _follow(profiler, start, dials, targets, goals, searching.caution(start))
     cases.draw(setup, profiler, start)
     st.caption(
-        f"{goal_words.NOT_CAUSES} The intervals hold together for rows like the table's, on "
+        f"{goal_words.NOT_CAUSES} The intervals hold for rows like the table's, on "
         "average, and not for each setting.",
         help=f"With the figure in focus: {LINE_KEYS}",
     )

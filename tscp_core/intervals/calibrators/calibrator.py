@@ -19,6 +19,8 @@ from tscp_core.runs.run import Run
 from tscp_core.settings.remedy import Remedy
 
 ALL_ROWS = ""
+EACH_BY_ITSELF = "Each interval by itself"
+NOT_TOGETHER = "That all hold together is less likely."
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Terms:
         has_test_rows: Whether those rows did nothing but test.
         keeps_up: Whether the intervals follow the latest outcomes. The promise is then a share
             in the long run.
+        by_itself: Whether the level is promised for each interval, and not for all together.
         delay: After how many times an outcome is learned from, if they do.
         group_column: The column within whose groups the promise holds.
         notes: What a reader of the intervals should know.
@@ -51,6 +54,7 @@ class Terms:
     tested_as: str = "test rows"
     has_test_rows: bool = True
     keeps_up: bool = False
+    by_itself: bool = False
     delay: int = 1
     group_column: str | None = None
     notes: tuple[str, ...] = ()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms, too_few_rows
+from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, NOT_TOGETHER, Terms, too_few_rows
 from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.methods.registry import EVERY_ROW, marked_label
 from tscp_core.modeling.band import Band
@@ -26,15 +26,17 @@ class CrossValidation:
     """Calibrates several folds, in which the same rows both calibrate and test."""
 
     alpha: float
+    by_itself: bool = False
 
     def calibrate(self, folds: Sequence[Run]) -> "CrossValidated":
         scored, start = [], 0
         for run in folds:
             rows, stop = run.calibration, start + len(run.calibration.truth)
             positions = np.arange(start, stop)
-            scored.append(Fold.scored(run.fit.predictor, positions, rows.band, rows.truth))
+            score = Fold.by_target if self.by_itself else Fold.scored
+            scored.append(score(run.fit.predictor, positions, rows.band, rows.truth))
             start = stop
-        return CrossValidated(CrossModel(scored), self.alpha, folds[0].data)
+        return CrossValidated(CrossModel(scored), self.alpha, folds[0].data, self.by_itself)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ class CrossValidated:
     model: CrossModel
     alpha: float
     data: DataSet
+    by_itself: bool
 
     box = None
 
@@ -51,6 +54,8 @@ class CrossValidated:
     def terms(self) -> Terms:
         rows, data = self.model.rows, self.data
         usually = f"coverage is usually about {wording.level(1 - self.alpha)}"
+        if self.by_itself:
+            usually = f"each interval's own {usually}"
         unused = ["Training rows", "Calibration rows", "Test rows"]
         if data.holdout.caveats:
             units = "groups" if data.holdout.group_column else "settings of the inputs"
@@ -70,12 +75,13 @@ class CrossValidated:
         return Terms(
             EVERY_ROW,
             marked_label(EVERY_ROW),
-            promise,
+            f"{promise} {NOT_TOGETHER}" if self.by_itself else promise,
             rows,
             rows_needed(self.alpha),
             {ALL_ROWS: rows},
             tested_as="rows (an estimate: each fold judged by the others)",
             has_test_rows=False,
+            by_itself=self.by_itself,
             settings=dict.fromkeys(unused if data.holdout.caveats else [*unused, "Split"]),
         )
 

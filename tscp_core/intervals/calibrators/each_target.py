@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms
+from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, NOT_TOGETHER, Terms
 from tscp_core.methods.ranks import Array, Index, conformal_quantile, rows_needed
 from tscp_core.modeling.band import Band
 from tscp_core.runs.run import Run
@@ -24,14 +24,15 @@ class EachTarget:
     """Bonferroni's method: α is shared out evenly, so no row needs more than one target."""
 
     alpha: float
+    by_itself: bool = False
 
     def calibrate(self, folds: Sequence[Run]) -> "TargetByTarget":
         (run,) = folds
         columns = [column[~np.isnan(column)] for column in run.calibration.residuals.T]
-        share = self.alpha / len(columns)
+        share = self.alpha / (1 if self.by_itself else len(columns))
         thresholds = [conformal_quantile(own, share) if own.size else math.inf for own in columns]
         counts = np.array([own.size for own in columns])
-        return TargetByTarget(np.array(thresholds), counts, self.alpha, run)
+        return TargetByTarget(np.array(thresholds), counts, self.alpha, run, self.by_itself)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +43,34 @@ class TargetByTarget:
     counts: Index
     alpha: float
     run: Run
+    by_itself: bool
 
     box = None
 
     @cached_property
     def terms(self) -> Terms:
-        share, rows = self.alpha / len(self.counts), int(self.counts.min())
+        share, rows = (
+            self.alpha / (1 if self.by_itself else len(self.counts)),
+            int(self.counts.min()),
+        )
+        level = wording.level(1 - self.alpha)
+        promise = (
+            f"{TOO_FEW_COMPLETE}, so each may miss {100 * share:.3g}% of the time. All are then "
+            f"inside together at least {level} of the time, if blanks are unrelated to the values."
+        )
+        if self.by_itself:
+            promise = (
+                f"Each interval by itself holds at least {level} of the time, if blanks are "
+                f"unrelated to the values. {NOT_TOGETHER}"
+            )
         return Terms(
             "bonferroni",
             LABEL,
-            f"{TOO_FEW_COMPLETE}, so each may miss {100 * share:.3g}% of the time. All are then "
-            f"inside together at least {wording.level(1 - self.alpha)} of the time, if blanks are "
-            "unrelated to the values.",
+            promise,
             rows,
             rows_needed(share),
             {ALL_ROWS: rows},
+            by_itself=self.by_itself,
             notes=self.run.data.holdout.caveats,
         )
 

@@ -8,8 +8,15 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms, too_few_rows
+from tscp_core.intervals.calibrators.calibrator import (
+    ALL_ROWS,
+    EACH_BY_ITSELF,
+    NOT_TOGETHER,
+    Terms,
+    too_few_rows,
+)
 from tscp_core.intervals.calibrators.cross_validation import USE_EVERY_ROW
+from tscp_core.methods.calibrate import NO_GUARANTEE
 from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.methods.registry import METHODS, marked_label, minimum_rows
@@ -27,10 +34,11 @@ class OneBox:
 
     method: str
     alpha: float
+    by_itself: bool = False
 
     def calibrate(self, folds: Sequence[Run]) -> "FixedBox":
         (run,) = folds
-        return FixedBox(run.calibrate(self.method, self.alpha), run)
+        return FixedBox(run.calibrate(self.method, self.alpha), run, self.by_itself)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +47,7 @@ class FixedBox:
 
     box: Calibration
     run: Run | None = None
+    by_itself: bool = False
 
     @cached_property
     def terms(self) -> Terms:
@@ -48,15 +57,23 @@ class FixedBox:
                 "For rows like the calibration rows, all targets are inside together at least "
                 f"{wording.level(1 - box.alpha)} of the time, on average."
             )
+        label, notes = marked_label(box.method), box.notes
+        if self.by_itself:
+            label, notes = EACH_BY_ITSELF, tuple(n for n in notes if not n.endswith(NO_GUARANTEE))
+            promise = (
+                "For rows like the calibration rows, each interval by itself holds at least "
+                f"{wording.level(1 - box.alpha)} of the time, on average. {NOT_TOGETHER}"
+            )
         return Terms(
             box.method,
-            marked_label(box.method),
+            label,
             promise,
             box.rows,
             minimum_rows(box.method, box.alpha, len(box.thresholds)),
             {ALL_ROWS: sizing_rows(box.method, box.rows)},
             has_test_rows=self.run is not None,
-            notes=(*box.notes, *(self.run.data.holdout.caveats if self.run else ())),
+            by_itself=self.by_itself,
+            notes=(*notes, *(self.run.data.holdout.caveats if self.run else ())),
         )
 
     def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:

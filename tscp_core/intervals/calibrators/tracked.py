@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, Terms
+from tscp_core.intervals.calibrators.calibrator import ALL_ROWS, EACH_BY_ITSELF, NOT_TOGETHER, Terms
 from tscp_core.methods.ranks import Array
 from tscp_core.methods.registry import METHODS, minimum_rows
 from tscp_core.modeling.band import Band
@@ -26,10 +26,13 @@ class Tracker:
     method: str
     alpha: float
     tracking: Tracking
+    by_itself: bool = False
 
     def calibrate(self, folds: Sequence[Run]) -> "Tracked":
         (run,) = folds
-        return Tracked(backtest(run, self.method, self.alpha, self.tracking), self)
+        return Tracked(
+            backtest(run, self.method, self.alpha, self.tracking, by_itself=self.by_itself), self
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +51,27 @@ class Tracked:
         row, settings = "row", {"Delay": str(delay), "Window": f"{window:,} rows"}
         if run.data.paths:
             row, settings = "forecast", {}
+        level, label = wording.level(1 - alpha), METHODS[method].label
+        promise = (
+            f"In the long run {level} of {row}s have everything inside, however they drift. That "
+            f"is a share, not a probability for each {row}."
+        )
+        if self.tracker.by_itself:
+            label, part = EACH_BY_ITSELF, "step" if run.data.paths else "target"
+            promise = (
+                f"In the long run each {part}'s interval by itself holds for {level} of {row}s, "
+                f"however they drift. {NOT_TOGETHER}"
+            )
         return Terms(
             method,
-            f"{METHODS[method].label}, tracked",
-            f"In the long run {wording.level(1 - alpha)} of {row}s have everything inside, "
-            f"however they drift. That is a share, not a probability for each {row}.",
+            f"{label}, tracked",
+            promise,
             min(window, len(run.calibration.truth) + len(run.test.truth)),
             minimum_rows(method, alpha, len(self.backtest.fixed)),
             {ALL_ROWS: _ENDLESS},
             tested_as=f"backtested {row}s",
             keeps_up=True,
+            by_itself=self.tracker.by_itself,
             delay=delay,
             notes=run.notes,
             settings=settings,

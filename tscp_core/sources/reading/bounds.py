@@ -10,8 +10,10 @@ import pyarrow.compute as pc
 
 from tscp_core.sources.reading.cells import matches
 
+_NUMBER = r"-?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?"
+_UNIT = r"(?: ?[^\s\d<>=.,'+-]\S*)?"
 # A laboratory may put its word for "not detected" before the sign.
-_WRITTEN = r"(?i:n\.?d\.?|bdl|lod|loq)? ?(?P<sign>[<>≤≥])=? ?(?P<number>-?[.,]?\d[\d.,' ]*)"
+_WRITTEN = rf"(?i:n\.?d\.?|bdl|lod|loq)? ?(?P<sign>[<>≤≥])=? ?(?P<number>{_NUMBER}{_UNIT})"
 _IN_A_FRAME = re.compile(r"([<>])(-?\d[\d.]*(?:e[-+]?\d+)?)")
 
 

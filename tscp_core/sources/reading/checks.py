@@ -62,7 +62,8 @@ def numeric_column(frame: pd.DataFrame, name: str) -> np.ndarray:
     others = f" (and {unusable.size - 1:,} more unusable)" if unusable.size > 1 else ""
     raise InputError(
         f"Column {quoted(name)} has {cell}, which is {fault}{others}. "
-        "Correct the cell, or declare that value as a missing-value mark."
+        "Correct the cell, or declare that value as a missing-value mark. If it means "
+        "beyond a limit, write it as a bound, such as <0.05."
     )
 
 

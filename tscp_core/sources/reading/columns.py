@@ -200,9 +200,7 @@ class ColumnReader:
         )
         mixed = values.astype(object)
         if len(bounds):
-            self.notes.add(
-                "Cells such as <0.3 were read as bounds on a number in {}.", quoted(name)
-            )
+            self.notes.add("Cells with < or > were read as bounds on a number in {}.", quoted(name))
             mixed[bounds] = [as_bound(signs[row], values[row]) for row in bounds]
         mixed[strays] = cells.filter(strays).to_pylist()
         return pd.Series(mixed, dtype=object)

@@ -26,6 +26,7 @@ _WORDS = (
 _NOT_DETECTED = (
     *("nd", "n.d.", "n.d", "n/d", "not detected", "non-detect", "nondetect", "undetected", "bdl"),
     *("blq", "bql", "bld", "<lod", "<loq", "<dl", "<mdl", "<lloq", "< lod", "< loq", "< dl"),
+    *("n.n.", "<nwg", "<bg", "<lor", "<rl"),
 )
 NOT_DETECTED = tuple(
     spelling

@@ -17,14 +17,16 @@ from tscp_core.sources.reading.bounds import as_bound, values_and_signs
 from tscp_core.sources.reading.marks import says_not_detected
 from tscp_core.sources.targets.number import Ends, Number, Writer
 
+_COST_OF_A_MISS = 10
+
 
 @dataclass(frozen=True)
 class Bounded(Number):
     """Numbers with bounds among them. A bound is on record as its limit.
 
     Attributes:
-        below, above: The detection limits, or infinite for a side without bounds. They are the
-            table's commonest at first, and after fitting those that the model goes by.
+        below, above: The detection limits, or infinite for a side without bounds. They suit
+            the whole table at first, and after fitting are those that the model goes by.
         lowest: The lowest possible value: zero, unless the column has negative numbers.
         uncertain: The highest limit of any cell with <, and the lowest of any with >.
     """
@@ -47,7 +49,7 @@ class Bounded(Number):
         low, high = values[signs < 0], values[signs > 0]
         is_an_amount = np.nanmin(values) >= 0 and low.min(initial=1) > 0
         uncertain = float(low.max(initial=-np.inf)), float(high.min(initial=np.inf))
-        limits = _commonest(low, -np.inf), -_commonest(-high, -np.inf)
+        limits = _limits(values, signs, bool(low.size), bool(high.size))
         return cls(*limits, 0.0 if is_an_amount else -np.inf, uncertain)
 
     def encode(self, frame: pd.DataFrame, name: str) -> Array:
@@ -60,14 +62,10 @@ class Bounded(Number):
         return values_and_signs(column)[1].astype(np.float64)
 
     def censoring(self, truth: Array, signs: Array) -> Censoring:
-        known = truth[~np.isnan(truth)]
-        if not known.size:
+        if np.isnan(truth).all():
             return Censoring(self.below, self.above)
         # Held-out rows may have a bound on a side where the training rows have none.
-        least = known.min() if np.isfinite(self.below) else -np.inf
-        most = known.max() if np.isfinite(self.above) else np.inf
-        below, above = _commonest(truth[signs < 0], least), -_commonest(-truth[signs > 0], -most)
-        return Censoring(below, above) if below < above else Censoring(least, most)
+        return Censoring(*_limits(truth, signs, self.below > -np.inf, self.above < np.inf))
 
     def as_fitted(self, bands: Sequence[Band], target: int) -> Self:
         learned = [each for band in bands if isinstance(each := band.special[target], Censoring)]
@@ -78,7 +76,7 @@ class Bounded(Number):
         lowest = limits[0] if np.isfinite(limits[0]) else self.lowest
         lower = np.where(ends[:, 0] <= self.below, lowest, ends[:, 0])
         upper = np.where(ends[:, 1] >= self.above, np.inf, ends[:, 1])
-        return np.maximum(point, lowest), np.c_[lower, upper]
+        return np.maximum(point.clip(lower, upper), lowest), np.c_[lower, upper]
 
     def missed(self, truth: Array, signs: Array, ends: Array) -> Mask:
         """Return whether any value that a cell may stand for is outside."""
@@ -130,11 +128,19 @@ class Bounded(Number):
                 raise InputError(
                     f"The goal for {wording.quoted(name)} cannot be judged on cells such as "
                     f"{as_bound(sign, limit)}. Set its ends {'above' if sign == '<' else 'below'} "
-                    f"{limit:.10g}."
+                    f"{limit:.10g}, or leave out the rows that were measured with that limit."
                 )
 
+    def hides(self, truth: Array, signs: Array) -> float:
+        measured = truth[(signs == 0) & ~np.isnan(truth)]
+        return (
+            float(np.mean((measured < self.below) | (measured > self.above)))
+            if measured.size
+            else 0.0
+        )
+
     def description(self, name: str) -> str:
-        sides = ("<", self.below), (">", self.above)
+        sides = zip("<>", self.uncertain, strict=True)
         bounds = wording.listing(as_bound(*side) for side in sides if np.isfinite(side[1]))
         reach = "holds every value beyond it"
         if self.lowest == 0 and np.isinf(self.above):
@@ -145,7 +151,23 @@ class Bounded(Number):
         )
 
 
-def _commonest(limits: Array, otherwise: float) -> float:
-    """Return the commonest limit, and of equally common ones the highest."""
-    values, counts = np.unique(limits, return_counts=True)
-    return float(values[::-1][counts[::-1].argmax()] if values.size else otherwise)
+def _limits(values: Array, signs: Array, has_lower: bool, has_upper: bool) -> tuple[float, float]:
+    """Return the lower and the upper detection limit for some cells, on the sides that have one."""
+    is_known = ~np.isnan(values)
+    values, signs = values[is_known], signs[is_known]
+    below = _lower_limit(values, signs < 0) if has_lower else -np.inf
+    above = -_lower_limit(-values, signs > 0) if has_upper else np.inf
+    return (below, above) if below < above else (float(values.min()), float(values.max()))
+
+
+def _lower_limit(values: Array, is_a_bound: Mask) -> float:
+    """Return the limit that loses least: one of the bounds' limits, or else the lowest value.
+
+    Values below it are not told apart. A bound above it is likely to count as a miss, which is
+    far dearer, so only a few such cells are passed over.
+    """
+    limits = np.sort(values[is_a_bound])
+    candidates = np.unique(np.r_[values.min(), limits])
+    flattened = np.searchsorted(np.sort(values), candidates)
+    passed_over = len(limits) - np.searchsorted(limits, candidates, "right")
+    return float(candidates[(flattened + _COST_OF_A_MISS * passed_over).argmin()])

@@ -17,10 +17,11 @@ from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.models import Model
 from tscp_core.modeling.probabilities import packed, unpacked
 from tscp_core.modeling.training import Training
-from tscp_core.sources.targets.number import Ends, Number, Writer
+from tscp_core.sources.targets.number import NUMBER, Ends, Number, Writer
 
 OR = " | "
 SOMETHING_NEW = "(something new)"
+_TRUTH_VALUES = {"true": "true", "1": "true", "false": "false", "0": "false"}
 _HALF_A_BAR, _MOST_NAMED = 0.3, 8
 
 
@@ -66,7 +67,13 @@ class Label(Number):
         return dict(enumerate(self._choices))
 
     def encode(self, frame: pd.DataFrame, name: str) -> Array:
-        codes = pd.Index(self.keys).get_indexer(labels(frame[name]))
+        cells = pd.Series(labels(frame[name]))
+        if {key.casefold() for key in self.keys} <= set(_TRUTH_VALUES.values()):
+            # Programs write the same truth value as True, TRUE or 1.
+            spelled = {key.casefold(): key for key in self.keys}
+            same = cells.str.casefold().map(_TRUTH_VALUES).map(spelled)
+            cells = cells.where(cells.isin(self.keys) | same.isna(), same)
+        codes = pd.Index(self.keys).get_indexer(cells)
         return np.where(frame[name].isna(), np.nan, np.where(codes < 0, len(self.keys), codes))
 
     def decode(self, truth: Array) -> np.ndarray:
@@ -90,6 +97,13 @@ class Label(Number):
 
     def exactly(self, truth: Array, signs: Array) -> Array:
         return 2.0 ** np.c_[truth, truth]
+
+    def joined(self, ends: Array, others: Array) -> Array:
+        both = packed(self._members(ends) | self._members(others))
+        return np.c_[both, both]
+
+    def sizes(self, ends: Array) -> Array:
+        return self._members(ends).sum(axis=1).astype(np.float64)
 
     def missed(self, truth: Array, signs: Array, ends: Array) -> Mask:
         is_actual = np.arange(len(self.keys) + 1) == truth[:, None]
@@ -138,6 +152,7 @@ class Label(Number):
         if folded.has_duplicates:
             alike = np.array(self.names)[folded.duplicated(keep=False)]
             text += f" {wording.names(alike)} count as different labels."
+            text += " If they are one, spell them alike."
         return text
 
     @property
@@ -177,6 +192,9 @@ class Grade(Label):
 
     def exactly(self, truth: Array, signs: Array) -> Array:
         return np.c_[truth, truth]
+
+    def joined(self, ends: Array, others: Array) -> Array:
+        return NUMBER.joined(ends, others)
 
     def columns(self, point: Array, ends: Array) -> dict[str, np.ndarray]:
         parts = {"prediction": point, "lower": ends[:, 0], "upper": ends[:, 1]}

@@ -9,7 +9,6 @@ import pandas as pd
 from tscp_core.sources.reading import Table
 from tscp_core.sources.reading.bounds import as_bound, values_and_signs
 from tscp_core.sources.reading.marks import says_not_detected
-from tscp_core.sources.targets.bounded import Bounded
 
 
 def not_detected(table: Table, name: str, missing: Collection[str] = ()) -> pd.Series:
@@ -27,7 +26,7 @@ def likely_limit(column: pd.Series) -> float | None:
     """Return the limit that a column's other bounds have, or else its lowest measured value."""
     values, signs = values_and_signs(column)
     if (signs < 0).any():
-        return Bounded.of(values, signs).below
+        return float(pd.Series(values[signs < 0]).mode().max())
     measured = values[np.isfinite(values) & (values > 0)]
     return float(measured.min()) if measured.size else None
 

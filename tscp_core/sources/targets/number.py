@@ -95,6 +95,14 @@ class Number:
         """Return the ends that hold just what these cells stand for."""
         return np.c_[np.where(signs < 0, -np.inf, truth), np.where(signs > 0, np.inf, truth)]
 
+    def joined(self, ends: Array, others: Array) -> Array:
+        """Return the least ends that hold both of two."""
+        return np.c_[np.minimum(ends[:, 0], others[:, 0]), np.maximum(ends[:, 1], others[:, 1])]
+
+    def sizes(self, ends: Array) -> Array:
+        """Return each interval's width, or the number of labels in each set."""
+        return ends[:, 1] - ends[:, 0]
+
     def missed(self, truth: Array, signs: Array, ends: Array) -> Mask:
         """Return whether each known value is outside."""
         return (truth < ends[:, 0]) | (truth > ends[:, 1])
@@ -132,13 +140,21 @@ class Number:
             raise InputError(
                 Message(
                     "{name} holds numbers, so its goal needs a lowest or a highest value, such as "
-                    "30: or (30, None), and not {word} alone. If it holds labels, name it in "
-                    "`label`.",
+                    ":0.05 or (None, 0.05) for at most 0.05, and not {word}. If it holds labels, "
+                    "name it in `label`.",
                     name=wording.quoted(name),
                     word=wording.quoted(words[0]),
                 )
             )
         return None
+
+    def hides(self, truth: Array, signs: Array) -> float:
+        """Return the share of measured values that lie beyond a limit, and are not told apart."""
+        return 0.0
+
+    def is_new(self, truth: Array) -> Mask:
+        """Return which values are labels that the table lacks."""
+        return (truth == len(self.names)) & bool(self.names)
 
     def description(self, name: str) -> str | None:
         """Return what the target was taken to be, unless that goes without saying."""

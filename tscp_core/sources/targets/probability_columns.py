@@ -16,7 +16,7 @@ from tscp_core.sources.targets.labels import Label
 
 _WORDS = {"p", "pr", "prob", "proba", "probability", "pred", "prediction", "predicted", "chance"}
 _YES = ("1", "True", "TRUE", "true")
-_ROUNDING = 1e-6
+_ROUNDING, _MOST_IN_ALL = 1e-6, 1.1
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,13 @@ class ProbabilityColumns:
             raise InputError(
                 f"The probability {wording.quoted(self.names[place])} is {given[row, place]:g} in "
                 f"data row {frame.index[row] + 1}. Give probabilities from 0 to 1."
+            )
+        sums = given.sum(axis=1)
+        if (sums > _MOST_IN_ALL).any():
+            row = np.nanargmax(sums)
+            raise InputError(
+                f"The probabilities {wording.names(self.names)} add up to {sums[row]:.3g} in data "
+                f"row {frame.index[row] + 1}. Give each label its own, such that they add up to 1."
             )
         if None in self.columns:
             given = np.insert(given, self.columns.index(None), 1 - given.sum(axis=1), axis=1)

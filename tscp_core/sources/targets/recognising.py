@@ -92,7 +92,7 @@ def _of_numbers(column: pd.Series) -> TargetKind | None:
         return NUMBER
     kind = Bounded.of(values, signs)
     # Cells that are all <50 or >50 are two labels.
-    are_classes = signs[~np.isnan(values)].all() and kind.below >= kind.above
+    are_classes = signs[~np.isnan(values)].all() and kind.uncertain[0] >= kind.uncertain[1]
     return None if are_classes else kind
 
 

@@ -174,6 +174,12 @@ CHECKS = (
         flags_rows=True,
     ),
     Check(
+        "New labels",
+        outcomes.new_labels,
+        "Rows to predict have labels that the table lacks.",
+        flags_rows=True,
+    ),
+    Check(
         "Unusual rows",
         new_rows.odd_rows,
         "Rows to predict lie outside the table.",
@@ -210,6 +216,11 @@ CHECKS = (
         flags_rows=True,
     ),
     Check(
+        "The latest rows to predict",
+        order.latest_new_rows,
+        "The latest rows to predict are covered far too little.",
+    ),
+    Check(
         "Coverage of the rows to predict",
         coverage.on_new_rows,
         "Too few of the rows to predict are covered.",
@@ -221,6 +232,8 @@ CHECKS = (
         "Too few test rows are covered.",
         presumes_soundness=True,
     ),
+    Check("Coverage of each target", coverage.each_target, "One interval holds too seldom."),
+    Check("Lower levels", coverage.lower_levels, "A lower level is covered too little."),
     Check(
         "Coverage with targets known",
         blanks.narrowed_test_rows,
@@ -266,6 +279,7 @@ CHECKS = (
     ),
     Check("Even coverage", advice.evenness, if_found="Uneven coverage"),
     Check("The model", advice.skill),
+    Check("Detection limits", outcomes.high_limits, if_found="A limit hides measured values"),
     Check("Sets of labels", outcomes.full_sets, if_found="Sets that hold every label"),
     Check("Rare outcomes", outcomes.rare, if_found="Rare outcomes are often missed"),
     Check("Outliers", advice.outliers, only_if=_has_one_box, if_fine="No harmful outliers"),

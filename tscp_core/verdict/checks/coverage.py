@@ -8,8 +8,9 @@ import pandas as pd
 
 from tscp_core import wording
 from tscp_core.intervals.calibrators.cross_validation import USE_EVERY_ROW
+from tscp_core.methods.ranks import rows_needed
 from tscp_core.methods.registry import METHODS
-from tscp_core.runs.coverage_law import wilson_interval
+from tscp_core.runs.coverage_law import covered_count_law, wilson_interval
 from tscp_core.runs.folds import can_use_every_row
 from tscp_core.settings.remedy import Remedy
 from tscp_core.sources.targets.number import NUMBER
@@ -148,6 +149,38 @@ def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
     return Finding(Grade.FINE, f"{start} consistent with {level}.")
 
 
+def lower_levels(evidence: Evidence) -> Finding | None:
+    """The other checks look at the highest level."""
+    lower = [(each, each.measured) for each in evidence.levels[:-1]]
+    for each, measured in ((each, measured) for each, measured in lower if measured):
+        if grade_of(measured, each.alpha, _UNLIKELY / len(lower)):
+            figure = f"at {wording.level(each.level)}, {measured.clause}"
+            text = f"Coverage is lower than chance explains: {figure}."
+            return Finding(Grade.DOUBTFUL, text, (_RECALIBRATE,), figure=figure)
+    return Finding(Grade.FINE, "The lower levels cover as they should.") if lower else None
+
+
+def each_target(evidence: Evidence) -> Finding | None:
+    """If each interval is to hold by itself, a good average must not hide a bad one."""
+    measured = evidence.measured
+    if not (measured and evidence.fitted.terms.by_itself):
+        return None
+    rows = evidence.asked if measured is evidence.on_new_rows else evidence.tested
+    is_judged = ~np.isnan(rows.truth) & ~rows.is_given & ~rows.unbounded[:, None]
+    counts = is_judged.sum(axis=0)
+    shares = 1 - (rows.missed & is_judged).sum(axis=0) / np.maximum(counts, 1)
+    j, sizing = int(shares.argmin()), min(evidence.fitted.terms.sizing_rows.values())
+    worth = max(1, round(counts[j] * measured.worth / measured.count))
+    law = covered_count_law(max(sizing, rows_needed(evidence.alpha)), evidence.alpha, worth)
+    chance = law[: round(shares[j] * worth) + 1].sum() * len(shares)
+    if chance >= _UNLIKELY or 1 - shares[j] < 1.1 * evidence.alpha:
+        return Finding(Grade.FINE, "No single interval holds less often than chance explains.")
+    figure = f"{wording.quoted(rows.targets[j])} is inside in {wording.percent(shares[j])}"
+    text = f"Of the {measured.rows}, {figure}, which is less than chance explains."
+    overall = "Over all intervals"
+    return Finding(Grade.DOUBTFUL, text, (_RECALIBRATE,), figure=figure, overall=overall)
+
+
 def within_groups(evidence: Evidence) -> Finding | None:
     measured = evidence.measured
     if measured is None or not measured.groups:
@@ -198,7 +231,7 @@ def bounded(evidence: Evidence) -> Finding:
 
 def guarantee(evidence: Evidence) -> Finding | None:
     method = METHODS[evidence.box.method]
-    if not method.guarantee:
+    if not (method.guarantee or evidence.fitted.terms.by_itself):
         text = f"{method.label} does not promise that all targets hold together."
         return Finding(Grade.DOUBTFUL, text, (Remedy("Use TSCP", {"method": "tscp"}),))
     if evidence.fitted.known and evidence.data.is_simulated and evidence.data.holdout.caveats:

@@ -1,6 +1,6 @@
 """What the checks look at."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -54,6 +54,13 @@ class Evidence:
         if file is None and fitted.known:
             file = fitted.known.scenario.data.file
         return cls(fitted, asked, doubts, file, questions)
+
+    @cached_property
+    def levels(self) -> "list[Evidence]":
+        """The same evidence at each level, from the lowest."""
+        if not (self.fitted.inner and self.asked.inner):
+            return [self]
+        return [*replace(self, fitted=self.fitted.inner, asked=self.asked.inner).levels, self]
 
     @property
     def table(self) -> KnownRows:

@@ -14,6 +14,7 @@ from tscp_core.modeling.training import Rows
 from tscp_core.runs.dependence import likeness, worth_in_rows
 from tscp_core.runs.run import Run, run_on
 from tscp_core.settings.remedy import Remedy
+from tscp_core.sources.series import time_column
 from tscp_core.sources.source import Sample
 from tscp_core.sources.times import as_times, unit_of
 from tscp_core.verdict.checks.coverage import (
@@ -78,6 +79,28 @@ def latest_times(evidence: Evidence) -> Finding | None:
         figure=f"only {wording.percent(end[1])} over the last {latest}",
         overall="Over all tested times together",
     )
+
+
+def latest_new_rows(evidence: Evidence) -> Finding | None:
+    """Many good rows must not hide a fall among the latest ones whose targets are known."""
+    asked = evidence.asked
+    rows = np.flatnonzero(asked.known & ~asked.unbounded)
+    if not (evidence.has_new_rows and rows.size) or evidence.data.paths:
+        return None
+    column = time_column(asked.frame.select_dtypes("datetime"), ())
+    times = evidence.data.timeline(asked.frame).times
+    if times is None:
+        times = as_times(asked.frame[column] if column else pd.Series(range(len(asked.frame))))
+    rows = rows[~np.isnan(times[rows])]
+    covered = asked.covered[rows]
+    alpha = max(evidence.alpha, 1 - covered.mean()) if rows.size else 0
+    if not rows.size or (end := failing_end(covered, times[rows], alpha, _UNLIKELY)) is None:
+        return None
+    latest = wording.counted(end[0], unit_of(asked.frame.get(column)))
+    figure = f"only {wording.percent(end[1])} over the last {latest}"
+    remedy = Remedy("Find out what changed, and fit again with the latest rows in the table.")
+    text = f"Of the rows to predict, {figure} are covered."
+    return Finding(Grade.DOUBTFUL, text, (remedy,), figure=figure)
 
 
 def order_of_split(evidence: Evidence) -> Finding | None:

@@ -1,4 +1,4 @@
-"""Advice on targets that are no plain numbers: sets that say nothing, and rare outcomes."""
+"""Checks on targets that are no plain numbers: labels, grades and values with bounds."""
 
 import numpy as np
 
@@ -10,7 +10,44 @@ from tscp_core.verdict.checks.evidence import Evidence
 from tscp_core.verdict.finding import Finding, Grade
 
 _MOSTLY = 0.75
-_RARE = 0.2
+_RARE, _MANY_HIDDEN = 0.2, 0.1
+
+
+def new_labels(evidence: Evidence) -> Finding | None:
+    asked, flags, found = evidence.asked, {}, []
+    for j, (name, kind) in enumerate(zip(asked.targets, asked.kinds, strict=True)):
+        if (rows := np.flatnonzero(kind.is_new(asked.truth[:, j]))).size:
+            cells = asked.frame[name].iloc[rows].unique()
+            found.append(f"{wording.names(cells)} in {wording.quoted(name)}")
+            flags[f"{wording.quoted(name)} has a label that the table lacks"] = rows
+    if not found:
+        return None
+    count = len(np.unique(np.concatenate(list(flags.values()))))
+    figure = f"{wording.listing(found)}, in {count:,} of {wording.counted(len(asked.frame), 'row')}"
+    text = f"The rows to predict have labels that the table lacks: {figure}."
+    remedy = Remedy("Check their spelling, or add rows with those labels to the table.")
+    grade = Grade.DOUBTFUL if count > evidence.alpha * len(asked.frame) else Grade.ADVICE
+    return Finding(grade, text, (remedy,), flags, figure=figure)
+
+
+def high_limits(evidence: Evidence) -> Finding | None:
+    """A limit that many cells have decides for the whole column what counts as small."""
+    data, (frame, truth), found = evidence.data, evidence.table.rows, []
+    signs = data.signs_in(frame)
+    for j, kind in enumerate(evidence.fitted.rules.given_kinds):
+        if (share := kind.hides(truth[:, j], signs[:, j])) > _MANY_HIDDEN:
+            found.append(f"{share:.0%} of those of {wording.quoted(data.targets[j])}")
+    if not found:
+        return None
+    text = (
+        "Some measured values lie beyond a detection limit that other rows have, and so are not "
+        f"told apart: {wording.listing(found)}."
+    )
+    remedy = Remedy(
+        "Check that limit. If laboratories or methods differ in their limits, treat each one's "
+        "rows as a table of its own."
+    )
+    return Finding(Grade.ADVICE, text, (remedy,))
 
 
 def full_sets(evidence: Evidence) -> Finding | None:

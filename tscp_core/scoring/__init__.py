@@ -1,0 +1,1 @@
+"""How intervals did, once the true values are in."""

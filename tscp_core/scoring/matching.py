@@ -1,0 +1,75 @@
+"""Finding the row of true values that belongs to each row of intervals."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tscp_core import wording
+from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Index
+from tscp_core.modeling.encoding import holds_text, labels
+from tscp_core.sources.reading.checks import looks_like_time, names_rows
+
+
+class Match(NamedTuple):
+    """For each row of intervals, the position of its true values or −1, and the columns used."""
+
+    places: Index
+    keys: tuple[str, ...]
+
+
+def match(issued: pd.DataFrame, actual: pd.DataFrame, outcomes: Collection[str]) -> Match:
+    """Match rows by the columns that both tables have, apart from the `outcomes`."""
+    shared = [name for name in issued if name in actual and name not in outcomes]
+    if not shared:
+        if len(issued) != len(actual):
+            raise InputError(
+                f"The intervals have {wording.counted(len(issued), 'row')} and the true values "
+                f"{len(actual):,}, and no column tells which belong together. Give both an "
+                "identifier, or a time, under the same name."
+            )
+        return Match(np.arange(len(issued)), ())
+    # A row that was merely exported twice is no conflict.
+    distinct = np.flatnonzero(~actual.duplicated())
+    # A frame's unnamed index may be left over from anything, so any other column goes before it.
+    named = [name for name in shared if name != "index"]
+    for keys in filter(None, [*_candidates(issued, actual.iloc[distinct], named), shared]):
+        known = _keys(actual.iloc[distinct], keys)
+        if known.is_unique:
+            found = known.get_indexer(_keys(issued, keys))
+            return Match(np.where(found < 0, -1, distinct[found]), tuple(keys))
+    row = int(distinct[known.duplicated().argmax()])
+    raise InputError(
+        f"Data row {row + 1} of the true values has the same {wording.names(shared)} as an earlier "
+        "row, so it is unclear which belongs to an interval. Keep one row for each, or add a "
+        "column that tells them apart to both tables."
+    )
+
+
+def _candidates(issued: pd.DataFrame, actual: pd.DataFrame, shared: list[str]) -> list[list[str]]:
+    """Return sets of columns to try. The fewest come first, as an input may have been revised."""
+    exact = [name for name in shared if not _has_fractions(actual[name])]
+    times = [name for name in exact if _is_a_time(issued[name])]
+    ids = [n for n in exact if n not in times and all(names_rows(t[n]) for t in (issued, actual))]
+    texts = [name for name in exact if holds_text(issued[name]) and name not in times]
+    fewest = [[*ids[:1], *times] if ids else [], [*texts, *times] if texts and times else []]
+    # A few rows may differ by chance in columns that do not name them.
+    named = [keys for keys in (*fewest, exact) if keys and _keys(issued, keys).is_unique]
+    return [*named, exact if times else [], shared]
+
+
+def _is_a_time(column: pd.Series) -> bool:
+    return column.dtype.kind == "M" or (not holds_text(column) and looks_like_time(column))
+
+
+def _has_fractions(column: pd.Series) -> bool:
+    return column.dtype.kind == "f" and bool((column.dropna() % 1).any())
+
+
+def _keys(frame: pd.DataFrame, names: Sequence[str]) -> pd.MultiIndex:
+    """Return each row's values as text, so that 7 and "7" agree between two files."""
+    columns = (frame[name] for name in names)
+    rounded = (c.map("{:.12g}".format) if _has_fractions(c) else c for c in columns)
+    return pd.MultiIndex.from_arrays([labels(column) for column in rounded])
