@@ -151,7 +151,8 @@ def follow(
         raise InputError(
             f"The window has {window:,} rows, and at this level it needs {needed:,}. Widen it."
         )
-    rate, renewed = 0.2 / math.sqrt(delay), -math.inf
+    # Separate θs wander apart, and smaller moves keep the targets' widths in step.
+    rate, renewed = (0.1 if by_itself else 0.2) / math.sqrt(delay), -math.inf
     theta = np.zeros(residuals.shape[1] if by_itself else ())
     states, thetas = (
         np.full((batches + 1, residuals.shape[1]), np.inf),
