@@ -6,16 +6,19 @@ PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --d
 
 IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 
-.PHONY: run test quick lint FORCE
+.PHONY: run test test-all quick lint FORCE
 
 run: .venv/has-app
 	$(BIN)/tscp $(ARGS)
 
 test: .venv/has-tools
+	$(PYTEST) -m "not thorough" $(ARGS)
+
+test-all: .venv/has-tools
 	$(PYTEST) $(ARGS)
 
 quick: .venv/has-tools
-	$(PYTEST) -m "not slow" --ignore tests/browser --ignore tests/released $(ARGS)
+	$(PYTEST) -m "not slow and not thorough" --ignore tests/browser --ignore tests/released $(ARGS)
 
 lint: .venv/has-tools
 	$(BIN)/ruff check .

@@ -23,7 +23,14 @@ def blocks(language):
     return [(name, block) for name, text in TEXTS.items() for block in fenced.findall(text)]
 
 
-@pytest.mark.parametrize("code", [pytest.param(code, id=name) for name, code in blocks("python")])
+def examples():
+    """Each Python block. One that does not import this package goes on from its page's first."""
+    firsts = dict(reversed(blocks("python")))
+    for name, code in blocks("python"):
+        yield pytest.param(code if "tscp_core" in code else firsts[name] + code, id=name)
+
+
+@pytest.mark.parametrize("code", list(examples()))
 def test_python_examples_run(code, tmp_path, monkeypatch):
     shutil.copytree(DATA_FOLDER, tmp_path / "data")
     monkeypatch.chdir(tmp_path)

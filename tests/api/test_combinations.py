@@ -163,7 +163,9 @@ def check_covered(given, truth, frame):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("first", [0, 20, 40])
+@pytest.mark.parametrize(
+    "first", [0, *(pytest.param(n, marks=pytest.mark.thorough) for n in (20, 40))]
+)
 def test_any_settings_work_together_or_are_refused_with_their_reason(first, tmp_path):
     gaps = [check(seed, tmp_path) for seed in range(first, first + 20)]
     worked = [gap for gap in gaps if gap is not None]

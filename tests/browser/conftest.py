@@ -85,7 +85,7 @@ def finger(warm_phone):
         yield Finger(tab)
 
 
-@pytest.fixture(params=["mouse", "finger"])
+@pytest.fixture(params=["mouse", pytest.param("finger", marks=pytest.mark.thorough)])
 def hand(request):
     """Runs a test twice: with a mouse at a desk, and with a finger on a phone."""
     return request.getfixturevalue(request.param)

@@ -116,7 +116,7 @@ def wish_for_a_pass(hand):
     assert all(text in tab.text for text in ("leak_test", "fail", "pass", "poor", "good"))
     assert any("fail | pass" in trace.get("hovertext", ()) for trace in tab.traces())
     hand.press("Goals")
-    hand.pick("leak_test is one of", "pass")
+    hand.pick("test is one of", "pass")
     tab.page.keyboard.press("Escape")
     assert 'The goal is "leak_test" being "pass". About' in tab.text
 
@@ -178,6 +178,7 @@ def test_trying_a_story_leaves_nothing_in_the_next_or_in_itself(mouse, key):
     assert state(tab) == untouched
 
 
+@pytest.mark.thorough
 def test_a_finger_tries_every_story_and_starts_it_again_from_the_menu(finger):
     tab = finger.tab.open()
     open_from_the_menu(finger, KEYS[0])

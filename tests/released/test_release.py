@@ -97,7 +97,18 @@ def check(release, section, then, now):
 
 @pytest.mark.parametrize(
     ("release", "section"),
-    [*((release, section) for release in RELEASES for section in SECTIONS), ("1.2", "calls")],
+    [
+        *(
+            pytest.param(
+                release,
+                section,
+                marks=[pytest.mark.thorough] * (release != "1.2" and "links" in section),
+            )
+            for release in RELEASES
+            for section in SECTIONS
+        ),
+        ("1.2", "calls"),
+    ],
 )
 def test_today_gives_what_the_release_gave(source_of, release, section, tmp_path):
     then = run(source_of(release), release, section, tmp_path / "then")
