@@ -6,6 +6,7 @@ from pages.shared import controls
 from pages.shared.choices import Scope
 from pages.shared.setup import Setup
 from pages.shared.state import redraw
+from tscp_core.intervals.calibrators.calibrator import EACH_BY_ITSELF
 from tscp_core.methods.registry import EVERY_ROW, METHODS, described_label
 from tscp_core.runs.folds import can_use_every_row
 from tscp_core.runs.scenario import USUAL_METHODS
@@ -36,7 +37,7 @@ def declare(setup: Setup) -> None:
     methods, labels = setup.scenario.methods or ("tscp",), dict(_LABELS)
     sound = next((key for key in methods if METHODS[key].guarantee), methods[0])
     if setup.settings.cover == EACH:
-        sound, labels = "tscp", {"tscp": "One split of the rows"}
+        sound, labels = "tscp", {"tscp": EACH_BY_ITSELF}
     if can_use_every_row(setup.scenario.data):
         labels[EVERY_ROW] = described_label(EVERY_ROW)
     key = controls.choice(

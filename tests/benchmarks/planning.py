@@ -51,7 +51,10 @@ def one_origin(frame, season, steps, back):
     past, future = frame[frame.time < times[-steps]], frame[frame.time.isin(times[-steps:])]
     future = future.sort_values(["series", "time"])
     options = {"ahead": steps, "series": "series", "cover": "each"}
-    peer(past[past.series == past.series.iloc[0]], season, steps)
+    # The first calls import and compile, which is not to be timed.
+    first = past[past.series == past.series.iloc[0]]
+    peer(first, season, steps)
+    joint_intervals(first[-100:], "y", ahead=1)
     start = time.perf_counter()
     lower, upper = peer(past, season, steps)
     middle = time.perf_counter()

@@ -210,11 +210,12 @@ class Handout:
     @property
     def method(self) -> list[str]:
         fitted = self.verdict.fitted
+        which = "each value by itself" if fitted.terms.by_itself else "all values at once"
         unseen = "is assumed to have" if self.verdict.evidence.data.is_given else "had"
         return [
             f"A model predicts each value. Its errors on rows that it {unseen} not seen then set "
-            "the ranges' widths, for all values at once (conformal prediction). No shape of the "
-            "errors is assumed.",
+            f"the ranges' widths, for {which} (conformal prediction). No shape of the errors is "
+            "assumed.",
             f"{fitted.terms.label}, sized on {fitted.terms.rows:,} rows. {fitted.terms.promise}",
             *filter(None, [own_bands(self.verdict)]),
             *self.intervals.notes,
