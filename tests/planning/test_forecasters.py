@@ -151,3 +151,14 @@ def test_a_result_with_a_function_can_be_pickled():
 def test_what_cannot_work_is_refused(settings, words):
     with pytest.raises(InputError, match=words):
         joint_intervals(HISTORY, "sales", **AHEAD | settings)
+
+
+def test_a_new_shop_is_in_the_total_and_a_silent_one_flags_it():
+    weeks, options = HISTORY.week.unique(), AHEAD | {"model": last_value, "rollup": True}
+    opened = HISTORY[(HISTORY.shop != "S01") | (HISTORY.week > weeks[-4])]
+    frame = joint_intervals(opened, "sales", **options).frame
+    assert np.allclose(frame.sales_prediction[frame.shop == "All"], HISTORY.sales[-12:].sum())
+    assert (frame.shop == "All").sum() == STEPS
+    silent = HISTORY[(HISTORY.shop != "S01") | (HISTORY.week < weeks[-7])]
+    frame = joint_intervals(silent, "sales", **options, gaps="unknown").frame
+    assert set(frame.shop[frame.warning != ""]) == {"S01", "All"}

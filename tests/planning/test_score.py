@@ -151,3 +151,34 @@ def test_the_page_scores_its_own_intervals_or_earlier_ones():
 def test_true_values_that_cannot_be_matched_are_refused(result, change, words):
     with pytest.raises(InputError, match=words):
         result.score(change(LATER))
+
+
+@pytest.mark.parametrize("lacking", ["shop", "week"])
+def test_one_true_value_does_not_stand_for_several_intervals(lacking):
+    history, future = (table.drop(columns="region") for table in weekly_sales())
+    actual = future.drop_duplicates("week" if lacking == "shop" else "shop").drop(columns=lacking)
+    with pytest.raises(InputError, match=f'Add "{lacking}" to the true values'):
+        joint_intervals(history, "sales", **AHEAD).score(actual)
+
+
+def test_the_command_adds_order_lines_up(tscp):
+    history, future = weekly_sales()
+    halves = [future.assign(week=future.week + pd.Timedelta(days=k)) for k in (0, 3)]
+    pd.concat(halves).eval("sales = sales / 2").to_csv("lines.csv", index=False)
+    history.to_csv("history.csv", index=False)
+    future.to_csv("weeks.csv", index=False)
+    tscp("intervals history.csv --target sales --ahead 4 --series shop --model ridge --out p.csv")
+    assert tscp("score p.csv lines.csv --per week")[1] == tscp("score p.csv weeks.csv")[1]
+
+
+def test_months_as_codes_come_back_as_codes_with_totals_too_and_can_be_scored(tscp):
+    history, future = weekly_sales(60, 4)
+    both = pd.concat([history, future], ignore_index=True)
+    months = pd.period_range("2019-01", periods=64, freq="M").strftime("%Y%m").repeat(4)
+    both = both[["shop", "sales"]].assign(month=months)
+    both[:240].to_csv("history.csv", index=False)
+    both[240:].to_csv("later.csv", index=False)
+    tscp("intervals history.csv --target sales --ahead 4 --model ridge --rollup --out p.csv")
+    assert set(pd.read_csv("p.csv").month) == {202401, 202402, 202403, 202404}
+    code, printed, notes = tscp("score p.csv later.csv --forecasts")
+    assert (code, "Series All" in printed, "Left out" in notes) == (0, True, False)

@@ -12,6 +12,7 @@ from tscp_core.methods.registry import METHODS
 
 # None unless it is given, so that a project's own value stands.
 _SWITCH = {"action": "store_const", "const": True}
+_PERIODS = ("day", "week", "month", "quarter", "year")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -147,6 +148,7 @@ def _score(add: Callable[..., object]) -> None:
     add("issued", metavar="ISSUED", help="a file that tscp intervals wrote")
     add("actuals", metavar="ACTUALS", help="the true values, with their identifiers or times")
     add("--alpha", type=float, help="in place of --level, if the file does not say its level")
+    add("--per", choices=_PERIODS, help="first add up the true values within each period")
     add("--forecasts", action="store_true", help="each series' rows are the steps of one forecast")
     _kinds(add)
     add("--strict", action="store_true", help="exit with 3 unless the intervals kept their promise")
@@ -172,8 +174,7 @@ def _intervals(add: Callable[..., object]) -> None:
         metavar="COLUMN",
         help="with --ahead: also the total of all series, and for each value of these columns",
     )
-    periods = ("day", "week", "month", "quarter", "year")
-    add("--per", choices=periods, help="add up the rows of each series within each period")
+    add("--per", choices=_PERIODS, help="add up the rows of each series within each period")
     add("--gaps", choices=("zero", "unknown"), help="what a time without a row means")
     add("--group", metavar="COLUMN", help="calibrate within each of its groups")
     add(

@@ -1,15 +1,19 @@
 """`tscp score`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from tscp_core.atomic import write_whole
 from tscp_core.cli.flags import given_settings, read
 from tscp_core.cli.output import NOT_SOUND, check_out, print_bytes
+from tscp_core.errors import InputError
 from tscp_core.reports.export import spreadsheet_csv
 from tscp_core.reports.tables import score_for_readers
-from tscp_core.scoring.issued import from_file
+from tscp_core.scoring.issued import Issued, from_file
 from tscp_core.scoring.score import Scored
 from tscp_core.settings.settings import READING, USUAL, Settings
+from tscp_core.sources.layouts.periods import added_up
+from tscp_core.sources.reading import Table
 from tscp_core.sources.targets.not_detected import with_detection_limits
 
 _MOST_LISTED = 20
@@ -31,6 +35,8 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         order=given.get("order"),
         are_forecasts=arguments.forecasts,
     )
+    if arguments.per:
+        actual = _by_period(actual, issued, arguments.per)
     scored = Scored(issued, actual.frame)
     if out:
         write_whole(out, spreadsheet_csv(scored.table))
@@ -40,3 +46,14 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         notes += scored.unmatched[:_MOST_LISTED].to_string(index=False).splitlines()
     notes.append(f"Verdict: {scored.word}. {scored.sentence}")
     return NOT_SOUND if arguments.strict and scored.word != "sound" else 0
+
+
+def _by_period(actual: Table, issued: Issued, period: str) -> Table:
+    """Return transactions added up for each series of the intervals, and each period."""
+    if issued.time not in actual.frame.select_dtypes("datetime"):
+        raise InputError("--per needs a column of dates that has one name in both files.")
+    series, targets = (
+        [name for name in names if name in actual.frame]
+        for names in (issued.series, issued.intervals.targets)
+    )
+    return added_up(replace(actual, is_further=True), str(issued.time), series, targets, period)

@@ -188,6 +188,8 @@ def own_forecasts(
     by_role = [_side_by_side(column[is_usable], paths.rows) for column in columns]
     frame, targets, predictions = wide_table(paths, kind.key, by_role)
     is_stale = np.isin(steps.places.series[is_usable][paths.rows[:, 0]], history.stale)
+    # A total has the forecast of a series that may have closed in it.
+    is_stale |= is_stale.any() & history.are_totals(paths.long)[paths.rows[:, 0]]
     source = OwnForecasts(
         frame,
         identity,

@@ -33,7 +33,7 @@ class FunctionForecaster:
     ) -> list[Array]:
         """Return a (steps, targets) array for each role of the residual kind."""
         series, steps = history.series, history.horizon.steps
-        # A total's forecast is the sum of its parts', and a short history has none.
+        # A total's forecast is the sum of its parts'.
         is_wanted = ~history.are_totals(rows)
         pairs, owners = np.unique(
             np.c_[places.series, places.known_by][is_wanted], axis=0, return_inverse=True
@@ -58,7 +58,9 @@ class FunctionForecaster:
             batch = dict(new[start : start + _HISTORIES_A_CALL])
             self._made.update(zip(batch, self._called(list(batch.values()), steps), strict=True))
             tick(start / len(new))
-        return np.array([self._made.get(key, np.full(steps, np.nan)) for key in keys])
+        # Many models refuse a very short history, so such a series stays at its last value.
+        lasts = (np.full(steps, past[-1] if len(past) else np.nan) for past in pasts)
+        return np.array([self._made.get(key, last) for key, last in zip(keys, lasts, strict=True)])
 
     def _called(self, pasts: list[Array], steps: int) -> Array:
         try:

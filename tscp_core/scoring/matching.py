@@ -39,13 +39,36 @@ def match(issued: pd.DataFrame, actual: pd.DataFrame, outcomes: Collection[str])
         known = _keys(actual.iloc[distinct], keys)
         if known.is_unique:
             found = known.get_indexer(_keys(issued, keys))
+            _check_one_each(issued[found >= 0], found[found >= 0], keys, outcomes)
             return Match(np.where(found < 0, -1, distinct[found]), tuple(keys))
     row = int(distinct[known.duplicated().argmax()])
     raise InputError(
         f"Data row {row + 1} of the true values has the same {wording.names(shared)} as an earlier "
         "row, so it is unclear which belongs to an interval. Keep one row for each, or add a "
-        "column that tells them apart to both tables."
+        "column that tells them apart, under the name that it has in the intervals."
     )
+
+
+def _check_one_each(
+    issued: pd.DataFrame, places: Index, keys: Sequence[str], outcomes: Collection[str]
+) -> None:
+    """Refuse to compare one true value with the intervals of different series, times or cases."""
+    if len(np.unique(places)) == len(places):
+        return
+    # Forecasts for one time that were made at different times do share their true value.
+    has_time = any(_is_a_time(issued[name]) for name in keys)
+    lacking = [
+        name
+        for name, column in issued.items()
+        if name not in (*keys, *outcomes, "index", "data_row")
+        and not (_has_fractions(column) or (has_time and _is_a_time(column)))
+        and column.groupby(places).nunique().max() > 1
+    ]
+    if lacking or not has_time:
+        raise InputError(
+            f"By {wording.names(keys)} alone, one true value would stand for several intervals. "
+            f"Add {wording.names(lacking) or 'an identifier'} to the true values."
+        )
 
 
 def _candidates(issued: pd.DataFrame, actual: pd.DataFrame, shared: list[str]) -> list[list[str]]:

@@ -121,6 +121,11 @@ class Scored:
         for side, rows in self.unmatched.iloc[:, :2].groupby("only among").row:
             count, listed = wording.counted(len(rows), "row"), wording.places("row", list(rows))
             notes.append(f"Left out, without a match: {count} of the {side} ({listed}).")
+        has_partner = (self.matched.places >= 0) | self._are_totals
+        if blank := int((has_partner & np.isnan(self._with_truth()[1]).all(axis=1)).sum()):
+            notes.append(
+                f"Left out, as a true value or a part of a total is blank: {blank:,} of the rows."
+            )
         if unscored := [name for name in intervals.targets if name not in set(self.values.target)]:
             notes.append(f"Not scored, for lack of true values: {wording.names(unscored)}.")
         if endless := int((intervals.unbounded & (self.matched.places >= 0)).sum()):

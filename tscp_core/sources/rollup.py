@@ -38,17 +38,22 @@ def with_totals(
             )
         )
     values = pd.DataFrame(numeric_columns(frame, targets), columns=list(targets))
-    own, totals = pd.Series(series_names(frame, series)), []
+    own, totals, places = pd.Series(series_names(frame, series)), [], []
     for kept in ([], *([name] for name in by if len(series) > 1)):
         parts = frame.groupby(kept).indices.values() if kept else [np.arange(len(frame))]
         for rows in parts:
             sums = _sums(values.iloc[rows], frame[time].iloc[rows], own.iloc[rows])
             # A total's forecast is the sum of its parts', so it needs its inputs only to be there.
             first = frame.iloc[rows].groupby(time, as_index=False).first()
+            places += pd.Series(rows).groupby(frame[time].to_numpy()[rows]).first().tolist()
             added_over = {name: ALL for name in series if name not in kept}
             totals.append(first.assign(**sums.reset_index(drop=True), **added_over))
     made = pd.concat(totals, ignore_index=True).astype(dict.fromkeys(series, TEXT))
-    return replace(table, frame=frame).followed_by(Table(made[frame.columns]))
+    # Times are to be written as the table writes them.
+    typed = {
+        n: table.typed[n].take(places) for n in (time, *table.time_columns) if n in table.typed
+    }
+    return replace(table, frame=frame).followed_by(Table(made[frame.columns], typed=typed))
 
 
 def _sums(values: pd.DataFrame, times: pd.Series, series: pd.Series) -> pd.DataFrame:
