@@ -10,7 +10,7 @@ from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
 from tscp_core.teaching.geometry import Geometry
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.thorough]
 BOXES = "geometry?v=2&geometry=boxes"
 PROFILER = "what_if?v=2&source=upload&example=recipes&targets=5.6.7&what_if=profile"
 INPUTS = ("rubber", "filler", "oil", "oven")

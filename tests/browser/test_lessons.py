@@ -178,6 +178,7 @@ def test_the_buttons_lead_through_every_lesson_and_back(hand):
 @pytest.mark.parametrize(
     ("on", "back", "present"), [("ArrowRight", "ArrowLeft", 0), ("PageDown", "PageUp", 1)]
 )
+@pytest.mark.thorough
 def test_the_keys_lead_through_every_lesson_and_back(tab, on, back, present):
     """The lecture, among the walks, uses the arrows in Present."""
     tab.open(f"learn?v=2&lesson=rank&guess=none&present={present}")

@@ -8,7 +8,7 @@ import pytest
 from pages.views.learn.lessons import LESSONS
 from pages.views.learn.words import WORDS
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.thorough]
 STAR_LESSONS = [key for key, lesson in LESSONS.items() if lesson.is_draggable]
 KEPT_RANKS = 19
 MIDDLE, FAR_RIGHT, FAR_UP = (2.5, 0.9), (10.4, 0.6), (1.0, 3.4)

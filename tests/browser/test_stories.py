@@ -160,6 +160,7 @@ def test_a_story_knows_whether_its_try_line_needs_the_sidebar():
 
 
 @pytest.mark.parametrize("key", KEYS)
+@pytest.mark.thorough
 def test_trying_a_story_leaves_nothing_in_the_next_or_in_itself(mouse, key):
     tab, following = mouse.tab.open(), KEYS[(KEYS.index(key) + 1) % len(KEYS)]
     open_from_the_menu(mouse, following)

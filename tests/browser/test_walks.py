@@ -158,6 +158,7 @@ def test_the_walk_from_a_file_to_a_decision(hand):
         step(hand)
 
 
+@pytest.mark.thorough
 def test_the_walk_through_one_lecture(mouse):
     for step in WALKS["One lecture"]:
         step(mouse)

@@ -45,6 +45,7 @@ def test_a_few_sites_show_little_and_the_interval_says_so():
     assert "Too few groups were tested" in {each.verdict.reason.split(":")[0] for each in outcomes}
 
 
+@pytest.mark.thorough
 def test_the_split_by_customer_is_offered_and_not_punished():
     before, after = remedied(Situation(tables.customers, {"model": "forest"}), "New groups")
     assert before.truth < 0.7

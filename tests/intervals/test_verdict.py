@@ -35,7 +35,7 @@ def test_what_is_broken_is_not_called_sound(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("count", [100, 2000])
+@pytest.mark.parametrize("count", [100, pytest.param(2000, marks=pytest.mark.thorough)])
 def test_what_is_sound_is_seldom_doubted(count):
     cases = [situations.sound(generator(seed), count, SHAPES[seed % 6]) for seed in range(240)]
     verdicts = (case.verdict(seed) for seed, case in enumerate(cases))

@@ -111,6 +111,7 @@ def test_the_paper_page_illustrates_two_rows(paper_data):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.thorough
 def test_a_short_random_walk(seed):
     assert len(walk(seed, 40)) == 40
 

@@ -17,7 +17,8 @@ from tests.released import cases_1_0, cases_1_1, cases_1_2
 from tests.released.corrections import CORRECTIONS
 
 RELEASES = {"1.0": cases_1_0, "1.1": cases_1_1, "1.2": cases_1_2}
-SECTIONS = "methods", "estimator", "commands", "simulator links", "table links"
+SLOW_SECTIONS = "commands", "simulator links", "table links"
+SECTIONS = "methods", "estimator", *SLOW_SECTIONS
 HERE = Path(__file__).resolve().parent
 TODAY = HERE.parents[1]
 
@@ -102,7 +103,7 @@ def check(release, section, then, now):
             pytest.param(
                 release,
                 section,
-                marks=[pytest.mark.thorough] * (release != "1.2" and "links" in section),
+                marks=[pytest.mark.thorough] * (release != "1.2" and section in SLOW_SECTIONS),
             )
             for release in RELEASES
             for section in SECTIONS
