@@ -181,6 +181,7 @@ def test_back_survives_a_link_that_arrives_before_its_path(tab):
     assert tab.page.url == before
 
 
+@pytest.mark.thorough
 def test_a_project_outlives_the_server_and_its_report_prints(browser, shared_data, tmp_path):
     energy, project, new = (
         shared_data / "paper" / "energy.csv",
@@ -262,6 +263,7 @@ def test_each_snippet_has_a_button_that_copies_it(tab):
         assert "tscp" in copied
 
 
+@pytest.mark.thorough
 def test_a_phone_has_the_menu_on_every_page(browser, address):
     for path in ("learn", "paper"):
         tab = Tab(browser, address, 390, 844)

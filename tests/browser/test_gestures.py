@@ -175,6 +175,7 @@ def test_zooming_out_returns_to_the_present_axes_and_moves_nothing(tab):
     assert tab.page.url == link
 
 
+@pytest.mark.thorough
 def test_dragging_goes_on_after_the_server_restarts(browser):
     with serving() as (address, _):
         tab = Tab(browser, address).open("geometry")

@@ -162,6 +162,7 @@ def test_a_lesson_is_guessed_played_and_opened_in_the_explorer(hand, key):
     assert "cannot be used" not in tab.text
 
 
+@pytest.mark.thorough
 def test_the_buttons_lead_through_every_lesson_and_back(hand):
     tab = hand.tab.open("learn")
     for words in WORDS.values():

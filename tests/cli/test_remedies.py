@@ -66,6 +66,7 @@ def test_keeping_copies_together_restores_the_coverage(remedied):
     assert "Verdict: sound" in after.notes
 
 
+@pytest.mark.thorough
 def test_keeping_up_covers_the_next_rows_on_average(remedied):
     """The promise is a long-run share, so one table's latest box proves little."""
     coverages = []

@@ -122,6 +122,7 @@ def test_a_series_that_is_covered_far_less_is_named_and_flagged():
     assert (result.frame.warning[result.frame.shop == "s40"] != "").all()
 
 
+@pytest.mark.thorough
 def test_the_next_times_hold_as_whole_paths_with_totals_and_two_targets(tmp_path):
     both = SHOPS.assign(cost=SHOPS.sales / 2 + 1)
     table, later = both[both.day < "2021-05-29"], both[both.day >= "2021-05-29"]
