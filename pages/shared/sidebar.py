@@ -225,7 +225,8 @@ def _sizes(source: Source, setup: Setup, first: tuple[Any, bool], more: tuple[An
         setup.set(**{name: None if value == default else value})
         return value
 
-    usual, rows, trains = source.usual_sizes(), source.data.row_count, source.data.trains
+    usual = source.usual_sizes(setup.settings.alpha)
+    rows, trains = source.data.row_count, source.data.trains
     if source.data.is_simulated:
         size("calibration_size", usual.calibration, FEWEST_CALIBRATION_ROWS, _MOST_SIMULATED_ROWS)
         size("test_size", usual.test, 10, _MOST_SIMULATED_ROWS)

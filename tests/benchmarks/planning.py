@@ -70,10 +70,17 @@ def one_origin(frame, season, steps, back):
     if back == 0:
         joint_intervals(past, "y", level=[50, LEVEL, 95], **options).frame  # noqa: B018
         figures["three levels over one"] = (time.perf_counter() - end) / (end - middle)
-    if back == 0 and past.series.nunique() > 1:
+    if past.series.nunique() > 1:
         rolled = joint_intervals(past, "y", level=LEVEL, rollup=True, **options).frame
         widths = (rolled.y_upper - rolled.y_lower).groupby(rolled.series == "All").sum()
         figures["total over summed ends"] = widths[True] / widths[False]
+    if season == 52:
+        whole = {"level": LEVEL, "ahead": steps, "series": "series"}
+        bands = (
+            joint_intervals(past, "y", residual=r, **whole).frame for r in ("auto", "normalized")
+        )
+        scaled, unscaled = ((band.y_upper - band.y_lower).sum() for band in bands)
+        figures["whole path over unscaled"] = scaled / unscaled
     return scores, figures
 
 

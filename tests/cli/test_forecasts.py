@@ -128,7 +128,7 @@ def test_months_and_working_days_are_regular(issue, frequency):
         (lambda t: t.assign(cutoff=t.cutoff.mask(t.index == 3, t.ds.max())), "after its origin"),
         (lambda t: t.assign(ds=t.index), "both hold dates"),
         (lambda t: forecasts(1, [(f"s{i}", 9) for i in range(5)]).assign(y=1), "too few origins"),
-        (lambda t: forecasts(4), "needs 9"),
+        (lambda t: forecasts(4), "9 forecasts must have come true"),
     ],
 )
 def test_a_table_that_is_no_clean_backtest_is_refused(tscp, spoil, message):

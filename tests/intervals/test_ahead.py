@@ -97,7 +97,8 @@ def test_a_named_residual_kind_is_obeyed(settings):
         for kind in ("absolute", "relative", "normalized", "auto")
     )
     assert np.ptp(widths(absolute)) < 1e-9 < np.ptp(widths(normalized))
-    assert normalized[ENDS].equals(auto[ENDS])
+    # Looking ahead, Automatic also learns which steps err more.
+    assert normalized[ENDS].equals(auto[ENDS]) == ("recent" in settings)
     above = relative.sales_upper - relative.sales_prediction
     assert (above > 1.01 * (relative.sales_prediction - relative.sales_lower)).all()
 

@@ -80,8 +80,10 @@ def test_totals_through_the_command_a_project_and_the_page(tmp_path, monkeypatch
         plan.month_prediction, plan.groupby(["region", "shop"]).sales_prediction.transform("sum")
     )
     assert np.allclose(open_project("plan.tscp").frame.sales_upper, plan.sales_upper)
-    assert main(["score", "plan.csv", "future.csv", "--forecasts"]) == 0
-    assert "Series All, All" in capsys.readouterr().out
+    assert main(["score", "plan.csv", "future.csv", "--forecasts", "--total", "month=sales"]) == 0
+    printed = capsys.readouterr().out
+    assert "Series All, All" in printed
+    assert "Target month" in printed
     saved = Visitor("intervals", source="upload").upload(
         (tmp_path / "plan.tscp").read_bytes(), name="plan.tscp"
     )
@@ -143,6 +145,7 @@ def test_a_result_with_a_function_can_be_pickled():
         ),
         ({"model": lambda histories, steps: np.zeros((steps, len(histories)))}, "the shape"),
         ({"model": lambda histories, steps: np.full((len(histories), steps), np.nan)}, "blank or"),
+        ({"model": lambda histories, steps: histories}, "different lengths"),
         ({"model": last_value, "features": ["region"]}, "nothing but histories"),
         ({"model": last_value, "ahead": None, "series": None}, "nothing but histories"),
         ({"rollup": ["district"]}, 'no column "district"'),

@@ -182,3 +182,13 @@ def test_months_as_codes_come_back_as_codes_with_totals_too_and_can_be_scored(ts
     assert set(pd.read_csv("p.csv").month) == {202401, 202402, 202403, 202404}
     code, printed, notes = tscp("score p.csv later.csv --forecasts")
     assert (code, "Series All" in printed, "Left out" in notes) == (0, True, False)
+
+
+def test_rows_with_the_same_inputs_are_matched_by_their_order():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"dose": rng.integers(5, size=400)})
+    table["y"] = table.dose + rng.normal(size=400)
+    later = table[300:].reset_index(drop=True)
+    result = joint_intervals(table[:300], "y", new=later[["dose"]], model="ridge")
+    inside = later.y.between(result.frame.y_lower, result.frame.y_upper)
+    assert result.score(later).coverage == inside.mean()

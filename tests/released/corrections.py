@@ -89,6 +89,12 @@ CORRECTIONS = {
         "A link opened with other axes than its sender saw. Both now keep the axes of the unedited "
         "residuals, which moves a line that ends at the frame.",
     ),
+    "a scale for each step": Correction(
+        {"1.2": ("commands", "table links", "calls", "reopen")},
+        r"^(intervals history.csv .*--ahead|intervals\?.*&ahead=2&|ahead(\.tscp|:)|drawing: figures)",
+        "With the residuals left to Automatic, one holiday season sized a forecast's band for the "
+        "whole year. Each step now has a learned scale, and a project says that it has moved.",
+    ),
     "the star": Correction(
         {"1.0": ("simulator links",)},
         r"^learn\?lesson=5: text: no longer shows \['1'\]",

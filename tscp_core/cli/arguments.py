@@ -150,6 +150,7 @@ def _score(add: Callable[..., object]) -> None:
     add("--alpha", type=float, help="in place of --level, if the file does not say its level")
     add("--per", choices=_PERIODS, help="first add up the true values within each period")
     add("--forecasts", action="store_true", help="each series' rows are the steps of one forecast")
+    add("--total", action="append", metavar="NAME=A+B", help="a total's parts, as they were issued")
     _kinds(add)
     add("--strict", action="store_true", help="exit with 3 unless the intervals kept their promise")
     add("--out", metavar="FILE", help="also write the figures as CSV")

@@ -3,7 +3,7 @@
 import csv
 import math
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,12 +30,9 @@ def given_settings(arguments: Namespace) -> dict[str, Any]:
         given["every_row"] = True
     for name in given.keys() & {"limit", "goal"}:
         given[name] = _ends(f"--{name}", given[name], given.get("targets", ()))
-    if "order" in given:
-        given["order"] = _orders(given["order"], given.get("targets", ()))
-    if "detection_limit" in given:
-        given["detection_limit"] = _detection_limits(given["detection_limit"])
-    if "only" in given:
-        given["only"] = _sides(given["only"])
+    for name in given.keys() & _BY_TARGET:
+        flag = f"--{name.replace('_', '-')}"
+        given[name] = _by_target(flag, given[name], given.get("targets", ()), *_BY_TARGET[name])
     return with_levels(given)
 
 
@@ -83,46 +80,43 @@ def _number_or_text(text: str) -> float | str:
         return text
 
 
-def _orders(texts: tuple[str, ...], targets: Sequence[str]) -> dict[str, tuple[str, ...]]:
-    """A grade with a comma in it stands in double quotes, as in a CSV."""
-    orders = {}
+def _by_target(
+    flag: str,
+    texts: tuple[str, ...],
+    targets: Sequence[str],
+    parse: Callable[[str], Any],
+    how_to_write: str,
+) -> dict[str, Any]:
+    """Return each target's value from flags such as TARGET=VALUE. `parse` may give None."""
+    values = {}
     for text in texts:
-        target, listed = _cut(text, targets)
-        (cells,) = csv.reader([listed.replace("\n", " ").replace("\r", " ")], skipinitialspace=True)
-        grades = tuple(cell.strip() for cell in cells)
-        if not target or len(grades) < 2 or not all(grades):
-            raise InputError(
-                f"--order {text} cannot be read. Write the grades from the lowest to the highest, "
-                "as in Grade=low,medium,high."
-            )
-        if target in orders:
-            raise InputError(f"--order is given twice for {target}. Say it all in one flag.")
-        orders[target] = grades
-    return orders
+        target, rest = _cut(text, targets)
+        if not target or (value := parse(rest)) is None:
+            raise InputError(f"{flag} {text} cannot be read. Write {how_to_write}.")
+        if target in values:
+            raise InputError(f"{flag} is given twice for {target}. Say it all in one flag.")
+        values[target] = value
+    return values
 
 
-def _detection_limits(texts: tuple[str, ...]) -> dict[str, float]:
-    limits = {}
-    for text in texts:
-        target, _, number = text.rpartition("=")
-        limit = _number_or_text(number)
-        if not target or isinstance(limit, str) or not math.isfinite(limit):
-            raise InputError(
-                f"--detection-limit {text} cannot be read. Write TARGET=LIMIT, such as Lead=0.05."
-            )
-        if target in limits:
-            raise InputError(f"--detection-limit is given twice for {target}. Give it once.")
-        limits[target] = limit
-    return limits
+def _grades(text: str) -> tuple[str, ...] | None:
+    """Return the grades in a list. One with a comma in it stands in double quotes, as in a CSV."""
+    (cells,) = csv.reader([text.replace("\n", " ").replace("\r", " ")], skipinitialspace=True)
+    grades = tuple(cell.strip() for cell in cells)
+    return grades if len(grades) >= 2 and all(grades) else None
 
 
-def _sides(texts: tuple[str, ...]) -> dict[str, str]:
-    sides = {}
-    for text in texts:
-        target, _, side = text.rpartition("=")
-        if not target or side not in ("lower", "upper"):
-            raise InputError(f"--only {text} cannot be read. Write TARGET=upper or TARGET=lower.")
-        if target in sides:
-            raise InputError(f"--only is given twice for {target}. Say it all in one flag.")
-        sides[target] = side
-    return sides
+def _finite_number(text: str) -> float | None:
+    number = _number_or_text(text)
+    return number if isinstance(number, float) and math.isfinite(number) else None
+
+
+def _side(text: str) -> str | None:
+    return text if text in ("lower", "upper") else None
+
+
+_BY_TARGET: dict[str, tuple[Callable[[str], Any], str]] = {
+    "order": (_grades, "the grades from the lowest to the highest, as in Grade=low,medium,high"),
+    "detection_limit": (_finite_number, "TARGET=LIMIT, such as Lead=0.05"),
+    "only": (_side, "TARGET=upper or TARGET=lower"),
+}

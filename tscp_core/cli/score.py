@@ -11,6 +11,7 @@ from tscp_core.reports.export import spreadsheet_csv
 from tscp_core.reports.tables import score_for_readers
 from tscp_core.scoring.issued import Issued, from_file
 from tscp_core.scoring.score import Scored
+from tscp_core.settings.formulas import parse_total
 from tscp_core.settings.settings import READING, USUAL, Settings
 from tscp_core.sources.layouts.periods import added_up
 from tscp_core.sources.reading import Table
@@ -35,6 +36,8 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         order=given.get("order"),
         are_forecasts=arguments.forecasts,
     )
+    totals = tuple(parse_total(text, issued.intervals.targets) for text in given.get("total", ()))
+    issued = issued.with_totals(totals)
     if arguments.per:
         actual = _by_period(actual, issued, arguments.per)
     scored = Scored(issued, actual.frame)

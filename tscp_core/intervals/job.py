@@ -178,7 +178,7 @@ def _recent_source(table: Table, name: str, settings: Settings, identity: str) -
 
 
 def scenario_of(source: Source, settings: Settings) -> Scenario:
-    usual = source.usual_sizes()
+    usual = source.usual_sizes(settings.alpha)
     if settings.is_prefit and source.data.row_count:
         usual = prefit_sizes(source.data.row_count)
     calibration = settings.calibration_size or usual.calibration

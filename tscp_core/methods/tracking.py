@@ -127,6 +127,7 @@ def follow(
     signed: bool,
     unjudged: Mask | None = None,
     by_itself: bool = False,
+    sharing: Array | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Path:
     """Track batches of rows that share a time, from batch `start` on.
@@ -134,7 +135,8 @@ def follow(
     Batch b is rows edges[b] to edges[b + 1], and is issued when known[b] batches are known.
     `known` never falls, and has one more entry, for the next batch. Cells that are `unjudged`
     size the box, but cannot miss. With `by_itself`, each target has its own θ, moved by its own
-    misses.
+    misses. Where neighbouring targets are alike, the (d, d) matrix `sharing` spreads a target's
+    misses to the others, and θ moves the box in proportion.
     """
     batches, first = len(edges) - 1, int(known[start])
     delay = start - first + 1
@@ -168,11 +170,14 @@ def follow(
             hits = covered[rows] = inside.all(axis=1)
             if by_itself:
                 counts = (judged[rows] > -np.inf).sum(axis=0)
-                theta = theta + rate * ((~inside).sum(axis=0) - alpha * counts) / len(hits)
+                excess = ((~inside).sum(axis=0) - alpha * counts) / len(hits)
+                theta = theta + rate * (excess if sharing is None else sharing @ excess)
             else:
                 theta = theta + rate * (1 - np.count_nonzero(hits) / len(hits) - alpha)
         if end - renewed >= _RENEWAL * min(window, end):
             base, scale = _box_and_scale(residuals[max(0, end - window) : end], box)
+            if sharing is not None and (base > 0).all():
+                scale = base * (sharing @ (scale / base))
             renewed = end
             progress(count / batches)
         states[count], thetas[count] = base + theta * scale, theta

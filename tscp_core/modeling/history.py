@@ -38,13 +38,19 @@ class Places(NamedTuple):
 
 
 class Described(NamedTuple):
-    """A model predicts (y − centre) / unit, and errors are about `scale`. NaN without a past."""
+    """A model predicts (y − centre) / unit, and errors are about `scale`. NaN without a past.
+
+    `latest` is the series' last known value. `seasonal_guess` is its level plus what it gained over
+    the same stretch one longest season earlier, or NaN if that is unknown.
+    """
 
     inputs: Array
     centre: Array
     unit: Array
     scale: Array
     has_a_level: Mask
+    latest: Array
+    seasonal_guess: Array
 
 
 class Habits(NamedTuple):
@@ -125,14 +131,16 @@ class History:
             self._value(np.where(last - k >= self._first[last], last - k, -1)) for k in range(_LAGS)
         ]
         columns = [each - centre for each in (*lags, longer)]
+        gain = np.full(len(centre), np.nan)
         for days in self.habits.seasons:
-            columns += self._seasonal(places, days, centre)
+            seasonal = self._seasonal(places, days, centre)
+            gain = np.where(np.isnan(seasonal[-1]), gain, seasonal[-1])
+            columns += seasonal
         inputs = np.nan_to_num(np.column_stack(columns) / unit[:, None])
         ahead = places.times - self._clock.ticks[self._ticks[last]]
         inputs = np.c_[inputs, np.log1p(ahead.clip(0) / self._clock.step)]
-        return Described(
-            inputs, centre, unit, scale, last - self._first[last] >= self.habits.window
-        )
+        has_a_level = last - self._first[last] >= self.habits.window
+        return Described(inputs, centre, unit, scale, has_a_level, lags[0], centre + gain)
 
     def _early_habits(self, moves: Array) -> Habits:
         early = self._ticks <= self._clock.settled

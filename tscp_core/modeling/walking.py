@@ -13,19 +13,20 @@ from tscp_core.modeling.regressors import Regressor
 
 REFITS = 8
 _FEWEST_ROWS, _MOST_ROWS, _JUDGED_ROWS = 10, 20_000, 2000
-_TREES, _LEAF = 40, 3
+TREES, _LEAF = 40, 3
 # Straight lines are not to follow a wild value, nor an input that drifts far from what they saw.
 _TAIL, _FARTHEST = 0.005, 4
 # In quartile ranges. Trees may learn a holiday's peak, but not a slip of the pen.
 _WILD = 20
 
-Learn = Callable[[Array, Array], Regressor]
+# From inputs, moves, and whether this is the last refit.
+Learn = Callable[[Array, Array, bool], Regressor]
 
 
 class SmallModel:
     """The mean of ridge and extra trees."""
 
-    def __init__(self, inputs: Array, truth: Array, seed: int) -> None:
+    def __init__(self, inputs: Array, truth: Array, seed: int, trees: int = TREES) -> None:
         rng, self._standardizer = np.random.default_rng([seed, 15]), Standardizer(inputs)
         x, judged = self._placed(inputs), np.sort(rng.permutation(len(truth))[:_JUDGED_ROWS])
         low, first, third, high = np.quantile(
@@ -37,7 +38,7 @@ class SmallModel:
             x,
             truth.clip(min(low, first - room), max(high, third + room)),
             judged[:1],
-            _TREES,
+            trees,
             _LEAF,
             rng,
         )
@@ -87,13 +88,13 @@ class Walk:
         """Return a model of the values up to and including that tick, or None if they are few."""
         rows = np.flatnonzero((self._known_at <= until) & ~np.isnan(self._values))
         rows = np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_ROWS])
-        own, centre, unit, _, has_a_level = self._history.describe(self._rows.take(rows))
+        own, centre, unit, _, has_a_level, *_ = self._history.describe(self._rows.take(rows))
         # Against a level from one or two values, the next can seem to be any size.
         usable = np.isfinite(centre) & (has_a_level | (has_a_level.mean() < 0.5))
         if usable.sum() < _FEWEST_ROWS:
             return None
         matrix, moves = np.hstack([own, self._inputs[rows]]), (self._values[rows] - centre) / unit
-        return self._learn(matrix[usable], moves[usable, None])
+        return self._learn(matrix[usable], moves[usable, None], until == self._refits[-1])
 
 
 def predict_in_turns(
@@ -108,7 +109,7 @@ def predict_in_turns(
     A row gets the model of the latest refit that it knows of. Where there is none, the series'
     level alone is the prediction.
     """
-    own, centre, unit, scale, _ = history.describe(places)
+    own, centre, unit, scale, *_ = history.describe(places)
     turns = np.searchsorted(refits, places.known_by, "right") - 1
     moves, matrix = np.zeros(len(centre)), np.hstack([own, inputs])
     for turn in np.unique(turns[turns >= 0]).tolist():

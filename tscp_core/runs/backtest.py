@@ -1,5 +1,6 @@
 """A run's held-out rows replayed in time order, under one fixed box and under tracking."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -7,17 +8,20 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.methods import tracking
 from tscp_core.methods.fixed_shape import log_product
-from tscp_core.methods.ranks import Array, Index, Mask, conformal_quantile
+from tscp_core.methods.ranks import Array, Index, Mask, rows_needed
 from tscp_core.methods.registry import minimum_rows
 from tscp_core.modeling.progress import tick
 from tscp_core.modeling.rehearsal import blocks_of
 from tscp_core.runs.dependence import evidence_in, interval_of
+from tscp_core.runs.leads import Leads
 from tscp_core.runs.outcomes import REFERENCE, width_ratio
 from tscp_core.runs.run import Run
 from tscp_core.sources.data_set import DataSet, Timeline
+from tscp_core.sources.origins import FIRST_ORIGIN
 from tscp_core.sources.times import steps_ahead
 
 _FORECASTS_FOR_OWN, _FORECASTS_FOR_A_KIND = 50, 20
@@ -118,6 +122,9 @@ def backtest(
     times = np.arange(len(residuals), dtype=np.float64) if line.times is None else line.times
 
     needed, absent = minimum_rows(method, alpha, residuals.shape[1]), _absent(line, residuals)
+    leads = _leads_of(run, by_itself)
+    if line.ends is not None:
+        _check_enough_forecasts(run.data, alpha, needed)
 
     def follow(rows: Index, waits_for: int = 0) -> _Tracker:
         rows = rows[np.argsort(times[rows], kind="stable")]
@@ -143,6 +150,7 @@ def backtest(
             signed=run.kind.signed,
             unjudged=None if run.is_narrowed else absent[rows],
             by_itself=by_itself,
+            sharing=leads.sharing(residuals.shape[1]) if leads else None,
             progress=tick,
         )
         return _Tracker(path, known_at, rows[edges[start] :])
@@ -163,26 +171,44 @@ def backtest(
     return Backtest(run, settings, times[first:], fixed, tracked[first:], shared, own, by_kind)
 
 
+def _check_enough_forecasts(data: DataSet, alpha: float, needed: int) -> None:
+    """Refuse a backtest that is too short for a level, and say what would do."""
+    line = data.timeline(data.usable().features)
+    assert line.times is not None
+    assert line.ends is not None
+    known = int((line.ends <= line.times.max()).sum())
+    if known >= needed:
+        return
+    origins = math.ceil((needed - known) / np.sum(line.times == line.times.max()))
+    longer = f"Backtest from {wording.counted(origins, 'more origin')}"
+    if not data.is_given:
+        times = math.ceil(origins / (1 - FIRST_ORIGIN)) + 1
+        longer = f"Use a history that is about {wording.counted(times, 'time')} longer"
+    lower = f", or ask for at most {100 * known // (known + 1)}%" * (needed == rows_needed(alpha))
+    raise InputError(
+        f"At {wording.level(1 - alpha)}, {needed:,} forecasts must have come true before one can "
+        f"be tested, and only {known:,} have. {longer}{lower}."
+    )
+
+
+def _leads_of(run: Run, by_itself: bool) -> Leads | None:
+    """Return the steps of our own forecasts, if their thresholds are to change gradually."""
+    data = run.data
+    if not data.paths or data.is_given or run.is_narrowed or run.kind.signed:
+        return None
+    if not (by_itself or data.paths.has_learned_scales):
+        return None
+    return Leads(data.paths.rows.shape[1], len(data.paths.measures))
+
+
 def _box(run: Run, method: str, alpha: float, by_itself: bool, recent: Array) -> Array:
     """Return the thresholds that some recent rows give, before any feedback."""
-    thresholds = run.calibrate(method, alpha, recent).thresholds.copy()
-    data = run.data
-    if by_itself and data.paths and not (data.is_given or run.is_narrowed or run.kind.signed):
-        # Our own forecasts start at every point of a season, so steps differ only in their lead.
-        steps = data.paths.rows.shape[1]
-        for start in range(0, len(data.targets), steps):
-            own = slice(start, start + steps)
-            thresholds[own] = _growing_with_the_lead(recent[:, own], alpha)
-    return thresholds
-
-
-def _growing_with_the_lead(residuals: Array, alpha: float) -> Array:
-    """Return each step's threshold, from the errors of all steps and a size for each that grows."""
-    from scipy.optimize import isotonic_regression
-
-    sizes = isotonic_regression(np.quantile(residuals, [0.5, 0.65, 0.8], axis=0).mean(axis=0)).x
-    sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
-    return sizes * conformal_quantile((residuals / sizes).ravel(), alpha)
+    thresholds = run.calibrate(method, alpha, recent).thresholds
+    if (leads := _leads_of(run, by_itself)) is None:
+        return thresholds
+    if by_itself:
+        return leads.each_by_itself(thresholds, recent, alpha)
+    return leads.smoothed(thresholds)
 
 
 def _absent(line: Timeline, residuals: Array) -> Mask:

@@ -15,9 +15,10 @@ from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.history import Places
 from tscp_core.modeling.kinds import ResidualKind
-from tscp_core.modeling.models import Model
+from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.regressors import Regressor
-from tscp_core.modeling.walking import REFITS, predict_in_turns
+from tscp_core.modeling.walking import REFITS, TREES, predict_in_turns
+from tscp_core.runs.error_sizes import ErrorSizes
 from tscp_core.runs.function_forecaster import FunctionForecaster
 from tscp_core.runs.series_models import columns_by_role, kind_for_series, walks_of
 from tscp_core.sources.ahead import PlainHistory, UnknownFuture
@@ -37,6 +38,9 @@ _LEADS = (1, 2, 8, 29, 92, MAX_TARGETS + 1)
 # Release 1.2 drew from stream 0 whatever the seed. Its default seeds, 0 in Python and the command
 # and 11 on the page, both stay on that stream, so that saved results keep their numbers.
 _RELEASED_SEEDS = (0, 11)
+# Models that only serve the backtest take most of the time. With few trees they err slightly more,
+# which is on the safe side.
+_BACKTEST_TREES = 8
 
 # By target and by its mean or quantile: the model of each refit, or None if too little was known.
 _Models = list[list[list[Regressor | None]]]
@@ -58,6 +62,7 @@ class Forecaster:
         refits = np.unique(evenly.astype(np.intp))
         # They are kept as times, since a longer history may number its ticks differently.
         self._refitted_at = series.clock.ticks[refits]
+        trees = _BACKTEST_TREES if model.residual == AUTOMATIC.residual else TREES
         self._by_leads: dict[range, _Models] = {}
         for low, high in pairwise(_LEADS):
             if not (leads := range(low, min(high, steps + 1))):
@@ -66,7 +71,7 @@ class Forecaster:
             with model.one_thread():
                 self._by_leads[leads] = [
                     [[walk.model(turn) for turn in range(len(refits))] for walk in walks]
-                    for walks in walks_of(series, targets, delays, refits, model, seed)
+                    for walks in walks_of(series, targets, delays, refits, model, seed, trees)
                 ]
 
     def predict(
@@ -100,6 +105,8 @@ class OwnForecasts(ForecastSource):
     forecaster: Forecaster | FunctionForecaster = field(kw_only=True, compare=False, repr=False)
     # For each row of the long table, its position among the history's steps.
     steps_kept: Index = field(kw_only=True, compare=False, repr=False)
+    # One for each target if the residuals were left to Automatic, and else none.
+    error_sizes: Sequence[ErrorSizes] = field(kw_only=True, compare=False, repr=False)
 
     def followed_by(self, new: Table, identity: str = "") -> "OwnForecasts":
         """Return the forecasts from the history with these new rows. Nothing is fitted."""
@@ -118,6 +125,7 @@ class OwnForecasts(ForecastSource):
         own = self.steps_kept[self.paths.rows[forecasts].ravel()]
         places, leads = steps.places.take(own), steps.leads[own]
         columns = self.forecaster.predict(self.history, places, leads, inputs)
+        columns = _resized(columns, self.error_sizes, self.history, places, inputs)
         rows = self.frame.iloc[forecasts].copy()
         by_forecast = np.arange(len(own)).reshape(-1, count)
         for names, column in zip(self.predictions.by_role, columns, strict=True):
@@ -179,7 +187,10 @@ def own_forecasts(
     columns = forecaster.predict(history, steps.places, steps.leads, steps.rows)
     if history.horizon.rollup is not None:
         columns = _with_totals(history, kind, columns)
-    points = kind.of_columns(*columns).point
+    points, sizes = kind.of_columns(*columns).point, []
+    if forecaster.model.residual == AUTOMATIC.residual:
+        sizes = [ErrorSizes.learn(history, j, own) for j, own in enumerate(points.T)]
+    columns = _resized(columns, sizes, history, steps.places, steps.rows)
     has_values = steps.rows[list(history.horizon.targets)].notna().all(axis=1).to_numpy()
     is_to_come = steps.places.known_by == history.last_tick
     is_usable = np.isfinite(points).all(axis=1) & (has_values | is_to_come)
@@ -196,7 +207,7 @@ def own_forecasts(
         name,
         targets,
         predictions=predictions,
-        paths=paths,
+        paths=replace(paths, has_learned_scales=bool(sizes)),
         file=table,
         partial=history.horizon.partial,
         own_backtest=_notes(history),
@@ -207,9 +218,25 @@ def own_forecasts(
         history=history,
         forecaster=forecaster,
         steps_kept=np.flatnonzero(is_usable),
+        error_sizes=sizes,
     )
     source.check_enough_origins()
     return source
+
+
+def _resized(
+    columns: list[Array],
+    sizes: Sequence[ErrorSizes],
+    history: PlainHistory,
+    places: Places,
+    rows: pd.DataFrame,
+) -> list[Array]:
+    """Return the predictions and scales of some steps, with each scale times its own factor."""
+    if not sizes:
+        return columns
+    points, scales = columns
+    factors = [own.factors(history, places, rows, points[:, own.target]) for own in sizes]
+    return [points, scales * np.column_stack(factors)]
 
 
 def _with_totals(history: PlainHistory, kind: ResidualKind, columns: list[Array]) -> list[Array]:

@@ -64,25 +64,26 @@ class FunctionForecaster:
 
     def _called(self, pasts: list[Array], steps: int) -> Array:
         try:
-            answer = self._function(pasts, steps)
-            paths = np.array([np.asarray(path, np.float64) for path in answer])
+            paths = [np.asarray(path, np.float64) for path in self._function(pasts, steps)]
         except Exception as refusal:
             raise InputError(
                 f"Your forecasting function failed on histories of {min(map(len, pasts)):,} to "
                 f"{max(map(len, pasts)):,} values: {type(refusal).__name__}: {refusal}"
             ) from refusal
-        if paths.shape != (len(pasts), steps) or not np.isfinite(paths).all():
-            fault = (
-                "blank or infinite values"
-                if paths.shape == (len(pasts), steps)
-                else f"the shape {paths.shape}"
-            )
-            raise InputError(
-                f"Your forecasting function returned {fault}. It must return "
-                f"{wording.counted(steps, 'number')} for each of the {len(pasts):,} histories that "
-                "it is given."
-            )
-        return paths
+        shapes = {path.shape for path in paths}
+        if len(shapes) > 1:
+            fault = "forecasts of different lengths"
+        elif (shape := np.shape(paths)) != (len(pasts), steps):
+            fault = f"the shape {shape}"
+        elif not np.isfinite(paths).all():
+            fault = "blank or infinite values"
+        else:
+            return np.array(paths)
+        raise InputError(
+            f"Your forecasting function returned {fault}. It must return "
+            f"{wording.counted(steps, 'number')} for each of the {len(pasts):,} histories that it "
+            "is given."
+        )
 
 
 def _without_gaps(values: Array) -> Array:

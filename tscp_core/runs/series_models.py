@@ -10,7 +10,7 @@ from tscp_core.modeling.history import Places
 from tscp_core.modeling.kinds import RESIDUAL_KINDS, ResidualKind
 from tscp_core.modeling.models import AUTOMATIC, Model
 from tscp_core.modeling.regressors import Regressor
-from tscp_core.modeling.walking import SmallModel, Walk
+from tscp_core.modeling.walking import TREES, SmallModel, Walk
 from tscp_core.sources.series import Series
 
 
@@ -26,16 +26,19 @@ def walks_of(
     refits: Index,
     model: Model,
     seed: int,
+    earlier_trees: int = TREES,
 ) -> list[list[Walk]]:
     """Return, for each target, a walk for its mean or one for each of its two quantiles.
 
     They learn to predict `delays` times ahead, which is one number or one for each known row.
+    The automatic model has `earlier_trees` in all refits but the last.
     """
     rows = Places(series.codes, series.times, series.known_at - delays)
     levels = model.quantiles if model.kind.of_quantiles else (None,)
     walks = []
     for name, history, values in zip(targets, series.histories, series.truth.T, strict=True):
-        learners = [_Learner(model.for_targets(targets, [name]), seed, level) for level in levels]
+        own = model.for_targets(targets, [name])
+        learners = [_Learner(own, seed, level, earlier_trees) for level in levels]
         known = (history, rows, series.known_at, series.known_inputs, values, refits)
         walks.append([Walk(*known, learner) for learner in learners])
     return walks
@@ -58,10 +61,11 @@ class _Learner:
     model: Model
     seed: int
     level: float | None
+    earlier_trees: int
 
-    def __call__(self, inputs: Array, moves: Array) -> Regressor:
+    def __call__(self, inputs: Array, moves: Array, is_last: bool) -> Regressor:
         if self.model.key == AUTOMATIC.key:
-            return SmallModel(inputs, moves, self.seed)
+            return SmallModel(inputs, moves, self.seed, TREES if is_last else self.earlier_trees)
         if self.model.own:
             return _OnFrames(self.model.learn(self.seed, pd.DataFrame(inputs), moves, self.level))
         return self.model.learn(self.seed, inputs, moves, self.level)

@@ -63,6 +63,17 @@ class Issued:
             raise InputError("Forecasts need a column of times, and these intervals have none.")
         return cls(intervals, time, series, pd.factorize(series_names(frame, series))[0])
 
+    def with_totals(self, totals: tuple[Total, ...]) -> "Issued":
+        """Return them with the parts of their totals, which a file does not record."""
+        targets = self.intervals.targets
+        named = [name for total in totals for name in (total.name, *dict(total.weights))]
+        if lacking := [name for name in named if name not in targets]:
+            raise InputError(
+                f"There are no intervals for {wording.names(lacking)}, only for "
+                f"{wording.names(targets)}. Write the total as it was when they were issued."
+            )
+        return replace(self, totals=totals)
+
 
 def _labels_of_series(frame: pd.DataFrame, time: str) -> tuple[str, ...]:
     """Return the column that tells series apart, where they are too short for the usual guess."""

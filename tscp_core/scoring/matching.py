@@ -31,6 +31,10 @@ def match(issued: pd.DataFrame, actual: pd.DataFrame, outcomes: Collection[str])
                 "identifier, or a time, under the same name."
             )
         return Match(np.arange(len(issued)), ())
+    # Rows with the same inputs cannot be told apart, unless both tables list them alike.
+    own = _keys(issued, shared)
+    if not own.is_unique and own.equals(_keys(actual, shared)):
+        return Match(np.arange(len(issued)), ())
     # A row that was merely exported twice is no conflict.
     distinct = np.flatnonzero(~actual.duplicated())
     # A frame's unnamed index may be left over from anything, so any other column goes before it.
@@ -45,7 +49,8 @@ def match(issued: pd.DataFrame, actual: pd.DataFrame, outcomes: Collection[str])
     raise InputError(
         f"Data row {row + 1} of the true values has the same {wording.names(shared)} as an earlier "
         "row, so it is unclear which belongs to an interval. Keep one row for each, or add a "
-        "column that tells them apart, under the name that it has in the intervals."
+        "column that tells them apart, under the name that it has in the intervals. If the rows "
+        "are transactions, like order lines, add them up with tscp score --per."
     )
 
 

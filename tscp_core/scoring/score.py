@@ -56,7 +56,7 @@ class Scored:
     @cached_property
     def values(self) -> pd.DataFrame:
         """A line for each bounded interval that has a true value, at each level."""
-        frame, truth = self._with_truth()
+        frame, truth = self._with_truth
         levels = (replace(each, frame=frame, truth=truth) for each in self.issued.intervals.levels)
         found = pd.concat([part for each in levels for part in _values_of(each)], ignore_index=True)
         return found.join(self._rows, on="row")
@@ -122,7 +122,7 @@ class Scored:
             count, listed = wording.counted(len(rows), "row"), wording.places("row", list(rows))
             notes.append(f"Left out, without a match: {count} of the {side} ({listed}).")
         has_partner = (self.matched.places >= 0) | self._are_totals
-        if blank := int((has_partner & np.isnan(self._with_truth()[1]).all(axis=1)).sum()):
+        if blank := int((has_partner & np.isnan(self._with_truth[1]).all(axis=1)).sum()):
             notes.append(
                 f"Left out, as a true value or a part of a total is blank: {blank:,} of the rows."
             )
@@ -143,6 +143,7 @@ class Scored:
         names = self.issued.intervals.frame[list(self.issued.series)]
         return names.eq(ALL).any(axis=1).to_numpy(bool) & (self.matched.places < 0)
 
+    @cached_property
     def _with_truth(self) -> tuple[pd.DataFrame, Array]:
         """Return the issued rows with the true values' cells, and those as numbers."""
         intervals, forecasts = self.issued.intervals, self.issued.forecasts

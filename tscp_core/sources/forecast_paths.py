@@ -34,6 +34,7 @@ class Paths:
         made: when each forecast was made, as a number. What has ended by then was known.
         measures: the columns of actual values, each with that of its forecasts.
         hidden: columns of our own making, which no result shows.
+        has_learned_scales: whether the forecasts are our own, with a scale learned for each step.
     """
 
     long: pd.DataFrame
@@ -45,6 +46,7 @@ class Paths:
     series: np.ndarray
     measures: dict[str, str]
     hidden: tuple[str, ...] = ()
+    has_learned_scales: bool = False
 
     def values(self, name: str) -> Array:
         return numeric_column(self.long, name)[self.rows]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.errors import InputError
-from tscp_core.methods.ranks import Array, Index
+from tscp_core.methods.ranks import Array, Index, rows_needed
 from tscp_core.modeling.encoding import labels
 from tscp_core.modeling.kinds import RESIDUAL_KINDS
 from tscp_core.modeling.splits import Sizes, Split
@@ -137,7 +137,7 @@ class ForecastSource(TableSource):
         if (known := int((ends <= origins.max(initial=-np.inf)).sum())) < 2:
             raise InputError(_too_few_origins(known))
 
-    def usual_sizes(self) -> Sizes:
+    def usual_sizes(self, alpha: float = 0.1) -> Sizes:
         origins, ends = (part[self.usable_rows] for part in self._clock)
         distinct = np.unique(origins)
         first = min(_USUAL_CALIBRATION_ORIGINS, max(1, len(distinct) // 3), len(distinct) - 1)
@@ -145,6 +145,8 @@ class ForecastSource(TableSource):
         if known[first] < _FEWEST_KNOWN:
             enough = _ENOUGH_KNOWN if known[-1] >= 2 * _ENOUGH_KNOWN else _FEWEST_KNOWN
             first = min(int(np.searchsorted(known, enough)), len(distinct) - 1)
+        if known[first] < rows_needed(alpha):
+            first = min(int(np.searchsorted(known, rows_needed(alpha))), len(distinct) - 1)
         calibration = max(2, int((origins < distinct[first]).sum()))
         return Sizes(calibration, self.row_count - calibration)
 

@@ -11,7 +11,7 @@ from tscp_core.methods.ranks import Array, Index
 from tscp_core.modeling.history import season_lengths
 
 # The share of the history that lies before the backtest.
-_FIRST_ORIGIN = 0.35
+FIRST_ORIGIN = 0.35
 _MOST_ORIGINS, _FEWEST_ORIGINS, _MOST_ROWS, _FEWEST_FORECASTS = 400, 12, 300_000, 12
 
 
@@ -21,9 +21,9 @@ def backtest_origins(
     """Return the positions, among the distinct times, from which the backtest makes forecasts."""
     # Some forecasts must have come true before the last ones are made.
     times, apart = len(ticks), math.ceil(_FEWEST_FORECASTS / series)
-    first, last = int(_FIRST_ORIGIN * times), times - 1 - steps
+    first, last = int(FIRST_ORIGIN * times), times - 1 - steps
     if last - first < steps + apart:
-        needed = int((2 * steps + apart + 2) / (1 - _FIRST_ORIGIN))
+        needed = int((2 * steps + apart + 2) / (1 - FIRST_ORIGIN))
         raise InputError(
             Message(
                 "To backtest {steps} ahead, it takes about {needed:,} known times, and there are "

@@ -99,7 +99,7 @@ class Simulator:
             **({"Last target": LAST_TARGETS[self.last_target]} if self.data.given_kinds else {}),
         }
 
-    def usual_sizes(self) -> Sizes:
+    def usual_sizes(self, alpha: float = 0.1) -> Sizes:
         return Sizes(20, SIMULATED_ROWS, SIMULATED_ROWS)
 
     def sample(self, sizes: Sizes, seed: int) -> Sample:

@@ -34,7 +34,7 @@ class Source(Protocol):
     def settings(self) -> dict[str, object]:
         """Return what defines the source, in words for a reader."""
 
-    def usual_sizes(self) -> Sizes:
+    def usual_sizes(self, alpha: float = 0.1) -> Sizes:
         """Return how many rows each part of a split gets, unless the user says otherwise."""
 
     def sample(self, sizes: Sizes, seed: int) -> Sample:

@@ -40,7 +40,7 @@ class TableSource(DataSet):
             "Split": self.holdout.label + by,
         }
 
-    def usual_sizes(self) -> Sizes:
+    def usual_sizes(self, alpha: float = 0.1) -> Sizes:
         if self.lacks_complete_rows and self.trains:
             return Sizes(max(2, round(0.3 * self.row_count)), max(1, round(0.2 * self.row_count)))
         # Later rows and other groups cannot train, so holding out more of those costs too much.
