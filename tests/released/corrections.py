@@ -91,7 +91,8 @@ CORRECTIONS = {
     ),
     "a scale for each step": Correction(
         {"1.2": ("commands", "table links", "calls", "reopen")},
-        r"^(intervals history.csv .*--ahead|intervals\?.*&ahead=2&|ahead(\.tscp|:)|drawing: figures)",
+        r"^(intervals history.csv .*--ahead|intervals\?.*&ahead=2&"
+        r"|ahead(\.tscp|:)|drawing: figures)",
         "With the residuals left to Automatic, one holiday season sized a forecast's band for the "
         "whole year. Each step now has a learned scale, and a project says that it has moved.",
     ),

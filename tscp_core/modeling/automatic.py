@@ -14,16 +14,19 @@ from tscp_core.modeling.band import Band, bend, knees_of, unbend
 from tscp_core.modeling.blend import Standardizer, judged_rows
 from tscp_core.modeling.encoding import AnyFeatures
 from tscp_core.modeling.learners import Trees
+from tscp_core.modeling.regressors import blend_in
 from tscp_core.modeling.training import Fitted, Training, take_rows
 
 # Fixed, so that changing the level refits nothing.
 _ALPHA = 0.1
-_SCALE_TREES = 50
+_SCALE_TREES, _FEWEST_FOR_A_SCALE = 50, 50
 # A scale near zero would turn one ordinary error into a huge residual.
 _LEAST_SCALE = 0.2
 _TAIL_SHARES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
 # How much narrower a more flexible band must be, in units of 1/√rows, as it may fit noise.
 _CHARGES = {"relative": 0.3, "local": 0.5, "skewed": 1.0}
+# With few rows: a band's reach in root mean squares, and what takes the place of the first charge.
+_REACH_IN_SDS, _CHARGE_FOR_RELATIVE_IF_FEW = 2, 0.8
 # A prefit model gets only a fifth of a table to learn from. A handful of rows would pick any shape.
 _FEWEST_TO_SHAPE_A_PREFIT = 30
 
@@ -48,6 +51,12 @@ class Basis:
         self._standardizer, count = Standardizer(inputs), len(self.rows)
         sizes, leaf = np.abs(self.errors) / np.where(typical > 0, typical, 1), max(5, count // 40)
         rehearsal = mean.training.rehearsal and mean.training.rehearsal.among(self.rows)
+        # A small experiment has too few errors to show where they are larger.
+        blend = blend_in(mean.regressor)
+        self.has_few_rows = bool(blend and blend.is_small and count < _FEWEST_FOR_A_SCALE)
+        if self.has_few_rows:
+            self._trees, self.scale = None, np.ones_like(self.errors)
+            return
         self._trees = Trees(
             self._standardizer.apply(inputs),
             sizes,
@@ -65,7 +74,7 @@ class Basis:
 
     def predict(self, features: Any, *, with_scale: bool) -> tuple[Array, Array]:
         core = self.mean.predict(features)
-        if not with_scale:
+        if not with_scale or self._trees is None:
             return core, np.ones_like(core)
         inputs = self._standardizer.apply(np.hstack([self._encoder.dense(features), core]))
         return core, self._trees.predict(inputs) + _LEAST_SCALE
@@ -163,6 +172,13 @@ def _scores(shape: Shape) -> Array:
 def _candidates(basis: Basis, j: int) -> Iterator[tuple[float, Shape]]:
     """Each with its mean width, raised for each freedom that could fit the noise of few rows."""
     level, noise = basis.level, 1 / np.sqrt(len(basis.errors))
+    if basis.has_few_rows:
+        # The quantiles of so few errors are mostly luck, and their root mean square is steadier.
+        reach = _REACH_IN_SDS * float(np.sqrt((basis.errors[:, j] ** 2).mean())) or 1.0
+        even = Shape(basis, j, False, 0.0, reach, reach)
+        charge = 1 + noise * _CHARGE_FOR_RELATIVE_IF_FEW * even.is_relative
+        yield charge * float(even.held_out().half_widths(np.ones(1)).mean()), even
+        return
     for is_local in (False, True):
         errors = basis.errors[:, j] / (basis.scale[:, j] if is_local else 1)
         reach = float(np.quantile(np.abs(errors), level)) or float(np.abs(errors).max()) or 1.0

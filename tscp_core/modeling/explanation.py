@@ -11,16 +11,19 @@ from tscp_core import wording
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.automatic import Automatic, Shape, level_of_each, mean_widths
 from tscp_core.modeling.band import Band
-from tscp_core.modeling.blend import PARTS, Blend
+from tscp_core.modeling.blend import Blend
 from tscp_core.modeling.conformal import FittedModel
 from tscp_core.modeling.training import Fitted
 
 
 class _Choices(NamedTuple):
-    """For each target. `weights` is (parts, d), or None if the model is no blend."""
+    """What was chosen for each target.
+
+    `weights` has a row for each part of the blend, by its name. It is None for any other model.
+    """
 
     intervals: list[str]
-    weights: Array | None
+    weights: pd.DataFrame | None
     width_ratios: Array
 
 
@@ -41,11 +44,11 @@ def _explain(models: Sequence[FittedModel], targets: tuple[str, ...]) -> pd.Data
     if not folds:
         return None
     table: dict[str, Sequence[str]] = {"Target": targets}
-    # Folds on either side of a size limit differ in their number of parts.
-    weights = [pd.DataFrame(fold.weights) for fold in folds if fold.weights is not None]
+    # Folds on either side of a size limit differ in their parts.
+    weights = [fold.weights for fold in folds if fold.weights is not None]
     if weights:
         shares = pd.concat(weights).groupby(level=0).sum() / len(folds)
-        table["Predicted by"] = [_blend_words(column) for column in shares.to_numpy().T]
+        table["Predicted by"] = [_blend_words(column) for _, column in shares.items()]
     by_target = zip(*(fold.intervals for fold in folds), strict=True)
     table["Intervals"] = list(map(_commonest, by_target))
     ratios = np.mean([fold.width_ratios for fold in folds], axis=0)
@@ -72,8 +75,8 @@ def _choices(model: FittedModel, d: int) -> _Choices | None:
     after = mean_widths(chosen.band, chosen.truth, level)
     ratios = np.divide(after, before, out=np.ones_like(after), where=before > 0)
     blends = [mean.regressor for mean in means if isinstance(mean.regressor, Blend)]
-    weights = [blend.weights[:, j] for j, blend in enumerate(blends)]
-    return _Choices(intervals, np.column_stack(weights) if weights else None, ratios)
+    weights = [pd.Series(blend.weights[:, j], blend.names) for j, blend in enumerate(blends)]
+    return _Choices(intervals, pd.concat(weights, axis=1) if weights else None, ratios)
 
 
 def _commonest(choices: Sequence[str]) -> str:
@@ -81,10 +84,10 @@ def _commonest(choices: Sequence[str]) -> str:
     return words if len(choices) == 1 else f"{words} (in {count} of {len(choices)} folds)"
 
 
-def _blend_words(weights: Array) -> str:
+def _blend_words(weights: pd.Series) -> str:
     if weights.sum() < 0.05:
         return "The mean: no feature helps"
-    shares = pd.Series(weights / weights.sum(), PARTS[: len(weights)]).groupby(level=0).sum()
+    shares = weights / weights.sum()
     return ", ".join(
         f"{share:.0%} {part}"
         for part, share in shares.sort_values(ascending=False).items()

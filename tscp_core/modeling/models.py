@@ -10,12 +10,13 @@ from typing import Any
 
 from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
-from tscp_core.modeling.blend import Blend
+from tscp_core.modeling.blend import Blend, InStandardUnits
 from tscp_core.modeling.kinds import ResidualKind, find_kind
 from tscp_core.modeling.own_classifier import is_a_classifier
 from tscp_core.modeling.own_model import OwnModel
 from tscp_core.modeling.regressors import LeastSquares, Regressor, fit_to_targets
 from tscp_core.modeling.rehearsal import Rehearsal
+from tscp_core.modeling.surfaces import GaussianProcess, QuadraticSurface
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,12 @@ MODELS = {
         (Parameter("neighbours", "Neighbours", "How many similar rows to average.", 10, 1, 100),),
     ),
     "auto": Family("Automatic", ()),
+    "gaussian-process": Family("Gaussian process", ()),
+    "quadratic": Family("Quadratic response surface", ()),
+}
+_SURFACES: dict[str, type[GaussianProcess | QuadraticSurface]] = {
+    "gaussian-process": GaussianProcess,
+    "quadratic": QuadraticSurface,
 }
 OWN = "own"
 # The paper's own models, which its experiments use and no menu lists.
@@ -182,6 +189,8 @@ class Model:
             return LeastSquares(features, truth, self.values["degree"])
         if self.key == "auto":
             return Blend(features, truth, seed, rehearsal)
+        if self.key in _SURFACES:
+            return InStandardUnits(_SURFACES[self.key], features, truth, rehearsal)
         from sklearn.exceptions import ConvergenceWarning
 
         with warnings.catch_warnings():
