@@ -1,13 +1,18 @@
 """What changes with other inputs, more rows, another level, another model?"""
 
+from collections.abc import Callable
+from functools import partial
+
 from pages.shared import controls, method_controls, show
 from pages.shared.router import enter
+from pages.shared.setup import Setup
 from pages.shared.split_notice import say_split_is_used
 from pages.views.what_if import pins, planner, profile, sweep
 from tscp_core.errors import InputError
 
-VIEWS = {
+VIEWS: dict[str, tuple[str, Callable[[Setup], None]]] = {
     "profile": ("Move the inputs", profile.draw),
+    "map": ("Map", partial(profile.draw, with_map=True)),
     "sweep": ("Sweep one setting", sweep.draw),
     "pins": ("Pin and compare", pins.draw),
     "planner": ("How many rows?", planner.draw),

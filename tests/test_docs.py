@@ -8,7 +8,8 @@ import pytest
 import tscp_core
 from tests.benchmarks import results
 from tscp_core import METHODS
-from tscp_core.api.result import Result, Verdict
+from tscp_core.api.result import Result
+from tscp_core.api.verdict import Verdict
 from tscp_core.cli.main import main
 from tscp_core.locations import APP_FOLDER, DATA_FOLDER
 

@@ -96,7 +96,8 @@ function shift(element, { data, layout }) {
   const { _size: size } = element._fullLayout;
   const axis = (name) => element._fullLayout[`${name[0]}axis${name.slice(1)}`];
   const traces = [...element.querySelectorAll(".scatterlayer .trace")];
-  return traces.length === data.length && traces.every((trace) => {
+  const scatters = data.filter(({ type }) => type === "scatter");
+  return traces.length === scatters.length && traces.every((trace) => {
     const { x, y, mode, xaxis = "x", yaxis = "y" } = data[trace.__data__[0].trace.index];
     const places = x.map((_, j) => `${axis(xaxis).l2p(x[j])},${axis(yaxis).l2p(y[j])}`);
     const points = trace.querySelectorAll(".point"),
@@ -106,7 +107,8 @@ function shift(element, { data, layout }) {
     return (!mode.includes("markers") || points.length === x.length) &&
       (!mode.includes("lines") || lines.length);
   }) && (layout.shapes ?? []).every(({ path, xref = "x", yref = "y" }, i) => {
-    if (!path) return true;
+    // What is laid over a whole picture, as a map's areas are, stays still while a mark moves.
+    if (!path || xref.endsWith("domain")) return true;
     const along = (name, value) =>
       name === "paper"
         ? size.t + size.h * (1 - value)

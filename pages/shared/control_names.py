@@ -55,4 +55,10 @@ CONTROL_NAMES = {
     "total": "“Totals and groups”",
     "goal": "the tab “Goals”",
     "shortlist": "“Share of the shortlist that may miss a goal, in percent”",
+    "map": "“Across” and “Up”",
+    "map_shows": "“Colour shows”",
+    "control": "“Inputs that you control”",
+    "constraint": "“Constraints”",
+    "hold": "the inputs' values on What if",
+    "chance": "“Safe from, %”",
 }

@@ -278,15 +278,27 @@ def toggle(
     return _declare(name, label, help, default, kind, options)
 
 
-def text(name: str, label: str, help: str, placeholder: str, **options: Unpack[Options]) -> str:
-    """Declare a short text."""
+def text(
+    name: str,
+    label: str,
+    help: str,
+    placeholder: str,
+    *,
+    has_lines: bool = False,
+    **options: Unpack[Options],
+) -> str:
+    """Declare a short text, or one of several lines."""
 
     def parse(value: str) -> str:
         if len(value) > _LONGEST_TEXT:
             raise ValueError(value)
         return value
 
-    widget = partial(st.text_input, placeholder=placeholder, max_chars=_LONGEST_TEXT)
+    widget: Callable[..., Any] = partial(
+        st.text_input, placeholder=placeholder, max_chars=_LONGEST_TEXT
+    )
+    if has_lines:
+        widget = partial(st.text_area, placeholder=placeholder)
     return _declare(name, label, help, "", _Kind(widget, parse, str), options)
 
 

@@ -10,9 +10,10 @@ from pages.shared.state import choose
 from pages.shared.target_controls import GIVEN_GOAL, MOST_TOTALS_IN_THE_MENU, PROJECT_TOTALS
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.modeling.models import MODELS
+from tscp_core.operating import region
 from tscp_core.settings.remedy import Remedy
 from tscp_core.settings.rules import About
-from tscp_core.settings.settings import Settings
+from tscp_core.settings.settings import USUAL, Settings
 from tscp_core.settings.statement import ANSWERED_BY_NAMING
 
 # The controls of these settings belong to one table, and have the setting's own name.
@@ -54,7 +55,7 @@ def choices_of(
     for role, columns in settings.own_columns.items():
         for target, column in zip(settings.targets, columns, strict=True):
             values[Slot(role, table, target)] = column
-    values |= _rules_and_goals(settings, table)
+    values |= _rules_and_goals(settings, table) | _region(settings, table)
     values = {slot: value for slot, value in values.items() if value is not None}
     if settings.goal:
         # Here None is a choice: it stands for no shortlist.
@@ -62,6 +63,24 @@ def choices_of(
         values[Slot("shortlist", table)] = percent
     values |= {Slot(name, shared): value for name, value in _fitting(settings).items()}
     return values | (uploads.reading_choices(upload, settings.reading) if upload else {})
+
+
+def _region(settings: Settings, table: Scope) -> dict[Slot, Any]:
+    """Return the choices on What if that stand for a map, a window and constraints."""
+    given = {name: v for name, v in settings.unlike(USUAL).items() if name in region.SETTINGS}
+    if not given:
+        return {}
+    named = {
+        "region": given,
+        **dict(zip(("across", "up"), settings.map, strict=False)),
+        "colour" if settings.goal else "colour_without_goals": settings.map_shows,
+        "controlled": list(settings.control) or None,
+        "operating_window": bool(settings.control),
+        "constraints": "\n".join(settings.constraint),
+        "chance": float(f"{100 * settings.chance:.10g}"),
+    }
+    values: dict[Slot, Any] = {Slot(name, table): value for name, value in named.items()}
+    return values | {Slot("held", table): dict(settings.hold) or None}
 
 
 def _fitting(settings: Settings) -> dict[str, Any]:

@@ -39,6 +39,7 @@ class Live:
     """`marks` are what can be dragged, by number. `scrubs` are the figure's sliders, by name.
 
     With `line_steps`, mark i is a vertical line on the ith x axis, which a key moves by that much.
+    Places are rounded for the link, unless they are such lines or the figure `is_exact`.
     """
 
     marks: Mapping[int, Sequence[float]] = field(default_factory=dict)
@@ -51,6 +52,7 @@ class Live:
     paste: Callable[[str], None] | None = None
     scrubs: Mapping[str, Scrub] = field(default_factory=dict)
     line_steps: Sequence[float] = ()
+    is_exact: bool = False
 
     @property
     def keys(self) -> str:
@@ -108,7 +110,9 @@ class Live:
         if not math.hypot(x, y) < LARGEST:
             return
         # Finer than a pixel, and short enough for a link.
-        place = (x, y) if self.line_steps else (float(f"{x:.4g}"), float(f"{y:.4g}"))
+        place = (
+            (x, y) if self.line_steps or self.is_exact else (float(f"{x:.4g}"), float(f"{y:.4g}"))
+        )
         if kind == "move" and self.move and isinstance(mark, int):
             self.move(mark, place)
         elif handle := {"tap": self.tap, "add": self.add}.get(kind):

@@ -10,7 +10,7 @@ import streamlit as st
 from pages.shared.choices import GENERAL, Scope, Slot
 from pages.shared.patience import Waiting, patience
 from pages.shared.roles import OpenTable
-from pages.shared.state import chosen, redraw, remembered
+from pages.shared.state import choose, chosen, redraw, remembered
 from pages.shared.uploads import Upload
 from tscp_core.choosing.resolve import Resolved
 from tscp_core.errors import InputError
@@ -116,6 +116,17 @@ class Setup:
     def cases(self) -> tuple[Case, ...]:
         """The settings of the inputs that were kept on the profiler."""
         return chosen(Slot("cases", self.scope), ())
+
+    @property
+    def region(self) -> dict[str, Any]:
+        """The settings for the map, the window and the constraints, as What if last had them."""
+        return dict(chosen(Slot("region", self.scope), {}))
+
+    def keep_region(self, settings: dict[str, Any]) -> None:
+        """Keep those settings for the report and the project, which another page makes."""
+        named = {name: value for name, value in settings.items() if value != USUAL.values[name]}
+        if named != self.region:
+            choose({Slot("region", self.scope): named})
 
     def set(self, **values: Any) -> None:
         self.settings = replace(self.settings, **values)

@@ -81,7 +81,7 @@ STORIES = {
         | {"at_least1": "26", "at_least2": "350", "at_most3": "3.7"},
         "A compound must be strong, stretchy and cheap.",
         "Filler adds strength and costs stretch.",
-        "Find good settings, and then Goals on Intervals.",
+        "Find good settings, and then Map, to see how far you may stray from them.",
     ),
     "labels": Story(
         "Labels and limits",

@@ -24,7 +24,11 @@ REAL = ("energy", "stock", "bench/jura.arff", "wild/Concrete_Data.xls", "wild/au
 
 def tables():
     yield "simulated reactor", reactor(np.random.default_rng(0), 1000), ["yield", "purity"]
-    yield "example recipes", recipes().dropna().drop(columns="recipe"), ["strength", "stretch", "cost"]
+    yield (
+        "example recipes",
+        recipes().dropna().drop(columns="recipe"),
+        ["strength", "stretch", "cost"],
+    )
     for name in REAL:
         frame, targets = real_tables.table(name)
         if name == "stock":
@@ -34,7 +38,9 @@ def tables():
 
 def measure(known, later, targets):
     start = time.perf_counter()
-    frame = joint_intervals(known, targets, new=later.drop(columns=targets), split="random", every_row=True).frame
+    frame = joint_intervals(
+        known, targets, new=later.drop(columns=targets), split="random", every_row=True
+    ).frame
     seconds = time.perf_counter() - start
     lower, upper = (frame[[f"{t}_{end}" for t in targets]].to_numpy() for end in ("lower", "upper"))
     inside = ((lower <= later[targets]) & (later[targets] <= upper)).all(axis=1).mean()

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from tscp_core.profiler.search import best_settings
 
 from tests.figures import check_figure
 from tests.intervals.ordinary_tables import TARGETS, plain
 from tscp_core import InputError, joint_intervals
 from tscp_core.analysis import Analysis
 from tscp_core.profiler.profile import Profiler
-from tscp_core.profiler.search import best_settings
 from tscp_core.reports import goal_words
 from tscp_core.sources.reading import Table
 

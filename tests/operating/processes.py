@@ -19,7 +19,15 @@ def reactor(rng, count, **set_to):
     }
     runs = pd.DataFrame(runs).assign(**set_to)
     heat, time, catalyst = (runs.heat - 180) / 30, (runs.minutes - 40) / 20, runs.catalyst - 1.5
-    made = 80 + 4 * heat + 3 * time - 12 * heat**2 - 6 * time**2 - 5 * heat * time + 3 * np.sin(2 * catalyst)
+    made = (
+        80
+        + 4 * heat
+        + 3 * time
+        - 12 * heat**2
+        - 6 * time**2
+        - 5 * heat * time
+        + 3 * np.sin(2 * catalyst)
+    )
     purity = 96 - 2 * np.exp(heat + 0.5 * time) + 0.8 * catalyst
     return runs.assign(
         **{"yield": made + rng.normal(0, 1, count), "purity": purity + rng.normal(0, 0.3, count)}

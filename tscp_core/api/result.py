@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,18 +12,24 @@ import plotly.graph_objects as go
 
 from tscp_core import wording
 from tscp_core.analysis import Analysis
-from tscp_core.api import pickling, profiling
+from tscp_core.api import operating, pickling, profiling
 from tscp_core.api.inputs import Input, with_own_labels, with_own_times
 from tscp_core.api.score import Score
+from tscp_core.api.verdict import Verdict, as_keywords
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
 from tscp_core.intervals.rows import renamed_inputs
+from tscp_core.operating.region import Region, region_of
+from tscp_core.operating.search import best_settings
+from tscp_core.operating.window import widest_window
 from tscp_core.plots.intervals import rows_figure
 from tscp_core.plots.over_time import fan_figure
 from tscp_core.plots.style import heading
+from tscp_core.profiler.cases import Values
 from tscp_core.profiler.forecast import profiler_for
+from tscp_core.profiler.profile import Profiler
 from tscp_core.project import file
-from tscp_core.reports import goal_words
+from tscp_core.reports import goal_words, region_words
 from tscp_core.reports.destination import check_project, check_result
 from tscp_core.reports.forecast_steps import own_bands, paths_of
 from tscp_core.reports.handout import Handout
@@ -30,57 +37,12 @@ from tscp_core.reports.html import for_a_notebook, report
 from tscp_core.reports.input_cells import with_types
 from tscp_core.reports.workbook import workbook
 from tscp_core.scoring.score import Scored
-from tscp_core.settings.keywords import given_settings, written
-from tscp_core.settings.settings import Changes, Settings
+from tscp_core.settings.keywords import given_settings
+from tscp_core.settings.settings import Settings
 from tscp_core.studies.pins import Pin
-from tscp_core.verdict import verdict as verdicts
-from tscp_core.verdict.finding import Grade
 
 PathName = str | os.PathLike[str]
 _ROWS_DRAWN, _TARGETS_DRAWN = 25, 10
-
-
-class Verdict:
-    """Whether the intervals can be trusted, as the dashboard and the command say it.
-
-    Attributes:
-        word: "sound", "doubtful" or "not to be relied on".
-        coverage: the measured share of rows with all targets inside: of the rows to predict if
-            their targets are known, and else of the tested rows. None if all are unbounded.
-            With cover="each" it is the share of single intervals that hold.
-        coverages: the same for each level, such as {0.5: 0.52, 0.8: 0.79}.
-        findings: by title, what each check found and what to do about it. Reasons for doubt come
-            first, and then advice, which does not lower the verdict. A title names the check, and
-            not its outcome: "Enough evidence" is there when there is too little.
-
-    >>> from sklearn.datasets import load_diabetes
-    >>> from tscp_core import joint_intervals
-    >>> patients = load_diabetes(scaled=False, as_frame=True).data
-    >>> verdict = joint_intervals(patients, ["bp", "s6"], model="ridge", method="marginal").verdict
-    >>> verdict.findings["Guarantee"]
-    "Per-target does not promise that all targets hold together. Use TSCP (method='tscp')."
-    """
-
-    def __init__(self, judged: verdicts.Verdict, settings: Settings) -> None:
-        self._judged = judged
-        self.word: str = judged.word
-        self.coverage: float | None = judged.measured.share if judged.measured else None
-        self.coverages: dict[float, float] = judged.coverages
-        self.findings: dict[str, str] = {
-            title: str(finding.described(settings, _as_keywords))
-            for title, finding in judged.findings.items()
-            if finding.grade > Grade.FINE
-        }
-
-    def __repr__(self) -> str:
-        lines = [f"{self.word.capitalize()}. {self._judged.sentence}"]
-        for title, text in self.findings.items():
-            kind = "" if title in self._judged.problems else "Advice. "
-            lines.append(f"  {kind}{self._judged.findings[title].heading}: {text}")
-        return "\n".join(lines)
-
-    def _repr_html_(self) -> str:
-        return for_a_notebook(self._judged, self.findings, (), with_figure=False)
 
 
 class Result:
@@ -116,7 +78,10 @@ class Result:
         pins = list(map(Pin.from_record, analysis.pins))
         self._goal_chances = analysis.goal_chances(self._judged)
         notes = analysis.how_it_was_read
-        self._handout = Handout(self._judged, pins, notes, self._goal_chances, analysis.cases)
+        region = region_of(self._judged.fitted, self._goal_chances, analysis.settings)
+        self._handout = Handout(
+            self._judged, pins, notes, self._goal_chances, analysis.cases, region=region
+        )
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -140,9 +105,9 @@ class Result:
         notes = list(analysis.table.notes)
         if self._new:
             notes += (f"In the new rows: {note}" for note in self._new.table.notes)
-        notes += (each.described(analysis.settings, _as_keywords) for each in analysis.statements)
+        notes += (each.described(analysis.settings, as_keywords) for each in analysis.statements)
         if analysis.chosen:
-            notes.append(f"Chosen as the dashboard would: {_as_keywords(analysis.chosen)}.")
+            notes.append(f"Chosen as the dashboard would: {as_keywords(analysis.chosen)}.")
         notes += (
             *analysis.notes_on(self._judged),
             f"{terms.label}, from {terms.rows:,} calibration rows. {terms.promise}",
@@ -150,6 +115,7 @@ class Result:
             *self._handout.intervals.notes,
             *filter(None, [own_bands(self._judged)]),
             *goal_words.summary(self._goal_chances),
+            *region_words.summary(self._handout.region),
         )
         return tuple(map(str, notes))
 
@@ -193,14 +159,67 @@ class Result:
                 the default. Some targets among them count as known.
             inputs: the inputs to draw. Default: the four that matter most.
         """
-        analysis, goal_chances = self._analysis, self._goal_chances
-        profiler = profiler_for(
-            self._judged.fitted, goal_chances.assessor if goal_chances else None
-        )
-        tables = [self._new, self._source] if self._new else [self._source]
-        rows = profiling.start_and_now(profiler, row, analysis, tables)
+        rows, goals = self._start_and_now(row), self._analysis.goals
         names = given_settings({"features": inputs}).get("features", ())
-        return profiling.figure(profiler, rows, names, analysis.goals, self.verdict.word)
+        return profiling.figure(self._profiler, rows, names, goals, self.verdict.word)
+
+    def map(
+        self,
+        x: Any,
+        y: Any,
+        row: Any = None,
+        *,
+        constraints: Any = (),
+        chance: float | None = None,
+        shows: str | None = None,
+    ) -> go.Figure:
+        """A Plotly figure of the chance of meeting the goals over two inputs, with the others held.
+
+        It outlines where the chance is high enough, names the goal that fails on each side, draws
+        the table's rows, and hatches what lies outside the data. Two shares of a whole make a
+        triangle, in which the other shares take the rest.
+
+        Args:
+            x, y: the inputs that go across and up.
+            row: where the other inputs are held, given as for `profile`.
+            constraints: texts such as "A + 2*B <= 100". What they rule out is grey.
+            chance: the chance that is outlined. Default: 0.9.
+            shows: "chance", a target's name for its prediction, or "width of " and its name.
+                Default: the chance, or without goals the first target.
+        """
+        region = self._region(row, constraints, map=[x, y], map_shows=shows, chance=chance)
+        return operating.map_figure(region, self.verdict.word)
+
+    def search(self, inputs: Any, constraints: Any = (), row: Any = None) -> pd.DataFrame:
+        """The settings of some inputs with the best chance of meeting the goals, within the data.
+
+        Args:
+            inputs: the inputs that may move. In a mixture, one share alone rescales the others.
+            constraints: texts such as "A + 2*B <= 100", "A is whole" or "Kind in (red, blue)".
+                If nothing satisfies them, an InputError gives the nearest miss.
+            row: where the other inputs are held, given as for `profile`.
+
+        Returns:
+            A frame of up to five different settings, the best first. It has every input, each
+            target's interval, `chance` and `likeliest_miss`. `warning` says if none is likely to
+            meet the goals.
+        """
+        space = self._region(row, constraints, control=inputs).needed_space
+        return operating.search_frame(best_settings(space), self._doubts)
+
+    def window(
+        self, inputs: Any, constraints: Any = (), row: Any = None, *, chance: float | None = None
+    ) -> operating.Window:
+        """A range for each of some inputs, within which the chance of meeting the goals stays high.
+
+        The arguments are those of `search`. `chance` is the least that is allowed, by default 0.9.
+        A chance is an estimate, so confirm a window with runs at its corners.
+
+        Returns:
+            A window with `frame`, `lowest_chance`, `rows` and `notes`. Print it to read them all.
+        """
+        region = self._region(row, constraints, control=inputs, chance=chance)
+        return operating.Window(widest_window(region.needed_space, region.level), self._doubts)
 
     def score(self, rows: Any) -> Score:
         """How these intervals did, now that their true values are in.
@@ -251,6 +270,28 @@ class Result:
             goal_chances=self._goal_chances,
         )
 
+    @cached_property
+    def _profiler(self) -> Profiler:
+        assessor = self._goal_chances.assessor if self._goal_chances else None
+        return profiler_for(self._judged.fitted, assessor)
+
+    @property
+    def _doubts(self) -> list[str]:
+        word = self.verdict.word
+        return [f"The verdict is “{word}”. See result.verdict."] if self._judged.problems else []
+
+    def _start_and_now(self, row: Any) -> tuple[Values, Values]:
+        tables = [self._new, self._source] if self._new else [self._source]
+        return profiling.start_and_now(self._profiler, row, self._analysis, tables)
+
+    def _region(self, row: Any, constraints: Any, **keywords: Any) -> Region:
+        """Return the region for one call. The result's own constraints hold beside the call's."""
+        own, given = self._analysis.settings, given_settings(keywords | {"constraint": constraints})
+        given["constraint"] = (*own.constraint, *given.get("constraint", ()))
+        settings = replace(Settings(hold=own.hold, chance=own.chance), **given)
+        values = None if row is None else self._start_and_now(row)[1]
+        return Region.of(self._profiler, settings, values)
+
     def _write(self, path: PathName, make: Callable[[Handout], bytes]) -> None:
         inputs = self._source.path, self._new.path if self._new else None
         write_whole(check_result("The path", path, *inputs), make(self._handout))
@@ -289,7 +330,3 @@ class Result:
             return given.frame.iloc[positions]
         rows, index = with_types(self._judged, asked).set_axis(positions), given.table.index
         return rows.set_index(list(index)).rename_axis(list(index.values())) if index else rows
-
-
-def _as_keywords(changes: Changes) -> str:
-    return ", ".join(written(changes))

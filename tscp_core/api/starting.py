@@ -69,12 +69,17 @@ def joint_intervals(
             goal={"Strength": (30, None)} for each row's chance, and shortlist=0.1 for the rows
                 of which on average at most that share miss a goal. A goal can also be a label, as
                 in {"Test": "pass"}, or a range of grades, as in {"Grade": ("medium", None)}.
+            map=("Heat", "Time"), map_shows, control=["Heat", "Time"], chance: a map, and an
+                operating window for those inputs, in the report and the project.
+            constraint=["Heat + 2*Time <= 300"], hold={"Nozzle": "fine"}: what these obey, and
+                where they hold the other inputs. `result.map`, `search` and `window` do too.
             sheet, header_row, separator, decimal, encoding, missing, day_first: as for
                 `read_table`.
 
     Returns:
-        A result with `frame`, `verdict`, `notes`, `predict`, `plot`, `profile`, `score`, `to_html`,
-        `to_excel` and `save`. In a notebook it shows the verdict and a figure.
+        A result with `frame`, `verdict`, `notes`, `predict`, `plot`, `profile`, `map`, `search`,
+        `window`, `score`, `to_html`, `to_excel` and `save`.
+        In a notebook it shows the verdict and a figure.
 
     Raises:
         InputError: if the table or a setting cannot be used.

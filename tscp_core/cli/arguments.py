@@ -197,6 +197,12 @@ def _intervals(add: Callable[..., object]) -> None:
         help="what is wanted, also as Test=pass or Grade=medium:; adds each row's chance",
     )
     add("--shortlist", type=float, metavar="SHARE", help="pick rows, at most SHARE of which miss")
+    add("--map", nargs=2, metavar=("ACROSS", "UP"), help="two inputs to map in the HTML report")
+    add("--map-shows", metavar="WHAT", help='chance, a target, or "width of TARGET"')
+    add("--control", **each, metavar="INPUT", help="an input to find a safe range for")
+    add("--constraint", **each, metavar="TEXT", help='on the inputs, such as "A + 2*B <= 100"')
+    add("--hold", **each, metavar="INPUT=VALUE", help="the setting that a map or window is around")
+    add("--chance", type=float, metavar="SHARE", help="the least that is safe (default: 0.9)")
     add("--project", metavar="P.tscp", help="take settings, and without FILE the table, from it")
     add("--save", metavar="P.tscp", help="write a project, which contains the table")
     add("--strict", action="store_true", help="write the result, but exit with 3 unless sound")

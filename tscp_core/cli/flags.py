@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from tscp_core.errors import InputError
-from tscp_core.messages import Message
+from tscp_core.messages import Message, Setting
+from tscp_core.methods.checks import as_fraction
 from tscp_core.methods.registry import EVERY_ROW
 from tscp_core.project.file import SUFFIX
 from tscp_core.settings.levels import with_levels
@@ -33,6 +34,8 @@ def given_settings(arguments: Namespace) -> dict[str, Any]:
     for name in given.keys() & _BY_TARGET:
         flag = f"--{name.replace('_', '-')}"
         given[name] = _by_target(flag, given[name], given.get("targets", ()), *_BY_TARGET[name])
+    if "chance" in given:
+        as_fraction(given["chance"], Setting("chance"), 0.9)
     return with_levels(given)
 
 
@@ -118,5 +121,6 @@ def _side(text: str) -> str | None:
 _BY_TARGET: dict[str, tuple[Callable[[str], Any], str]] = {
     "order": (_grades, "the grades from the lowest to the highest, as in Grade=low,medium,high"),
     "detection_limit": (_finite_number, "TARGET=LIMIT, such as Lead=0.05"),
+    "hold": (str, "INPUT=VALUE, such as Heat=180"),
     "only": (_side, "TARGET=upper or TARGET=lower"),
 }

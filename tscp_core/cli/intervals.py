@@ -15,9 +15,10 @@ from tscp_core.cli.flags import given_settings, read
 from tscp_core.cli.output import NOT_SOUND, check_out, print_bytes, progress_bar
 from tscp_core.cli.verdict import verdict_lines
 from tscp_core.errors import InputError
+from tscp_core.operating.region import region_of
 from tscp_core.project import file
 from tscp_core.project.file import HOLDS_DATA
-from tscp_core.reports import goal_words
+from tscp_core.reports import goal_words, region_words
 from tscp_core.reports.command import as_flags
 from tscp_core.reports.destination import check_project
 from tscp_core.reports.export import intervals_csv
@@ -41,16 +42,22 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     out = check_out(arguments.out, notes, *inputs, arguments.project, formats=_FORMATS)
     analysis, new = _analysis(arguments, notes)
     settings = analysis.settings
+    if not save:
+        _check_region_is_used(arguments, settings, out)
     with progress_bar():
         verdict = analysis.verdict(new)
         is_sound, goal_chances = not verdict.problems, analysis.goal_chances(verdict)
+        region = region_of(verdict.fitted, goal_chances, settings)
+        about_the_region = region_words.summary(region)
     notes += (each.described(settings, as_flags) for each in analysis.statements)
     if analysis.chosen:
         notes.append(f"Chosen as the dashboard would: {as_flags(analysis.chosen)}")
     notes += [*analysis.notes_on(verdict), *filter(None, [analysis.difference()])]
 
     pins = list(map(Pin.from_record, analysis.pins))
-    handout = Handout(verdict, pins, analysis.how_it_was_read, goal_chances, analysis.cases)
+    handout = Handout(
+        verdict, pins, analysis.how_it_was_read, goal_chances, analysis.cases, region=region
+    )
     make = _FORMATS.get(out.suffix.lower() if out else "")
     result = make(handout) if make else intervals_csv(handout, with_warnings=arguments.warnings)
     files = {out: result} if out else {}
@@ -73,8 +80,22 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         *verdict_lines(verdict, settings),
         *filter(None, [own_bands(verdict)]),
         *goal_words.summary(goal_chances),
+        *about_the_region,
     )
     return NOT_SOUND if arguments.strict and not is_sound else 0
+
+
+def _check_region_is_used(arguments: Namespace, settings: Settings, out: Path | None) -> None:
+    """Refuse flags for a map or a window that nothing written by this command would show."""
+    is_a_report = out is not None and _FORMATS.get(out.suffix.lower()) is report
+    if arguments.map and not is_a_report:
+        raise InputError("--map is drawn in the report. Add --out report.html.")
+    is_asked = arguments.constraint or arguments.hold or arguments.chance
+    if is_asked and not (settings.map or settings.control):
+        raise InputError(
+            "--constraint, --hold and --chance are for a map or an operating window, and change no "
+            "interval. Add --map or --control."
+        )
 
 
 def _analysis(arguments: Namespace, notes: list[str]) -> tuple[Analysis, Table | None]:

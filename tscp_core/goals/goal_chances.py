@@ -44,7 +44,7 @@ class Assessor:
     def __init__(
         self, folds: Sequence[HeldOutErrors], goals: Goals, settled: Goals | None = None
     ) -> None:
-        self._folds, self._goals = folds, goals
+        self._folds, self.goals = folds, goals
         self._scorers = [Scorer(fold.seen, goals) for fold in folds]
         self._own = [s.scores(fold.band) for s, fold in zip(self._scorers, folds, strict=True)]
         self._met = [goals.met(fold.truth) for fold in folds]
@@ -66,7 +66,7 @@ class Assessor:
             found = self._given(narrowings, known).of_bands(bands)
             for whole, part in zip(chances, found, strict=True):
                 whole[rows] = part
-        return _with_certainties(chances, self._goals, intervals)
+        return _with_certainties(chances, self.goals, intervals)
 
     @cached_property
     def _narrowers(self) -> list[Narrower]:
@@ -81,7 +81,7 @@ class Assessor:
             )
             for narrow, own in zip(narrowings, self._folds, strict=True)
         ]
-        return Assessor(folds, self._goals.on(known, only=False), self._goals.on(known))
+        return Assessor(folds, self.goals.on(known, only=False), self.goals.on(known))
 
     def of_bands(self, bands: Sequence[Band]) -> Chances:
         """Under each fold, a row is ranked among that fold's own rows."""

@@ -77,7 +77,9 @@ class Blend:
         parts += (_for_few_rows if self.is_small else _for_many_rows)(x, y, judged, rng, rehearsal)
         self.names, self._parts = [name for name, _ in parts], [part for _, part in parts]
         guesses = np.array([_guesses_of(part, y, judged) for part in self._parts])
-        self.weights = (_by_their_errors if self.is_small else _by_least_squares)(guesses, y[judged])
+        self.weights = (_by_their_errors if self.is_small else _by_least_squares)(
+            guesses, y[judged]
+        )
         if rehearsal:
             # The weights were fitted to few groups or years, so they must show their worth.
             blended = (guesses * self.weights[:, None]).sum(axis=0)

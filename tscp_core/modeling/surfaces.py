@@ -27,7 +27,7 @@ class GaussianProcess:
     """For each target, scikit-learn's Gaussian process with a length scale for each feature."""
 
     def __init__(self, features: Array, truth: Array, rehearsal: Rehearsal | None = None) -> None:
-        if  len(truth) > MOST_ROWS_FOR_A_PROCESS:
+        if len(truth) > MOST_ROWS_FOR_A_PROCESS:
             raise InputError(
                 f"A Gaussian process can learn from up to {MOST_ROWS_FOR_A_PROCESS:,} rows, and "
                 f"there are {len(truth):,}. Choose another model, such as Automatic."

@@ -56,7 +56,7 @@ def strips_for(
 
 
 def profiler_figure(
-    start: Profile, now: Profile, strips: Sequence[Strip], goals: Goals
+    start: Profile, now: Profile, strips: Sequence[Strip], goals: Goals, *, is_narrow: bool = False
 ) -> go.Figure:
     """As an input moves only coordinates change, so the page can shift what is drawn."""
     columns, tall = len(now.dials), int(np.clip(340 / len(strips), 82, 260))
@@ -64,7 +64,7 @@ def profiler_figure(
     for column, dial in enumerate(now.dials):
         xref, place = style.axis("x", column), dial.place(now.values[dial.name])
         domain = [column / columns + _GAP_ACROSS / 2, (column + 1) / columns - _GAP_ACROSS / 2]
-        layout[style.axis("xaxis", column)] = _across(dial, columns) | {
+        layout[style.axis("xaxis", column)] = _across(dial, columns * (1 + is_narrow)) | {
             "domain": domain,
             "anchor": style.axis("y", len(strips) - 1),
         }
@@ -94,11 +94,13 @@ def profiler_figure(
     shapes[0] |= {"name": "Outside the data", "showlegend": True}
     if goal := next((shape for shape in shapes if shape["type"] == "line"), None):
         goal |= {"name": "Goal", "showlegend": True}
-    height = tall * len(strips) + _MARGINS["t"] + _MARGINS["b"]
+    # In half of a page's width, the legend takes a second line.
+    margins = _MARGINS | {"t": _MARGINS["t"] + 22 * is_narrow}
+    height = tall * len(strips) + margins["t"] + margins["b"]
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
     legend |= {"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"}
     return style.figure(
-        traces, height, shapes=shapes, margin=_MARGINS, legend=legend, dragmode=False, **layout
+        traces, height, shapes=shapes, margin=margins, legend=legend, dragmode=False, **layout
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.encoding import BLANK, holds_text, labels
 from tscp_core.profiler.cases import Value
@@ -97,7 +98,14 @@ class Numbers:
         low, high = (low, high) if low < high else (least, most)
         room = _ROOM_BEYOND * (high - low)
         start = max(0.0, low - room) if least >= 0 else low - room
-        return cls(name, (start, high + room), (least, most), middle, not (known % 1).any())
+        # A designed experiment codes its levels as -1, 0 and 1, and anything between can be set.
+        is_whole = not (known % 1).any() and (least, most) != (-1, 1)
+        return cls(name, (start, high + room), (least, most), middle, is_whole)
+
+    @property
+    def digits(self) -> int:
+        """The decimals that give a value to about a pixel, so that it reads well."""
+        return 0 if self.is_whole else 2 - math.floor(math.log10(self.span[1] - self.span[0]))
 
     @property
     def step(self) -> float:
@@ -123,9 +131,7 @@ class Numbers:
         return self.middle if value is None else float(value)
 
     def value_at(self, place: float) -> Value:
-        # To about a pixel, so that it reads well.
-        digits = 0 if self.is_whole else 2 - math.floor(math.log10(self.span[1] - self.span[0]))
-        return round(min(max(float(place), self.span[0]), self.span[1]), digits) + 0.0
+        return round(min(max(float(place), self.span[0]), self.span[1]), self.digits) + 0.0
 
     def is_beyond(self, places: Array) -> Mask:
         return (places < self.seen[0]) | (places > self.seen[1])
@@ -174,6 +180,40 @@ def values_of(column: pd.Series) -> list[Value]:
         numbers = column.to_numpy(np.float64, na_value=np.nan)
         cells, is_blank = numbers.tolist(), ~np.isfinite(numbers)
     return [None if blank else cell for cell, blank in zip(cells, is_blank, strict=True)]
+
+
+def read_value(column: pd.Series, given: Value) -> Value:
+    """Return what a user gave for this input, as a value of the input's own type."""
+    if given is None or given == "":
+        return None
+    name = wording.quoted(column.name)
+    if holds_text(column):
+        known = [value for value in dict.fromkeys(values_of(column)) if value is not None]
+        text = given if isinstance(given, str) else value_text(given)
+        if text not in known:
+            raise InputError(
+                f"{name} has no category {wording.quoted(text)}. Choose among "
+                f"{wording.names(known)}."
+            )
+        return text
+    if column.dtype.kind == "M":
+        moment = pd.to_datetime(str(given), format="ISO8601", errors="coerce")
+        if pd.isna(moment):
+            raise InputError(
+                f"{name} cannot be {wording.quoted(given)}. Give a date as 2030-01-31."
+            )
+        return str(moment.tz_localize(None))
+    number = pd.to_numeric({"true": 1, "false": 0}.get(str(given).lower(), given), errors="coerce")
+    if not np.isfinite(number):
+        raise InputError(f"{name} cannot be {wording.quoted(given)}. Give a number.")
+    return float(number)
+
+
+def value_text(value: Value) -> str:
+    """Return an input's value as it is written in a sentence or a table."""
+    if value is None:
+        return "blank"
+    return f"{value:.10g}" if isinstance(value, float | int) else wording.moment(value)
 
 
 def _count_finite(column: pd.Series) -> int:

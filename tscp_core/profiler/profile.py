@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,10 @@ from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.models import without_blas_threads
+from tscp_core.profiler.balance import FixedSum, changed, with_followers
 from tscp_core.profiler.cases import Case, Value, Values
-from tscp_core.profiler.dials import Dial, dial_of, values_of
+from tscp_core.profiler.dials import Dial, dial_of, read_value, values_of
+from tscp_core.settings.goals import Goals
 from tscp_core.sources.times import as_times
 from tscp_core.verdict.checks.distance import neighbourhood
 from tscp_core.verdict.checks.evidence import Evidence
@@ -54,6 +56,14 @@ class Profile:
     dials: Sequence[Dial]
     row: Tried
     curves: Sequence[Tried]
+
+
+class TableRows(NamedTuple):
+    """The table's inputs, which rows have a result for every goal, and which met them all."""
+
+    inputs: pd.DataFrame
+    is_judged: Mask
+    met: Mask
 
 
 class Profiler:
@@ -103,6 +113,26 @@ class Profiler:
         return self.values_of(rows.iloc[[int(np.argmin(distances))]])
 
     @cached_property
+    def at_the_typical_row(self) -> Tried:
+        return self.tried(self.frame(self.typical, {}))
+
+    @cached_property
+    def mixtures(self) -> list[FixedSum]:
+        """The inputs that are shares of a whole. When one of them moves, the others follow."""
+        found = self._data.description.shares_among(tuple(self.names))
+        return [FixedSum(dict.fromkeys(each.columns, 1.0), each.whole) for each in found]
+
+    @cached_property
+    def table_rows(self) -> TableRows:
+        rows = self._table.rows
+        truth, goals = self.fitted.rules.with_totals(rows.truth), Goals()
+        if self.assessor:
+            goals = self.assessor.goals
+        blanks = np.isnan(truth[:, [bound.target for bound in goals.bounds]]).sum(axis=1)
+        is_judged = (blanks == 0) & bool(goals)
+        return TableRows(self._inputs_of(rows.features), is_judged, goals.met(truth))
+
+    @cached_property
     def usual_targets(self) -> Array:
         """(2, d) between which most rows' targets and totals lie."""
         truth = self.fitted.rules.with_totals(self._table.rows.truth[self._rows])
@@ -126,7 +156,17 @@ class Profiler:
         if not (own or known):
             raise InputError(f"The row has none of the inputs, {wording.names(self.names)}.")
         values = self.values_of(pd.concat([whole.drop(columns=own), row[own]], axis=1))
+        values |= changed(self.mixtures, values, {name: values[name] for name in own})
         return values if len(own) == len(self.names) else self.typical, values | known
+
+    def with_values(self, given: Mapping[str, Value]) -> Values:
+        """Return a typical row with these values, which may be text, in place of its own."""
+        read: Values = {}
+        for name, value in given.items():
+            column = self.sample[name] if name in self.sample else pd.Series([0.0], name=name)
+            read[name] = read_value(column, value)
+        values = self.typical | changed(self.mixtures, self.typical, read)
+        return {name: v for name, v in values.items() if v is not None or name in self.sample}
 
     def completed(self, values: Mapping[str, Any]) -> Values:
         """With a typical row's values for inputs that these lack, or hold as another type."""
@@ -155,10 +195,13 @@ class Profiler:
 
     def profile(self, values: Values, dials: Sequence[Dial]) -> Profile:
         edges = np.cumsum([1, *(len(dial.grid) for dial in dials)]).tolist()
-        columns = {dial.name: [values[dial.name]] * edges[-1] for dial in dials}
+        columns: dict[str, list[Value]] = {}
         beyond = np.zeros(edges[-1], bool)
         for dial, (start, end) in zip(dials, pairwise(edges), strict=True):
-            columns[dial.name][start:end] = map(dial.value_at, dial.grid)
+            along = {dial.name: list(map(dial.value_at, dial.grid))}
+            for name, cells in with_followers(self.mixtures, values, along).items():
+                columns.setdefault(name, [values[name]] * edges[-1])[start:end] = cells
+        for dial in dials:
             beyond |= dial.is_beyond(np.array([dial.place(v) for v in columns[dial.name]]))
         with without_blas_threads():
             every = self.tried(self.frame(values, columns), beyond)
@@ -189,11 +232,21 @@ class Profiler:
     def of_cases(self, cases: Sequence[Case]) -> Tried:
         rows = [self.completed(case.values) for case in cases]
         columns = {n: [values.get(n) for values in rows] for n in (*self.names, *self.knowable)}
-        frame, beyond = self.frame(rows[0], columns), np.zeros(len(rows), bool)
-        for name, column in self._known_inputs.select_dtypes("number").items():
+        frame = self.frame(rows[0], columns)
+        return self.tried(frame, self.is_beyond(frame))
+
+    def is_beyond(self, frame: pd.DataFrame) -> Mask:
+        """Return which settings have a number outside the range that the table has for it."""
+        beyond = np.zeros(len(frame), bool)
+        for name, (least, most) in self._ranges.items():
             places = as_times(frame[name])
-            beyond |= (places < column.min()) | (places > column.max())
-        return self.tried(frame, beyond)
+            beyond |= (places < least) | (places > most)
+        return beyond
+
+    @cached_property
+    def _ranges(self) -> dict[str, tuple[float, float]]:
+        numbers = self._known_inputs.select_dtypes("number")
+        return {str(name): (column.min(), column.max()) for name, column in numbers.items()}
 
     @property
     def _known_inputs(self) -> pd.DataFrame:

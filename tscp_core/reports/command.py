@@ -32,7 +32,7 @@ def flag_words(changes: Changes) -> list[str]:
             words.append("--month-first")
         elif setting == "level":
             words += [flag, *map(_end, value)]
-        elif setting in ("shares", "rollup") and value is not None:
+        elif setting in ("shares", "rollup", "map") and value is not None:
             words += [flag, *value]
         elif value is True:
             words.append(flag)
@@ -50,7 +50,11 @@ def as_flags(changes: Changes) -> str:
 def to_be_named(settings: Settings) -> dict[str, Any] | None:
     """Those that a command or a call must give. None if one can be given by neither."""
     named = settings.unlike(USUAL)
-    idle = ("methods", "method", "calibration_size") if settings.every_row else ("methods",)
+    idle: tuple[str, ...] = (
+        ("methods", "method", "calibration_size") if settings.every_row else ("methods",)
+    )
+    if not (settings.map or settings.control):
+        idle += ("constraint", "hold", "chance")
     if settings.level:
         named.pop("alpha", None)
     if named.keys() & _WITHOUT_A_FLAG:
@@ -65,7 +69,8 @@ def command_line(name: str, settings: Settings) -> str | None:
     defaults = {} if settings.uses_history else _PLAIN_DEFAULTS
     flags = flag_words({key: v for key, v in named.items() if v != defaults.get(key)})
     file = f"./{name}" if name.startswith("-") else name
-    return shlex.join(["tscp", "intervals", file, *flags, "--out", "intervals.csv"])
+    out = "report.html" if settings.map else "intervals.csv"
+    return shlex.join(["tscp", "intervals", file, *flags, "--out", out])
 
 
 def python_call(name: str, settings: Settings, new: str | None) -> str | None:
@@ -101,6 +106,8 @@ def _texts(setting: str, value: Any) -> list[str]:
             return [f"{name}={','.join(map(_cell, grades))}" for name, grades in value.items()]
         case "detection_limit":
             return [f"{name}={_end(limit)}" for name, limit in value.items()]
+        case "hold":
+            return [f"{name}={_end(held)}" for name, held in value.items()]
         case "only":
             return [f"{name}={side}" for name, side in value.items()]
         case "total":

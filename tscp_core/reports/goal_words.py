@@ -10,6 +10,7 @@ from tscp_core import wording
 from tscp_core.goals.goal_chances import GoalChances
 from tscp_core.intervals.rows import Intervals
 from tscp_core.profiler.cases import Case
+from tscp_core.profiler.dials import value_text
 from tscp_core.profiler.profile import Profile, Profiler
 
 NOT_CAUSES = (
@@ -120,8 +121,8 @@ def change(start: Profile, now: Profile) -> str:
             verb = "is most likely" if shift == 0 else "changes to"
         elif abs(shift) > 1e-4 * (width if math.isfinite(width) else abs(value)):
             verb = f"{'rises' if shift > 0 else 'falls'} by {_rough(abs(shift), width)} to"
-        parts.append(f"{name} {verb} {_with_its_span(after, 0, j)}")
-    moves = [f"{name} at {_text(now.values[name])}" for name in moved]
+        parts.append(f"{name} {verb} {with_its_span(after, 0, j)}")
+    moves = [f"{name} at {value_text(now.values[name])}" for name in moved]
     opening = f"With {wording.listing(moves, most=3)}" if moves else "For this row"
     text = f"{opening}, {wording.listing(parts, most=_MOST_TARGETS)}."
     if now.row.chances and start.row.chances:
@@ -130,7 +131,7 @@ def change(start: Profile, now: Profile) -> str:
     return text
 
 
-def _with_its_span(intervals: Intervals, row: int, j: int) -> str:
+def with_its_span(intervals: Intervals, row: int, j: int) -> str:
     """Return a prediction, and its interval in brackets."""
     (low, high), kind = intervals.ends[row, j], intervals.kinds[j]
     point = kind.value_words(intervals.point[row, j], high - low, _rough)
@@ -148,12 +149,12 @@ def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:
     rows, intervals = [profiler.completed(case.values) for case in cases], tried.intervals
     differing = [name for name in profiler.ranked if len({row[name] for row in rows}) > 1]
     leading = differing or profiler.ranked[:_MOST_TARGETS]
-    inputs = {name: [name, *(_text(row[name]) for row in rows)] for name in profiler.ranked}
+    inputs = {name: [name, *(value_text(row[name]) for row in rows)] for name in profiler.ranked}
     lines = [inputs.pop(name) for name in leading]
     for j, name in enumerate(intervals.targets):
-        texts = [_with_its_span(intervals, row, j) for row in range(len(rows))]
+        texts = [with_its_span(intervals, row, j) for row in range(len(rows))]
         for k in np.flatnonzero(intervals.is_given[:, j]):
-            texts[k] = f"{_text(float(intervals.truth[k, j]))} (known)"
+            texts[k] = f"{value_text(float(intervals.truth[k, j]))} (known)"
         lines.append([f"Predicted {name}", *texts])
     if tried.chances:
         lines.append(["Chance of meeting the goals", *map(chance, tried.chances.chance)])
@@ -163,12 +164,6 @@ def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:
         lines.append([_SHARED_INPUTS, *[""] * len(cases)])
         lines += inputs.values()
     return pd.DataFrame(lines, columns=[" ", *(case.name for case in cases)])
-
-
-def _text(value: float | str | None) -> str:
-    if value is None:
-        return "blank"
-    return f"{value:.10g}" if isinstance(value, float | int) else wording.moment(value)
 
 
 def _rough(value: float, width: float) -> str:

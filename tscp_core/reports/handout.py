@@ -16,6 +16,7 @@ from tscp_core.intervals.rows import PROMISE, Intervals
 from tscp_core.methods.ranks import Index
 from tscp_core.modeling.encoding import holds_text
 from tscp_core.modeling.explanation import explain
+from tscp_core.operating.region import Region
 from tscp_core.profiler.cases import Case
 from tscp_core.profiler.forecast import has_inputs, profiler_for
 from tscp_core.project.file import versions
@@ -40,6 +41,7 @@ class Handout:
     cases: Sequence[Case] = ()
     # The answer to whether this model is better than another, in a sentence.
     model_comparison: str | None = None
+    region: Region | None = None
 
     @cached_property
     def _in_the_file(self) -> tuple[Intervals, Index | slice]:

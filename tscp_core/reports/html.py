@@ -11,10 +11,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from tscp_core import wording
 from tscp_core.goals.goal_chances import GoalChances
 from tscp_core.messages import Message, for_a_reader
-from tscp_core.reports import goal_words
+from tscp_core.operating.region import Region
+from tscp_core.plots.map_drawing import Drawing
+from tscp_core.reports import goal_words, region_words
 from tscp_core.reports.course import course
 from tscp_core.reports.forecast_steps import paths_of
 from tscp_core.reports.handout import Handout
+from tscp_core.reports.map_sketch import map_sketch
 from tscp_core.reports.sketch import sketch
 from tscp_core.reports.tables import for_readers
 from tscp_core.sources.targets.number import Writer
@@ -66,6 +69,7 @@ def report(handout: Handout) -> bytes:
         shortlist=_shortlist(handout),
         words=goal_words,
         course=course(verdict),
+        **_region(handout.region),
     )
     return page.encode(errors="replace")
 
@@ -223,6 +227,20 @@ def _shortlist(handout: Handout) -> pd.DataFrame | None:
     return goal_words.ranked_table(handout.goal_chances, min(count, MOST_ROWS)).drop(
         columns="Shortlist"
     )
+
+
+def _region(region: Region | None) -> dict[str, Any]:
+    """Return the template's values for the map, the operating window and the constraints."""
+    values: dict[str, Any] = {"map": None, "window": None, "about_window": [], "constraints": ""}
+    if region is None:
+        return values
+    if region.map:
+        values["map"] = map_sketch(Drawing(region.map, region.shown, region.level, region.window))
+        values["about_map"] = region_words.about_the_map(region.map, region.level)
+    if region.window:
+        values["window"] = region_words.window_table(region.window)
+        values["about_window"] = region_words.about_the_window(region.window)
+    return values | {"constraints": region_words.about_constraints(region)}
 
 
 def _pins(handout: Handout) -> list[pd.DataFrame]:

@@ -50,12 +50,12 @@ def sketch(
         ]
         named = [(v, name) for v, name in kind.ticks.items() if v < high]
         named = named[:: 1 + len(named) // _MOST_TICKS]
-        texts = [(v, _short(name, max(4, int(room / len(named) / 6)))) for v, name in named]
-        texts = texts or [(v, wording.measure(v, high - low)) for v in _ticks(low, high)]
+        texts = [(v, shortened(name, max(4, int(room / len(named) / 6)))) for v, name in named]
+        texts = texts or [(v, wording.measure(v, high - low)) for v in round_ticks(low, high)]
         ticks = [(round(start + room * (v - low) / (high - low), 1), text) for v, text in texts]
         panels.append(
             {
-                "name": _short(intervals.targets[j], int(room / 7)),
+                "name": shortened(intervals.targets[j], int(room / 7)),
                 "x": start,
                 "marks": marks,
                 "ticks": ticks,
@@ -66,7 +66,7 @@ def sketch(
         )
     every = 1 + (len(chosen) - 1) // 14
     labels = [
-        (round(y, 1), _short(name, 25)) for y, name in zip(heights.tolist(), names, strict=True)
+        (round(y, 1), shortened(name, 25)) for y, name in zip(heights.tolist(), names, strict=True)
     ][::every]
     return {
         "width": WIDTH,
@@ -79,11 +79,11 @@ def sketch(
     }
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def round_ticks(low: float, high: float) -> list[float]:
     power = 10 ** np.floor(np.log10((high - low) / 3))
     step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= 4)
     return (step * np.arange(np.ceil(low / step), high / step) + 0.0).tolist()
 
 
-def _short(text: str, most: int) -> str:
+def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"

@@ -17,7 +17,7 @@ from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.rows import renamed_inputs
 from tscp_core.messages import for_a_reader, joined
-from tscp_core.reports import goal_words
+from tscp_core.reports import goal_words, region_words
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.input_cells import with_types
 from tscp_core.verdict.finding import Grade
@@ -174,6 +174,7 @@ def _explanation(book: Any, handout: Handout) -> None:
             for name in handout.row_number_column
         ),
         *_goals(handout),
+        *(("Safe settings", text) for text in region_words.summary(handout.region)),
         ("Method", joined(handout.method)),
         *handout.settings.items(),
         ("Made", handout.made),

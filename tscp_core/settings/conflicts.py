@@ -143,6 +143,16 @@ CONFLICTS = (
         Message("`shortlist` picks the rows that will meet the goals. Set one with `goal`."),
     ),
     Conflict(
+        ("control",),
+        lambda s: s.control and not s.goal,
+        Message("`control` asks where the goals will be met. Set one with `goal`."),
+    ),
+    Conflict(
+        ("map_shows",),
+        lambda s: s.map_shows and not s.map,
+        Message("`map_shows` has no effect without a map. Name its two inputs with `map`."),
+    ),
+    Conflict(
         ("recent", "ahead", "model"),
         lambda s: s.is_prefit and s.uses_history,
         Message(

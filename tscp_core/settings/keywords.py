@@ -254,6 +254,27 @@ def _totals(value: Any) -> tuple[str | Total, ...]:
     )
 
 
+def _two_columns(value: Any) -> tuple[str, ...]:
+    if len(names := _columns(value)) not in (0, 2):
+        raise _Unfit("the names of two inputs, one to go across and one up")
+    return names
+
+
+def _constraints(value: Any) -> tuple[str, ...]:
+    texts = _several(value)
+    if isinstance(value, Mapping) or not all(isinstance(text, str) for text in texts):
+        raise _Unfit('text such as "A + 2*B <= 100", or a list of such texts')
+    return tuple(line.strip() for text in texts for line in text.splitlines() if line.strip())
+
+
+def _held(value: Any) -> float | str | None:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        raise _Unfit
+    if pd.isna(value):
+        return None
+    return _finite(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value)
+
+
 _READERS: dict[str, Callable[[Any], Any]] = {
     # The reader checks its own.
     **dict.fromkeys(READING, lambda value: value),
@@ -289,4 +310,10 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "total": _totals,
     "goal": partial(_by_target, '{"Strength": (30, None), "Test": "pass"}', _goal),
     "shortlist": lambda value: checks.as_fraction(value, "shortlist", 0.1),
+    "map": _two_columns,
+    "map_shows": _column,
+    "control": _columns,
+    "constraint": _constraints,
+    "hold": partial(_by_target, '{"Heat": 180, "Nozzle": "fine"}', _held),
+    "chance": lambda value: checks.as_fraction(value, "chance", 0.9),
 }

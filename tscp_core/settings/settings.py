@@ -89,6 +89,13 @@ class Settings:
     goal: Mapping[str, Ends] = field(default_factory=dict)
     shortlist: float | None = None
 
+    map: tuple[str, ...] = ()
+    map_shows: str | None = None
+    control: tuple[str, ...] = ()
+    constraint: tuple[str, ...] = ()
+    hold: Mapping[str, float | str | None] = field(default_factory=dict)
+    chance: float = 0.9
+
     @property
     def values(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}

@@ -1,6 +1,7 @@
 """Intervals: a report, a workbook, a project, and the command for what is on screen."""
 
 import shlex
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
@@ -17,11 +18,14 @@ from pages.views.intervals.saving import draw_calibration
 from pages.views.intervals.verdict import banner, findings
 from pages.views.what_if.sweep import model_comparison
 from tscp_core.errors import InputError
+from tscp_core.messages import Message
+from tscp_core.operating.region import Region, region_of
 from tscp_core.project import file
 from tscp_core.reports.command import command_line, python_call, python_with_project
 from tscp_core.reports.handout import Handout
 from tscp_core.reports.html import report
 from tscp_core.reports.workbook import check_fits, workbook
+from tscp_core.settings.settings import Settings
 from tscp_core.verdict.finding import Grade
 from tscp_core.verdict.verdict import Verdict
 
@@ -33,6 +37,7 @@ def draw(setup: Setup) -> None:
     # A reader would notice these at once.
     advice = verdict.graded(Grade.ADVICE)
     findings({title: advice[title] for title in advice if title.startswith("Ends ")}, setup)
+    settings = _with_the_region(request, verdict)
     first, second, third = st.columns(3, border=True)
     with first:
         button = st.container()
@@ -40,6 +45,8 @@ def draw(setup: Setup) -> None:
         help = "Adds the scenarios that you pinned on What if."
         with_pins = bool(pins) and controls.toggle("report_pins", "With the pinned scenarios", help)
         handout = replace(handout_of(request, verdict), pins=list(pins) if with_pins else ())
+        if handout.region and handout.region.plane:
+            show.aside("It has the map from What if, as you left it.")
         if answer := model_comparison(setup.scenario):
             help = "Adds the answer from What if, to whether this model is better than another."
             if controls.toggle("report_models", "With the comparison of models", help, True):
@@ -62,9 +69,9 @@ def draw(setup: Setup) -> None:
         except InputError as error:
             show.aside(error.message)
     with third:
-        name = _project(request, [pin.to_record() for pin in pins])
+        name = _project(request, settings, [pin.to_record() for pin in pins])
     if name and setup.upload:
-        _as_code(request, setup.upload, name)
+        _as_code(request, settings, setup.upload, name)
     st.markdown("##### Thresholds without the data")
     draw_calibration(verdict)
 
@@ -72,12 +79,36 @@ def draw(setup: Setup) -> None:
 def handout_of(request: RowsToPredict, verdict: Verdict) -> Handout:
     setup = request.setup
     notes = (*setup.table.table.notes, *setup.resolved.sentences) if setup.table else ()
-    return Handout(verdict, (), notes, request.goal_chances(verdict), setup.cases)
+    handout = Handout(verdict, (), notes, request.goal_chances(verdict), setup.cases)
+    with suppress(InputError):  # `_with_the_region` tells the visitor
+        return replace(handout, region=_region(request, verdict))
+    return handout
 
 
-def _project(request: RowsToPredict, pins: list[dict[str, Any]]) -> str | None:
+def _region(request: RowsToPredict, verdict: Verdict) -> Region | None:
+    settings = replace(request.setup.settings, **request.setup.region)
+    settings.check()
+    return region_of(verdict.fitted, request.goal_chances(verdict), settings)
+
+
+def _with_the_region(request: RowsToPredict, verdict: Verdict) -> Settings:
+    """Return the settings with the map, window and constraints of What if, if those still fit."""
+    try:
+        _region(request, verdict)
+    except InputError as error:
+        left_out = Message(
+            "The map, the operating window and the constraints are left out of these files until "
+            "you mend them on What if, under Map. {why}",
+            why=error.message,
+        )
+        show.warn([left_out])
+        return request.setup.settings
+    return replace(request.setup.settings, **request.setup.region)
+
+
+def _project(request: RowsToPredict, settings: Settings, pins: list[dict[str, Any]]) -> str | None:
     """Returns the file's name."""
-    table, settings = request.setup.table, request.setup.settings
+    table = request.setup.table
     if table is None or request.setup.upload is None:
         show.aside(
             "A project keeps your own table with its settings. For these data, the link does."
@@ -94,8 +125,7 @@ def _project(request: RowsToPredict, pins: list[dict[str, Any]]) -> str | None:
     return name
 
 
-def _as_code(request: RowsToPredict, upload: Upload, project_name: str) -> None:
-    settings = request.setup.settings
+def _as_code(request: RowsToPredict, settings: Settings, upload: Upload, project_name: str) -> None:
     new = visit().kept["new"].name if request.file or request.is_joined else None
     more = ["--new", new] if new else []
     by_flags = None if upload.project else command_line(upload.name, settings)

@@ -1,12 +1,12 @@
-"""What if: one row's intervals as its inputs move."""
+"""What if: one row's intervals as its inputs move, alone or beside a map of two of them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from pages.shared import chart, controls, widgets
+from pages.shared import chart, controls, show
 from pages.shared.gestures import LINE_KEYS, Live, Place, following
 from pages.shared.literal import literal
 from pages.shared.patience import Waiting, patience
@@ -14,12 +14,14 @@ from pages.shared.setup import Setup
 from pages.shared.state import remembered
 from pages.views.intervals.about import draw_goals
 from pages.views.intervals.request import on_tested_rows
-from pages.views.what_if import cases, searching
+from pages.views.what_if import cases, mapping, searching
 from pages.views.what_if.starting import Start, choose_start
+from pages.views.what_if.typing_in import type_values
+from tscp_core import wording
 from tscp_core.intervals.job import horizon_of
+from tscp_core.operating.constraints import Constraint, broken_by
 from tscp_core.plots.profiler import profiler_figure, strips_for
-from tscp_core.profiler.cases import Value
-from tscp_core.profiler.dials import Categories, Dates, Dial
+from tscp_core.profiler.dials import Dial
 from tscp_core.profiler.forecast import NOTHING_TO_MOVE, profiler_for
 from tscp_core.profiler.profile import NO_INPUTS, USUAL_INPUTS, Profile, Profiler
 from tscp_core.reports import goal_words
@@ -28,7 +30,7 @@ from tscp_core.settings.goals import Goals
 _MOST_INPUTS, _USUAL_TARGETS, _MOST_TARGETS = 8, 4, 10
 
 
-def draw(setup: Setup) -> None:
+def draw(setup: Setup, *, with_map: bool = False) -> None:
     if setup.scenario.data.is_given:
         raise Waiting(f"{NO_INPUTS} Goals and a shortlist work without, on the Intervals page.")
     if setup.settings.ahead and not horizon_of(setup.settings).inputs:
@@ -55,20 +57,83 @@ def draw(setup: Setup) -> None:
         start = choose_start(setup, profiler)
     with second:
         names = _inputs(setup, profiler, ranked)
-    with fourth, controls.popover("Find good settings"), st.container(width=460):
-        searching.offer(setup, profiler, start, names)
-    dials = [profiler.dial(name, start.values, profiler.completed(start.now)) for name in names]
-    picture = st.container()
-    _type_values(start, profiler, dials)
+    with fourth:
+        search = controls.popover("Find good settings").container(width=460)
+    # Beside a map, the constraints and the controlled inputs stand where they are seen to act.
+    cells = st.columns([3, 3, 4, 3, 3], vertical_alignment="bottom") if with_map else []
+    trouble, picture, fields, below = (st.container() for _ in range(4))
+    with search, controls.drawn(not with_map):
+        controlled = searching.controlled_inputs(setup, profiler, names)
+    with cells[4] if with_map else search, _constraints_place(with_map=with_map):
+        texts = searching.constraint_texts(setup, profiler)
+    with trouble if with_map else search:
+        constraints = searching.read_constraints(texts, profiler)
+    with search:
+        searching.offer(setup, profiler, start, controlled, constraints)
+    values = profiler.completed(start.now)
+    region = setup.region | {"constraint": texts}
+    live_map = None
+    if with_map:
+        asked = mapping.ask(setup, profiler, constraints or (), cells)
+        names = list(dict.fromkeys([*asked.names, *names]))[: max(2, len(names))]
+        with below:
+            window, is_wanted = None, mapping.wants_a_window(setup, profiler)
+            if is_wanted:
+                controls.draw("controlled")
+            if is_wanted and constraints is not None:
+                window = mapping.draw_window(
+                    setup, profiler, start, controlled, constraints, asked.level
+                )
+        region |= asked.as_settings() | {"control": controlled if is_wanted else ()}
+        live_map = mapping.LiveMap(setup, profiler, start, asked, constraints or (), window)
+    if region.get("map") or region.get("control"):
+        region["hold"] = {} if values == profiler.typical else values
+    setup.keep_region(region)
+    dials = {name: profiler.dial(name, start.values, values) for name in [*names, *controlled]}
+    with fields:
+        type_values(start, profiler, list(dials.values()))
     targets = _targets(setup, verdict.intervals.targets, goals)
     with picture:
-        _follow(profiler, start, dials, targets, goals, searching.caution(start))
+        hand = _Hand(start, searching.caution(profiler, start), constraints or (), live_map)
+        _follow(profiler, hand, [dials[name] for name in names], targets, goals)
+        if live_map:
+            show.aside(*live_map.sentences, "Rows are drawn whatever their other inputs are.")
     cases.draw(setup, profiler, start)
     st.caption(
         f"{goal_words.NOT_CAUSES} The intervals hold for rows like the table's, on "
         "average, and not for each setting.",
         help=f"With the figure in focus: {LINE_KEYS}",
     )
+
+
+@dataclass(frozen=True)
+class _Hand:
+    """What the visitor moves, and what they must be told about where it is."""
+
+    start: Start
+    caution: str
+    constraints: Sequence[Constraint]
+    live_map: mapping.LiveMap | None
+
+    def note(self, profiler: Profiler, now: Profile, *, is_moving: bool) -> str:
+        """Return a warning about this setting, or at the start a hint, as Markdown."""
+        if now.row.outside[0]:
+            return f":orange[**{goal_words.OUTSIDE}**]"
+        if self.constraints and (
+            broken := broken_by(self.constraints, profiler.frame(now.values, {}))
+        ):
+            return f":orange[**This breaks the constraint {literal(wording.names(broken))}.**]"
+        if self.caution and not is_moving:
+            return f":orange[**{literal(self.caution)}**]"
+        if now.values != self.start.values:
+            return ""
+        if self.live_map:
+            return ":gray[**Drag the red dot to change both inputs.**]"
+        return ":gray[**Drag a red line to change that input.**]"
+
+
+def _constraints_place(*, with_map: bool) -> Any:
+    return controls.popover("Constraints").container(width=460) if with_map else st.container()
 
 
 def _inputs(setup: Setup, profiler: Profiler, ranked: Sequence[str]) -> list[str]:
@@ -104,13 +169,13 @@ def _targets(setup: Setup, names: Sequence[str], goals: Goals) -> list[int]:
 
 def _follow(
     profiler: Profiler,
-    start: Start,
+    hand: _Hand,
     dials: Sequence[Dial],
     targets: Sequence[int],
     goals: Goals,
-    caution: str,
 ) -> None:
     """The axes are set here, and so hold still until the hand lets go."""
+    start = hand.start
     ghost = profiler.profile(start.values, dials)
     latest = ghost
 
@@ -125,60 +190,23 @@ def _follow(
 
     def move(column: int, place: Place) -> None:
         if column in range(len(dials)):
-            start.change({dials[column].name: dials[column].value_at(place[0])})
+            start.move(dials[column].name, dials[column].value_at(place[0]))
 
     def draw(is_moving: bool) -> None:
         now = current()
-        note = literal(caution) if caution and not is_moving else ""
-        if now.row.outside[0]:
-            note = goal_words.OUTSIDE
-        elif now.values == start.values:
-            note = "Drag a red line to change that input."
-        colour = "gray" if now.values == start.values and not now.row.outside[0] else "orange"
         with st.container(key="steady"):
             sentence = literal(goal_words.change(ghost, now))
-            st.markdown(f"{sentence} :{colour}[**{note}**]" if note else sentence)
+            st.markdown(f"{sentence} {hand.note(profiler, now, is_moving=is_moving)}".strip())
+        place = st.container()
+        if hand.live_map:
+            left, place = place.columns(2)
+            with left:
+                hand.live_map.draw(now.values)
         middle = sum(strips[0].span) / 2
         marks = {i: (dial.place(now.values[dial.name]), middle) for i, dial in enumerate(dials)}
         live = Live(marks, move, line_steps=[dial.step for dial in dials])
-        chart.draw("profile", [profiler_figure(ghost, now, strips, goals)], live=live)
+        with place:
+            figure = profiler_figure(ghost, now, strips, goals, is_narrow=bool(hand.live_map))
+            chart.draw("profile", [figure], live=live)
 
     following(draw)
-
-
-def _type_values(start: Start, profiler: Profiler, dials: Sequence[Dial]) -> None:
-    """Not among the controls: a file's values stay out of the link."""
-    values = profiler.completed(start.now)
-    for cell, dial in zip(st.columns(len(dials)), dials, strict=True):
-        with cell:
-            _type_value(start, dial, values[dial.name])
-
-
-def _type_value(start: Start, dial: Dial, value: Value) -> None:
-    label, help = literal(dial.name), "Or drag its line."
-    texts = dict(enumerate(dial.ticks.values())) if isinstance(dial, Categories) else {}
-    shown: Any = value
-    if isinstance(dial, Categories):
-        shown = dial.options.index(value)
-    elif isinstance(dial, Dates) and value:
-        shown = pd.Timestamp(value).to_pydatetime(warn=False)
-
-    def widget(default: Any, **keywords: Any) -> None:
-        if isinstance(dial, Categories):
-            st.selectbox(label, list(texts), default, texts.__getitem__, help=help, **keywords)
-        elif isinstance(dial, Dates):
-            first, last = (pd.Timestamp(year, 1, 1) for year in (1700, 2250))
-            st.datetime_input(label, default, first, last, help=help, **keywords)
-        else:
-            step = float(f"{dial.step:.1g}")
-            st.number_input(label, value=default, step=step, format="%.10g", help=help, **keywords)
-
-    def propose(entered: Any) -> None:
-        if isinstance(dial, Categories):
-            entered = dial.value_at(entered)
-        elif isinstance(dial, Dates) and entered is not None:
-            entered = str(pd.Timestamp(entered))
-        start.change({dial.name: entered})
-
-    identity = start.slot, tuple(texts.values())
-    widgets.draw(f"value of {dial.name}", shown, widget, propose, identity)

@@ -1,15 +1,19 @@
 """The profiler: the row that it starts from, and the changes made to that row."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from pages.shared import controls
-from pages.shared.choices import UNSET, Slot
+from pages.shared.choices import UNSET, Scope, Slot
 from pages.shared.setup import Setup
 from pages.shared.state import choose, choose_in, chosen, notify, remembered, visit
 from tscp_core import wording
-from tscp_core.profiler.cases import Values
+from tscp_core.errors import InputError
+from tscp_core.operating.region import held_setting
+from tscp_core.profiler.balance import FixedSum, changed
+from tscp_core.profiler.cases import Value, Values
 from tscp_core.profiler.profile import Profiler
 from tscp_core.profiler.starts import place_by_name, row_names
 
@@ -25,6 +29,7 @@ class Start:
     values: Values
     slot: Slot
     knowable: tuple[str, ...]
+    mixtures: Sequence[FixedSum]
 
     @property
     def now(self) -> Values:
@@ -34,6 +39,10 @@ class Start:
 
     def change(self, changes: Values) -> None:
         choose({self.slot: chosen(self.slot, {}) | changes})
+
+    def move(self, name: str, value: Value) -> None:
+        """Change one input. If it is a share of a mixture, the other shares are rescaled."""
+        self.change(changed(self.mixtures, self.now, {name: value}))
 
 
 def hand_over(setup: Setup, name: str, row: pd.DataFrame) -> None:
@@ -65,12 +74,23 @@ def choose_start(setup: Setup, profiler: Profiler) -> Start:
         key = _typed(setup, options[key]) or key
     if key == _TYPICAL:
         values = profiler.typical
+        _take_up_the_held(scope, profiler)
     elif key == _HANDED:
         values = profiler.values_of(handed)
     else:
         assert table is not None
         values = profiler.values_of(table.frame.iloc[[int(key) - 1]])
-    return Start(values, Slot("changes", scope, key), profiler.knowable)
+    return Start(values, Slot("changes", scope, key), profiler.knowable, profiler.mixtures)
+
+
+def _take_up_the_held(scope: Scope, profiler: Profiler) -> None:
+    """Move to the setting that a project's map or window was around. Its values may be text."""
+    if held := chosen(Slot("held", scope)):
+        try:
+            choose({Slot("changes", scope, _TYPICAL): held_setting(profiler, held)})
+        except InputError as error:
+            notify(f"The project's setting of the inputs cannot be used. {error}")
+        choose({Slot("held", scope): UNSET})
 
 
 def _menu(setup: Setup) -> dict[str, str]:
