@@ -138,7 +138,7 @@ class Chart {
       Object.assign(figures[i].style, { minHeight: `${height}px`, flexGrow: weight });
     });
     if (data.live) {
-      this.hand ??= new (data.live.steps.length ? LineHand : Hand)(
+      this.root.hand = this.hand ??= new (data.live.steps.length ? LineHand : Hand)(
         this.root,
         figures[0],
         data.live,
@@ -154,7 +154,9 @@ class Chart {
     if (!this.Plotly || !this.root.isConnected) return;
     const look = template(this.root), figures = [...this.row.children];
     const widths = figures.map((element) => element.clientWidth);
-    const isMoving = Boolean(this.hand?.dragging || this.hand?.resting || this.hand?.scrubbing);
+    // A chart may follow a hand that is on another, as the profiler follows the map.
+    const isMoving = [...document.querySelectorAll(".chart")]
+      .some(({ hand }) => hand?.dragging || hand?.resting || hand?.scrubbing);
     if (!isMoving) this.room = this.data.fills ? this.roomBelow() : 0;
     this.data.figures.forEach(({ spec, name, height: least }, i) => {
       const element = figures[i], height = Math.max(least, this.room ?? 0);

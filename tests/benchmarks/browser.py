@@ -112,6 +112,18 @@ def drag_an_input(tab, yardstick, keys, folder):
         for share, key in zip(shares, keys, strict=True)
     ]
     report("Dragging an input in the profiler", *zip(*steps, strict=True))
+    with tab.redrawing() as page:
+        page.mouse.up()
+    tab.press("Map")
+    (low, high), ys = tab.page.evaluate(f"[{axes}.xaxis.range, {axes}.yaxis.range]")
+    tab.take(tab.places("Setting")[0])
+    steps = [
+        [one_step(tab, (low + share * (high - low), sum(ys) / 2)), one_move(yardstick, key)]
+        for share, key in zip(shares, keys, strict=True)
+    ]
+    report(
+        "Dragging the setting on the map, with the profiler beside it", *zip(*steps, strict=True)
+    )
     tab.close()
 
 

@@ -75,7 +75,7 @@ class Hand:
     def wait_for_the_figure(self):
         """Wait until it has caught up with a hand that is still down."""
         self.page.evaluate(TWO_FRAMES)
-        self.page.locator(".chart[aria-busy=false]").wait_for()
+        self.page.wait_for_function("!document.querySelector('.chart[aria-busy=true]')")
 
     def tap_at(self, place):
         self.look_at_the_figure()

@@ -250,8 +250,9 @@ def test_months_as_codes_are_counted_as_months():
 
 
 def test_the_share_of_ends_below_zero_counts_every_step():
-    findings = result_of("share-below-zero", "sales", ahead=6).verdict.findings
-    assert findings["Ends below zero"].startswith("16.7%")
+    result = result_of("share-below-zero", "sales", ahead=6, residual="absolute")
+    assert (result.frame.sales_lower < 0).sum() == 1
+    assert result.verdict.findings["Ends below zero"].startswith("16.7%")
 
 
 def test_a_call_that_names_its_roles_keeps_the_table_as_it_is():

@@ -18,7 +18,7 @@ def test_a_model_learns_up_to_the_latest_refit_that_its_row_knows_of(known_by, l
     history = History(Clock.of(times, False, settled=30), series, times, values)
     learned_up_to = []
 
-    def learn(inputs, moves):
+    def learn(inputs, moves, is_final):
         # The last input is each row's own time.
         learned_up_to.append(inputs[:, -1].max())
         return LeastSquares(inputs, moves, 1)

@@ -96,6 +96,12 @@ CORRECTIONS = {
         "With the residuals left to Automatic, one holiday season sized a forecast's band for the "
         "whole year. Each step now has a learned scale, and a project says that it has moved.",
     ),
+    "small experiments": Correction(
+        dict.fromkeys(("1.1", "1.2"), ("estimator",)),
+        r"^cross automatic: ",
+        "Automatic is left to choose. On up to 100 training rows it now blends in a Gaussian "
+        "process and a quadratic surface. A pickle keeps the model that it was saved with.",
+    ),
     "the star": Correction(
         {"1.0": ("simulator links",)},
         r"^learn\?lesson=5: text: no longer shows \['1'\]",

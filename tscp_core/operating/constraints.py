@@ -37,9 +37,9 @@ class Linear:
         return self.low == self.high
 
     def misses(self, rows: pd.DataFrame) -> Array:
-        """Return how far each row's sum lies outside its bounds, or zero if it is within."""
+        """Return how far each row's sum lies outside its bounds. Within them it is negative."""
         sums = rows[list(self.weights)].to_numpy(np.float64) @ np.array([*self.weights.values()])
-        return np.maximum(self.low - sums, sums - self.high).clip(0)
+        return np.maximum(self.low - sums, sums - self.high)
 
     def holds(self, rows: pd.DataFrame) -> Mask:
         size = max(abs(end) for end in (self.low, self.high) if math.isfinite(end))

@@ -19,6 +19,7 @@ from tscp_core.profiler.profile import Profiler, Tried
 from tscp_core.settings.goals import Goals
 
 CHANCE, _WIDTH_OF = "chance", "width of "
+_LEAST_ROOM = 1e-12
 
 
 class Shown(NamedTuple):
@@ -48,6 +49,8 @@ class Map:
     Attributes:
         on_the_plane: which points were tried. In a triangle, half of the grid is left out.
         allowed: for each point that was tried, whether the constraints allow it.
+        room: how far within the constraints each is, or beyond them if negative. It gives the
+            edge of what is allowed between the points of the grid.
     """
 
     profiler: Profiler
@@ -56,6 +59,7 @@ class Map:
     on_the_plane: Mask
     tried: Tried
     allowed: Mask
+    room: Array
 
     def on_the_grid(self, each_tried: np.ndarray, otherwise: object = np.nan) -> np.ndarray:
         """Return one value for each point that was tried, laid out over the grid."""
@@ -105,7 +109,12 @@ def map_of(
     # Whole numbers, listed numbers and equations on an axis are lines, and no area to rule out.
     areas = [each for each in constraints if not _is_a_line(each, plane)]
     tried = profiler.tried(frame, profiler.is_beyond(frame))
-    return Map(profiler, plane, values, on_the_plane, tried, obeyed(areas, frame))
+    allowed, room = obeyed(areas, frame), np.ones(len(frame))
+    for each in areas:
+        if isinstance(each, Linear) and not each.is_an_equation:
+            room = np.fmin(room, -each.misses(frame) / each.scale)
+    room = np.where(allowed, room.clip(_LEAST_ROOM), -np.abs(room))
+    return Map(profiler, plane, values, on_the_plane, tried, allowed, room)
 
 
 def _is_a_line(constraint: Constraint, plane: Plane) -> bool:

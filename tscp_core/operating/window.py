@@ -104,7 +104,7 @@ def widest_window(space: Space, level: float) -> Window:
     middle = space.setting(judge.settable(box.mean(axis=0)[None], box)[0])
     lowest = float(judge.chances(points).min())
     corners = np.vstack([judge.probes(each, (_THOROUGH[0], 1)) for each in boxes])
-    return Window(found, level, ranges, middle, lowest, *_table_rows(space, box, choices), corners)
+    return Window(found, level, ranges, middle, lowest, *_table_rows(space, ranges), corners)
 
 
 class _Judge:
@@ -253,13 +253,14 @@ def _range(
     return Range(own.name, low, high)
 
 
-def _table_rows(space: Space, box: Array, choices: dict[int, list[float]]) -> tuple[int, int, int]:
+def _table_rows(space: Space, ranges: Sequence[Range]) -> tuple[int, int, int]:
     """Return how many rows lie in the window, have every goal's result, and met every goal."""
     rows = space.profiler.table_rows
     points, inside = space.points_of(rows.inputs), np.ones(len(rows.inputs), bool)
-    for k, places in enumerate(points.T):
-        if k in choices:
-            inside &= np.isin(places, choices[k])
-        elif k not in space.dependent:
-            inside &= (places >= box[0, k]) & (places <= box[1, k])
+    for own, each, places in zip(ranges, space.inputs, points.T, strict=True):
+        if own.options:
+            inside &= np.isin(places, each.places(own.options))
+        else:
+            low, high = each.places([own.low, own.high])
+            inside &= (places >= low) & (places <= high)
     return int(inside.sum()), int(rows.is_judged[inside].sum()), int(rows.met[inside].sum())

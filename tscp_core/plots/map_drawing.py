@@ -102,12 +102,12 @@ class Drawing:
         if the_map.plane.triangle:
             layers.append(Layer([np.array([(0, 0), (1, 0), (0.5, 1), (0, 0)])], "", style.GREY, 1))
         if not the_map.allowed.all():
-            ruled_out = self._where(the_map.on_the_grid(np.where(the_map.allowed, 0.0, 1.0)), 0.5)
+            ruled_out = self._where(the_map.on_the_grid(-the_map.room), 0)
             layers.append(Layer(ruled_out, style.see_through(style.GREY, 0.55), name="Ruled out"))
         if hatching := list(self._hatching()):
             layers.append(Layer(hatching, "", style.AMBER, 0.8, name="Outside the data"))
         if the_map.tried.chances and the_map.safe(self.level).any():
-            name = f"Chance {wording.level(self.level)} or more"
+            name = f"Chance ≥ {wording.level(self.level)}"
             layers.append(Layer(self._safe_area(), "", style.HIT, 3, name=name))
         if (corners := self._window_corners()) is not None:
             layers.append(Layer([corners], "", style.ACCENT, 2, True, "Operating window"))
@@ -123,7 +123,7 @@ class Drawing:
         for column, dial in zip(places.T, (plane.across, plane.up), strict=True):
             if isinstance(dial, Categories):
                 column += np.random.default_rng(len(dial.name)).uniform(-0.15, 0.15, len(column))
-        kinds = {"Row": ~judged, "Met the goals": judged & met, "Missed": judged & ~met}
+        kinds = {"Row": ~judged, "Row that met all": judged & met, "Row that missed": judged & ~met}
         spots = self.in_the_picture(places)
         return {
             name: spots[own & is_drawn] for name, own in kinds.items() if (own & is_drawn).any()
@@ -195,8 +195,9 @@ class Drawing:
         """Return the outline of where the chance reaches the level, allowed and within the data."""
         the_map = self.map
         above = the_map.heights(Shown()) - self.level + 1e-12
-        is_barred = (above > 0) & ~the_map.safe(self.level)
-        return self._where(the_map.on_the_grid(np.where(is_barred, -above, above)), 0)
+        above = np.minimum(above, the_map.room)
+        above[the_map.tried.outside] = -np.abs(above[the_map.tried.outside])
+        return self._where(the_map.on_the_grid(above), 0)
 
     def _where(self, grid: Array, low: float, high: float = np.inf) -> list[Array]:
         """Return closed paths around where the grid's values are above `low` and up to `high`."""
@@ -206,7 +207,7 @@ class Drawing:
         (x, columns), (y, rows) = map(_edges, (plane.across, plane.up), plane.grids)
         values = np.ma.masked_invalid(values[np.ix_(rows, columns)])
         generator = contour_generator(x, y, values, fill_type="OuterOffset", corner_mask=True)
-        polygons, starts = generator.filled(low, high)
+        polygons, starts = generator.filled(low, high)[:2]
         rings = (np.split(*pair) for pair in zip(polygons, starts, strict=True))  # type: ignore[arg-type]
         return [self.in_the_picture(ring) for each in rings for ring in each if len(ring)]
 

@@ -13,12 +13,12 @@ from tscp_core.plots.style import Spec
 from tscp_core.profiler.cases import Values
 from tscp_core.profiler.dials import POINTS, Dial
 
-_HEIGHT = 470
+_HEIGHT = 430
 _PICTURE = {"xref": "x domain", "yref": "y domain"}
 _ROW_MARKS: dict[str, Spec] = {
     "Row": {"color": style.GREY, "size": 4},
-    "Met the goals": {"color": style.BLUE, "size": 4},
-    "Missed": {"symbol": "x-thin", "size": 4, "line": {"color": style.GREY, "width": 1}},
+    "Row that met all": {"color": style.BLUE, "size": 4},
+    "Row that missed": {"symbol": "x-thin", "size": 4, "line": {"color": style.GREY, "width": 1}},
 }
 
 
@@ -91,7 +91,7 @@ class MapFigure:
     def _layout(self) -> Spec:
         drawing, plane = self.drawing, self._plane
         axes = {"xaxis": _axis(plane.across), "yaxis": _axis(plane.up)}
-        margin = {"l": 60, "t": 66, "b": 54, "r": 80}
+        margin = {"l": 60, "t": 48, "b": 48, "r": 80}
         if plane.triangle:
             hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
             axes = {
@@ -99,7 +99,7 @@ class MapFigure:
                 for name, s in zip(axes, plane.spans.tolist(), strict=True)
             }
             axes["yaxis"] |= {"scaleanchor": "x"}
-            margin |= {"l": 14, "t": 86}
+            margin |= {"l": 14, "t": 70}
         legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "top", "yref": "container"}
         legend |= {"itemclick": False, "itemdoubleclick": False, "font": {"size": 11}}
         return axes | {

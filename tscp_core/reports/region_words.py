@@ -58,8 +58,9 @@ def about_the_window(window: Window) -> list[str]:
             f"{nearest_miss(window.found)}",
             *filter(None, [held, _what_would_help(window)]),
         ]
-    rows = f"{window.rows:,} of the table's {len(space.profiler.table_rows.inputs):,} rows"
-    evidence = f"{rows} lie{'s' * (window.rows == 1)} within these ranges"
+    count = f"{window.rows:,}" if window.rows else "None"
+    rows = f"{count} of the table's {len(space.profiler.table_rows.inputs):,} rows"
+    evidence = f"{rows} lie{'s' * (window.rows <= 1)} within these ranges"
     if window.judged:
         which = "them" if window.judged == window.rows else f"the {window.judged:,} with results"
         evidence += f", and {window.met:,} of {which} met every goal"
@@ -68,8 +69,8 @@ def about_the_window(window: Window) -> list[str]:
     if not window.rows:
         evidence += ", so the window rests on the model alone"
     return [
-        f"Within all these ranges at once, the estimated chance of meeting every goal is at least "
-        f"{level} (the lowest found is {chance(window.lowest_chance)}).",
+        "Within all these ranges at once, the estimated chance of meeting every goal is at least "
+        f"{level}.",
         *filter(None, [held]),
         f"{evidence}.",
         NO_GUARANTEE,
