@@ -42,7 +42,8 @@ def check_figure(figure):
             low, high = np.array(axis["range"], dtype=float)
             assert np.isfinite([low, high]).all(), name
             assert low != high, name
-    drawn = (values(trace["x"]) + values(trace["y"]) for trace in spec["data"])
+    marks = [trace for trace in spec["data"] if trace.get("type") != "heatmap"] or spec["data"]
+    drawn = (values(trace["x"]) + values(trace["y"]) for trace in marks)
     assert any(np.isfinite(places).any() for places in drawn), "blank chart"
     assert not [text for text in texts(spec) if NOT_A_NUMBER.search(text)]
     return spec

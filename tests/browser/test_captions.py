@@ -168,6 +168,26 @@ def test_each_red_line_changes_its_own_input(hand):
     assert "With rubber at" in tab.text
 
 
+def test_the_map_and_the_profiler_move_each_other(hand):
+    tab = hand.tab.open(PROFILER.replace("=profile", "=map") + "&across=1&up=2&at_least1=26")
+    assert "Drag the red dot to change both inputs." in tab.text
+    before = inputs(tab)
+    hand.drag(tab.places("Setting")[0], (65, 20))
+    after = inputs(tab)
+    assert after == pytest.approx(before | {"rubber": 65, "filler": 20}, abs=0.6)
+    marks = next(trace for trace in tab.traces(1) if trace.get("mode") == "markers")
+    assert marks["x"][1] == after["rubber"]
+
+    profiler = tab.page.locator(".js-plotly-plot").nth(1)
+    hand.bring_into_view(profiler)
+    line = profiler.locator(".shapelayer [data-index='1'] path").bounding_box()
+    x, y = line["x"] + line["width"] / 2, line["y"] + 30
+    with tab.redrawing():
+        hand.stroke((x, y), (x - 20, y))
+    assert tab.places("Setting")[0].tolist() == [inputs(tab)["rubber"], after["filler"]]
+    assert inputs(tab)["rubber"] < 60
+
+
 def test_a_finger_takes_the_nearer_of_two_lines_that_are_side_by_side(finger):
     tab = finger.tab.open(PROFILER)
     drag_line(finger, "rubber", 84)

@@ -53,6 +53,7 @@ MADE_BY = {
     # The profiler
     "Drag a red line to change that input.": LINES,
     "Or drag its line.": LINES,
+    "Drag the red dot to change both inputs.": "test_the_map_and_the_profiler_move_each_other",
     "Left and right move the ringed input, farther with Shift.": LINE_KEYS,
     "Up and down choose another.": LINE_KEYS,
     "Opens this row on What if, where you can drag its inputs.": (

@@ -103,12 +103,10 @@ def find_good_settings(hand):
     hand.press("Search")
     assert "Chance of meeting the goals: over 99%, from 40%." in tab.text
     hand.unfold("Find good settings")
-    hand.go("Intervals")
-    hand.press("Goals")
-    assert '"strength" at least 26, "stretch" at least 350 and "cost" at most 3.7' in tab.text
-    assert "Shortlist: of these 27 rows" in tab.text
-    # The way on to the other stories is on this story's own page.
-    hand.go("What if")
+    hand.press("Map")
+    drawn = tab.page.locator(".js-plotly-plot").first.text_content()
+    assert all(text in drawn for text in ("Chance ≥ 90%", "stretch too low", "cost too high"))
+    assert "Chance of meeting the goals: over 99%" in tab.text
 
 
 def wish_for_a_pass(hand):
@@ -129,7 +127,7 @@ TRIES = {
     "set Residuals to Absolute.": use_absolute_residuals,
     "make the true values arrive 100 rows late.": delay_the_true_values,
     "turn on Total over the horizon.": total_the_horizon,
-    "Find good settings, and then Goals on Intervals.": find_good_settings,
+    "Find good settings, and then Map, to see how far you may stray from them.": find_good_settings,
     "open Goals, and pick pass for leak_test.": wish_for_a_pass,
 }
 

@@ -56,3 +56,33 @@ def oven(rng, count, **set_to):
     thickness = 2 + runs.flow / (1 + 0.6 * runs.speed) + rng.normal(0, 0.15 * runs.speed)
     flaws = 0.3 * runs.speed + 3 * (runs.nozzle == "worn") + rng.exponential(0.15 * runs.speed)
     return runs.assign(thickness=thickness, flaws=flaws)
+
+
+def met(runs, goals):
+    """Return which runs meet every goal."""
+    within = [
+        runs[name].between(-np.inf if low is None else low, np.inf if high is None else high)
+        for name, (low, high) in goals.items()
+    ]
+    return np.all(within, axis=0)
+
+
+def settings_within(window, rng, count, *, at_corners=False):
+    """Return settings drawn evenly from a window, or from its corners. Shares add up to 100."""
+    columns = {}
+    for name, own in window.frame.iterrows():
+        if own.options:
+            columns[name] = rng.choice(own.options, count)
+        elif not own.follows:
+            parts = rng.integers(2, size=count) if at_corners else rng.random(count)
+            columns[name] = own.lowest + parts * (own.highest - own.lowest)
+    for name in window.frame.index[window.frame.follows]:
+        columns[name] = 100 - sum(columns[share] for share in SHARES if share != name)
+    return pd.DataFrame(columns)
+
+
+def true_rate(process, goals, window, held, *, at_corners=False):
+    """Return the share of 4,000 new runs within a window that really meet the goals."""
+    rng = np.random.default_rng(1)
+    settings = settings_within(window, rng, 4000, at_corners=at_corners)
+    return met(process(rng, 4000, **held, **settings), goals).mean()

@@ -25,12 +25,14 @@ _BATCH = 20_000
 class _RidgePath:
     """Ridge's weights for every penalty, along the features' principal axes."""
 
-    def __init__(self, features: Array, truth: Array) -> None:
+    def __init__(self, features: Array, truth: Array, least_penalty: float = 0) -> None:
         self.centre, self.mean = features.mean(axis=0), truth.mean(axis=0)
         centred = features - self.centre
         power, self.axes = np.linalg.eigh(centred.T @ centred)
         self._power, along = power.clip(0), self.axes.T @ (centred.T @ (truth - self.mean))
-        self._penalties = _RELATIVE_PENALTIES * (self._power.max(initial=0) or 1.0)
+        self._penalties = _RELATIVE_PENALTIES.clip(least_penalty) * (
+            self._power.max(initial=0) or 1.0
+        )
         self.weights = [along / (self._power + penalty)[:, None] for penalty in self._penalties]
 
     def errors(self, features: Array, truth: Array) -> Array:
@@ -47,12 +49,20 @@ class _RidgePath:
 
 
 class Ridge:
-    """Each target has the penalty with the least held-out error."""
+    """Each target has the penalty with the least held-out error.
+
+    `least_penalty` is relative to the largest variance along any direction of the features.
+    """
 
     def __init__(
-        self, features: Array, truth: Array, judged: Index, rehearsal: Rehearsal | None = None
+        self,
+        features: Array,
+        truth: Array,
+        judged: Index,
+        rehearsal: Rehearsal | None = None,
+        least_penalty: float = 0,
     ) -> None:
-        path = _RidgePath(features, truth)
+        path = _RidgePath(features, truth, least_penalty)
         if rehearsal is None:
             errors = np.array(
                 [*path.errors_if_left_out(features[judged], truth[judged], len(truth))]
@@ -61,7 +71,7 @@ class Ridge:
             errors = np.tile(truth[judged] - path.mean, (len(path.weights), 1, 1))
             for learned, held in rehearsal.folds:
                 own = np.isin(judged, held)
-                fold = _RidgePath(features[learned], truth[learned])
+                fold = _RidgePath(features[learned], truth[learned], least_penalty)
                 errors[:, own] = fold.errors(features[judged[own]], truth[judged[own]])
         best, targets = (errors**2).mean(axis=1).argmin(axis=0), np.arange(truth.shape[1])
         self._centre, self._mean = path.centre, path.mean

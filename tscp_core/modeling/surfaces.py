@@ -20,7 +20,7 @@ _ROWS_TO_TUNE_ON, _BATCH = 300, 5000
 # the noise's variance. Without them, a few rows are often "explained" by one very short scale.
 _SIGNAL, _LENGTH, _NOISE = (3.0, 1.5), (2.3, 0.7), (-2.5, 2.0)
 _STEPS, _TOLERANCE = 25, 2e-3
-_SECOND_ORDER_SIZE = 0.15
+_SECOND_ORDER_SIZE, _LEAST_PENALTY_IF_SHORT_OF_ROWS = 0.15, 1e-3
 
 
 class GaussianProcess:
@@ -58,7 +58,11 @@ class QuadraticSurface:
                 f"where each category counts as one, and there are {features.shape[1]:,}. Leave "
                 "some out, or choose another model."
             )
-        self._ridge = Ridge(_second_order(features), truth, np.arange(len(truth)), rehearsal)
+        terms = _second_order(features)
+        # With more terms than rows, a surface through every row can look best by luck when rows
+        # are left out, and then swing wildly between them.
+        least = _LEAST_PENALTY_IF_SHORT_OF_ROWS * (terms.shape[1] >= len(truth))
+        self._ridge = Ridge(terms, truth, np.arange(len(truth)), rehearsal, least)
         self.held_out = self._ridge.held_out
 
     def predict(self, features: Array) -> Array:

@@ -126,10 +126,14 @@ class Space:
             moves = (wholes - points @ matrix.T) @ np.linalg.pinv(matrix * self.sizes).T
             points = points + moves * self.sizes
         points = np.vstack([self._drawn_in(points), self.anchor])
+        are_whole = [isinstance(each.dial, Numbers) and each.dial.is_whole for each in self.inputs]
         for rounds in (True, False):
             made = np.unique(self.completed(points, rounds=rounds), axis=0)
-            if (allowed := self.allows(made)).any():
-                return made[allowed]
+            allowed = self.allows(made)
+            # An input that is whole throughout the table stays so, unless nothing else is allowed.
+            for kept in (allowed & ((made[:, are_whole] % 1).sum(axis=1) == 0), allowed):
+                if kept.any():
+                    return made[kept]
         return self.anchor[None]
 
     def _drawn_in(self, points: Array) -> Array:

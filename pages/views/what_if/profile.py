@@ -117,19 +117,20 @@ class _Hand:
 
     def note(self, profiler: Profiler, now: Profile, *, is_moving: bool) -> str:
         """Return a warning about this setting, or at the start a hint, as Markdown."""
-        if now.row.outside[0]:
-            return f":orange[**{goal_words.OUTSIDE}**]"
-        if self.constraints and (
-            broken := broken_by(self.constraints, profiler.frame(now.values, {}))
-        ):
-            return f":orange[**This breaks the constraint {literal(wording.names(broken))}.**]"
+        broken = self.constraints and broken_by(self.constraints, profiler.frame(now.values, {}))
+        warnings = [goal_words.OUTSIDE] if now.row.outside[0] else []
+        if broken:
+            warnings.append(f"This breaks the constraint {wording.names(broken)}.")
         if self.caution and not is_moving:
-            return f":orange[**{literal(self.caution)}**]"
+            warnings.append(self.caution)
+        if warnings:
+            return f":orange[**{literal(' '.join(warnings))}**]"
         if now.values != self.start.values:
             return ""
+        hint = "Drag a red line to change that input."
         if self.live_map:
-            return ":gray[**Drag the red dot to change both inputs.**]"
-        return ":gray[**Drag a red line to change that input.**]"
+            hint = "Drag the red dot to change both inputs."
+        return f":gray[**{hint}**]"
 
 
 def _constraints_place(*, with_map: bool) -> Any:
