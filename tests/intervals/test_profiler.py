@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from tscp_core.profiler.search import best_settings
 
 from tests.figures import check_figure
 from tests.intervals.ordinary_tables import TARGETS, plain
 from tscp_core import InputError, joint_intervals
 from tscp_core.analysis import Analysis
+from tscp_core.operating.search import best_settings
+from tscp_core.operating.space import Space
 from tscp_core.profiler.profile import Profiler
 from tscp_core.reports import goal_words
 from tscp_core.sources.reading import Table
@@ -91,13 +92,13 @@ def test_the_sentence_gives_each_targets_change():
 def test_the_search_moves_only_what_is_controlled_and_stays_within_the_data():
     profiler = profiler_of(goal={"u": (23, None), "v": (None, 9)})
     start = profiler.typical | {"kind": "y"}
-    found = best_settings(profiler, start, ["a", "d", "kind", "c"]).values
+    found = best_settings(Space(profiler, start, ["a", "d", "kind", "c"])).values
     assert (found["b"], found["kind"]) == (start["b"], "<b>x</b>")
     assert 20 + 3 * found["a"] + found["b"] > 24.5
     assert 10 + 2 * found["c"] < 7.5
     assert not profiler.profile(found, []).row.outside[0]
     with pytest.raises(InputError, match="no setting of these lies within the data"):
-        best_settings(profiler, start | {"b": 50.0}, ["c"])
+        best_settings(Space(profiler, start | {"b": 50.0}, ["c"]))
 
 
 @pytest.fixture(scope="module")

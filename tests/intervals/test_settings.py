@@ -39,6 +39,8 @@ OTHER_VALUES = {
     **{"goal": {"a": (1, None)}, "shortlist": 0.2},
     **{"label": ("a",), "order": {"a": ("x", "y")}, "detection_limit": {"a": 0.1}},
     **{"level": (50.0, 90.0), "cover": "each", "rollup": ()},
+    **{"map": ("c", "d"), "map_shows": "a", "control": ("c",), "constraint": ("c <= 1",)},
+    **{"hold": {"c": 1.0}, "chance": 0.8},
     "total": (Total("t", (("a", 1),)),),
 }
 

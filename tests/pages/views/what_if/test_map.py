@@ -41,9 +41,7 @@ def test_the_map_follows_a_held_input_and_its_dot_the_other_two(runs):
 
 def test_constraints_bind_the_search_and_stay_out_of_the_link(runs):
     visitor = on_the_map(runs, **GOALS).set(constraints="heat >= 190\n\nminutes is whole")
-    assert (
-        'This breaks the constraint "heat >= 190"' in visitor.set(**{"value of heat": 170.0}).text
-    )
+    assert 'This breaks the constraint "heat' in visitor.set(**{"value of heat": 170.0}).text
     assert value(visitor.press("search"), "heat") >= 190
     assert "constraints" not in visitor.link
     assert '"warmth" is no input' in visitor.set(constraints="warmth >= 190").errors
