@@ -13,10 +13,12 @@ from tscp_core.methods.registry import METHODS
 from tscp_core.methods.tracking import track
 
 if TYPE_CHECKING:
+    from tscp_core.api.comparing import compare
     from tscp_core.api.starting import joint_intervals, open_project
     from tscp_core.modeling.cross_estimator import JointCrossConformalRegressor
     from tscp_core.modeling.estimator import JointConformalRegressor
     from tscp_core.sources.reading import read_table
+    from tscp_core.sources.simulator import Simulator
 
 __all__ = [
     "METHODS",
@@ -24,7 +26,9 @@ __all__ = [
     "InputError",
     "JointConformalRegressor",
     "JointCrossConformalRegressor",
+    "Simulator",
     "calibrate",
+    "compare",
     "joint_intervals",
     "open_project",
     "read_table",
@@ -35,6 +39,8 @@ __all__ = [
 _LAZY = {
     "JointConformalRegressor": "tscp_core.modeling.estimator",
     "JointCrossConformalRegressor": "tscp_core.modeling.cross_estimator",
+    "Simulator": "tscp_core.sources.simulator",
+    "compare": "tscp_core.api.comparing",
     "joint_intervals": "tscp_core.api.starting",
     "open_project": "tscp_core.api.starting",
     "read_table": "tscp_core.sources.reading",

@@ -62,15 +62,24 @@ function resetAxes(element) {
 
 // A saved figure has neither the page's font nor its captions. So it is laid out anew in a font that
 // every machine has, and its legend names all that is drawn.
-function save(element) {
+function save(element, format) {
   const { data, layout } = structuredClone({ data: element.data, layout: element.layout });
   layout.template.layout.font.family = "Arial, Helvetica, sans-serif";
   for (const part of data) {
     if (part.meta === "unlisted") part.showlegend = true;
   }
+  for (const shape of layout.shapes ?? []) shape.showlegend = Boolean(shape.name);
+  if (layout.meta === "unlisted") {
+    // Such a figure has a title where its legend would be.
+    layout.showlegend = true;
+    layout.legend = { orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom" };
+  }
   const size = { width: Math.max(layout.width, 760), height: layout.height + 40 };
-  globalThis.Plotly.downloadImage({ data, layout }, { ...element.savedAs, scale: 2, ...size });
+  const options = { ...element.savedAs, ...(format && { format }), scale: 2, ...size };
+  globalThis.Plotly.downloadImage({ data, layout }, options);
 }
+
+const saveAsChosen = (element) => save(element), saveAsPng = (element) => save(element, "png");
 
 // On a phone the sentence above a figure gains and loses lines, which would move the figure away
 // from under the finger. So it keeps its height during a drag.
@@ -186,7 +195,11 @@ class Chart {
         modeBarButtonsToAdd: [{
           name: "Download plot",
           icon: this.Plotly.Icons.camera,
-          click: save,
+          click: saveAsChosen,
+        }, {
+          name: "Download as PNG",
+          icon: this.Plotly.Icons.disk,
+          click: saveAsPng,
         }, {
           name: "Reset axes",
           icon: this.Plotly.Icons.home,

@@ -28,6 +28,7 @@ def read_link(page: str) -> None:
         return
     current.choices = current.choices.only(_outlasts_a_link)
     current.link, current.last_scope = Link.of(query, page), GENERAL
+    current.has_followed_a_link = True
     current.told.clear()
     history.add(Address("", query, {}))
     if current.link.is_newer:

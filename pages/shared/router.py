@@ -9,6 +9,7 @@ import streamlit as st
 from pages.shared import (
     controls,
     links,
+    opening_study,
     questions,
     roles,
     show,
@@ -65,6 +66,7 @@ def route() -> None:
     state.REDRAW.set(redraw)
     widgets.take_proposals()
     links.read_link(stem)
+    opening_study.set_up(stem)
 
     presenting = controls.toggle(
         "present", "Present", "Hide the sidebar and enlarge the figures' text."

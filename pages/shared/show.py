@@ -13,7 +13,8 @@ from pages.shared.literal import literal
 from pages.shared.state import redraw
 from tscp_core.messages import joined
 from tscp_core.reports.export import results_csv
-from tscp_core.reports.tables import main_and_detail
+from tscp_core.reports.latex import results_latex
+from tscp_core.reports.tables import ABOUT_VOLUMES, main_and_detail
 
 _MIME_TYPES = {"json": "application/json", "csv": "text/csv", "html": "text/html"}
 _PREVIEW_ROWS = 100
@@ -60,7 +61,11 @@ def table(results: pd.DataFrame) -> None:
 
 def downloadable(results: pd.DataFrame, name: str, settings: Mapping[str, Any] | None) -> None:
     table(results)
-    download("Download as CSV", partial(results_csv, results, settings), f"{name}.csv")
+    with st.container(horizontal=True):
+        download("Download as CSV", partial(results_csv, results, settings), f"{name}.csv")
+        download("Download as LaTeX", partial(results_latex, results), f"{name}.tex")
+    if "log_volume" in results:
+        aside(ABOUT_VOLUMES)
 
 
 def download(label: str, make: Callable[[], bytes | str], name: str, **options: Any) -> None:

@@ -61,6 +61,7 @@ class Visit:
     # The number of the last gesture on a figure, and its kind if it has not ended.
     last_gesture: int = 0
     gesture_under_way: str | None = None
+    has_followed_a_link: bool = False
     notices: list[str] = field(default_factory=list)
     # For each choice that cannot be obeyed just now, the notice that said so.
     told: dict[Slot, str] = field(default_factory=dict)

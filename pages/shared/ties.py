@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from pages.shared.choices import Slot
+from pages.shared.choices import UNSET, Slot
+from pages.shared.opening_study import FROM_THE_PAPER
 from pages.shared.setup import Setup
 from pages.shared.state import choose_in, chosen
 from tscp_core.reports.sentences import guaranteed, narrowest_of
@@ -15,6 +16,18 @@ PARTING: dict[str, tuple[str, dict[str, float]]] = {
     "tscp-robust": ("some outliers", {"outliers": 0.03, "rows": 100}),
 }
 ON_FEW_ROWS = "ten targets and few rows", {"d": 10, "rows": 20}
+
+
+def offer_the_tie() -> None:
+    """Say that the scenario is the paper's, and offer one in which TSCP gains nothing."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            "This is a simulation from the paper: ten targets, the first ten times as noisy as the "
+            "last, and 100 calibration rows."
+        )
+        help = "Two targets and 20 calibration rows, where Bonferroni is as narrow."
+        usual = dict.fromkeys(FROM_THE_PAPER, UNSET)
+        st.button("See a case where TSCP gains nothing", "tie", help, choose_in, kwargs=usual)
 
 
 def offer_to_part(setup: Setup, table: pd.DataFrame) -> None:

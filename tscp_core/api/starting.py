@@ -78,8 +78,8 @@ def joint_intervals(
 
     Returns:
         A result with `frame`, `verdict`, `notes`, `predict`, `plot`, `profile`, `map`, `search`,
-        `window`, `score`, `to_html`, `to_excel` and `save`.
-        In a notebook it shows the verdict and a figure.
+        `window`, `score`, `to_html`, `to_excel` and `save`. In a notebook it shows the verdict and
+        a figure.
 
     Raises:
         InputError: if the table or a setting cannot be used.
@@ -99,7 +99,7 @@ def joint_intervals(
         shares = (as_fraction(each, "confidence_level", _USUAL_LEVEL) for each in confidence_level)
         settings["level"] = [100 * share for share in shares]
     elif confidence_level is not None or settings.get("level") is None:
-        settings["alpha"] = _alpha(confidence_level, settings.get("alpha"))
+        settings["alpha"] = alpha_of(confidence_level, settings.get("alpha"))
     given = given_settings({"targets": targets, "features": features, **settings})
     if given.get("targets") == ():
         raise InputError("No target is given. Name the columns to predict.")
@@ -112,7 +112,7 @@ def joint_intervals(
     return Result(analysis, source, rows)
 
 
-def _alpha(confidence_level: Any, alpha: Any) -> Any:
+def alpha_of(confidence_level: Any, alpha: Any) -> Any:
     """Return the share of misses that either keyword asks for. If both do, they must agree."""
     if confidence_level is None:
         return complement(_USUAL_LEVEL) if alpha is None else alpha

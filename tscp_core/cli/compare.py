@@ -6,10 +6,11 @@ from pathlib import Path
 
 from tscp_core.analysis import Analysis
 from tscp_core.cli.flags import given_settings, read
-from tscp_core.cli.output import check_out, progress_bar, report, study_with_progress
+from tscp_core.cli.output import LATEX, check_out, progress_bar, report, study_with_progress
 from tscp_core.errors import InputError
 from tscp_core.intervals.job import tracking_of
-from tscp_core.reports.sentences import ABOUT_BACKTESTS, about_trials
+from tscp_core.reports.sentences import ABOUT_BACKTESTS, about_evenness, about_trials
+from tscp_core.reports.tables import ABOUT_VOLUMES
 from tscp_core.runs.backtest import compare_in_time
 from tscp_core.runs.outcomes import PICKING_CAUTION
 from tscp_core.runs.run import prepare
@@ -22,7 +23,7 @@ _TRIALS = 50
 def run(arguments: Namespace, notes: list[str]) -> int:
     if arguments.split == "cross":
         raise InputError("Comparing methods needs test rows. Leave out --split cross.")
-    out = check_out(arguments.out, notes, arguments.file)
+    out = check_out(arguments.out, notes, arguments.file, formats=LATEX)
     given = given_settings(arguments)
     given["methods"] = tuple(arguments.method) or USUAL_METHODS
     # Time order is always replayed here, so these two need no --track.
@@ -46,5 +47,6 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         return 0
     (study,) = study_with_progress([scenario], arguments.trials or _TRIALS, arguments, notes)
     report(study.table(), out, scenario.settings())
+    notes += [about_evenness(scenario), ABOUT_VOLUMES]
     notes += [*scenario.data.holdout.caveats, *about_trials(scenario.data), PICKING_CAUTION]
     return 0

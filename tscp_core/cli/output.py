@@ -15,13 +15,14 @@ from tscp_core.errors import InputError
 from tscp_core.modeling.progress import listening
 from tscp_core.reports.destination import check_result
 from tscp_core.reports.export import results_csv
+from tscp_core.reports.latex import results_latex
 from tscp_core.reports.tables import for_readers
 from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import Study
 from tscp_core.studies.trials import run_trials
 from tscp_core.wording import listing
 
-NOT_SOUND = 3
+NOT_SOUND, LATEX = 3, (".tex",)
 # Endings of formats that are not text in columns, so that no program would open a CSV named so.
 _REFUSED = (
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".feather", ".json", ".gz", ".zip"),
@@ -36,11 +37,12 @@ _PRINTED = [
     "coverage",
     "coverage_low",
     "coverage_high",
+    "hardest_quarter",
     "worst_fifth",
     "fixed_coverage",
     "width_ratio",
     "log_volume",
-    "log_volume_sd",
+    "log_true_volume",
     "seconds",
     "coverage_difference",
     "volume_difference",
@@ -104,6 +106,7 @@ def study_with_progress(
 
 def report(table: pd.DataFrame, out: Path | None, settings: dict[str, str] | None = None) -> None:
     if out is not None:
-        write_whole(out, results_csv(table, settings))
+        is_latex = out.suffix.lower() in LATEX
+        write_whole(out, results_latex(table) if is_latex else results_csv(table, settings))
     shown = for_readers(table[[name for name in _PRINTED if name in table]])
     print_bytes(f"{shown.to_string(index=False)}\n".encode())

@@ -18,6 +18,10 @@ from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import Study
 
 _MOST_TARGETS = 50
+HARDEST_RINGS = "hardest_quarter", "In the hardest quarter of rows"
+
+# A further column to draw as rings, and its name.
+Rings = tuple[str, str] | None
 
 
 def by_method(table: pd.DataFrame, measure: Measure, **options: object) -> go.Figure:
@@ -30,14 +34,16 @@ def target_mark(coverage: float) -> tuple[float, str]:
     return coverage, f"Target: {wording.level(coverage)}"
 
 
-def coverage_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
+def coverage_figure(comparison: Comparison, table: pd.DataFrame, rings: Rings = None) -> go.Figure:
     box = comparison.outcomes[comparison.lead].box
     luck = _luck(table, comparison.run.scenario, box.alpha)
     texts = [
         text + ", too low" * is_low
         for text, is_low in zip(COVERAGE.texts(table), table.too_low, strict=True)
     ]
-    return by_method(table, COVERAGE, mark=target_mark(1 - box.alpha), bands=luck, texts=texts)
+    return by_method(
+        table, COVERAGE, mark=target_mark(1 - box.alpha), bands=luck, texts=texts, hollow=rings
+    )
 
 
 def width_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
@@ -59,7 +65,7 @@ def width_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
         ticks = scales.log_ticks(*ends)
         marks = {"tickvals": ticks.tolist(), "ticktext": list(map(scales.round_value, ticks))}
         above = {"overlaying": "x", "side": "top", "range": ends, "showgrid": False}
-        layout["xaxis2"] = above | marks | style.title("Volume (log scale)")
+        layout["xaxis2"] = above | marks | style.title("Product of half-widths (log scale)")
         # Plotly draws an axis only if a trace uses it.
         traces.append({"x": [None], "y": [None], "xaxis": "x2", "showlegend": False})
     return style.figure(traces, **layout)
@@ -83,14 +89,17 @@ def by_target(table: pd.DataFrame, measure: Measure, series: str = "method") -> 
     return dots.lines(shown, measure, "target", axis, joined=False, series=series)
 
 
-def spread_figure(study: Study, table: pd.DataFrame) -> go.Figure:
+def spread_figure(study: Study, table: pd.DataFrame, rings: Rings = None) -> go.Figure:
     """Every trial's coverage, over the range that theory gives it."""
     scenario = study.scenario
     luck = _luck(table, scenario, scenario.alpha)
     mark = target_mark(scenario.coverage)
-    traces, layout = dots.dot_rows(table, COVERAGE, *_method_rows(table), mark=mark, bands=luck)
+    traces, layout = dots.dot_rows(
+        table, COVERAGE, *_method_rows(table), mark=mark, bands=luck, hollow=rings
+    )
     coverages = [study.series[method].coverage for method in table.method]
-    layout["xaxis"] |= COVERAGE.axis(*coverages, luck[0].ravel(), [scenario.coverage])
+    ringed = table[rings[0]] if rings else []
+    layout["xaxis"] |= COVERAGE.axis(*coverages, luck[0].ravel(), [scenario.coverage, *ringed])
     for row, (method, coverage) in enumerate(zip(table.method, coverages, strict=True)):
         values, counts = _histogram(coverage, scenario.sizes.test, layout["xaxis"]["range"])
         colour = style.see_through(style.method_look(method)[0], 0.55)

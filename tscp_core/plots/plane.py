@@ -107,7 +107,7 @@ def plane_figure(
     layout = boxes.plane_layout(frame, titles, [] if zoomed else notes, scene.outlines)
     layout |= {"shapes": shapes, "showlegend": not zoomed}
     if zoomed:
-        layout["title"] = style.heading("The corner, enlarged")
+        layout |= {"title": style.heading("The corner, enlarged"), "meta": "unlisted"}
     if by_hand:
         layout |= {"dragmode": False, "hovermode": False, "uirevision": "plane"}
         # The legend leaves the toolbar no room above.

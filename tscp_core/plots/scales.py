@@ -118,7 +118,10 @@ def _ratio_tick(logarithm: float) -> str:
 COVERAGE = Measure(
     "coverage", "Rows with all targets inside", wording.percent, wording.level, False
 )
+HARDEST = Measure(
+    "hardest_quarter", "Coverage in the hardest quarter", wording.percent, wording.level, False
+)
 WIDTH = Measure("width_ratio", "Width", lambda x: wording.width_change(math.exp(x)), _ratio_tick)
 HALF_WIDTH = Measure("half_width", "Half-width (log scale)", wording.volume, round_value)
-VOLUME = Measure("log_volume", "Mean volume (log scale)", wording.volume, round_value)
+VOLUME = Measure("log_volume", "Product of half-widths (log scale)", wording.volume, round_value)
 SECONDS = Measure("seconds", "Seconds a call (log scale)", wording.volume, round_value)

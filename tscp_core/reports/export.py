@@ -33,7 +33,12 @@ def spreadsheet_csv(frame: pd.DataFrame) -> bytes:
 
 
 def results_csv(table: pd.DataFrame, settings: Mapping[str, Any] | None = None) -> bytes:
-    """Return a table of results as CSV, with logarithms undone and the settings as more columns.
+    """Return `results_frame` as CSV."""
+    return spreadsheet_csv(results_frame(table, settings))
+
+
+def results_frame(table: pd.DataFrame, settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """Return a table of results with logarithms undone, and the settings as more columns.
 
     A setting has one value, or a list with a value for each row.
     """
@@ -42,7 +47,7 @@ def results_csv(table: pd.DataFrame, settings: Mapping[str, Any] | None = None) 
         for name, column in table.items()
     }
     described = {f"setting: {name}": value for name, value in (settings or {}).items()}
-    return spreadsheet_csv(pd.DataFrame(columns | described))
+    return pd.DataFrame(columns | described)
 
 
 def intervals_csv(handout: Handout, *, with_warnings: bool = False) -> bytes:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tscp_core import wording
-from tscp_core.methods.registry import marked_label
+from tscp_core.methods.registry import EVERY_ROW, METHODS, marked_label
 from tscp_core.plots.scales import is_unbounded
 
 
@@ -24,14 +24,16 @@ def _difference(value: float) -> str:
     return f"{value:+.1f}" if math.isfinite(value) else "one is unbounded"
 
 
+_OURS = (*METHODS, EVERY_ROW)
 _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "n": ("Calibration rows", _count),
     "d": ("Targets", _count),
     "degrees_of_freedom": ("Degrees of freedom", "{:g}".format),
-    "method": ("Method", marked_label),
+    "method": ("Method", lambda key: marked_label(key) if key in _OURS else key),
     "target": ("Target", str),
     "rows": ("Rows", _count),
     "coverage": ("Coverage", wording.percent),
+    "hardest_quarter": ("In the hardest quarter", wording.percent),
     "worst_fifth": ("In its worst fifth", wording.percent),
     "fixed_coverage": ("With one fixed box", wording.percent),
     "too_low": ("Lower than luck explains", lambda low: "yes" if low else "no"),
@@ -43,11 +45,12 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "narrower_share": ("Narrower in", wording.percent),
     "half_width": ("Half-width", wording.number),
     "unbounded_share": ("Unbounded in", _share_of_trials),
-    "log_volume": ("Volume", wording.volume),
-    "log_median_volume": ("Median volume", wording.volume),
-    "log_geometric_mean_volume": ("Geometric-mean volume", wording.volume),
-    "log_published_volume": ("Published volume", wording.volume),
-    "volume_difference": ("Volume gap (SE)", _difference),
+    "log_volume": ("Product of half-widths", wording.volume),
+    "log_true_volume": ("True volume", wording.volume),
+    "log_median_volume": ("Median product", wording.volume),
+    "log_geometric_mean_volume": ("Geometric-mean product", wording.volume),
+    "log_published_volume": ("Published product", wording.volume),
+    "volume_difference": ("Product gap (SE)", _difference),
     "seconds": ("Time per call", lambda seconds: f"{wording.number(1000 * seconds)} ms"),
     "mean_absolute_error": ("Mean absolute error", wording.number),
     "root_mean_square_error": ("Root mean square error", wording.number),
@@ -62,12 +65,17 @@ ABOUT_SCORES = (
     "The interval score is the width, plus a charge for how far a true value lies outside. It is "
     "in the target's units, and lower is better."
 )
+ABOUT_VOLUMES = (
+    "What the paper calls volume is the product of the half-widths. The true volume is that of the "
+    "region itself: twice as much for each target, and more where widths vary by row."
+)
 _CHARACTERS_ACROSS = 135
 _KEYS = ("Scenario", "value", "n", "d", "degrees_of_freedom", "method", "target")
 _DETAIL = (
     *("too_low", "coverage_sd", "expected_sd", "narrower_share", "seconds", "target_coverage"),
     *("log_median_volume", "log_geometric_mean_volume", "coverage_difference", "volume_difference"),
 )
+_OF_COVERAGE = ("Coverage", "95% interval", "Its SD", "In the hardest quarter")
 _IN_TARGET_UNITS = ("prediction", "middle", "lower", "upper", "set", "actual")
 _LEFT_TO_THE_CSV = ("_low", "_high", "volume_sd", "published_coverage_sd", "trials", "experiment")
 
@@ -91,15 +99,21 @@ def for_readers(table: pd.DataFrame) -> pd.DataFrame:
             )
             continue
         heading, write = _COLUMNS.get(name, (name, str))
-        if name == "log_volume" and "log_volume_sd" in table:
-            heading = "Mean volume"
         columns[heading] = ["–" if pd.isna(value) else write(value) for value in column]
         if name == "coverage" and "coverage_low" in table:
             ends = zip(table.coverage_low, table.coverage_high, strict=True)
             columns["95% interval"] = [wording.percent_range(*pair) for pair in ends]
-    readable = pd.DataFrame(columns)
+    order = list(columns)
+    if _COLUMNS["hardest_quarter"][0] in order and "95% interval" in order:
+        # Files have it last, where no released column has to move for it.
+        hardest = order.pop(order.index(_COLUMNS["hardest_quarter"][0]))
+        order.insert(order.index("95% interval") + 1, hardest)
+    if "True volume" in order:
+        order.remove("True volume")
+        order.insert(order.index("Product of half-widths") + 1, "True volume")
+    readable = pd.DataFrame(columns)[order]
     # An interval without ends cannot miss, which is no success.
-    for heading in readable.columns.intersection(["Coverage", "95% interval", "Its SD"]):
+    for heading in readable.columns.intersection(_OF_COVERAGE):
         readable.loc[is_unbounded(table), heading] = "–"
     return readable
 

@@ -17,6 +17,7 @@ from tscp_core.methods.registry import minimum_rows
 from tscp_core.modeling.progress import tick
 from tscp_core.modeling.rehearsal import blocks_of
 from tscp_core.runs.dependence import evidence_in, interval_of
+from tscp_core.runs.evenness import coverage_within, hardest_quarter
 from tscp_core.runs.leads import Leads
 from tscp_core.runs.outcomes import REFERENCE, width_ratio
 from tscp_core.runs.run import Run
@@ -250,7 +251,7 @@ def compare_in_time(
     widths = {
         key: b.run.test.band.half_widths(b.tracked).mean(axis=0) for key, b in results.items()
     }
-    rows = []
+    rows, hardest = [], hardest_quarter(run)
     for method in chosen:
         result, own, other = results[method], widths[method], widths[REFERENCE]
         covered = result.covered(result.tracked)
@@ -267,6 +268,7 @@ def compare_in_time(
                 "worst_fifth": worst_fifth(covered),
                 "fixed_coverage": result.covered(result.fixed).mean() if is_bounded else np.nan,
                 "width_ratio": width_ratio(log_product(own), own, log_product(other), other),
+                "hardest_quarter": coverage_within(hardest[result.order], covered),
             }
         )
     return pd.DataFrame(rows), refusals

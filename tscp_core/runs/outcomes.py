@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from time import perf_counter
 
 import numpy as np
@@ -13,6 +14,7 @@ from tscp_core.methods.calibration import Calibration
 from tscp_core.methods.fixed_shape import log_product
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.runs.coverage_law import is_too_low, sizing_rows, wilson_interval
+from tscp_core.runs.evenness import coverage_within, hardest_quarter
 from tscp_core.runs.run import Run
 
 REFERENCE = "tscp"
@@ -24,13 +26,21 @@ PICKING_CAUTION = (
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`half_widths` are means over the test rows, in the targets' units."""
+    """How one box did on the test rows.
+
+    Attributes:
+        half_widths: each target's mean over the test rows, in its units.
+        log_volume: the log of their product, which the paper calls the volume.
+        log_true_volume: the log of the mean volume of a row's region. For a box whose widths are
+            the same in every row, that is 2 to the power d times the product.
+    """
 
     box: Calibration
     covered: Mask
     target_coverage: Array
     half_widths: Array
     log_volume: float
+    log_true_volume: float
     seconds: float
 
     @property
@@ -66,6 +76,11 @@ class Comparison:
         """What widths are set against: TSCP, unless it is unbounded and another method is not."""
         return next((key for key, outcome in self.outcomes.items() if outcome.bounded), REFERENCE)
 
+    @cached_property
+    def hardest(self) -> Mask:
+        """Which test rows are in the hardest quarter."""
+        return hardest_quarter(self.run)
+
     def table(self) -> pd.DataFrame:
         reference, rows = self.outcomes[self.reference], []
         for method in self.methods or (REFERENCE,):
@@ -83,6 +98,8 @@ class Comparison:
                     "too_low": outcome.too_low,
                     "width_ratio": ratio,
                     "log_volume": outcome.log_volume,
+                    "log_true_volume": outcome.log_true_volume,
+                    "hardest_quarter": coverage_within(self.hardest, outcome.covered),
                 }
             )
         return pd.DataFrame(rows)
@@ -114,21 +131,40 @@ def evaluate(run: Run, method: str, alpha: float) -> Outcome:
     run.method_inputs(method)  # the model's work, which must not count as the method's time
     start = perf_counter()
     box = run.calibrate(method, alpha)
-    seconds = perf_counter() - start
+    return outcome_of(run, box, perf_counter() - start)
+
+
+def outcome_of(run: Run, box: Calibration, seconds: float = 0) -> Outcome:
+    """Return how a box does on a run's test rows. `seconds` is what it took to calibrate."""
     test = run.test
     inside = test.inside(box.thresholds)
     is_union = box.union_residuals is not None
     if run.kind.one_width and not test.band.special:
         half_widths = box.thresholds
+        log_volume = log_product(half_widths)
+        excess = 0.0
     else:
-        half_widths = test.band.half_widths(box.thresholds).mean(axis=0)
-    log_volume = log_product(half_widths)
+        by_row = test.band.half_widths(box.thresholds)
+        half_widths = by_row.mean(axis=0)
+        log_volume = log_product(half_widths)
+        # Rows that are wide in one target tend to be wide in all, which raises the mean volume.
+        excess = _log_mean_product(by_row / half_widths) if math.isfinite(log_volume) else 0.0
     if is_union and box.log_volume is not None:
         # The union keeps its share of its bounding box.
         share = box.log_volume - log_product(box.thresholds)
         log_volume = log_volume + share if math.isfinite(share) else box.log_volume
     covered = box.covers(test.residuals) if is_union else np.all(inside, axis=1)
-    return Outcome(box, covered, inside.sum(axis=0) / len(inside), half_widths, log_volume, seconds)
+    log_true_volume = log_volume + excess + len(half_widths) * math.log(2)
+    shares = inside.sum(axis=0) / len(inside)
+    return Outcome(box, covered, shares, half_widths, log_volume, log_true_volume, seconds)
+
+
+def _log_mean_product(rows: Array) -> float:
+    """Return the log of the mean of the rows' products, which may be too large for a float."""
+    with np.errstate(divide="ignore"):
+        logs = np.log(rows).sum(axis=1)
+    top = float(logs.max())
+    return top + math.log(np.exp(logs - top).mean()) if math.isfinite(top) else top
 
 
 def width_ratio(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from tscp_core import wording
 from tscp_core.messages import Setting
 from tscp_core.methods import checks
+from tscp_core.methods.own_method import OwnMethod
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import find_method
 from tscp_core.modeling.kinds import ResidualKind
@@ -28,6 +29,8 @@ class Scenario:
     alpha: float = 0.1
     methods: tuple[str, ...] = USUAL_METHODS
     seed: int = 11
+    # A study runs these beside `methods`.
+    own_methods: tuple[OwnMethod, ...] = ()
 
     def __post_init__(self) -> None:
         checks.as_fraction(self.alpha, Setting("alpha"), 0.1)
@@ -61,7 +64,7 @@ class Scenario:
     @property
     def sampling(self) -> "Scenario":
         """What decides the residuals: the same for any level and methods."""
-        return replace(self, alpha=0.1, methods=())
+        return replace(self, alpha=0.1, methods=(), own_methods=())
 
     def with_calibration_rows(self, rows: int) -> "Scenario":
         return replace(self, sizes=replace(self.sizes, calibration=rows))

@@ -17,6 +17,7 @@ from tscp_core.methods.registry import EVERY_ROW, find_method
 from tscp_core.modeling.kinds import find_kind
 from tscp_core.modeling.own_classifier import is_a_classifier
 from tscp_core.modeling.own_model import OwnModel
+from tscp_core.modeling.splits import FEWEST_TRAINING_ROWS
 from tscp_core.settings.formulas import quoted_name
 from tscp_core.settings.levels import COVERS, with_levels
 from tscp_core.settings.rules import SIDES, Total
@@ -29,6 +30,8 @@ from tscp_core.sources.reading.frames import column_name
 from tscp_core.sources.reading.options import checked_marks
 from tscp_core.sources.targets.labels import OR, as_label, one_label
 
+Readers = dict[str, Callable[[Any], Any]]
+
 
 class _Unfit(Exception):
     """Says what a keyword takes."""
@@ -38,10 +41,13 @@ class _Unfit(Exception):
         return Message("Give {what}.", what=self.args[0])
 
 
-def given_settings(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """A keyword of None is not given."""
+def given_settings(keywords: Mapping[str, Any], more: Readers | None = None) -> dict[str, Any]:
+    """Return the settings that these keywords give. A keyword of None is not given.
+
+    `more` reads the keywords that only some calls take.
+    """
     given, keywords = {}, dict(keywords)
-    readers = _READERS
+    readers = _READERS | (more or {})
     if _is_prefit(keywords):
         readers = readers | {"model": partial(_model, is_prefit=True)}
     for name, value in keywords.items():
@@ -275,7 +281,28 @@ def _held(value: Any) -> float | str | None:
     return _finite(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value)
 
 
-_READERS: dict[str, Callable[[Any], Any]] = {
+def _quantiles(value: Any) -> tuple[float, ...]:
+    pair = _several(value)
+    if (
+        len(pair) != 2
+        or not all(isinstance(q, Real) for q in pair)
+        or not 0 < pair[0] < pair[1] < 1
+    ):
+        raise _Unfit("a lower and an upper quantile, such as (0.05, 0.95)")
+    return tuple(map(float, pair))
+
+
+def _model_setting(value: Any) -> float:
+    return int(value) if isinstance(value, Integral) else _finite(value)
+
+
+OF_A_STUDY: Readers = {
+    "test_size": partial(_whole, 1),
+    "training_size": partial(_whole, FEWEST_TRAINING_ROWS),
+    "model_settings": partial(_by_target, '{"trees": 50}', _model_setting),
+    "quantiles": _quantiles,
+}
+_READERS: Readers = {
     # The reader checks its own.
     **dict.fromkeys(READING, lambda value: value),
     "missing": checked_marks,

@@ -2,16 +2,18 @@
 
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache, partial
-from typing import Literal
+from numbers import Integral, Real
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from tscp_core import wording
+from tscp_core.errors import InputError
 from tscp_core.methods.ranks import Array
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
-from tscp_core.sources.data_set import DataSet
+from tscp_core.sources.data_set import MAX_TARGETS, DataSet
 from tscp_core.sources.holdout import Drifting, Holdout
 from tscp_core.sources.source import Sample
 from tscp_core.sources.targets.labels import Grade, Label
@@ -35,6 +37,17 @@ SUDDEN_ROW = 300
 SIMULATED_ROWS = 1000
 _POPULATION_ROWS = 100_000
 
+_RANGES: dict[str, tuple[Any, float, float]] = {
+    "target_count": (Integral, 1, MAX_TARGETS),
+    "spread": (Real, 1e-6, 1e6),
+    "correlation": (Real, 0, 1),
+    "degrees_of_freedom": (Real, 0.1, 1e6),
+    "outlier_rate": (Real, 0, 1),
+    "growth": (Real, -10, 10),
+    "drift": (Real, -1, 100),
+    "first_shape": (Real, 0.01, 1e6),
+}
+
 Purpose = Literal["training", "calibration", "test", "population"]
 # Shared links promise the same numbers in every release, so the streams' order is fixed.
 _STREAMS = ("coefficients", "training", "calibration", "test", "population")
@@ -44,15 +57,23 @@ _STREAMS = ("coefficients", "training", "calibration", "test", "population")
 class Simulator:
     """Ten standard normal features, coefficients uniform on (−10, 10), and noise.
 
+    Pass one to `compare`. Its fields are public, and its methods are not.
+
     Attributes:
+        noise: "gaussian", "laplace", "mixed" (half the targets of each), "gamma" or "t".
+        target_count: the number of targets.
         spread: the first target's noise scale. The scales fall evenly to 1.
         correlation: between any two targets' noise, through a Gaussian copula.
+        degrees_of_freedom: of Student t noise.
         outlier_rate: the share of rows in which one target's noise is ten times larger.
         growth: the noise is multiplied by exp(growth · x1).
         drift: the test rows' noise is larger by this share, which breaks exchangeability.
         first_shape: the first target's Gamma shape. Each further target's is 1 more.
-        trend: how the noise grows along the test rows: a key of `TRENDS`.
-        last_target: what the last target holds: a key of `LAST_TARGETS`.
+        trend: how the noise grows along the test rows: "none", "sudden" or "gradual".
+        last_target: what the last target holds: "number", "label" or "grade".
+
+    >>> Simulator("gaussian", target_count=10, spread=10).target_count
+    10
     """
 
     noise: str = "laplace"
@@ -66,6 +87,19 @@ class Simulator:
     first_shape: float = 1.0
     trend: str = "none"
     last_target: str = "number"
+
+    def __post_init__(self) -> None:
+        for name, options in (("noise", NOISES), ("trend", TRENDS), ("last_target", LAST_TARGETS)):
+            if not isinstance(value := getattr(self, name), str) or value not in options:
+                raise InputError(
+                    f"{name} cannot be {value!r:.40}. Give one of: {', '.join(options)}."
+                )
+        for name, (kind, low, high) in _RANGES.items():
+            if not isinstance(value := getattr(self, name), kind) or not low <= value <= high:
+                what = "a whole number" if kind is Integral else "a number"
+                raise InputError(
+                    f"{name} cannot be {value!r:.40}. Give {what} from {low:g} to {high:g}."
+                )
 
     @property
     def name(self) -> str:
@@ -112,6 +146,10 @@ class Simulator:
 
     def population(self, seed: int) -> Rows:
         return self.draw(_POPULATION_ROWS, seed, "population")
+
+    def noisiness(self, features: pd.DataFrame) -> Array:
+        """Return numbers that rank rows by the size of their noise. Even noise ranks them by x1."""
+        return features[FEATURES[0]].to_numpy() * (-1 if self.growth < 0 else 1)
 
     def draw(self, rows: int, seed: int, purpose: Purpose) -> Rows:
         """Features and (rows, d) targets. Asking for more rows keeps the earlier ones."""

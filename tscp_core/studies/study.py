@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.methods.ranks import Array
+from tscp_core.methods.registry import METHODS
 from tscp_core.runs.coverage_law import (
     ALARM_STANDARD_ERRORS,
     Z_95,
@@ -27,6 +28,8 @@ class MethodTrials:
     seconds: Array
     target_coverage: Array
     half_widths: Array
+    log_true_volume: Array
+    hardest_quarter: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,9 @@ class Study:
 
     @property
     def methods(self) -> tuple[str, ...]:
-        chosen = dict.fromkeys(self.scenario.methods)
+        chosen = dict.fromkeys(
+            [*self.scenario.methods, *(m.key for m in self.scenario.own_methods)]
+        )
         return tuple(key for key in chosen if key in self.series) or (REFERENCE,)
 
     @property
@@ -57,13 +62,18 @@ class Study:
         return pd.DataFrame(
             {"method": key, **self._coverage(key), **self._width(key), **self._volume(key)}
             | {"seconds": float(np.median(self.series[key].seconds)), "trials": self.trials}
+            | {"log_true_volume": _log_mean(self.series[key].log_true_volume)}
+            | self._evenness(key)
             for key in self.methods
         )
 
     def _coverage(self, method: str) -> dict[str, float]:
         coverage, sizes = self.series[method].coverage, self.scenario.sizes
         mean, sd, root = coverage.mean(), _sd(coverage), math.sqrt(self.trials)
-        rows = sizing_rows(method, sizes.calibration - self.scenario.rows_set_aside(method))
+        rows, is_ours = sizes.calibration, method in METHODS
+        if is_ours:
+            rows = sizing_rows(method, rows - self.scenario.rows_set_aside(method))
+        is_lawful = is_ours and law_holds(method, self.scenario.data)
         expected_sd = coverage_sd(rows, self.scenario.alpha, sizes.test)
         # A few trials can agree by luck, so the alarm never assumes less spread than theory's.
         alarm = self.scenario.coverage - ALARM_STANDARD_ERRORS * max(sd, expected_sd) / root
@@ -73,8 +83,14 @@ class Study:
             "coverage_high": min(1.0, mean + Z_95 * sd / root),
             "too_low": mean < alarm,
             "coverage_sd": sd,
-            "expected_sd": expected_sd if law_holds(method, self.scenario.data) else math.nan,
+            "expected_sd": expected_sd if is_lawful else math.nan,
         }
+
+    def _evenness(self, method: str) -> dict[str, float]:
+        shares = self.series[method].hardest_quarter
+        mean, reach = float(shares.mean()), Z_95 * _sd(shares) / math.sqrt(self.trials)
+        low, high = np.clip([mean - reach, mean + reach], 0, 1).tolist()
+        return {"hardest_quarter": mean, "hardest_quarter_low": low, "hardest_quarter_high": high}
 
     def _width(self, method: str) -> dict[str, float]:
         own, other = self.series[method], self.series[self.reference]
@@ -94,18 +110,23 @@ class Study:
         logs = self.series[method].log_volume
         top = logs.max()
         if math.isinf(top):
-            mean, sd = top, math.nan if top > 0 else top
+            sd = math.nan if top > 0 else top
         else:
             relative = np.exp(logs - top)
-            mean = top + math.log(relative.mean())
             sd = top + math.log(_sd(relative)) if _sd(relative) else -math.inf
         middle = np.sort(logs)[[(len(logs) - 1) // 2, len(logs) // 2]]
         return {
-            "log_volume": mean,
+            "log_volume": _log_mean(logs),
             "log_volume_sd": sd,
             "log_median_volume": np.logaddexp(*middle) - math.log(2),
             "log_geometric_mean_volume": top if top == np.inf else logs.mean(),
         }
+
+
+def _log_mean(logs: Array) -> float:
+    """Return the log of the mean of some numbers, given their logs."""
+    top = float(logs.max())
+    return top if math.isinf(top) else top + math.log(np.exp(logs - top).mean())
 
 
 def _sd(values: Array) -> float:

@@ -4,14 +4,18 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from tscp_core import wording
 from tscp_core.errors import InputError
+from tscp_core.methods.own_method import OwnMethod
 from tscp_core.runs.cache import RecentCache
-from tscp_core.runs.outcomes import Comparison, compare
-from tscp_core.runs.run import prepare
+from tscp_core.runs.evenness import coverage_within
+from tscp_core.runs.outcomes import Comparison, Outcome, compare, outcome_of
+from tscp_core.runs.run import Run, prepare
 from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.study import MethodTrials, Study
 
@@ -83,13 +87,30 @@ def _one_trial(scenarios: Sequence[Scenario], trial: int) -> list[_Record]:
     for scenario in scenarios:
         seeded = trial_scenario(scenario, trial)
         run = runs.get(seeded.sampling, partial(prepare, seeded, fits))
-        records.append(_record(compare(run, scenario.methods, scenario.alpha)))
+        comparison = compare(run, scenario.methods, scenario.alpha)
+        own = {m.key: _own_outcome(m, run, scenario.alpha, trial) for m in scenario.own_methods}
+        records.append(_record(replace(comparison, outcomes=comparison.outcomes | own)))
     return records
+
+
+def _own_outcome(method: OwnMethod, run: Run, alpha: float, trial: int) -> Outcome:
+    residuals, start = run.calibration.residuals, perf_counter()
+    try:
+        box = method.calibrate(residuals, alpha, signed=run.kind.signed)
+    except InputError as error:
+        raise InputError(
+            f"Your method {wording.quoted(method.name)} failed in trial {trial + 1}, on residuals "
+            f"of the shape {residuals.shape}: {error}"
+        ) from error.__cause__
+    return outcome_of(run, box, perf_counter() - start)
 
 
 def _record(comparison: Comparison) -> _Record:
     return {
-        method: (o.coverage, o.log_volume, o.seconds, o.target_coverage, o.half_widths)
+        method: (
+            *(o.coverage, o.log_volume, o.seconds, o.target_coverage, o.half_widths),
+            *(o.log_true_volume, coverage_within(comparison.hardest, o.covered)),
+        )
         for method, o in comparison.outcomes.items()
     } | comparison.refusals
 

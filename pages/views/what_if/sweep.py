@@ -11,7 +11,7 @@ from pages.shared.setup import Setup
 from pages.shared.state import visit
 from tscp_core.modeling.models import models_for
 from tscp_core.plots import dots
-from tscp_core.plots.scales import COVERAGE, HALF_WIDTH
+from tscp_core.plots.scales import COVERAGE, HALF_WIDTH, HARDEST
 from tscp_core.reports import sentences
 from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.paired import Paired
@@ -56,6 +56,14 @@ def draw(setup: Setup) -> None:
         dots.lines(table, HALF_WIDTH, "value", label, joined=joined),
     )
     show.charts("sweep", figures)
+    about_evenness = sentences.about_evenness(scenario)
+    if controls.toggle("evenness", "Evenness", about_evenness):
+        if table.hardest_quarter.notna().any():
+            figure = dots.lines(
+                table, HARDEST, "value", label, joined=joined, aim="target_coverage"
+            )
+            show.chart(figure, "sweep_evenness")
+        show.aside(about_evenness)
     if paired:
         show.aside("This answer can go in the report, under Report and save on the Intervals page.")
     first = finished.studies[0].scenario

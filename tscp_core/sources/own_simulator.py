@@ -1,0 +1,108 @@
+"""Rows drawn by a user's own function `(rng, n) -> (X, Y)`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tscp_core.errors import InputError
+from tscp_core.modeling.splits import Sizes
+from tscp_core.modeling.training import Rows
+from tscp_core.sources.data_set import DataSet
+from tscp_core.sources.reading.frames import as_pandas
+from tscp_core.sources.simulator import Simulator
+from tscp_core.sources.source import Sample
+
+_WANTED = "It must return (X, Y): the features and the targets of n rows, as arrays or frames."
+
+
+@dataclass(frozen=True)
+class OwnSimulator:
+    """A source that calls the function once for each split, and asks for `rows` rows.
+
+    One call gives all three parts, because the function may draw its coefficients from `rng` too.
+    The training rows come first, then the calibration rows, and the test rows are the last.
+    `keywords` are further arguments of the function, as a sweep gives them.
+    """
+
+    function: Callable[..., Any]
+    rows: int
+    keywords: tuple[tuple[str, Any], ...] = field(default=(), hash=False)
+
+    @cached_property
+    def data(self) -> DataSet:
+        features, targets = self._draw(0)
+        frame = pd.concat([features[:0], targets[:0]], axis=1)
+        name = getattr(self.function, "__name__", "your function")
+        return DataSet(frame, "", name, tuple(targets), tuple(features), is_simulated=True)
+
+    @property
+    def dials(self) -> dict[str, float]:
+        return {}
+
+    def settings(self) -> dict[str, object]:
+        return {"Targets": len(self.data.targets), **dict(self.keywords)}
+
+    def usual_sizes(self, alpha: float = 0.1) -> Sizes:
+        return Simulator().usual_sizes(alpha)
+
+    def sample(self, sizes: Sizes, seed: int) -> Sample:
+        features, targets = self._draw(seed)
+        if (tuple(features), tuple(targets)) != (self.data.features, self.data.targets):
+            raise InputError("Your data function returned other columns than on its first call.")
+        truth, training = targets.to_numpy(np.float64), sizes.training or 0
+
+        def part(start: int, count: int) -> Rows:
+            return Rows(features.iloc[start : start + count], truth[start : start + count])
+
+        held_out = part(training, sizes.calibration), part(self.rows - sizes.test, sizes.test)
+        return Sample(training, partial(part, 0, training), *held_out)
+
+    def population(self, seed: int) -> Rows:
+        raise InputError(
+            "The population oracle needs the true mean and SD of the residuals, which only our own "
+            "Simulator can give. Leave it out, or write it as a function of your own."
+        )
+
+    def _draw(self, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+        try:
+            drawn = self.function(np.random.default_rng(seed), self.rows, **dict(self.keywords))
+        except Exception as error:
+            raise InputError(
+                f"Your data function raised {type(error).__name__}: {error}. It is called as "
+                f"function(rng, {self.rows:d}), with a NumPy Generator."
+            ) from error
+        if not isinstance(drawn, tuple | list) or len(drawn) != 2:
+            raise InputError(f"Your data function returned {type(drawn).__name__}. {_WANTED}")
+        features, targets = self._frame(drawn[0], "X", "x"), self._frame(drawn[1], "Y", "Y")
+        are_numbers = all(dtype.kind in "fiu" for dtype in targets.dtypes)
+        if not (are_numbers and np.isfinite(targets.to_numpy(np.float64)).all()):
+            raise InputError("Your data function must return finite numbers as its targets, Y.")
+        if not features.columns.intersection(targets.columns).empty:
+            targets = _numbered(targets.to_numpy(), "Y")
+        return features, targets
+
+    def _frame(self, values: Any, name: str, prefix: str) -> pd.DataFrame:
+        frame = None if isinstance(values, np.ndarray) else as_pandas(values)
+        shape = np.shape(values) if frame is None else frame.shape
+        if len(shape) not in (1, 2) or shape[0] != self.rows:
+            raise InputError(
+                f"Asked for {self.rows:,} rows, your data function returned {name} with the shape "
+                f"{shape}. {_WANTED}"
+            )
+        if frame is None:
+            return _numbered(np.reshape(values, (self.rows, -1)), prefix)
+        return frame.reset_index(drop=True).rename(columns=str)
+
+
+def _numbered(matrix: np.ndarray, prefix: str) -> pd.DataFrame:
+    return pd.DataFrame(matrix, columns=_names(prefix, matrix.shape[1]), copy=False)
+
+
+@lru_cache(maxsize=16)
+def _names(prefix: str, count: int) -> pd.Index:
+    """Return numbered names. They are kept, since making an index costs more than a trial's fit."""
+    return pd.Index([f"{prefix}{k}" for k in range(1, count + 1)])
