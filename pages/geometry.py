@@ -10,7 +10,7 @@ from pages.views.geometry.canvas import Canvas
 from tscp_core.reports.sentences import about_labels
 
 VIEWS = {
-    "point": ("A test point", dragging.draw_point),
+    "point": ("A new row", dragging.draw_point),
     "boxes": ("Boxes", dragging.draw_boxes),
     "cell": ("A cell", probing.draw_cell),
     "steps": ("Step by step", probing.draw_steps),

@@ -10,6 +10,7 @@ from pages.shared.sidebar import link_to
 from pages.shared.state import choose
 from pages.views.learn.glossary import GLOSSARY
 from pages.views.learn.lessons import LESSONS, LessonPage
+from pages.views.learn.openings import OPENINGS
 from pages.views.learn.words import WORDS, Words
 
 WAITING, SKIPPED = "none", "skipped"
@@ -44,13 +45,13 @@ def ask(words: Words, key: str) -> None:
 
 
 def play(lesson: LessonPage, words: Words, key: str, guess: str) -> None:
-    left, right = st.columns([5, 2], gap="medium")
+    left, right = st.container(key="lesson").columns([5, 2], gap="medium")
     with right, st.spinner("Simulating"):
         result, figures, live, link = lesson.play()
     with left:
         chart.draw(f"lesson_{key}", figures, (4, 3), live)
     with right:
-        st.info(result.sentence)
+        st.container(key="steady").info(result.sentence)
         if guess != SKIPPED:
             outcome = "Right" if int(guess) == words.right else "Not quite"
             show.aside(f"{outcome}. {words.question} {words.answers[words.right]}.")
@@ -93,13 +94,21 @@ if key in LESSONS:
     lesson, words = LESSONS[key], WORDS[key]
     with title:
         show.heading(words.topic if guess == WAITING else words.point)
-    st.markdown(words.setting if guess == WAITING else f"{words.setting} {words.explanation}")
     if guess == WAITING:
-        ask(words, key)
-    elif lesson.is_draggable:
-        following(lambda _: play(lesson, words, key, guess))
+        st.markdown(words.setting)
+        picture, question = st.columns([5, 2], gap="medium")
+        with picture:
+            chart.draw(f"opening_{key}", OPENINGS[key]())
+        with question:
+            ask(words, key)
     else:
-        play(lesson, words, key, guess)
+        st.markdown(f":gray[{words.setting}] {words.explanation}")
+        if lesson.is_draggable:
+            following(lambda _: play(lesson, words, key, guess))
+        else:
+            play(lesson, words, key, guess)
+        for paragraph in words.more:
+            st.markdown(paragraph)
 else:
     with title:
         show.heading("Glossary")

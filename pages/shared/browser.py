@@ -24,6 +24,7 @@ _STYLE = """
   [class*="-present "] {position: static}
   .st-key-copy_link {top: 3rem; right: 1rem}
   .chart .modebar-container {display: none}
+  .st-key-lesson [data-testid=stHorizontalBlock]:has(.chart) {flex-direction: column-reverse}
 }
 """
 # Hidden, not left out, so that the uploader keeps its file and the link its scenario.
@@ -32,7 +33,9 @@ _NO_SIDEBAR = """[data-testid=stSidebarUserContent] {display: none}
 @media (min-width: 769px) {
   [data-testid=stSidebar], [data-testid=stExpandSidebarButton] {display: none}
 }"""
-_PRESENTING = "[data-testid=stMain] [data-testid=stMarkdown] p {font-size: 1.25rem}"
+_PRESENTING = """
+[data-testid=stMain] :is([data-testid=stMarkdown], [data-testid=stAlert]) p {font-size: 1.25rem}
+"""
 # Streamlit adds a history entry for every change of the link, which would bury the page before.
 # In a slow browser a new page's link can arrive ahead of its path: the old entry is then put back.
 _ONE_HISTORY_ENTRY_A_PAGE = """<script class="unseen">{
@@ -65,6 +68,13 @@ document.addEventListener("click", async ({target}) => {
   } catch {
     prompt("Copy this:", text);
   }
+});
+// On a phone the menu lies over the page, and Streamlit leaves it open after a choice.
+document.addEventListener("click", ({target}) => {
+  if (innerWidth > 768 || !target.closest("[data-testid=stSidebarNavLink]")) return;
+  setTimeout(() => document.querySelector(
+    "[data-testid=stSidebar][aria-expanded=true] [data-testid=stSidebarCollapseButton] button"
+  )?.click());
 });
 // Streamlit's table would cut a paste to its own size, and read 1,5 as 15. This comes before it.
 window.addEventListener("paste", (event) => {

@@ -7,6 +7,7 @@ const KEY_REST = 500; // milliseconds without a key, after which a move has ende
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
 const NEXT = { n: 1, N: 1, p: -1, P: -1, PageDown: 1, PageUp: -1 };
 const TEST_POINT = 0;
+const PHONE = 640; // pixels of width up to which figures stand one above the other
 const MARGIN = 16; // pixels under a chart that fills the screen
 const RETRY = 2000; // milliseconds without an answer, after which a gesture is sent again
 const CONFIG = {
@@ -183,6 +184,8 @@ class Chart {
       if (isShifted) return;
       this.Plotly.react(element, figure.data, {
         ...figure.layout,
+        // On a phone, a legend of the usual size can take half of the figure.
+        ...(innerWidth <= PHONE && { legend: { ...figure.layout.legend, font: { size: 9 } } }),
         template: look,
         width: widths[i],
         height,

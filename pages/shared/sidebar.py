@@ -158,6 +158,7 @@ def _keys(scenario: Scenario) -> dict[str, str]:
     values = {
         "noise": source.noise,
         "trend": source.trend,
+        "last": source.last_target,
         "d": source.target_count,
         **{key: getattr(source, slider[0]) for key, slider in SIMULATOR_SLIDERS.items()},
         "coverage": f"{100 * scenario.coverage:g}",

@@ -45,7 +45,8 @@ STORIES = {
         {"geometry": "boxes", "rows": "40", "moved": "-1_40_"}
         | {"methods": "tscp.tscp-robust", "layers": "residuals.local.gwc.lwc.others"},
         "One residual was added far to the right, at 40.",
-        "That outlier inflates Y1's scale and so TSCP's box. TSCP-Robust's stays small.",
+        "That outlier inflates Y1's scale, which stretches TSCP's box far to the right. "
+        "TSCP-Robust's box is much narrower in Y1, and pays with some height.",
         "drag it back among the others.",
     ),
     "sales": Story(

@@ -197,7 +197,7 @@ class Finger(Hand):
         self.open_sidebar()
         with self.tab.redrawing():
             self.touch(self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title))
-        self.close_sidebar()
+        assert not self._is_sidebar_open()
 
     def open_sidebar(self):
         if not self._is_sidebar_open():

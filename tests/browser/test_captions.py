@@ -64,19 +64,19 @@ def test_a_dot_is_dragged_and_undo_and_reset_take_it_back(hand, view):
 
 def test_the_star_is_dragged_and_tapped_and_shifts_the_mean(hand):
     tab = hand.tab.open("geometry")
-    start = tab.places("Test point")[0]
+    start = tab.places("The star")[0]
     for gesture, place, word in (
         (lambda place: hand.drag(start, place), (9.8, 3), "rejected"),
         (hand.tap_at, (6, 1.6), "accepted"),
     ):
         gesture(place)
-        star = tab.places("Test point")[0]
+        star = tab.places("The star")[0]
         assert_near(tab, star, place)
         assert f"it is {word}" in tab.text
         means = np.array([ROWS.mean(axis=0), np.vstack([ROWS, star]).mean(axis=0)])
         assert tab.places("Mean's shift") == pytest.approx(means)
     hand.press("Reset")
-    assert (tab.places("Test point")[0] == start).all()
+    assert (tab.places("The star")[0] == start).all()
 
 
 def test_a_finger_adds_a_dot_and_removes_one(finger):

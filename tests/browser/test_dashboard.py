@@ -75,7 +75,7 @@ def test_clicking_selects_the_cell_or_the_point_under_the_pointer(tab):
     for point in ((7.2, 2.3), (1.0, 1.4), (10.0, 3.3)):
         tab.click_in_chart(*point)
         assert geometry.inspect(geometry.cell_at(point)).sentence in tab.text
-    tab.press("A test point")
+    tab.press("A new row")
     for point, verdict in (((10.0, 3.0), "it is rejected"), ((2.0, 1.0), "it is accepted")):
         tab.click_in_chart(*point)
         assert verdict in tab.text

@@ -162,7 +162,7 @@ def test_the_star_stays_where_it_was_put_in_the_next_lessons_and_in_the_explorer
         assert (star(tab) == place).all()
     dots = tab.places("Residuals")
     hand.press("Open this in the explorer")
-    assert (tab.places("Test point")[0] == place).all()
+    assert (tab.places("The star")[0] == place).all()
     assert (tab.places("Residuals") == dots).all()
     assert "it is rejected" in tab.text
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from tscp_core.cli.output import check_out, report, study_with_progress
+from tscp_core.cli.output import LATEX, check_out, report, study_with_progress
 from tscp_core.modeling.models import Model
 from tscp_core.reports.sentences import about_trials
 from tscp_core.runs.scenario import Scenario
@@ -14,7 +14,7 @@ from tscp_core.studies import paper
 def run(arguments: Namespace, notes: list[str]) -> int:
     key = arguments.experiment
     experiment = paper.find_experiment(key)
-    out = check_out(arguments.out, notes)
+    out = check_out(arguments.out, notes, formats=LATEX)
     if catalogue.needs_download(key):
         catalogue.download(key)
         notes.append(f"The {key} data set was downloaded, and is kept for next time.")

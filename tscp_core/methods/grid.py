@@ -80,6 +80,11 @@ class Grid:
         bound = self.data.link(quantile, self.targets[:, None])
         return LocalSets(lower, upper, stretch * self.data.sd[:, None], quantile, bound)
 
+    def cell_scores(self, cell: Index) -> Array:
+        """Return (n,) bounds on the rows' scores while the test point is in this (d,) cell."""
+        values = self.data.units + self.data.height[:, None]
+        return (values / self.extent(cell)[2][:, None] - self._offset[:, None]).max(axis=0)
+
     def scores_of_others(self) -> Array:
         """What the other targets add to each score along a target's row through the mean cell."""
         return others(self._scores(self.extent(self.mean_cell)[2]))

@@ -161,7 +161,7 @@ def scores_figure(scores: Array, own: float, k: int, accepted: bool) -> go.Figur
     colour = style.HIT if accepted else style.MISS
     traces = [
         style.points(rest, "Calibration rows", color=style.GREY, size=6),
-        style.points(ranked[[place]], "Test point", symbol="star", size=15, color=colour),
+        style.points(ranked[[place]], "The star", symbol="star", size=15, color=colour),
     ]
     kept = {"type": "rect", "x0": 0, "x1": k + 0.5, "y0": 0, "y1": 1, "yref": "paper"}
     kept |= {"fillcolor": style.see_through(style.HIT, 0.12), "line": {"width": 0}}
@@ -176,7 +176,7 @@ def _construction(scene: Scene) -> list[Spec]:
     if "local" in scene.layers:
         full, cut = geometry.local_sets
         shapes.append(_area(Patch("Local sets", full, style.BLUE, 0.2), frame, 0))
-        shapes.append(_area(Patch("Cut short", cut, style.BLUE, 0.48), frame, 0))
+        shapes.append(_area(Patch("Partly kept", cut, style.BLUE, 0.48), frame, 0))
     if "grid" in scene.layers:
         x0, y0, x1, y1 = (f"{end:.7g}" for end in (*np.maximum(frame[:2], 0), *frame[2:]))
         xs, *ys = _visible_edges(scene)

@@ -31,16 +31,17 @@ def standardized_figure(scene: plane.Scene, candidate: Array) -> go.Figure:
     look = {"fillcolor": style.see_through(style.ACCENT, 0.1), "layer": "below"}
     shapes = [
         {"type": "path", "path": boxes.rectangles_path(square[None]), **look}
-        | {"line": {"color": style.ACCENT, "width": 2}}
+        | {"line": {"color": style.ACCENT, "width": 2}, "name": "Scores up to the cutoff"}
     ]
     if 0 < len(drawn) <= _MOST_TRAILS:
         path = "".join("M{:.4g},{:.4g}L{:.4g},{:.4g}".format(*e) for e in np.c_[before, after])
         line = {"color": style.see_through(style.GREY, 0.7), "width": 1.5}
-        shapes.append({"type": "path", "path": path, "line": line, "layer": "below"})
+        trails = {"type": "path", "path": path, "line": line, "layer": "below"}
+        shapes.append(trails | {"name": "The star's effect"})
     specks, traces = plane.dots(after, frame)
     colour = style.HIT if verdict.accepted else style.MISS
-    traces.append(plane.star(geometry, own, "Test point", colour))
-    titles = [f"{style.label(name)}, in SDs from the mean" for name in geometry.names]
+    traces.append(plane.star(geometry, own, "The star", colour))
+    titles = [f"{style.label(name)}, standardized" for name in geometry.names]
     layout = boxes.plane_layout(frame, titles, [], [])
     if len(shown) == 2:
         layout["xaxis"]["constrain"] = "domain"
@@ -48,7 +49,9 @@ def standardized_figure(scene: plane.Scene, candidate: Array) -> go.Figure:
     word = "inside" if verdict.accepted else "outside"
     box = "the square" if len(shown) == 2 else "the limit"
     layout["title"] = style.heading(
-        f"Standardized: the star is {word} {box}", "Tails show how it has shifted the other points"
+        f"Standardized: the star is {word} {box}", "A line starts where a dot lies without the star"
     )
     height = plane.HEIGHT if len(shown) == 2 else plane.STRIP_HEIGHT
-    return style.figure(traces, height, shapes=shapes + specks, showlegend=False, **layout)
+    return style.figure(
+        traces, height, shapes=shapes + specks, showlegend=False, meta="unlisted", **layout
+    )

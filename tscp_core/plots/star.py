@@ -1,17 +1,19 @@
 """Figures for the lessons in which the star joins in. Their axes hold still while it moves."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 
 from tscp_core.methods.ranks import Array, kth_smallest
-from tscp_core.plots import dots, plane, style
+from tscp_core.plots import openings, plane, style
 from tscp_core.plots.boxes import Outline
 from tscp_core.plots.standardized import standardized_figure
 from tscp_core.plots.style import Spec
 from tscp_core.teaching.star import Star
+
+_DOTTED = {"color": style.ACCENT, "width": 2, "dash": "dot"}
 
 
 def oracle_figures(star: Star) -> list[go.Figure]:
@@ -19,16 +21,22 @@ def oracle_figures(star: Star) -> list[go.Figure]:
     return [plane.plane_figure(scene, by_hand=True), standardized_figure(scene, star.point)]
 
 
+def opening_figure(star: Star, parts: Collection[str]) -> go.Figure:
+    """Return the dots, with those of "star", "gwc" and "grid" that a lesson's question is about."""
+    outlines = [_method(star, "tscp-gwc")] if "gwc" in parts else []
+    mark = plane.star(star.geometry, star.point, "The star", style.AMBER)
+    scene = _scene(star, ("residuals", *parts), outlines)
+    figure = plane.plane_figure(replace(scene, extras=[mark] if "star" in parts else []))
+    return figure.update_layout(height=openings.HEIGHT)
+
+
 def global_figures(star: Star) -> list[go.Figure]:
     scene = _scene(star, ("residuals",), [_oracle(star), _method(star, "tscp-gwc")])
-    rows, places = star.geometry.residuals, star.worst_places
-    colour = style.method_look("tscp-gwc")[0]
-    worst = style.points(places, "A row's worst star", color=colour, symbol="star-open", size=9)
-    figure = plane.plane_figure(replace(scene, extras=[worst, *scene.extras]), by_hand=True)
-    path = "".join("M{:.4g},{:.4g}L{:.4g},{:.4g}".format(*ends) for ends in np.c_[rows, places])
-    line = {"color": style.see_through(colour, 0.45), "width": 1, "dash": "dot"}
-    figure.update_layout(shapes=[{"type": "path", "path": path, "line": line, "layer": "below"}])
-    return [figure, _scores_figure(star, colour)]
+    cutoff = float(kth_smallest(star.verdict.scores, star.grid.data.k))
+    scores = _scores_figure(
+        star, ("With this star", star.verdict.scores), ("The oracle's cutoff", cutoff)
+    )
+    return [plane.plane_figure(scene, by_hand=True), scores]
 
 
 def local_figures(star: Star) -> list[go.Figure]:
@@ -41,9 +49,15 @@ def local_figures(star: Star) -> list[go.Figure]:
         plane.Patch("The star's cell", rectangle[None], style.ACCENT, 0.12),
         plane.Patch("Its local set", local_set[None], style.ACCENT, 0.55),
     ]
-    scene = replace(_scene(star, ("residuals", "grid", "local"), boxes), patches=patches)
-    unlisted = "Residuals", "Cut short", "The star"
-    return [plane.plane_figure(scene, by_hand=True, unlisted=unlisted), _scales_figure(star)]
+    own_box = Outline("The cell's own box", _from_zero(star, star.cell_box), _DOTTED, True)
+    scene = _scene(star, ("residuals", "grid", "local"), [*boxes, own_box])
+    look = {"symbol": "circle-open", "size": 20, "color": style.MISS, "line": {"width": 2}}
+    ring = style.points(star.geometry.residuals[[star.deciding_row]], "Sets the cutoff", **look)
+    scene = replace(scene, patches=patches, extras=[ring, *scene.extras])
+    scores = _scores_figure(
+        star, ("Worst in this cell", star.cell_scores), ("The cell's cutoff", star.cell_cutoff)
+    )
+    return [plane.plane_figure(scene, by_hand=True, unlisted=("Residuals", "The star")), scores]
 
 
 def _scene(star: Star, layers: Sequence[str], outlines: Sequence[Outline]) -> plane.Scene:
@@ -66,58 +80,30 @@ def _method(star: Star, key: str) -> Outline:
     return Outline.of_method(key, _from_zero(star, star.box(key)), open_below=True)
 
 
-def _scores_figure(star: Star, colour: str) -> go.Figure:
-    data, order = star.grid.data, np.argsort(star.worst_scores)
+def _scores_figure(star: Star, scores: tuple[str, Array], cutoff: tuple[str, float]) -> go.Figure:
+    """Return some scores of the dots and their cutoff, each with its name, beside GWC's."""
+    data, order, colour = (
+        star.grid.data,
+        np.argsort(star.worst_scores),
+        style.method_look("tscp-gwc")[0],
+    )
     rows, worst = np.arange(1, data.n + 1), star.worst_scores[order]
     cap = {"symbol": "line-ew", "size": 11, "line": {"color": colour, "width": 2.5}}
     traces = [
-        style.points(np.c_[rows, star.verdict.scores[order]], "With this star", color=style.GREY),
-        style.points(np.c_[rows, worst], "At its worst", **cap),
+        style.points(np.c_[rows, scores[1][order]], scores[0], color=style.GREY),
+        style.points(np.c_[rows, worst], "Worst anywhere", **cap),
     ]
     cutoffs = (
-        ("The oracle's cutoff", kth_smallest(star.verdict.scores, data.k), style.ACCENT, "solid"),
+        (*cutoff, style.ACCENT, "solid"),
         ("GWC's cutoff", data.global_quantile, colour, "dash"),
     )
-    for name, cutoff, ink, dash in cutoffs:
-        line: Spec = {"x": [0, data.n + 1], "y": [float(cutoff)] * 2, "mode": "lines", "name": name}
+    for name, value, ink, dash in cutoffs:
+        line: Spec = {"x": [0, data.n + 1], "y": [float(value)] * 2, "mode": "lines", "name": name}
         traces.append(line | {"line": {"color": ink, "dash": dash, "width": 1.5}})
     return style.figure(
         traces,
         plane.HEIGHT,
-        xaxis=style.title("The 20 rows, by their worst score") | {"range": [0, data.n + 1]},
+        xaxis=style.title("The 20 dots, by their worst score") | {"range": [0, data.n + 1]},
         yaxis=style.title("Score") | {"range": [-1.2, float(worst.max()) + 0.3]},
-        hovermode=False,
-    )
-
-
-def _scales_figure(star: Star) -> go.Figure:
-    """How far the star can move each target's scale."""
-    anywhere = star.scales(_from_zero(star, star.box("tscp-gwc"))) / star.grid.data.sd[:, None]
-    ranges = [("anywhere", anywhere, style.method_look("tscp-gwc")[0])]
-    if star.cell.quantile is not None:
-        own = star.scales(star.cell.rectangle) / star.grid.data.sd[:, None]
-        ranges.append(("in its cell", own, style.ACCENT))
-    traces = [
-        {"x": ends.tolist(), "y": [2 * j + k] * 2, "mode": "lines+markers"}
-        | {"line": {"color": ink, "width": 12}, "marker": {"size": 12, "symbol": "square"}}
-        for k, (_, spans, ink) in enumerate(ranges)
-        for j, ends in enumerate(100 * (spans - 1))
-    ]
-    labels = [
-        f"{name}, star {at}"
-        for name in star.geometry.names
-        for at in ("in GWC's box", "in its cell")
-    ]
-    most = 100 * float(anywhere.max() - 1)
-    return style.figure(
-        traces,
-        plane.HEIGHT,
-        title=style.heading(
-            "What the star can do to a scale", "The least growth is the worst case"
-        ),
-        xaxis=style.title("Scale grows by")
-        | {"range": [-most / 15, 1.1 * most], "ticksuffix": "%"},
-        yaxis=dots.row_axis(labels),
-        showlegend=False,
         hovermode=False,
     )

@@ -44,7 +44,7 @@ def _side_by_side(panels: Sequence[go.Figure], *, share_rows: bool) -> go.Figure
         x, y, own = style.axis("x", k), style.axis("y", k), panel.layout.to_plotly_json()
         is_later = {"showlegend": False} if k else {}
         traces += [t.to_plotly_json() | {"xaxis": x, "yaxis": y} | is_later for t in panel.data]
-        shapes += [shape | {"xref": x} for shape in own.get("shapes", ())]
+        shapes += [shape | {"xref": x, "opacity": 1} for shape in own.get("shapes", ())]
         domain = [k * size, min(1.0, (k + 1) * size - gap)]
         layout[style.axis("xaxis", k)] = own["xaxis"] | {"domain": domain, "anchor": y}
         has_labels = not (share_rows and k)

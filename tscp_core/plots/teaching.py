@@ -8,22 +8,24 @@ from tscp_core import wording
 from tscp_core.methods.ranks import Array, rows_needed
 from tscp_core.plots import boxes, comparison, dots, style
 from tscp_core.plots.boxes import Outline
+from tscp_core.plots.openings import HEIGHT as OPENING
 from tscp_core.plots.scales import COVERAGE, log_ticks
 from tscp_core.runs import coverage_law
 from tscp_core.runs.outcomes import Comparison
 from tscp_core.studies.study import Study
+from tscp_core.teaching.labels import Sets
 from tscp_core.teaching.lessons import TROUBLES, Ranking, Shapes
 
 _ROWS_SHOWN = 25
 
 
-def hit_grid(result: Comparison) -> go.Figure:
-    """Each target of some test rows as a hit or a miss, and below them each row as a whole."""
+def hit_grid(result: Comparison, *, answered: bool = True) -> go.Figure:
+    """Each target of some test rows as a hit or a miss, and once answered each row as a whole."""
     run = result.run
     inside = run.test.residuals[:_ROWS_SHOWN] <= result.outcomes[result.lead].box.thresholds
-    marks = np.c_[inside, inside.all(axis=1)]
+    marks = np.c_[inside, inside.all(axis=1)] if answered else inside
     d = len(run.targets)
-    heights = np.r_[np.arange(d), d + 0.6]
+    heights = np.r_[np.arange(d), d + 0.6][: marks.shape[1]]
     traces = []
     for name, wanted, colour, symbol in (
         ("Inside its interval", True, style.HIT, "circle"),
@@ -37,11 +39,11 @@ def hit_grid(result: Comparison) -> go.Figure:
         )
     names = [*run.targets, "<b>All</b>"]
     labels = [
-        f"{name}: {count} of {len(marks)}" for name, count in zip(names, marks.sum(0), strict=True)
+        f"{name}: {count} of {len(marks)}" for name, count in zip(names, marks.sum(0), strict=False)
     ]
     upward = dots.row_axis(labels) | {"tickvals": heights.tolist(), "range": [d + 1.4, -0.8]}
     across = style.title("New row") | {"range": [0, len(marks) + 1]}
-    return style.figure(traces, 450, xaxis=across, yaxis=upward)
+    return style.figure(traces, 450 if answered else OPENING, xaxis=across, yaxis=upward)
 
 
 def coverage_with_widths(study: Study) -> go.Figure:
@@ -54,11 +56,27 @@ def coverage_with_widths(study: Study) -> go.Figure:
     return comparison.by_method(table, COVERAGE, mark=mark, texts=texts).update_layout(height=400)
 
 
+def sorted_residuals(ranking: Ranking, *, answered: bool = True) -> go.Figure:
+    """Return the calibration residuals in order, and once answered the one that is the margin."""
+    n, edge = len(ranking.errors), float(ranking.errors[ranking.k - 1])
+    places = np.c_[np.arange(1, n + 1), ranking.errors]
+    traces = [style.points(places, "A calibration row", color=style.GREY, size=9)]
+    if answered:
+        line = {"x": [0, n + 1], "y": [edge] * 2, "mode": "lines", "name": "The margin"}
+        traces.append(line | {"line": style.method_line("tscp")})
+    return style.figure(
+        traces,
+        420 if answered else OPENING,
+        xaxis=style.title(f"The {n} calibration rows, smallest residual first")
+        | {"dtick": 1 + answered},
+        yaxis=style.title("Residual") | {"rangemode": "tozero"},
+        showlegend=True,
+    )
+
+
 def ranking_figures(ranking: Ranking) -> list[go.Figure]:
     k, n = ranking.k, len(ranking.errors)
-    ranks, edge = np.arange(1, n + 2), float(ranking.errors[k - 1])
-    line = {"x": [0, n + 1], "y": [edge] * 2, "mode": "lines", "line": style.method_line("tscp")}
-    errors = style.points(np.c_[ranks[:n], ranking.errors], "Error", color=style.GREY, size=9)
+    ranks = np.arange(1, n + 2)
     shares = 100 * ranking.counts / ranking.counts.sum()
     bars = [
         {"type": "bar", "x": ranks[own], "y": shares[own], "name": name, "marker": {"color": ink}}
@@ -68,22 +86,17 @@ def ranking_figures(ranking: Ranking) -> list[go.Figure]:
         )
     ]
     return [
-        style.figure(
-            [errors, line | {"name": "Half-width of the interval"}],
-            420,
-            xaxis=style.title(f"The {n} errors, smallest first"),
-            yaxis=style.title("Size of the error") | {"rangemode": "tozero"},
-        ),
+        sorted_residuals(ranking),
         style.figure(
             bars,
             420,
-            xaxis=style.title(f"A new error's rank among the {n + 1}"),
+            xaxis=style.title(f"A new row's rank among the {n + 1}"),
             yaxis=style.title("How often") | {"ticksuffix": "%"},
         ),
     ]
 
 
-def shapes_figure(shapes: Shapes) -> go.Figure:
+def shapes_figure(shapes: Shapes, *, answered: bool = True) -> go.Figure:
     frame, shadow = (
         np.array([-3.6, -3.6, 3.6, 3.6]) * shapes.box.mean() / 1.9,
         shapes.ellipse.max(0),
@@ -99,8 +112,40 @@ def shapes_figure(shapes: Shapes) -> go.Figure:
     layout = boxes.plane_layout(frame, ["Error of Y1", "Error of Y2"], [], [])
     layout["xaxis"] |= {"constrain": "domain"}
     layout["yaxis"] |= {"scaleanchor": "x", "constrain": "domain"}
-    traces = [entry, ellipse, *(boxes.outline_trace(each, frame) for each in outlines)]
-    return style.figure(traces, 450, shapes=[specks | {"layer": "below"}], **layout)
+    traces = [entry, ellipse, *(boxes.outline_trace(each, frame) for each in outlines if answered)]
+    return style.figure(
+        traces, 450 if answered else OPENING, shapes=[specks | {"layer": "below"}], **layout
+    )
+
+
+def sets_figure(sets: Sets, *, answered: bool = True) -> go.Figure:
+    """Return each label's probability in some rows, and once answered the rows' sets."""
+    rows, traces = np.arange(1, len(sets.actual) + 1), list[style.Spec]()
+    for k, name in enumerate(sets.names):
+        strength = np.where(sets.in_the_set[:, k] | (not answered), 1, 0.3)
+        look = {"color": style.look((0, 1, 6)[k])[0], "opacity": strength.tolist()}
+        bars = {"type": "bar", "x": rows + 0.25 * (k - 1), "y": sets.probabilities[:, k]}
+        traces.append(bars | {"name": f"Label {name}", "marker": look, "width": 0.25})
+    across, shapes = style.title("New rows, from the surest to the least sure"), []
+    if answered:
+        actual = np.c_[rows + 0.25 * (sets.actual - 1), np.full(len(rows), 1.05)]
+        traces.append(
+            style.points(actual, "The true label", symbol="triangle-down", color=style.GREY, size=9)
+        )
+        texts = [" ".join(np.array(sets.names)[own]) for own in sets.in_the_set]
+        across = style.title("Each new row's set") | style.ticks(
+            dict(zip(rows.tolist(), texts, strict=True))
+        )
+        shapes.append(dots.guide(sets.least, "y", "The least probability") | {"layer": "above"})
+    upward = style.title("The model's probability") | {"range": [0, 1.1], "tickformat": ".0%"}
+    return style.figure(
+        traces,
+        450 if answered else OPENING,
+        xaxis=across,
+        yaxis=upward,
+        shapes=shapes,
+        barmode="overlay",
+    )
 
 
 def tally_figure(coverage: Array, aim: float) -> go.Figure:
@@ -109,8 +154,10 @@ def tally_figure(coverage: Array, aim: float) -> go.Figure:
     size = 10 if len(draws) < 60 else 6
     average = {"x": draws, "y": np.cumsum(coverage) / draws, "mode": "lines"}
     traces = [
-        style.points(places[~low], "A draw at or above target", color=style.HIT, size=size),
-        style.points(places[low], "A draw below", color=style.MISS, symbol="x", size=size),
+        style.points(places[~low], "A set that covers 90% or more", color=style.HIT, size=size),
+        style.points(
+            places[low], "A set that covers less", color=style.MISS, symbol="x", size=size
+        ),
         average | {"name": "Average so far", "line": style.method_line("tscp")},
     ]
     return style.figure(
@@ -135,7 +182,7 @@ def troubles_figure(table: pd.DataFrame, chosen: str, aim: float) -> go.Figure:
         labels,
         [style.method_look("tscp")] * len(table),
         mark=comparison.target_mark(aim),
-        hollow=("top_quarter", "The quarter of rows with the largest x1"),
+        hollow=("hardest_quarter", "In the noisiest quarter of rows"),
     )
     return style.figure(traces, **layout | {"height": 450})
 

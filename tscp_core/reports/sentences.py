@@ -103,8 +103,8 @@ def unevenness(table: pd.DataFrame, scenario: Scenario) -> str:
         return ""
     remedy = " Normalized or quantile residuals let the width follow the noise."
     return (
-        f"Coverage is uneven: in the hardest quarter of the rows, {METHODS[row.method].label} covers "
-        f"only {wording.percent(row.hardest_quarter)}.{remedy * scenario.kind.one_width}"
+        f"Coverage is uneven: in the hardest quarter of the rows, {METHODS[row.method].label} "
+        f"covers only {wording.percent(row.hardest_quarter)}.{remedy * scenario.kind.one_width}"
     )
 
 

@@ -23,7 +23,7 @@ OF_A_TABLE = (
 def compare_call(scenario: Scenario, settings: Settings, trials: int | None, file: str) -> str:
     """Return a program that gives the same numbers. It holds users' text only within strings."""
     source, names, data = scenario.source, "compare", repr(file)
-    usable = OF_ANY_DATA + OF_A_TABLE
+    usable: tuple[str, ...] = OF_ANY_DATA + OF_A_TABLE
     if isinstance(source, Simulator):
         usual = asdict(Simulator())
         own = (f"{name}={v!r}" for name, v in asdict(source).items() if v != usual[name])

@@ -5,7 +5,6 @@ hard ones too seldom.
 """
 
 import numpy as np
-import pandas as pd
 
 from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.encoding import Encoder
@@ -13,7 +12,7 @@ from tscp_core.runs.run import Run
 from tscp_core.sources.simulator import Simulator
 
 FEWEST_TEST_ROWS = 40
-_MOST_CLUES, _MOST_ROWS_TO_LEARN_FROM = 40, 2000
+_MOST_CLUES, _MOST_ROWS_TO_LEARN_FROM = 12, 2000
 # One far outlier must not decide where the hard rows are.
 _FARTHEST_IN_SDS = 3
 
@@ -48,8 +47,12 @@ def coverage_within(hardest: Mask, covered: Mask) -> float:
 
 def _clues(run: Run) -> Array:
     """Return (clues, rows): each input and prediction, and how far it is from its mean."""
-    inputs: pd.DataFrame = run.data.inputs(run.test.frame)
-    known = _standardized(np.vstack([Encoder(inputs).transform(inputs).T, run.test.band.point.T]))
+    frame = run.test.frame
+    # A simulated frame of numbers needs no encoding, which would cost as much as the trial's fit.
+    if not (run.data.is_simulated and (matrix := frame.to_numpy()).dtype.kind == "f"):
+        inputs = run.data.inputs(frame)
+        matrix = Encoder(inputs).transform(inputs)
+    known = _standardized(np.vstack([matrix.T, run.test.band.point.T]))
     return np.vstack([known, np.abs(known)])
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.errors import InputError
+from tscp_core.methods.ranks import Array
 from tscp_core.modeling.splits import Sizes
 from tscp_core.modeling.training import Rows
 from tscp_core.sources.data_set import DataSet
@@ -34,10 +35,10 @@ class OwnSimulator:
 
     @cached_property
     def data(self) -> DataSet:
-        features, targets = self._draw(0)
-        frame = pd.concat([features[:0], targets[:0]], axis=1)
+        features, truth, targets = self._draw(0)
+        frame = features[:0].assign(**dict(zip(targets, truth[:0].T, strict=True)))
         name = getattr(self.function, "__name__", "your function")
-        return DataSet(frame, "", name, tuple(targets), tuple(features), is_simulated=True)
+        return DataSet(frame, "", name, targets, tuple(features), is_simulated=True)
 
     @property
     def dials(self) -> dict[str, float]:
@@ -50,10 +51,10 @@ class OwnSimulator:
         return Simulator().usual_sizes(alpha)
 
     def sample(self, sizes: Sizes, seed: int) -> Sample:
-        features, targets = self._draw(seed)
-        if (tuple(features), tuple(targets)) != (self.data.features, self.data.targets):
+        features, truth, targets = self._draw(seed)
+        if (tuple(features.columns.tolist()), targets) != (self.data.features, self.data.targets):
             raise InputError("Your data function returned other columns than on its first call.")
-        truth, training = targets.to_numpy(np.float64), sizes.training or 0
+        training = sizes.training or 0
 
         def part(start: int, count: int) -> Rows:
             return Rows(features.iloc[start : start + count], truth[start : start + count])
@@ -67,7 +68,8 @@ class OwnSimulator:
             "Simulator can give. Leave it out, or write it as a function of your own."
         )
 
-    def _draw(self, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def _draw(self, seed: int) -> tuple[pd.DataFrame, Array, tuple[str, ...]]:
+        """Return the features, the targets' values and their names."""
         try:
             drawn = self.function(np.random.default_rng(seed), self.rows, **dict(self.keywords))
         except Exception as error:
@@ -77,15 +79,19 @@ class OwnSimulator:
             ) from error
         if not isinstance(drawn, tuple | list) or len(drawn) != 2:
             raise InputError(f"Your data function returned {type(drawn).__name__}. {_WANTED}")
-        features, targets = self._frame(drawn[0], "X", "x"), self._frame(drawn[1], "Y", "Y")
-        are_numbers = all(dtype.kind in "fiu" for dtype in targets.dtypes)
-        if not (are_numbers and np.isfinite(targets.to_numpy(np.float64)).all()):
+        features, truth = self._table(drawn[0], "X"), self._table(drawn[1], "Y")
+        if isinstance(features, np.ndarray):
+            features = pd.DataFrame(features, columns=_names("x", features.shape[1]), copy=False)
+        targets = _names("Y", truth.shape[1])
+        if isinstance(truth, pd.DataFrame):
+            is_distinct = features.columns.intersection(truth.columns).empty
+            truth, targets = truth.to_numpy(), truth.columns if is_distinct else targets
+        if truth.dtype.kind not in "fiu" or not np.isfinite(truth).all():
             raise InputError("Your data function must return finite numbers as its targets, Y.")
-        if not features.columns.intersection(targets.columns).empty:
-            targets = _numbered(targets.to_numpy(), "Y")
-        return features, targets
+        return features, truth.astype(np.float64, copy=False), tuple(targets.tolist())
 
-    def _frame(self, values: Any, name: str, prefix: str) -> pd.DataFrame:
+    def _table(self, values: Any, name: str) -> pd.DataFrame | np.ndarray:
+        """Return what the function gave for X or Y as a frame, or else as a matrix."""
         frame = None if isinstance(values, np.ndarray) else as_pandas(values)
         shape = np.shape(values) if frame is None else frame.shape
         if len(shape) not in (1, 2) or shape[0] != self.rows:
@@ -94,12 +100,8 @@ class OwnSimulator:
                 f"{shape}. {_WANTED}"
             )
         if frame is None:
-            return _numbered(np.reshape(values, (self.rows, -1)), prefix)
+            return np.reshape(values, (self.rows, -1))
         return frame.reset_index(drop=True).rename(columns=str)
-
-
-def _numbered(matrix: np.ndarray, prefix: str) -> pd.DataFrame:
-    return pd.DataFrame(matrix, columns=_names(prefix, matrix.shape[1]), copy=False)
 
 
 @lru_cache(maxsize=16)

@@ -87,8 +87,8 @@ class Geometry:
     def ranking(self, verdict: full_conformal.Ranking) -> str:
         return (
             f"With the star added, all {self.n + 1:,} rows are standardized and scored afresh. It "
-            f"ranks {verdict.rank:,} from the bottom, and ranks up to {self._grid.data.k:,} are "
-            f"kept: it is {'accepted' if verdict.accepted else 'rejected'}."
+            f"ranks {verdict.rank:,} from the bottom, and ranks up to {self._grid.data.k:,} "
+            f"pass: it is {'accepted' if verdict.accepted else 'rejected'}."
         )
 
     def why_inside(self, candidate: Array, tscp: Array) -> str:
@@ -99,8 +99,8 @@ class Geometry:
         ):
             return ""
         return (
-            " This star is rejected, yet inside TSCP's box, and so covered: a box that holds every "
-            "accepted place holds a few others too."
+            " The oracle would not accept this star, but TSCP covers it anyway: the accepted places "
+            "are no rectangle, so a box around them has some room to spare."
         )
 
     @cached_property
@@ -138,22 +138,20 @@ class Geometry:
         cell[shown] = numbers
         name, rectangle = f"Cell ({', '.join(map(str, numbers))})", self.cell_rectangle(cell)
         if beyond := self._named(cell > grid.last_cell):
-            why = f"it starts beyond the GWC box in {beyond}, where no test residual is accepted"
+            why = f"it starts beyond the GWC box in {beyond}, where no star is accepted"
             return CellReport(f"{name} is empty: {why}.", rectangle)
         sets = grid.local_sets(cell[:, None])
         lower, upper, bound = sets.lower[:, 0], sets.upper[:, 0], sets.bound[:, 0]
         is_shown = np.isin(grid.targets, shown)
         if short := self._named(bound < lower):
-            verdict = f"is empty: its bound for {short} lies below where the cell starts"
+            verdict = f"is empty: its own box ends in {short} before the cell starts"
         elif inside := self._named((bound < upper) & is_shown):
-            verdict = (
-                f"is cut: its bound for {inside} falls inside it, so only the part below is kept"
-            )
+            verdict = f"is partly kept: its own box ends within it in {inside}"
         else:
-            verdict = "is full: no bound falls short of its far edge"
+            verdict = "is wholly kept: its own box reaches its far edge"
             if (upper < grid.edges[grid.targets, cell])[shown].any():
                 verdict += ", which is the GWC box's"
-        details = {"From": lower, "To": upper, "Local scale": sets.scale[:, 0], "Bound": bound}
+        details = {"From": lower, "To": upper, "Least scale": sets.scale[:, 0], "Own box": bound}
         table = pd.DataFrame({key: values[shown] for key, values in details.items()}, self.names)
         local_set = self.rectangle(lower, sets.top[:, 0]) if sets.occupied[0] else None
         return CellReport(f"{name} {verdict}.", rectangle, local_set, sets.quantile[0], table)

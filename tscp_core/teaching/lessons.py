@@ -13,19 +13,23 @@ import pandas as pd
 from tscp_core.methods.ranks import Array, Index, conformal_quantile
 from tscp_core.methods.registry import minimum_rows
 from tscp_core.runs.backtest import Backtest, Tracking, backtest, worst_fifth
-from tscp_core.runs.coverage_law import Z_95
-from tscp_core.runs.outcomes import Comparison, compare, evaluate
+from tscp_core.runs.outcomes import Comparison, compare
 from tscp_core.runs.run import prepare
 from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.simulator import Simulator
 from tscp_core.studies.study import Study
-from tscp_core.studies.trials import run_trials, trial_scenario
+from tscp_core.studies.trials import run_trials
 from tscp_core.wording import number, percent, wider_than
 
 TRIALS = 200
 MOST_DRAWS = 300
 RANKED_ROWS, _RANKINGS = 20, 21_000
-TROUBLES = {"calm": "Calm data", "outliers": "Outliers", "uneven": "Uneven noise", "drift": "Drift"}
+TROUBLES = {
+    "calm": "No trouble",
+    "outliers": "Outliers",
+    "uneven": "Uneven noise",
+    "drift": "Drift",
+}
 
 Evidence = TypeVar("Evidence")
 
@@ -62,8 +66,8 @@ def one_ranking(k: int) -> Lesson[Ranking]:
     counts = np.bincount((errors[:, :n] < errors[:, [n]]).sum(axis=1), minlength=n + 1)
     own = np.sort(prepare(scenario).calibration.residuals[:, 0])
     sentence = (
-        f"The {k}th smallest error is {number(own[k - 1])}, so the interval is the prediction ± "
-        f"that. A new error is inside if it ranks {k} or lower among the {n + 1}: a chance of "
+        f"The {k}th smallest residual is {number(own[k - 1])}, so the interval is the prediction ± "
+        f"that. A new row is inside if it ranks {k} or lower among the {n + 1}: a chance of "
         f"{k}/{n + 1} = {percent(k / (n + 1))}. In {_RANKINGS:,} tries it was "
         f"{percent(counts[:k].sum() / _RANKINGS)}."
     )
@@ -110,7 +114,7 @@ def bonferroni_wastes(correlation: float, rows: int) -> Lesson[Study]:
     tscp, bonferroni = study.table().itertuples()
     if bonferroni.unbounded_share:
         needed = minimum_rows("bonferroni", scenario.alpha, 5)
-        found = f"is unbounded, which says nothing: it needs {needed} rows"
+        found = f"can only give unbounded intervals, without ends: it needs {needed} rows"
     else:
         width = wider_than(bonferroni.width_ratio, "those of TSCP")
         found = f"covers {percent(bonferroni.coverage)} where 90% would do, with intervals {width}"
@@ -126,7 +130,7 @@ def one_noisy_target(spread: float) -> Lesson[Comparison]:
     comparison = compared(scenario)
     tscp, unscaled = (comparison.outcomes[key].half_widths for key in scenario.methods)
     sentence = (
-        f"With one width for both, the quiet target Y2 gets ± {number(unscaled[1])}. Standardized, "
+        f"With Unscaled Max, the quiet target Y2 gets ± {number(unscaled[1])}. With TSCP, which standardizes, "
         f"it gets ± {number(tscp[1])}, while Y1 goes from ± {number(unscaled[0])} to "
         f"± {number(tscp[0])}."
     )
@@ -150,28 +154,33 @@ def an_average(rows: int, draws: int) -> Lesson[Array]:
     scenario = simulated(rows, ("tscp",))
     coverage = _study(scenario, MOST_DRAWS).series["tscp"].coverage[:draws]
     sentence = (
-        f"Draw {draws} covers {percent(coverage[-1])}. So far {(coverage < 0.9).sum()} of {draws} "
+        f"Set {draws} covers {percent(coverage[-1])}. So far {(coverage < 0.9).sum()} of {draws} "
         f"fell below 90%, and the average is {percent(coverage.mean())}."
     )
     return Lesson(scenario, coverage, sentence)
 
 
-@lru_cache(maxsize=32)
-def what_breaks(trouble: str, strength: float) -> Lesson[pd.DataFrame]:
-    changes: dict[str, dict[str, Any]] = {
+def trouble_settings(strength: float) -> dict[str, dict[str, Any]]:
+    """Return the simulator's settings for each key of `TROUBLES`."""
+    return {
         "calm": {},
         "outliers": {"outlier_rate": round(strength / 10, 3)},
         "uneven": {"growth": strength},
         "drift": {"drift": strength},
     }
+
+
+@lru_cache(maxsize=32)
+def what_breaks(trouble: str, strength: float) -> Lesson[pd.DataFrame]:
+    changes = trouble_settings(strength)
     scenarios = {key: simulated(100, ("tscp",), **change) for key, change in changes.items()}
     table = pd.DataFrame([_stress(scenario) for scenario in scenarios.values()], list(scenarios))
     table["width_ratio"] = table.half_width / table.half_width["calm"]
     row = table.loc[trouble]
     sentence = (
         f"{TROUBLES[trouble]}, over {TRIALS} trials: {percent(row.coverage)} of all rows are "
-        f"covered, and {percent(row.top_quarter)} of the quarter with the largest x1. The "
-        f"intervals are {wider_than(row.width_ratio, 'on calm data')}."
+        f"covered, and {percent(row.hardest_quarter)} of the noisiest quarter. The "
+        f"intervals are {wider_than(row.width_ratio, 'without any trouble')}."
     )
     return Lesson(scenarios[trouble], table, sentence)
 
@@ -183,30 +192,16 @@ def keeping_up(trend: str, delay: int) -> Lesson[Backtest]:
     fixed, tracked = result.covered(result.fixed), result.covered(result.tracked)
     sentence = (
         f"Of {len(fixed):,} rows, one fixed box covers {percent(fixed.mean())}. Keeping up covers "
-        f"{percent(tracked.mean())}, and {percent(worst_fifth(tracked))} in its worst fifth: the "
-        "promise is a long-run share, not a probability for each row."
+        f"{percent(tracked.mean())}, and {percent(worst_fifth(tracked))} in the "
+        f"{len(fixed) // 5} consecutive rows where it did worst."
     )
     return Lesson(scenario, result, sentence)
 
 
-@lru_cache(maxsize=32)
 def _stress(scenario: Scenario) -> dict[str, float]:
-    results = []
-    for trial in range(TRIALS):
-        run = prepare(trial_scenario(scenario, trial))
-        outcome = evaluate(run, "tscp", scenario.alpha)
-        x1 = run.test.frame["x1"].to_numpy()
-        top = outcome.covered[x1 > np.quantile(x1, 0.75)].mean()
-        results.append((outcome.coverage, top, outcome.log_volume / len(run.targets)))
-    coverage, top_quarter, log_width = np.array(results).T
-    reach = Z_95 * coverage.std(ddof=1) / TRIALS**0.5
-    return {
-        "coverage": coverage.mean(),
-        "coverage_low": coverage.mean() - reach,
-        "coverage_high": coverage.mean() + reach,
-        "top_quarter": top_quarter.mean(),
-        "half_width": np.exp(log_width.mean()),
-    }
+    (row,) = _study(scenario, TRIALS).table().to_dict("records")
+    wanted = "coverage", "coverage_low", "coverage_high", "hardest_quarter", "half_width"
+    return {name: row[name] for name in wanted}
 
 
 def simulated(rows: int, methods: tuple[str, ...], **simulator: Any) -> Scenario:

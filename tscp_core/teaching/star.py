@@ -63,33 +63,41 @@ class Star:
         return self.grid.data.worst_scores(self.grid.data.units).max(axis=0)
 
     @property
-    def worst_places(self) -> Array:
-        """(n, d) a place of the star that does so. Only one target's value matters for that.
+    def deciding_row(self) -> int:
+        """The calibration row whose worst score is GWC's cutoff."""
+        return int(np.argsort(self.worst_scores)[self.grid.data.k - 1])
 
-        A row u SDs above the mean scores highest with the star 1/u SDs below it, or else at zero.
+    @property
+    def cell_scores(self) -> Array:
+        """(n,) the highest score that a star in this cell can give each row.
+
+        The paper's bound for a cell is a little loose, and can exceed the worst score anywhere.
+        That changes nothing, since cells end at GWC's box, so the lower of the two is shown.
         """
-        data = self.grid.data
-        j, rows = data.worst_scores(data.units).argmax(axis=0), np.arange(data.n)
-        units, places = data.units[j, rows], data.residuals.copy()
-        places[rows, j] = np.maximum(data.mean[j] - data.sd[j] / np.maximum(units, 1e-9), 0)
-        return places
+        if self.cell.quantile is None:
+            return self.worst_scores
+        return np.minimum(
+            self.grid.cell_scores(self.grid.cell_holding(self.point)), self.worst_scores
+        )
 
-    def scales(self, rectangle: Array) -> Array:
-        """(d, 2) each target's least and greatest scale while the star is in this rectangle."""
-        data, (lower, upper) = self.grid.data, rectangle.reshape(2, -1)
-        places = np.array([np.clip(data.mean, lower, upper), lower, upper])
-        scales = data.sd * data.stretch((places - data.mean) / data.sd)
-        return np.column_stack([scales[0], scales.max(axis=0)])
+    @property
+    def cell_cutoff(self) -> float:
+        highest = self.grid.data.global_quantile
+        return highest if self.cell.quantile is None else min(self.cell.quantile, highest)
+
+    @property
+    def cell_box(self) -> Array:
+        """(d,) the sides of the box that the cell's own cutoff gives."""
+        return self.grid.data.link(np.full(self.grid.data.d, self.cell_cutoff))
 
 
 def joining_in(star: Star) -> Lesson[Star]:
     verdict, data = star.verdict, star.grid.data
     sentence = (
-        f"With the star among them, all {data.n + 1} rows are standardized alike. It ranks "
-        f"{verdict.rank}, and ranks up to {data.k} are accepted. An oracle that knew the star "
-        f"would draw the box {_sides(verdict.oracle_box)}. The row is "
-        f"{'inside' if verdict.accepted else 'outside'}. So the star is "
-        f"{'green' if verdict.accepted else 'red'}. Another star gives another box."
+        f"The star's score ranks {verdict.rank} of {data.n + 1}, and ranks up to {data.k} are "
+        f"accepted. So the star is {'green' if verdict.accepted else 'red'}, and "
+        f"{'inside' if verdict.accepted else 'outside'} the oracle's box, which is "
+        f"{_sides(verdict.oracle_box)}. Another star gives another box."
     )
     return _lesson(star, sentence)
 
@@ -98,35 +106,32 @@ def worst_anywhere(star: Star) -> Lesson[Star]:
     data, oracle, gwc = star.grid.data, star.verdict.oracle_box, star.box("tscp-gwc")
     cost = " and ".join(f"{r - 1:.0%} in Y{j}" for j, r in enumerate(gwc / oracle, 1))
     sentence = (
-        f"For this star the cutoff, the {data.k}th score, is "
-        f"{kth_smallest(star.verdict.scores, data.k):.2f}. With every row at its worst it is "
-        f"{data.global_quantile:.2f}, which no star can exceed. So GWC's box, {_sides(gwc)}, holds "
-        f"the oracle's box for every star, and covers at least as often. The cost: it is wider "
-        f"than this oracle's, by {cost}."
+        f"With this star, the oracle's cutoff is {kth_smallest(star.verdict.scores, data.k):.2f}. "
+        f"GWC's is {data.global_quantile:.2f}, which no star can exceed. The price of not knowing "
+        f"the star: GWC's box, {_sides(gwc)}, is wider than this oracle's by {cost}."
     )
     return _lesson(star, sentence)
 
 
 def worst_in_a_cell(star: Star) -> Lesson[Star]:
-    cell, data, tscp = star.cell, star.grid.data, star.box("tscp")
+    cell, tscp = star.cell, star.box("tscp")
+    own, highest = (
+        f"{cutoff:.2f}" for cutoff in (star.cell_cutoff, star.grid.data.global_quantile)
+    )
     if cell.quantile is None:
         here = "The star is outside GWC's box, where there is nothing to keep."
     else:
-        kept = "none of it" if cell.local_set is None else "only its dark purple part"
-        if cell.local_set is not None and np.allclose(cell.local_set, cell.rectangle):
-            kept = "all of it"
-        here = (
-            f"This cell's own cutoff is {cell.quantile:.2f}, below GWC's "
-            f"{data.global_quantile:.2f}, and its local set is {kept}."
-        )
-        if cell.quantile >= data.global_quantile:
-            here = (
-                "A star in this cell hardly widens the scales, so nothing is gained on GWC's "
-                f"cutoff. Its local set is {kept}."
-            )
+        is_whole = cell.local_set is not None and np.allclose(cell.local_set, cell.rectangle)
+        here = f"This cell's cutoff is {own}, below GWC's {highest}."
+        if own == highest:
+            here = f"This cell's cutoff is about the same as GWC's, {highest}."
+        if is_whole:
+            here += " The whole cell is inside its own box, so all of it is kept."
+        else:
+            kept = "none of it" if cell.local_set is None else "only the part inside"
+            here += f" The cell sticks out of its own box, so {kept} is kept."
     sentence = (
-        f"{here} Blue is every cell's local set, darker where cut short. The box around them is "
-        f"TSCP's, {_sides(tscp)}. GWC is {star.geometry.gap(tscp)}."
+        f"{here} TSCP's box is {_sides(tscp)}, and GWC's {_sides(star.box('tscp-gwc'))}."
         f"{star.geometry.why_inside(star.point, tscp)}"
     )
     return _lesson(star, sentence)

@@ -39,7 +39,7 @@ def walkthrough(geometry: Geometry) -> list[Step]:
         ),
         Step(
             "The GWC box",
-            "Suppose the test point lands wherever it does the most harm. The box that results is "
+            "Give each dot the worst score that any new row could cause. The box that results is "
             "safe, and wider than it need be.",
             layers[:2],
         ),

@@ -1,5 +1,6 @@
 """Geometry: what its views share."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -11,10 +12,12 @@ from pages.shared.state import choose_in
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.methods.calibration import Calibration
+from tscp_core.methods.fixed_shape import log_product
 from tscp_core.methods.ranks import Array
 from tscp_core.plots import plane
 from tscp_core.plots.boxes import Outline
 from tscp_core.reports import sentences
+from tscp_core.runs.outcomes import outcome_of
 from tscp_core.runs.run import Run
 from tscp_core.runs.scenario import Scenario
 from tscp_core.teaching.edits import Edits
@@ -114,6 +117,28 @@ class Canvas:
             f"TSCP, {self.size('tscp')}, is the box around the shaded local sets. GWC, the simpler "
             f"box that allows for the worst case anywhere, is {geometry.gap(tscp.thresholds)}."
         )
+
+    def coverage_and_volume(self) -> list[str]:
+        """Return a line of Markdown for TSCP's box and one for GWC's, if there are such boxes."""
+        lines = []
+        for method, name in (("tscp", "TSCP (LWC)"), ("tscp-gwc", "GWC")):
+            box = self.box(method)
+            if self.geometry.grid is None or np.isinf(box.thresholds).any():
+                continue
+            if self.edits.pasted:
+                # Pasted residuals have nothing to do with the test rows.
+                product, covers = log_product(box.thresholds), ""
+                true = product + self.d * math.log(2)
+            else:
+                outcome = outcome_of(self.run, box)
+                product, true = outcome.log_volume, outcome.log_true_volume
+                count = wording.counted(len(outcome.covered), "test row")
+                covers = f"covers **{wording.percent(outcome.coverage)}** of {count}, and "
+            lines.append(
+                f"**{name}** {covers}has a volume of **{wording.volume(true)}** (product of "
+                f"half-widths: {wording.volume(product)})."
+            )
+        return lines
 
     def size(self, method: str) -> str:
         sides = self.box(method).thresholds

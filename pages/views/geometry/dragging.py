@@ -11,6 +11,7 @@ import streamlit as st
 from pages.shared import chart, controls, show
 from pages.shared.choices import UNSET, Slot
 from pages.shared.gestures import EDITING_KEYS, TEST_POINT, Live, Place, Scrub, following
+from pages.shared.literal import literal
 from pages.shared.sidebar import levels
 from pages.shared.state import choose, chosen, is_chosen, visit
 from pages.views.geometry import editing, undo
@@ -25,7 +26,7 @@ from tscp_core.teaching.edits import LARGEST
 _ROW_COUNTS = (*range(2, 50), *range(50, 100, 5), *range(100, 501, 20), *range(600, 1001, 100))
 # With more rows the edge is slow to find, and too near TSCP's box to see.
 _MOST_ROWS_FOR_THE_EDGE = 100
-_IN_THE_CAPTION = ("Residuals", "Test point", "Mean's shift", "Cut short")
+_IN_THE_CAPTION = ("Residuals", "The star", "Mean's shift", "Partly kept")
 
 
 def draw_boxes(canvas: Canvas) -> None:
@@ -40,7 +41,7 @@ def draw_boxes(canvas: Canvas) -> None:
             corners = now.box("tscp").thresholds, now.box("tscp-gwc").thresholds
             frame = plane.corner_frame(now.geometry, *corners, scene.frame)
             figures.append(plane.plane_figure(replace(scene, frame=frame), zoomed=True))
-        _say(now.summary())
+        _say(now.summary(), now)
         chart.draw("boxes", figures, (2, 1), replace(_live(now, scene), tap=now.select_cell))
 
     with picture:
@@ -51,7 +52,8 @@ def draw_point(canvas: Canvas) -> None:
     picture = st.container()
     text = (
         "The star is a new row's, and the short purple line is how it shifts the mean. Drag "
-        "the star or a dot. Darker local sets are cut short."
+        "the star or a dot. Blue shows the local sets, more strongly where a cell is only partly "
+        "kept. Learn explains these words."
     )
     _hint(canvas, text + " Negative residuals count as zero here." * canvas.run.kind.signed)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -87,20 +89,20 @@ def draw_point(canvas: Canvas) -> None:
             _live(now, scene), move=move, tap=place_point, reset=reset if is_changed else None
         )
         if geometry.grid is None:
-            _say(now.summary())
+            _say(now.summary(), now)
             chart.draw("point", [plane.plane_figure(scene, by_hand=True)], live=live)
             return
         verdict, candidate = geometry.judge(point), geometry.candidate(point)
         colour = style.HIT if verdict.accepted else style.MISS
         means = geometry.in_plane(np.array([geometry.grid.data.mean, verdict.mean]), 0.5)
-        star = plane.star(geometry, candidate, "Test point", colour)
+        star = plane.star(geometry, candidate, "The star", colour)
         extras = [plane.mean_shift(means), star]
         edge = ["edge"] * (geometry.n <= _MOST_ROWS_FOR_THE_EDGE)
         scene = replace(scene, extras=extras, layers=[*layers, *edge])
         sizes = f"TSCP's box is {now.size('tscp')}, and the simpler GWC {now.size('tscp-gwc')}"
         sizes += " in these two targets." if now.d > 2 else "."
         why = geometry.why_inside(candidate, now.box("tscp").thresholds)
-        _say(f"{geometry.ranking(verdict)}{why or f' {sizes}'}")
+        _say(f"{geometry.ranking(verdict)}{why or f' {sizes}'}", now)
         marks = {TEST_POINT: geometry.in_plane(candidate, 0.5).tolist(), **live.marks}
         plain = plane.plane_figure(scene, by_hand=True, unlisted=_IN_THE_CAPTION)
         figures = [plain, standardized_figure(scene, candidate)]
@@ -208,10 +210,10 @@ def _typed_point(canvas: Canvas, scene: plane.Scene) -> tuple[float, ...]:
         )
 
 
-def _say(sentence: str) -> None:
-    """In a place of fixed height, so that the figure does not jump as the sentence changes."""
+def _say(sentence: str, canvas: Canvas) -> None:
+    """Say it, with both boxes' coverage and volume, in a place whose height stays during a drag."""
     with st.container(key="steady"):
-        show.say(sentence)
+        st.markdown("  \n".join([literal(sentence), *canvas.coverage_and_volume()]))
 
 
 def _hint(canvas: Canvas, text: str) -> None:

@@ -48,11 +48,11 @@ def draw_cell(canvas: Canvas) -> None:
     if report.details is not None and report.quantile is not None:
         with right:
             st.dataframe(report.details.T.map(wording.number))
-            show.say(f"Local quantile: {wording.number(report.quantile)}")
+            show.say(f"This cell's cutoff: {wording.number(report.quantile)}")
             show.aside(
-                "Cells end at the GWC box. If the test residual is in this one, each target's "
-                "scale is at least its local scale, so the critical score is at most the local "
-                "quantile. The bound is the largest residual that scores no more than that."
+                "Cells end at the GWC box. A star in this cell leaves each target at least the "
+                "scale above, which limits the dots' scores and so the cutoff. The cell's own box "
+                "is every residual that scores up to that cutoff."
             )
 
 

@@ -1,30 +1,41 @@
-"""Learn: the words that the pages use."""
+"""Learn: the words that the pages use, in the order in which the lessons bring them in."""
 
 GLOSSARY = {
-    "Target": "One of the numbers that the model predicts.",
-    "Residual": "How far a prediction was off, usually without its sign.",
-    "Calibration rows": "Rows that the model never saw. Their residuals set the intervals' widths.",
-    "Coverage": "The share of new rows with every target inside its interval. Also called joint "
-    "coverage, to tell it from each target's own.",
-    "Conformal prediction": "Sizing intervals by ranking a new row among the calibration rows. It "
-    "needs no assumption about the model or the shape of its errors.",
-    "Exchangeable": "Rows whose order carries no information, as in a random sample. The guarantee "
-    "needs this of the calibration and new rows together.",
-    "Score": "One number for how unusual a row is. For TSCP, its largest standardized residual.",
-    "Standardize": "Subtract a target's mean residual and divide by its scale, the standard "
-    "deviation, so that quiet and noisy targets count alike.",
-    "Full-conformal set": "Every test residual that would rank low enough if it joined the "
-    "calibration rows. It has the guarantee, but is no rectangle.",
-    "Oracle": "An imagined method that knows the new row's residual, and lets it help to set the "
-    "scales. Real methods must hold whatever it would accept.",
-    "GWC": "Global worst case: the box that is safe wherever the test residual lands.",
-    "Grid": "The lines through every calibration residual, which cut GWC's box into cells.",
-    "Cell": "One rectangle of the grid. A test residual in it can move the scales only a little.",
-    "Mean cell": "The cell that holds the mean residual. Local sets reach farthest beside it.",
-    "Local set": "The part of one grid cell that is kept under that cell's own worst case.",
-    "LWC and TSCP": "Local worst case: the union of the local sets. TSCP, transductively "
-    "standardized conformal prediction, is the rectangle around it.",
-    "Half-width and volume": "An interval is the prediction ± its half-width. The volume is the "
-    "product of the half-widths.",
+    "Calibration rows": "Rows that the model never saw. Their residuals set the intervals' widths. "
+    "Together they are a calibration set.",
+    "Residual": "How far a prediction was off, up or down. With its sign it is called the error.",
+    "Rank": "A row's place when all rows are sorted from the lowest.",
+    "Interval and half-width": "An interval is the prediction ± its half-width.",
+    "Coverage": "The share of new rows with every target inside its interval.",
+    "Guarantee": "That the coverage is at least 90%, or the level that you chose, on average over "
+    "calibration sets. Methods that get it from ranks are called conformal prediction.",
+    "Exchangeable": "The statistician's word for what the guarantee needs: new rows and "
+    "calibration rows are alike, as in one random sample.",
+    "Target": "One of the numbers or labels that the model predicts.",
+    "Input": "One of the things that the model predicts from. Also called a feature.",
+    "Trial": "One repeat of a whole experiment, with fresh rows.",
+    "Test rows": "New rows whose true values we know, on which the coverage is measured.",
+    "Scale": "The standard deviation of a target's residuals.",
+    "Standardize": "Subtract a target's mean residual and divide by its scale, so that quiet and "
+    "noisy targets count alike.",
+    "Score": "One number for how far off a row is: its largest standardized residual.",
+    "Cutoff": "The calibration score at the rank that gives 90%. Of 20 rows, it is the 19th lowest.",
+    "Box": "The intervals of all targets together: every place that scores up to the cutoff.",
+    "Volume": "The size of a box. The paper multiplies the half-widths, and the true volume "
+    "multiplies the whole widths.",
+    "Star": "A new row, drawn at its residuals. The paper calls it the test point.",
+    "Oracle": "An imagined method that knows the star, and lets it help to set the means and "
+    "scales. It accepts a star that scores up to its cutoff.",
+    "Full-conformal set": "All the places at which the oracle would accept the star. It has the "
+    "guarantee, but is no box.",
+    "Worst score": "The highest score that a star could give a calibration row.",
+    "GWC": "Global worst case: the box from the worst scores for a star anywhere.",
+    "Grid and cell": "The lines through every calibration row cut GWC's box into rectangles, the "
+    "cells. The mean cell is the one that holds the mean residual.",
+    "Local set": "The part of a cell that is kept, under the worst scores for a star in that cell.",
+    "LWC and TSCP": "The local worst case keeps only the local sets. TSCP is the box around them. "
+    "It stands for transductively standardized conformal prediction, where transductive means that "
+    "the new row helps to set the scales.",
+    "Set": "What a label gets in place of an interval: the labels that are likely enough.",
     "Unbounded": "An interval without ends: the honest answer when the rows are too few.",
 }

@@ -19,7 +19,7 @@ from tscp_core.plots.outcome_space import errors_figure
 from tscp_core.plots.over_time import FIXED, TRACKED, running_figure
 from tscp_core.plots.star import global_figures, local_figures, oracle_figures
 from tscp_core.sources.simulator import TRENDS
-from tscp_core.teaching import lessons, star
+from tscp_core.teaching import labels, lessons, star
 from tscp_core.teaching.star import Star
 
 _ROWS_HELP = "How many rows size the intervals."
@@ -57,7 +57,7 @@ def _each_is_not_all() -> Played:
 
 
 def _bonferroni_wastes() -> Played:
-    help = "How much the targets' errors move together."
+    help = "How much the targets tend to be off together."
     correlation = _number("l2_correlation", "Correlation", help, 0.9, 0, 0.95, 0.05, slider=True)
     result = lessons.bonferroni_wastes(correlation, _rows("l2_rows", (30, 50, 75, 100, 500), 75))
     return Played(result, [teaching.coverage_with_widths(result.evidence)])
@@ -79,7 +79,7 @@ def _reuse_or_split() -> Played:
 
 def _one_ranking() -> Played:
     help = "Counted from the smallest."
-    k = _number("rank_k", "Which error", help, 19, 10, lessons.RANKED_ROWS, slider=True)
+    k = _number("rank_k", "Which residual", help, 19, 10, lessons.RANKED_ROWS, slider=True)
     result = lessons.one_ranking(k)
     return Played(result, teaching.ranking_figures(result.evidence))
 
@@ -105,7 +105,7 @@ def _with_a_star(
             _number(key, "Test row", "", None, 0, 1000, 0.1, blank="As drawn", subject=row)
             for key in keys
         ]
-    # Only far cells are cut short, so that lesson begins in one.
+    # Only outer cells give up a part, so that lesson begins in one.
     start = None if lesson is star.worst_in_a_cell and row == 1 else row
     own = Star.of(start, None if None in moved else np.array(moved))
 
@@ -145,7 +145,7 @@ def _an_average() -> Played:
 def _what_breaks() -> Played:
     troubles = {key: label for key, label in lessons.TROUBLES.items() if key != "calm"}
     trouble = _choice("l7_trouble", "Trouble", "Which one to describe.", troubles)
-    help = "At 1: a tenth of rows are outliers, noise grows steeply with x1, or test noise doubles."
+    help = "At 1, a tenth of rows are outliers, noise is very uneven, or drift doubles it."
     strength = _number("l7_strength", "Strength", help, 1.0, 0.25, 1.0, 0.25, slider=True)
     result = lessons.what_breaks(trouble, strength)
     return Played(
@@ -171,6 +171,14 @@ def _keeping_up() -> Played:
     return Played(result, [figure], link={"delay": delay})
 
 
+def _sets_of_labels() -> Played:
+    levels = {level: f"{level}%" for level in ("80", "90", "95", "99")}
+    help = "The share of new rows that should have the number and the label both inside."
+    level = _choice("labels_coverage", "Target coverage", help, levels, "90", form="slider")
+    result = labels.sets_of_labels(int(level) / 100)
+    return Played(result, [teaching.sets_figure(result.evidence)])
+
+
 def _about_the_star(*parts: Any) -> LessonPage:
     return LessonPage(partial(_with_a_star, *parts), "geometry", is_draggable=True)
 
@@ -188,4 +196,5 @@ LESSONS = {
     "6": LessonPage(_an_average, "compare"),
     "7": LessonPage(_what_breaks, "intervals", {"intervals": "trust"}),
     "8": LessonPage(_keeping_up, "intervals", {"intervals": "time", "track": "1"}),
+    "labels": LessonPage(_sets_of_labels, "intervals"),
 }

@@ -1,4 +1,7 @@
-"""Learn: what each lesson says, and the guess that it asks for first."""
+"""Learn: what each lesson says, and the guess that it asks for first.
+
+A word is in bold where it is first explained, and the glossary repeats it.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +9,8 @@ from typing import NamedTuple
 class Words(NamedTuple):
     """The heading is the `topic` until the guess is made, and then the `point`.
 
-    The `explanation` waits too, since it gives the answer away.
+    The `setting` goes with the question, and the `explanation` with the answer. `more` is for a
+    lesson that needs further paragraphs, which stand below its figure.
     """
 
     name: str
@@ -17,29 +21,43 @@ class Words(NamedTuple):
     question: str
     answers: tuple[str, ...]
     right: int
+    more: tuple[str, ...] = ()
 
 
 # In their order. A key stays with its lesson, since links hold it.
 WORDS = {
     "rank": Words(
         "Ranks",
-        "One target, and 20 errors",
-        "The 19th of 20 errors gives 90%",
-        "We know how far a model was off on 20 rows that it never saw: the calibration rows.",
-        "A new row is just like them, so among all 21 its error is equally likely to have any "
-        "rank.",
-        "Which of the 20 errors, smallest first, is the least that holds a new one 90% of the "
-        "time?",
+        "How far off might the next prediction be?",
+        "The 19th of 20 residuals gives 90%",
+        "A model predicts the strength of each batch of rubber. We want to add a margin, the "
+        "prediction ± something, that holds the true strength for 90% of new batches. Each batch "
+        "is a **row** of a table. We tried the model on 20 rows that it had never seen, the "
+        "**calibration rows**, and noted how far off it was, up or down: the **residual**.",
+        "A new row is just like the 20 calibration rows. So if we sort all 21 residuals, the new "
+        "one is equally likely to come first, second, or anywhere up to last. Its place is its "
+        "**rank**. In 19 of those 21 places it is below the 19th calibration residual.",
+        "Which is the smallest of these residuals that, as the margin, holds a new row at least "
+        "90% of the time?",
         ("The 18th", "The 19th", "The 20th"),
         1,
+        (
+            "The prediction ± the margin is the **interval**, and the margin is its "
+            "**half-width**. The share of new rows inside is the **coverage**. That it is at least "
+            "90% on average is the **guarantee**. It comes from ranks alone, so it holds for any "
+            "model, good or bad.",
+        ),
     ),
     "1": Words(
         "Each, all",
         "Several targets at once",
         "90% for each target is not 90% for all",
-        "Now the model predicts several numbers. Give each target its own 90% interval.",
-        "Each misses one row in ten, but not the same rows, so the misses add up. TSCP is the "
-        "method that these lessons build up to.",
+        "A batch has more than a strength: it also has a stretch, a hardness and so on. Each "
+        "number to predict is a **target**, here called Y1, Y2 and so on. We give each target its "
+        "own 90% interval, as in lesson 1. Each column below is one new row.",
+        "Each interval misses one row in ten, but they miss different rows, so the misses add up. "
+        "From now on a row counts as covered only if *all* its targets are inside. The next "
+        "lessons build up to a method that does this for 90% of rows, called **TSCP**.",
         "With five unrelated targets, how often are all five inside?",
         ("90%", "About 80%", "About 60%"),
         2,
@@ -48,85 +66,135 @@ WORDS = {
         "Bonferroni",
         "Sharing out the misses",
         "Bonferroni is safe and wasteful",
-        "Bonferroni shares out the allowed 10% of misses: 2% for each of five targets.",
-        "That adds up only if no two targets miss on the same row, and if the rows can pin down "
-        "98%.",
-        "If the targets tend to err together, how often are all inside?",
+        "A simple cure, named **Bonferroni**, shares out the allowed 10% of misses. With five "
+        "targets each may miss 2%, so each gets a 98% interval. Below, two of the five targets "
+        "tend to be off together: a row that is hard for one is hard for the other.",
+        "Five times 2% makes 10% only if no two targets ever miss on the same row. When they miss "
+        "together, fewer rows are missed, so the intervals are wider than they need be. And by "
+        "lesson 1's ranks, a 98% interval takes at least 49 calibration rows.",
+        "If the targets tend to be off together, how often are all inside?",
         ("Under 90%", "Just 90%", "Well over 90%"),
         2,
+        (
+            "To measure a method we repeat the whole experiment with fresh rows, and average. "
+            "Each repeat is a **trial**. TSCP is shown for comparison, and lesson 8 completes it.",
+        ),
     ),
     "3": Words(
         "Scales",
         "A quiet and a noisy target",
         "One noisy target widens everything, unless you standardize",
-        "Better: give each row one score, its largest error, and rank those.",
-        "To standardize first is to measure each error against its own target's mean and scale.",
-        "Without standardizing, what does the quiet target get?",
-        ("A narrow interval", "The noisy one's width"),
+        "A better idea: give each row one number, its **score**, and rank the scores as lesson 1 "
+        "ranked residuals. The simplest score is the row's largest residual. The score at the 90% "
+        "rank is the **cutoff**, and it becomes the half-width of every target. Below, Y1's "
+        "residuals are five times as large as Y2's.",
+        "That method, **Unscaled Max**, lets the noisy target set the width of both. The cure is "
+        "to **standardize** first: from each residual subtract its target's mean, and divide by "
+        "its target's **scale**, the standard deviation of its residuals. From now on, a row's "
+        "score is its largest standardized residual.",
+        "What interval does the quiet target Y2 get?",
+        ("A narrow one", "One as wide as Y1's"),
         1,
+        (
+            "Two intervals together make a rectangle, the **box**. Each target's half-width is "
+            "its mean residual plus the cutoff times its scale, so a lower cutoff means a smaller "
+            "box.",
+        ),
     ),
     "4": Words(
         "Reuse",
         "Where the scales come from",
-        "Reusing the rows breaks the guarantee; splitting them wastes half",
-        "The scales must come from somewhere: from the calibration rows themselves (Naive "
-        "plug-in), or from half of them, set aside (TSCP-S).",
-        "Scales fit the rows that they came from better than a new one, so the first is unfair. "
-        "The second is fair, but costs rows.",
-        "If the same rows set the scales and the ranks, what is the coverage?",
-        ("Too low", "Right", "Too high"),
+        "Reusing the rows breaks the guarantee, and splitting them wastes half",
+        "To standardize, we need each target's mean and scale. The obvious way is to take them "
+        "from the calibration rows, as below, and then to score and rank those same rows.",
+        "A calibration row with a large residual raises the scale that it is then divided by, and "
+        "so lowers its own score. A new row gets no such help. It tends to rank higher, and so "
+        "this method (**Naive plug-in**) misses too often. Taking the scales from half of the rows "
+        "and ranking the other half (**TSCP-S**) is sound, but half the rows give wider intervals.",
+        "If the same rows set the scales and the cutoff, what is the coverage?",
+        ("Under 90%", "Just 90%", "Over 90%"),
         0,
     ),
     "5": Words(
         "The star",
         "A new row joins in",
-        "If the new row helped to set the scales, all would be fair",
-        "Each dot is a calibration row's residuals, the sizes of its two errors. The star is a "
-        "new row's. Imagine an oracle that knows the star, and takes the means and scales from "
-        "all 21 rows. A row's score is its largest standardized residual.",
-        "No row is special, so the star is among the lowest 19 scores 90% of the time. The 19th "
-        "score is the cutoff, and the box is every place that scores under it. Drag the star: "
-        "it is green where the oracle accepts it, and red where not.",
-        "Move the star far to the right. What happens to the other rows' scores in that target?",
-        ("They rise", "They stay", "They shrink"),
+        "If the new row helped to set the scales, the guarantee would be back",
+        "Each dot is one of 20 calibration rows, placed by its two residuals. The **star** is a "
+        "new row. In real life we do not know its residuals, but imagine an **oracle** that does. "
+        "The oracle takes the means and scales from all 21 rows, and then scores all 21.",
+        "Now the new row is treated just like the others, so it ranks 19th or lower 90% of the "
+        "time. The oracle then **accepts** it. Its cutoff is the 19th lowest score of the dots, "
+        "and its box is every place that scores no higher. Drag the star: it is green where the "
+        "oracle accepts it, and red where not.",
+        "Suppose the star lay far to the right. What would that do to the dots' standardized "
+        "residuals in Y1?",
+        ("The large ones grow", "Nothing", "The large ones shrink"),
         2,
+        (
+            "Move the star far to the right. It raises Y1's scale, and dividing by a larger scale "
+            "shrinks the dots' standardized residuals in Y1. The second figure shows them, with a "
+            "grey line from where each dot would be without the star.",
+        ),
     ),
     "global": Words(
         "Worst case",
         "But we do not know the star",
         "GWC: allow for the worst star anywhere",
-        "We do not know the star, so give each row the highest score that any star could give "
-        "it. The 19th of those worst scores is the cutoff of the global worst case (GWC), and "
-        "gives its box.",
-        "A row's worst star lies below the mean, or at zero: it pulls the mean away from the "
-        "row, and leaves the scale small. Drag the star: no dot at the right ever passes its "
-        "mark.",
+        "We need one box before we know where the star is. So for each dot, we find the highest "
+        "score that any star could give it: its **worst score**. The 19th lowest of these is our "
+        "cutoff. The method is called the **global worst case (GWC)**, and its box is drawn below.",
+        "No star can lift a dot's score above its worst score. So no star can lift the oracle's "
+        "cutoff above GWC's, and GWC's box holds every star that the oracle would accept. It "
+        "therefore covers at least as often. Drag the star: in the second figure, each grey dot "
+        "stays under the short bar that marks its worst score.",
         "Can some star make the oracle's box larger than GWC's?",
         ("Yes, a far one", "Yes, a central one", "No"),
         2,
+        (
+            "Which star is the worst for a dot? Not a far one, since that raises the scale and so "
+            "lowers the dot's score. It is a star with a small residual, a little below the mean. "
+            "That keeps the scale small, and pulls the mean away from the dot.",
+        ),
     ),
     "local": Words(
         "Cells",
         "Asking about one cell at a time",
         "LWC: allow only for the worst star in each cell",
-        "Lines through the dots cut GWC's box into cells. For each, ask: *if* the star is in "
-        "here, what is the worst case? The part of the cell that scores under that cell's own "
-        "cutoff is its local set.",
-        "A star in a far cell is sure to widen the scales, which lowers the others' scores and "
-        "so the cutoff. A local set holds every star in that cell that the oracle would accept, "
-        "so the guarantee stays. Cells only ever give up parts of GWC's box, so this local "
-        "worst case (LWC) cannot be larger. Drag the star from the middle to the corner.",
-        "Which cells give up a part?",
-        ("Those near the mean", "Those far from it", "All alike"),
+        "GWC is too careful. To decide whether a far star is inside, it uses the worst scores, "
+        "which come from stars near the mean. So we draw lines through the dots, which cut GWC's "
+        "box into **cells**, and ask of each cell: *if* the star is in here, how high can the "
+        "dots' scores be?",
+        "Each cell gets its own worst scores, cutoff and box. The part of the cell inside its own "
+        "box is kept, and is called its **local set**. This is the **local worst case (LWC)**, and "
+        "TSCP is the box around all the local sets. Drag the star to ask about another cell.",
+        "Some cells will turn out to be partly unneeded. Which?",
+        ("Those near the mean", "Some at the outer edge", "All alike"),
         1,
+        (
+            "**Why the guarantee survives.** Wherever the star is, it is in some cell, and that "
+            "cell's cutoff allows for it. So a star that the oracle would accept is always in a "
+            "local set. Cells can only give up parts of GWC's box, so TSCP's box is never larger.",
+            "**Why only some cells give up a part.** A star far from the mean raises the scale, "
+            "which lowers the scores and so the cutoff. That shrinks the cell's own box a little. "
+            "But most cells lie well inside even the smaller box, and lose nothing. Only cells at "
+            "the outer edge stick out.",
+            "**Why only one side shrinks.** The cutoff is the score of one dot, the 19th, which is "
+            "ringed. Here its score comes from its residual in Y2, so only a star far from the "
+            "mean *in Y2* lowers it. That is true of every cell along the top, so the top comes "
+            "down. But on the right are cells with an ordinary Y2. They keep GWC's cutoff and "
+            "reach its right side, so that side stays.",
+        ),
     ),
     "ellipse": Words(
         "Why a box",
         "A box, or an ellipse?",
         "An ellipse is smaller, and its intervals are wider",
-        "Errors that go together fill an ellipse, and leave two corners of a box empty.",
-        "But people read one target at a time.",
-        "Both cover 90%. Which gives the narrower interval for one target?",
+        "Here the errors keep their sign: too high or too low. When two targets tend to be off in "
+        "the same direction, the rows fill a slanted ellipse, and a box around them has two empty "
+        "corners. The ellipse below covers 90% of new rows.",
+        "The ellipse has less area than a box that covers as many rows. But people want an "
+        "interval for each target, and that must reach from one end of the ellipse to the other.",
+        "A box can cover 90% too. Which gives the narrower interval for one target?",
         ("The box", "The ellipse", "Neither"),
         0,
     ),
@@ -134,31 +202,57 @@ WORDS = {
         "On average",
         "Lucky and unlucky rows",
         "The guarantee is an average over calibration sets",
-        "One calibration set can be lucky or unlucky, and a small one more so.",
-        "The promise of 90% is about the average of all that you might have drawn.",
-        "How many sets of 20 rows cover less than 90%?",
+        "The calibration rows are a random sample, a **calibration set**. Another set would have "
+        "given another box. Below are the boxes from four sets of 20 rows, over the same new rows.",
+        "One calibration set can be lucky or unlucky, and a small one more so. The guarantee of "
+        "90% is about the average over all the sets that you might have drawn.",
+        "How many sets of 20 rows give a box that covers less than 90%?",
         ("None", "About one in ten", "About one in three"),
         2,
     ),
     "7": Words(
         "What breaks",
         "Outliers, uneven noise and drift",
-        "Outliers cost width, uneven noise costs evenness, drift costs the guarantee",
-        "The guarantee asks only that new rows be like the calibration rows.",
-        "Outliers and uneven noise are in both alike. Drift is in the new rows alone.",
-        "Which takes the overall coverage below 90%?",
+        "Only drift breaks the guarantee",
+        "Three things can go wrong with data. **Outliers** are rare, very large residuals. With "
+        "**uneven noise**, residuals grow with an **input**, one of the numbers that the model "
+        "predicts from. With **drift**, new rows have larger residuals than the calibration rows.",
+        "The guarantee asks only that new rows be like the calibration rows. Outliers are in both "
+        "alike, and just make the intervals wider. Uneven noise is in both too, so 90% of all rows "
+        "are covered, though fewer of the noisiest. Drift is in the new rows alone.",
+        "Which takes the coverage of all new rows below 90%?",
         ("Outliers", "Uneven noise", "Drift"),
         2,
     ),
     "8": Words(
         "Keeping up",
         "When the rows drift",
-        "Drift breaks the guarantee, and feedback restores the share",
-        "Size the box on the latest rows only. Then widen it a little after each miss, and "
-        "narrow it a ninth as much after each hit.",
-        "The two balance when one row in ten misses.",
+        "Under drift, learning from each miss brings the coverage back",
+        "Below, the residuals triple partway along, and a box that was sized at the start would "
+        "fail. If we learn each row's true values soon afterwards, we can keep up. We size the box "
+        "on the latest rows. Then we widen it a little after each miss, and narrow it a ninth as "
+        "much after each hit.",
+        "If more than one row in ten misses, the box grows, and if fewer do, it shrinks. So in the "
+        "long run one in ten misses, whatever the drift. That is weaker than the guarantee: just "
+        "after a change, rows still miss more often.",
         "In the long run, how many rows miss?",
         ("One in nine", "One in ten", "It depends on the drift"),
+        1,
+    ),
+    "labels": Words(
+        "Labels",
+        "A target that is no number",
+        "A label gets a set, which grows where the model is unsure",
+        "Some targets are **labels**, such as the kind of fault: A, B or C. For these the model "
+        "gives each label a probability, as below. In place of an interval we want a **set** of "
+        "labels that holds the true one. As a label's residual we take how surprised the model "
+        "was: it is small if the true label had a high probability, and large if a low one.",
+        "That residual is standardized and ranked with those of the other targets, so one "
+        "guarantee covers numbers and labels together. The box's side for the label is a most "
+        "allowed surprise, and so a least probability. Every label above it is in the set, and the "
+        "likeliest label always is.",
+        "For a row where the model wavers between two labels, what does the set hold?",
+        ("The likelier one", "Both", "Neither"),
         1,
     ),
 }
