@@ -60,5 +60,5 @@ CONTROL_NAMES = {
     "control": "“Inputs that you control”",
     "constraint": "“Constraints”",
     "hold": "the inputs' values on What if",
-    "chance": "“Safe from, %”",
+    "chance": "“Chance needed, %”",
 }

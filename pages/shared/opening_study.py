@@ -9,7 +9,7 @@ from pages.shared.source_controls import SIMULATOR_SLIDERS
 from pages.shared.state import choose, chosen, is_chosen, visit
 
 # The paper's first simulation: ten Gaussian targets whose noise falls from 10 to 1.
-FROM_THE_PAPER = {"noise": "gaussian", "d": 10, "spread": 10.0, "rows": 100}
+FROM_THE_PAPER = {"noise": "gaussian", "d": 10, "spread": 10.0, "rows": 50}
 _OF_A_SCENARIO = (
     *("source", "noise", "d", "last", "trend", "df", "rows", "test", "train", "coverage", "seed"),
     *("model", "residual", "methods", *SIMULATOR_SLIDERS),

@@ -44,7 +44,13 @@ def declare(setup: Setup) -> None:
     about = {name: _about(name, targets.index(name) + 1, scope) for name in listed} | about
     exact = [name for name in targets if kinds[name].is_exact]
     by_line = _totals(exact, scope) if len(exact) > 1 else {}
-    totals = (*from_project, *by_line.values(), *_horizon_totals(setup))
+    over_the_horizon = _horizon_totals(setup)
+    totals = (*from_project, *by_line.values(), *over_the_horizon)
+    help = (
+        "Only the total's upper end, which is then lower. It is the stock that covers the demand."
+    )
+    if over_the_horizon and controls.toggle("stock_level", "As a stock level", help, scope=scope):
+        about |= {total.name: About(side="upper") for total in over_the_horizon}
     setup.settings = replace(setup.settings.with_about(about), total=totals)
     _goals(setup, {total.name: line for line, total in by_line.items()})
 

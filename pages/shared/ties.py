@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.shared.choices import UNSET, Slot
-from pages.shared.opening_study import FROM_THE_PAPER
+from pages.shared.opening_study import FROM_THE_PAPER, is_untouched
 from pages.shared.setup import Setup
 from pages.shared.state import choose_in, chosen
 from tscp_core.reports.sentences import guaranteed, narrowest_of
@@ -23,7 +23,7 @@ def offer_the_tie() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             "This is a simulation from the paper: ten targets, the first ten times as noisy as the "
-            "last, and 100 calibration rows."
+            "last, and 50 calibration rows."
         )
         help = "Two targets and 20 calibration rows, where Bonferroni is as narrow."
         usual = dict.fromkeys(FROM_THE_PAPER, UNSET)
@@ -32,7 +32,7 @@ def offer_the_tie() -> None:
 
 def offer_to_part(setup: Setup, table: pd.DataFrame) -> None:
     tied = narrowest_of(guaranteed(table))
-    if setup.table or len(tied) < 2:
+    if setup.table or len(tied) < 2 or is_untouched():
         return
     words, changes = next((PARTING[key] for key in tied if key in PARTING), ON_FEW_ROWS)
     if any(chosen(Slot(key)) != value for key, value in changes.items()):

@@ -186,7 +186,12 @@ def portable(upload: Upload, options: dict[str, Any]) -> dict[str, Any]:
 
 
 def further_table(
-    slot: str, label: str, conventions: FileConventions, missing: tuple[str, ...] = ()
+    slot: str,
+    label: str,
+    conventions: FileConventions,
+    missing: tuple[str, ...] = (),
+    *,
+    warns: bool = True,
 ) -> Table | None:
     """A second file, with its own reading options and the first one's conventions and marks."""
     upload = uploader(slot, label, TABLE_HELP)
@@ -197,7 +202,7 @@ def further_table(
     table = upload.read(conventions, **options | {"missing": (*missing, *options["missing"])})
     with notes:
         show.aside(*table.notes)
-    show.warn(table.doubts)
+    show.warn(table.doubts if warns else ())
     return table
 
 

@@ -13,6 +13,7 @@ ROWS = pd.DataFrame(
         "A": [1.0, 2.0, 3.5, 4.0],
         "B": [10.0, 20.0, 30.0, 40.0],
         "A-B (mm)": [0.0, 1.0, 2.0, 3.0],
+        "Depth (m)": [0.0, 1.0, 2.0, 3.0],
         "2020": [5.0, 6.0, 7.0, 8.0],
         "on": [0, 1, 0, 1],
         "kind": ["red", "blue, dark", "red", "A + B"],
@@ -36,6 +37,12 @@ ROWS = pd.DataFrame(
         ("A-B (mm) >= 2", [2, 3]),
         ('"A-B (mm)" + `A` <= 3', [0, 1]),
         ('"2020" + 2020 <= 2026', [0, 1]),
+        ("A between 2 and 3.5", [1, 2]),
+        ("A > 1 and B < 40", [1, 2]),
+        ("a + b <= 22", [0, 1]),
+        ("Depth >= 2", [2, 3]),
+        ("on = false", [0, 2]),
+        ("kind = RED", [0, 2]),
         ("A is whole", [0, 1, 3]),
         ("A is a whole number", [0, 1, 3]),
         ("int(A)", [0, 1, 3]),
@@ -81,6 +88,10 @@ def test_a_constraint_that_cannot_be_used_says_why(text, why):
     with pytest.raises(InputError) as refusal:
         parse_constraints([text], ROWS)
     assert why in str(refusal.value)
+
+
+def test_a_short_name_never_takes_the_place_of_a_sum():
+    assert parse_constraints(["A-B >= 2"], ROWS)[0].weights == {"A": 1, "B": -1}
 
 
 def test_inputs_on_both_sides_are_gathered():

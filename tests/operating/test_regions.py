@@ -126,6 +126,36 @@ def test_a_window_is_safe_at_its_corners_and_could_not_be_much_wider(reactor):
     assert window.rows == (table.heat.between(*box[0]) & table.minutes.between(*box[1])).sum()
 
 
+def test_one_share_in_whole_percents_has_a_range_though_the_others_become_fractions():
+    table = processes.blend(np.random.default_rng(0), 300).round({"light": 0, "heavy": 0})
+    table["ethanol"] = 100 - table.light - table.heavy
+    goals = {"octane": (90, None), "cost": (None, 1.7)}
+    result = joint_intervals(table, list(goals), goal=goals, model="ridge")
+    own = result.window("light", row={"light": 30, "heavy": 37, "ethanol": 33}).frame.loc["light"]
+    assert own.highest - own.lowest > 20
+
+
+def test_a_design_that_cannot_show_which_input_bends_is_named():
+    corners = [*product((-1, 1), repeat=3)] * 2
+    design = pd.DataFrame([*corners, *[(0, 0, 0)] * 4], columns=list("ABC"))
+    noise = np.random.default_rng(0).normal(0, 0.5, 20)
+    table = design.assign(Y=90 - 10 * design.A**2 + design.B + noise)
+    result = joint_intervals(table, "Y", goal={"Y": (85, None)})
+    assert 'cannot tell which of "A", "B" and "C"' in str(result.window(list("ABC")))
+
+
+def test_tiny_units_and_odd_held_values(capfd):
+    table = processes.reactor(np.random.default_rng(0), 200).eval("catalyst = catalyst * 1e-12")
+    result = joint_intervals(
+        table, ["yield", "purity"], goal=processes.REACTOR_GOALS, model="ridge"
+    )
+    found = result.search(KNOBS, ["catalyst = 1.234e-12", "heat is whole"])
+    assert found.catalyst.to_numpy() * 1e12 == pytest.approx(1.234)
+    assert capfd.readouterr().out == ""
+    with pytest.raises(InputError, match="nothing like stirring at 5000"):
+        result.search(KNOBS, row={"stirring": 5000})
+
+
 def test_a_window_lists_the_categories_that_are_safe(oven):
     inputs = ["speed", "flow", "nozzle"]
     assert "worn" not in oven.window(inputs).frame.options["nozzle"]
@@ -149,7 +179,7 @@ def test_three_shares_make_a_triangle(blend):
     figure = blend.map("light", "heavy")
     check_figure(figure)
     corners = {each.text for each in figure.layout.annotations}
-    assert {f"<b>{name} 100</b>" for name in SHARES} <= corners
+    assert {f"<b>{name} = 100</b>" for name in SHARES} <= corners
 
 
 def test_without_goals_a_map_shows_a_target_or_its_width():

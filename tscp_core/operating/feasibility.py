@@ -44,9 +44,12 @@ def innermost(inputs: Sequence[Controlled], wanted: Rows, exact: Rows) -> Array 
     count, switches = len(inputs), sum(len(each.options) for each in inputs)
     room, miss, width = count, count + 1, count + 2 + switches
 
+    # In its own units, an input such as a gap of 2e-9 m would be lost in the solver's tolerances.
+    units = np.array([1.0 if each.must_be_whole else each.size for each in inputs])
+
     def widened(matrix: Array, column: int = room, factor: float = 0) -> Array:
         whole = np.zeros((len(matrix), width))
-        whole[:, :count], whole[:, column] = matrix, factor
+        whole[:, :count], whole[:, column] = matrix * units, factor
         return whole
 
     within, equal = wanted.inequalities, wanted.equations
@@ -61,7 +64,8 @@ def innermost(inputs: Sequence[Controlled], wanted: Rows, exact: Rows) -> Array 
     for position, each in enumerate(inputs):
         if each.options:
             one_is_on, own = np.zeros((2, width)), slice(start, start + len(each.options))
-            one_is_on[0, own], one_is_on[1, own], one_is_on[1, position] = 1, each.option_places, -1
+            one_is_on[0, own], one_is_on[1, position] = 1, -1
+            one_is_on[1, own] = each.option_places / units[position]
             parts.append((one_is_on, np.array([1.0, 0.0]), np.array([1.0, 0.0])))
             start = own.stop
     costs = np.zeros(width)
@@ -71,9 +75,14 @@ def innermost(inputs: Sequence[Controlled], wanted: Rows, exact: Rows) -> Array 
         constraints=[LinearConstraint(*part) for part in parts if len(part[0])],
         integrality=[*(each.must_be_whole for each in inputs), 0, 0, *[1] * switches],
         bounds=Bounds(
-            [*(each.low for each in inputs), -np.inf, 0, *[0] * switches],
-            [*(each.high for each in inputs), _ENOUGH_ROOM, np.inf, *[1] * switches],
+            [*(np.array([each.low for each in inputs]) / units), -np.inf, 0, *[0] * switches],
+            [
+                *(np.array([each.high for each in inputs]) / units),
+                _ENOUGH_ROOM,
+                np.inf,
+                *[1] * switches,
+            ],
         ),
         options={"time_limit": _SECONDS},
     )
-    return None if found.x is None else found.x[:count]
+    return None if found.x is None else found.x[:count] * units

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NoReturn
 
 import pandas as pd
@@ -48,7 +48,8 @@ class _Reader:
 
     def __init__(self, text: str, inputs: pd.DataFrame) -> None:
         self._text, self._inputs, self._position = text, inputs, 0
-        names = sorted(inputs.columns, key=len, reverse=True)
+        self._meant = _ways_to_name(inputs.columns)
+        names = sorted(self._meant, key=len, reverse=True)
         # A column that is named as a number needs quotes, or no number could be written.
         bare = [re.escape(name) for name in names if not re.fullmatch(_NUMBER, name)]
         self._name = "|".join([*(rf"{name}(?!\w)" for name in bare), _QUOTED])
@@ -58,10 +59,20 @@ class _Reader:
         for form in (rf"{name}\s+(?:is\s+)?(?:an?\s+)?{_WHOLE}", rf"{_WHOLE}\s*\(\s*{name}\s*\)"):
             if found := re.fullmatch(form, text):
                 return [Whole(text, self._a_number(self._input(found["name"])))]
+        ends = rf"(?P<low>[-+]?{_NUMBER})\s+and\s+(?P<high>[-+]?{_NUMBER})"
+        if found := re.fullmatch(rf"{name}\s+(?:is\s+)?between\s+{ends}", text):
+            own = self._a_number(self._input(found["name"]))
+            pairs = (found["low"], ">="), (found["high"], "<=")
+            return [self._linear({own: 1, None: -float(end)}, sign) for end, sign in pairs]
         relation = r"(?P<no>!=|≠|is\s+not\b|not\s+in\b)|(?P<list>in\b)|==?|is\b"
         if found := re.fullmatch(rf"{name}\s*(?:{relation})\s*(?P<rest>.+)", text, re.DOTALL):
             own = self._input(found["name"])
-            if found["no"] or found["list"] or holds_text(self._inputs[own]):
+            if (
+                found["no"]
+                or found["list"]
+                or holds_text(self._inputs[own])
+                or found["rest"].lower() in _SWITCH
+            ):
                 return [self._among(own, found["rest"], is_negated=bool(found["no"]))]
         return list(self._comparisons())
 
@@ -82,6 +93,9 @@ class _Reader:
 
     def _option(self, name: str, text: str, known: Sequence[Value]) -> Value:
         if holds_text(self._inputs[name]):
+            alike = [each for each in known if str(each).lower() == text.lower()]
+            if text not in known and len(alike) == 1:
+                return alike[0]
             if text not in known:
                 self._refuse(
                     f"{wording.quoted(name)} has no category {wording.quoted(text)}. Its "
@@ -96,13 +110,16 @@ class _Reader:
         return float(text)
 
     def _comparisons(self) -> Iterator[Linear]:
-        left = self._sum(0)
-        if not (sign := self._take(_COMPARISON)):
-            self._stuck()
-        while sign:
-            right = self._sum(0)
-            yield self._linear(_added(left, right, -1), sign)
-            left, sign = right, self._take(_COMPARISON)
+        while True:
+            left = self._sum(0)
+            if not (sign := self._take(_COMPARISON)):
+                self._stuck()
+            while sign:
+                right = self._sum(0)
+                yield self._linear(_added(left, right, -1), sign)
+                left, sign = right, self._take(_COMPARISON)
+            if not self._take(r"and\b|;"):
+                break
         if self._position < len(self._text):
             self._stuck()
 
@@ -166,13 +183,13 @@ class _Reader:
         return found[1]
 
     def _input(self, text: str) -> str:
-        name = text if text in self._inputs else _unquoted(text)
-        if name not in self._inputs:
+        name = text if text in self._meant else _unquoted(text)
+        if name not in self._meant:
             self._refuse(
                 f"{wording.quoted(name)} is no input. The inputs are "
                 f"{wording.names(self._inputs.columns, 20)}. What you want of a target is a goal."
             )
-        return name
+        return self._meant[name]
 
     def _a_number(self, name: str) -> str:
         column = self._inputs[name]
@@ -192,6 +209,23 @@ class _Reader:
 
     def _refuse(self, why: str) -> NoReturn:
         raise InputError(f"The constraint {wording.quoted(self._text)} cannot be used. {why}")
+
+
+def _ways_to_name(columns: Collection[str]) -> dict[str, str]:
+    """Return the input that each spelling stands for.
+
+    Beside its own name, an input goes by the part before any bracket, and by that in lower case,
+    as "Water (kg)" goes by Water and water. A spelling that would fit two inputs fits none.
+    """
+    fitting: dict[str, set[str]] = {}
+    for name in columns:
+        short = re.split(r"[(\[]", name)[0].strip()
+        # With a sign in it, a short name could be meant as a sum.
+        if re.fullmatch(r"[\w ]+", short):
+            for spelling in (short, short.lower()):
+                fitting.setdefault(spelling, set()).add(name)
+    meant = {spelling: min(names) for spelling, names in fitting.items() if len(names) == 1}
+    return meant | {name: name for name in columns}
 
 
 def _added(terms: _Terms, more: _Terms, factor: float) -> _Terms:

@@ -7,8 +7,9 @@ import numpy as np
 from tscp_core.errors import InputError
 from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array
-from tscp_core.operating.space import Space
+from tscp_core.operating.space import Space, setting_words
 from tscp_core.profiler.cases import Values
+from tscp_core.profiler.dials import Numbers, values_of
 from tscp_core.profiler.profile import Tried
 
 NEEDS_A_GOAL = Message(
@@ -76,11 +77,24 @@ def best_settings(space: Space, *, from_here: bool = True) -> Found:
         allowed = "allowed " * bool(space.constraints)
         raise InputError(
             f"With the other inputs as they are, no {allowed}setting of these lies within the "
-            "data. Start from another row, or control more inputs."
+            f"data.{_what_is_odd(space)} Start from another row, or control more inputs."
         )
     order = np.lexsort([-scores, -chances.round(6)])
     best = apart(points[order[np.isfinite(scores[order])]], space.sizes, _KEPT)
     return Found(space, best, space.tried(best), points, chances)
+
+
+def _what_is_odd(space: Space) -> str:
+    """Return a sentence on any held inputs whose values the table does not have."""
+    odd = []
+    for name, column in space.profiler.sample.items():
+        dial, value = space.profiler.dial(str(name)), space.values[str(name)]
+        if isinstance(dial, Numbers):
+            is_odd = dial.is_beyond(np.array([dial.place(value)]))[0]
+        else:
+            is_odd = value not in values_of(column)
+        odd += [str(name)] * bool(is_odd and name not in space.names)
+    return f" The table has nothing like {setting_words(space.values, odd)}." if odd else ""
 
 
 def apart(points: Array, sizes: Array, most: int) -> Array:

@@ -44,6 +44,7 @@ class Space:
             raise InputError(f"Name from 1 to {MOST_CONTROLLED} inputs that you control.")
         self.profiler, self.values, self.constraints = profiler, values, constraints
         ties = self._ties_of_mixtures(names)
+        self._controlled = tuple(names)
         names += dict.fromkeys(n for tie in ties for n in tie.names if n not in names)
         self.inputs = [Controlled.of(profiler.dial(name), constraints) for name in names]
         self._check_what_is_held()
@@ -106,8 +107,9 @@ class Space:
             matrix, wholes, _ = self._rows.equations
             points[:, self.dependent] = 0
             left = (wholes - points @ matrix.T).T
+            decimals = _DECIMALS - np.log10(self.sizes[self.dependent]).clip(max=0).astype(int)
             solved = np.linalg.lstsq(matrix[:, self.dependent], left, rcond=None)[0]
-            points[:, self.dependent] = solved.T.round(_DECIMALS) + 0.0
+            points[:, self.dependent] = np.transpose(list(map(np.round, solved, decimals))) + 0.0
         return points
 
     def allows(self, points: Array) -> Mask:
@@ -126,11 +128,14 @@ class Space:
             moves = (wholes - points @ matrix.T) @ np.linalg.pinv(matrix * self.sizes).T
             points = points + moves * self.sizes
         points = np.vstack([self._drawn_in(points), self.anchor])
-        are_whole = [isinstance(each.dial, Numbers) and each.dial.is_whole for each in self.inputs]
+        are_whole = [
+            isinstance(each.dial, Numbers) and each.dial.is_whole and each.name in self._controlled
+            for each in self.inputs
+        ]
         for rounds in (True, False):
             made = np.unique(self.completed(points, rounds=rounds), axis=0)
             allowed = self.allows(made)
-            # An input that is whole throughout the table stays so, unless nothing else is allowed.
+            # What is controlled and always whole in the table stays so, if that is allowed.
             for kept in (allowed & ((made[:, are_whole] % 1).sum(axis=1) == 0), allowed):
                 if kept.any():
                     return made[kept]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tscp_core.methods.ranks import Array
 from tscp_core.operating.boxes import THOROUGH, Judge, largest_box
+from tscp_core.operating.plane import Plane
 from tscp_core.operating.search import Found, best_settings
 from tscp_core.operating.space import Space
 from tscp_core.profiler.cases import Value, Values
@@ -63,10 +64,10 @@ class Window:
                 outside.append(own.name)
         return outside
 
-    def corners_in(self, names: Sequence[str]) -> pd.DataFrame | None:
-        """Return the settings at its corners, if these inputs alone can be set freely within it."""
-        space = self.found.space
-        if self.corners is None or not set(names) <= set(space.names):
+    def corners_in(self, plane: Plane) -> pd.DataFrame | None:
+        """Return the settings at its corners, if a map on this plane is a slice of the window."""
+        space, names = self.found.space, plane.names
+        if self.corners is None or not plane.moving <= set(space.names):
             return None
         free = {own.name for own in self.ranges if not own.follows}
         tied = {name for each in space.tied for name in each}

@@ -160,7 +160,7 @@ class Drawing:
         names = (*plane.names, triangle.rest[0] if len(triangle.rest) == 1 else "the other shares")
         places = (1, 0), (0.5, 1), (0, 0)
         return [
-            Label(*place, f"{name} {low + triangle.side:.6g}")
+            Label(*place, f"{name} = {low + triangle.side:.6g}")
             for place, name, low in zip(places, names, triangle.lows, strict=True)
         ]
 
@@ -248,7 +248,7 @@ class Drawing:
         plane, window = self.map.plane, self.window
         if window is None or not window.ranges or window.left_by(self.map.values, plane.moving):
             return None
-        corners = window.corners_in(plane.names)
+        corners = window.corners_in(plane)
         if corners is None:
             return None
         places = plane.places_of(corners)

@@ -77,7 +77,8 @@ def _oracle(star: Star) -> Outline:
 
 
 def _method(star: Star, key: str) -> Outline:
-    return Outline.of_method(key, _from_zero(star, star.box(key)), open_below=True)
+    name = "TSCP's box" if key == "tscp" else "GWC's box"
+    return Outline(name, _from_zero(star, star.box(key)), style.method_line(key), open_below=True)
 
 
 def _scores_figure(star: Star, scores: tuple[str, Array], cutoff: tuple[str, float]) -> go.Figure:

@@ -32,6 +32,7 @@ NO_INPUTS = (
     "features, and let a model be fitted to it here."
 )
 USUAL_INPUTS = 4
+_ALIKE = 0.99
 _SAMPLE, _ROWS_TO_RANK_BY, _FEWEST_FOR_EACH = 20_000, 3000, 20
 
 
@@ -121,6 +122,19 @@ class Profiler:
         """The inputs that are shares of a whole. When one of them moves, the others follow."""
         found = self._data.description.shares_among(tuple(self.names))
         return [FixedSum(dict.fromkeys(each.columns, 1.0), each.whole) for each in found]
+
+    @cached_property
+    def tangled(self) -> list[str]:
+        """The inputs whose curvature the table cannot tell apart, since their squares go together.
+
+        A two-level design with centre points is such a table: it shows that there is a bend, but
+        not which input causes it.
+        """
+        numbers = self.sample.select_dtypes("number").dropna()
+        numbers = numbers.loc[:, numbers.nunique() == 3]
+        away = (numbers - (numbers.max() + numbers.min()) / 2).abs()
+        alike = (away.corr() > _ALIKE).sum() > 1
+        return [str(name) for name in alike.index[alike]]
 
     @cached_property
     def table_rows(self) -> TableRows:

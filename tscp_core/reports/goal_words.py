@@ -120,10 +120,12 @@ def change(start: Profile, now: Profile) -> str:
         if not kind.is_a_number:
             verb = "is most likely" if shift == 0 else "changes to"
         elif abs(shift) > 1e-4 * (width if math.isfinite(width) else abs(value)):
-            verb = f"{'rises' if shift > 0 else 'falls'} by {_rough(abs(shift), width)} to"
+            size = _rough(abs(shift), width)
+            if size.strip("0."):
+                verb = f"{'rises' if shift > 0 else 'falls'} by {size} to"
         parts.append(f"{name} {verb} {with_its_span(after, 0, j)}")
     moves = [f"{name} at {value_text(now.values[name])}" for name in moved]
-    opening = f"With {wording.listing(moves, most=3)}" if moves else "For this row"
+    opening = f"With {wording.listing(moves, most=6)}" if moves else "For this row"
     text = f"{opening}, {wording.listing(parts, most=_MOST_TARGETS)}."
     if now.row.chances and start.row.chances:
         odds, was = chance(now.row.chances.chance[0]), chance(start.row.chances.chance[0])

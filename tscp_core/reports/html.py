@@ -236,7 +236,10 @@ def _region(region: Region | None) -> dict[str, Any]:
         return values
     if region.map:
         values["map"] = map_sketch(Drawing(region.map, region.shown, region.level, region.window))
-        values["about_map"] = region_words.about_the_map(region.map, region.level)
+        values["about_map"] = [
+            region_words.about_the_dot(region),
+            *region_words.about_the_map(region.map, region.level),
+        ]
     if region.window:
         values["window"] = region_words.window_table(region.window)
         values["about_window"] = region_words.about_the_window(region.window)

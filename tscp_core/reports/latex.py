@@ -15,7 +15,7 @@ _SPECIAL = {
 }
 _POWER = re.compile(r"(\d\.\d+)e([-+]?\d+)")
 _TEXT_COLUMNS = ("Method", "Target", "Scenario")
-_LONGEST_HEADING = 12
+_LONGEST_HEADING = 9
 
 
 def results_latex(table: pd.DataFrame) -> bytes:
@@ -23,7 +23,7 @@ def results_latex(table: pd.DataFrame) -> bytes:
     shown, _ = main_and_detail(table)
     sides = ["l" if name in _TEXT_COLUMNS else "r" for name in shown]
     lines = [
-        r"% This table needs \usepackage{booktabs}.",
+        r"% This table needs \usepackage{booktabs}. To fit a page it may need \footnotesize.",
         rf"\begin{{tabular}}{{{''.join(sides)}}}",
         r"\toprule",
         _line(list(map(_heading, shown.columns, sides))),

@@ -60,6 +60,7 @@ def _placed(label: Label) -> tuple[float, float, str, str]:
 def _ticks(dial: Dial) -> list[tuple[float, str]]:
     """Return an axis's texts, by the part of its length at which they stand."""
     low, high = dial.span
-    texts = dial.ticks or {v: wording.measure(v, high - low) for v in round_ticks(low, high)}
-    longest = max(4, min(10, 60 // len(texts)))
-    return [((v - low) / (high - low), shortened(text, longest)) for v, text in texts.items()]
+    longest = max(4, min(10, 60 // max(1, len(dial.ticks))))
+    texts = {place: shortened(text, longest) for place, text in dial.ticks.items()}
+    texts = texts or {v: wording.measure(v, high - low) for v in round_ticks(low, high)}
+    return [((place - low) / (high - low), text) for place, text in texts.items()]

@@ -1,5 +1,7 @@
 """A search, a map and an operating window, in sentences and small tables."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,7 @@ from tscp_core.operating.space import setting_words
 from tscp_core.operating.window import Range, Window
 from tscp_core.profiler.cases import Values
 from tscp_core.profiler.dials import value_text
+from tscp_core.profiler.profile import Profiler
 from tscp_core.reports.goal_words import NOT_CAUSES, chance, with_its_span
 
 NO_GUARANTEE = (
@@ -28,8 +31,8 @@ def search_caution(found: Found) -> str:
         return f"No setting was found that is likely to meet every goal. {nearest_miss(found)}"
     return (
         f"An estimate to confirm by trying it: the best of {len(found.points):,} settings tends to "
-        "look better than it is."
-    )
+        f"look better than it is. {_tangle(found.space.profiler, found.space.names)}"
+    ).strip()
 
 
 def nearest_miss(found: Found) -> str:
@@ -58,23 +61,25 @@ def about_the_window(window: Window) -> list[str]:
             f"{nearest_miss(window.found)}",
             *filter(None, [held, _what_would_help(window)]),
         ]
-    count = f"{window.rows:,}" if window.rows else "None"
-    rows = f"{count} of the table's {len(space.profiler.table_rows.inputs):,} rows"
-    evidence = f"{rows} lie{'s' * (window.rows <= 1)} within these ranges"
-    if window.judged:
-        which = "them" if window.judged == window.rows else f"the {window.judged:,} with results"
-        evidence += f", and {window.met:,} of {which} met every goal"
-    if window.rows and held:
-        evidence += ". Their other inputs differ from those held here"
+    total = len(space.profiler.table_rows.inputs)
+    count = f"{window.rows:,}" if window.rows else "none"
+    evidence = (
+        f"Of the table's {total:,} rows, {count} lie{'s' * (window.rows <= 1)} within these ranges"
+    )
     if not window.rows:
         evidence += ", so the window rests on the model alone"
-    return [
+    elif held:
+        # How those rows turned out says little, since the held inputs matter too.
+        evidence += ", with any values of the other inputs"
+    elif window.judged:
+        which = "them" if window.judged == window.rows else f"the {window.judged:,} with results"
+        evidence += f", and {window.met:,} of {which} met every goal"
+    meaning = (
         "Within all these ranges at once, the estimated chance of meeting every goal is at least "
-        f"{level}.",
-        *filter(None, [held]),
-        f"{evidence}.",
-        NO_GUARANTEE,
-    ]
+        f"{level}."
+    )
+    tangle = _tangle(space.profiler, space.names)
+    return list(filter(None, [tangle, meaning, held, f"{evidence}.", NO_GUARANTEE]))
 
 
 def window_table(window: Window) -> pd.DataFrame:
@@ -89,7 +94,7 @@ def range_words(own: Range) -> str:
     low, high = own.low, own.high
     if own.follows and isinstance(low, float) and isinstance(high, float):
         span = f"{wording.measure(low, high - low)} to {wording.measure(high, high - low)}"
-        return f"what the sum leaves over ({span})"
+        return f"follows from the others ({span})"
     return value_text(low) if low == high else f"{value_text(low)} to {value_text(high)}"
 
 
@@ -99,7 +104,9 @@ def about_the_map(the_map: Map, level: float) -> list[str]:
     if following := [name for name in the_map.values if name in plane.moving - {*plane.names}]:
         verb = "takes" if len(following) == 1 else "keep their proportions, and take"
         sentences.append(f"{wording.names(following)} {verb} what the sum leaves over.")
-    sentences += filter(None, [_held(the_map.values, plane.moving)])
+    sentences += filter(
+        None, [_held(the_map.values, plane.moving), _tangle(the_map.profiler, plane.names)]
+    )
     usable = the_map.allowed & ~the_map.tried.outside
     if not the_map.allowed.any():
         sentences.append("The constraints rule out this whole map.")
@@ -113,6 +120,17 @@ def about_the_map(the_map: Map, level: float) -> list[str]:
             f"{the_map.likeliest_misses[best]}. Other inputs may help."
         )
     return sentences
+
+
+def about_the_dot(region: Region) -> str:
+    """Return where the setting is on a map, and why the map may lack the operating window."""
+    assert region.plane is not None
+    moving = [name for name in region.values if name in region.plane.moving]
+    text = f"The setting has {setting_words(region.values, moving)}."
+    window = region.window
+    if window and window.ranges and (outside := window.left_by(region.values, moving)):
+        text += f" The window is not drawn, as this map holds {wording.names(outside)} outside it."
+    return text
 
 
 def about_constraints(region: Region) -> str:
@@ -131,16 +149,35 @@ def summary(region: Region | None) -> list[str]:
 
 
 def _held(values: Values, moving: set[str]) -> str:
-    held = [f"{name} at {value_text(v)}" for name, v in values.items() if name not in moving]
+    held = [
+        f"{name} at {wording.measure(value) if isinstance(value, float) else value_text(value)}"
+        for name, value in values.items()
+        if name not in moving
+    ]
     return f"Held: {wording.listing(held, most=_MOST_HELD)}." if held else ""
 
 
+def _tangle(profiler: Profiler, moved: Collection[str]) -> str:
+    """Return a warning if the table cannot show how a moved input bends the results."""
+    if not set(moved) & set(profiler.tangled):
+        return ""
+    return (
+        f"Caution: the table cannot tell which of {wording.names(profiler.tangled)} bends the "
+        "results, so chances between its settings may be far too high. Add runs that move one "
+        "input at a time."
+    )
+
+
 def _what_would_help(window: Window) -> str:
-    assessor = window.found.space.profiler.assessor
+    space = window.found.space
+    assessor = space.profiler.assessor
     assert assessor is not None
+    is_split = space.profiler.fitted.terms.has_test_rows
     if (highest := 1 - 1 / (assessor.rows + 2)) < window.level:
         return (
             f"With {assessor.rows:,} calibration rows, no chance above {chance(highest)} can be "
-            "shown. Add rows, or accept a lower chance."
+            f"shown. {'Calibrate on every row, add' if is_split else 'Add'} rows, or accept a lower "
+            "chance."
         )
-    return "It would help to accept a lower chance, loosen a goal, or control more inputs."
+    more = ", or control more inputs" * (len(space.names) < len(space.profiler.names))
+    return f"It would help to accept a lower chance, or loosen a goal{more}."

@@ -72,7 +72,15 @@ class Issued:
                 f"There are no intervals for {wording.names(lacking)}, only for "
                 f"{wording.names(targets)}. Write the total as it was when they were issued."
             )
-        return replace(self, totals=totals)
+        issued = replace(self, totals=totals)
+        if totals and self.forecasts is None and self.time:
+            # A total over the horizon has the same ends on every step of its forecast.
+            series = pd.factorize(series_names(self.intervals.frame, self.series))[0]
+            ends = self.intervals.ends[:, targets.index(totals[0].name)]
+            distinct = len(np.unique(np.c_[series, ends], axis=0))
+            if distinct == series.max() + 1 < len(series):
+                issued = replace(issued, forecasts=series)
+        return issued
 
 
 def _labels_of_series(frame: pd.DataFrame, time: str) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ import pandas as pd
 from tscp_core import wording
 from tscp_core.errors import InputError
 from tscp_core.intervals.rows import Intervals
+from tscp_core.messages import Message
 from tscp_core.methods.ranks import Array, Index, Mask
 from tscp_core.modeling.rehearsal import blocks_of
 from tscp_core.runs.dependence import evidence_in, interval_of
@@ -59,7 +60,14 @@ class Scored:
         frame, truth = self._with_truth
         levels = (replace(each, frame=frame, truth=truth) for each in self.issued.intervals.levels)
         found = pd.concat([part for each in levels for part in _values_of(each)], ignore_index=True)
-        return found.join(self._rows, on="row")
+        found = found.join(self._rows, on="row")
+        if "step" in found:
+            # A total over the horizon belongs to no step, and to no one time.
+            is_total = found.target.isin([total.name for total in self.issued.totals])
+            found = found.assign(
+                step=found.step.astype("Int64").mask(is_total), time=found.time.mask(is_total)
+            )
+        return found
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -83,7 +91,10 @@ class Scored:
             ("true values", self.actual, unused),
         )
         parts = [
-            frame[list(keys)].iloc[rows].set_axis(pd.Index([(side, n + 1) for n in rows]))
+            frame[list(keys)]
+            .iloc[rows]
+            .apply(_as_written)
+            .set_axis(pd.Index([(side, n + 1) for n in rows]))
             for side, frame, rows in sides
             if rows.size
         ]
@@ -112,7 +123,9 @@ class Scored:
 
     @property
     def sentence(self) -> str:
-        return " ".join(text for _, text in sorted(self.findings, key=lambda pair: -pair[0]))
+        texts = [text for _, text in sorted(self.findings, key=lambda pair: -pair[0])]
+        # Without a word between them, one level's figure would run into the next one's.
+        return " ".join(f"Also, {t}" if k and t[0].isdigit() else t for k, t in enumerate(texts))
 
     @property
     def notes(self) -> list[str]:
@@ -127,7 +140,13 @@ class Scored:
                 f"Left out, as a true value or a part of a total is blank: {blank:,} of the rows."
             )
         if unscored := [name for name in intervals.targets if name not in set(self.values.target)]:
-            notes.append(f"Not scored, for lack of true values: {wording.names(unscored)}.")
+            text = "Not scored, for lack of true values: {names}. If it is a total, give `total`."
+            notes.append(Message(text, names=wording.names(unscored)))
+        if self.issued.time and self.values.when.nunique() == 1 and len(intervals.frame) > 1:
+            notes.append(
+                "All true values are of one time, so the ranges take the rows to be independent. "
+                "If they move together, one time says much less."
+            )
         if endless := int((intervals.unbounded & (self.matched.places >= 0)).sum()):
             notes.append(f"Left out, as unbounded intervals cannot miss: {endless:,} of the rows.")
         return notes
@@ -201,12 +220,24 @@ class Scored:
         text += f" ({wording.percent_range(low, high)}), for a promise of {wording.level(level)}."
         excess = 1 - high - alpha
         grades = (g for g, (times, most) in _TOO_MANY.items() if excess > min(times * alpha, most))
-        yield next(grades, Grade.FINE), text
+        grade = next(grades, Grade.FINE)
+        if grade > Grade.FINE:
+            text += " That is too few."
+        elif excess > 0:
+            text += " That is a little short, though not by enough to doubt them."
+        yield grade, text
         if end := failing_end(covered, when, max(alpha, 1 - covered.mean()), _UNLIKELY):
             latest = wording.counted(end[0], "time" if issued.time else "row")
             only = wording.percent(end[1])
             text = f"Over the last {latest}, the {wording.level(level)} intervals held only {only}."
             yield Grade.UNRELIABLE if end[1] < level / 2 else Grade.DOUBTFUL, text
+
+
+def _as_written(column: pd.Series) -> pd.Series:
+    """Return a key column in which 7 stays 7, also beside the word for a total."""
+    return column.map(
+        lambda cell: int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+    )
 
 
 def _values_of(intervals: Intervals) -> Iterator[pd.DataFrame]:

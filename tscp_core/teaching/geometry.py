@@ -99,8 +99,8 @@ class Geometry:
         ):
             return ""
         return (
-            " The oracle would not accept this star, but TSCP covers it anyway: the accepted places "
-            "are no rectangle, so a box around them has some room to spare."
+            " The oracle would not accept this star, but TSCP covers it anyway: the accepted "
+            "places are no rectangle, so a box around them has some room to spare."
         )
 
     @cached_property

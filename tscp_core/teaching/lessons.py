@@ -130,8 +130,8 @@ def one_noisy_target(spread: float) -> Lesson[Comparison]:
     comparison = compared(scenario)
     tscp, unscaled = (comparison.outcomes[key].half_widths for key in scenario.methods)
     sentence = (
-        f"With Unscaled Max, the quiet target Y2 gets ± {number(unscaled[1])}. With TSCP, which standardizes, "
-        f"it gets ± {number(tscp[1])}, while Y1 goes from ± {number(unscaled[0])} to "
+        f"With Unscaled Max, the quiet target Y2 gets ± {number(unscaled[1])}. With TSCP, which "
+        f"standardizes, it gets ± {number(tscp[1])}, while Y1 goes from ± {number(unscaled[0])} to "
         f"± {number(tscp[0])}."
     )
     return Lesson(scenario, comparison, sentence)

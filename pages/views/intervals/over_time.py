@@ -60,7 +60,7 @@ def draw_fan(verdict: Verdict, paths: Paths, scope: Scope) -> pd.DataFrame:
         row = names.index(
             controls.choice(
                 "fan",
-                "Forecast made at",
+                "Forecast to show",
                 help,
                 options,
                 scope=scope,

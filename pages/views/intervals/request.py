@@ -139,7 +139,7 @@ def ask(setup: Setup) -> RowsToPredict:
             controls.draw("track")
             if not source.data.paths:
                 controls.draw("delay")
-            controls.draw("horizon_total")
+            controls.draw("horizon_total", "stock_level")
     if which == "file":
         return _on_second_file(setup)
     return replace(

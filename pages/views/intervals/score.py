@@ -28,7 +28,9 @@ def draw(setup: Setup) -> None:
     with left:
         actual = uploads.further_table("actuals", "True values", conventions, settings.missing)
     with right:
-        earlier = uploads.further_table("issued", "Earlier intervals, if not these", conventions)
+        # Our own file has words among its numbers, such as All and unbounded, and rightly so.
+        label = "Earlier intervals, if not these"
+        earlier = uploads.further_table("issued", label, conventions, warns=False)
     if actual is None:
         raise Waiting(
             "Upload the true values, with the identifiers or times of their rows. They are "
@@ -41,6 +43,10 @@ def draw(setup: Setup) -> None:
             order=settings.order,
             are_forecasts=bool(settings.ahead),
             usual_level=1 - settings.alpha,
+        )
+        names = set(issued.intervals.targets)
+        issued = issued.with_totals(
+            tuple(t for t in settings.total if {t.name, *dict(t.weights)} <= names)
         )
     else:
         issued = Handout(request.verdict(advice=False)).issued(settings)

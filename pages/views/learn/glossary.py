@@ -19,7 +19,7 @@ GLOSSARY = {
     "Standardize": "Subtract a target's mean residual and divide by its scale, so that quiet and "
     "noisy targets count alike.",
     "Score": "One number for how far off a row is: its largest standardized residual.",
-    "Cutoff": "The calibration score at the rank that gives 90%. Of 20 rows, it is the 19th lowest.",
+    "Cutoff": "The calibration score at the rank that gives 90%: of 20 rows, the 19th lowest.",
     "Box": "The intervals of all targets together: every place that scores up to the cutoff.",
     "Volume": "The size of a box. The paper multiplies the half-widths, and the true volume "
     "multiplies the whole widths.",

@@ -28,7 +28,7 @@ from tscp_core.profiler.profile import Profiler
 from tscp_core.reports import region_words
 from tscp_core.settings.settings import USUAL
 
-_MOST_TO_PAIR = 12
+_MOST_TO_PAIR, _LONGEST_NAME_BESIDE = 12, 20
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def ask(
         help = "The map outlines where the chance of meeting every goal is at least this."
         usual_percent = 100 * USUAL.chance
         percent = controls.number(
-            "chance", "Safe from, %", help, usual_percent, 0.1, 99.9, 1.0, **own
+            "chance", "Chance needed, %", help, usual_percent, 0.1, 99.9, 1.0, **own
         )
     return Asked((x, y), shows, float(f"{percent / 100:.10g}"))
 
@@ -104,7 +104,8 @@ def draw_window(
     if window.middle is None:
         show.warn([sentences])
         return window
-    table, words = st.columns([2, 3])
+    has_long_names = max(len(each.name) for each in window.ranges) > _LONGEST_NAME_BESIDE
+    table, words = (st.container(), st.container()) if has_long_names else st.columns([2, 3])
     table.dataframe(region_words.window_table(window), hide_index=True, height="content")
     with words:
         show.say(sentences)

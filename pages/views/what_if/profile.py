@@ -28,6 +28,7 @@ from tscp_core.reports import goal_words
 from tscp_core.settings.goals import Goals
 
 _MOST_INPUTS, _USUAL_TARGETS, _MOST_TARGETS = 8, 4, 10
+_ABOUT_THE_ROWS = "The small marks are the table's rows, whose other inputs differ from those held."
 
 
 def draw(setup: Setup, *, with_map: bool = False) -> None:
@@ -97,7 +98,7 @@ def draw(setup: Setup, *, with_map: bool = False) -> None:
         hand = _Hand(start, searching.caution(profiler, start), constraints or (), live_map)
         _follow(profiler, hand, [dials[name] for name in names], targets, goals)
         if live_map:
-            show.aside(*live_map.sentences, "Rows are drawn whatever their other inputs are.")
+            show.aside(*live_map.sentences, _ABOUT_THE_ROWS)
     cases.draw(setup, profiler, start)
     st.caption(
         f"{goal_words.NOT_CAUSES} The intervals hold for rows like the table's, on "
