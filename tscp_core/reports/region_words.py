@@ -172,12 +172,11 @@ def _what_would_help(window: Window) -> str:
     space = window.found.space
     assessor = space.profiler.assessor
     assert assessor is not None
-    is_split = space.profiler.fitted.terms.has_test_rows
+    remedy = "Calibrate on every row, add" if space.profiler.fitted.terms.has_test_rows else "Add"
     if (highest := 1 - 1 / (assessor.rows + 2)) < window.level:
         return (
             f"With {assessor.rows:,} calibration rows, no chance above {chance(highest)} can be "
-            f"shown. {'Calibrate on every row, add' if is_split else 'Add'} rows, or accept a lower "
-            "chance."
+            f"shown. {remedy} rows, or accept a lower chance."
         )
     more = ", or control more inputs" * (len(space.names) < len(space.profiler.names))
     return f"It would help to accept a lower chance, or loosen a goal{more}."
