@@ -47,7 +47,7 @@ class Play(NamedTuple):
 
 PLAYS = {
     "rank": Play(
-        [slide("Which error", 0, "rank_k", "10")],
+        [slide("Which residual", 0, "rank_k", "10")],
         "a chance of 10/21 = 47.6%",
         "compare",
         {"d": "1", "compare": "split"},
@@ -63,13 +63,13 @@ PLAYS = {
             slide("Correlation", 1, "l2_correlation", "0.95"),
             slide("Calibration rows", 0, "l2_rows", "30"),
         ],
-        "Bonferroni is unbounded",
+        "Bonferroni can only give unbounded",
         "compare",
         {"d": "5", "correlation": "0.95", "rows": "30"},
     ),
     "3": Play(
         [slide("Y1 is noisier by", 1, "l3_spread", "20")],
-        "With one width for both",
+        "With Unscaled Max",
         "compare",
         {"spread": "20", "compare": "targets"},
     ),
@@ -79,10 +79,10 @@ PLAYS = {
         "compare",
         {"d": "10", "rows": "50"},
     ),
-    "5": Play([slide("Another new row", 1, "l5_row", "40")], "It ranks", "geometry", {}),
+    "5": Play([slide("Another new row", 1, "l5_row", "40")], "score ranks", "geometry", {}),
     # The star is the only control of these two. It has a module of its own.
     "global": Play([], "which no star can exceed", "geometry", {}),
-    "local": Play([], "This cell's own cutoff", "geometry", {}),
+    "local": Play([], "This cell's cutoff", "geometry", {}),
     "ellipse": Play(
         [slide("Correlation", 1, "ellipse_correlation", "0.95")],
         "The ellipse has",
@@ -96,7 +96,7 @@ PLAYS = {
             press("Draw 1", "l6_draws", "2"),
             press("Draw 50", "l6_draws", "52"),
         ],
-        "Draw 52 covers",
+        "Set 52 covers",
         "compare",
         {"rows": "50"},
     ),
@@ -118,6 +118,12 @@ PLAYS = {
         "intervals",
         {"trend": "gradual", "track": "1", "delay": "100", "intervals": "time"},
     ),
+    "labels": Play(
+        [slide("Target coverage", 1, "labels_coverage", "99")],
+        "A label is in the set from",
+        "intervals",
+        {"last": "label", "coverage": "99"},
+    ),
 }
 
 
@@ -138,13 +144,14 @@ def test_a_lesson_is_guessed_played_and_opened_in_the_explorer(hand, key):
     words, play = WORDS[key], PLAYS[key]
     tab = hand.tab.open(f"learn?v=2&lesson={key}&guess=none")
     assert tab.heading == words.topic
-    assert tab.page.locator(".js-plotly-plot").count() == 0
+    opening = first_figure(tab)
 
     # Between them, the two hands give a right answer and a wrong one.
     guess, outcome = (words.right - 1, "Not quite") if hand.is_finger else (words.right, "Right")
     with tab.redrawing() as page:
         hand.touch(page.get_by_role("button", name=words.answers[guess], exact=True))
     assert tab.heading == words.point
+    assert first_figure(tab) != opening
     assert f"{outcome}. {words.question} {words.answers[words.right]}." in tab.text
 
     assert set(tab.page.evaluate(CONTROL_LABELS)) == {use.label for use in play.uses}
@@ -224,8 +231,8 @@ def test_the_arrows_move_the_caret_while_a_lesson_is_searched_for(tab):
 
 def test_a_slider_keeps_the_arrows_and_the_page_keys_still_turn(mouse):
     tab = mouse.tab.open("learn?v=2&lesson=rank&guess=skipped")
-    mouse.slide("Which error", 0)
+    mouse.slide("Which residual", 0)
     tab.key("ArrowRight")
-    assert "The 11th smallest error" in result(tab)
+    assert "The 11th smallest residual" in result(tab)
     tab.key("PageDown")
     assert tab.heading == WORDS["1"].topic

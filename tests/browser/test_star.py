@@ -66,7 +66,7 @@ def test_the_star_is_green_where_the_oracle_accepts_it_and_red_where_not(hand):
     for place in visits(hand, PLACES):
         is_accepted = oracle_accepts(tab)
         assert colour(tab) == ("green" if is_accepted else "red"), place
-        assert f"The row is {'inside' if is_accepted else 'outside'}." in tab.text
+        assert f"{'inside' if is_accepted else 'outside'} the oracle's box" in tab.text
         assert (star(tab) <= tab.corner("The oracle's box")).all() == is_accepted
         seen.add(colour(tab))
     assert seen == {"green", "red"}
@@ -78,7 +78,7 @@ def test_the_star_changes_colour_before_it_is_let_go(hand):
     hand.down(tab.on_screen(*star(tab)))
     for place, word, ink in ((FAR_RIGHT, "outside", "red"), (MIDDLE, "inside", "green")):
         hand.move(tab.on_screen(*place))
-        tab.page.get_by_text(f"The row is {word}.").wait_for()
+        tab.page.get_by_text(f"{word} the oracle's box").wait_for()
         hand.wait_for_the_figure()
         assert colour(tab) == ink
     with tab.redrawing():
@@ -96,32 +96,32 @@ def test_a_star_far_to_the_right_shrinks_the_other_rows_scores(hand):
 
 def test_no_dot_passes_its_mark_and_no_oracles_box_outgrows_gwcs(hand):
     tab = open_lesson(hand, "global")
-    marks, scores = tab.places("At its worst", figure=1), set()
+    marks, scores = tab.places("Worst anywhere", figure=1), set()
     for place in visits(hand, PLACES):
         dots = tab.places("With this star", figure=1)
-        assert (tab.places("At its worst", figure=1) == marks).all()
+        assert (tab.places("Worst anywhere", figure=1) == marks).all()
         assert (dots <= marks).all(), place
-        assert (tab.corner("The oracle's box") <= tab.corner("TSCP-GWC")).all(), place
+        assert (tab.corner("The oracle's box") <= tab.corner("GWC's box")).all(), place
         scores.add(dots.tobytes())
     assert len(scores) >= len(PLACES)
 
 
 def test_cells_give_up_more_as_the_star_goes_from_the_middle_to_the_corner(hand):
     tab = open_lesson(hand, "local")
-    tscp, gwc = tab.corner("TSCP (LWC)"), tab.corner("TSCP-GWC")
+    tscp, gwc = tab.corner("TSCP's box"), tab.corner("GWC's box")
     corner = tuple(0.97 * tscp)
     says = {
-        MIDDLE: "local set is all of it",
-        corner: "its local set is only its dark purple part",
+        MIDDLE: "all of it is kept",
+        corner: "only the part inside is kept",
         FAR_RIGHT: "The star is outside GWC's box",
         FAR_UP: "The star is outside GWC's box",
     }
     for place in visits(hand, list(says)):
         assert says[place] in tab.text
         if place == corner:
-            cutoffs = re.search(r"own cutoff is ([\d.]+), below GWC's ([\d.]+),", tab.text)
+            cutoffs = re.search(r"cutoff is ([\d.]+), below GWC's ([\d.]+)\.", tab.text)
             assert float(cutoffs[1]) < float(cutoffs[2])
-    assert (tab.corner("TSCP (LWC)") == tscp).all()
+    assert (tab.corner("TSCP's box") == tscp).all()
     assert (tscp <= gwc).all()
 
 

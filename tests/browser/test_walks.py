@@ -97,8 +97,8 @@ def drag_the_star_in_two_lessons(hand):
 def show_the_cells(hand):
     tab = hand.tab
     show_the_answer(tab, 8, "ArrowRight")
-    hand.drag(tab.places("The star")[0], 0.97 * tab.corner("TSCP (LWC)"))
-    assert "its local set is only its dark purple part" in tab.text
+    hand.drag(tab.places("The star")[0], 0.97 * tab.corner("TSCP's box"))
+    assert "only the part inside is kept" in tab.text
 
 
 def end_with_an_outlier_and_a_story(hand):

@@ -8,6 +8,7 @@ import pytest
 from tscp_core import wording
 from tscp_core.plots.star import local_figures
 from tscp_core.teaching import lessons
+from tscp_core.teaching.labels import sets_of_labels
 from tscp_core.teaching.star import Star, worst_in_a_cell
 
 
@@ -82,17 +83,30 @@ def test_a_star_beyond_gwcs_box_has_no_cell_and_the_legend_stays(beyond):
     assert legends[0] == legends[1]
 
 
-def test_a_rows_worst_star_gives_it_its_worst_score_and_a_cell_bounds_the_scales():
-    star = Star.of(None)
-    for row in np.flatnonzero(star.worst_scores > 0):
-        moved = replace(star, point=star.worst_places[row])
-        assert moved.verdict.scores[row] == pytest.approx(star.worst_scores[row])
-    least, most = star.scales(star.cell.rectangle).T
-    assert (
-        (star.grid.data.sd < least) & (least <= star.verdict.sd) & (star.verdict.sd <= most)
-    ).all()
-    assert star.cell.quantile < star.grid.data.global_quantile
-    assert "rejected, yet inside" in worst_in_a_cell(star).sentence
+def test_lesson_8s_reasons_are_true_of_its_rows():
+    corner = Star.of(None)
+    tscp, gwc, data = corner.box("tscp"), corner.box("tscp-gwc"), corner.grid.data
+    assert (tscp[0], tscp[1] < gwc[1]) == (pytest.approx(gwc[0]), True)
+    # The ringed dot's score comes from Y2.
+    assert data.units[:, corner.deciding_row].argmax() == 1
+    for point in np.random.default_rng(0).uniform(0, gwc, (200, 2)):
+        star = replace(corner, point=point)
+        assert (star.verdict.scores <= star.cell_scores + 1e-9).all()
+        assert np.sort(star.cell_scores)[18] == pytest.approx(star.cell_cutoff)
+        # Only the star's place in Y2 decides the cutoff.
+        assert replace(corner, point=point * [0.1, 1]).cell_cutoff == star.cell_cutoff
+        is_whole = (star.cell.rectangle[2:] <= star.cell_box + 1e-9).all()
+        assert is_whole == ("all of it is kept" in worst_in_a_cell(star).sentence)
+        assert is_whole or (star.cell.rectangle[2:] > 0.85 * gwc).any()
+    assert "TSCP covers it anyway" in worst_in_a_cell(corner).sentence
+
+
+def test_a_labels_set_grows_where_the_model_is_unsure_and_with_the_level():
+    usual, high = (sets_of_labels(level).evidence for level in (0.9, 0.99))
+    assert usual.in_the_set.sum(axis=1)[[0, -1]].tolist() == [1, 2]
+    assert (usual.in_the_set == (usual.probabilities >= usual.least)).all()
+    assert usual.probabilities.sum(axis=1) == pytest.approx(1, abs=0.01)
+    assert high.in_the_set.sum() > usual.in_the_set.sum()
 
 
 @pytest.mark.parametrize("correlation", [0, 0.5, 0.95])
@@ -116,7 +130,7 @@ def test_6_draws_vary_and_their_average_holds():
 def test_7_only_drift_costs_the_guarantee():
     table = lessons.what_breaks("drift", 1.0).evidence
     holds = table.coverage > 0.89
-    even = (table.coverage - table.top_quarter).abs() < 0.02
+    even = (table.coverage - table.hardest_quarter).abs() < 0.02
     assert holds.to_dict() == {"calm": True, "outliers": True, "uneven": True, "drift": False}
     assert even.to_dict() == {"calm": True, "outliers": True, "uneven": False, "drift": True}
     assert table.width_ratio["outliers"] > 1.3

@@ -17,13 +17,11 @@ def test_each_lesson_links_to_its_own_scenario(key, monkeypatch):
         sidebar, "link_to", lambda s, **view: linked.append(s) or link_to(s, **view)
     )
     lesson, words = Visitor("learn", lesson=key, guess="none"), WORDS[key]
-    assert (lesson.figures, words.question in lesson.text, words.point in lesson.text) == (
-        [],
-        True,
-        False,
-    )
+    opening = lesson.figures
+    assert opening
+    assert (words.question in lesson.text, words.point in lesson.text) == (True, False)
     assert "Right." in lesson.press(f"guess{words.right}").text
-    assert lesson.figures
+    assert lesson.figures not in ([], opening)
     (link,) = lesson.app.get("page_link")
     explorer = Visitor(LESSONS[key].page, **dict(parse_qsl(link.proto.query_string)), trials=10)
     assert "cannot be used" not in explorer.warnings
@@ -34,8 +32,8 @@ def test_each_lesson_links_to_its_own_scenario(key, monkeypatch):
 
 def test_lesson_5s_star_can_be_moved_out_of_the_square():
     visitor = Visitor("learn", lesson=5)
-    assert "The row is inside" in visitor.text
-    assert "The row is outside" in visitor.gesture("move", 0, 10.5, 3).text
+    assert "inside the oracle's box" in visitor.text
+    assert "outside the oracle's box" in visitor.gesture("move", 0, 10.5, 3).text
     assert "outside the square" in str(visitor.figures[1])
     assert Visitor("learn", **visitor.link).figures == visitor.figures
     assert visitor.set(l5_row=2).figures == Visitor("learn", lesson=5, l5_row=2).figures
