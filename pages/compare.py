@@ -161,6 +161,8 @@ with left:
 with middle, controls.drawn(view != "targets"):
     about_evenness = sentences.about_evenness(setup.scenario)
     controls.toggle("evenness", "Evenness", about_evenness)
+if controls.value_of("evenness") and view != "targets":
+    show.aside(about_evenness)
 if view == "trials" and has_one_split:
     with right:
         setup.set(**time_controls.pace(setup))
@@ -171,7 +173,7 @@ elif view == "trials":
     many_trials(setup, count)
 else:
     (this_split if view == "split" else each_target)(setup)
-show.aside(*[about_evenness] * (view != "targets"), *sentences.about_labels(setup.scenario.data))
+show.aside(*sentences.about_labels(setup.scenario.data))
 with controls.folded("What the methods are", "methods") as is_open:
     if is_open:
         show.table(descriptions())

@@ -22,8 +22,8 @@ def offer_the_tie() -> None:
     """Say that the scenario is the paper's, and offer one in which TSCP gains nothing."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
-            "This is a simulation from the paper: ten targets, the first ten times as noisy as the "
-            "last, and 50 calibration rows."
+            "This is a simulation from the paper: 50 calibration rows, and ten targets whose noise "
+            "falls from 10 to 1."
         )
         help = "Two targets and 20 calibration rows, where Bonferroni is as narrow."
         usual = dict.fromkeys(FROM_THE_PAPER, UNSET)

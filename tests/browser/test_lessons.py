@@ -79,7 +79,7 @@ PLAYS = {
         "compare",
         {"d": "10", "rows": "50"},
     ),
-    "5": Play([slide("Another new row", 1, "l5_row", "40")], "score ranks", "geometry", {}),
+    "5": Play([slide("Try new row number", 1, "l5_row", "40")], "score ranks", "geometry", {}),
     # The star is the only control of these two. It has a module of its own.
     "global": Play([], "which no star can exceed", "geometry", {}),
     "local": Play([], "This cell's cutoff", "geometry", {}),
@@ -103,7 +103,7 @@ PLAYS = {
     "7": Play(
         [
             pick("Trouble", "Drift", "l7_trouble", "drift"),
-            slide("Strength", 0, "l7_strength", "0.25"),
+            slide("How severe", 0, "l7_strength", "0.25"),
         ],
         "Drift, over 200 trials",
         "intervals",
@@ -112,7 +112,7 @@ PLAYS = {
     "8": Play(
         [
             press("Drift", "l8_trend", "gradual", button="Gradual"),
-            slide("Delay", 1, "l8_delay", "100"),
+            slide("Delay, in rows", 1, "l8_delay", "100"),
         ],
         "Keeping up covers",
         "intervals",
@@ -120,7 +120,7 @@ PLAYS = {
     ),
     "labels": Play(
         [slide("Target coverage", 1, "labels_coverage", "99")],
-        "A label is in the set from",
+        "Labels less likely than",
         "intervals",
         {"last": "label", "coverage": "99"},
     ),

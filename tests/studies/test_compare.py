@@ -113,6 +113,20 @@ def test_a_sweep_of_rows_keeps_each_trials_model_true_to_its_rows():
     assert frame.half_width.between(1.8, 2.3).all()
 
 
+def test_a_sweep_on_a_table_says_how_many_rows_are_left_to_train_on():
+    study = compare(shops(300), "tscp", 2, targets="sales", sweep={"calibration_size": [20, 220]})
+    assert "the same 20 training and 60 test rows" in str(study)
+    assert "poor model" in str(study)
+
+
+def test_few_trials_get_students_interval_and_equal_trials_a_warning():
+    (row,) = compare(draw, "tscp", 6, calibration_size=100).frame.itertuples()
+    assert row.coverage - row.coverage_low == pytest.approx(2.5706 * row.coverage_sd / 6**0.5, 1e-4)
+    assert "same result" in str(
+        compare(lambda rng, n: draw(np.random.default_rng(0), n), "tscp", 3)
+    )
+
+
 def test_the_hardest_quarter_shows_uneven_noise_and_no_other():
     study = compare(draw, "tscp", 40, calibration_size=200, sweep={"growth": [0, 0.8]})
     even, uneven = study.frame.itertuples()
@@ -130,7 +144,9 @@ def test_the_true_volume_is_that_of_the_whole_box():
 
 
 def test_a_name_stays_text_in_latex_and_figures(tmp_path):
-    study = compare(draw, {r"<b>50% & \input{x}": "tscp"}, 2)
+    study = compare(draw, {r"<b>50% & \input{x} α": "tscp"}, 2)
     study.to_latex(tmp_path / "t.tex")
-    assert r"50\% \& \textbackslash{}input\{x\} &" in (tmp_path / "t.tex").read_text("utf-8")
+    assert r"50\% \& \textbackslash{}input\{x\} $\alpha$ &" in (tmp_path / "t.tex").read_text(
+        "utf-8"
+    )
     assert study.plot().layout.yaxis.ticktext[0].startswith("&lt;b&gt;")

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from tqdm import tqdm
@@ -15,7 +16,6 @@ from tscp_core.api.study_plan import Methods, Point, points_of, swept
 from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
 from tscp_core.intervals.job import tracking_of
-from tscp_core.methods.registry import METHODS
 from tscp_core.plots.study import study_figure
 from tscp_core.reports import sentences
 from tscp_core.reports.export import results_frame, spreadsheet_csv
@@ -105,8 +105,8 @@ def compare(
         A result with `frame`, `notes`, `plot`, `to_csv` and `to_latex`.
 
     Raises:
-        InputError: if a setting cannot be used, or one of your functions fails. It names the
-            function and the trial, and has the function's own error as its cause.
+        InputError: if a setting cannot be used, or one of your functions fails. For a method it
+            gives the name and the trial. Your function's own error is its cause.
 
     >>> from tscp_core import Simulator
     >>> def largest(residuals, alpha):
@@ -155,9 +155,15 @@ def _trials(
             progress=progress if callable(progress) else lambda done, total: bar.update(),
         )
     data, references = points[0].scenario.data, {study.reference for study in studies}
-    against = f"Widths are set against {METHODS[REFERENCE].label}, trial by trial"
+    against = "Widths are set against TSCP's, trial by trial"
     against += "." if references == {REFERENCE} else ", or where that is unbounded the next method."
     notes = [why for study in studies for why in study.refusals.values()]
+    widths = studies[0].series[REFERENCE].half_widths
+    if data.is_simulated and np.isfinite(widths).all() and (widths == widths[0]).all():
+        notes.append(
+            "Every trial gave the same result, so the 95% intervals mean nothing. A function for "
+            "the data must draw from the rng that it is given."
+        )
     notes += [*data.holdout.caveats, against, sentences.about_evenness(points[0].scenario)]
     return [study.table() for study in studies], [
         *notes,
@@ -171,7 +177,7 @@ def _backtests(points: Sequence[Point], methods: Methods) -> tuple[list[pd.DataF
     if methods.own:
         raise InputError(
             "Rows in time order are compared by tracking, which only our own methods can do. To "
-            'compare your function on this table, pass split="random".'
+            'compare your function on this table, pass split="random", which hides any drift.'
         )
     tables, notes = [], []
     for point in points:

@@ -25,6 +25,7 @@ from tscp_core.sources.simulator import SIMULATED_ROWS, Simulator
 
 # Time order is always replayed in a comparison, so these need no `track`.
 _PACE = ("delay", "window")
+_SHARE_TO_TRAIN_ON = 0.2
 
 
 @dataclass(frozen=True)
@@ -124,8 +125,9 @@ def _given(keywords: dict[str, Any], data: Any) -> dict[str, Any]:
     known = {*USUAL.values, "prefit"}
     if (unknown := keywords.keys() - known) and (arguments := _arguments_of(data)):
         raise InputError(
-            f"There is no keyword {min(unknown)}. The data's own settings go in the data or in "
-            f"sweep, and are {', '.join(sorted(arguments))}. See help(compare) for the others."
+            f"There is no keyword {min(unknown)}. See help(compare). To change one of the data's "
+            f"own arguments ({', '.join(sorted(arguments))}), name it in sweep, or set it in the "
+            "data: Simulator(...) takes it, and functools.partial fixes it for a function."
         )
     given = given_settings(keywords | {"alpha": alpha}, more=OF_A_STUDY)
     is_a_table = not (isinstance(data, Simulator) or callable(data))
@@ -156,7 +158,7 @@ def _of_a_table(table: Input, given: dict[str, Any]) -> Point:
         name: given.pop(name) for name in _PACE if name in given and given.get("split") == "time"
     }
     analysis = Analysis(table.table, table.name, with_own_model(given, table))
-    notes = (*table.table.notes, *(each.text for each in analysis.statements), *analysis.notes)
+    notes = (*table.table.doubts, *(each.text for each in analysis.statements), *analysis.notes)
     return Point(analysis.job.scenario, replace(analysis.settings, **pace), notes)
 
 
@@ -176,6 +178,15 @@ def _sharing_their_rows(points: list[Point]) -> list[Point]:
         if largest.trains and sizes.training is None:
             left = largest.data.row_count - sizes.calibration - sizes.test
             sizes = replace(sizes, training=max(FEWEST_TRAINING_ROWS, left))
+        if largest.trains:
+            note = (
+                "So that only the calibration rows vary, every value has the same "
+                f"{sizes.training:,} training and {sizes.test:,} test rows. The largest value "
+                "decides how many are left."
+            )
+            if (sizes.training or 0) < _SHARE_TO_TRAIN_ON * largest.data.row_count:
+                note += " So few train a poor model: sweep smaller values, or set training_size."
+            points = [replace(point, notes=(note, *point.notes)) for point in points]
         scenarios = [
             replace(s, sizes=replace(sizes, calibration=s.sizes.calibration)) for s in scenarios
         ]

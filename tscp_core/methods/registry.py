@@ -146,7 +146,7 @@ _ROWS = (
         False,
         "Each target at the level on its own: the common mistake.",
         columnwise.marginal,
-        "singly",
+        "each target alone",
         _beta_law="none",
     ),
     Method(

@@ -31,7 +31,7 @@ def by_method(table: pd.DataFrame, measure: Measure, **options: object) -> go.Fi
 
 
 def target_mark(coverage: float) -> tuple[float, str]:
-    return coverage, f"Target: {wording.level(coverage)}"
+    return coverage, f"Aim: {wording.level(coverage)}"
 
 
 def coverage_figure(comparison: Comparison, table: pd.DataFrame, rings: Rings = None) -> go.Figure:
@@ -151,7 +151,7 @@ def _luck(table: pd.DataFrame, scenario: Scenario, alpha: float) -> tuple[Array,
     sizes = {key: sizing_rows(key, n - scenario.rows_set_aside(key)) for key in lawful}
     ranges = {size: coverage_quantiles(size, alpha, m, 0.05, 0.95) for size in set(sizes.values())}
     ends = [ranges[sizes[key]] if key in sizes else [np.nan] * 2 for key in table.method]
-    return np.array(ends), "9 splits in 10, in theory"
+    return np.array(ends), "Where 9 in 10 splits fall, in theory"
 
 
 def _histogram(coverage: Array, m: int, ends: list[float]) -> tuple[Array, Array]:

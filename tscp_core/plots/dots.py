@@ -122,11 +122,13 @@ def lines(
         x = np.r_[-0.3, codes[first], codes.max() + 0.3]
         line = {"color": style.GREY, "dash": "dot", "width": 1.5}
         target = {"x": x, "y": np.pad(aims[first], 1, "edge"), "mode": "lines", "line": line}
-        traces.append(target | {"name": "Target", "hoverinfo": "skip"})
+        traces.append(target | {"name": "Aim", "hoverinfo": "skip"})
     for position, name in enumerate(names):
         own = (table[series] == name).to_numpy()
         is_method = series == "method" and name in METHODS
-        colour, dash, symbol = style.method_look(name) if is_method else style.look(position)
+        colour, dash, symbol = (
+            style.method_look(name) if is_method else style.distinct_look(position)
+        )
         spread = 0.15 if joined else 0.6
         x = codes[own] + spread * ((position + 0.5) / len(names) - 0.5)
         y, finite = values[own], np.isfinite(values[own])

@@ -42,7 +42,7 @@ def boxes_of_several_sets(run: Run, corners: Sequence[Array]) -> go.Figure:
     """Return some boxes over one run's new rows."""
     frame = np.r_[0, 0, 1.25 * np.max(corners, axis=0)]
     specks, entry = boxes.specks(run.test.residuals[:_MOST_ROWS], frame, "New rows", style.GREY)
-    lines = ({"color": style.look(k)[0], "dash": style.look(k)[1]} for k in (0, 1, 6, 7))
+    lines = ({"color": style.look(k)[0], "dash": style.look(k)[1]} for k in (0, 1, 6, 9))
     outlines = [
         Outline(f"Box from set {k}", np.r_[0, 0, corner], line, open_below=True)
         for k, (corner, line) in enumerate(zip(corners, lines, strict=False), 1)
@@ -64,7 +64,8 @@ def trouble_figure(name: str, run: Run) -> go.Figure:
     return style.figure(
         traces,
         HEIGHT,
-        xaxis=style.title(f"<b>{name}</b><br>An input"),
+        title=style.heading(name) | {"y": 0.99},
+        xaxis=style.title("An input"),
         yaxis=style.title("Residual of Y1") | {"rangemode": "tozero"},
     )
 

@@ -26,7 +26,7 @@ def standardized_figure(scene: plane.Scene, candidate: Array) -> go.Figure:
     frame = geometry.rectangle(np.full(data.d, low), np.full(data.d, high))
     drawn = plane.drawn_rows(scene)
     before, after = (geometry.in_plane(units[drawn], 0.5) for units in (data.units.T, rows))
-    lowest = min(rows[:, shown].min(), -data.height[shown].max(), side) - _ROOM
+    lowest = min(rows[:, shown].min(), side, low) - 1
     square = geometry.rectangle(np.full(data.d, lowest), np.full(data.d, side))
     look = {"fillcolor": style.see_through(style.ACCENT, 0.1), "layer": "below"}
     shapes = [
@@ -49,7 +49,7 @@ def standardized_figure(scene: plane.Scene, candidate: Array) -> go.Figure:
     word = "inside" if verdict.accepted else "outside"
     box = "the square" if len(shown) == 2 else "the limit"
     layout["title"] = style.heading(
-        f"Standardized: the star is {word} {box}", "A line starts where a dot lies without the star"
+        f"Standardized: the star is {word} {box}", "A far star shifts the dots along grey lines"
     )
     height = plane.HEIGHT if len(shown) == 2 else plane.STRIP_HEIGHT
     return style.figure(

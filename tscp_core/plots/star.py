@@ -26,7 +26,9 @@ def opening_figure(star: Star, parts: Collection[str]) -> go.Figure:
     outlines = [_method(star, "tscp-gwc")] if "gwc" in parts else []
     mark = plane.star(star.geometry, star.point, "The star", style.AMBER)
     scene = _scene(star, ("residuals", *parts), outlines)
-    figure = plane.plane_figure(replace(scene, extras=[mark] if "star" in parts else []))
+    figure = plane.plane_figure(
+        replace(scene, extras=[scene.extras[0], *[mark] * ("star" in parts)])
+    )
     return figure.update_layout(height=openings.HEIGHT)
 
 
@@ -47,7 +49,7 @@ def local_figures(star: Star) -> list[go.Figure]:
     local_set = nothing if cell.local_set is None else cell.local_set
     patches = [
         plane.Patch("The star's cell", rectangle[None], style.ACCENT, 0.12),
-        plane.Patch("Its local set", local_set[None], style.ACCENT, 0.55),
+        plane.Patch("What that cell keeps", local_set[None], style.ACCENT, 0.55),
     ]
     own_box = Outline("The cell's own box", _from_zero(star, star.cell_box), _DOTTED, True)
     scene = _scene(star, ("residuals", "grid", "local"), [*boxes, own_box])
@@ -57,14 +59,16 @@ def local_figures(star: Star) -> list[go.Figure]:
     scores = _scores_figure(
         star, ("Worst in this cell", star.cell_scores), ("The cell's cutoff", star.cell_cutoff)
     )
-    return [plane.plane_figure(scene, by_hand=True, unlisted=("Residuals", "The star")), scores]
+    return [plane.plane_figure(scene, by_hand=True, unlisted=("Residuals", "Partly kept")), scores]
 
 
 def _scene(star: Star, layers: Sequence[str], outlines: Sequence[Outline]) -> plane.Scene:
     frame = plane.full_frame(star.geometry, [star.box("tscp-gwc"), star.as_drawn])
     colour = style.HIT if star.verdict.accepted else style.MISS
     mark = plane.star(star.geometry, star.point, "The star", colour)
-    return plane.Scene(star.geometry, frame, layers, outlines, extras=[mark])
+    look = {"symbol": "cross-thin", "size": 11, "line": {"color": style.AMBER, "width": 2.5}}
+    mean = style.points(star.grid.data.mean[None], "The mean", **look)
+    return plane.Scene(star.geometry, frame, layers, outlines, extras=[mean, mark])
 
 
 def _from_zero(star: Star, corner: Array) -> Array:

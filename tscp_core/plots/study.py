@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from tscp_core.methods.registry import METHODS, marked_label
 from tscp_core.plots import dots, style
 from tscp_core.plots.comparison import HARDEST_RINGS, target_mark
-from tscp_core.plots.scales import COVERAGE, HALF_WIDTH, HARDEST, WIDTH
+from tscp_core.plots.scales import COVERAGE, HALF_WIDTH, HARDEST, WIDTH, is_unbounded
 
 
 def study_figure(table: pd.DataFrame, swept: str | None) -> go.Figure:
@@ -19,12 +20,18 @@ def study_figure(table: pd.DataFrame, swept: str | None) -> go.Figure:
     has_evenness = table.hardest_quarter.notna().any()
     width = replace(WIDTH, title="Interval width against TSCP")
     if swept is not None:
+        # An interval without ends cannot miss, which is no coverage to draw.
+        table.loc[is_unbounded(table), table.filter(regex="^(coverage|hardest)").columns] = np.nan
         measures = [COVERAGE, *[HARDEST] * int(has_evenness)]
-        along = {"along": swept, "along_title": style.label(swept), "series": "name"}
+        along = {
+            "along": swept,
+            "along_title": style.label(swept.replace("_", " ")),
+            "series": "name",
+        }
         panels = [dots.lines(table, m, **along, aim="target_coverage") for m in measures]  # type: ignore[arg-type]
         last = dots.lines(table, HALF_WIDTH if "half_width" in table else width, **along)  # type: ignore[arg-type]
         return _side_by_side([*panels, last], share_rows=False)
-    labels, looks = list(map(style.label, names)), list(map(style.look, range(len(names))))
+    labels, looks = list(map(style.label, names)), list(map(style.distinct_look, range(len(names))))
     mark, rings = target_mark(table.target_coverage[0]), HARDEST_RINGS if has_evenness else None
     parts = (
         dots.dot_rows(table, COVERAGE, labels, looks, mark=mark, hollow=rings),

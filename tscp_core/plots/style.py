@@ -38,12 +38,18 @@ _LOOKS = (
     ("#7aa620", "longdash", "star-square"),
     ("#c44fc4", "dash", "diamond-wide"),
 )
+_DISTINCT_FIRST = (0, 1, 6, 7, 4, 5, 8, 3, 11, 10, 12, 13, 9, 2)
 _LONGEST_LABEL = 32
 
 
 def look(position: int) -> tuple[str, str, str]:
     """The colour, dash and marker of the series in that position."""
     return _LOOKS[position % len(_LOOKS)]
+
+
+def distinct_look(position: int) -> tuple[str, str, str]:
+    """Return a look for a series that is no method of ours. Neighbours differ clearly in hue."""
+    return look(_DISTINCT_FIRST[position % len(_LOOKS)])
 
 
 def method_look(method: str) -> tuple[str, str, str]:

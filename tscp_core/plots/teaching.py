@@ -62,7 +62,12 @@ def sorted_residuals(ranking: Ranking, *, answered: bool = True) -> go.Figure:
     places = np.c_[np.arange(1, n + 1), ranking.errors]
     traces = [style.points(places, "A calibration row", color=style.GREY, size=9)]
     if answered:
-        line = {"x": [0, n + 1], "y": [edge] * 2, "mode": "lines", "name": "The margin"}
+        line = {
+            "x": [0, n + 1],
+            "y": [edge] * 2,
+            "mode": "lines",
+            "name": "The margin, or half-width",
+        }
         traces.append(line | {"line": style.method_line("tscp")})
     return style.figure(
         traces,
@@ -128,7 +133,8 @@ def sets_figure(sets: Sets, *, answered: bool = True) -> go.Figure:
         traces.append(bars | {"name": f"Label {name}", "marker": look, "width": 0.25})
     across, shapes = style.title("New rows, from the surest to the least sure"), []
     if answered:
-        actual = np.c_[rows + 0.25 * (sets.actual - 1), np.full(len(rows), 1.05)]
+        heights = sets.probabilities[rows - 1, sets.actual]
+        actual = np.c_[rows + 0.25 * (sets.actual - 1), heights + 0.04]
         traces.append(
             style.points(actual, "The true label", symbol="triangle-down", color=style.GREY, size=9)
         )
@@ -136,7 +142,7 @@ def sets_figure(sets: Sets, *, answered: bool = True) -> go.Figure:
         across = style.title("Each new row's set") | style.ticks(
             dict(zip(rows.tolist(), texts, strict=True))
         )
-        shapes.append(dots.guide(sets.least, "y", "The least probability") | {"layer": "above"})
+        shapes.append(dots.guide(sets.least, "y", "Left out below this") | {"layer": "above"})
     upward = style.title("The model's probability") | {"range": [0, 1.1], "tickformat": ".0%"}
     return style.figure(
         traces,
@@ -182,7 +188,7 @@ def troubles_figure(table: pd.DataFrame, chosen: str, aim: float) -> go.Figure:
         labels,
         [style.method_look("tscp")] * len(table),
         mark=comparison.target_mark(aim),
-        hollow=("hardest_quarter", "In the noisiest quarter of rows"),
+        hollow=("hardest_quarter", "Where the input is largest (a quarter of rows)"),
     )
     return style.figure(traces, **layout | {"height": 450})
 

@@ -22,11 +22,9 @@ from tscp_core.studies.study import Study
 from tscp_core.wording import counted, listing
 
 ABOUT_BACKTESTS = (
-    "The test rows are replayed in time order, and each method keeps up with them. That aims any "
-    "of "
-    "them at the target in the long run, so compare their widths and their worst stretches. The "
-    "95% "
-    "intervals allow for neighbouring rows being alike."
+    "The test rows are replayed in time order, and each method keeps up with them. In the long run "
+    "that gives any method the coverage asked for, so compare their widths and their worst "
+    "stretches. The 95% intervals allow for neighbouring rows being alike."
 )
 _TIE, _NOTABLY_UNEVEN = 1.01, 0.03
 # In multiples of α: the most misses that count as near the target, and that pass without remark.
@@ -76,8 +74,8 @@ def about_trials(data: DataSet) -> list[str]:
     """What the intervals over a study's trials leave out."""
     one_table = (
         "Every trial splits the same table, so these intervals measure the splitting alone, not "
-        "how another table would differ. Random splits average the target coverage even if the "
-        "rows drift."
+        "how another table would differ. Random splits also hide any drift: they reach the "
+        "coverage asked for even where later rows would not."
     )
     return [] if data.is_simulated else [one_table]
 
@@ -209,7 +207,11 @@ def one_split(comparison: Comparison, table: pd.DataFrame) -> str:
 def many_trials(study: Study, table: pd.DataFrame) -> str:
     start = f"Over {study.trials:,} trials"
     never = [METHODS[key].label for key in table.method[table.unbounded_share == 1]]
-    unbounded = f" These rows leave {listing(never)} unbounded." if never else ""
+    unbounded = (
+        f" With so few calibration rows, {listing(never)} cannot give finite intervals."
+        if never
+        else ""
+    )
     shortfall, narrowest = (
         _shortfall(table, study.scenario.alpha),
         _narrowest(table, study.reference),

@@ -73,9 +73,10 @@ class OwnSimulator:
         try:
             drawn = self.function(np.random.default_rng(seed), self.rows, **dict(self.keywords))
         except Exception as error:
+            more = "".join(f", {name}={value!r}" for name, value in self.keywords)
             raise InputError(
-                f"Your data function raised {type(error).__name__}: {error}. It is called as "
-                f"function(rng, {self.rows:d}), with a NumPy Generator."
+                f"Your data function raised {type(error).__name__}: {error}. It was called as "
+                f"function(rng, {self.rows:d}{more}), with a NumPy Generator."
             ) from error
         if not isinstance(drawn, tuple | list) or len(drawn) != 2:
             raise InputError(f"Your data function returned {type(drawn).__name__}. {_WANTED}")

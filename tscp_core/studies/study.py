@@ -18,6 +18,9 @@ from tscp_core.runs.coverage_law import (
 from tscp_core.runs.outcomes import REFERENCE, width_ratio
 from tscp_core.runs.scenario import Scenario
 
+# From so many trials on, Student's t is within 3% of the normal quantile.
+_ENOUGH_FOR_THE_NORMAL = 50
+
 
 @dataclass(frozen=True, eq=False)
 class MethodTrials:
@@ -79,8 +82,8 @@ class Study:
         alarm = self.scenario.coverage - ALARM_STANDARD_ERRORS * max(sd, expected_sd) / root
         return {
             "coverage": mean,
-            "coverage_low": max(0.0, mean - Z_95 * sd / root),
-            "coverage_high": min(1.0, mean + Z_95 * sd / root),
+            "coverage_low": max(0.0, mean - _reach(coverage)),
+            "coverage_high": min(1.0, mean + _reach(coverage)),
             "too_low": mean < alarm,
             "coverage_sd": sd,
             "expected_sd": expected_sd if is_lawful else math.nan,
@@ -88,7 +91,7 @@ class Study:
 
     def _evenness(self, method: str) -> dict[str, float]:
         shares = self.series[method].hardest_quarter
-        mean, reach = float(shares.mean()), Z_95 * _sd(shares) / math.sqrt(self.trials)
+        mean, reach = float(shares.mean()), _reach(shares)
         low, high = np.clip([mean - reach, mean + reach], 0, 1).tolist()
         return {"hardest_quarter": mean, "hardest_quarter_low": low, "hardest_quarter_high": high}
 
@@ -133,12 +136,22 @@ def _sd(values: Array) -> float:
     return float(values.std(ddof=1)) if len(values) > 1 else 0.0
 
 
+def _reach(values: Array) -> float:
+    """Return half of the 95% interval for the mean of some trials' values."""
+    factor = Z_95
+    if 1 < len(values) < _ENOUGH_FOR_THE_NORMAL:
+        from scipy.special import stdtrit  # slow to import, and the usual study does without
+
+        factor = float(stdtrit(len(values) - 1, 0.975))
+    return factor * _sd(values) / math.sqrt(len(values))
+
+
 def _geometric_mean(name: str, values: Array) -> dict[str, float]:
     """With its 95% interval, over the trials in which the value is bounded."""
     usable = values[np.isfinite(values)]
     if usable.size and usable.min() > 0:
         logs = np.log(usable)
-        reach = Z_95 * _sd(logs) / math.sqrt(len(logs))
+        reach = _reach(logs)
         ends = np.exp(logs.mean() + np.array([0, -reach, reach]))
     else:
         ends = np.full(3, 0.0 if usable.size else np.fmax.reduce(values))

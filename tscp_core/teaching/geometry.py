@@ -99,8 +99,8 @@ class Geometry:
         ):
             return ""
         return (
-            " The oracle would not accept this star, but TSCP covers it anyway: the accepted "
-            "places are no rectangle, so a box around them has some room to spare."
+            " The oracle would not accept this star, but TSCP covers it anyway. Its one box must "
+            "hold every star that would be accepted, and so has room to spare in the corner."
         )
 
     @cached_property

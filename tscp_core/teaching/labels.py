@@ -43,7 +43,7 @@ def sets_of_labels(coverage: float) -> Lesson[Sets]:
     shown = order[np.linspace(0, len(order) - 1, _ROWS_SHOWN).round().astype(int)]
     least, actual = float(np.exp(-(limit**2) / 2)), test.truth[shown, -1].astype(int)
     sentence = (
-        f"A label is in the set from a probability of {wording.percent(least)}. Of 1,000 new rows, "
+        f"Labels less likely than {wording.percent(least)} are left out. Of 1,000 new rows, "
         f"{wording.percent(np.mean(in_the_set.sum(axis=1) == 1))} get one label, and the others "
         f"more. The number Y1 is in its interval and the label Y2 in its set, both at once, for "
         f"{wording.percent(outcome.coverage)}."

@@ -102,7 +102,8 @@ def each_is_not_all(targets: int) -> Lesson[Comparison]:
         f"On 1,000 new rows, each target is inside its own interval "
         f"{percent(marginal.target_coverage.mean())} of the time, and "
         f"all {targets} together {percent(marginal.coverage)}. TSCP's intervals hold together "
-        f"{percent(tscp.coverage)} of the time here, and at least 90% on average."
+        f"{percent(tscp.coverage)} of the time with these calibration rows. Other rows "
+        "would give a little more or less, and at least 90% on average."
     )
     return Lesson(scenario, comparison, sentence)
 
@@ -179,7 +180,7 @@ def what_breaks(trouble: str, strength: float) -> Lesson[pd.DataFrame]:
     row = table.loc[trouble]
     sentence = (
         f"{TROUBLES[trouble]}, over {TRIALS} trials: {percent(row.coverage)} of all rows are "
-        f"covered, and {percent(row.hardest_quarter)} of the noisiest quarter. The "
+        f"covered, and {percent(row.hardest_quarter)} where the input is largest. The "
         f"intervals are {wider_than(row.width_ratio, 'without any trouble')}."
     )
     return Lesson(scenarios[trouble], table, sentence)
@@ -192,8 +193,8 @@ def keeping_up(trend: str, delay: int) -> Lesson[Backtest]:
     fixed, tracked = result.covered(result.fixed), result.covered(result.tracked)
     sentence = (
         f"Of {len(fixed):,} rows, one fixed box covers {percent(fixed.mean())}. Keeping up covers "
-        f"{percent(tracked.mean())}, and {percent(worst_fifth(tracked))} in the "
-        f"{len(fixed) // 5} consecutive rows where it did worst."
+        f"{percent(tracked.mean())}, and {percent(worst_fifth(tracked))} over the "
+        f"worst stretch of {len(fixed) // 5} rows."
     )
     return Lesson(scenario, result, sentence)
 

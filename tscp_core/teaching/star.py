@@ -35,7 +35,7 @@ class Star:
         run = comparison.run
         geometry = Geometry(run.calibration.residuals, run.scenario.alpha, run.targets, (0, 1))
         corner = comparison.outcomes["tscp"].half_widths
-        start = run.test.residuals[row - 1] if row else 0.97 * corner
+        start = run.test.residuals[row - 1] if row else corner * [0.97, 0.92]
         return cls(geometry, comparison, start if moved_to is None else moved_to, start)
 
     @property
@@ -97,7 +97,7 @@ def joining_in(star: Star) -> Lesson[Star]:
         f"The star's score ranks {verdict.rank} of {data.n + 1}, and ranks up to {data.k} are "
         f"accepted. So the star is {'green' if verdict.accepted else 'red'}, and "
         f"{'inside' if verdict.accepted else 'outside'} the oracle's box, which is "
-        f"{_sides(verdict.oracle_box)}. Another star gives another box."
+        f"{_sides(verdict.oracle_box)}."
     )
     return _lesson(star, sentence)
 
@@ -129,7 +129,9 @@ def worst_in_a_cell(star: Star) -> Lesson[Star]:
             here += " The whole cell is inside its own box, so all of it is kept."
         else:
             kept = "none of it" if cell.local_set is None else "only the part inside"
-            here += f" The cell sticks out of its own box, so {kept} is kept."
+            is_a_sliver = (cell.rectangle[2:] < 1.01 * star.cell_box).all()
+            how = " by a hair" * bool(is_a_sliver)
+            here += f" The cell sticks out of its own box{how}, so {kept} is kept."
     sentence = (
         f"{here} TSCP's box is {_sides(tscp)}, and GWC's {_sides(star.box('tscp-gwc'))}."
         f"{star.geometry.why_inside(star.point, tscp)}"

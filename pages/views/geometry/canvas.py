@@ -135,7 +135,7 @@ class Canvas:
                 count = wording.counted(len(outcome.covered), "test row")
                 covers = f"covers **{wording.percent(outcome.coverage)}** of {count}, and "
             lines.append(
-                f"**{name}** {covers}has a volume of **{wording.volume(true)}** (product of "
+                f"**{name}** {covers}has a true volume of **{wording.volume(true)}** (product of "
                 f"half-widths: {wording.volume(product)})."
             )
         return lines

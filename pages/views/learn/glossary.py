@@ -21,9 +21,9 @@ GLOSSARY = {
     "Score": "One number for how far off a row is: its largest standardized residual.",
     "Cutoff": "The calibration score at the rank that gives 90%: of 20 rows, the 19th lowest.",
     "Box": "The intervals of all targets together: every place that scores up to the cutoff.",
-    "Volume": "The size of a box. The paper multiplies the half-widths, and the true volume "
-    "multiplies the whole widths.",
-    "Star": "A new row, drawn at its residuals. The paper calls it the test point.",
+    "Volume": "The size of a box: its widths multiplied together. The paper that introduced TSCP "
+    "multiplies the half-widths instead, so our tables give both.",
+    "Star": "A new row, drawn at its residuals. It is also called the test point.",
     "Oracle": "An imagined method that knows the star, and lets it help to set the means and "
     "scales. It accepts a star that scores up to its cutoff.",
     "Full-conformal set": "All the places at which the oracle would accept the star. It has the "
@@ -36,6 +36,6 @@ GLOSSARY = {
     "LWC and TSCP": "The local worst case keeps only the local sets. TSCP is the box around them. "
     "It stands for transductively standardized conformal prediction, where transductive means that "
     "the new row helps to set the scales.",
-    "Set": "What a label gets in place of an interval: the labels that are likely enough.",
+    "Set of labels": "What a target of labels gets in place of an interval: the likely labels.",
     "Unbounded": "An interval without ends: the honest answer when the rows are too few.",
 }

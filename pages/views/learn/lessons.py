@@ -98,7 +98,7 @@ def _with_a_star(
     """The star stays where it was dragged, from one of these lessons to the next."""
     with controls.drawn(lesson is star.joining_in):
         help = "Each shifts the means and scales its own way."
-        row = _number("l5_row", "Another new row", help, 1, 1, star.TEST_POINTS, slider=True)
+        row = _number("l5_row", "Try new row number", help, 1, 1, star.TEST_POINTS, slider=True)
     keys = ("l5_x", "l5_y")
     with controls.drawn(False):
         moved = [
@@ -146,7 +146,7 @@ def _what_breaks() -> Played:
     troubles = {key: label for key, label in lessons.TROUBLES.items() if key != "calm"}
     trouble = _choice("l7_trouble", "Trouble", "Which one to describe.", troubles)
     help = "At 1, a tenth of rows are outliers, noise is very uneven, or drift doubles it."
-    strength = _number("l7_strength", "Strength", help, 1.0, 0.25, 1.0, 0.25, slider=True)
+    strength = _number("l7_strength", "How severe", help, 1.0, 0.25, 1.0, 0.25, slider=True)
     result = lessons.what_breaks(trouble, strength)
     return Played(
         result, [teaching.troubles_figure(result.evidence, trouble, result.scenario.coverage)]
@@ -162,7 +162,7 @@ def _keeping_up() -> Played:
         "How many rows pass before a row's true values are known.",
         controls.names(["1", "5", "20", "50", "100"]),
     )
-    delay = _choice("l8_delay", "Delay", help, delays, form="slider")
+    delay = _choice("l8_delay", "Delay, in rows", help, delays, form="slider")
     result = lessons.keeping_up(trend, int(delay))
     test = result.evidence
     covered = {FIXED: test.covered(test.fixed), TRACKED: test.covered(test.tracked)}

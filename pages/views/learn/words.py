@@ -42,10 +42,10 @@ WORDS = {
         ("The 18th", "The 19th", "The 20th"),
         1,
         (
-            "The prediction ± the margin is the **interval**, and the margin is its "
-            "**half-width**. The share of new rows inside is the **coverage**. That it is at least "
-            "90% on average is the **guarantee**. It comes from ranks alone, so it holds for any "
-            "model, good or bad.",
+            "The prediction ± the margin is the **interval**. From now on the margin is called "
+            "its **half-width**. The share of new rows inside is the **coverage**. That it is at "
+            "least 90% on average is the **guarantee**. It comes from ranks alone, so it holds "
+            "for any model, good or bad.",
         ),
     ),
     "1": Words(
@@ -54,10 +54,11 @@ WORDS = {
         "90% for each target is not 90% for all",
         "A batch has more than a strength: it also has a stretch, a hardness and so on. Each "
         "number to predict is a **target**, here called Y1, Y2 and so on. We give each target its "
-        "own 90% interval, as in lesson 1. Each column below is one new row.",
+        "own 90% interval, as in lesson 1. Each column below is one of 25 new rows.",
         "Each interval misses one row in ten, but they miss different rows, so the misses add up. "
         "From now on a row counts as covered only if *all* its targets are inside. The next "
-        "lessons build up to a method that does this for 90% of rows, called **TSCP**.",
+        "lessons build up to a method that does this for 90% of rows, called **TSCP** "
+        "(transductively standardized conformal prediction).",
         "With five unrelated targets, how often are all five inside?",
         ("90%", "About 80%", "About 60%"),
         2,
@@ -70,14 +71,18 @@ WORDS = {
         "targets each may miss 2%, so each gets a 98% interval. Below, two of the five targets "
         "tend to be off together: a row that is hard for one is hard for the other.",
         "Five times 2% makes 10% only if no two targets ever miss on the same row. When they miss "
-        "together, fewer rows are missed, so the intervals are wider than they need be. And by "
-        "lesson 1's ranks, a 98% interval takes at least 49 calibration rows.",
+        "together, fewer rows are missed, so the intervals are wider than they need be. It also "
+        "takes many rows: even the largest of n residuals holds only n in n + 1 new rows, so 98% "
+        "takes at least 49. With fewer, the only safe interval is **unbounded**: it has no ends.",
         "If the targets tend to be off together, how often are all inside?",
         ("Under 90%", "Just 90%", "Well over 90%"),
         2,
         (
-            "To measure a method we repeat the whole experiment with fresh rows, and average. "
-            "Each repeat is a **trial**. TSCP is shown for comparison, and lesson 8 completes it.",
+            "To measure a method, we try it on new rows whose true values we know, the **test "
+            "rows**. We repeat the whole experiment with fresh rows, and average. Each repeat is "
+            "a **trial**, and the grey line through a point shows how uncertain that average is. "
+            "TSCP is shown for comparison. Lesson 8 explains it, and the letters LWC after its "
+            "name.",
         ),
     ),
     "3": Words(
@@ -86,18 +91,21 @@ WORDS = {
         "One noisy target widens everything, unless you standardize",
         "A better idea: give each row one number, its **score**, and rank the scores as lesson 1 "
         "ranked residuals. The simplest score is the row's largest residual. The score at the 90% "
-        "rank is the **cutoff**, and it becomes the half-width of every target. Below, Y1's "
+        "rank is the **cutoff**. A new row is covered if its score is no higher. Below, Y1's "
         "residuals are five times as large as Y2's.",
-        "That method, **Unscaled Max**, lets the noisy target set the width of both. The cure is "
-        "to **standardize** first: from each residual subtract its target's mean, and divide by "
-        "its target's **scale**, the standard deviation of its residuals. From now on, a row's "
-        "score is its largest standardized residual.",
+        "In that method, **Unscaled Max**, the cutoff is the half-width of every target, so the "
+        "noisy one sets the width of both. The cure is to **standardize** first: from each "
+        "residual subtract its target's mean, and divide by its target's **scale**, the standard "
+        "deviation of its residuals. From now on, a row's score is its largest standardized "
+        "residual.",
         "What interval does the quiet target Y2 get?",
         ("A narrow one", "One as wide as Y1's"),
         1,
         (
-            "Two intervals together make a rectangle, the **box**. Each target's half-width is "
-            "its mean residual plus the cutoff times its scale, so a lower cutoff means a smaller "
+            "The figure shows each new row's two **errors**, which are its residuals with their "
+            "signs. Two intervals together make a rectangle, the **box**. A hit is a row that "
+            "TSCP's box covers, and a miss one that it does not. Each target's half-width is its "
+            "mean residual plus the cutoff times its scale, so a lower cutoff means a smaller "
             "box.",
         ),
     ),
@@ -119,21 +127,25 @@ WORDS = {
         "The star",
         "A new row joins in",
         "If the new row helped to set the scales, the guarantee would be back",
-        "Each dot is one of 20 calibration rows, placed by its two residuals. The **star** is a "
-        "new row. In real life we do not know its residuals, but imagine an **oracle** that does. "
-        "The oracle takes the means and scales from all 21 rows, and then scores all 21.",
+        "Each dot is one of 20 calibration rows, placed by its two residuals. Residuals have no "
+        "sign, so a box now starts at zero. The **star** is a new row. In real life we do not "
+        "know its residuals, but imagine an **oracle** that does. The oracle takes the means and "
+        "scales from all 21 rows, and then scores all 21.",
         "Now the new row is treated just like the others, so it ranks 19th or lower 90% of the "
-        "time. The oracle then **accepts** it. Its cutoff is the 19th lowest score of the dots, "
-        "and its box is every place that scores no higher. Drag the star: it is green where the "
-        "oracle accepts it, and red where not.",
+        "time. When it does, we say that the oracle **accepts** it. The oracle's cutoff is the "
+        "19th lowest score of the dots, and its box is every place where a star would score no "
+        "higher than that. Drag the star: it is green where the oracle accepts it, and red where "
+        "not.",
         "Suppose the star lay far to the right. What would that do to the dots' standardized "
         "residuals in Y1?",
         ("The large ones grow", "Nothing", "The large ones shrink"),
         2,
         (
             "Move the star far to the right. It raises Y1's scale, and dividing by a larger scale "
-            "shrinks the dots' standardized residuals in Y1. The second figure shows them, with a "
-            "grey line from where each dot would be without the star.",
+            "shrinks the dots' standardized residuals in Y1. The second figure shows them, and a "
+            "grey line appears from where each dot would be without the star. The box stays, "
+            "because the dot that gives the cutoff gets its score from Y2. Move the star far up "
+            "instead, and that score falls, and with it the cutoff and the box.",
         ),
     ),
     "global": Words(
@@ -151,9 +163,11 @@ WORDS = {
         ("Yes, a far one", "Yes, a central one", "No"),
         2,
         (
-            "Which star is the worst for a dot? Not a far one, since that raises the scale and so "
-            "lowers the dot's score. It is a star with a small residual, a little below the mean. "
-            "That keeps the scale small, and pulls the mean away from the dot.",
+            "Which star is the worst for a dot? Not one that is far out in the target that gives "
+            "the dot its score, since that raises the target's scale and so lowers the score. For "
+            "the high dots, which decide the cutoff, it is a star a little below the mean. That "
+            "keeps the scale small, and pulls the mean away from the dot. The lowest dots share "
+            "one cautious bound, and never matter.",
         ),
     ),
     "local": Words(
@@ -161,12 +175,13 @@ WORDS = {
         "Asking about one cell at a time",
         "LWC: allow only for the worst star in each cell",
         "GWC is too careful. To decide whether a far star is inside, it uses the worst scores, "
-        "which come from stars near the mean. So we draw lines through the dots, which cut GWC's "
-        "box into **cells**, and ask of each cell: *if* the star is in here, how high can the "
-        "dots' scores be?",
+        "which come from stars near the mean. So we cut GWC's box into small **cells**. Any cut "
+        "would do, and lines through the dots are a handy one. We then ask of each cell: *if* the "
+        "star is in here, how high can the dots' scores be?",
         "Each cell gets its own worst scores, cutoff and box. The part of the cell inside its own "
-        "box is kept, and is called its **local set**. This is the **local worst case (LWC)**, and "
-        "TSCP is the box around all the local sets. Drag the star to ask about another cell.",
+        "box is kept, and is called its **local set**. These are blue, and what is given up is "
+        "white. This way of working is the **local worst case (LWC)**. The box around all the "
+        "local sets is LWC's box, and that is TSCP. Drag the star to ask about another cell.",
         "Some cells will turn out to be partly unneeded. Which?",
         ("Those near the mean", "Some at the outer edge", "All alike"),
         1,
@@ -243,14 +258,16 @@ WORDS = {
         "Labels",
         "A target that is no number",
         "A label gets a set, which grows where the model is unsure",
-        "Some targets are **labels**, such as the kind of fault: A, B or C. For these the model "
-        "gives each label a probability, as below. In place of an interval we want a **set** of "
-        "labels that holds the true one. As a label's residual we take how surprised the model "
-        "was: it is small if the true label had a high probability, and large if a low one.",
+        "Suppose that Y1 is a number, and Y2 is the kind of fault: A, B or C. Such values are "
+        "**labels**. The model gives each label a probability, as below. In place of an interval "
+        "we want a **set of labels** that holds the true one. As Y2's residual we take how "
+        "surprised the model was: it is small if the true label had a high probability, and large "
+        "if a low one.",
         "That residual is standardized and ranked with those of the other targets, so one "
-        "guarantee covers numbers and labels together. The box's side for the label is a most "
-        "allowed surprise, and so a least probability. Every label above it is in the set, and the "
-        "likeliest label always is.",
+        "guarantee covers numbers and labels together. As before, the cutoff limits each target's "
+        "residual. For Y2, a limit on the surprise means that very unlikely labels are left out: "
+        "they are the pale bars, under the dotted line. The other labels make up the set, which "
+        "always has the likeliest one.",
         "For a row where the model wavers between two labels, what does the set hold?",
         ("The likelier one", "Both", "Neither"),
         1,
