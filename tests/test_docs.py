@@ -1,66 +1,55 @@
 import doctest
 import inspect
 import re
-import shutil
 
 import pytest
 
 import tscp_core
 from tests.benchmarks import results
+from tests.doc_examples import EXAMPLE, matches, outputs
 from tscp_core import METHODS
 from tscp_core.api.result import Result
 from tscp_core.api.verdict import Verdict
-from tscp_core.cli.main import main
-from tscp_core.locations import APP_FOLDER, DATA_FOLDER
+from tscp_core.locations import APP_FOLDER
 
+DOCS = APP_FOLDER / "docs"
 PAGES = {
-    path.name: path for path in [APP_FOLDER / "README.md", *(APP_FOLDER / "docs").glob("*.md")]
+    path.relative_to(APP_FOLDER).as_posix().removeprefix("docs/"): path
+    for path in [APP_FOLDER / "README.md", *DOCS.rglob("*.md")]
 }
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in sorted(PAGES.items())}
 
 
-def blocks(language):
-    fenced = re.compile(f"```{language}\n(.*?)```", re.DOTALL)
-    return [(name, block) for name, text in TEXTS.items() for block in fenced.findall(text)]
+@pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if EXAMPLE.search(text)])
+def test_examples_run_and_print_what_is_shown(name, tmp_path):
+    checked = 0
+    for example, printed in outputs(TEXTS[name], tmp_path):
+        if example["shown"] is not None:
+            assert matches(example["shown"], printed), printed
+            checked += 1
+    assert checked == TEXTS[name].count("```text\n"), "An output follows no example."
 
 
-def examples():
-    """Each Python block. One that does not import this package goes on from its page's first."""
-    firsts = dict(reversed(blocks("python")))
-    for name, code in blocks("python"):
-        yield pytest.param(code if "tscp_core" in code else firsts[name] + code, id=name)
-
-
-@pytest.mark.parametrize("code", list(examples()))
-def test_python_examples_run(code, tmp_path, monkeypatch):
-    shutil.copytree(DATA_FOLDER, tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
-    exec(code, {})
-
-
-@pytest.mark.parametrize(
-    "line",
-    [line for _, block in blocks("sh") for line in block.splitlines() if line.startswith("tscp ")],
-)
-def test_command_examples_run(line, tmp_path, monkeypatch):
-    shutil.copytree(DATA_FOLDER, tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
-    assert main(line.split()[1:]) == 0
+def test_an_output_that_is_out_of_date_does_not_match():
+    assert matches("a 1,000.0\n...\nz", "a  1,001.0\nb\nc\nz")
+    assert not any(matches("a 10\n...\nz", text) for text in ("a 11\nz", "b 10\nz", "a 10\nz\ny"))
 
 
 @pytest.mark.parametrize("name", TEXTS)
 def test_links_lead_somewhere(name):
-    for target in re.findall(r"\]\((?!https:)([^)#]+)", TEXTS[name]):
-        assert (PAGES[name].parent / target).exists(), target
-    for page, anchor in re.findall(r"\]\((?:docs/)?(\w+\.md)?#([^)]+)", TEXTS[name]):
-        headings = re.findall("^#+ (.*)", TEXTS[page or name].lower(), re.MULTILINE)
-        assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", TEXTS[name]):
+        path = PAGES[name].parent / target if target else PAGES[name]
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall("^#+ (.*)", path.read_text("utf-8").lower(), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+            assert anchor in anchors, f"{target}#{anchor}"
 
 
 def test_the_methods_page_lists_the_registry():
     for key, method in METHODS.items():
         row = f"| `{key}` | {method.label} | {'yes' if method.guarantee else 'no'} |"
-        assert row in TEXTS["methods.md"]
+        assert row in TEXTS["explanations/methods.md"]
 
 
 def test_the_reference_lists_the_public_names():
@@ -69,7 +58,7 @@ def test_the_reference_lists_the_public_names():
 
 
 def test_the_results_tables_are_those_of_the_saved_runs():
-    assert results.page() == TEXTS["results.md"]
+    assert results.page() == TEXTS["reference/results.md"]
 
 
 PUBLIC = {name: getattr(tscp_core, name) for name in tscp_core.__all__}

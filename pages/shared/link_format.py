@@ -1,4 +1,4 @@
-"""What an address means. A released key or value keeps its meaning, and docs/formats.md lists them.
+"""What an address means. A released key or value keeps its meaning, and docs/reference/formats.md lists them.
 
 Controls read and write their own keys. This file has what concerns a link as a whole.
 """

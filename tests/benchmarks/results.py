@@ -1,4 +1,4 @@
-"""Fills in docs/results.md from docs/results/*.csv: `python -m tests.benchmarks.results`."""
+"""Fills in docs/reference/results.md from docs/reference/results/*.csv: `python -m tests.benchmarks.results`."""
 
 import re
 
@@ -8,7 +8,7 @@ from tscp_core import METHODS
 from tscp_core.locations import APP_FOLDER
 from tscp_core.studies import paper
 
-PAGE = APP_FOLDER / "docs" / "results.md"
+PAGE = APP_FOLDER / "docs" / "reference" / "results.md"
 RUNS = {key: pd.read_csv(PAGE.with_suffix("") / f"{key}.csv") for key in paper.EXPERIMENTS}
 TABLES = {key: run for key, run in RUNS.items() if paper.EXPERIMENTS[key].has_table}
 REAL = [key for key in TABLES if not paper.EXPERIMENTS[key].simulators]

@@ -12,7 +12,7 @@ HOST = "127.0.0.2"
 
 
 def test_the_recipe_without_a_proxy(browser):
-    page = (ROOT / "docs" / "hosting.md").read_text().replace("\\\n", "")
+    page = (ROOT / "docs" / "reference" / "hosting.md").read_text().replace("\\\n", "")
     recipe = re.search(r"streamlit run .*--server\.address.*", page)[0].replace("192.0.2.7", HOST)
     with serving([sys.executable, "-m", *recipe.split(), "--server.port"], host=HOST) as (
         address,

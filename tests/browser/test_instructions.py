@@ -81,7 +81,7 @@ def texts_of(path):
 
 def instructions():
     texts = [text for path in (ROOT / "pages").rglob("*.py") for text in texts_of(path)]
-    texts += (ROOT / "docs" / "walks.md").read_text("utf-8").splitlines()
+    texts += (ROOT / "docs" / "examples" / "walks.md").read_text("utf-8").splitlines()
     sentences = (part.strip() for text in texts for part in re.split(r"(?<=[.?]) ", text))
     return {sentence for sentence in sentences if " " in sentence and GESTURE.search(sentence)}
 

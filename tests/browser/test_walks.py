@@ -1,4 +1,4 @@
-"""The walks of docs/walks.md. Each has a function for each of its numbered steps."""
+"""The walks of docs/examples/walks.md. Each has a function for each of its numbered steps."""
 
 import inspect
 import io
@@ -143,7 +143,7 @@ WALKS = {
 
 
 def test_every_step_of_the_walks_has_a_function_that_uses_the_controls_it_names():
-    _, *sections = (ROOT / "docs" / "walks.md").read_text("utf-8").split("\n## ")
+    _, *sections = (ROOT / "docs" / "examples" / "walks.md").read_text("utf-8").split("\n## ")
     assert [section.splitlines()[0] for section in sections] == list(WALKS)
     for section, functions in zip(sections, WALKS.values(), strict=True):
         opening, first, *others = re.split(r"\n\d+\. ", section)

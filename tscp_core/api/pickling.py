@@ -1,4 +1,4 @@
-"""The pickle of a result. docs/formats.md describes it.
+"""The pickle of a result. docs/reference/formats.md describes it.
 
 It holds the fitted objects, which only the code that wrote them is sure to understand, and a
 project, from which any later release can fit them again. Released pickles name `restore`, so that

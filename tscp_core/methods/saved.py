@@ -1,4 +1,4 @@
-"""The JSON form of a calibration. docs/formats.md describes it.
+"""The JSON form of a calibration. docs/reference/formats.md describes it.
 
 Released versions must stay readable: change the format only by raising VERSION and migrating.
 """

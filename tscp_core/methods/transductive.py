@@ -25,7 +25,7 @@ def lwc_union(problem: Problem) -> Box:
 
 
 def exact(problem: Problem) -> Box:
-    """W_j = Q(max(E_ij, ω_j(others of G))). docs/methods.md has the argument."""
+    """W_j = Q(max(E_ij, ω_j(others of G))). docs/explanations/methods.md has the argument."""
     data = problem.standardized()
     rows, rank = data.contenders
     through_others = data.link(

@@ -1,4 +1,4 @@
-"""The project file: a zip of strict JSON and Parquet. docs/formats.md describes it.
+"""The project file: a zip of strict JSON and Parquet. docs/reference/formats.md describes it.
 
 Released versions must stay readable: change the format only by raising VERSION and migrating.
 """
