@@ -1,6 +1,7 @@
-"""What an address means. A released key or value keeps its meaning, and docs/reference/formats.md lists them.
+"""What an address means. A released key or value keeps its meaning.
 
-Controls read and write their own keys. This file has what concerns a link as a whole.
+docs/reference/formats.md lists them. Controls read and write their own keys, and this file has
+what concerns a link as a whole.
 """
 
 import secrets

@@ -1,4 +1,4 @@
-"""Fills in docs/reference/results.md from docs/reference/results/*.csv: `python -m tests.benchmarks.results`."""
+"""Fills in the docs' results from the saved runs: `python -m tests.benchmarks.results`."""
 
 import re
 

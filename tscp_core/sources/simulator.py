@@ -45,7 +45,7 @@ _RANGES: dict[str, tuple[Any, float, float]] = {
     "outlier_rate": (Real, 0, 1),
     "growth": (Real, -10, 10),
     "drift": (Real, -1, 100),
-    "first_shape": (Real, 0.01, 1e6),
+    "first_shape": (Real, 0, 1e6),
 }
 
 Purpose = Literal["training", "calibration", "test", "population"]
