@@ -11,7 +11,10 @@ from tscp_core.methods.ranks import Array
 
 
 def as_matrix(values: Any, name: str, *, blanks: bool = False) -> Array:
-    """Finite numbers as (n, d) floats, without a copy where possible. (n,) means d = 1."""
+    """Return the values as an (n, d) float matrix, and refuse any that are not finite numbers.
+
+    Shape (n,) means d = 1. With `blanks`, NaN is allowed. No copy is made where possible.
+    """
     try:
         given = np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else values
         raw = np.asarray(given)
@@ -42,6 +45,7 @@ def as_matrix(values: Any, name: str, *, blanks: bool = False) -> Array:
 
 
 def as_residuals(values: Any, name: str, *, signed: bool) -> Array:
+    """Return the values as a residual matrix of at least 2 rows, non-negative unless `signed`."""
     matrix = as_matrix(values, name)
     if len(matrix) < 2:
         raise InputError(f"The {name} have {len(matrix)} row(s). Pass at least 2 rows.")
@@ -55,6 +59,7 @@ def as_residuals(values: Any, name: str, *, signed: bool) -> Array:
 
 
 def as_fraction(value: Any, name: str | Setting, example: float) -> float:
+    """Return the value as a float, and refuse it unless it is strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise InputError(
             Message(
@@ -69,12 +74,14 @@ def as_fraction(value: Any, name: str | Setting, example: float) -> float:
 
 
 def as_seed(value: Any) -> int:
+    """Return the value as a seed, and refuse it unless it is a whole number, 0 or more."""
     if not isinstance(value, Integral) or int(value) < 0:
         raise InputError(f"The seed is {value!r}. It must be a whole number, 0 or more.")
     return int(value)
 
 
 def as_population(population: Any, d: int) -> tuple[Array, Array]:
+    """Check a (mean, sd) pair of true residual moments, and return it as two (d,) arrays."""
     remedy = f"Pass population=(mean, sd), each with {d} value(s) and no negative SD."
     try:
         mean, sd = (np.asarray(part, dtype=np.float64).reshape(d) for part in population)
@@ -90,20 +97,23 @@ class _Label(str):
 
 
 def column_labels(values: Any) -> tuple[str, ...] | None:
-    """A DataFrame's column labels as text, if they can identify its columns."""
+    """Return a DataFrame's column labels as text, if they can identify its columns."""
     given = getattr(values, "columns", ())
     labels = tuple(label if isinstance(label, str) else _Label(label) for label in given)
     return labels if labels and len(set(labels)) == len(labels) else None
 
 
 def column_names(values: Any) -> tuple[str, ...] | None:
-    """The labels, unless they are the 0, 1, … that pandas gives to columns without names."""
+    """Return a DataFrame's column labels, or None if they are just pandas' default 0, 1, …."""
     labels = column_labels(values)
     return None if labels and list(values.columns) == [*range(len(labels))] else labels
 
 
 def by_name(values: Any, names: tuple[str, ...] | None) -> Any:
-    """A DataFrame's columns of these names, in this order. Anything else is returned as it is."""
+    """Return a DataFrame's columns of these names, in this order.
+
+    Anything else is returned as it is.
+    """
     given = column_labels(values)
     if names is None or given is None or given == names or not set(names) <= set(given):
         return values
@@ -112,7 +122,10 @@ def by_name(values: Any, names: tuple[str, ...] | None) -> Any:
 
 
 def in_named_order(values: Any, names: tuple[str, ...] | None, what: str) -> Any:
-    """`by_name`, refusing a missing column. Unrelated labels, such as 0 and 1, go by position."""
+    """Return a DataFrame's columns in the order of `names`, and refuse it if one is missing.
+
+    Unrelated labels, such as 0 and 1, go by position.
+    """
     given = column_labels(values)
     if names is None or given is None:
         return values
@@ -128,7 +141,11 @@ def in_named_order(values: Any, names: tuple[str, ...] | None, what: str) -> Any
 
 
 def features_by_name(values: Any, names: tuple[str, ...] | None) -> Any:
-    """A model that picks its columns may do without some. One that counts them must not shift."""
+    """Return the features with their columns in the order of `names`, where they have them all.
+
+    A missing column is refused only if others have changed place: a model that picks columns by
+    name may do without some, but one that goes by position would be misled.
+    """
     given = column_labels(values)
     is_shifted = (
         names

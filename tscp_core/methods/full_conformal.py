@@ -26,6 +26,7 @@ class Ranking:
 
 
 def judge(data: Standardized, candidate: Array) -> Ranking:
+    """Add one candidate residual vector to the calibration rows, and return how it ranks."""
     scores, own = _scores(data, candidate[None, :])
     rank = int(_ranks(scores, own)[0])
     shift = candidate - data.mean
@@ -36,13 +37,15 @@ def judge(data: Standardized, candidate: Array) -> Ranking:
 
 
 def accepts(data: Standardized, candidates: Array) -> Mask:
-    """Membership of (m, d) candidates."""
+    """Return whether each of (m, d) candidates is in the full-conformal set."""
     batches = np.array_split(candidates, 1 + len(candidates) * data.n // _SCORES_PER_BATCH)
     return np.concatenate([_ranks(*_scores(data, batch)) <= data.k for batch in batches])
 
 
 def outline(data: Standardized, pair: tuple[int, int], rays: int = 240) -> Array:
-    """(rays, 2) points on the set's edge in the plane of two targets, the others at their means.
+    """Return (rays, 2) points on the full-conformal set's edge, in the plane of two targets.
+
+    The other targets are held at their means.
 
     Found by bisection along rays from the origin, so it assumes that each ray leaves the set
     once, as it does at ordinary levels. The GWC box must be finite.
@@ -62,14 +65,17 @@ def outline(data: Standardized, pair: tuple[int, int], rays: int = 240) -> Array
 
 
 def standardized_with(data: Standardized, candidate: Array) -> tuple[Array, Array]:
-    """The calibration rows (n, d) and the candidate (d,), once all n + 1 set the scales."""
+    """Return the calibration rows (n, d) and the candidate (d,), standardized by all n + 1."""
     columns, own = zip(*_standardized(data, candidate[None, :]), strict=True)
     rows = [np.broadcast_to(column[0], data.n) for column in columns]
     return np.column_stack(rows), np.concatenate(own)
 
 
 def _standardized(data: Standardized, candidates: Array) -> Iterator[tuple[Array, Array]]:
-    """Target by target: the rows' values (m, n), or (m, 1) if equal, and the candidates' (m,)."""
+    """Yield each target's standardized values once a candidate has joined the rows.
+
+    Each pair holds the rows' values, (m, n) or (m, 1) if all are equal, and the candidates' (m,).
+    """
     for j, values in enumerate(candidates.T):
         shift = (values - data.mean[j]) / data.safe_sd[j]
         if data.constant[j]:
@@ -80,7 +86,7 @@ def _standardized(data: Standardized, candidates: Array) -> Iterator[tuple[Array
 
 
 def _scores(data: Standardized, candidates: Array) -> tuple[Array, Array]:
-    """Every calibration row's score (m, n) and the candidate's own (m,)."""
+    """Return, for m candidates, each calibration row's score (m, n) and their own scores (m,)."""
     scores = np.full((len(candidates), data.n), -np.inf)
     own = np.full(len(candidates), -np.inf)
     for column, candidate in _standardized(data, candidates):
@@ -90,5 +96,5 @@ def _scores(data: Standardized, candidates: Array) -> tuple[Array, Array]:
 
 
 def _ranks(scores: Array, own: Array) -> Array:
-    """The candidate's rank from below among the n + 1. Ties count in its favour."""
+    """Return each candidate's rank from below among the n + 1 scores. Ties count in its favour."""
     return 1 + (scores < own[:, None] - 1e-12).sum(axis=1)

@@ -32,10 +32,13 @@ class LocalSets:
 
     @property
     def occupied(self) -> Mask:
+        """Whether each local set holds any point."""
         return np.all(self.top >= self.lower, axis=0)
 
 
 class Grid:
+    """The cells into which the sorted calibration residuals cut the GWC box."""
+
     def __init__(self, data: Standardized) -> None:
         self.data = data
         self.targets = np.arange(data.d)
@@ -51,19 +54,23 @@ class Grid:
 
     @property
     def held_cell(self) -> Index:
-        """Where a picture holds the targets that it does not show: the mean cell, in the box."""
+        """The cell at which a figure holds the targets that it does not show.
+
+        It is the mean cell, or the nearest to it within the GWC box.
+        """
         return np.minimum(self.mean_cell, self.last_cell)
 
     @property
     def contender_count(self) -> int:
+        """The number of calibration rows that can set some cell's quantile."""
         return self._values.shape[1]
 
     def cell_holding(self, point: Array) -> Index:
-        """Along each target, the last cell that starts at or below a (d,) or (m, d) point."""
+        """Return, along each target, the last cell that starts at or below a (d,) or (m, d) point."""
         return (self.edges > np.minimum(point, sys.float_info.max)[..., None]).argmax(axis=-1)
 
     def extent(self, cells: Index) -> tuple[Array, Array, Array]:
-        """Lower edges, upper edges and the least σ(z)/σ of (d,) or (m, d) cell numbers."""
+        """Return the lower edges, upper edges and least σ(z)/σ of (d,) or (m, d) cell numbers."""
         data = self.data
         lower = self.edges[self.targets, cells - 1]
         upper = np.minimum(self.edges[self.targets, cells], data.global_box)
@@ -71,7 +78,7 @@ class Grid:
         return lower, upper, data.stretch((nearest - data.mean) / data.safe_sd)
 
     def local_sets(self, cells: Index) -> LocalSets:
-        """The local sets of (d, m) cell numbers. Costs m × d × `contender_count`."""
+        """Return the local sets of (d, m) cell numbers. Costs m × d × `contender_count`."""
         lower, upper, stretch = (part.T for part in self.extent(cells.T))
         scores = self._values[0] / stretch[0, :, None] - self._offset[0]
         for j in range(1, self.data.d):
@@ -86,20 +93,30 @@ class Grid:
         return (values / self.extent(cell)[2][:, None] - self._offset[:, None]).max(axis=0)
 
     def scores_of_others(self) -> Array:
-        """What the other targets add to each score along a target's row through the mean cell."""
+        """Return, for each target, the contending rows' largest scores over the other targets.
+
+        Those others are held at the mean cell.
+        """
         return others(self._scores(self.extent(self.mean_cell)[2]))
 
     def probe_rows(self, cells: Index, scores_of_others: Array) -> tuple[Array, Array, Array]:
-        """Lower edge, upper edge and local bound of (d,) or (m, d) cells of the targets' rows."""
+        """Return the lower edge, upper edge and local bound of one cell along each target.
+
+        The other targets are held at the mean cell. `cells` is (d,), or (m, d) for m looks at once.
+        """
         lower, upper, stretch = self.extent(cells)
         quantile = kth_smallest(np.maximum(self._scores(stretch), scores_of_others), self._rank)
         return lower, upper, self.data.link(quantile)
 
     def _scores(self, stretch: Array) -> Array:
+        """Return the contending rows' worst-case scores by target, given each least σ(z)/σ."""
         return self._values / stretch[..., None] - self._offset[:, None]
 
     def _smallest_mean_over_sd(self) -> Array:
-        """inf μ(z)/σ(z) over the GWC box. The ratio has one peak, so an end attains it."""
+        """Return each target's infimum of μ(z)/σ(z) over the GWC box.
+
+        The ratio has one peak, so an end attains it.
+        """
         data = self.data
         at_zero = data.height * (data.n / (data.n + 1)) / data.stretch(data.height)
         reach = np.maximum(data.reach(data.global_quantile), -data.height)
@@ -111,7 +128,9 @@ class Grid:
         return np.where(data.constant, -data.tied_score, least) if data.any_constant else least
 
     def _contenders(self) -> tuple[float, float, Index, int]:
-        """Bounds on every cell's quantile, the rows that can set one, and its rank among them."""
+        """Return bounds on every cell's quantile, the rows that can set one, and its rank among
+        them.
+        """
         data = self.data
         top = np.minimum(self.edges[:, -2], data.global_box)
         farthest = np.maximum(np.abs(top - data.mean), data.mean - self.edges[:, 1])

@@ -19,6 +19,7 @@ class Problem:
 
     @property
     def k(self) -> int:
+        """The conformal rank, ⌈(1 − α)(n + 1)⌉."""
         return conformal_rank(len(self.residuals), self.alpha)
 
     def standardized(self) -> Standardized:
@@ -27,6 +28,8 @@ class Problem:
 
 @dataclass(frozen=True)
 class Box:
+    """A method's result: a threshold for each target, with any notes for the user."""
+
     thresholds: Array
     notes: tuple[str, ...] = ()
     # Set when the region is a union of local sets, smaller than its bounding box.

@@ -17,23 +17,23 @@ OUTWARD = 1e-12
 
 
 def complement(share: float) -> float:
-    """1 − share, as one would write it: 0.1 for 0.9, not 0.09999999999999998."""
+    """Return 1 − share, as one would write it: 0.1 for 0.9, not 0.09999999999999998."""
     return round(1 - float(share), 15)
 
 
 def level_rank(count: int, alpha: float) -> int:
-    """The rank ⌈(1 − α) · count⌉."""
+    """Return the rank ⌈(1 − α) · count⌉."""
     return max(1, math.ceil((1 - alpha - _RANK_TOLERANCE) * count))
 
 
 def conformal_rank(n: int, alpha: float) -> int:
-    """k = ⌈(1 − α)(n + 1)⌉. It exceeds n when n rows are too few for a finite box."""
+    """Return k = ⌈(1 − α)(n + 1)⌉. It exceeds n when n rows are too few for a finite box."""
     return level_rank(n + 1, alpha)
 
 
 @lru_cache(maxsize=256)
 def rows_needed(alpha: float) -> int:
-    """The fewest rows whose conformal quantile is finite."""
+    """Return the fewest rows whose conformal quantile is finite."""
     n = max(1, math.floor(1 / (alpha + _RANK_TOLERANCE)) - 2)
     while conformal_rank(n, alpha) > n:
         n += 1
@@ -41,7 +41,7 @@ def rows_needed(alpha: float) -> int:
 
 
 def kth_smallest(values: Array, k: int) -> Array:
-    """The k-th smallest along the last axis, or +∞ where there are fewer than k."""
+    """Return the k-th smallest value along the last axis, or +∞ where there are fewer than k."""
     if k > values.shape[-1]:
         return np.full(values.shape[:-1], np.inf)
     ordered = values.copy()
@@ -50,17 +50,23 @@ def kth_smallest(values: Array, k: int) -> Array:
 
 
 def conformal_quantile(scores: Array, alpha: float) -> Array:
-    """Q(S) along the last axis."""
+    """Return the ⌈(1 − α)(n + 1)⌉-th smallest of the n scores along the last axis, or +∞."""
     return kth_smallest(scores, conformal_rank(scores.shape[-1], alpha))
 
 
 def round_up(values: Array, location: Array | float = 0.0) -> Array:
-    """Round outward, so that a threshold never lands just below the residual it came from."""
+    """Return the values raised by a tiny relative margin.
+
+    A threshold then never lands just below the residual that it came from.
+    """
     return values + OUTWARD * (np.abs(location) + np.abs(values))
 
 
 def others(scores: Array) -> Array:
-    """For (d, n) scores, each column's largest value outside row j; −∞ when d = 1."""
+    """Return, for each entry of (d, n) scores, the largest other entry in its column.
+
+    That is −∞ when d = 1.
+    """
     best = scores.argmax(axis=0), np.arange(scores.shape[1])
     result = scores.copy()
     result[best] = -np.inf

@@ -31,6 +31,7 @@ Built = TypeVar("Built")
 
 
 def dump(box: Any) -> str:
+    """Return a calibration as JSON text."""
     document = {
         "format": FORMAT,
         # The oldest that will do, so that earlier releases can open the file.
@@ -50,6 +51,7 @@ def dump(box: Any) -> str:
 
 
 def load(text: str | bytes, build: Callable[..., Built]) -> Built:
+    """Check a saved calibration's JSON, and pass its fields to `build` to make the object."""
     try:
         document = json.loads(text)
     except (TypeError, ValueError, RecursionError):
@@ -95,6 +97,7 @@ def load(text: str | bytes, build: Callable[..., Built]) -> Built:
 
 
 def _dump_box(box: Any) -> dict[str, Any]:
+    """Return the JSON fields of one box, which may be the whole calibration's or a group's."""
     return {
         "rows": box.rows,
         "thresholds": _spell_all(box.thresholds),
@@ -105,6 +108,7 @@ def _dump_box(box: Any) -> dict[str, Any]:
 
 
 def _load_box(document: Any, d: int, shared: dict[str, Any]) -> dict[str, Any]:
+    """Check and return the fields of one box of d targets in a saved calibration."""
     rows = _field(document, "rows", int, lambda value: 0 <= value < 2**53)
     thresholds = _numbers(document, "thresholds", (d,))
     if thresholds.min() == -np.inf or (thresholds.min() < 0 and not shared["signed"]):
@@ -126,6 +130,7 @@ def _load_box(document: Any, d: int, shared: dict[str, Any]) -> dict[str, Any]:
 
 
 def _load_limits(document: dict[str, Any], d: int) -> Array | None:
+    """Return a saved calibration's (2, d) lower and upper limits, or None if it has none."""
     if _field(document, "limits", list | None) is None:
         return None
     limits = _numbers(document, "limits", (2, d))
@@ -135,6 +140,7 @@ def _load_limits(document: dict[str, Any], d: int) -> Array | None:
 
 
 def _field(document: Any, name: str, kind: Any, valid: Callable[[Any], bool] | None = None) -> Any:
+    """Return a field of a JSON object, and refuse one that is missing, mistyped or invalid."""
     if not isinstance(document, dict) or name not in document:
         raise _damaged(f"'{name}' is missing")
     value = document[name]
@@ -144,7 +150,10 @@ def _field(document: Any, name: str, kind: Any, valid: Callable[[Any], bool] | N
 
 
 def _numbers(document: Any, name: str, shape: tuple[int, ...]) -> Array:
+    """Return a field of a JSON object as a float array, and refuse any other shape or content."""
+
     def read(value: Any, depth: int) -> Any:
+        """Return nested lists of checked numbers, with the texts for infinity turned into floats."""
         if depth < len(shape):
             if not isinstance(value, list) or len(value) != shape[depth]:
                 raise _damaged(f"'{name}' has the wrong size")
@@ -159,20 +168,24 @@ def _numbers(document: Any, name: str, shape: tuple[int, ...]) -> Array:
 
 
 def _are_names(names: list[Any] | None, d: int) -> bool:
+    """Return whether `names` is None, or d distinct strings."""
     if names is None:
         return True
     return all(isinstance(name, str) for name in names) and len(set(names)) == len(names) == d
 
 
 def _spell(value: float) -> float | str:
+    """Return a number as JSON can hold it, with an infinity as text."""
     return float(value) if math.isfinite(value) else ("Infinity" if value > 0 else "-Infinity")
 
 
 def _spell_all(values: Array) -> list[float | str]:
+    """Return the numbers as JSON can hold them, with infinities as text."""
     return [_spell(value) for value in values]
 
 
 def _damaged(cause: str) -> InputError:
+    """Return the error that says why a saved calibration cannot be read."""
     return InputError(
         f"The calibration cannot be read: {cause}. Use the file as it was saved, or save it again."
     )

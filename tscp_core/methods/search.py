@@ -28,7 +28,7 @@ class Probe:
 
 
 def tscp_box(grid: Grid) -> Array:
-    """TSCP's thresholds, searching only the cells that the quantile's bounds leave in doubt."""
+    """Return tSCP's thresholds, searching only the cells that the quantile's bounds leave in doubt."""
     data = grid.data
     if grid.mean_cell_is_empty:
         return data.global_box
@@ -47,7 +47,10 @@ def tscp_box(grid: Grid) -> Array:
 
 
 def traced_tscp_box(grid: Grid) -> tuple[Array, list[Probe]]:
-    """The same search over whole rows, as the paper runs it, with its probes target by target."""
+    """Return TSCP's thresholds and a record of each cell that the search looked at.
+
+    This searches whole rows of cells, as the paper does. The probes are sorted by target.
+    """
     if grid.mean_cell_is_empty:
         return grid.data.global_box, []
     probes: list[Probe] = []
@@ -56,9 +59,15 @@ def traced_tscp_box(grid: Grid) -> tuple[Array, list[Probe]]:
 
 
 def _search(grid: Grid, low: Index, high: Index, trace: list[Probe] | None) -> Array:
+    """Return TSCP's thresholds, by searching each target's cells for the last occupied one.
+
+    The search bisects from `low` to `high`, or walks backward if the first cell is empty. Each look
+    is appended to `trace`, if one is given.
+    """
     scores_of_others = grid.scores_of_others()
 
     def probe(cells: Index, active: Mask, phase: Phase) -> tuple[Mask, Array]:
+        """Return whether one cell along each target is occupied, and its local set's top."""
         lower, upper, bound = grid.probe_rows(cells, scores_of_others)
         top = np.minimum(upper, bound)
         occupied = top >= lower

@@ -17,7 +17,9 @@ _SLACK = 1e-9
 
 
 def standardize(residuals: Array) -> tuple[Array, Array, Array]:
-    """Column means (d,), SDs with divisor n (d,) and standardized values (d, n) of (n, d) input.
+    """Return the means (d,), SDs (d,) and standardized values (d, n) of (n, d) residuals.
+
+    The SDs have the divisor n.
 
     A constant column has an SD of exactly 0 and standardized values of 0.
     """
@@ -37,6 +39,10 @@ def standardize(residuals: Array) -> tuple[Array, Array, Array]:
 
 
 def _standardize_by_range(column: Array) -> tuple[float, float, Array]:
+    """Return a column's mean, SD and standardized values, computed after scaling it to [0, 1].
+
+    This stays accurate for values that are huge, tiny or nearly constant.
+    """
     lowest, spread = column.min(), np.ptp(column)
     if spread == 0:
         return lowest, 0.0, np.zeros_like(column)
@@ -73,15 +79,18 @@ class Standardized:
         self.row_quantile = float(kth_smallest(self.row_max, k))
 
     def stretch(self, units: Array) -> Array:
-        """σ(z)/σ for a candidate z that lies `units` SDs from the mean."""
+        """Return σ(z)/σ, the growth of the SD when a candidate z lies `units` SDs from the mean."""
         return np.hypot(1.0, units * self.tied_score)
 
     def own_score(self, units: float) -> float:
-        """The score that a candidate `units` SDs from the mean gives itself."""
+        """Return the score that a candidate `units` SDs from the mean gives itself."""
         return units * self.n / (self.n + 1) / math.hypot(1.0, units * self.tied_score)
 
     def reach(self, score: Any) -> Any:
-        """The inverse of `own_score`, for a number or an array: ±∞ from ±n/√(n + 1) on."""
+        """Return how many SDs from the mean a candidate lies if it gives itself this score.
+
+        This inverts `own_score`, for a number or an array. It is ±∞ from ±n/√(n + 1) on.
+        """
         # The inverse is ill-conditioned near the top score, so its argument is rounded up too.
         ratio = score / self.top_score + 0.1 * OUTWARD
         room = 1 - ratio * ratio
@@ -91,7 +100,10 @@ class Standardized:
             return ratio / (self.tied_score * np.sqrt(np.maximum(room, 0.0)))
 
     def link(self, score: Array | float, target: Index | int | slice = slice(None)) -> Array:
-        """ω(score), rounded outward, for the given targets (which broadcast against `score`)."""
+        """Return the link function ω(score): the largest residual whose own score is at most this.
+
+        It is rounded outward. The given targets broadcast against `score`.
+        """
         reach, mean = self.reach(score), self.mean[target]
         with np.errstate(over="ignore"):
             bound = mean + self.safe_sd[target] * reach
@@ -111,7 +123,7 @@ class Standardized:
         return self.own_score(self.row_quantile) > self.tied_score * (1 + 1e-6)
 
     def worst_scores(self, units: Array) -> Array:
-        """G: the highest score that any candidate can give these (d, m) standardized values."""
+        """Return G, the highest score that any candidate can give these (d, m) standardized values."""
         at_peak = np.hypot(np.maximum(units, 0.0), self.tied_score)
         if self.signed:
             return at_peak
@@ -121,7 +133,9 @@ class Standardized:
         return np.where(peak_is_reachable, at_peak, np.maximum(at_zero, -self.tied_score))
 
     def rows_between(self, low: float, high: float) -> tuple[Index, int]:
-        """Rows whose largest standardized value is in [low, high], and k's place among them."""
+        """Return the rows whose largest standardized value is in [low, high], and k's place in
+        them.
+        """
         low, high = low - _SLACK * (1 + abs(low)), high + _SLACK * (1 + abs(high))
         above_low = self.row_max >= low
         (rows,) = (above_low & (self.row_max <= high)).nonzero()
@@ -141,6 +155,7 @@ class Standardized:
 
     @cached_property
     def global_quantile(self) -> float:
+        """The k-th smallest of the rows' worst-case scores, which sizes the GWC box."""
         rows, rank = self.contenders
         return float(kth_smallest(self.worst_scores(self.units[:, rows]).max(axis=0), rank))
 

@@ -10,22 +10,28 @@ from tscp_core.methods.union import measure_union
 
 
 def gwc(problem: Problem) -> Box:
+    """Return the global worst-case (GWC) box, which is TSCP's first stage."""
     return Box(problem.standardized().global_box)
 
 
 def tscp(problem: Problem) -> Box:
+    """Return TSCP's box, which is the rectangle around the local worst-case sets."""
     grid = Grid(problem.standardized())
     fallback = "The GWC box does not reach the mean residual, so TSCP falls back to that box."
     return Box(tscp_box(grid), (fallback,) if grid.mean_cell_is_empty else ())
 
 
 def lwc_union(problem: Problem) -> Box:
+    """Return the bounding box of the union of local worst-case sets, with the union's volume."""
     corner, log_volume = measure_union(Grid(problem.standardized()))
     return Box(corner, union_log_volume=log_volume)
 
 
 def exact(problem: Problem) -> Box:
-    """W_j = Q(max(E_ij, ω_j(others of G))). docs/explanations/methods.md has the argument."""
+    """Return the thresholds of the "tscp-exact" method, from its closed form.
+
+    That is W_j = Q(max(E_ij, ω_j(others of G))). docs/explanations/methods.md has the argument.
+    """
     data = problem.standardized()
     rows, rank = data.contenders
     through_others = data.link(
@@ -41,7 +47,10 @@ def exact(problem: Problem) -> Box:
 
 
 def robust(problem: Problem) -> Box:
-    """The closed form for the score max_j E_j / s_j, where s_j is an order statistic."""
+    """Return the transductive box that scales each target by an order statistic s_j, not its SD.
+
+    The score is max_j E_j / s_j, for which the box has a closed form.
+    """
     values = np.ascontiguousarray(problem.residuals.T)
     r = min(max(problem.k, 2), values.shape[1])
     # Whatever the candidate, the r-th smallest of the n + 1 values lies between these two.

@@ -14,6 +14,7 @@ _SCORES_PER_BATCH = 1_000_000
 
 
 def check_union_size(n: int, d: int) -> None:
+    """Refuse n rows of d targets if the union would have too many cells to enumerate."""
     if (n + 1) ** d > MAX_CELLS:
         raise InputError(
             f"The LWC union would need {n + 1:,}^{d} cells for {n:,} rows and {d} targets, and its "
@@ -22,7 +23,7 @@ def check_union_size(n: int, d: int) -> None:
 
 
 def measure_union(grid: Grid) -> tuple[Array, float]:
-    """The union's bounding box and the logarithm of its volume."""
+    """Return the bounding box of the union of local sets, and the logarithm of its volume."""
     data = grid.data
     full = full_block(grid)
     block = grid.edges[grid.targets, full]
@@ -41,7 +42,7 @@ def measure_union(grid: Grid) -> tuple[Array, float]:
 
 
 def union_covers(grid: Grid, residuals: Array) -> Mask:
-    """Whether each row of (m, d) residuals lies in a closed local set."""
+    """Return whether each row of (m, d) residuals lies in a closed local set."""
     points = np.maximum(residuals.T, 0.0)
     cells = np.empty(points.shape, dtype=np.intp)
     for j, values in enumerate(points):
@@ -56,13 +57,19 @@ def union_covers(grid: Grid, residuals: Array) -> Mask:
 
 
 def full_block(grid: Grid) -> Index:
-    """Along each target, how many cells end below the lowest possible bound. Those are full."""
+    """Return, along each target, how many cells end below the lowest possible bound.
+
+    Those cells lie wholly within the union.
+    """
     data = grid.data
     return grid.cell_holding(np.minimum(data.link(grid.lowest_quantile), data.global_box)) - 1
 
 
 def sets_outside(grid: Grid, full: Index, along: Index) -> Iterator[LocalSets]:
-    """Every cell outside the full block once, with the targets not in `along` at the mean cell."""
+    """Yield, in batches, the local set of each cell outside the block of full cells.
+
+    Targets that are not in `along` are held at the mean cell.
+    """
     order = np.arange(len(along))
     # Slab i holds the cells that first leave the block along the i-th of these targets.
     for i in order:
@@ -75,5 +82,6 @@ def sets_outside(grid: Grid, full: Index, along: Index) -> Iterator[LocalSets]:
 
 
 def _batches(grid: Grid, count: int) -> Iterator[Index]:
+    """Yield the positions 0 to `count` − 1 in batches whose scores fit in memory."""
     size = max(1, _SCORES_PER_BATCH // (grid.contender_count + grid.data.d))
     return (np.arange(start, min(start + size, count)) for start in range(0, count, size))
