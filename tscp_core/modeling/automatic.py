@@ -32,7 +32,7 @@ _FEWEST_TO_SHAPE_A_PREFIT = 30
 
 
 def level_of_each(d: int) -> float:
-    """About what each of d targets must cover for all to hold together."""
+    """Return roughly the level at which each of d targets must hold for all to hold at 90%."""
     return 1 - _ALPHA / d**0.75
 
 
@@ -70,9 +70,11 @@ class Basis:
 
     @property
     def level(self) -> float:
+        """The level for one target at which candidate bands are compared."""
         return level_of_each(self.mean.training.all_targets or self.errors.shape[1])
 
     def predict(self, features: Any, *, with_scale: bool) -> tuple[Array, Array]:
+        """Return the rows' predictions and error scales. The scales are 1 unless `with_scale`."""
         core = self.mean.predict(features)
         if not with_scale or self._trees is None:
             return core, np.ones_like(core)
@@ -96,6 +98,7 @@ class Shape:
         return self.basis.mean.knees is not None
 
     def band(self, cores: Array, scales: Array) -> Band:
+        """Return this target's band, given the (m, d) predictions and scales of its basis."""
         j, all_knees = [self.target], self.basis.mean.knees
         knees = None if all_knees is None else all_knees[j]
         scale = scales[:, j] if self.is_local else np.ones((len(cores), 1))
@@ -105,16 +108,20 @@ class Shape:
         )
 
     def held_out(self) -> Band:
+        """Return this target's band for training rows that were predicted out of sample."""
         return self.band(self.basis.core, self.basis.scale)
 
 
 @dataclass(frozen=True, eq=False)
 class Automatic:
+    """The model of the automatic residual kind, which holds the chosen band shape of each target."""
+
     shapes: list[Shape]
     plain: Fitted
 
     @classmethod
     def learn(cls, training: Training) -> "Automatic":
+        """Fit the model on the plain and the relative scale, and choose each target's band shape."""
         features, truth = training.rows
         encoder = AnyFeatures(features)
         # In percent a trend compounds, and runs away as soon as the growth ends.
@@ -131,12 +138,14 @@ class Automatic:
         return cls(shapes, bases[0].mean)
 
     def band(self, features: Any) -> Band:
+        """Return the band of all targets for these rows."""
         local = {shape.basis for shape in self.shapes if shape.is_local}
         used = {shape.basis for shape in self.shapes}
         outputs = {basis: basis.predict(features, with_scale=basis in local) for basis in used}
         return Band.side_by_side([shape.band(*outputs[shape.basis]) for shape in self.shapes])
 
     def held_out(self) -> Band:
+        """Return each training row's out-of-sample band, or NaN for rows that were not judged."""
         bands = []
         for shape in self.shapes:
             cores, scales = np.full((2, *self.plain.held_out.shape), np.nan)
@@ -146,7 +155,10 @@ class Automatic:
 
 
 def _best(bases: list[Basis], j: int) -> Shape:
-    """Under a rehearsal, a band must also show that it is better than the plainest."""
+    """Return the candidate shape for target j that is narrowest on held-out training rows.
+
+    Under a rehearsal, a band must also show that it is better than the plainest.
+    """
     candidates = [pair for basis in bases for pair in _candidates(basis, j)]
     ranked = [shape for _, shape in sorted(candidates, key=lambda pair: pair[0])]
     plainest, rehearsal = candidates[0][1], bases[0].mean.training.rehearsal
@@ -161,7 +173,7 @@ def _best(bases: list[Basis], j: int) -> Shape:
 
 
 def _scores(shape: Shape) -> Array:
-    """Each held-out row's width, plus a penalty for its distance outside."""
+    """Return each held-out row's interval score: its width, plus a charge for lying outside."""
     basis, j = shape.basis, shape.target
     truth = basis.mean.training.rows.truth[basis.rows, j]
     lower, upper = shape.held_out().intervals(np.ones(1))[:, 0].T
@@ -170,7 +182,10 @@ def _scores(shape: Shape) -> Array:
 
 
 def _candidates(basis: Basis, j: int) -> Iterator[tuple[float, Shape]]:
-    """Each with its mean width, raised for each freedom that could fit the noise of few rows."""
+    """Yield each candidate band shape for target j, as (penalized mean width, shape).
+
+    A more flexible shape gets a larger penalty, and more so when there are few rows.
+    """
     level, noise = basis.level, 1 / np.sqrt(len(basis.errors))
     if basis.has_few_rows:
         # The quantiles of so few errors are mostly luck, and their root mean square is steadier.
@@ -196,6 +211,10 @@ def _candidates(basis: Basis, j: int) -> Iterator[tuple[float, Shape]]:
 
 
 def _width(shape: Shape, level: float) -> float:
+    """Return a shape's mean held-out width at this level.
+
+    It is raised by the share of intervals that reach below zero, if the target is never negative.
+    """
     truth = shape.basis.mean.training.rows.truth[shape.basis.rows][:, [shape.target]]
     band = shape.held_out()
     # Ends below zero make no sense to a reader where no value is.
@@ -204,7 +223,10 @@ def _width(shape: Shape, level: float) -> float:
 
 
 def mean_widths(band: Band, truth: Array, level: float) -> Array:
-    """(d,) of intervals that cover this share of each target, averaged over nearby levels."""
+    """Return each target's mean interval width when the band is sized to cover about `level`.
+
+    The (d,) result is averaged over three nearby levels, to steady it.
+    """
     residuals = band.residuals(truth)
     levels = 1 - (1 - level) * np.array([0.5, 1, 1.5])
     widths = [2 * band.half_widths(w).mean(axis=0) for w in np.quantile(residuals, levels, axis=0)]

@@ -27,19 +27,26 @@ _ROW_FIELDS = ("point", "low", "high", "down", "up")
 
 
 def knees_of(truth: Array) -> Array:
-    """(d,) half the 5% quantile of each target's non-zero sizes."""
+    """Return each target's knee, the size above which the relative scale becomes logarithmic.
+
+    It is half the 5% quantile of the target's non-zero absolute values.
+    """
     sizes = (np.abs(column[column != 0]) for column in truth.T)
     return np.array([np.quantile(part, 0.05) / 2 if part.size else 1.0 for part in sizes])
 
 
 def bend(values: Array, knees: Array | None) -> Array:
-    """g along the last axis. An infinite knee stands for the identity."""
+    """Return the values on the relative scale g, with one target along the last axis for each knee.
+
+    Without knees, or for an infinite knee, values stay as they are.
+    """
     if knees is None:
         return values
     return np.where(np.isinf(knees), values, np.arcsinh(values / knees) - _STEP * (values < 0))
 
 
 def unbend(values: Array, knees: Array | None) -> Array:
+    """Return values of the relative scale in the targets' own units. This inverts `bend`."""
     if knees is None:
         return values
     closed = np.where(values < 0, np.minimum(values + _STEP, 0), values)
@@ -50,7 +57,10 @@ def unbend(values: Array, knees: Array | None) -> Array:
 
 
 class Special(Protocol):
-    """One target's own residuals and ends. The `band` that it gets has that target alone."""
+    """The rules for the residuals and intervals of a target that is no plain number.
+
+    The `band` that its methods get has that target alone.
+    """
 
     @property
     def is_a_number(self) -> bool:
@@ -77,7 +87,10 @@ class Special(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """(m, d) arrays, NaN if unknown: a core from `low` to `high`, and a reach to each side.
+    """A model's predictions for m rows, with how far each interval reaches per unit of threshold.
+
+    The arrays are (m, d), and NaN where unknown. An interval extends a core, from `low` to `high`,
+    by multiples of `down` and `up`.
 
     `point` is in the targets' units, and the rest on g's scale. `needed` is (2, d): whether a
     target has a lower and an upper end. `special` is by the targets' positions.
@@ -93,7 +106,10 @@ class Band:
     special: Mapping[int, Special] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Released pickles of the estimators hold bands without special parts."""
+        """Restore a pickled band.
+
+        Released pickles of the estimators hold bands without special parts.
+        """
         vars(self).update({"special": {}, **state})
 
     @classmethod
@@ -103,17 +119,22 @@ class Band:
 
     @classmethod
     def around(cls, core: Array, scale: Array | None = None, knees: Array | None = None) -> "Band":
+        """Return a symmetric band around predictions on g's scale, with a reach of `scale` or 1."""
         reach = np.ones_like(core) if scale is None else scale
         return cls(unbend(core, knees), core, core, reach, reach, knees)
 
     @classmethod
     def between(cls, first: Array, second: Array) -> "Band":
-        """Crossed quantiles are put in order."""
+        """Return the band whose core runs between two predicted quantiles.
+
+        Crossed quantiles are put in order.
+        """
         low, high, reach = np.minimum(first, second), np.maximum(first, second), np.ones_like(first)
         return cls(low + (high - low) / 2, low, high, reach, reach)
 
     @classmethod
     def side_by_side(cls, bands: Sequence["Band"]) -> "Band":
+        """Join bands of the same rows into one that has all their targets."""
         parts = {name: np.hstack([getattr(band, name) for band in bands]) for name in _ROW_FIELDS}
         knees = np.hstack(
             [np.full(b.low.shape[1], np.inf) if b.knees is None else b.knees for b in bands]
@@ -136,23 +157,25 @@ class Band:
 
     @property
     def complete(self) -> Mask:
-        """(m,) whether a row has a prediction for every target."""
+        """Whether each of the m rows has a prediction for every target."""
         return np.all(np.isfinite(self.point + self.down + self.up), axis=1)
 
     @property
     def are_numbers(self) -> Mask:
-        """(d,) whether a target's errors are differences of numbers."""
+        """Whether each of the d targets has errors that are differences of numbers."""
         count = self.point.shape[1]
         return np.array(
             [j not in self.special or self.special[j].is_a_number for j in range(count)]
         )
 
     def take(self, rows: Index | slice) -> "Band":
+        """Return the band of only these rows."""
         special = {j: part.take(rows) for j, part in self.special.items()}
         parts = {name: getattr(self, name)[rows] for name in _ROW_FIELDS}
         return replace(self, special=special, **parts)
 
     def columns(self, targets: Index) -> "Band":
+        """Return the band of only these targets."""
         parts = (getattr(self, name)[:, targets] for name in _ROW_FIELDS)
         knees = None if self.knees is None else self.knees[targets]
         needed = None if self.needed is None else self.needed[:, targets]
@@ -161,24 +184,25 @@ class Band:
         return replace(Band(*parts), knees=knees, needed=needed, special=special)
 
     def with_columns(self, others: Mapping[int, "Band"]) -> "Band":
-        """Return it with these bands of one target each in the place of its own."""
+        """Return this band with the targets at some positions replaced by one-target bands."""
         if not others:
             return self
         targets = range(self.point.shape[1])
         return Band.side_by_side([others.get(j) or self.columns(np.array([j])) for j in targets])
 
     def with_special(self, special: Mapping[int, Special]) -> "Band":
+        """Return this band with special parts added or replaced, by their targets' positions."""
         return replace(self, special={**self.special, **special}) if special else self
 
     def among(self, rows: Index, count: int) -> "Band":
-        """As these of so many rows. The others are unknown."""
+        """Return a band of `count` rows, with this one's at the positions `rows` and NaN elsewhere."""
         parts = np.full((len(_ROW_FIELDS), count, self.point.shape[1]), np.nan)
         parts[:, rows] = [getattr(self, name) for name in _ROW_FIELDS]
         special = {j: part.among(rows, count) for j, part in self.special.items()}
         return replace(self, special=special, **dict(zip(_ROW_FIELDS, parts, strict=True)))
 
     def with_cells(self, cells: Mask, other: "Band") -> "Band":
-        """The other's values in these cells."""
+        """Return this band with the marked cells taken from `other`."""
         pairs = {name: (getattr(other, name), getattr(self, name)) for name in _ROW_FIELDS}
         parts: dict[str, Any] = {name: np.where(cells, *pair) for name, pair in pairs.items()}
         cells = np.broadcast_to(cells, self.point.shape)
@@ -190,18 +214,27 @@ class Band:
 
     @property
     def middle(self) -> Array:
+        """The midpoint of each core, on g's scale."""
         return (self.low + self.high) / 2
 
     def least_reach(self, offsets: Array) -> Array:
-        """(d,) a tenth of these offsets from the middle, in reaches. Blanks are passed over."""
+        """Return, for each target, a tenth of the mean size of these offsets from the middle.
+
+        The unit is the band's whole reach. Blanks are passed over. The result is the floor for
+        `scale`.
+        """
         sizes = np.ma.masked_invalid(np.abs(offsets) / (self.up + self.down)).mean(axis=0).filled(0)
         return np.where(sizes > 0, sizes, 1.0) / 10
 
     def scale(self, least_reach: Array) -> Array:
-        """What signed errors are measured in. Two quantiles may coincide, hence some reach too."""
+        """Return the (m, d) unit in which signed errors are measured: about half the core's width.
+
+        Some of the reach is added, since a core may have no width.
+        """
         return (self.high - self.low + least_reach * (self.up + self.down)) / 2
 
     def residuals(self, truth: Array) -> Array:
+        """Return the (m, d) residuals of these true values."""
         bent = bend(truth, self.knees)
         below, above = (self.low - bent) / self.down, (bent - self.high) / self.up
         if self.needed is not None:
@@ -212,7 +245,7 @@ class Band:
         return found
 
     def half_widths(self, thresholds: Array) -> Array:
-        """As if both sides were needed."""
+        """Return the intervals' (m, d) half-widths under these thresholds, as if all had two ends."""
         lower, upper = self.low - thresholds * self.down, self.high + thresholds * self.up
         if self.knees is None:
             widths = self.high - self.low + thresholds * (self.down + self.up)
@@ -224,7 +257,10 @@ class Band:
         return found
 
     def intervals(self, thresholds: Array) -> Array:
-        """(m, d, 2) for (d,) or (m, d) thresholds. Without a prediction they are unbounded."""
+        """Return the (m, d, 2) interval ends for (d,) or (m, d) thresholds.
+
+        Without a prediction they are unbounded.
+        """
         # The reach is rounded outward, or a value that sits exactly on its threshold could fall
         # outside. Adding the core needs no more: rounding never carries a sum past a float.
         lower = self.low - round_up(thresholds * self.down)
@@ -241,4 +277,5 @@ class Band:
         return ends
 
     def _plain(self, target: int) -> "Band":
+        """Return one target's band without its special part."""
         return replace(self.columns(np.array([target])), special={})

@@ -32,13 +32,17 @@ class Part(NamedTuple):
 
 
 def targets_by_rows(truth: Array, alone: Collection[int] = ()) -> list[Index]:
-    """The targets, with those together that are blank in just the same rows and not `alone`."""
+    """Group the targets that are blank in just the same rows, and return each group's positions.
+
+    A target in `alone` gets a group to itself.
+    """
     blanks = [j if j in alone else column.tobytes() for j, column in enumerate(np.isnan(truth).T)]
     first = pd.factorize(np.array(blanks, object))[0]
     return [np.flatnonzero(first == group) for group in range(first.max() + 1)]
 
 
 def check_measured(truth: Array, names: Sequence[str] | None, rows: str) -> None:
+    """Refuse targets if one of them has too few values to learn from."""
     counts = (~np.isnan(truth)).sum(axis=0)
     if counts.min() < FEWEST_TRAINING_ROWS:
         j = int(counts.argmin())
@@ -51,7 +55,10 @@ def check_measured(truth: Array, names: Sequence[str] | None, rows: str) -> None
 
 @dataclass(frozen=True, eq=False)
 class ByTarget:
-    """`keys` tell the training rows apart, if they may come back as rows to predict."""
+    """A band model made of separate models, one for each group of targets.
+
+    `keys` tell the training rows apart, if they may come back as rows to predict.
+    """
 
     parts: list[Part]
     row_count: int
@@ -65,7 +72,10 @@ class ByTarget:
         keys: Hashes | None = None,
         alone: Collection[int] = (),
     ) -> "ByTarget":
-        """`fit` gets the positions of some rows, and of the targets that they all have."""
+        """Fit a model to each group of targets, on the rows that have them.
+
+        `fit` gets the positions of some rows, and of the targets that they all have.
+        """
         parts = []
         for targets in targets_by_rows(truth, alone):
             rows = np.flatnonzero(~np.isnan(truth[:, targets[0]]))
@@ -74,14 +84,19 @@ class ByTarget:
         return cls(parts, len(truth), keys)
 
     def band(self, features: Any) -> Band:
+        """Return the band of all targets for these rows."""
         return self._in_order([part.model.band(features) for part in self.parts])
 
     def held_out(self) -> Band:
-        """NaN where a row lacks the target."""
+        """Return each training row's out-of-sample band, with NaN where the row lacks the target."""
         return self._held_out
 
     def as_if_new(self, band: Band, keys: Hashes, known: Mask) -> Band:
-        """For a row that taught the model, its known targets get their held-out bands."""
+        """Return the band with out-of-sample values for the known targets of any training rows in
+        it.
+
+        Training rows are recognised by their `keys`.
+        """
         if self.keys is None:
             return band
         distinct, first = np.unique(self.keys, return_index=True)
@@ -97,12 +112,15 @@ class ByTarget:
         return self._in_order(bands)
 
     def _in_order(self, bands: Sequence[Band]) -> Band:
+        """Join the parts' bands, with the targets in their original order."""
         targets = np.concatenate([part.targets for part in self.parts])
         return Band.side_by_side(bands).columns(np.argsort(targets))
 
 
 @dataclass(frozen=True, eq=False)
 class FittedWithBlanks(FittedModel):
+    """A model that was fitted target by target, because of blanks or labels."""
+
     bands: ByTarget
 
     @property
@@ -111,7 +129,9 @@ class FittedWithBlanks(FittedModel):
 
     @cached_property
     def out_of_sample(self) -> OutOfSample:
-        """A blank gets an error that is drawn to suit the row's others.
+        """The training rows' out-of-sample bands and true values, with blanks filled in.
+
+        A blank gets an error that is drawn to suit the row's other errors.
 
         These only shape the intervals, which real errors then size, and they are never shown.
         """
@@ -131,7 +151,10 @@ class FittedWithBlanks(FittedModel):
 
 
 def _completed(errors: Array, rng: np.random.Generator) -> Array:
-    """Blanks are drawn from their column's own values, under a Gaussian copula."""
+    """Return the errors with each blank filled by a random draw that suits the row's others.
+
+    Draws come from the column's own values, under a Gaussian copula.
+    """
     from scipy.special import ndtr, ndtri
 
     table = pd.DataFrame(errors)

@@ -23,18 +23,23 @@ Part = Ridge | Trees | SmoothCurves | TreesForEach | GaussianProcess | Quadratic
 
 
 def judged_rows(count: int, rng: np.random.Generator) -> Index:
+    """Return the sorted positions of a random sample of rows, on which models are compared."""
     return np.sort(rng.permutation(count)[:MOST_JUDGED_ROWS])
 
 
 class Standardizer:
+    """Centres and scales columns by the means and SDs of the values that it was made from."""
+
     def __init__(self, values: Array) -> None:
         self._mean, sd = values.mean(axis=0), values.std(axis=0)
         self._sd = np.where((np.ptp(values, axis=0) > 0) & (sd > 0), sd, np.inf)
 
     def apply(self, values: Array) -> Array:
+        """Return the values in SDs from the mean. A constant column becomes 0."""
         return np.clip((values - self._mean) / self._sd, -_FARTHEST, _FARTHEST)
 
     def undo(self, values: Array) -> Array:
+        """Return standardized values in their original units."""
         return values * np.where(np.isinf(self._sd), 0, self._sd) + self._mean
 
 
@@ -56,7 +61,9 @@ class InStandardUnits:
 
 
 class Blend:
-    """`held_out` predicts the training rows out of sample, and `plain` does so by ridge alone.
+    """The automatic model, which predicts each target by a weighted sum of simple learners.
+
+    `held_out` predicts the training rows out of sample, and `plain` does so by ridge alone.
 
     In a large table they are NaN for all but a sample. `weights` is (parts, d), and `names` says
     what each part is.
@@ -102,6 +109,7 @@ class Blend:
 def _for_many_rows(
     x: Array, y: Array, judged: Index, rng: np.random.Generator, rehearsal: Rehearsal | None
 ) -> list[tuple[str, Part]]:
+    """Fit the blend's named learners besides ridge for a larger table: trees and smooth curves."""
     forest = Trees(x, y, judged, _TREES, _LEAF, rng, rehearsal)
     curves = SmoothCurves(x, y, judged, np.sqrt(forest.importances.clip(0)), rng, rehearsal)
     parts: list[tuple[str, Part]] = [("trees", forest), ("smooth curves", curves)]
@@ -114,6 +122,7 @@ def _for_many_rows(
 def _for_few_rows(
     x: Array, y: Array, judged: Index, rng: np.random.Generator, rehearsal: Rehearsal | None
 ) -> list[tuple[str, Part]]:
+    """Fit the blend's named learners besides ridge for a small table."""
     forest = Trees(x, y, judged, _TREES_IF_SMALL, _LEAF, rng, rehearsal)
     return [
         ("trees", forest),
@@ -147,7 +156,7 @@ def _by_their_errors(guesses: Array, truth: Array) -> Array:
 
 
 def rough_seconds(rows: int, features: int, targets: int) -> float:
-    """To fit Automatic and predict a table, on one core.
+    """Estimate the seconds that it takes to fit Automatic and predict a table, on one core.
 
     It is a formula and no timing, so that a table starts on the same model on any machine.
     """

@@ -34,15 +34,19 @@ class Censoring:
         return (truth.clip(self.below, self.above) + self._far_ends(truth, signs)) / 2
 
     def take(self, rows: Index | slice) -> Self:
+        """Return these limits with the signs of only the given rows."""
         return self if self.signs is None else replace(self, signs=self.signs[rows])
 
     def among(self, rows: Index, count: int) -> Self:
+        """Return these limits without signs, so that they apply to any number of rows."""
         return replace(self, signs=None)
 
     def with_rows(self, rows: Mask, other: Self) -> Self:
+        """Return these limits unchanged, since they are the same for every row."""
         return self
 
     def residuals(self, band: Band, truth: Array) -> Array:
+        """Return each row's largest residual over the range of values that its cell stands for."""
         band = self._within_limits(band)
         ends = truth.clip(self.below, self.above), self._far_ends(truth, self.signs)
         return np.maximum(*(band.residuals(values[:, None])[:, 0] for values in ends))
@@ -59,17 +63,21 @@ class Censoring:
         return np.where(np.isinf(ends), ends, ends.clip(self.below, self.above))
 
     def mean_point(self, others: Sequence[Self], plain: Array) -> Array:
+        """Return `plain`, the mean of the models' predictions, as for any number."""
         return plain
 
     def backed_by(self, proposals: Array, count: int, plain: Array) -> Array:
+        """Return `plain`, the ends that the proposals give for any number."""
         return plain
 
     def _far_ends(self, truth: Array, signs: Array | None) -> Array:
+        """Return the values within the limits, with each bound moved to the limit on its side."""
         if signs is not None:
             truth = np.select([signs < 0, signs > 0], [-np.inf, np.inf], truth)
         return truth.clip(self.below, self.above)
 
     def _within_limits(self, band: Band) -> Band:
+        """Return the band with its core clipped to the detection limits."""
         limits = np.array([[self.below], [self.above]])
         with np.errstate(invalid="ignore"):
             lowest, highest = bend(limits, band.knees)

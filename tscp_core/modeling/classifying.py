@@ -50,10 +50,12 @@ class LogisticLink:
         priors = np.r_[_SHARED_SLOPE, [_OWN_SLOPES] * shared.size, [_OFFSETS] * len(shares)]
 
         def parts(weights: Array) -> tuple[Array, Array]:
+            """Return the slopes and offsets that a flat vector of weights stands for."""
             own = weights[1 : 1 + shared.size].reshape(shared.shape)
             return weights[0] * shared + own, np.log(shares) + weights[1 + shared.size :]
 
         def loss(weights: Array) -> tuple[float, Array]:
+            """Return the penalized negative log-likelihood, and its gradient."""
             slopes, offsets = parts(weights)
             logs = log_softmax(inputs @ slopes + offsets, axis=1)
             excess = np.exp(logs) - is_actual
@@ -67,6 +69,7 @@ class LogisticLink:
         return cls(centre, slopes / spread[:, None], offsets)
 
     def __call__(self, predicted: Array) -> Array:
+        """Return each row's label probabilities, given the regressor's predictions."""
         from scipy.special import softmax
 
         return softmax((predicted - self.centre) @ self.slopes + self.offsets, axis=1)
@@ -107,12 +110,15 @@ class LabelModel:
         return cls(scores, None, np.arange(count), count, is_ordered)
 
     def band(self, features: Any) -> Band:
+        """Return the band that holds these rows' label probabilities."""
         return self._band(self.scores.predict(features))
 
     def held_out(self) -> Band:
+        """Return the band of the training rows' out-of-sample label probabilities."""
         return self._band(self.scores.held_out)
 
     def _band(self, scores: Array) -> Band:
+        """Turn the underlying model's outputs into a band of label probabilities."""
         known, rows = self.link(scores) if self.link else scores, self.scores.training.rows.truth
         found = Probabilities.of(
             known, self.codes, self.count, len(rows), is_ordered=self.is_ordered

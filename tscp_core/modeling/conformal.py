@@ -33,6 +33,7 @@ class OutOfSample:
     def where_complete(
         cls, band: Band, truth: Array, rehearsal: Rehearsal | None = None
     ) -> "OutOfSample":
+        """Build it from only the rows that have a prediction for every target."""
         rows = np.flatnonzero(band.complete)
         return cls(band.take(rows), truth[rows], rehearsal and rehearsal.among(rows))
 
@@ -49,7 +50,7 @@ class Predictor(Protocol):
 
     @property
     def out_of_sample(self) -> OutOfSample | None:
-        """None if it has learned from no rows."""
+        """The training rows' out-of-sample bands, or None if it has learned from no rows."""
 
     @property
     def fitted(self) -> "FittedModel | None": ...
@@ -59,12 +60,15 @@ class Predictor(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class FittedModel:
+    """A trained band model, together with its residual kind and what it was trained on."""
+
     kind: ResidualKind
     training: Training
     bands: BandModel
 
     @classmethod
     def learn(cls, kind: ResidualKind, training: Training) -> "FittedModel":
+        """Train the band model of this residual kind."""
         return cls(kind, training, kind.learn(training))
 
     @property
@@ -77,10 +81,12 @@ class FittedModel:
         return [(np.arange(self.training.rows.truth.shape[1]), self)]
 
     def band(self, features: Any) -> Band:
+        """Return the band that is predicted for these rows."""
         return self.bands.band(features)
 
     @cached_property
     def out_of_sample(self) -> OutOfSample:
+        """The training rows with their bands, each predicted as if it were new."""
         training = self.training
         return OutOfSample.where_complete(
             self.bands.held_out(), training.rows.truth, training.rehearsal
@@ -90,7 +96,7 @@ class FittedModel:
 def method_inputs(
     predictor: Predictor, method: str, population: Population | None
 ) -> dict[str, Any]:
-    """What the method needs besides the calibration residuals, as keywords of `calibrate`."""
+    """Return what the method needs besides the calibration residuals, as keywords of `calibrate`."""
     needs = METHODS[method].needs
     if needs == "training_residuals":
         training = predictor.out_of_sample
@@ -109,6 +115,7 @@ def conformalize(
     knees: Array | None,
     population: Population | None = None,
 ) -> Calibration:
+    """Calibrate a box from a predictor's residuals, and record its targets and residual kind."""
     inputs, kind = method_inputs(predictor, method, population), predictor.kind
     box = calibrate(residuals, alpha, method, seed=seed, signed=kind.signed, **inputs)
     return replace(

@@ -15,7 +15,9 @@ _MOSTLY = 0.8
 
 
 def cell_hashes(inputs: pd.DataFrame, truth: Array) -> Hashes:
-    """(columns, rows). Their sum over the columns stands for a row.
+    """Return a (columns, rows) array with a hash of each cell.
+
+    A row's hash is the sum of its cells'.
 
     Dates are left out, and so is text if there are numbers: copies often differ in such a label.
     """
@@ -35,7 +37,7 @@ def cell_hashes(inputs: pd.DataFrame, truth: Array) -> Hashes:
 
 
 def row_keys(inputs: pd.DataFrame, truth: Array) -> Hashes:
-    """One for each row, from all its inputs, the same whichever file it was read from."""
+    """Return a hash of each row's inputs and targets, the same whichever file it was read from."""
     columns = [
         labels(column) if holds_text(column) else column.to_numpy(np.float64, na_value=np.nan)
         for _, column in inputs.items()
@@ -47,7 +49,7 @@ def row_keys(inputs: pd.DataFrame, truth: Array) -> Hashes:
 
 
 def are_copies(cells: Hashes) -> Mask:
-    """(rows,) whether a row occurs again although no other row is even close to it.
+    """Return whether each row is a copy: it occurs again, and no row differs from it in one cell.
 
     Where values are few, rows repeat by chance. But then rows that differ in a single cell are
     commoner still.
@@ -63,7 +65,7 @@ def are_copies(cells: Hashes) -> Mask:
 
 
 def without_labels(cells: Hashes, d: int) -> Hashes:
-    """Without the few inputs in which copies differ, such as a line number after a join.
+    """Return the cell hashes without the few inputs in which copies differ, such as a line number.
 
     The same vector of d targets in several rows gives such copies away.
     """
@@ -80,7 +82,7 @@ def without_labels(cells: Hashes, d: int) -> Hashes:
 
 
 def copy_clusters(cells: Hashes) -> Index:
-    """A number for each row, from 0 on, that only its copies share."""
+    """Return a number for each row, from 0 on, that only its copies share."""
     codes, distinct = pd.factorize(cells.sum(axis=0))
     if len(distinct) == len(codes):
         return codes
@@ -88,7 +90,10 @@ def copy_clusters(cells: Hashes) -> Index:
 
 
 def reused(old: Hashes, new: Hashes) -> Mask:
-    """Which new rows are old ones again. None are, if no more repeat than do among the old rows."""
+    """Return which new rows are old ones again, by their hashes.
+
+    None are, if no more repeat than would by chance, judging by repeats among the old rows.
+    """
     from scipy.special import bdtrc, betaincinv
 
     again = pd.Index(new).isin(old)

@@ -20,7 +20,10 @@ _NO_ROOM = 1e-30
 
 
 def random_folds(clusters: Index, count: int, seed: int) -> Index:
-    """Each row's fold. Rows that share a cluster, numbered from 0, share a fold."""
+    """Return a random fold for each row.
+
+    Rows that share a cluster, numbered from 0, share a fold.
+    """
     units = int(clusters.max()) + 1
     if units < max(count, 4):
         raise InputError(
@@ -31,7 +34,7 @@ def random_folds(clusters: Index, count: int, seed: int) -> Index:
 
 
 def group_folds(groups: Index, most: int, seed: int) -> Index:
-    """Each row's fold, of whole groups. With few groups, each is a fold."""
+    """Return a fold for each row, keeping groups whole. With few groups, each is a fold."""
     count = int(groups.max()) + 1
     if count < FEWEST_GROUPS:
         raise InputError(
@@ -42,14 +45,19 @@ def group_folds(groups: Index, most: int, seed: int) -> Index:
 
 
 def proven_coverage(alpha: float, rows: int, folds: int) -> float:
-    """Barber, Candès, Ramdas and Tibshirani's (2021) bound for equal folds."""
+    """Return the coverage that CV+ is proven to reach with so many rows and equal folds.
+
+    The bound is that of Barber, Candès, Ramdas and Tibshirani (2021).
+    """
     excess = min(2 * (1 - 1 / folds) / (rows / folds + 1), (1 - folds / rows) / (folds + 1))
     return max(0.0, 1 - 2 * alpha - excess)
 
 
 @dataclass(frozen=True, eq=False)
 class Fold:
-    """`predictor` and the (d,) `scale` were learned without `rows`, whose `band` they give.
+    """One fold of CV+: its rows, the model that was fitted without them, and their scores.
+
+    `predictor` and the (d,) `scale` were learned without `rows`, whose `band` they give.
 
     `scores` has one for each row or, if each target is to hold by itself, is (rows, d).
     """
@@ -62,14 +70,20 @@ class Fold:
 
     @classmethod
     def of(cls, predictor: Predictor, rows: Index, own: Rows) -> "Fold":
+        """Build a fold by predicting and scoring its own rows."""
         return cls.scored(predictor, rows, predictor.band(own.features), own.truth)
 
     @classmethod
     def by_target(cls, predictor: Predictor, rows: Index, band: Band, truth: Array) -> "Fold":
+        """Build a fold in which each target keeps its own residual as a score."""
         return cls(predictor, np.ones(truth.shape[1]), rows, band, band.residuals(truth))
 
     @classmethod
     def scored(cls, predictor: Predictor, rows: Index, band: Band, truth: Array) -> "Fold":
+        """Build a fold in which a row's score is its largest scaled residual.
+
+        A target's scale is the root mean square of its out-of-sample training residuals.
+        """
         scale = np.ones(truth.shape[1])
         # One target needs no scale, and is then the CV+ of the literature.
         if len(scale) > 1:
@@ -83,13 +97,18 @@ class Fold:
 
 @dataclass(frozen=True, eq=False)
 class CrossModel:
+    """The models and scores of all folds, which together give CV+ intervals."""
+
     folds: list[Fold]
 
     @classmethod
     def learn(
         cls, fit: Callable[[Rows, Index], Predictor], rows: Rows, fold_of: Index
     ) -> "CrossModel":
-        """`fit` gets some of the rows, and their positions."""
+        """Fit a model without each fold, and score the fold by it.
+
+        `fit` gets the other rows, and their positions.
+        """
 
         def take(chosen: Index) -> Rows:
             return Rows(take_rows(rows.features, chosen), rows.truth[chosen])
@@ -103,13 +122,15 @@ class CrossModel:
 
     @property
     def rows(self) -> int:
+        """The number of rows in all folds together."""
         return sum(len(fold.rows) for fold in self.folds)
 
     def bands(self, features: Any) -> tuple[Band, ...]:
+        """Return each fold's band for these rows."""
         return tuple(fold.predictor.band(features) for fold in self.folds)
 
     def intervals(self, bands: tuple[Band, ...], alpha: float) -> tuple[Array, Array]:
-        """(m, d) the folds' mean prediction, and (m, d, 2) ends."""
+        """Return the folds' mean prediction (m, d) and the CV+ interval ends (m, d, 2)."""
         point, n = Band.mean_point(bands), self.rows
         k, ends = conformal_rank(n, alpha), np.tile([-np.inf, np.inf], (*point.shape, 1))
         if k > n:
@@ -132,7 +153,9 @@ class CrossModel:
         return point, np.sort(ends, axis=-1)
 
     def judged(self, alpha: float) -> tuple[Array, Array]:
-        """The rows' own predictions and ends, each fold sized by the other folds' scores.
+        """Return predictions and interval ends for the folds' own rows, to measure coverage.
+
+        Each fold uses its own model, sized by the other folds' scores.
 
         The other folds' models have seen these rows, so their proposals would flatter them.
         """

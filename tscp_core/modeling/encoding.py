@@ -22,18 +22,24 @@ _MOST_DENSE_COLUMNS = 1000
 
 
 def labels(column: pd.Series) -> np.ndarray:
-    """Each value as text, such that 7, 7.0 and "7" agree: two files may be typed differently."""
+    """Return each value as text, such that 7, 7.0 and "7" agree.
+
+    Two files may give the same column different types.
+    """
     codes, values = pd.factorize(column)
     names = [str(int(v)) if isinstance(v, float) and v.is_integer() else str(v) for v in values]
     return np.array([*names, BLANK], dtype=object)[codes]
 
 
 def holds_text(column: pd.Series) -> bool:
+    """Return whether a column holds neither numbers nor dates."""
     return not (types.is_numeric_dtype(column) or types.is_datetime64_any_dtype(column))
 
 
 class Encoder:
-    """Numbers stay, dates become time, month, weekday and hour, and text becomes indicators.
+    """Turns a frame of features into a matrix of numbers.
+
+    Numbers stay, dates become time, month, weekday and hour, and text becomes indicators.
 
     A missing number takes the training median. If training never saw a year turn, the month is
     nearly the time itself, and a model may weigh one against the other. January is then month 13,
@@ -82,7 +88,10 @@ class Encoder:
         return self._training.columns.to_numpy()[positions]
 
     def transform(self, frame: pd.DataFrame) -> Array:
-        """`frame` has the training columns, in their order."""
+        """Return the rows as a matrix of finite numbers.
+
+        `frame` has the training columns, in their order.
+        """
         matrix = self._measurements(frame)
         if not -_LARGEST <= matrix.min(initial=0) <= matrix.max(initial=0) <= _LARGEST:
             filled = np.where(np.isfinite(matrix), matrix, self._training_medians())
@@ -100,6 +109,7 @@ class Encoder:
         return self._medians
 
     def _measurements(self, frame: pd.DataFrame) -> Array:
+        """Return the numeric columns, then four numbers for each date column, with NaN for blanks."""
         numbers = frame if len(self._numbers) == frame.shape[1] else frame.iloc[:, self._numbers]
         parts = [numbers.to_numpy(dtype=np.float64, na_value=np.nan)]
         for position in self._dates:
@@ -117,13 +127,16 @@ class Encoder:
 
 
 def _turns(moments: pd.Series, start: pd.Timestamp) -> tuple[pd.Series, ...]:
-    """How often the year, the week and the day have turned since the start."""
+    """Return how many new years, weeks and days have begun between `start` and each moment."""
     days = (moments - start.normalize()) // pd.Timedelta(days=1)
     return moments.dt.year - start.year, (days + start.day_of_week) // 7, days
 
 
 class AnyFeatures:
-    """Any X that an estimator takes, as a dense matrix. A sparse one keeps its busiest columns."""
+    """Turns any X that an estimator takes into a dense matrix.
+
+    A sparse one keeps its fullest columns.
+    """
 
     def __init__(self, training: Any) -> None:
         self._encoder = encoder_for(training)
@@ -134,11 +147,16 @@ class AnyFeatures:
             ]
 
     def dense(self, features: Any) -> Array:
+        """Return the features as a dense matrix of numbers."""
         matrix = encode(self._encoder, features)
         return matrix if self._encoder else matrix[:, self._busiest].toarray().astype(np.float64)
 
 
 def encode(encoder: Encoder | None, features: Any) -> Any:
+    """Check that features match the training columns, and return them as a matrix.
+
+    Without an encoder, they are sparse and stay so.
+    """
     if encoder is None:
         return features.tocsr()
     columns = encoder.columns
@@ -157,6 +175,7 @@ def encode(encoder: Encoder | None, features: Any) -> Any:
 
 
 def _converted(column: pd.Series, *, to_dates: bool) -> pd.Series:
+    """Return a column as dates or as numbers, and refuse it if it holds something else."""
     try:
         return pd.to_datetime(column, format="ISO8601") if to_dates else column.astype(np.float64)
     except (TypeError, ValueError):
@@ -167,7 +186,7 @@ def _converted(column: pd.Series, *, to_dates: bool) -> pd.Series:
 
 
 def encoder_for(training: Any, *, straightens: bool = True) -> Encoder | None:
-    """For any X that an estimator takes. A sparse matrix needs none."""
+    """Return an encoder learned from any training X, or None for a sparse matrix."""
     return (
         None
         if hasattr(training, "tocsr")
@@ -176,7 +195,10 @@ def encoder_for(training: Any, *, straightens: bool = True) -> Encoder | None:
 
 
 def _as_frame(features: Any) -> pd.DataFrame:
-    """Several inputs side by side, and each row of a higher-dimensional one flattened."""
+    """Return any X as one DataFrame.
+
+    Several inputs are put side by side, and each row of a higher-dimensional one is flattened.
+    """
     if isinstance(features, Mapping) and several_inputs(features):
         parts = [
             _as_frame(features[key]).add_prefix(f"{key} ").reset_index(drop=True)

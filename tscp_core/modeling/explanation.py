@@ -28,7 +28,10 @@ class _Choices(NamedTuple):
 
 
 def explain(models: Sequence[FittedModel | None], targets: tuple[str, ...]) -> pd.DataFrame | None:
-    """Of one model, or of those of all folds. None if nothing was chosen automatically."""
+    """Return a table of what Automatic chose for each target, or None if it chose nothing.
+
+    `models` holds one model, or those of all folds.
+    """
     by_part = zip(*(model.parts for model in models if model), strict=False)
     tables = []
     for parts in by_part:
@@ -40,6 +43,7 @@ def explain(models: Sequence[FittedModel | None], targets: tuple[str, ...]) -> p
 
 
 def _explain(models: Sequence[FittedModel], targets: tuple[str, ...]) -> pd.DataFrame | None:
+    """Return the table of choices for targets that were fitted together, summed up over folds."""
     folds = [found for model in models if (found := _choices(model, len(targets)))]
     if not folds:
         return None
@@ -57,7 +61,10 @@ def _explain(models: Sequence[FittedModel], targets: tuple[str, ...]) -> pd.Data
 
 
 def _choices(model: FittedModel, d: int) -> _Choices | None:
-    """All of it comes from the training rows."""
+    """Return what was chosen automatically for one model's targets, or None if nothing was.
+
+    All of it comes from the training rows.
+    """
     if isinstance(model.bands, Automatic):
         plain, means = model.bands.plain, [shape.basis.mean for shape in model.bands.shapes]
         intervals = list(map(_shape_words, model.bands.shapes))
@@ -80,11 +87,13 @@ def _choices(model: FittedModel, d: int) -> _Choices | None:
 
 
 def _commonest(choices: Sequence[str]) -> str:
+    """Return the commonest choice, with the number of folds that made it if there are several."""
     ((words, count),) = Counter(choices).most_common(1)
     return words if len(choices) == 1 else f"{words} (in {count} of {len(choices)} folds)"
 
 
 def _blend_words(weights: pd.Series) -> str:
+    """Describe a blend by each learner's share, largest first."""
     if weights.sum() < 0.05:
         return "The mean: no feature helps"
     shares = weights / weights.sum()
@@ -96,6 +105,7 @@ def _blend_words(weights: pd.Series) -> str:
 
 
 def _shape_words(shape: Shape) -> str:
+    """Describe a band's shape in words, such as "Errors in percent, width by row"."""
     words = ["Errors in percent"] * shape.is_relative + ["width by row"] * shape.is_local
     if shape.up != shape.down:
         # In percent, an interval is longer upward in any case.

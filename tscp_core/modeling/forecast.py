@@ -2,4 +2,4 @@
 
 
 class Forecast:
-    """Held cached predictions, which are made again if they are needed."""
+    """A placeholder for the cached predictions in old pickles, which are made again if needed."""

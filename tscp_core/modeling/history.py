@@ -38,7 +38,9 @@ class Places(NamedTuple):
 
 
 class Described(NamedTuple):
-    """A model predicts (y − centre) / unit, and errors are about `scale`. NaN without a past.
+    """What the past of their series says about some rows, as a model's inputs and units.
+
+    A model predicts (y − centre) / unit, and errors are about `scale`. NaN without a past.
 
     `latest` is the series' last known value. `seasonal_guess` is its level plus what it gained over
     the same stretch one longest season earlier, or NaN if that is unknown.
@@ -87,11 +89,15 @@ class Clock:
 
     @classmethod
     def of(cls, ticks: Array, are_dates: bool, settled: int) -> "Clock":
+        """Build the clock of these distinct times, finding their usual step and span."""
         step = float(np.median(np.diff(ticks[: max(2, settled + 1)])))
         return cls(ticks, are_dates, settled, step, ticks[settled] - ticks[0])
 
     def calendar(self, times: Array) -> Array:
-        """A cycle is left out until it has been seen to repeat."""
+        """Return columns that encode each time's weekday, time of day and time of year.
+
+        The last two are left out until their cycle has been seen to repeat.
+        """
         columns = []
         if self.are_dates and self.step < 3:
             columns += [np.floor(times) % 7 == day for day in range(7)]
@@ -122,6 +128,7 @@ class History:
         self.habits = habits or self._early_habits(moves)
 
     def describe(self, places: Places) -> Described:
+        """Return the lags, level and scale of each row's series, from what that row could know."""
         last = self._latest(places.series, places.known_by)
         centre, longer = (
             self._mean(self._sums, last, k * self.habits.window) for k in (1, _LONGER)
@@ -143,6 +150,7 @@ class History:
         return Described(inputs, centre, unit, scale, has_a_level, lags[0], centre + gain)
 
     def _early_habits(self, moves: Array) -> Habits:
+        """Learn the target's habits from its values up to the clock's settled tick."""
         early = self._ticks <= self._clock.settled
         sizes, is_signed = np.abs(self._values[early]), bool((self._values[early] < 0).any())
         least = float(sizes[sizes > 0].min()) / 10 if sizes.any() else 1.0
@@ -150,7 +158,10 @@ class History:
         return Habits(is_signed, least, restlessness, *self._seasons_and_window(early))
 
     def _unit_and_scale(self, last: Index) -> tuple[Array, Array]:
-        """The scale is how far the series usually moves from one value to the next."""
+        """Return the unit of a model's output and the error scale, as of the values at `last`.
+
+        The scale is how far the series usually moves from one value to the next.
+        """
         long = _LONGER * self.habits.window
         size, usual = (self._mean(self._sizes, last, most) for most in (self.habits.window, long))
         usual = np.maximum(usual, self.habits.least)
@@ -166,12 +177,17 @@ class History:
         return np.minimum(level, _CALMER * moves / self.habits.restlessness), scale
 
     def _seasonal(self, places: Places, period: float, centre: Array) -> list[Array]:
-        """Some seasons back, and how the series then went on from where it is now."""
+        """Return four inputs from the same point in earlier seasons of this length.
+
+        They are the last such value and the median of several, both less `centre`, and how the
+        series then moved over the same stretch, from its value and from its level.
+        """
         clock, slack = self._clock, self._clock.step / 2
         now = clock.ticks[places.known_by.clip(0)]
         back = period * np.maximum(1, np.ceil((places.times - now - slack) / period))
 
         def at(times: Array) -> Index:
+            """Return the position of each series' known value at about these times, or −1."""
             tick = np.searchsorted(clock.ticks, times + slack, "right") - 1
             found = self._latest(places.series, np.minimum(tick, places.known_by))
             return np.where(times - clock.ticks[self._ticks[found]] <= 3 * slack, found, -1)
@@ -192,23 +208,28 @@ class History:
         ]
 
     def _latest(self, series: Index, tick: Index) -> Index:
-        """Where each series' last value up to that tick stands, or −1."""
+        """Return the position of each series' last value up to that tick, or −1."""
         count = len(self._clock.ticks)
         found = np.searchsorted(self._keys, series * count + tick.clip(-1, count - 1), "right") - 1
         is_own = (found >= 0) & (series >= 0) & (self._keys[found] // count == series)
         return np.where(is_own, found, -1)
 
     def _value(self, found: Index) -> Array:
+        """Return the values at these positions, with NaN for −1."""
         return np.where(found >= 0, self._values[found], np.nan)
 
     def _mean(self, sums: Array, last: Index, most: int) -> Array:
+        """Return the mean of each series' latest `most` values up to `last`, from running sums."""
         first = self._first[last]
         count = np.minimum(last - first + 1, most).clip(1)
         before = np.where(last - count >= first, sums[(last - count).clip(0)], 0)
         return np.where(last >= 0, (sums[last] - before) / count, np.nan)
 
     def _seasons_and_window(self, early: np.ndarray) -> tuple[tuple[float, ...], int]:
-        """Dates tell their seasons. For other times, a usual period must show in the values."""
+        """Return the lengths of the seasons, and how many values make a series' level.
+
+        Dates tell their seasons. For other times, a usual period must show in the values.
+        """
         step = self._clock.step
         if self._clock.are_dates:
             return next((seasons, count) for most, seasons, count in _SEASONS if step <= most)
@@ -238,6 +259,6 @@ def season_lengths(ticks: Array, are_dates: bool) -> set[int]:
 
 
 def _sums_within(values: Array, first: Index) -> Array:
-    """Running sums that start anew with each series, so that no other series rounds them."""
+    """Return running sums that start anew with each series, so that no other series rounds them."""
     parts = np.split(values, np.unique(first)[1:])
     return np.concatenate([np.cumsum(part) for part in parts])

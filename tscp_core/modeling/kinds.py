@@ -14,24 +14,31 @@ from tscp_core.modeling.training import Fitted, Training
 
 
 class BandModel(Protocol):
+    """A trained model that gives a band for any rows."""
+
     def band(self, features: Any) -> Band: ...
 
     def held_out(self) -> Band:
-        """Each training row's band, as if the row had not been learned from."""
+        """Return each training row's band, as if the row had not been learned from."""
 
 
 @dataclass(frozen=True, eq=False)
 class Absolute:
+    """The band model whose residual is the absolute error, so that all rows get one width."""
+
     mean: Fitted
 
     @classmethod
     def learn(cls, training: Training) -> "Absolute":
+        """Fit the model of the mean to the training rows."""
         return cls(training.fit())
 
     def band(self, features: Any) -> Band:
+        """Return the band around these rows' predictions."""
         return Band.around(self.mean.predict(features), knees=self.mean.knees)
 
     def held_out(self) -> Band:
+        """Return the band around the training rows' out-of-sample predictions."""
         return Band.around(self.mean.held_out, knees=self.mean.knees)
 
 
@@ -40,46 +47,59 @@ class Relative(Absolute):
 
     @classmethod
     def learn(cls, training: Training) -> "Relative":
+        """Fit the model of the mean to the training targets on the relative scale."""
         return cls(training.fit(knees=knees_of(training.rows.truth)))
 
 
 @dataclass(frozen=True, eq=False)
 class Normalized:
+    """The band model that divides each error by its predicted size, so that widths vary by row."""
+
     mean: Fitted
     scale: ScaleModel
 
     @classmethod
     def learn(cls, training: Training) -> "Normalized":
+        """Fit a model of the mean, then a model of the size of its out-of-sample errors."""
         mean, (features, truth) = training.fit(), training.rows
         errors = np.abs(truth - mean.held_out)
         return cls(mean, ScaleModel(features, errors, training.seed, training.rehearsal))
 
     def band(self, features: Any) -> Band:
+        """Return the band around these rows' predictions, scaled by their expected errors."""
         return Band.around(self.mean.predict(features), self.scale.predict(features))
 
     def held_out(self) -> Band:
+        """Return the training rows' band, from out-of-sample predictions and scales."""
         return Band.around(self.mean.held_out, self.scale.held_out)
 
 
 @dataclass(frozen=True, eq=False)
 class Quantile:
+    """The band model of conformalized quantile regression, with a lower and an upper quantile."""
+
     lower: Fitted
     upper: Fitted
 
     @classmethod
     def learn(cls, training: Training) -> "Quantile":
+        """Fit a model for each of the two quantiles."""
         return cls(*map(training.fit, training.quantiles))
 
     def band(self, features: Any) -> Band:
+        """Return the band between these rows' two predicted quantiles."""
         return Band.between(self.lower.predict(features), self.upper.predict(features))
 
     def held_out(self) -> Band:
+        """Return the band between the training rows' out-of-sample quantiles."""
         return Band.between(self.lower.held_out, self.upper.held_out)
 
 
 @dataclass(frozen=True)
 class ResidualKind:
-    """Pages, the command and the estimator know of a kind only what its row says.
+    """One way to turn errors into residuals, with what the rest of the product needs to know.
+
+    Pages, the command and the estimator know of a kind only what its row says.
 
     Attributes:
         roles: the columns that a table of predictions has for each target.
@@ -102,7 +122,7 @@ class ResidualKind:
     uneven: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle holds the key alone, so that rows can gain fields."""
+        """Pickle a kind by its key alone, so that kinds can gain fields."""
         return find_kind, (self.key,)
 
 

@@ -26,6 +26,7 @@ _NOTABLY_LARGER = 0.6
 
 
 def check_unseen(training: Rows, calibration: Rows) -> None:
+    """Refuse calibration rows if many were also training rows, and warn if many may be copies."""
     old, new = _cells(training), _cells(calibration)
     if len(old) != len(new):
         old, new = (cells[-training.truth.shape[1] :] for cells in (old, new))
@@ -55,7 +56,11 @@ def check_unseen(training: Rows, calibration: Rows) -> None:
 
 
 def check_out_of_sample(training: Array, calibration: Array) -> None:
-    """Given both sets' residuals under one model that could not be fitted again."""
+    """Refuse training residuals that are clearly smaller than the calibration residuals.
+
+    Both come from one model that could not be fitted again, which then probably saw the training
+    rows.
+    """
     from scipy.stats import mannwhitneyu
 
     test = mannwhitneyu(calibration, training, alternative="greater")
@@ -69,10 +74,12 @@ def check_out_of_sample(training: Array, calibration: Array) -> None:
 
 
 def clusters_of_copies(rows: Rows) -> Index:
+    """Return a number for each row that only its copies share."""
     return copy_clusters(without_labels(_cells(rows), rows.truth.shape[1]))
 
 
 def warn_of_parted_copies(rows: Rows, folds: Index) -> None:
+    """Warn if many rows have a copy in another fold."""
     share = (pd.Series(folds).groupby(clusters_of_copies(rows)).transform("nunique") > 1).mean()
     if share >= NOTABLE_SHARE:
         warnings.warn(
@@ -83,7 +90,7 @@ def warn_of_parted_copies(rows: Rows, folds: Index) -> None:
 
 
 def _cells(rows: Rows) -> Hashes:
-    """By the targets alone, if the features are no table."""
+    """Return the hashes of the rows' cells, or of their targets alone if the features are no table."""
     if not hasattr(rows.features, "tocsr"):
         with suppress(TypeError, ValueError):
             return cell_hashes(pd.DataFrame(rows.features).infer_objects(), rows.truth)

@@ -36,12 +36,12 @@ class _RidgePath:
         self.weights = [along / (self._power + penalty)[:, None] for penalty in self._penalties]
 
     def errors(self, features: Array, truth: Array) -> Array:
-        """(penalties, rows, d)."""
+        """Return the errors on these rows under each penalty, as (penalties, rows, d)."""
         rows = (features - self.centre) @ self.axes
         return np.array([truth - self.mean - rows @ weights for weights in self.weights])
 
     def errors_if_left_out(self, features: Array, truth: Array, n: int) -> Iterator[Array]:
-        """Of some of its own n rows. Leaving out one row has a closed form."""
+        """Yield, for each penalty, the leave-one-out errors of some of the n training rows."""
         squares = ((features - self.centre) @ self.axes) ** 2
         for penalty, errors in zip(self._penalties, self.errors(features, truth), strict=True):
             freedom = 1 - 1 / n - squares @ (1 / (self._power + penalty))
@@ -49,7 +49,7 @@ class _RidgePath:
 
 
 class Ridge:
-    """Each target has the penalty with the least held-out error.
+    """Ridge regression in which each target has the penalty with the least held-out error.
 
     `least_penalty` is relative to the largest variance along any direction of the features.
     """
@@ -113,9 +113,11 @@ class SmoothCurves:
         return np.vstack([self._ridge.predict(self._expand(batch)) for batch in batches])
 
     def _expand(self, features: Array) -> Array:
+        """Return the rows' whitened kernel features, which the ridge regression takes."""
         return self._kernel(features * self._stretch) @ self._whitening
 
     def _kernel(self, rows: Array) -> Array:
+        """Return the Gaussian kernel between each row and each landmark."""
         from scipy.spatial.distance import cdist
 
         return np.exp(-_SHARPNESS * cdist(rows, self._landmarks, "sqeuclidean"))
@@ -165,6 +167,7 @@ class Trees:
 
     @property
     def importances(self) -> Array:
+        """Each feature's importance, averaged over the trees."""
         return np.mean([tree.compute_feature_importances() for tree in self._trees], axis=0)
 
     def predict(self, features: Array) -> Array:
@@ -176,11 +179,15 @@ class Trees:
 
     @staticmethod
     def _leaves(tree: Any, matrix: np.ndarray) -> Array:
+        """Return one tree's predictions, which are the values of the leaves that the rows fall in."""
         return tree.value[tree.apply(matrix), :, 0]
 
 
 class TreesForEach:
-    """Trees that all targets share split on the wrong features where the targets are unrelated."""
+    """A separate forest for each target.
+
+    Trees that all targets share split on the wrong features where the targets are unrelated.
+    """
 
     def __init__(
         self,
@@ -203,7 +210,11 @@ class TreesForEach:
 
 
 def _bag(n: int, groups: Index | None, rng: np.random.Generator) -> tuple[Index, Index, Mask]:
-    """The rows that a tree learns from, how often each was drawn, and the rows that it knows."""
+    """Draw one tree's bootstrap sample, by whole groups if there are any.
+
+    Return its rows, how often each was drawn, and a mask of the rows that the tree counts as having
+    seen.
+    """
     size = min(n, _ROWS_PER_TREE)
     if groups is None:
         drawn = rng.integers(n, size=size)

@@ -21,6 +21,8 @@ from tscp_core.modeling.surfaces import GaussianProcess, QuadraticSurface
 
 @dataclass(frozen=True)
 class Parameter:
+    """A numeric setting of a model, with its label, default and range."""
+
     key: str
     label: str
     help: str
@@ -32,6 +34,8 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Family:
+    """A type of model that the user can choose, with its settings and what it can predict."""
+
     label: str
     settings: tuple[Parameter, ...]
     fits_mean: bool = True
@@ -96,6 +100,7 @@ _PAPER_MODELS = {
 
 
 def models_for(residual: str) -> dict[str, Family]:
+    """Return, by key, the model families that suit this residual kind."""
     quantiles = find_kind(residual).of_quantiles
     return {
         key: family
@@ -134,6 +139,7 @@ class Model:
 
     @property
     def values(self) -> dict[str, Any]:
+        """The value of each of the model's settings, including the defaults."""
         defaults = {setting.key: setting.default for setting in self.family.settings}
         return defaults | dict(self.settings)
 
@@ -159,7 +165,9 @@ class Model:
 
     @contextmanager
     def one_thread(self) -> Iterator[None]:
-        """Fit and predict within this. It also imports scikit-learn, if that will be needed.
+        """Limit models to one thread within this context, where fitting and predicting belong.
+
+        It also imports scikit-learn, if that will be needed.
 
         Boosting's threads wait for each other by spinning, which makes it crawl as soon as anything
         else uses a core. A forest would take over a cluster's workers, and add up its trees in
@@ -183,6 +191,7 @@ class Model:
         *,
         rehearsal: Rehearsal | None = None,
     ) -> Regressor:
+        """Fit this model to the rows, and return a regressor of their mean or of a quantile."""
         if self.own:
             return self.own.learn(features, truth, quantile, seed)
         if self.key == "least-squares":
@@ -200,6 +209,7 @@ class Model:
             return fit_to_targets(estimator, features, truth)
 
     def _estimator(self, seed: int, rows: int, quantile: float | None) -> Any:
+        """Return the unfitted scikit-learn estimator for this model and its settings."""
         from sklearn import ensemble, linear_model
         from sklearn.neighbors import KNeighborsRegressor
 
@@ -247,7 +257,9 @@ AUTOMATIC = Model("auto", residual="auto")
 
 
 def without_blas_threads() -> AbstractContextManager[Any]:
-    """Predict a few rows within this. BLAS threads would gain nothing, and then spin for a while.
+    """Return a context that limits BLAS to one thread, for predicting a few rows.
+
+    More threads would gain nothing, and then spin for a while.
 
     On a small machine that takes the core that the browser needs to follow a drag.
     """
@@ -256,6 +268,7 @@ def without_blas_threads() -> AbstractContextManager[Any]:
 
 @cache
 def _thread_pools() -> Any:
+    """Return the controller of native thread pools, made once scikit-learn's are loaded."""
     from threadpoolctl import ThreadpoolController
 
     import_module("sklearn.ensemble")
@@ -263,7 +276,10 @@ def _thread_pools() -> Any:
 
 
 def _standardized(estimator: Any) -> Any:
-    """With features and targets in SDs, a penalty or a distance means the same for any table."""
+    """Wrap an estimator so that it learns from standardized features and targets.
+
+    A penalty or a distance then means the same for any table.
+    """
     from sklearn.compose import TransformedTargetRegressor
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler

@@ -23,7 +23,9 @@ _LEANS_IN_PERCENT = (-0.15, -0.3, -0.45)
 
 @dataclass(frozen=True, eq=False)
 class Narrowing:
-    """A core moves by offset + errors·weights of its scale. Its band then shrinks, and leans.
+    """A learned rule that adjusts unknown targets' bands by the known targets' errors.
+
+    A core moves by offset + errors·weights of its scale. Its band then shrinks, and leans.
 
     `weights` is (known, d) and the rest (d,). Only the targets that `moves` marks change.
     """
@@ -37,6 +39,7 @@ class Narrowing:
     lean: Array
 
     def __call__(self, band: Band, truth: Array) -> Band:
+        """Return the band with its unknown targets moved and narrowed, given the known values."""
         if not self.moves.any():
             return band
         scale, middle = band.scale(self.least_reach), band.middle
@@ -77,6 +80,7 @@ class Narrower:
         self._leans = np.array(leans)
 
     def given(self, known: Index) -> Narrowing:
+        """Learn the narrowing for rows in which the targets at these positions are known."""
         n, d = self._errors.shape
         penalized = self._products[np.ix_(known, known)] + _PENALTY * len(known) * np.eye(
             len(known)
@@ -109,7 +113,7 @@ class Narrower:
         )
 
     def _sized(self, left: Array, lean: Array, level: float) -> tuple[Array, Array]:
-        """(d,) the reach that covers such errors at about this level, and its mean width."""
+        """Return each target's reach that covers the errors `left` at about `level`, and its width."""
         sizes = np.sort(np.abs(left) / (1 + lean * np.sign(left)), axis=0)
         misses = len(left) * (1 - level)
         reach = sizes[-int(2 * misses) - 2 : len(left) - int(misses / 3)].mean(axis=0)

@@ -13,6 +13,7 @@ from tscp_core.modeling.regressors import clone
 
 
 def is_a_classifier(estimator: Any) -> bool:
+    """Return whether an estimator predicts probabilities, or is tagged as a classifier."""
     from sklearn.base import is_classifier
 
     is_tagged = hasattr(estimator, "__sklearn_tags__") and not isinstance(estimator, type)
@@ -53,6 +54,7 @@ class Classifier:
         return cls(clone(estimator).fit(features, places), codes, len(names))
 
     def predict(self, features: Any) -> Array:
+        """Return each row's probability of each label, as (rows, labels)."""
         found = np.zeros((len(features), self.count))
         found[:, self.codes] = (
             1 if self.estimator is None else self.estimator.predict_proba(features)

@@ -48,6 +48,7 @@ class OwnModel:
 
     @property
     def label(self) -> str:
+        """The model's name as the user sees it, such as "Your own Ridge"."""
         if self.is_a_function:
             return "Your own forecasting function"
         names = dict.fromkeys(type(estimator).__name__ for estimator in self.estimators)
@@ -73,6 +74,7 @@ class OwnModel:
             return self.as_it_is()
 
         def fitted(name: str, truth: Array) -> Regressor:
+            """Fit a copy of the named target's estimator to these true values."""
             estimator = _prepared(self.of_target(name), level, seed)
             if is_a_classifier(estimator):
                 fit = partial(Classifier.fit, estimator, indicators=truth, names=self.labels)
@@ -115,7 +117,9 @@ def _prepared(estimator: Any, level: float | None, seed: int) -> Any:
 
 
 class _OnAnyColumns:
-    """A pipeline may want the columns by name, and a bare regressor only numbers without blanks.
+    """A user's model, fitted to the features in whichever form it accepts.
+
+    A pipeline may want the columns by name, and a bare regressor only numbers without blanks.
 
     Nothing that an estimator declares says which, and each library refuses in a way of its own.
     So it is given the columns as they are and, if it refuses those, as our own models get them.
@@ -135,6 +139,7 @@ class _OnAnyColumns:
                 ) from refusal
 
     def predict(self, features: pd.DataFrame) -> Array:
+        """Predict these rows. If the model refuses blanks, they get the training medians."""
         if self._encoder:
             return self._fitted.predict(self._encoder.transform(features))
         try:

@@ -12,12 +12,19 @@ _BANDS = {"absolute": kinds.Absolute, "normalized": kinds.Normalized, "quantile"
 
 
 class Training(SimpleNamespace):
+    """The training rows and learner that a version 1 pickle holds."""
+
     pass
 
 
 class Predictor(SimpleNamespace):
+    """The fitted model that a version 1 pickle holds."""
+
     def upgraded(self, quantiles: tuple[float, float]) -> FittedModel:
-        """Nothing is fitted again, so it predicts what it did."""
+        """Return this old pickle's model as a current `FittedModel`.
+
+        Nothing is fitted again, so it predicts what it did.
+        """
         old = self._given_training
         prefit = [InTargetOrder(model, None) for model in self._regressors if self._is_prefit]
         levels = self._levels if self.kind == "quantile" else quantiles

@@ -61,6 +61,7 @@ class Probabilities:
 
     @cached_property
     def likeliest(self) -> Array:
+        """The code of each row's likeliest label, or NaN for a row without probabilities."""
         return np.where(np.isnan(self.values[:, 0]), np.nan, self.values.argmax(axis=1))
 
     @cached_property
@@ -76,17 +77,21 @@ class Probabilities:
         return costs
 
     def take(self, rows: Index | slice) -> Self:
+        """Return the probabilities of only these rows."""
         return replace(self, values=self.values[rows])
 
     def among(self, rows: Index, count: int) -> Self:
+        """Return probabilities for `count` rows, with these at the positions `rows`, else NaN."""
         values = np.full((count, self.values.shape[1]), np.nan)
         values[rows] = self.values
         return replace(self, values=values)
 
     def with_rows(self, rows: Mask, other: Self) -> Self:
+        """Return these probabilities with the marked rows taken from `other`."""
         return replace(self, values=np.where(rows[:, None], other.values, self.values))
 
     def residuals(self, band: "Band", truth: Array) -> Array:
+        """Return the residual of each row's true label, or NaN where it is blank."""
         codes = np.nan_to_num(truth).round().clip(0, self.values.shape[1] - 1).astype(np.intp)
         return np.where(np.isnan(truth), np.nan, self.costs[np.arange(len(codes)), codes])
 
@@ -96,6 +101,9 @@ class Probabilities:
         return np.where(np.isposinf(thresholds), np.inf, sizes / 2)
 
     def intervals(self, band: "Band", thresholds: Array) -> Array:
+        """Return each row's set as two ends: its lowest and highest grade, or its packed labels
+        twice.
+        """
         members = self._members(thresholds)
         if self.is_ordered:
             highest = members.shape[-1] - 1 - members[..., ::-1].argmax(axis=-1)
@@ -106,16 +114,19 @@ class Probabilities:
         return np.where(is_open[..., None], [-np.inf, np.inf], ends)
 
     def mean_point(self, others: Sequence[Self], plain: Array) -> Array:
+        """Return each row's likeliest label under the mean of several models' probabilities."""
         mean = np.mean([each.values for each in others], axis=0)
         return replace(self, values=mean).likeliest
 
     def backed_by(self, proposals: Array, count: int, plain: Array) -> Array:
+        """Return the sets of labels that at least `count` proposals hold. Grades keep `plain`."""
         if self.is_ordered:
             return plain
         votes = unpacked(proposals[..., 1], self.values.shape[1]).sum(axis=0)
         return np.where(np.isinf(plain), plain, packed(votes >= count)[:, None])
 
     def _members(self, thresholds: Array) -> Mask:
+        """Return whether each code is in each row's set under these thresholds."""
         is_likeliest = np.arange(self.values.shape[1]) == self.likeliest[:, None]
         members = (self.costs <= thresholds[..., None]) | is_likeliest
         # A new grade has no place in the order, so no range holds it.

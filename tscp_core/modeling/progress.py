@@ -8,12 +8,14 @@ _LISTENER: ContextVar[Callable[[float | None], None] | None] = ContextVar("liste
 
 
 def tick(share_done: float | None = None) -> None:
+    """Report progress to the current listener, if any, which may cancel the work by raising."""
     if listener := _LISTENER.get():
         listener(share_done)
 
 
 @contextmanager
 def listening(listener: Callable[[float | None], None]) -> Iterator[None]:
+    """Send every `tick` within this context to the listener."""
     token = _LISTENER.set(listener)
     try:
         yield

@@ -7,7 +7,7 @@ from tscp_core.modeling.regressors import clone
 
 
 def at_quantile(estimator: Any, level: float) -> Any:
-    """A clone set to one quantile, wherever in a pipeline the quantile regressor sits."""
+    """Return a clone set to one quantile, wherever in a pipeline the quantile regressor sits."""
     parts = {
         f"{name}__": part
         for name, part in estimator.get_params().items()
@@ -27,7 +27,11 @@ def at_quantile(estimator: Any, level: float) -> Any:
 
 
 def _setting(model: Any, level: float) -> dict[str, Any] | None:
-    """By the library first: several accept any keyword, and `alpha` is a penalty in XGBoost."""
+    """Return the parameters that set a quantile regressor to a level, or None for other models.
+
+    The library is checked first, since several accept any keyword, and `alpha` is a penalty in
+    XGBoost.
+    """
     given = model.get_params(deep=False)
     libraries = {kind.__module__.partition(".")[0] for kind in type(model).__mro__}
     if "xgboost" in libraries:

@@ -18,6 +18,8 @@ class Regressor(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class PerTarget:
+    """A regressor made of one fitted regressor for each target."""
+
     regressors: list[Regressor]
 
     def predict(self, features: Any) -> Array:
@@ -26,7 +28,10 @@ class PerTarget:
 
 @dataclass(frozen=True, eq=False)
 class Magnified:
-    """Trees take a variance below the machine's precision for none, and stop splitting."""
+    """A regressor that was fitted to tiny targets times `factor`, and divides by it again.
+
+    Trees take a variance below the machine's precision for none, and stop splitting.
+    """
 
     regressor: Regressor
     factor: float
@@ -36,7 +41,7 @@ class Magnified:
 
 
 def clone(estimator: Any) -> Any:
-    """An unfitted copy, also of an estimator that copies its parameters, as CatBoost does."""
+    """Return an unfitted copy, also of an estimator that copies its parameters, as CatBoost does."""
     from sklearn import base
 
     try:
@@ -49,6 +54,7 @@ def clone(estimator: Any) -> Any:
 
 
 def _fit(estimator: Any, features: Any, truth: Array, parameters: Mapping[str, Any]) -> Regressor:
+    """Fit a clone of an estimator, magnifying targets that vary too little for its trees."""
     last, spread = getattr(estimator, "steps", [(None, estimator)])[-1][1], truth.std(axis=0).max()
     # Other parameters, such as rows to validate on, may be in the targets' units.
     if (
@@ -64,7 +70,7 @@ def _fit(estimator: Any, features: Any, truth: Array, parameters: Mapping[str, A
 def fit_to_targets(
     estimator: Any, features: Any, truth: Array, parameters: Mapping[str, Any] | None = None
 ) -> Regressor:
-    """Clones of a scikit-learn estimator: one for all targets if it can, else one for each."""
+    """Fit clones of a scikit-learn estimator: one for all targets if it can, else one for each."""
     from sklearn.utils import get_tags
 
     def jointly() -> Regressor:
@@ -89,7 +95,10 @@ def fit_to_targets(
 
 
 class LeastSquares:
-    """In NumPy, because scikit-learn takes longer to import than the first page takes to draw."""
+    """Least squares on the features' powers up to a degree.
+
+    It uses NumPy, because scikit-learn takes longer to import than the first page takes to draw.
+    """
 
     def __init__(self, features: Array, truth: Array, degree: int) -> None:
         self._degree, self._origin = degree, features[0].copy()
@@ -104,6 +113,7 @@ class LeastSquares:
         return self._design(features) @ self._coefficients
 
     def _design(self, features: Array) -> Array:
+        """Return the design matrix: a column of ones, then each power of the shifted features."""
         rows, count = features.shape
         design = np.ones((rows, 1 + count * self._degree), order="F")
         shifted = np.subtract(features, self._origin, out=design[:, 1 : 1 + count])
@@ -113,6 +123,7 @@ class LeastSquares:
 
 
 def blend_in(regressor: Any) -> Blend | None:
+    """Return the automatic blend that a regressor is or wraps, or None."""
     if isinstance(regressor, PerTarget) and len(regressor.regressors) == 1:
         (regressor,) = regressor.regressors
     blend = getattr(regressor, "blend_", regressor)
@@ -120,7 +131,7 @@ def blend_in(regressor: Any) -> Blend | None:
 
 
 def out_of_bag(regressor: Any, features: Any) -> Array | None:
-    """A forest's predictions of its training rows, each by the trees that did not see it.
+    """Return a forest's predictions of its training rows, each by the trees that did not see it.
 
     NaN for a row that every tree saw, and None if the regressor is not a bootstrapped forest
     or the automatic blend.

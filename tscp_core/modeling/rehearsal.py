@@ -24,7 +24,10 @@ _BLOCKS_TO_COMPARE = 6
 
 @dataclass(frozen=True, eq=False)
 class Rehearsal:
-    """`units` numbers each row's group from 0 on, or with `forward` its time."""
+    """A division of the training rows into folds of whole groups, or of stretches of time.
+
+    `units` numbers each row's group from 0 on, or with `forward` its time.
+    """
 
     units: Index
     fold_of: Index
@@ -32,7 +35,7 @@ class Rehearsal:
 
     @classmethod
     def of(cls, keys: np.ndarray, *, forward: bool = False) -> "Rehearsal | None":
-        """None if there are too few groups or times to hold any out."""
+        """Build the folds from each row's group or time, or return None if there are too few."""
         units = np.unique(keys, return_inverse=True)[1]
         if forward:
             fold_of = np.searchsorted(np.quantile(units, _FORWARD_EDGES, method="lower"), units)
@@ -44,7 +47,10 @@ class Rehearsal:
 
     @cached_property
     def folds(self) -> list[tuple[Index, Index]]:
-        """The rows to learn from, and the rows to predict. The earliest are never predicted."""
+        """For each fold, the rows to learn from and the rows to predict.
+
+        In time order, the earliest rows are never predicted.
+        """
         folds = []
         for fold in np.unique(self.fold_of):
             learned = self.fold_of < fold if self.forward else self.fold_of != fold
@@ -54,13 +60,17 @@ class Rehearsal:
 
     @cached_property
     def predicted(self) -> Index:
+        """The sorted positions of the rows that some fold predicts."""
         return np.sort(np.concatenate([held for _, held in self.folds]))
 
     def take(self, rows: Index) -> "Rehearsal":
+        """Return the same folds for only these rows."""
         return Rehearsal(self.units[rows], self.fold_of[rows], self.forward)
 
     def among(self, rows: Index) -> "Rehearsal | None":
-        """For learning from these rows' held-out errors, which need not walk forward again.
+        """Return new folds of these rows, for learning from their held-out errors.
+
+        That need not walk forward in time again.
 
         Stretches of time then count as groups.
         """
@@ -68,7 +78,7 @@ class Rehearsal:
         return Rehearsal.of(blocks_of(units) if self.forward else units)
 
     def held_out(self, predict: Callable[[Index, Index], Array], d: int) -> Array:
-        """(rows, d) what `predict` gives for each fold, and NaN for rows that are in none."""
+        """Return the (rows, d) predictions of `predict` for each fold, and NaN for rows in none."""
         predictions = np.full((len(self.units), d), np.nan)
         for learned, held in self.folds:
             predictions[held] = predict(learned, held)
@@ -76,7 +86,7 @@ class Rehearsal:
         return predictions
 
     def shows_a_gain(self, rows: Index, before: Array, after: Array) -> bool:
-        """Whether these rows' losses fall by more than the luck of a few groups or times explains.
+        """Return whether these rows' losses fall by more than a few lucky groups or times explain.
 
         In time, they must also fall clearly in every fold: what held for a while may not last.
         """
@@ -96,7 +106,11 @@ class Rehearsal:
 
 
 def blocks_of(times: np.ndarray, shortest: int = 1) -> Index:
-    """About as many stretches as each has distinct times: neighbours in time tend to be alike."""
+    """Cut the times into consecutive blocks, and return each row's block number.
+
+    There are about as many blocks as each has distinct times. Neighbours in time tend to be alike,
+    so a block counts as one piece of evidence.
+    """
     moments, places = np.unique(times, return_inverse=True)
     count = len(moments) // max(1, int(len(moments) ** 0.5))
     # Where a few times have many rows each, it takes a few more to see whether they differ.

@@ -39,13 +39,16 @@ class ScaleModel:
         self.held_out = self._floored(relative)
 
     def predict(self, features: Any) -> Array:
+        """Return the expected size of each target's error in these rows."""
         return self._floored(self._forest.predict(encode(self._encoder, features)))
 
     def _floored(self, relative: Array) -> Array:
+        """Return relative error sizes in the targets' units, raised to a floor above zero."""
         return np.maximum(relative, _SMALLEST_RELATIVE_SCALE) * self._typical
 
 
 def _forest(matrix: Any, sizes: Array, trees: int, seed: int) -> Regressor:
+    """Fit a random forest with large leaves to the sizes of errors."""
     from sklearn.ensemble import RandomForestRegressor
 
     rows = min(len(sizes), _ROWS_PER_SCALE_TREE)

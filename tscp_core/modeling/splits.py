@@ -23,26 +23,31 @@ class Sizes:
 
 @dataclass(frozen=True, eq=False)
 class Split:
+    """The positions of the training, calibration and test rows."""
+
     training: Index
     calibration: Index
     test: Index
 
 
 def default_sizes(rows: int, *, trains: bool) -> Sizes:
-    """60/20/20, or half and half where there is no model to train."""
+    """Return the default split sizes: 60/20/20, or half and half if no model is trained."""
     if trains:
         return Sizes(max(FEWEST_CALIBRATION_ROWS, round(rows / 5)), max(1, round(rows / 5)))
     return Sizes(rows - rows // 2, rows // 2)
 
 
 def prefit_sizes(rows: int) -> Sizes:
-    """Return 20/40/40. For a prefit model, training rows only show the size of its errors."""
+    """Return the 20/40/40 split sizes for a prefit model.
+
+    Its training rows only show the size of its errors.
+    """
     held_out = rows - max(FEWEST_TRAINING_ROWS, round(rows / 5))
     return Sizes(held_out - held_out // 2, held_out // 2)
 
 
 def spare_rows(rows: int, *, trains: bool) -> int:
-    """How many rows calibration and testing can share."""
+    """Return how many rows calibration and testing can share, and refuse a table with too few."""
     reserved = FEWEST_TRAINING_ROWS if trains else 0
     needed = reserved + FEWEST_CALIBRATION_ROWS + 1
     if rows < needed:
@@ -54,7 +59,10 @@ def spare_rows(rows: int, *, trains: bool) -> int:
 
 
 def split_in_order(order: Index, sizes: Sizes, *, trains: bool) -> Split:
-    """Training rows come first and test rows last, so that neither moves with the calibration."""
+    """Cut ordered rows into training, calibration and test rows.
+
+    Training rows come first and test rows last, so that neither moves with the calibration.
+    """
     training = _training_count(len(order), sizes, trains)
     test_start = len(order) - sizes.test
     calibration = order[test_start - sizes.calibration : test_start]
@@ -62,7 +70,10 @@ def split_in_order(order: Index, sizes: Sizes, *, trains: bool) -> Split:
 
 
 def split_by_group(groups: Index, sizes: Sizes, rng: np.random.Generator, *, trains: bool) -> Split:
-    """Whole groups, numbered from 0, go to each part. The sizes are met as nearly as they allow."""
+    """Split rows at random into training, calibration and test rows, keeping groups whole.
+
+    Groups are numbered from 0. The sizes are met as nearly as the groups allow.
+    """
     training = _training_count(len(groups), sizes, trains)
     count, parts = int(groups.max()) + 1, 3 if trains else 2
     if count < parts:
@@ -75,6 +86,7 @@ def split_by_group(groups: Index, sizes: Sizes, rng: np.random.Generator, *, tra
     edges = np.r_[0, np.cumsum(np.bincount(places))]
 
     def nearest_edge(row: int, first: int, last: int) -> int:
+        """Return which group boundary, from `first` to `last`, is nearest to a row."""
         return first + int(np.abs(edges[first : last + 1] - row).argmin())
 
     test = nearest_edge(len(groups) - sizes.test, parts - 1, count - 1)
@@ -96,6 +108,7 @@ def split_by_group(groups: Index, sizes: Sizes, rng: np.random.Generator, *, tra
 
 
 def _training_count(rows: int, sizes: Sizes, trains: bool) -> int:
+    """Return the number of training rows, and refuse sizes that do not fit the table."""
     spare = spare_rows(rows, trains=trains)
     if not FEWEST_CALIBRATION_ROWS <= sizes.calibration <= spare - sizes.test:
         raise InputError(

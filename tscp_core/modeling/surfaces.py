@@ -71,12 +71,14 @@ class QuadraticSurface:
 
 
 def _second_order(features: Array) -> Array:
+    """Return the features, followed by their squares and pairwise products, scaled down."""
     first, second = np.triu_indices(features.shape[1])
     # Smaller columns are penalized more, so where the rows are few the surface stays near a plane.
     return np.c_[features, _SECOND_ORDER_SIZE * features[:, first] * features[:, second]]
 
 
 def _fitted_process(features: Array, values: Array) -> Any:
+    """Tune a kernel on a sample of the rows, and fit a Gaussian process with it to all of them."""
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
@@ -102,6 +104,7 @@ def _likeliest_logs(features: Array, values: Array) -> Array:
     centres, spreads = np.array([_SIGNAL, *[length] * count, _NOISE]).T
 
     def loss(logs: Array) -> tuple[float, Array]:
+        """Return the negative log posterior of the kernel's log settings, and its gradient."""
         sharpness, noise = np.exp(-2 * logs[1:-1]), np.exp(logs[-1])
         smooth = np.exp(logs[0] - gaps @ sharpness / 2).reshape(rows, rows)
         root = dpotrf(smooth + noise * np.eye(rows), lower=True)[0]

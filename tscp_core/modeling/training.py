@@ -19,20 +19,30 @@ _MOST_INPUTS = 4
 
 
 class Learner(Protocol):
+    """A function that fits a regressor to training rows."""
+
     def __call__(
         self, features: Any, truth: Array, level: float | None, /, rows: Index | None = None
     ) -> Regressor:
-        """Fits (n, d) targets' mean or a quantile. `rows` says which, if not all training rows."""
+        """Fit a regressor to (n, d) targets' mean, or to their quantile at `level`.
+
+        `rows` says which training rows these are, if not all.
+        """
 
 
 class Rows(NamedTuple):
+    """Some rows' features, with their targets' (n, d) true values."""
+
     features: Any
     truth: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Training:
-    """`prefit` holds the user's own fitted regressor, or quantile pair. Those may lack rows."""
+    """The training rows, with the learner and settings by which models are fitted to them.
+
+    `prefit` holds the user's own fitted regressor, or quantile pair. Those may lack rows.
+    """
 
     learner: Learner
     given_rows: Rows | None
@@ -47,6 +57,7 @@ class Training:
 
     @property
     def rows(self) -> Rows:
+        """The training rows. Asking for them is an error if none were given."""
         if self.given_rows is None:
             raise InputError(
                 "This residual kind or method learns from the training rows. Call "
@@ -62,7 +73,9 @@ class Training:
         quantiles: tuple[float, float] | None = None,
         rehearsal: Rehearsal | None = None,
     ) -> "Training":
-        """Nothing is fitted: the first d features are out-of-sample predictions already.
+        """Build the training for a table that comes with its own predictions.
+
+        Nothing is fitted: the first d features are out-of-sample predictions already.
 
         Their errors' `quantiles`, if given, turn them into a quantile pair.
         """
@@ -84,7 +97,7 @@ class Training:
         )
 
     def fit(self, level: float | None = None, knees: Array | None = None) -> "Fitted":
-        """A regressor for the targets' mean or one of the two quantiles, on the scale of g."""
+        """Fit a regressor for the targets' mean or one of the two quantiles, on the scale of g."""
         if self.prefit:
             return Fitted(self, level, self.prefit[level == self.quantiles[1]], knees)
         features, truth = self.rows
@@ -106,6 +119,8 @@ class AlreadyFitted:
 
 @dataclass(frozen=True, eq=False)
 class _Given:
+    """A regressor that returns the predictions in its first features, plus a shift."""
+
     shift: Array
 
     def predict(self, features: Array) -> Array:
@@ -114,7 +129,10 @@ class _Given:
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """Predicts g(y). A prefit regressor predicts y itself, so its predictions are bent."""
+    """A fitted regressor that predicts on the band's scale g, and can do so out of sample.
+
+    A prefit regressor predicts y itself, so its predictions are put on that scale.
+    """
 
     training: Training
     level: float | None
@@ -141,6 +159,7 @@ class Fitted:
         truth = truth if training.prefit else bend(truth, self.knees)
 
         def predict(rest: Index, fold: Index) -> Array:
+            """Fit a regressor to the rows `rest`, and predict the rows `fold`."""
             regressor = training.learner(take_rows(features, rest), truth[rest], self.level, rest)
             return self._predict(regressor, take_rows(features, fold))
 
@@ -154,12 +173,15 @@ class Fitted:
         return predictions
 
     def _predict(self, regressor: Regressor, features: Any) -> Array:
+        """Return a regressor's predictions as a checked matrix, on the scale of g."""
         predictions = as_matrix(regressor.predict(features), "predictions")
         return bend(predictions, self.knees) if self.training.prefit else predictions
 
 
 def several_inputs(features: Any) -> list[Any] | None:
-    """The parts of an X that is a dict or a list of arrays, as a network with several inputs takes.
+    """Return the parts of an X that is a dict or a list of arrays, or None for any other X.
+
+    A network with several inputs takes such an X.
 
     A list of equally shaped arrays could as well be rows. It is, unless there are only a few.
     """
@@ -182,6 +204,7 @@ def several_inputs(features: Any) -> list[Any] | None:
 
 
 def count_rows(features: Any) -> int:
+    """Return the number of rows in any X that an estimator takes."""
     first = (several_inputs(features) or [features])[0]
     return (
         first.shape[0]
@@ -191,6 +214,7 @@ def count_rows(features: Any) -> int:
 
 
 def take_rows(features: Any, rows: Index) -> Any:
+    """Return the rows at these positions of any X that an estimator takes."""
     if parts := several_inputs(features):
         taken = [take_rows(part, rows) for part in parts]
         return dict(zip(features, taken, strict=True)) if isinstance(features, Mapping) else taken

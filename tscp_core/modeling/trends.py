@@ -11,7 +11,10 @@ _WORTH_FOLLOWING = 0.95
 
 
 def trends_among(matrix: Array, of_time: Mask, rehearsal: Rehearsal) -> Mask:
-    """Those of the columns `of_time` that only grow. In under a year, the month is one."""
+    """Return which of the columns marked `of_time` only grow as time goes on.
+
+    In under a year, the month is one of them.
+    """
     in_order = matrix[:, of_time][np.argsort(rehearsal.units, kind="stable")]
     trends = of_time.copy()
     trends[of_time] = (np.diff(in_order, axis=0) >= 0).all(axis=0) & (in_order[-1] > in_order[0])
@@ -19,7 +22,7 @@ def trends_among(matrix: Array, of_time: Mask, rehearsal: Rehearsal) -> Mask:
 
 
 def trends_help(matrix: Array, trends: Mask, truth: Array, rehearsal: Rehearsal) -> bool:
-    """Whether straight lines, walking forward, predict any target better with those columns."""
+    """Return whether the trend columns help ridge regression predict later rows of any target."""
     x, y = (Standardizer(part).apply(part) for part in (matrix, truth))
     judged = rehearsal.predicted[judged_rows(len(rehearsal.predicted), np.random.default_rng(0))]
     without, with_trends = (

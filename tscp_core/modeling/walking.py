@@ -48,6 +48,7 @@ class SmallModel:
         return (self._ridge.predict(x) + self._trees.predict(x)) / 2
 
     def _placed(self, inputs: Array) -> Array:
+        """Return the inputs standardized, and clipped to a few SDs."""
         return self._standardizer.apply(inputs).clip(-_FARTHEST, _FARTHEST)
 
 

@@ -40,7 +40,7 @@ class InTargetOrder:
 
 @dataclass(eq=False)
 class Refitter:
-    """Fits clones, to predict training rows out of sample.
+    """A learner that fits clones of the user's estimator, to predict training rows out of sample.
 
     A fitted model that cannot be fitted again stands in for its clones, and `stood_in` says so.
     """
@@ -75,6 +75,8 @@ class Refitter:
 
 @dataclass(frozen=True, eq=False)
 class SomeTargets:
+    """A regressor that keeps only some of another model's targets."""
+
     model: Regressor
     targets: Index
 
@@ -98,10 +100,12 @@ class OnSomeRows:
 
 
 def _is_by_row(value: Any, rows: int) -> bool:
+    """Return whether a parameter of `fit` has one value for each row, as sample weights do."""
     return not isinstance(value, str | Mapping) and hasattr(value, "__len__") and len(value) == rows
 
 
 def is_frozen(estimator: Any) -> bool:
+    """Return whether an estimator, or a pipeline's last step, is a `FrozenEstimator`."""
     if isinstance(estimator, Pipeline):
         return is_frozen(estimator.steps[-1][1])
     return isinstance(estimator, FrozenEstimator)
@@ -117,6 +121,7 @@ class Signature:
 
     @classmethod
     def of(cls, models: list[Any], features: Any) -> "Signature":
+        """Record the models' predictions for a few rows, or just the models if those do not repeat."""
         # A model that is random, or takes no slice of its input, is known by its identity alone.
         with suppress(Exception):
             rows = take_rows(features, np.arange(min(_PROBED_ROWS, count_rows(features))))
@@ -126,6 +131,9 @@ class Signature:
         return cls(models)
 
     def matches(self, models: list[Any]) -> bool:
+        """Return whether these models still predict what was recorded, or else are the same
+        objects.
+        """
         if self.predictions is None:
             return list(map(id, models)) == list(map(id, self.models))
         try:
@@ -143,6 +151,7 @@ def _predict_all(models: list[Any], rows: Any) -> Array:
 
 
 def checked_levels(quantiles: Any) -> tuple[float, float]:
+    """Return two quantile levels as (lower, higher), and refuse anything else."""
     levels = np.ravel(quantiles).tolist()
     if len(levels) == 2:
         low, high = (as_fraction(level, "A quantile", 0.05) for level in levels)
@@ -154,7 +163,7 @@ def checked_levels(quantiles: Any) -> tuple[float, float]:
 def checked_estimators(
     estimator: Any, kind: ResidualKind, levels: tuple[float, float], seed: int, *, prefit: bool
 ) -> list[Any]:
-    """One estimator, or a quantile pair."""
+    """Check the user's estimator, and return a list of it alone or of its quantile pair."""
     if isinstance(estimator, str) and estimator == "auto":
         if prefit or kind.of_quantiles:
             raise InputError(
@@ -210,6 +219,7 @@ class AutomaticRegressor(BaseEstimator):
 
 
 def as_truth(X: Any, Y: Any, *, blanks: bool = False) -> Array:
+    """Return Y as an (n, d) matrix, and refuse it unless it has as many rows as X, at least 2."""
     if Y is None:
         raise InputError(
             "The estimator requires y to be passed, but the target y is None. Pass it."
