@@ -30,7 +30,9 @@ _FORECASTS_FOR_OWN, _FORECASTS_FOR_A_KIND = 50, 20
 
 @dataclass(frozen=True)
 class Tracking:
-    """`delay` counts distinct times, or rows if there are none.
+    """The settings for tracking: how late true values come, and how many recent rows count.
+
+    `delay` counts distinct times, or rows if there are none.
 
     A forecast's own end overrides it.
     """
@@ -41,7 +43,10 @@ class Tracking:
 
 @dataclass(frozen=True, eq=False)
 class _Tracker:
-    """`known_at` is when each batch is known, and `rows` are those that the path covers."""
+    """The thresholds that tracking gave to one set of rows over time.
+
+    `known_at` is when each batch is known, and `rows` are those that the path covers.
+    """
 
     path: tracking.Path
     known_at: Array
@@ -50,7 +55,10 @@ class _Tracker:
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """Arrays follow the run's test rows, and `order` puts those in time order."""
+    """The thresholds that a run's test rows get from one fixed box, and from tracking.
+
+    Arrays follow the run's test rows, and `order` puts those in time order.
+    """
 
     run: Run
     settings: Tracking
@@ -70,13 +78,15 @@ class Backtest:
         return (self.shared or next(iter(self.own.values()))).path.window
 
     def covered(self, thresholds: Array) -> Mask:
-        """In time order."""
+        """Return, in time order, whether each test row has all its targets within the thresholds."""
         test = self.run.test
         absent = _absent(self.run.data.timeline(test.frame), test.residuals)
         return np.all(test.inside(thresholds) | absent, axis=1)[self.order]
 
     def thresholds_for(self, frame: pd.DataFrame) -> Array:
-        """The latest box or, for a forecast, the one known at its origin."""
+        """Return each new row's thresholds: the latest box, or the one known at a forecast's
+        origin.
+        """
         line = self.run.data.timeline(frame)
         thresholds = np.full((len(frame), len(self.fixed)), np.inf)
         if line.series is None or line.times is None:
@@ -96,7 +106,10 @@ class Backtest:
 
 
 def usual_delay(data: DataSet) -> int:
-    """As far as the table's own rows to predict lie ahead, where it has times to tell by."""
+    """Return the default delay, which is how many times ahead the rows to predict lie.
+
+    It is 1 where there are no times to tell by, and at most a tenth of the distinct times.
+    """
     blank = data.timeline(data.rows_to_predict)
     if blank.times is None or blank.ends is not None or not blank.times.size:
         return 1
@@ -128,6 +141,7 @@ def backtest(
         _check_enough_forecasts(run.data, alpha, needed)
 
     def follow(rows: Index, waits_for: int = 0) -> _Tracker:
+        """Track these rows in time order, starting once at least `waits_for` of them are known."""
         rows = rows[np.argsort(times[rows], kind="stable")]
         moments, starts = np.unique(times[rows], return_index=True)
         known: Index
@@ -213,7 +227,7 @@ def _box(run: Run, method: str, alpha: float, by_itself: bool, recent: Array) ->
 
 
 def _absent(line: Timeline, residuals: Array) -> Mask:
-    """With columns for the totals too."""
+    """Return which cells of the residuals have no true value, with columns for the totals too."""
     absent = np.zeros(residuals.shape, bool)
     if line.absent is not None and line.absent.shape[1] <= residuals.shape[1]:
         absent[:, : line.absent.shape[1]] = line.absent
@@ -221,6 +235,7 @@ def _absent(line: Timeline, residuals: Array) -> Mask:
 
 
 def _series_with_own_rows(line: Timeline, first: int, needed: int) -> tuple[np.ndarray, list[str]]:
+    """Return each row's series, and the series with enough calibration rows to be tracked alone."""
     if line.series is None:
         return np.empty(0), []
     counts = pd.Series(line.series[:first]).value_counts()
@@ -228,17 +243,19 @@ def _series_with_own_rows(line: Timeline, first: int, needed: int) -> tuple[np.n
 
 
 def interval_by_blocks(covered: Mask, errors: Array, blocks: Index) -> tuple[float, float]:
+    """Return the 95% interval for coverage, allowing for rows in a block of time being alike."""
     return interval_of(covered, evidence_in(covered, errors, blocks, in_time=True))
 
 
 def worst_fifth(covered: Mask) -> float:
+    """Return the lowest coverage among five consecutive parts of the rows."""
     return min(float(part.mean()) for part in np.array_split(covered, min(5, len(covered))))
 
 
 def compare_in_time(
     run: Run, methods: Sequence[str], alpha: float, settings: Tracking
 ) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each method as it is tracked, and why the others cannot be."""
+    """Return a table with a row for each method under tracking, and why any others cannot be."""
     results, refusals = {}, []
     for method in dict.fromkeys([REFERENCE, *methods]):
         try:

@@ -16,10 +16,11 @@ class RecentCache:
         self._entries: dict[Hashable, tuple[Lock, list[Any]]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle holds an empty cache, since locks cannot be pickled."""
+        """Pickle the cache as an empty one, since locks cannot be pickled."""
         return type(self), (self._size,)
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Return the value for a key, calling `make` only if it is not cached."""
         with self._lock:
             making, made = self._entries[key] = self._entries.pop(key, (Lock(), []))
             if len(self._entries) > self._size:

@@ -20,12 +20,12 @@ CONFIDENCE = 0.9
 
 
 def sizing_rows(method: str, n: int) -> int:
-    """How many of n calibration rows set the box's size."""
+    """Return how many of n calibration rows set the box's size."""
     return n - n // 2 if sizes_on_half(method) else n
 
 
 def covered_count_law(n: int, alpha: float, m: int) -> Array:
-    """(m + 1,) the chance that 0, 1, … m test rows are covered."""
+    """Return the probabilities that 0, 1, … m test rows are covered, given n calibration rows."""
     k = conformal_rank(n, alpha)
     if k > n:
         return np.r_[np.zeros(m), 1.0]
@@ -38,12 +38,12 @@ def covered_count_law(n: int, alpha: float, m: int) -> Array:
 
 
 def law_holds(method: str, data: DataSet) -> bool:
-    """Whether the law describes this method's coverage of this source's test rows."""
+    """Return whether the beta law describes this method's coverage of these test rows."""
     return beta_law(method) != "none" and not data.holdout.caveats and not data.holdout.has_clusters
 
 
 def law_of_sum(laws: list[Array]) -> Array:
-    """Of independent counts, given the chance of each value of each."""
+    """Return the distribution of a sum of independent counts, given the distribution of each."""
     if len(laws) == 1:
         return laws[0]
     first, second = law_of_sum(laws[::2]), law_of_sum(laws[1::2])
@@ -52,21 +52,23 @@ def law_of_sum(laws: list[Array]) -> Array:
 
 
 def coverage_quantiles(n: int, alpha: float, m: int, *levels: float) -> Array:
+    """Return quantiles of the coverage measured on m test rows, given n calibration rows."""
     return np.searchsorted(np.cumsum(covered_count_law(n, alpha, m)), levels) / m
 
 
 def coverage_sd(n: int, alpha: float, m: int) -> float:
+    """Return the SD of the coverage measured on m test rows, given n calibration rows."""
     mean = min(conformal_rank(n, alpha) / (n + 1), 1.0)
     return float(np.sqrt(mean * (1 - mean) * (m + n + 1) / (m * (n + 2))))
 
 
 def is_too_low(coverage: float, n: int, alpha: float, m: int) -> bool:
-    """Whether one split's coverage is lower than luck explains."""
+    """Return whether one split's coverage is lower than luck explains."""
     return coverage < min(1 - alpha, float(coverage_quantiles(n, alpha, m, ALARM_LEVEL)[0]))
 
 
 def wilson_interval(share: float, m: int) -> tuple[float, float]:
-    """The 95% interval for the coverage of one fixed box, measured on m rows."""
+    """Return the 95% Wilson interval for the coverage of one fixed box, measured on m rows."""
     pull = Z_95**2 / m
     reach = (pull * share * (1 - share) + pull**2 / 4) ** 0.5
     centre = share + pull / 2
@@ -74,7 +76,7 @@ def wilson_interval(share: float, m: int) -> tuple[float, float]:
 
 
 def chance_within(rows: Sequence[int], alpha: float, margin: float) -> Array:
-    """The chance that a calibration set of each size has coverage within ± margin of 1 − α."""
+    """Return the chance that a calibration set of each size covers within ± margin of 1 − α."""
     from scipy.special import betainc
 
     k = np.array([conformal_rank(n, alpha) for n in rows])
@@ -84,7 +86,10 @@ def chance_within(rows: Sequence[int], alpha: float, margin: float) -> Array:
 
 
 def coverage_range(rows: Sequence[int], alpha: float) -> Array:
-    """(2, len(rows)) the range that holds the coverage of 90% of calibration sets of each size."""
+    """Return the range that holds the coverage of 90% of calibration sets of each size.
+
+    The shape is (2, len(rows)).
+    """
     from scipy.special import betaincinv
 
     k = np.array([conformal_rank(n, alpha) for n in rows])
@@ -94,7 +99,7 @@ def coverage_range(rows: Sequence[int], alpha: float) -> Array:
 
 @lru_cache(maxsize=64)
 def rows_for_margin(alpha: float, margin: float) -> int:
-    """The size from which on 90% of calibration sets are within the margin.
+    """Return the number of rows from which on 90% of calibration sets cover within the margin.
 
     The chance is a sawtooth in n, so the first size that reaches it is not always enough.
     """

@@ -13,7 +13,7 @@ _MISSES_TOGETHER = 0.7
 
 
 def likeness(values: np.ndarray, clusters: Index) -> tuple[Array, Array]:
-    """For each column: the correlation of two rows' ranks within a cluster, and its p-value."""
+    """Return each column's correlation of two rows' ranks within a cluster, and its p-value."""
     from scipy.special import fdtrc
 
     codes, ranks = pd.factorize(clusters)[0], pd.DataFrame(values).rank()
@@ -30,13 +30,13 @@ def likeness(values: np.ndarray, clusters: Index) -> tuple[Array, Array]:
 
 
 def worth_in_rows(clusters: Index, correlation: float) -> float:
-    """How many independent rows tell as much as these, which correlate so within a cluster."""
+    """Return the effective sample size of rows that have this correlation within a cluster."""
     sizes = np.bincount(pd.factorize(clusters)[0])
     return float(sizes.sum() / (1 + correlation * (sizes @ sizes / sizes.sum() - 1)))
 
 
 def evidence_in(covered: Mask, errors: Array, clusters: Index, *, in_time: bool) -> int:
-    """As how many independent rows these count, for measuring their coverage.
+    """Return the number of independent rows that these are worth, for measuring coverage.
 
     A few clusters may all be covered by luck, but their signed `errors` still show how alike their
     rows are. That is an estimate too, so it is discounted by Student's t, as Korn and Graubard
@@ -60,7 +60,7 @@ def evidence_in(covered: Mask, errors: Array, clusters: Index, *, in_time: bool)
 
 
 def interval_of(covered: Mask, worth: int) -> tuple[float, float]:
-    """The 95% interval for the coverage of rows that count as `worth` independent ones."""
+    """Return the 95% interval for the coverage of rows that are worth so many independent ones."""
     share = float(covered.mean())
     low, high = wilson_interval(share, worth)
     if worth < len(covered) and share < 1:

@@ -100,6 +100,7 @@ def _warning_signs(
     centre, scale, latest = described.centre, described.scale, described.latest
 
     def beyond_ordinary(move: Array) -> Array:
+        """Return the log of how many times a move exceeds an ordinary one, or 0 if it does not."""
         return np.log(np.maximum(np.abs(move) / (_ORDINARY * scale), 1))
 
     height = np.log((np.abs(points) + scale) / (np.abs(centre) + scale))
@@ -140,9 +141,11 @@ def _track_record(history: PlainHistory, target: int, sizes: Array, known_at: In
     pooled, window = own.sum(axis=2, keepdims=True), history.series.histories[target].habits.window
 
     def fading(values: Array, half_life: float) -> Array:
+        """Return running sums over time in which older values fade with this half-life."""
         return lfilter([1], [1, -(0.5 ** (1 / (half_life * window)))], values, axis=1)
 
     def excess(values: Array, half_life: float, usual_half_life: float) -> Array:
+        """Return the recent mean error size less that usual for all series, shrunk towards 0."""
         total, weight = fading(values, half_life)
         usual_total, usual_weight = fading(pooled, usual_half_life)
         usual = usual_total / np.maximum(usual_weight, 1e-9)

@@ -80,6 +80,7 @@ def _weights(clues: Array, sizes: Array) -> Array:
 
 
 def _top_quarter(values: Array) -> Mask:
+    """Return a mask of the largest quarter of the values."""
     top, count = np.zeros(len(values), bool), len(values) // 4
     top[np.argpartition(-values, count)[:count]] = True
     return top

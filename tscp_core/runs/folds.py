@@ -55,6 +55,7 @@ def cross_validated(scenario: Scenario) -> tuple[Run, ...]:
 
 
 def _with_partial_rows(data: DataSet, training: Rows, held_out: Rows) -> Rows:
+    """Return the training rows plus the rows with blank targets that may be trained on too."""
     if not len(data.partial_rows):
         return training
     frame, truth = data.take(data.partial_rows_beside(held_out.features))

@@ -133,6 +133,7 @@ class OwnForecasts(ForecastSource):
         return rows
 
     def _groups_of_steps(self, column: str) -> np.ndarray:
+        """Return the group of each step of each forecast, by a column of the steps or the series."""
         if column in self.paths.long:
             return super()._groups_of_steps(column)
         frame = self.history.table.frame
@@ -151,6 +152,7 @@ class OwnForecasts(ForecastSource):
         return labels(by_series.transform("first"))[rows][self.paths.rows]
 
     def check_future(self) -> None:
+        """Raise `UnknownFuture` if some input's values for the times to come are missing."""
         if lacking := self.history.lacking:
             raise UnknownFuture(lacking, self.history.horizon.steps)
 
@@ -161,9 +163,11 @@ class OwnForecasts(ForecastSource):
 
     @cached_property
     def usable_rows(self) -> Index:
+        """The positions of the backtest's forecasts, without those of the next times."""
         return np.setdiff1d(np.arange(len(self.frame)), self.blank_rows)
 
     def timeline(self, frame: pd.DataFrame) -> Timeline:
+        """Return the rows' timeline, with the series and kinds by which they are tracked together."""
         line = super().timeline(frame)
         if self.forecaster.kind.one_width:
             # Series that were tracked apart would each get a width of their own.
@@ -260,6 +264,7 @@ def _side_by_side(values: Array, rows: Index) -> Array:
 
 
 def _check_backtest(history: PlainHistory, is_tested: Mask) -> None:
+    """Refuse a history in which no forecast has true values for all its steps."""
     places, steps = history.steps.places, history.horizon.steps
     forecasts = pd.DataFrame({"series": places.series, "origin": places.known_by})[is_tested]
     if forecasts.value_counts().max() != steps:
@@ -290,11 +295,13 @@ def _as_backtest(history: PlainHistory, points: Array, is_usable: Mask) -> tuple
 
 
 def _names_as_typed(table: Table, columns: Sequence[str]) -> np.ndarray:
+    """Return each row's series name, spelled as in the file."""
     typed = {name: typed_labels(table, table.frame[name]) for name in columns}
     return series_names(pd.DataFrame(typed, table.frame.index), columns)
 
 
 def _notes(history: PlainHistory) -> tuple[str, ...]:
+    """Return the notes that tell the user what was forecast and how it was backtested."""
     steps, backtested = history.horizon.steps, f"backtested from {len(history.origins):,} origins"
     times = wording.counted(steps, "time")
     if history.lacking:

@@ -16,7 +16,10 @@ _REACH = 8
 
 @dataclass(frozen=True)
 class Leads:
-    """The first columns of the residuals: `steps` for each of `measures`. Totals may follow."""
+    """Smooths thresholds across the steps of a forecast.
+
+    The residuals' first columns are `steps` for each of `measures`, and totals may follow.
+    """
 
     steps: int
     measures: int
@@ -51,6 +54,7 @@ class Leads:
 
     @property
     def _blocks(self) -> list[slice]:
+        """The slice of columns that holds each measure's steps."""
         return [slice(k * self.steps, (k + 1) * self.steps) for k in range(self.measures)]
 
 

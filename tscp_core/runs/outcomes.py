@@ -53,13 +53,17 @@ class Outcome:
 
     @property
     def too_low(self) -> bool:
+        """Whether the coverage is lower than luck explains."""
         rows = sizing_rows(self.box.method, self.box.rows)
         return is_too_low(self.coverage, rows, self.box.alpha, len(self.covered))
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`outcomes` holds TSCP's too, chosen or not. `refusals` says why a method cannot run."""
+    """The outcomes of several methods on one run.
+
+    `outcomes` holds TSCP's too, chosen or not. `refusals` says why a method cannot run.
+    """
 
     run: Run
     methods: tuple[str, ...]
@@ -73,7 +77,7 @@ class Comparison:
 
     @property
     def reference(self) -> str:
-        """What widths are set against: TSCP, unless it is unbounded and another method is not."""
+        """The method that widths are compared with: TSCP, unless only another one is bounded."""
         return next((key for key, outcome in self.outcomes.items() if outcome.bounded), REFERENCE)
 
     @cached_property
@@ -82,6 +86,7 @@ class Comparison:
         return hardest_quarter(self.run)
 
     def table(self) -> pd.DataFrame:
+        """Return a table of each method's coverage, width ratio and volume."""
         reference, rows = self.outcomes[self.reference], []
         for method in self.methods or (REFERENCE,):
             outcome = self.outcomes[method]
@@ -105,6 +110,7 @@ class Comparison:
         return pd.DataFrame(rows)
 
     def target_table(self) -> pd.DataFrame:
+        """Return a table of the coverage and half-width for each method and target."""
         rows = []
         for method in self.methods or (REFERENCE,):
             outcome = self.outcomes[method]
@@ -117,6 +123,7 @@ class Comparison:
 
 
 def compare(run: Run, methods: Iterable[str], alpha: float) -> Comparison:
+    """Evaluate each method on a run, and record why any of them cannot be used."""
     chosen = tuple(dict.fromkeys(methods))
     outcomes, refusals = {REFERENCE: evaluate(run, REFERENCE, alpha)}, {}
     for method in chosen:
@@ -128,6 +135,7 @@ def compare(run: Run, methods: Iterable[str], alpha: float) -> Comparison:
 
 
 def evaluate(run: Run, method: str, alpha: float) -> Outcome:
+    """Calibrate one method on a run, time it, and return how it does on the test rows."""
     run.method_inputs(method)  # the model's work, which must not count as the method's time
     start = perf_counter()
     box = run.calibrate(method, alpha)
@@ -170,7 +178,10 @@ def _log_mean_product(rows: Array) -> float:
 def width_ratio(
     log_volume: float, half_widths: Array, other_log_volume: float, other_half_widths: Array
 ) -> float:
-    """The d-th root of the ratio of volumes. NaN where the other's is unbounded or zero."""
+    """Return how wide one box is relative to another, as the d-th root of their volumes' ratio.
+
+    It is NaN where the other's volume is unbounded or zero.
+    """
     if log_volume == math.inf:
         return math.inf
     if math.isfinite(log_volume - other_log_volume):

@@ -52,6 +52,7 @@ class RecentModel:
         )
 
     def band(self, frame: pd.DataFrame) -> Band:
+        """Return the band of these rows, each predicted from what was known before it."""
         places = self._series.places(frame, self._source.delay)
         inputs = self._series.matrix(self._inputs(frame), places.times)
         with self._model.one_thread():
@@ -63,6 +64,7 @@ class RecentModel:
 
     @cached_property
     def out_of_sample(self) -> OutOfSample:
+        """A sample of training rows, each predicted by a model fitted to earlier times."""
         frame, truth = self._training
         known_by = self._series.places(frame, self._source.delay).known_by
         rows = np.flatnonzero((known_by >= self._refits[0]) & ~np.isnan(truth).any(axis=1))
@@ -70,6 +72,7 @@ class RecentModel:
         return OutOfSample.where_complete(self.band(frame.iloc[rows]), truth[rows])
 
     def _inputs(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Return the rows' inputs without the time and series columns."""
         return self._source.inputs(frame).drop(columns=list(self.unused))
 
 

@@ -62,6 +62,7 @@ class HeldOutRows:
 
     @classmethod
     def of(cls, predictor: Predictor, rows: Rows, data: DataSet) -> "HeldOutRows":
+        """Predict these rows, and return them with their band and residuals."""
         band = predictor.band(rows.features)
         if band.special:
             band = with_signs(band, data.signs_in(rows.features))
@@ -83,7 +84,9 @@ class HeldOutRows:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`seconds` is what drawing and predicting the calibration and test rows took.
+    """A trained model with its calibration and test rows, ready for any method.
+
+    `seconds` is what drawing and predicting the calibration and test rows took.
 
     The scenario's level and methods play no part in a run.
     """
@@ -130,6 +133,7 @@ class Run:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """A note for the user, if calibration rows were set aside to learn the band from."""
         if self.scenario.trains or not self.fit.rows:
             return ()
         return (
@@ -144,7 +148,9 @@ class Run:
         )
 
     def for_method(self, method: str) -> "Run":
-        """With the rows set aside that the method must learn from."""
+        """Return this run, or one with calibration rows set aside if the method must learn from
+        some.
+        """
         return (
             self._with_rows_aside
             if self.scenario.rows_set_aside(method) and not self.fit.rows
@@ -152,11 +158,12 @@ class Run:
         )
 
     def method_inputs(self, method: str) -> dict[str, Any]:
+        """Return what a method needs besides the residuals, as keywords of `calibrate`."""
         fit = self.for_method(method).fit
         return method_inputs(fit.predictor, method, fit.population)
 
     def calibrate(self, method: str, alpha: float, residuals: Array | None = None) -> Calibration:
-        """On the calibration rows, or on the given residuals in their place."""
+        """Return a method's box from the calibration rows, or from given residuals in their place."""
         run = self.for_method(method)
         box = conformalize(
             run.fit.predictor,
@@ -174,6 +181,7 @@ class Run:
 
     @cached_property
     def _with_rows_aside(self) -> "Run":
+        """This run again, with a third of the calibration rows set aside to learn from."""
         return run_on(
             self.scenario,
             _set_aside(self.scenario, self.source.sample(self.scenario.sizes, self.seed)),
@@ -181,7 +189,10 @@ class Run:
 
 
 def prepare(scenario: Scenario, fits: RecentCache | None = None) -> Run:
-    """With `fits`, a model is fitted only if its rows, settings or seed are new."""
+    """Carry out a scenario: draw its rows, fit its model and take residuals.
+
+    With `fits`, a model is fitted only if its rows, settings or seed are new.
+    """
     start = perf_counter()
     sample = scenario.source.sample(scenario.sizes, scenario.seed)
     if scenario.kind.uneven and not scenario.trains:
@@ -190,7 +201,10 @@ def prepare(scenario: Scenario, fits: RecentCache | None = None) -> Run:
 
 
 def target_errors(run: Run) -> pd.DataFrame:
-    """How far off each target's predictions are on the test rows. A wrong label counts as 1."""
+    """Return a table of each target's prediction errors on the test rows.
+
+    A wrong label counts as 1.
+    """
     errors, are_numbers = run.test.truth - run.test.band.point, run.test.band.are_numbers
     errors = np.where(are_numbers, errors, np.sign(errors))
     errors, variance = np.ma.masked_invalid(errors), np.ma.masked_invalid(run.test.truth).var(0)
@@ -207,6 +221,7 @@ def target_errors(run: Run) -> pd.DataFrame:
 
 
 def _set_aside(scenario: Scenario, sample: Sample) -> Sample:
+    """Return the sample with a third of its calibration rows turned into training rows."""
     frame, truth = sample.calibration
     count = min(scenario.sizes.calibration, len(truth)) // 3
     if count < 2:
@@ -223,6 +238,7 @@ def _set_aside(scenario: Scenario, sample: Sample) -> Sample:
 def run_on(
     scenario: Scenario, sample: Sample, fits: RecentCache | None = None, seconds: float = 0
 ) -> Run:
+    """Fit the scenario's model to a sample, or reuse one from `fits`, and return the run."""
     key = scenario.source, scenario.model, sample.training_count, scenario.seed
     fit = (fits or RecentCache(1)).get(key, lambda: _fit(scenario, sample))
     start = perf_counter()
@@ -234,6 +250,7 @@ def run_on(
 
 
 def _fit(scenario: Scenario, sample: Sample) -> TrainedPredictor:
+    """Train the scenario's model on a sample, or use the table's own predictions."""
     data, rows = scenario.data, sample.training_count
     # Entered before the clock starts, because it may import scikit-learn.
     with scenario.model.one_thread():

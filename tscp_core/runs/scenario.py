@@ -21,7 +21,10 @@ USUAL_METHODS = ("tscp", "tscp-gwc", "unscaled", "bonferroni", "point-chr", "mar
 
 @dataclass(frozen=True)
 class Scenario:
-    """The defaults are the dashboard's. At this seed the GWC and LWC boxes visibly differ."""
+    """The source, model, split sizes, level, methods and seed that decide a result.
+
+    The defaults are the dashboard's. At this seed the GWC and LWC boxes visibly differ.
+    """
 
     source: Source = field(default_factory=Simulator)
     model: Model = field(default_factory=Model)
@@ -44,10 +47,12 @@ class Scenario:
 
     @property
     def coverage(self) -> float:
+        """The target coverage, 1 − α."""
         return complement(self.alpha)
 
     @property
     def trains(self) -> bool:
+        """Whether a model must be trained, because the table has no predictions of its own."""
         return self.data.predictions is None
 
     @property
@@ -57,23 +62,27 @@ class Scenario:
         return (self.data.predictions or self.model).kind
 
     def rows_set_aside(self, method: str) -> int:
-        """A table of predictions has no training rows, so some calibration rows may stand in."""
+        """Return how many calibration rows are set aside for this method to learn from.
+
+        A table of predictions has no training rows, so some calibration rows may stand in.
+        """
         learns = self.kind.uneven or find_method(method).needs == "training_residuals"
         return self.sizes.calibration // 3 if learns and not self.trains else 0
 
     @property
     def sampling(self) -> "Scenario":
-        """What decides the residuals: the same for any level and methods."""
+        """This scenario without its level and methods, which do not affect the residuals."""
         return replace(self, alpha=0.1, methods=(), own_methods=())
 
     def with_calibration_rows(self, rows: int) -> "Scenario":
         return replace(self, sizes=replace(self.sizes, calibration=rows))
 
     def with_source(self, **changes: object) -> "Scenario":
+        """Return this scenario with some fields of its source changed."""
         return replace(self, source=replace(self.source, **changes))  # type: ignore[type-var]
 
     def settings(self) -> dict[str, str]:
-        """The scenario in words, for comparing two and for keeping beside a table."""
+        """Return the scenario's settings in words, for comparing two or keeping beside a table."""
         described: dict[str, object] = {
             "Data": self.data.name,
             **self.source.settings(),
