@@ -1,6 +1,7 @@
 import doctest
 import inspect
 import re
+from functools import cached_property
 
 import pytest
 
@@ -8,7 +9,10 @@ import tscp_core
 from tests.benchmarks import results
 from tests.doc_examples import EXAMPLE, matches, outputs
 from tscp_core import METHODS
+from tscp_core.api.comparing import Compared
+from tscp_core.api.operating import Window
 from tscp_core.api.result import Result
+from tscp_core.api.score import Score
 from tscp_core.api.verdict import Verdict
 from tscp_core.locations import APP_FOLDER
 
@@ -64,12 +68,27 @@ def test_the_results_tables_are_those_of_the_saved_runs():
 PUBLIC = {name: getattr(tscp_core, name) for name in tscp_core.__all__}
 # A mapping can have no docstring, so its rows have it.
 PUBLIC |= {"METHODS": type(METHODS["tscp"]), "result": Result, "result.verdict": Verdict}
+PUBLIC |= {"result.score": Score, "result.window": Window, "study": Compared}
 
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_every_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = dict(vars(inspect.getmodule(PUBLIC[name])))
-    example = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, names, name, None, None)
-    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
-    assert (failed, tried > 0) == (0, True)
+    public, names = PUBLIC[name], dict(vars(inspect.getmodule(PUBLIC[name])))
+    # Of a simulator only the fields are public.
+    classes = public.__mro__ if inspect.isclass(public) and name != "Simulator" else ()
+    ours = [each for each in classes if each.__module__.startswith("tscp_core")]
+    members = [pair for each in ours for pair in vars(each).items()]
+    methods = [
+        getattr(public, key)
+        for key, member in members
+        if inspect.isroutine(getattr(member, "__func__", member))
+        and not (key.startswith(("_", "set_")) or isinstance(member, cached_property))
+    ]
+    # A method's example goes on from its class's.
+    for each in (public, *methods):
+        example = doctest.DocTestParser().get_doctest(each.__doc__ or "", names, name, None, None)
+        runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+        failed, tried = runner.run(example, clear_globs=False)
+        assert (failed, tried > 0) == (0, True), each
+        names = example.globs

@@ -37,6 +37,11 @@ class Compared:
             the columns of `tscp compare`, such as `coverage`, `hardest_quarter`, `width_ratio`,
             `volume` and `true_volume`. A sweep's setting is the first column.
         notes: how to read the figures, and why any of our methods could not run.
+
+    >>> from tscp_core import Simulator, compare
+    >>> study = compare(Simulator(), ["tscp", "unscaled"], trials=5)
+    >>> study.frame.method.tolist()
+    ['tscp', 'unscaled']
     """
 
     def __init__(
@@ -47,21 +52,31 @@ class Compared:
 
     @cached_property
     def frame(self) -> pd.DataFrame:
+        """Every figure of the study, as a pandas DataFrame."""
         settings = pd.DataFrame([point.scenario.settings() for point in self._points])
         by_row = settings.iloc[self._table.index].to_dict("list")
         return results_frame(self._table.reset_index(drop=True), by_row)
 
     def plot(self) -> go.Figure:
-        """A Plotly figure of each method's coverage, its evenness and its width."""
+        """Return a Plotly figure of each method's coverage, its evenness and its width.
+
+        >>> figure = study.plot()
+        """
         levels = [self._points[k].scenario.coverage for k in self._table.index]
         return study_figure(self._table.assign(target_coverage=levels), self._swept)
 
     def to_csv(self, path: PathName) -> None:
-        """Write `frame` as CSV."""
+        """Write `frame` as CSV to the file `path`.
+
+        >>> study.to_csv("study.csv")
+        """
         write_whole(Path(path), spreadsheet_csv(self.frame))
 
     def to_latex(self, path: PathName) -> None:
-        """Write the main columns as a LaTeX table, which needs the package booktabs."""
+        """Write the main columns to the file `path`, as a LaTeX table that needs booktabs.
+
+        >>> study.to_latex("study.tex")
+        """
         write_whole(Path(path), results_latex(self._table))
 
     def __repr__(self) -> str:

@@ -28,6 +28,13 @@ class Window:
         notes: what the window means and what it rests on, or the nearest miss if there is none.
 
     A window is true in an `if` when one was found, and printing it gives the ranges and the notes.
+
+    >>> from sklearn.datasets import load_diabetes
+    >>> from tscp_core import joint_intervals
+    >>> patients = load_diabetes(scaled=False, as_frame=True).data
+    >>> result = joint_intervals(patients, "bp", features=["age", "bmi"], goal={"bp": (None, 115)})
+    >>> result.window(["age", "bmi"]).lowest_chance >= 0.9
+    True
     """
 
     def __init__(self, window: windows.Window, doubts: Sequence[str]) -> None:

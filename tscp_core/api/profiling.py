@@ -25,7 +25,10 @@ _MOST_TARGETS = 10
 def start_and_now(
     profiler: Profiler, row: Any, analysis: Analysis, inputs: Sequence[Input]
 ) -> tuple[Values, Values]:
-    """Some inputs' values change the typical row. A label is looked up in `inputs`, in order."""
+    """Return the inputs' values to start from, and those of the row that a caller named.
+
+    Some inputs' values change the typical row. A label is looked up in `inputs`, in order.
+    """
     if row is None:
         return profiler.typical, profiler.typical
     if isinstance(row, Mapping | pd.Series):
@@ -46,6 +49,7 @@ def start_and_now(
 def figure(
     profiler: Profiler, rows: tuple[Values, Values], names: Sequence[str], goals: Goals, word: str
 ) -> go.Figure:
+    """Return the profiler's figure for these inputs, under the verdict's `word`."""
     moved = [name for name in profiler.ranked if rows[0][name] != rows[1][name]]
     names = (
         names or list(dict.fromkeys([*moved, *profiler.ranked]))[: max(USUAL_INPUTS, len(moved))]
@@ -62,6 +66,7 @@ def figure(
 
 
 def _labelled(label: Any, inputs: Sequence[Input], analysis: Analysis) -> pd.DataFrame:
+    """Return the one row with this label in an index, or with this name in a column."""
     for given in inputs:
         rows = given.table.under_names(analysis.settings.columns).frame
         index = rows.index if given.frame is None else given.frame.index

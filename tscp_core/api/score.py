@@ -39,7 +39,10 @@ class Score:
         self.notes: tuple[str, ...] = tuple(map(str, scored.notes))
 
     def plot(self) -> go.Figure:
-        """A Plotly figure of the coverage over time, at each level."""
+        """Return a Plotly figure of the coverage over time, at each level.
+
+        >>> figure = result.score(later).plot()
+        """
         return go.Figure(score_figure(self._scored)).update_layout(template="plotly_white")
 
     def __repr__(self) -> str:

@@ -31,7 +31,7 @@ def joint_intervals(
     confidence_level: Any = None,
     **settings: Any,
 ) -> Result:
-    """An interval for each target, such that all hold together, with a verdict on whether they do.
+    """Return an interval for each target, such that all hold together, and a verdict on them.
 
     What is not given is chosen as the dashboard chooses for an upload, and `result.notes` says
     what. Those choices may improve from release to release. A saved project keeps them.
@@ -123,7 +123,7 @@ def alpha_of(confidence_level: Any, alpha: Any) -> Any:
 
 
 def open_project(path: str | os.PathLike[str]) -> Result:
-    """The result of a project that the dashboard, the command or `result.save` has written.
+    """Return the result of a project that the dashboard, the command or `result.save` wrote.
 
     A project holds its table and settings but no model, so this fits again with the same seed. It
     warns if that no longer gives the results that were saved.

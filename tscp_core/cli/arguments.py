@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
+from tscp_core.cli.help_text import EXAMPLES, PURPOSES, USAGES
 from tscp_core.errors import InputError
 from tscp_core.locations import installed_version
 from tscp_core.methods.registry import METHODS
@@ -29,10 +30,23 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"tscp {installed_version()}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    def command(name: str, text: str, *groups: Callable[[Any], None]) -> None:
-        subparser = commands.add_parser(name, help=text, description=text)
-        for add in groups:
-            add(subparser.add_argument)
+    def command(name: str, text: str, *parts: Callable[[Any], None]) -> None:
+        own = commands.add_parser(
+            name,
+            help=text,
+            description=text,
+            usage=USAGES.get(name),
+            epilog=EXAMPLES.get(name),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        groups = {title: own.add_argument_group(title) for title in PURPOSES}
+
+        def add(flag: str, **options: Any) -> None:
+            title = next((title for title, flags in PURPOSES.items() if flag in flags), None)
+            (groups[title] if title else own).add_argument(flag, **options)
+
+        for declare in parts:
+            declare(add)
 
     command("app", "Start the dashboard (the default).", _app)
     command(
@@ -109,7 +123,8 @@ def _table(add: Callable[..., object]) -> None:
     add(
         "--residual",
         metavar="KIND",
-        help="absolute (default), normalized, quantile, relative or auto",
+        help="how widths vary by row: absolute (not at all, the default), normalized, "
+        "quantile, relative or auto",
     )
     add(
         "--split",
@@ -123,7 +138,12 @@ def _table(add: Callable[..., object]) -> None:
         choices=("rearrange", "keep"),
         help="rearrange reads codes such as 202401, columns of periods and totals; keep does not",
     )
-    add("--track", **_SWITCH, help="keep up with time; implies --split time")
+    add(
+        "--track",
+        **_SWITCH,
+        help="adjust the widths after each hit or miss, so that they follow drift; implies "
+        "--split time",
+    )
     add("--delay", type=_whole(1), metavar="N", help="times, or rows, until true values are known")
     add("--window", type=_whole(2), metavar="N", help="how many recent rows calibrate")
     add("--origin", metavar="COLUMN", help="with one forecast step a row: when it was made")
@@ -161,13 +181,24 @@ def _series(add: Callable[..., object]) -> None:
 
 
 def _intervals(add: Callable[..., object]) -> None:
-    add("--auto", action="store_true", help="choose what is not given, as the dashboard would")
-    add("--new", metavar="FILE", help="rows to predict (default: blank targets, else test rows)")
+    add("--auto", action="store_true", help="choose the model and all else that you leave out")
+    add(
+        "--new",
+        metavar="FILE",
+        help="a table of rows to predict (default: the rows of FILE with blank targets, or "
+        "else its test rows)",
+    )
     add("--every-row", **_SWITCH, help="cross-validate, so that every row trains and calibrates")
     add("--partial", **_SWITCH, help="learn from, and narrow, rows with only some targets known")
     add("--recent", **_SWITCH, help="use each series' recent values, and refit; implies --track")
-    add("--ahead", type=_whole(1), metavar="N", help="a band for the next N times of a history")
-    add("--series", action="extend", nargs="+", metavar="COLUMN", help="what tells series apart")
+    add("--ahead", type=_whole(1), metavar="N", help="forecast the next N times of each series")
+    add(
+        "--series",
+        action="extend",
+        nargs="+",
+        metavar="COLUMN",
+        help="the columns that name a series, such as the shop",
+    )
     add(
         "--rollup",
         action="extend",
@@ -177,7 +208,11 @@ def _intervals(add: Callable[..., object]) -> None:
     )
     add("--per", choices=_PERIODS, help="add up the rows of each series within each period")
     add("--gaps", choices=("zero", "unknown"), help="what a time without a row means")
-    add("--group", metavar="COLUMN", help="calibrate within each of its groups")
+    add(
+        "--group",
+        metavar="COLUMN",
+        help="give each value of this column, such as each site, its own guarantee",
+    )
     add(
         "--limit",
         action="append",
@@ -186,9 +221,15 @@ def _intervals(add: Callable[..., object]) -> None:
         help="limits known from outside the data; either may be left out, as in Sales=0:",
     )
     each = {"action": "append", "default": []}
-    add("--only", **each, metavar="TARGET=SIDE", help="upper (at most) or lower (at least)")
+    add("--only", **each, metavar="TARGET=SIDE", help="give only a target's upper or lower end")
     add("--whole", **each, metavar="TARGET", help="a target that is always a whole number")
-    add("--shares", action="extend", nargs="*", metavar="TARGET", help="targets that make a whole")
+    add(
+        "--shares",
+        action="extend",
+        nargs="*",
+        metavar="TARGET",
+        help="targets that add up to a whole, such as percentages",
+    )
     add("--total", **each, metavar="NAME=A+B", help="a weighted sum of targets, such as Net=A-2*B")
     add(
         "--goal",
@@ -196,13 +237,28 @@ def _intervals(add: Callable[..., object]) -> None:
         metavar="TARGET=LOW:HIGH",
         help="what is wanted, also as Test=pass or Grade=medium:; adds each row's chance",
     )
-    add("--shortlist", type=float, metavar="SHARE", help="pick rows, at most SHARE of which miss")
+    add(
+        "--shortlist",
+        type=float,
+        metavar="SHARE",
+        help="pick rows of which at most SHARE, such as 0.1, miss a goal",
+    )
     add("--map", nargs=2, metavar=("ACROSS", "UP"), help="two inputs to map in the HTML report")
     add("--map-shows", metavar="WHAT", help='chance, a target, or "width of TARGET"')
     add("--control", **each, metavar="INPUT", help="an input to find a safe range for")
     add("--constraint", **each, metavar="TEXT", help='on the inputs, such as "A + 2*B <= 100"')
-    add("--hold", **each, metavar="INPUT=VALUE", help="the setting that a map or window is around")
-    add("--chance", type=float, metavar="SHARE", help="the least that is safe (default: 0.9)")
+    add(
+        "--hold",
+        **each,
+        metavar="INPUT=VALUE",
+        help="the value at which a map or a window holds an input",
+    )
+    add(
+        "--chance",
+        type=float,
+        metavar="SHARE",
+        help="the chance of meeting the goals that counts as safe (default: 0.9)",
+    )
     add("--project", metavar="P.tscp", help="take settings, and without FILE the table, from it")
     add("--save", metavar="P.tscp", help="write a project, which contains the table")
     add("--strict", action="store_true", help="write the result, but exit with 3 unless sound")
@@ -223,9 +279,24 @@ def _common(add: Callable[..., object]) -> None:
     add("--alpha", type=float, help="the share of rows allowed a miss (default: 0.1)")
     add("--model", metavar="KEY", help="such as least-squares (default), forest or auto")
     add("--method", action="extend", nargs="+", default=[], metavar="KEY", help=", ".join(METHODS))
-    add("--seed", type=_whole(0), metavar="N", help="default: 0")
-    add("--calibration-size", type=_whole(2), metavar="N", help="rows (default: a fifth)")
-    add("--out", metavar="FILE", help="CSV; for intervals also .xlsx or .html (default: print)")
+    add(
+        "--seed",
+        type=_whole(0),
+        metavar="N",
+        help="for the random split and the model (default: 0)",
+    )
+    add(
+        "--calibration-size",
+        type=_whole(2),
+        metavar="N",
+        help="how many rows size the intervals (default: a fifth)",
+    )
+    add(
+        "--out",
+        metavar="FILE",
+        help="the file to write: .csv, or .xlsx or .html for intervals, or .tex for a study "
+        "(default: print)",
+    )
 
 
 def _reading(add: Callable[..., object]) -> None:

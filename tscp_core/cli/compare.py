@@ -21,6 +21,7 @@ _TRIALS = 50
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
+    """Run the comparison, print its table, and return the exit code."""
     if arguments.split == "cross":
         raise InputError("Comparing methods needs test rows. Leave out --split cross.")
     out = check_out(arguments.out, notes, arguments.file, formats=LATEX)

@@ -19,7 +19,7 @@ from tscp_core.sources.targets.number import Ends
 
 
 def given_settings(arguments: Namespace) -> dict[str, Any]:
-    """A flag gives the setting of its own name. `--method` is left to each command."""
+    """Return the settings that the flags give. `--method` is left to each command."""
     given = {
         name: tuple(value) if isinstance(value, list) else value
         for name, value in vars(arguments).items()
@@ -40,6 +40,7 @@ def given_settings(arguments: Namespace) -> dict[str, Any]:
 
 
 def read(path: str, settings: Settings, notes: list[str], like: Table | None = None) -> Table:
+    """Return the table in a file, and add the reader's guesses to `notes`."""
     if path.lower().endswith(SUFFIX):
         raise InputError(
             f"{path} is a project, not a table. Open it with tscp intervals --project."
@@ -57,7 +58,10 @@ def _cut(text: str, targets: Sequence[str]) -> tuple[str, str]:
 
 
 def _ends(flag: str, texts: tuple[str, ...], targets: Sequence[str]) -> dict[str, Ends]:
-    """A target's two ends may come in one flag or in two. Those of a goal may be labels."""
+    """Return each target's two ends, from flags such as TARGET=LOW:HIGH.
+
+    The ends may come in one flag or in two. Those of a goal may be labels.
+    """
     ends: dict[str, dict[int, float | str]] = {}
     for text in texts:
         target, span = _cut(text, targets)

@@ -37,6 +37,7 @@ _FORMATS = {".xlsx": workbook, ".html": report, ".htm": report}
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
+    """Write the intervals, add what the user should know to `notes`, and return the exit code."""
     inputs = arguments.file, arguments.new
     save = arguments.save and check_project("--save", arguments.save, *inputs, arguments.out)
     out = check_out(arguments.out, notes, *inputs, arguments.project, formats=_FORMATS)
@@ -51,7 +52,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         about_the_region = region_words.summary(region)
     notes += (each.described(settings, as_flags) for each in analysis.statements)
     if analysis.chosen:
-        notes.append(f"Chosen as the dashboard would: {as_flags(analysis.chosen)}")
+        notes.append(f"Settings that were chosen for you: {as_flags(analysis.chosen)}")
     notes += [*analysis.notes_on(verdict), *filter(None, [analysis.difference()])]
 
     pins = list(map(Pin.from_record, analysis.pins))
@@ -72,16 +73,18 @@ def run(arguments: Namespace, notes: list[str]) -> int:
 
     intervals, terms = handout.intervals, verdict.fitted.terms
     which = "test row" if terms.has_test_rows and not verdict.evidence.has_new_rows else "row"
-    notes += (
+    # What a reader needs first comes first: whether to trust the result, and what it is.
+    notes[:0] = (
+        *verdict_lines(verdict, settings),
         f"{terms.label} at {wording.level(verdict.evidence.level)}, from {terms.rows:,} "
         f"calibration rows: intervals for {counted(len(intervals.frame), which)}. {terms.promise}",
-        *handout.choices_in_words,
         *intervals.notes,
-        *verdict_lines(verdict, settings),
         *filter(None, [own_bands(verdict)]),
         *goal_words.summary(goal_chances),
         *about_the_region,
+        *([f"Wrote {arguments.out}."] if out else []),
     )
+    notes += handout.choices_in_words
     return NOT_SOUND if arguments.strict and not is_sound else 0
 
 
@@ -99,6 +102,7 @@ def _check_region_is_used(arguments: Namespace, settings: Settings, out: Path | 
 
 
 def _analysis(arguments: Namespace, notes: list[str]) -> tuple[Analysis, Table | None]:
+    """Return the analysis that the flags ask for, and the table of `--new` if there is one."""
     given = given_settings(arguments)
     if len(arguments.method) > 1:
         raise InputError("Intervals come from one method. Give one, or use tscp compare.")

@@ -52,7 +52,10 @@ _PRINTED = [
 def check_out(
     out: str | None, notes: list[str], *inputs: str | None, formats: Collection[str] = ()
 ) -> Path | None:
-    """`formats` are the endings, other than a CSV's, that the command can write."""
+    """Return the path that `--out` names, after checking that it can be written.
+
+    `formats` are the endings, other than a CSV's, that the command can write.
+    """
     if out is None:
         return None
     path = check_result("--out", out, *inputs)
@@ -65,6 +68,7 @@ def check_out(
 
 
 def print_bytes(content: bytes) -> None:
+    """Write to standard output, and raise BrokenPipeError if its reader has gone."""
     try:
         sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()
@@ -79,7 +83,7 @@ def print_bytes(content: bytes) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[None]:
-    """Appears on a terminal once the work has taken a while."""
+    """Show the time spent on a terminal, once the work within has taken a while."""
     look = "Working: {elapsed}"
     bar = tqdm(total=1.0, disable=None, leave=False, delay=2, miniters=0, bar_format=look)
     with bar, listening(lambda share: bar.update(0 if share is None else share - bar.n)):
@@ -89,6 +93,7 @@ def progress_bar() -> Iterator[None]:
 def study_with_progress(
     scenarios: Sequence[Scenario], trials: int, arguments: Namespace, notes: list[str]
 ) -> list[Study]:
+    """Run the trials under a progress bar, and note why any method could not run."""
     with tqdm(total=trials, unit="trial", disable=None, leave=False) as bar:
         studies = run_trials(
             scenarios,
@@ -105,6 +110,7 @@ def study_with_progress(
 
 
 def report(table: pd.DataFrame, out: Path | None, settings: dict[str, str] | None = None) -> None:
+    """Print a study's main columns, and write the whole table to `out` if there is one."""
     if out is not None:
         is_latex = out.suffix.lower() in LATEX
         write_whole(out, results_latex(table) if is_latex else results_csv(table, settings))

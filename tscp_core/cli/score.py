@@ -21,6 +21,7 @@ _MOST_LISTED = 20
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
+    """Score the issued intervals, print the figures, and return the exit code."""
     out = check_out(arguments.out, notes, arguments.issued, arguments.actuals)
     given = given_settings(arguments)
     reading = Settings(**{name: given[name] for name in READING if name in given})
@@ -47,7 +48,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     notes += scored.notes
     if len(scored.unmatched):
         notes += scored.unmatched[:_MOST_LISTED].to_string(index=False).splitlines()
-    notes.append(f"Verdict: {scored.word}. {scored.sentence}")
+    notes.insert(0, f"Verdict: {scored.word}. {scored.sentence}")
     return NOT_SOUND if arguments.strict and scored.word != "sound" else 0
 
 

@@ -12,6 +12,7 @@ _MOST_ROWS_NAMED = 5
 
 
 def verdict_lines(verdict: Verdict, settings: Settings) -> list[str]:
+    """Return the verdict, its reasons, the first flagged rows and the advice, as lines."""
     lines = [f"Verdict: {verdict.word}. {verdict.sentence}"]
     lines += (_line("  ", finding, settings) for finding in verdict.problems.values())
     for row in verdict.flagged_table(_MOST_ROWS_NAMED).to_dict("records"):

@@ -18,11 +18,15 @@ from tscp_core.methods.union import union_covers
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """A calibrated box. Get one from `calibrate` or `from_json`.
+    """The thresholds that a method has found, one for each target.
+
+    Get one from `calibrate` or `from_json`. With absolute residuals, a target's interval is its
+    prediction ± its threshold.
 
     Public:
         thresholds: (d,) largest covered residual of each target; +∞ where unbounded.
-        log_volume: log of the region's volume; +∞ if unbounded, None for signed residuals.
+        log_volume: log of the product of the thresholds, which the paper calls the volume. It is
+            +∞ if unbounded, and None for signed residuals.
         notes: what the reader should know about this result.
         covers, to_json, from_json.
 
@@ -55,7 +59,18 @@ class Calibration:
         self.thresholds.setflags(write=False)
 
     def covers(self, residuals: Any) -> Mask:
-        """(m,) whether each row of (m, d) residuals is inside. A single row may be (d,)."""
+        """Return, for each row of residuals, whether all its targets are within the thresholds.
+
+        Args:
+            residuals: an (m, d) array or a DataFrame, whose columns match by name. A single row may
+                be (d,).
+
+        Returns:
+            A Boolean array of shape (m,).
+
+        >>> box.covers([5, 50])
+        array([ True])
+        """
         d = len(self.thresholds)
         matrix = as_matrix(in_named_order(residuals, self.targets, "residuals"), "residuals")
         if np.ndim(residuals) == 1 and len(matrix) == d:
@@ -75,12 +90,24 @@ class Calibration:
         return np.all(matrix <= self.thresholds, axis=1)
 
     def to_json(self) -> str:
-        """Strict JSON with a format version. A saved LWC union holds the calibration residuals."""
+        """Return this calibration as JSON text, which later releases can read.
+
+        Only the method "tscp-lwc" saves the calibration residuals too.
+
+        >>> text = box.to_json()
+        """
         return saved.dump(self)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Calibration":
-        """Read what `to_json` or the dashboard wrote."""
+        """Return the calibration in this JSON `text`, as `to_json` or the dashboard wrote it.
+
+        Raises:
+            InputError: if the text is damaged, no calibration, or from a newer release.
+
+        >>> Calibration.from_json(box.to_json()).thresholds
+        array([ 19., 190.])
+        """
         return saved.load(text, cls)
 
     @cached_property

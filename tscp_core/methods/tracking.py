@@ -54,7 +54,9 @@ def track(
     window: int | None = None,
     signed: bool = False,
 ) -> Path:
-    """Thresholds for rows in time order that hold together for 1 − alpha of them in the long run.
+    """Return thresholds for rows in time order, which adjust so that they keep up with drift.
+
+    In the long run, 1 − alpha of the rows have all their residuals within their thresholds.
 
     Args:
         residuals: (T, d) in time order, from a model that never saw these rows.

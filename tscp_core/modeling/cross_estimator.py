@@ -67,10 +67,18 @@ class JointCrossConformalRegressor(BaseEstimator):
         self.seed = seed
 
     def fit_conformalize(self, X: Any, Y: Any, groups: Any = None) -> Self:
-        """Y is (n,), (n, 1) or (n, d).
+        """Fit a model for each fold, and size the intervals on the rows that each left out.
 
-        `groups` gives each row's customer, site or batch, if the rows to predict will be from new
-        ones. Folds then hold whole groups. Leave that column out of X.
+        Args:
+            X: the features.
+            Y: the targets, of shape (n,), (n, 1) or (n, d).
+            groups: each row's customer, site or batch, if the rows to predict will be from new
+                ones. Folds then hold whole groups. Leave that column out of X.
+
+        Returns:
+            This model.
+
+        >>> model = model.fit_conformalize(data[:60, :4], data[:60, 4:])
         """
         self.__dict__.pop("_model", None)
         self._alpha()
@@ -100,12 +108,23 @@ class JointCrossConformalRegressor(BaseEstimator):
         return self
 
     def predict(self, X: Any) -> Array:
-        """(m, d) the mean of the folds' predictions."""
+        """Return the mean of the folds' predictions for the m rows of `X`, of shape (m, d).
+
+        >>> model.predict(data[60:, :4]).shape
+        (382, 6)
+        """
         features = self._checked(X)
         return np.mean([fold.predictor.band(features).point for fold in self._model.folds], axis=0)
 
     def predict_interval(self, X: Any) -> tuple[Array, Array]:
-        """(m, d) predictions and (m, d, 2) lower and upper ends, unbounded if rows are too few."""
+        """Return the predictions and the intervals for the m rows of `X`.
+
+        Returns:
+            Predictions of shape (m, d), and lower and upper ends of shape (m, d, 2). The ends are
+            infinite if the rows are too few for the level.
+
+        >>> points, intervals = model.predict_interval(data[60:, :4])
+        """
         features = self._checked(X)
         return self._model.intervals(self._model.bands(features), self._alpha())
 

@@ -96,10 +96,18 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
     def fit(
         self, X: Any, y: Any = None, sample_weight: Any = None, *, Y: Any = None, **parameters: Any
     ) -> Self:
-        """Fit on training rows, and discard any calibration. y is (n,), (n, 1) or (n, d).
+        """Fit the estimator on training rows, and discard any earlier calibration.
 
-        `Y` is another name for `y`. All else goes to the estimator's own `fit`. If y has
-        blanks, each target learns from the rows that have it.
+        Args:
+            X: the features, in any form that the estimator takes.
+            y: the targets, of shape (n,), (n, 1) or (n, d). If it has blanks, each target learns
+                from the rows that have it. `Y` is another name for it.
+            sample_weight, **parameters: passed to the estimator's own `fit`.
+
+        Returns:
+            This model.
+
+        >>> model = model.fit(X[:300], Y[:300])
         """
         for stale in (*_LEARNED, "_predictor", "_targets", "_features", "_signature"):
             self.__dict__.pop(stale, None)
@@ -114,7 +122,18 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         return self
 
     def conformalize(self, X: Any, y: Any = None, *, Y: Any = None) -> Self:
-        """Calibrate on rows that the estimator has never seen."""
+        """Size the intervals on calibration rows, which the estimator must never have seen.
+
+        Args:
+            X: the calibration rows' features.
+            y: their targets, without blanks. `Y` is another name for it.
+
+        Returns:
+            This model, with `calibration_` set.
+
+        >>> model.conformalize(X[300:400], Y[300:400]).calibration_.thresholds.shape
+        (6,)
+        """
         self.__dict__.pop("calibration_", None)
         if self._predictor is None:
             self._features = None
@@ -153,11 +172,25 @@ class JointConformalRegressor(RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> Array:
-        """(m, d) predictions; under quantile residuals, the middle of the two quantiles."""
+        """Return the predictions for the m rows of `X`, as an array of shape (m, d).
+
+        Under quantile residuals, a prediction is the middle of the two quantiles.
+
+        >>> model.predict(X[400:]).shape
+        (42, 6)
+        """
         return self._band(self._fitted_predictor(), X).point
 
     def predict_interval(self, X: Any) -> tuple[Array, Array]:
-        """(m, d) predictions and (m, d, 2) lower and upper ends, also when d = 1."""
+        """Return the predictions and the intervals for the m rows of `X`.
+
+        Returns:
+            Predictions of shape (m, d), and lower and upper ends of shape (m, d, 2), also when
+            there is one target.
+
+        >>> points, intervals = model.predict_interval(X[400:])
+        >>> lower, upper = intervals[..., 0], intervals[..., 1]
+        """
         if not hasattr(self, "calibration_"):
             first = "" if self.__sklearn_is_fitted__() else "fit(X_train, Y_train) and "
             raise WrongOrder(f"There is no calibration yet. Call {first}conformalize(X, Y) first.")
