@@ -66,17 +66,23 @@ class Special(Protocol):
     def is_a_number(self) -> bool:
         """Whether the band's core and reach mean anything for this target."""
 
-    def take(self, rows: Index | slice) -> Self: ...
+    def take(self, rows: Index | slice) -> Self:
+        """Return this part for only the given rows."""
 
-    def among(self, rows: Index, count: int) -> Self: ...
+    def among(self, rows: Index, count: int) -> Self:
+        """Return this part spread out to `count` rows, with its own at the positions `rows`."""
 
-    def with_rows(self, rows: Mask, other: Self) -> Self: ...
+    def with_rows(self, rows: Mask, other: Self) -> Self:
+        """Return this part with the marked rows taken from `other`."""
 
-    def residuals(self, band: "Band", truth: Array) -> Array: ...
+    def residuals(self, band: "Band", truth: Array) -> Array:
+        """Return each row's residual, given the target's true values."""
 
-    def half_widths(self, band: "Band", thresholds: Array) -> Array: ...
+    def half_widths(self, band: "Band", thresholds: Array) -> Array:
+        """Return half the width of each row's interval or set under these thresholds."""
 
-    def intervals(self, band: "Band", thresholds: Array) -> Array: ...
+    def intervals(self, band: "Band", thresholds: Array) -> Array:
+        """Return the two ends of each row's interval or set under these thresholds."""
 
     def mean_point(self, others: Sequence[Self], plain: Array) -> Array:
         """Return the prediction of several models. `plain` is the mean of theirs."""

@@ -53,9 +53,11 @@ class Predictor(Protocol):
         """The training rows' out-of-sample bands, or None if it has learned from no rows."""
 
     @property
-    def fitted(self) -> "FittedModel | None": ...
+    def fitted(self) -> "FittedModel | None":
+        """The fitted model behind the predictions, or None if there is no single one."""
 
-    def band(self, features: Any, /) -> Band: ...
+    def band(self, features: Any, /) -> Band:
+        """Return the band that is predicted for these rows."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,8 @@ from tscp_core.modeling.training import Fitted, Training
 class BandModel(Protocol):
     """A trained model that gives a band for any rows."""
 
-    def band(self, features: Any) -> Band: ...
+    def band(self, features: Any) -> Band:
+        """Return the band that is predicted for these rows."""
 
     def held_out(self) -> Band:
         """Return each training row's band, as if the row had not been learned from."""
