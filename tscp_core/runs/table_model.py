@@ -51,12 +51,14 @@ class TableModel:
         features = self._features(rows.features)
 
         def training(rows: Rows, rehearsal: Rehearsal | None, wanted: Sequence[str]) -> Training:
+            """Return what the models of the wanted targets are trained from, given their rows."""
             own, d = model.for_targets(data.targets, wanted), truth.shape[1]
             learner = partial(own.learn, seed, rehearsal=rehearsal)
             prefit = [own.own.as_it_is()] if own.own and own.is_prefit else []
             return Training(learner, rows, seed, model.quantiles, prefit, rehearsal, has_trend, d)
 
         def fit(chosen: Index, targets: Index) -> FittedModel:
+            """Fit the model of some targets to the chosen training rows."""
             own = Rows(take_rows(features, chosen), truth[np.ix_(chosen, targets)])
             held_out = data.holdout.rehearsal(data, rows.features.iloc[chosen])
             names, kind = [data.targets[j] for j in targets], data.kinds[targets[0]]
@@ -76,16 +78,21 @@ class TableModel:
                 self.fitted = FittedModel.learn(model.kind, whole)
 
     def band(self, frame: pd.DataFrame) -> Band:
+        """Return the band that is predicted for these rows, with any detection limits."""
         with self._model.one_thread():
             return self.fitted.band(self._features(frame)).with_special(self._limits)
 
     @property
     def out_of_sample(self) -> OutOfSample:
+        """The training rows with their bands, each predicted as if it were new."""
         with self._model.one_thread():
             seen = self.fitted.out_of_sample
         return replace(seen, band=seen.band.with_special(self._limits)) if self._limits else seen
 
     def _features(self, frame: pd.DataFrame) -> Array | pd.DataFrame:
+        """Return the rows' features as the model takes them: encoded, or as a frame for a user's
+        own.
+        """
         inputs = self._columns.select(frame)
         if self._encoder is None:
             return inputs
@@ -100,7 +107,7 @@ def _trend(
     data: DataSet,
     rehearsal: Rehearsal | None,
 ) -> tuple[bool, Mask]:
-    """Whether a trend is worth following, and the encoded columns that mislead on rows to come."""
+    """Return whether a trend is worth following, and the encoded columns that would mislead."""
     of_the_split = encoder.origins == data.holdout.column
     if not (rehearsal and rehearsal.forward):
         return False, of_the_split
@@ -132,6 +139,7 @@ class AroundPredictions:
             self.out_of_sample = OutOfSample.where_complete(held_out, truth, training.rehearsal)
 
     def band(self, frame: pd.DataFrame) -> Band:
+        """Return the band around these rows' given predictions."""
         given = self._columns.band(frame)
         shaped = band_where_known(self.fitted, given.point) if self.fitted else given
         return self._with_labels(shaped, given)
@@ -143,13 +151,14 @@ class AroundPredictions:
 
 
 def band_where_known(model: FittedModel, features: Array) -> Band:
-    """A row with a blank among its features gets no prediction."""
+    """Return the model's band, with no prediction for a row that has a blank feature."""
     blank = np.where(np.isfinite(features).all(axis=1, keepdims=True), 0, np.nan)
     band = model.band(np.nan_to_num(features))
     return replace(band, point=band.point + blank, low=band.low + blank, high=band.high + blank)
 
 
 def fit_predictor(scenario: Scenario, rows: Rows) -> Predictor:
+    """Fit the predictor that suits the source: a table's model, a series' or given predictions."""
     data = scenario.data
     if data.predictions:
         return AroundPredictions(data, rows, scenario.seed)
