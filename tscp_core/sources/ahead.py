@@ -30,6 +30,8 @@ _TIMES_TO_COMPARE = 14
 
 
 class UnknownFuture(InputError):
+    """The error for a forecast that needs future values of some inputs, which were not given."""
+
     def __init__(self, inputs: Sequence[str], count: int) -> None:
         super().__init__(
             Message(
@@ -230,6 +232,7 @@ class PlainHistory:
         return future
 
     def _first_origins(self, truth: Array, ticks: Array) -> Index:
+        """Return the origins of a new backtest, and refuse a history that is too short for one."""
         horizon = self.horizon
         are_dates = self.table.frame[horizon.time].dtype.kind == "M"
         try:
@@ -309,6 +312,7 @@ def _times_under_way(counts: Index, most: int) -> int:
 
 
 def _check_size(horizon: Horizon) -> None:
+    """Refuse a horizon whose steps times targets are more than can hold together."""
     if horizon.steps * len(horizon.targets) > MAX_TARGETS:
         raise InputError(
             Message(
@@ -322,6 +326,7 @@ def _check_size(horizon: Horizon) -> None:
 
 
 def _check_values(truth: Array, targets: Sequence[str]) -> None:
+    """Refuse targets that have no value at all."""
     if blank := [name for name, own in zip(targets, truth.T, strict=True) if np.isnan(own).all()]:
         raise InputError(
             Message(
@@ -332,6 +337,7 @@ def _check_values(truth: Array, targets: Sequence[str]) -> None:
 
 
 def _check_one_calendar(history: Series) -> None:
+    """Refuse series that mostly have different times from each other."""
     ticks = pd.Series(history.known_at).sort_values()
     if (ticks.groupby(history.codes[ticks.index]).diff() == 1).mean() < _IN_STEP:
         raise InputError(

@@ -17,11 +17,13 @@ _TELLING = 0.9
 
 
 def partly_known(truth: Array) -> Mask:
+    """Return which rows have some targets, but not all."""
     blank = np.isnan(truth)
     return np.asarray(blank.any(axis=1) & ~blank.all(axis=1))
 
 
 def too_few_complete(truth: Array) -> bool:
+    """Return whether too few rows have every target, while some rows are partly measured."""
     known = ~np.isnan(truth)
     complete, fewest = known.all(axis=1).sum(), known.sum(axis=0).min()
     has_own_rows = fewest >= _ROWS_FOR_EACH_TARGET * truth.shape[1]
@@ -30,7 +32,10 @@ def too_few_complete(truth: Array) -> bool:
 
 
 def sizes_with_blanks(complete: int, partial: int) -> Sizes:
-    """Only complete rows can calibrate and test, so those come first, and a fifth still trains."""
+    """Return the split sizes for a table with so many complete and partly measured rows.
+
+    Only complete rows can calibrate and test, so those come first, and a fifth still trains.
+    """
     plain, wanted = (default_sizes(n, trains=True) for n in (complete, complete + partial))
     spare = complete - FEWEST_ROWS
     calibration = min(wanted.calibration, _AMPLE_CALIBRATION, complete // 2, spare * 2 // 3)
@@ -39,7 +44,10 @@ def sizes_with_blanks(complete: int, partial: int) -> Sizes:
 
 
 def completed_later(inputs: pd.DataFrame, truth: Array) -> Mask:
-    """Partly measured rows that the table also has in full. They would give its values away."""
+    """Return which partly measured rows the table also has in full.
+
+    Training on them would give the complete row's values away.
+    """
     keys, is_complete = row_keys(inputs, truth[:, :0]), ~np.isnan(truth).any(axis=1)
     # Where inputs take few values, rows agree by chance.
     if len(set(keys[is_complete])) < _TELLING * is_complete.sum():
@@ -50,6 +58,6 @@ def completed_later(inputs: pd.DataFrame, truth: Array) -> Mask:
 
 
 def measured_together(truth: Array, targets: Sequence[str]) -> pd.DataFrame:
-    """How many rows have both of two targets. The diagonal has each one's own count."""
+    """Return a table of how many rows have both of two targets, with own counts on the diagonal."""
     known = (~np.isnan(truth)).astype(np.float64)
     return pd.DataFrame((known.T @ known).astype(int), list(targets), list(targets))

@@ -32,6 +32,8 @@ _MARGIN = 1.01
 
 
 class Rule(Protocol):
+    """A rule by which the times of a calendar follow each other."""
+
     @property
     def words(self) -> str:
         """How often the times come, such as "every 28 days"."""
@@ -53,6 +55,7 @@ class FixedStep:
 
     @property
     def words(self) -> str:
+        """How often the times come, such as "every 28 days"."""
         for unit, length in _UNITS.items():
             if not self.step % length:
                 return _every(self.step // length, unit)
@@ -60,9 +63,11 @@ class FixedStep:
 
     @property
     def unit(self) -> str | None:
+        """What one step is called, if it has a name such as "day"."""
         return next((unit for unit, length in _UNITS.items() if length == self.step), None)
 
     def between(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.DatetimeIndex:
+        """Return the evenly spaced times from `start` to `end`, with both included."""
         return pd.date_range(start + (self.anchor - start) % self.step, end, freq=self.step)
 
 
@@ -74,6 +79,7 @@ class Timetable:
 
     @property
     def words(self) -> str:
+        """The timetable in words, such as "every Monday to Friday"."""
         days = sorted({moment.days for moment in self.moments})
         on = wording.listing((_WEEKDAYS[day] for day in days), most=7)
         if len(days) > 2 and days[-1] - days[0] == len(days) - 1:
@@ -86,10 +92,12 @@ class Timetable:
 
     @property
     def unit(self) -> str | None:
+        """What the shortest step is called, if it has a name such as "hour"."""
         steps = (later - earlier for earlier, later in pairwise(self.moments))
         return FixedStep(pd.Timestamp(0), min(steps, default=_WEEK)).unit
 
     def between(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.DatetimeIndex:
+        """Return the timetable's times from `start` to `end`, with both included."""
         mondays = pd.date_range(start.normalize() - start.day_of_week * _DAY, end, freq=_WEEK)
         moments = pd.TimedeltaIndex(self.moments).as_unit("us").to_numpy()
         times = pd.DatetimeIndex((mondays.as_unit("us").to_numpy()[:, None] + moments).ravel())
@@ -110,6 +118,7 @@ class DayOfMonth:
     backward: bool = False
 
     def of(self, firsts: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """Return this day in each month, given the months' first days."""
         days = firsts + pd.to_timedelta(np.minimum(self.day, firsts.days_in_month) - 1, "D")
         if self.offset is None:
             return days
@@ -131,6 +140,7 @@ class Monthly:
 
     @property
     def words(self) -> str:
+        """The rule in words, such as "every quarter, on the last day"."""
         every = {3: "every quarter", 12: "every year"}.get(self.months)
         every = every or _every(self.months, "month")
         if self.closed:
@@ -141,10 +151,12 @@ class Monthly:
 
     @property
     def unit(self) -> str | None:
+        """What one step is called, if it is a month, a quarter or a year."""
         names = {1: "month", 3: "quarter", 12: "year"}
         return names.get(self.months) if len(self.days) == 1 else None
 
     def between(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.DatetimeIndex:
+        """Return the rule's times from `start` to `end`, with both included."""
         # A day may be moved off a weekend and into the month beside its own.
         numbers = np.arange(_month_number(start) - 1, _month_number(end) + 2)
         numbers = numbers[(numbers - _month_number(self.anchor)) % self.months == 0]
@@ -170,11 +182,15 @@ class Calendar:
 
     @property
     def is_regular(self) -> bool:
+        """Whether the rule fits the times well enough to count as their calendar."""
         return self.explained >= _EXPLAINED and self.filled >= _LEAST_FILLED
 
     @property
     def score(self) -> float:
-        """A time that a rule lacks speaks against it far more than a gap in the table does."""
+        """How well the rule fits, for comparing rules.
+
+        A time that a rule lacks speaks against it far more than a gap in the table does.
+        """
         return self.explained**4 * self.filled
 
     def after(self, last: pd.Timestamp, count: int) -> pd.DatetimeIndex:
@@ -203,6 +219,7 @@ def calendar_of(column: pd.Series) -> Calendar:
 
 
 def _best(times: pd.DatetimeIndex) -> Calendar:
+    """Return the calendar whose rule fits these times best."""
     best = Calendar(FixedStep(times[-1], _DAY), 0.0, 0.0)
     rules: list[Rule] = [*_monthly_rules(times), *_fixed_steps(times), *_timetables(times)]
     for rule in rules:
@@ -214,12 +231,14 @@ def _best(times: pd.DatetimeIndex) -> Calendar:
 
 
 def _fitted(rule: Rule, times: pd.DatetimeIndex) -> Calendar:
+    """Replay a rule over the span of these times, and return how well it fits them."""
     replayed = rule.between(times[0], times[-1]).as_unit("us")
     hits = int(times.isin(replayed).sum())
     return Calendar(rule, hits / len(times), hits / max(1, len(replayed)))
 
 
 def _fixed_steps(times: pd.DatetimeIndex) -> Iterator[FixedStep]:
+    """Yield candidate rules with even steps: the commonest gap, and the gaps' common divisor."""
     gaps = np.diff(times.asi8)
     for length in dict.fromkeys([_commonest(gaps), int(np.gcd.reduce(gaps))]):
         if gaps.sum() / length <= len(times) / _LEAST_FILLED:
@@ -244,6 +263,7 @@ def _timetables(times: pd.DatetimeIndex) -> Iterator[Timetable]:
 
 
 def _monthly_rules(times: pd.DatetimeIndex) -> Iterator[Monthly]:
+    """Yield candidate rules that pick certain days of every so many months."""
     times = times[-_MOST_FOR_MONTHS:]
     numbers = np.unique(_month_number(times))
     if len(numbers) < 2 or len(times) > 4 * len(numbers):
@@ -256,6 +276,7 @@ def _monthly_rules(times: pd.DatetimeIndex) -> Iterator[Monthly]:
 
 
 def _days_of_month(times: pd.DatetimeIndex, months: int) -> Iterator[tuple[DayOfMonth, ...]]:
+    """Yield candidate sets of days within a month that may explain these times."""
     last, working = DayOfMonth("the last day", 31), pd.offsets.BusinessDay()
     has_last = times.is_month_end.sum() > 0.75 * months
     counts = times.day[~(times.is_month_end & has_last)].value_counts().sort_index()
@@ -279,6 +300,7 @@ def _days_of_month(times: pd.DatetimeIndex, months: int) -> Iterator[tuple[DayOf
 
 
 def _usual(values: pd.Index) -> list:
+    """Return the distinct values in order, without those that are rare beside the commonest."""
     counts = values.value_counts().sort_index()
     return list(counts.index[counts > _STRAY * counts.max()])
 
@@ -289,8 +311,10 @@ def _commonest(values: np.ndarray | pd.Index) -> int:
 
 
 def _month_number(times: pd.Timestamp | pd.DatetimeIndex) -> np.ndarray:
+    """Return each time's month as a count of months since the year 0."""
     return 12 * np.asarray(times.year, np.int64) + np.asarray(times.month) - 1
 
 
 def _every(count: int, unit: str) -> str:
+    """Return words such as "every week" or "every 3 weeks"."""
     return f"every {unit}" if count == 1 else f"every {count} {unit}s"

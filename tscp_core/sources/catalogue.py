@@ -31,6 +31,8 @@ DATA_SETS = {"diabetes": "Diabetes blood tests"} | {
 
 @dataclass(frozen=True, eq=False)
 class PublicTable:
+    """A public data set, with its features, targets, description and credit."""
+
     table: Table
     features: tuple[str, ...]
     targets: tuple[str, ...]
@@ -39,10 +41,12 @@ class PublicTable:
 
 
 def needs_download(key: str) -> bool:
+    """Return whether a data set of the catalogue is not yet on this machine."""
     return key in _ENTRIES and _find(key) is None
 
 
 def how_to_get(key: str) -> str:
+    """Return a sentence that says where to download a data set, and where to save it."""
     entry = _ENTRIES[key]
     return (
         f"Download {entry['url']} and save it as {_file_names(key)[-1]} in {_cache_folder()}, or "
@@ -51,7 +55,7 @@ def how_to_get(key: str) -> str:
 
 
 def load(key: str) -> PublicTable:
-    """The data set, from this machine only."""
+    """Return a public data set from this machine's files. Nothing is downloaded."""
     if key == "diabetes":
         return _diabetes()
     path = _find(key)
@@ -82,7 +86,10 @@ def download(key: str) -> None:
 
 
 def _trusted() -> ssl.SSLContext:
-    """The system's authorities and certifi's, since python.org's build for macOS sees none."""
+    """Return a TLS context that trusts the system's authorities and certifi's.
+
+    The python.org build for macOS sees none of the system's.
+    """
     context = ssl.create_default_context()
     context.load_verify_locations(certifi.where())
     return context
@@ -93,11 +100,13 @@ def _cache_folder() -> Path:
 
 
 def _file_names(key: str) -> tuple[str, str]:
+    """Return a data set's file name, with and without any .gz ending."""
     name = _ENTRIES[key]["file"]
     return name, name.removesuffix(".gz")
 
 
 def _find(key: str) -> Path | None:
+    """Return the path of a data set's file in TSCP_DATA_DIR or the cache folder, or None."""
     folders = [os.environ.get("TSCP_DATA_DIR"), _cache_folder()]
     paths = (Path(folder) / name for folder in folders if folder for name in _file_names(key))
     return next((path for path in paths if path.is_file()), None)
@@ -105,6 +114,7 @@ def _find(key: str) -> Path | None:
 
 @lru_cache(maxsize=len(_ENTRIES))
 def _read(key: str, path: Path, modified: int) -> PublicTable:
+    """Read a public data set from its file. `modified` only serves to refresh the cache."""
     try:
         return _arrange(key, read_table(path))
     except InputError:
@@ -112,6 +122,7 @@ def _read(key: str, path: Path, modified: int) -> PublicTable:
 
 
 def _arrange(key: str, table: Table) -> PublicTable:
+    """Pick and name a data set's columns as the catalogue says, and drop incomplete rows."""
     entry, frame = _ENTRIES[key], table.frame
     if len(frame) != entry["rows"] or frame.shape[1] < entry["targets"][1]:
         raise InputError("The table has the wrong size.")
@@ -137,6 +148,7 @@ def _arrange(key: str, table: Table) -> PublicTable:
 
 @lru_cache(maxsize=1)
 def _diabetes() -> PublicTable:
+    """Return scikit-learn's diabetes data, with its six blood tests as the targets."""
     from sklearn.datasets import load_diabetes
 
     features = ("Age", "Sex", "BMI", "Blood pressure")

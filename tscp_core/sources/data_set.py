@@ -71,6 +71,7 @@ class DataSet:
     given_kinds: tuple[TargetKind, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
+        """Refuse a choice of columns that is empty, too large, unknown or repeated."""
         if not 1 <= len(self.targets) <= MAX_TARGETS:
             raise InputError(
                 f"{len(self.targets)} targets are chosen. Choose from 1 to {MAX_TARGETS} columns "
@@ -101,6 +102,7 @@ class DataSet:
 
     @cached_property
     def feature_columns(self) -> FeatureColumns:
+        """The features' names and types, by which other rows are read in the same way."""
         return FeatureColumns.of(self.frame, self.features)
 
     @cached_property
@@ -110,6 +112,7 @@ class DataSet:
 
     @property
     def kinds(self) -> tuple[TargetKind, ...]:
+        """Each target's kind, which is plain numbers unless kinds were given."""
         return self.given_kinds or (NUMBER,) * len(self.targets)
 
     def truth_in(self, frame: pd.DataFrame) -> Array:
@@ -138,6 +141,7 @@ class DataSet:
 
     @property
     def rows_to_predict(self) -> pd.DataFrame:
+        """The table's own rows that lack a target."""
         return self.frame.iloc[self.blank_rows]
 
     @cached_property
@@ -224,9 +228,11 @@ class DataSet:
         return Description(table, (*self.targets, *own), self.features, time, self.series)
 
     def take(self, rows: Index) -> Rows:
+        """Return the rows at these positions, with their true values."""
         return Rows(self.frame.iloc[rows], self.recorded_truth[rows])
 
     def usable(self) -> Rows:
+        """Return all the rows that may be held out, with their true values."""
         return self.take(self.usable_rows)
 
     def partial_rows_beside(self, held_out: pd.DataFrame) -> Index:

@@ -15,19 +15,23 @@ from tscp_core.wording import listing, quoted
 
 @dataclass(frozen=True, eq=False)
 class FeatureColumns:
-    """`holds` says for each name whether it holds numbers, dates or text."""
+    """The names and types of a model's features.
+
+    `holds` says for each name whether it holds numbers, dates or text.
+    """
 
     holds: dict[str, str]
 
     @classmethod
     def of(cls, frame: pd.DataFrame, names: Sequence[str]) -> "FeatureColumns":
+        """Record the type of each named column of a frame."""
         columns = ((name, frame[name]) for name in names)
         return cls(
             {name: "numbers" if is_mostly_numeric(c) else _kind(c.dtype) for name, c in columns}
         )
 
     def select(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """These columns of any rows, in order and typed as they were."""
+        """Return the feature columns of any rows, in the order and with the types that they had."""
         names, inputs = list(self.holds), frame
         if (present := frame.columns.tolist()) != names:
             # By position, since looking up names costs pandas more than predicting a row does.
@@ -42,6 +46,7 @@ class FeatureColumns:
 
 
 def require_columns(frame: pd.DataFrame, names: Sequence[str]) -> None:
+    """Refuse a frame that lacks any of the named columns."""
     if missing := [quoted(name) for name in names if name not in frame.columns]:
         raise InputError(
             f"The file has no column {listing(missing)}. Its columns are "
@@ -50,13 +55,17 @@ def require_columns(frame: pd.DataFrame, names: Sequence[str]) -> None:
 
 
 def _kind(dtype: np.dtype) -> str:
+    """Return "numbers", "dates" or "text" for a column's type."""
     if types.is_numeric_dtype(dtype):
         return "numbers"
     return "dates" if types.is_datetime64_any_dtype(dtype) else "text"
 
 
 def _retyped(column: pd.Series, kind: str) -> pd.Series:
-    """Stray words among numbers become missing, as the reader's note on them says."""
+    """Convert a column to the numbers or dates that it held in training, or refuse it.
+
+    Stray words among numbers become missing, as the reader's note on them says.
+    """
     has_bounds = kind == "numbers" and values_and_signs(column)[1].any()
     if column.dtype != object and column.notna().any() and not has_bounds:
         raise InputError(

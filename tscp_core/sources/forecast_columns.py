@@ -15,7 +15,10 @@ _NO_MODEL = re.compile(r"(?i).*-(lo|hi)-[\d.]+|yhat_(lower|upper)|index|Column 1
 
 @dataclass(frozen=True)
 class ForecastColumns:
-    """`origin` is when a forecast was made, and `time` what each of its steps is for."""
+    """The names of the columns in a table that has one forecast step a row.
+
+    `origin` is when a forecast was made, and `time` what each of its steps is for.
+    """
 
     origin: str
     time: str
@@ -24,7 +27,11 @@ class ForecastColumns:
     series: str | None = None
 
     def own_bands(self, frame: pd.DataFrame, level: float) -> tuple[str, str, str] | None:
-        """The model's lower and upper column nearest to the level, and that level in words."""
+        """Return the model's own lower and upper columns nearest to a level, and their name in
+        words.
+
+        It is None if the table has no such columns.
+        """
         stem = re.escape(self.model.removesuffix("-median"))
         found = (re.fullmatch(rf"{stem}-lo-(\d+(?:\.\d+)?)", name) for name in frame.columns)
         pairs = {m[1]: (m[0], f"{m[0].rpartition('-lo-')[0]}-hi-{m[1]}") for m in found if m}
@@ -37,6 +44,7 @@ class ForecastColumns:
 
 
 def model_columns(frame: pd.DataFrame, *taken: str | None) -> list[str]:
+    """Return the numeric columns that may hold a model's forecasts, other than those `taken`."""
     return [
         name
         for name in frame.columns
@@ -45,7 +53,11 @@ def model_columns(frame: pd.DataFrame, *taken: str | None) -> list[str]:
 
 
 def likeliest_model(frame: pd.DataFrame, actual: str, models: list[str]) -> str:
-    """The first, unless it is nowhere near the actual values, as a counter of steps is."""
+    """Return the column that most likely holds the forecasts.
+
+    That is "yhat", or else the first that is anywhere near the actual values, which a counter of
+    steps is not.
+    """
     numbers = frame[[actual, *models]].iloc[:_ROWS_TO_TELL].apply(pd.to_numeric, errors="coerce")
     errors = numbers[models].sub(numbers[actual], axis=0).abs().mean()
     near = errors.index[~(errors > _TIMES_WORSE * errors.min())]
@@ -53,7 +65,10 @@ def likeliest_model(frame: pd.DataFrame, actual: str, models: list[str]) -> str:
 
 
 def recognise(frame: pd.DataFrame) -> ForecastColumns | None:
-    """A backtest as Nixtla's libraries or Prophet write it, in any case of letters."""
+    """Return the columns' roles if the frame is a backtest from Nixtla's libraries or Prophet.
+
+    Otherwise return None. The case of letters does not matter.
+    """
     spelled = {name.lower(): name for name in frame.columns} | {n: n for n in frame.columns}
     if not set(_USUAL.values()) <= set(spelled):
         return None

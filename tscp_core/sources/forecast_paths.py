@@ -49,6 +49,7 @@ class Paths:
     has_learned_scales: bool = False
 
     def values(self, name: str) -> Array:
+        """Return a numeric column of the long table as a (forecasts, steps) array."""
         return numeric_column(self.long, name)[self.rows]
 
     def side_by_side(self, names: Iterable[str]) -> Array:
@@ -57,11 +58,12 @@ class Paths:
 
     @cached_property
     def absent(self) -> Mask:
+        """Which steps each forecast lacks, as (forecasts, steps)."""
         return self.steps != np.arange(self.steps.shape[1])
 
     @cached_property
     def stand_ins(self) -> Index:
-        """As `steps`, for the steps of all measures side by side."""
+        """For each step of all measures side by side, its own position or that of its stand-in."""
         count = self.steps.shape[1]
         return np.hstack([self.steps + k * count for k in range(len(self.measures))])
 
@@ -72,11 +74,12 @@ class Paths:
 
     @property
     def names(self) -> pd.Series:
+        """Each forecast's name: its origin, after its series if there are several."""
         origins = self.origins.astype(str)
         return self.series + ", " + origins if len(set(self.series)) > 1 else origins
 
     def course(self, forecast: int, measure: int = 0) -> tuple[pd.Series, Index]:
-        """The times of one forecast's own steps, and their places among the targets."""
+        """Return the times of one forecast's own steps, and their places among the targets."""
         own = np.flatnonzero(~self.absent[forecast])
         times = self.long[self.columns.time].iloc[self.rows[forecast, own]]
         return times, own + measure * self.steps.shape[1]
@@ -89,7 +92,10 @@ def find_paths(
     *,
     skips_gaps: bool = False,
 ) -> Paths:
-    """With `skips_gaps`, a past step whose actual value never came is one that a forecast lacks."""
+    """Group a long table's rows into whole forecasts, by series and origin.
+
+    With `skips_gaps`, a past step whose actual value never came is one that a forecast lacks.
+    """
     long, measures = table.frame, measures or {columns.actual: columns.model}
     roles = columns.origin, columns.time, *measures, *measures.values(), columns.series
     named = [name for name in roles if name is not None]
@@ -102,6 +108,7 @@ def find_paths(
     codes = pd.factorize(series)[0]
 
     def refuse(row: int, fault: str, remedy: str) -> InputError:
+        """Return the error that names a row's forecast, its fault and the remedy."""
         which = f" of {quoted(series[row])}" if columns.series else ""
         made_at = wording.moment(str(origins.iloc[row]))
         return InputError(
@@ -140,7 +147,10 @@ def find_paths(
 
 
 def _steps(owners: Index, codes: Index, made: Array, times: Array, is_known: Mask) -> Index:
-    """From 0, counted from each origin. Times that a series' other forecasts have count too."""
+    """Return each row's step within its forecast, counted from 0 after the origin.
+
+    Times that the series' other forecasts have count too, so a forecast can skip a step.
+    """
     lengths = np.bincount(owners)
     ranks = np.arange(len(owners)) - np.r_[0, np.cumsum(lengths)][owners]
     if lengths.min() == lengths.max():
@@ -164,6 +174,7 @@ def _steps(owners: Index, codes: Index, made: Array, times: Array, is_known: Mas
 
 
 def _times(table: Table, columns: ForecastColumns) -> Array:
+    """Return the steps' times as numbers, and refuse times that cannot be compared with origins."""
     time, origin = columns.time, columns.origin
     if table.frame[time].dtype.kind not in "Mif":
         raise InputError(
@@ -184,7 +195,9 @@ def _times(table: Table, columns: ForecastColumns) -> Array:
 
 
 def _series(table: Table, columns: ForecastColumns) -> np.ndarray:
-    """Names as they were typed. 01 and 1 are one series, unless both have the same step."""
+    """Return each row's series name as it was typed. 01 and 1 are one series, unless both have the
+    same step.
+    """
     long = table.frame
     if columns.series is None:
         return np.full(len(long), "", object)
@@ -201,7 +214,7 @@ def _series(table: Table, columns: ForecastColumns) -> np.ndarray:
 def _origins(
     table: Table, columns: ForecastColumns, series: np.ndarray, times: Array, is_known: Mask
 ) -> tuple[pd.Series, Array, Array]:
-    """Each row's origin, that as a number, and its series' last known time.
+    """Return each row's origin, that as a number, and its series' last known time.
 
     A forecast still to come true often has no origin, and is then made at that last time. Rows
     without one that are already past get NaN.
@@ -228,7 +241,10 @@ def _origins(
 
 
 def _are_folds(origins: pd.Series, times: pd.Series) -> bool:
-    """Whether the origins only number the forecasts. Each then begins before its first time."""
+    """Return whether the origins only number the forecasts, and are no times.
+
+    Each forecast then begins just before its first time.
+    """
     if origins.dtype.kind == "M" or origins.isna().all():
         return False
     if origins.dtype.kind not in "if" or times.dtype.kind == "M":
@@ -238,6 +254,7 @@ def _are_folds(origins: pd.Series, times: pd.Series) -> bool:
 
 
 def check_new_rows(new: Table, paths: Paths) -> None:
+    """Refuse new forecasts that lack the backtest's columns of series, time or forecasts."""
     roles = paths.columns.series, paths.columns.time, *paths.measures.values()
     needed = [name for name in roles if name]
     if lacking := [name for name in needed if name not in new.frame]:
@@ -248,7 +265,9 @@ def check_new_rows(new: Table, paths: Paths) -> None:
 
 
 def superseded(table: Table, new: Table, paths: Paths) -> Mask:
-    """Which of the table's rows are forecasts still to come true that the new rows make again."""
+    """Return which of the table's rows are forecasts still to come true that the new rows make
+    again.
+    """
     check_new_rows(new, paths)
     columns = paths.columns
     keys = [name for name in (columns.series, columns.time) if name]

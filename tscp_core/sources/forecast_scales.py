@@ -15,7 +15,10 @@ _FEW_FIRST = 0.035
 
 
 def kinds_of(paths: Paths) -> np.ndarray:
-    """Series of different kinds err in different ways, so each kind is calibrated by itself."""
+    """Return the kind of each forecast's series: new, always zero, mostly zero or steady.
+
+    Series of different kinds err in different ways, so each kind is calibrated by itself.
+    """
     actual = paths.side_by_side(paths.measures)
     zeros = np.where(np.isnan(actual).any(axis=1), np.nan, (actual == 0).mean(axis=1))
     share, count = _of_own_series(paths, zeros)
@@ -62,11 +65,14 @@ def scales_of(paths: Paths, measure: str, *, by_size_alone: bool) -> Array:
 
 
 def _is_long(paths: Paths) -> bool:
+    """Return whether the backtest is so long that few forecasts predate the first known error."""
     return bool(np.mean(paths.made < paths.ends.min()) <= _FEW_FIRST)
 
 
 def _power(sizes: Array, errors: Array) -> float:
-    """How errors grow with a forecast's size, from 0 for not at all to 1 for in proportion."""
+    """Return the power by which errors grow with a forecast's size: 0 for none, 1 for
+    proportion.
+    """
     both = (sizes > 0) & (errors > 0)
     if both.sum() < _FEWEST_FOR_A_POWER or np.ptp(np.log(sizes[both])) < 1e-6:
         return 1.0
@@ -74,6 +80,7 @@ def _power(sizes: Array, errors: Array) -> float:
 
 
 def _of_own_series(paths: Paths, values: Array) -> tuple[Array, Index]:
+    """Return, for each forecast, the mean and count of its series' latest values known by then."""
     means, counts = np.zeros(len(values)), np.zeros(len(values), np.intp)
     for own in pd.Series(paths.series).groupby(paths.series).indices.values():
         among = own[np.isfinite(values[own])]
@@ -82,7 +89,10 @@ def _of_own_series(paths: Paths, values: Array) -> tuple[Array, Index]:
 
 
 def _known(paths: Paths, values: Array, among: Index, at: Array, most: int) -> tuple[Array, Index]:
-    """The mean of the latest of these forecasts' values that were known at some times."""
+    """Return the mean and count of the latest `most` values that were known at each time in `at`.
+
+    Only the forecasts in `among` count.
+    """
     stop = np.searchsorted(np.maximum.accumulate(paths.ends[among]), at, side="right")
     start, sums = np.maximum(stop - most, 0), np.r_[0, np.cumsum(values[among])]
     return (sums[stop] - sums[start]) / np.maximum(stop - start, 1), stop - start

@@ -39,6 +39,8 @@ _SUFFIXES = {
 
 @dataclass(frozen=True)
 class ForecastSource(TableSource):
+    """A backtest as a source, in which each forecast is a row and its steps are the targets."""
+
     holdout: Holdout = _BY_ORIGIN
     paths: Paths = field(kw_only=True, compare=False, repr=False)
     file: Table = field(kw_only=True, compare=False, repr=False)
@@ -55,6 +57,7 @@ class ForecastSource(TableSource):
 
     @property
     def measures(self) -> dict[str, tuple[str, ...]]:
+        """Maps each measured quantity to the targets that are its steps."""
         count, names = self.paths.rows.shape[1], enumerate(self.paths.measures)
         return {name: self.targets[k * count : (k + 1) * count] for k, name in names}
 
@@ -64,14 +67,17 @@ class ForecastSource(TableSource):
 
     @property
     def is_given(self) -> bool:
+        """Whether the forecasts are the user's, and not from a backtest of our own."""
         return not self.own_backtest
 
     @cached_property
     def has_one_window(self) -> bool:
+        """Whether all series were backtested over one window, so that none came true earlier."""
         return has_one_window(self.paths)
 
     @cached_property
     def remarks(self) -> tuple[str, ...]:
+        """Sentences that tell the user how the forecasts were read."""
         paths, series = self.paths, len(set(self.paths.series))
         steps = "up to " * bool(paths.absent.any()) + counted(paths.rows.shape[1], "step")
         read = f"Read as {counted(len(paths.rows), 'forecast')} of {steps}, in {series:,} series."
@@ -89,6 +95,7 @@ class ForecastSource(TableSource):
         return (*remarks, *(() if self.own_backtest else super().remarks))
 
     def settings(self) -> dict[str, object]:
+        """Return the number of forecasts and steps, and where they came from, for a reader."""
         return {
             "Forecasts": self.row_count,
             "Steps": self.paths.rows.shape[1],
@@ -133,11 +140,16 @@ class ForecastSource(TableSource):
         """Refuse if the next forecasts need inputs that are not there. Finished ones need none."""
 
     def check_enough_origins(self) -> None:
+        """Refuse a backtest in which fewer than two forecasts had come true by its last origin."""
         origins, ends = (part[self.usable_rows] for part in self._clock)
         if (known := int((ends <= origins.max(initial=-np.inf)).sum())) < 2:
             raise InputError(_too_few_origins(known))
 
     def usual_sizes(self, alpha: float = 0.1) -> Sizes:
+        """Return the default split: the early origins calibrate, and all later ones test.
+
+        About a third calibrate, or more if too few of those would have come true.
+        """
         origins, ends = (part[self.usable_rows] for part in self._clock)
         distinct = np.unique(origins)
         first = min(_USUAL_CALIBRATION_ORIGINS, max(1, len(distinct) // 3), len(distinct) - 1)
@@ -151,11 +163,15 @@ class ForecastSource(TableSource):
         return Sizes(calibration, self.row_count - calibration)
 
     def timeline(self, frame: pd.DataFrame) -> Timeline:
+        """Return these forecasts' origins, ends, series, kinds and absent steps."""
         rows, (made, ends) = frame.index.to_numpy(), self._clock
         absent = np.tile(self.paths.absent[rows], len(self.paths.measures))
         return Timeline(made[rows], ends[rows], self.paths.series[rows], self._kinds[rows], absent)
 
     def split(self, sizes: Sizes, seed: int) -> Split:
+        """Split the forecasts in time: the latest test, and those that had ended by
+        then calibrate.
+        """
         (origins, ends), rows = self._clock, self.usable_rows
         rows = rows[np.argsort(origins[rows], kind="stable")]
         first = origins[rows[-min(sizes.test, len(rows))]]
@@ -166,12 +182,16 @@ class ForecastSource(TableSource):
 
     @cached_property
     def _kinds(self) -> np.ndarray:
+        """The kind of each forecast's series, or an empty text where kinds are not told apart."""
         is_one = self.has_one_window or len(set(self.paths.series)) == 1
         return np.full(len(self.frame), "", object) if is_one else kinds_of(self.paths)
 
     @cached_property
     def _clock(self) -> tuple[Array, Array]:
-        """Origins and ends. Within one window, half of the series count as coming first."""
+        """Each forecast's origin and end.
+
+        Within one window, half of the series count as earlier.
+        """
         if not self.has_one_window:
             return self.paths.made, self.paths.ends
         turns = np.full(len(self.frame), 2.0)
@@ -180,6 +200,7 @@ class ForecastSource(TableSource):
 
 
 def _too_few_origins(known: int) -> str:
+    """Return the message for a backtest in which too few forecasts had come true."""
     return (
         f"There are too few origins: only {counted(known, 'forecast')} had come true when the "
         "first tested one was made. Backtest from more origins, or test on fewer."
@@ -187,7 +208,7 @@ def _too_few_origins(known: int) -> str:
 
 
 def has_one_window(paths: Paths) -> bool:
-    """Whether many series were backtested, but none had come true before another was forecast."""
+    """Return whether many series were backtested, but none came true before the last origin."""
     known = np.isfinite(paths.side_by_side(paths.measures)).all(axis=1)
     is_wide = len(set(paths.series[known])) >= _ENOUGH_KNOWN
     return bool(is_wide and paths.ends[known].min() > paths.made[known].max())

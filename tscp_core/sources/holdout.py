@@ -101,6 +101,7 @@ class CopiesTogether(Holdout):
     has_clusters = True
 
     def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index:
+        """Return a number for each row that only rows with the same inputs and targets share."""
         cells = cell_hashes(data.inputs(frame), data.truth_in(frame))
         return pd.factorize(without_labels(cells, len(data.targets)).sum(axis=0))[0]
 
@@ -114,12 +115,15 @@ class RepeatsTogether(Holdout):
     folds_by_cluster = True
 
     def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index:
+        """Return a number for each row that rows with the same setting of the inputs share."""
         return pd.factorize(self._settings(data, frame))[0]
 
     def may_train(self, data: "DataSet", frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
+        """Return which rows have a setting that no held-out row has."""
         return ~np.isin(self._settings(data, frame), self._settings(data, held_out))
 
     def _settings(self, data: "DataSet", frame: pd.DataFrame) -> np.ndarray:
+        """Return a key for each row's setting of the inputs, ignoring a counter of repeats."""
         return settings_of(data.description.without_counter(data.inputs(frame)))
 
 
@@ -136,9 +140,11 @@ class ByGroup(Holdout):
         return self.column
 
     def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index:
+        """Return the number of each row's group."""
         return pd.factorize(labels(frame[self.column]))[0]
 
     def may_train(self, data: "DataSet", frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
+        """Return which rows are in a group that no held-out row is in."""
         return ~pd.Index(labels(frame[self.column])).isin(labels(held_out[self.column]))
 
 
@@ -153,18 +159,26 @@ class InTimeOrder(Holdout):
     def split(
         self, data: "DataSet", rows: Index, frame: pd.DataFrame, sizes: Sizes, seed: int
     ) -> Split:
+        """Split the rows in time order: the earliest train, the next calibrate, and the
+        last test.
+        """
         return split_in_order(self._order(frame, rows), sizes, trains=data.predictions is None)
 
     def rehearsal(self, data: "DataSet", training: pd.DataFrame) -> Rehearsal | None:
+        """Return folds of the training rows that walk forward in time, or None if they
+        are too few.
+        """
         times = data.timeline(training).times
         return Rehearsal.of(training.index.to_numpy() if times is None else times, forward=True)
 
     def may_train(self, data: "DataSet", frame: pd.DataFrame, held_out: pd.DataFrame) -> Mask:
+        """Return which rows are earlier than every held-out row."""
         if self.column is None:
             return frame.index < held_out.index.min()
         return as_times(frame[self.column]) < as_times(held_out[self.column]).min()
 
     def _order(self, frame: pd.DataFrame, rows: Index) -> Index:
+        """Return the order that sorts these rows by time, and refuse a blank time."""
         if self.column is None:
             return np.arange(len(rows))
         times = frame[self.column].iloc[rows]

@@ -35,6 +35,7 @@ class OwnSimulator:
 
     @cached_property
     def data(self) -> DataSet:
+        """The columns that the function returns, found by calling it once. It holds no rows."""
         features, truth, targets = self._draw(0)
         frame = features[:0].assign(**dict(zip(targets, truth[:0].T, strict=True)))
         name = getattr(self.function, "__name__", "your function")
@@ -42,15 +43,18 @@ class OwnSimulator:
 
     @property
     def dials(self) -> dict[str, float]:
+        """The fields that a sweep may change, of which this source lists none."""
         return {}
 
     def settings(self) -> dict[str, object]:
+        """Return the number of targets and the function's keywords, for a reader."""
         return {"Targets": len(self.data.targets), **dict(self.keywords)}
 
     def usual_sizes(self, alpha: float = 0.1) -> Sizes:
         return Simulator().usual_sizes(alpha)
 
     def sample(self, sizes: Sizes, seed: int) -> Sample:
+        """Call the function with this seed, and cut its rows into the three parts of a split."""
         features, truth, targets = self._draw(seed)
         if (tuple(features.columns.tolist()), targets) != (self.data.features, self.data.targets):
             raise InputError("Your data function returned other columns than on its first call.")
@@ -63,6 +67,7 @@ class OwnSimulator:
         return Sample(training, partial(part, 0, training), *held_out)
 
     def population(self, seed: int) -> Rows:
+        """Raise an `InputError`, since a user's function gives no true moments of residuals."""
         raise InputError(
             "The population oracle needs the true mean and SD of the residuals, which only our own "
             "Simulator can give. Leave it out, or write it as a function of your own."

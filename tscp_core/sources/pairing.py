@@ -23,7 +23,7 @@ class Pairing:
             self._by_letters.setdefault(_letters(name), []).append(name)
 
     def find(self, target: str, role: str) -> str | None:
-        """The one column that plays this role for the target. None if there are none or several."""
+        """Return the column that plays this role for the target, or None unless just one does."""
         if f"{target}_{role}" in self._columns:
             return f"{target}_{role}"
         stems = {_letters(target), _ACTUAL.sub("", _letters(target))}
@@ -46,11 +46,12 @@ class Pairing:
 
 
 def _letters(name: str) -> str:
+    """Return a name in lower case, with only its letters and digits."""
     return "".join(character for character in name.casefold() if character.isalnum())
 
 
 def last_family(columns: Sequence[str]) -> list[str]:
-    """The last columns, as far as they are named alike: G1, G2 and G3, or sales_A and sales_B."""
+    """Return the last columns, as far as they are named alike, such as G1, G2 and G3."""
     stems = [re.sub(r"\d+$|[\W_]+[^\W_]+$", "", name) for name in columns]
     count = len(list(takewhile(lambda stem: stem and stem == stems[-1], reversed(stems))))
     return list(columns[len(columns) - count :])

@@ -25,12 +25,13 @@ UNSEEN_ROWS = (
 
 
 def numeric_columns(frame: pd.DataFrame, names: Sequence[str]) -> Array:
+    """Return the named columns as a matrix of floats, with NaN for a blank."""
     return np.column_stack([numeric_column(frame, name) for name in names])
 
 
 @dataclass(frozen=True)
 class PredictionColumns:
-    """For each of the residual kind's roles, one column a target.
+    """The columns in which a table holds its own predictions: one for each role and target.
 
     Attributes:
         of_labels: By position, the probabilities of each target that holds labels or grades.
@@ -48,6 +49,7 @@ class PredictionColumns:
     def checked(
         cls, kind: str, targets: Sequence[str], by_role: Sequence[Sequence[str | None]]
     ) -> "PredictionColumns":
+        """Build it from each role's columns, and refuse a column that is missing or is a target."""
         for role, names in zip(RESIDUAL_KINDS[kind].roles, by_role, strict=True):
             for target, name in zip(targets, names, strict=True):
                 if name is None:
@@ -65,7 +67,11 @@ class PredictionColumns:
     def for_kinds(
         self, targets: Sequence[str], kinds: Sequence[TargetKind], frame: pd.DataFrame
     ) -> "PredictionColumns":
-        """Return them for targets of these kinds. With no rows to train, limits are the table's."""
+        """Return these columns with the label probabilities and detection limits that the kinds
+        need.
+
+        With no rows to train on, the limits are those of the whole table.
+        """
         of_labels, limits, none = [], [], np.zeros(0)
         for j, (target, kind) in enumerate(zip(targets, kinds, strict=True)):
             if isinstance(kind, Label):
@@ -77,6 +83,7 @@ class PredictionColumns:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of all the columns that hold predictions or probabilities."""
         named = [name for names in self.by_role for name in names]
         more = (name for _, own in self.of_labels for name in own.names if name not in named)
         return (*named, *more)
@@ -86,6 +93,9 @@ class PredictionColumns:
         return RESIDUAL_KINDS[self.residual]
 
     def band(self, frame: pd.DataFrame) -> Band:
+        """Return the band that the rows' prediction columns give, and refuse a scale of
+        0 or less.
+        """
         band = self.kind.of_columns(*(numeric_columns(frame, names) for names in self.by_role))
         labels = {j: Band.of_labels(own.probabilities(frame)) for j, own in self.of_labels}
         band = band.with_columns(labels).with_special(dict(self.limits))
@@ -102,6 +112,7 @@ class PredictionColumns:
 def paired_by_name(
     kind: str, targets: Sequence[str], columns: Sequence[str]
 ) -> list[list[str | None]]:
+    """Return, for each role and target, the column whose name fits, or None."""
     pairing = Pairing(columns)
     return [
         [pairing.find(target, role) for target in targets] for role in RESIDUAL_KINDS[kind].roles
@@ -109,7 +120,7 @@ def paired_by_name(
 
 
 def predicted_targets(kind: str, columns: Sequence[str]) -> list[str]:
-    """The columns for which every role has a column of its own."""
+    """Return the columns that, by name, have a prediction column for each role of the kind."""
     pairing = Pairing(columns)
     return [
         name

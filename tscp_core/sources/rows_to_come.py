@@ -42,7 +42,7 @@ _SCREENED_ROWS = 2000
 
 @dataclass(frozen=True)
 class Use:
-    """As the split that rehearses it, and why that was guessed."""
+    """A guess at what the rows to come will be: the split that suits them, and the reason."""
 
     split: str
     column: str | None
@@ -51,7 +51,10 @@ class Use:
 
 @dataclass(frozen=True, eq=False)
 class Clues:
-    """`new` are the rows to predict, if there are any."""
+    """The evidence in a table about how the rows to come will differ from it.
+
+    `new` are the rows to predict, if there are any.
+    """
 
     table: pd.DataFrame
     new: pd.DataFrame | None
@@ -64,7 +67,10 @@ class Clues:
         outcomes: Collection[str],
         index: Collection[str],
     ) -> "Clues":
-        """A frame's `index` says nothing if it only numbers the rows."""
+        """Gather the clues from the columns that are no outcomes.
+
+        A frame's `index` is left out if it only numbers the rows.
+        """
         names = [
             name
             for name, dtype in table.dtypes.items()
@@ -74,6 +80,7 @@ class Clues:
 
     @property
     def use(self) -> Use:
+        """The guessed split: by group, in time order or at random, with its reason."""
         # The next visits of the same people have new numbers too, but are no new groups.
         if (name := self.new_groups_of) and not self._counts_within_groups(name):
             why = f"the rows to predict have values of {wording.quoted(name)} that the table lacks"
@@ -93,7 +100,9 @@ class Clues:
 
     @cached_property
     def later_by(self) -> str | None:
-        """Dates, or else a running number, in which most rows to predict lie beyond the table."""
+        """The column of dates or running numbers by which most rows to predict are
+        later, or None.
+        """
         for name in sorted(self._shared, key=lambda name: self.table[name].dtype.kind != "M"):
             column = self.table[name]
             if (
@@ -117,7 +126,10 @@ class Clues:
 
     @cached_property
     def dated_by(self) -> str | None:
-        """Dates that the table is sorted by, perhaps within each series, and that new rows lack."""
+        """The column of dates that the table is sorted by and that new rows lack, or None.
+
+        The order may be within each series.
+        """
         for name, column in self.table.items():
             if column.dtype.kind == "M" and name not in self._shared and not column.hasnans:
                 steps = np.diff(as_times(column.sort_index()))
@@ -128,7 +140,9 @@ class Clues:
 
     @cached_property
     def new_groups_of(self) -> str | None:
-        """An identifier that repeats, with far more new values in the rows to predict than due."""
+        """The column of groups in which the rows to predict have far more new values
+        than chance.
+        """
         from scipy.special import bdtrc
 
         for name, sizes in self._group_sizes.items():
@@ -150,7 +164,7 @@ class Clues:
 
     @cached_property
     def repeating_identifier(self) -> str | None:
-        """One of which the rows to predict do not say whether they are new."""
+        """A column of identifiers that repeat in the table and that no new rows have, or None."""
         for name, sizes in self._group_sizes.items():
             is_varied = holds_text(self.table[name]) and len(sizes) > MOST_CATEGORIES
             is_identifier = (names_groups(name) and len(sizes) >= _FEWEST_NAMED) or is_varied
@@ -160,13 +174,17 @@ class Clues:
 
     @cached_property
     def _shared(self) -> list[str]:
+        """The table's columns for which the rows to predict have values too."""
         if self.new is None:
             return []
         return [name for name in self.table if name in self.new and self.new[name].notna().any()]
 
     @cached_property
     def _group_sizes(self) -> dict[str, pd.Series]:
-        """For the columns that could hold groups: those named so first, and then the finest."""
+        """Maps each column that could hold groups to its groups' sizes.
+
+        Columns that are named as groups come first, then text, and then those with the most groups.
+        """
         found = {}
         for name, column in self.table.items():
             fewest = _fewest_groups(column)
@@ -176,6 +194,7 @@ class Clues:
                     found[name] = sizes
 
         def precedence(name: str) -> tuple[bool, bool, int]:
+            """Return the sort key by which a column ranks as the likeliest to hold groups."""
             return names_groups(name), holds_text(self.table[name]), len(found[name])
 
         return {name: found[name] for name in sorted(found, key=precedence, reverse=True)}
@@ -193,6 +212,9 @@ class Clues:
         return False
 
     def _share_beyond(self, name: str) -> float:
+        """Return the share of the rows to predict that exceed the table's largest value in a
+        column.
+        """
         assert self.new is not None
         old, new = self.table[name], self.new[name]
         if (old.dtype.kind == "M") != (new.dtype.kind == "M") or old.isna().all():
@@ -201,11 +223,15 @@ class Clues:
 
 
 def names_groups(name: str) -> bool:
+    """Return whether a column's name suggests groups, such as "customer" or "site_id"."""
     return bool(_GROUP_NAME.search(name)) or has_an_identifiers_name(name)
 
 
 def _fewest_groups(column: pd.Series) -> int | None:
-    """None if it cannot hold groups. A few whole numbers are more likely a dose or a score."""
+    """Return how many distinct values a column needs to count as groups, or None if it cannot.
+
+    A few whole numbers are more likely a dose or a score.
+    """
     if holds_text(column) and is_mostly_numeric(column):
         return None
     if column.dtype.kind in "Mb" or not (holds_text(column) or _is_whole(column)):
@@ -218,10 +244,12 @@ def _fewest_groups(column: pd.Series) -> int | None:
 
 
 def _is_whole(column: pd.Series) -> bool:
+    """Return whether a column's first values are all whole numbers."""
     return bool((column.iloc[:_SCREENED_ROWS].dropna() % 1 == 0).all())
 
 
 def _tells_time(column: pd.Series) -> bool:
+    """Return whether a column holds dates, numbers that look like times, or a running number."""
     if column.dtype.kind == "M" or looks_like_time(column):
         return True
     return _is_whole(column) and looks_like_identifier(column)

@@ -31,7 +31,11 @@ _MOST_CANDIDATES, _MOST_COLUMNS, _SHORTEST = 8, 3, 3
 
 
 def time_column(frame: pd.DataFrame, taken: Collection[str]) -> str | None:
-    """The first of dates, or else of numbers that are named as times. Blanks count against one."""
+    """Return the name of the likeliest column of times, or None.
+
+    That is the first full column of dates, or else of numbers that look like times, or else one of
+    dates with blanks.
+    """
     full = [name for name, column in frame.items() if name not in taken and not column.hasnans]
     dates = (name for name in full if frame[name].dtype.kind == "M")
     numbers = (n for n in full if frame[n].dtype.kind in "if" and looks_like_time(frame[n]))
@@ -96,12 +100,14 @@ def repeated_times(frame: pd.DataFrame, time: str, series: Sequence[str]) -> Mas
 
 
 def series_names(frame: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
+    """Return each row's series name, which is its values in these columns joined by commas."""
     require_columns(frame, columns)
     parts = [labels(frame[name]) for name in columns]
     return reduce(lambda a, b: a + ", " + b, parts) if parts else np.full(len(frame), "", object)
 
 
 def check_dated(table: Table, time: str) -> None:
+    """Refuse a table in which some row's time is blank or cannot be understood."""
     if (is_blank := np.isnan(as_times(table.frame[time]))).any():
         if pd.notna(cell := table.frame[time].iloc[int(is_blank.argmax())]):
             raise InputError(
@@ -184,6 +190,7 @@ class Series:
             self.histories.append(History(self.clock, self.codes, self.times, values, habits))
 
     def places(self, frame: pd.DataFrame, delay: int) -> Places:
+        """Return each row's series, time, and the last tick that it knows under this delay."""
         times, ticks = as_times(frame[self._time]), self.clock.ticks
         beyond = np.nan_to_num(steps_ahead(times, ticks)).astype(np.intp)
         own = np.where(beyond > 0, len(ticks) - 1 + beyond, np.searchsorted(ticks, times))
@@ -192,15 +199,18 @@ class Series:
         return Places(codes, np.nan_to_num(times), np.minimum(own - delay, len(ticks) - 1))
 
     def matrix(self, inputs: pd.DataFrame, times: Array) -> Array:
+        """Return the rows' calendar columns and encoded inputs, as one matrix for a model."""
         calendar = self.clock.calendar(times)
         return np.hstack([calendar, self.encoder.transform(inputs)]) if self.encoder else calendar
 
     @cached_property
     def known_inputs(self) -> Array:
+        """The matrix of calendar columns and inputs for the rows with a known value."""
         return self.matrix(self._inputs, self.times)
 
 
 def _can_name(column: pd.Series) -> bool:
+    """Return whether a column could name series: it holds words, or only whole numbers."""
     if holds_text(column):
         return not is_mostly_numeric(column)
     parts = (part.dropna().astype(np.float64) for part in (column[:_FIRST_ROWS], column))

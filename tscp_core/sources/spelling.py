@@ -20,15 +20,17 @@ _NEARLY_ALL = 0.95
 
 
 def _middle_of_week(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """For weeks that go by their first day: each belongs to the year of its fourth day."""
+    """Return the fourth day of weeks that go by their first. It decides a week's year."""
     return dates + pd.Timedelta(days=3)
 
 
 def _week(dates: pd.DatetimeIndex) -> pd.Index:
+    """Return the number within its year of each week, given the week's first day."""
     return (_middle_of_week(dates).day_of_year - 1) // 7 + 1
 
 
 def _joined(dates: pd.DatetimeIndex, *fields: str) -> pd.Index:
+    """Return fields of each date as one number, with two digits each, such as 202401."""
     number = dates.year.astype(np.int64) * 0
     for field in fields:
         number = 100 * number + getattr(dates, field)
@@ -93,6 +95,7 @@ class Spelling:
         return cls([writer for _, writer in writers.values()])
 
     def write(self, dates: pd.Series | pd.DatetimeIndex) -> list[str]:
+        """Return the dates as text in this spelling."""
         codes, distinct = pd.factorize(pd.DatetimeIndex(dates))
         runs = zip(*(writer(distinct) for writer in self._writers), strict=True)
         return np.array(["".join(parts) for parts in runs], object)[codes].tolist()
@@ -110,6 +113,7 @@ def _explanation(texts: np.ndarray, dates: pd.DatetimeIndex) -> tuple[str, Write
 
 
 def _writers(texts: np.ndarray, dates: pd.DatetimeIndex) -> Iterator[tuple[str, Writer]]:
+    """Yield each named way of writing a part of the dates that might give these texts."""
     usual = pd.Series(texts).mode()[0]
     if usual.isdecimal() and usual.isascii():
         longest = max(map(len, texts))
@@ -129,12 +133,15 @@ def _writers(texts: np.ndarray, dates: pd.DatetimeIndex) -> Iterator[tuple[str, 
 
 
 def _digits(name: str, width: int, dates: pd.DatetimeIndex) -> list[str]:
+    """Return the named number of each date as text, padded with zeros to a width."""
     return [f"{number:0{width}d}" for number in _NUMBERS[name](dates)]
 
 
 def _in_english(pattern: str, case: Callable[[str], str], dates: pd.DatetimeIndex) -> list[str]:
+    """Return each date's English name under a `strftime` pattern, in the given letter case."""
     return list(map(case, dates.strftime(pattern)))
 
 
 def _by_name(field: str, names: dict[int, str], dates: pd.DatetimeIndex) -> list[str]:
+    """Return each date's month or weekday by the names that the column itself uses."""
     return [names[number] for number in getattr(dates, field)]

@@ -28,9 +28,11 @@ class TableSource(DataSet):
 
     @property
     def dials(self) -> dict[str, float]:
+        """The fields that a sweep may change, of which a table has none."""
         return {}
 
     def settings(self) -> dict[str, object]:
+        """Return the table's size, columns and split in words, for a reader."""
         by = f" ({self.holdout.column})" if self.holdout.column else ""
         return {
             "Usable rows": self.row_count,
@@ -41,6 +43,7 @@ class TableSource(DataSet):
         }
 
     def usual_sizes(self, alpha: float = 0.1) -> Sizes:
+        """Return the default split sizes, allowing for rows that have only some targets."""
         if self.lacks_complete_rows and self.trains:
             return Sizes(max(2, round(0.3 * self.row_count)), max(1, round(0.2 * self.row_count)))
         # Later rows and other groups cannot train, so holding out more of those costs too much.
@@ -49,6 +52,7 @@ class TableSource(DataSet):
         return default_sizes(self.row_count, trains=self.trains)
 
     def sample(self, sizes: Sizes, seed: int) -> Sample:
+        """Return one split's rows. Partly measured rows join the training rows where they may."""
         split = self.split(sizes, seed)
         held_out = self.take(split.calibration), self.take(split.test)
         rows = split.training
@@ -58,6 +62,7 @@ class TableSource(DataSet):
         return Sample(len(rows), partial(self.take, rows), *held_out)
 
     def population(self, seed: int) -> Rows:
+        """Raise an `InputError`, since a table gives no true moments of residuals."""
         raise InputError(
             "Population oracle needs the true mean and SD of the residuals, which only a simulator "
             "knows. Choose a simulator to see it."

@@ -32,6 +32,7 @@ class Arranged:
 
     @classmethod
     def of(cls, original: Table) -> "Arranged":
+        """Find and apply each change of layout that a table needs."""
         table, steps = original, []
         for find in _FINDERS:
             if step := find(table):

@@ -65,6 +65,7 @@ class CodedTime:
 
     @property
     def sentence(self) -> str:
+        """What the change does, for the user."""
         text = f"{quoted(self.time)} holds codes for {self.unit}s."
         if len(self.columns) > 1:
             text = f"{names(self.columns)} give the time, which is added as {quoted(self.time)}."
@@ -74,6 +75,7 @@ class CodedTime:
         return f"{text} Left out: {self.totals}." if self.totals else text
 
     def apply(self, table: Table) -> Table:
+        """Return the table with its column of dates, and without any rows for whole years."""
         if not set(self.columns) <= set(table.frame):
             return table
         typed = table.typed | {name: _cells(table, name) for name in self.columns}
@@ -82,6 +84,7 @@ class CodedTime:
         return dated.without_rows(self.is_whole_year(table)) if self.totals else dated
 
     def dates(self, table: Table) -> np.ndarray:
+        """Return the date that each row's code or columns stand for."""
         frame = table.frame
         if len(self.columns) == 1 and frame[self.time].dtype.kind == "M":
             return frame[self.time].to_numpy()
@@ -97,6 +100,7 @@ class CodedTime:
         return dates
 
     def years_and_numbers(self, table: Table) -> tuple[Array, Array]:
+        """Return each row's year, and the number of its period within that year."""
         if len(self.columns) == 1:
             years, parts = _taken_apart(table, self.time)
         else:
@@ -104,6 +108,7 @@ class CodedTime:
         return pd.to_numeric(years, errors="coerce").to_numpy(np.float64), _numbered(parts)[1]
 
     def is_whole_year(self, table: Table) -> np.ndarray:
+        """Return which rows stand for a whole year, such as those with the month 13."""
         return np.isin(self.years_and_numbers(table)[1], [0, WHOLE_YEAR.get(self.unit, 0)])
 
 
@@ -120,6 +125,7 @@ def find_coded_time(table: Table) -> CodedTime | None:
 
 
 def _from_several_columns(some: pd.DataFrame) -> Iterator[CodedTime]:
+    """Yield the ways in which a column of years and columns of their parts might give dates."""
     by_role: dict[str | None, str] = {}
     for name, column in some.items():
         role = _role(name) if column.dtype.kind in "iuf" else None
@@ -152,6 +158,7 @@ def _from_several_columns(some: pd.DataFrame) -> Iterator[CodedTime]:
 
 
 def _from_one_column(table: Table, some: pd.DataFrame) -> Iterator[CodedTime]:
+    """Yield the ways in which a single column of codes, such as 202401, might give dates."""
     for name, column in some.items():
         known = column.dropna()
         if column.dtype.kind in "iuf":
@@ -281,6 +288,7 @@ def _year_and_part_of(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 
 def _whole_dates(numbers: pd.Series, unit: str) -> np.ndarray:
+    """Return numbers such as 20240131 as dates, with NaT for any that do not fit the unit."""
     digits, pattern = next((n, pattern) for n, (own, pattern) in _DIGITS.items() if own == unit)
     codes, distinct = pd.factorize(pd.to_numeric(numbers, errors="coerce"))
     texts = pd.Series([f"{number:.0f}" for number in distinct] + [""])

@@ -39,6 +39,7 @@ class Gaps:
 
     @cached_property
     def _is_known(self) -> Mask:
+        """Which rows have a time and at least one target."""
         frame = self.table.frame
         return (frame[list(self.targets)].notna().any(axis=1) & frame[self.time].notna()).to_numpy()
 
@@ -58,6 +59,7 @@ class Gaps:
 
     @cached_property
     def _spans(self) -> pd.DataFrame:
+        """For each series, its first and last place among the times, its count and its length."""
         spans = self._rows.groupby("series").place.agg(["min", "max", "nunique"])
         return spans.assign(length=spans["max"] - spans["min"] + 1)
 

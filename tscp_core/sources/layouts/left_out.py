@@ -36,9 +36,11 @@ class TotalRows:
 
     @property
     def sentence(self) -> str:
+        """What the change does, for the user."""
         return f"Left out: {self.totals}."
 
     def apply(self, table: Table) -> Table:
+        """Return the table without the rows of the total."""
         if self.column not in table.frame:
             return table
         return table.without_rows((table.frame[self.column] == self.label).to_numpy(bool))
@@ -55,9 +57,14 @@ class UndatedRows:
 
     @property
     def sentence(self) -> str:
+        """What the change does, for the user."""
         return f"Left out, for lack of a date in {quoted(self.time)}: {self.where}."
 
     def apply(self, table: Table) -> Table:
+        """Return the table without its undated rows.
+
+        Further rows, such as those to predict, stay.
+        """
         # Among rows to predict, one without a date must be refused and not dropped.
         return table if table.is_further else table.without_rows(table.frame[self.time].isna())
 
@@ -85,7 +92,10 @@ def find_total_rows(table: Table) -> TotalRows | None:
 
 
 def _total_among(sums: pd.DataFrame) -> str | None:
-    """`sums` has a row for each time, and a column for each label."""
+    """Return the label whose values add up all the others' at nearly every time, or None.
+
+    `sums` has a row for each time, and a column for each label.
+    """
     sizes = sums.abs().sum()
     if not sizes.any():
         return None

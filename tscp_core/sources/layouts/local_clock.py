@@ -39,9 +39,11 @@ class LocalClock:
 
     @property
     def sentence(self) -> str:
+        """What the change does, for the user."""
         return f"The times in {quoted(self.time)} are then put back on their local clock."
 
     def apply(self, table: Table) -> Table:
+        """Return the table with this column's times moved from UTC to their local clock."""
         if self.time not in table.zoned:
             return table
         local = table.frame[self.time] + offsets_of(table, self.time)

@@ -78,4 +78,5 @@ def _ending(offset: str, example: str) -> str:
 
 
 def _text(cells: pd.Series) -> pa.Array:
+    """Return the cells as an Arrow array of text."""
     return pa.array(cells.to_numpy(object), pa.string(), from_pandas=True)

@@ -41,4 +41,5 @@ def some_rows(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def unused_name(frame: pd.DataFrame, name: str) -> str:
+    """Return the name, with " (added)" after it as often as it takes to be no column's."""
     return name if name not in frame else unused_name(frame, f"{name} (added)")

@@ -51,6 +51,7 @@ class PeriodColumns:
 
     @property
     def sentence(self) -> str:
+        """What the change does, for the user."""
         first, last = quoted(self.columns[0]), quoted(self.columns[-1])
         text = (
             f"The {len(self.columns):,} columns from {first} to {last} are periods, so each of "
@@ -62,6 +63,7 @@ class PeriodColumns:
         return text
 
     def apply(self, table: Table) -> Table:
+        """Return the table in long form, with a row for each filled cell of a period's column."""
         frame = table.frame
         periods = list(self.columns if self.year else _dated(frame.columns, self.columns))
         if not periods or not set(periods) <= set(frame):
@@ -134,6 +136,7 @@ def _dated(headings: Sequence[str], like: Sequence[str] = ()) -> dict[str, np.da
 
 
 def _period(text: str) -> np.datetime64 | None:
+    """Return the first day of the period that a text such as "Jan 2024" names, or None."""
     if not (found := year_and_part(text)):
         return None
     year, part = found
@@ -145,7 +148,10 @@ def _period(text: str) -> np.datetime64 | None:
 
 
 def _years(texts: Sequence[str]) -> dict[str, np.datetime64]:
-    """Numbers that head columns may as well be wavelengths, which go far beyond the years."""
+    """Map headings that are years to their first days, unless some numbers are no years.
+
+    Numbers that head columns may as well be wavelengths, which go far beyond the years.
+    """
     numbers = {text: int(found[1]) for text in texts if (found := re.fullmatch(_YEAR, text))}
     is_year = [FIRST_YEAR + 100 <= number <= _LATEST_YEAR for number in numbers.values()]
     if not all(is_year) or any(text.isdecimal() and text not in numbers for text in texts):
@@ -166,12 +172,16 @@ def _parts_of_a_year(headings: Sequence[str]) -> tuple[str, list[str]]:
 
 
 def _holds_years(column: pd.Series) -> bool:
+    """Return whether a column holds several different whole numbers that could be years."""
     is_year = column.dtype.kind in "iuf" and column.between(FIRST_YEAR, _LATEST_YEAR).all()
     return bool(is_year and column.nunique() > 1 and (column % 1 == 0).all())
 
 
 def _sums_up(some: pd.DataFrame, name: str, periods: list[str], is_by_year: bool) -> bool:
-    """Beside a year's months any other measurement sums them up, such as a season's mean."""
+    """Return whether a column summarises a row's periods, judging by its name or its values.
+
+    Beside a year's months, any other measurement counts as a summary, such as a season's mean.
+    """
     column = some[name]
     if _OF_A_TOTAL.search(name) or re.fullmatch(_YEAR, name):
         return True
@@ -185,4 +195,5 @@ def _sums_up(some: pd.DataFrame, name: str, periods: list[str], is_by_year: bool
 
 
 def _has_words(cells: pd.DataFrame) -> bool:
+    """Return whether any of these columns holds text."""
     return any(holds_text(column) and column.notna().any() for _, column in cells.items())

@@ -103,6 +103,7 @@ class Description:
 
     @cached_property
     def setting_count(self) -> int:
+        """The number of distinct settings of the inputs among the rows with an outcome."""
         return len(np.unique(settings_of(self.without_counter(self._known_inputs))))
 
     def are_more_repeats(self, new: pd.DataFrame) -> bool:
@@ -118,6 +119,7 @@ class Description:
         return find_shares(self._some)
 
     def shares_among(self, columns: tuple[str, ...]) -> list[Shares]:
+        """Return the sets of shares that lie wholly within these columns."""
         return [shares for shares in self.shares if set(shares.columns) <= set(columns)]
 
     @cached_property
@@ -153,6 +155,7 @@ class Description:
 
     @cached_property
     def _some(self) -> pd.DataFrame:
+        """A sample of rows from the whole length of the table."""
         return some_rows(self.table.frame)
 
     @property

@@ -73,12 +73,16 @@ def find_shares(frame: pd.DataFrame) -> list[Shares]:
 
 
 def _unevenness(values: Array, places: list[int]) -> tuple[float, int]:
+    """Return a sort key for a set of columns: how much their sum varies, then their number."""
     sums = values[:, places].sum(axis=1)
     return round(float(np.median(np.abs(sums / (np.median(sums) or 1) - 1))), 6), len(places)
 
 
 def _is_negative(values: Array) -> Mask:
-    """A share that was computed as the rest of the whole can be a little below zero."""
+    """Return which values are below zero by more than rounding.
+
+    A share that was computed as the rest of the whole can be a little below zero.
+    """
     return values < -_ROUNDING * values.max()
 
 

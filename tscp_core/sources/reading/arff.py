@@ -28,6 +28,8 @@ _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 
 @dataclass(frozen=True)
 class _Attribute:
+    """One column, as an ARFF header declares it."""
+
     name: str
     is_text: bool
     omitted_value: str
@@ -36,6 +38,7 @@ class _Attribute:
 
 
 def is_arff(text: bytes) -> bool:
+    """Return whether the first line that is no comment begins an ARFF header."""
     for line in io.BytesIO(text[: 2**20]):
         if line.strip() and not line.lstrip().startswith(b"%"):
             return bool(re.match(rb"(?i)\s*@(relation|attribute)\s", line))
@@ -43,6 +46,7 @@ def is_arff(text: bytes) -> bool:
 
 
 def read_arff(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:
+    """Return the contents of an ARFF file as a frame of typed columns."""
     divider = re.search(rb"(?im)^[ \t]*@data\b.*\n?", text)
     if not divider:
         raise InputError("The ARFF file has no @data line. Check that it was saved whole.")
@@ -65,6 +69,7 @@ def read_arff(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:
 
 
 def _attributes(header: str) -> list[_Attribute]:
+    """Return the columns that an ARFF header declares, and refuse an unsupported type."""
     attributes = []
     for number, line in enumerate(header.split("\n"), 1):
         if not line.strip().lower().startswith("@attribute"):
@@ -90,6 +95,7 @@ def _attributes(header: str) -> list[_Attribute]:
 
 
 def _rows(data: bytes, first_line: int, attributes: list[_Attribute]) -> Grid:
+    """Return an ARFF file's data lines as a grid, and refuse a line of the wrong width."""
     check_shape(data.count(b"\n"), len(attributes))
     if b"," in data and not any(sign in data for sign in (b"'", b'"', b"{", b"%")):
         grid = grid_of_lines(unquoted_blocks(data, ",", first_line))
@@ -111,6 +117,7 @@ def _rows(data: bytes, first_line: int, attributes: list[_Attribute]) -> Grid:
 def _tokenised_rows(
     data: bytes, first_line: int, attributes: list[_Attribute]
 ) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line number and cells of each ARFF data line, whether dense or sparse."""
     omitted = [attribute.omitted_value for attribute in attributes]
     for number, line in enumerate(io.BytesIO(data), first_line):
         tokens = [token for token in _TOKEN.findall(line.decode()) if token[0] != "%"]
@@ -125,7 +132,7 @@ def _tokenised_rows(
 
 
 def _cells(tokens: list[str]) -> list[str]:
-    """The values between commas, up to a brace: what follows one is the row's weight."""
+    """Return the values between commas, up to a brace. What follows one is the row's weight."""
     cells = [""]
     for token in tokens:
         if token in ("{", "}"):
@@ -138,6 +145,7 @@ def _cells(tokens: list[str]) -> list[str]:
 
 
 def _sparse_row(tokens: list[str], omitted: list[str], number: int) -> list[str]:
+    """Return all the cells of a sparse ARFF row, with `omitted` for those that it leaves out."""
     cells = omitted.copy()
     for entry in filter(None, _cells(tokens)):
         index, _, value = entry.partition(" ")
@@ -151,6 +159,7 @@ def _sparse_row(tokens: list[str], omitted: list[str], number: int) -> list[str]
 
 
 def _unquoted(token: str) -> str:
+    """Return an ARFF token without its quotation marks, and with its escapes resolved."""
     if len(token) < 2 or token[0] not in "'\"" or token[-1] != token[0]:
         return token
     return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), token[1:-1])

@@ -24,6 +24,7 @@ _EDGE_ROWS = 30
 
 
 def filled_counts(grid: Grid) -> np.ndarray:
+    """Return the number of cells in each row that are not blank."""
     counts = np.zeros(len(grid), np.int32)
     for column in grid.columns:
         counts += filled(column)
@@ -31,13 +32,14 @@ def filled_counts(grid: Grid) -> np.ndarray:
 
 
 def data_rows(grid: Grid, header: list[str], missing: tuple[str, ...], notes: Notes) -> Grid:
-    """The rows under the header that are data. Every other row is named in a note."""
+    """Return the rows under the header that are data. Every other row is named in a note."""
     value_columns = np.flatnonzero(Top.of(grid, missing).value_columns())
     valueless = _valueless(grid, value_columns, missing)
     repeats = _repeats(grid, header)
     keep = np.ones(len(grid), bool)
 
     def leave_out(mask: np.ndarray, what: str, *, doubt: bool = False) -> None:
+        """Drop the marked rows, and add a note that says which they are and why."""
         rows = np.flatnonzero(mask & keep)
         if rows.size:
             keep[rows] = False
@@ -82,7 +84,7 @@ def data_rows(grid: Grid, header: list[str], missing: tuple[str, ...], notes: No
 
 
 def _valueless(grid: Grid, value_columns: np.ndarray, missing: tuple[str, ...]) -> np.ndarray:
-    """The rows without any number or date. Each column is asked only about those still left."""
+    """Return which rows have no number or date. Each column is checked only for rows still left."""
     rows = np.arange(len(grid))
     for position in value_columns:
         if rows.size:
@@ -91,6 +93,7 @@ def _valueless(grid: Grid, value_columns: np.ndarray, missing: tuple[str, ...]) 
 
 
 def _repeats(grid: Grid, header: list[str]) -> np.ndarray:
+    """Return which rows repeat the header."""
     # Among numbers, a row of data may equal the header by chance.
     if not any(re.search(r"[^\W\d]", name) for name in header):
         return _mask(grid, [])
@@ -102,7 +105,9 @@ def _repeats(grid: Grid, header: list[str]) -> np.ndarray:
 
 
 def _second_table(grid: Grid, valueless: np.ndarray, repeats: np.ndarray) -> int | None:
-    """Where rows of words, set apart by a gap, head rows of another kind.
+    """Return the row at which a second table begins, or None.
+
+    That is where rows of words, set apart by a gap, head rows of another kind.
 
     The same header over the same kind of rows is a new page, or another region, of one table.
     """
@@ -136,12 +141,15 @@ def _second_table(grid: Grid, valueless: np.ndarray, repeats: np.ndarray) -> int
 
 
 def _shapes(grid: Grid, start: int, stop: int) -> set[str]:
-    """How the first column's numbers are written there: 201501 and 2015 differ."""
+    """Return the digit patterns of the first column's numbers in some rows, such as 9999."""
     cells = grid.columns[0][max(0, start) : stop].drop_null().to_pylist()
     return {re.sub(r"\d", "9", cell) for cell in cells if cell[0].isdigit()}
 
 
 def _counts_on(grid: Grid, start: int, body: int) -> bool:
+    """Return whether the first column's count goes on across a gap, from before `start`
+    to `body`.
+    """
     last, following = grid.row(start - 1)[0], grid.row(body)[0]
     return last.isdecimal() and following == str(int(last) + 1)
 
@@ -149,6 +157,7 @@ def _counts_on(grid: Grid, start: int, body: int) -> bool:
 def _comments(
     grid: Grid, valueless: np.ndarray, value_columns: np.ndarray, missing: tuple[str, ...]
 ) -> np.ndarray:
+    """Return which rows are comments, which begin with #, // or %."""
     first = grid.columns[0]
     signed = matches(first, r"(?:#|//|% ).*")
     signed[signed] = cell_kinds(first.filter(signed), missing) == WORD
@@ -159,19 +168,23 @@ def _comments(
 
 
 def _ruled_line(grid: Grid) -> np.ndarray:
-    """The ruled line under a header, as SQL clients print it. Further down, it means missing."""
+    """Return a mask of the first row if it is a ruled line, as SQL clients print under a header.
+
+    Further down, dashes mean a missing value.
+    """
     is_rule = all(re.fullmatch(_RULE, cell) for cell in grid.row(0) if cell)
     return _mask(grid, [0] if is_rule else [])
 
 
 def _kinds(grid: Grid, row: int, missing: tuple[str, ...]) -> np.ndarray:
+    """Return the kind of each cell in one row: blank, missing-value mark, value or word."""
     return Top.of(grid.select(_mask(grid, [row])), missing).kinds[0]
 
 
 def _units(
     grid: Grid, valueless: np.ndarray, value_columns: np.ndarray, missing: tuple[str, ...]
 ) -> np.ndarray:
-    """Up to three rows under the header with words where the numbers belong."""
+    """Return a mask of up to three rows under the header that have words where numbers belong."""
     rows = []
     for row in range(min(3, int(np.argmin(valueless)))):
         kinds, cells = _kinds(grid, row, missing), grid.row(row)
@@ -190,7 +203,7 @@ def _footer(
     value_columns: np.ndarray,
     missing: tuple[str, ...],
 ) -> np.ndarray:
-    """The closing rows without values that are set apart, or read like prose."""
+    """Return a mask of the closing rows without values that are set apart, or read like prose."""
     end = len(grid) - int(np.argmin(valueless[::-1]))
     prose = matches(grid.columns[0].slice(end), _FOOTNOTE)
     rows, apart = [], False
@@ -206,7 +219,7 @@ def _footer(
 
 
 def _totals(grid: Grid, keep: np.ndarray) -> np.ndarray:
-    """The last rows, if a label that no other row has calls them a total or an average."""
+    """Return a mask of the last rows that a label of their own calls a total or an average."""
     rows, labels = [], []
     for row in np.flatnonzero(keep)[:0:-1][:_EDGE_ROWS]:
         position, label = next(pair for pair in enumerate(grid.row(row)) if pair[1])
@@ -221,6 +234,7 @@ def _totals(grid: Grid, keep: np.ndarray) -> np.ndarray:
 
 
 def _mask(grid: Grid, rows: np.ndarray | list[int]) -> np.ndarray:
+    """Return a mask over the grid's rows that is true at these positions."""
     mask = np.zeros(len(grid), bool)
     mask[rows] = True
     return mask

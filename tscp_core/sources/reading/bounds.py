@@ -33,6 +33,7 @@ def as_bound(sign: str, limit: float) -> str:
 
 
 def is_bound(cell: object) -> bool:
+    """Return whether a frame's cell is a bound, such as <0.3."""
     return isinstance(cell, str) and _IN_A_FRAME.fullmatch(cell) is not None
 
 
@@ -51,6 +52,7 @@ def values_and_signs(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _limit_and_sign(cell: object) -> tuple[float, int]:
+    """Return a bound's limit and its sign, −1 or 1, or (NaN, 0) for any other cell."""
     if found := _IN_A_FRAME.fullmatch(str(cell)) or re.fullmatch(_WRITTEN, str(cell)):
         sign, number = found.groups()
         with suppress(ValueError):

@@ -28,7 +28,7 @@ _COPY_CORRELATION = 1 - 1e-6
 
 
 def numeric_column(frame: pd.DataFrame, name: str) -> np.ndarray:
-    """One column as float64, NaN where missing. Anything else in it is an `InputError`."""
+    """Return one column as floats, with NaN where missing, and refuse any other content."""
     if name not in frame.columns:
         raise InputError(
             f"There is no column {quoted(name)}. "
@@ -68,7 +68,9 @@ def numeric_column(frame: pd.DataFrame, name: str) -> np.ndarray:
 
 
 def is_mostly_numeric(series: pd.Series) -> bool:
-    """Whether a column holds numbers, perhaps with bounds or a few stray words among them."""
+    """Return whether a column holds numbers, perhaps with bounds or a few stray words
+    among them.
+    """
     if _holds_numbers(series):
         return True
     if series.dtype != object:
@@ -79,7 +81,7 @@ def is_mostly_numeric(series: pd.Series) -> bool:
 
 
 def looks_like_identifier(series: pd.Series) -> bool:
-    """Whether a column numbers or names the rows rather than describes them."""
+    """Return whether a column numbers or names the rows rather than describes them."""
     present = series.dropna()
     if len(present) < _FEWEST_ROWS or _holds_dates(present):
         return False
@@ -99,11 +101,12 @@ def looks_like_identifier(series: pd.Series) -> bool:
 
 
 def has_an_identifiers_name(name: object) -> bool:
+    """Return whether a column's name is that of an identifier, such as "id" or "order_no"."""
     return bool(_IDENTIFIER_NAME.search(str(name)))
 
 
 def looks_like_time(numbers: pd.Series) -> bool:
-    """Whether a column of numbers is named after a unit of time, or holds years."""
+    """Return whether a column of numbers is named after a unit of time, or holds years."""
     values = _as_floats(numbers)
     values = values[np.isfinite(values)]
     are_years = values.size and _YEARS[0] <= values.min() < values.max() <= _YEARS[1]
@@ -111,13 +114,15 @@ def looks_like_time(numbers: pd.Series) -> bool:
 
 
 def names_rows(series: pd.Series) -> bool:
-    """Whether a column that is no feature can stand for its rows, however few they are."""
+    """Return whether a column that is no feature can stand for its rows, however few they are."""
     is_label = has_an_identifiers_name(series.name) or isinstance(series.dtype, pd.StringDtype)
     return (is_label and series.is_unique) or looks_like_identifier(series)
 
 
 def likely_missing_code(values: np.ndarray) -> float | None:
-    """A customary code such as -999, if it lies well apart from all the other values."""
+    """Return a customary missing-value code such as -999, if one lies apart from the
+    other values.
+    """
     values = values[np.isfinite(values)]
     if len(values) < _FEWEST_ROWS:
         return None
@@ -140,6 +145,7 @@ def likely_missing_code(values: np.ndarray) -> float | None:
 
 
 def note_missing_code(name: str, values: np.ndarray, notes: Notes) -> None:
+    """Add a doubt to the notes if a column has a value that looks like a missing-value code."""
     code = likely_missing_code(values)
     if code is not None:
         notes.add(
@@ -153,7 +159,7 @@ def note_missing_code(name: str, values: np.ndarray, notes: Notes) -> None:
 def column_warnings(
     frame: pd.DataFrame, targets: Sequence[str], features: Sequence[str]
 ) -> list[str]:
-    """Sentences about identifiers as features, and copies of a target."""
+    """Return warnings about features that are identifiers, or copies of a target."""
     notes = Notes()
     numbers = {}
     for name in features:
@@ -178,7 +184,10 @@ def column_warnings(
 def _copies(
     numbers: dict[str, np.ndarray], targets: Sequence[str], features: Sequence[str]
 ) -> list[tuple[str, str]]:
-    """Pairs (feature, target) on one straight line: screened on a sample, confirmed on all."""
+    """Return the (feature, target) pairs that lie on one straight line.
+
+    They are screened on a sample of rows, and confirmed on all.
+    """
     features = [name for name in features if name in numbers]
     pairs = []
     for target in (name for name in targets if name in numbers):
@@ -195,6 +204,7 @@ def _copies(
 
 
 def _collinear(first: np.ndarray, second: np.ndarray) -> bool:
+    """Return whether two columns are almost perfectly correlated, where both have values."""
     both = np.isfinite(first) & np.isfinite(second)
     first, second = first[both], second[both]
     if len(first) < _FEWEST_ROWS or first.min() == first.max() or second.min() == second.max():
@@ -206,6 +216,7 @@ def _collinear(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def _nearly_unique(series: pd.Series) -> bool:
+    """Return whether a column has at least 95% as many distinct values as rows."""
     # The first rows settle most columns without hashing a million values.
     return all(
         part.nunique() >= 0.95 * len(part) for part in (series.iloc[:_SCREENING_ROWS], series)
@@ -221,6 +232,7 @@ def _holds_dates(series: pd.Series) -> bool:
 
 
 def _as_floats(series: pd.Series) -> np.ndarray:
+    """Return a column as floats, with NaN for anything that is no number."""
     if not _holds_numbers(series):
         series = pd.to_numeric(series.astype(object), errors="coerce")
     return series.to_numpy(dtype=np.float64, na_value=np.nan)

@@ -55,6 +55,10 @@ class ColumnReader:
     file_marks: frozenset[str] = frozenset()
 
     def read(self, name: str, cells: pa.Array, stored: np.ndarray | None = None) -> pd.Series:
+        """Return a column of text cells as dates, numbers or text, whichever they hold.
+
+        `stored` marks the cells that a workbook stored as numbers.
+        """
         cells = self._unwrapped(name, cells)
         self.notes.typed[name] = cells if stored is None else _typed_in_a_sheet(cells, stored)
         cells = self._without_marks(name, cells, self.options.missing)
@@ -87,12 +91,13 @@ class ColumnReader:
         return series
 
     def text(self, name: str, cells: pa.Array, missing: tuple[str, ...] = ()) -> pd.Series:
+        """Return the cells as a column of text, with missing-value marks blank."""
         self.notes.typed.setdefault(name, cells)
         cells = self._without_marks(name, cells, missing + self.options.missing)
         return pd.Series(pd.array(cells, dtype=TEXT))
 
     def finished(self, name: str, values: np.ndarray) -> np.ndarray:
-        """Numbers without the declared missing-value codes, with notes on what is suspect."""
+        """Return numbers with declared missing-value codes as NaN, and note what looks suspect."""
         codes = marks.numeric_marks(self.options.missing)
         if len(codes) and (declared := np.isin(values, codes)).any():
             self.notes.add("Declared missing-value codes were read as missing in {}.", quoted(name))
@@ -110,7 +115,7 @@ class ColumnReader:
         return values
 
     def _unwrapped(self, name: str, cells: pa.Array) -> pa.Array:
-        """Without the ="007" or '007 by which exports keep a spreadsheet from dropping zeros."""
+        """Return the cells without the ="007" or '007 by which exports protect leading zeros."""
         wrapped = r"""="([^"]*)"|'(\d+)"""
         if not matches(spread_sample(cells), wrapped).any():
             return cells
@@ -118,6 +123,9 @@ class ColumnReader:
         return cleaned(pc.replace_substring_regex(cells, f"^(?:{wrapped})$", r"\1\2"))
 
     def _without_marks(self, name: str, cells: pa.Array, words: tuple[str, ...]) -> pa.Array:
+        """Return the cells with these missing-value marks made blank, and note each
+        that was found.
+        """
         if not words:
             return cells
         marked = among(cells, words)
@@ -125,11 +133,13 @@ class ColumnReader:
         return blanked(cells, marked)
 
     def _note_marks(self, name: str, cells: pa.Array, marked: np.ndarray) -> None:
+        """Note each distinct mark that was read as missing in a column."""
         if marked.any():
             for mark in cells.filter(marked).unique().to_pylist():
                 self.notes.add(f"{quoted(mark)} was read as missing in {{}}.", quoted(name))
 
     def _note_cells(self, text: str, name: str, cells: pa.Array, mask: np.ndarray) -> None:
+        """Add a doubt about the marked cells of a column, quoting the first three."""
         rows = np.flatnonzero(mask)
         if rows.size:
             named = (
@@ -140,7 +150,7 @@ class ColumnReader:
             self.notes.add(text, subject, doubt=True)
 
     def _is_code(self, name: str, cells: pa.Array) -> bool:
-        """Whether these are strings of digits that would be damaged as numbers."""
+        """Return whether these are strings of digits that would be damaged as numbers."""
         decimal = r".*[.,]\d+"
         if matches(spread_sample(cells), decimal).any():
             return False
@@ -162,6 +172,10 @@ class ColumnReader:
         return False
 
     def _numbers(self, name: str, cells: pa.Array, stored: np.ndarray | None) -> pd.Series | None:
+        """Return a column as numbers, or None if too many of its cells are words.
+
+        Bounds and a few stray words stay among the numbers, as text.
+        """
         values, signs = self._plain_values(cells, stored), np.zeros(0, "U1")
         remarks: list[tuple[str, bool]] = []
         if values is None:
@@ -206,7 +220,10 @@ class ColumnReader:
         return pd.Series(mixed, dtype=object)
 
     def _plain_values(self, cells: pa.Array, stored: np.ndarray | None) -> np.ndarray | None:
-        """The fast way, for bare numbers whose points cannot be thousands separators."""
+        """Return bare numbers by a direct cast, or None if the cells need closer reading.
+
+        They do if a point in them could be a thousands separator.
+        """
         try:
             # A cast that fails is slow, so a sample goes first.
             as_floats(spread_sample(cells))
@@ -223,6 +240,7 @@ class ColumnReader:
     def _written_values(
         self, cells: pa.Array, stored: np.ndarray | None
     ) -> tuple[np.ndarray, list[tuple[str, bool]]]:
+        """Return the values of numbers written with marks, units or signs, and notes on those."""
         numerals = take_apart(cells if stored is None else blanked(cells, stored))
         decimal, remarks = self._decimal_mark(numerals)
         values, mark_remarks = numerals.values(decimal)
@@ -243,7 +261,10 @@ class ColumnReader:
         return values, remarks + numerals.remarks + [(text, False) for text in mark_remarks]
 
     def _decimal_mark(self, numerals: Numerals) -> tuple[str, list[tuple[str, bool]]]:
-        """By the user's word, else the column's own cells, else the rest of the file."""
+        """Return a column's decimal mark, with a doubt if it is a guess.
+
+        The user's choice comes first, then the column's own cells, then the rest of the file.
+        """
         if self.options.decimal:
             return self.options.decimal, []
         votes = numerals.votes()
@@ -271,7 +292,7 @@ class ColumnReader:
 
 
 def decimal_marks_in(grid: Grid) -> frozenset[str]:
-    """The decimal marks that a sample of the table's number columns proves."""
+    """Return the decimal marks that a sample of the table's number columns proves."""
     found = set()
     for position in range(0, len(grid.columns), max(1, len(grid.columns) // 100)):
         cells = grid.columns[position]
@@ -284,7 +305,10 @@ def decimal_marks_in(grid: Grid) -> frozenset[str]:
 
 
 def _without_bounds_signs(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
-    """Bands such as "<18", "18-65" and ">65" are labels, since none of them is a plain number."""
+    """Return the cells with bounds as bare numbers, and their signs, or no signs for labels.
+
+    Bands such as "<18", "18-65" and ">65" are labels, since none of them is a plain number.
+    """
     bare, signs = without_signs(cells)
     others = cells.filter(signs == "").drop_null()
     if len(others) and not filled(take_apart(spread_sample(others)).digits).mean() > 0.5:
@@ -293,12 +317,16 @@ def _without_bounds_signs(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
 
 
 def _typed_in_a_sheet(cells: pa.Array, stored: np.ndarray) -> pa.Array:
-    """A sheet's own numbers and dates have no spelling: the one that they have here is ours."""
+    """Return a sheet's cells with null for those that it stored as numbers or dates.
+
+    Those were never typed as text, so any spelling that they have here is ours.
+    """
     is_date = matches(cells, r"\d{4}-\d\d-\d\d(?: \d\d:\d\d:\d\d(?:\.\d{6})?)?")
     return blanked(cells, stored | (is_date == filled(cells)).all())
 
 
 def _loses_digits(whole: pa.Array) -> bool:
+    """Return whether any of these whole numbers is too long for a float to hold exactly."""
     significant = pc.utf8_ltrim(whole, "+-0")
     lengths = pc.binary_length(significant).to_numpy()
     borderline = significant.filter(lengths == len(str(_LARGEST_EXACT))).cast(pa.int64())
@@ -306,17 +334,22 @@ def _loses_digits(whole: pa.Array) -> bool:
 
 
 def _is_padded(whole: pa.Array) -> bool:
-    """Whether zeros fill codes up to a width. Two digits are more often a month or an hour."""
+    """Return whether zeros fill codes up to a width.
+
+    Two digits are more often a month or an hour.
+    """
     padded = matches(whole, r"0\d\d+")
     lengths = pc.binary_length(whole).to_numpy()
     return bool(padded.any() and (lengths[padded].min() == lengths.min() or padded.mean() > 0.05))
 
 
 def _largest(values: np.ndarray) -> float:
+    """Return the largest absolute value, ignoring NaN, or 0 if there is none."""
     return float(np.abs(values[~np.isnan(values)]).max(initial=0))
 
 
 def _whole_if_written_so(values: np.ndarray, cells: pa.Array) -> np.ndarray:
+    """Return the values as integers if all are whole and were written without decimals."""
     whole = (np.abs(values) <= _LARGEST_EXACT).all() and (values == np.round(values)).all()
     if whole and not matches(cells, r".*[.,](?:\d{0,2}|\d{4,})|-0|.*\.000").any():
         return values.astype(np.int64)

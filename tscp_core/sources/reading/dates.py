@@ -41,7 +41,7 @@ _FEW_ODD, _MOST_ODD = 0.05, 200
 def read_dates(
     cells: pa.Array, name: str, notes: Notes, day_first: bool | None
 ) -> np.ndarray | None:
-    """The dates, NaT where there is none, or `None` unless nearly all cells are dates.
+    """Return the cells as dates, with NaT for any that is none, or None unless most are dates.
 
     `day_first`, if known, decides where the cells leave the order of day and month open.
     """
@@ -113,7 +113,11 @@ def _settle_by_neighbours(
 
 
 def _other_dates(cells: pa.Array, day_first: bool | None) -> tuple[np.ndarray, bool | None, bool]:
-    """The dates, whether the day comes first (None if the year does), and whether it is a guess."""
+    """Parse dates that are not in ISO form.
+
+    Return them, whether the day comes before the month (None if that does not arise), and whether
+    that order is a guess.
+    """
     # Apart, days and times of day have few distinct values, however long the column.
     days, times = (
         part.fill_null("").dictionary_encode()
@@ -126,6 +130,7 @@ def _other_dates(cells: pa.Array, day_first: bool | None) -> tuple[np.ndarray, b
 
 
 def _period_starts(cells: pa.Array) -> np.ndarray:
+    """Return the first moment of each period, such as 2024Q1, 2024M03 or 2024-W05."""
     distinct = cells.dictionary_encode()
     texts = distinct.dictionary.to_pandas().str.replace(r"[- /]", "", regex=True)
     texts = texts.str.replace(r"^(Q\d)(\d+)$", r"\2\1", regex=True)
@@ -136,7 +141,7 @@ def _period_starts(cells: pa.Array) -> np.ndarray:
 
 
 def as_declared(cells: pa.Array, java_pattern: str) -> pa.Array:
-    """Cells that fit a pattern such as MM/dd/yyyy, rewritten as ISO dates. Others stay."""
+    """Return the cells, with those that fit a pattern such as MM/dd/yyyy as ISO dates."""
     pattern = re.sub(
         r"'[^']*'|([a-zA-Z])\1*",
         lambda m: _JAVA.get(m[0], m[0].strip("'")),
@@ -150,6 +155,9 @@ def as_declared(cells: pa.Array, java_pattern: str) -> pa.Array:
 
 
 def _days(cells: pa.Array, known: bool | None) -> tuple[np.ndarray, bool | None, bool]:
+    """Parse dates without times, and return them, whether the day is first, and if that
+    is a guess.
+    """
     words = cells.to_pandas().str.replace(r"([A-Za-z]{3})[A-Za-z]*", r" \1 ", regex=True)
     words = words.str.replace(r"[-/., 年月日년월일]+", " ", regex=True).str.strip()
     year_last = matches(cells, _YEAR_LAST)
@@ -172,7 +180,7 @@ def _days(cells: pa.Array, known: bool | None) -> tuple[np.ndarray, bool | None,
 
 
 def _parsed(texts: pd.Series, formats: tuple[str, ...]) -> np.ndarray:
-    """Each text by the first format that fits it."""
+    """Return each text as a date, by the first format that fits it, or else NaT."""
     stamps = np.full(len(texts), "NaT", _DTYPE)
     for pattern in formats:
         open_ = np.isnat(stamps)

@@ -39,7 +39,7 @@ _CENTRAL_EUROPEAN = re.compile(
 
 
 def as_utf8(data: bytes, encoding: str | None, notes: Notes) -> bytes:
-    """Valid UTF-8 without a byte-order mark, in which every line ends in a line feed."""
+    """Return text as valid UTF-8, with no byte-order mark and with line feeds as line ends."""
     encoding = encoding or _wide_encoding(data, notes)
     if encoding:
         data = _tidied(_decoded(data, encoding))
@@ -59,11 +59,13 @@ def as_utf8(data: bytes, encoding: str | None, notes: Notes) -> bytes:
 
 
 def _tidied(text: str) -> bytes:
+    """Return text as normalized UTF-8, without byte-order marks."""
     # Files joined end to end carry byte-order marks in the middle, too.
     return unicodedata.normalize("NFC", text.replace("\ufeff", "")).encode(errors="replace")
 
 
 def _wide_encoding(data: bytes, notes: Notes) -> str | None:
+    """Return the UTF-16 or UTF-32 encoding that a byte-order mark or zero bytes show, or None."""
     found = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     start = data[:2000]
     even, odd = start[::2].count(0), start[1::2].count(0)
@@ -75,6 +77,7 @@ def _wide_encoding(data: bytes, notes: Notes) -> str | None:
 
 
 def _refuse_binary(data: bytes) -> None:
+    """Refuse data whose start has too many control characters to be text."""
     start = data[:_SAMPLE_BYTES]
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", start))
     if controls > len(start) / 25 or start.count(0) > len(start) / 3:
@@ -82,6 +85,7 @@ def _refuse_binary(data: bytes) -> None:
 
 
 def _decoded(data: bytes, encoding: str) -> str:
+    """Decode bytes in a given encoding, and name the first invalid line if that fails."""
     try:
         return data.decode(encoding)
     except UnicodeError as error:
@@ -93,6 +97,7 @@ def _decoded(data: bytes, encoding: str) -> str:
 
 
 def _guessed(data: bytes, notes: Notes) -> str:
+    """Decode bytes as UTF-8, or else in a guessed encoding, with a note about the guess."""
     try:
         return data.decode()
     except UnicodeDecodeError:
@@ -120,7 +125,10 @@ def _guessed(data: bytes, notes: Notes) -> str:
 
 
 def _non_ascii_lines(data: bytes) -> bytes:
-    """The text around the first non-ASCII bytes; rows of digits would drown the evidence."""
+    """Return the text around the first non-ASCII bytes, as a sample to guess an encoding from.
+
+    Rows of digits would drown the evidence.
+    """
     stretches = re.finditer(rb"[\x80-\xff][^\r\n,;\t]*", data)
     return b"\n".join(
         re.split(rb"[\x00-/\x80-\xff]", data[max(0, found.start() - 20) : found.start()])[-1]
@@ -130,11 +138,13 @@ def _non_ascii_lines(data: bytes) -> bytes:
 
 
 def _is_partly_utf8(sample: bytes) -> bool:
+    """Return whether at least half of a sample's non-ASCII characters are valid UTF-8."""
     text = sample.decode(errors="surrogateescape")
     return len(_NON_ASCII.findall(text)) >= 2 * len(_ESCAPED_BYTE.findall(text))
 
 
 def _code_page(sample: bytes) -> str:
+    """Guess the legacy encoding of a sample of text, such as cp1252 or cp932."""
     # Statistics mislead on the few letters that a table of numbers has, so the clear cases are
     # settled first. Accents stand alone among ASCII letters; other scripts come in runs.
     runs = re.findall(rb"[\x80-\xff]+", sample)
@@ -159,6 +169,9 @@ def _code_page(sample: bytes) -> str:
 
 
 def _latin_code_page(sample: bytes) -> str:
+    """Guess whether Latin text is Western, Central European or Mac Roman, and return
+    the encoding.
+    """
     western = sample.decode("cp1252", "replace")
     # The Mac's small accented letters read as capitals and signs inside a word.
     if re.search(r"[a-z][ŽŠŸƒˆ‡]", western) and not re.search(rb"[\xc0-\xff]", sample):
@@ -167,13 +180,16 @@ def _latin_code_page(sample: bytes) -> str:
 
 
 def _is_cyrillic(sample: bytes) -> bool:
-    """Whether cp1251 gives words in ordinary letter case, which other scripts' bytes do not."""
+    """Return whether cp1251 gives words in ordinary letter case, which other scripts'
+    bytes do not.
+    """
     words = re.findall(r"\w*[^\x00-\x7f\W]\w*", sample.decode("cp1251", "replace"))
     ordinary = [word for word in words if re.fullmatch(r"[А-ЯЁІЇЄ]?[а-яёіїє]+[\d_]*", word)]
     return len(ordinary) > 0.7 * len(words) and any(word.istitle() for word in ordinary)
 
 
 def _everyday_share(sample: bytes, encoding: str, block: bytes) -> float:
+    """Return the share of non-ASCII characters that are common ones, if read in this encoding."""
     try:
         characters = _NON_ASCII.findall(sample.decode(encoding))
     except UnicodeDecodeError:

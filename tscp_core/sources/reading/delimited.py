@@ -26,7 +26,7 @@ _SPACED_CELL = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)', re.ASCII)
 
 
 def split_text(text: bytes, separator: str | None, notes: Notes) -> Grid:
-    """Every line's cells. Without a separator, each line is one cell."""
+    """Split text into a grid of cells. Without a separator, each line is one cell."""
     _check_size(text, separator)
     # NUL was removed when the text was decoded, so it separates nothing.
     separator = separator or "\0"
@@ -39,7 +39,10 @@ def split_text(text: bytes, separator: str | None, notes: Notes) -> Grid:
 
 
 def _even_grid(text: bytes, separator: str) -> Grid | None:
-    """Arrow's own reader is several times faster, but takes only lines of one width."""
+    """Split unquoted text with Arrow's reader, or return None if that cannot be used.
+
+    It is several times faster, but takes only lines of one width.
+    """
     from pyarrow import csv as arrow_csv
 
     lines, width = text.count(b"\n"), text.count(separator.encode(), 0, text.find(b"\n")) + 1
@@ -64,6 +67,7 @@ def _even_grid(text: bytes, separator: str) -> Grid | None:
 
 
 def _check_size(text: bytes, separator: str | None) -> None:
+    """Refuse text with too many cells or too long a line, before it is split."""
     lines = text.count(b"\n")
     width = typical_width(text, separator)
     if separator not in (None, WHITESPACE) and width > 1:
@@ -79,6 +83,7 @@ def _check_size(text: bytes, separator: str | None) -> None:
 
 
 def unquoted_blocks(text: bytes, separator: str, first_line: int = 1) -> Iterator[Block]:
+    """Yield text without quotes as blocks of split rows, each with its line numbers."""
     start = 0
     while start < len(text):
         end = text.find(b"\n", start + _BLOCK_BYTES) + 1 or len(text)
@@ -93,13 +98,17 @@ def unquoted_blocks(text: bytes, separator: str, first_line: int = 1) -> Iterato
 
 
 def _spaced_rows(text: bytes) -> Iterator[tuple[int, list[str]]]:
+    """Yield each line's number and cells, split at spaces that are outside quotes."""
     for number, line in enumerate(io.BytesIO(text), 1):
         cells = _SPACED_CELL.findall(line.decode())
         yield number, [bare or re.sub(r'["\\]"', '"', inner) for inner, bare in cells]
 
 
 def _quoted_rows(text: bytes, separator: str, notes: Notes) -> Iterator[tuple[int, list[str]]]:
-    """Rows by the rules of CSV. A stray quote spoils its own line, not the lines after it."""
+    """Yield each row's line number and cells, by the rules of CSV.
+
+    A stray quote spoils its own line, not the lines after it.
+    """
     stream = io.BytesIO(text)
     reader = csv.reader(
         map(bytes.decode, stream),

@@ -20,12 +20,15 @@ from tscp_core.wording import names
 
 
 def column_name(label: Any) -> str:
-    """A frame's labels may be numbers or tuples, and a table's names are text."""
+    """Return a frame's column label, which may be a number or a tuple, as text."""
     return " ".join(filter(None, map(str, label))) if isinstance(label, tuple) else str(label)
 
 
 def as_pandas(rows: Any) -> pd.DataFrame | None:
-    """A copy of any frame, so that later changes to it reach no result. None for anything else."""
+    """Return a pandas copy of a pandas, Polars or Arrow frame, or None for anything else.
+
+    Later changes to the original then reach no result.
+    """
     if isinstance(rows, pd.DataFrame):
         return rows.copy()
     if type(rows).__module__.startswith("polars.dataframe"):
@@ -46,6 +49,7 @@ def _without_128_bits(rows: Any) -> Any:
     import polars as pl
 
     def narrowed(column: Any) -> Any:
+        """Return a column as 64-bit integers if all fit, and else as text."""
         fitting = column.cast(pl.Int64, strict=False)
         return fitting if fitting.null_count() == column.null_count() else column.cast(pl.String)
 
@@ -54,7 +58,10 @@ def _without_128_bits(rows: Any) -> Any:
 
 
 def read_frame(frame: pd.DataFrame, options: Options) -> Table:
-    """An index that says more than the rows' order becomes the first columns."""
+    """Return a pandas frame as a table, with its columns typed as a file's would be.
+
+    An index that says more than the rows' order becomes the first columns.
+    """
     if frame.empty:
         raise InputError("The frame is empty. Pass one with rows and columns.")
     own = list(map(column_name, frame.columns))
@@ -76,6 +83,7 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Table:
 
 
 def _read(name: str, column: pd.Series, reader: ColumnReader) -> pd.Series | np.ndarray:
+    """Return one column of a frame as numbers, dates or text."""
     if _holds_plain_numbers(column):
         return reader.finished(name, column.to_numpy())
     if isinstance(column.dtype, pd.PeriodDtype):
@@ -103,13 +111,17 @@ def _holds_plain_numbers(column: pd.Series) -> bool:
 
 
 def _as_labels(column: pd.Series) -> pa.Array:
+    """Return a column's values as trimmed text, with null for blanks."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = pd.Series(column.astype(object).to_numpy()).infer_objects()
     return cleaned(as_text(column))
 
 
 def _as_arrow(column: pd.Series) -> pa.Array:
-    """What has no flat type in Arrow, such as lists or numbers among words, is taken as text."""
+    """Return a column as a flat Arrow array.
+
+    What has no flat type in Arrow, such as lists or numbers among words, is taken as text.
+    """
     if isinstance(column.dtype, pd.SparseDtype):
         column = column.sparse.to_dense()
     try:

@@ -39,10 +39,11 @@ class Grid:
         return len(self.row_numbers)
 
     def row(self, position: int) -> list[str]:
+        """Return one row's cells, with an empty text for each blank."""
         return [column[position].as_py() or "" for column in self.columns]
 
     def select(self, keep: np.ndarray) -> "Grid":
-        """The rows where `keep` is true. An unbroken stretch shares this grid's memory."""
+        """Return the rows where `keep` is true. An unbroken stretch shares this grid's memory."""
         rows = np.flatnonzero(keep)
         if rows.size and rows[-1] - rows[0] + 1 == rows.size:
             columns = [column.slice(rows[0], rows.size) for column in self.columns]
@@ -59,7 +60,7 @@ class Grid:
 
 
 def blocks_of(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Block]:
-    """Moves numbered rows out of Python objects a few at a time."""
+    """Yield numbered rows as Arrow blocks, so that few are held as Python objects at a time."""
     remaining = iter(rows)
     size = 30
     while batch := list(islice(remaining, size)):
@@ -69,7 +70,10 @@ def blocks_of(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Block]:
 
 
 def grid_of_lines(blocks: Iterable[Block]) -> Grid:
-    """Short rows are filled with blanks up to the longest."""
+    """Join blocks of split lines into one grid.
+
+    Short rows are filled with blanks up to the longest.
+    """
     pieces: list[list[pa.Array]] = []
     numbers, widths = [np.empty(0, int)], [np.empty(0, int)]
     height = 0

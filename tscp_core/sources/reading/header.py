@@ -28,19 +28,20 @@ class Top:
 
     @classmethod
     def of(cls, grid: Grid, missing: tuple[str, ...]) -> "Top":
+        """Take the first rows of a grid, and find the kind of each cell."""
         top = grid.select(np.arange(len(grid)) < _TOP_ROWS)
         kinds = cell_kinds(pa.concat_arrays(top.columns), missing)
         return cls(top, kinds.reshape(len(top.columns), len(top)).T)
 
     def full_rows(self) -> np.ndarray:
-        """The rows with over half as many cells as the table's usual row."""
+        """Return which rows have over half as many filled cells as the table's usual row."""
         counts = (self.kinds != BLANK).sum(axis=1)
         usual = np.quantile(counts[len(counts) // 2 :], 0.75, method="higher")
         # The column of row names often has no name.
         return 2 * (counts + (self.kinds[:, 0] == BLANK) * (usual == 2)) > usual
 
     def value_columns(self) -> np.ndarray:
-        """Which columns hold mostly numbers or dates."""
+        """Return which columns hold mostly numbers or dates."""
         body = self.kinds[self.full_rows()]
         body = body[max(1, len(body) // 3) :] if len(body) > 1 else body
         values = (body == VALUE).sum(axis=0)
@@ -50,7 +51,7 @@ class Top:
 def locate_header(
     grid: Grid, options: Options, notes: Notes, spaced: bool
 ) -> tuple[int | None, int]:
-    """The position of the header, if there is one, and of the first row under it."""
+    """Return the position of the header, or None, and that of the first row under it."""
     if options.header_row == 0:
         return None, 0
     top = Top.of(grid, options.missing)
@@ -75,6 +76,9 @@ def locate_header(
 
 
 def _position_of(row_number: int, grid: Grid) -> int:
+    """Return the grid position of the header row that the user set, and refuse one that
+    is empty.
+    """
     found = np.flatnonzero(grid.row_numbers == row_number)
     if not found.size:
         raise InputError(
@@ -85,6 +89,7 @@ def _position_of(row_number: int, grid: Grid) -> int:
 
 
 def _guess(top: Top, notes: Notes, spaced: bool) -> tuple[int | None, int]:
+    """Guess the position of the header, or None, and that of the first row under it."""
     full = top.full_rows()
     kinds = top.kinds[:, top.value_columns()]
     values, words = (kinds == VALUE).sum(axis=1), (kinds == WORD).sum(axis=1)
@@ -128,7 +133,7 @@ def _guess(top: Top, notes: Notes, spaced: bool) -> tuple[int | None, int]:
 
 
 def _best_header(top: Top, candidates: list[int], comments: np.ndarray, data: int) -> int | None:
-    """Of several rows of words, the first with the most distinct names."""
+    """Return which of several rows of words is the header: the one with the most distinct names."""
     grid = top.grid
     plain = [row for row in candidates if not comments[row]]
     if not plain:
@@ -149,7 +154,7 @@ def _best_header(top: Top, candidates: list[int], comments: np.ndarray, data: in
 
 
 def _names_with_numbers(top: Top, row: int) -> bool:
-    """Whether a row with numbers is a header: "id, 2019, 2020", or pandas' "0, 1, 2"."""
+    """Return whether a row with numbers is a header, such as "id, 2019, 2020" or "0, 1, 2"."""
     cells, below = top.grid.row(row), top.kinds[row + 1 :]
     names = list(filter(None, cells))
     if not len(below) or len(set(names)) < len(names):
@@ -167,6 +172,7 @@ def _names_with_numbers(top: Top, row: int) -> bool:
 
 
 def _is_sequence(cells: list[str]) -> bool:
+    """Return whether a row's cells run like headings do: years in order, months or even steps."""
     numbers = [int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,5}", cell)]
     if len(numbers) < max(2, len(cells) / 2):
         return len(cells) > 2 and all(re.match(r"\d{4}-\d\d", cell) for cell in cells[1:])
@@ -177,12 +183,12 @@ def _is_sequence(cells: list[str]) -> bool:
 
 
 def names_without_comment_mark(names: list[str]) -> list[str]:
-    """For a header written as a comment: "# x", "y", or with spaces "#", "x", "y"."""
+    """Return a header's names without the comment sign, such as #, before the first."""
     return [re.sub(r"^(#+|%+|//)\s*", "", names[0]), *names[1:]]
 
 
 def unique_names(names: list[str], notes: Notes) -> list[str]:
-    """Stripped names, with blanks numbered by position and repeats by occurrence."""
+    """Return stripped and distinct names, numbering blanks by position and repeats by count."""
     names = [re.sub(r"\s*[\r\n]\s*", " ", unicodedata.normalize("NFC", n).strip()) for n in names]
     taken, seen = set(names), Counter[str]()
     unique = []

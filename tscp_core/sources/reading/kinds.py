@@ -16,6 +16,7 @@ _NUMBER = (
 
 
 def cell_kinds(cells: pa.Array, missing: tuple[str, ...]) -> np.ndarray:
+    """Return each cell's kind: `BLANK`, `MARK` (missing), `VALUE` (number or date) or `WORD`."""
     kinds = np.where(filled(cells), WORD, BLANK).astype(np.int8)
     kinds[matches(cells, f"{_NUMBER}|{DATE}")] = VALUE
     kinds[(kinds == WORD) & is_mark(cells, missing)] = MARK

@@ -14,7 +14,7 @@ _CODE = r"0\d+|\+\d+|-?\d{16,}|\d+[A-Za-z]\d*"
 
 
 def as_text(column: pd.Series) -> pa.Array:
-    """Values as any program reads them, and null where they are missing."""
+    """Return a column's values as plain text, with null where they are missing."""
     if column.dtype.kind == "f":
         values = column.to_numpy(np.float64, na_value=np.nan)
         numbers, known = pa.array(values, from_pandas=True), values[~np.isnan(values)]
@@ -33,6 +33,7 @@ def as_text(column: pd.Series) -> pa.Array:
 
 
 def as_typed(table: Table, name: str, rows: pd.Index) -> pa.Array:
+    """Return some rows of a column as they were typed, or as plain text where that is unknown."""
     if name not in table.typed:
         return as_text(table.frame[name].iloc[rows])
     cells = table.typed[name].take(np.asarray(rows, np.intp))
@@ -42,13 +43,13 @@ def as_typed(table: Table, name: str, rows: pd.Index) -> pa.Array:
 
 
 def typed_labels(table: Table | None, column: pd.Series) -> np.ndarray:
-    """For some rows of one of the table's columns, to name them by."""
+    """Return some rows of one of the table's columns as typed, for use as the rows' names."""
     cells = as_typed(table, column.name, column.index) if table else as_text(column)
     return cells.fill_null(BLANK).to_numpy(zero_copy_only=False)
 
 
 def plain_numbers(cells: pa.Array) -> np.ndarray | None:
-    """The numbers, if any program would read all of the cells as such."""
+    """Return the cells as floats if all are bare numbers that any program reads, and else None."""
     try:
         return as_floats(cells)
     except pa.ArrowInvalid:
@@ -56,7 +57,7 @@ def plain_numbers(cells: pa.Array) -> np.ndarray | None:
 
 
 def holds_codes(table: Table, name: str) -> bool:
-    """Whether a column that was read as numbers spells labels, such as 01 or 412B."""
+    """Return whether a column that was read as numbers spells labels, such as 01 or 412B."""
     column, cells = table.frame[name], table.typed.get(name)
     if cells is None or column.dtype.kind == "M":
         return False
@@ -65,7 +66,7 @@ def holds_codes(table: Table, name: str) -> bool:
 
 
 def holds_sections(table: Table, name: str) -> bool:
-    """Whether a column has labels such as 1.1 and 1.10, which are one number."""
+    """Return whether a column has labels such as 1.1 and 1.10, which are one number."""
     cells = table.typed.get(name, pa.array([], pa.string()))
     sections = cells.filter(matches(cells, r"\d+\.\d+")).unique()
     return len(np.unique(as_floats(sections))) < len(sections)

@@ -22,6 +22,7 @@ NO_ROWS = "The file has no rows of data. Check that it was saved whole, and the 
 def frame_from_grid(
     grid: Grid, options: Options, notes: Notes, separator: str | None = None
 ) -> pd.DataFrame:
+    """Return a grid as a frame: find its header, keep its rows of data, and type its columns."""
     occupied = filled_counts(grid) > 0
     if not occupied.any():
         raise InputError(NO_ROWS)
@@ -59,13 +60,14 @@ def frame_from_grid(
 
 
 def _named_width(header: list[str]) -> int:
+    """Return the position, from 1, of the last column that has a name, or 0."""
     return max((position for position, name in enumerate(header, 1) if name), default=0)
 
 
 def _aligned(
     header: list[str], header_width: int, grid: Grid, separator: str | None, notes: Notes
 ) -> list[str]:
-    """The header moved over its columns, where the writer is known to have shifted it."""
+    """Return the header moved over its columns, where the writer is known to have shifted it."""
     used = max(n for n, column in enumerate(grid.columns, 1) if column.null_count < len(column))
     named = _named_width(header)
     if separator == WHITESPACE and re.fullmatch(r"#+|%+|//", header[0]) and named == used + 1:
@@ -92,6 +94,7 @@ def _aligned(
 def _note_ragged(
     named: int, header_width: int, grid: Grid, widths: np.ndarray, notes: Notes
 ) -> None:
+    """Add a doubt about rows that have fewer or more cells than there are columns."""
     width = named or int(np.bincount(widths).argmax())
     short = widths < width
     long = np.zeros(len(grid), bool)
@@ -114,6 +117,7 @@ def _note_ragged(
 
 
 def _kept(grid: Grid, header: list[str]) -> list[int]:
+    """Return the positions of the columns that have a name or any content."""
     # A named column stays even when empty: it may be a target that is yet to be predicted.
     return [
         position
@@ -125,6 +129,7 @@ def _kept(grid: Grid, header: list[str]) -> list[int]:
 def _typed(
     grid: Grid, header: list[str], options: Options, notes: Notes, separator: str | None
 ) -> pd.DataFrame:
+    """Return the grid's columns as a frame, each read as numbers, dates or text."""
     kept = _kept(grid, header)
     width = len(header) if grid.widths is None else int(grid.widths.max())
     if width > len(kept):
@@ -145,6 +150,7 @@ def _typed(
 
 
 def _note_unlabelled_total(frame: pd.DataFrame, grid: Grid, notes: Notes) -> None:
+    """Add a doubt if the last row is the sum of the others in most numeric columns."""
     if len(frame) < 5:
         return
     columns = [column.to_numpy() for _, column in frame.items() if column.dtype.kind in "if"]

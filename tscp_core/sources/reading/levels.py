@@ -11,7 +11,7 @@ _MOST_LEVELS = 3
 
 
 def joined_header(grid: Grid, position: int, missing: tuple[str, ...]) -> tuple[list[str], int]:
-    """The names, and the first row under them.
+    """Return the column names, joined over several rows if need be, and the first row under them.
 
     Other rows are drawn on only if the header's own leaves a column without a name of its own.
     """
@@ -49,6 +49,7 @@ def joined_header(grid: Grid, position: int, missing: tuple[str, ...]) -> tuple[
 
 
 def _joined(levels: list[list[str]]) -> list[str]:
+    """Join several header rows into one name for each column."""
     # pandas and yfinance name the first column in a row of its own, under the levels' own names.
     index = levels.pop()[0] if levels[-1][0] and not any(levels[-1][1:]) else None
     lowest = [name for name in levels[-1] if name]

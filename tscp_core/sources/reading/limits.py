@@ -25,6 +25,7 @@ def check_unpacked_size(size: int) -> None:
 
 
 def check_shape(rows: int, columns: int) -> None:
+    """Refuse a table with too many columns or cells."""
     if columns > MAX_COLUMNS:
         raise InputError(
             f"The table has {columns:,} columns, over the limit of {MAX_COLUMNS:,}. {_REMEDY}"

@@ -46,15 +46,17 @@ MISSING_AMONG_VALUES = (
 
 
 def is_mark(cells: pa.Array, declared: tuple[str, ...]) -> np.ndarray:
+    """Return which cells are a usual or a declared mark for a missing value."""
     return among(cells, MISSING_AMONG_VALUES + declared)
 
 
 def says_not_detected(column: pd.Series) -> np.ndarray:
+    """Return which cells say that nothing was detected, such as ND or <LOD."""
     return column.astype(object).isin(NOT_DETECTED).to_numpy()
 
 
 def numeric_marks(declared: tuple[str, ...]) -> list[float]:
-    """The declared marks that are numbers, so that -200 also matches -200.0."""
+    """Return the declared marks that are numbers, so that -200 also matches -200.0."""
     # "1,000" may be a thousand, and must not take the ones with it. It matches as text only.
     plain = (mark for mark in declared if not re.fullmatch(r"\D?\d{1,3}(,\d{3}|\.000)", mark))
     spellings = (mark.replace(",", ".").replace("−", "-") for mark in plain)

@@ -53,12 +53,12 @@ class Numerals:
     remarks: list[tuple[str, bool]] = field(default_factory=list)
 
     def votes(self) -> dict[str, int]:
-        """For each decimal mark, how many cells make sense only with that mark."""
+        """Return, for each decimal mark, how many cells make sense only with that mark."""
         point, comma = (matches(self.digits, _NUMERAL[mark]) for mark in ".,")
         return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
 
     def ambiguous_example(self) -> str | None:
-        """A cell such as 1,234, whose value depends on the decimal mark."""
+        """Return a cell such as 1,234, whose value depends on the decimal mark, or None."""
         found = np.flatnonzero(matches(self.digits, _AMBIGUOUS))
         return self.digits[found[0]].as_py() if found.size else None
 
@@ -73,7 +73,7 @@ class Numerals:
         return bool(small * 1000**0.5 < plain < 1000)
 
     def values(self, decimal: str) -> tuple[np.ndarray, list[str]]:
-        """The numbers, NaN where there is none, and notes on the marks in them."""
+        """Return the numbers under this decimal mark, or NaN, and notes on the marks in them."""
         digits = blanked(self.digits, ~matches(self.digits, f"{_NUMERAL[decimal]}|{_INFINITE}"))
         remarks = []
         grouping = "[,' ]" if decimal == "." else "[.' ]"
@@ -96,6 +96,7 @@ class Numerals:
 
 
 def take_apart(cells: pa.Array) -> Numerals:
+    """Separate each cell's digits from any currency, unit or suffix such as % around them."""
     bare = matches(cells, rf"[-+]?[\d.,]+(?:[eE][-+]?\d+|[dD][-+]\d+)?|{_INFINITE}")
     numerals = Numerals(cells, np.zeros(len(cells), np.int8))
     decorated = filled(cells) & ~bare
@@ -111,7 +112,7 @@ def take_apart(cells: pa.Array) -> Numerals:
 
 
 def _plain_characters(cells: pa.Array) -> pa.Array:
-    """Full-width digits, typographic minus signs and no-break spaces in their ASCII forms."""
+    """Return the cells with full-width digits, typographic minus signs and spaces in ASCII."""
     # NFKC would also turn the footnote mark of 12¹ into a digit.
     unusual = matches(cells, r".*[^\x00-\x7f€£¥°].*") & ~matches(cells, r".*\d[\p{No}].*")
     plain = [
@@ -123,7 +124,10 @@ def _plain_characters(cells: pa.Array) -> pa.Array:
 
 
 def _undecorated(cells: pa.Array, shares: np.ndarray) -> Numerals:
-    """Takes distinct cells apart; `shares` says how much of its column each one makes up."""
+    """Strip currencies, units and flags from distinct cells, and return their digits.
+
+    `shares` says how much of its column each cell makes up.
+    """
     remarks, flagged = [], matches(cells, rf".*\d{_FLAG}")
     # Beside another unit, a letter such as d is a unit too.
     if flagged.any() and not matches(cells.filter(~flagged), r".*\d \pL+").any():

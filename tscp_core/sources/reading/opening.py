@@ -31,7 +31,7 @@ _FOREIGN_SIGNATURES = {
 
 
 def read_bytes(source: Source) -> tuple[bytes, bool]:
-    """The content, and whether it came from a text stream and so is known to be UTF-8."""
+    """Return a file's bytes, and whether they came from a text stream and so are UTF-8."""
     if isinstance(source, str | os.PathLike):
         return _read_path(source), False
     if not hasattr(source, "read"):
@@ -53,6 +53,7 @@ def read_bytes(source: Source) -> tuple[bytes, bool]:
 
 
 def _read_path(source: str | os.PathLike[str]) -> bytes:
+    """Return the bytes of a local file, and refuse one that is missing or too large."""
     name = os.fspath(source)
     if re.match(r"[A-Za-z]{2,}://", name):
         raise InputError(f"{name} is a web address. Download the file and give its path.")
@@ -77,6 +78,7 @@ def _read_path(source: str | os.PathLike[str]) -> bytes:
 
 
 def unpacked(data: bytes, notes: Notes) -> bytes:
+    """Return the data unpacked if it is gzip, and else as it is."""
     if not data.startswith(b"\x1f\x8b"):
         return data
     try:
@@ -103,12 +105,14 @@ def is_parquet(data: bytes) -> bool:
 
 
 def refuse_foreign_format(data: bytes) -> None:
+    """Refuse a file whose first bytes show a format that cannot be read, such as PDF."""
     for signature, kind in _FOREIGN_SIGNATURES.items():
         if re.match(signature, data):
             raise InputError(f"The file is {kind}, which cannot be read. {SAVE_AS}")
 
 
 def refuse_markup(text: bytes) -> None:
+    """Refuse text that is HTML, XML, JSON or a Git LFS pointer."""
     start = text[:1000].lstrip()
     if re.match(rb"(?i)<(\?xml|!doctype|html|table|meta|head)[\s>]", start):
         raise InputError(f"The file is a web page or XML, whatever its name says. {SAVE_AS}")

@@ -16,7 +16,7 @@ Marks = str | float | Iterable[str | float] | None
 
 @dataclass(frozen=True)
 class Options:
-    """`None` leaves a choice to the reader."""
+    """The user's choices for reading a file. `None` leaves a choice to the reader."""
 
     sheet: str | int | None
     header_row: int | None
@@ -29,6 +29,7 @@ class Options:
 
 
 def checked_sheet(sheet: object) -> str | int | None:
+    """Return the sheet option if it is a name, a number or None, and refuse anything else."""
     if sheet is None or isinstance(sheet, str):
         return sheet
     if isinstance(sheet, Integral) and not isinstance(sheet, bool):
@@ -37,6 +38,7 @@ def checked_sheet(sheet: object) -> str | int | None:
 
 
 def checked_header_row(row: object) -> int | None:
+    """Return the header row if it is a whole number from 0 or None, and refuse anything else."""
     if row is None:
         return None
     if isinstance(row, Integral) and not isinstance(row, bool) and int(row) >= 0:
@@ -47,6 +49,7 @@ def checked_header_row(row: object) -> int | None:
 
 
 def checked_separator(separator: object) -> str | None:
+    """Return the separator option as one character, `WHITESPACE` or None, or refuse it."""
     if separator is None:
         return None
     if isinstance(separator, str):
@@ -61,18 +64,21 @@ def checked_separator(separator: object) -> str | None:
 
 
 def checked_decimal(decimal: str | None) -> str | None:
+    """Return the decimal mark if it is a point, a comma or None, and refuse anything else."""
     if decimal in (None, ".", ","):
         return decimal
     raise InputError(f'The decimal mark cannot be {quoted(decimal)}. Give "." or ",".')
 
 
 def checked_day_first(day_first: object) -> bool | None:
+    """Return `day_first` if it is a boolean or None, and refuse anything else."""
     if day_first is None or isinstance(day_first, bool):
         return day_first
     raise InputError(f"day_first cannot be {quoted(day_first)}. Give True, False or None.")
 
 
 def checked_encoding(encoding: str | None) -> str | None:
+    """Return the encoding if it is None or Python knows it, and refuse anything else."""
     try:
         if encoding is not None:
             # Unlike codecs.lookup, this also rejects codecs such as zlib that are not for text.
@@ -86,6 +92,7 @@ def checked_encoding(encoding: str | None) -> str | None:
 
 
 def checked_marks(missing: Marks) -> tuple[str, ...]:
+    """Return one or several missing-value marks as a tuple of stripped texts."""
     if missing is None:
         return ()
     several = isinstance(missing, Iterable) and not isinstance(missing, str | bytes)

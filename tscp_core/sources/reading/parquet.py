@@ -17,6 +17,7 @@ from tscp_core.wording import quoted
 
 
 def read_parquet(data: bytes, options: Options, notes: Notes) -> pd.DataFrame:
+    """Return a Parquet file as a frame of numbers, dates and text."""
     try:
         table = load_within_limits(data, notes)
         reader = ColumnReader(np.arange(1, len(table) + 1), "row", options, notes)
@@ -33,6 +34,7 @@ def read_parquet(data: bytes, options: Options, notes: Notes) -> pd.DataFrame:
 
 
 def load_within_limits(data: bytes, notes: Notes) -> pa.Table:
+    """Load a Parquet file's flat columns as an Arrow table, and refuse one that is too large."""
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(pa.BufferReader(data))
@@ -86,12 +88,14 @@ def load_within_limits(data: bytes, notes: Notes) -> pa.Table:
 
 
 def _text_bytes(chunk: pa.Array) -> int:
+    """Return how many bytes a chunk takes once any dictionary of texts is expanded."""
     if not pa.types.is_dictionary(chunk.type) or "string" not in str(chunk.type.value_type):
         return chunk.nbytes
     return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
 
 
 def typed_column(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd.Series:
+    """Return an Arrow column as a pandas column of numbers, dates or text."""
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     array, kind = column.combine_chunks(), column.type
@@ -120,5 +124,5 @@ def typed_column(name: str, column: pa.ChunkedArray, reader: ColumnReader) -> pd
 
 
 def _is_exact(integers: pa.Array) -> bool:
-    """Whether a float can hold each of these integers."""
+    """Return whether a float can hold each of these integers."""
     return all(abs(end or 0) <= 2**53 for end in pc.min_max(integers).as_py().values())

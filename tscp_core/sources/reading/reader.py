@@ -80,7 +80,7 @@ def read_like(
     missing: Marks = (),
     day_first: bool | None = None,
 ) -> Table:
-    """`read_table` for further rows of a table that has these conventions."""
+    """Read a file or frame as `read_table` does, following another table's conventions."""
     options = Options(
         checks.checked_sheet(sheet),
         checks.checked_header_row(header_row),
@@ -114,6 +114,7 @@ def read_like(
 
 
 def _read_text(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:
+    """Return UTF-8 text as a frame, reading it as ARFF or as delimited text."""
     if not text or text.isspace():
         raise InputError("The file is empty. Check that it was saved whole.")
     opening.refuse_markup(text)
@@ -139,6 +140,7 @@ def _read_text(text: bytes, options: Options, notes: Notes) -> pd.DataFrame:
 
 
 def _note_unused(options: Options, notes: Notes, kind: str, *names: str) -> None:
+    """Note each of the named options that was set, but does not apply to this kind of file."""
     for name in names:
         if getattr(options, name) is not None:
             notes.add(f"The {name.replace('_', ' ')} setting does not apply to {kind}.")

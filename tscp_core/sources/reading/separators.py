@@ -19,13 +19,16 @@ _DECLARATION = re.compile(rb'(?i)"?sep=([^\n"])"?[,;\t]*\n')
 
 
 def declared_separator(text: bytes) -> tuple[str | None, bytes]:
-    """The separator on Excel's "sep=;" line, and the text with that line left blank."""
+    """Return the separator on Excel's "sep=;" line, or None, and the text with that line blank."""
     found = _DECLARATION.match(text)
     return (found[1].decode(), text[found.end() - 1 :]) if found else (None, text)
 
 
 def without_line_quotes(text: bytes, notes: Notes) -> bytes:
-    """Undoes a spreadsheet's saving of a file that it had opened as a single column."""
+    """Return the text without quotes that enclose whole lines, if every line has them.
+
+    A spreadsheet adds those when it saves a file that it had opened as a single column.
+    """
     if not text.startswith(b'"'):
         return text
     lines = list(filter(None, text[:_SAMPLE_BYTES].split(b"\n")[:-1]))[:_SAMPLE_LINES]
@@ -43,11 +46,12 @@ def without_line_quotes(text: bytes, notes: Notes) -> bytes:
 
 
 def _unquoted(line: re.Match[bytes]) -> bytes:
+    """Return a quoted line's content, with doubled quotation marks made single."""
     return line[1].replace(b'""', b'"')
 
 
 def guess_separator(text: bytes, decimal: str | None, notes: Notes) -> str | None:
-    """The separator that gives most lines the same width; `None` for a single column."""
+    """Return the separator that gives most lines the same width, or None for a single column."""
     lines = _sample_lines(text)
     agreement = {separator: _agreement(lines, separator) for separator in _NAMES}
     best = max(agreement.values())
@@ -68,15 +72,18 @@ def guess_separator(text: bytes, decimal: str | None, notes: Notes) -> str | Non
 
 
 def describe(separator: str) -> str:
+    """Return a separator's name for a note, such as "semicolons"."""
     return "spaces" if separator == WHITESPACE else _NAMES.get(separator, quoted(separator))
 
 
 def typical_width(text: bytes, separator: str | None) -> int:
+    """Return the commonest number of cells in the text's first lines."""
     widths = Counter(len(_split(line, separator)) for line in _sample_lines(text))
     return widths.most_common(1)[0][0] if widths else 1
 
 
 def _sample_lines(text: bytes) -> list[str]:
+    """Return the first lines that are not blank or comments, with quoted cells masked."""
     sample = _QUOTED.sub(_stand_in, text[:_SAMPLE_BYTES].decode(errors="ignore"))
     lines = [line for line in sample.split("\n") if line.strip()]
     if len(text) > _SAMPLE_BYTES and len(lines) > 1:
@@ -85,18 +92,23 @@ def _sample_lines(text: bytes) -> list[str]:
 
 
 def _stand_in(cell: re.Match[str]) -> str:
-    """A quoted cell without anything that could pass for a separator."""
+    """Return one character to replace a quoted cell: 0 for a number, and else q."""
     return "0" if len(cell[0]) < 50 and _NUMBER.fullmatch(cell[0][1:-1]) else "q"
 
 
 def _split(line: str, separator: str | None) -> list[str]:
+    """Split a line into cells at the separator, or leave it whole if there is none."""
     if separator is None:
         return [line]
     return line.split() if separator == WHITESPACE else line.split(separator)
 
 
 def _agreement(lines: list[str], separator: str) -> float:
-    """The share of lines that have the commonest width above one."""
+    """Return how well a separator gives the lines one width, from 0 to 1.
+
+    A line with the commonest width above one counts fully, and one with another such width counts
+    half.
+    """
     widths = Counter(len(_split(line, separator)) for line in lines)
     single = widths.pop(1, 0)
     if not widths:
@@ -107,6 +119,7 @@ def _agreement(lines: list[str], separator: str) -> float:
 
 
 def _is_one_column_of_decimals(lines: list[str], decimal: str | None) -> bool:
+    """Return whether the lines are single numbers with commas inside, and not two columns."""
     header, *body = (line.strip() for line in lines)
     numbers = [line for line in body if _NUMBER.fullmatch(line)]
     if len(numbers) < 0.8 * len(body) or ("," in header and not _NUMBER.fullmatch(header)):
@@ -123,7 +136,7 @@ def _is_one_column_of_decimals(lines: list[str], decimal: str | None) -> bool:
 
 
 def _is_spaced(lines: list[str], rival: str | None) -> bool:
-    """Whether spaces give a regular table with more numbers in it than the rival does."""
+    """Return whether spaces give a regular table with more numbers in it than the rival does."""
     if _agreement(lines, WHITESPACE) < 0.75:
         return False
     body = lines[len(lines) // 2 :]
@@ -148,5 +161,6 @@ def _is_spaced(lines: list[str], rival: str | None) -> bool:
 
 
 def _numbers_in(lines: list[str], separator: str | None) -> int:
+    """Return how many cells are numbers when the lines are split at this separator."""
     cells = (cell.strip() for line in lines for cell in _split(line, separator))
     return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells if len(cell) < 50)

@@ -20,6 +20,7 @@ class FileConventions:
     decimal_marks: frozenset[str] = frozenset()
 
     def is_day_first(self, column: str) -> bool | None:
+        """Return whether a column's dates have the day first, or None if that is unknown."""
         return column in self.day_first if column in self.day_first | self.month_first else None
 
 
@@ -65,11 +66,14 @@ class Table:
 
     @property
     def own_columns(self) -> pd.DataFrame:
-        """Without a frame's index, which gets a role only by being named."""
+        """The frame without the columns of a pandas index, which get a role only if named."""
         return self.frame.drop(columns=list(self.index))
 
     def under_names(self, used: Collection[str]) -> "Table":
-        """Whoever knows the columns by one row of a longer header keeps those names."""
+        """Return the table under the names of one header row, if those are the names in `used`.
+
+        This applies where the header has several rows, which are otherwise joined.
+        """
         if not (used and set(used) <= set(self.former_names)):
             return self
         former = dict(zip(self.frame.columns, self.former_names, strict=True))
@@ -86,12 +90,12 @@ class Table:
         )
 
     def like(self, other: "Table") -> "Table":
-        """Without the columns that the other lacks."""
+        """Return this table without the columns that the other lacks."""
         typed = {name: cells for name, cells in self.typed.items() if name in other.frame}
         return replace(self, frame=self.frame.filter(other.frame.columns), typed=typed)
 
     def place(self, row: int) -> str:
-        """For a message: the row's number in the file that it came from."""
+        """Return words for a row's place in its file, such as "data row 7", for a message."""
         if self.joined_at is None or row < self.joined_at:
             own = self.rows_in_the_file(np.array([row]))[0]
             return f"data row {own + 1}" if own >= 0 else f"row {row + 1} of the rearranged table"
@@ -102,7 +106,10 @@ class Table:
         return rows if self.file_rows is None else self.file_rows[rows]
 
     def followed_by(self, other: "Table") -> "Table":
+        """Return this table with the other's rows appended."""
+
         def cells(table: Table, name: str) -> pa.Array:
+            """Return a column's cells as typed, or nulls if the table has no record of them."""
             return table.typed.get(name, pa.nulls(len(table.frame), pa.string()))
 
         typed = {
@@ -146,6 +153,7 @@ class Notes:
             subjects.append(subject)
 
     def table(self, frame: pd.DataFrame, sheets: tuple[str, ...] = ()) -> Table:
+        """Return a frame as a `Table`, with everything that was noted while reading it."""
         return Table(
             frame,
             self.sentences(),
@@ -160,6 +168,7 @@ class Notes:
         )
 
     def conventions(self, frame: pd.DataFrame) -> FileConventions:
+        """Return how the file writes text, dates and decimals, for further rows to inherit."""
         kinds = frame.dtypes.items()
         return FileConventions(
             frozenset(name for name, dtype in kinds if isinstance(dtype, pd.StringDtype)),
@@ -169,6 +178,7 @@ class Notes:
         )
 
     def sentences(self, *, only_doubts: bool = False) -> tuple[str, ...]:
+        """Return the notes as finished sentences, or only those that are doubts."""
         return tuple(
             listing(subjects).join(text.rsplit("{}", 1)) if subjects else text
             for (text, doubt), subjects in self._subjects.items()

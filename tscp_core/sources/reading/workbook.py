@@ -33,7 +33,7 @@ _ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, expat.ExpatError, ElementTree
 
 
 def read_sheet(data: bytes, wanted: str | int | None, notes: Notes) -> tuple[Grid, tuple[str, ...]]:
-    """The chosen sheet's cells, and the names of all sheets."""
+    """Return the cells of a workbook's chosen sheet, and the names of all its sheets."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -59,6 +59,7 @@ def read_sheet(data: bytes, wanted: str | int | None, notes: Notes) -> tuple[Gri
 
 
 def _named(wanted: str | int, names: tuple[str, ...]) -> str:
+    """Return the name of the sheet that a name or a number from 1 asks for, or refuse it."""
     if isinstance(wanted, str):
         if wanted in names:
             return wanted
@@ -75,7 +76,10 @@ def _named(wanted: str | int, names: tuple[str, ...]) -> str:
 
 
 def _default(book: "CalamineWorkbook", archive: zipfile.ZipFile | None) -> str:
-    """The first visible sheet with rows of numbers, unless it is short beside a later one."""
+    """Return the name of the sheet to read if none was chosen.
+
+    It is the first visible one with rows of numbers, unless that is short beside a later one.
+    """
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -101,6 +105,7 @@ def _default(book: "CalamineWorkbook", archive: zipfile.ZipFile | None) -> str:
 
 
 def _grid(sheet: "CalamineSheet", notes: Notes) -> Grid:
+    """Return a sheet's cells as a grid of text, marking those that were stored as numbers."""
     if sheet.start is None or sheet.end is None:
         raise InputError(f"The sheet {quoted(sheet.name)} is empty. Choose another sheet.")
     check_shape(sheet.end[0], sheet.width)
@@ -124,7 +129,7 @@ def _grid(sheet: "CalamineSheet", notes: Notes) -> Grid:
 
 
 def _as_text(cells: tuple[Any, ...]) -> tuple[pa.Array, np.ndarray]:
-    """Cells as text that reads back exactly, and which of them were numbers."""
+    """Return cells as text that reads back exactly, and which of them were numbers."""
     if set(map(type, cells)) == {float}:
         return pa.array(cells, pa.float64()).cast(pa.string()), np.ones(len(cells), bool)
     stored = np.array([type(cell) in (int, float) for cell in cells])

@@ -28,6 +28,7 @@ _UNCOMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
 
 def open_archive(data: bytes) -> zipfile.ZipFile:
+    """Open a zipped workbook, and refuse one that is too large or is no .xlsx or .ods file."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     check_unpacked_size(sum(member.file_size for member in archive.infolist()))
     names = archive.namelist()
@@ -74,6 +75,7 @@ def inspect_sheet(archive: zipfile.ZipFile, sheet: str, notes: Notes) -> None:
 
 
 def _sheet_path(archive: zipfile.ZipFile, sheet: str) -> str:
+    """Return the path, within an .xlsx archive, of the named sheet's XML."""
     index = ElementTree.fromstring(archive.read(_XLSX_INDEX))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     entry = {item.get("name"): item for item in index.iterfind(".//{*}sheet")}[sheet]
@@ -84,7 +86,7 @@ def _sheet_path(archive: zipfile.ZipFile, sheet: str) -> str:
 
 
 def _pieces(archive: zipfile.ZipFile, path: str) -> Iterator[bytes]:
-    """The XML in pieces that end between two tags."""
+    """Yield an archive member's XML in pieces that end between two tags."""
     with archive.open(path) as member:
         rest = b""
         while piece := member.read(_PIECE_BYTES):
@@ -95,6 +97,7 @@ def _pieces(archive: zipfile.ZipFile, path: str) -> Iterator[bytes]:
 
 
 def _column_number(letters: bytes) -> int:
+    """Return the number of a spreadsheet column from its letters: 1 for A, and 27 for AA."""
     number = 0
     for letter in letters.upper():
         number = 26 * number + letter - ord("A") + 1
@@ -108,6 +111,9 @@ class _OdsExtent:
         self._row = self._column = self._width = self._height = self._earlier_cells = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
+        """Count one opening XML tag towards the sheet's size, and refuse a sheet that
+        is too large.
+        """
         if tag == "table:table":
             self._earlier_cells += self._height * self._width
             self._row = self._width = self._height = 0

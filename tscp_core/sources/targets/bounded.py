@@ -53,26 +53,31 @@ class Bounded(Number):
         return cls(*limits, 0.0 if is_an_amount else -np.inf, uncertain)
 
     def encode(self, frame: pd.DataFrame, name: str) -> Array:
+        """Return a column as numbers, with each bound as its limit, and refuse other words."""
         values, signs = values_and_signs(frame[name])
         # This refuses any cell that is neither a number nor a bound.
         numeric_column(frame[[name]][(signs == 0) & ~says_not_detected(frame[name])], name)
         return values
 
     def signs(self, column: pd.Series) -> Array:
+        """Return −1 for a cell such as <0.05, 1 for one such as >100, and else 0."""
         return values_and_signs(column)[1].astype(np.float64)
 
     def censoring(self, truth: Array, signs: Array) -> Censoring:
+        """Return the detection limits that suit these values, or its own if there are no values."""
         if np.isnan(truth).all():
             return Censoring(self.below, self.above)
         # Held-out rows may have a bound on a side where the training rows have none.
         return Censoring(*_limits(truth, signs, self.below > -np.inf, self.above < np.inf))
 
     def as_fitted(self, bands: Sequence[Band], target: int) -> Self:
+        """Return this kind with the tightest detection limits that its models have learned."""
         learned = [each for band in bands if isinstance(each := band.special[target], Censoring)]
         below, above = max(each.below for each in learned), min(each.above for each in learned)
         return replace(self, below=below, above=above)
 
     def finish(self, point: Array, ends: Array, limits: Array) -> tuple[Array, Array]:
+        """Return the prediction and ends, with an end at a detection limit extended beyond it."""
         lowest = limits[0] if np.isfinite(limits[0]) else self.lowest
         lower = np.where(ends[:, 0] <= self.below, lowest, ends[:, 0])
         upper = np.where(ends[:, 1] >= self.above, np.inf, ends[:, 1])
@@ -85,6 +90,7 @@ class Bounded(Number):
         return too_low | np.where(signs > 0, upper < self.above, truth > upper)
 
     def columns_for_readers(self, point: Array, ends: Array) -> Mapping[str, np.ndarray]:
+        """Return the result's columns, with values at or beyond a limit written as bounds."""
         columns = {}
         for part, values in self.columns(point, ends).items():
             cells = columns[part] = values.astype(object)
@@ -93,12 +99,14 @@ class Bounded(Number):
         return columns
 
     def actuals_for_readers(self, truth: Array, signs: Array) -> np.ndarray:
+        """Return the true values, with bounds written as text such as <0.05."""
         cells = truth.astype(object)
         for row in np.flatnonzero(signs):
             cells[row] = as_bound("<" if signs[row] < 0 else ">", truth[row])
         return cells
 
     def value_words(self, value: float, width: float, write: Writer = wording.measure) -> str:
+        """Return a value in words, as a bound if it is at or beyond a detection limit."""
         if np.isfinite(self.below) and value <= self.below:
             return as_bound("<", self.below)
         if np.isfinite(self.above) and value >= self.above:
@@ -106,6 +114,7 @@ class Bounded(Number):
         return write(value, width)
 
     def span_words(self, lower: float, upper: float, write: Writer = wording.measure) -> str:
+        """Return an interval in words, such as "<0.05 to 1.2"."""
         width = min(upper, self.above) - max(lower, self.below)
         low, high = (self.value_words(end, width, write) for end in (lower, upper))
         if np.isinf(width):
@@ -113,6 +122,9 @@ class Bounded(Number):
         return low if low == high else f"{low} to {high}"
 
     def meeting(self, name: str, wanted: Ends) -> None:
+        """Refuse a goal that cannot be judged on cells that are bounds, and otherwise
+        return None.
+        """
         super().meeting(name, wanted)
         low, high = (np.nan if end is None else float(end) for end in wanted)
         # A cell counts as meeting a goal if its limit does. That must not flatter it, and must be
@@ -132,6 +144,7 @@ class Bounded(Number):
                 )
 
     def hides(self, truth: Array, signs: Array) -> float:
+        """Return the share of measured values that lie beyond a limit, and are not told apart."""
         measured = truth[(signs == 0) & ~np.isnan(truth)]
         return (
             float(np.mean((measured < self.below) | (measured > self.above)))
@@ -140,6 +153,7 @@ class Bounded(Number):
         )
 
     def description(self, name: str) -> str:
+        """Return a note that tells the user how this column's bounds are treated."""
         sides = zip("<>", self.uncertain, strict=True)
         bounds = wording.listing(as_bound(*side) for side in sides if np.isfinite(side[1]))
         reach = "holds every value beyond it"

@@ -60,13 +60,16 @@ class Label(Number):
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The labels as they are shown."""
         return self.spellings or self.keys
 
     @property
     def ticks(self) -> dict[float, str]:
+        """The label at each position of a figure's axis."""
         return dict(enumerate(self._choices))
 
     def encode(self, frame: pd.DataFrame, name: str) -> Array:
+        """Return each cell's label code, with NaN for a blank and the last code for a new label."""
         cells = pd.Series(labels(frame[name]))
         if {key.casefold() for key in self.keys} <= set(_TRUTH_VALUES.values()):
             # Programs write the same truth value as True, TRUE or 1.
@@ -77,12 +80,14 @@ class Label(Number):
         return np.where(frame[name].isna(), np.nan, np.where(codes < 0, len(self.keys), codes))
 
     def decode(self, truth: Array) -> np.ndarray:
+        """Return the labels that these codes stand for, with None for a blank."""
         codes = np.nan_to_num(truth, nan=-1).astype(np.intp)
         if self.are_whole_numbers and ((codes >= 0) & (codes < len(self.keys))).all():
             return np.array(list(map(int, self.keys)))[codes]
         return np.array([*self.names, SOMETHING_NEW, None], object)[codes]
 
     def learn(self, model: Model, training: Training) -> FittedModel:
+        """Fit the model of this target's label probabilities."""
         own = model.for_labels(self.keys)
         learner = partial(own.learn, training.seed, rehearsal=training.rehearsal)
         learn = LabelModel.of_classifier if own.is_a_classifier else LabelModel.of_regressor
@@ -92,42 +97,54 @@ class Label(Number):
         return FittedModel(model.kind, training, bands)
 
     def finish(self, point: Array, ends: Array, limits: Array) -> tuple[Array, Array]:
+        """Return the predictions and their packed sets, each of which includes its prediction."""
         members = self._members(ends) | (np.arange(len(self.keys) + 1) == point[:, None])
         return point, np.c_[packed(members), packed(members)]
 
     def exactly(self, truth: Array, signs: Array) -> Array:
+        """Return the packed sets that hold just each row's true label."""
         return 2.0 ** np.c_[truth, truth]
 
     def joined(self, ends: Array, others: Array) -> Array:
+        """Return the union of two packed sets for each row."""
         both = packed(self._members(ends) | self._members(others))
         return np.c_[both, both]
 
     def sizes(self, ends: Array) -> Array:
+        """Return the number of labels in each set."""
         return self._members(ends).sum(axis=1).astype(np.float64)
 
     def missed(self, truth: Array, signs: Array, ends: Array) -> Mask:
+        """Return whether each known label is outside its set."""
         is_actual = np.arange(len(self.keys) + 1) == truth[:, None]
         return np.asarray((is_actual & ~self._members(ends)).any(axis=1))
 
     def columns(self, point: Array, ends: Array) -> dict[str, np.ndarray]:
+        """Return the result's columns: the predicted label, and the set in words."""
         sets, places = np.unique(ends[:, 1], return_inverse=True)
         words = np.array([self.span_words(each, each) for each in sets], object)
         return {"prediction": self.decode(point), "set": words[places]}
 
     def value_words(self, value: float, width: float, write: Writer = wording.measure) -> str:
+        """Return the label that a code stands for, or a dash for a blank."""
         return "–" if np.isnan(value) else (*self.names, SOMETHING_NEW)[int(value)]
 
     def span_words(self, lower: float, upper: float, write: Writer = wording.measure) -> str:
+        """Return a packed set in words, such as "pass | fail"."""
         (members,) = self._members(np.array([[lower, upper]]))
         held = (name for name, is_in in zip(self._choices, members, strict=True) if is_in)
         return OR.join(f'"{name}"' if OR in name else name for name in held)
 
     def bars(self, ends: Array) -> Array:
+        """Return a short bar to draw for each label in each set, as (labels, rows, 2) with NaN."""
         codes = np.where(self._members(ends), np.arange(len(self.keys) + 1), np.nan)
         return codes.T[..., None] + [-_HALF_A_BAR, _HALF_A_BAR]
 
     def meeting(self, name: str, wanted: Ends) -> tuple[int, ...]:
-        """A goal names one label, or several: as a pair, or in one text with | between them."""
+        """Return the codes of the labels that meet a goal.
+
+        A goal names one label, or several: as a pair, or in one text with | between them.
+        """
         texts = ["" if end is None else as_label(end) for end in wanted]
         if (whole := ":".join(texts)) in self.names:
             return (self.names.index(whole),)
@@ -144,6 +161,7 @@ class Label(Number):
         return tuple(sorted({self._code_of(name, part) for part in parts}))
 
     def description(self, name: str) -> str:
+        """Return a note that lists this target's labels, and any that differ only in case."""
         subject, listed = wording.quoted(name), wording.names(self.names, _MOST_NAMED)
         if len(self.keys) == 1:
             return f"{subject} has the one label {listed}, so there is nothing to tell apart."
@@ -157,17 +175,21 @@ class Label(Number):
 
     @property
     def _choices(self) -> tuple[str, ...]:
+        """The labels, followed by the name for any new one."""
         return (*self.names, SOMETHING_NEW)
 
     def _members(self, ends: Array) -> Mask:
+        """Return whether each label is in each row's packed set."""
         return unpacked(ends[:, 1], len(self.keys) + 1)
 
     def _split(self, text: str) -> list[str]:
+        """Return the labels in a text that has | between them, unless the whole is one label."""
         if text in self.names:
             return [text]
         return [part.strip() for part in text.split(OR if OR in text else "|")]
 
     def _code_of(self, name: str, text: str) -> int:
+        """Return the code of a label that a goal names, and refuse an unknown one."""
         for known in (self.names, self.keys):
             if text in known:
                 return known.index(text)
@@ -187,28 +209,37 @@ class Grade(Label):
     is_ordered = True
 
     def finish(self, point: Array, ends: Array, limits: Array) -> tuple[Array, Array]:
+        """Return the predictions and ranges, each holding its prediction and only real grades."""
         ends = np.c_[np.fmin(ends[:, 0], point), np.fmax(ends[:, 1], point)]
         return point, ends.clip(0, len(self.keys) - 1)
 
     def exactly(self, truth: Array, signs: Array) -> Array:
+        """Return the ranges that hold just each row's true grade."""
         return np.c_[truth, truth]
 
     def joined(self, ends: Array, others: Array) -> Array:
+        """Return the smallest range of grades that holds both of two."""
         return NUMBER.joined(ends, others)
 
     def columns(self, point: Array, ends: Array) -> dict[str, np.ndarray]:
+        """Return the result's columns: the predicted, lowest and highest grade."""
         parts = {"prediction": point, "lower": ends[:, 0], "upper": ends[:, 1]}
         return {part: self.decode(codes) for part, codes in parts.items()}
 
     def span_words(self, lower: float, upper: float, write: Writer = wording.measure) -> str:
+        """Return a range of grades in words, such as "fair to good"."""
         low, high = (self.names[int(np.clip(end, 0, len(self.keys) - 1))] for end in (lower, upper))
         return low if low == high else f"{low} to {high}"
 
     def bars(self, ends: Array) -> Array:
+        """Return one bar to draw over each range of grades, as (1, rows, 2)."""
         return ends.clip(0, len(self.keys) - 1)[None] + [-_HALF_A_BAR, _HALF_A_BAR]
 
     def meeting(self, name: str, wanted: Ends) -> tuple[int, ...]:
-        """A goal has a lowest and a highest grade, or names the wanted ones."""
+        """Return the codes of the grades that meet a goal.
+
+        A goal has a lowest and a highest grade, or names the wanted ones.
+        """
         if wanted[0] == wanted[1]:
             return super().meeting(name, wanted)
         low, high = (
@@ -223,11 +254,13 @@ class Grade(Label):
         return tuple(range(low, high + 1))
 
     def description(self, name: str) -> str:
+        """Return a note that lists this target's grades in order."""
         return (
             f"{wording.quoted(name)} holds grades: from the lowest, "
             f"{wording.names(self.names, _MOST_NAMED)}. Each row gets a range of them."
         )
 
     def _members(self, ends: Array) -> Mask:
+        """Return whether each grade is within each row's range."""
         codes = np.arange(len(self.keys) + 1)
         return (ends[:, :1] <= codes) & (codes <= ends[:, 1:]) & (codes < len(self.keys))

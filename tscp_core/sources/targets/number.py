@@ -26,7 +26,9 @@ Ends = tuple[float | str | None, float | str | None]
 
 @dataclass(frozen=True)
 class Number:
-    """A kind of target: how its cells become numbers, and how its intervals become cells again.
+    """A target of plain numbers, and the base of the other kinds.
+
+    A kind says how cells become numbers, and how intervals become cells again.
 
     Here `truth` and `point` are (rows,) and `ends` is (rows, 2), all for this one target.
 
@@ -116,6 +118,7 @@ class Number:
         return self.columns(point, ends)
 
     def actuals_for_readers(self, truth: Array, signs: Array) -> np.ndarray:
+        """Return the true values as a page or a workbook shows them."""
         return self.decode(truth)
 
     def value_words(self, value: float, width: float, write: Writer = wording.measure) -> str:
