@@ -11,21 +11,21 @@ _DATES_AS_NUMBERS = {8: "%Y%m%d", 6: "%Y%m"}
 
 
 def as_times(column: pd.Series) -> Array:
-    """Dates as days since 2000, and numbers as they are. NaN where blank or neither."""
+    """Return dates as days since 2000, and numbers as they are. Anything else is NaN."""
     if column.dtype.kind == "M":
         column = (column.dt.tz_localize(None) - pd.Timestamp("2000-01-01")) / pd.Timedelta(days=1)
     return pd.to_numeric(column, errors="coerce").to_numpy(np.float64, na_value=np.nan)
 
 
 def regular_step(times: Array) -> float | None:
-    """The usual gap between distinct times, if most gaps are that."""
+    """Return the usual gap between distinct times, or None unless most gaps are about that."""
     gaps = np.diff(np.unique(times[~np.isnan(times)]))
     usual = float(np.median(gaps)) if gaps.size else 0.0
     return usual if usual and np.mean(np.abs(gaps - usual) <= 0.11 * usual) > 0.7 else None
 
 
 def unit_of(column: pd.Series | None) -> str:
-    """What one step of the column is called."""
+    """Return what one step of a column of times is called, such as "day", or "row" for none."""
     if column is None:
         return "row"
     is_dated = column.dtype.kind == "M" and column.min() < column.max()
@@ -34,7 +34,7 @@ def unit_of(column: pd.Series | None) -> str:
 
 
 def steps_ahead(times: Array, known: Array) -> Array:
-    """How many steps each time lies beyond the last known one: 0 or less if it does not."""
+    """Return how many steps each time lies beyond the last known one, or 0 if it does not."""
     last, step = np.nanmax(known), regular_step(known)
     later = np.unique(times[times > last])
     counted = np.where(times > last, np.searchsorted(later, times) + 1.0, 0.0)

@@ -45,9 +45,11 @@ class ProbabilityColumns:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the columns that hold probabilities."""
         return tuple(filter(None, self.columns))
 
     def probabilities(self, frame: pd.DataFrame) -> Probabilities:
+        """Return each row's label probabilities, and refuse values that cannot be probabilities."""
         given = np.column_stack([numeric_column(frame, name) for name in self.names])
         if (is_wrong := (given < -_ROUNDING) | (given > 1 + _ROUNDING)).any():
             row, place = np.argwhere(is_wrong)[0]
@@ -98,4 +100,5 @@ def _readings(
 
 
 def _words(name: str) -> list[str]:
+    """Return the words and numbers in a name, in lower case."""
     return re.findall(r"[^\W_]+", name.casefold())

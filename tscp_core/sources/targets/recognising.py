@@ -32,7 +32,9 @@ def kind_of(
     never_a_number: bool = False,
     more_labels: Sequence[str] = (),
 ) -> TargetKind:
-    """Return a column's kind.
+    """Return which kind of target a column is: numbers, numbers with bounds, labels or grades.
+
+    With `is_label` no order is recognised. `more_labels` are those that a classifier may predict.
 
     With `is_label` no order is recognised. `more_labels` are those that a classifier may predict.
     """
@@ -97,6 +99,7 @@ def _of_numbers(column: pd.Series) -> TargetKind | None:
 
 
 def _check_count(column: pd.Series, found: Sequence[str]) -> None:
+    """Refuse a target of labels that has none, has too many, or holds free text."""
     name, rows = wording.quoted(column.name), int(column.count())
     if not found:
         raise InputError(f"{name} has no labels, only blanks. Choose another target.")
@@ -148,5 +151,6 @@ def _is_a_whole_number(label: str) -> bool:
 
 
 def _by_value(label: str) -> tuple[float, str]:
+    """Return a sort key that puts numbers first, by size, and then words."""
     value = pd.to_numeric(label, errors="coerce")
     return (float(value) if np.isfinite(value) else np.inf), label
