@@ -11,7 +11,10 @@ from tscp_core.studies.study import Study
 
 @dataclass(frozen=True)
 class Paired:
-    """`ratio` is the first's width over the second's, with its 95% interval."""
+    """A comparison of two scenarios' widths and coverages over the same splits.
+
+    `ratio` is the first's width over the second's, with its 95% interval.
+    """
 
     trials: int
     ratio: float
@@ -21,7 +24,10 @@ class Paired:
 
     @classmethod
     def of(cls, first: Study, second: Study) -> "Paired | None":
-        """By the leading method. None without two trials in which both have a width."""
+        """Compare two studies trial by trial, by the first method that both have.
+
+        The result is None without two trials in which both have a width.
+        """
         from scipy.special import stdtrit
 
         method = next((key for key in first.methods if key in second.series), first.reference)
@@ -42,6 +48,9 @@ class Paired:
         return cls(len(logs), ratio, (low, high), int((logs < 0).sum()), coverages)
 
     def sentence(self, first: str, second: str) -> str:
+        """Return a sentence that says which of the two named scenarios is better, and
+        by how much.
+        """
         low, high = self.interval
         answer = "They are too close to call"
         if high < 1 or low > 1:

@@ -29,7 +29,7 @@ _SIZES = (30, 50, 100, 300, 500)
 
 @dataclass(frozen=True)
 class Experiment:
-    """Simulators at each calibration size, or a data set of the same key with its model.
+    """One of the paper's experiments: simulators at several sizes, or a data set with its model.
 
     `seconds` is roughly what one trial takes on one core. `axis` is the column that varies.
     """
@@ -46,7 +46,7 @@ class Experiment:
 
     @property
     def own_methods(self) -> tuple[str, ...]:
-        """Without this project's additions."""
+        """The experiment's methods without this project's additions."""
         return tuple(key for key in self.methods if not is_addition(key))
 
     @property
@@ -56,6 +56,7 @@ class Experiment:
 
 
 def _unequal(noise: str, d: int = 10) -> Simulator:
+    """Return the paper's simulator of d targets whose noise has unequal scales."""
     return Simulator(noise, d, spread=d, first_shape=0)
 
 
@@ -112,6 +113,7 @@ EXPERIMENTS = {
 
 
 def find_experiment(key: str) -> Experiment:
+    """Return the paper's experiment with this key, and refuse an unknown one."""
     if key not in EXPERIMENTS:
         raise InputError(
             f"There is no experiment {key!r}. Choose one of: {', '.join(EXPERIMENTS)}."
@@ -120,7 +122,7 @@ def find_experiment(key: str) -> Experiment:
 
 
 def protocol(key: str, methods: Sequence[str] = (), seed: int = 0) -> list[Scenario]:
-    """The experiment's scenarios, as the paper sets them up."""
+    """Return the experiment's scenarios, as the paper sets them up."""
     experiment = find_experiment(key)
     base = Scenario(
         model=Model(experiment.model), methods=tuple(methods) or experiment.methods, seed=seed
@@ -140,14 +142,16 @@ def protocol(key: str, methods: Sequence[str] = (), seed: int = 0) -> list[Scena
 
 @cache
 def published() -> pd.DataFrame:
-    """The paper's tables, with volumes as logarithms like ours."""
+    """Return the paper's tables, with volumes as logarithms like ours."""
     table = pd.read_csv(DATA_FOLDER / "published.csv")
     volumes = np.log(table[["volume", "volume_sd"]]).add_prefix("log_")
     return table.drop(columns=["volume", "volume_sd"]).join(volumes)
 
 
 def results(key: str, studies: Sequence[Study]) -> pd.DataFrame:
-    """The published table's columns first, then the rest of each study's summary."""
+    """Return our results for an experiment as one table, with the published table's
+    columns first.
+    """
     tables = []
     for study in studies:
         source, table = study.scenario.source, study.table()
@@ -165,7 +169,7 @@ def results(key: str, studies: Sequence[Study]) -> pd.DataFrame:
 
 
 def against_published(ours: pd.DataFrame) -> pd.DataFrame:
-    """Adds the published values, and ours minus theirs in combined standard errors."""
+    """Return our table with the published values added, and the differences in standard errors."""
     theirs = published().rename(
         columns={
             "coverage": "published_coverage",
@@ -193,12 +197,13 @@ def against_published(ours: pd.DataFrame) -> pd.DataFrame:
 
 
 def agreeing(table: pd.DataFrame) -> tuple[int, int]:
-    """How many rows agree with a published one, and how many have one."""
+    """Return how many rows agree with a published one, and how many have one."""
     largest = table[["coverage_difference", "volume_difference"]].abs().max(axis=1).dropna()
     return int((largest <= AGREEMENT).sum()), len(largest)
 
 
 def verdict(table: pd.DataFrame) -> str:
+    """Return a sentence that says how many of the published rows agree with ours."""
     agree, compared = agreeing(table)
     if not compared:
         return "The paper publishes no values for these methods."
@@ -211,5 +216,6 @@ def verdict(table: pd.DataFrame) -> str:
 def _standard_errors(
     gap: pd.Series, our_sd: pd.Series, their_sd: pd.Series, trials: pd.Series
 ) -> pd.Series:
+    """Return the gap between our mean and the paper's, in units of its standard error."""
     error = np.sqrt(our_sd**2 / trials + their_sd**2 / PUBLISHED_TRIALS)
     return (gap / error).mask(gap == 0, 0.0)

@@ -13,7 +13,7 @@ from tscp_core.runs.scenario import Scenario
 
 @dataclass(frozen=True, eq=False)
 class Pin:
-    """Holds results only, so that it keeps no model or table alive."""
+    """A named snapshot of a scenario's settings and results. It keeps no model or table alive."""
 
     name: str
     settings: dict[str, str]
@@ -21,7 +21,7 @@ class Pin:
     caveats: tuple[str, ...]
 
     def to_record(self) -> dict[str, Any]:
-        """Plain values, with None for an unbounded width."""
+        """Return the pin as plain values for JSON, with None for an unbounded width."""
         widths = self.widths.astype(object).replace(np.inf, None).to_dict("records")
         return {
             "name": self.name,
@@ -32,11 +32,13 @@ class Pin:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Pin":
+        """Rebuild a pin from what `to_record` returned."""
         widths = pd.DataFrame(record["widths"]).astype({"half_width": float}).fillna(np.inf)
         return cls(record["name"], record["settings"], widths, tuple(record["caveats"]))
 
 
 def pin(name: str, scenario: Scenario, comparison: Comparison) -> Pin:
+    """Return a named snapshot of a scenario's settings, half-widths and coverages."""
     widths = comparison.target_table()[["method", "target", "half_width"]]
     joint = comparison.table()[["method", "coverage", "coverage_low", "coverage_high"]]
     return Pin(
@@ -45,13 +47,13 @@ def pin(name: str, scenario: Scenario, comparison: Comparison) -> Pin:
 
 
 def differences(pins: Sequence[Pin]) -> pd.DataFrame:
-    """A row for each setting on which the pins differ."""
+    """Return a table with a row for each setting on which the pins differ."""
     table = pd.DataFrame({pin.name: pin.settings for pin in pins}).fillna("–")
     return table[table.nunique(axis=1) > 1].rename_axis("Setting").reset_index()
 
 
 def width_changes(pins: Sequence[Pin]) -> pd.DataFrame:
-    """Each target's half-width, and its ratio to that in the first pin that has it."""
+    """Return a table of each target's half-width, and its ratio to the first pin that has it."""
     table = pd.concat([pin.widths.assign(Scenario=pin.name) for pin in pins], ignore_index=True)
     first = table.groupby(["method", "target"]).half_width.transform("first")
     ratio = table.half_width / first.where(np.isfinite(first) & (first > 0))
@@ -60,5 +62,6 @@ def width_changes(pins: Sequence[Pin]) -> pd.DataFrame:
 
 
 def with_settings(pins: Sequence[Pin]) -> pd.DataFrame:
+    """Return the table of width changes, with a column for each of the pins' settings."""
     settings = pd.DataFrame({pin.name: pin.settings for pin in pins}).T.add_prefix("setting: ")
     return width_changes(pins).join(settings, on="Scenario")

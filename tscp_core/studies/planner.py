@@ -19,6 +19,10 @@ _PLENTY, _CELLS_DRAWN = 2000, 400_000
 
 
 def plan(alpha: float, d: int, margin: float) -> pd.DataFrame:
+    """Return a table of the calibration rows that each method needs for d targets.
+
+    One column is for a finite box, and one for a coverage within `margin` of the level.
+    """
     steady, rows = rows_for_margin(alpha, margin), []
     for key, method in METHODS.items():
         finite = minimum_rows(key, alpha, d)
@@ -36,7 +40,7 @@ def plan(alpha: float, d: int, margin: float) -> pd.DataFrame:
 
 
 def calibration_gains(run: Run, alpha: float) -> tuple[float, float] | None:
-    """TSCP's width with twice the calibration rows, and with very many, over that with these.
+    """Estimate TSCP's width with twice the calibration rows, and with very many, relative to now.
 
     From draws of all held-out residuals, whose tail they cannot go beyond. None if unbounded.
     """
@@ -46,6 +50,7 @@ def calibration_gains(run: Run, alpha: float) -> tuple[float, float] | None:
     rng, band = np.random.default_rng(0), run.test.band.take(slice(_PLENTY))
 
     def log_width(rows: int) -> float:
+        """Return TSCP's mean log width over resampled calibration sets of this size."""
         draws = int(np.clip(_CELLS_DRAWN // (rows * pool.shape[1]), 10, 300))
         samples = (pool[rng.integers(len(pool), size=rows)] for _ in range(draws))
         boxes = (run.calibrate(REFERENCE, alpha, sample).thresholds for sample in samples)
@@ -59,7 +64,10 @@ def calibration_gains(run: Run, alpha: float) -> tuple[float, float] | None:
 
 
 def training_gain(run: Run, alpha: float) -> float | None:
-    """The width now over that with half the training rows. It fits the model once more."""
+    """Return the width now divided by that with half the training rows, or None if unknown.
+
+    This fits the model once more.
+    """
     frame, truth = run.training()
     half = len(truth) // 2
     if not run.scenario.trains or half < FEWEST_TRAINING_ROWS:
@@ -79,6 +87,6 @@ def training_gain(run: Run, alpha: float) -> float | None:
 
 
 def _log_width(band: Band, thresholds: Array) -> float:
-    """The mean over targets that have any width."""
+    """Return the mean log half-width under these thresholds, over targets that have any width."""
     widths = band.half_widths(thresholds).mean(axis=0)
     return float(np.log(widths[widths > 0]).mean()) if (widths > 0).any() else 0.0

@@ -37,7 +37,10 @@ class MethodTrials:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`series` holds TSCP's too, chosen or not. `refusals` says why a method cannot run."""
+    """The results of repeated trials of one scenario, by method.
+
+    `series` holds TSCP's too, chosen or not. `refusals` says why a method cannot run.
+    """
 
     scenario: Scenario
     series: dict[str, MethodTrials]
@@ -49,6 +52,7 @@ class Study:
 
     @property
     def methods(self) -> tuple[str, ...]:
+        """The chosen methods that could run, or else TSCP alone."""
         chosen = dict.fromkeys(
             [*self.scenario.methods, *(m.key for m in self.scenario.own_methods)]
         )
@@ -56,12 +60,15 @@ class Study:
 
     @property
     def reference(self) -> str:
-        """What widths are set against: TSCP, unless it is never bounded and another method is."""
+        """The method that widths are compared with: TSCP, unless only another is ever bounded."""
         bounded = (key for key, series in self.series.items() if series.log_volume.min() < np.inf)
         return next(bounded, REFERENCE)
 
     def table(self) -> pd.DataFrame:
-        """A row a method. Columns that begin with log_ hold natural logarithms."""
+        """Return a summary table with a row for each method.
+
+        Columns that begin with log_ hold natural logarithms.
+        """
         return pd.DataFrame(
             {"method": key, **self._coverage(key), **self._width(key), **self._volume(key)}
             | {"seconds": float(np.median(self.series[key].seconds)), "trials": self.trials}
@@ -71,6 +78,7 @@ class Study:
         )
 
     def _coverage(self, method: str) -> dict[str, float]:
+        """Return a method's mean coverage, with its 95% interval, its SD and the SD to expect."""
         coverage, sizes = self.series[method].coverage, self.scenario.sizes
         mean, sd, root = coverage.mean(), _sd(coverage), math.sqrt(self.trials)
         rows, is_ours = sizes.calibration, method in METHODS
@@ -90,12 +98,14 @@ class Study:
         }
 
     def _evenness(self, method: str) -> dict[str, float]:
+        """Return a method's mean coverage in the hardest quarter of rows, with its 95% interval."""
         shares = self.series[method].hardest_quarter
         mean, reach = float(shares.mean()), _reach(shares)
         low, high = np.clip([mean - reach, mean + reach], 0, 1).tolist()
         return {"hardest_quarter": mean, "hardest_quarter_low": low, "hardest_quarter_high": high}
 
     def _width(self, method: str) -> dict[str, float]:
+        """Return a method's typical half-width, and how it compares with the reference method's."""
         own, other = self.series[method], self.series[self.reference]
         pairs = zip(
             own.log_volume, own.half_widths, other.log_volume, other.half_widths, strict=True
@@ -110,6 +120,7 @@ class Study:
         }
 
     def _volume(self, method: str) -> dict[str, float]:
+        """Return the logs of the mean, SD, median and geometric mean of a method's volumes."""
         logs = self.series[method].log_volume
         top = logs.max()
         if math.isinf(top):
@@ -133,6 +144,7 @@ def _log_mean(logs: Array) -> float:
 
 
 def _sd(values: Array) -> float:
+    """Return the sample SD, or 0 for a single value."""
     return float(values.std(ddof=1)) if len(values) > 1 else 0.0
 
 
@@ -147,7 +159,10 @@ def _reach(values: Array) -> float:
 
 
 def _geometric_mean(name: str, values: Array) -> dict[str, float]:
-    """With its 95% interval, over the trials in which the value is bounded."""
+    """Return the geometric mean and its 95% interval, under keys that begin with `name`.
+
+    Only trials in which the value is bounded count.
+    """
     usable = values[np.isfinite(values)]
     if usable.size and usable.min() > 0:
         logs = np.log(usable)

@@ -21,7 +21,10 @@ _TREE_SECONDS_A_CELL = 4e-5
 
 @dataclass(frozen=True)
 class Sweep:
-    """`points` gives each value's label and scenario."""
+    """One setting to vary, and the scenarios to which that applies.
+
+    `points` gives each value's label and scenario.
+    """
 
     label: str
     points: Callable[[Scenario], Points]
@@ -29,6 +32,7 @@ class Sweep:
 
 
 def _calibration_sizes(scenario: Scenario) -> Points:
+    """Return the scenario at several numbers of calibration rows, by their labels."""
     sizes = [10, 20, 30, 50, 100, 200, 500]
     if not scenario.data.is_simulated:
         room = scenario.data.row_count - scenario.sizes.test
@@ -46,11 +50,13 @@ def _calibration_sizes(scenario: Scenario) -> Points:
 
 
 def _levels(scenario: Scenario) -> Points:
+    """Return the scenario at several levels from 50% to 99%, by their labels."""
     levels = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
     return {wording.level(level): replace(scenario, alpha=complement(level)) for level in levels}
 
 
 def _models(scenario: Scenario) -> Points:
+    """Return the scenario with each model that suits its residual kind, by the models' labels."""
     current = scenario.model
     return {
         family.label: replace(
@@ -61,12 +67,14 @@ def _models(scenario: Scenario) -> Points:
 
 
 def two_models(scenario: Scenario, other: str) -> Points:
+    """Return the scenario with its own model and with one other, by the models' labels."""
     wanted = scenario.model.key, other
     by_key = {point.model.key: (label, point) for label, point in _models(scenario).items()}
     return dict(by_key[key] for key in wanted)
 
 
 def _like(model: Model, key: str) -> Model:
+    """Return another model family, at its default settings, with this model's residual kind."""
     return replace(model, key=key, settings=())
 
 
@@ -77,6 +85,7 @@ def _of_simulator(
     write: Callable[[float], str] = "{:g}".format,
     **fixed: Any,
 ) -> Sweep:
+    """Return a sweep that sets one field of the simulator to each of these values."""
     return Sweep(
         label,
         lambda s: {write(value): s.with_source(**{field: value}, **fixed) for value in values},
@@ -106,7 +115,7 @@ SWEEPS = {
 def seconds_per_sweep_trial(
     points: Sequence[Scenario], current: Scenario, comparison: Comparison
 ) -> float:
-    """A rough figure, from what the current scenario took."""
+    """Estimate the seconds for one trial of a sweep, from what the current scenario took."""
     fitting, rest = seconds_per_trial(current, comparison)
     seconds = len(points) * rest
     for source, model in {(point.source, point.model) for point in points}:
@@ -121,7 +130,7 @@ def seconds_per_sweep_trial(
 
 
 def sweep_table(labels: Sequence[str], studies: Sequence[Study]) -> pd.DataFrame:
-    """A row for each value and method."""
+    """Return a sweep's summary table, with a row for each value and method."""
     tables = [study.table() for study in studies]
     for label, study, table in zip(labels, studies, tables, strict=True):
         table.insert(0, "value", label)

@@ -35,7 +35,10 @@ def run_trials(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> list[Study]:
-    """A study of each scenario. Within a trial they share the seed, and so any fit they can."""
+    """Run each scenario many times, and return a study of each.
+
+    Within a trial the scenarios share the seed, and so any fit that they can.
+    """
     from joblib import Parallel, delayed
     from threadpoolctl import threadpool_limits
 
@@ -58,13 +61,13 @@ def run_trials(
 
 
 def trial_scenario(scenario: Scenario, trial: int) -> Scenario:
-    """The scenario with that trial's own seed."""
+    """Return the scenario with that trial's own seed."""
     seed = np.random.SeedSequence([scenario.seed, trial, 1]).generate_state(1, np.uint64)[0]
     return replace(scenario, seed=int(seed))
 
 
 def seconds_per_trial(scenario: Scenario, comparison: Comparison) -> tuple[float, float]:
-    """Rough figures for fitting and for all the rest, from what the scenario's run took."""
+    """Estimate one trial's seconds for fitting and for all the rest, by timing the scenario."""
     best, spent = _seconds(comparison), 0.0
     # One hiccup would make a quick run look slow, so quick ones are timed again.
     for _ in range(3):
@@ -75,6 +78,7 @@ def seconds_per_trial(scenario: Scenario, comparison: Comparison) -> tuple[float
 
 
 def _seconds(comparison: Comparison) -> tuple[float, float]:
+    """Return the seconds that a trial like this comparison takes to fit, and to do the rest."""
     run = comparison.run
     fits = 6 if "train-shaped" in comparison.outcomes and run.scenario.model.key != "auto" else 1
     calibrating = sum(outcome.seconds for outcome in comparison.outcomes.values())
@@ -83,6 +87,7 @@ def _seconds(comparison: Comparison) -> tuple[float, float]:
 
 
 def _one_trial(scenarios: Sequence[Scenario], trial: int) -> list[_Record]:
+    """Run one trial of each scenario, and return its figures by method."""
     fits, runs, records = RecentCache(1), RecentCache(1), []
     for scenario in scenarios:
         seeded = trial_scenario(scenario, trial)
@@ -94,6 +99,7 @@ def _one_trial(scenarios: Sequence[Scenario], trial: int) -> list[_Record]:
 
 
 def _own_outcome(method: OwnMethod, run: Run, alpha: float, trial: int) -> Outcome:
+    """Calibrate a user's own method on a run, and return how it does on the test rows."""
     residuals, start = run.calibration.residuals, perf_counter()
     try:
         box = method.calibrate(residuals, alpha, signed=run.kind.signed)
@@ -106,6 +112,7 @@ def _own_outcome(method: OwnMethod, run: Run, alpha: float, trial: int) -> Outco
 
 
 def _record(comparison: Comparison) -> _Record:
+    """Return the figures that a study keeps of each method in a trial, or why it could not run."""
     return {
         method: (
             *(o.coverage, o.log_volume, o.seconds, o.target_coverage, o.half_widths),
@@ -116,6 +123,7 @@ def _record(comparison: Comparison) -> _Record:
 
 
 def _collect(scenario: Scenario, records: Sequence[_Record]) -> Study:
+    """Gather the trials' records into a study, without any method that was ever refused."""
     refusals = {key: why for r in records for key, why in r.items() if isinstance(why, str)}
     series = {
         method: MethodTrials(
@@ -129,6 +137,7 @@ def _collect(scenario: Scenario, records: Sequence[_Record]) -> Study:
 
 @contextmanager
 def _workers(jobs: int, scheduler: str | None) -> Iterator[None]:
+    """Send joblib's work within this context to local processes, or to a Dask scheduler."""
     from joblib import parallel_config
 
     if scheduler is None:
