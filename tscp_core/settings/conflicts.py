@@ -20,7 +20,10 @@ EACH_NEEDS_NO_METHOD = Message(
 
 
 class Conflict(NamedTuple):
-    """`names` are the settings at odds, in the order in which they give way to a change."""
+    """A combination of settings that is refused, with the reason.
+
+    `names` are the settings at odds, in the order in which they give way to a change.
+    """
 
     names: tuple[str, ...]
     holds: Callable[["Settings"], object]

@@ -13,7 +13,10 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 def parse_total(formula: str, targets: Sequence[str]) -> Total:
-    """The longest target that fits is meant, and double quotes settle any doubt."""
+    """Read a formula such as NAME=A+2*B as a total.
+
+    The longest target that fits is meant, and double quotes settle any doubt.
+    """
     known = "|".join(map(re.escape, sorted(targets, key=len, reverse=True)))
     term = re.compile(
         rf"\s*([-+]?)\s*(?:({_NUMBER})\s*\*\s*)??(?:({known})|({_QUOTED}))\s*(?=[-+]|$)"
@@ -41,6 +44,7 @@ def parse_total(formula: str, targets: Sequence[str]) -> Total:
 
 
 def formula_of(total: Total) -> str:
+    """Return a total written as a formula, such as Net=A - 0.5*B."""
     terms = []
     for name, weight in total.weights:
         factor = "" if abs(weight) == 1 else f"{abs(weight)!r}*"
@@ -49,8 +53,10 @@ def formula_of(total: Total) -> str:
 
 
 def quoted_name(text: str) -> str:
+    """Return a name as a formula needs it: in double quotes, unless it is a plain word."""
     return text if re.fullmatch(r"[^\W\d]\w*", text) else '"{}"'.format(text.replace('"', '""'))
 
 
 def _unquoted(text: str) -> str:
+    """Return a name from a formula without its double quotes, if it has any."""
     return text[1:-1].replace('""', '"') if re.fullmatch(_QUOTED, text) else text

@@ -28,7 +28,10 @@ class Bound(NamedTuple):
 
 @dataclass(frozen=True)
 class Goals:
-    """A forecast's goal has bounds on each of its steps."""
+    """What the user wants of the targets, as bounds on them.
+
+    A forecast's goal has bounds on each of its steps.
+    """
 
     wanted: tuple[tuple[str, Ends], ...] = ()
     bounds: tuple[Bound, ...] = ()
@@ -41,7 +44,10 @@ class Goals:
         places: Mapping[str, tuple[int, ...]],
         kinds: Sequence[TargetKind] = (),
     ) -> "Goals":
-        """`places` gives, for each name that can have a goal, the targets that it stands for."""
+        """Check the wanted ranges or labels, and turn them into bounds on targets.
+
+        `places` gives, for each name that can have a goal, the targets that it stands for.
+        """
         bounds, phrases = [], []
         for goal, (name, ends) in enumerate(wanted.items()):
             if name not in places:
@@ -72,6 +78,7 @@ class Goals:
 
     @property
     def words(self) -> str:
+        """All the goals as one phrase for a sentence."""
         return wording.listing(self.phrases, most=len(self.phrases))
 
     def ends_of(self, target: int) -> list[float]:
@@ -83,12 +90,17 @@ class Goals:
         return ends
 
     def on(self, targets: Collection[int], *, only: bool = True) -> "Goals":
-        """With the bounds on only these targets, or on all others."""
+        """Return these goals with only the bounds on these targets, or without `only` on all
+        others.
+        """
         kept = tuple(bound for bound in self.bounds if (bound.target in targets) == only)
         return replace(self, bounds=kept)
 
     def met(self, truth: Array) -> Mask:
-        """(m,) whether a row is known to meet them all. 0.1 + 0.2 is at most 0.3."""
+        """Return whether each row is known to meet every goal.
+
+        Rounding is allowed for, so that 0.1 + 0.2 is at most 0.3.
+        """
         met = np.ones(len(truth), bool)
         for _, target, sign, end, codes in self.bounds:
             values = truth[:, target]
@@ -97,6 +109,7 @@ class Goals:
 
 
 def _check(name: str, low: float | None, high: float | None) -> None:
+    """Refuse a goal without a finite end, or whose lowest value is above its highest."""
     subject, given = wording.quoted(name), [end for end in (low, high) if end is not None]
     if not given or not all(map(math.isfinite, given)):
         raise InputError(
@@ -111,6 +124,7 @@ def _check(name: str, low: float | None, high: float | None) -> None:
 
 
 def _in_words(name: str, *ends: float | None) -> str:
+    """Return a goal on numbers in words: the quoted name, then a range such as "at least 26"."""
     low, high = (None if end is None else f"{end:,.10g}" for end in ends)
     if low and high:
         span = f"exactly {low}" if low == high else f"from {low} to {high}"

@@ -34,7 +34,7 @@ Readers = dict[str, Callable[[Any], Any]]
 
 
 class _Unfit(Exception):
-    """Says what a keyword takes."""
+    """Raised for a keyword's unusable value. Its argument says what the keyword takes."""
 
     @property
     def advice(self) -> Message:
@@ -67,7 +67,10 @@ def given_settings(keywords: Mapping[str, Any], more: Readers | None = None) -> 
 
 
 def _is_prefit(keywords: dict[str, Any]) -> bool:
-    """Take out the keyword `prefit`, which is no setting but says how to read the model."""
+    """Remove `prefit` from the keywords, and return whether it was on.
+
+    It is no setting, but says how to read the model.
+    """
     value = keywords.pop("prefit", None)
     if value is not None and not isinstance(value, bool | np.bool_):
         raise InputError(f"prefit cannot be {value!r:.80}. Give True or False.")
@@ -77,7 +80,7 @@ def _is_prefit(keywords: dict[str, Any]) -> bool:
 
 
 def written(changes: Changes) -> list[str]:
-    """Each as `name=value`, in Python that holds the user's text only within strings."""
+    """Return each change as `name=value` in Python, with the user's text only within strings."""
     values: dict[str, Any] = {
         name: list(value) if isinstance(value, tuple) else value for name, value in changes.items()
     }
@@ -95,46 +98,54 @@ def written(changes: Changes) -> list[str]:
 
 
 def _several(value: Any) -> list[Any]:
+    """Return an iterable as a list, and a string or any other single value as a list of one."""
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def _column(value: Any) -> str:
+    """Return a keyword's value as one column name, and refuse a collection."""
     if isinstance(value, Iterable) and not isinstance(value, str | tuple):
         raise _Unfit("the name of one column")
     return column_name(value)
 
 
 def _columns(value: Any) -> tuple[str, ...]:
+    """Return one column name or a list of them as a tuple of names."""
     if len(getattr(value, "shape", ())) > 1 or isinstance(value, set | frozenset):
         raise _Unfit("the name of a column, or a list of names")
     return tuple(map(_column, _several(value)))
 
 
 def _whole(lowest: int, value: Any) -> int:
+    """Return the value as a whole number, and refuse it if it is none or is below `lowest`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < lowest:
         raise _Unfit(f"a whole number, {lowest} or more")
     return int(value)
 
 
 def _switch(value: Any) -> bool:
+    """Return the value if it is True or False, and refuse anything else."""
     if not isinstance(value, bool | np.bool_):
         raise _Unfit("True or False")
     return bool(value)
 
 
 def _rollup(value: Any) -> tuple[str, ...] | None:
+    """Read `rollup` as the columns to total by. True gives none, and False gives None."""
     if isinstance(value, bool | np.bool_):
         return () if value else None
     return _columns(value)
 
 
 def _one_of(options: Iterable[str], value: Any) -> str:
+    """Return the value if it is one of the options, and refuse it otherwise."""
     if not (isinstance(value, str) and value in options):
         raise _Unfit(f"one of: {', '.join(options)}")
     return value
 
 
 def _model(value: Any, *, is_prefit: bool = False) -> str | OwnModel:
+    """Read `model` as the name of a model, or as the user's own estimators or function."""
     if isinstance(value, str):
         return value
     if isinstance(value, Mapping):
@@ -148,6 +159,10 @@ def _model(value: Any, *, is_prefit: bool = False) -> str | OwnModel:
 
 
 def _is_a_model(estimator: Any, *methods: str) -> bool:
+    """Return whether this is an instance with all these methods.
+
+    A classifier without `predict_proba` is refused.
+    """
     if isinstance(estimator, type):
         return False
     if is_a_classifier(estimator) and not hasattr(estimator, "predict_proba"):
@@ -156,6 +171,7 @@ def _is_a_model(estimator: Any, *methods: str) -> bool:
 
 
 def _check_learns(estimator: Any) -> None:
+    """Refuse an estimator that cannot be fitted."""
     from tscp_core.modeling.wrapped import is_frozen
 
     if not _is_a_model(estimator, "fit", "predict", "get_params"):
@@ -173,7 +189,10 @@ def _check_learns(estimator: Any) -> None:
 
 
 def _check_fitted(estimator: Any) -> None:
-    """Only scikit-learn's own estimators are sure to tell whether they have been fitted."""
+    """Refuse an estimator that cannot predict, or is known not to have been fitted.
+
+    Only scikit-learn's own estimators are sure to tell whether they have been fitted.
+    """
     from sklearn.exceptions import NotFittedError
     from sklearn.utils.validation import check_is_fitted
 
@@ -187,6 +206,7 @@ def _check_fitted(estimator: Any) -> None:
 
 
 def _by_target(example: str, read: Callable[[Any], Any], value: Any) -> dict[str, Any]:
+    """Return a dict by column name with each value passed through `read`, or refuse it."""
     try:
         if not isinstance(value, Mapping):
             raise _Unfit
@@ -196,25 +216,28 @@ def _by_target(example: str, read: Callable[[Any], Any], value: Any) -> dict[str
 
 
 def _number(value: Any) -> float:
+    """Return a real number as a float, and refuse anything else."""
     if not isinstance(value, Real):
         raise _Unfit
     return float(value)
 
 
 def _levels(value: Any) -> tuple[float, ...]:
+    """Return one or more percentages as a tuple of floats."""
     if not (levels := _several(value)) or not all(isinstance(each, Real) for each in levels):
         raise _Unfit("one or more percentages, such as [50, 80, 95]")
     return tuple(map(float, levels))
 
 
 def _ends(value: Any) -> tuple[float | None, ...]:
+    """Return a pair of limits as floats, with None for an open end."""
     if len(ends := _several(value)) != 2:
         raise _Unfit
     return tuple(None if end is None else _number(end) for end in ends)
 
 
 def _goal(value: Any) -> tuple[float | str | None, ...]:
-    """Return a pair of ends. One label, or several that are no pair, stand as both."""
+    """Read a goal as a pair of ends. One label, or several that are no pair, stand as both ends."""
     parts = _several(value)
     if isinstance(value, Mapping) or not parts:
         raise _Unfit
@@ -227,24 +250,28 @@ def _goal(value: Any) -> tuple[float | str | None, ...]:
 
 
 def _label(value: Any) -> str:
+    """Return a value as the text of a label, and refuse one that cannot be a label."""
     if not isinstance(value, str | Real | np.bool_ | pd.Interval):
         raise _Unfit
     return as_label(value)
 
 
 def _grades(value: Any) -> tuple[str, ...]:
+    """Return an ordered list of two or more grades as a tuple of texts."""
     if isinstance(value, set | frozenset) or len(grades := _several(value)) < 2:
         raise _Unfit
     return tuple(map(_label, grades))
 
 
 def _finite(value: Any) -> float:
+    """Return a finite number as a float, and refuse anything else."""
     if isinstance(value, bool) or not np.isfinite(_number(value)):
         raise _Unfit
     return float(value)
 
 
 def _parts(value: Any) -> str | tuple[tuple[str, float], ...]:
+    """Read a total's parts as (target, weight) pairs. A formula stays as text."""
     if isinstance(value, str):
         return value
     if isinstance(value, Mapping):
@@ -253,6 +280,7 @@ def _parts(value: Any) -> str | tuple[tuple[str, float], ...]:
 
 
 def _totals(value: Any) -> tuple[str | Total, ...]:
+    """Read the `total` keyword as totals, or as formulas that are still to be parsed."""
     example = '{"Both": ["A", "B"]}, {"Net": {"A": 1, "B": -0.5}} or {"Net": "A - 0.5*B"}'
     return tuple(
         f"{quoted_name(name)}={parts}" if isinstance(parts, str) else Total(name, parts)
@@ -261,12 +289,14 @@ def _totals(value: Any) -> tuple[str | Total, ...]:
 
 
 def _two_columns(value: Any) -> tuple[str, ...]:
+    """Return the names of a map's two inputs, or of none, and refuse any other number."""
     if len(names := _columns(value)) not in (0, 2):
         raise _Unfit("the names of two inputs, one to go across and one up")
     return names
 
 
 def _constraints(value: Any) -> tuple[str, ...]:
+    """Return one text or several as a tuple of constraints, one for each line that is not blank."""
     texts = _several(value)
     if isinstance(value, Mapping) or not all(isinstance(text, str) for text in texts):
         raise _Unfit('text such as "A + 2*B <= 100", or a list of such texts')
@@ -274,6 +304,7 @@ def _constraints(value: Any) -> tuple[str, ...]:
 
 
 def _held(value: Any) -> float | str | None:
+    """Read the value at which an input is held: a number, a text, or None for a blank."""
     if isinstance(value, Iterable) and not isinstance(value, str):
         raise _Unfit
     if pd.isna(value):
@@ -282,6 +313,7 @@ def _held(value: Any) -> float | str | None:
 
 
 def _quantiles(value: Any) -> tuple[float, ...]:
+    """Return a lower and an upper quantile level, and refuse anything else."""
     pair = _several(value)
     if (
         len(pair) != 2
@@ -293,6 +325,7 @@ def _quantiles(value: Any) -> tuple[float, ...]:
 
 
 def _model_setting(value: Any) -> float:
+    """Return a model's setting as a whole number if it is one, and else as a finite float."""
     return int(value) if isinstance(value, Integral) else _finite(value)
 
 

@@ -9,7 +9,10 @@ from tscp_core.settings.settings import USUAL, Changes, Settings
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
-    """With `changes`, the product can apply it: a page offers a button, and the command flags."""
+    """Something that the user can do about a problem.
+
+    With `changes`, the product can apply it: a page offers a button, and the command flags.
+    """
 
     text: str
     changes: Changes = field(default_factory=dict)
@@ -20,14 +23,20 @@ class Remedy:
         return self.text if self.text.endswith(".") else Message("{text}.", text=self.text)
 
     def applied_to(self, settings: Settings) -> Settings:
-        """A remedy's limits are lower ones, and join the limits that there are."""
+        """Return the settings with this remedy's changes.
+
+        Its limits are lower limits, and are merged with those that are already set.
+        """
         limits = dict(settings.limit)
         for name, (low, _) in self.changes.get("limit", {}).items():
             limits[name] = low, limits.get(name, (None, None))[1]
         return settings.changed({**self.changes, "limit": limits})
 
     def described(self, settings: Settings, spell: Callable[[Changes], str]) -> str:
-        """With what to add, as `spell` writes it, and the settings to leave out."""
+        """Return the remedy as a sentence that says which settings to add, and which to leave out.
+
+        `spell` writes the settings to add.
+        """
         if not self.changes:
             return self.sentence
         added = {name: value for name, value in self.changes.items() if value is not None}

@@ -17,7 +17,10 @@ SIDES = {"both": "Both ends", "upper": "At most", "lower": "At least"}
 
 
 class ContradictedLimit(InputError):
-    """`side` is 0 for the lower limit of the target, and 1 for the upper."""
+    """The error for a limit that a known value breaks.
+
+    `side` is 0 for the lower limit of the target, and 1 for the upper.
+    """
 
     def __init__(self, message: str, target: str = "", side: int = 0) -> None:
         super().__init__(message)
@@ -26,6 +29,8 @@ class ContradictedLimit(InputError):
 
 @dataclass(frozen=True)
 class About:
+    """What the user says of one target: its limits, whether it is whole, and the ends wanted."""
+
     lowest: float = -math.inf
     highest: float = math.inf
     whole: bool = False
@@ -33,7 +38,7 @@ class About:
 
     @property
     def limits(self) -> tuple[float | None, float | None]:
-        """With None where there is none."""
+        """The lowest and the highest possible value, with None where there is no limit."""
         low, high = self.lowest, self.highest
         return None if low == -math.inf else low, None if high == math.inf else high
 
@@ -56,7 +61,10 @@ class Whole:
 
 @dataclass(frozen=True)
 class Rules:
-    """`targets` are the table's own. `names` has the totals too, and arrays here follow it."""
+    """The limits, sides, totals and kinds that apply to the targets.
+
+    `targets` are the table's own. `names` has the totals too, and arrays here follow it.
+    """
 
     targets: tuple[str, ...]
     about: tuple[tuple[str, About], ...] = ()
@@ -67,6 +75,7 @@ class Rules:
     by_itself: bool = False
 
     def __post_init__(self) -> None:
+        """Refuse totals and limits that name unknown targets, or make no sense."""
         for total in self.totals:
             if self.names.count(total.name) > 1:
                 raise InputError(
@@ -93,6 +102,7 @@ class Rules:
         self._check_kinds()
 
     def _check_kinds(self) -> None:
+        """Refuse totals of targets that cannot be added up, and rules for numbers on labels."""
         kinds = dict(zip(self.names, self.kinds, strict=True))
         for total in self.totals:
             for name, _ in total.weights:
@@ -114,29 +124,33 @@ class Rules:
 
     @property
     def kinds(self) -> tuple[TargetKind, ...]:
+        """The kind of each target and total."""
         return self.given_kinds + (NUMBER,) * (len(self.names) - len(self.given_kinds))
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the targets, followed by those of the totals."""
         return self.targets + tuple(total.name for total in self.totals)
 
     @cached_property
     def _each(self) -> list[About]:
+        """What is said of each target and total, with the defaults where nothing is."""
         given = dict(self.about)
         return [given.get(name, About()) for name in self.names]
 
     @cached_property
     def limits(self) -> Array:
-        """(2, d) lowest and highest."""
+        """The lowest and the highest possible value of each target and total, as (2, d)."""
         return np.array([(about.lowest, about.highest) for about in self._each]).T
 
     @cached_property
     def needed(self) -> Mask:
-        """(2, d) whether the lower and the upper end are wanted."""
+        """Whether the lower and the upper end of each interval is wanted, as (2, d)."""
         return np.array([(about.side != "upper", about.side != "lower") for about in self._each]).T
 
     @cached_property
     def whole(self) -> Mask:
+        """Whether each target or total takes only whole numbers."""
         declared = {name for name, about in self.about if about.whole}
         implied = {
             t.name for t in self.totals if all(n in declared and w % 1 == 0 for n, w in t.weights)
@@ -149,7 +163,11 @@ class Rules:
         return replace(self, about=about, totals=())
 
     def sums(self, values: Array, when_subtracted: Array | None = None) -> Array:
-        """(m, totals) from the targets' values. Always added in one order, so rounding is alike."""
+        """Return each row's totals, as (m, totals), from its targets' values.
+
+        Terms with a negative weight use `when_subtracted`, if given. They are always added in one
+        order, so that rounding is alike.
+        """
         others = values if when_subtracted is None else when_subtracted
         sums = np.zeros((len(values), len(self.totals)))
         for k, total in enumerate(self.totals):
@@ -160,6 +178,7 @@ class Rules:
         return sums
 
     def with_totals(self, truth: Array) -> Array:
+        """Return the true values with a column added for each total."""
         if not self.totals:
             return truth
         # 0.1 + 0.2 does not break a limit of 0.3.
@@ -168,7 +187,7 @@ class Rules:
         return np.hstack([truth, np.where(np.abs(limited - sums) <= OUTWARD * size, limited, sums)])
 
     def check(self, truth: Array) -> None:
-        """Refuse what a known value contradicts."""
+        """Refuse a limit, or a claim of whole numbers, that a known value contradicts."""
         for side, broken in enumerate((truth < self.limits[0], truth > self.limits[1])):
             if broken.any():
                 row, j = np.argwhere(broken)[0]
@@ -197,6 +216,9 @@ class Rules:
                 )
 
     def notes(self, truth: Array) -> list[str]:
+        """Return a warning if a limit other than 0 equals a value in the data, as if
+        read off them.
+        """
         if np.isinf(self.limits).all():
             return []
         # No value lies beyond a limit, so one that equals a value equals an extreme. Zero is a
@@ -211,7 +233,11 @@ class Rules:
         ]
 
     def finish(self, point: Array, ends: Array) -> tuple[Array, Array]:
-        """Cut the intervals to what is possible. No possible value is lost."""
+        """Return predictions and intervals cut to what is possible, with shares and totals
+        agreeing.
+
+        No possible value is lost.
+        """
         d = len(self.targets)
         if self.given_kinds:
             point, ends = point.copy(), ends.copy()
@@ -233,6 +259,7 @@ class Rules:
         return point, ends
 
     def _cut(self, ends: Array) -> Array:
+        """Return interval ends clipped to the limits, and rounded inward for whole numbers."""
         limits, whole = self.limits.copy(), self.whole
         limits[:, whole] = np.ceil(limits[0, whole]), np.floor(limits[1, whole])
         ends = np.clip(ends, limits[0, :, None], limits[1, :, None])
@@ -255,7 +282,10 @@ def _adding_up(point: Array, ends: Array, size: float) -> Array:
 
 
 def hinted(values: Array) -> About:
-    """What a target's known values suggest. Only the user can confirm it."""
+    """Return the limits and wholeness that a target's values suggest.
+
+    The user must confirm them.
+    """
     known = values[~np.isnan(values)]
     if not known.size:
         return About()

@@ -23,7 +23,9 @@ Changes = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Settings:
-    """Columns go by name. None leaves a setting to follow the table and the other settings.
+    """Everything that the user asked for.
+
+    Columns go by name, and None leaves a setting to follow the table and the other settings.
 
     The fields are named as the flags and keywords are, and docs/reference.md describes them. A
     sentence that names one is a `Message`, so that the command can show its flag and a page its
@@ -98,11 +100,12 @@ class Settings:
 
     @property
     def values(self) -> dict[str, Any]:
+        """Every setting's value, by name."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
     def reading(self) -> dict[str, Any]:
-        """As `read_table` takes them."""
+        """The settings for reading the file, as keywords of `read_table`."""
         return {name: getattr(self, name) for name in READING}
 
     @property
@@ -122,6 +125,7 @@ class Settings:
 
     @property
     def holds_forecasts(self) -> bool:
+        """Whether the table is a backtest of the user's own forecasts."""
         has_series = self.uses_history or self.per or self.gaps
         return bool(self.origin or ((self.time or self.series) and not has_series))
 
@@ -142,11 +146,12 @@ class Settings:
 
     @property
     def keeps_up(self) -> bool:
+        """Whether the intervals are tracked over time, by choice or because the task needs it."""
         return self.track or self.uses_history or self.holds_forecasts
 
     @property
     def columns(self) -> list[str]:
-        """Those that have a role."""
+        """The names of the columns that have a role."""
         named = [*self.targets, *(self.features or ()), *sum(self.own_columns.values(), ())]
         named += filter(
             None, [self.origin, self.time, *(self.series or ()), self.split_column, self.group]
@@ -155,11 +160,17 @@ class Settings:
 
     @property
     def split_kind(self) -> str:
+        """The split in effect: the chosen one, or else "time" if other settings need it, or
+        "random".
+        """
         in_time = self.track or self.uses_history or self.remakes_rows
         return self.split or ("time" if in_time else "random")
 
     @property
     def residual_kind(self) -> str:
+        """The residual kind in effect: the chosen one, or else the one that other
+        settings imply.
+        """
         if self.uses_history and not self.residual:
             needs_quantiles = self.model in MODELS and not MODELS[str(self.model)].fits_mean
             return "quantile" if needs_quantiles else AUTOMATIC.residual
@@ -168,7 +179,10 @@ class Settings:
 
     @property
     def about(self) -> tuple[tuple[str, About], ...]:
+        """Each target that has a limit, a side or whole numbers, with what is said of it."""
+
         def of(name: str) -> About:
+            """Return what the settings say of one target."""
             low, high = self.limit.get(name, (None, None))
             ends = -math.inf if low is None else low, math.inf if high is None else high
             return About(*ends, name in self.whole, self.only.get(name, About.side))
@@ -177,6 +191,7 @@ class Settings:
         return tuple((name, of(name)) for name in names)
 
     def with_about(self, about: Mapping[str, About]) -> "Settings":
+        """Return these settings with `limit`, `only` and `whole` taken from `about`."""
         limits = {name: given.limits for name, given in about.items()}
         return replace(
             self,
@@ -186,15 +201,18 @@ class Settings:
         )
 
     def unlike(self, other: "Settings") -> dict[str, Any]:
-        """Those of these settings in which the other differs."""
+        """Return, by name, this object's values for the settings in which the other differs."""
         return {name: v for name, v in self.values.items() if v != getattr(other, name)}
 
     def check(self) -> None:
+        """Refuse settings that cannot go together."""
         if conflict := conflict_in(self):
             raise InputError(conflict.message)
 
     def changed(self, changes: Changes) -> "Settings":
-        """A setting that cannot stand beside the changes goes back to its default.
+        """Return these settings with some changes.
+
+        A setting that cannot stand beside the changes goes back to its default.
 
         Missing-value marks add to those there are.
         """
@@ -229,4 +247,5 @@ _GO_WITH = {
 
 
 def _reset(settings: Settings, names: set[str]) -> Settings:
+    """Return the settings with the named ones back at their defaults."""
     return replace(settings, **{name: getattr(USUAL, name) for name in names})

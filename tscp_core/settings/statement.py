@@ -35,4 +35,5 @@ class Statement:
 
 
 def _lower(sentence: str) -> str:
+    """Return a sentence with its first letter in lower case."""
     return sentence[0].lower() + sentence[1:]
