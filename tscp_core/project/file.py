@@ -59,7 +59,7 @@ class Project:
     questions: tuple[str, ...] = ()
 
     def table_without(self, marks: tuple[str, ...]) -> Table:
-        """With further marks read as missing."""
+        """Return the project's table with further marks read as missing values."""
         more = [mark for mark in marks if mark not in self.settings.missing]
         if not more:
             return self.table
@@ -71,7 +71,10 @@ class Project:
         return replace(again, typed=typed | self.table.typed, **kept)
 
     def difference(self, settings: Settings, fitted: IntervalModel) -> str | None:
-        """Given a refit on the project's own table. Other settings may give other results."""
+        """Return a warning if a refit differs from the saved results, and otherwise None.
+
+        The refit must be on the project's own table. Under other settings nothing is compared.
+        """
         if replace(settings, methods=()) != replace(self.settings, methods=()):
             return None
         now = results_of(fitted)
@@ -98,11 +101,15 @@ class Project:
 
 
 def versions() -> dict[str, str]:
+    """Return the installed versions of this package, NumPy and scikit-learn."""
     return {name: installed_version(name) for name in ("tscp-explorer", "numpy", "scikit-learn")}
 
 
 def results_of(fitted: IntervalModel) -> Results:
-    """On the tested rows: the coverage, and each target's mean size of prediction and ends."""
+    """Return the figures that a project saves to check a refit by.
+
+    They are the tested rows' coverage, and each target's mean absolute prediction and ends.
+    """
     tested = fitted.tested
     assert tested is not None
     parts = {"prediction": tested.point, "lower": tested.ends[..., 0], "upper": tested.ends[..., 1]}
@@ -114,6 +121,7 @@ def results_of(fitted: IntervalModel) -> Results:
 
 
 def is_project(name: str, content: bytes) -> bool:
+    """Return whether a file is a project, by its name's ending or its first zip member."""
     return name.lower().endswith(SUFFIX) or content[30:].startswith(_DOCUMENT.encode())
 
 
@@ -231,6 +239,7 @@ def load(content: bytes, *, is_trusted: bool = False) -> Project:
 
 
 def _settings(record: dict[str, Any]) -> Settings:
+    """Return the `Settings` that a project's JSON record holds."""
     values: dict[str, Any] = {
         name: tuple(value) if isinstance(value, list) else value for name, value in record.items()
     }
@@ -242,6 +251,7 @@ def _settings(record: dict[str, Any]) -> Settings:
 
 
 def _upgraded(document: Any) -> dict[str, Any]:
+    """Return a project's JSON in the current format, and refuse a newer version."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise KeyError("format")
     if isinstance(version := document.get("version"), int) and version > VERSION:
@@ -254,12 +264,14 @@ def _upgraded(document: Any) -> dict[str, Any]:
 
 
 def _finite(text: str) -> float:
+    """Parse a JSON number, and raise ValueError unless it is finite."""
     if not math.isfinite(value := float(text)):
         raise ValueError(text)
     return value
 
 
 def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
+    """Return one member of a project's zip, and refuse it if too large or unusually compressed."""
     entry = archive.getinfo(name)
     if entry.file_size > most or entry.compress_type not in (
         zipfile.ZIP_STORED,
@@ -274,18 +286,21 @@ def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
 
 
 def _mixed(frame: pd.DataFrame) -> list[str]:
-    """Columns of numbers and stray words, which Parquet can hold only as text."""
+    """Return the columns of numbers and stray words, which Parquet can hold only as text."""
     return [name for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)]
 
 
 def _parquet(frame: pd.DataFrame) -> bytes:
+    """Return a frame as Parquet bytes, with its mixed columns as text."""
     return frame.astype(dict.fromkeys(_mixed(frame), "string")).to_parquet(
         index=False, compression="zstd"
     )
 
 
 def _spellings(table: Table) -> bytes | None:
-    """The columns that were typed otherwise than their values would be written."""
+    """Return, as Parquet, the columns that were typed otherwise than we would write
+    them, or None.
+    """
     import pyarrow.parquet as pq
 
     own = {
@@ -299,6 +314,7 @@ def _spellings(table: Table) -> bytes | None:
 
 
 def _typed(archive: zipfile.ZipFile, frame: pd.DataFrame) -> dict[str, pa.Array]:
+    """Return the cells as they were typed, by column, from a project's zip."""
     stored = load_within_limits(_member(archive, _TYPED, limits.MAX_FILE_BYTES), Notes())
     if len(stored) != len(frame) or not set(stored.column_names) <= set(frame.columns):
         raise ValueError(_TYPED)
@@ -307,6 +323,7 @@ def _typed(archive: zipfile.ZipFile, frame: pd.DataFrame) -> dict[str, pa.Array]
 
 
 def _frame(content: bytes, mixed: list[str]) -> pd.DataFrame:
+    """Return a project's Parquet table as a frame, with numbers restored in `mixed` columns."""
     stored, columns = load_within_limits(content, Notes()), {}
     for name, column in zip(stored.column_names, stored.columns, strict=True):
         kind = getattr(column.type, "value_type", column.type)
@@ -325,6 +342,7 @@ def _frame(content: bytes, mixed: list[str]) -> pd.DataFrame:
 
 
 def _number_or_word(text: str) -> float | str:
+    """Return a text as a float if it is exactly how Python writes one, and else as it is."""
     try:
         number = float(text)
     except ValueError:

@@ -22,6 +22,7 @@ Schema = dict[str, Any]
 
 
 def _record(**fields: Schema) -> Schema:
+    """Return the JSON schema of an object that has all these fields, and no others."""
     return {
         "type": "object",
         "properties": fields,
@@ -31,22 +32,27 @@ def _record(**fields: Schema) -> Schema:
 
 
 def _some_of(**fields: Schema) -> Schema:
+    """Return the JSON schema of an object that may have any of these fields, and no others."""
     return _record(**fields) | {"required": []}
 
 
 def _list(items: Schema, **limits: Any) -> Schema:
+    """Return the JSON schema of a list of such items."""
     return {"type": "array", "items": items, **limits}
 
 
 def _by_name(values: Schema) -> Schema:
+    """Return the JSON schema of an object with any keys, and such values."""
     return {"type": "object", "additionalProperties": values}
 
 
 def _between(low: float, high: float, kind: str = "integer") -> Schema:
+    """Return the JSON schema of a number from `low` to `high`."""
     return {"type": kind, "minimum": low, "maximum": high}
 
 
 def _or_null(schema: Schema) -> Schema:
+    """Return a JSON schema that also allows null."""
     return schema | {"type": [schema["type"], "null"]}
 
 
@@ -162,6 +168,7 @@ _PROJECT["required"].remove("cases")
 
 
 def check(document: Any, remedy: str) -> None:
+    """Refuse a project's JSON if it breaks the schema, or has settings that its model lacks."""
     from jsonschema import Draft4Validator
 
     # Unlike later drafts, the fourth does not take 3.0 for an integer.

@@ -14,6 +14,7 @@ _TAKEN_APART = "predictions", "forecast", "about", "tracking"
 
 
 def upgraded(document: dict[str, Any]) -> dict[str, Any]:
+    """Return the JSON of a version 1 project in the layout of version 2."""
     try:
         settings = document.pop("reading") | _settings(document["settings"])
         table = document["table"] | {"index": {}}
@@ -23,6 +24,7 @@ def upgraded(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _settings(old: dict[str, Any]) -> dict[str, Any]:
+    """Return version 1 settings under the names and in the layout of version 2."""
     new = {_RENAMED.get(name, name): v for name, v in old.items() if name not in _TAKEN_APART}
     new |= {**old["predictions"], **(old["tracking"] or {}), "track": bool(old["tracking"])}
     if forecast := old["forecast"]:

@@ -10,14 +10,14 @@ from tscp_core.sources.reading.labels import as_typed
 
 
 def upgraded(document: dict[str, Any]) -> dict[str, Any]:
-    """Return its JSON with what version 3 added: no time zones, orders or open questions."""
+    """Return a version 2 project's JSON as version 3, with no zones, orders or open questions."""
     if not isinstance(document.get("table"), dict):
         raise ValueError("not as version 2 was written")
     return document | {"table": document["table"] | {"zones": {}, "orders": {}}, "questions": []}
 
 
 def without_bounds(table: Table, features: Sequence[str]) -> Table:
-    """Return its table with a feature's cells such as <0.3 as blanks, which they counted as."""
+    """Return a version 2 table with features' cells such as <0.3 blank, as they counted then."""
     frame, typed = table.frame.copy(deep=False), dict(table.typed)
     for name in features:
         if name in frame and frame[name].dtype == object:
