@@ -9,7 +9,10 @@ _TRUST_IN_THE_CURVE, _TRUST_IN_A_STEP = 2.0, 1.0
 
 
 class ChanceMap:
-    """The mean of a logistic curve, which is steady, and isotonic steps, which fit any shape."""
+    """Turns a row's score into its chance of meeting the goals.
+
+    It is the mean of a logistic curve, which is steady, and isotonic steps, which fit any shape.
+    """
 
     def __init__(self, scores: Array, met: Mask) -> None:
         from scipy.optimize import isotonic_regression
@@ -27,36 +30,45 @@ class ChanceMap:
         self._steps = isotonic_regression(steps, weights=rows).x
 
     def __call__(self, scores: Array) -> Array:
+        """Return the chance for each score, which is never quite 0 or 1."""
         both = self._on_the_curve(scores) + np.interp(scores, self._centres, self._steps)
         return np.clip(both / 2, self._least, 1 - self._least)
 
     def _on_the_curve(self, scores: Array) -> Array:
+        """Return the logistic curve's chance at each score."""
         from scipy.special import expit
 
         return expit(self._curve[0] + self._curve[1] * scores)
 
 
 def missed_at_least_as_high(scores: Array, known: Array, met: Mask) -> Index:
-    """For each score, how many of the known rows missed a goal although they scored as high."""
+    """Return, for each score, how many known rows scored at least as high but missed a goal."""
     missed = np.sort(known[~met])
     return len(missed) - np.searchsorted(missed, scores, side="left")
 
 
 def least_shares(p_values: Array) -> Array:
-    """For each row, the least share of misses to allow for Benjamini and Hochberg to pick it."""
+    """Return the Benjamini-Hochberg adjusted p-values.
+
+    Each is the least share of misses that must be allowed for its row to be picked.
+    """
     from scipy.stats import false_discovery_control
 
     return np.atleast_1d(false_discovery_control(p_values)) if p_values.size else p_values
 
 
 def _logistic_fit(scores: Array, met: Mask) -> Array:
-    """Intercept and slope, drawn toward 0 and 1, where the score is the log odds already."""
+    """Fit a logistic curve of meeting the goals on the score, and return its intercept and slope.
+
+    They are drawn towards 0 and 1, since the score is a log odds already.
+    """
     from scipy.optimize import minimize
     from scipy.special import expit
 
     design, usual = np.c_[np.ones(len(scores)), scores], np.array([0.0, 1.0])
 
     def loss(weights: Array) -> tuple[float, Array]:
+        """Return the penalized negative log-likelihood, and its gradient."""
         odds, away = design @ weights, weights - usual
         value = (np.logaddexp(0, odds) - met * odds).sum() + _TRUST_IN_THE_CURVE * away @ away / 2
         return value, design.T @ (expit(odds) - met) + _TRUST_IN_THE_CURVE * away

@@ -27,7 +27,10 @@ _CERTAIN = 100
 
 
 class Chances(NamedTuple):
-    """Each (m,). `weakest` is the goal most likely to fail, and `p_values` are conformal."""
+    """Some rows' scores and chances of meeting the goals.
+
+    Each (m,). `weakest` is the goal most likely to fail, and `p_values` are conformal.
+    """
 
     scores: Array
     chance: Array
@@ -53,7 +56,10 @@ class Assessor:
         self.rows, self._map = len(self._all[0]), ChanceMap(*self._all)
 
     def of(self, intervals: Intervals) -> Chances:
-        """A goal on a known target is met or missed for certain."""
+        """Return the chances that the rows of these intervals meet the goals.
+
+        A goal on a known target is met or missed for certain.
+        """
         chances = self.of_bands(intervals.bands)
         if not intervals.is_given.any():
             return chances
@@ -73,6 +79,7 @@ class Assessor:
         return [Narrower(fold.seen) for fold in self._folds]
 
     def _given(self, narrowings: Sequence[Narrowing], known: list[int]) -> "Assessor":
+        """Return an assessor for rows whose `known` targets are given, with narrowed bands."""
         folds = [
             HeldOutErrors(
                 OutOfSample(narrow(own.seen.band, own.seen.truth), own.seen.truth),
@@ -84,7 +91,10 @@ class Assessor:
         return Assessor(folds, self.goals.on(known, only=False), self.goals.on(known))
 
     def of_bands(self, bands: Sequence[Band]) -> Chances:
-        """Under each fold, a row is ranked among that fold's own rows."""
+        """Return some rows' chances, given each fold's band for them.
+
+        Under each fold, a row is ranked among that fold's own rows.
+        """
         scores, chance, misses, higher = (np.zeros(()) for _ in range(4))
         for scorer, band, own, met, out in zip(
             self._scorers, bands, self._own, self._met, self._out, strict=True
@@ -98,7 +108,9 @@ class Assessor:
         return Chances(scores / count, chance / count, misses.argmax(axis=1), p_values)
 
     def of_the_folds(self) -> Chances:
-        """The folds' own rows, in the table's order, each judged by the other folds."""
+        """Return the chances of the folds' own rows, in table order, each judged by the other
+        folds.
+        """
         (scores, met), parts = self._all, []
         fold_of = np.repeat(np.arange(len(self._own)), list(map(len, self._met)))
         for fold, own in enumerate(self._own):
@@ -111,6 +123,7 @@ class Assessor:
 
 
 def _with_certainties(chances: Chances, goals: Goals, rows: Intervals) -> Chances:
+    """Set the chance to 0 or 1, in place, for rows whose known targets settle it, and return it."""
     is_settled = rows.is_given[:, [bound.target for bound in goals.bounds]].all(axis=1)
     chances.chance[is_settled], chances.p_values[is_settled] = 1, 0
     chances.scores[is_settled] = _CERTAIN
@@ -123,7 +136,10 @@ def _with_certainties(chances: Chances, goals: Goals, rows: Intervals) -> Chance
 
 @dataclass(frozen=True, eq=False)
 class GoalChances:
-    """`share` is how much of the shortlist may miss a goal, or None for no shortlist."""
+    """The chances that a result's rows meet the goals, and the shortlist of them.
+
+    `share` is how much of the shortlist may miss a goal, or None for no shortlist.
+    """
 
     verdict: Verdict
     goals: Goals
@@ -131,6 +147,7 @@ class GoalChances:
 
     @classmethod
     def of(cls, verdict: Verdict, goals: Goals, share: float | None) -> "GoalChances | None":
+        """Compute the chances for a verdict's rows, or return None if there are no goals."""
         if not goals:
             return None
         goal_chances = cls(verdict, goals, share)
@@ -140,11 +157,12 @@ class GoalChances:
 
     @cached_property
     def assessor(self) -> Assessor:
-        """For rows to come."""
+        """The assessor that judges rows to come."""
         return assessor_of(self.verdict.fitted, self.goals)
 
     @cached_property
     def tested(self) -> Chances:
+        """The chances of the tested rows."""
         fitted = self.verdict.fitted
         assessor = (
             Assessor(fitted.errors_by_fold(), self.goals)
@@ -157,10 +175,12 @@ class GoalChances:
 
     @cached_property
     def tested_met(self) -> Mask:
+        """Whether each tested row did meet every goal."""
         return self.goals.met(self.verdict.evidence.tested.truth)
 
     @cached_property
     def asked(self) -> Chances:
+        """The chances of the rows to predict, or of the tested rows if there are none."""
         is_new = self.verdict.evidence.has_new_rows
         rows, paths = self.verdict.intervals, self.verdict.evidence.data.paths
         chances = self.assessor.of(rows) if is_new else self.tested
@@ -174,7 +194,10 @@ class GoalChances:
 
     @cached_property
     def least_shares(self) -> Array:
-        """A flagged row is unlike those that vouch for the list, and is never on it."""
+        """For each row, the least allowed share of misses at which it is shortlisted.
+
+        A flagged row is unlike those that vouch for the list, and is never on it.
+        """
         shares = np.full(len(self.asked.chance), np.inf)
         plain = self.verdict.warnings == ""
         shares[plain] = least_shares(self.asked.p_values[plain])
@@ -182,18 +205,21 @@ class GoalChances:
 
     @cached_property
     def shortlisted(self) -> Mask:
+        """Whether each row is on the shortlist."""
         return self.least_shares <= self._allowed
 
     @cached_property
     def tested_list(self) -> Mask:
-        """The tested rows that the same rule picks."""
+        """Whether the shortlist's rule picks each tested row."""
         if not self.verdict.evidence.has_new_rows:
             return self.shortlisted
         return least_shares(self.tested.p_values) <= self._allowed
 
     @cached_property
     def ranking(self) -> Index:
-        """The shortlist first, and within it and the rest the likeliest rows."""
+        """The rows' positions with the shortlist first, and the likeliest first within
+        each part.
+        """
         return np.lexsort([-np.nan_to_num(self.asked.scores, nan=-np.inf), ~self.shortlisted])
 
     @property
@@ -213,14 +239,16 @@ class GoalChances:
         )
 
     def columns(self) -> dict[str, np.ndarray]:
-        """What every export adds after the intervals."""
+        """Return the columns that exports add: chance, likeliest miss and any shortlist."""
         names = np.array(self.goals.names, dtype=object)[self.asked.weakest]
         names[~(self.asked.chance < 1)] = ""
         added = {"chance": self.asked.chance, "likeliest_miss": names}
         return added if self.share is None else added | {"shortlisted": self.shortlisted}
 
     def reliability(self) -> pd.DataFrame:
-        """The tested rows in bins of chance, with the share of each that met the goals."""
+        """Return a table of the tested rows in bins of chance, with the share that met
+        the goals.
+        """
         rows = pd.DataFrame({"chance": self.tested.chance, "met": self.tested_met})
         count = int(np.clip(len(rows) // _ROWS_A_BIN, 2, _MOST_BINS))
         bins = rows.groupby((rows.chance * count).astype(int))
@@ -230,9 +258,11 @@ class GoalChances:
 
     @property
     def _allowed(self) -> float:
+        """The share of misses that the shortlist allows, or −1 so that no row is picked."""
         # A ratio of whole numbers that equals the share is not to be lost to rounding.
         return -1 if self.share is None else self.share * (1 + 1e-12)
 
 
 def assessor_of(fitted: IntervalModel, goals: Goals) -> Assessor:
+    """Return the assessor of rows to come, from a fitted model's latest held-out errors."""
     return Assessor(fitted.errors_by_fold(latest=True), goals)

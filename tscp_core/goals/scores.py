@@ -20,13 +20,18 @@ _STEPS = 2**15
 
 
 class Scores(NamedTuple):
-    """`values` are log odds, NaN without a prediction. `misses` is (m, goals), to compare goals."""
+    """How likely some rows are to meet the goals, before calibration.
+
+    `values` are log odds, NaN without a prediction. `misses` is (m, goals), to compare goals.
+    """
 
     values: Array
     misses: Array
 
 
 class Scorer:
+    """Scores rows by the share of training error vectors with which they would meet the goals."""
+
     def __init__(self, seen: OutOfSample, goals: Goals) -> None:
         rows = np.linspace(0, len(seen.truth) - 1, min(len(seen.truth), _MOST_VECTORS)).astype(int)
         band, truth = seen.band.take(rows), seen.truth[rows]
@@ -37,11 +42,15 @@ class Scorer:
         ]
 
     def scores(self, band: Band) -> Scores:
+        """Return each row's log odds of meeting every goal, and how often it would miss each."""
         starts = range(0, max(1, len(band.point)), _ROWS_AT_ONCE)
         parts = [self._some(band.take(slice(start, start + _ROWS_AT_ONCE))) for start in starts]
         return Scores(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _some(self, band: Band) -> Scores:
+        """Score one batch of rows, by counting the error vectors with which each meets
+        every bound.
+        """
         count, m = self._count, len(band.point)
         meeting = np.full((m, -(-count // _WORD)), ~np.uint64(0))
         nearest, misses = np.ones(m), np.zeros((m, self._goal_count))
@@ -73,12 +82,15 @@ class _Errors:
         self.first = np.packbits(np.arange(len(order) + 1)[:, None] > ranks, axis=1).view(np.uint64)
 
     def margin(self, band: Band) -> Array:
-        """From −1 to 1, for the largest scaled error with which each row still meets the bound."""
+        """Return each row's largest scaled error that still meets the bound, squashed
+        to [−1, 1].
+        """
         if (allowed := self._scale.allowed(band)) is None:
             return np.where(np.isnan(band.point[:, self.bound.target]), np.nan, 1.0)
         return _squashed(allowed / self._spread)
 
     def count_within(self, margin: Array) -> Index:
+        """Return how many of the training errors are within each margin."""
         return self._counts[_step_of(margin)]
 
 
@@ -92,10 +104,12 @@ class _OnLabels:
         self.errors = _log_odds(np.where(is_met, draws * chance, 1 - draws * (1 - chance)))
 
     def allowed(self, band: Band) -> Array:
+        """Return each row's log odds of having a label that meets the goal."""
         return _log_odds(_chance_of(self._bound, band))
 
 
 def _chance_of(bound: Bound, band: Band) -> Array:
+    """Return each row's probability of having one of the labels that meet a bound."""
     probabilities = band.special[bound.target]
     assert isinstance(probabilities, Probabilities)
     return probabilities.values[:, bound.codes].sum(axis=1) / probabilities.values.sum(axis=1)
@@ -119,18 +133,22 @@ class _OnNumbers:
         return None if self._end is None else self._scaled(band, np.array(self._end))
 
     def _offsets(self, band: Band, values: Array) -> Array:
+        """Return how far the values lie from the middle of each row's band, on the band's scale."""
         j = self.bound.target
         bent = bend(values, None if band.knees is None else band.knees[j])
         return bent - (band.low[:, j] + band.high[:, j]) / 2
 
     def _scaled(self, band: Band, values: Array) -> Array:
+        """Return the values as errors in units of each row's band, positive towards a miss."""
         j, offsets = self.bound.target, self._offsets(band, values)
         reach = self._least_reach * np.where(offsets > 0, band.up[:, j], band.down[:, j])
         return self.bound.sign * offsets / ((band.high[:, j] - band.low[:, j]) / 2 + reach)
 
 
 def _between_values(bound: Bound, truth: Array) -> float | None:
-    """The end, moved clear of a value that many rows have: a count of at most 2 is under 2.5.
+    """Return a bound's end, moved clear of a value that many rows have.
+
+    A count of at most 2 is then under 2.5.
 
     None if such a value is the last that there is, as zero is for "at least 0" of a count.
     """
@@ -142,9 +160,10 @@ def _between_values(bound: Bound, truth: Array) -> float | None:
 
 
 def _squashed(values: Array) -> Array:
-    """Into (−1, 1), and never flat."""
+    """Squash values into (−1, 1). The map is strictly increasing, so it creates no ties."""
     return values / (1 + np.abs(values))
 
 
 def _step_of(margin: Array) -> Index:
+    """Return the bin of each margin, among equal steps from −1 to 1."""
     return (np.fmax(margin + 1, 0) * (_STEPS // 2)).astype(np.intp)
