@@ -10,7 +10,10 @@ Values = dict[str, Value]
 
 @dataclass(frozen=True)
 class Case:
-    """Holds every input's value, and so does not depend on the row that it began as."""
+    """A named setting of the inputs.
+
+    It holds every input's value, and so does not depend on the row that it began as.
+    """
 
     name: str
     values: Values

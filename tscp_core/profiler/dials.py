@@ -24,66 +24,93 @@ _FIRST_DAY = pd.Timestamp("2000-01-01")
 
 
 class Dial(Protocol):
-    """`step` is how far a key moves it, and `grid` where the curves are computed."""
+    """One input as an axis, which converts between its values and places on that axis.
+
+    `step` is how far a key moves it, and `grid` where the curves are computed.
+    """
 
     @property
     def name(self) -> str: ...
     @property
-    def span(self) -> tuple[float, float]: ...
+    def span(self) -> tuple[float, float]:
+        """The places at which the axis begins and ends."""
+
     @property
     def step(self) -> float: ...
     @property
     def grid(self) -> Array: ...
     @property
     def ticks(self) -> dict[float, str]:
-        """Empty where the places are the values themselves."""
+        """The text at each marked place, or none where the places are the values themselves."""
 
-    def including(self, value: Value) -> Self: ...
-    def place(self, value: Value) -> float: ...
-    def value_at(self, place: float) -> Value: ...
+    def including(self, value: Value) -> Self:
+        """Return this dial, extended if need be to show a value."""
+
+    def place(self, value: Value) -> float:
+        """Return where a value lies on the axis."""
+
+    def value_at(self, place: float) -> Value:
+        """Return the value nearest to a place on the axis."""
+
     def is_beyond(self, places: Array) -> Mask:
-        """Whether they lie outside the table's values."""
+        """Return whether each place lies outside the table's values."""
 
-    def text(self, value: Value) -> str: ...
+    def text(self, value: Value) -> str:
+        """Return a value as it is shown to the user."""
 
 
 @dataclass(frozen=True)
 class Categories:
+    """The dial of an input with a few distinct values, which lie at the places 0, 1, 2
+    and so on.
+    """
+
     name: str
     options: tuple[Value, ...]
     step = 1.0
 
     @property
     def span(self) -> tuple[float, float]:
+        """The places at which the axis begins and ends."""
         return -0.5, len(self.options) - 0.5
 
     @property
     def grid(self) -> Array:
+        """The place of each category."""
         return np.arange(len(self.options), dtype=np.float64)
 
     @property
     def ticks(self) -> dict[float, str]:
+        """The name of the category at each place."""
         return {float(place): self.text(option) for place, option in enumerate(self.options)}
 
     def including(self, value: Value) -> Self:
+        """Return this dial with a value added as a category, if it is new."""
         return self if value in self.options else replace(self, options=(*self.options, value))
 
     def place(self, value: Value) -> float:
+        """Return where a category lies on the axis."""
         return float(self.options.index(value))
 
     def value_at(self, place: float) -> Value:
+        """Return the category nearest to a place on the axis."""
         return self.options[int(np.clip(round(place), 0, len(self.options) - 1))]
 
     def is_beyond(self, places: Array) -> Mask:
+        """Return false for every place, since categories have no range to leave."""
         return np.zeros(len(places), bool)
 
     def text(self, value: Value) -> str:
+        """Return a category as it is shown to the user."""
         return f"{value:,.10g}" if isinstance(value, float) else BLANK if value is None else value
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """`seen` are the table's lowest and highest values. A blank is drawn at the `middle`."""
+    """The dial of a numeric input.
+
+    `seen` are the table's lowest and highest values. A blank is drawn at the `middle`.
+    """
 
     name: str
     span: tuple[float, float]
@@ -93,6 +120,7 @@ class Numbers:
 
     @classmethod
     def of(cls, name: str, known: Array) -> Self:
+        """Return a dial that spans most of these values, with some room on each side."""
         # A long tail would squeeze nearly all rows against one end.
         least, low, middle, high, most = np.quantile(known, [0, 0.01, 0.5, 0.99, 1]).tolist()
         low, high = (low, high) if low < high else (least, most)
@@ -109,18 +137,24 @@ class Numbers:
 
     @property
     def step(self) -> float:
+        """How far one key press moves the value: a fiftieth of the span, and at least 1
+        if whole.
+        """
         return max((self.span[1] - self.span[0]) / 50, float(self.is_whole))
 
     @cached_property
     def grid(self) -> Array:
+        """The places at which curves are computed, spread evenly over the span."""
         places = np.linspace(*self.span, POINTS).tolist()
         return np.unique([self.place(self.value_at(place)) for place in places])
 
     @property
     def ticks(self) -> dict[float, str]:
+        """No texts, since the places are the values themselves."""
         return {}
 
     def including(self, value: Value) -> Self:
+        """Return this dial with its span widened, if need be, to show a value."""
         (low, high), place = self.span, self.place(value)
         if low <= place <= high:
             return self
@@ -128,39 +162,52 @@ class Numbers:
         return replace(self, span=(min(low, place - room), max(high, place + room)))
 
     def place(self, value: Value) -> float:
+        """Return where a value lies on the axis, which is the middle for a blank."""
         return self.middle if value is None else float(value)
 
     def value_at(self, place: float) -> Value:
+        """Return the rounded value at a place, kept within the span."""
         return round(min(max(float(place), self.span[0]), self.span[1]), self.digits) + 0.0
 
     def is_beyond(self, places: Array) -> Mask:
+        """Return whether each place lies outside the table's values."""
         return (places < self.seen[0]) | (places > self.seen[1])
 
     def text(self, value: Value) -> str:
+        """Return a number as it is shown to the user."""
         return BLANK if value is None else wording.measure(float(value), self.step)
 
 
 class Dates(Numbers):
+    """The dial of an input of dates, whose places are days since 2000."""
+
     @property
     def ticks(self) -> dict[float, str]:
+        """Two places on the axis, with their dates as text."""
         places = np.linspace(*self.span, 5)[1::2].tolist()
         return {place: self.text(self.value_at(place)) for place in places}
 
     def place(self, value: Value) -> float:
+        """Return a date as days since 2000, or the middle for a blank."""
         if value is None:
             return self.middle
         return float((pd.Timestamp(value) - _FIRST_DAY) / pd.Timedelta(days=1))
 
     def value_at(self, place: float) -> Value:
+        """Return the date at a place as text, rounded to a day or a minute."""
         moment = _FIRST_DAY + pd.Timedelta(days=float(np.clip(place, *self.span)))
         return str(moment.round("D" if self.is_whole else "min"))
 
     def text(self, value: Value) -> str:
+        """Return a date as it is shown to the user."""
         return BLANK if value is None else wording.moment(value)
 
 
 def dial_of(column: pd.Series, *, as_categories: bool = False) -> Dial:
-    """Text is categories, and so are numbers of one or two values, such as a switch."""
+    """Return the dial for a column: categories, dates or numbers.
+
+    Numbers with only one or two values, such as a switch, count as categories.
+    """
     name = str(column.name)
     if as_categories or holds_text(column) or _count_finite(column) <= 2:
         common = column.value_counts(dropna=False).index[:MOST_SLICES]
@@ -171,6 +218,9 @@ def dial_of(column: pd.Series, *, as_categories: bool = False) -> Dial:
 
 
 def values_of(column: pd.Series) -> list[Value]:
+    """Return a column's cells as plain values: floats, text for words and dates, None
+    for blanks.
+    """
     cells: Sequence[Value]
     if holds_text(column):
         cells, is_blank = labels(column).tolist(), column.isna().to_numpy()
@@ -217,5 +267,6 @@ def value_text(value: Value) -> str:
 
 
 def _count_finite(column: pd.Series) -> int:
+    """Return the number of distinct finite values in a column of numbers or dates."""
     places = as_times(column)
     return len(pd.unique(places[np.isfinite(places)]))

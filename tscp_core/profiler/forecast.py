@@ -34,7 +34,7 @@ def has_inputs(data: DataSet) -> bool:
 
 
 def profiler_for(fitted: IntervalModel, assessor: Assessor | None = None) -> Profiler:
-    """Return the profiler that suits the fitted's rows. `assessor` gives the chances of goals."""
+    """Return the profiler that suits a fitted model. `assessor` gives the chances of goals."""
     data = fitted.known.scenario.data if fitted.known else None
     if isinstance(data, OwnForecasts):
         return ForecastProfiler(data, fitted, assessor)
@@ -66,17 +66,20 @@ class ForecastProfiler(Profiler):
 
     @property
     def ranked(self) -> list[str]:
-        """The inputs that matter most come first, and the series last."""
+        """The inputs' names, from the one that matters most, with the series last."""
         return sorted(super().ranked, key=lambda name: name == self._series)
 
     @property
     def knowable(self) -> tuple[str, ...]:
-        """No target can be typed in. The values that the table has for a step stand as known."""
+        """The targets that can be typed in as known, of which a forecast has none.
+
+        The values that the table has for a step stand as known.
+        """
         return ()
 
     @cached_property
     def typical(self) -> Values:
-        """The next forecast of the first series."""
+        """The inputs of the first series' next forecast."""
         return self._planned(self._next.iloc[0])
 
     def values_of(self, row: pd.DataFrame) -> Values:
@@ -90,7 +93,10 @@ class ForecastProfiler(Profiler):
         return self._planned(self._next[running == name].iloc[0])
 
     def start_and_now(self, row: pd.DataFrame) -> tuple[Values, Values]:
-        """Start from the row's series. An input that is named without a step is set for all."""
+        """Return the planned inputs of the row's series, and those with the row's changes.
+
+        An input that is named without a step is set for all steps.
+        """
         history = self._forecasts.history
         names_a_series = any(name in row for name in history.horizon.series)
         start = self.values_of(row) if names_a_series else self.typical
@@ -110,9 +116,11 @@ class ForecastProfiler(Profiler):
 
     @property
     def _known_inputs(self) -> pd.DataFrame:
+        """The inputs, by step, of all forecasts that the intervals were learned and tested on."""
         return self._inputs_of(self._table.rows.features)
 
     def _inputs_of(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Return some forecasts' series and inputs, with a column for each input at each step."""
         paths = self._forecasts.paths
         given, steps = self._forecasts.history.inputs.select(paths.long), paths.rows[rows.index]
         columns = {self._series: paths.series[rows.index]} if self._series else {}
@@ -122,10 +130,14 @@ class ForecastProfiler(Profiler):
         return pd.DataFrame(columns, rows.index)
 
     def _to_predict(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Return each row's series' next forecast, made again with that row's inputs."""
         names = frame[self._series] if self._series else [""] * len(frame)
         inputs = {name: frame[steps].to_numpy().ravel() for name, steps in self._by_step.items()}
         return self._forecasts.with_inputs(self._next[names].to_numpy(), pd.DataFrame(inputs))
 
     def _leaves_the_data(self, intervals: Intervals) -> Mask:
-        """Return no row. A forecast is outside only if an input is beyond the values it has had."""
+        """Return false for every row.
+
+        A forecast is outside only if an input is beyond its past values.
+        """
         return np.zeros(len(intervals.frame), bool)

@@ -51,7 +51,10 @@ class Tried:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """`row` is the one row with these values, and `curves` follow each dial's grid."""
+    """One row's intervals, with curves of how they change along each input.
+
+    `row` is the one row with these values, and `curves` follow each dial's grid.
+    """
 
     values: Values
     dials: Sequence[Dial]
@@ -68,7 +71,10 @@ class TableRows(NamedTuple):
 
 
 class Profiler:
-    """`assessor` gives the chances, if there are goals."""
+    """Computes one row's intervals as its inputs move.
+
+    `assessor` gives the chances, if there are goals.
+    """
 
     def __init__(self, fitted: IntervalModel, assessor: Assessor | None = None) -> None:
         table = fitted.known
@@ -86,7 +92,7 @@ class Profiler:
 
     @property
     def ranked(self) -> list[str]:
-        """The inputs that move the predictions most come first."""
+        """The inputs' names, from the one that moves the predictions most."""
         if "ranked inputs" not in self._table.memo:
             self._table.memo["ranked inputs"] = self._by_importance()
         ranked = [name for name in self._table.memo["ranked inputs"] if name in self.sample]
@@ -101,7 +107,10 @@ class Profiler:
 
     @cached_property
     def typical(self) -> Values:
-        """A real row near the middle: the medians of all inputs may be a row like no other."""
+        """The inputs of a real row near the middle of the table.
+
+        The medians of all inputs may make a row like no other.
+        """
         rows = self.sample
         if self._data.holdout.in_time_order:
             rows = rows.iloc[-max(1, len(rows) // 10) :]
@@ -115,6 +124,7 @@ class Profiler:
 
     @cached_property
     def at_the_typical_row(self) -> Tried:
+        """The intervals and chances at the typical row."""
         return self.tried(self.frame(self.typical, {}))
 
     @cached_property
@@ -138,6 +148,7 @@ class Profiler:
 
     @cached_property
     def table_rows(self) -> TableRows:
+        """The table's inputs, with which rows can be judged on the goals and which met them."""
         rows = self._table.rows
         truth, goals = self.fitted.rules.with_totals(rows.truth), Goals()
         if self.assessor:
@@ -148,11 +159,12 @@ class Profiler:
 
     @cached_property
     def usual_targets(self) -> Array:
-        """(2, d) between which most rows' targets and totals lie."""
+        """The 5% and 95% quantiles of each target and total in the table, as (2, d)."""
         truth = self.fitted.rules.with_totals(self._table.rows.truth[self._rows])
         return np.quantile(truth, [0.05, 0.95], axis=0)
 
     def values_of(self, row: pd.DataFrame) -> Values:
+        """Return a one-row frame's inputs as plain values, by name."""
         return {name: values_of(column)[0] for name, column in self._inputs_of(row).items()}
 
     def start_and_now(self, row: pd.DataFrame) -> tuple[Values, Values]:
@@ -183,9 +195,12 @@ class Profiler:
         return {name: v for name, v in values.items() if v is not None or name in self.sample}
 
     def completed(self, values: Mapping[str, Any]) -> Values:
-        """With a typical row's values for inputs that these lack, or hold as another type."""
+        """Return these values, with a typical row's for inputs that they lack or hold as another
+        type.
+        """
 
         def fits(name: str) -> bool:
+            """Return whether the values have this input, as a blank or in its own type."""
             if name not in values or values[name] is None:
                 return name in values
             column = self.sample[name]
@@ -197,7 +212,7 @@ class Profiler:
         return inputs | {n: values[n] for n in self.knowable if isinstance(values.get(n), float)}
 
     def dial(self, name: str, *rows: Values) -> Dial:
-        """With room for these rows' values."""
+        """Return the dial of the named input, extended to show these rows' values."""
         if name not in self.sample:
             raise InputError(
                 f"{wording.quoted(name)} is no input. The inputs are {wording.names(self.names)}."
@@ -208,6 +223,7 @@ class Profiler:
         return dial
 
     def profile(self, values: Values, dials: Sequence[Dial]) -> Profile:
+        """Return the intervals at these values, and along each dial with the other inputs held."""
         edges = np.cumsum([1, *(len(dial.grid) for dial in dials)]).tolist()
         columns: dict[str, list[Value]] = {}
         beyond = np.zeros(edges[-1], bool)
@@ -223,7 +239,7 @@ class Profiler:
         return Profile(values, dials, every.take(range(1)), curves)
 
     def frame(self, values: Values, varied: Mapping[str, Sequence[Value]]) -> pd.DataFrame:
-        """Rows with these values, but for the columns that vary."""
+        """Return a frame in which the `varied` columns vary, and all others hold these values."""
         count, columns = max(map(len, varied.values()), default=1), {}
         for name, dtype in self.sample.dtypes.items():
             cells = varied.get(name, [values[name]] * count)
@@ -236,7 +252,10 @@ class Profiler:
         return pd.DataFrame(columns)
 
     def tried(self, frame: pd.DataFrame, beyond: Mask | None = None) -> Tried:
-        """Return what follows from these settings. `beyond` marks those outside the data."""
+        """Return the intervals and chances for these settings of the inputs.
+
+        `beyond` marks those that are already known to lie outside the data.
+        """
         intervals = predicted(self.fitted, self._to_predict(frame))
         outside = self._leaves_the_data(intervals)
         if beyond is not None:
@@ -244,6 +263,7 @@ class Profiler:
         return Tried(intervals, outside, self.assessor.of(intervals) if self.assessor else None)
 
     def of_cases(self, cases: Sequence[Case]) -> Tried:
+        """Return the intervals and chances for saved cases, with a row for each."""
         rows = [self.completed(case.values) for case in cases]
         columns = {n: [values.get(n) for values in rows] for n in (*self.names, *self.knowable)}
         frame = self.frame(rows[0], columns)
@@ -259,6 +279,7 @@ class Profiler:
 
     @cached_property
     def _ranges(self) -> dict[str, tuple[float, float]]:
+        """The lowest and highest value of each numeric input in the table."""
         numbers = self._known_inputs.select_dtypes("number")
         return {str(name): (column.min(), column.max()) for name, column in numbers.items()}
 
@@ -268,7 +289,7 @@ class Profiler:
         return self._table.inputs
 
     def _to_predict(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Return the rows that the fitted takes for these settings of the inputs."""
+        """Return the rows to give the fitted model for these settings of the inputs."""
         return frame
 
     def _leaves_the_data(self, intervals: Intervals) -> Mask:
@@ -288,7 +309,10 @@ class Profiler:
         return inputs if group is None or group in inputs else inputs.assign(**{group: rows[group]})
 
     def _by_importance(self) -> list[str]:
-        """By how far the predictions move, in each target's SDs, when one input is shuffled."""
+        """Return the inputs' names, ordered by how far shuffling each one moves the predictions.
+
+        Moves are measured in each target's SDs.
+        """
         names, rng = self.names, np.random.default_rng(0)
         count = max(_FEWEST_FOR_EACH, _ROWS_TO_RANK_BY // len(names))
         own, others = (self.sample.iloc[rng.integers(len(self.sample), size=count)] for _ in "ab")

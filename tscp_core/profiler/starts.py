@@ -12,7 +12,7 @@ _ROWS_TO_TELL = 2000
 
 
 def row_names(table: Table, used: Collection[str]) -> np.ndarray | None:
-    """As typed, from the first column that names the rows and has no other role."""
+    """Return each row's name as typed, from the first unused column that names rows, or None."""
     for name, column in table.frame.items():
         if name not in used and names_rows(column.iloc[:_ROWS_TO_TELL]):
             return typed_labels(table, column)
@@ -20,6 +20,7 @@ def row_names(table: Table, used: Collection[str]) -> np.ndarray | None:
 
 
 def place_by_name(table: Table, name: str, used: Collection[str]) -> int | None:
+    """Return the position of the first row with this name, or None."""
     names = row_names(table, used)
     places = [] if names is None else np.flatnonzero(names == name.strip()).tolist()
     return places[0] if places else None
