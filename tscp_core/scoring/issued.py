@@ -49,7 +49,7 @@ class Issued:
 
     @classmethod
     def guessed(cls, intervals: Intervals, *, are_forecasts: bool = False) -> "Issued":
-        """Return them with the time and the series that their rows suggest."""
+        """Wrap intervals with the time and the series that their rows suggest."""
         frame, targets = intervals.frame, intervals.targets
         time = time_column(frame, targets)
         series = (
@@ -64,7 +64,9 @@ class Issued:
         return cls(intervals, time, series, pd.factorize(series_names(frame, series))[0])
 
     def with_totals(self, totals: tuple[Total, ...]) -> "Issued":
-        """Return them with the parts of their totals, which a file does not record."""
+        """Return these intervals with the definitions of their totals, which a file does not
+        record.
+        """
         targets = self.intervals.targets
         named = [name for total in totals for name in (total.name, *dict(total.weights))]
         if lacking := [name for name in named if name not in targets]:
@@ -134,6 +136,7 @@ def from_file(
 
 
 def _percent(suffix: str) -> float:
+    """Return the level in a column's ending, such as 80 for "_80", or 0 if there is none."""
     return float(suffix[1:] or 0)
 
 
@@ -164,6 +167,7 @@ def _promise(
 def _kind(
     table: Table, actual: Table, name: str, suffixes: Sequence[str], order: Sequence[str]
 ) -> TargetKind:
+    """Return a target's kind, judging by its columns of intervals and by its true values."""
     cells = [*_cells(table, f"{name}_prediction")]
     if f"{name}_set{suffixes[-1]}" in table.frame:
         sets = (_members(each) for each in set(_cells(table, f"{name}_set{suffixes[-1]}")))
@@ -205,11 +209,13 @@ def _cells(table: Table, column: str) -> list[str]:
 
 
 def _members(cell: str) -> list[str]:
+    """Return the labels in a set that is written as text, such as "pass | fail"."""
     pattern = rf'"(.*?{re.escape(OR)}.*?)"(?:{re.escape(OR)}|$)|(.+?)(?:{re.escape(OR)}|$)'
     return [quoted or plain for quoted, plain in re.findall(pattern, cell)]
 
 
 def _ends(table: Table, name: str, kind: TargetKind, suffix: str) -> Array:
+    """Return one target's (rows, 2) ends at one level, read from a file of intervals."""
     columns = [f"{name}_{part}{suffix}" for part in kind.parts[1:]]
     if lacking := [column for column in columns if column not in table.frame]:
         raise InputError(f"The intervals lack {wording.names(lacking)}. Use them as written.")

@@ -89,10 +89,12 @@ def _candidates(issued: pd.DataFrame, actual: pd.DataFrame, shared: list[str]) -
 
 
 def _is_a_time(column: pd.Series) -> bool:
+    """Return whether a column holds dates, or numbers that look like times."""
     return column.dtype.kind == "M" or (not holds_text(column) and looks_like_time(column))
 
 
 def _has_fractions(column: pd.Series) -> bool:
+    """Return whether a column has any number that is not whole."""
     return column.dtype.kind == "f" and bool((column.dropna() % 1).any())
 
 

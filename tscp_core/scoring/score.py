@@ -37,6 +37,7 @@ class Scored:
     actual: pd.DataFrame
 
     def __post_init__(self) -> None:
+        """Refuse true values that have no target's column, or belong to no interval."""
         targets = self.issued.intervals.targets
         if not set(targets) & set(self.actual):
             raise InputError(
@@ -51,6 +52,7 @@ class Scored:
 
     @cached_property
     def matched(self) -> Match:
+        """Which row of true values belongs to each row of intervals."""
         intervals = self.issued.intervals
         return match(intervals.frame, self.actual, intervals.targets)
 
@@ -113,16 +115,20 @@ class Scored:
 
     @cached_property
     def findings(self) -> list[tuple[Grade, str]]:
-        """A sentence for each level, from the highest, and one for any that has lately failed."""
+        """A graded sentence for each level, from the highest, and for any that has
+        lately failed.
+        """
         levels = sorted(self.values.level.unique(), reverse=True)
         return [finding for level in levels for finding in self._judged(level)]
 
     @property
     def word(self) -> str:
+        """The verdict in a word, by the worst finding."""
         return word_for(max(grade for grade, _ in self.findings))
 
     @property
     def sentence(self) -> str:
+        """All the findings as one text, with the worst first."""
         texts = [text for _, text in sorted(self.findings, key=lambda pair: -pair[0])]
         # Without a word between them, one level's figure would run into the next one's.
         return " ".join(f"Also, {t}" if k and t[0].isdigit() else t for k, t in enumerate(texts))
@@ -153,6 +159,7 @@ class Scored:
 
     @property
     def _how_matched(self) -> str:
+        """A sentence that says by which columns the rows were matched."""
         keys = self.matched.keys
         return f"Rows are matched by {wording.names(keys) if keys else 'their order'}."
 
@@ -164,7 +171,9 @@ class Scored:
 
     @cached_property
     def _with_truth(self) -> tuple[pd.DataFrame, Array]:
-        """Return the issued rows with the true values' cells, and those as numbers."""
+        """The cells of true values for each issued row, and those as numbers with
+        totals added up.
+        """
         intervals, forecasts = self.issued.intervals, self.issued.forecasts
         own = self.actual.filter(intervals.targets).reset_index(drop=True)
         cells = own.reindex(self.matched.places).set_axis(intervals.frame.index)
@@ -191,7 +200,9 @@ class Scored:
 
     @property
     def _rows(self) -> pd.DataFrame:
-        """For each issued row: what it is judged with, when it happened, and how it is sorted."""
+        """For each issued row, its time, series, step, stretch of time and the unit it is judged
+        in.
+        """
         issued, frame = self.issued, self.issued.intervals.frame
         order = np.arange(len(frame))
         moments = frame[issued.time].array if issued.time else order + 1
@@ -206,6 +217,9 @@ class Scored:
         return rows.join(_stretches(rows.iloc[known], "" if issued.time else "rows "))
 
     def _judged(self, level: float) -> Iterator[tuple[Grade, str]]:
+        """Yield a graded sentence on the coverage at one level, and one more if it has lately
+        failed.
+        """
         course, alpha, issued = self.course(level), 1 - level, self.issued
         covered, when = course.covered.to_numpy(), course.when.to_numpy()
         worth = len(covered)
@@ -241,7 +255,10 @@ def _as_written(column: pd.Series) -> pd.Series:
 
 
 def _values_of(intervals: Intervals) -> Iterator[pd.DataFrame]:
-    """Yield each target's lines. Winkler's interval score is the width and a charge for a miss."""
+    """Yield a frame for each target, with each judged row's hit, width and interval score.
+
+    Winkler's interval score is the width plus a charge for a miss.
+    """
     for j, (name, kind) in enumerate(zip(intervals.targets, intervals.kinds, strict=True)):
         truth, (lower, upper) = intervals.truth[:, j], intervals.ends[:, j].T
         rows = np.flatnonzero(~np.isnan(truth) & ~intervals.unbounded & ~intervals.is_given[:, j])
@@ -267,6 +284,9 @@ def _stretches(rows: pd.DataFrame, prefix: str) -> pd.Series:
 
 
 def _summary(values: pd.DataFrame, cut: str) -> pd.DataFrame:
+    """Return the coverage, width and interval score for each level and value of the
+    column `cut`.
+    """
     is_sorted = cut in ("step", "time")
     groups = values.groupby([cut, "level"], observed=True, sort=is_sorted)
     table = groups.agg(
