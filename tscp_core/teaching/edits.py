@@ -31,13 +31,17 @@ class Edits:
 
     @classmethod
     def of_paste(cls, residuals: Array) -> "Edits":
+        """Return edits that replace all the residuals by these."""
         return cls(pasted=tuple(map(tuple, residuals.tolist())))
 
     def __bool__(self) -> bool:
         return bool(self.rows or self.pasted)
 
     def applied(self, residuals: Array) -> tuple[Index, Array]:
-        """Return each row's number, and the rows. Edits to rows beyond the last wait for them."""
+        """Return the rows' numbers and residuals after the edits.
+
+        An edit to a row beyond the last is kept, but has no effect.
+        """
         if self.pasted:
             residuals = np.array(self.pasted)
         changes = {row: values for row, values in self.rows if row <= len(residuals)}
@@ -55,14 +59,17 @@ class Edits:
         return numbers[kept], edited[kept]
 
     def moving(self, row: int, to: Mapping[int, float], d: int) -> "Edits":
+        """Return these edits with one row moved to new values, given by the targets' positions."""
         before = dict(self.rows).get(row) or (None,) * d
         values = tuple(to.get(target, value) for target, value in enumerate(before))
         return replace(self, rows=tuple((dict(self.rows) | {row: values}).items()))
 
     def adding(self, at: Mapping[int, float], d: int) -> "Edits":
+        """Return these edits with a new row at these values. Its other targets get the median."""
         return self.moving(min([0, *dict(self.rows)]) - 1, at, d)
 
     def removing(self, row: int) -> "Edits":
+        """Return these edits with one row removed."""
         others = tuple(edit for edit in self.rows if edit[0] != row)
         return replace(self, rows=(*others, (row, ())) if row > 0 else others)
 
@@ -95,10 +102,12 @@ class Edits:
 
 
 def _spelled(values: Values) -> str:
+    """Return values as a link writes them: joined by underscores, with nothing for None."""
     return "_".join("" if value is None else repr(value).removesuffix(".0") for value in values)
 
 
 def _parse_pasted(text: str, d: int, lowest: float) -> tuple[tuple[float, ...], ...]:
+    """Return the pasted rows in a link, and raise ValueError if they cannot be used."""
     rows = tuple(tuple(map(float, entry.split("_"))) for entry in text.split("~"))
     are_whole = all(len(row) == d and all(lowest <= v <= LARGEST for v in row) for row in rows)
     if not are_whole or len(rows) < FEWEST_CALIBRATION_ROWS or len(text) > _LONGEST_PASTE_IN_A_LINK:

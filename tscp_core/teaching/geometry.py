@@ -21,7 +21,10 @@ Rectangles = Array
 
 @dataclass(frozen=True, eq=False)
 class CellReport:
-    """`details` has a row for each target shown, or is None beyond the GWC box."""
+    """What TSCP does with one cell, in words and as rectangles to draw.
+
+    `details` has a row for each target shown, or is None beyond the GWC box.
+    """
 
     sentence: str
     rectangle: Array
@@ -32,7 +35,10 @@ class CellReport:
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """`shown` holds one or two targets' positions. The others stay at the mean cell."""
+    """TSCP's construction on some residuals, as seen in a plane.
+
+    `shown` holds one or two targets' positions. The others stay at the mean cell.
+    """
 
     residuals: Array
     alpha: float
@@ -41,50 +47,66 @@ class Geometry:
 
     @property
     def n(self) -> int:
+        """The number of calibration rows."""
         return len(self.residuals)
 
     @property
     def names(self) -> list[str]:
+        """The names of the targets that are shown."""
         return [self.targets[j] for j in self.shown]
 
     @cached_property
     def grid(self) -> Grid | None:
-        """None when the rows are too few for a finite box. TSCP clips signed residuals at 0."""
+        """TSCP's grid of cells, or None if the rows are too few for a finite box.
+
+        Negative residuals are clipped at 0.
+        """
         problem = Problem(np.maximum(self.residuals, 0.0), self.alpha)
         return Grid(problem.standardized()) if problem.k <= self.n else None
 
     def in_plane(self, values: Array, fill: float) -> Array:
-        """(…, 2) from (…, d). With one target, `fill` stands in for the second."""
+        """Return the two shown coordinates of (…, d) values.
+
+        With one target, `fill` is the second.
+        """
         chosen = values[..., list(self.shown)]
         if len(self.shown) == 2:
             return chosen
         return np.concatenate([chosen, np.full_like(chosen, fill)], axis=-1)
 
     def rectangle(self, lower: Array, upper: Array) -> Array:
+        """Return (x0, y0, x1, y1) in the plane for boxes with these lower and upper corners."""
         return np.concatenate([self.in_plane(lower, 0.0), self.in_plane(upper, 1.0)], axis=-1)
 
     def cell_rectangle(self, cell: Index) -> Array:
-        """Of a (d,) cell. It ends at the GWC box, unless it lies wholly beyond."""
+        """Return a (d,) cell's rectangle in the plane.
+
+        It ends at the GWC box, unless wholly beyond.
+        """
         grid = self._grid
         lower, upper = grid.edges[grid.targets, cell - 1], grid.edges[grid.targets, cell]
         is_beyond = (cell > grid.last_cell)[list(self.shown)].any()
         return self.rectangle(lower, upper if is_beyond else grid.extent(cell)[1])
 
     def cell_at(self, point: tuple[float, float]) -> tuple[int, ...]:
-        """The numbers, along the targets shown, of the cell that holds a point of the plane."""
+        """Return the numbers, along the targets shown, of the cell that holds a point
+        of the plane.
+        """
         cell = self._grid.cell_holding(np.maximum(self.candidate(point), 0.0))
         return tuple(int(cell[j]) for j in self.shown)
 
     def candidate(self, point: tuple[float, ...]) -> Array:
-        """A test residual at a point of the plane, with the other targets at their means."""
+        """Return a test residual at a point of the plane, with the other targets at their means."""
         candidate = self._grid.data.mean.copy()
         candidate[list(self.shown)] = point[: len(self.shown)]
         return candidate
 
     def judge(self, point: tuple[float, ...]) -> full_conformal.Ranking:
+        """Return how a new residual at this point of the plane ranks among the calibration rows."""
         return full_conformal.judge(self._grid.data, self.candidate(point))
 
     def ranking(self, verdict: full_conformal.Ranking) -> str:
+        """Return sentences that tell the new row's rank, and whether it is accepted."""
         return (
             f"With the star added, all {self.n + 1:,} rows are standardized and scored afresh. It "
             f"ranks {verdict.rank:,} from the bottom, and ranks up to {self._grid.data.k:,} "
@@ -92,7 +114,9 @@ class Geometry:
         )
 
     def why_inside(self, candidate: Array, tscp: Array) -> str:
-        """A sentence to append, if a rejected candidate is in TSCP's box."""
+        """Return a remark if a rejected candidate is in TSCP's box anyway, and else an
+        empty text.
+        """
         if (
             not (candidate <= tscp).all()
             or full_conformal.judge(self._grid.data, candidate).accepted
@@ -122,7 +146,9 @@ class Geometry:
 
     @cached_property
     def full_conformal_outline(self) -> Array | None:
-        """(m, 2) corners of the set as a polygon. None if the GWC box gives no finite frame."""
+        """The (m, 2) corners of the full-conformal set's polygon, or None if the GWC box is
+        infinite.
+        """
         data = self._grid.data
         if np.isinf(data.global_box).any():
             return None
@@ -133,6 +159,7 @@ class Geometry:
         return np.array([[0, 0], [end, 0], [end, 1], [0, 1]])
 
     def inspect(self, numbers: tuple[int, ...]) -> CellReport:
+        """Return a report on one cell: whether it is empty, partly kept or wholly kept, and why."""
         grid, shown = self._grid, list(self.shown)
         cell = grid.held_cell
         cell[shown] = numbers
@@ -157,7 +184,7 @@ class Geometry:
         return CellReport(f"{name} {verdict}.", rectangle, local_set, sets.quantile[0], table)
 
     def gap(self, tscp: Array) -> str:
-        """How much wider GWC is than TSCP, in words."""
+        """Return how much wider GWC is than TSCP, in words."""
         gwc, parts = self._grid.data.global_box, []
         for j in self.shown:
             ratio = gwc[j] / tscp[j] if 0 < tscp[j] < np.inf else 1 if gwc[j] == tscp[j] else np.inf
@@ -170,6 +197,7 @@ class Geometry:
         return self.grid
 
     def _named(self, which: np.ndarray) -> str:
+        """Return the names of the marked targets, as a list in words."""
         return listing(self.targets[j] for j in np.flatnonzero(which))
 
 

@@ -28,6 +28,7 @@ class Sets:
 
 @lru_cache(maxsize=8)
 def sets_of_labels(coverage: float) -> Lesson[Sets]:
+    """Return the lesson that shows some new rows' sets of labels at this level."""
     scenario = simulated(200, ("tscp",), last_target="label")
     scenario = replace(scenario, alpha=complement(coverage))
     comparison = compared(scenario)

@@ -36,6 +36,10 @@ Evidence = TypeVar("Evidence")
 
 @dataclass(frozen=True, eq=False)
 class Lesson(Generic[Evidence]):
+    """One lesson's scenario, the results that its figure shows, and the sentence drawn
+    from them.
+    """
+
     scenario: Scenario
     evidence: Evidence
     sentence: str
@@ -60,6 +64,9 @@ class Shapes:
 
 
 def one_ranking(k: int) -> Lesson[Ranking]:
+    """Return the lesson that the kth smallest of n errors covers a new one with chance
+    k/(n + 1).
+    """
     # With one target, the exact method gives this lesson's interval, and TSCP a little more.
     scenario, n = simulated(RANKED_ROWS, ("tscp", "tscp-exact"), target_count=1), RANKED_ROWS
     errors = np.abs(np.random.default_rng(scenario.seed).laplace(size=(_RANKINGS, n + 1)))
@@ -75,7 +82,10 @@ def one_ranking(k: int) -> Lesson[Ranking]:
 
 
 def why_a_box(correlation: float) -> Lesson[Shapes]:
-    """Half of the calibration rows shape the ellipse, and the others size it."""
+    """Return the lesson that compares the box with an ellipse, at this correlation.
+
+    Half of the calibration rows shape the ellipse, and the others size it.
+    """
     scenario = simulated(4000, ("tscp",), noise="gaussian", spread=1.0, correlation=correlation)
     comparison = compared(scenario)
     run, tscp = comparison.run, comparison.outcomes["tscp"]
@@ -95,6 +105,7 @@ def why_a_box(correlation: float) -> Lesson[Shapes]:
 
 
 def each_is_not_all(targets: int) -> Lesson[Comparison]:
+    """Return the lesson that intervals which hold singly do not all hold together."""
     scenario = simulated(500, ("marginal", "tscp"), target_count=targets)
     comparison = compared(scenario)
     marginal, tscp = comparison.outcomes["marginal"], comparison.outcomes["tscp"]
@@ -109,6 +120,7 @@ def each_is_not_all(targets: int) -> Lesson[Comparison]:
 
 
 def bonferroni_wastes(correlation: float, rows: int) -> Lesson[Study]:
+    """Return the lesson that compares Bonferroni's coverage and width with TSCP's."""
     methods = ("tscp", "bonferroni")
     scenario = simulated(rows, methods, noise="gaussian", target_count=5, correlation=correlation)
     study = _study(scenario, TRIALS)
@@ -127,6 +139,7 @@ def bonferroni_wastes(correlation: float, rows: int) -> Lesson[Study]:
 
 
 def one_noisy_target(spread: float) -> Lesson[Comparison]:
+    """Return the lesson that, without standardizing, one noisy target widens a quiet one."""
     scenario = simulated(200, ("tscp", "unscaled"), spread=spread)
     comparison = compared(scenario)
     tscp, unscaled = (comparison.outcomes[key].half_widths for key in scenario.methods)
@@ -139,6 +152,7 @@ def one_noisy_target(spread: float) -> Lesson[Comparison]:
 
 
 def reuse_or_split(rows: int) -> Lesson[Study]:
+    """Return the lesson that compares TSCP with using the rows twice, and with splitting them."""
     scenario = simulated(rows, ("tscp", "naive", "tscp-split"), target_count=10)
     study = _study(scenario, TRIALS)
     tscp, naive, split = study.table().itertuples()
@@ -152,6 +166,7 @@ def reuse_or_split(rows: int) -> Lesson[Study]:
 
 
 def an_average(rows: int, draws: int) -> Lesson[Array]:
+    """Return the lesson that coverage varies between calibration sets, and holds on average."""
     scenario = simulated(rows, ("tscp",))
     coverage = _study(scenario, MOST_DRAWS).series["tscp"].coverage[:draws]
     sentence = (
@@ -173,6 +188,7 @@ def trouble_settings(strength: float) -> dict[str, dict[str, Any]]:
 
 @lru_cache(maxsize=32)
 def what_breaks(trouble: str, strength: float) -> Lesson[pd.DataFrame]:
+    """Return the lesson on what outliers, uneven noise or drift do to coverage and width."""
     changes = trouble_settings(strength)
     scenarios = {key: simulated(100, ("tscp",), **change) for key, change in changes.items()}
     table = pd.DataFrame([_stress(scenario) for scenario in scenarios.values()], list(scenarios))
@@ -188,6 +204,7 @@ def what_breaks(trouble: str, strength: float) -> Lesson[pd.DataFrame]:
 
 @lru_cache(maxsize=32)
 def keeping_up(trend: str, delay: int) -> Lesson[Backtest]:
+    """Return the lesson that compares one fixed box with tracking, as the noise changes."""
     scenario = simulated(200, ("tscp",), trend=trend)
     result = backtest(prepare(scenario), "tscp", scenario.alpha, Tracking(delay))
     fixed, tracked = result.covered(result.fixed), result.covered(result.tracked)
@@ -200,19 +217,23 @@ def keeping_up(trend: str, delay: int) -> Lesson[Backtest]:
 
 
 def _stress(scenario: Scenario) -> dict[str, float]:
+    """Run a scenario's trials, and return its coverage, evenness and half-width."""
     (row,) = _study(scenario, TRIALS).table().to_dict("records")
     wanted = "coverage", "coverage_low", "coverage_high", "hardest_quarter", "half_width"
     return {name: row[name] for name in wanted}
 
 
 def simulated(rows: int, methods: tuple[str, ...], **simulator: Any) -> Scenario:
+    """Return a simulator's scenario with so many calibration rows and these methods."""
     return Scenario(Simulator(**simulator), methods=methods).with_calibration_rows(rows)
 
 
 def compared(scenario: Scenario) -> Comparison:
+    """Run a scenario once, and return how each of its methods did."""
     return compare(prepare(scenario), scenario.methods, scenario.alpha)
 
 
 @lru_cache(maxsize=64)
 def _study(scenario: Scenario, trials: int) -> Study:
+    """Return the cached study of so many trials of a scenario."""
     return run_trials([scenario], trials)[0]

@@ -125,6 +125,7 @@ def _labels_the_rows(column: pd.Series) -> bool:
 
 
 def _check_shape(frame: pd.DataFrame, target_count: int, most_targets: int) -> None:
+    """Refuse a paste with too few or too many rows, or the wrong number of columns."""
     rows, columns = frame.shape
     if not FEWEST_CALIBRATION_ROWS <= rows <= MOST_PASTED_ROWS:
         raise InputError(
@@ -143,7 +144,10 @@ def _check_shape(frame: pd.DataFrame, target_count: int, most_targets: int) -> N
 
 
 def _as_numbers(frame: pd.DataFrame) -> Array:
+    """Return pasted cells as floats, and refuse the first that is no usable number."""
+
     def numbers(column: pd.Series) -> pd.Series:
+        """Return a column as numbers, with NaN for dates and words."""
         is_date = column.dtype.kind == "M"
         return pd.to_numeric(column.astype(str) if is_date else column, errors="coerce")
 

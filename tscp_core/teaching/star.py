@@ -19,7 +19,10 @@ TEST_POINTS = 40
 
 @dataclass(frozen=True, eq=False)
 class Star:
-    """`point` is its residual, and `as_drawn` where it began."""
+    """A new row, drawn as a star, that joins the lessons' calibration rows.
+
+    `point` is its residual, and `as_drawn` where it began.
+    """
 
     geometry: Geometry
     comparison: Comparison
@@ -30,7 +33,7 @@ class Star:
     def of(
         cls, row: int | None, moved_to: Array | None = None, seed: int = Scenario.seed
     ) -> "Star":
-        """A test row, from 1, or with None a place just inside TSCP's corner."""
+        """Place the star at a test row, counted from 1, or with None just inside TSCP's corner."""
         comparison = compared(replace(simulated(20, ("tscp", "tscp-gwc")), seed=seed))
         run = comparison.run
         geometry = Geometry(run.calibration.residuals, run.scenario.alpha, run.targets, (0, 1))
@@ -45,6 +48,7 @@ class Star:
 
     @cached_property
     def verdict(self) -> full_conformal.Ranking:
+        """How the star ranks among the calibration rows, and whether it is accepted."""
         return full_conformal.judge(self.grid.data, self.point)
 
     @cached_property
@@ -55,11 +59,12 @@ class Star:
         return CellReport(cell.sentence, cell.rectangle) if is_outside else cell
 
     def box(self, method: str) -> Array:
+        """Return the half-widths of a method's box."""
         return self.comparison.outcomes[method].half_widths
 
     @property
     def worst_scores(self) -> Array:
-        """(n,) the highest score that any place of the star gives each row."""
+        """The highest score that each calibration row can get, wherever the star is."""
         return self.grid.data.worst_scores(self.grid.data.units).max(axis=0)
 
     @property
@@ -69,7 +74,7 @@ class Star:
 
     @property
     def cell_scores(self) -> Array:
-        """(n,) the highest score that a star in this cell can give each row.
+        """The highest score that each calibration row can get while the star is in its cell.
 
         The paper's bound for a cell is a little loose, and can exceed the worst score anywhere.
         That changes nothing, since cells end at GWC's box, so the lower of the two is shown.
@@ -82,16 +87,18 @@ class Star:
 
     @property
     def cell_cutoff(self) -> float:
+        """The cutoff of the star's cell, which is at most GWC's."""
         highest = self.grid.data.global_quantile
         return highest if self.cell.quantile is None else min(self.cell.quantile, highest)
 
     @property
     def cell_box(self) -> Array:
-        """(d,) the sides of the box that the cell's own cutoff gives."""
+        """The sides of the box that the cell's own cutoff gives."""
         return self.grid.data.link(np.full(self.grid.data.d, self.cell_cutoff))
 
 
 def joining_in(star: Star) -> Lesson[Star]:
+    """Return the lesson on how the star ranks once it joins the calibration rows."""
     verdict, data = star.verdict, star.grid.data
     sentence = (
         f"The star's score ranks {verdict.rank} of {data.n + 1}, and ranks up to {data.k} are "
@@ -103,6 +110,7 @@ def joining_in(star: Star) -> Lesson[Star]:
 
 
 def worst_anywhere(star: Star) -> Lesson[Star]:
+    """Return the lesson on GWC, which allows for the star's worst place anywhere."""
     data, oracle, gwc = star.grid.data, star.verdict.oracle_box, star.box("tscp-gwc")
     cost = " and ".join(f"{r - 1:.0%} in Y{j}" for j, r in enumerate(gwc / oracle, 1))
     sentence = (
@@ -114,6 +122,7 @@ def worst_anywhere(star: Star) -> Lesson[Star]:
 
 
 def worst_in_a_cell(star: Star) -> Lesson[Star]:
+    """Return the lesson on LWC, which allows for the star's worst place within one cell."""
     cell, tscp = star.cell, star.box("tscp")
     own, highest = (
         f"{cutoff:.2f}" for cutoff in (star.cell_cutoff, star.grid.data.global_quantile)
@@ -144,4 +153,5 @@ def _lesson(star: Star, sentence: str) -> Lesson[Star]:
 
 
 def _sides(box: Array) -> str:
+    """Return a box's sides in words, such as "3.10 by 1.25"."""
     return " by ".join(map(number, box))

@@ -13,7 +13,10 @@ from tscp_core.teaching.geometry import Geometry
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """`probes` are those made so far. `sides` is the answer, once there is one."""
+    """One step in the walk through TSCP's search, with the layers to draw.
+
+    `probes` are those made so far. `sides` is the answer, once there is one.
+    """
 
     title: str
     text: str
@@ -23,10 +26,12 @@ class Step:
 
     @property
     def current(self) -> Probe | None:
+        """The probe that this step explains, or None before and after the search."""
         return self.probes[-1] if self.probes and self.sides is None else None
 
 
 def walkthrough(geometry: Geometry) -> list[Step]:
+    """Return the steps that explain TSCP's search on these residuals, from the dots to the box."""
     grid = geometry.grid
     assert grid is not None
     sides, probes = traced_tscp_box(grid)
@@ -69,17 +74,19 @@ def walkthrough(geometry: Geometry) -> list[Step]:
 
 
 def probed_cell(geometry: Geometry, probe: Probe) -> Index:
+    """Return the (d,) numbers of the cell that a probe looked at."""
     assert geometry.grid is not None
     return np.where(geometry.grid.targets == probe.target, probe.cell, geometry.grid.mean_cell)
 
 
 def tally(geometry: Geometry, step: Step) -> str:
+    """Return words for how many of all the cells the search has looked at by this step."""
     cells = {probed_cell(geometry, probe).tobytes() for probe in step.probes}
     return f"{len(cells):,} of {_cell_count(geometry)} cells looked at"
 
 
 def facing(geometry: Geometry, step: Step) -> Geometry:
-    """Turned, if need be, so that the target being searched is in view."""
+    """Return the geometry with the target that this step searches among those shown."""
     probe = step.current
     if probe is None or probe.target in geometry.shown:
         return geometry
@@ -87,11 +94,13 @@ def facing(geometry: Geometry, step: Step) -> Geometry:
 
 
 def _cell_count(geometry: Geometry) -> str:
+    """Return the number of cells in the grid, as text."""
     side, d = geometry.n + 1, len(geometry.targets)
     return f"{side**d:,}" if side**d < 10**9 else wording.volume(d * math.log(side))
 
 
 def _explain(probe: Probe) -> str:
+    """Return a sentence on what one probe found, and what that means for the box's side."""
     cell = f"{'The mean cell, number' if probe.phase == 'start' else 'Cell'} {probe.cell}"
     cell += "," if probe.phase == "start" else ""
     if not probe.occupied:
