@@ -123,21 +123,28 @@ class Analysis:
 
     @property
     def pins(self) -> list[dict[str, Any]]:
+        """The records of the project's pinned scenarios, or none without a project."""
         return self._project.pins if self._project else []
 
     @property
     def cases(self) -> tuple[Case, ...]:
+        """The project's saved settings of the inputs, or none without a project."""
         return self._project.cases if self._project else ()
 
     @cached_property
     def fitted(self) -> IntervalModel:
+        """The model with its calibrated intervals, which is fitted when first asked for."""
         return fit(self.job)
 
     def goal_chances(self, verdict: Verdict) -> GoalChances | None:
+        """Return the chances that a verdict's rows meet the goals, or None without goals."""
         return GoalChances.of(verdict, self.goals, self.job.shortlist)
 
     def verdict(self, new: Table | None = None, *, advice: bool = True) -> Verdict:
-        """On the new rows; without any, on those with a blank target, or else on the tested."""
+        """Predict rows and return the verdict on their intervals.
+
+        The rows are the new ones, or else those with a blank target, or else the tested ones.
+        """
         job, source = self.job, self.job.scenario.source
         new = None if new is None else self.further(new)
         if isinstance(source, ForecastSource):
@@ -162,19 +169,25 @@ class Analysis:
         return [*(n for n in self.notes if n not in before.own_backtest), *after.own_backtest]
 
     def superseded_by(self, new: Table) -> Mask:
-        """Which of the table's rows give way to new ones: all of them, unless those join it."""
+        """Return which of the table's rows the new ones replace.
+
+        That is all of them, unless the table holds forecasts, which new rows join.
+        """
         paths = self.job.scenario.data.paths
         if paths is None:
             return np.ones(len(self.table.frame), bool)
         return superseded(self.table, new, paths)
 
     def difference(self) -> str | None:
-        """What to say if a project's own table and settings no longer give its results."""
+        """Return a warning if a project's table and settings no longer give its
+        results, or None.
+        """
         if not (self._project and self._is_as_saved):
             return None
         return self._project.difference(self.settings, self.fitted)
 
     def as_project(self) -> Project:
+        """Return this analysis as a project to save, with its table, settings and results."""
         results = results_of(self.fitted)
         methods = tuple(dict.fromkeys([*self.settings.methods, self.settings.method]))
         settings = replace(self.settings, methods=methods)

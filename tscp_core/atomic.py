@@ -102,6 +102,7 @@ def _draft(path: Path, content: bytes, cleanup: ExitStack) -> Path | None:
 
 
 def _take_owner_and_mode(path: Path, old: os.stat_result, draft: Path) -> None:
+    """Give a draft the owner and permissions of the file that it will replace."""
     new = draft.stat()
     if (new.st_uid, new.st_gid) != (old.st_uid, old.st_gid):
         shutil.chown(draft, old.st_uid, old.st_gid)
@@ -122,6 +123,7 @@ def _rename(draft: Path, path: Path, undo: ExitStack | None, cleanup: ExitStack)
 
 
 def _restore(target: Path, old: Path | None) -> None:
+    """Put an old file back, or delete the new one if there was none before."""
     with explained(target):
         if old is None:
             target.unlink()
@@ -130,12 +132,16 @@ def _restore(target: Path, old: Path | None) -> None:
 
 
 def _overwrite(path: Path, content: bytes, undo: ExitStack) -> None:
+    """Overwrite a file in place, and register with `undo` how to put its content back."""
     undo.callback(_write_in_place, path, path.read_bytes())
     _write_in_place(path, content)
 
 
 def _write_in_place(path: Path, content: bytes) -> None:
-    """The file is cut only afterwards, so on a full disk the old content still has its room."""
+    """Write over an existing file's content.
+
+    The file is cut only afterwards, so on a full disk the old content still has its room.
+    """
     with explained(path), path.open("r+b") as file:
         file.write(content)
         file.truncate()
@@ -149,5 +155,6 @@ def _beside(path: Path, cleanup: ExitStack) -> Path:
 
 
 def _discard(path: Path) -> None:
+    """Delete a file, and ignore any failure."""
     with suppress(OSError):
         path.unlink()

@@ -9,6 +9,7 @@ DATA_FOLDER = APP_FOLDER / "data"
 
 
 def installed_version(package: str = "tscp-explorer") -> str:
+    """Return a package's version, or "(not installed)"."""
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:

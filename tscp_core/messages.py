@@ -36,9 +36,11 @@ class Message(str):
     parts: tuple[str | Setting, ...]
 
     def __new__(cls, template: str, /, **values: object) -> "Message":
+        """Build a message from a template and the values of its fields."""
         return _from_parts(_filled_in(template, values))
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle a message by its parts, so that its settings survive."""
         # By default the finished text would be read as a template again, users' text and all.
         return _from_parts, (self.parts,)
 
@@ -72,6 +74,7 @@ def in_words(setting: str) -> str:
 
 
 def _filled_in(template: str, values: dict[str, object]) -> Iterator[str | Setting]:
+    """Yield a template's pieces of text and its settings, with the fields filled in."""
     for text, field, number_format, _ in Formatter().parse(template):
         for position, piece in enumerate(text.split("`")):
             is_in_backticks = position % 2 == 1
@@ -82,12 +85,14 @@ def _filled_in(template: str, values: dict[str, object]) -> Iterator[str | Setti
 
 
 def _parts_of(value: object) -> tuple[str | Setting, ...]:
+    """Return a message's parts, or any other value as a single part."""
     if isinstance(value, Message):
         return value.parts
     return (value if isinstance(value, Setting) else str(value),)
 
 
 def _from_parts(parts: Iterable[str | Setting]) -> Message:
+    """Return the message that is made of these texts and settings."""
     kept = tuple(parts)
     message = str.__new__(Message, _written(kept, lambda name: f"`{name}`"))
     message.parts = kept
@@ -95,4 +100,5 @@ def _from_parts(parts: Iterable[str | Setting]) -> Message:
 
 
 def _written(parts: Iterable[str | Setting], name_of: Callable[[str], str]) -> str:
+    """Join a message's parts into a plain string, with each setting as `name_of` writes it."""
     return "".join(name_of(part.name) if isinstance(part, Setting) else part for part in parts)
