@@ -179,9 +179,7 @@ class Analysis:
         return superseded(self.table, new, paths)
 
     def difference(self) -> str | None:
-        """Return a warning if a project's table and settings no longer give its
-        results, or None.
-        """
+        """Return a warning if a project no longer gives its saved results, or else None."""
         if not (self._project and self._is_as_saved):
             return None
         return self._project.difference(self.settings, self.fitted)

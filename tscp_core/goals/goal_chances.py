@@ -76,6 +76,7 @@ class Assessor:
 
     @cached_property
     def _narrowers(self) -> list[Narrower]:
+        """For each fold, what learns to narrow its bands by known targets."""
         return [Narrower(fold.seen) for fold in self._folds]
 
     def _given(self, narrowings: Sequence[Narrowing], known: list[int]) -> "Assessor":
@@ -108,8 +109,9 @@ class Assessor:
         return Chances(scores / count, chance / count, misses.argmax(axis=1), p_values)
 
     def of_the_folds(self) -> Chances:
-        """Return the chances of the folds' own rows, in table order, each judged by the other
-        folds.
+        """Return the chances of the folds' own rows, each judged by the other folds.
+
+        They are in the table's order.
         """
         (scores, met), parts = self._all, []
         fold_of = np.repeat(np.arange(len(self._own)), list(map(len, self._met)))
@@ -217,9 +219,7 @@ class GoalChances:
 
     @cached_property
     def ranking(self) -> Index:
-        """The rows' positions with the shortlist first, and the likeliest first within
-        each part.
-        """
+        """The rows' positions: the shortlist, then the rest, each from the likeliest row."""
         return np.lexsort([-np.nan_to_num(self.asked.scores, nan=-np.inf), ~self.shortlisted])
 
     @property
@@ -246,9 +246,7 @@ class GoalChances:
         return added if self.share is None else added | {"shortlisted": self.shortlisted}
 
     def reliability(self) -> pd.DataFrame:
-        """Return a table of the tested rows in bins of chance, with the share that met
-        the goals.
-        """
+        """Return the tested rows in bins of chance, with the share that met the goals."""
         rows = pd.DataFrame({"chance": self.tested.chance, "met": self.tested_met})
         count = int(np.clip(len(rows) // _ROWS_A_BIN, 2, _MOST_BINS))
         bins = rows.groupby((rows.chance * count).astype(int))

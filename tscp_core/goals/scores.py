@@ -48,9 +48,7 @@ class Scorer:
         return Scores(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _some(self, band: Band) -> Scores:
-        """Score one batch of rows, by counting the error vectors with which each meets
-        every bound.
-        """
+        """Score a batch of rows by counting the error vectors with which each meets all goals."""
         count, m = self._count, len(band.point)
         meeting = np.full((m, -(-count // _WORD)), ~np.uint64(0))
         nearest, misses = np.ones(m), np.zeros((m, self._goal_count))
@@ -82,9 +80,7 @@ class _Errors:
         self.first = np.packbits(np.arange(len(order) + 1)[:, None] > ranks, axis=1).view(np.uint64)
 
     def margin(self, band: Band) -> Array:
-        """Return each row's largest scaled error that still meets the bound, squashed
-        to [−1, 1].
-        """
+        """Return each row's largest error that still meets the bound, squashed to [−1, 1]."""
         if (allowed := self._scale.allowed(band)) is None:
             return np.where(np.isnan(band.point[:, self.bound.target]), np.nan, 1.0)
         return _squashed(allowed / self._spread)

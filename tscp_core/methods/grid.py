@@ -66,7 +66,7 @@ class Grid:
         return self._values.shape[1]
 
     def cell_holding(self, point: Array) -> Index:
-        """Return, along each target, the last cell that starts at or below a (d,) or (m, d) point."""
+        """Return, for each target, the last cell starting at or below a (d,) or (m, d) point."""
         return (self.edges > np.minimum(point, sys.float_info.max)[..., None]).argmax(axis=-1)
 
     def extent(self, cells: Index) -> tuple[Array, Array, Array]:
@@ -128,9 +128,7 @@ class Grid:
         return np.where(data.constant, -data.tied_score, least) if data.any_constant else least
 
     def _contenders(self) -> tuple[float, float, Index, int]:
-        """Return bounds on every cell's quantile, the rows that can set one, and its rank among
-        them.
-        """
+        """Return bounds on all cells' quantiles, the rows that can set one, and its rank."""
         data = self.data
         top = np.minimum(self.edges[:, -2], data.global_box)
         farthest = np.maximum(np.abs(top - data.mean), data.mean - self.edges[:, 1])

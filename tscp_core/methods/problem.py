@@ -23,6 +23,7 @@ class Problem:
         return conformal_rank(len(self.residuals), self.alpha)
 
     def standardized(self) -> Standardized:
+        """Return the residuals in standardized form, as the transductive methods need them."""
         return Standardized(self.residuals, self.k, signed=self.signed)
 
 

@@ -153,7 +153,7 @@ def _numbers(document: Any, name: str, shape: tuple[int, ...]) -> Array:
     """Return a field of a JSON object as a float array, and refuse any other shape or content."""
 
     def read(value: Any, depth: int) -> Any:
-        """Return nested lists of checked numbers, with the texts for infinity turned into floats."""
+        """Return nested lists of checked numbers, with "Infinity" read as a float."""
         if depth < len(shape):
             if not isinstance(value, list) or len(value) != shape[depth]:
                 raise _damaged(f"'{name}' has the wrong size")

@@ -28,7 +28,10 @@ class Probe:
 
 
 def tscp_box(grid: Grid) -> Array:
-    """Return tSCP's thresholds, searching only the cells that the quantile's bounds leave in doubt."""
+    """Return TSCP's thresholds.
+
+    Only the cells that the quantile's bounds leave in doubt are searched.
+    """
     data = grid.data
     if grid.mean_cell_is_empty:
         return data.global_box

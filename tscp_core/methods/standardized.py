@@ -52,6 +52,7 @@ def _standardize_by_range(column: Array) -> tuple[float, float, Array]:
 
 
 def _smallest(values: Array | float) -> float:
+    """Return the least of some values, or +∞ if there are none."""
     return values if isinstance(values, float) else np.minimum.reduce(values, None, initial=np.inf)
 
 
@@ -123,7 +124,7 @@ class Standardized:
         return self.own_score(self.row_quantile) > self.tied_score * (1 + 1e-6)
 
     def worst_scores(self, units: Array) -> Array:
-        """Return G, the highest score that any candidate can give these (d, m) standardized values."""
+        """Return G, the highest score that a candidate can give (d, m) standardized values."""
         at_peak = np.hypot(np.maximum(units, 0.0), self.tied_score)
         if self.signed:
             return at_peak
@@ -133,8 +134,9 @@ class Standardized:
         return np.where(peak_is_reachable, at_peak, np.maximum(at_zero, -self.tied_score))
 
     def rows_between(self, low: float, high: float) -> tuple[Index, int]:
-        """Return the rows whose largest standardized value is in [low, high], and k's place in
-        them.
+        """Return the rows whose largest standardized value is in [low, high], and a rank.
+
+        The rank is the place among them of the k-th smallest of all rows.
         """
         low, high = low - _SLACK * (1 + abs(low)), high + _SLACK * (1 + abs(high))
         above_low = self.row_max >= low

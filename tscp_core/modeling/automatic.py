@@ -95,6 +95,7 @@ class Shape:
 
     @property
     def is_relative(self) -> bool:
+        """Whether the band is on the relative scale, where errors count in percent."""
         return self.basis.mean.knees is not None
 
     def band(self, cores: Array, scales: Array) -> Band:
@@ -114,14 +115,14 @@ class Shape:
 
 @dataclass(frozen=True, eq=False)
 class Automatic:
-    """The model of the automatic residual kind, which holds the chosen band shape of each target."""
+    """The band model of the automatic residual kind, with a chosen shape for each target."""
 
     shapes: list[Shape]
     plain: Fitted
 
     @classmethod
     def learn(cls, training: Training) -> "Automatic":
-        """Fit the model on the plain and the relative scale, and choose each target's band shape."""
+        """Fit the model on the plain and relative scales, and choose each target's shape."""
         features, truth = training.rows
         encoder = AnyFeatures(features)
         # In percent a trend compounds, and runs away as soon as the growth ends.

@@ -201,7 +201,7 @@ class Band:
         return replace(self, special={**self.special, **special}) if special else self
 
     def among(self, rows: Index, count: int) -> "Band":
-        """Return a band of `count` rows, with this one's at the positions `rows` and NaN elsewhere."""
+        """Return a band of `count` rows, with this one's at `rows` and NaN elsewhere."""
         parts = np.full((len(_ROW_FIELDS), count, self.point.shape[1]), np.nan)
         parts[:, rows] = [getattr(self, name) for name in _ROW_FIELDS]
         special = {j: part.among(rows, count) for j, part in self.special.items()}
@@ -251,7 +251,7 @@ class Band:
         return found
 
     def half_widths(self, thresholds: Array) -> Array:
-        """Return the intervals' (m, d) half-widths under these thresholds, as if all had two ends."""
+        """Return the (m, d) half-widths under these thresholds, as if both ends were needed."""
         lower, upper = self.low - thresholds * self.down, self.high + thresholds * self.up
         if self.knees is None:
             widths = self.high - self.low + thresholds * (self.down + self.up)

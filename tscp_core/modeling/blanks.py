@@ -88,12 +88,11 @@ class ByTarget:
         return self._in_order([part.model.band(features) for part in self.parts])
 
     def held_out(self) -> Band:
-        """Return each training row's out-of-sample band, with NaN where the row lacks the target."""
+        """Return each training row's out-of-sample band, with NaN for a target it lacks."""
         return self._held_out
 
     def as_if_new(self, band: Band, keys: Hashes, known: Mask) -> Band:
-        """Return the band with out-of-sample values for the known targets of any training rows in
-        it.
+        """Return the band with out-of-sample values for any training rows' known targets.
 
         Training rows are recognised by their `keys`.
         """
@@ -108,6 +107,7 @@ class ByTarget:
 
     @cached_property
     def _held_out(self) -> Band:
+        """The parts' out-of-sample bands, joined over all training rows."""
         bands = [p.model.bands.held_out().among(p.rows, self.row_count) for p in self.parts]
         return self._in_order(bands)
 
@@ -125,6 +125,7 @@ class FittedWithBlanks(FittedModel):
 
     @property
     def parts(self) -> list[tuple[Index, FittedModel]]:
+        """The models that were fitted one by one, each with its targets."""
         return [(part.targets, part.model) for part in self.bands.parts]
 
     @cached_property

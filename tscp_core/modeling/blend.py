@@ -99,6 +99,7 @@ class Blend:
         self.plain[judged] = self._targets.undo(ridge.held_out)
 
     def predict(self, features: Array) -> Array:
+        """Return the weighted sum of the learners' predictions, in the targets' units."""
         x = self._features.apply(features)
         total = np.zeros((len(x), self.weights.shape[1]))
         for part, weights in zip(self._parts, self.weights, strict=True):

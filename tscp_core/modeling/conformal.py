@@ -75,6 +75,7 @@ class FittedModel:
 
     @property
     def fitted(self) -> "FittedModel":
+        """This model itself, as the `Predictor` protocol asks."""
         return self
 
     @property
@@ -98,7 +99,7 @@ class FittedModel:
 def method_inputs(
     predictor: Predictor, method: str, population: Population | None
 ) -> dict[str, Any]:
-    """Return what the method needs besides the calibration residuals, as keywords of `calibrate`."""
+    """Return what a method needs besides the residuals, as keywords of `calibrate`."""
     needs = METHODS[method].needs
     if needs == "training_residuals":
         training = predictor.out_of_sample

@@ -111,6 +111,7 @@ class CrossModel:
         """
 
         def take(chosen: Index) -> Rows:
+            """Return the features and true values of the rows at these positions."""
             return Rows(take_rows(rows.features, chosen), rows.truth[chosen])
 
         folds = []

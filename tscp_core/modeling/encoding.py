@@ -109,7 +109,7 @@ class Encoder:
         return self._medians
 
     def _measurements(self, frame: pd.DataFrame) -> Array:
-        """Return the numeric columns, then four numbers for each date column, with NaN for blanks."""
+        """Return the numeric columns, then four numbers for each date. Blanks are NaN."""
         numbers = frame if len(self._numbers) == frame.shape[1] else frame.iloc[:, self._numbers]
         parts = [numbers.to_numpy(dtype=np.float64, na_value=np.nan)]
         for position in self._dates:

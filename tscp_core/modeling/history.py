@@ -34,6 +34,7 @@ class Places(NamedTuple):
     known_by: Index
 
     def take(self, rows: Index) -> "Places":
+        """Return the places of only these rows."""
         return Places._make(part[rows] for part in self)
 
 

@@ -146,6 +146,7 @@ RESIDUAL_KINDS = {kind.key: kind for kind in _ROWS}
 
 
 def find_kind(key: object) -> ResidualKind:
+    """Return the residual kind with this key, and refuse an unknown one."""
     if not isinstance(key, str) or key not in RESIDUAL_KINDS:
         raise InputError(
             f"There is no residual kind {key!r}. Choose one of: {', '.join(RESIDUAL_KINDS)}."

@@ -90,7 +90,7 @@ def warn_of_parted_copies(rows: Rows, folds: Index) -> None:
 
 
 def _cells(rows: Rows) -> Hashes:
-    """Return the hashes of the rows' cells, or of their targets alone if the features are no table."""
+    """Return the hashes of the rows' cells, or only their targets' if X is no table."""
     if not hasattr(rows.features, "tocsr"):
         with suppress(TypeError, ValueError):
             return cell_hashes(pd.DataFrame(rows.features).infer_objects(), rows.truth)

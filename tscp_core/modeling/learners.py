@@ -157,6 +157,7 @@ class Trees:
         if rehearsal and rehearsal.forward:
 
             def predict(learned: Index, held: Index) -> Array:
+                """Grow a smaller forest on the rows `learned`, and predict the rows `held`."""
                 few = max(1, count // 4)
                 forest = Trees(
                     features[learned], truth[learned], np.zeros(1, np.intp), few, leaf, rng
@@ -179,7 +180,7 @@ class Trees:
 
     @staticmethod
     def _leaves(tree: Any, matrix: np.ndarray) -> Array:
-        """Return one tree's predictions, which are the values of the leaves that the rows fall in."""
+        """Return one tree's predictions: the values of the leaves that the rows fall in."""
         return tree.value[tree.apply(matrix), :, 0]
 
 

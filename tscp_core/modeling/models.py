@@ -120,6 +120,7 @@ class Model:
     own: OwnModel | None = None
 
     def __post_init__(self) -> None:
+        """Refuse a model that does not exist, or does not suit the residual kind."""
         fitting = models_for(self.residual)
         if self.own is None and self.key not in fitting | _PAPER_MODELS:
             raise InputError(
@@ -133,6 +134,7 @@ class Model:
 
     @property
     def family(self) -> Family:
+        """The model's label and the settings that it takes."""
         if self.own:
             return Family(self.own.label, ())
         return (MODELS | _PAPER_MODELS)[self.key]

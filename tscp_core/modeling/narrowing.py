@@ -113,7 +113,7 @@ class Narrower:
         )
 
     def _sized(self, left: Array, lean: Array, level: float) -> tuple[Array, Array]:
-        """Return each target's reach that covers the errors `left` at about `level`, and its width."""
+        """Return each target's reach that covers `left` at about `level`, and its width."""
         sizes = np.sort(np.abs(left) / (1 + lean * np.sign(left)), axis=0)
         misses = len(left) * (1 - level)
         reach = sizes[-int(2 * misses) - 2 : len(left) - int(misses / 3)].mean(axis=0)

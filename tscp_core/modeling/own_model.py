@@ -38,6 +38,7 @@ class OwnModel:
 
     @property
     def estimators(self) -> list[Any]:
+        """The user's estimators as a list: one for each target, or the only one."""
         return list(self.estimator.values()) if self._is_by_target else [self.estimator]
 
     @property
@@ -98,6 +99,7 @@ class OwnModel:
 
     @property
     def _is_by_target(self) -> bool:
+        """Whether each target has an estimator of its own."""
         return isinstance(self.estimator, Mapping)
 
 

@@ -30,6 +30,7 @@ class Prefit:
     wanted: tuple[str, ...]
 
     def predict(self, features: pd.DataFrame) -> Array:
+        """Return the fitted estimator's predictions of the wanted targets."""
         predictions = _predicted(self.estimator.predict, self.estimator, features, self.dtypes)
         if not set(column_names(predictions) or ()).isdisjoint(self.targets):
             predictions = in_named_order(predictions, self.targets, "predictions")
@@ -51,6 +52,7 @@ class PrefitClassifier:
     dtypes: Mapping[str, Any]
 
     def predict(self, features: pd.DataFrame) -> Array:
+        """Return each row's probability of each label."""
         return _predicted(self.classifier.predict, self.classifier.estimator, features, self.dtypes)
 
 

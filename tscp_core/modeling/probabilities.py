@@ -101,9 +101,7 @@ class Probabilities:
         return np.where(np.isposinf(thresholds), np.inf, sizes / 2)
 
     def intervals(self, band: "Band", thresholds: Array) -> Array:
-        """Return each row's set as two ends: its lowest and highest grade, or its packed labels
-        twice.
-        """
+        """Return each row's set as two ends: a range of grades, or the packed labels twice."""
         members = self._members(thresholds)
         if self.is_ordered:
             highest = members.shape[-1] - 1 - members[..., ::-1].argmax(axis=-1)

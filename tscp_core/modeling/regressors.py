@@ -13,6 +13,8 @@ _TINY = 1e-5
 
 
 class Regressor(Protocol):
+    """Any fitted model with a `predict` method."""
+
     def predict(self, features: Any, /) -> Any: ...
 
 
@@ -41,7 +43,10 @@ class Magnified:
 
 
 def clone(estimator: Any) -> Any:
-    """Return an unfitted copy, also of an estimator that copies its parameters, as CatBoost does."""
+    """Return an unfitted copy of an estimator.
+
+    This also works for one that copies its parameters, as CatBoost does.
+    """
     from sklearn import base
 
     try:
@@ -74,9 +79,11 @@ def fit_to_targets(
     from sklearn.utils import get_tags
 
     def jointly() -> Regressor:
+        """Fit one clone to all the targets."""
         return _fit(estimator, features, truth, parameters or {})
 
     def separately() -> Regressor:
+        """Fit one clone to each target."""
         return PerTarget(
             [_fit(estimator, features, column, parameters or {}) for column in truth.T]
         )

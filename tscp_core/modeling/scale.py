@@ -29,6 +29,7 @@ class ScaleModel:
         relative = np.full_like(errors, np.nan)
 
         def predict(learned: Index, held: Index) -> Array:
+            """Grow a smaller forest on the rows `learned`, and predict the rows `held`."""
             forest = _forest(matrix[learned], sizes[learned], _TREES // 3, seed)
             return forest.predict(matrix[held]).reshape(len(held), -1)
 

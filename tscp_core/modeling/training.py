@@ -114,6 +114,7 @@ class AlreadyFitted:
     def __call__(
         self, features: Any, truth: Array, level: float | None, /, rows: Index | None = None
     ) -> Regressor:
+        """Return the regressor for this level, without fitting anything."""
         return self.regressors[level == self.quantiles[1]]
 
 
@@ -140,6 +141,7 @@ class Fitted:
     knees: Array | None = None
 
     def predict(self, features: Any) -> Array:
+        """Return the rows' (m, d) predictions, on the scale of g."""
         return self._predict(self.regressor, features)
 
     @cached_property

@@ -32,6 +32,7 @@ class InTargetOrder:
     targets: tuple[str, ...] | None
 
     def predict(self, features: Any) -> Any:
+        """Return the model's predictions, in the targets' order if they are named after them."""
         predictions = self.model.predict(features)
         if set(column_names(predictions) or ()).isdisjoint(self.targets or ()):
             return predictions
@@ -56,6 +57,7 @@ class Refitter:
     def __call__(
         self, features: Any, truth: Array, level: float | None, rows: Index | None = None
     ) -> Regressor:
+        """Fit a clone to these rows, or return the prefit model if it cannot be fitted again."""
         position = 0 if level is None else self.levels.index(level)
         given = {
             name: take_rows(value, rows)
@@ -95,6 +97,7 @@ class OnSomeRows:
     def __call__(
         self, features: Any, truth: Array, level: float | None, rows: Index | None = None
     ) -> Regressor:
+        """Fit a clone to these rows, whose positions count among this object's own rows."""
         fitted = self.whole(features, truth, level, self.rows if rows is None else self.rows[rows])
         return SomeTargets(fitted, self.targets) if fitted in self.whole.prefit else fitted
 
@@ -121,7 +124,7 @@ class Signature:
 
     @classmethod
     def of(cls, models: list[Any], features: Any) -> "Signature":
-        """Record the models' predictions for a few rows, or just the models if those do not repeat."""
+        """Record the models' predictions for a few rows, if those can be repeated."""
         # A model that is random, or takes no slice of its input, is known by its identity alone.
         with suppress(Exception):
             rows = take_rows(features, np.arange(min(_PROBED_ROWS, count_rows(features))))
@@ -131,8 +134,9 @@ class Signature:
         return cls(models)
 
     def matches(self, models: list[Any]) -> bool:
-        """Return whether these models still predict what was recorded, or else are the same
-        objects.
+        """Return whether these models still predict what was recorded.
+
+        Without a record, they must be the same objects.
         """
         if self.predictions is None:
             return list(map(id, models)) == list(map(id, self.models))
@@ -147,6 +151,7 @@ class Signature:
 
 
 def _predict_all(models: list[Any], rows: Any) -> Array:
+    """Return each model's predictions of these rows, stacked in one array."""
     return np.array([np.asarray(model.predict(rows), dtype=np.float64) for model in models])
 
 

@@ -30,15 +30,21 @@ class Dial(Protocol):
     """
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The name of the input."""
+
     @property
     def span(self) -> tuple[float, float]:
         """The places at which the axis begins and ends."""
 
     @property
-    def step(self) -> float: ...
+    def step(self) -> float:
+        """How far a key press moves the value."""
+
     @property
-    def grid(self) -> Array: ...
+    def grid(self) -> Array:
+        """The places at which the curves are computed."""
+
     @property
     def ticks(self) -> dict[float, str]:
         """The text at each marked place, or none where the places are the values themselves."""
@@ -61,9 +67,7 @@ class Dial(Protocol):
 
 @dataclass(frozen=True)
 class Categories:
-    """The dial of an input with a few distinct values, which lie at the places 0, 1, 2
-    and so on.
-    """
+    """The dial of an input with a few distinct values, which lie at the places 0, 1, 2, …."""
 
     name: str
     options: tuple[Value, ...]
@@ -137,9 +141,7 @@ class Numbers:
 
     @property
     def step(self) -> float:
-        """How far one key press moves the value: a fiftieth of the span, and at least 1
-        if whole.
-        """
+        """How far a key press moves the value: 2% of the span, and at least 1 if whole."""
         return max((self.span[1] - self.span[0]) / 50, float(self.is_whole))
 
     @cached_property
@@ -218,9 +220,7 @@ def dial_of(column: pd.Series, *, as_categories: bool = False) -> Dial:
 
 
 def values_of(column: pd.Series) -> list[Value]:
-    """Return a column's cells as plain values: floats, text for words and dates, None
-    for blanks.
-    """
+    """Return a column's cells as floats, or as text for words and dates. A blank is None."""
     cells: Sequence[Value]
     if holds_text(column):
         cells, is_blank = labels(column).tolist(), column.isna().to_numpy()

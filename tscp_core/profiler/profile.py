@@ -45,6 +45,7 @@ class Tried:
     chances: Chances | None
 
     def take(self, rows: range) -> "Tried":
+        """Return the results for only these rows."""
         chances = self.chances and Chances._make(part[rows] for part in self.chances)
         return Tried(self.intervals.take(rows), self.outside[rows], chances)
 
@@ -195,9 +196,7 @@ class Profiler:
         return {name: v for name, v in values.items() if v is not None or name in self.sample}
 
     def completed(self, values: Mapping[str, Any]) -> Values:
-        """Return these values, with a typical row's for inputs that they lack or hold as another
-        type.
-        """
+        """Return these values, with a typical row's for inputs that are missing or mistyped."""
 
         def fits(name: str) -> bool:
             """Return whether the values have this input, as a blank or in its own type."""

@@ -298,9 +298,7 @@ def _parquet(frame: pd.DataFrame) -> bytes:
 
 
 def _spellings(table: Table) -> bytes | None:
-    """Return, as Parquet, the columns that were typed otherwise than we would write
-    them, or None.
-    """
+    """Return as Parquet the columns that were not typed as we would write them, or None."""
     import pyarrow.parquet as pq
 
     own = {

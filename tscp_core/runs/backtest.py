@@ -71,22 +71,22 @@ class Backtest:
 
     @cached_property
     def order(self) -> Index:
+        """The positions that sort the test rows by time."""
         return np.argsort(self.times, kind="stable")
 
     @property
     def window(self) -> int:
+        """The number of recent rows from which tracking computes its box."""
         return (self.shared or next(iter(self.own.values()))).path.window
 
     def covered(self, thresholds: Array) -> Mask:
-        """Return, in time order, whether each test row has all its targets within the thresholds."""
+        """Return, in time order, whether each test row is covered under these thresholds."""
         test = self.run.test
         absent = _absent(self.run.data.timeline(test.frame), test.residuals)
         return np.all(test.inside(thresholds) | absent, axis=1)[self.order]
 
     def thresholds_for(self, frame: pd.DataFrame) -> Array:
-        """Return each new row's thresholds: the latest box, or the one known at a forecast's
-        origin.
-        """
+        """Return new rows' thresholds: the latest, or those known at a forecast's origin."""
         line = self.run.data.timeline(frame)
         thresholds = np.full((len(frame), len(self.fixed)), np.inf)
         if line.series is None or line.times is None:

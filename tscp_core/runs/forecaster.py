@@ -133,7 +133,7 @@ class OwnForecasts(ForecastSource):
         return rows
 
     def _groups_of_steps(self, column: str) -> np.ndarray:
-        """Return the group of each step of each forecast, by a column of the steps or the series."""
+        """Return the group of each forecast's steps, by a column of the steps or series."""
         if column in self.paths.long:
             return super()._groups_of_steps(column)
         frame = self.history.table.frame
@@ -167,7 +167,7 @@ class OwnForecasts(ForecastSource):
         return np.setdiff1d(np.arange(len(self.frame)), self.blank_rows)
 
     def timeline(self, frame: pd.DataFrame) -> Timeline:
-        """Return the rows' timeline, with the series and kinds by which they are tracked together."""
+        """Return the rows' timeline, with the series and kinds that are tracked together."""
         line = super().timeline(frame)
         if self.forecaster.kind.one_width:
             # Series that were tracked apart would each get a width of their own.

@@ -49,8 +49,7 @@ class FunctionForecaster:
         return columns_by_role(self.kind, found)
 
     def _forecasts(self, pasts: Sequence[Array], steps: int) -> Array:
-        """Return the next `steps` values after each history, calling the function only for new
-        ones.
+        """Return the next `steps` values of each history, reusing earlier forecasts.
 
         A history that is too short repeats its last value.
         """
@@ -68,9 +67,7 @@ class FunctionForecaster:
         return np.array([self._made.get(key, last) for key, last in zip(keys, lasts, strict=True)])
 
     def _called(self, pasts: list[Array], steps: int) -> Array:
-        """Call the user's function on some histories, and return its forecasts once they are
-        checked.
-        """
+        """Call the user's function on some histories, and return its checked forecasts."""
         try:
             paths = [np.asarray(path, np.float64) for path in self._function(pasts, steps)]
         except Exception as refusal:

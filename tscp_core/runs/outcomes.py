@@ -45,10 +45,12 @@ class Outcome:
 
     @property
     def coverage(self) -> float:
+        """The share of the test rows that are covered."""
         return np.count_nonzero(self.covered) / len(self.covered)
 
     @property
     def bounded(self) -> bool:
+        """Whether every interval has finite width."""
         return self.log_volume < math.inf
 
     @property

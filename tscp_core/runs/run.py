@@ -32,10 +32,12 @@ class Population:
     rows: Callable[[], Rows]
 
     def __call__(self) -> tuple[Array, Array]:
+        """Return the true mean and SD of each target's residuals."""
         return self._moments
 
     @cached_property
     def _moments(self) -> tuple[Array, Array]:
+        """The mean and SD of each target's residuals, computed once."""
         frame, truth = self.rows()
         residuals = self.predictor.band(frame).residuals(truth)
         return residuals.mean(axis=0), residuals.std(axis=0)
@@ -78,6 +80,7 @@ class HeldOutRows:
         return inside
 
     def take(self, rows: Index) -> "HeldOutRows":
+        """Return only the rows at these positions."""
         frame, band = self.frame.iloc[rows], self.band.take(rows)
         return HeldOutRows(frame, self.truth[rows], band, self.residuals[rows])
 
@@ -116,6 +119,7 @@ class Run:
 
     @property
     def targets(self) -> tuple[str, ...]:
+        """The names of the targets, followed by those of any totals."""
         return self.data.targets + self.totals
 
     @property
@@ -148,9 +152,7 @@ class Run:
         )
 
     def for_method(self, method: str) -> "Run":
-        """Return this run, or one with calibration rows set aside if the method must learn from
-        some.
-        """
+        """Return this run, with calibration rows set aside if the method must learn from some."""
         return (
             self._with_rows_aside
             if self.scenario.rows_set_aside(method) and not self.fit.rows
@@ -163,7 +165,7 @@ class Run:
         return method_inputs(fit.predictor, method, fit.population)
 
     def calibrate(self, method: str, alpha: float, residuals: Array | None = None) -> Calibration:
-        """Return a method's box from the calibration rows, or from given residuals in their place."""
+        """Return a method's box from the calibration rows, or else from `residuals`."""
         run = self.for_method(method)
         box = conformalize(
             run.fit.predictor,

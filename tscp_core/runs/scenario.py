@@ -36,6 +36,7 @@ class Scenario:
     own_methods: tuple[OwnMethod, ...] = ()
 
     def __post_init__(self) -> None:
+        """Refuse an unusable α or seed, or an unknown method."""
         checks.as_fraction(self.alpha, Setting("alpha"), 0.1)
         checks.as_seed(self.seed)
         for method in self.methods:
@@ -57,6 +58,7 @@ class Scenario:
 
     @property
     def kind(self) -> ResidualKind:
+        """The residual kind in effect, which given predictions or series may decide."""
         if self.data.series is not None:
             return kind_for_series(self.model)
         return (self.data.predictions or self.model).kind

@@ -64,6 +64,7 @@ class _Learner:
     earlier_trees: int
 
     def __call__(self, inputs: Array, moves: Array, is_last: bool) -> Regressor:
+        """Fit the model to some moves. `is_last` says whether this is the final refit."""
         if self.model.key == AUTOMATIC.key:
             return SmallModel(inputs, moves, self.seed, TREES if is_last else self.earlier_trees)
         if self.model.own:

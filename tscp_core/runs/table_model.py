@@ -90,9 +90,7 @@ class TableModel:
         return replace(seen, band=seen.band.with_special(self._limits)) if self._limits else seen
 
     def _features(self, frame: pd.DataFrame) -> Array | pd.DataFrame:
-        """Return the rows' features as the model takes them: encoded, or as a frame for a user's
-        own.
-        """
+        """Return the features as the model takes them: encoded, or a frame for a user's own."""
         inputs = self._columns.select(frame)
         if self._encoder is None:
             return inputs

@@ -64,9 +64,7 @@ class Issued:
         return cls(intervals, time, series, pd.factorize(series_names(frame, series))[0])
 
     def with_totals(self, totals: tuple[Total, ...]) -> "Issued":
-        """Return these intervals with the definitions of their totals, which a file does not
-        record.
-        """
+        """Return these intervals with their totals' definitions, which a file does not record."""
         targets = self.intervals.targets
         named = [name for total in totals for name in (total.name, *dict(total.weights))]
         if lacking := [name for name in named if name not in targets]:

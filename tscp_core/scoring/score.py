@@ -115,9 +115,7 @@ class Scored:
 
     @cached_property
     def findings(self) -> list[tuple[Grade, str]]:
-        """A graded sentence for each level, from the highest, and for any that has
-        lately failed.
-        """
+        """A graded sentence for each level, from the highest, and for any recent failure."""
         levels = sorted(self.values.level.unique(), reverse=True)
         return [finding for level in levels for finding in self._judged(level)]
 
@@ -171,9 +169,7 @@ class Scored:
 
     @cached_property
     def _with_truth(self) -> tuple[pd.DataFrame, Array]:
-        """The cells of true values for each issued row, and those as numbers with
-        totals added up.
-        """
+        """The cells of true values for each issued row, and those as numbers with totals."""
         intervals, forecasts = self.issued.intervals, self.issued.forecasts
         own = self.actual.filter(intervals.targets).reset_index(drop=True)
         cells = own.reindex(self.matched.places).set_axis(intervals.frame.index)
@@ -200,9 +196,7 @@ class Scored:
 
     @property
     def _rows(self) -> pd.DataFrame:
-        """For each issued row, its time, series, step, stretch of time and the unit it is judged
-        in.
-        """
+        """Each issued row's time, series, step, and the row or forecast that it is judged in."""
         issued, frame = self.issued, self.issued.intervals.frame
         order = np.arange(len(frame))
         moments = frame[issued.time].array if issued.time else order + 1
@@ -217,9 +211,7 @@ class Scored:
         return rows.join(_stretches(rows.iloc[known], "" if issued.time else "rows "))
 
     def _judged(self, level: float) -> Iterator[tuple[Grade, str]]:
-        """Yield a graded sentence on the coverage at one level, and one more if it has lately
-        failed.
-        """
+        """Yield a graded sentence on one level's coverage, and another if it lately failed."""
         course, alpha, issued = self.course(level), 1 - level, self.issued
         covered, when = course.covered.to_numpy(), course.when.to_numpy()
         worth = len(covered)
@@ -284,9 +276,7 @@ def _stretches(rows: pd.DataFrame, prefix: str) -> pd.Series:
 
 
 def _summary(values: pd.DataFrame, cut: str) -> pd.DataFrame:
-    """Return the coverage, width and interval score for each level and value of the
-    column `cut`.
-    """
+    """Return the coverage, width and interval score by level and by the column `cut`."""
     is_sorted = cut in ("step", "time")
     groups = values.groupby([cut, "level"], observed=True, sort=is_sorted)
     table = groups.agg(

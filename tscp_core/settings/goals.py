@@ -70,10 +70,12 @@ class Goals:
         return cls(tuple(wanted.items()), tuple(bounds), tuple(phrases))
 
     def __bool__(self) -> bool:
+        """Return whether there is any goal."""
         return bool(self.wanted)
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the targets and totals that have a goal."""
         return tuple(name for name, _ in self.wanted)
 
     @property
@@ -90,8 +92,9 @@ class Goals:
         return ends
 
     def on(self, targets: Collection[int], *, only: bool = True) -> "Goals":
-        """Return these goals with only the bounds on these targets, or without `only` on all
-        others.
+        """Return these goals with just the bounds on these targets.
+
+        If `only` is false, the bounds on all other targets are kept instead.
         """
         kept = tuple(bound for bound in self.bounds if (bound.target in targets) == only)
         return replace(self, bounds=kept)

@@ -38,6 +38,7 @@ class _Unfit(Exception):
 
     @property
     def advice(self) -> Message:
+        """A sentence that tells the user what to give instead."""
         return Message("Give {what}.", what=self.args[0])
 
 

@@ -216,9 +216,7 @@ class Rules:
                 )
 
     def notes(self, truth: Array) -> list[str]:
-        """Return a warning if a limit other than 0 equals a value in the data, as if
-        read off them.
-        """
+        """Return a warning if a nonzero limit equals a value in the data, as if read off it."""
         if np.isinf(self.limits).all():
             return []
         # No value lies beyond a limit, so one that equals a value equals an extreme. Zero is a
@@ -233,8 +231,7 @@ class Rules:
         ]
 
     def finish(self, point: Array, ends: Array) -> tuple[Array, Array]:
-        """Return predictions and intervals cut to what is possible, with shares and totals
-        agreeing.
+        """Return predictions and intervals cut to the limits, with shares and totals agreeing.
 
         No possible value is lost.
         """

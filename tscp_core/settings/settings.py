@@ -160,17 +160,13 @@ class Settings:
 
     @property
     def split_kind(self) -> str:
-        """The split in effect: the chosen one, or else "time" if other settings need it, or
-        "random".
-        """
+        """The split in effect: the chosen one, or else "time" if needed, or else "random"."""
         in_time = self.track or self.uses_history or self.remakes_rows
         return self.split or ("time" if in_time else "random")
 
     @property
     def residual_kind(self) -> str:
-        """The residual kind in effect: the chosen one, or else the one that other
-        settings imply.
-        """
+        """The residual kind in effect: the chosen one, or the one that other settings imply."""
         if self.uses_history and not self.residual:
             needs_quantiles = self.model in MODELS and not MODELS[str(self.model)].fits_mean
             return "quantile" if needs_quantiles else AUTOMATIC.residual

@@ -198,6 +198,7 @@ class PlainHistory:
 
     @property
     def _with_later_values(self) -> tuple[str, ...]:
+        """The targets that have a value after the history has ended."""
         later = self.table.frame[self._is_later]
         return tuple(name for name in self.horizon.targets if later[name].notna().any())
 

@@ -306,6 +306,7 @@ def _usual(values: pd.Index) -> list:
 
 
 def _commonest(values: np.ndarray | pd.Index) -> int:
+    """Return the most frequent value, or the smallest of those that tie."""
     distinct, counts = np.unique(values, return_counts=True)
     return int(distinct[counts.argmax()])
 

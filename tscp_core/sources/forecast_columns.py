@@ -27,8 +27,7 @@ class ForecastColumns:
     series: str | None = None
 
     def own_bands(self, frame: pd.DataFrame, level: float) -> tuple[str, str, str] | None:
-        """Return the model's own lower and upper columns nearest to a level, and their name in
-        words.
+        """Return the model's own lower and upper columns nearest a level, and words for them.
 
         It is None if the table has no such columns.
         """

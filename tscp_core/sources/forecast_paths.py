@@ -195,8 +195,9 @@ def _times(table: Table, columns: ForecastColumns) -> Array:
 
 
 def _series(table: Table, columns: ForecastColumns) -> np.ndarray:
-    """Return each row's series name as it was typed. 01 and 1 are one series, unless both have the
-    same step.
+    """Return each row's series name as it was typed.
+
+    The names 01 and 1 are one series, unless both have the same step.
     """
     long = table.frame
     if columns.series is None:
@@ -265,9 +266,7 @@ def check_new_rows(new: Table, paths: Paths) -> None:
 
 
 def superseded(table: Table, new: Table, paths: Paths) -> Mask:
-    """Return which of the table's rows are forecasts still to come true that the new rows make
-    again.
-    """
+    """Return which of the table's rows are open forecasts that the new rows make again."""
     check_new_rows(new, paths)
     columns = paths.columns
     keys = [name for name in (columns.series, columns.time) if name]

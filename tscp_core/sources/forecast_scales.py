@@ -70,9 +70,7 @@ def _is_long(paths: Paths) -> bool:
 
 
 def _power(sizes: Array, errors: Array) -> float:
-    """Return the power by which errors grow with a forecast's size: 0 for none, 1 for
-    proportion.
-    """
+    """Return the power, from 0 to 1, by which errors grow with a forecast's size."""
     both = (sizes > 0) & (errors > 0)
     if both.sum() < _FEWEST_FOR_A_POWER or np.ptp(np.log(sizes[both])) < 1e-6:
         return 1.0

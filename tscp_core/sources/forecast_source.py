@@ -63,6 +63,7 @@ class ForecastSource(TableSource):
 
     @property
     def lacks_complete_rows(self) -> bool:
+        """False, since forecasts are never calibrated target by target."""
         return False
 
     @property
@@ -169,9 +170,7 @@ class ForecastSource(TableSource):
         return Timeline(made[rows], ends[rows], self.paths.series[rows], self._kinds[rows], absent)
 
     def split(self, sizes: Sizes, seed: int) -> Split:
-        """Split the forecasts in time: the latest test, and those that had ended by
-        then calibrate.
-        """
+        """Split the forecasts: the latest test, and those that had ended by then calibrate."""
         (origins, ends), rows = self._clock, self.usable_rows
         rows = rows[np.argsort(origins[rows], kind="stable")]
         first = origins[rows[-min(sizes.test, len(rows))]]

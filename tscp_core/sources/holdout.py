@@ -137,6 +137,7 @@ class ByGroup(Holdout):
 
     @property
     def group_column(self) -> str | None:
+        """The column whose groups are held out whole."""
         return self.column
 
     def clusters(self, data: "DataSet", frame: pd.DataFrame) -> Index:
@@ -159,15 +160,11 @@ class InTimeOrder(Holdout):
     def split(
         self, data: "DataSet", rows: Index, frame: pd.DataFrame, sizes: Sizes, seed: int
     ) -> Split:
-        """Split the rows in time order: the earliest train, the next calibrate, and the
-        last test.
-        """
+        """Split the rows by time: the earliest train, the next calibrate, and the last test."""
         return split_in_order(self._order(frame, rows), sizes, trains=data.predictions is None)
 
     def rehearsal(self, data: "DataSet", training: pd.DataFrame) -> Rehearsal | None:
-        """Return folds of the training rows that walk forward in time, or None if they
-        are too few.
-        """
+        """Return folds of the training rows that walk forward in time, or None if too few."""
         times = data.timeline(training).times
         return Rehearsal.of(training.index.to_numpy() if times is None else times, forward=True)
 

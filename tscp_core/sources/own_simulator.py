@@ -51,6 +51,7 @@ class OwnSimulator:
         return {"Targets": len(self.data.targets), **dict(self.keywords)}
 
     def usual_sizes(self, alpha: float = 0.1) -> Sizes:
+        """Return the same default split sizes as our own simulator has."""
         return Simulator().usual_sizes(alpha)
 
     def sample(self, sizes: Sizes, seed: int) -> Sample:
@@ -61,6 +62,7 @@ class OwnSimulator:
         training = sizes.training or 0
 
         def part(start: int, count: int) -> Rows:
+            """Return `count` of the drawn rows, from `start` on."""
             return Rows(features.iloc[start : start + count], truth[start : start + count])
 
         held_out = part(training, sizes.calibration), part(self.rows - sizes.test, sizes.test)

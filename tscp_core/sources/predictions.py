@@ -67,8 +67,7 @@ class PredictionColumns:
     def for_kinds(
         self, targets: Sequence[str], kinds: Sequence[TargetKind], frame: pd.DataFrame
     ) -> "PredictionColumns":
-        """Return these columns with the label probabilities and detection limits that the kinds
-        need.
+        """Return these columns with the probabilities and detection limits that kinds need.
 
         With no rows to train on, the limits are those of the whole table.
         """
@@ -93,9 +92,7 @@ class PredictionColumns:
         return RESIDUAL_KINDS[self.residual]
 
     def band(self, frame: pd.DataFrame) -> Band:
-        """Return the band that the rows' prediction columns give, and refuse a scale of
-        0 or less.
-        """
+        """Return the band that the rows' prediction columns give. Scales must be positive."""
         band = self.kind.of_columns(*(numeric_columns(frame, names) for names in self.by_role))
         labels = {j: Band.of_labels(own.probabilities(frame)) for j, own in self.of_labels}
         band = band.with_columns(labels).with_special(dict(self.limits))

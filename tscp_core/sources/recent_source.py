@@ -25,6 +25,7 @@ class RecentSource(TableSource):
     delay: int = 1
 
     def __post_init__(self) -> None:
+        """Also refuse rows without a time, and more than a few that repeat one."""
         super().__post_init__()
         check_times(self.file or Table(self.frame), self.time, self.series, FEW_REPEATS)
 

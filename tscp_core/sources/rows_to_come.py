@@ -100,9 +100,7 @@ class Clues:
 
     @cached_property
     def later_by(self) -> str | None:
-        """The column of dates or running numbers by which most rows to predict are
-        later, or None.
-        """
+        """The column of dates or counts by which most rows to predict are later, or None."""
         for name in sorted(self._shared, key=lambda name: self.table[name].dtype.kind != "M"):
             column = self.table[name]
             if (
@@ -140,9 +138,7 @@ class Clues:
 
     @cached_property
     def new_groups_of(self) -> str | None:
-        """The column of groups in which the rows to predict have far more new values
-        than chance.
-        """
+        """The column in which the rows to predict have far more new groups than chance gives."""
         from scipy.special import bdtrc
 
         for name, sizes in self._group_sizes.items():
@@ -212,9 +208,7 @@ class Clues:
         return False
 
     def _share_beyond(self, name: str) -> float:
-        """Return the share of the rows to predict that exceed the table's largest value in a
-        column.
-        """
+        """Return the share of the rows to predict that exceed the table's maximum of a column."""
         assert self.new is not None
         old, new = self.table[name], self.new[name]
         if (old.dtype.kind == "M") != (new.dtype.kind == "M") or old.isna().all():

@@ -24,6 +24,7 @@ class TableSource(DataSet):
 
     @property
     def data(self) -> DataSet:
+        """This source itself, which is a data set."""
         return self
 
     @property

@@ -48,9 +48,7 @@ class Paired:
         return cls(len(logs), ratio, (low, high), int((logs < 0).sum()), coverages)
 
     def sentence(self, first: str, second: str) -> str:
-        """Return a sentence that says which of the two named scenarios is better, and
-        by how much.
-        """
+        """Return a sentence on which of the two named scenarios is better, and by how much."""
         low, high = self.interval
         answer = "They are too close to call"
         if high < 1 or low > 1:

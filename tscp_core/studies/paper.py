@@ -149,9 +149,7 @@ def published() -> pd.DataFrame:
 
 
 def results(key: str, studies: Sequence[Study]) -> pd.DataFrame:
-    """Return our results for an experiment as one table, with the published table's
-    columns first.
-    """
+    """Return our results for an experiment as one table, with the published columns first."""
     tables = []
     for study in studies:
         source, table = study.scenario.source, study.table()

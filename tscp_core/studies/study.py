@@ -48,6 +48,7 @@ class Study:
 
     @property
     def trials(self) -> int:
+        """The number of trials."""
         return len(self.series[REFERENCE].coverage)
 
     @property

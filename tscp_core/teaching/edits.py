@@ -35,6 +35,7 @@ class Edits:
         return cls(pasted=tuple(map(tuple, residuals.tolist())))
 
     def __bool__(self) -> bool:
+        """Return whether there is any edit."""
         return bool(self.rows or self.pasted)
 
     def applied(self, residuals: Array) -> tuple[Index, Array]:

@@ -89,9 +89,7 @@ class Geometry:
         return self.rectangle(lower, upper if is_beyond else grid.extent(cell)[1])
 
     def cell_at(self, point: tuple[float, float]) -> tuple[int, ...]:
-        """Return the numbers, along the targets shown, of the cell that holds a point
-        of the plane.
-        """
+        """Return the numbers, along the shown targets, of the cell that holds a point."""
         cell = self._grid.cell_holding(np.maximum(self.candidate(point), 0.0))
         return tuple(int(cell[j]) for j in self.shown)
 
@@ -114,9 +112,7 @@ class Geometry:
         )
 
     def why_inside(self, candidate: Array, tscp: Array) -> str:
-        """Return a remark if a rejected candidate is in TSCP's box anyway, and else an
-        empty text.
-        """
+        """Return a remark if a rejected candidate is in TSCP's box anyway, or an empty text."""
         if (
             not (candidate <= tscp).all()
             or full_conformal.judge(self._grid.data, candidate).accepted
@@ -146,9 +142,7 @@ class Geometry:
 
     @cached_property
     def full_conformal_outline(self) -> Array | None:
-        """The (m, 2) corners of the full-conformal set's polygon, or None if the GWC box is
-        infinite.
-        """
+        """The (m, 2) corners of the full-conformal set, or None if the GWC box is infinite."""
         data = self._grid.data
         if np.isinf(data.global_box).any():
             return None
@@ -193,6 +187,7 @@ class Geometry:
 
     @property
     def _grid(self) -> Grid:
+        """The grid of cells, for callers that know that there is one."""
         assert self.grid is not None
         return self.grid
 

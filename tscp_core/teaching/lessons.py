@@ -36,9 +36,7 @@ Evidence = TypeVar("Evidence")
 
 @dataclass(frozen=True, eq=False)
 class Lesson(Generic[Evidence]):
-    """One lesson's scenario, the results that its figure shows, and the sentence drawn
-    from them.
-    """
+    """A lesson's scenario, the results that its figure shows, and its conclusion in words."""
 
     scenario: Scenario
     evidence: Evidence
@@ -64,9 +62,7 @@ class Shapes:
 
 
 def one_ranking(k: int) -> Lesson[Ranking]:
-    """Return the lesson that the kth smallest of n errors covers a new one with chance
-    k/(n + 1).
-    """
+    """Return the lesson that the kth smallest of n errors covers with chance k/(n + 1)."""
     # With one target, the exact method gives this lesson's interval, and TSCP a little more.
     scenario, n = simulated(RANKED_ROWS, ("tscp", "tscp-exact"), target_count=1), RANKED_ROWS
     errors = np.abs(np.random.default_rng(scenario.seed).laplace(size=(_RANKINGS, n + 1)))

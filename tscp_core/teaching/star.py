@@ -43,6 +43,7 @@ class Star:
 
     @property
     def grid(self) -> Grid:
+        """TSCP's grid of cells for the calibration rows."""
         assert self.geometry.grid is not None
         return self.geometry.grid
 
@@ -149,6 +150,7 @@ def worst_in_a_cell(star: Star) -> Lesson[Star]:
 
 
 def _lesson(star: Star, sentence: str) -> Lesson[Star]:
+    """Return a lesson with this star and this sentence."""
     return Lesson(star.comparison.run.scenario, star, sentence)
 
 

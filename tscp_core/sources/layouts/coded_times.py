@@ -279,6 +279,7 @@ def _cells(table: Table, name: str) -> pa.Array:
 
 
 def _year_and_part_of(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """Return each cell's year and its remaining text, or blanks if it has no year."""
     codes, labels = pd.factorize(cells)
     nothing = np.nan, None
     found = [year_and_part(text) or nothing for text in labels[:_MOST_LABELS]]

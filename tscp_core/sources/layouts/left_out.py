@@ -28,10 +28,12 @@ class TotalRows:
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """The one column that holds the total's label."""
         return (self.column,)
 
     @property
     def totals(self) -> str:
+        """Words that name the rows which are left out."""
         return f"the rows of {quoted(self.label)} in {quoted(self.column)}, which add up the others"
 
     @property

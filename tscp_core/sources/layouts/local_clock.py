@@ -34,6 +34,7 @@ class LocalClock:
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """The columns whose meaning changes, of which there are none."""
         # The times mean what they meant, so no role that a user gave them is at odds with this.
         return ()
 

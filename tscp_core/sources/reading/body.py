@@ -147,9 +147,7 @@ def _shapes(grid: Grid, start: int, stop: int) -> set[str]:
 
 
 def _counts_on(grid: Grid, start: int, body: int) -> bool:
-    """Return whether the first column's count goes on across a gap, from before `start`
-    to `body`.
-    """
+    """Return whether the first column's count goes on across the gap before `body`."""
     last, following = grid.row(start - 1)[0], grid.row(body)[0]
     return last.isdecimal() and following == str(int(last) + 1)
 

@@ -68,9 +68,7 @@ def numeric_column(frame: pd.DataFrame, name: str) -> np.ndarray:
 
 
 def is_mostly_numeric(series: pd.Series) -> bool:
-    """Return whether a column holds numbers, perhaps with bounds or a few stray words
-    among them.
-    """
+    """Return whether a column holds numbers, perhaps with bounds or a few stray words."""
     if _holds_numbers(series):
         return True
     if series.dtype != object:
@@ -120,9 +118,7 @@ def names_rows(series: pd.Series) -> bool:
 
 
 def likely_missing_code(values: np.ndarray) -> float | None:
-    """Return a customary missing-value code such as -999, if one lies apart from the
-    other values.
-    """
+    """Return a usual missing-value code such as -999 that lies apart from the rest, or None."""
     values = values[np.isfinite(values)]
     if len(values) < _FEWEST_ROWS:
         return None

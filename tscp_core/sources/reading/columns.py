@@ -123,9 +123,7 @@ class ColumnReader:
         return cleaned(pc.replace_substring_regex(cells, f"^(?:{wrapped})$", r"\1\2"))
 
     def _without_marks(self, name: str, cells: pa.Array, words: tuple[str, ...]) -> pa.Array:
-        """Return the cells with these missing-value marks made blank, and note each
-        that was found.
-        """
+        """Return the cells with these missing-value marks blank, and note each one found."""
         if not words:
             return cells
         marked = among(cells, words)

@@ -155,8 +155,9 @@ def as_declared(cells: pa.Array, java_pattern: str) -> pa.Array:
 
 
 def _days(cells: pa.Array, known: bool | None) -> tuple[np.ndarray, bool | None, bool]:
-    """Parse dates without times, and return them, whether the day is first, and if that
-    is a guess.
+    """Parse dates that have no time of day.
+
+    Return them, whether the day comes first, and whether that order is a guess.
     """
     words = cells.to_pandas().str.replace(r"([A-Za-z]{3})[A-Za-z]*", r" \1 ", regex=True)
     words = words.str.replace(r"[-/., 年月日년월일]+", " ", regex=True).str.strip()

@@ -169,9 +169,7 @@ def _code_page(sample: bytes) -> str:
 
 
 def _latin_code_page(sample: bytes) -> str:
-    """Guess whether Latin text is Western, Central European or Mac Roman, and return
-    the encoding.
-    """
+    """Guess the encoding of Latin text: Western, Central European or Mac Roman."""
     western = sample.decode("cp1252", "replace")
     # The Mac's small accented letters read as capitals and signs inside a word.
     if re.search(r"[a-z][ŽŠŸƒˆ‡]", western) and not re.search(rb"[\xc0-\xff]", sample):
@@ -180,8 +178,9 @@ def _latin_code_page(sample: bytes) -> str:
 
 
 def _is_cyrillic(sample: bytes) -> bool:
-    """Return whether cp1251 gives words in ordinary letter case, which other scripts'
-    bytes do not.
+    """Return whether a sample looks like Cyrillic text in cp1251.
+
+    It does if that gives words in ordinary letter case, which other scripts' bytes do not.
     """
     words = re.findall(r"\w*[^\x00-\x7f\W]\w*", sample.decode("cp1251", "replace"))
     ordinary = [word for word in words if re.fullmatch(r"[А-ЯЁІЇЄ]?[а-яёіїє]+[\d_]*", word)]

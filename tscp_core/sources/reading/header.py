@@ -76,9 +76,7 @@ def locate_header(
 
 
 def _position_of(row_number: int, grid: Grid) -> int:
-    """Return the grid position of the header row that the user set, and refuse one that
-    is empty.
-    """
+    """Return the grid position of the header row that the user set, or refuse that row."""
     found = np.flatnonzero(grid.row_numbers == row_number)
     if not found.size:
         raise InputError(

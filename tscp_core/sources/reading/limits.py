@@ -12,11 +12,13 @@ _REMEDY = "Keep only the rows and columns that you need."
 
 
 def check_file_size(size: int) -> None:
+    """Refuse a file of more bytes than the limit."""
     if size > MAX_FILE_BYTES:
         raise InputError(f"The file is over the limit of {MAX_FILE_BYTES // 2**20} MB. {_REMEDY}")
 
 
 def check_unpacked_size(size: int) -> None:
+    """Refuse a file that unpacks to more bytes than the limit."""
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
             f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES / 2**30:g} GB. "

@@ -96,6 +96,7 @@ def unpacked(data: bytes, notes: Notes) -> bytes:
 
 
 def is_workbook(data: bytes) -> bool:
+    """Return whether a file begins as a zip archive or an old Excel file does."""
     return data.startswith((ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0"))
 
 

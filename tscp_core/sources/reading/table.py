@@ -130,6 +130,7 @@ class Table:
         return replace(self, frame=frame, typed=typed, file_rows=self.rows_in_the_file(rows))
 
     def without_rows(self, unwanted: np.ndarray | pd.Series) -> "Table":
+        """Return the table without the rows that the mask marks."""
         return self.take(np.flatnonzero(~np.asarray(unwanted))) if unwanted.any() else self
 
 

@@ -111,9 +111,7 @@ class _OdsExtent:
         self._row = self._column = self._width = self._height = self._earlier_cells = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        """Count one opening XML tag towards the sheet's size, and refuse a sheet that
-        is too large.
-        """
+        """Count one opening XML tag towards the sheet's size, and refuse too large a sheet."""
         if tag == "table:table":
             self._earlier_cells += self._height * self._width
             self._row = self._width = self._height = 0

@@ -122,9 +122,7 @@ class Bounded(Number):
         return low if low == high else f"{low} to {high}"
 
     def meeting(self, name: str, wanted: Ends) -> None:
-        """Refuse a goal that cannot be judged on cells that are bounds, and otherwise
-        return None.
-        """
+        """Refuse a goal that cannot be judged on cells that are bounds, or return None."""
         super().meeting(name, wanted)
         low, high = (np.nan if end is None else float(end) for end in wanted)
         # A cell counts as meeting a goal if its limit does. That must not flatter it, and must be
