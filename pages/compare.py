@@ -51,7 +51,8 @@ def as_python(setup: Setup, trials: int | None) -> None:
             name = upload.name if upload else ""
             show.code(compare_call(setup.scenario, settings, trials, name), "python", "study")
             show.aside(
-                "A function of your own can stand among the methods, or in place of the data."
+                "You can also pass a function of your own as one of the methods, or in place of "
+                "the data."
             )
         elif is_open:
             show.aside(
@@ -74,7 +75,8 @@ def this_split(setup: Setup) -> None:
     offer_to_part(setup, table)
     show.warn(sentences.cautions(comparison, comparison.methods))
     show.aside(
-        "Lines are 95% intervals. One split is an anecdote: see Many trials.", PICKING_CAUTION
+        "Lines are 95% intervals. One split can be lucky or unlucky, so see Many trials too.",
+        PICKING_CAUTION,
     )
     with controls.folded("Table and download", "table") as is_open:
         if is_open:

@@ -31,7 +31,9 @@ def summary(setup: Setup) -> None:
         f"{counted(len(data.features), 'feature')}."
     )
     if data.series is not None:
-        fitted = f"The model is first fitted to {run.fit.rows:,} rows, and then walks forward."
+        fitted = (
+            f"The model is first fitted to {run.fit.rows:,} rows, and refitted as time goes on."
+        )
     elif not scenario.trains:
         fitted = "Each row is a forecast of our own backtest."
     show.say(

@@ -46,6 +46,7 @@ show.warn(canvas.cautions())
 show.aside(*about_labels(run.data))
 if d > 2 and view not in ("outcome", "cube"):
     show.aside(
-        "The other targets are held at their mean cell, where the local sets reach farthest. So "
-        "this is also the shadow of the whole union."
+        "The targets that are not drawn are held at the cell of their mean residual, where the "
+        "local sets reach farthest. So the picture is also the projection of all local sets onto "
+        "these two targets."
     )

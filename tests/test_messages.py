@@ -136,7 +136,8 @@ def test_the_command_leaves_a_column_name_alone(name, tmp_path, capsys):
 def test_python_gives_plain_strings_with_keywords(name):
     table = panel(np.random.default_rng(0), 3, 60).rename(columns={"shop": name})
     result = joint_intervals(table, "sales", ahead=2)
-    assert f'Series, as none were given: "{name}". See `series`.' in result.notes
+    note = f'No series were named, so they are told apart by "{name}". See `series`.'
+    assert note in result.notes
     assert {type(text) for text in (*result.notes, *result.verdict.findings.values())} == {str}
 
 

@@ -7,7 +7,10 @@ from tscp_core.sources.forecast_columns import likeliest_model, model_columns
 from tscp_core.sources.forecast_source import FORECAST_KINDS
 
 _ROLES = {
-    "origin": ("Made at", "When the forecast was made. Its steps share this."),
+    "origin": (
+        "Made at",
+        "When the forecast was made. All steps of one forecast have the same value here.",
+    ),
     "time": ("Forecast for", "The time of each step."),
     "actual": ("Actual values", "What happened. Blank for a forecast that is still to come true."),
     "series": ("Series", "Tells series apart, if there are several."),

@@ -56,7 +56,10 @@ def with_history(setup: Setup, opened: OpenTable, plain: TableSource) -> TableSo
     scope = opened.scope
     with controls.drawn(False):
         own = replace(setup.settings, series=series(opened, setup.settings))
-    help = "Makes its own backtest, and gives a band that holds for the whole path."
+    help = (
+        "How many times ahead to forecast each series. The intervals are calibrated by a "
+        "backtest, which replays the past."
+    )
     ahead = controls.number(
         "ahead", "Forecast the next … times", help, None, 1, MAX_TARGETS, blank="None", scope=scope
     )
@@ -122,7 +125,9 @@ def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:
 
 
 def _rollup(opened: OpenTable, settings: Settings) -> tuple[str, ...] | None:
-    help = "Its forecast is the sum of the series', and its interval comes from its own errors."
+    help = (
+        "Also forecasts the sum of all series. The sum's interval comes from its own past errors."
+    )
     if not controls.toggle("rollup", "Also their total", help, scope=opened.scope):
         return None
     taken = settings.split_column, *settings.targets
@@ -148,8 +153,8 @@ def _recent(setup: Setup, opened: OpenTable, plain: TableSource, settings: Setti
                 remembered("recent", key, lambda: recent_choices(opened.table, plain, rival))
             )
     help = (
-        "The model sees each series' latest values, and is refitted as time goes on. It starts "
-        "on if it predicts the training rows better."
+        "The model sees each series' latest values, and is refitted as time goes on. This is on "
+        "at first if it predicts the training rows better."
     )
     # A link without this key turns it off.
     return controls.toggle(

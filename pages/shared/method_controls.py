@@ -43,8 +43,8 @@ def declare(setup: Setup) -> None:
     key = controls.choice(
         "method",
         "Method",
-        "The way to size the intervals. Every row gives a small table narrower intervals by using "
-        "each row both to fit and to calibrate.",
+        "The rule that sets the intervals' widths. “Every row (CV+)” gives a small table "
+        "narrower intervals by using each row both to fit and to calibrate.",
         labels,
         EVERY_ROW if setup.chosen.every_row else sound,
         scope=setup.shared_scope,

@@ -132,7 +132,8 @@ def _inputs(opened: OpenTable, targets: tuple[str, ...], groups: str | None) -> 
     chosen = controls.choices(
         "asked_inputs",
         "Inputs: what you will know of a new row",
-        "Remove any column that would be unknown when you predict. It would flatter the intervals.",
+        "Remove any column that would be unknown when you predict. It would make the intervals "
+        "look narrower than they can be.",
         controls.names(options),
         opened.guesses.inputs(targets),
         scope=opened.scope,

@@ -222,8 +222,9 @@ def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, 
         "split",
         "Split the rows",
         "Split as you will predict: at random for more rows like these, in time order for later "
-        "ones, and by group for new customers, sites or batches. Copies together is at random, "
-        "with equal rows on one side. Repeats together is for new settings of the inputs.",
+        "ones, and by group for new customers, sites or batches. “Copies together” splits at "
+        "random, but keeps identical rows in the same part. “Repeats together” keeps rows with "
+        "the same inputs in the same part, which suits predicting new settings of the inputs.",
         {key: holdout.label for key, holdout in HOLDOUTS.items()},
         form="buttons",
         scope=opened.scope,

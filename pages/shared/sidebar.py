@@ -118,7 +118,10 @@ def _promise(setup: Setup, highest: float) -> None:
     options = {
         k: f"{v:g}%" for k, v in sorted(values.items(), key=itemgetter(1)) if 1 < v < highest
     }
-    help = "Narrower intervals within the others, from the same fit. Figures then show a fan."
+    help = (
+        "Narrower intervals within the others, from the same fit. Figures then show them as "
+        "nested bands."
+    )
     lower = (
         controls.choices(
             "levels", "Also show", help, options, (), pills=True, most=MOST_LEVELS - 1, scope=scope

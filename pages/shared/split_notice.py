@@ -16,7 +16,9 @@ from tscp_core.verdict.verdict import Verdict
 
 def say_split_is_used(setup: Setup) -> None:
     if setup.settings.every_row:
-        show.aside("Intervals uses every row. This page needs test rows, so it splits the table.")
+        show.aside(
+            "The Intervals page uses every row. This page needs test rows, so it splits the table."
+        )
 
 
 def left_out_of_comparisons(setup: Setup) -> str | None:

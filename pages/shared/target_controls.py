@@ -47,7 +47,8 @@ def declare(setup: Setup) -> None:
     over_the_horizon = _horizon_totals(setup)
     totals = (*from_project, *by_line.values(), *over_the_horizon)
     help = (
-        "Only the total's upper end, which is then lower. It is the stock that covers the demand."
+        "Gives only an upper end for the total, which is lower than that of a two-sided "
+        "interval. Use it as the stock that covers the demand."
     )
     if over_the_horizon and controls.toggle("stock_level", "As a stock level", help, scope=scope):
         about |= {total.name: About(side="upper") for total in over_the_horizon}
@@ -103,8 +104,19 @@ def _about(target: str, position: int, scope: Scope) -> About:
     return About(
         -math.inf if low is None else low,
         math.inf if high is None else high,
-        controls.toggle("whole", f"{target} is whole", "Rounds its ends inward.", **own),
-        controls.choice("side", f"Sides of {target}", "The ends you need.", SIDES, **own),
+        controls.toggle(
+            "whole",
+            f"{target} is whole",
+            "For a target of whole numbers. Rounds the interval's ends inward.",
+            **own,
+        ),
+        controls.choice(
+            "side",
+            f"Sides of {target}",
+            "Whether you need both ends of the interval, or only one.",
+            SIDES,
+            **own,
+        ),
     )
 
 
@@ -173,7 +185,10 @@ def project_totals(setup: Setup) -> tuple[dict[str, About], tuple[Total, ...]]:
 
 
 def _horizon_totals(setup: Setup) -> tuple[Total, ...]:
-    paths, help = setup.scenario.data.paths, "The sum of all steps, inside the same promise."
+    paths, help = (
+        setup.scenario.data.paths,
+        "Adds an interval for the sum of all steps, under the same guarantee.",
+    )
     if paths and controls.toggle(
         "horizon_total", "Total over the horizon", help, scope=setup.scope
     ):
@@ -193,7 +208,10 @@ def _goals(setup: Setup, lines: dict[str, int]) -> None:
     """A total in the menu is known by its line, so that its goal follows a change of its name."""
     scope, names, kinds = setup.scope, goal_names(setup), kinds_by_name(setup)
     goals: dict[str, Ends] = {}
-    help = "What you want of it. Rows that miss it are expected, unlike beyond a limit."
+    help = (
+        "The value that you want this target to reach or stay under. Unlike a limit, a goal is "
+        "something that real rows may miss."
+    )
     for name in _listed("aimed", "Targets with a goal", names, scope):
         subject, position = lines.get(name, name), names.index(name) + 1
         own = controls.Options(scope=scope, subject=subject, position=position)

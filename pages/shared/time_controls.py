@@ -46,5 +46,8 @@ def delay(setup: Setup, data: DataSet) -> int:
         else None
     )
     label = f"How many {unit_of(column)}s until true values are known?"
-    help = "1 if each is known before the next is predicted. Nothing newer is learned from."
+    help = (
+        "Enter 1 if each true value is known before the next one is predicted. The intervals "
+        "never learn from values newer than this delay."
+    )
     return controls.number("delay", label, help, usual_delay(data), 1, _LONGEST, scope=setup.scope)

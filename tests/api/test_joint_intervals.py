@@ -307,4 +307,4 @@ def test_an_index_of_dates_in_order_is_tested_on_its_latest_rows():
     table = TABLE.set_axis(pd.date_range("2024-01-01", periods=len(TABLE), name="day"))
     result = plain(table)
     assert result.frame.index.equals(table.index[-60:])
-    assert 'Tested for later rows, since the table is in the order of "day"' in str(result.notes)
+    assert 'tested for later rows, since the table is in the order of "day"' in str(result.notes)

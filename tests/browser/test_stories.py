@@ -84,7 +84,7 @@ def total_the_horizon(hand):
     assert figure_in(tab, r"([\d.]+)% of single steps") > 2 * weeks
     assert "Total:" not in tab.text
     hand.press("Total over the horizon")
-    ends = re.search(r"Total: ([\d,.]+) to ([\d,.]+)\.", tab.text).groups()
+    ends = re.search(r"Total: ([\d,.]+) to ([\d,.]+) \(90% interval\)\.", tab.text).groups()
     low, high = (float(end.replace(",", "")) for end in ends)
     assert low < sum(tab.trace("Forecast")["y"]) < high
 

@@ -168,7 +168,7 @@ def test_thirty_forecasts_show_little(tscp, shared_data):
         f"intervals {shared_data / 'time' / 'm5_backtest.csv'} --strict --out o.csv"
     )
     assert code == 3
-    assert "20 tested forecasts span 2 periods" in err
+    assert "20 tested forecasts fall into 2 blocks of time" in err
 
 
 @pytest.mark.slow

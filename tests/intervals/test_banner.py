@@ -80,7 +80,7 @@ def test_too_little_evidence_is_headed_so_at_every_door_and_keeps_its_key(tmp_pa
     table.to_csv(path, index=False)
     result = joint_intervals(table, "sales", ahead=8)
     lowest = re.search(r"as low as [\d.]+%", result.verdict.findings["Enough evidence"])[0]
-    assert f"{lowest}. In the little that was tested, " in banner_of(result)
+    assert f"{lowest}. In this small test, " in banner_of(result)
     result.to_html(tmp_path / "report.html")
     result.to_excel(tmp_path / "book.xlsx")
     book = openpyxl.load_workbook(tmp_path / "book.xlsx")

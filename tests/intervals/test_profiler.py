@@ -84,9 +84,8 @@ def test_the_sentence_gives_each_targets_change():
     start, now = (profiler.profile(row, []) for row in (values, values | {"b": 2.0}))
     before, after = (each.row.intervals.point[0, 0] for each in (start, now))
     assert after - before == pytest.approx(2, abs=0.3)
-    assert f"With b at 2, u rises by {after - before:.1f} to {after:.1f} (" in goal_words.change(
-        start, now
-    )
+    expected = f"With b at 2, u rises by {after - before:.1f}, reaching {after:.1f} ("
+    assert expected in goal_words.change(start, now)
 
 
 def test_the_search_moves_only_what_is_controlled_and_stays_within_the_data():

@@ -21,7 +21,7 @@ def button(visitor, label):
 
 def test_a_clean_table_gets_one_sentence_and_no_question():
     visitor = Visitor("intervals").upload(csv(shops()), accept=False)
-    assert "Each row is taken as a case of its own" in visitor.text
+    assert "The rows are treated as independent cases" in visitor.text
     assert not [each for each in visitor.app.button if each.key.startswith("reading")]
 
 

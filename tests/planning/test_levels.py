@@ -69,7 +69,7 @@ def test_each_level_keeps_its_promise_and_lies_within_the_next(way, cover):
     assert (np.diff(ends, axis=1) >= 0).all()
     assert frame.test_set_95[frame.test_set_80 == "fail | pass"].eq("fail | pass").all()
     assert result.verdict.word == "sound"
-    assert ("all hold together is less likely" in " ".join(result.notes)) == (cover == "each")
+    assert ("hold together less often than that" in " ".join(result.notes)) == (cover == "each")
 
 
 def test_tracking_holds_each_target_to_the_level_whatever_the_others_do():

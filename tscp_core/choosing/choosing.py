@@ -123,8 +123,8 @@ def _split(
         return {"split": use.split}
     notes.append(
         Message(
-            "Tested for {use}, since {reason}. If the rows to come are more like the table's, "
-            "set `split` to random.",
+            "The intervals were tested for {use}, since {reason}. If the rows to come are more "
+            "like the table's, set `split` to random.",
             use=USES[use.split].lower(),
             reason=use.reason,
         )

@@ -60,11 +60,14 @@ def completed(
         others = table.own_columns.drop(columns=list(settings.targets), errors="ignore")
         features = tuple(usual_features(others))
         settings = replace(settings, features=features)
-        notes.append(f"Features, as none were given: {names(features, _MOST_NAMED)}.")
+        notes.append(
+            f"No features were named, so the model predicts from {names(features, _MOST_NAMED)}."
+        )
         if unused := [name for name in others.columns if name not in features]:
             notes.append(
                 Message(
-                    "Not used, as row numbers or identifiers: {unused}. See `features`.",
+                    "Not used, because they look like row numbers or identifiers: {unused}. See "
+                    "`features`.",
                     unused=names(unused),
                 )
             )
@@ -115,7 +118,10 @@ def _with_time_and_series(settings: Settings, table: Table, notes: list[str]) ->
             series = series_to_add_up(table, time, settings.targets)
         if series:
             notes.append(
-                Message("Series, as none were given: {found}. See `series`.", found=names(series))
+                Message(
+                    "No series were named, so they are told apart by {found}. See `series`.",
+                    found=names(series),
+                )
             )
     column = time if in_time else settings.split_column
     return replace(settings, split_column=column, time=None, series=series)

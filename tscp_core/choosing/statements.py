@@ -80,7 +80,7 @@ def _one_row(rows: Description, settings: Settings) -> Iterator[Statement]:
         more = Remedy("Test on more repeats of the same settings", {"split": "random"})
         yield Statement(text, (more,))
     else:
-        yield Statement("Each row is taken as a case of its own, in no order of time.")
+        yield Statement("The rows are treated as independent cases, and their order is ignored.")
 
 
 def _in_time(rows: Description) -> Iterator[Statement]:
@@ -107,7 +107,7 @@ def _sums(lines: Description, settings: Settings) -> Iterator[Statement]:
     each = wording.listing([*map(quoted, series), str(settings.per)])
     text = f"The rows are added up, to one for each {each}."
     if set(table.frame.select_dtypes("number")) & set(settings.features or ()) - {*series}:
-        text += " Numbers that are no targets are averaged."
+        text += " Other columns of numbers are averaged."
     known = table.frame[time][table.frame[list(settings.targets)].notna().any(axis=1)]
     if starts := unfinished_periods(known, str(settings.per)):
         periods = wording.listing(f"the {settings.per} from {start:%Y-%m-%d}" for start in starts)
@@ -125,7 +125,7 @@ def _calendar(rows: Description, settings: Settings) -> Iterator[Statement]:
     if rows.calendar.is_regular:
         yield Statement(f"The times in {quoted(rows.time)} come {rows.calendar.rule.words}.")
         return
-    text = f"The times in {quoted(rows.time)} follow no calendar."
+    text = f"The times in {quoted(rows.time)} are not evenly spaced."
     if settings.ahead:
         text += f" The next ones are taken to come {rows.calendar.rule.words}, their usual gap."
     yield Statement(text, () if settings.per else (_BY_DAY,))
@@ -148,7 +148,7 @@ def _gaps(rows: Description, settings: Settings) -> Iterator[Statement]:
     if is_open:
         text = (
             f"No row has a zero for {names(settings.targets)}. Does a {unit} without a row mean "
-            "that nothing happened? Then these intervals are too high."
+            "that nothing happened? If it does, these intervals are too high."
         )
         yield Statement(text, (zero, unknown), "gaps")
 
@@ -183,9 +183,10 @@ def _columns(rows: Description, settings: Settings) -> Iterator[Statement]:
     if found := rows.other_results:
         rest = tuple(name for name in rows.inputs if name not in found.columns)
         text = (
-            f"The width rests on {names(found.columns)}: without that, the interval for "
-            f"{quoted(found.target)} would be about {found.factor:.0f} times as wide. Such columns "
-            "are often further results of the same test. Will you know them before the targets?"
+            f"The intervals depend heavily on {names(found.columns)}: without that, the interval "
+            f"for {quoted(found.target)} would be about {found.factor:.0f} times as wide. Such "
+            "columns are often further results of the same test. Will you know them before the "
+            "targets?"
         )
         answers = (
             Remedy("No, leave them out", {"features": rest}),

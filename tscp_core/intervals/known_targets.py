@@ -216,7 +216,7 @@ def _notes(fitted: IntervalModel, count: int, reached: int) -> Iterator[str]:
     row, part = ("forecast", "steps") if fitted.known.scenario.data.paths else ("row", "targets")
     how = f"use them, and are calibrated with the same {part} known"
     if not fitted.has_whole_rows:
-        how = "share the misses among themselves"
+        how = "share the allowed misses among themselves"
     yield (
         f"In {wording.counted(count, row)} some {part} are known, and are shown as they are. The "
         f"others' intervals {how}."

@@ -56,8 +56,9 @@ def _explain(models: Sequence[FittedModel], targets: tuple[str, ...]) -> pd.Data
     by_target = zip(*(fold.intervals for fold in folds), strict=True)
     table["Intervals"] = list(map(_commonest, by_target))
     ratios = np.mean([fold.width_ratios for fold in folds], axis=0)
-    against = "straight lines" if weights else "one width for all rows"
-    return pd.DataFrame(table | {f"Against {against}": list(map(wording.width_change, ratios))})
+    against = "a linear model" if weights else "one width for all rows"
+    heading = f"Width compared with {against}"
+    return pd.DataFrame(table | {heading: list(map(wording.width_change, ratios))})
 
 
 def _choices(model: FittedModel, d: int) -> _Choices | None:
@@ -106,9 +107,11 @@ def _blend_words(weights: pd.Series) -> str:
 
 def _shape_words(shape: Shape) -> str:
     """Describe a band's shape in words, such as "Errors in percent, width by row"."""
-    words = ["Errors in percent"] * shape.is_relative + ["width by row"] * shape.is_local
+    words = ["wider for larger predictions (errors in percent)"] * shape.is_relative
+    words += ["width varies by row"] * shape.is_local
     if shape.up != shape.down:
         # In percent, an interval is longer upward in any case.
         side = "upward" if shape.up > shape.down else "downward"
-        words.append("each end set by itself" if shape.is_relative else f"longer {side}")
+        apart = "lower and upper ends sized separately"
+        words.append(apart if shape.is_relative else f"longer {side}")
     return (", ".join(words) or "one width for all rows").capitalize()

@@ -144,7 +144,7 @@ def reliability_figure(table: pd.DataFrame) -> go.Figure:
         270,
         margin={"t": 26, "b": 50},
         showlegend=False,
-        xaxis=percents | style.title("Chance given"),
+        xaxis=percents | style.title("Estimated chance"),
         yaxis=percents | style.title("Met every goal"),
     )
 

@@ -65,7 +65,7 @@ def running_figure(
             }
         )
     upward = COVERAGE.axis(*(trace["y"] for trace in traces), [level]) | style.title(
-        f"Covered, of the last {span:,}"
+        f"Coverage over the last {span:,} rows"
     )
     shapes = [dots.guide(level, "y", comparison.target_mark(level)[1])]
     return style.figure(
@@ -95,7 +95,7 @@ def score_figure(scored: Scored) -> go.Figure:
         traces.append(trace | {"mode": mode, "line": line, "name": f"At {wording.level(level)}"})
         shapes.append(dots.guide(level, "y", comparison.target_mark(level)[1]))
     upward = COVERAGE.axis(*(trace["y"] for trace in traces), levels)
-    upward |= style.title(f"Covered, of the latest {span:,} rows")
+    upward |= style.title(f"Coverage over the last {span:,} rows")
     across = style.title(style.label(scored.issued.time or "Row"))
     return style.figure(traces, 320, xaxis=across, yaxis=upward, shapes=shapes, showlegend=True)
 

@@ -124,4 +124,4 @@ HARDEST = Measure(
 WIDTH = Measure("width_ratio", "Width", lambda x: wording.width_change(math.exp(x)), _ratio_tick)
 HALF_WIDTH = Measure("half_width", "Half-width (log scale)", wording.volume, round_value)
 VOLUME = Measure("log_volume", "Product of half-widths (log scale)", wording.volume, round_value)
-SECONDS = Measure("seconds", "Seconds a call (log scale)", wording.volume, round_value)
+SECONDS = Measure("seconds", "Seconds per call (log scale)", wording.volume, round_value)

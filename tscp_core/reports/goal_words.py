@@ -18,7 +18,7 @@ NOT_CAUSES = (
     "have another effect."
 )
 AN_ESTIMATE = "A chance is an estimate, for rows like those in the table."
-OUTSIDE = "The table has no row like this, so nothing vouches for these intervals."
+OUTSIDE = "The table has no row like this, so these intervals may not hold."
 _SHARED_INPUTS = "Other inputs, the same throughout:"
 _MOST_TARGETS = 10
 
@@ -41,7 +41,7 @@ def chances(goal_chances: GoalChances) -> str:
     rows = wording.counted(len(known), _noun(goal_chances))
     if len(known) == 1:
         return f"{goals} The chance of that is {chance(known[0])}."
-    return f"{goals} About {known.sum():,.0f} of the {rows} should do all that."
+    return f"{goals} About {known.sum():,.0f} of the {rows} should meet every goal."
 
 
 def shortlist(goal_chances: GoalChances) -> str:
@@ -122,7 +122,7 @@ def change(start: Profile, now: Profile) -> str:
         elif abs(shift) > 1e-4 * (width if math.isfinite(width) else abs(value)):
             size = _rough(abs(shift), width)
             if size.strip("0."):
-                verb = f"{'rises' if shift > 0 else 'falls'} by {size} to"
+                verb = f"{'rises' if shift > 0 else 'falls'} by {size}, reaching"
         parts.append(f"{name} {verb} {with_its_span(after, 0, j)}")
     moves = [f"{name} at {value_text(now.values[name])}" for name in moved]
     opening = f"With {wording.listing(moves, most=6)}" if moves else "For this row"
@@ -184,7 +184,8 @@ def _why_empty(goal_chances: GoalChances, share: float) -> str:
     usable = np.isfinite(goal_chances.least_shares) & ~np.isnan(asked.chance)
     if not usable.any():
         return (
-            "Every row is flagged, and flagged rows are never on it. Mend what the verdict names."
+            "Every row is flagged, and flagged rows are never on it. Fix the problems that the "
+            "verdict names."
         )
     least = math.ceil(100 * goal_chances.least_shares.min() - 1e-9)
     allow = f"allow {least}% to miss" if least <= 50 else ""
@@ -205,8 +206,8 @@ def _why_empty(goal_chances: GoalChances, share: float) -> str:
     elif likely:
         why = (
             f"Only {wording.counted(likely, _noun(goal_chances))} of {usable.sum():,} "
-            f"look{'s' * (likely == 1)} likely enough, and {rows:,} calibration rows cannot vouch "
-            "for so few."
+            f"look{'s' * (likely == 1)} likely enough, and {rows:,} calibration rows are too few "
+            "to back so short a list."
         )
         helps = [more, "loosen a goal"]
     else:

@@ -235,8 +235,8 @@ class Handout:
         if (table := self.choices) is None:
             return []
         return [
-            f"Automatic for {wording.quoted(target)}: {'. '.join(words)}. {table.columns[-1]}, "
-            f"on the training rows: {gain}."
+            f"Automatic for {wording.quoted(target)}: {'. '.join(words)}. On the training rows, "
+            f"its {table.columns[-1][0].lower()}{table.columns[-1][1:]}: {gain}."
             for target, *words, gain in table.to_numpy()
         ]
 

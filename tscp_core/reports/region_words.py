@@ -154,7 +154,7 @@ def _held(values: Values, moving: set[str]) -> str:
         for name, value in values.items()
         if name not in moving
     ]
-    return f"Held: {wording.listing(held, most=_MOST_HELD)}." if held else ""
+    return f"Held fixed: {wording.listing(held, most=_MOST_HELD)}." if held else ""
 
 
 def _tangle(profiler: Profiler, moved: Collection[str]) -> str:
@@ -162,9 +162,9 @@ def _tangle(profiler: Profiler, moved: Collection[str]) -> str:
     if not set(moved) & set(profiler.tangled):
         return ""
     return (
-        f"Caution: the table cannot tell which of {wording.names(profiler.tangled)} bends the "
-        "results, so chances between its settings may be far too high. Add runs that move one "
-        "input at a time."
+        f"Caution: the table cannot tell which of {wording.names(profiler.tangled)} has a curved "
+        "effect on the results, so chances between its settings may be far too high. Add runs "
+        "that move one input at a time."
     )
 
 

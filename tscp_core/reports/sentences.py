@@ -60,7 +60,7 @@ def uncertainty(outcome: Outcome, data: DataSet, *, is_doubted: bool) -> str:
     if not outcome.bounded:
         return "An unbounded interval always holds, and says nothing."
     interval = wording.percent_range(*wilson_interval(outcome.coverage, m))
-    measured = f"Measured on {m:,} rows, so really {interval}."
+    measured = f"Measured on {m:,} rows, so the true coverage is likely {interval}."
     if is_doubted or not law_holds(box.method, data):
         return measured
     luck = coverage_quantiles(sizing_rows(box.method, box.rows), box.alpha, m, 0.05, 0.95)
@@ -164,9 +164,10 @@ def pinned(widths: pd.DataFrame) -> str:
 
 
 def intervals(result: Intervals, terms: Terms) -> str:
+    tracking = ", so the widths follow the latest errors" * terms.keeps_up
     return (
-        f"{terms.label}, from {terms.rows:,} rows, for {counted(len(result.frame), 'row')}. "
-        f"{terms.promise}"
+        f"Intervals for {counted(len(result.frame), terms.unit)}, calibrated on "
+        f"{counted(terms.rows, terms.unit)}. Method: {terms.label}{tracking}. {terms.promise}"
     )
 
 
@@ -255,7 +256,7 @@ def sweep(table: pd.DataFrame, *, ordered: bool) -> str:
 def more_rows(calibration: tuple[float, float] | None, training: float | None) -> str:
     """From ratios of widths: for twice and for very many calibration rows, and for training."""
     if calibration is None:
-        return "The intervals are unbounded now, so enough rows would gain everything."
+        return "The intervals are unbounded now. With enough calibration rows they would be finite."
     doubled, most = (f"{1 - ratio:.0%}" for ratio in calibration)
     text = "More calibration rows would steady the coverage, but hardly narrow the intervals."
     if calibration[1] < 0.99:

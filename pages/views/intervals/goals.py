@@ -50,7 +50,7 @@ def draw(setup: Setup) -> None:
         show.chart(reliability_figure(goal_chances.reliability()), "reliability")
         show.aside(
             goal_words.on_the_tested(goal_chances),
-            "Chances that came true lie along the dotted line.",
+            "If the estimated chances are accurate, the dots lie along the dotted line.",
         )
     st.dataframe(goal_words.ranked_table(goal_chances, _ROWS_SHOWN), hide_index=True)
     is_cut = len(verdict.intervals.frame) > _ROWS_SHOWN

@@ -74,7 +74,8 @@ def draw_fan(verdict: Verdict, paths: Paths, scope: Scope) -> pd.DataFrame:
                 "measure", "Target", help, measures, scope=scope, by_position=True
             )
         for j in range(d, len(intervals.targets)):
-            show.say(f"{intervals.targets[j]}: {wording.span(*intervals.ends[row, j])}.")
+            span, level = wording.span(*intervals.ends[row, j]), wording.level(intervals.level)
+            show.say(f"{intervals.targets[j]}: {span} ({level} interval).")
         if sentence := own_bands(verdict):
             show.say(sentence)
     with left:

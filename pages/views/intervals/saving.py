@@ -31,7 +31,8 @@ from tscp_core.wording import listing, quoted
 def draw_calibration(verdict: Verdict) -> None:
     if (box := verdict.fitted.box) is None:
         show.aside(
-            "These intervals come from several fits or boxes, so they have no one calibration."
+            "These intervals come from several fits or boxes, so there is no single calibration "
+            "to save."
         )
         return
     run = verdict.fitted.run

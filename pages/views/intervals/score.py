@@ -57,7 +57,7 @@ def draw(setup: Setup) -> None:
         _BOXES.get(scored.word, st.error)(text)
         show.chart(score_figure(scored), "score")
         cuts = {cut: cut.capitalize() for cut in scored.table.by.unique()}
-        help = "The parts for which the figures are given."
+        help = "How to break the figures down."
         cut = controls.choice("score_by", "Figures by", help, cuts, form="buttons", quiet=True)
         st.dataframe(score_for_readers(scored.table[scored.table.by == cut]), hide_index=True)
         show.download("Download as CSV", partial(spreadsheet_csv, scored.table), "score.csv")

@@ -111,7 +111,8 @@ def _project(request: RowsToPredict, settings: Settings, pins: list[dict[str, An
     table = request.setup.table
     if table is None or request.setup.upload is None:
         show.aside(
-            "A project keeps your own table with its settings. For these data, the link does."
+            "A project keeps your own table with its settings. For these data, the link already "
+            "holds everything."
         )
         return None
     name = f"{PurePath(table.name).stem}{file.SUFFIX}"

@@ -72,7 +72,7 @@ def _manage(kept: tuple[Case, ...], slot: Slot, profiler: Profiler, start: Start
 
 
 def _known_targets(profiler: Profiler, start: Start) -> None:
-    show.aside("A result that is already in narrows the others.")
+    show.aside("Enter any target that you have already measured. It narrows the others' intervals.")
     now, help = profiler.completed(start.now), "Leave it empty if it is unknown."
     is_last = sum(name not in now for name in profiler.knowable) == 1
 

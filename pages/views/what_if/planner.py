@@ -20,7 +20,7 @@ def draw(setup: Setup) -> None:
     alpha, d = scenario.alpha, len(scenario.data.targets)
     left, right = st.columns([3, 1], gap="medium")
     with right:
-        help = "How far the coverage of one calibration set may be from the target."
+        help = "How many percentage points the actual coverage may differ from the target coverage."
         points = controls.number(
             "margin", "Margin, in points", help, 3.0, 0.5, 10.0, 0.5, slider=True
         )

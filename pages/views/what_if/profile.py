@@ -33,7 +33,9 @@ _ABOUT_THE_ROWS = "The small marks are the table's rows, whose other inputs diff
 
 def draw(setup: Setup, *, with_map: bool = False) -> None:
     if setup.scenario.data.is_given:
-        raise Waiting(f"{NO_INPUTS} Goals and a shortlist work without, on the Intervals page.")
+        raise Waiting(
+            f"{NO_INPUTS} Goals and a shortlist need no inputs, and are on the Intervals page."
+        )
     if setup.settings.ahead and not horizon_of(setup.settings).inputs:
         raise Waiting(NOTHING_TO_MOVE)
     request = on_tested_rows(setup)

@@ -20,7 +20,7 @@ from tscp_core.settings.remedy import Remedy
 
 ALL_ROWS = ""
 EACH_BY_ITSELF = "Each interval by itself"
-NOT_TOGETHER = "That all hold together is less likely."
+NOT_TOGETHER = "All of a row's intervals hold together less often than that."
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Terms:
         needed_rows: How many rows it takes for the intervals to be finite.
         sizing_rows: The n in the law of the coverage, under `ALL_ROWS` or for each group.
         tested_as: What to call the rows on which the coverage is measured.
+        unit: What one row of the intervals is called: a row, or a forecast.
         has_test_rows: Whether those rows did nothing but test.
         keeps_up: Whether the intervals follow the latest outcomes. The promise is then a share
             in the long run.
@@ -52,6 +53,7 @@ class Terms:
     needed_rows: int
     sizing_rows: Mapping[str, int]
     tested_as: str = "test rows"
+    unit: str = "row"
     has_test_rows: bool = True
     keeps_up: bool = False
     by_itself: bool = False
@@ -96,5 +98,5 @@ class Calibrator(Protocol):
 def too_few_rows(terms: Terms, alpha: float) -> tuple[str, Remedy]:
     """Return the usual reason for unbounded intervals, and its remedy."""
     level = wording.level(complement(alpha))
-    why = f"{level} needs {terms.needed_rows:,} calibration rows, and has {terms.rows:,}"
+    why = f"a level of {level} needs {terms.needed_rows:,} calibration rows, and has {terms.rows:,}"
     return why, Remedy("Add rows, or lower the target coverage.")

@@ -51,7 +51,10 @@ class FixedBox:
 
     @cached_property
     def terms(self) -> Terms:
-        box, promise = self.box, "It promises no joint coverage."
+        box, promise = (
+            self.box,
+            "This method does not promise that all targets are inside together.",
+        )
         if METHODS[box.method].guarantee:
             promise = (
                 "For rows like the calibration rows, all targets are inside together at least "

@@ -53,8 +53,8 @@ class Tracked:
             row, settings = "forecast", {}
         level, label = wording.level(1 - alpha), METHODS[method].label
         promise = (
-            f"In the long run {level} of {row}s have everything inside, however they drift. That "
-            f"is a share, not a probability for each {row}."
+            f"In the long run {level} of {row}s have every value inside its interval, however "
+            f"they drift. That is a share over time, and not a probability for each {row}."
         )
         if self.tracker.by_itself:
             label, part = EACH_BY_ITSELF, "step" if run.data.paths else "target"
@@ -70,6 +70,7 @@ class Tracked:
             minimum_rows(method, alpha, len(self.backtest.fixed)),
             {ALL_ROWS: _ENDLESS},
             tested_as=f"backtested {row}s",
+            unit=row,
             keeps_up=True,
             by_itself=self.tracker.by_itself,
             delay=delay,

@@ -110,11 +110,15 @@ CHECKS = (
         _is_from_a_file,
         needs_table=False,
     ),
-    Check("Missing-value codes", table.missing_codes, "A code for a missing value counts as real."),
+    Check(
+        "Missing-value codes",
+        table.missing_codes,
+        "A code for a missing value is read as a real value.",
+    ),
     Check(
         "Repeated rows",
         table.repeated_rows,
-        "Copies of training rows flatter the test.",
+        "Copies of training rows make the test too easy.",
         if_fine="Few or no repeated rows",
     ),
     Check(
@@ -149,10 +153,10 @@ CHECKS = (
     Check(
         "Drift",
         order.drift,
-        "The rows drift, and the test does not look ahead.",
+        "The rows drift, and the test rows are not the latest.",
         if_fine="No drift found",
     ),
-    Check("The backtest", tracking.course, "The intervals are narrow just now.", _keeps_up),
+    Check("The backtest", tracking.course, "The current intervals are too narrow.", _keeps_up),
     Check(
         "How far ahead",
         tracking.rows_ahead,
@@ -197,7 +201,9 @@ CHECKS = (
         distance.of_new_rows,
         "The test rows are closer to the training rows than the rows to predict are.",
     ),
-    Check("Near copies", distance.near_copies, "Near copies of training rows flatter the test."),
+    Check(
+        "Near copies", distance.near_copies, "Near copies of training rows make the test too easy."
+    ),
     Check(
         "Partly measured rows",
         blanks.known_errors,
@@ -212,7 +218,7 @@ CHECKS = (
     Check(
         "Extreme intervals",
         new_rows.extreme_intervals,
-        "The intervals are out of all scale.",
+        "Intervals reach far beyond the table's values.",
         flags_rows=True,
     ),
     Check(

@@ -53,7 +53,9 @@ def calibration_rows(evidence: Evidence) -> Finding | None:
     steady = coverage_law.rows_for_margin(box.alpha, _MARGIN) * (2 if sizing < n else 1)
     if n >= steady:
         return Finding(Grade.FINE, text)
-    remedies = [Remedy(f"About {steady:,} rows would keep it within 5 points of the target.")]
+    remedies = [
+        Remedy(f"About {steady:,} rows would keep it within 5 points of the target coverage.")
+    ]
     if can_use_every_row(evidence.data):
         remedies.append(USE_EVERY_ROW)
     return Finding(Grade.ADVICE, text, tuple(remedies))
@@ -76,15 +78,21 @@ def evenness(evidence: Evidence) -> Finding | None:
         (name, wording.quoted(name), slices(frame[name])) for name in few_valued[:_MOST_CATEGORIES]
     ]
     for j, target in enumerate(tested.targets[:_MOST_COLUMNS]):
-        cuts.append((None, f"predicted {wording.quoted(target)}", by_prediction(tested, rows, j)))
+        cuts.append(
+            (
+                None,
+                f"the size of the prediction for {evidence.target_words([target])}",
+                by_prediction(tested, rows, j),
+            )
+        )
     for name, subject, parts in cuts:
         table = coverage_by(parts, covered, None, coverage_law.ALARM_LEVEL / len(cuts))
         worst = table.sort_values(["too_low", "coverage"], ascending=[False, True]).iloc[0]
         if worst.too_low and 1 - worst.coverage > 1.3 * evidence.alpha:
             text = (
-                f"By {subject}, only {wording.percent(worst.coverage)} of the {worst.rows:,} test "
-                f"rows in {wording.quoted(worst.Group)} are covered. The guarantee is an average "
-                "over all rows."
+                f"Grouped by {subject}, only {wording.percent(worst.coverage)} of the "
+                f"{worst.rows:,} test rows in {wording.quoted(worst.Group)} are covered. The "
+                "guarantee is an average over all rows."
             )
             return Finding(Grade.ADVICE, text, _evener(evidence, name))
     return Finding(Grade.FINE, "No category or size of prediction is covered clearly less.")
@@ -112,13 +120,14 @@ def outliers(evidence: Evidence) -> Finding | None:
         if inflation >= _NOTABLE_INFLATION:
             count = wording.counted(int(far[:, j].sum()), "row")
             found.append(
-                f"{wording.quoted(run.targets[j])} ({wording.number(inflation)} times, by {count})"
+                f"{wording.quoted(run.targets[j])} ({wording.number(inflation)} times as large, "
+                f"because of {count})"
             )
     if not found:
-        return Finding(Grade.FINE, "No far-off error inflates a target's scale.")
+        return Finding(Grade.FINE, "No outlying error inflates a target's scale.")
     text = (
-        f"Far-off errors inflate the scale of {wording.listing(found)}. That costs width, not "
-        "coverage."
+        f"Outlying errors inflate the scale of {wording.listing(found)}. That makes the intervals "
+        "wider than they need be, but does not lower their coverage."
     )
     remedies = [Remedy("Check those rows for mistakes.")]
     if run.scenario.trains:
@@ -138,11 +147,14 @@ def skill(evidence: Evidence) -> Finding | None:
     if not is_idle.any():
         what = "target" if tested.are_numbers.all() else "number"
         return Finding(Grade.FINE, f"The model predicts every {what} better than its mean does.")
+    idle = evidence.target_words(np.array(tested.targets)[is_idle])
     text = (
-        f"For {wording.names(np.array(tested.targets)[is_idle])} the model does no better than the "
-        "mean, so the intervals only show the usual range."
+        f"For {idle} the model does no better than the mean, so the intervals only show the usual "
+        "range."
     )
-    own = "Add columns that bear on the target." if scenario.trains else "Try another model."
+    own = (
+        "Add columns that help to predict the target." if scenario.trains else "Try another model."
+    )
     remedies = [Remedy(own)]
     if scenario.trains and scenario.model.key in ("least-squares", "ridge", "lasso"):
         remedies.append(Remedy("Try a random forest", {"model": "forest"}))

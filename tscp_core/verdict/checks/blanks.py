@@ -68,15 +68,17 @@ def _compared(evidence: Evidence, own: Array, subject: str, tries: int) -> Findi
     chances = np.where(ratios > _NOTABLE, chances * 2 * tries, 1)
     if chances.min() >= _UNLIKELY:
         return Finding(
-            Grade.FINE, "Where they are known, partly measured rows err no more than the others."
+            Grade.FINE,
+            "In the targets that they have, partly measured rows have no larger errors than "
+            "the others.",
         )
     j = int(np.argmin(chances[:-1] - 1e-9 * ratios[:-1]))
     edge = np.nanquantile(usual[:, j], 1 - _TAIL)
     rates = [(part[:, j] > edge).sum() / n[j] for part, n in ((own, counts), (usual, known))]
     figure = (
         f"{rates[0]:.0%} of {counts[j]:,} have a large error in "
-        f"{wording.quoted(evidence.data.targets[targets[j]])}, against {rates[1]:.0%} of the "
-        "held-out rows"
+        f"{evidence.target_words([evidence.data.targets[targets[j]]])}, against {rates[1]:.0%} "
+        "of the held-out rows"
     )
     text = (
         f"Partly measured {subject} have larger errors where they are known: {figure}. Their other "
@@ -162,9 +164,12 @@ def unused(evidence: Evidence) -> Finding | None:
         return None
     gains = []
     if data.predictions is None and (count := partly_known(data.recorded_truth).sum()):
-        gains.append(f"{wording.counted(count, 'row')} with only some targets could also teach it")
+        gains.append(f"{wording.counted(count, 'row')} with only some targets could also train it")
     if count := partly_known(asked.truth[:, : len(data.targets)]).sum():
-        gains.append(f"what is known of {count:,} to predict could narrow the rest")
+        gains.append(
+            f"the known targets in {count:,} of the rows to predict could narrow their other "
+            "intervals"
+        )
     if not gains:
         return None
     text = f"Only complete rows are used for the model, though {', and '.join(gains)}."

@@ -24,7 +24,7 @@ _UNLIKELY, _VERY_UNLIKELY = 0.01, 0.001
 MOST_MEASURED, _MOST_AT_BEST, _MOST_AT_WORST = 2, 1.5, 2.5
 _FEWEST_TO_JUDGE = 20
 KEEP_UP = Remedy("Keep up with time", {"track": True})
-_RECALIBRATE = Remedy("Use these rows, or others as recent, as the table.")
+_RECALIBRATE = Remedy("Fit again, with these rows or equally recent ones as the table.")
 
 
 def grade_of(measured: Measured, alpha: float, unlikely: float = _UNLIKELY) -> Grade:
@@ -71,29 +71,31 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
         return None
     alpha = evidence.alpha
     lowest = max(each.interval[0] for each in (measured, evidence.on_new_rows) if each)
-    spanned = wording.counted(
-        measured.clusters or 0, "period" if data.holdout.in_time_order else "group"
-    )
+    spanned = f"come from {wording.counted(measured.clusters or 0, 'group')}"
+    if data.holdout.in_time_order:
+        spanned = f"fall into {wording.counted(measured.clusters or 0, 'block')} of time"
     noun = "forecast" if data.paths else "row"
-    text = f"The {measured.count:,} tested {noun}s span {spanned}"
+    text = f"The {measured.count:,} tested {noun}s {spanned}"
     if measured.worth < measured.count:
-        text += f", and count as about {wording.counted(measured.worth, f'independent {noun}')}"
+        text += (
+            ". Since those that belong together tend to miss together, they count as about "
+            f"{wording.counted(measured.worth, f'independent {noun}')}"
+        )
     if is_shown(lowest, alpha):
         text += f". That shows a coverage of at least {wording.percent(lowest)}."
         return Finding(Grade.FINE, text)
     if is_too_low(measured, alpha) and measured.interval[1] < evidence.level:
         return None
-    next_ones = f"{noun}s in time" if data.holdout.in_time_order else "groups"
+    next_ones = f"later {noun}s" if data.holdout.in_time_order else "new groups"
     text += (
-        f". The guarantee does not reach the next {next_ones}, so this test is the only evidence, "
-        "and the coverage may be as low as "
-        f"{wording.percent(lowest)}."
+        f". The guarantee does not apply to {next_ones}, so this test is the only evidence, and "
+        f"the coverage may be as low as {wording.percent(lowest)}."
     )
     needed = next(n for n in count(1) if is_shown(wilson_interval(evidence.level, n)[0], alpha))
     # The share that is measured next may be a little low, hence half as much again.
     factor = max(2, math.ceil(1.5 * needed / measured.worth))
-    more = "as long a history" if data.holdout.in_time_order else "as many groups"
-    remedy = Remedy(f"About {factor} times {more} would settle it.")
+    more = "as much history" if data.holdout.in_time_order else "as many groups"
+    remedy = Remedy(f"To confirm the coverage, you would need about {factor} times {more}.")
     if fitted.terms.has_test_rows and can_use_every_row(data):
         remedy = Remedy("Test on every group", USE_EVERY_ROW.changes)
     reason = (
@@ -102,7 +104,7 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
         else "Too few groups were tested."
     )
     figure = f"the true coverage may be as low as {wording.percent(lowest)}"
-    overall = "In the little that was tested"
+    overall = "In this small test"
     return Finding(Grade.DOUBTFUL, text, (remedy,), reason=reason, figure=figure, overall=overall)
 
 
@@ -175,7 +177,7 @@ def each_target(evidence: Evidence) -> Finding | None:
     chance = law[: round(shares[j] * worth) + 1].sum() * len(shares)
     if chance >= _UNLIKELY or 1 - shares[j] < 1.1 * evidence.alpha:
         return Finding(Grade.FINE, "No single interval holds less often than chance explains.")
-    figure = f"{wording.quoted(rows.targets[j])} is inside in {wording.percent(shares[j])}"
+    figure = f"{evidence.target_words([rows.targets[j]])} is inside in {wording.percent(shares[j])}"
     text = f"Of the {measured.rows}, {figure}, which is less than chance explains."
     overall = "Over all intervals"
     return Finding(Grade.DOUBTFUL, text, (_RECALIBRATE,), figure=figure, overall=overall)
@@ -191,7 +193,9 @@ def within_groups(evidence: Evidence) -> Finding | None:
         if chance < _UNLIKELY / 2 / len(measured.groups) and 1 - share > 1.1 * evidence.alpha
     ]
     if not low:
-        return Finding(Grade.FINE, "No group is covered less than its own size explains.")
+        return Finding(
+            Grade.FINE, "No group's coverage is lower than chance explains for its size."
+        )
     text = f"Too few {measured.rows} are covered in {wording.listing(low)}."
     remedy = Remedy("Calibrate on more recent rows of these groups.")
     figure, overall = wording.listing(low), "Over all groups together"
@@ -221,7 +225,7 @@ def bounded(evidence: Evidence) -> Finding:
     return Finding(
         Grade.UNRELIABLE if 2 * rows.size > len(asked.frame) else Grade.DOUBTFUL,
         f"{rows.size:,} of {wording.counted(len(asked.frame), 'row')} got unbounded intervals, "
-        f"which say nothing: {why}.",
+        f"which have no ends and so say nothing: {why}.",
         (remedy,),
         {"unbounded": rows},
         figure=f"those of {rows.size:,} of {wording.counted(len(asked.frame), 'row')}",

@@ -107,12 +107,17 @@ def of_new_rows(evidence: Evidence) -> Finding | None:
             Grade.FINE, "The rows to predict are as near the table as the test rows are."
         )
     text = (
-        f"In {farther:.0%} of pairs, a row to predict lies farther from the training rows than a "
-        "held-out row does, where half would be fair. So the test was easier than the real use."
+        f"Take a row to predict and a held-out row at random: {farther:.0%} of the time, the row "
+        "to predict lies farther from the training rows. If they were alike, that would happen "
+        "half of the time. So the test was easier than the real use, and coverage may be lower "
+        "than measured."
     )
     together = Remedy("If rows belong together, split by the column that says so.")
     remedies = (LIKE_THESE,) if evidence.data.holdout.caveats else (together, LIKE_THESE)
-    figure = f"the row to predict is the farther one in {farther:.0%} of pairs, instead of half"
+    figure = (
+        f"a row to predict is farther away than a test row {farther:.0%} of the time, instead of "
+        "half"
+    )
     return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, remedies, figure=figure)
 
 

@@ -1,5 +1,6 @@
 """What the checks look at."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tscp_core import wording
 from tscp_core.intervals.interval_model import IntervalModel
 from tscp_core.intervals.known_rows import KnownRows
 from tscp_core.intervals.known_targets import predicted
@@ -127,6 +129,11 @@ class Evidence:
         own = data.predictions.names if data.predictions else ()
         numbered = data.file.index if data.file else ()
         return Clues.of(frame, new, (*data.targets, *own), numbered)
+
+    def target_words(self, targets: Iterable[str]) -> str:
+        """Return some targets' names for a sentence, saying so if they are a forecast's steps."""
+        are_steps = self.fitted.known is not None and self.data.paths is not None
+        return wording.names(targets) + " of the forecasts" * are_steps
 
     def can_calibrate_within(self, column: str) -> bool:
         """Return whether a column has a few groups, each with the rows for a steady box."""

@@ -46,8 +46,8 @@ def parted_repeats(evidence: Evidence) -> Finding | None:
         return None
     text = (
         f"The rows are repeats of {data.description.setting_count:,} settings of the inputs, and "
-        "this split puts the repeats of one setting on both sides. New settings may be covered "
-        "far less."
+        "this split puts repeats of the same setting among both the training rows and the test "
+        "rows. New settings may be covered far less."
     )
     remedy = Remedy("Keep repeats together", {"split": "repeats"})
     grade = unless_measured(evidence, Grade.DOUBTFUL)

@@ -29,7 +29,7 @@ _NOTABLE_RANK = 0.1
 # An input is idle if other values of it move the intervals by less than this share of their width.
 _IDLE = 0.05
 _MOST_IN_THE_BANNER = 2
-LIKE_THESE = Remedy("Use a table of rows like these, with known targets.")
+LIKE_THESE = Remedy("Fit on a table of rows like these, with known targets.")
 
 
 def shifted_rows(evidence: Evidence) -> Finding | None:
@@ -51,7 +51,11 @@ def _finding(evidence: Evidence) -> Finding | None:
         return None
     samples, rows = found
     if samples.chance >= _UNLIKELY:
-        return Finding(Grade.FINE, "A forest cannot tell the rows to predict from the table's.")
+        return Finding(
+            Grade.FINE,
+            "A model that was trained to tell the rows to predict from the table's found no "
+            "difference.",
+        )
     differences = samples.differences()
     aspects = [aspect for aspect, _ in differences]
     named = [f"{wording.quoted(aspect.name)} ({how})" for aspect, how in differences]

@@ -58,7 +58,8 @@ def new_groups(evidence: Evidence) -> Finding | None:
     if not ((alike > _NOTABLE_LIKENESS) & (chance < _UNLIKELY)).any():
         return Finding(Grade.FINE, f"Rows of one {subject} are no more alike than any others.")
     text = (
-        f"Rows of one {subject} are alike, and this split tests on ones that it has learned from."
+        f"Rows of one {subject} are alike, and this split tests on groups that the model has "
+        "learned from."
     )
     changes: dict[str, object] = {"split": "group", "split_column": name}
     if name in data.features and len(data.features) > 1:
@@ -67,9 +68,9 @@ def new_groups(evidence: Evidence) -> Finding | None:
         changes["every_row"] = True
     remedies = (Remedy(f"Split by {subject}", changes),)
     if clues.new_groups_of:
-        text += " The rows to predict are from new ones."
+        text += " The rows to predict are from new groups, which may be covered less."
         return Finding(unless_measured(evidence, Grade.DOUBTFUL), text, remedies)
-    return Finding(Grade.ADVICE, f"{text} Will the rows to predict be from new ones?", remedies)
+    return Finding(Grade.ADVICE, f"{text} Will the rows to predict be from new groups?", remedies)
 
 
 def _groups_as_input(evidence: Evidence) -> Finding | None:
@@ -120,7 +121,7 @@ def extreme_intervals(evidence: Evidence) -> Finding | None:
     rows = np.asarray(is_extreme.any(axis=1))
     if not rows.any():
         return None
-    targets = wording.names(np.array(asked.targets[:d])[is_extreme.any(axis=0)])
+    targets = evidence.target_words(np.array(asked.targets[:d])[is_extreme.any(axis=0)])
     text = (
         f"In {wording.counted(int(rows.sum()), 'row')}, the interval for {targets} reaches far "
         "beyond any value in the table."

@@ -132,15 +132,22 @@ def drift(evidence: Evidence) -> Finding | None:
         text = _errors_follow(evidence, times, subject, len(orders))
         figure = "" if text else _backtest(evidence, name, times, len(orders))
         if figure:
-            text = f"Learned from earlier rows {subject}, intervals like these cover {figure}."
+            text = (
+                f"When they are fitted to the earlier rows {subject}, intervals like these cover "
+                f"{figure}."
+            )
         if text and _lies_within(evidence, name, times):
             return Finding(
                 Grade.ADVICE,
                 f"{text} The rows to predict span the table's own dates, so the drift alone does "
-                "not count against them. For later rows, split in time order and keep up.",
+                "not count against them. For later rows, split in time order and keep up with "
+                "time.",
             )
         if text:
-            text += " The rows drift, and this split hides that."
+            text += (
+                " The rows drift over time. This split hides that, since it mixes earlier and "
+                "later rows."
+            )
             grade = unless_measured(evidence, Grade.DOUBTFUL)
             return Finding(
                 grade,
@@ -214,7 +221,7 @@ def _errors_follow(evidence: Evidence, times: Array, subject: str, tries: int) -
         return f"The {what} rise or fall {subject}."
     alike, chance = likeness(values, blocks_of(times))
     if groups is None and ((alike > _NOTABLE_LIKENESS) & (chance < level)).any():
-        return f"The errors come in runs {subject}."
+        return f"The errors come in runs {subject}: neighbouring rows have similar errors."
     sizes = values[:, errors.shape[1] :]
     worst = (sizes / np.maximum(sizes.mean(axis=0), 1e-300)).max(axis=1)
     is_usual = worst <= np.quantile(worst, 1 - _LARGEST_ERRORS)

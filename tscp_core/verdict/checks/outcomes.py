@@ -59,8 +59,11 @@ def full_sets(evidence: Evidence) -> Finding | None:
                 found.append(f"{wording.quoted(tested.targets[j])} ({share:.0%} of the rows)")
     if not found:
         return None
-    text = f"Most results hold every label of {wording.listing(found)}. That is true, and no help."
-    remedy = Remedy("Add columns that bear on it, or lower the target coverage.")
+    text = (
+        f"Most results hold every label of {wording.listing(found)}. Such a result is always "
+        "right, but tells you nothing."
+    )
+    remedy = Remedy("Add columns that help to predict it, or lower the target coverage.")
     return Finding(Grade.ADVICE, text, (remedy,))
 
 
@@ -77,7 +80,7 @@ def rare(evidence: Evidence) -> Finding | None:
             if rows.any():
                 found += _if_mostly_missed(what, rows, tested.missed[:, j])
             elif not holds[code].any():
-                found.append(f"{what} (no tested row has it, or was given it)")
+                found.append(f"{what} (no tested row has it, and no result includes it)")
         is_measured = ~np.isnan(tested.truth[:, j]) & (tested.signs[:, j] == 0)
         if is_measured.sum() <= _RARE * (tested.signs[:, j] != 0).sum():
             found += _if_mostly_missed(f"measured {target}", is_measured, tested.missed[:, j])

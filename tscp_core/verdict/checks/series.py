@@ -40,7 +40,7 @@ def neglected(evidence: Evidence) -> Finding | None:
         return Finding(Grade.FINE, "No series is covered far less than the rest.")
     named = wording.listing(f"{wording.quoted(name)} ({share:.0%})" for name, share in low.items())
     text = f"Covered far less than the other series: {named}."
-    remedy = Remedy("Look at what sets those apart, or treat them by themselves.")
+    remedy = Remedy("Find out how those series differ, or forecast them from a table of their own.")
     if data.series is None and evidence.scenario.trains:
         remedy = Remedy("Give each series its own level", {"recent": True})
     failing, asked = low.index[1 - low > _FAILING * evidence.alpha], evidence.asked.frame
@@ -132,8 +132,9 @@ def one_window(evidence: Evidence) -> Finding | None:
     if not (isinstance(evidence.data, ForecastSource) and evidence.data.has_one_window):
         return None
     text = (
-        "All backtested forecasts are of one stretch of time, so half of the series tested the "
-        "other half's band. Whatever moves all series at once has not been seen."
+        "All backtested forecasts are of one stretch of time, so the intervals were calibrated "
+        "on half of the series and tested on the other half. That cannot show what happens when "
+        "all series change at once."
     )
     return Finding(Grade.DOUBTFUL, text, (Remedy("Backtest from more origins."),))
 

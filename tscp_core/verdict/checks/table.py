@@ -32,7 +32,7 @@ def repeated_rows(evidence: Evidence) -> Finding | None:
     fresh = evidence.tested.covered[~repeats[-len(evidence.tested.frame) :]]
     text = (
         f"{wording.percent(repeats.mean())} of the calibration and test rows repeat a training "
-        "row, so they flatter the model."
+        "row, so the model looks more accurate than it is."
     )
     if fresh.size:
         text += (

@@ -34,7 +34,7 @@ def course(evidence: Evidence) -> Finding:
                 overall="With the intervals that each row had at its time",
             )
     worst = worst_fifth(tested.covered[order])
-    text = f"In its worst fifth, the backtest covers {wording.percent(worst)}."
+    text = f"In the worst fifth of the tested time, the backtest covers {wording.percent(worst)}."
     return Finding(Grade.ADVICE if worst < evidence.level - alpha else Grade.FINE, text)
 
 

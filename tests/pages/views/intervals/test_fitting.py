@@ -12,7 +12,7 @@ def test_an_upload_starts_on_automatic_and_data_says_what_it_chose():
     assert (visitor.link["model"], visitor.link["residual"]) == ("auto", "auto")
     (choices,) = (table for table in visitor.tables if "Predicted by" in table)
     assert choices.Target.tolist() == ["sales", "cost"]
-    assert "narrower" in choices["Against straight lines"][0]
+    assert "narrower" in choices["Width compared with a linear model"][0]
     assert visitor.set(source="simulator").widget("model").value == "least-squares"
     assert visitor.set(source="catalogue").widget("model").value == "least-squares"
 

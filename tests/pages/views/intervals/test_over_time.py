@@ -13,7 +13,7 @@ def test_the_verdict_offers_to_keep_up_and_that_mends_it():
     visitor = Visitor("intervals", **PLAIN).upload(DRIFTING)
     assert visitor.press("remedy Drift split").verdict == "Sound"
     assert visitor.widget("delay").label == "How many days until true values are known?"
-    assert "a share, not a probability" in visitor.text
+    assert "a share over time, and not a probability" in visitor.text
     running, _ = sorted(
         visitor.set(intervals="time", delay=7).figures, key=lambda figure: len(figure["data"])
     )

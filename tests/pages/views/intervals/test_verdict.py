@@ -98,7 +98,7 @@ def test_a_column_that_leaves_the_targets_is_no_feature():
 def test_other_pages_show_the_doubt_beside_a_tables_coverage(page):
     visitor = opened("repeated-rows").go(page)
     assert (
-        "flatter the test: they are 77.5% of the held-out rows. The Intervals page"
+        "make the test too easy: they are 77.5% of the held-out rows. The Intervals page"
         in visitor.warnings
     )
     assert "would usually be" not in visitor.text

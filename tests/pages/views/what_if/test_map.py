@@ -36,7 +36,7 @@ def test_the_map_follows_a_held_input_and_its_dot_the_other_two(runs):
     assert visitor.figures[0]["data"][0]["z"] == before
     visitor.set(**{"value of catalyst": 0.7})
     assert visitor.figures[0]["data"][0]["z"] != before
-    assert "Held: catalyst at 0.7" in visitor.text
+    assert "Held fixed: catalyst at 0.7" in visitor.text
 
 
 def test_constraints_bind_the_search_and_stay_out_of_the_link(runs):
