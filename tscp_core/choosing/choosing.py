@@ -36,7 +36,7 @@ def choose(
     new: pd.DataFrame | None = None,
     notes: list[str] | None = None,
 ) -> dict[str, Any]:
-    """Settings to add to the given ones. `notes` gets the reason for the split."""
+    """Return the settings to add to the given ones. The reason for the split goes in `notes`."""
     series = given.get("series")
     uses_of_series = {"origin", "time", "ahead", "recent"}
     is_for_sums = Settings(**given).remakes_rows
@@ -78,7 +78,7 @@ def _has_only_series(guesses: Guesses, settings: Settings, given: Changes) -> bo
 
 
 def starting_choices(data: DataSet, given: Changes) -> dict[str, Any]:
-    """The model, the residuals, and whether to use every row, once the columns have their roles."""
+    """Choose the model, the residuals and whether to use every row, once columns have roles."""
     chosen: dict[str, Any] = {}
     asks_for_a_split = given.get("split") == "random" or any(
         given.get(name) for name in ("method", "calibration_size", "group")
@@ -110,7 +110,10 @@ def _gains_by_folds(data: DataSet, given: Changes) -> bool:
 def _split(
     guesses: Guesses, given: Settings, new: pd.DataFrame | None, notes: list[str]
 ) -> dict[str, Any]:
-    """Nothing where the use is that of a random split, or does not go with what was given."""
+    """Return the settings for the split that suits the rows to predict.
+
+    There are none if a random split suits them, or if the suitable one conflicts with `given`.
+    """
     if given.split or given.split_column or given.keeps_up or given.remakes_rows:
         return {}
     use = guesses.use(given, new)
@@ -146,6 +149,7 @@ def _features(guesses: Guesses, given: Settings) -> dict[str, Any]:
 
 
 def seconds_for_automatic(data: DataSet) -> float:
+    """Return a rough estimate of how many seconds Automatic needs to fit these data."""
     features, truth = len(data.features), data.recorded_truth
     if not (len(data.partial_rows) or data.lacks_complete_rows):
         return rough_seconds(data.row_count, features, len(data.targets))
@@ -154,6 +158,7 @@ def seconds_for_automatic(data: DataSet) -> float:
 
 
 def _fitting(data: DataSet, given: Settings, fits: int) -> dict[str, str]:
+    """Return the model and the residual kind to start on: Automatic, if it is quick enough."""
     # Blanks make it slower, which is not to cost a table the model that its complete rows get.
     plainly = rough_seconds(data.row_count, len(data.features), len(data.targets))
     is_quick = plainly < _QUICK_SECONDS and fits * plainly < _BEARABLE_SECONDS
@@ -166,6 +171,7 @@ def _fitting(data: DataSet, given: Settings, fits: int) -> dict[str, str]:
 
 
 def _roles(guesses: Guesses, given: Settings) -> dict[str, Any]:
+    """Return guessed settings for the targets, any prediction columns, and the column of times."""
     must_fit = bool(given.features or given.model or given.uses_history or given.remakes_rows)
     forecast = guesses.forecast
     if given.holds_forecasts:
@@ -184,7 +190,7 @@ def _roles(guesses: Guesses, given: Settings) -> dict[str, Any]:
 
 
 def _own_kind(guesses: Guesses, given: Settings) -> str | None:
-    """The residual kind of the predictions that the table holds for all the targets, if any."""
+    """Return the residual kind of the table's own predictions, if it has them for all targets."""
     if given.own_columns:
         return given.residual_kind
     labels = {name for name in (*given.label, *given.order) if guesses.probability_column(name)}

@@ -103,6 +103,7 @@ class Guesses:
         return [name for name in others if name not in unusable]
 
     def _never_beside(self, targets: Sequence[str]) -> list[str]:
+        """Return the columns that have values only in rows where all these targets are blank."""
         frame = self.table.frame
         is_known = frame[[name for name in targets if name in frame]].notna().any(axis=1)
         if is_known.all() or not is_known.any():
@@ -120,7 +121,10 @@ class Guesses:
         return next((name for name, c in columns if c.dtype.kind == "M" and not c.hasnans), None)
 
     def targets(self, own_kind: str | None, *, by_family: bool = True) -> list[str]:
-        """`own_kind` is the residual kind of the table's own predictions, if it holds any."""
+        """Return the columns that are most likely the targets.
+
+        `own_kind` is the residual kind of the table's own predictions, if it holds any.
+        """
         if self.table.value_column:
             return [self.table.value_column]
         if own_kind and self.predicted:
@@ -145,12 +149,15 @@ class Guesses:
         return found if set(self.features) - alike else targets
 
     def _with_blanks(self, names: list[str]) -> list[str]:
-        """The last of these columns, as far as each has blanks."""
+        """Return the last of these columns, as far as each has blanks."""
         has_blanks = takewhile(lambda name: self.table.frame[name].hasnans, reversed(names))
         return list(has_blanks)[::-1]
 
     def use(self, settings: Settings, new: pd.DataFrame | None = None) -> Use:
-        """The rows to predict are `new`, or else those that lack one of the settings' targets."""
+        """Guess how the rows to predict relate to the table's, and so how it should be split.
+
+        The rows to predict are `new`, or else those that lack one of the settings' targets.
+        """
         frame = self.table.frame
         is_blank = frame[[name for name in settings.targets if name in frame]].isna().any(axis=1)
         outcomes = [*settings.targets, *sum(settings.own_columns.values(), ())]

@@ -28,7 +28,10 @@ _WORTH_IT = 0.95
 def recent_choices(
     table: Table, source: TableSource, settings: Settings, new: pd.DataFrame | None = None
 ) -> dict[str, Any]:
-    """Settings to add, or none. `source` and `settings` are those without recent values."""
+    """Return the settings that turn on recent values if those predict better, or else none.
+
+    `source` and `settings` are those without recent values.
+    """
     time = source.holdout.column
     if not (source.holdout.in_time_order and time and source.predictions is None):
         return {}
@@ -57,7 +60,10 @@ def recent_choices(
 
 
 def _error_ratio(source: TableSource, plain: Settings, recent: Settings) -> float:
-    """Both learn from the earlier training rows, and predict the later ones."""
+    """Return the model's errors with recent values, divided by its errors without them.
+
+    Both models learn from the earlier training rows, and predict the later ones.
+    """
     frame = source.sample(source.usual_sizes(), 0).training().features
     codes = pd.factorize(series_names(frame, recent.series or ()))[0]
     frame = frame[codes <= max(1, codes.max() * _MOST_ROWS // len(frame))]

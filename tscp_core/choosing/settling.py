@@ -25,7 +25,9 @@ _MOST_NAMED = 30
 def completed(
     settings: Settings, table: Table, notes: list[str], new: Table | None = None
 ) -> Settings:
-    """Name the roles and the model, so that a project stays as it is if defaults change.
+    """Return the settings with the columns' roles and the model filled in.
+
+    They are named explicitly, so that a project stays as it is if defaults change.
 
     To look ahead, the `new` rows show which inputs have a known future.
     """
@@ -75,6 +77,7 @@ def completed(
 
 
 def _check_delay(settings: Settings, table: Table) -> None:
+    """Refuse a delay that is at least as long as the table's whole history."""
     if not settings.delay:
         return
     times = table.frame.get(settings.split_column)
@@ -99,6 +102,7 @@ def usual_model_of_series(kind: str) -> str:
 
 
 def _with_time_and_series(settings: Settings, table: Table, notes: list[str]) -> Settings:
+    """Return the settings with the columns of the time and the series, guessed if not given."""
     frame, in_time = table.frame, settings.split_kind == "time"
     time = (in_time and settings.split_column) or settings.time
     time = time or time_column(frame, settings.targets)
@@ -130,6 +134,7 @@ def _with_time_and_series(settings: Settings, table: Table, notes: list[str]) ->
 def _with_history_roles(
     settings: Settings, table: Table, notes: list[str], new: Table | None
 ) -> Settings:
+    """Return the settings with the inputs and the model for recent values or a forecast."""
     frame, time, series = table.frame, settings.split_column, settings.series or ()
     if settings.has_a_function:
         settings = replace(settings, features=())
@@ -158,7 +163,10 @@ def _with_history_roles(
 
 
 def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> Settings:
-    """Targets alone mean an ordinary table, even one that looks like a backtest."""
+    """Return the settings with the columns' roles in a backtest, if the table is taken as one.
+
+    Naming only the targets means an ordinary table, even one that looks like a backtest.
+    """
     usual = recognise(table.frame)
     is_implied = (
         usual
@@ -213,6 +221,10 @@ def _with_forecast_roles(settings: Settings, table: Table, notes: list[str]) -> 
 def for_updated_table(
     settings: Settings, table: Table, before: Table, notes: list[str]
 ) -> Settings:
+    """Return a project's settings without the columns that its updated table lacks.
+
+    What is lost or new is added to `notes`. If no target is left, the table is refused.
+    """
     lost = {name for name in settings.columns if name not in table.frame.columns}
     by_target = zip(settings.targets, *settings.own_columns.values(), strict=True)
     targets = [columns[0] for columns in by_target if lost.isdisjoint(columns)]
@@ -245,7 +257,7 @@ def for_updated_table(
 
 
 def for_targets(settings: Settings, targets: Sequence[str]) -> Settings:
-    """With other targets: those that were there keep their own model's columns."""
+    """Return the settings for other targets. Those that stay keep their prediction columns."""
     own: dict[str, Any] = {}
     if set(targets) <= set(settings.targets):
         places = [settings.targets.index(target) for target in targets]
@@ -261,7 +273,10 @@ def for_targets(settings: Settings, targets: Sequence[str]) -> Settings:
 
 
 def without_orphans(settings: Settings, given: Collection[str], notes: list[str]) -> Settings:
-    """Drops a project's totals and rules whose targets are gone. Given ones stay, to be refused."""
+    """Return the settings without a project's totals, limits and goals whose targets are gone.
+
+    Those that the user has just `given` stay, so that they are refused later.
+    """
     targets = set(settings.targets)
     totals = tuple(t for t in settings.total if "total" in given or {*dict(t.weights)} <= targets)
     left = targets | {total.name for total in totals}
@@ -280,5 +295,6 @@ def without_orphans(settings: Settings, given: Collection[str], notes: list[str]
 
 
 def _list(notes: list[str], what: str, before: Any, after: Collection[str]) -> None:
+    """Add a note that lists the names which are in `before` but not in `after`, if there are any."""
     if found := [name for name in before if name and name not in after]:
         notes.append(f"{what}: {names(found, _MOST_NAMED)}.")

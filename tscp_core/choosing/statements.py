@@ -46,6 +46,7 @@ def statements(
 
 
 def _layout(arranged: Arranged, settings: Settings) -> Iterator[Statement]:
+    """Yield a statement or a question on whether the table is rearranged."""
     if not arranged.steps:
         return
     rearrange, keep = ({"layout": layout} for layout in (REARRANGE, KEEP))
@@ -61,6 +62,7 @@ def _layout(arranged: Arranged, settings: Settings) -> Iterator[Statement]:
 
 
 def _one_row(rows: Description, settings: Settings) -> Iterator[Statement]:
+    """Yield a statement on what one row of the table stands for."""
     at_random = (Remedy("Take each row as a case of its own", {"split": "random"}),)
     if rows.time:
         yield from _in_time(rows)
@@ -84,6 +86,7 @@ def _one_row(rows: Description, settings: Settings) -> Iterator[Statement]:
 
 
 def _in_time(rows: Description) -> Iterator[Statement]:
+    """Yield a statement on what one row stands for in a table with a column of times."""
     frame, time = rows.table.frame, str(rows.time)
     unit = _unit(rows)
     each = unit if rows.calendar else quoted(time)
@@ -103,6 +106,7 @@ def _in_time(rows: Description) -> Iterator[Statement]:
 
 
 def _sums(lines: Description, settings: Settings) -> Iterator[Statement]:
+    """Yield a statement on how the rows are added up by period."""
     table, time, series = lines.table, str(lines.time), settings.series or ()
     each = wording.listing([*map(quoted, series), str(settings.per)])
     text = f"The rows are added up, to one for each {each}."
@@ -120,6 +124,7 @@ def _sums(lines: Description, settings: Settings) -> Iterator[Statement]:
 
 
 def _calendar(rows: Description, settings: Settings) -> Iterator[Statement]:
+    """Yield a statement on how the table's times are spaced."""
     if rows.calendar is None or rows.has_transactions:
         return
     if rows.calendar.is_regular:
@@ -132,6 +137,7 @@ def _calendar(rows: Description, settings: Settings) -> Iterator[Statement]:
 
 
 def _gaps(rows: Description, settings: Settings) -> Iterator[Statement]:
+    """Yield what the times without a row are taken to mean, and a question if that is unclear."""
     if rows.gaps is None or not (rows.gaps.share or settings.gaps == ZERO):
         return
     unit = _unit(rows)
@@ -154,6 +160,7 @@ def _gaps(rows: Description, settings: Settings) -> Iterator[Statement]:
 
 
 def _columns(rows: Description, settings: Settings) -> Iterator[Statement]:
+    """Yield statements on special columns: bounds, shares, predictions and further results."""
     if rows.with_bounds:
         yield Statement(
             f"{names(rows.with_bounds)} holds numbers, of which some are bounds such as <0.3. The "

@@ -51,6 +51,7 @@ def _has_two_values(table: Table, name: str) -> bool:
 def _not_detected(
     table: Table, settings: Settings, targets: list[str], is_answered: bool
 ) -> Iterator[Statement]:
+    """Yield a question or a statement about cells such as ND that have no detection limit."""
     cells = {
         name: found
         for name in targets

@@ -199,6 +199,7 @@ class IntervalModel:
     def _finished(
         self, frame: pd.DataFrame, point: Array, ends: Array, bands: tuple[Band, ...] = ()
     ) -> Intervals:
+        """Return `Intervals` for these ends, with the limits, the totals and the notes applied."""
         if self.folds and (paths := self.run.data.paths):
             # A step that repeats another then misses only if that one does.
             own = paths.stand_ins[frame.index]
@@ -218,6 +219,7 @@ def _recorded_truth(folds: Sequence[Run], rules: Rules) -> Array:
 
 
 def _errors_of(run: Run) -> HeldOutErrors:
+    """Return a fold's errors on its training rows, with its calibration rows."""
     rows, seen = run.calibration, run.fit.predictor.out_of_sample
     if seen is not None:
         return HeldOutErrors(seen, rows.band, rows.truth, rows.frame.index.to_numpy())

@@ -61,6 +61,7 @@ class Job:
 
     @property
     def goals(self) -> Goals:
+        """The goals, tied to the positions of their targets and totals."""
         names, totals = self.rules.names, {total.name: (total.name,) for total in self.totals}
         measures = self.scenario.data.measures | totals
         places = {name: tuple(map(names.index, targets)) for name, targets in measures.items()}
@@ -68,6 +69,7 @@ class Job:
 
     @property
     def rules(self) -> Rules:
+        """The limits and totals by target. What is said of a measure applies to all its steps."""
         data = self.scenario.data
 
         def spread(pairs: tuple[tuple[str, Value], ...]) -> tuple[tuple[str, Value], ...]:
@@ -82,7 +84,10 @@ class Job:
 
 
 def source_of(table: Table, name: str, settings: Settings, identity: str = "") -> TableSource:
-    """Where several tables share a cache, `identity` must tell them apart."""
+    """Return the source of rows that these settings make of a table.
+
+    Where several tables share a cache, `identity` must tell them apart.
+    """
     kinds = kinds_of(table, settings)
     kinds = () if all(each.is_exact for each in kinds) else kinds
     table = rows_for(table, settings)
@@ -165,6 +170,7 @@ def horizon_of(settings: Settings) -> Horizon:
 
 
 def _recent_source(table: Table, name: str, settings: Settings, identity: str) -> RecentSource:
+    """Return a source whose model also sees each series' latest values."""
     time, series = str(settings.split_column), settings.series or ()
     features = tuple(dict.fromkeys([*(settings.features or ()), time, *series]))
     source = RecentSource(
@@ -178,6 +184,7 @@ def _recent_source(table: Table, name: str, settings: Settings, identity: str) -
 
 
 def scenario_of(source: Source, settings: Settings) -> Scenario:
+    """Return the scenario for a source: its model, its numbers of rows, its level and its seed."""
     usual = source.usual_sizes(settings.alpha)
     if settings.is_prefit and source.data.row_count:
         usual = prefit_sizes(source.data.row_count)
@@ -200,6 +207,7 @@ def _model_of(settings: Settings) -> Model:
 
 
 def job_of(source: Source, settings: Settings) -> Job:
+    """Return the job that these settings ask for on a source, after checking them."""
     settings.check()
     if settings.group and isinstance(source, ForecastSource):
         source = source.with_groups(settings.group)
@@ -243,6 +251,7 @@ def _wholes(data: DataSet, shares: tuple[str, ...]) -> tuple[Whole, ...]:
 
 
 def tracking_of(source: Source, settings: Settings) -> Tracking:
+    """Return the delay and the window for tracking, with the usual ones where none is given."""
     window = settings.window or (
         _window_of_series(source, settings) if settings.uses_history else None
     )
@@ -250,7 +259,10 @@ def tracking_of(source: Source, settings: Settings) -> Tracking:
 
 
 def _window_of_series(source: Source, settings: Settings) -> int | None:
-    """Series err together, so the window must span many times, however many rows each has."""
+    """Return how many recent rows should size the intervals, or None for the usual number.
+
+    Series err together, so the window must span many times, however many rows each has.
+    """
     times = source.data.timeline(source.data.usable().features).times
     assert times is not None
     at_once = len(times) // len(np.unique(times))
@@ -261,7 +273,10 @@ def _window_of_series(source: Source, settings: Settings) -> int | None:
 
 
 def usual_test_size(source: Source, calibration: int, sizes: Sizes | None = None) -> int:
-    """Without a model to train, all the rows that do not calibrate."""
+    """Return the default number of test rows.
+
+    Without a model to train, that is all the rows that do not calibrate.
+    """
     usual, trains = (sizes or source.usual_sizes()).test, source.data.trains
     if source.data.is_simulated:
         return usual

@@ -77,12 +77,15 @@ class KnownRows:
         return self.scenario.data.inputs(self.rows.features)
 
     def cells(self) -> Hashes:
-        """Made afresh, as they are as large as the table and seldom needed."""
+        """Return a hash of each cell of the inputs and targets.
+
+        They are not cached, as they are as large as the table and seldom needed.
+        """
         return cell_hashes(self.inputs, self.rows.truth)
 
     @cached_property
     def hashes(self) -> Hashes:
-        """One for each row."""
+        """A hash of each row's inputs and targets."""
         return self.cells().sum(axis=0)
 
     @cached_property
@@ -99,7 +102,10 @@ class KnownRows:
 
     @cached_property
     def learned_from(self) -> Mask:
-        """The training rows. Where no rows only train, two in three stand in, with groups whole."""
+        """A mask of the training rows.
+
+        If the split has none, two rows in three stand in for them, with groups kept whole.
+        """
         count = len(self.rows.truth)
         if self.training_end:
             return np.arange(count) < self.training_end

@@ -40,6 +40,7 @@ class Pattern(NamedTuple):
 
     @property
     def telling(self) -> Index:
+        """The known targets whose errors can be used to narrow the others."""
         return np.array(self.known if self.has_errors else (), np.intp)
 
 
@@ -67,12 +68,13 @@ class NarrowedModel:
 
 
 def predicted(fitted: IntervalModel, frame: pd.DataFrame) -> Intervals:
-    """Intervals for these rows, using their known targets if the job asks for that."""
+    """Return intervals for these rows, using their known targets if the job asks for that."""
     plain = fitted.predict(frame)
     return narrowed(fitted, plain) if fitted.known and fitted.known.scenario.data.partial else plain
 
 
 def narrowed(fitted: IntervalModel, plain: Intervals) -> Intervals:
+    """Return the intervals with known targets fixed at their values, and the others narrowed."""
     rules, d = fitted.rules, len(fitted.rules.targets)
     is_partial = partly_known(plain.truth[:, :d])
     if not is_partial.any():
@@ -115,7 +117,10 @@ def narrowed(fitted: IntervalModel, plain: Intervals) -> Intervals:
 
 
 def as_if_new(fitted: IntervalModel, rows: Intervals) -> tuple[Band, ...]:
-    """The rows' bands. A known value that taught the model would look better than it is."""
+    """Return the rows' bands as they would be had the model not learned from their known values.
+
+    A known value that trained the model would otherwise look better predicted than it is.
+    """
     if not any(isinstance(model, FittedWithBlanks) for model in fitted.models):
         return rows.bands
     assert fitted.known is not None
@@ -132,7 +137,7 @@ def as_if_new(fitted: IntervalModel, rows: Intervals) -> tuple[Band, ...]:
 
 
 def by_pattern(rows: Intervals) -> Iterator[tuple[Pattern, Index]]:
-    """The commonest patterns of given targets, each with its rows."""
+    """Yield the commonest patterns of known targets, each with the positions of its rows."""
     d = len(rows.targets) - rows.total_count
     known = rows.is_given[:, :d]
     partial = np.flatnonzero(known.any(axis=1))
@@ -192,6 +197,7 @@ def _narrowed_run(run: Run, model: NarrowedModel, calibrating: int, tests: int |
 def _narrowings(
     fitted: IntervalModel, pattern: Pattern
 ) -> list[tuple[OutOfSample | None, Narrowing | None]]:
+    """Return each fold's out-of-sample errors, and its narrowing for this pattern."""
     if not fitted.has_whole_rows:
         return [(None, None)]
     if "narrowers" not in fitted.memo:
@@ -200,7 +206,10 @@ def _narrowings(
 
 
 def _wanted(fitted: IntervalModel, pattern: Pattern) -> Index:
-    """What to calibrate. A total with one unknown part follows from that part's interval."""
+    """Return the positions of the targets and totals to calibrate for this pattern.
+
+    A total with one unknown part is left out, since it follows from that part's interval.
+    """
     rules: Rules = fitted.rules
     unknown = [j for j in range(len(rules.targets)) if j not in pattern.known]
     names, totals = {rules.targets[j]: j for j in unknown}, []
@@ -212,6 +221,7 @@ def _wanted(fitted: IntervalModel, pattern: Pattern) -> Index:
 
 
 def _notes(fitted: IntervalModel, count: int, reached: int) -> Iterator[str]:
+    """Yield notes on how many rows have known targets, and how many were not narrowed."""
     assert fitted.known is not None
     row, part = ("forecast", "steps") if fitted.known.scenario.data.paths else ("row", "targets")
     how = f"use them, and are calibrated with the same {part} known"

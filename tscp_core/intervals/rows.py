@@ -21,7 +21,9 @@ ONLY_THE_MIDDLE = "This model gives quantiles, so its prediction is only the mid
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """`ends` is (m, d, 2).
+    """The predictions and intervals of m rows for d targets, with any true values.
+
+    `ends` has the shape (m, d, 2).
 
     `truth` is NaN where unknown. A row cut to its limits is still `unbounded`. `bands` are
     those that the ends came from: one, or one for each fold. `given` marks the known values that
@@ -115,7 +117,7 @@ class Intervals:
         return np.where(self.are_numbers, errors, np.abs(np.sign(errors)))
 
     def columns(self) -> dict[str, np.ndarray]:
-        """What every export adds to the input's columns."""
+        """Return the columns that every export adds to the input's, by their names."""
         return {k: v for j in range(len(self.targets)) for k, v in self.columns_of(j).items()}
 
     def columns_of(self, j: int, *, for_readers: bool = False) -> dict[str, np.ndarray]:
@@ -134,6 +136,7 @@ class Intervals:
         return self.kinds[target].span_words(lower, upper, write)
 
     def take(self, rows: Sequence[int]) -> "Intervals":
+        """Return the intervals of the rows at these positions."""
         arrays = {
             name: getattr(self, name)[rows] for name in ("point", "ends", "truth", "unbounded")
         }
@@ -143,12 +146,12 @@ class Intervals:
         return replace(self, frame=frame, bands=bands, given=given, inner=inner, **arrays)
 
     def row_names(self, rows: Sequence[int] | Index, names: np.ndarray | None) -> pd.DataFrame:
-        """Each row's number in its file, and its own name if it has one."""
+        """Return a table of each row's number in its file, and its own name if it has one."""
         numbers = pd.DataFrame({"Row": self.frame.index[rows] + 1})
         return numbers if names is None else numbers.assign(Name=names)
 
     def table(self, rows: Sequence[int], names: np.ndarray | None = None) -> pd.DataFrame:
-        """A line for each target of each of these rows."""
+        """Return a table with a line for each target of each of these rows."""
         chosen, named = list(rows), self.row_names(list(rows), names)
         results = np.where(np.isnan(self.truth), "–", np.where(self.missed, "miss", "hit"))
         results = np.where(self.is_given, "known", results)
@@ -175,7 +178,7 @@ class Intervals:
 
 
 def methods_table(by_method: Mapping[str, Intervals]) -> pd.DataFrame:
-    """The first row of each method's intervals."""
+    """Return one table with the first row of each method's intervals."""
     tables = {method: intervals.table([0]) for method, intervals in by_method.items()}
     return pd.concat(tables, names=["method"]).reset_index(level=0).reset_index(drop=True)
 
@@ -232,6 +235,7 @@ def finished(
 
 
 def renamed_inputs(frame: pd.DataFrame, added: Iterable[str]) -> dict[str, str]:
+    """Return a new name for each input column whose name is also that of an `added` column."""
     renamed, taken = {}, set(frame.columns.tolist())
     for name in added:
         free = name

@@ -18,6 +18,8 @@ from tscp_core.settings.rules import Rules
 
 
 class Shaped:
+    """Wraps a predictor, so that its bands include the totals and only the needed sides."""
+
     def __init__(self, parts: Predictor, rules: Rules, scenario: Scenario) -> None:
         self.kind, self.fitted, self._parts, self._rules = parts.kind, parts.fitted, parts, rules
         self._totals: FittedModel | None = None
@@ -35,6 +37,7 @@ class Shaped:
         return self.extend(self._parts.band(frame))
 
     def extend(self, parts: Band, totals: Band | None = None) -> Band:
+        """Return the targets' band with the totals added, and with the needed sides marked."""
         rules, band = self._rules, parts
         if rules.totals:
             totals = replace(totals or self._band_of_totals(parts), point=rules.sums(parts.point))
@@ -50,6 +53,7 @@ class Shaped:
         return OutOfSample.where_complete(band, self._rules.with_totals(seen.truth))
 
     def _band_of_totals(self, parts: Band) -> Band:
+        """Return the totals' band, from their own model or else from the spreads of their parts."""
         if self._totals:
             return band_where_known(self._totals, self._features(parts))
         # With no rows to learn from, the parts' spreads add as if they were independent.
@@ -62,11 +66,15 @@ class Shaped:
         return Band(point, point - half, point + half, reach, reach)
 
     def _features(self, parts: Band) -> Array:
+        """Return the inputs of the totals' model: their sums, and the parts' predictions and
+        widths.
+        """
         widths = parts.half_widths(np.ones(parts.point.shape[1]))
         return np.hstack([self._rules.sums(parts.point), parts.point, widths]).clip(-1e30, 1e30)
 
 
 def shaped_run(run: Run, rules: Rules) -> Run:
+    """Return a run whose predictor and held-out rows include the rules' totals and sides."""
     if not rules.totals and rules.needed.all():
         return run
     predictor = Shaped(run.fit.predictor, rules, run.scenario)

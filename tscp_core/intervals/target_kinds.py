@@ -63,6 +63,7 @@ def are_exact(table: Table, settings: Settings) -> bool:
 
 
 def _check_named(settings: Settings) -> None:
+    """Refuse labels, orders or detection limits for non-targets, and labels with a limit."""
     for setting in ("label", "order", "detection_limit"):
         if others := [name for name in getattr(settings, setting) if name not in settings.targets]:
             raise InputError(
@@ -84,6 +85,7 @@ def _check_named(settings: Settings) -> None:
 
 
 def _check_prefit(own: OwnModel, name: str, found: list[str]) -> None:
+    """Refuse an already fitted model that cannot predict the labels `found` in a target."""
     known = own.known_labels(name)
     if not (known and is_a_classifier(own.of_target(name))):
         raise InputError(
@@ -98,6 +100,7 @@ def _check_prefit(own: OwnModel, name: str, found: list[str]) -> None:
 
 
 def _refuse_for_series(name: str, kind: TargetKind, settings: Settings) -> None:
+    """Raise the error for a target of labels or bounds under a setting that needs exact numbers."""
     setting = next((each for each in _OF_EXACT_NUMBERS if getattr(settings, each)), "origin")
     raise InputError(
         Message(

@@ -11,7 +11,7 @@ from tscp_core.settings.settings import Changes, Settings
 
 
 class Grade(IntEnum):
-    """Advice is about width or evenness, and leaves the verdict sound."""
+    """How grave a finding is. Advice is about width or evenness, and leaves the verdict sound."""
 
     FINE = 0
     ADVICE = 1
@@ -42,4 +42,5 @@ class Finding:
     heading: str = ""
 
     def described(self, settings: Settings, spell: Callable[[Changes], str]) -> str:
+        """Return the text and the remedies, with each remedy's settings written by `spell`."""
         return joined([self.text, *(each.described(settings, spell) for each in self.remedies)])

@@ -17,7 +17,10 @@ from tscp_core.runs.dependence import evidence_in, interval_of
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """`chance` is that of so few hits from a method with a guarantee, on exchangeable rows."""
+    """The coverage that was measured on some rows, with its uncertainty.
+
+    `chance` is the probability of so few hits from a method with a guarantee, on exchangeable rows.
+    """
 
     rows: str
     count: int
@@ -66,7 +69,10 @@ def measure(
     rows: str,
     clusters: Index | None = None,
 ) -> Measured | None:
-    """Unbounded rows are left out, as they cannot miss. None if that leaves no row."""
+    """Return the coverage of the `chosen` rows, which sentences will call by the name `rows`.
+
+    Unbounded rows are left out, as they cannot miss. The result is None if that leaves no row.
+    """
     chosen = chosen & ~intervals.unbounded
     if not chosen.any():
         return None
@@ -110,7 +116,11 @@ def measure(
 def measure_by_target(
     tested: Intervals, fitted: IntervalModel, clusters: Index | None
 ) -> Measured | None:
-    """Of rows that each have only some targets."""
+    """Return a lower bound on the coverage of rows that each have only some targets.
+
+    Each target's share of misses is measured on the rows that have it, and the shares are added up.
+    If each interval is to hold by itself, they are averaged instead.
+    """
     d = len(fitted.rules.targets)
     counts = (~np.isnan(tested.truth[:, :d])).sum(axis=0)
     if tested.unbounded.all() or not counts.all():

@@ -15,12 +15,18 @@ _DAYS_WITHOUT_HOURS = 20
 
 
 def is_few_valued(column: pd.Series) -> bool:
-    """Text or numbers: a tier coded 1 to 4 is as much a category as one that is spelt out."""
+    """Return whether a column has few enough distinct values to be treated as categories.
+
+    Numbers count too: a tier coded 1 to 4 is as much a category as one that is spelt out.
+    """
     return column.dtype.kind != "M" and 1 < column.nunique() <= MOST_SLICES
 
 
 def slices(column: pd.Series) -> pd.Categorical:
-    """A column's own values if they are few, else its quarters or its commonest values."""
+    """Return a category for each row, by which coverage can be broken down.
+
+    These are the column's own values if they are few, or else its quarters or its commonest values.
+    """
     if column.nunique() > MOST_SLICES and not holds_text(column):
         return quarters(column)
     names = pd.Series(labels(column))
@@ -29,6 +35,7 @@ def slices(column: pd.Series) -> pd.Categorical:
 
 
 def quarters(column: pd.Series) -> pd.Categorical:
+    """Return the quarter of the column's values in which each row lies, or that it is blank."""
     names = ["Lowest quarter", "Second quarter", "Third quarter", "Highest quarter", BLANK]
     place = np.ceil(4 * column.rank(pct=True).to_numpy(np.float64, na_value=np.nan))
     codes = np.nan_to_num(place, nan=5).astype(int) - 1
@@ -48,7 +55,10 @@ def coverage_by(
     own: IntervalModel | None = None,
     level: float = coverage_law.ALARM_LEVEL,
 ) -> pd.DataFrame:
-    """Joint coverage in each slice. `own` is given if it has calibrated within these groups."""
+    """Return a table of the coverage in each slice, and whether it is lower than luck explains.
+
+    `own` is the model, if it was calibrated within these very groups.
+    """
     from scipy.special import bdtr
 
     counts = (

@@ -123,7 +123,7 @@ class TwoSamples:
         return [(aspect, self._in_words(aspect)) for aspect in chosen]
 
     def _clarity(self, aspect: Aspect) -> float:
-        """In standard errors: how far the new rows are higher, lower or more spread out."""
+        """Return how far the new rows are higher, lower or more spread out, in standard errors."""
         return self._clearest(aspect)[1]
 
     def _clearest(self, aspect: Aspect) -> tuple[float, float]:
@@ -149,6 +149,7 @@ class TwoSamples:
         return float(0.5 + gap), float(gap / error) if error else 0.0
 
     def _in_words(self, aspect: Aspect) -> str:
+        """Return a phrase for how the new rows differ from the old ones in this aspect."""
         old, new = aspect.values[~self.is_new], aspect.values[self.is_new]
         against = f"in {new.mean():.0%} of rows, against {old.mean():.0%}"
         if aspect.kind == _RELATION:
@@ -204,6 +205,7 @@ def _relations(aspects: list[Aspect]) -> list[Aspect]:
 
 
 def _beyond(deviations: float) -> float:
+    """Return the probability that a standard normal variable exceeds this value."""
     from scipy.special import ndtr
 
     return float(ndtr(-deviations))

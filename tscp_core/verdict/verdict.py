@@ -72,10 +72,12 @@ class Verdict:
         return word_for(self.grade)
 
     def graded(self, *grades: Grade) -> dict[str, Finding]:
+        """Return the findings that have one of these grades, by their checks' titles."""
         return {title: found for title, found in self.findings.items() if found.grade in grades}
 
     @property
     def problems(self) -> dict[str, Finding]:
+        """The findings that lower the verdict, with the gravest first."""
         return self.graded(*_WORDS)
 
     @property
@@ -125,7 +127,7 @@ class Verdict:
 
     @cached_property
     def warnings(self) -> np.ndarray:
-        """(m,) why each row is flagged, or an empty text."""
+        """For each row to predict, why it is flagged, or an empty text."""
         texts = np.full(len(self.intervals.frame), "", dtype=object)
         for _, finding in self._run([check for check in CHECKS if check.flags_rows]):
             for reason, rows in finding.flags.items():
@@ -134,14 +136,15 @@ class Verdict:
 
     @cached_property
     def flagged(self) -> Index:
+        """The positions of the flagged rows among the rows to predict."""
         return np.flatnonzero(self.warnings != "")
 
     def on_row(self, row: pd.DataFrame) -> "Verdict":
-        """The verdict on the same intervals for one row alone, without advice."""
+        """Return the verdict on the same intervals for one row alone, without advice."""
         return judge(Evidence.gather(self.fitted, row), advice=False)
 
     def names(self, rows: Sequence[int] | Index) -> np.ndarray | None:
-        """What the file calls these rows, if a column names them."""
+        """Return what the file calls these rows, or None if no column names them."""
         if self.id_column is None:
             return None
         evidence = self.evidence
@@ -150,11 +153,13 @@ class Verdict:
         return typed_labels(file, self.intervals.frame[self.id_column].iloc[list(rows)])
 
     def flagged_table(self, most: int) -> pd.DataFrame:
+        """Return a table of the first `most` flagged rows, with their warnings."""
         rows = self.flagged[:most]
         return self.intervals.row_names(rows, self.names(rows)).assign(Warning=self.warnings[rows])
 
 
 def word_for(grade: Grade) -> str:
+    """Return the verdict's word for a grade."""
     return _WORDS.get(grade, "sound")
 
 
@@ -166,7 +171,7 @@ def judge(evidence: Evidence, *, advice: bool = True) -> Verdict:
 
 
 def _id_column(evidence: Evidence) -> str | None:
-    """The column that names the rows: no input, and an identifier here or in the table."""
+    """Return the column that names the rows: no input, and an identifier here or in the table."""
     fitted, frame = evidence.fitted, evidence.asked.frame.iloc[:_ROWS_FOR_AN_ID]
     table = evidence.table.rows.features.iloc[:_ROWS_FOR_AN_ID] if fitted.known else frame
     used = {

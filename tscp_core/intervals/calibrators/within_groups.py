@@ -60,12 +60,14 @@ class WithinGroups:
         return GroupByGroup(self.column, pooled, groups, counts, self.alpha, folds)
 
     def _calibrated(self, folds: Sequence[Run]) -> Calibrated | None:
+        """Return one group's calibration, or None if the inner calibrator refuses its rows."""
         try:
             return self.inner.calibrate(folds)
         except InputError:
             return None
 
     def _check_column(self, run: Run) -> None:
+        """Refuse a column of groups that is missing, is a target, or also splits the rows."""
         require_columns(run.calibration.frame, [self.column])
         if self.column in run.targets:
             raise InputError(
@@ -155,6 +157,7 @@ class GroupByGroup:
         return why, Remedy("Calibrate without groups", {"group": None})
 
     def _unbounded_groups(self) -> list[str]:
+        """Return a note that names the groups with unbounded intervals, if there are any."""
         names = [quoted(name) for name, group in self.groups.items() if not _is_bounded(group)]
         if not names:
             return []
@@ -182,5 +185,6 @@ def _is_bounded(calibrated: Calibrated | None) -> bool:
 
 
 def _rows_by_group(frame: pd.DataFrame, column: str) -> dict[str, Index]:
+    """Return the positions of each group's rows, by the group's name."""
     names = labels(frame[column])
     return pd.Series(names).groupby(names).indices

@@ -35,12 +35,14 @@ _HIGHEST_SCORE = 100
 
 
 def reading(evidence: Evidence) -> Finding | None:
+    """Report any doubts about how the file was read."""
     if not evidence.doubts:
         return None
     return Finding(Grade.ADVICE, joined(evidence.doubts))
 
 
 def calibration_rows(evidence: Evidence) -> Finding | None:
+    """Report how much the coverage varies with this many calibration rows, and advise more."""
     box = evidence.box
     boxes = [each for each in box.groups.values() or [box] if np.isfinite(each.thresholds).all()]
     if not boxes or not coverage_law.law_holds(box.method, evidence.data):
@@ -62,6 +64,7 @@ def calibration_rows(evidence: Evidence) -> Finding | None:
 
 
 def evenness(evidence: Evidence) -> Finding | None:
+    """Report a category or a size of prediction whose test rows are covered clearly less."""
     tested = evidence.tested
     rows = np.flatnonzero(~tested.unbounded)[:_MOST_ROWS]
     if not rows.size:
@@ -99,6 +102,7 @@ def evenness(evidence: Evidence) -> Finding | None:
 
 
 def _evener(evidence: Evidence, column: str | None) -> tuple[Remedy, ...]:
+    """Return a remedy for uneven coverage, if there is one."""
     if column and evidence.can_calibrate_within(column):
         return (Remedy(f"Calibrate within {wording.quoted(column)}", {"group": column}),)
     if evidence.scenario.trains and evidence.scenario.kind.one_width:
@@ -107,6 +111,7 @@ def _evener(evidence: Evidence, column: str | None) -> tuple[Remedy, ...]:
 
 
 def outliers(evidence: Evidence) -> Finding | None:
+    """Report outlying calibration errors that inflate a target's scale."""
     run, box = evidence.fitted.run, evidence.box
     if box.method not in _SCALED_BY_SD or len(run.targets) == 1:
         return None
@@ -138,6 +143,7 @@ def outliers(evidence: Evidence) -> Finding | None:
 
 
 def skill(evidence: Evidence) -> Finding | None:
+    """Report the targets that the model predicts no better than their mean does."""
     tested, scenario = evidence.tested, evidence.scenario
     if not tested.are_numbers.any():
         return None
@@ -162,6 +168,7 @@ def skill(evidence: Evidence) -> Finding | None:
 
 
 def automatic(evidence: Evidence) -> Finding | None:
+    """Advise Automatic if a quick trial suggests that its intervals would be clearly narrower."""
     run = evidence.fitted.run
     if not (run.scenario.trains and run.data.row_count) or run.scenario.model == AUTOMATIC:
         return None
@@ -176,7 +183,7 @@ def automatic(evidence: Evidence) -> Finding | None:
 
 
 def _trial(evidence: Evidence, model: Model) -> float:
-    """Another model's widths over the present ones. NaN if there is nothing to compare."""
+    """Return another model's widths over the present ones, or NaN if they cannot be compared."""
     fitted, table = evidence.fitted, evidence.table
     if (
         not (fitted.terms.has_test_rows and fitted.has_whole_rows)
@@ -189,7 +196,9 @@ def _trial(evidence: Evidence, model: Model) -> float:
 
 
 def _width_ratio(model: Model, table: KnownRows, run: Run) -> float:
-    """It learns from a few training rows, and is judged on the rows that this split holds out.
+    """Return the widths of a quickly fitted `model`, divided by those of the run's own.
+
+    It learns from a few training rows, and is judged on the rows that this split holds out.
 
     By group or in time order those vary more, so a gain must show on both of their parts.
     """
@@ -209,6 +218,7 @@ def _width_ratio(model: Model, table: KnownRows, run: Run) -> float:
 
 
 def negative_ends(evidence: Evidence) -> Finding | None:
+    """Report lower ends below zero for targets that are never negative in the table."""
     asked = evidence.asked
     d, rules = len(evidence.data.targets), evidence.fitted.rules
     lower = asked.ends[~asked.unbounded, :d, 0]
@@ -240,7 +250,10 @@ def negative_ends(evidence: Evidence) -> Finding | None:
 
 
 def high_ends(evidence: Evidence) -> Finding | None:
-    """Small whole numbers are often scores, whose highest possible value only the user knows."""
+    """Report upper ends above the highest value of a target that looks like a score.
+
+    Small whole numbers are often scores, whose highest possible value only the user knows.
+    """
     if evidence.data.paths:
         return None
     asked, truth = evidence.asked, evidence.table.rows.truth

@@ -23,7 +23,10 @@ _TAIL = 0.1
 
 
 def known_errors(evidence: Evidence) -> Finding | None:
-    """Incomplete rows against held-out complete ones, on the targets that both have."""
+    """Report whether partly measured rows have larger errors than held-out complete ones.
+
+    They are compared on the targets that both have.
+    """
     data, fitted, d = evidence.data, evidence.fitted, len(evidence.data.targets)
     batches = {}
     if evidence.has_new_rows:
@@ -45,6 +48,10 @@ def known_errors(evidence: Evidence) -> Finding | None:
 
 
 def _compared(evidence: Evidence, own: Array, subject: str, tries: int) -> Finding | None:
+    """Return a finding on whether the residuals `own` are larger than the held-out ones.
+
+    `subject` names their rows. `tries` is the number of such comparisons that are made.
+    """
     from scipy.special import gammaincc
 
     d = own.shape[1]
@@ -91,7 +98,10 @@ def _compared(evidence: Evidence, own: Array, subject: str, tries: int) -> Findi
 
 
 def wild_values(evidence: Evidence) -> Finding | None:
-    """A slip in a known value would move the row's other intervals with it."""
+    """Flag rows whose known target is very far from its prediction.
+
+    A mistake in a known value would move the row's other intervals with it.
+    """
     asked, d = evidence.asked, len(evidence.data.targets)
     usual = (
         pd.DataFrame(evidence.fitted.held_out_residuals()[:, :d])
@@ -116,7 +126,7 @@ def wild_values(evidence: Evidence) -> Finding | None:
 
 
 def narrowed_test_rows(evidence: Evidence) -> Finding | None:
-    """The test rows again, with the same targets hidden as in the rows to predict."""
+    """Report the test rows' coverage with the same targets known as in the rows to predict."""
     fitted, tested, given = evidence.fitted, evidence.tested, evidence.asked.is_given
     patterns = given[given.any(axis=1)]
     if not (len(patterns) and fitted.has_whole_rows):
@@ -141,6 +151,7 @@ def narrowed_test_rows(evidence: Evidence) -> Finding | None:
 
 
 def scattered(evidence: Evidence) -> Finding | None:
+    """Report blank targets that lie scattered through the table, and so may have a cause."""
     data = evidence.data
     if not data.row_count or data.paths:
         return None
@@ -159,6 +170,7 @@ def scattered(evidence: Evidence) -> Finding | None:
 
 
 def unused(evidence: Evidence) -> Finding | None:
+    """Advise using partly measured rows, if there are some and they are ignored."""
     data, asked = evidence.data, evidence.asked
     if not data.row_count or data.partial:
         return None

@@ -28,7 +28,10 @@ _RECALIBRATE = Remedy("Fit again, with these rows or equally recent ones as the 
 
 
 def grade_of(measured: Measured, alpha: float, unlikely: float = _UNLIKELY) -> Grade:
-    """With many rows a trifle is significant, so the shortfall must also be worth a mention."""
+    """Return how grave a measured shortfall in coverage is, by its size and its significance.
+
+    With many rows a tiny shortfall is significant, so it must also be large enough to matter.
+    """
     excess = (1 - measured.share) / alpha
     if measured.chance < min(unlikely, _VERY_UNLIKELY) and excess >= 1.5:
         return Grade.UNRELIABLE
@@ -36,17 +39,18 @@ def grade_of(measured: Measured, alpha: float, unlikely: float = _UNLIKELY) -> G
 
 
 def is_too_low(measured: Measured, alpha: float) -> bool:
-    """Luck may explain it, but these are the intervals that the user gets."""
+    """Return whether the measured coverage is too low to accept, even if luck may explain it."""
     misses, fewest = 1 - measured.share, 1 - measured.interval[1]
     return misses > MOST_MEASURED * alpha + 1e-9 or fewest > _MOST_AT_BEST * alpha
 
 
 def is_shown(lowest: float, alpha: float) -> bool:
-    """Whether an interval's lower end vouches for intervals that have no guarantee."""
+    """Return whether a lower bound on the coverage is high enough to do without a guarantee."""
     return lowest >= 1 - _MOST_AT_WORST * alpha
 
 
 def on_test_rows(evidence: Evidence) -> Finding | None:
+    """Judge the coverage on the test rows, unless the rows to predict are better evidence."""
     measured, new = evidence.on_test_rows, evidence.on_new_rows
     if measured is None or (new is evidence.measured and new and new.count >= measured.count):
         return None
@@ -65,7 +69,10 @@ def on_test_rows(evidence: Evidence) -> Finding | None:
 
 
 def enough_evidence(evidence: Evidence) -> Finding | None:
-    """Without the guarantee, finding nothing wrong is no pass."""
+    """Report whether enough was tested to show the coverage, where no guarantee applies.
+
+    In that case it is not enough to have found nothing wrong.
+    """
     data, fitted, measured = evidence.data, evidence.fitted, evidence.on_test_rows
     if not (measured and (data.holdout.caveats or fitted.terms.keeps_up)):
         return None
@@ -109,6 +116,7 @@ def enough_evidence(evidence: Evidence) -> Finding | None:
 
 
 def on_new_rows(evidence: Evidence) -> Finding | None:
+    """Judge the coverage on those rows to predict whose true values are known."""
     asked, measured = evidence.asked, evidence.on_new_rows
     if asked is evidence.fitted.tested:
         return None
@@ -132,6 +140,7 @@ def on_new_rows(evidence: Evidence) -> Finding | None:
 
 
 def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
+    """Return a finding that compares a measured coverage with the level."""
     alpha, level = evidence.alpha, wording.level(evidence.level)
     start = f"{wording.percent(measured.share)} on the {measured.rows} is"
     if grade := grade_of(measured, alpha):
@@ -152,7 +161,7 @@ def _judged(measured: Measured, evidence: Evidence, remedy: Remedy) -> Finding:
 
 
 def lower_levels(evidence: Evidence) -> Finding | None:
-    """The other checks look at the highest level."""
+    """Judge the coverage at each lower level. The other checks look at the highest."""
     lower = [(each, each.measured) for each in evidence.levels[:-1]]
     for each, measured in ((each, measured) for each, measured in lower if measured):
         if grade_of(measured, each.alpha, _UNLIKELY / len(lower)):
@@ -163,7 +172,7 @@ def lower_levels(evidence: Evidence) -> Finding | None:
 
 
 def each_target(evidence: Evidence) -> Finding | None:
-    """If each interval is to hold by itself, a good average must not hide a bad one."""
+    """Report a target that is covered too seldom, if each interval is to hold by itself."""
     measured = evidence.measured
     if not (measured and evidence.fitted.terms.by_itself):
         return None
@@ -184,6 +193,7 @@ def each_target(evidence: Evidence) -> Finding | None:
 
 
 def within_groups(evidence: Evidence) -> Finding | None:
+    """Report the groups that are covered too little, under calibration within groups."""
     measured = evidence.measured
     if measured is None or not measured.groups:
         return None
@@ -203,7 +213,10 @@ def within_groups(evidence: Evidence) -> Finding | None:
 
 
 def unless_measured(evidence: Evidence, grade: Grade) -> Grade:
-    """A difference is only a reason to suspect coverage, which known targets can settle."""
+    """Return `grade`, or mere advice if the rows to predict are known to be covered well.
+
+    A difference is only a reason to suspect the coverage, which known targets can settle.
+    """
     measured = evidence.on_new_rows
     is_whole = measured and measured.count >= 0.9 * len(evidence.asked.frame)
     if measured and is_whole and measured.interval[0] >= evidence.level - evidence.alpha / 2:
@@ -212,6 +225,7 @@ def unless_measured(evidence: Evidence, grade: Grade) -> Grade:
 
 
 def bounded(evidence: Evidence) -> Finding:
+    """Flag the rows whose intervals are unbounded, and say why they are."""
     asked = evidence.asked
     rows = np.flatnonzero(asked.unbounded)
     if not rows.size:
@@ -234,6 +248,7 @@ def bounded(evidence: Evidence) -> Finding:
 
 
 def guarantee(evidence: Evidence) -> Finding | None:
+    """Report a method without a guarantee, or a simulated drift that voids it."""
     method = METHODS[evidence.box.method]
     if not (method.guarantee or evidence.fitted.terms.by_itself):
         text = f"{method.label} does not promise that all targets hold together."
@@ -245,6 +260,7 @@ def guarantee(evidence: Evidence) -> Finding | None:
 
 
 def saved_calibration(evidence: Evidence) -> Finding | None:
+    """Report that a saved calibration may not belong to these predictions."""
     asked, columns = evidence.asked, evidence.fitted.columns
     assert columns is not None
     if columns.kind.of_quantiles and _is_our_export(evidence, columns.by_role[0]):
@@ -267,7 +283,10 @@ def saved_calibration(evidence: Evidence) -> Finding | None:
 
 
 def _is_our_export(evidence: Evidence, lower_columns: tuple[str, ...]) -> bool:
-    """Ours has three columns a target in a fixed order, the first midway between the ends."""
+    """Return whether the lower and upper columns are intervals that this program exported.
+
+    An export has three columns for each target in a fixed order, the first midway between the ends.
+    """
     asked = evidence.asked
     ours = [f"{target}_{part}" for target in asked.targets for part in NUMBER.parts]
     found = [name for name in asked.frame.columns if name in ours]

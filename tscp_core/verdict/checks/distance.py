@@ -51,16 +51,19 @@ class Neighbourhood:
         self.places = self.placed(training)
 
     def placed(self, inputs: pd.DataFrame) -> Array:
+        """Return these rows' coordinates, with numbers standardized as for the training rows."""
         if inputs.columns.tolist() != self._names:
             inputs = inputs[self._names]
         matrix = self._encoder.transform(inputs)
         return np.where(self._is_text, matrix, self._standardizer.apply(matrix))
 
     def distances(self, inputs: pd.DataFrame) -> Array:
+        """Return each row's distance to its nearest training row."""
         return _nearest(self.placed(inputs), self.places, 1)[:, 0]
 
     @cached_property
     def usual(self) -> Array:
+        """The held-out rows' distances to their nearest training rows."""
         return self.distances(self._inputs.iloc[self.held_out])
 
     @cached_property
@@ -70,7 +73,7 @@ class Neighbourhood:
 
 
 def far_rows(evidence: Evidence) -> Mask:
-    """Rows to predict that lie well beyond the farthest held-out row."""
+    """Return a mask of the rows to predict that lie well beyond the farthest held-out row."""
     if (found := _distances(evidence)) is None:
         return np.zeros(len(evidence.asked.frame), dtype=bool)
     near, new = found
@@ -79,6 +82,7 @@ def far_rows(evidence: Evidence) -> Mask:
 
 
 def of_new_rows(evidence: Evidence) -> Finding | None:
+    """Report whether rows to predict lie farther from the training rows than held-out rows do."""
     from scipy.special import ndtr
 
     if (found := _distances(evidence)) is None or is_harmless_shift(evidence):
@@ -124,7 +128,10 @@ def of_new_rows(evidence: Evidence) -> Finding | None:
 def _share_farther(
     old: Array, new: Array, old_kinds: np.ndarray, new_kinds: np.ndarray
 ) -> tuple[float, float, float]:
-    """Of the pairs of one kind, and as how many old and new rows those pairs count."""
+    """Return the share of (old, new) pairs of one kind in which the new distance is larger.
+
+    The effective numbers of old and of new rows behind that share follow it.
+    """
     shares, weights = [], []
     for kind in set(old_kinds) & set(new_kinds):
         usual, own = np.sort(old[old_kinds == kind]), new[new_kinds == kind]
@@ -138,7 +145,11 @@ def _share_farther(
 
 
 def near_copies(evidence: Evidence) -> Finding | None:
-    """With rows to predict, their own distances show whether such copies matter."""
+    """Report test rows that are nearly copies of training rows.
+
+    This is skipped if there are enough rows to predict, whose own distances show whether copies
+    matter.
+    """
     table, tested = evidence.table, evidence.tested
     # Later rows may resemble earlier ones, as in any smooth series. The rows to come will too.
     if evidence.data.holdout.in_time_order:
@@ -178,7 +189,10 @@ def near_copies(evidence: Evidence) -> Finding | None:
 
 
 def neighbourhood(table: KnownRows) -> Neighbourhood | None:
-    """Times and groups are left out: the rows to come are meant to be new in those."""
+    """Return the table's cached `Neighbourhood`, or None if it has too few rows or no inputs.
+
+    Times and groups are left out, since the rows to come are meant to be new in those.
+    """
     if "neighbourhood" not in table.memo:
         data = table.scenario.data
         skipped = {data.holdout.column, *table.unused, *data.description.parts_of_the_date}
@@ -192,6 +206,7 @@ def neighbourhood(table: KnownRows) -> Neighbourhood | None:
 
 
 def _distances(evidence: Evidence) -> tuple[Neighbourhood, Array] | None:
+    """Return the neighbourhood and the distances of the rows to predict, if those are judged."""
     # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
     if not evidence.has_new_rows or evidence.fitted.terms.keeps_up:
         return None
@@ -203,7 +218,10 @@ def _distances(evidence: Evidence) -> tuple[Neighbourhood, Array] | None:
 
 
 def _nearest(rows: Array, training: Array, count: int) -> Array:
-    """(rows, count) distances, rounded so that equal ones tie."""
+    """Return each row's distances to its `count` nearest training rows.
+
+    They are rounded, so that equal ones tie.
+    """
     squares, found = (training**2).sum(axis=1), []
     for batch in np.array_split(rows, 1 + len(rows) * len(training) // _PAIRS_AT_ONCE):
         pairs = (-2 * batch) @ training.T

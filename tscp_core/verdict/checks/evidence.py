@@ -30,7 +30,9 @@ _BEYOND_LUCK = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """`asked` are the rows to predict, and may be the fitted's tested rows themselves.
+    """Everything that the checks look at: a calibrated model and the intervals asked of it.
+
+    `asked` are the rows to predict, which may be the model's tested rows themselves.
 
     `file` is the table that they were read from, if any. `questions` are what the user has yet to
     say about the table's meaning.
@@ -51,6 +53,7 @@ class Evidence:
         file: Table | None = None,
         questions: tuple[Statement, ...] = (),
     ) -> "Evidence":
+        """Predict `rows` and return the evidence on them. With None, the tested rows stand in."""
         asked = fitted.tested if rows is None else predicted(fitted, rows)
         assert asked is not None
         if file is None and fitted.known:
@@ -107,13 +110,13 @@ class Evidence:
 
     @property
     def times(self) -> Array:
-        """Of the tested rows. Without a column of times, they are in order."""
+        """The times of the tested rows, or their positions if there is no column of times."""
         times = self.data.timeline(self.tested.frame).times
         return np.arange(len(self.tested.frame), dtype=np.float64) if times is None else times
 
     @cached_property
     def memo(self) -> dict[str, Any]:
-        """For slow work on the rows to predict that several checks share."""
+        """A cache for slow work on the rows to predict that several checks share."""
         return {}
 
     @cached_property
@@ -123,7 +126,7 @@ class Evidence:
 
     @cached_property
     def clues(self) -> Clues:
-        """Of what the rows to predict are."""
+        """What the table suggests about the rows to predict, such as that they come later."""
         data, new = self.data, self.asked.frame if self.has_new_rows else None
         frame = self.table.rows.features
         own = data.predictions.names if data.predictions else ()
@@ -146,7 +149,11 @@ class Evidence:
         return is_ample and values.dtype.kind != "M"
 
     def clusters(self, frame: pd.DataFrame) -> Index | None:
-        """For any rows, what is one piece of evidence, if not a row: a group, or some times."""
+        """Return a number for each row, shared by rows that are not independent evidence.
+
+        Those are the rows of one group, or of one block of time. It is None if all rows are
+        independent.
+        """
         data = self.fitted.known and self.data
         if data and data.holdout.in_time_order:
             times = data.timeline(frame).times
@@ -159,7 +166,7 @@ class Evidence:
 
     @cached_property
     def reused(self) -> Mask:
-        """Which rows to predict also trained or calibrated the model."""
+        """A mask of the rows to predict that also trained or calibrated the model."""
         asked = self.asked
         if not (self.has_new_rows and asked.known.any()):
             return np.zeros(len(asked.frame), dtype=bool)
@@ -168,6 +175,7 @@ class Evidence:
 
     @cached_property
     def on_new_rows(self) -> Measured | None:
+        """The coverage on the rows to predict whose targets are known and that the model never saw."""
         if self.asked is self.fitted.tested:
             return None
         asked, fresh = self.asked, self.asked.known & ~self.reused
@@ -175,6 +183,7 @@ class Evidence:
 
     @cached_property
     def on_test_rows(self) -> Measured | None:
+        """The coverage on the tested rows, if there are any."""
         if (tested := self.fitted.tested) is None:
             return None
         data = self.data
@@ -189,7 +198,11 @@ class Evidence:
 
     @property
     def measured(self) -> Measured | None:
-        """What the verdict quotes. Of fewer than 1/α rows, one miss is already too many."""
+        """The coverage that the verdict quotes: that of the rows to predict, or of the test rows.
+
+        The former is used if it has at least 1/α rows, or is lower than luck explains. With fewer
+        rows, a single miss would already look like too many.
+        """
         new = self.on_new_rows
         if new and (new.count * self.alpha >= 1 - 1e-9 or new.chance < _BEYOND_LUCK):
             return new

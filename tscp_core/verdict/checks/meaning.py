@@ -18,7 +18,10 @@ _UNLIKELY, _NOTABLE_LIKENESS = 0.001, 0.3
 
 
 def open_questions(evidence: Evidence) -> Finding | None:
-    """No test on the table's own rows can tell which of two readings of it is the right one."""
+    """Report the questions about the table's meaning that the user has not answered.
+
+    No test on the table's own rows can tell which of two readings of it is the right one.
+    """
     if not evidence.questions:
         return None
     answers = tuple(answer for each in evidence.questions for answer in each.alternatives)
@@ -27,7 +30,10 @@ def open_questions(evidence: Evidence) -> Finding | None:
 
 
 def parted_repeats(evidence: Evidence) -> Finding | None:
-    """A setting that the model has learned from is easier to predict than a new one."""
+    """Report a split that puts repeats of one setting among both training and test rows.
+
+    A setting that the model has learned from is easier to predict than a new one.
+    """
     data, table = evidence.data, evidence.table
     if data.holdout.caveats or not data.trains or not data.description.has_repeats:
         return None

@@ -33,6 +33,7 @@ LIKE_THESE = Remedy("Fit on a table of rows like these, with known targets.")
 
 
 def shifted_rows(evidence: Evidence) -> Finding | None:
+    """Report whether the rows to predict differ from the table's, and whether that does harm."""
     if "shift" not in evidence.memo:
         evidence.memo["shift"] = _finding(evidence)
     return evidence.memo["shift"]
@@ -44,6 +45,7 @@ def is_harmless_shift(evidence: Evidence) -> bool:
 
 
 def _finding(evidence: Evidence) -> Finding | None:
+    """Compute the finding that `shifted_rows` caches."""
     # The next few rows of a series are never a fair sample of it, and tracking does not ask that.
     if not evidence.has_new_rows or evidence.fitted.terms.keeps_up:
         return None

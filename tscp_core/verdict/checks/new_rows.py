@@ -23,6 +23,7 @@ _FARTHEST_POINT, _FARTHEST_END = 2, 10
 
 
 def reused_rows(evidence: Evidence) -> Finding | None:
+    """Flag the rows to predict that also trained or calibrated the model."""
     rows = np.flatnonzero(evidence.reused)
     if not rows.size:
         return None
@@ -37,7 +38,10 @@ def reused_rows(evidence: Evidence) -> Finding | None:
 
 
 def new_groups(evidence: Evidence) -> Finding | None:
-    """Rows of a customer that the model knows are easier than those of a new one."""
+    """Report a split that tests on known groups, when the rows to predict may be from new ones.
+
+    Rows of a customer that the model knows are easier than those of a new one.
+    """
     data, table = evidence.data, evidence.table
     if data.is_simulated or data.paths or data.series is not None:
         return None
@@ -74,6 +78,7 @@ def new_groups(evidence: Evidence) -> Finding | None:
 
 
 def _groups_as_input(evidence: Evidence) -> Finding | None:
+    """Advise leaving out the column of groups, if it is also a feature."""
     name = str(evidence.data.holdout.column)
     if name not in evidence.data.features or name in evidence.table.unused:
         return None
@@ -82,6 +87,7 @@ def _groups_as_input(evidence: Evidence) -> Finding | None:
 
 
 def odd_rows(evidence: Evidence) -> Finding | None:
+    """Flag the rows to predict that have an unusual blank, category, value or combination."""
     if not evidence.has_new_rows:
         return None
     found, ordinary = odd_cells(evidence), ordinary_rows(evidence)
@@ -105,7 +111,10 @@ def odd_rows(evidence: Evidence) -> Finding | None:
 
 
 def extreme_intervals(evidence: Evidence) -> Finding | None:
-    """Whatever the cause: a row far from the table, a trend, or errors in percent that compound."""
+    """Flag the rows whose intervals reach far beyond every value in the table.
+
+    The cause may be a row far from the table, a trend, or errors in percent that compound.
+    """
     asked, truth = evidence.asked, evidence.table.rows.truth
     low, high, d = truth.min(axis=0), truth.max(axis=0), truth.shape[1]
     span = np.where((high > low) & asked.are_numbers[:d], high - low, np.inf)
@@ -139,7 +148,10 @@ def _share_of_rows(flagged: Mask) -> str:
 
 
 def _grade_of_flags(flagged: Mask) -> Grade:
-    """The verdict speaks of the rows that are not flagged, while those are the bulk."""
+    """Return a grade by the share of flagged rows.
+
+    While few are flagged, the verdict speaks of the others, and this is only advice.
+    """
     if flagged.mean() > 0.5:
         return Grade.UNRELIABLE
     return Grade.DOUBTFUL if flagged.mean() > _MANY_FLAGGED else Grade.ADVICE

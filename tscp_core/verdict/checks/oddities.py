@@ -24,6 +24,8 @@ _TESTED_AHEAD = 0.4
 
 @dataclass(frozen=True, eq=False)
 class Oddity:
+    """One way in which some rows to predict are unlike the table, with its remedy."""
+
     reason: str
     rows: Mask
     remedy: Remedy
@@ -38,6 +40,7 @@ class _Test(NamedTuple):
 
 
 def odd_cells(evidence: Evidence) -> list[Oddity]:
+    """Return each way in which cells of the rows to predict are unlike the table's."""
     table, key = evidence.table, ("tests of cells", evidence.fitted.terms.keeps_up)
     if key not in table.memo:
         used = [name for name in table.inputs if name not in table.unused]
@@ -59,7 +62,10 @@ def odd_cells(evidence: Evidence) -> list[Oddity]:
 
 
 def ordinary_rows(evidence: Evidence) -> Index:
-    """The rows to predict that have no odd cell. A batch is judged by these."""
+    """Return the positions of the rows to predict that have no odd cell.
+
+    Checks on the batch as a whole use only these.
+    """
     is_odd = np.zeros(len(evidence.asked.frame), bool)
     for odd in odd_cells(evidence):
         is_odd |= odd.rows
@@ -67,6 +73,7 @@ def ordinary_rows(evidence: Evidence) -> Index:
 
 
 def _tests(evidence: Evidence, old: pd.Series) -> Iterator[_Test]:
+    """Yield the tests for odd cells in one input, given its values in the table."""
     name, is_split_by = wording.quoted(old.name), old.name == evidence.data.holdout.column
     outside = f"{name} is far outside the table's range"
     if old.isna().sum() < RARE * len(old):
@@ -127,6 +134,7 @@ def _where_unmeasured(evidence: Evidence, name: str, low: float, high: float) ->
 def _is_between_ranges(
     low: float, high: float, least: float, most: float, column: pd.Series
 ) -> Mask:
+    """Return a mask of the values that are outside `low` to `high`, but within `least` to `most`."""
     return _is_outside(low, high, column) & ~_is_outside(least, most, column)
 
 
@@ -136,6 +144,7 @@ def _is_outside(low: float, high: float, column: pd.Series) -> Mask:
 
 
 def leave_out(evidence: Evidence, name: str) -> Remedy:
+    """Return the remedy of dropping one feature, or plain advice if it is the only one."""
     rest = tuple(other for other in evidence.data.features if other != name)
     if not rest:
         return Remedy(f"Predict from other columns than {wording.quoted(name)}.")

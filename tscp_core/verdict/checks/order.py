@@ -40,7 +40,10 @@ _TIMES_MIXED = "With earlier and later rows mixed"
 def failing_end(
     covered: Mask, times: Array, alpha: float, level: float
 ) -> tuple[int, float] | None:
-    """How many of the latest times are covered far too little, if any are, and their share."""
+    """Return how many of the latest times are covered far too little, and their coverage.
+
+    The result is None if no such stretch is significant at `level`.
+    """
     from scipy.special import bdtr
 
     moments, places = np.unique(times, return_inverse=True)
@@ -56,7 +59,10 @@ def failing_end(
 
 
 def latest_times(evidence: Evidence) -> Finding | None:
-    """A test in time order can hold while its end fails, and the rows to come follow the end."""
+    """Report a fall in coverage at the end of a test in time order.
+
+    A test in time order can hold while its end fails, and the rows to come follow the end.
+    """
     tested, fitted = evidence.tested, evidence.fitted
     bounded = ~tested.unbounded
     if not (evidence.data.holdout.in_time_order and bounded.any()):
@@ -82,7 +88,7 @@ def latest_times(evidence: Evidence) -> Finding | None:
 
 
 def latest_new_rows(evidence: Evidence) -> Finding | None:
-    """Many good rows must not hide a fall among the latest ones whose targets are known."""
+    """Report a fall in coverage among the latest rows to predict whose targets are known."""
     asked = evidence.asked
     rows = np.flatnonzero(asked.known & ~asked.unbounded)
     if not (evidence.has_new_rows and rows.size) or evidence.data.paths:
@@ -104,6 +110,7 @@ def latest_new_rows(evidence: Evidence) -> Finding | None:
 
 
 def order_of_split(evidence: Evidence) -> Finding | None:
+    """Report a split in the file's order whose test rows are not the latest by date."""
     table, data = evidence.table, evidence.data
     if data.holdout.is_repeatable or data.holdout.column or not table.dates:
         return None
@@ -120,7 +127,10 @@ def order_of_split(evidence: Evidence) -> Finding | None:
 
 
 def drift(evidence: Evidence) -> Finding | None:
-    """A split that mixes the times covers their average, whatever becomes of the latest."""
+    """Report errors that change over time, if the split is not in time order.
+
+    A split that mixes the times covers their average, whatever becomes of the latest.
+    """
     table, data = evidence.table, evidence.data
     if data.holdout.in_time_order or data.is_simulated:
         return None
@@ -170,7 +180,11 @@ def drift(evidence: Evidence) -> Finding | None:
 
 
 def _order_of_the_file(evidence: Evidence) -> Finding:
-    """Many tables are sorted by something other than time, so this asks unless it is plain."""
+    """Report errors that change along the file, for a table without dates.
+
+    Many tables are sorted by something other than time, so this is only a question unless the rows
+    to predict plainly come later.
+    """
     places = evidence.table.rows.features.index.to_numpy(np.float64)
     text = _errors_follow(evidence, places, "in the order of the file", 1)
     if text is None:
@@ -188,11 +202,13 @@ def _order_of_the_file(evidence: Evidence) -> Finding:
 
 
 def _in_time_order(name: str | None) -> Remedy:
+    """Return the remedy of splitting in the order of a column, or of the file for None."""
     order = wording.quoted(name) if name else "the file"
     return Remedy(f"Split in the order of {order}", {"split": "time", "split_column": name})
 
 
 def _look_ahead(evidence: Evidence, name: str | None, times: Array) -> Remedy:
+    """Return the remedy for drift: a split in time order, with tracking if there are many rows."""
     if np.isnan(times).any():
         return Remedy(f"Fill the blanks in {wording.quoted(name)}, and split in time order.")
     if len(times) < 10 * evidence.fitted.terms.needed_rows:
@@ -201,7 +217,10 @@ def _look_ahead(evidence: Evidence, name: str | None, times: Array) -> Remedy:
 
 
 def _errors_follow(evidence: Evidence, times: Array, subject: str, tries: int) -> str | None:
-    """Whether the held-out errors, or their sizes, trend, come in runs or gather at the end."""
+    """Return a sentence on how the held-out errors change with time, or None if they do not.
+
+    They or their sizes may trend, come in runs, or gather at the end.
+    """
     from scipy.special import ndtr
 
     errors = evidence.fitted.held_out_errors()[:, :_MOST_TARGETS]
@@ -262,6 +281,7 @@ def _backtest(evidence: Evidence, name: str, times: Array, tries: int) -> str:
 
 
 def _fit_to_earliest(table: KnownRows, days: Array) -> Run | None:
+    """Return a run that trains, calibrates and tests in time order, or None with too few rows."""
     scenario, (frame, truth) = table.scenario, table.rows
     # Shuffled, so that rows of one date are not in the order of the split.
     dated = np.random.default_rng(0).permutation(np.flatnonzero(~np.isnan(days)))[
@@ -279,7 +299,7 @@ def _fit_to_earliest(table: KnownRows, days: Array) -> Run | None:
 
 
 def _lies_within(evidence: Evidence, name: str, times: Array) -> bool:
-    """Whether the rows to predict are spread over the table's times, and not its latest."""
+    """Return whether the rows to predict are spread over the table's times, not only the latest."""
     frame = evidence.asked.frame
     if not evidence.has_new_rows or name not in frame or np.isnan(times).all():
         return False

@@ -14,6 +14,7 @@ _RARE, _MANY_HIDDEN = 0.2, 0.1
 
 
 def new_labels(evidence: Evidence) -> Finding | None:
+    """Flag the rows to predict whose true label does not occur in the table."""
     asked, flags, found = evidence.asked, {}, []
     for j, (name, kind) in enumerate(zip(asked.targets, asked.kinds, strict=True)):
         if (rows := np.flatnonzero(kind.is_new(asked.truth[:, j]))).size:
@@ -31,7 +32,10 @@ def new_labels(evidence: Evidence) -> Finding | None:
 
 
 def high_limits(evidence: Evidence) -> Finding | None:
-    """A limit that many cells have decides for the whole column what counts as small."""
+    """Report a detection limit that hides many values which were in fact measured.
+
+    A limit that many cells have decides for the whole column what counts as small.
+    """
     data, (frame, truth), found = evidence.data, evidence.table.rows, []
     signs = data.signs_in(frame)
     for j, kind in enumerate(evidence.fitted.rules.given_kinds):
@@ -51,6 +55,7 @@ def high_limits(evidence: Evidence) -> Finding | None:
 
 
 def full_sets(evidence: Evidence) -> Finding | None:
+    """Report the targets whose sets mostly hold every label, and so say nothing."""
     tested, found = evidence.tested, []
     for j, kind in enumerate(tested.kinds):
         if len(kind.names) > 1 and not tested.unbounded.all():
@@ -68,7 +73,10 @@ def full_sets(evidence: Evidence) -> Finding | None:
 
 
 def rare(evidence: Evidence) -> Finding | None:
-    """The promise is an average over all rows, which a result can keep by ignoring rare cases."""
+    """Report rare labels or rare measured values that the results mostly miss.
+
+    The guarantee is an average over all rows, so it can hold while rare cases are ignored.
+    """
     tested, truth, found = evidence.tested, evidence.table.rows.truth, []
     for j, kind in enumerate(tested.kinds):
         target = wording.quoted(tested.targets[j])
@@ -105,6 +113,7 @@ def _holds(rows: Intervals, j: int) -> Mask:
 
 
 def _if_mostly_missed(what: str, rows: Mask, missed: Mask) -> list[str]:
+    """Return a list with one phrase if at least half of these rows are missed, or else with none."""
     if not rows.any() or missed[rows].mean() < 0.5:
         return []
     tested = wording.counted(int(rows.sum()), "tested row")

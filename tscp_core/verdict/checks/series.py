@@ -20,7 +20,10 @@ _MOST_SERIES_NAMED = 20
 
 
 def neglected(evidence: Evidence) -> Finding | None:
-    """The promise is for all series together, and one of them can fail within it."""
+    """Report the series that are covered far less than the rest, and flag the worst ones' rows.
+
+    The promise is for all series together, and one of them can fail within it.
+    """
     from scipy.special import bdtr
 
     data, tested = evidence.data, evidence.tested
@@ -53,7 +56,7 @@ def neglected(evidence: Evidence) -> Finding | None:
 
 
 def untried(evidence: Evidence) -> Finding | None:
-    """Forecasts of a series that has no backtest, or that reach further than it did."""
+    """Flag forecasts whose series lacks a backtest or recent values, or that reach too far."""
     data = evidence.data
     if not (isinstance(data, ForecastSource) and evidence.has_new_rows):
         return None
@@ -129,6 +132,7 @@ def beyond_the_horizon(evidence: Evidence) -> Finding | None:
 
 
 def one_window(evidence: Evidence) -> Finding | None:
+    """Report a backtest whose forecasts all cover the same stretch of time."""
     if not (isinstance(evidence.data, ForecastSource) and evidence.data.has_one_window):
         return None
     text = (
@@ -144,6 +148,7 @@ def _series_columns(evidence: Evidence) -> tuple[str, ...] | None:
 
 
 def _overlap(evidence: Evidence) -> int:
+    """Return about how many consecutive forecasts overlap in time, and so miss together."""
     line = evidence.data.timeline(evidence.tested.frame)
     if line.ends is None or line.times is None:
         return evidence.fitted.terms.delay

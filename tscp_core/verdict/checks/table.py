@@ -23,6 +23,7 @@ WITH_COPIES = "With the copies counted in"
 
 
 def repeated_rows(evidence: Evidence) -> Finding | None:
+    """Report held-out rows that are exact copies of training rows."""
     table, trained = evidence.table, evidence.table.training_end
     if not (trained and evidence.scenario.trains):
         return None
@@ -63,6 +64,7 @@ def copies_figure(share: float, rows: str, others_covered: Mask, level: float) -
 
 
 def missing_codes(evidence: Evidence) -> Finding | None:
+    """Report a target's value, such as -999, that probably stands for a missing one."""
     table = evidence.table
     columns = dict(zip(evidence.data.targets, table.rows.truth.T, strict=True))
     codes = {name: likely_missing_code(values) for name, values in columns.items()}
@@ -79,6 +81,7 @@ def missing_codes(evidence: Evidence) -> Finding | None:
 
 
 def contained_targets(evidence: Evidence) -> Finding | None:
+    """Report features that give a target away, such as a sum, a mean or a rounded copy of it."""
     table, data = evidence.table, evidence.data
     if data.predictions:
         return None
@@ -143,7 +146,7 @@ def _is_rounded(coarse: Array, fine: Array) -> bool:
 
 
 def _averages(table: KnownRows) -> dict[str, str]:
-    """Features that are a target's mean within small groups, each with that target."""
+    """Map each feature that is a target's mean within small groups to that target."""
     found, truth = {}, table.rows.truth
     slack, step = _ROUNDED * truth.std(axis=0), 1 + len(truth) // _ROWS_FOR_A_FORMULA
     for name, column in table.inputs.select_dtypes("number").items():
@@ -161,12 +164,12 @@ def _averages(table: KnownRows) -> dict[str, str]:
 
 
 def _explained(values: Array, guesses: pd.Series) -> float:
-    """The share of the variance that these guesses account for: 1/k for a mean of k rows."""
+    """Return the share of the variance that these guesses explain: 1/k for a mean of k rows."""
     return 1 - ((guesses - values) ** 2).mean() / (values.var() or 1.0)
 
 
 def _formulas(table: KnownRows) -> tuple[dict[str, list[str]], list[str]]:
-    """The targets that other columns give exactly, and features whose removal ends that."""
+    """Return the targets that other columns give exactly, and the features to drop to end that."""
     targets, step = table.scenario.data.targets, 1 + len(table.inputs) // _ROWS_FOR_A_FORMULA
     sample = table.inputs.iloc[::step].select_dtypes("number").astype(np.float64)
     sample = sample.loc[:, np.isfinite(sample).mean() > 0.8]

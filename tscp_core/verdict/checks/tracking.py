@@ -14,6 +14,7 @@ _LATEST_ROWS = 200
 
 
 def course(evidence: Evidence) -> Finding:
+    """Report whether the current intervals are too narrow, or else the backtest's worst fifth."""
     fitted, tested, alpha = evidence.fitted, evidence.tested, evidence.alpha
     order = fitted.time_order
     # After a run of hits the intervals narrow, and the next rows get them as they are now.
@@ -39,7 +40,10 @@ def course(evidence: Evidence) -> Finding:
 
 
 def rows_ahead(evidence: Evidence) -> Finding | None:
-    """A forecast needs no such check, as its steps are those of the backtest."""
+    """Flag the rows to predict that lie further ahead than the backtest looked, or in the past.
+
+    A forecast needs no such check, as its steps are those of the backtest.
+    """
     data, frame = evidence.data, evidence.asked.frame
     if not evidence.has_new_rows or data.paths:
         return None
