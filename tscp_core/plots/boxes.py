@@ -31,7 +31,10 @@ class Outline:
 
 
 def outline_trace(outline: Outline, frame: Array) -> Spec:
-    """An unbounded side runs out of the picture, and the area is tinted instead."""
+    """Return the trace that draws a box.
+
+    An unbounded side runs out of the picture, and the area is tinted instead.
+    """
     size = np.tile(frame[2:] - frame[:2], 2)
     low, high = np.tile(frame[:2], 2) - size, np.tile(frame[2:], 2) + size
     x0, y0, x1, y1 = np.clip(outline.rectangle, low, high).tolist()
@@ -45,7 +48,7 @@ def outline_trace(outline: Outline, frame: Array) -> Spec:
 
 
 def specks(places: Array, frame: Array, name: str, colour: str) -> tuple[Spec, Spec]:
-    """Many small dots as one shape, and its entry for the legend.
+    """Return many small dots as one shape, and a trace for their entry in the legend.
 
     A marker costs the browser 0.2 ms. The outline of a tiny square is a dot that costs nothing.
     """
@@ -57,7 +60,7 @@ def specks(places: Array, frame: Array, name: str, colour: str) -> tuple[Spec, S
 
 
 def rectangles_path(rectangles: Array) -> str:
-    """One path for (m, 4) rectangles: a shape for each would take seconds to draw."""
+    """Return one SVG path for (m, 4) rectangles. A shape for each would take seconds to draw."""
     return "".join(
         f"M{a:.7g},{b:.7g}H{c:.7g}V{d:.7g}H{a:.7g}Z" for a, b, c, d in rectangles.tolist()
     )
@@ -66,7 +69,10 @@ def rectangles_path(rectangles: Array) -> str:
 def hits_and_misses(
     places: Array, covered: Mask, inside_picture: Mask, frame: Array
 ) -> tuple[list[Spec], list[Spec]]:
-    """Shapes and traces."""
+    """Return the shapes and the traces that mark points as hits or misses.
+
+    `inside_picture` marks the points within the drawn box, which can only miss in another target.
+    """
     misses = (
         ("Miss", ~covered & ~inside_picture, "x"),
         ("Miss in another target", ~covered & inside_picture, "circle-open"),
@@ -85,7 +91,7 @@ def hits_and_misses(
 def plane_layout(
     frame: Array, titles: Sequence[str], notes: Sequence[str], outlines: Sequence[Outline]
 ) -> Spec:
-    """With one title the second axis is hidden."""
+    """Return the axes and notes of a plane. With one title, the second axis is hidden."""
     across = {"range": frame[[0, 2]].tolist(), "showgrid": False, **style.title(titles[0])}
     upward = {"range": frame[[1, 3]].tolist(), "showgrid": False}
     upward |= style.title(titles[1]) if len(titles) == 2 else {"visible": False}
@@ -97,7 +103,7 @@ def plane_layout(
 
 
 def frame_around(places: Array, outlines: Sequence[Outline]) -> Array:
-    """(x0, y0, x1, y1) with room around (m, 2) places and every finite side."""
+    """Return the frame (x0, y0, x1, y1), with room around the places and every finite side."""
     corners = np.vstack([places, *(outline.rectangle.reshape(2, 2) for outline in outlines)])
     corners = np.where(np.isfinite(corners), corners, places[0])
     low, high = corners.min(axis=0), corners.max(axis=0)

@@ -25,16 +25,19 @@ Rings = tuple[str, str] | None
 
 
 def by_method(table: pd.DataFrame, measure: Measure, **options: object) -> go.Figure:
+    """Return a figure of one measure, with a dot for each method."""
     labels, looks = _method_rows(table)
     traces, layout = dots.dot_rows(table, measure, labels, looks, **options)  # type: ignore[arg-type]
     return style.figure(traces, **layout)
 
 
 def target_mark(coverage: float) -> tuple[float, str]:
+    """Return the position and the name of the line that marks the target coverage."""
     return coverage, f"Aim: {wording.level(coverage)}"
 
 
 def coverage_figure(comparison: Comparison, table: pd.DataFrame, rings: Rings = None) -> go.Figure:
+    """Return a figure of each method's coverage on one split, over the range that luck explains."""
     box = comparison.outcomes[comparison.lead].box
     luck = _luck(table, comparison.run.scenario, box.alpha)
     texts = [
@@ -47,7 +50,10 @@ def coverage_figure(comparison: Comparison, table: pd.DataFrame, rings: Rings = 
 
 
 def width_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
-    """Volume is the d-th power of width, so on logarithmic axes one set of dots shows both."""
+    """Return a figure of each method's width against the reference, with volume on a second axis.
+
+    Volume is the d-th power of width, so on logarithmic axes one set of dots shows both.
+    """
     reference = comparison.outcomes[comparison.reference]
     measure = _width_against(comparison.reference)
     texts = [
@@ -72,25 +78,27 @@ def width_figure(comparison: Comparison, table: pd.DataFrame) -> go.Figure:
 
 
 def tracked_widths(table: pd.DataFrame) -> go.Figure:
+    """Return a figure of each method's width against the reference, in a backtest."""
     texts = list(map(wording.width_change, table.width_ratio))
     return by_method(table, _width_against(REFERENCE), mark=(0, None), texts=texts)
 
 
 def target_figures(comparison: Comparison) -> tuple[go.Figure, go.Figure]:
-    """Each target's own coverage, and its half-width."""
+    """Return a figure of each target's own coverage, and one of its half-width."""
     table = comparison.target_table()
     own = replace(COVERAGE, title="Rows with this target inside")
     return by_target(table, own), by_target(table, HALF_WIDTH)
 
 
 def by_target(table: pd.DataFrame, measure: Measure, series: str = "method") -> go.Figure:
+    """Return a figure of one measure for each target, with a dot for each of the `series`."""
     shown = table[table.target.isin(table.target.unique()[:_MOST_TARGETS])]
     axis = "" if len(shown) == len(table) else f"The first {_MOST_TARGETS} targets"
     return dots.lines(shown, measure, "target", axis, joined=False, series=series)
 
 
 def spread_figure(study: Study, table: pd.DataFrame, rings: Rings = None) -> go.Figure:
-    """Every trial's coverage, over the range that theory gives it."""
+    """Return a figure of every trial's coverage, over the range that theory gives it."""
     scenario = study.scenario
     luck = _luck(table, scenario, scenario.alpha)
     mark = target_mark(scenario.coverage)
@@ -111,7 +119,10 @@ def spread_figure(study: Study, table: pd.DataFrame, rings: Rings = None) -> go.
 
 
 def trade_off_figure(study: Study, table: pd.DataFrame) -> go.Figure:
-    """Mean coverage against width: good methods sit on the line and far to the left."""
+    """Return a figure of mean coverage against width.
+
+    Good methods sit on the line of the target coverage, and far to the left.
+    """
     measure, aim = _width_against(study.reference), study.scenario.coverage
     widths = measure.positions(table)
     across = measure.axis(widths, *measure.interval(table), [0.0])
@@ -145,7 +156,10 @@ def _width_against(reference: str) -> Measure:
 
 
 def _luck(table: pd.DataFrame, scenario: Scenario, alpha: float) -> tuple[Array, str]:
-    """NaN for a method to which the theory does not apply."""
+    """Return the range that holds each method's coverage in 9 splits of 10, and its legend.
+
+    It is NaN for a method to which the theory does not apply.
+    """
     n, m = scenario.sizes.calibration, scenario.sizes.test
     lawful = (key for key in table.method if law_holds(key, scenario.data))
     sizes = {key: sizing_rows(key, n - scenario.rows_set_aside(key)) for key in lawful}
@@ -155,7 +169,10 @@ def _luck(table: pd.DataFrame, scenario: Scenario, alpha: float) -> tuple[Array,
 
 
 def _histogram(coverage: Array, m: int, ends: list[float]) -> tuple[Array, Array]:
-    """Bins hold equally many of the possible counts, or the bars would alternate in height."""
+    """Return the centres and the counts of a histogram of coverages, each measured on m rows.
+
+    Bins hold equally many of the possible counts, or the bars would alternate in height.
+    """
     step = max(1, round(m * (ends[1] - ends[0]) / 40))
     bins, counts = np.unique((m - np.round(coverage * m)) // step, return_counts=True)
     return (m - bins * step - (step - 1) / 2) / m, counts.astype(np.float64)

@@ -18,11 +18,13 @@ _MOST_LABELLED = 6
 
 
 def row_axis(labels: Sequence[str]) -> Spec:
+    """Return a vertical axis with one labelled row for each label, from the top."""
     ticks = {"tickvals": list(range(len(labels))), "ticktext": list(labels)}
     return {"range": [len(labels) - 0.5, -0.75], "showgrid": False, "fixedrange": True, **ticks}
 
 
 def row_height(rows: int) -> int:
+    """Return the height in pixels of a figure with this many rows."""
     return 130 + rows * (48 if rows < 8 else 34)
 
 
@@ -31,7 +33,7 @@ def method_labels(methods: Sequence[str]) -> list[str]:
 
 
 def guide(position: float, axis: str, name: str | None = None) -> Spec:
-    """A dotted line across the figure, at a position on the x or y axis."""
+    """Return a dotted line across the figure, at a position on the x or y axis."""
     other = "y" if axis == "x" else "x"
     ends = {f"{axis}0": position, f"{axis}1": position, f"{other}0": 0, f"{other}1": 1}
     line = {"color": style.GREY, "width": 1.5, "dash": "dot"}
@@ -50,7 +52,7 @@ def dot_rows(
     hollow: tuple[str, str] | None = None,
     texts: Sequence[str] | None = None,
 ) -> tuple[list[Spec], Spec]:
-    """Traces and layout for a dot with its uncertainty in each row.
+    """Return traces and layout for a dot with its uncertainty in each row.
 
     Args:
         mark: a position to draw a line at, and its name.
@@ -104,7 +106,7 @@ def lines(
     hollow: str | None = None,
     series: str = "method",
 ) -> go.Figure:
-    """A series for each method across the values of the column `along`, in their order.
+    """Return a figure with a series for each method, across the values of the column `along`.
 
     Args:
         joined: lines with bands; otherwise dots with error bars, side by side.
@@ -189,6 +191,7 @@ def _texts(places: pd.Index) -> list[str]:
 
 
 def _symbols(values: Array, usual: list[str], upward: str, downward: str) -> list[str]:
+    """Return a marker for each value: the usual one, or a triangle if it is off the axis."""
     ends = [f"triangle-{upward}", f"triangle-{downward}"]
     return np.select([values == np.inf, values == -np.inf], ends, np.array(usual)).tolist()
 

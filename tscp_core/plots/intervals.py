@@ -28,7 +28,10 @@ def rows_figure(
     names: Sequence[str] = (),
     goals: Goals | None = None,
 ) -> go.Figure:
-    """A panel for each target, with a bar for each row. `centred` subtracts the predictions."""
+    """Return a figure with a panel for each target, and a bar for each row's interval.
+
+    `centred` subtracts the predictions.
+    """
     chosen, traces = list(rows), []
     layout: Spec = {"annotations": [], "shapes": []}
     x = np.arange(len(chosen), dtype=np.float64)
@@ -83,7 +86,7 @@ def rows_figure(
 
 
 def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -> go.Figure:
-    """For one row: a panel for each target, with a bar for each method."""
+    """Return a figure of one row, with a panel for each target and a bar for each method."""
     first, traces = next(iter(by_method.values())), []
     layout = {"yaxis": dots.row_axis(dots.method_labels(list(by_method)))}
     y = np.arange(len(by_method), dtype=np.float64)
@@ -115,6 +118,7 @@ def methods_figure(by_method: Mapping[str, Intervals], targets: Sequence[int]) -
 
 
 def slices_figure(table: pd.DataFrame, coverage: float, *, by_itself: bool = False) -> go.Figure:
+    """Return a figure of the coverage in each slice of the rows, with low ones marked."""
     labels = [f"{style.label(row.Group)} ({row.rows:,})" for row in table.itertuples()]
     looks = [(style.MISS, "", "x") if low else (style.BLUE, "", "circle") for low in table.too_low]
     mark = comparison.target_mark(coverage)
@@ -125,7 +129,10 @@ def slices_figure(table: pd.DataFrame, coverage: float, *, by_itself: bool = Fal
 
 
 def reliability_figure(table: pd.DataFrame) -> go.Figure:
-    """Chances against what came true. Honest ones lie along the diagonal."""
+    """Return a figure of estimated chances against how often the goals were met.
+
+    Accurate chances lie along the diagonal.
+    """
     shares = 100 * table[["chance", "met", "met_low", "met_high"]]
     bars = {"array": shares.met_high - shares.met, "arrayminus": shares.met - shares.met_low}
     bins = style.points(
@@ -150,7 +157,10 @@ def reliability_figure(table: pd.DataFrame) -> go.Figure:
 
 
 def together_figure(counts: pd.DataFrame) -> go.Figure:
-    """How many rows have both of two targets, and on the diagonal each one's own count."""
+    """Return a heat map of how many rows have both of two targets.
+
+    The diagonal has each target's own count.
+    """
     shown = counts.iloc[:_MOST_BARS, :_MOST_BARS]
     names, places = [style.label(name, 14) for name in shown], list(range(len(shown)))
     cells = {"type": "heatmap", "x": places, "y": places, "z": shown.to_numpy().tolist(), "zmin": 0}
@@ -174,6 +184,7 @@ def together_figure(counts: pd.DataFrame) -> go.Figure:
 
 
 def errors_by_target(table: pd.DataFrame) -> go.Figure:
+    """Return a bar chart of each target's mean absolute error."""
     shown = table[:_MOST_BARS]
     errors = shown.mean_absolute_error.to_numpy()
     bars = {
@@ -196,6 +207,7 @@ def errors_by_target(table: pd.DataFrame) -> go.Figure:
 
 
 def _span(*values: Array) -> list[float]:
+    """Return an axis range that holds all finite values, with some room."""
     every = np.concatenate([part.ravel() for part in values])
     finite = every[np.isfinite(every)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
@@ -231,6 +243,7 @@ def _marks(
     point_name: str,
     kind: TargetKind,
 ) -> list[Spec]:
+    """Return the traces that mark the predictions, the known values, the hits and the misses."""
     widths = ends[:, 1] - ends[:, 0]
     kinds = (
         (point_name.capitalize(), point, np.isfinite(point) & ~known, style.BLUE, "diamond"),
@@ -253,6 +266,7 @@ def _marks(
 
 
 def _one_legend(traces: list[Spec]) -> list[Spec]:
+    """Group the traces by name, so that each name is in the legend once, and return them."""
     named: set[str] = set()
     for trace in traces:
         trace["showlegend"] = trace.get("showlegend", True) and trace["name"] not in named

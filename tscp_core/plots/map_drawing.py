@@ -184,6 +184,7 @@ class Drawing:
         return dict(enumerate(kinds[j].names))
 
     def _area(self, band: Band) -> list[Array]:
+        """Return closed paths around the part of the map that has this band's colour."""
         if self._label_names:
             # Labels have no values between them, so each gets an outline of its own.
             is_own = (self.heights > band.low) & (self.heights < band.high)
@@ -230,6 +231,7 @@ class Drawing:
         return self.map.plane.contains(self._fine_places)
 
     def _finer(self, grid: np.ndarray) -> np.ndarray:
+        """Return a grid's values at the finer grid on which hatching and labels are laid."""
         return grid[self._nearest(self._fine_places)]
 
     def _hatching(self) -> Iterator[Array]:

@@ -33,6 +33,7 @@ class MapFigure:
         return list(self._plane.spots(self._plane.place_of(values)).tolist())
 
     def at(self, values: Values) -> go.Figure:
+        """Return the map with the red dot at this setting."""
         x, y = self.spot_of(values)
         look = {"color": style.MISS, "size": 14, "line": {"color": "white", "width": 2}}
         mark = {"x": [x], "y": [y], "mode": "markers", "name": "Setting", "marker": look}
@@ -119,6 +120,7 @@ def path_of(paths: Sequence[Array], decimals: int) -> str:
 
 
 def _shape(layer: Layer) -> Spec:
+    """Return a layer of the map as a Plotly shape."""
     line: Spec = {"width": layer.width, "dash": "dash" if layer.is_dashed else "solid"}
     shape: Spec = {"type": "path", "path": path_of(layer.paths, 3), "layer": "below", **_PICTURE}
     shape["line"] = line | ({"color": layer.line} if layer.line else {})
@@ -128,6 +130,7 @@ def _shape(layer: Layer) -> Spec:
 
 
 def _miss(label: Label) -> Spec:
+    """Return the annotation that names the goal which is likeliest to fail in a region."""
     anchor = "left" if label.x < 0.15 else "right" if label.x > 0.85 else "center"
     place = {"x": {"left": 0.01, "right": 0.99}.get(anchor, label.x), "y": label.y}
     look = {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": "#1c1f24", "size": 12}}
@@ -136,6 +139,7 @@ def _miss(label: Label) -> Spec:
 
 
 def _corner(label: Label) -> Spec:
+    """Return the annotation for one corner of a triangular map."""
     anchors = {
         "xanchor": {0.0: "left", 1.0: "right"}.get(label.x, "center"),
         "yanchor": "bottom" if label.y else "top",

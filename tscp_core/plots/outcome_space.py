@@ -21,7 +21,10 @@ _MOST_POINTS = 300
 def errors_figure(
     comparison: Comparison, methods: Sequence[str], *, same_scale: bool = False
 ) -> go.Figure:
-    """The test rows' errors in the first two targets, judged by the first method."""
+    """Return a figure of the test rows' errors in the first two targets, inside the boxes.
+
+    The first method decides which rows are hits.
+    """
     run, lead = comparison.run, comparison.outcomes[methods[0]]
     test, flat = run.test, len(run.targets) == 1
     centres, centre = test.band.point, "middle" if run.kind.of_quantiles else "predicted"
@@ -65,7 +68,7 @@ def errors_figure(
 
 
 def row_figure(run: Run, geometry: Geometry, sides: Mapping[str, Array], row: int) -> go.Figure:
-    """One test row's prediction, its boxes and its true outcome."""
+    """Return a figure of one test row's prediction, its boxes and its true outcome."""
     band = run.test.band.take(np.array([row]))
     point = geometry.in_plane(band.point, 0.5)
     actual = geometry.in_plane(run.test.truth[[row]], 0.5)
@@ -96,7 +99,10 @@ def row_figure(run: Run, geometry: Geometry, sides: Mapping[str, Array], row: in
 
 
 def cube_figure(residuals: Array, names: Sequence[str], sides: Mapping[str, Array]) -> go.Figure:
-    """(n, 3) residuals inside boxes of (3,) sides. An unbounded side ends at the frame."""
+    """Return a 3-D figure of (n, 3) residuals inside each method's box.
+
+    An unbounded side ends at the frame.
+    """
     shown = residuals[: 3 * _MOST_POINTS]
     known = np.vstack([shown, *sides.values()])
     start = np.minimum(shown.min(axis=0), 0)

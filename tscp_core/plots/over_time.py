@@ -23,7 +23,7 @@ FIXED, TRACKED = "One fixed box", "Keeping up"
 
 
 def courses_of(verdict: Verdict) -> tuple[pd.Series, Index, dict[str, Mask]]:
-    """The tested rows' times and order, and their hits while keeping up and under one box."""
+    """Return the tested rows' times and order, and their hits with tracking and with one box."""
     evidence, fitted = verdict.evidence, verdict.fitted
     frame, column = evidence.tested.frame, evidence.data.holdout.column
     order = np.argsort(evidence.times, kind="stable")
@@ -36,7 +36,7 @@ def courses_of(verdict: Verdict) -> tuple[pd.Series, Index, dict[str, Mask]]:
 
 
 def running(hits: Mask) -> tuple[int, Index, Array]:
-    """Over how many rows, up to which, and the share of those that are covered."""
+    """Return a moving average of the hits: its window, the rows at which it ends, its values."""
     span = min(len(hits), max(20, len(hits) // 8))
     rows = np.unique(np.linspace(span - 1, len(hits) - 1, 400).astype(int))
     return span, rows, pd.Series(hits).rolling(span).mean().to_numpy()[rows]
@@ -45,7 +45,7 @@ def running(hits: Mask) -> tuple[int, Index, Array]:
 def running_figure(
     x: pd.Series, covered: Mapping[str, Mask], level: float, height: int = 380
 ) -> go.Figure:
-    """Each series' joint coverage over the rows just before. All are in time order."""
+    """Return a figure of the moving coverage for each set of hits, which are in time order."""
     traces: list[Spec] = []
     for name, hits in covered.items():
         span, rows, shares = running(hits)
@@ -79,7 +79,7 @@ def running_figure(
 
 
 def score_figure(scored: Scored) -> go.Figure:
-    """Each level's coverage over the rows just before, beside what was promised."""
+    """Return a figure of each level's moving coverage, beside what was promised."""
     traces, shapes, levels = list[Spec](), list[Spec](), sorted(scored.values.level.unique())
     for place, level in enumerate(levels):
         course = scored.course(level)
@@ -101,7 +101,11 @@ def score_figure(scored: Scored) -> go.Figure:
 
 
 def band_figure(x: pd.Series, intervals: Intervals, order: Index, target: int) -> go.Figure:
-    """Around the prediction, so that the width shows. A long table is thinned evenly."""
+    """Return a figure of one target's intervals and true values over time.
+
+    Numbers are drawn relative to the prediction, so that the width shows. A long table is thinned
+    evenly.
+    """
     shown = np.arange(0, len(order), 1 + len(order) // _MOST_POINTS)
     rows = order[shown]
     kind, title = intervals.kinds[target], style.label(intervals.targets[target])
@@ -123,7 +127,7 @@ def band_figure(x: pd.Series, intervals: Intervals, order: Index, target: int) -
 
 
 def fan_figure(paths: Paths, intervals: Intervals, row: int, measure: int = 0) -> go.Figure:
-    """One forecast of one measure."""
+    """Return a figure of one forecast of one measure, with a band for each level."""
     (x, own), name = (
         paths.course(intervals.frame.index[row], measure),
         list(paths.measures)[measure],
@@ -158,6 +162,7 @@ def fan_figure(paths: Paths, intervals: Intervals, row: int, measure: int = 0) -
 def _band(
     x: pd.Series, layers: Array, truth: Array, missed: Mask, size: int, *more: Array
 ) -> tuple[list[Spec], list[float]]:
+    """Return the traces of a band with its hits and misses, and the range for its axis."""
     every = np.concatenate([layers.ravel(), truth, *more])
     finite = every[np.isfinite(every)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)

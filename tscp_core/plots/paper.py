@@ -12,7 +12,10 @@ _LEVEL = 0.9
 
 
 def experiment_figures(experiment: Experiment, table: pd.DataFrame) -> list[go.Figure]:
-    """Coverage, volume and, against the number of targets, time. Rings are published values."""
+    """Return an experiment's figures of coverage and volume, with published values as rings.
+
+    An experiment on the number of targets also gets a figure of the time taken.
+    """
     compared = "published_coverage" in table and table.published_coverage.notna().any()
     coverage, volume = ("published_coverage", "log_published_volume") if compared else (None, None)
     if not experiment.simulators:

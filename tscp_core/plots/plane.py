@@ -33,7 +33,10 @@ class Patch:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`layers` may hold residuals, grid, local, mean, and full or only its edge."""
+    """Everything that one picture of residual space shows.
+
+    `layers` may hold "residuals", "grid", "local", "mean", and "full" or only its "edge".
+    """
 
     geometry: Geometry
     frame: Array
@@ -45,7 +48,10 @@ class Scene:
 
 
 def full_frame(geometry: Geometry, sides: Sequence[Array]) -> Array:
-    """(x0, y0, x1, y1) around the finite sides, and the residuals unless they are many."""
+    """Return the frame (x0, y0, x1, y1) around the finite sides and the residuals.
+
+    Of many residuals, the largest 1% may lie outside it.
+    """
     residuals = geometry.residuals
     known = np.vstack([np.quantile(residuals, 1 if geometry.n <= 100 else 0.99, axis=0), *sides])
     top = np.where(np.isfinite(known), known, 0).max(axis=0)
@@ -56,7 +62,10 @@ def full_frame(geometry: Geometry, sides: Sequence[Array]) -> Array:
 
 
 def corner_frame(geometry: Geometry, inner: Array, outer: Array, whole: Array) -> Array:
-    """Around the corners of two boxes. An unbounded side is shown where `whole` ends."""
+    """Return a frame around the corners of two boxes.
+
+    An unbounded side is shown where the frame `whole` ends.
+    """
     low, high = (np.minimum(geometry.in_plane(box, 1.0), whole[2:]) for box in (inner, outer))
     size = whole[2:] - whole[:2]
     reach = max(float(((high - low) / size).max()), 0.004) * size
@@ -67,7 +76,9 @@ def corner_frame(geometry: Geometry, inner: Array, outer: Array, whole: Array) -
 def plane_figure(
     scene: Scene, *, zoomed: bool = False, by_hand: bool = False, unlisted: Collection[str] = ()
 ) -> go.Figure:
-    """`by_hand` leaves the pointer to the page: no zooming until it is asked for, and no labels.
+    """Return the figure of a scene in residual space.
+
+    `by_hand` leaves the pointer to the page: no zooming until it is asked for, and no labels.
 
     What is `unlisted` is explained in words, and so stays out of the legend.
     """
@@ -117,19 +128,23 @@ def plane_figure(
 
 
 def star(geometry: Geometry, residual: Array, name: str, colour: str) -> Spec:
+    """Return the trace that marks a new row's residual with a star."""
     place = geometry.in_plane(residual[None], 0.5)
     return style.points(place, name, symbol="star", size=19, color=colour) | {"cliponaxis": False}
 
 
 def mean_shift(means: Array) -> Spec:
-    """From the mean residual to where a test point moves it."""
+    """Return a line from the mean residual to where a test point moves it."""
     arrow = style.points(means, "Mean's shift", color=style.ACCENT, size=10)
     arrow["marker"]["symbol"] = ["circle-open", "circle"]
     return arrow | {"mode": "lines+markers", "line": {"color": style.ACCENT}}
 
 
 def probe_marks(geometry: Geometry, step: Step, frame: Array) -> tuple[list[Patch], list[Spec]]:
-    """The cells looked at so far. They can be slivers, so each has a marker too."""
+    """Return patches and markers for the cells that the search has looked at so far.
+
+    Cells can be slivers, which is why each has a marker too.
+    """
     patches, marks = [], []
     in_view = [probe for probe in step.probes if probe.target in geometry.shown]
     current = [step.current] if step.current else []
@@ -153,7 +168,7 @@ def probe_marks(geometry: Geometry, step: Step, frame: Array) -> tuple[list[Patc
 
 
 def scores_figure(scores: Array, own: float, k: int, accepted: bool) -> go.Figure:
-    """All n + 1 scores in order, with the test point's among them."""
+    """Return a figure of all n + 1 scores in order, with the test point's among them."""
     place = int((scores < own - 1e-12).sum())
     ordered = np.insert(np.sort(scores), place, own)
     ranked = np.c_[np.arange(1, len(ordered) + 1), ordered]
@@ -172,6 +187,7 @@ def scores_figure(scores: Array, own: float, k: int, accepted: bool) -> go.Figur
 
 
 def _construction(scene: Scene) -> list[Spec]:
+    """Return the shapes of the local sets and of the grid, if the scene has those layers."""
     geometry, frame, shapes = scene.geometry, scene.frame, []
     if "local" in scene.layers:
         full, cut = geometry.local_sets
@@ -189,12 +205,14 @@ def _construction(scene: Scene) -> list[Spec]:
 
 
 def _visible_edges(scene: Scene) -> list[Array]:
+    """Return the grid's edges within the frame, for each target that is drawn."""
     assert scene.geometry.grid is not None
     edges = (np.unique(scene.geometry.grid.edges[j]) for j in scene.geometry.shown)
     return [e[(e >= scene.frame[a]) & (e <= scene.frame[a + 2])] for a, e in enumerate(edges)]
 
 
 def _area(patch: Patch, frame: Array, border: float) -> Spec:
+    """Return a patch as one shape, cut to the frame."""
     low, high = np.tile(frame[:2], 2), np.tile(frame[2:], 2)
     rectangles = patch.rectangles
     in_view = (rectangles[:, :2] <= frame[2:]) & (rectangles[:, 2:] >= frame[:2])
@@ -206,6 +224,7 @@ def _area(patch: Patch, frame: Array, border: float) -> Spec:
 
 
 def _residuals(scene: Scene, notes: list[str]) -> tuple[list[Spec], list[Spec]]:
+    """Return the shapes and traces of the residuals, and add to `notes` if some are left out."""
     if "residuals" not in scene.layers:
         return [], []
     geometry, frame = scene.geometry, scene.frame
@@ -218,6 +237,7 @@ def _residuals(scene: Scene, notes: list[str]) -> tuple[list[Spec], list[Spec]]:
 
 
 def drawn_rows(scene: Scene) -> Index:
+    """Return the positions of the calibration rows that are drawn."""
     rows = _rows_in_view(scene) if "residuals" in scene.layers else np.arange(0)
     return rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_RESIDUALS)).round().astype(int)]
 
@@ -228,7 +248,7 @@ def _rows_in_view(scene: Scene) -> Index:
 
 
 def dots(places: Array, frame: Array) -> tuple[list[Spec], list[Spec]]:
-    """Shapes and traces for calibration rows."""
+    """Return the shapes and traces that draw calibration rows at these places."""
     name, colour = "Residuals", "#7b8494"
     if len(places) <= _MOST_MARKERS:
         return [], [style.points(places, name, color=colour, size=8)]
@@ -237,6 +257,7 @@ def dots(places: Array, frame: Array) -> tuple[list[Spec], list[Spec]]:
 
 
 def _test_points(scene: Scene, notes: list[str]) -> tuple[list[Spec], list[Spec]]:
+    """Return the shapes and traces of the test rows, and add to `notes` if some are left out."""
     if scene.test is None:
         return [], []
     residuals, covered, box = scene.test

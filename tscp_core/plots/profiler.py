@@ -29,6 +29,7 @@ class Strip:
     kind: TargetKind = NUMBER
 
     def point(self, tried: Tried) -> Array:
+        """Return the values of this strip's curve: predictions, or chances in percent."""
         if self.target is not None:
             return tried.intervals.point[:, self.target]
         assert tried.chances is not None
@@ -38,7 +39,10 @@ class Strip:
 def strips_for(
     start: Profile, now: Profile, targets: Sequence[int], usual: Array, goals: Goals
 ) -> list[Strip]:
-    """Their spans depend on what was moved only if its interval would not fit."""
+    """Return a strip for each target, and one for the chance if there are goals.
+
+    A strip's range changes with a moved input only if the interval would not fit otherwise.
+    """
     strips = []
     for j in targets:
         kind = start.row.intervals.kinds[j]
@@ -58,7 +62,10 @@ def strips_for(
 def profiler_figure(
     start: Profile, now: Profile, strips: Sequence[Strip], goals: Goals, *, is_narrow: bool = False
 ) -> go.Figure:
-    """As an input moves only coordinates change, so the page can shift what is drawn."""
+    """Return the profiler's figure, with a panel for each strip and each input.
+
+    As an input moves only coordinates change, so the page can shift what is drawn.
+    """
     columns, tall = len(now.dials), int(np.clip(340 / len(strips), 82, 260))
     traces, shapes, layout = list[Spec](), list[Spec](), dict[str, Spec]()
     for column, dial in enumerate(now.dials):
@@ -105,6 +112,7 @@ def profiler_figure(
 
 
 def _panel(start: Profile, now: Profile, column: int, strip: Strip) -> list[Spec]:
+    """Return the traces of one panel: one strip's band and curves along one input."""
     dial, curve, traces = now.dials[column], now.curves[column], []
     x, repeats = dial.grid, 1
     if isinstance(dial, Categories):
@@ -140,6 +148,7 @@ def _panel(start: Profile, now: Profile, column: int, strip: Strip) -> list[Spec
 
 
 def _across(dial: Dial, columns: int) -> Spec:
+    """Return the horizontal axis for one input, in a figure with this many columns."""
     axis: Spec = {"range": dial.span, "fixedrange": True, "nticks": 5, "type": "linear"}
     axis["title"] = {"text": f"<b>{style.label(dial.name, 110 // columns)}</b>", "standoff": 6}
     if dial.ticks:
@@ -149,7 +158,7 @@ def _across(dial: Dial, columns: int) -> Spec:
 
 
 def _shaded(dial: Dial, outside: Mask) -> str:
-    """A path around each run of places that leave the data."""
+    """Return an SVG path around each run of places that lie outside the data."""
     edges = np.r_[dial.span[0], (dial.grid[1:] + dial.grid[:-1]) / 2, dial.span[1]]
     turns = edges[np.flatnonzero(np.diff(np.r_[False, outside, False]))].reshape(-1, 2)
     runs = turns.tolist() or [[dial.span[0], dial.span[0]]]

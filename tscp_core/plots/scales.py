@@ -19,7 +19,10 @@ _LN10 = math.log(10)
 
 @dataclass(frozen=True)
 class Measure:
-    """`write` and `tick` turn a position on the axis into text."""
+    """A column of results, and how it is drawn on an axis.
+
+    `write` and `tick` turn a position on the axis into text.
+    """
 
     column: str
     title: str
@@ -28,6 +31,7 @@ class Measure:
     logarithmic: bool = True
 
     def positions(self, table: pd.DataFrame, column: str | None = None) -> Array:
+        """Return a column's values as positions on the axis: logarithms, if it is logarithmic."""
         name = column or self.column
         values = table[name].to_numpy(np.float64)
         if not self.logarithmic or name.startswith("log_"):
@@ -36,20 +40,26 @@ class Measure:
             return np.log(values)
 
     def texts(self, table: pd.DataFrame) -> list[str]:
-        """An interval without ends cannot miss, so its coverage is not written as a success."""
+        """Return each row's value as text.
+
+        An unbounded interval cannot miss, so its coverage is not written as a success.
+        """
         has_none = is_unbounded(table) & (self.column == "coverage")
         values = zip(self.positions(table), has_none, strict=True)
         return [wording.UNBOUNDED if is_open else self.write(value) for value, is_open in values]
 
     def interval(self, table: pd.DataFrame) -> tuple[Array, Array]:
-        """The ends of the uncertainty, or the value twice where the table gives none."""
+        """Return the ends of each value's uncertainty, or the value twice if there is none."""
         low, high = (f"{self.column}_{end}" for end in ("low", "high"))
         if low not in table:
             low = high = self.column
         return self.positions(table, low), self.positions(table, high)
 
     def axis(self, *positions: Array | list[float]) -> Spec:
-        """With room to spare at both ends, and more where zero or unbounded must be shown."""
+        """Return an axis that holds these positions, with room to spare at both ends.
+
+        It has more room where zero or unbounded must be shown.
+        """
         every = np.concatenate(positions)
         finite = every[np.isfinite(every)]
         low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
@@ -69,6 +79,7 @@ class Measure:
 
 
 def is_unbounded(table: pd.DataFrame) -> Mask:
+    """Return a mask of the rows of a table of results whose intervals are always unbounded."""
     if "unbounded_share" in table:
         return (table.unbounded_share == 1).to_numpy()
     sizes = table[table.columns.intersection(["log_volume", "half_width"])]
@@ -76,13 +87,14 @@ def is_unbounded(table: pd.DataFrame) -> Mask:
 
 
 def pinned(positions: Array, axis: Spec) -> Array:
-    """Unbounded and zero values moved to the ends of the axis, where they can be marked."""
+    """Return the positions with infinite ones moved to the axis's ends, where they can be marked."""
     low, high = axis["range"]
     inset = 0.04 * (high - low)
     return np.nan_to_num(positions, nan=np.nan, posinf=high - inset, neginf=low + inset)
 
 
 def even_ticks(low: float, high: float) -> Array:
+    """Return about five round values, evenly spaced between two ends."""
     rough = (high - low) / 5
     power = 10 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
@@ -90,7 +102,7 @@ def even_ticks(low: float, high: float) -> Array:
 
 
 def log_ticks(low: float, high: float) -> Array:
-    """Round values between two natural logarithms, as logarithms."""
+    """Return round values between two natural logarithms, as logarithms."""
     first, last = math.floor(low / _LN10), math.ceil(high / _LN10)
     if high - low < math.log(6):
         base = first * _LN10
@@ -104,6 +116,7 @@ def log_ticks(low: float, high: float) -> Array:
 
 
 def round_value(logarithm: float) -> str:
+    """Return the number with this natural logarithm as a short text for a tick."""
     if abs(logarithm) < math.log(9999):
         return f"{math.exp(logarithm):,.4g}"
     return wording.volume(logarithm).replace("0e", "e").replace(".0e", "e")

@@ -12,7 +12,10 @@ _ROOM = 0.1
 
 
 def standardized_figure(scene: plane.Scene, candidate: Array) -> go.Figure:
-    """The axes depend on the scene alone, so that they hold still while the candidate moves."""
+    """Return a figure of the residuals as they are standardized together with a candidate.
+
+    The axes depend on the scene alone, so that they hold still while the candidate moves.
+    """
     geometry = scene.geometry
     assert geometry.grid is not None
     data, shown = geometry.grid.data, list(geometry.shown)

@@ -17,6 +17,7 @@ _DOTTED = {"color": style.ACCENT, "width": 2, "dash": "dot"}
 
 
 def oracle_figures(star: Star) -> list[go.Figure]:
+    """Return figures of the oracle's box, among the residuals and in the standardized plane."""
     scene = _scene(star, ("residuals",), [_oracle(star)])
     return [plane.plane_figure(scene, by_hand=True), standardized_figure(scene, star.point)]
 
@@ -33,6 +34,7 @@ def opening_figure(star: Star, parts: Collection[str]) -> go.Figure:
 
 
 def global_figures(star: Star) -> list[go.Figure]:
+    """Return a figure of GWC's box beside the oracle's, and one of the scores behind them."""
     scene = _scene(star, ("residuals",), [_oracle(star), _method(star, "tscp-gwc")])
     cutoff = float(kth_smallest(star.verdict.scores, star.grid.data.k))
     scores = _scores_figure(
@@ -42,6 +44,7 @@ def global_figures(star: Star) -> list[go.Figure]:
 
 
 def local_figures(star: Star) -> list[go.Figure]:
+    """Return a figure of the star's cell and what it keeps, and one of that cell's scores."""
     cell, boxes = star.cell, [_method(star, key) for key in ("tscp-gwc", "tscp")]
     # What is absent is drawn without an area. A legend that changed would shift the axes in a drag.
     nothing = np.zeros(4)
@@ -63,6 +66,7 @@ def local_figures(star: Star) -> list[go.Figure]:
 
 
 def _scene(star: Star, layers: Sequence[str], outlines: Sequence[Outline]) -> plane.Scene:
+    """Return a scene with these layers and boxes, and with the star and the mean marked."""
     frame = plane.full_frame(star.geometry, [star.box("tscp-gwc"), star.as_drawn])
     colour = style.HIT if star.verdict.accepted else style.MISS
     mark = plane.star(star.geometry, star.point, "The star", colour)
@@ -72,6 +76,7 @@ def _scene(star: Star, layers: Sequence[str], outlines: Sequence[Outline]) -> pl
 
 
 def _from_zero(star: Star, corner: Array) -> Array:
+    """Return the rectangle from the origin to this corner."""
     return star.geometry.rectangle(np.zeros_like(corner), corner)
 
 

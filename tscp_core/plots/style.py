@@ -43,7 +43,7 @@ _LONGEST_LABEL = 32
 
 
 def look(position: int) -> tuple[str, str, str]:
-    """The colour, dash and marker of the series in that position."""
+    """Return the colour, dash and marker of the series in that position."""
     return _LOOKS[position % len(_LOOKS)]
 
 
@@ -62,12 +62,13 @@ def method_line(method: str) -> Spec:
 
 
 def see_through(colour: str, opacity: float) -> str:
+    """Return a colour such as #2186d9 with this opacity, in CSS notation."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
 def label(text: object, longest: int = _LONGEST_LABEL) -> str:
-    """A user's text, shortened, such that Plotly reads no HTML, template or formula in it."""
+    """Return a user's text, shortened and escaped so that Plotly reads no markup in it."""
     line = " ".join(str(text).split())
     if len(line) > longest:
         tail = longest // 4
@@ -76,16 +77,18 @@ def label(text: object, longest: int = _LONGEST_LABEL) -> str:
 
 
 def points(xy: np.ndarray, name: str, **marker: Any) -> Spec:
+    """Return a trace of markers at these (m, 2) places."""
     x, y = np.ascontiguousarray(xy.T)
     return {"x": x, "y": y, "mode": "markers", "name": name, "marker": marker}
 
 
 def axis(name: str, position: int) -> str:
-    """Plotly's name for the axis in that position, from 0."""
+    """Return plotly's name for the axis in that position, from 0."""
     return f"{name}{position + 1}" if position else name
 
 
 def goal_line(end: float, yref: str) -> Spec:
+    """Return a dashed horizontal line at a goal's value, on the axis `yref`."""
     line = {"color": ACCENT, "dash": "dash", "width": 1.5}
     across = {"xref": "paper", "x0": 0, "x1": 1}
     return {"type": "line", **across, "yref": yref, "y0": end, "y1": end, "line": line}
@@ -96,18 +99,19 @@ def title(text: str) -> Spec:
 
 
 def heading(text: str, below: str = "") -> Spec:
-    """A figure's title, where another would have its legend."""
+    """Return the settings for a figure's title, placed where another would have its legend."""
     lines = f"<b>{text}</b>" + f"<br>{below}" * bool(below)
     return {"text": lines, "font": {"size": 13}, "x": 0.5, "y": 0.94, "yanchor": "top"}
 
 
 def corner_note(text: str) -> Spec:
-    """A remark inside the figure, so that it stays with a saved copy."""
+    """Return a remark inside the figure, so that it stays with a saved copy."""
     place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "top"}
     return {"text": text, "showarrow": False, "align": "right", "font": {"color": GREY}, **place}
 
 
 def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
+    """Return a Plotly figure with the margins, the legend and the axes that all ours share."""
     frame = {
         "height": height,
         # Margins grow to fit, but each time that they must, Plotly draws the whole figure again.
@@ -126,7 +130,7 @@ def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
 
 
 def enlarged(original: go.Figure) -> go.Figure:
-    """For a projector."""
+    """Return a copy of a figure with larger text, for a projector."""
     font = {"size": 19}
     large = go.Figure(original).update_layout(font=font, legend_font=font)
     large.update_xaxes(tickfont=font, title_font=font).update_yaxes(tickfont=font, title_font=font)

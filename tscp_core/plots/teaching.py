@@ -20,7 +20,10 @@ _ROWS_SHOWN = 25
 
 
 def hit_grid(result: Comparison, *, answered: bool = True) -> go.Figure:
-    """Each target of some test rows as a hit or a miss, and once answered each row as a whole."""
+    """Return a figure that marks each target of some test rows as a hit or a miss.
+
+    Once the lesson's question is `answered`, it also marks each row as a whole.
+    """
     run = result.run
     inside = run.test.residuals[:_ROWS_SHOWN] <= result.outcomes[result.lead].box.thresholds
     marks = np.c_[inside, inside.all(axis=1)] if answered else inside
@@ -47,6 +50,7 @@ def hit_grid(result: Comparison, *, answered: bool = True) -> go.Figure:
 
 
 def coverage_with_widths(study: Study) -> go.Figure:
+    """Return a figure of each method's coverage, with its width written beside it."""
     table = study.table()
     texts = COVERAGE.texts(table)
     for k, row in enumerate(table.itertuples()):
@@ -80,6 +84,7 @@ def sorted_residuals(ranking: Ranking, *, answered: bool = True) -> go.Figure:
 
 
 def ranking_figures(ranking: Ranking) -> list[go.Figure]:
+    """Return figures of the sorted residuals, and of how often a new row takes each rank."""
     k, n = ranking.k, len(ranking.errors)
     ranks = np.arange(1, n + 2)
     shares = 100 * ranking.counts / ranking.counts.sum()
@@ -102,6 +107,7 @@ def ranking_figures(ranking: Ranking) -> list[go.Figure]:
 
 
 def shapes_figure(shapes: Shapes, *, answered: bool = True) -> go.Figure:
+    """Return a figure of errors within an ellipse, and once answered the boxes to compare."""
     frame, shadow = (
         np.array([-3.6, -3.6, 3.6, 3.6]) * shapes.box.mean() / 1.9,
         shapes.ellipse.max(0),
@@ -155,6 +161,7 @@ def sets_figure(sets: Sets, *, answered: bool = True) -> go.Figure:
 
 
 def tally_figure(coverage: Array, aim: float) -> go.Figure:
+    """Return a figure of each calibration set's coverage, with the average so far."""
     draws = np.arange(1, len(coverage) + 1)
     places, low = np.c_[draws, coverage], coverage < aim
     size = 10 if len(draws) < 60 else 6
@@ -177,6 +184,7 @@ def tally_figure(coverage: Array, aim: float) -> go.Figure:
 
 
 def troubles_figure(table: pd.DataFrame, chosen: str, aim: float) -> go.Figure:
+    """Return a figure of the coverage under each of the lesson's troubles, with one in bold."""
     labels = [
         (f"<b>{TROUBLES[key]}</b>" if key == chosen else TROUBLES[key])
         + ("" if key == "calm" else f"<br>{wording.width_change(ratio)}")
@@ -194,7 +202,7 @@ def troubles_figure(table: pd.DataFrame, chosen: str, aim: float) -> go.Figure:
 
 
 def funnel_figure(alpha: float, margin: float, rows: int) -> go.Figure:
-    """How the coverage of one calibration set settles as its rows grow."""
+    """Return a figure of how one calibration set's coverage settles as its rows grow."""
     fewest, needed = max(2, rows_needed(alpha)), coverage_law.rows_for_margin(alpha, margin)
     sizes = np.unique(np.geomspace(fewest, 4 * max(needed, rows), 200).round().astype(int))
     low, high = coverage_law.coverage_range(sizes.tolist(), alpha)

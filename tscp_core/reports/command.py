@@ -16,6 +16,7 @@ _PLAIN_DEFAULTS = {"split": "random", "model": "least-squares", "residual": "abs
 
 
 def flag_of(setting: str) -> str:
+    """Return the command's flag for a setting, such as --split-column for `split_column`."""
     return f"--{_SINGULAR.get(setting, setting).replace('_', '-')}"
 
 
@@ -25,6 +26,7 @@ def for_the_command(text: str) -> str:
 
 
 def flag_words(changes: Changes) -> list[str]:
+    """Return the command-line arguments that make these changes, as a list of words."""
     words = []
     for setting, value in changes.items():
         flag = flag_of(setting)
@@ -44,11 +46,15 @@ def flag_words(changes: Changes) -> list[str]:
 
 
 def as_flags(changes: Changes) -> str:
+    """Return the flags that make these changes, quoted for a shell."""
     return shlex.join(flag_words(changes))
 
 
 def to_be_named(settings: Settings) -> dict[str, Any] | None:
-    """Those that a command or a call must give. None if one can be given by neither."""
+    """Return the settings that a command or a call must name to give the same result.
+
+    The result is None if one of them can only be set on a page.
+    """
     named = settings.unlike(USUAL)
     idle: tuple[str, ...] = (
         ("methods", "method", "calibration_size") if settings.every_row else ("methods",)
@@ -63,6 +69,7 @@ def to_be_named(settings: Settings) -> dict[str, Any] | None:
 
 
 def command_line(name: str, settings: Settings) -> str | None:
+    """Return the command that repeats these settings on the file `name`, if flags can say them."""
     if (named := to_be_named(settings)) is None:
         return None
     # A model of series starts on Automatic, so there the plain choices must be named too.
@@ -74,7 +81,10 @@ def command_line(name: str, settings: Settings) -> str | None:
 
 
 def python_call(name: str, settings: Settings, new: str | None) -> str | None:
-    """It names every choice, so that it gives the same in a release that would choose otherwise."""
+    """Return the Python that repeats these settings on the file `name`, if a call can say them.
+
+    It names every choice, so that it gives the same in a release that would choose otherwise.
+    """
     named = to_be_named(settings)
     # A call would order the rows by their dates, and not as the file does.
     if named is None or (settings.split == "time" and not settings.split_column):
@@ -93,11 +103,13 @@ def python_call(name: str, settings: Settings, new: str | None) -> str | None:
 
 
 def python_with_project(name: str, new: str | None) -> str:
+    """Return the Python that opens a project, and predicts the file `new` if there is one."""
     more = "" if new is None else f".predict({new!r})"
     return f"from tscp_core import open_project\n\nresult = open_project({name!r}){more}"
 
 
 def _texts(setting: str, value: Any) -> list[str]:
+    """Return a setting's value as the texts to put after its flag, one for each use of the flag."""
     match setting:
         case "limit" | "goal":
             spans = (one_label(ends) or ":".join(map(_end, ends)) for ends in value.values())
@@ -121,6 +133,7 @@ def _cell(grade: str) -> str:
 
 
 def _end(value: float | str | None) -> str:
+    """Return a number or a label as it is written in a flag. None is the empty text."""
     if isinstance(value, str):
         return value
     return "" if value is None else repr(value).removesuffix(".0")

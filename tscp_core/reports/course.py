@@ -12,7 +12,10 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 670, 30, 170
 
 
 def course(verdict: Verdict) -> dict[str, Any] | None:
-    """None unless rows in time order were tested."""
+    """Return the lines and ticks of the report's chart of coverage over time, in pixels.
+
+    The result is None unless rows in time order were tested.
+    """
     if not verdict.evidence.data.holdout.in_time_order:
         return None
     x, _, covered = courses_of(verdict)

@@ -11,7 +11,10 @@ _SIGNATURE_BYTES = 100
 
 
 def check_result(role: str, name: str | os.PathLike[str], *inputs: str | Path | None) -> Path:
-    """`role` is what a message calls the path, such as its flag."""
+    """Return the path for a result, or refuse one that would overwrite an input or a project.
+
+    `role` is what a message calls the path, such as its flag.
+    """
     path = _checked(role, name)
     if any(other and _is_same(path, other) for other in inputs):
         raise InputError(f"{role} {path} would overwrite the input. Choose another name.")
@@ -23,6 +26,7 @@ def check_result(role: str, name: str | os.PathLike[str], *inputs: str | Path | 
 
 
 def check_project(role: str, name: str | os.PathLike[str], *others: str | Path | None) -> Path:
+    """Return the path for a project, or refuse a wrong suffix or one of the `others`."""
     path = _checked(role, name)
     if path.suffix.lower() != SUFFIX:
         raise InputError(f"{role} {path} must be a name that ends in {SUFFIX}.")
@@ -32,6 +36,7 @@ def check_project(role: str, name: str | os.PathLike[str], *others: str | Path |
 
 
 def _checked(role: str, name: str | os.PathLike[str]) -> Path:
+    """Return the name as a path, or refuse it if no file can be written there."""
     if not isinstance(name, str | os.PathLike) or "\0" in os.fspath(name):
         raise InputError(f"{role} is not a path. Give the name of a file.")
     path = Path(os.path.expanduser(name))
@@ -52,6 +57,7 @@ def _is_same(path: Path, other: str | Path) -> bool:
 
 
 def _start(path: Path) -> bytes:
+    """Return a file's first bytes, or none if it cannot be read."""
     if not (path.is_file() and os.access(path, os.R_OK)):
         return b""
     with explained(path), path.open("rb") as file:

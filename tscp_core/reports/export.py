@@ -27,7 +27,10 @@ _ROWS_AT_ONCE = 5_000
 
 
 def spreadsheet_csv(frame: pd.DataFrame) -> bytes:
-    """UTF-8 with the byte-order mark that Excel needs. Text that looks like a formula gets a '."""
+    """Return a table as CSV in UTF-8, with a byte-order mark if Excel needs one.
+
+    Text that looks like a formula gets an apostrophe in front.
+    """
     columns = [_field(as_text(column), column) for _, column in frame.items()]
     return _csv(list(frame.columns), columns)
 
@@ -51,7 +54,7 @@ def results_frame(table: pd.DataFrame, settings: Mapping[str, Any] | None = None
 
 
 def intervals_csv(handout: Handout, *, with_warnings: bool = False) -> bytes:
-    """The input's columns, then each target's prediction, lower and upper end.
+    """Return a CSV of the input's columns, then each target's prediction, lower and upper end.
 
     The rows' numbers come last, so that no other column has to move for them.
     """
@@ -82,20 +85,21 @@ def intervals_csv(handout: Handout, *, with_warnings: bool = False) -> bytes:
 
 
 def _exponential(logarithm: float) -> float | str:
-    """As text where a float cannot hold it."""
+    """Return e to this power, as text if a float cannot hold it."""
     if math.isfinite(logarithm) and abs(logarithm) > 700:
         return f"{Decimal(logarithm).exp():.9e}"
     return math.exp(logarithm)
 
 
 def _field(cells: pa.Array, column: pd.Series) -> pa.Array:
-    """`column` is what the cells were read as."""
+    """Return a column's cells, escaped for a CSV. `column` is what the cells were read as."""
     if column.dtype.kind in "fiu" and plain_numbers(cells) is not None:
         return cells
     return _text_field(cells, _NEGATIVE if isinstance(column.dtype, pd.StringDtype) else _NUMERAL)
 
 
 def _text_field(cells: pa.Array, harmless: str = _NEGATIVE) -> pa.Array:
+    """Return cells quoted for a CSV, with an apostrophe before any that looks like a formula."""
     is_formula = matches(cells, _FORMULA) & ~matches(cells, harmless)
     if is_formula.any():
         cells = pc.binary_join_element_wise(pc.if_else(is_formula, "'", ""), cells, "")
@@ -109,7 +113,10 @@ def _text_field(cells: pa.Array, harmless: str = _NEGATIVE) -> pa.Array:
 
 
 def _csv(names: Sequence[str], columns: Sequence[pa.Array]) -> bytes:
-    """By Arrow's kernels: pandas takes ten times as long, and Arrow's writer quotes all text."""
+    """Join a header and columns of escaped cells into the bytes of a CSV.
+
+    This uses Arrow's kernels: pandas takes ten times as long, and Arrow's writer quotes all text.
+    """
     header = _text_field(as_text(pd.Series(names, dtype=object))).to_pylist()
     text = io.BytesIO()
     text.write(",".join(header).encode() + b"\r\n")

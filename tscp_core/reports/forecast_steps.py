@@ -14,11 +14,15 @@ from tscp_core.verdict.verdict import Verdict
 
 
 def paths_of(verdict: Verdict) -> Paths | None:
+    """Return the layout of the forecasts that a verdict is on, or None for ordinary rows."""
     return verdict.evidence.data.paths if verdict.fitted.known else None
 
 
 def of_own_steps(verdict: Verdict) -> Intervals:
-    """A forecast's totals, without the steps that only repeat another."""
+    """Return the verdict's intervals, with each forecast's totals over its own steps only.
+
+    A forecast that is shorter than the others is padded with repeated steps, which must not count.
+    """
     paths, rules = paths_of(verdict), verdict.fitted.rules
     if paths is None or not rules.totals:
         return verdict.intervals
@@ -62,7 +66,7 @@ def steps_table(verdict: Verdict, paths: Paths, row: int) -> pd.DataFrame:
 
 
 def as_in_the_file(verdict: Verdict) -> tuple[Intervals, Index | slice]:
-    """The intervals by the input's own rows, and which of the verdict's rows each belongs to.
+    """Return the intervals by the input's own rows, and which of the verdict's rows each is from.
 
     A forecast's totals go on each of its rows.
     """
@@ -95,7 +99,10 @@ def as_in_the_file(verdict: Verdict) -> tuple[Intervals, Index | slice]:
 
 
 def own_bands(verdict: Verdict) -> str | None:
-    """How often the file's own bands hold for a whole forecast, on the same tested ones."""
+    """Return a sentence on how often the file's own bands hold, if it has any.
+
+    They are measured on the same backtested forecasts as our intervals.
+    """
     paths, evidence = paths_of(verdict), verdict.evidence
     found = paths and paths.columns.own_bands(paths.long, evidence.level)
     # The bands of one quantity say nothing about a forecast of several as a whole.

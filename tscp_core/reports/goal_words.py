@@ -24,7 +24,7 @@ _MOST_TARGETS = 10
 
 
 def chance(value: float) -> str:
-    """Whole percents, and 0 or 100 only where the targets are known."""
+    """Return a chance in whole percent. It reads 0% or 100% only if it is certain."""
     if value in (0, 1):
         return f"{value:.0%}"
     if math.isnan(value):
@@ -33,6 +33,7 @@ def chance(value: float) -> str:
 
 
 def chances(goal_chances: GoalChances) -> str:
+    """Return sentences that name the goals, and say how many rows should meet them."""
     known = goal_chances.asked.chance[~np.isnan(goal_chances.asked.chance)]
     are = " is" if len(goal_chances.goals.wanted) == 1 else "s are"
     goals = f"The goal{are} {goal_chances.goals.words}."
@@ -45,7 +46,7 @@ def chances(goal_chances: GoalChances) -> str:
 
 
 def shortlist(goal_chances: GoalChances) -> str:
-    """Nothing if none was asked for."""
+    """Return sentences on the shortlist, or an empty text if none was asked for."""
     if goal_chances.share is None:
         return ""
     count, share = int(goal_chances.shortlisted.sum()), wording.level(goal_chances.share)
@@ -62,6 +63,7 @@ def shortlist(goal_chances: GoalChances) -> str:
 
 
 def on_the_tested(goal_chances: GoalChances) -> str:
+    """Return sentences on how many tested rows met the goals, and how their shortlist did."""
     met, picked = goal_chances.tested_met, goal_chances.tested_list
     text = f"Of the {len(met):,} tested {_noun(goal_chances)}s, {met.sum():,} met every goal."
     if goal_chances.share is None:
@@ -76,6 +78,7 @@ def on_the_tested(goal_chances: GoalChances) -> str:
 
 
 def summary(goal_chances: GoalChances | None) -> list[str]:
+    """Return all the sentences on the goals and the shortlist, or none without goals."""
     if goal_chances is None:
         return []
     return list(
@@ -84,6 +87,7 @@ def summary(goal_chances: GoalChances | None) -> list[str]:
 
 
 def ranked_table(goal_chances: GoalChances, most: int) -> pd.DataFrame:
+    """Return a table of the `most` rows that are likeliest to meet the goals."""
     verdict, rows = goal_chances.verdict, goal_chances.ranking[:most]
     intervals, added = verdict.intervals, goal_chances.columns()
     table = intervals.row_names(rows, verdict.names(rows))
@@ -107,7 +111,7 @@ def ranked_table(goal_chances: GoalChances, most: int) -> pd.DataFrame:
 
 
 def change(start: Profile, now: Profile) -> str:
-    """What was moved, and what that does to every target."""
+    """Return a sentence on which inputs were moved, and what that does to every target."""
     moved = [name for name, value in now.values.items() if value != start.values.get(name)]
     before, after = start.row.intervals, now.row.intervals
     parts = []
@@ -169,7 +173,7 @@ def cases_table(cases: Sequence[Case], profiler: Profiler) -> pd.DataFrame:
 
 
 def _rough(value: float, width: float) -> str:
-    """With the digits that give the interval's width two."""
+    """Return a value with as many decimals as would give the interval's width two digits."""
     if not 0 < width < math.inf or not 1e-9 < width < 1e15:
         return wording.measure(value)
     return f"{value:z,.{max(0, 1 - math.floor(math.log10(width)))}f}"
@@ -180,6 +184,7 @@ def _noun(goal_chances: GoalChances) -> str:
 
 
 def _why_empty(goal_chances: GoalChances, share: float) -> str:
+    """Return why no row is on the shortlist, and what would help."""
     asked, rows = goal_chances.asked, goal_chances.assessor.rows
     usable = np.isfinite(goal_chances.least_shares) & ~np.isnan(asked.chance)
     if not usable.any():

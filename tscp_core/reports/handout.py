@@ -34,6 +34,8 @@ from tscp_core.verdict.verdict import Verdict
 
 @dataclass(frozen=True, eq=False)
 class Handout:
+    """A result with everything that its report, its workbook and its CSV say about it."""
+
     verdict: Verdict
     pins: Sequence[Pin] = ()
     reading_notes: Sequence[str] = ()
@@ -57,7 +59,7 @@ class Handout:
 
     @cached_property
     def goal_columns(self) -> dict[str, np.ndarray]:
-        """By the input's own rows. A forecast's chance stands on each of its steps."""
+        """The columns on goals, by the input's own rows. A forecast's chance is on each step."""
         if self.goal_chances is None:
             return {}
         owners = self._in_the_file[1]
@@ -88,7 +90,7 @@ class Handout:
 
     @property
     def goals(self) -> Goals:
-        """On this handout's own targets, which for a forecast are not its steps."""
+        """The goals, tied to this handout's targets. For a forecast those are not its steps."""
         places = {name: (j,) for j, name in enumerate(self.intervals.targets)}
         return (
             Goals.of(dict(self.goal_chances.goals.wanted), places, self.intervals.kinds)
@@ -109,6 +111,7 @@ class Handout:
 
     @property
     def subject(self) -> str:
+        """A sentence on what was predicted, and from which data."""
         evidence, count = self.verdict.evidence, len(self.verdict.intervals.frame)
         noun = "forecast" if paths_of(self.verdict) else "row"
         rows, data = wording.counted(count, noun), evidence.data
@@ -122,6 +125,7 @@ class Handout:
 
     @property
     def meaning(self) -> str:
+        """A sentence on what the level means, in counts of rows."""
         fitted, level = self.verdict.fitted, self.verdict.evidence.level
         noun = "forecasts" if paths_of(self.verdict) else "rows"
         which = "over a long run of" if fitted.terms.keeps_up else "of"
@@ -162,7 +166,7 @@ class Handout:
         return replace(issued, intervals=replace(intervals, frame=frame), totals=settings.total)
 
     def names(self, rows: Sequence[int]) -> list[str]:
-        """Each row's own name, or its time, or its number."""
+        """Return what to call each of these rows: its own name, or its time, or its number."""
         frame, paths = self.intervals.frame.iloc[list(rows)], paths_of(self.verdict)
 
         def typed(name: str) -> np.ndarray:
@@ -193,7 +197,10 @@ class Handout:
 
     @cached_property
     def decimals(self) -> list[int]:
-        """For each target, enough to give all but its narrowest intervals two digits of width."""
+        """How many decimals to show for each target.
+
+        They are enough to give all but its narrowest intervals two digits of width.
+        """
         intervals, found = self.intervals, []
         for j in range(len(intervals.targets)):
             ends = intervals.ends[:, j] if intervals.are_numbers[j] else np.zeros((1, 2))
@@ -211,6 +218,7 @@ class Handout:
 
     @property
     def method(self) -> list[str]:
+        """The paragraphs that say how the intervals were made."""
         fitted = self.verdict.fitted
         which = "each value by itself" if fitted.terms.by_itself else "all values at once"
         unseen = "is assumed to have" if self.verdict.evidence.data.is_given else "had"
@@ -225,6 +233,7 @@ class Handout:
 
     @cached_property
     def choices(self) -> pd.DataFrame | None:
+        """A table of what Automatic chose for each target, or None if it was not used."""
         data = self.verdict.evidence.data
         table = explain(self.verdict.fitted.models, data.targets)
         # Around a table's own predictions, what is learned for a label goes unused.
@@ -242,6 +251,7 @@ class Handout:
 
     @property
     def settings(self) -> dict[str, str]:
+        """The settings in words, by the labels that a reader sees."""
         fitted, job = self.verdict.fitted, self.verdict.evidence.scenario
         # The scenario behind a cached fit may be of another level.
         settings = job.settings() | {
@@ -268,7 +278,7 @@ class Handout:
 
     @property
     def how_it_was_read(self) -> str:
-        """Without the advice on settings, which a reader cannot follow."""
+        """The notes on how the file was read, without advice on settings that a reader lacks."""
         sentences = (s for note in self.reading_notes for s in re.split(r"(?<=\.) (?=[A-Z])", note))
         return " ".join(each for each in sentences if not re.match("To |If ", each))
 
@@ -278,6 +288,7 @@ class Handout:
 
 
 def _about_words(about: About) -> str:
+    """Return a target's limits, whole numbers and sides as a phrase."""
     words = [
         f"never {side} {end:.10g}"
         for side, end in (("below", about.lowest), ("above", about.highest))

@@ -31,6 +31,7 @@ _FIRST_ROWS, _FIRST_FLAGGED, _TARGETS_A_TABLE = 8, 3, 3
 
 
 def report(handout: Handout) -> bytes:
+    """Return the report as the bytes of one HTML file."""
     intervals, verdict, paths = handout.intervals, handout.verdict, paths_of(handout.verdict)
     count, d = len(intervals.frame), len(intervals.targets)
     # Long numbers, or a third column for the actual values, leave room for fewer targets.
@@ -82,7 +83,10 @@ def for_a_notebook(
     with_figure: bool,
     goal_chances: GoalChances | None = None,
 ) -> str:
-    """`findings` are each check's words. Without a script, it also shows in a saved notebook."""
+    """Return the HTML with which a result shows itself in a notebook.
+
+    `findings` has each check's words. There is no script, so it also shows in a saved notebook.
+    """
     handout = Handout(verdict, goal_chances=goal_chances)
     drawn, targets = _first_rows(handout), handout.intervals.targets
     count = wording.counted(len(handout.intervals.frame), "row")
@@ -129,11 +133,15 @@ def _with_settings_in_words(value: object) -> object:
 
 
 def _grade(verdict: Verdict) -> str:
+    """Return the name of the style class for a verdict's colour."""
     return max(verdict.grade, Grade.ADVICE).name.lower()
 
 
 def _first_rows(handout: Handout) -> Sequence[int]:
-    """Or the steps of the latest forecast, or the rows likeliest to meet the goals."""
+    """Return the positions of the rows that the figure and the first table show.
+
+    They are the latest forecast's steps, the rows likeliest to meet the goals, or the first rows.
+    """
     rows = handout.intervals.frame.index
     if paths := paths_of(handout.verdict):
         return rows.get_indexer(
@@ -145,6 +153,7 @@ def _first_rows(handout: Handout) -> Sequence[int]:
 
 
 def _figure(handout: Handout, rows: Sequence[int], most: int = _TARGETS_A_TABLE) -> dict[str, Any]:
+    """Return the template's values for a figure of these rows, with up to `most` targets."""
     intervals = handout.intervals
     paths = paths_of(handout.verdict)
     count = min(len(paths.measures if paths else intervals.targets), most)
@@ -160,6 +169,7 @@ def _writer(decimals: int) -> Writer:
 
 
 def _table(handout: Handout, rows: Sequence[int], targets: Sequence[int]) -> dict[str, Any]:
+    """Return the template's values for a table of these rows and targets."""
     intervals, chances = handout.intervals, handout.goal_columns.get("chance")
 
     is_given = intervals.is_given
@@ -193,6 +203,7 @@ def _table(handout: Handout, rows: Sequence[int], targets: Sequence[int]) -> dic
 
 
 def _summary(handout: Handout) -> pd.DataFrame:
+    """Return a table of each target's typical prediction and interval, over all rows."""
     intervals, lines = handout.intervals, []
     for j, (target, decimals) in enumerate(zip(intervals.targets, handout.decimals, strict=True)):
         point, lower, upper = (
@@ -222,6 +233,7 @@ def _summary(handout: Handout) -> pd.DataFrame:
 
 
 def _shortlist(handout: Handout) -> pd.DataFrame | None:
+    """Return a table of the shortlisted rows, or None if there are none."""
     if handout.goal_chances is None or not (count := int(handout.goal_chances.shortlisted.sum())):
         return None
     return goal_words.ranked_table(handout.goal_chances, min(count, MOST_ROWS)).drop(
@@ -247,6 +259,7 @@ def _region(region: Region | None) -> dict[str, Any]:
 
 
 def _pins(handout: Handout) -> list[pd.DataFrame]:
+    """Return tables of how the pinned scenarios differ in their settings and their widths."""
     if not handout.pins:
         return []
     widths = pins.width_changes(handout.pins)

@@ -10,7 +10,7 @@ from tscp_core.studies.paper import PAPER_METHODS, protocol
 
 @cache
 def energy_rows() -> list[dict[str, Intervals]]:
-    """For two test rows of one split of the energy data, each method's intervals."""
+    """Return each method's intervals for two test rows of one split of the energy data."""
     (scenario,) = protocol("energy")
     run = prepare(scenario)
     models = {key: with_a_box(run, key, scenario.alpha) for key in PAPER_METHODS}

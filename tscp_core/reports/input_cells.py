@@ -22,7 +22,7 @@ from tscp_core.verdict.verdict import Verdict
 
 
 def as_text_cells(verdict: Verdict, frame: pd.DataFrame) -> list[pa.Array]:
-    """For a CSV: each column of these rows of the file."""
+    """Return each column of these rows of the file as text, for a CSV."""
     file, features, measured = verdict.evidence.file, _features(verdict), _measured(verdict)
     cells = []
     for name, column in frame.items():
@@ -40,7 +40,10 @@ def as_text_cells(verdict: Verdict, frame: pd.DataFrame) -> list[pa.Array]:
 
 
 def with_types(verdict: Verdict, frame: pd.DataFrame) -> pd.DataFrame:
-    """For a workbook or a frame: numbers and dates stay such, unless that would change a label."""
+    """Return these rows of the file for a workbook or a frame.
+
+    Numbers and dates stay numbers and dates, unless that would change a label.
+    """
     file, features, measured = verdict.evidence.file, _features(verdict), list(_measured(verdict))
     if file is None:
         return frame
@@ -59,7 +62,7 @@ def with_types(verdict: Verdict, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _measured(verdict: Verdict) -> set[str]:
-    """The targets, and their predictions if the file has any."""
+    """Return the names of the targets, and of their predictions if the file has any."""
     if paths := paths_of(verdict):
         return {*paths.measures, *paths.measures.values()}
     own = verdict.fitted.columns
@@ -67,7 +70,7 @@ def _measured(verdict: Verdict) -> set[str]:
 
 
 def _features(verdict: Verdict) -> set[str]:
-    """Without one that also orders or groups the rows, and so is a label."""
+    """Return the names of the features, without one that also orders or groups the rows."""
     if verdict.fitted.known is None:
         return set()
     data = verdict.evidence.data
@@ -75,6 +78,6 @@ def _features(verdict: Verdict) -> set[str]:
 
 
 def _spells(cells: pa.Array, column: pd.Series) -> bool:
-    """Whether any program would read the cells as these very numbers."""
+    """Return whether any program would read the cells as these very numbers."""
     numbers = plain_numbers(cells) if column.dtype.kind in "if" else None
     return numbers is not None and np.array_equal(numbers, column, equal_nan=True)

@@ -89,6 +89,7 @@ def window_table(window: Window) -> pd.DataFrame:
 
 
 def range_words(own: Range) -> str:
+    """Return one input's range in an operating window as a phrase."""
     if own.options:
         return " or ".join(map(value_text, own.options))
     low, high = own.low, own.high
@@ -149,6 +150,7 @@ def summary(region: Region | None) -> list[str]:
 
 
 def _held(values: Values, moving: set[str]) -> str:
+    """Return a sentence with the values of the inputs that are not moving, if there are any."""
     held = [
         f"{name} at {wording.measure(value) if isinstance(value, float) else value_text(value)}"
         for name, value in values.items()
@@ -169,6 +171,7 @@ def _tangle(profiler: Profiler, moved: Collection[str]) -> str:
 
 
 def _what_would_help(window: Window) -> str:
+    """Return advice on how to get an operating window where none was found."""
     space = window.found.space
     assessor = space.profiler.assessor
     assert assessor is not None

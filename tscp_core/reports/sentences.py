@@ -32,6 +32,7 @@ _NEAR_THE_TARGET, _FAR_FROM_THE_TARGET = 1.25, 2
 
 
 def overview(comparison: Comparison) -> str:
+    """Return the Overview page's opening: the task, and how often the leading method's box held."""
     lead, d = comparison.outcomes[comparison.lead], len(comparison.run.targets)
     level, label = wording.level(1 - lead.box.alpha), METHODS[comparison.lead].label
     if d == 1:
@@ -56,6 +57,7 @@ def overview(comparison: Comparison) -> str:
 
 
 def uncertainty(outcome: Outcome, data: DataSet, *, is_doubted: bool) -> str:
+    """Return sentences on how far a measured coverage may be from the true one."""
     box, m = outcome.box, len(outcome.covered)
     if not outcome.bounded:
         return "An unbounded interval always holds, and says nothing."
@@ -71,7 +73,7 @@ def uncertainty(outcome: Outcome, data: DataSet, *, is_doubted: bool) -> str:
 
 
 def about_trials(data: DataSet) -> list[str]:
-    """What the intervals over a study's trials leave out."""
+    """Return a note on what a study's 95% intervals leave out, if its trials split one table."""
     one_table = (
         "Every trial splits the same table, so these intervals measure the splitting alone, not "
         "how another table would differ. Random splits also hide any drift: they reach the "
@@ -107,7 +109,7 @@ def unevenness(table: pd.DataFrame, scenario: Scenario) -> str:
 
 
 def cautions(comparison: Comparison, methods: Sequence[str]) -> list[str]:
-    """Why a method did not run, what its notes say, and what voids the guarantee here."""
+    """Return warnings on methods that did not run, their notes, and what voids the guarantee."""
     notes = [note for key in methods for note in comparison.outcomes[key].box.notes]
     notes = beyond_labels(notes) if len(methods) > 1 else notes
     return [*comparison.run.data.holdout.caveats, *comparison.refusals.values(), *notes]
@@ -127,11 +129,15 @@ def about_labels(data: DataSet) -> list[str]:
 
 
 def beyond_labels(notes: Sequence[str]) -> list[str]:
-    """Where methods stand side by side, their labels already say which have no guarantee."""
+    """Return the notes without those that only say that a method has no guarantee.
+
+    Where methods stand side by side, their labels say that already.
+    """
     return [note for note in notes if not note.endswith(NO_GUARANTEE)]
 
 
 def each_target(comparison: Comparison) -> str:
+    """Return sentences on the leading method's coverage and half-width for single targets."""
     lead = comparison.outcomes[comparison.lead]
     if not lead.bounded:
         return f"{METHODS[comparison.lead].label} is unbounded here, so its hits say nothing."
@@ -145,6 +151,7 @@ def each_target(comparison: Comparison) -> str:
 
 
 def pinned(widths: pd.DataFrame) -> str:
+    """Return a sentence on how widths and coverage change from the first pin to the last."""
     names = widths.Scenario.unique()
     if len(names) == 1:
         return "Pin this scenario, then change anything in the sidebar to see what it does."
@@ -164,6 +171,7 @@ def pinned(widths: pd.DataFrame) -> str:
 
 
 def intervals(result: Intervals, terms: Terms) -> str:
+    """Return sentences on how some intervals were calibrated, and what they promise."""
     tracking = ", so the widths follow the latest errors" * terms.keeps_up
     return (
         f"Intervals for {counted(len(result.frame), terms.unit)}, calibrated on "
@@ -172,7 +180,7 @@ def intervals(result: Intervals, terms: Terms) -> str:
 
 
 def typical_intervals(run: Run, outcome: Outcome) -> list[str]:
-    """Each target's interval in a few words, averaged over the test rows."""
+    """Return each target's interval in a few words, averaged over the test rows."""
     centre, band = "middle" if run.kind.of_quantiles else "prediction", run.test.band
     words = [f"{centre} ± {wording.number(width)}" for width in outcome.half_widths]
     if run.kind.uneven and outcome.bounded:
@@ -192,6 +200,7 @@ def typical_intervals(run: Run, outcome: Outcome) -> list[str]:
 
 
 def one_row(result: Intervals, target: int) -> str:
+    """Return a sentence with the first row's interval for one target."""
     kind, span = result.kinds[target], result.span_words(0, target)
     if kind.is_exact and np.isfinite(result.ends[0, target]).all():
         span = f"from {span}"
@@ -200,12 +209,14 @@ def one_row(result: Intervals, target: int) -> str:
 
 
 def one_split(comparison: Comparison, table: pd.DataFrame) -> str:
+    """Return sentences on which methods cover too little on one split, and which is narrowest."""
     start = f"On this split of {counted(len(comparison.run.test.truth), 'test row')}"
     shortfall = _shortfall(table, comparison.outcomes[comparison.lead].box.alpha)
     return f"{start}, {shortfall} {_narrowest(table, comparison.reference)}{_no_gain(table)}"
 
 
 def many_trials(study: Study, table: pd.DataFrame) -> str:
+    """Return sentences on which methods cover too little in a study, and which is narrowest."""
     start = f"Over {study.trials:,} trials"
     never = [METHODS[key].label for key in table.method[table.unbounded_share == 1]]
     unbounded = (
@@ -238,7 +249,10 @@ def in_time(table: pd.DataFrame, level: float) -> str:
 
 
 def sweep(table: pd.DataFrame, *, ordered: bool) -> str:
-    """From the first value to the last or, if they have no order, from widest to narrowest."""
+    """Return sentences on how the first method's width and coverage change along a sweep.
+
+    They go from the first value to the last or, if values have no order, from widest to narrowest.
+    """
     rows = table[table.method == table.method.iloc[0]]
     rows = rows if ordered else rows.sort_values("half_width", ascending=False)
     first, last = rows.iloc[0], rows.iloc[-1]
@@ -254,7 +268,11 @@ def sweep(table: pd.DataFrame, *, ordered: bool) -> str:
 
 
 def more_rows(calibration: tuple[float, float] | None, training: float | None) -> str:
-    """From ratios of widths: for twice and for very many calibration rows, and for training."""
+    """Return sentences on how much narrower more rows would make the intervals.
+
+    `calibration` has the ratios of widths for twice as many and for very many calibration rows.
+    `training` is the ratio that the last doubling of the training rows gave.
+    """
     if calibration is None:
         return "The intervals are unbounded now. With enough calibration rows they would be finite."
     doubled, most = (f"{1 - ratio:.0%}" for ratio in calibration)
@@ -301,7 +319,7 @@ def _no_gain(table: pd.DataFrame) -> str:
 
 
 def narrowest_of(table: pd.DataFrame) -> list[str]:
-    """The narrowest bounded method, and any that tie with it: within 1%, or within luck."""
+    """Return the narrowest bounded method, and any that tie with it within 1% or within luck."""
     fair = table[table.width_ratio < math.inf].sort_values("width_ratio", kind="stable")
     if "unbounded_share" in table:
         fair = fair[fair.unbounded_share == 0]
@@ -313,6 +331,7 @@ def narrowest_of(table: pd.DataFrame) -> list[str]:
 
 
 def guaranteed(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of a table of results whose methods have a guarantee."""
     return table[[METHODS[key].guarantee for key in table.method]]
 
 
@@ -322,6 +341,7 @@ def _are_narrowest(methods: Sequence[str]) -> str:
 
 
 def _narrowest(table: pd.DataFrame, reference: str) -> str:
+    """Return a sentence on the narrowest method that has a guarantee."""
     fair = guaranteed(table)
     if not (best := narrowest_of(fair)):
         return "No chosen method has both a guarantee and bounded intervals."

@@ -20,7 +20,7 @@ def sketch(
     names: Sequence[str],
     goals: Goals,
 ) -> dict[str, Any]:
-    """A panel for each target, with a bar for each row."""
+    """Return the report's figure in pixels: a panel for each target, with a bar for each row."""
     chosen, panels = list(rows), []
     room = (WIDTH - LEFT - _RIGHT + _GAP) / len(targets) - _GAP
     step = min(_ROW, 12 * _ROW / len(chosen))
@@ -80,10 +80,12 @@ def sketch(
 
 
 def round_ticks(low: float, high: float) -> list[float]:
+    """Return a few round values between two ends, for the ticks of an axis."""
     power = 10 ** np.floor(np.log10((high - low) / 3))
     step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= 4)
     return (step * np.arange(np.ceil(low / step), high / step) + 0.0).tolist()
 
 
 def shortened(text: str, most: int) -> str:
+    """Return a text of at most `most` characters, with an ellipsis in its middle if it is cut."""
     return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"

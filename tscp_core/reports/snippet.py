@@ -13,7 +13,7 @@ _TRAINING = "training_residuals.csv"
 
 
 def residual_tables(run: Run, box: Calibration) -> dict[str, pd.DataFrame]:
-    """By file name: the calibration residuals, and the training ones if the method uses them."""
+    """Return the calibration residuals, and any training ones that are used, by file name."""
 
     def frame(residuals: Array) -> pd.DataFrame:
         return pd.DataFrame(residuals, columns=list(run.targets))
@@ -29,7 +29,10 @@ def residual_tables(run: Run, box: Calibration) -> dict[str, pd.DataFrame]:
 
 
 def snippet(run: Run, box: Calibration) -> str:
-    """Holds no text of the user's, so that it is safe to run whatever the columns are called."""
+    """Return a short program that computes this box from the files of `residual_tables`.
+
+    It holds no text of the user's, so that it is safe to run whatever the columns are called.
+    """
     extras, d = run.method_inputs(box.method), len(run.targets)
     options = [f"alpha={box.alpha!r}", f'method="{box.method}"', f"seed={run.seed}"]
     as_text = "" if box.group_column is None else f", dtype={{{d}: str}}, na_filter=False"

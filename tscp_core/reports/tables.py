@@ -16,6 +16,7 @@ def _count(value: float) -> str:
 
 
 def _share_of_trials(share: float) -> str:
+    """Return a share of the trials as text."""
     # Beside the coverage, "100.0%" would read as a success.
     return "every trial" if share == 1 else wording.percent(share)
 
@@ -87,7 +88,10 @@ def _in_target_units(value: float | str | None, width: float) -> str:
 
 
 def for_readers(table: pd.DataFrame) -> pd.DataFrame:
-    """All text. A column that is not known here keeps its name and its values."""
+    """Return a table of results with readable headings, and every value as text.
+
+    A column that is not known here keeps its name and its values.
+    """
     columns = {}
     for name, column in table.items():
         if name not in _COLUMNS and name.endswith(_LEFT_TO_THE_CSV):
@@ -137,7 +141,10 @@ def score_for_readers(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def main_and_detail(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """For readers. A table too wide for a laptop is cut in two, and both say what a row is."""
+    """Return a readable table's main columns, and a second table of details if it is too wide.
+
+    Both keep the columns that say what a row is.
+    """
     whole = for_readers(table)
     lengths = (max(map(len, [name, *map(str, cells)])) + 3 for name, cells in whole.items())
     detail = [name for name in table if name in _DETAIL]

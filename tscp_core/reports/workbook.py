@@ -29,6 +29,7 @@ _EXACT_DIGITS = 1e15
 
 
 def check_fits(handout: Handout) -> None:
+    """Refuse intervals that have more rows, columns or characters than Excel can hold."""
     frame = handout.intervals.frame
     added = (1 + 2 * len(handout.intervals.levels)) * len(handout.intervals.targets)
     added += len(handout.goal_columns) + 1
@@ -49,6 +50,7 @@ def check_fits(handout: Handout) -> None:
 
 
 def workbook(handout: Handout) -> bytes:
+    """Return the bytes of an Excel workbook with the intervals, and a sheet that explains them."""
     check_fits(handout)
     content, intervals = io.BytesIO(), handout.intervals
     is_small = intervals.frame.size + intervals.ends.size <= _CELLS_IN_MEMORY
@@ -73,7 +75,7 @@ def workbook(handout: Handout) -> bytes:
 
 
 def _close_drafts(book: Any) -> None:
-    """After a failure XlsxWriter leaves them open, to complain when Python ends."""
+    """Close XlsxWriter's temporary files, which it leaves open after a failure."""
     for part in (book, *book.worksheets()):
         for draft in (part.fh, getattr(part, "row_data_fh", None)):
             with suppress(OSError):
@@ -82,6 +84,7 @@ def _close_drafts(book: Any) -> None:
 
 
 def _intervals(book: Any, handout: Handout) -> None:
+    """Add the sheet with every row and its intervals to a workbook."""
     intervals, sheet = handout.intervals, book.add_worksheet("Intervals")
     added, patterns = {}, {}
     for j, decimals in enumerate(handout.decimals):
@@ -146,12 +149,13 @@ def _without_float32_noise(column: pd.Series) -> pd.Series:
 
 
 def _has_long_codes(column: pd.Series) -> bool:
-    """Whole numbers with a blank among them are floats, but Excel would round them all the same."""
+    """Return whether a column of floats holds whole numbers so long that Excel would round them."""
     sizes = column.dropna().abs()
     return bool(_EXACT_DIGITS <= sizes.max() <= 2**53 and (sizes % 1 == 0).all())
 
 
 def _explanation(book: Any, handout: Handout) -> None:
+    """Add the sheet that explains the intervals to a workbook."""
     verdict, sheet = handout.verdict, book.add_worksheet("About")
     lines = [
         ("What this is", f"{handout.title}. {handout.subject}"),
@@ -191,6 +195,7 @@ def _explanation(book: Any, handout: Handout) -> None:
 
 
 def _goals(handout: Handout) -> list[tuple[str, str]]:
+    """Return the explanation's lines on goals, each as a label and a text."""
     if handout.goal_chances is None:
         return []
     columns = (
@@ -204,7 +209,10 @@ def _goals(handout: Handout) -> list[tuple[str, str]]:
 
 
 def _write(sheet: Any, row: int, column: int, value: Any, look: Any) -> None:
-    """Never by `write`, which would make a formula or a link of some text."""
+    """Write one cell by its type.
+
+    XlsxWriter's own `write` is avoided, since it would make a formula or a link of some text.
+    """
     if pd.isna(value) or value == "":
         return
     if isinstance(value, datetime) and value.year > 1900:
