@@ -44,6 +44,7 @@ def charts(key: str, table: pd.DataFrame, figures: Callable[[], Iterable[go.Figu
 
 
 def as_python(setup: Setup, trials: int | None) -> None:
+    """Draw a folded section with the Python that repeats this comparison."""
     settings, upload = setup.settings, setup.upload
     is_a_file = upload is not None and not (upload.project or settings.ahead)
     with controls.folded("The same study in Python", "python") as is_open:
@@ -61,6 +62,7 @@ def as_python(setup: Setup, trials: int | None) -> None:
 
 
 def this_split(setup: Setup) -> None:
+    """Draw the comparison of the methods on the present split."""
     comparison = setup.comparison()
     table = comparison.table()
     show.say(sentences.one_split(comparison, table))
@@ -84,6 +86,7 @@ def this_split(setup: Setup) -> None:
 
 
 def each_target(setup: Setup) -> None:
+    """Draw each target's coverage and half-width under each method."""
     comparison = setup.comparison()
     show.say(sentences.each_target(comparison))
     show.charts("targets", plots.target_figures(comparison))
@@ -92,6 +95,8 @@ def each_target(setup: Setup) -> None:
 
 
 def many_trials(setup: Setup, trials: int) -> None:
+    """Draw the comparison over many trials, or that on one split until those have been run."""
+
     def seconds() -> float:
         return sum(seconds_per_trial(setup.scenario, setup.comparison()))
 
@@ -124,6 +129,7 @@ def many_trials(setup: Setup, trials: int) -> None:
 
 
 def in_time_order(setup: Setup, tracking: Tracking) -> None:
+    """Draw the comparison of the methods in a backtest, with each one keeping up with time."""
     scenario, run = setup.scenario, setup.run()
     with patience(scenario):
         make = partial(compare_in_time, run, scenario.methods, scenario.alpha, tracking)
@@ -140,6 +146,7 @@ def in_time_order(setup: Setup, tracking: Tracking) -> None:
 
 
 def descriptions() -> pd.DataFrame:
+    """Return a table of every method, with where it is from and what it does."""
     rows = [
         (m.key, "This project" if is_addition(m.key) else "The paper", m.description)
         for m in METHODS.values()

@@ -24,6 +24,7 @@ from tscp_core.wording import counted
 
 
 def summary(setup: Setup) -> None:
+    """Draw how the rows were divided, the model's errors, and what Automatic chose."""
     scenario, data = setup.scenario, setup.scenario.data
     run = setup.any_run()
     fitted = (
@@ -60,7 +61,10 @@ def summary(setup: Setup) -> None:
 
 
 def meaning(setup: Setup) -> None:
-    """Also while there is an error, since another reading of the table may mend it."""
+    """Draw what the table was taken to mean.
+
+    This is drawn even after an error, since another reading of the table may mend it.
+    """
     with suppress(InputError):
         if setup.settings.targets and (statements := setup.resolved.statements):
             st.markdown("##### What the table means")
@@ -68,7 +72,10 @@ def meaning(setup: Setup) -> None:
 
 
 def blank_targets(setup: Setup, opened: roles.OpenTable) -> None:
-    """Also while there is an error, since the blanks may be its cause."""
+    """Draw which targets are measured together, if some rows have only a part of them.
+
+    This is drawn even after an error, since the blanks may be its cause.
+    """
     targets, frame = setup.settings.targets, opened.table.frame
     if setup.mode == "forecasts" or len(targets) < 2:
         return
@@ -83,6 +90,7 @@ def blank_targets(setup: Setup, opened: roles.OpenTable) -> None:
 
 
 def column_roles(setup: Setup) -> None:
+    """Draw the controls that give the table's columns their roles."""
     st.markdown("##### Roles")
     if setup.mode == "forecasts":
         controls.draw(*forecast_roles.LAYOUT_KEYS, "forecast_more")

@@ -19,6 +19,7 @@ LABELS["glossary"] = "Glossary"
 
 
 def guess_of(key: str) -> str:
+    """Return the visitor's guess in a lesson: an answer's number, `WAITING` or `SKIPPED`."""
     options = controls.names([WAITING, SKIPPED, *map(str, range(len(WORDS[key].answers)))])
     with controls.drawn(False):
         return controls.choice(
@@ -37,6 +38,7 @@ def turning(key: str) -> tuple[dict[Slot, str]]:
 
 
 def ask(words: Words, key: str) -> None:
+    """Draw a lesson's question, with a button for each answer."""
     with st.container(border=True):
         st.markdown(f"**Guess first.** {words.question}")
         with st.container(horizontal=True):
@@ -45,6 +47,7 @@ def ask(words: Words, key: str) -> None:
 
 
 def play(lesson: LessonPage, words: Words, key: str, guess: str) -> None:
+    """Draw a lesson's figures and result, and say whether the guess was right."""
     left, right = st.container(key="lesson").columns([5, 2], gap="medium")
     with right, st.spinner("Simulating"):
         result, figures, live, link = lesson.play()
@@ -63,7 +66,10 @@ def play(lesson: LessonPage, words: Words, key: str, guess: str) -> None:
 
 
 def turn(key: str, *, is_waiting: bool) -> None:
-    """The arrow and page keys press these two."""
+    """Draw the buttons that go back and on through the lessons.
+
+    The arrow and page keys press them too.
+    """
     keys, help = list(LABELS), "The arrow and page keys do this too."
     place = keys.index(key)
     if place:

@@ -21,6 +21,7 @@ WAYS = {
 
 
 def ways_in(has_table: bool) -> None:
+    """Draw the links from Overview to the lessons, the geometry and the intervals."""
     *cells, last = st.columns([3, 3, 3, 1.4], vertical_alignment="center")
     for cell, (page, (label, text)) in zip(cells, WAYS.items(), strict=True):
         link = link_with(source="upload", ask="1") if page == "intervals" else None

@@ -27,6 +27,7 @@ SHOWN_FIRST = [
 
 
 def has_data(key: str, place: str) -> bool:
+    """Return whether an experiment's data are on this machine, and offer a download if not."""
     if catalogue.needs_download(key):
         show.say(
             f"This needs the {key} data. Use the button, or by hand: {catalogue.how_to_get(key)}"
@@ -36,6 +37,7 @@ def has_data(key: str, place: str) -> bool:
 
 
 def ours(key: str, trials: int, with_additions: bool) -> pd.DataFrame | None:
+    """Return our results for one of the paper's experiments, or None until it has been run."""
     experiment = paper.EXPERIMENTS[key]
     if not has_data(key, "experiment"):
         return None
@@ -53,7 +55,7 @@ def ours(key: str, trials: int, with_additions: bool) -> pd.DataFrame | None:
 
 
 def one_case(table: pd.DataFrame, axis: str) -> pd.DataFrame:
-    """Where an experiment varies two things, the figures show one value of the second."""
+    """Return the rows to draw. If an experiment varies a second thing, the visitor picks a value."""
     for column in ("n", "d"):
         values = [str(value) for value in table[column].unique()]
         if column != axis and len(values) > 1:
@@ -66,6 +68,7 @@ def one_case(table: pd.DataFrame, axis: str) -> pd.DataFrame:
 
 
 def illustration() -> None:
+    """Draw the paper's methods on two rows of the energy data."""
     rows = energy_rows()
     show.say("The paper's four methods on two test rows of the energy data, from our own run.")
     show.charts("illustration", [methods_figure(row, [0, 1]) for row in rows])

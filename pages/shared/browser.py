@@ -101,6 +101,7 @@ document.addEventListener("keydown", (event) => {
 
 
 def adjust_browser(*, presenting: bool, has_sidebar: bool) -> None:
+    """Add the page's style sheet, and its scripts for Back, the clipboard and the keys."""
     sidebar = _NO_SIDEBAR * (presenting or not has_sidebar)
     st.html(f"<style>{_STYLE}{chart.STYLE}{sidebar}{_PRESENTING * presenting}</style>")
     st.html(_ONE_HISTORY_ENTRY_A_PAGE + _COPYING_AND_KEYS, unsafe_allow_javascript=True)

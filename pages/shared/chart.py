@@ -20,7 +20,10 @@ SCRIPT, STYLE = (Path(__file__).with_suffix(end).read_text("utf-8") for end in (
 def draw(
     key: str, figures: Sequence[go.Figure], weights: Sequence[float] = (), live: Live | None = None
 ) -> None:
-    """Side by side, and one above the other on a phone. The first takes the gestures."""
+    """Draw figures side by side, or one above the other on a phone.
+
+    The first one takes the gestures of `live`.
+    """
     now = redraw()
     data: dict[str, Any] = {
         "plotly": now.plotly_address,
@@ -45,12 +48,12 @@ def draw(
 
 
 def _as_json(figure: go.Figure) -> str:
-    """With plain lists, which `to_json` would take longer to pack."""
+    """Return a figure as JSON with plain lists, which is quicker than `to_json`."""
     traces = [trace.to_plotly_json() for trace in figure.data]
     return to_json_plotly({"data": traces, "layout": figure.layout.to_plotly_json()})
 
 
 def serve_plotly() -> str:
-    """The address of the plotly package's own script, which a browser fetches once."""
+    """Serve the plotly package's own script, and return its address. A browser fetches it once."""
     folder = declare_component("plotly", path=str(files("plotly") / "package_data"))
     return f"component/{folder.name}/plotly.min.js"

@@ -80,6 +80,7 @@ class Control:
     also: Callable[[Any], Mapping[Slot, Any]] | None
 
     def propose(self, value: Any) -> None:
+        """Store a value that the visitor entered, with any changes that go with it."""
         choose({self.slot: value, **(self.also(value) if self.also else {})})
 
     def draw(self, **keywords: Any) -> None:
@@ -101,10 +102,12 @@ def draw(*keys: str, **keywords: Any) -> None:
 
 
 def is_declared(key: str) -> bool:
+    """Return whether a control with this key was declared in this redraw."""
     return key in redraw().controls
 
 
 def value_of(key: str) -> Any:
+    """Return the value of a control that was declared in this redraw."""
     return redraw().controls[key].value
 
 
@@ -121,7 +124,10 @@ def drawn(wanted: bool) -> Iterator[None]:
 
 @contextmanager
 def linked(wanted: bool) -> Iterator[None]:
-    """If this is not wanted, a link can still set these controls, but none is written to one."""
+    """Write the controls that are declared within this to the link only if that is wanted.
+
+    A link can set them in either case.
+    """
     redraw().linking = wanted
     try:
         yield
@@ -308,10 +314,15 @@ def names(columns: Sequence[str]) -> dict[str, str]:
 
 
 def _spellings(labels: Mapping[str, str], by_position: bool) -> dict[str, str]:
+    """Return how each option is written in a link: as its key, or as its position from 1."""
     return {key: str(i) if by_position else key for i, key in enumerate(labels, 1)}
 
 
 def _declare(name: str, label: str, help: str, default: Any, kind: _Kind, options: Options) -> Any:
+    """Register a control, draw it if controls are being drawn, and return its value.
+
+    The value is the link's, the visitor's or the default, fitted to what the control allows.
+    """
     now, key = redraw(), f"{name}{options.get('position', '')}"
     slot = Slot(name, options.get("scope", GENERAL), options.get("subject", ""))
     if (given := links.take(key, slot)) is not None:

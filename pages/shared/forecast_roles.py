@@ -19,7 +19,10 @@ LAYOUT_KEYS = [f"forecast_{role}" for role in _ROLES]
 
 
 def layout(opened: OpenTable) -> dict[str, str]:
-    """An empty name is a role that is not filled."""
+    """Declare a control for each role in a backtest, and return the chosen columns by role.
+
+    An empty name is a role that is not filled.
+    """
     return {
         role: controls.choice(
             f"forecast_{role}",
@@ -36,6 +39,7 @@ def layout(opened: OpenTable) -> dict[str, str]:
 
 
 def model(opened: OpenTable, roles: dict[str, str]) -> str:
+    """Declare the choice of the column of forecasts, and return that column."""
     models = model_columns(opened.table.frame.iloc[:1000], *roles.values())
     if not (roles["origin"] and roles["time"] and roles["actual"] and models):
         raise Waiting(
@@ -73,5 +77,6 @@ def more_measures(opened: OpenTable, roles: dict[str, str], model: str) -> dict[
 
 
 def kind(opened: OpenTable) -> str:
+    """Declare the choice of residual kind for a backtest, and return its key."""
     options = {key: RESIDUAL_LABELS[key] for key in FORECAST_KINDS}
     return controls.choice("forecast_kind", "Residuals", RESIDUAL_HELP, options, scope=opened.scope)

@@ -84,6 +84,7 @@ def _region(settings: Settings, table: Scope) -> dict[Slot, Any]:
 
 
 def _fitting(settings: Settings) -> dict[str, Any]:
+    """Return the values of the controls for the model, the method and the level, by name."""
     methods = dict.fromkeys(settings.methods)
     if not (settings.every_row and methods):
         methods[settings.method] = None
@@ -103,6 +104,7 @@ def _fitting(settings: Settings) -> dict[str, Any]:
 
 
 def _roles(settings: Settings) -> dict[str, Any]:
+    """Return the values of the controls for the columns' roles, by name."""
     if settings.holds_forecasts:
         return {
             "mode": "forecasts",
@@ -125,6 +127,7 @@ def _roles(settings: Settings) -> dict[str, Any]:
 
 
 def _rules_and_goals(settings: Settings, table: Scope) -> dict[Slot, Any]:
+    """Return the choices that stand for the settings' limits, totals and goals."""
     about, totals = dict(settings.about), settings.total
     values: dict[Slot, Any] = {
         Slot("limited", table): [name for name in about if name in settings.targets],

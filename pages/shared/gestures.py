@@ -36,7 +36,9 @@ class Scrub:
 
 @dataclass(frozen=True)
 class Live:
-    """`marks` are what can be dragged, by number. `scrubs` are the figure's sliders, by name.
+    """The gestures that a figure takes, each with the function that handles it.
+
+    `marks` are what can be dragged, by number. `scrubs` are the figure's sliders, by name.
 
     With `line_steps`, mark i is a vertical line on the ith x axis, which a key moves by that much.
     Places are rounded for the link, unless they are such lines or the figure `is_exact`.
@@ -56,11 +58,13 @@ class Live:
 
     @property
     def keys(self) -> str:
+        """The help text on the keys that work in this figure."""
         if self.line_steps:
             return LINE_KEYS
         return EDITING_KEYS if self.add else _KEYS if self.move else ""
 
     def for_the_browser(self) -> dict[str, Any]:
+        """Return what the chart's script needs to know of the marks, the sliders and the keys."""
         return {
             "turn": visit().last_gesture,
             "marks": [[mark, *place] for mark, place in self.marks.items()],
@@ -82,7 +86,10 @@ class Live:
         }
 
     def receive(self, gesture: Any) -> None:
-        """One that arrives twice, or no longer fits the figure, changes nothing."""
+        """Pass a gesture from the browser to its handler.
+
+        One that arrives twice, or no longer fits the figure, changes nothing.
+        """
         current = visit()
         match gesture:
             case {"turn": int(turn), "done": bool(done)} if turn > current.last_gesture:
@@ -107,6 +114,7 @@ class Live:
                 self._at(kind, mark, x, y)
 
     def _at(self, kind: str, mark: Any, x: float, y: float) -> None:
+        """Handle a move, a tap or an addition at a place in the figure."""
         if not math.hypot(x, y) < LARGEST:
             return
         # Finer than a pixel, and short enough for a link.
@@ -120,7 +128,7 @@ class Live:
 
 
 def following(draw: Callable[[bool], None]) -> None:
-    """Draws a part of the page, and during a gesture that part alone.
+    """Draw a part of the page, and during a gesture redraw that part alone.
 
     `draw` is told whether a mark is in mid-move. Once the gesture ends the whole page follows,
     and with it the link.

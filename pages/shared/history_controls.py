@@ -101,6 +101,7 @@ def forecasts(setup: Setup, opened: OpenTable) -> TableSource:
 
 
 def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:
+    """Declare the choice of the columns that tell the series apart, and return them."""
     time, targets = str(settings.split_column), settings.targets
 
     def guessed() -> tuple[str, ...] | None:
@@ -125,6 +126,10 @@ def series(opened: OpenTable, settings: Settings) -> tuple[str, ...]:
 
 
 def _rollup(opened: OpenTable, settings: Settings) -> tuple[str, ...] | None:
+    """Declare the controls for totals of series, and return the columns to group them by.
+
+    The result is None if no total is wanted.
+    """
     help = (
         "Also forecasts the sum of all series. The sum's interval comes from its own past errors."
     )
@@ -143,6 +148,7 @@ def _rollup(opened: OpenTable, settings: Settings) -> tuple[str, ...] | None:
 
 
 def _recent(setup: Setup, opened: OpenTable, plain: TableSource, settings: Settings) -> bool:
+    """Declare the switch for recent values, and return whether it is on."""
     is_open = peek(Slot("recent", opened.scope)) is None
     usual = False
     if is_open and setup.may_start_automatic:

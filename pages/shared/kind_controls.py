@@ -63,6 +63,7 @@ def declare(setup: Setup, opened: OpenTable) -> None:
 
 
 def draw(setup: Setup) -> None:
+    """Draw the controls for each target's labels, order and detection limit."""
     controls.draw("label")
     for position, name in enumerate(setup.settings.targets, 1):
         controls.draw(f"order{position}", f"detection_limit{position}")

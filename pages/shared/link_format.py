@@ -103,6 +103,7 @@ class LinkHistory:
             self._addresses.append(address)
 
     def has(self, query: Mapping[str, str]) -> bool:
+        """Return whether the tab has had an address with this query."""
         return any(address.query == query for address in self._addresses)
 
     def values_at(self, page: str, query: Mapping[str, str]) -> Mapping[Slot, Any]:
@@ -114,6 +115,7 @@ class LinkHistory:
 
 
 def _from_version_1(link: dict[str, str], page: str) -> dict[str, str]:
+    """Return a link of version 1 with that version's defaults spelled out."""
     defaults = {page: _FIRST_VIEWS[page]} if page in _FIRST_VIEWS else {}
     if link.get("geometry") == "point":
         defaults["scores"] = "1"
@@ -123,7 +125,10 @@ def _from_version_1(link: dict[str, str], page: str) -> dict[str, str]:
 
 
 def _from_eight_lessons(link: dict[str, str]) -> dict[str, str]:
-    """Make such a link open on the answer. Lesson 1 was the first, and lesson 5 had stages."""
+    """Return a link from when there were eight lessons, changed to open on the lesson's answer.
+
+    Lesson 1 was then the default, and lesson 5 had stages.
+    """
     lesson, stage = link.get("lesson", "1"), link.pop("l5_stage", None)
     if not lesson.isdigit():
         return link
@@ -132,7 +137,10 @@ def _from_eight_lessons(link: dict[str, str]) -> dict[str, str]:
 
 
 def _with_leading_method(link: dict[str, str]) -> dict[str, str]:
-    """Without `method`, a link to Overview shows the first of its `methods`, guarantee or not."""
+    """Return a link to Overview with `method` filled in, if its first method has no guarantee.
+
+    Without `method`, such a link stands for the first of its `methods`, guarantee or not.
+    """
     first = link.get("methods", "").partition(".")[0]
     if first in METHODS and not METHODS[first].guarantee:
         return {"method": first} | link

@@ -38,7 +38,10 @@ def read_link(page: str) -> None:
 
 
 def _outlasts_a_link(slot: Slot) -> bool:
-    """A link describes a whole scenario, but leaves other tables and the lessons as they were."""
+    """Return whether a choice is kept when the visitor follows a link.
+
+    A link describes a whole scenario, but leaves other tables and the lessons as they were.
+    """
     return slot.scope != GENERAL and not slot.scope.file.startswith(EXAMPLE)
 
 
@@ -57,6 +60,7 @@ def peek(slot: Slot, default: Any = None) -> Any:
 
 
 def _applies(link: Link, slot: Slot) -> bool:
+    """Return whether a link may set this slot. It may not if the slot is another file's."""
     depends_on_the_file = slot.scope.file and slot.scope.part
     return not (depends_on_the_file and link.is_for_other_file)
 

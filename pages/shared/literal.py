@@ -25,6 +25,7 @@ def literal(text: object) -> str:
 
 
 def _literal_word(word: str) -> str:
+    """Return one word escaped for Markdown, as code if backslashes would not be enough."""
     if not _STUBBORN.search(word):
         return _MARKUP.sub(r"\\\g<0>", word)
     fence = "`" * (1 + max(map(len, re.findall("`+", word)), default=0))

@@ -24,7 +24,10 @@ _OLD = "out_of_date"
 
 @dataclass(frozen=True, eq=False)
 class Finished:
-    """`about` is whatever the page needs to label the studies, even when they are out of date."""
+    """Studies that have been run, with the scenarios and the number of trials behind them.
+
+    `about` is whatever the page needs to label the studies, even when they are out of date.
+    """
 
     request: tuple[tuple[Scenario, ...], int]
     studies: list[Study]
@@ -32,6 +35,7 @@ class Finished:
 
 
 def trial_count(key: str, default: int) -> int:
+    """Declare the control for the number of trials, and return that number."""
     help = "Each trial draws or splits the rows afresh and refits the model."
     return controls.number(key, "Trials", help, default, 10, 1000, 10)
 
@@ -43,7 +47,11 @@ def finished_study(
     seconds_per_trial: Callable[[], float],
     about: Any = None,
 ) -> Finished | None:
-    """`seconds_per_trial` may time a fit, so it is called only if there is work to do."""
+    """Return the studies of these scenarios, running them at once if that is quick.
+
+    Otherwise this draws a button that starts them, and returns the last results or None.
+    `seconds_per_trial` may time a fit, so it is called only if there is work to do.
+    """
     kept, request = visit().kept, (tuple(scenarios), trials)
     scenarios[0].data.holdout.check_repeatable()
     last: Finished | None = kept.get(slot)

@@ -55,6 +55,7 @@ def declare(setup: Setup, opened: OpenTable) -> None:
 
 
 def _periods_and_gaps(setup: Setup, opened: OpenTable) -> None:
+    """Put the period to add rows up by, and the meaning of a missing time, into the settings."""
     scope, per = opened.scope, NOT_SAID
     if opened.table.frame[setup.settings.split_column].dtype.kind == "M":
         per = controls.choice(
@@ -91,6 +92,7 @@ def _periods_and_gaps(setup: Setup, opened: OpenTable) -> None:
 
 
 def _shares(setup: Setup, opened: OpenTable) -> None:
+    """Put the targets that are shares of a whole into the settings."""
     settings = setup.settings
     key = opened.identity, settings.targets, settings.per, settings.label, tuple(settings.order)
     usual = remembered("shares", key, lambda: usual_shares(opened.table, settings))

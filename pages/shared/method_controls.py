@@ -58,6 +58,7 @@ def declare(setup: Setup) -> None:
 
 
 def _group_column(setup: Setup) -> str | None:
+    """Declare the choice of the column to calibrate within, and return it or None."""
     settings = setup.settings
     if setup.table is None:
         return None

@@ -70,6 +70,7 @@ def remember(upload: Upload, opened: OpenTable, reading: dict[str, Any]) -> None
 
 
 def _open_project(upload: Upload, saved: dict[Slot, Any], is_first: bool) -> None:
+    """Replace the visitor's choices and pins with a project's."""
     current, project = visit(), upload.project
     assert project is not None
     # What stays has no effect on a file: the open view, the lessons, and the simulator's settings.

@@ -18,7 +18,7 @@ _SECONDS_BETWEEN_REPORTS = 0.2
 
 
 class Waiting(InputError):
-    """Nothing is wrong, but something is still needed."""
+    """Raised when nothing is wrong, but the page still needs something from the visitor."""
 
 
 class Offer(InputError):
@@ -34,11 +34,16 @@ class Unanswered(Waiting):
 
 
 def patience(scenario: Scenario) -> AbstractContextManager[None]:
+    """Return a context that shows the progress of fitting a scenario, with a button to cancel."""
     return waiting_for(scenario.sampling, lambda: seconds_for_automatic(scenario.data))
 
 
 @contextmanager
 def waiting_for(work: Hashable, seconds: Callable[[], float]) -> Iterator[None]:
+    """Show a progress bar and a button to cancel, if the work within this takes a while.
+
+    `work` identifies it, so that it stays cancelled. `seconds` estimates how long it takes.
+    """
     kept, place, start = visit().kept, st.empty(), monotonic()
     # A redraw may ask for work more than once, and each button needs a key of its own.
     turn = kept["turn"] = kept.get("turn", 0) + 1

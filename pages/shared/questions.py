@@ -30,6 +30,7 @@ _ASKED = {"split", "prediction"}
 
 
 def draw(setup: Setup) -> None:
+    """Draw the two questions, with a preview of the table and a button to go on."""
     opened, upload = setup.table, setup.upload
     assert opened is not None
     assert upload is not None
@@ -108,6 +109,7 @@ def _meaning(
 
 
 def _targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
+    """Ask which columns to predict, and return them."""
     guess = opened.guesses.targets(kind)
     chosen = controls.choices(
         "asked_targets",
@@ -127,7 +129,10 @@ def _targets(opened: OpenTable, kind: str | None) -> tuple[str, ...]:
 
 
 def _inputs(opened: OpenTable, targets: tuple[str, ...], groups: str | None) -> tuple[str, ...]:
-    """A new group's name says nothing about it, so the column of groups is never an input."""
+    """Ask which columns will be known for a new row, and return them.
+
+    A new group's name says nothing about it, so the column of groups is never offered.
+    """
     options = [name for name in opened.columns if name not in (*targets, groups)]
     chosen = controls.choices(
         "asked_inputs",
@@ -149,6 +154,7 @@ def _inputs(opened: OpenTable, targets: tuple[str, ...], groups: str | None) -> 
 
 
 def _use(opened: OpenTable, targets: tuple[str, ...]) -> tuple[str, str | None]:
+    """Ask what the new rows will be, and return the kind of split and its column."""
     guess = opened.guesses.use(Settings(targets=targets))
     split = controls.choice(
         "asked_use",
@@ -168,6 +174,7 @@ def _use(opened: OpenTable, targets: tuple[str, ...]) -> tuple[str, str | None]:
 
 
 def _lacking(has_targets: bool, has_inputs: bool, has_groups: bool) -> str:
+    """Return what must still be chosen before going on, or an empty text."""
     if not has_targets:
         return "Choose at least one target."
     if not has_inputs:

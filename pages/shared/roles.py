@@ -32,7 +32,11 @@ _MOST_GUESSES_LINKED = 20
 
 @dataclass(frozen=True, eq=False)
 class OpenTable:
-    """`identity` changes with the way the file is read; `scope`, which holds its controls, not."""
+    """The table that is in use, with its name and its layout.
+
+    `identity` changes with the way in which the file is read. `scope`, which holds its controls,
+    does not.
+    """
 
     name: str
     identity: str
@@ -59,6 +63,7 @@ class OpenTable:
 
 
 def mode(opened: OpenTable, *, may_guess_forecasts: bool) -> str:
+    """Declare what the file holds, and return "features", "predictions" or "forecasts"."""
     if opened.data_set:
         return "features"
     usual = "predictions" if opened.guesses.predicted else "features"
@@ -76,6 +81,7 @@ def mode(opened: OpenTable, *, may_guess_forecasts: bool) -> str:
 
 
 def given_kind(opened: OpenTable) -> str:
+    """Declare the residual kind of the file's own predictions, and return its key."""
     usual = next(iter(opened.guesses.predicted), None)
     return controls.choice(
         "given", "Residuals", RESIDUAL_HELP, RESIDUAL_LABELS, usual, scope=opened.scope
@@ -83,6 +89,7 @@ def given_kind(opened: OpenTable) -> str:
 
 
 def targets(opened: OpenTable, kind: str | None, *, by_family: bool) -> tuple[str, ...]:
+    """Declare the choice of targets, and return them."""
     numeric = opened.guesses.numeric
     guess = opened.guesses.targets(kind, by_family=by_family)
     usual = opened.data_set.targets if opened.data_set else guess
@@ -112,6 +119,7 @@ def targets(opened: OpenTable, kind: str | None, *, by_family: bool) -> tuple[st
 
 
 def _is_worth_linking(slot: Slot, guessed: int) -> bool:
+    """Return whether a list of columns goes in the link even while it is at its default."""
     return guessed <= _MOST_GUESSES_LINKED or peek(slot) is not None
 
 
@@ -135,7 +143,7 @@ def _features_after(
 
 
 def guesses(opened: OpenTable, data: DataSet) -> str | None:
-    """The roles in words, until the visitor or a link has chosen any."""
+    """Return the guessed roles in words, or None once the visitor or a link has chosen any."""
     if opened.data_set or any(
         is_chosen(Slot(name, opened.scope)) for name in ("targets", "features")
     ):
@@ -159,6 +167,7 @@ def guesses(opened: OpenTable, data: DataSet) -> str | None:
 
 
 def features(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, ...]:
+    """Declare the choice of features, and return them."""
     guessed = len(set(opened.usual_features) - set(chosen_targets))
     return controls.choices(
         "features",
@@ -180,6 +189,7 @@ def prediction_columns(
     prefix: str = "",
     guesses: Guesses | None = None,
 ) -> PredictionColumns:
+    """Declare a choice of each target's prediction columns, and return those columns."""
     options = {_NONE: "Choose a column"} | controls.names(columns)
     paired = predictions.paired_by_name(kind, chosen_targets, columns)
     paired = guesses.paired(kind, chosen_targets) if guesses else paired
@@ -205,6 +215,7 @@ def prediction_columns(
 
 
 def partial(opened: OpenTable, usual: bool) -> bool:
+    """Declare the switch for using partly measured rows, and return whether it is on."""
     return controls.toggle(
         "partial",
         "Use partly measured rows",
@@ -218,6 +229,7 @@ def partial(opened: OpenTable, usual: bool) -> bool:
 
 
 def splitting(opened: OpenTable, chosen_targets: tuple[str, ...]) -> tuple[str, str | None]:
+    """Declare how the rows are split, and return the kind of split and its column."""
     kind = controls.choice(
         "split",
         "Split the rows",
@@ -239,6 +251,7 @@ def split_column(
     usual: str | None = None,
     prefix: str = "",
 ) -> str | None:
+    """Declare the choice of the column of times or groups, and return it or None."""
     if kind not in ("time", "group"):
         return None
     columns = [name for name in opened.columns if name not in chosen_targets]

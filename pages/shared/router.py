@@ -42,7 +42,10 @@ _SETUP: ContextVar[Setup | None] = ContextVar("setup", default=None)
 
 
 def enter() -> Setup:
-    """Begins every page. A cold link runs the page's file without `app.py`, so it routes too."""
+    """Return the setup for the page that calls this. Every page begins so.
+
+    A link that opens a new session runs the page's file without `app.py`, so this then routes too.
+    """
     setup = _SETUP.get()
     if setup is None:
         route()
@@ -51,6 +54,7 @@ def enter() -> Setup:
 
 
 def route() -> None:
+    """Draw the navigation, the sidebar and the open page, and write the link."""
     pages = [
         st.Page(f"pages/{stem}.py", title=title, default=stem == "overview")
         for stem, title in PAGES.items()
@@ -104,6 +108,7 @@ def route() -> None:
 
 
 def report(error: InputError) -> None:
+    """Show an error, or what the page is waiting for, with any button that mends it."""
     (st.info if isinstance(error, Waiting) else st.error)(literal(error))
     if isinstance(error, Offer):
         st.button(
@@ -120,7 +125,7 @@ def _offer_reading_options(setup: Setup, error: InputError) -> None:
 
 
 def _say_guesses(setup: Setup, page: str) -> None:
-    """On the page where the file was loaded, and on Data."""
+    """Show the guessed roles of the columns, on the page where the file was loaded and on Data."""
     if setup.table and not isinstance(setup.outcome, InputError):
         first_page = state.visit().kept.setdefault(f"{setup.scope}first page", page)
         guesses = roles.guesses(setup.table, setup.outcome.data)

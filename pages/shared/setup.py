@@ -77,6 +77,7 @@ class Setup:
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario, or else this raises the error that prevented one."""
         if isinstance(self.outcome, InputError):
             raise self.outcome
         return self.outcome
@@ -129,6 +130,7 @@ class Setup:
             choose({Slot("region", self.scope): named})
 
     def set(self, **values: Any) -> None:
+        """Change some of the settings."""
         self.settings = replace(self.settings, **values)
 
     def fitted(self, job: Job) -> IntervalModel:
@@ -164,6 +166,7 @@ class Setup:
             return split(self.scenario, redraw().visit.caches)
 
     def run(self) -> Run:
+        """Return the split's model and held-out rows, for a page that needs complete rows."""
         if self.scenario.data.lacks_complete_rows:
             raise Waiting(
                 f"{TOO_FEW_COMPLETE}, and this page compares whole rows. Intervals calibrates each "

@@ -22,21 +22,24 @@ _PREVIEW_COLUMNS = 60
 
 
 def heading(text: str) -> None:
-    """The page's title. Notices about corrected settings go under it."""
+    """Draw the page's title. Notices about corrected settings go under it."""
     st.subheader(text, anchor=False)
     redraw().notice_place = st.empty()
 
 
 def say(text: str) -> None:
+    """Show a text as a paragraph, with no Markdown read in it."""
     st.markdown(literal(text))
 
 
 def aside(*sentences: str) -> None:
+    """Show some sentences as one small grey caption, if there are any."""
     if sentences:
         st.caption(literal(joined(sentences)))
 
 
 def warn(sentences: Iterable[str]) -> None:
+    """Show the distinct sentences in one warning box, if there are any."""
     if unique := list(dict.fromkeys(sentences)):
         st.warning("  \n".join(map(literal, unique)))
 
@@ -46,13 +49,14 @@ def chart(figure: go.Figure, key: str) -> None:
 
 
 def charts(key: str, figures: Iterable[go.Figure]) -> None:
-    """Two to a row."""
+    """Draw figures, two to a row."""
     every = list(figures)
     for start in range(0, len(every), 2):
         draw(f"{key}_{start // 2 + 1}" if start else key, every[start : start + 2])
 
 
 def table(results: pd.DataFrame) -> None:
+    """Show a table of results for readers, with any details folded away."""
     main, detail = main_and_detail(results)
     st.dataframe(main, hide_index=True)
     if detail is not None:
@@ -60,6 +64,7 @@ def table(results: pd.DataFrame) -> None:
 
 
 def downloadable(results: pd.DataFrame, name: str, settings: Mapping[str, Any] | None) -> None:
+    """Show a table of results, with buttons that download it as CSV and as LaTeX."""
     table(results)
     with st.container(horizontal=True):
         download("Download as CSV", partial(results_csv, results, settings), f"{name}.csv")
@@ -69,7 +74,10 @@ def downloadable(results: pd.DataFrame, name: str, settings: Mapping[str, Any] |
 
 
 def download(label: str, make: Callable[[], bytes | str], name: str, **options: Any) -> None:
-    """`make` runs on the click, and cannot see the visitor's state."""
+    """Draw a button that downloads what `make` returns, as the file `name`.
+
+    `make` runs only on the click, and cannot see the visitor's state.
+    """
     mime = _MIME_TYPES.get(name.rpartition(".")[2], "application/octet-stream")
     st.download_button(label, make, name, mime, key=name, on_click="ignore", **options)
 
@@ -82,7 +90,7 @@ def code(text: str, language: str, key: str) -> None:
 
 
 def preview(frame: pd.DataFrame, roles: Mapping[str, str] | None = None) -> None:
-    """A column's role, if it has one, follows its name."""
+    """Show a table's first rows and columns. A column's role, if it has one, follows its name."""
     corner = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     # A column of numbers and stray words cannot be sent to the browser as it is.
     mixed = {name: "string" for name, dtype in corner.dtypes.items() if dtype.kind == "O"}

@@ -40,6 +40,7 @@ _ANY_LEVEL = NumberRange(float, 50, 99.901)
 
 
 def draw(page: str) -> Setup:
+    """Draw the sidebar for a page, and return the setup that its controls give."""
     setup = Setup(Waiting())
     kind = choose_kind()
     # A newcomer's first two pages need none of this. With a table, the sidebar is the way in.
@@ -55,6 +56,7 @@ def _has_its_own_sliders(page: str) -> bool:
 
 
 def _scenario(setup: Setup, kind: str, page: str) -> None:
+    """Draw the controls for the data, the level, the model and the rows, and fill in `setup`."""
     source: Source | None = None
     with st.container():
         try:
@@ -150,12 +152,13 @@ def levels(scope: Scope) -> dict[str, str]:
 
 
 def link_to(scenario: Scenario, **view: str) -> dict[str, str]:
-    """The link to a simulated scenario with the usual model."""
+    """Return the link to a simulated scenario with the usual model."""
     usual = _keys(_USUAL)
     return link_with(**{k: text for k, text in _keys(scenario).items() if text != usual[k]} | view)
 
 
 def _keys(scenario: Scenario) -> dict[str, str]:
+    """Return the link's keys and values that describe a simulated scenario."""
     source = scenario.source
     assert isinstance(source, Simulator)
     values = {
@@ -173,6 +176,7 @@ def _keys(scenario: Scenario) -> dict[str, str]:
 
 
 def _model(setup: Setup, source: Source) -> None:
+    """Draw the controls for the model and the residuals, and put them into the settings."""
     scope, usual = setup.shared_scope, setup.chosen
     guessed = controls.Options(scope=scope, always_linked=setup.upload is not None)
     model_place, kind_place = st.container(), st.container()
@@ -216,7 +220,10 @@ def _model(setup: Setup, source: Source) -> None:
 
 
 def _sizes(source: Source, setup: Setup, first: tuple[Any, bool], more: tuple[Any, bool]) -> None:
-    """Each pair is a place, and whether its controls are drawn."""
+    """Put the numbers of calibration, test and training rows into the settings.
+
+    `first` and `more` are each a place for controls, and whether they are drawn there.
+    """
 
     def size(name: str, default: int | None, low: int, high: int, **options: Any) -> Any:
         key, label, help = SIZE_CONTROLS[name]

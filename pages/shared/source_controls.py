@@ -68,6 +68,7 @@ SIMULATOR_SLIDERS = {
 
 
 def choose_kind() -> str:
+    """Draw the choice among the simulator, a data set and a file, and return its key."""
     return controls.choice(
         "source",
         "Data",
@@ -78,6 +79,7 @@ def choose_kind() -> str:
 
 
 def choose_source(setup: Setup, kind: str) -> Source:
+    """Draw the controls for this kind of data, and return the source of rows that they give."""
     if kind == "simulator":
         simulator = _simulator()
         setup.set(targets=simulator.targets)
@@ -92,6 +94,7 @@ def offer_download(key: str, place: str) -> None:
 
 
 def _simulator() -> Simulator:
+    """Draw the simulator's controls, and return the simulator that they describe."""
     usual = Simulator()
     left, right = st.columns([3, 2])
     with left:
@@ -120,6 +123,7 @@ def _simulator() -> Simulator:
 
 
 def _data_set() -> OpenTable:
+    """Draw the choice of a public data set, and return its table once it is downloaded."""
     help = "The diabetes data come with the app. The rest are the paper's, and need a download."
     key = controls.choice("data_set", "Data set", help, catalogue.DATA_SETS)
     if catalogue.needs_download(key):
@@ -136,6 +140,7 @@ def _data_set() -> OpenTable:
 
 
 def _upload(setup: Setup) -> OpenTable:
+    """Draw the uploader, and return the table of the file or the example that is in use."""
     link = visit().link
     if link.keeps_first_defaults:
         redraw().link["start"] = "plain"
@@ -176,6 +181,7 @@ def _upload(setup: Setup) -> OpenTable:
 
 
 def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
+    """Put the columns' roles and the table's meaning into the settings, and return its source."""
     if not (opened.guesses.numeric or opened.guesses.other_targets):
         raise InputError(
             "No column holds numbers or a few labels, so there is nothing to predict. On the Data "
@@ -213,6 +219,7 @@ def _table_source(setup: Setup, opened: OpenTable) -> TableSource:
 
 
 def _roles(setup: Setup, opened: OpenTable) -> None:
+    """Put the targets, the split, and the features or prediction columns into the settings."""
     kind = roles.given_kind(opened) if setup.mode == "predictions" else None
     targets = roles.targets(opened, kind, by_family=setup.may_start_automatic)
     setup.set(targets=targets, residual=kind)
@@ -230,6 +237,7 @@ def _roles(setup: Setup, opened: OpenTable) -> None:
 
 
 def _forecast_roles(setup: Setup, opened: OpenTable) -> None:
+    """Put the roles of a backtest's columns into the settings."""
     with controls.drawn(False):
         layout = forecast_roles.layout(opened)
     model, kind = forecast_roles.model(opened, layout), forecast_roles.kind(opened)

@@ -15,6 +15,7 @@ from tscp_core.verdict.verdict import Verdict
 
 
 def say_split_is_used(setup: Setup) -> None:
+    """Say that this page splits the table, if the Intervals page uses every row."""
     if setup.settings.every_row:
         show.aside(
             "The Intervals page uses every row. This page needs test rows, so it splits the table."
@@ -40,7 +41,7 @@ def left_out_of_comparisons(setup: Setup) -> str | None:
 
 
 def about_the_split(setup: Setup) -> bool:
-    """A table's coverage is never shown without the verdict's doubts.
+    """Show the verdict's doubts about a table's split, and return whether there are any.
 
     Returns whether it has any.
     """
@@ -65,7 +66,7 @@ def about_the_split(setup: Setup) -> bool:
 
 
 def _while_keeping_up(setup: Setup) -> Verdict | None:
-    """The verdict of the Intervals page, if that tracks."""
+    """Return the verdict of the Intervals page if that keeps up with time, or else None."""
     if not setup.scenario.data.holdout.in_time_order:
         return None
     # That page names the cause of any error.

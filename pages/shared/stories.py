@@ -10,6 +10,8 @@ from pages.shared.state import choose_in, redraw
 
 
 class Story(NamedTuple):
+    """A link to a scenario, with sentences on what it is, what to notice and what to try."""
+
     label: str
     page: str
     link: dict[str, str]
@@ -97,13 +99,14 @@ STORIES = {
 
 
 def offer() -> None:
+    """Draw the menu of stories."""
     with st.popover("Stories", help="Scenarios worth seeing, each with something to try."):
         for key, story in STORIES.items():
             _link(key, story.label)
 
 
 def tell(page: str) -> bool:
-    """Returns whether a story is being told on this page."""
+    """Draw the words of the story that is open on this page, and return whether there is one."""
     with controls.drawn(False):
         key = controls.choice("story", "Story", "", controls.names(["", *STORIES]))
     if not key or (story := STORIES[key]).page != page:

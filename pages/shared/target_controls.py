@@ -96,6 +96,7 @@ def _is_blank(value: Any) -> bool:
 
 
 def _about(target: str, position: int, scope: Scope) -> About:
+    """Declare one target's controls for limits, whole numbers and sides, and return their values."""
     own = controls.Options(scope=scope, subject=target, position=position)
     low, high = (
         controls.number(name, f"{word} of {target}", LIMITS_HELP, *_ANY_NUMBER, blank="None", **own)
@@ -185,6 +186,7 @@ def project_totals(setup: Setup) -> tuple[dict[str, About], tuple[Total, ...]]:
 
 
 def _horizon_totals(setup: Setup) -> tuple[Total, ...]:
+    """Declare the switch for a total over a forecast's steps, and return those totals."""
     paths, help = (
         setup.scenario.data.paths,
         "Adds an interval for the sum of all steps, under the same guarantee.",
@@ -205,7 +207,10 @@ def goal_names(setup: Setup) -> list[str]:
 
 
 def _goals(setup: Setup, lines: dict[str, int]) -> None:
-    """A total in the menu is known by its line, so that its goal follows a change of its name."""
+    """Put the goals and the shortlist's share into the settings.
+
+    A total in the menu is known by its line, so that its goal follows a change of its name.
+    """
     scope, names, kinds = setup.scope, goal_names(setup), kinds_by_name(setup)
     goals: dict[str, Ends] = {}
     help = (
@@ -254,6 +259,7 @@ def _goal_on_labels(name: str, kind: TargetKind, own: controls.Options) -> dict[
 
 
 def _tell_of_idle_goals(names: Sequence[str], scope: Scope) -> None:
+    """Notify the visitor of each goal whose column is no longer a target."""
     for slot, value in visit().choices.values.items():
         is_goal = slot.name in ("at_least", "at_most", "wanted") and not _is_blank(value)
         if (

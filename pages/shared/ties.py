@@ -31,6 +31,7 @@ def offer_the_tie() -> None:
 
 
 def offer_to_part(setup: Setup, table: pd.DataFrame) -> None:
+    """Offer a simulated scenario in which methods differ, if the narrowest ones tie in this one."""
     tied = narrowest_of(guaranteed(table))
     if setup.table or len(tied) < 2 or is_untouched():
         return

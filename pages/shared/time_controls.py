@@ -28,6 +28,7 @@ def tracking(setup: Setup) -> dict[str, Any]:
 
 
 def pace(setup: Setup) -> dict[str, Any]:
+    """Declare the controls for tracking's delay and window, and return those settings."""
     data, scope = setup.scenario.data, setup.scope
     # Only a link or a project sets this: the usual window serves nearly everyone.
     with controls.drawn(False):
@@ -40,6 +41,7 @@ def pace(setup: Setup) -> dict[str, Any]:
 
 
 def delay(setup: Setup, data: DataSet) -> int:
+    """Declare the control for how long true values take to be known, and return that delay."""
     column = (
         setup.table.table.frame[data.holdout.column]
         if setup.table and data.holdout.column

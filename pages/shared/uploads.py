@@ -61,6 +61,7 @@ class Upload:
         return Scope(self.scope.file, f"sheet {sheet}")
 
     def read(self, conventions: FileConventions | None = None, **options: Any) -> Table:
+        """Return the file's table as read with these options, from the cache if it is there."""
         if project := self.project:
             marks = options.get("missing", ())
             return remembered("tables", (self.digest, marks), lambda: project.table_without(marks))
@@ -90,7 +91,10 @@ def uploader(slot: str, label: str, help: str) -> Upload | None:
 
 
 def example(*, offer: bool) -> Upload | None:
-    """One that a link names goes before an earlier upload, until the next."""
+    """Declare the choice of an example, and return its file or None.
+
+    An example that a link names goes before an earlier upload, until the next upload.
+    """
     if not (offer or peek(Slot("example"))):
         return None
     options = {"": "None"} | {name: f"With {name}" for name in EXAMPLES}
@@ -105,7 +109,10 @@ def _example(name: str) -> Upload:
 
 
 def reading_options(upload: Upload, prefix: str = "") -> dict[str, Any]:
-    """`read_table`'s keywords. `prefix` sets a second file's link keys apart."""
+    """Declare the controls for reading a file, and return `read_table`'s keywords.
+
+    `prefix` sets a second file's link keys apart.
+    """
     scope = upload.reading_scope
     options: dict[str, Any] = {"sheet": None}
     if len(sheets := _sheets(upload)) > 1:
@@ -178,7 +185,7 @@ def reading_choices(upload: Upload, reading: dict[str, Any]) -> dict[Slot, Any]:
 
 
 def portable(upload: Upload, options: dict[str, Any]) -> dict[str, Any]:
-    """Reading options as a project keeps them: a sheet's name outlasts its number."""
+    """Return reading options as a project keeps them, with the sheet by name and not by number."""
     if upload.project:
         return upload.project.settings.reading | {"missing": options["missing"]}
     sheet = _sheets(upload)[options["sheet"] - 1] if options["sheet"] else None
@@ -193,7 +200,10 @@ def further_table(
     *,
     warns: bool = True,
 ) -> Table | None:
-    """A second file, with its own reading options and the first one's conventions and marks."""
+    """Draw an uploader for a second file, and return its table or None.
+
+    It has its own reading options, and the first file's conventions and missing-value marks.
+    """
     upload = uploader(slot, label, TABLE_HELP)
     if upload is None:
         return None
@@ -218,7 +228,10 @@ def _sheets(upload: Upload) -> tuple[str, ...]:
 def _table_or_error(
     content: bytes, conventions: FileConventions, options: dict[str, Any]
 ) -> Table | str:
-    """The error is cached too, or a bad file would be read again on every redraw."""
+    """Return the table in a file, or the error's message if it cannot be read.
+
+    The message can then be cached too, or a bad file would be read again on every redraw.
+    """
     try:
         return read_like(conventions, io.BytesIO(content), **options)
     except InputError as error:

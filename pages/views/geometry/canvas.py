@@ -69,13 +69,14 @@ class Canvas:
         return self.with_edits(Edits(pasted=self.edits.pasted))
 
     def box(self, method: str) -> Calibration:
+        """Return a method's box for the residuals in use. It is calibrated only once."""
         if method not in self._boxes:
             residuals = self.geometry.residuals
             self._boxes[method] = self.run.calibrate(method, self.scenario.alpha, residuals)
         return self._boxes[method]
 
     def sides(self, layers: Collection[str]) -> dict[str, Array]:
-        """The thresholds of the methods that these layers show."""
+        """Return the thresholds of the methods that these layers show."""
         by_layer = {
             "gwc": ["tscp-gwc"],
             "lwc": ["tscp"],
@@ -91,10 +92,12 @@ class Canvas:
         return sides
 
     def cautions(self) -> list[str]:
+        """Return the warnings about the split and about the boxes that have been drawn."""
         notes = [note for box in self._boxes.values() for note in box.notes]
         return [*self.run.data.holdout.caveats, *self._refusals, *sentences.beyond_labels(notes)]
 
     def scene(self, layers: Collection[str], geometry: Geometry | None = None) -> plane.Scene:
+        """Return the scene that shows these layers."""
         geometry, sides = geometry or self.geometry, self.sides(layers)
         frame = plane.full_frame(geometry, [self.box("tscp-gwc").thresholds, *sides.values()])
         floor = np.full(len(geometry.targets), -np.inf if self.run.kind.signed else 0.0)
@@ -109,6 +112,7 @@ class Canvas:
         return plane.Scene(geometry, frame, layers, outlines, test)
 
     def summary(self) -> str:
+        """Return sentences on the size of TSCP's box, and how GWC's compares."""
         tscp, geometry = self.box("tscp"), self.geometry
         if geometry.grid is None:
             level = wording.level(self.scenario.coverage)
@@ -141,16 +145,19 @@ class Canvas:
         return lines
 
     def size(self, method: str) -> str:
+        """Return a method's thresholds for the drawn targets as a phrase, such as "3.1 by 1.2"."""
         sides = self.box(method).thresholds
         return " by ".join(wording.number(sides[j]) for j in self.geometry.shown)
 
     def select_cell(self, place: tuple[float, float]) -> None:
+        """Open the view of the cell that holds this place."""
         if self.geometry.grid is not None:
             numbers = zip(("cell_x", "cell_y"), self.geometry.cell_at(place), strict=False)
             choose_in(geometry="cell", **dict(numbers))
 
 
 def choose_layers() -> tuple[str, ...]:
+    """Draw the choice of layers, and return the chosen ones."""
     help = (
         "What to draw. Other methods are then listed in the sidebar; test rows are judged by TSCP."
     )

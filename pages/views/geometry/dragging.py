@@ -30,6 +30,7 @@ _IN_THE_CAPTION = ("Residuals", "The star", "Mean's shift", "Partly kept")
 
 
 def draw_boxes(canvas: Canvas) -> None:
+    """Draw the view of the boxes, in which residuals can be moved."""
     picture = st.container()
     _hint(canvas, "Drag one, or click a cell to see why it is shaded.")
     layers = choose_layers()
@@ -49,6 +50,7 @@ def draw_boxes(canvas: Canvas) -> None:
 
 
 def draw_point(canvas: Canvas) -> None:
+    """Draw the view of a new row, in which the star and the residuals can be moved."""
     picture = st.container()
     text = (
         "The star is a new row's, and the short purple line is how it shifts the mean. Drag "
@@ -124,6 +126,7 @@ def draw_point(canvas: Canvas) -> None:
 
 
 def _follow(first: Canvas, draw: Callable[[Canvas, bool], None]) -> None:
+    """Draw a part of the page that follows gestures, with an up-to-date canvas each time."""
     canvas = first
 
     def redraw(is_moving: bool) -> None:
@@ -135,7 +138,10 @@ def _follow(first: Canvas, draw: Callable[[Canvas, bool], None]) -> None:
 
 
 def _after_gestures(canvas: Canvas) -> Canvas:
-    """The same canvas, with all that it has computed, if only the test point has moved."""
+    """Return the canvas for the level, the rows and the edits that gestures have chosen since.
+
+    It is the same canvas, with all that it has computed, if only the test point has moved.
+    """
     scenario = canvas.scenario
     if level := chosen(Slot("coverage", canvas.shared_scope)):
         scenario = replace(scenario, alpha=complement(float(level) / 100))
@@ -149,6 +155,7 @@ def _after_gestures(canvas: Canvas) -> Canvas:
 
 
 def _live(canvas: Canvas, scene: plane.Scene) -> Live:
+    """Return the gestures that edit the residuals, and the sliders for coverage and rows."""
     geometry, rows = canvas.geometry, plane.drawn_rows(scene)
     places = geometry.in_plane(geometry.residuals[rows], 0.5).tolist()
     percents = {text: level for level, text in levels(canvas.shared_scope).items()}
@@ -190,12 +197,14 @@ def _held_still(canvas: Canvas, scene: plane.Scene, is_moving: bool) -> plane.Sc
 
 
 def _with_room_for(scene: plane.Scene, point: tuple[float, ...]) -> plane.Scene:
+    """Return the scene with its frame widened to hold this point."""
     frame, top = scene.frame.copy(), slice(2, 2 + len(point))
     frame[top] = np.maximum(frame[top], 1.12 * np.array(point))
     return replace(scene, frame=frame)
 
 
 def _typed_point(canvas: Canvas, scene: plane.Scene) -> tuple[float, ...]:
+    """Declare a field for each coordinate of the star, and return its place."""
     ends = scene.frame[2 : 2 + len(canvas.geometry.shown)].tolist()
     with controls.linked(editing.is_simulated(canvas.scenario)):
         return tuple(
@@ -211,12 +220,13 @@ def _typed_point(canvas: Canvas, scene: plane.Scene) -> tuple[float, ...]:
 
 
 def _say(sentence: str, canvas: Canvas) -> None:
-    """Say it, with both boxes' coverage and volume, in a place whose height stays during a drag."""
+    """Show a sentence and both boxes' coverage and volume, in a place that keeps its height."""
     with st.container(key="steady"):
         st.markdown("  \n".join([literal(sentence), *canvas.coverage_and_volume()]))
 
 
 def _hint(canvas: Canvas, text: str) -> None:
+    """Show the caption that says what the dots are, and what can be done with them."""
     if canvas.geometry.grid is None:
         text = "Add rows or lower the coverage to get a box."
     dots = "Each dot is a residual: how far a prediction was off."

@@ -42,6 +42,7 @@ def edits_in_use(scenario: Scenario, scope: Scope) -> Edits:
 
 
 def _take_from_the_link(scenario: Scenario, slot: Slot) -> None:
+    """Choose the edits that a link holds, if it holds any."""
     moved, pasted = links.take("moved", slot), links.take("pasted", slot)
     if moved is None and pasted is None:
         return
@@ -90,15 +91,18 @@ def say_edited(canvas: Canvas, *, offers_reset: bool) -> None:
 
 
 def move(canvas: Canvas, row: int, to: Mapping[int, float]) -> None:
+    """Move one residual to new values, which `to` gives by the target's position."""
     if row in canvas.numbers:
         change(canvas, canvas.edits.moving(row, _possible(canvas, to), canvas.d))
 
 
 def add(canvas: Canvas, at: Mapping[int, float]) -> None:
+    """Add a residual with the values that `at` gives by the target's position."""
     change(canvas, canvas.edits.adding(_possible(canvas, at), canvas.d))
 
 
 def remove(canvas: Canvas, row: int) -> None:
+    """Remove one residual, unless too few would be left."""
     if canvas.geometry.n > FEWEST_CALIBRATION_ROWS:
         change(canvas, canvas.edits.removing(row))
     else:
@@ -106,6 +110,7 @@ def remove(canvas: Canvas, row: int) -> None:
 
 
 def change(canvas: Canvas, edits: Edits) -> None:
+    """Store these edits as the visitor's choice, unless they are too many."""
     if len(edits.rows) > MOST_EDITS:
         notify(f"Up to {MOST_EDITS} residuals can be edited. Press Reset to start again.")
     else:
@@ -113,6 +118,7 @@ def change(canvas: Canvas, edits: Edits) -> None:
 
 
 def reset(scope: Scope) -> None:
+    """Discard all edits to the residuals."""
     choose({slot_of(scope): UNSET})
 
 
@@ -121,4 +127,5 @@ def _lowest(scenario: Scenario) -> float:
 
 
 def _possible(canvas: Canvas, values: Mapping[int, float]) -> dict[int, float]:
+    """Return the values clipped to the range that a residual can have."""
     return {j: min(max(v, _lowest(canvas.scenario)), LARGEST) for j, v in values.items()}

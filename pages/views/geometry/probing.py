@@ -18,6 +18,7 @@ _SECONDS_A_STEP = 1.5
 
 
 def draw_cell(canvas: Canvas) -> None:
+    """Draw the view of one cell, with its local set and the numbers behind it."""
     geometry, grid = canvas.geometry, canvas.geometry.grid
     assert grid is not None
     sentence = st.container()
@@ -57,6 +58,7 @@ def draw_cell(canvas: Canvas) -> None:
 
 
 def draw_steps(canvas: Canvas) -> None:
+    """Draw the view that goes through TSCP's search one step at a time."""
     steps, kept = walkthrough.walkthrough(canvas.geometry), visit().kept
     sentence = st.container()
     left, right = st.columns([2, 1])

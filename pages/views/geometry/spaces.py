@@ -13,11 +13,13 @@ _BOXES = ("gwc", "lwc", "others")
 
 
 def pick_target(key: str, label: str, targets: tuple[str, ...], taken: tuple[int, ...]) -> int:
+    """Draw the choice of a target for one axis, and return its position."""
     options = {str(j + 1): f"{label}: {name}" for j, name in enumerate(targets) if j not in taken}
     return int(controls.choice(key, label, "The target on this axis.", options, form="bare")) - 1
 
 
 def draw_outcome(canvas: Canvas) -> None:
+    """Draw the view of the boxes around one test row's prediction."""
     run, geometry = canvas.run, canvas.geometry
     sentence = st.container()
     left, right = st.columns([2, 1])
@@ -43,6 +45,7 @@ def draw_outcome(canvas: Canvas) -> None:
 
 
 def draw_cube(canvas: Canvas) -> None:
+    """Draw the view of the residuals and the boxes in three dimensions."""
     geometry, sentence = canvas.geometry, st.container()
     left, right = st.columns([3, 1])
     with right:
@@ -58,6 +61,7 @@ def draw_cube(canvas: Canvas) -> None:
 
 
 def _wants_others() -> bool:
+    """Draw the switch for the other methods' boxes, and return whether it is on."""
     wanted = controls.toggle("all_boxes", "Other methods", "Add those that the sidebar then lists.")
     if wanted:
         method_controls.offer("methods")

@@ -24,6 +24,7 @@ _PASTED_TEXT = "pasted_text"
 
 
 def draw(canvas: Canvas) -> None:
+    """Draw the view in which residuals are typed or pasted."""
     show.say(canvas.summary())
     left, middle, right = st.columns([5, 2, 2])
     scene = canvas.scene(choose_layers())
@@ -37,6 +38,7 @@ def draw(canvas: Canvas) -> None:
 
 
 def _table(canvas: Canvas) -> None:
+    """Draw the editable table of residuals, and the button that adds an outlier."""
     geometry = canvas.geometry
     across = geometry.shown[0]
     outlier = {across: float(f"{3 * abs(geometry.residuals[:, across]).max() or 1:.4g}")}
@@ -62,6 +64,7 @@ def _table(canvas: Canvas) -> None:
 
 
 def _apply_typed(canvas: Canvas, key: str) -> None:
+    """Apply the cells that were changed in the table, or say why one cannot be read."""
     visit().kept["edits"] = visit().kept.get("edits", 0) + 1
     edits, signed = canvas.edits, canvas.scenario.kind.signed
     try:

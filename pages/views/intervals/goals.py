@@ -20,6 +20,7 @@ _ROWS_SHOWN = 200
 
 
 def draw(setup: Setup) -> None:
+    """Draw the Goals view: the goals, each row's chance and the shortlist."""
     request = ask(setup)
     top = st.container()
     left, right = st.columns([3, 2], gap="large")

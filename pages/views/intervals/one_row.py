@@ -22,6 +22,7 @@ from tscp_core.reports import sentences
 
 
 def draw(setup: Setup) -> None:
+    """Draw the view of one row's intervals under every method."""
     request = ask(setup)
     verdict, job, scope = request.verdict(), request.job, setup.scope
     rows = verdict.intervals.frame
@@ -70,6 +71,7 @@ def draw(setup: Setup) -> None:
 
 
 def _offer_profiler(setup: Setup, row: pd.DataFrame, names: np.ndarray | None) -> None:
+    """Draw the button that opens this row on What if."""
     help = "Opens this row on What if, where you can drag its inputs."
     if st.button("Change its inputs", "to_profiler", help, width="stretch"):
         name = f"Row {row.index[0] + 1:,}" if names is None else str(names[0])

@@ -23,6 +23,7 @@ _MOST_FORECASTS_LISTED = 2000
 
 
 def draw(setup: Setup) -> None:
+    """Draw the view of the coverage and one target's intervals over time."""
     verdict = ask(setup).verdict()
     evidence, fitted = verdict.evidence, verdict.fitted
     banner(verdict)
@@ -50,7 +51,7 @@ def draw(setup: Setup) -> None:
 
 
 def draw_fan(verdict: Verdict, paths: Paths, scope: Scope) -> pd.DataFrame:
-    """Returns the table of the forecast that is drawn."""
+    """Draw the choice of a forecast and its figure, and return that forecast's table."""
     intervals, d = of_own_steps(verdict), len(verdict.fitted.rules.targets)
     left, right = st.columns([3, 1], gap="medium")
     with right:

@@ -46,6 +46,7 @@ class RowsToPredict:
     is_joined: bool = False
 
     def verdict(self, *, advice: bool = True) -> Verdict:
+        """Return the verdict on these rows, and warn if an open project's results have changed."""
         try:
             doubts = self.setup.warnings
             verdict = self.setup.verdict(self.job, self.rows, self.file, doubts, advice=advice)
@@ -84,12 +85,16 @@ class RowsToPredict:
         return [f"Intervals that all hold together are {change}. The sidebar has that choice."]
 
     def goal_chances(self, verdict: Verdict) -> GoalChances | None:
+        """Return the rows' chances of meeting the goals, or None if there are no goals."""
         key = verdict, self.job.goals, self.job.shortlist
         with patience(self.setup.scenario):
             return remembered("goal_chances", key, lambda: GoalChances.of(*key))
 
     def _with_an_offer(self, error: ContradictedLimit) -> InputError:
-        """A limit that rows break is most often a specification."""
+        """Return the error with a button that turns the broken limit into a goal.
+
+        A limit that rows break is most often a specification.
+        """
         settings, measures = self.setup.settings, self.job.scenario.data.measures
         name = next((n for n, own in measures.items() if error.target in own), error.target)
         limit, goal = list(settings.limit[name]), list(settings.goal.get(name, (None, None)))
@@ -159,6 +164,7 @@ def _sets(setup: Setup) -> dict[str, str]:
 
 
 def _on_second_file(setup: Setup) -> RowsToPredict:
+    """Draw the uploader for the rows to predict, and return the request for that file."""
     opened, settings, source = setup.table, setup.settings, setup.scenario.source
     with st.container():
         conventions = opened.table.conventions if opened else FileConventions()
@@ -183,6 +189,7 @@ def _on_second_file(setup: Setup) -> RowsToPredict:
 
 
 def targets_to_draw(targets: tuple[str, ...], scope: Scope) -> list[int]:
+    """Return the positions of the targets to draw. Among many, the visitor picks them."""
     if len(targets) <= MOST_PANELS:
         return list(range(len(targets)))
     chosen = controls.choices(

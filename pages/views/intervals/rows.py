@@ -25,6 +25,7 @@ _ROWS_DRAWN = 25
 
 
 def draw(setup: Setup) -> None:
+    """Draw the main view of the intervals."""
     request = ask(setup)
     verdict = request.verdict()
     present(verdict, setup, setup.scope, request.goal_chances(verdict))
@@ -36,6 +37,7 @@ def draw(setup: Setup) -> None:
 def present(
     verdict: Verdict, setup: Setup, scope: Scope, goal_chances: GoalChances | None = None
 ) -> None:
+    """Draw a verdict, its findings, and a figure and a table of its intervals."""
     intervals, count = verdict.intervals, len(verdict.intervals.frame)
     left, right = st.columns([4, 1], vertical_alignment="center")
     with left:
@@ -71,6 +73,7 @@ def present(
 
 
 def download_csv(verdict: Verdict, goal_chances: GoalChances | None, **options: Any) -> None:
+    """Draw the button that downloads all the intervals as CSV."""
     handout, is_flagged = Handout(verdict, goal_chances=goal_chances), bool(verdict.flagged.size)
     show.download(
         "Download intervals",

@@ -29,6 +29,7 @@ from tscp_core.wording import listing, quoted
 
 
 def draw_calibration(verdict: Verdict) -> None:
+    """Draw the downloads of the calibration and its residuals, with code that reproduces it."""
     if (box := verdict.fitted.box) is None:
         show.aside(
             "These intervals come from several fits or boxes, so there is no single calibration "
@@ -58,6 +59,7 @@ def draw_calibration(verdict: Verdict) -> None:
 
 
 def draw_load(setup: Setup) -> None:
+    """Draw the view that applies a saved calibration to a file of predictions."""
     left, right = st.columns(2)
     with left:
         saved = uploads.uploader("saved", "Saved calibration", "A calibration.json file.")
@@ -81,6 +83,7 @@ def draw_load(setup: Setup) -> None:
 
 
 def _describe(box: Calibration) -> str:
+    """Return sentences on a calibration's method, level, targets, rows and residuals."""
     groups = f", within groups of {quoted(box.group_column)}" if box.group_column else ""
     return (
         f"{marked_label(box.method)} at {wording.level(1 - box.alpha)} for "

@@ -22,6 +22,7 @@ _MOST_UNMATCHED = 200
 
 
 def draw(setup: Setup) -> None:
+    """Draw the view that scores intervals against a file of true values."""
     request, settings, opened = ask(setup), setup.settings, setup.table
     answer, conventions = st.container(), opened.table.conventions if opened else FileConventions()
     left, right = st.columns(2)

@@ -31,6 +31,7 @@ from tscp_core.verdict.verdict import Verdict
 
 
 def draw(setup: Setup) -> None:
+    """Draw the view with the report, the workbook, the project and the code."""
     request = ask(setup)
     verdict, pins = request.verdict(), visit().choices.pins
     banner(verdict)
@@ -77,6 +78,7 @@ def draw(setup: Setup) -> None:
 
 
 def handout_of(request: RowsToPredict, verdict: Verdict) -> Handout:
+    """Return the handout for these intervals, with the goals and what was kept on What if."""
     setup = request.setup
     notes = (*setup.table.table.notes, *setup.resolved.sentences) if setup.table else ()
     handout = Handout(verdict, (), notes, request.goal_chances(verdict), setup.cases)
@@ -86,6 +88,7 @@ def handout_of(request: RowsToPredict, verdict: Verdict) -> Handout:
 
 
 def _region(request: RowsToPredict, verdict: Verdict) -> Region | None:
+    """Return the map and the operating window as What if last had them, or None."""
     settings = replace(request.setup.settings, **request.setup.region)
     settings.check()
     return region_of(verdict.fitted, request.goal_chances(verdict), settings)
@@ -107,7 +110,7 @@ def _with_the_region(request: RowsToPredict, verdict: Verdict) -> Settings:
 
 
 def _project(request: RowsToPredict, settings: Settings, pins: list[dict[str, Any]]) -> str | None:
-    """Returns the file's name."""
+    """Draw the button that saves a project, and return the file's name, or None without an upload."""
     table = request.setup.table
     if table is None or request.setup.upload is None:
         show.aside(
@@ -127,6 +130,7 @@ def _project(request: RowsToPredict, settings: Settings, pins: list[dict[str, An
 
 
 def _as_code(request: RowsToPredict, settings: Settings, upload: Upload, project_name: str) -> None:
+    """Show the command and the Python that give the same intervals."""
     new = visit().kept["new"].name if request.file or request.is_joined else None
     more = ["--new", new] if new else []
     by_flags = None if upload.project else command_line(upload.name, settings)

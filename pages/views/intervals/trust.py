@@ -17,6 +17,7 @@ from tscp_core.verdict.finding import Grade
 
 
 def draw(setup: Setup) -> None:
+    """Draw the view with every finding of the verdict, and the coverage by slices."""
     verdict = ask(setup).verdict()
     evidence = verdict.evidence
     banner(verdict)
@@ -39,6 +40,7 @@ def draw(setup: Setup) -> None:
 
 
 def _slices(evidence: Evidence, setup: Setup) -> None:
+    """Draw the coverage by a column's values, and by the size of a target's prediction."""
     fitted, tested, scope = evidence.fitted, evidence.tested, setup.scope
     bounded = ~tested.unbounded
     frame, covered = tested.frame[bounded], tested.covered[bounded]

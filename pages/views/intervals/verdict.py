@@ -14,6 +14,7 @@ _MOST_FLAGGED_SHOWN = 200
 
 
 def banner(verdict: Verdict) -> None:
+    """Draw the verdict's word and sentence, in the colour of its grade."""
     boxes = {Grade.DOUBTFUL: st.warning, Grade.UNRELIABLE: st.error}
     boxes.get(verdict.grade, st.success)(
         f"**{verdict.word.capitalize()}.** {literal(verdict.sentence)}"
@@ -21,6 +22,7 @@ def banner(verdict: Verdict) -> None:
 
 
 def findings(found: dict[str, Finding], setup: Setup) -> None:
+    """Draw each finding, with a button for each remedy that is a change of settings."""
     for title, finding in found.items():
         by_hand = [remedy.sentence for remedy in finding.remedies if not remedy.changes]
         has_buttons = len(by_hand) < len(finding.remedies)
@@ -49,6 +51,7 @@ def findings(found: dict[str, Finding], setup: Setup) -> None:
 
 
 def flagged_rows(verdict: Verdict) -> None:
+    """Draw a table of the flagged rows and their warnings, if there are any."""
     if count := len(verdict.flagged):
         st.dataframe(
             verdict.flagged_table(_MOST_FLAGGED_SHOWN),

@@ -19,6 +19,7 @@ _NOW, _LONGEST_NAME, _MOST_KNOWABLE = "Now", 40, 30
 
 
 def draw(setup: Setup, profiler: Profiler, start: Start) -> None:
+    """Draw the buttons that keep a setting of the inputs, and a table of those that are kept."""
     kept, slot, now = setup.cases, Slot("cases", setup.scope), profiler.completed(start.now)
     names = [case.name for case in kept]
     usual = next(name for k in count(1) if (name := f"Setting {k}") not in names)
@@ -62,6 +63,7 @@ def draw(setup: Setup, profiler: Profiler, start: Start) -> None:
 
 
 def _manage(kept: tuple[Case, ...], slot: Slot, profiler: Profiler, start: Start) -> None:
+    """Draw a line for each kept setting, with buttons to show it and to remove it."""
     for k, case in enumerate(kept):
         with st.container(horizontal=True, vertical_alignment="center"):
             values, rest = profiler.completed(case.values), {slot: kept[:k] + kept[k + 1 :]}
@@ -72,6 +74,7 @@ def _manage(kept: tuple[Case, ...], slot: Slot, profiler: Profiler, start: Start
 
 
 def _known_targets(profiler: Profiler, start: Start) -> None:
+    """Draw a field for each target whose value may already be known."""
     show.aside("Enter any target that you have already measured. It narrows the others' intervals.")
     now, help = profiler.completed(start.now), "Leave it empty if it is unknown."
     is_last = sum(name not in now for name in profiler.knowable) == 1

@@ -72,6 +72,7 @@ def ask(
 
 
 def wants_a_window(setup: Setup, profiler: Profiler) -> bool:
+    """Draw the switch for the operating window, and return whether one is to be found."""
     help = "A range for each input that you control, within which the chance stays that high."
     with controls.drawn(profiler.assessor is not None):
         is_on = controls.toggle("operating_window", "Operating window", help, scope=setup.scope)

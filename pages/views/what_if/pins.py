@@ -20,10 +20,12 @@ _NAMES = [f"Pin {letter}" for letter in "ABCDEF"]
 
 
 def _keep(pinned: tuple[pins.Pin, ...]) -> None:
+    """Store these pins among the visitor's choices."""
     visit().choices = replace(visit().choices, pins=pinned)
 
 
 def draw(setup: Setup) -> None:
+    """Draw the view that pins scenarios and compares them."""
     scenario, method = setup.scenario, setup.settings.method
     # The method in use is among those pinned, so that a pin can show what the other pages do.
     is_compared = method in scenario.methods or setup.settings.every_row

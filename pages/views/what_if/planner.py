@@ -16,6 +16,7 @@ from tscp_core.wording import counted
 
 
 def draw(setup: Setup) -> None:
+    """Draw the view of how many calibration rows are needed."""
     scenario = setup.scenario
     alpha, d = scenario.alpha, len(scenario.data.targets)
     left, right = st.columns([3, 1], gap="medium")

@@ -32,6 +32,7 @@ _ABOUT_THE_ROWS = "The small marks are the table's rows, whose other inputs diff
 
 
 def draw(setup: Setup, *, with_map: bool = False) -> None:
+    """Draw the profiler, and beside it the map if `with_map` is set."""
     if setup.scenario.data.is_given:
         raise Waiting(
             f"{NO_INPUTS} Goals and a shortlist need no inputs, and are on the Intervals page."
@@ -141,7 +142,10 @@ def _constraints_place(*, with_map: bool) -> Any:
 
 
 def _inputs(setup: Setup, profiler: Profiler, ranked: Sequence[str]) -> list[str]:
-    """The link counts them in the table's order, and the figure has them by importance."""
+    """Draw the choice of inputs to move, and return them with the most important first.
+
+    The link counts them in the table's order.
+    """
     chosen = controls.choices(
         "edit",
         "Inputs to move",
@@ -156,6 +160,7 @@ def _inputs(setup: Setup, profiler: Profiler, ranked: Sequence[str]) -> list[str
 
 
 def _targets(setup: Setup, names: Sequence[str], goals: Goals) -> list[int]:
+    """Return the positions of the targets to draw. Among many, the visitor picks them."""
     if len(names) <= _USUAL_TARGETS:
         return list(range(len(names)))
     chosen = controls.choices(
@@ -178,7 +183,10 @@ def _follow(
     targets: Sequence[int],
     goals: Goals,
 ) -> None:
-    """The axes are set here, and so hold still until the hand lets go."""
+    """Draw the profiler's figure and any map, and redraw them while an input is dragged.
+
+    The axes are set once, here, so that they hold still until the drag ends.
+    """
     start = hand.start
     ghost = profiler.profile(start.values, dials)
     latest = ghost

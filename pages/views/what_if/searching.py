@@ -21,6 +21,7 @@ from tscp_core.reports.region_words import search_caution
 
 
 def controlled_inputs(setup: Setup, profiler: Profiler, shown: Sequence[str]) -> tuple[str, ...]:
+    """Declare the choice of the inputs that a search may move, and return them."""
     return controls.choices(
         "controlled",
         "Inputs that you control",

@@ -24,7 +24,10 @@ _LABEL, _HELP = "Start from", "The row whose inputs you move. It stays in the fi
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """The changes belong to one row, and wait for it if another is chosen in between."""
+    """The row that the profiler starts from, and the slot that holds the changes to it.
+
+    The changes belong to that row, and are kept for it if another is chosen in between.
+    """
 
     values: Values
     slot: Slot
@@ -33,6 +36,7 @@ class Start:
 
     @property
     def now(self) -> Values:
+        """The row's values with the visitor's changes, and with any targets that are known."""
         changes = chosen(self.slot, {})
         now = {name: changes.get(name, value) for name, value in self.values.items()}
         return now | {n: changes[n] for n in self.knowable if changes.get(n) is not None}
@@ -46,7 +50,10 @@ class Start:
 
 
 def hand_over(setup: Setup, name: str, row: pd.DataFrame) -> None:
-    """From another page, since the row may be of a second file."""
+    """Make the profiler start from a row that another page has picked.
+
+    The row itself is kept, since it may be from a second file.
+    """
     scope = setup.scope
     visit().kept[f"{scope} handed row"] = name, row
     choose_in(what_if="profile")
@@ -60,6 +67,7 @@ def hand_over(setup: Setup, name: str, row: pd.DataFrame) -> None:
 
 
 def choose_start(setup: Setup, profiler: Profiler) -> Start:
+    """Draw the choice of the row to start from, and return that start."""
     scope, table = setup.scope, setup.table.table if setup.table else None
     name, handed = visit().kept.get(f"{scope} handed row", ("", pd.DataFrame()))
     options = {_TYPICAL: "A typical row"}
@@ -94,7 +102,7 @@ def _take_up_the_held(scope: Scope, profiler: Profiler) -> None:
 
 
 def _menu(setup: Setup) -> dict[str, str]:
-    """By the row's number, so that a link holds no name."""
+    """Return the labels of the table's rows, keyed by number so that a link holds no name."""
     opened, used = setup.table, tuple(setup.settings.columns)
     assert opened is not None
 
@@ -108,6 +116,7 @@ def _menu(setup: Setup) -> dict[str, str]:
 
 
 def _typed(setup: Setup, otherwise: str) -> str | None:
+    """Draw a field for a row's name or number, and return that row's number as text, or None."""
     assert setup.table is not None
     table, help = setup.table.table, f"{_HELP} Type its name or its number."
     with controls.linked(False):

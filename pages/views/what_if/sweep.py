@@ -28,6 +28,7 @@ _PAIR = "pair"
 
 
 def draw(setup: Setup) -> None:
+    """Draw the view that repeats trials for each value of one setting."""
     scenario = setup.scenario
     left, right, rest = st.columns([2, 1, 2])
     with left:
@@ -98,6 +99,7 @@ def model_comparison(scenario: Scenario) -> str | None:
 
 
 def _two_models(scenario: Scenario) -> Points:
+    """Draw the choice of another model, and return the two scenarios to compare."""
     model = scenario.model
     others = {key: f.label for key, f in models_for(model.residual).items() if key != model.key}
     help = "Both models get the same splits, so the luck of a split cancels."

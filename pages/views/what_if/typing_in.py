@@ -27,6 +27,7 @@ def type_values(start: Start, profiler: Profiler, dials: Sequence[Dial]) -> None
 
 
 def _type_value(start: Start, dial: Dial, value: Value) -> None:
+    """Draw the field for one input: a menu, a date or a number."""
     label, help = literal(dial.name), "Or drag its line."
     texts = dict(enumerate(dial.ticks.values())) if isinstance(dial, Categories) else {}
     shown: Any = value
