@@ -55,7 +55,10 @@ def ours(key: str, trials: int, with_additions: bool) -> pd.DataFrame | None:
 
 
 def one_case(table: pd.DataFrame, axis: str) -> pd.DataFrame:
-    """Return the rows to draw. If an experiment varies a second thing, the visitor picks a value."""
+    """Return the rows to draw.
+
+    If an experiment varies a second thing, the visitor picks one value of it.
+    """
     for column in ("n", "d"):
         values = [str(value) for value in table[column].unique()]
         if column != axis and len(values) > 1:

@@ -96,7 +96,7 @@ def _is_blank(value: Any) -> bool:
 
 
 def _about(target: str, position: int, scope: Scope) -> About:
-    """Declare one target's controls for limits, whole numbers and sides, and return their values."""
+    """Declare one target's limits, whole numbers and sides, and return what was chosen."""
     own = controls.Options(scope=scope, subject=target, position=position)
     low, high = (
         controls.number(name, f"{word} of {target}", LIMITS_HELP, *_ANY_NUMBER, blank="None", **own)

@@ -295,6 +295,6 @@ def without_orphans(settings: Settings, given: Collection[str], notes: list[str]
 
 
 def _list(notes: list[str], what: str, before: Any, after: Collection[str]) -> None:
-    """Add a note that lists the names which are in `before` but not in `after`, if there are any."""
+    """Add a note that lists the names in `before` that are not in `after`, if there are any."""
     if found := [name for name in before if name and name not in after]:
         notes.append(f"{what}: {names(found, _MOST_NAMED)}.")

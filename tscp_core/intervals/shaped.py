@@ -66,9 +66,7 @@ class Shaped:
         return Band(point, point - half, point + half, reach, reach)
 
     def _features(self, parts: Band) -> Array:
-        """Return the inputs of the totals' model: their sums, and the parts' predictions and
-        widths.
-        """
+        """Return the totals' model's inputs: the sums, and the parts' predictions and widths."""
         widths = parts.half_widths(np.ones(parts.point.shape[1]))
         return np.hstack([self._rules.sums(parts.point), parts.point, widths]).clip(-1e30, 1e30)
 

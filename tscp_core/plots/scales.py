@@ -87,7 +87,7 @@ def is_unbounded(table: pd.DataFrame) -> Mask:
 
 
 def pinned(positions: Array, axis: Spec) -> Array:
-    """Return the positions with infinite ones moved to the axis's ends, where they can be marked."""
+    """Return the positions with infinite ones moved to the axis's ends, to be marked there."""
     low, high = axis["range"]
     inset = 0.04 * (high - low)
     return np.nan_to_num(positions, nan=np.nan, posinf=high - inset, neginf=low + inset)

@@ -110,7 +110,7 @@ def _with_the_region(request: RowsToPredict, verdict: Verdict) -> Settings:
 
 
 def _project(request: RowsToPredict, settings: Settings, pins: list[dict[str, Any]]) -> str | None:
-    """Draw the button that saves a project, and return the file's name, or None without an upload."""
+    """Draw the button that saves a project, and return its file's name, if there is an upload."""
     table = request.setup.table
     if table is None or request.setup.upload is None:
         show.aside(

@@ -175,7 +175,7 @@ class Evidence:
 
     @cached_property
     def on_new_rows(self) -> Measured | None:
-        """The coverage on the rows to predict whose targets are known and that the model never saw."""
+        """The coverage on the rows to predict that have known targets and were never seen."""
         if self.asked is self.fitted.tested:
             return None
         asked, fresh = self.asked, self.asked.known & ~self.reused

@@ -134,7 +134,7 @@ def _where_unmeasured(evidence: Evidence, name: str, low: float, high: float) ->
 def _is_between_ranges(
     low: float, high: float, least: float, most: float, column: pd.Series
 ) -> Mask:
-    """Return a mask of the values that are outside `low` to `high`, but within `least` to `most`."""
+    """Return a mask of the values outside `low` to `high`, but within `least` to `most`."""
     return _is_outside(low, high, column) & ~_is_outside(least, most, column)
 
 

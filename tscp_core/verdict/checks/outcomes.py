@@ -113,7 +113,7 @@ def _holds(rows: Intervals, j: int) -> Mask:
 
 
 def _if_mostly_missed(what: str, rows: Mask, missed: Mask) -> list[str]:
-    """Return a list with one phrase if at least half of these rows are missed, or else with none."""
+    """Return a list with one phrase if at least half of these rows are missed, or else []."""
     if not rows.any() or missed[rows].mean() < 0.5:
         return []
     tested = wording.counted(int(rows.sum()), "tested row")
