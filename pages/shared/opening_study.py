@@ -18,7 +18,7 @@ _IS_LENT = "opened on the paper's scenario"
 
 
 def set_up(page: str) -> None:
-    """Lend Compare that scenario, and take it back on leaving unless the visitor has changed it."""
+    """Set the paper's scenario on opening Compare, and undo that on leaving if it is unchanged."""
     current, slots = visit(), [Slot(name) for name in FROM_THE_PAPER]
     if page == "compare":
         # A link stands for its own scenario, even by leaving every key out.

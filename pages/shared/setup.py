@@ -124,7 +124,7 @@ class Setup:
         return dict(chosen(Slot("region", self.scope), {}))
 
     def keep_region(self, settings: dict[str, Any]) -> None:
-        """Keep those settings for the report and the project, which another page makes."""
+        """Store the settings of the map and the window, for the report and the project."""
         named = {name: value for name, value in settings.items() if value != USUAL.values[name]}
         if named != self.region:
             choose({Slot("region", self.scope): named})

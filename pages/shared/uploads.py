@@ -217,6 +217,7 @@ def further_table(
 
 
 def _sheets(upload: Upload) -> tuple[str, ...]:
+    """Return the names of a workbook's sheets, or none if it has none or cannot be read."""
     if upload.sheets is None:
         try:
             upload.sheets = upload.read().sheets

@@ -199,6 +199,7 @@ def scenario_of(source: Source, settings: Settings) -> Scenario:
 
 
 def _model_of(settings: Settings) -> Model:
+    """Return the model that the settings name, with its tuning and its residual kind."""
     kind, tuning = settings.residual_kind, tuple(settings.model_settings.items())
     key = settings.model or next(iter(models_for(kind)))
     if isinstance(key, OwnModel):

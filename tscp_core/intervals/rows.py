@@ -73,17 +73,17 @@ class Intervals:
 
     @property
     def are_numbers(self) -> Mask:
-        """(d,) whether differences between a target's values mean something."""
+        """A mask of the targets that are numbers, so that differences of values mean something."""
         return np.array([kind.is_a_number for kind in self.kinds])
 
     @cached_property
     def signs(self) -> Array:
-        """(m, d) −1 where the truth is a bound such as <5, 1 for one such as >5, and else 0."""
+        """For each row and target: −1 if the truth is a bound such as <5, 1 for >5, and else 0."""
         return signs_in(self.frame, self.targets, self.kinds) * ~np.isnan(self.truth)
 
     @cached_property
     def missed(self) -> Mask:
-        """(m, d) whether a known value is outside its interval."""
+        """For each row and target, whether a known value is outside its interval."""
         missed = (self.truth < self.ends[..., 0]) | (self.truth > self.ends[..., 1])
         for j, kind in enumerate(self.given_kinds):
             missed[:, j] = kind.missed(self.truth[:, j], self.signs[:, j], self.ends[:, j])
@@ -91,12 +91,12 @@ class Intervals:
 
     @cached_property
     def known(self) -> Mask:
-        """(m,) whether all of a row's targets are known."""
+        """For each row, whether all of its targets are known."""
         return ~np.any(np.isnan(self.truth), axis=1)
 
     @cached_property
     def covered(self) -> np.ndarray:
-        """(m,) how far a row keeps the promise.
+        """For each row, how far it is covered.
 
         That is whether no known value is outside. If each is to hold by itself, it is the share of
         them that are inside.
@@ -112,7 +112,7 @@ class Intervals:
 
     @property
     def errors(self) -> Array:
-        """(m, d) the actual value less the prediction. A wrong label counts as 1."""
+        """For each row and target, the actual value minus the prediction. A wrong label is 1."""
         errors = self.truth - self.point
         return np.where(self.are_numbers, errors, np.abs(np.sign(errors)))
 

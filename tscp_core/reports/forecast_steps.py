@@ -30,6 +30,7 @@ def of_own_steps(verdict: Verdict) -> Intervals:
 
 
 def _of_own_steps(wide: Intervals, paths: Paths, rules: Rules) -> Intervals:
+    """Return these intervals, at every level, with padded steps taken out of the totals."""
     d = len(rules.targets)
     absent = paths.stand_ins[wide.frame.index] != np.arange(d)
     rows = np.flatnonzero(absent.any(axis=1))

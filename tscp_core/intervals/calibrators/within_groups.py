@@ -36,6 +36,7 @@ class WithinGroups:
         return self.inner.alpha
 
     def calibrate(self, folds: Sequence[Run]) -> "GroupByGroup":
+        """Calibrate each group on its own rows. A group with too few gets no calibration."""
         self._check_column(folds[0])
         calibrating = [_rows_by_group(run.calibration.frame, self.column) for run in folds]
         testing = [_rows_by_group(run.test.frame, self.column) for run in folds]
@@ -130,6 +131,7 @@ class GroupByGroup:
         return replace(pooled, group_column=self.column, groups=boxes)
 
     def ends(self, frame: pd.DataFrame, bands: Sequence[Band]) -> Array:
+        """Return each row's ends under its group's calibration, or unbounded ones without any."""
         if self.column not in frame:
             raise InputError(
                 f"The calibration is within groups of {quoted(self.column)}, and the file has no "
