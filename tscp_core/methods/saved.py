@@ -34,7 +34,7 @@ def dump(box: Any) -> str:
     """Return a calibration as JSON text."""
     document = {
         "format": FORMAT,
-        # The oldest that will do, so that earlier releases can open the file.
+        # The oldest version that can hold it, so that earlier releases can open the file.
         "version": _KINDS[box.residual_kind][1] if box.residual_kind else 1,
         "method": box.method,
         "alpha": box.alpha,

@@ -17,7 +17,7 @@ from tscp_core.modeling.learners import Trees
 from tscp_core.modeling.regressors import blend_in
 from tscp_core.modeling.training import Fitted, Training, take_rows
 
-# Fixed, so that changing the level refits nothing.
+# Bands are compared at this fixed α, so that changing the level refits nothing.
 _ALPHA = 0.1
 _SCALE_TREES, _FEWEST_FOR_A_SCALE = 50, 50
 # A scale near zero would turn one ordinary error into a huge residual.
@@ -25,7 +25,8 @@ _LEAST_SCALE = 0.2
 _TAIL_SHARES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
 # How much narrower a more flexible band must be, in units of 1/√rows, as it may fit noise.
 _CHARGES = {"relative": 0.3, "local": 0.5, "skewed": 1.0}
-# With few rows: a band's reach in root mean squares, and what takes the place of the first charge.
+# With few rows, a band reaches this many root mean square errors, and the relative scale has this
+# charge in place of the one above.
 _REACH_IN_SDS, _CHARGE_FOR_RELATIVE_IF_FEW = 2, 0.8
 # A prefit model gets only a fifth of a table to learn from. A handful of rows would pick any shape.
 _FEWEST_TO_SHAPE_A_PREFIT = 30
@@ -218,7 +219,7 @@ def _width(shape: Shape, level: float) -> float:
     """
     truth = shape.basis.mean.training.rows.truth[shape.basis.rows][:, [shape.target]]
     band = shape.held_out()
-    # Ends below zero make no sense to a reader where no value is.
+    # If no value is negative, an interval that reaches below zero makes no sense to a reader.
     senseless = np.mean(band.intervals(np.ones(1))[..., 0] < 0) if truth.min() >= 0 else 0
     return float(mean_widths(band, truth, level)[0] * (1 + senseless))
 

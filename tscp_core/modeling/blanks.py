@@ -19,7 +19,7 @@ from tscp_core.modeling.splits import FEWEST_TRAINING_ROWS
 from tscp_core.modeling.training import take_rows
 
 _MOST_ROWS = 5000
-# As how many rows the guess counts that two targets' errors are unrelated.
+# Correlations between targets' errors are shrunk towards 0, by a prior worth `_DOUBT` rows.
 _DOUBT, _LEAST_VARIANCE = 2, 0.01
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from tscp_core.methods.ranks import Array, Index, Mask
 
 _YEAR = 365.25
-# For steps of up to so many days: the seasons in days, and the values that make a level.
+# Each entry has the longest step that it applies to, the seasons' lengths, both in days, and the
+# number of values that are averaged for a series' level.
 _SEASONS = (
     (0.5, (1.0, 7.0), 24),
     (3, (7.0, 364.0), 14),
@@ -19,7 +20,8 @@ _SEASONS = (
 )
 _USUAL_PERIODS, _USUAL_LEVEL = (4, 7, 12, 24, 52), 8
 _LAGS, _SEASONS_BACK, _LONGER = 3, 4, 12
-# As how many of a series' own values the other series count, and the least level, of a longer one.
+# The other series together count for `_OTHERS` of a series' own values. Its recent size is taken
+# to be at least `_FLOOR` times its long-run size.
 _OTHERS, _FLOOR = 5, 0.2
 # A scale that follows the latest moves closely is mostly noise, so they have only this weight.
 _LATEST = 0.25

@@ -13,9 +13,10 @@ from tscp_core.modeling.band import Band, bend, unbend
 from tscp_core.modeling.conformal import OutOfSample
 
 _MOST_ROWS, _ROWS_FOR_A_WIDTH = 2000, 400
-# In SDs. A few wild errors are not to decide the weights.
+# Errors are clipped to this many SDs, so that a few wild ones do not decide the weights.
 _FARTHEST = 4
-# Ridge's penalty for each known target, in rows, and the gain to show, in units of 1/√rows.
+# `_PENALTY` is the ridge penalty for each known target. A band is narrowed only if that gains more
+# than the share `_CHARGE` / √rows of its width.
 _PENALTY, _CHARGE = 1.0, 0.3
 # A band in percent is cheaper downward. A lean of −0.2 reaches 0.8 up and 1.2 down.
 _LEANS_IN_PERCENT = (-0.15, -0.3, -0.45)

@@ -149,7 +149,8 @@ class Fitted:
         """Each training row as predicted without it, or NaN. This may take five more fits."""
         training, (features, truth) = self.training, self.training.rows
         rehearsal = training.rehearsal
-        # A prefit forest's bags may be of other rows than these, and any forest's part groups.
+        # Out-of-bag predictions will not do for a prefit forest, whose bags may hold other rows,
+        # nor under a rehearsal, since bags split groups.
         if (
             self.level is None
             and not training.prefit

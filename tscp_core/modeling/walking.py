@@ -16,10 +16,11 @@ _FEWEST_ROWS, _MOST_ROWS, _JUDGED_ROWS = 10, 20_000, 2000
 TREES, _LEAF = 40, 3
 # Straight lines are not to follow a wild value, nor an input that drifts far from what they saw.
 _TAIL, _FARTHEST = 0.005, 4
-# In quartile ranges. Trees may learn a holiday's peak, but not a slip of the pen.
+# For the trees, values are clipped this many interquartile ranges beyond the quartiles. That keeps
+# a holiday's peak, but not a typing error.
 _WILD = 20
 
-# From inputs, moves, and whether this is the last refit.
+# Fits a regressor, given the inputs, the moves to predict, and whether this is the last refit.
 Learn = Callable[[Array, Array, bool], Regressor]
 
 

@@ -50,7 +50,7 @@ class Refitter:
     levels: tuple[float, float]
     prefit: list[InTargetOrder]
     stood_in: bool = False
-    # For `fit`. Those with a value for each training row are cut to the rows of a fold.
+    # Keywords for `fit`. Those with a value for each training row are cut to the rows of a fold.
     parameters: dict[str, Any] = field(default_factory=dict)
     rows: int = 0
 
@@ -196,7 +196,7 @@ def checked_estimators(
 class AutomaticRegressor(BaseEstimator):
     """The automatic model, for any X."""
 
-    # Released pickles have none.
+    # This default is for pickles from released versions, which lack the attribute.
     rehearsal: Rehearsal | None = None
 
     def __init__(self, seed: int, rehearsal: Rehearsal | None = None) -> None:

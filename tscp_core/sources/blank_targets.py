@@ -9,7 +9,7 @@ from tscp_core.methods.ranks import Array, Mask
 from tscp_core.modeling.copies import row_keys
 from tscp_core.modeling.splits import FEWEST_ROWS, Sizes, default_sizes
 
-# With fewer complete rows, each target is better off with rows of its own, if it has enough.
+# With fewer complete rows than this, each target is calibrated on its own rows, if it has enough.
 _ENOUGH_COMPLETE, _ROWS_FOR_EACH_TARGET = 30, 40
 # Beyond about these counts, a complete row is worth more in training.
 _AMPLE_CALIBRATION, _AMPLE_TEST = 150, 60

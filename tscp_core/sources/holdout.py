@@ -196,7 +196,7 @@ class Drifting(Holdout):
     in_time_order = True
 
 
-# By the values of the setting `split`.
+# The way to hold rows out, for each value of the setting `split`.
 HOLDOUTS: dict[str, type[Holdout]] = {
     "random": Holdout,
     "time": InTimeOrder,
