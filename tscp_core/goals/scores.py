@@ -144,9 +144,8 @@ class _OnNumbers:
 def _between_values(bound: Bound, truth: Array) -> float | None:
     """Return a bound's end, moved clear of a value that many rows have.
 
-    A count of at most 2 is then under 2.5.
-
-    None if such a value is the last that there is, as zero is for "at least 0" of a count.
+    A count of at most 2 is then under 2.5. The result is None if such a value is the last that
+    there is, as zero is for "at least 0" of a count.
     """
     values, end = bound.sign * truth, bound.sign * bound.end
     meeting, missing = values[values <= end], values[values > end]

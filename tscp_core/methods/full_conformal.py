@@ -45,10 +45,9 @@ def accepts(data: Standardized, candidates: Array) -> Mask:
 def outline(data: Standardized, pair: tuple[int, int], rays: int = 240) -> Array:
     """Return (rays, 2) points on the full-conformal set's edge, in the plane of two targets.
 
-    The other targets are held at their means.
-
-    Found by bisection along rays from the origin, so it assumes that each ray leaves the set
-    once, as it does at ordinary levels. The GWC box must be finite.
+    The other targets are held at their means. The points are found by bisection along rays from the
+    origin, which assumes that each ray leaves the set once, as it does at ordinary levels. The GWC
+    box must be finite.
     """
     corner = data.global_box[list(pair)]
     steps = np.linspace(0, 1, rays // 2)

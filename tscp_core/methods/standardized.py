@@ -19,9 +19,8 @@ _SLACK = 1e-9
 def standardize(residuals: Array) -> tuple[Array, Array, Array]:
     """Return the means (d,), SDs (d,) and standardized values (d, n) of (n, d) residuals.
 
-    The SDs have the divisor n.
-
-    A constant column has an SD of exactly 0 and standardized values of 0.
+    The SDs have the divisor n. A constant column has an SD of exactly 0 and standardized values of
+    0.
     """
     n = len(residuals)
     units = residuals.T.copy()

@@ -132,9 +132,8 @@ class FittedWithBlanks(FittedModel):
     def out_of_sample(self) -> OutOfSample:
         """The training rows' out-of-sample bands and true values, with blanks filled in.
 
-        A blank gets an error that is drawn to suit the row's other errors.
-
-        These only shape the intervals, which real errors then size, and they are never shown.
+        A blank gets an error that is drawn to suit the row's other errors. Such draws only shape
+        the intervals, which real errors then size, and they are never shown.
         """
         (features, truth), held = self.training.rows, self.bands.held_out()
         if not np.isnan(truth).any():

@@ -17,9 +17,8 @@ _MOSTLY = 0.8
 def cell_hashes(inputs: pd.DataFrame, truth: Array) -> Hashes:
     """Return a (columns, rows) array with a hash of each cell.
 
-    A row's hash is the sum of its cells'.
-
-    Dates are left out, and so is text if there are numbers: copies often differ in such a label.
+    A row's hash is the sum of its cells' hashes. Dates are left out, and so is text if there are
+    numbers, since copies often differ in such a label.
     """
     kinds = "fiub" if any(dtype.kind in "fiub" for dtype in inputs.dtypes) else "OSUT"
     columns = (column for _, column in inputs.items() if column.dtype.kind in kinds)
@@ -49,10 +48,10 @@ def row_keys(inputs: pd.DataFrame, truth: Array) -> Hashes:
 
 
 def are_copies(cells: Hashes) -> Mask:
-    """Return whether each row is a copy: it occurs again, and no row differs from it in one cell.
+    """Return whether each row is a copy of another.
 
-    Where values are few, rows repeat by chance. But then rows that differ in a single cell are
-    commoner still.
+    A copy occurs more than once, while no other row differs from it in just one cell. Where values
+    are few, rows also repeat by chance, but then such near matches are commoner still.
     """
     codes, distinct = pd.factorize(cells.sum(axis=0))
     copied = np.bincount(codes) > 1

@@ -156,9 +156,8 @@ class CrossModel:
     def judged(self, alpha: float) -> tuple[Array, Array]:
         """Return predictions and interval ends for the folds' own rows, to measure coverage.
 
-        Each fold uses its own model, sized by the other folds' scores.
-
-        The other folds' models have seen these rows, so their proposals would flatter them.
+        Each fold uses its own model, sized by the other folds' scores. The other folds' models have
+        seen these rows, so their intervals would cover them too often.
         """
         point = np.empty((self.rows, len(self.folds[0].scale)))
         ends = np.empty((*point.shape, 2))

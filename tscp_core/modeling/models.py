@@ -261,9 +261,8 @@ AUTOMATIC = Model("auto", residual="auto")
 def without_blas_threads() -> AbstractContextManager[Any]:
     """Return a context that limits BLAS to one thread, for predicting a few rows.
 
-    More threads would gain nothing, and then spin for a while.
-
-    On a small machine that takes the core that the browser needs to follow a drag.
+    More threads would gain nothing, and then spin for a while. On a small machine that takes the
+    core that the browser needs to follow a drag.
     """
     return _thread_pools().limit(limits=1, user_api="blas")
 

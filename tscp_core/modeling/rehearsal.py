@@ -70,9 +70,7 @@ class Rehearsal:
     def among(self, rows: Index) -> "Rehearsal | None":
         """Return new folds of these rows, for learning from their held-out errors.
 
-        That need not walk forward in time again.
-
-        Stretches of time then count as groups.
+        Those errors were already made walking forward, so stretches of time now count as groups.
         """
         units = self.units[rows]
         return Rehearsal.of(blocks_of(units) if self.forward else units)

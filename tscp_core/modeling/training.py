@@ -184,9 +184,8 @@ class Fitted:
 def several_inputs(features: Any) -> list[Any] | None:
     """Return the parts of an X that is a dict or a list of arrays, or None for any other X.
 
-    A network with several inputs takes such an X.
-
-    A list of equally shaped arrays could as well be rows. It is, unless there are only a few.
+    A network with several inputs takes such an X. A list of equally shaped arrays could also be
+    rows, and is taken as rows unless it has only a few arrays.
     """
     # One of SciPy's sparse formats is a dict too.
     if isinstance(features, Mapping) and not hasattr(features, "shape"):

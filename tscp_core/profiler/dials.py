@@ -67,7 +67,7 @@ class Dial(Protocol):
 
 @dataclass(frozen=True)
 class Categories:
-    """The dial of an input with a few distinct values, which lie at the places 0, 1, 2, …."""
+    """The dial of an input with a few distinct values, which lie at the places 0, 1, 2, etc."""
 
     name: str
     options: tuple[Value, ...]

@@ -32,9 +32,7 @@ _FORECASTS_FOR_OWN, _FORECASTS_FOR_A_KIND = 50, 20
 class Tracking:
     """The settings for tracking: how late true values come, and how many recent rows count.
 
-    `delay` counts distinct times, or rows if there are none.
-
-    A forecast's own end overrides it.
+    `delay` counts distinct times, or rows if there are none. A forecast's own end overrides it.
     """
 
     delay: int = 1
@@ -123,7 +121,10 @@ def usual_delay(data: DataSet) -> int:
 def backtest(
     run: Run, method: str, alpha: float, settings: Tracking, *, by_itself: bool = False
 ) -> Backtest:
-    """Replay a run's held-out rows. A narrowed run is judged on all the steps that it has."""
+    """Replay a run's held-out rows in time order, and return their fixed and tracked boxes.
+
+    A narrowed run is judged on all the steps that it has.
+    """
     tracking.check_trackable(method, signed=run.kind.signed)
     run = run.for_method(method)
     if not run.data.holdout.in_time_order:

@@ -208,9 +208,8 @@ class Settings:
     def changed(self, changes: Changes) -> "Settings":
         """Return these settings with some changes.
 
-        A setting that cannot stand beside the changes goes back to its default.
-
-        Missing-value marks add to those there are.
+        A setting that cannot stand beside the changes goes back to its default. Missing-value marks
+        are added to those that are already set.
         """
         marks = tuple(dict.fromkeys([*self.missing, *changes.get("missing", ())]))
         settings = replace(self, **{**changes, "missing": marks})

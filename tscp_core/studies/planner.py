@@ -40,9 +40,10 @@ def plan(alpha: float, d: int, margin: float) -> pd.DataFrame:
 
 
 def calibration_gains(run: Run, alpha: float) -> tuple[float, float] | None:
-    """Estimate TSCP's width with twice the calibration rows, and with very many, relative to now.
+    """Estimate TSCP's width with twice the calibration rows, and with very many.
 
-    From draws of all held-out residuals, whose tail they cannot go beyond. None if unbounded.
+    Both are ratios to the present width, and the result is None if any width is unbounded. The rows
+    are resampled from all held-out residuals, so they cannot go beyond the largest of those.
     """
     pool, n = np.vstack([run.calibration.residuals, run.test.residuals]), len(run.calibration.truth)
     if n > _PLENTY:

@@ -197,7 +197,10 @@ class Geometry:
 
 
 def _merged(rectangles: Rectangles) -> Rectangles:
-    """Join neighbours that share a whole side: a browser draws few rectangles much faster."""
+    """Return the rectangles with neighbours that share a whole side joined.
+
+    A browser draws few rectangles much faster.
+    """
     rectangles = rectangles[(rectangles[:, 2:] > rectangles[:, :2]).all(axis=1)]
     for _ in range(2 if len(rectangles) else 0):
         x0, y0, x1, y1 = rectangles[np.lexsort(rectangles.T[[1, 2, 0]])].T

@@ -200,7 +200,7 @@ def what_breaks(trouble: str, strength: float) -> Lesson[pd.DataFrame]:
 
 @lru_cache(maxsize=32)
 def keeping_up(trend: str, delay: int) -> Lesson[Backtest]:
-    """Return the lesson that compares one fixed box with tracking, as the noise changes."""
+    """Return the lesson that compares one fixed box with tracking, under a trend over time."""
     scenario = simulated(200, ("tscp",), trend=trend)
     result = backtest(prepare(scenario), "tscp", scenario.alpha, Tracking(delay))
     fixed, tracked = result.covered(result.fixed), result.covered(result.tracked)

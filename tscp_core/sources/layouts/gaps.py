@@ -77,7 +77,7 @@ class Gaps:
 
     @cached_property
     def likely_meaning(self) -> str | None:
-        """Return "zero" or "unknown" if the values show which it is, or else None."""
+        """What the gaps most likely mean: "zero", "unknown", or None if the values do not show."""
         if self.share < _NOTABLE:
             return UNKNOWN
         cells = self.table.frame[list(self.targets)].iloc[self._rows.row]

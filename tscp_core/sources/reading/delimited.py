@@ -153,7 +153,7 @@ def _quoted_rows(text: bytes, separator: str, notes: Notes) -> Iterator[tuple[in
 
 
 def _split_leniently(line: str, separator: str) -> list[str]:
-    """Splits one line, with quotes counting only where they enclose a whole cell."""
+    """Return the cells of one line, with quotes counting only where they enclose a whole cell."""
     mark = re.escape(separator)
     cell = rf' *"((?:[^"\\]|\\.|"")*)" *{mark}|([^{mark}]*){mark}'
     return [

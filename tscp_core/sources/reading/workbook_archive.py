@@ -47,7 +47,7 @@ def open_archive(data: bytes) -> zipfile.ZipFile:
 
 
 def inspect_sheet(archive: zipfile.ZipFile, sheet: str, notes: Notes) -> None:
-    """Refuses an .xlsx sheet that is too large, and notes the cells that will read as blank."""
+    """Refuse an .xlsx sheet that is too large, and note the cells that will read as blank."""
     if _ODS_CONTENT in archive.namelist():
         return
     height = width = uncomputed = 0

@@ -32,9 +32,7 @@ def kind_of(
     never_a_number: bool = False,
     more_labels: Sequence[str] = (),
 ) -> TargetKind:
-    """Return which kind of target a column is: numbers, numbers with bounds, labels or grades.
-
-    With `is_label` no order is recognised. `more_labels` are those that a classifier may predict.
+    """Return a column's kind of target: numbers, numbers with bounds, labels or grades.
 
     With `is_label` no order is recognised. `more_labels` are those that a classifier may predict.
     """
