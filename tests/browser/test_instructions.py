@@ -1,7 +1,8 @@
 """A sentence that names a gesture must have a test that makes it.
 
 Stories, lessons and walks have guards of their own beside their tests. This one reads all the text
-in `pages/`, so that it also finds a new sentence in an old lesson, a caption or a help text.
+in `pages/` and `docs/examples/`, so that it also finds a new sentence in an old lesson, a caption
+or a help text.
 """
 
 import ast
@@ -58,11 +59,8 @@ MADE_BY = {
     "Opens this row on What if, where you can drag its inputs.": (
         "test_a_row_is_handed_to_the_profiler_and_its_inputs_are_dragged"
     ),
-    # Stories and walks
+    # Stories and worked examples
     "drag it back among the others.": "drag_the_outlier_back",
-    "For a better recipe still, drag the inputs on **What if**.": (
-        "test_the_walk_from_a_file_to_a_decision"
-    ),
     "The arrow and page keys show each answer, and then the next lesson.": LECTURE,
     "Drag the star.": LECTURE,
     "The arrows then move the star, so go on with a page key.": LECTURE,
@@ -81,7 +79,8 @@ def texts_of(path):
 
 def instructions():
     texts = [text for path in (ROOT / "pages").rglob("*.py") for text in texts_of(path)]
-    texts += (ROOT / "docs" / "examples" / "walks.md").read_text("utf-8").splitlines()
+    for path in (ROOT / "docs" / "examples").glob("*.md"):
+        texts += [" ".join(part.split()) for part in path.read_text("utf-8").split("\n\n")]
     sentences = (part.strip() for text in texts for part in re.split(r"(?<=[.?]) ", text))
     return {sentence for sentence in sentences if " " in sentence and GESTURE.search(sentence)}
 
