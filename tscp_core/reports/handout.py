@@ -243,11 +243,16 @@ class Handout:
     def choices_in_words(self) -> list[str]:
         if (table := self.choices) is None:
             return []
-        return [
-            f"Automatic for {wording.quoted(target)}: {'. '.join(words)}. On the training rows, "
-            f"its {table.columns[-1][0].lower()}{table.columns[-1][1:]}: {gain}."
-            for target, *words, gain in table.to_numpy()
-        ]
+        _, *headings, comparison = table.columns
+        sentences = []
+        for target, *choices, gain in table.to_numpy():
+            pairs = zip(headings, choices, strict=True)
+            chosen = " ".join(f"{name}: {text[0].lower()}{text[1:]}." for name, text in pairs)
+            sentences.append(
+                f"Automatic for {wording.quoted(target)}. {chosen} {comparison}, measured on the "
+                f"training rows: {gain}."
+            )
+        return sentences
 
     @property
     def settings(self) -> dict[str, str]:
