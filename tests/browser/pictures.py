@@ -22,7 +22,7 @@ from tscp_core.runs.scenario import Scenario
 
 FOLDER = ROOT / "docs" / "pictures"
 STEPS, STAR = 14, (6.5, 2.13)
-CLIP = {"x": 350, "y": 135, "width": 1000, "height": 505}
+CLIP = {"x": 350, "y": 135, "width": 1000, "height": 555}
 WIDTH, HEIGHT = 1366, 768
 MILLISECONDS_TO_SETTLE = 1000
 AT_THE_TOP = """() => {
@@ -32,9 +32,9 @@ AT_THE_TOP = """() => {
 # The picture that follows a step: its name, and its left and bottom edges in pixels.
 AFTER_STEP = {
     walks.bring_the_file: ("questions", 335, 700),
-    walks.read_the_verdict: ("intervals", 335, 722),
+    walks.read_the_verdict: ("intervals", 335, 742),
     walks.make_the_shortlist: ("shortlist", 335, 900),
-    walks.improve_a_recipe: ("profiler", 335, 690),
+    walks.improve_a_recipe: ("profiler", 335, 708),
     walks.score_the_issued_intervals: ("score", 335, 838),
     walks.ask_for_three_levels: ("plan", 0, 880),
     walks.find_the_window: ("map", 335, 1170),
@@ -81,7 +81,7 @@ def one_lecture(tab):
 
 def animation(tab):
     dot = prepare(Scenario()).calibration.residuals[3]
-    tab.open("geometry").page.add_style_tag(content=".modebar {display: none}")
+    tab.open("geometry").page.add_style_tag(content=".modebar {display: none !important}")
     frames = [
         *frames_of_a_drag(tab, dot, (8.5, 3.0), dot),
         *frames_of_a_drag(tab, STAR, (10.2, 3.1), STAR),

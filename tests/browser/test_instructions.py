@@ -32,6 +32,9 @@ MADE_BY = {
     "The arrow and page keys do this too.": "test_the_keys_lead_through_every_lesson_and_back",
     "Drag the star: it is green where the oracle accepts it, and red where not.": STAR_IS_GREEN,
     "Move the star far to the right.": "test_a_star_far_to_the_right_shrinks_the_other_rows_scores",
+    "Move the star far up instead, and that score falls, and with it the cutoff and the box.": (
+        "test_a_star_far_up_shrinks_the_oracles_box"
+    ),
     "Drag the star: in the second figure, each grey dot stays under the short bar that marks its "
     "worst score.": ("test_no_dot_passes_its_mark_and_no_oracles_box_outgrows_gwcs"),
     "Drag the star to ask about another cell.": (

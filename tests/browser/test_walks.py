@@ -456,3 +456,10 @@ def test_the_walk_through_one_lecture(mouse, tmp_path):
 @pytest.mark.parametrize("example", [name for name in WALKS if name not in ("table", "lecture")])
 def test_the_walk_through_another_example(example, mouse, tmp_path):
     list(walk_through(example, mouse, tmp_path))
+
+
+def test_a_star_far_up_shrinks_the_oracles_box(mouse):
+    tab = mouse.tab.open("learn?v=2&lesson=5&guess=skipped")
+    before, star = tab.corner("The oracle's box"), tab.places("The star")[0]
+    mouse.drag(star, (star[0], 1.1 * before[1]))
+    assert tab.corner("The oracle's box")[0] < before[0]
