@@ -373,7 +373,7 @@ def end_with_a_story(hand):
     hand.go("Overview")
     hand.unfold("Stories")
     hand.press("Very few rows")
-    assert "These rows leave Bonferroni unbounded" in tab.text
+    assert "Bonferroni cannot give finite intervals" in tab.text
     assert tab.link["present"] == "1"
     tab.context.grant_permissions(["clipboard-read", "clipboard-write"])
     hand.press("Copy link")
