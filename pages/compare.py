@@ -18,7 +18,7 @@ from tscp_core.intervals.job import tracking_of
 from tscp_core.methods.registry import METHODS, is_addition
 from tscp_core.plots import comparison as plots
 from tscp_core.plots.scales import COVERAGE, is_unbounded
-from tscp_core.reports import sentences
+from tscp_core.reports import evenness_words, sentences
 from tscp_core.reports.study_code import compare_call
 from tscp_core.runs.backtest import Tracking, compare_in_time
 from tscp_core.runs.outcomes import PICKING_CAUTION
@@ -106,7 +106,9 @@ def many_trials(setup: Setup, trials: int) -> None:
         return
     (study,) = finished.studies
     table = study.table()
-    show.say(f"{sentences.many_trials(study, table)} {sentences.unevenness(table, study.scenario)}")
+    show.say(
+        f"{sentences.many_trials(study, table)} {evenness_words.unevenness(table, study.scenario)}"
+    )
     charts(
         "trials",
         table,
@@ -168,7 +170,7 @@ with left:
     usual = "split" if setup.table else "trials"
     view = controls.choice("compare", "View", "What to compare.", labels, usual, form="tabs")
 with middle, controls.drawn(view != "targets"):
-    about_evenness = sentences.about_evenness(setup.scenario)
+    about_evenness = evenness_words.about_evenness(setup.scenario)
     controls.toggle("evenness", "Evenness", about_evenness)
 if controls.value_of("evenness") and view != "targets":
     show.aside(about_evenness)

@@ -102,6 +102,18 @@ CORRECTIONS = {
         "Automatic is left to choose. On up to 100 training rows it now blends in a Gaussian "
         "process and a quadratic surface. A pickle keeps the model that it was saved with.",
     ),
+    "lessons on the worst cases": Correction(
+        dict.fromkeys(("1.0", "1.1", "1.2"), ("simulator links",)),
+        r"^learn\?lesson=(global|local|5&l5_stage=\w+).*: (text|figures): ",
+        "The lessons did not show why a cell gives up a part. They have other figures now, for the "
+        "same rows and boxes.",
+    ),
+    "few trials": Correction(
+        dict.fromkeys(("1.0", "1.1", "1.2"), ("commands", "simulator links", "table links")),
+        r"^(compare|reproduce|what_if\?|paper\?).*(_low|_high|: printed|: tables|: figures): ",
+        "With under 50 trials, a mean's 95% interval used the normal quantile and was too narrow. "
+        "It now uses Student's t.",
+    ),
     "the star": Correction(
         {"1.0": ("simulator links",)},
         r"^learn\?lesson=5: text: no longer shows \['1'\]",

@@ -17,7 +17,7 @@ from tscp_core.atomic import write_whole
 from tscp_core.errors import InputError
 from tscp_core.intervals.job import tracking_of
 from tscp_core.plots.study import study_figure
-from tscp_core.reports import sentences
+from tscp_core.reports import evenness_words, sentences
 from tscp_core.reports.export import results_frame, spreadsheet_csv
 from tscp_core.reports.latex import results_latex
 from tscp_core.reports.tables import ABOUT_VOLUMES, main_and_detail
@@ -179,7 +179,7 @@ def _trials(
             "Every trial gave the same result, so the 95% intervals mean nothing. A function for "
             "the data must draw from the rng that it is given."
         )
-    notes += [*data.holdout.caveats, against, sentences.about_evenness(points[0].scenario)]
+    notes += [*data.holdout.caveats, against, evenness_words.about_evenness(points[0].scenario)]
     return [study.table() for study in studies], [
         *notes,
         ABOUT_VOLUMES,

@@ -9,7 +9,8 @@ from tscp_core.cli.flags import given_settings, read
 from tscp_core.cli.output import LATEX, check_out, progress_bar, report, study_with_progress
 from tscp_core.errors import InputError
 from tscp_core.intervals.job import tracking_of
-from tscp_core.reports.sentences import ABOUT_BACKTESTS, about_evenness, about_trials
+from tscp_core.reports.evenness_words import about_evenness
+from tscp_core.reports.sentences import ABOUT_BACKTESTS, about_trials
 from tscp_core.reports.tables import ABOUT_VOLUMES
 from tscp_core.runs.backtest import compare_in_time
 from tscp_core.runs.outcomes import PICKING_CAUTION

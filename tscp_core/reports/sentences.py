@@ -12,12 +12,9 @@ from tscp_core.intervals.rows import Intervals
 from tscp_core.methods.calibrate import NO_GUARANTEE
 from tscp_core.methods.registry import METHODS
 from tscp_core.runs.coverage_law import coverage_quantiles, law_holds, sizing_rows, wilson_interval
-from tscp_core.runs.evenness import FEWEST_TEST_ROWS
 from tscp_core.runs.outcomes import Comparison, Outcome
 from tscp_core.runs.run import Run
-from tscp_core.runs.scenario import Scenario
 from tscp_core.sources.data_set import DataSet
-from tscp_core.sources.simulator import Simulator
 from tscp_core.studies.study import Study
 from tscp_core.wording import counted, listing
 
@@ -26,7 +23,7 @@ ABOUT_BACKTESTS = (
     "that gives any method the coverage asked for, so compare their widths and their worst "
     "stretches. The 95% intervals allow for neighbouring rows being alike."
 )
-_TIE, _NOTABLY_UNEVEN = 1.01, 0.03
+_TIE = 1.01
 # In multiples of α: the most misses that count as near the target, and that pass without remark.
 _NEAR_THE_TARGET, _FAR_FROM_THE_TARGET = 1.25, 2
 
@@ -80,32 +77,6 @@ def about_trials(data: DataSet) -> list[str]:
         "coverage asked for even where later rows would not."
     )
     return [] if data.is_simulated else [one_table]
-
-
-def about_evenness(scenario: Scenario) -> str:
-    """Return what the hardest quarter of the rows is for this scenario."""
-    if scenario.sizes.test < FEWEST_TEST_ROWS:
-        return f"Coverage in the hardest quarter of the rows needs {FEWEST_TEST_ROWS} test rows."
-    start = "The guarantee is an average over all rows, and need not hold in the hardest quarter:"
-    if not isinstance(scenario.source, Simulator):
-        return (
-            f"{start} the rows whose inputs go with the largest residuals. Each half of the test "
-            "rows picks them in the other half, so no row is picked for its own error."
-        )
-    even = "" if scenario.source.growth else " Here the noise is even, so any quarter is as hard."
-    return f"{start} the rows whose true noise is largest.{even}"
-
-
-def unevenness(table: pd.DataFrame, scenario: Scenario) -> str:
-    """Return a remark if the first method clearly covers its hardest rows too seldom."""
-    row = table.iloc[0]
-    if not row.hardest_quarter_high < min(row.coverage, scenario.coverage) - _NOTABLY_UNEVEN:
-        return ""
-    remedy = " Normalized or quantile residuals let the width follow the noise."
-    return (
-        f"Coverage is uneven: in the hardest quarter of the rows, {METHODS[row.method].label} "
-        f"covers only {wording.percent(row.hardest_quarter)}.{remedy * scenario.kind.one_width}"
-    )
 
 
 def cautions(comparison: Comparison, methods: Sequence[str]) -> list[str]:

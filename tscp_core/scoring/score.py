@@ -144,8 +144,12 @@ class Scored:
                 f"Left out, as a true value or a part of a total is blank: {blank:,} of the rows."
             )
         if unscored := [name for name in intervals.targets if name not in set(self.values.target)]:
-            text = "Not scored, for lack of true values: {names}. If it is a total, give `total`."
-            notes.append(Message(text, names=wording.names(unscored)))
+            notes.append(
+                Message(
+                    "Not scored, for lack of true values: {names}. If it is a total, give `total`.",
+                    names=wording.names(unscored),
+                )
+            )
         if self.issued.time and self.values.when.nunique() == 1 and len(intervals.frame) > 1:
             notes.append(
                 "All true values are of one time, so the ranges take the rows to be independent. "

@@ -12,7 +12,7 @@ from pages.shared.state import visit
 from tscp_core.modeling.models import models_for
 from tscp_core.plots import dots
 from tscp_core.plots.scales import COVERAGE, HALF_WIDTH, HARDEST
-from tscp_core.reports import sentences
+from tscp_core.reports import evenness_words, sentences
 from tscp_core.runs.scenario import Scenario
 from tscp_core.studies.paired import Paired
 from tscp_core.studies.study import Study
@@ -57,7 +57,7 @@ def draw(setup: Setup) -> None:
         dots.lines(table, HALF_WIDTH, "value", label, joined=joined),
     )
     show.charts("sweep", figures)
-    about_evenness = sentences.about_evenness(scenario)
+    about_evenness = evenness_words.about_evenness(scenario)
     if controls.toggle("evenness", "Evenness", about_evenness):
         if table.hardest_quarter.notna().any():
             figure = dots.lines(
