@@ -73,9 +73,9 @@ document.addEventListener("click", async ({target}) => {
 document.addEventListener("click", ({target}) => {
   if (innerWidth > 768 || !target.closest("[data-testid=stSidebarNavLink]")) return;
   setTimeout(() => document.querySelector(
-    "[data-testid=stSidebar][aria-expanded=true] [data-testid=stSidebarCollapseButton] button"
+    "[data-testid=stSidebarCollapseButton] button[aria-expanded=true]"
   )?.click());
-});
+}, true);
 // Streamlit's table would cut a paste to its own size, and read 1,5 as 15. This comes before it.
 window.addEventListener("paste", (event) => {
   const chart = document.querySelector(".takes-paste");

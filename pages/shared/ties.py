@@ -15,7 +15,7 @@ PARTING: dict[str, tuple[str, dict[str, float]]] = {
     "unscaled": ("unequal scales", {"spread": 10.0}),
     "tscp-robust": ("some outliers", {"outliers": 0.03, "rows": 100}),
 }
-ON_FEW_ROWS = "ten targets and few rows", {"d": 10, "rows": 20}
+ON_FEW_ROWS = "ten targets and 20 rows", {"d": 10, "rows": 20}
 
 
 def offer_the_tie() -> None:

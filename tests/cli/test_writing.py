@@ -45,8 +45,8 @@ def test_a_file_is_what_its_name_says_or_there_is_a_note(tscp, ending):
     ("line", "name", "kinds"),
     [
         (LINE, "x.docx", ".csv, .xlsx, .html and .htm."),
-        ("compare shops.csv --target sales --trials 2", "fig.pdf", "write .csv."),
-        ("compare shops.csv --target sales --trials 2", "fig.HTML", "write .csv."),
+        ("compare shops.csv --target sales --trials 2", "fig.pdf", "write .csv and .tex."),
+        ("compare shops.csv --target sales --trials 2", "fig.HTML", "write .csv and .tex."),
     ],
 )
 def test_a_format_that_cannot_be_written_is_refused_with_those_that_can(tscp, line, name, kinds):

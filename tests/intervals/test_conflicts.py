@@ -12,6 +12,8 @@ PREFIT = OwnModel(Ridge(), is_prefit=True)
 BACKTEST = {"origin": "cutoff", "time": "ds", "prediction": ("p",)}
 OWN = {"prediction": ("p",)}
 REFUSED = [
+    ({"control": ("x",)}, "Set one with `goal`"),
+    ({"map_shows": "y"}, "no effect without a map"),
     (OWN | {"per": "day"}, "make new rows"),
     (BACKTEST | {"gaps": "zero"}, "make new rows"),
     ({"recent": True, **OWN}, "predictions already"),

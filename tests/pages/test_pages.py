@@ -39,7 +39,9 @@ def test_every_view_draws(case):
     visitor = Visitor(layers=EVERY_LAYER, **FEW, **CASES[case])
     for page, view in VIEWS:
         visitor.go(page).set(**view).run_studies()
-        has_no_coverage = case == "unbounded" and view.get("intervals") == "trust"
+        has_no_coverage = case == "unbounded" and (
+            view.get("intervals") == "trust" or view.get("compare") in ("split", "trials")
+        )
         assert bool(visitor.figures) != has_no_coverage, (page, view)
         assert not visitor.errors
         assert all(widget.help for widget in visitor.widgets())

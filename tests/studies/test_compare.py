@@ -38,9 +38,9 @@ def test_an_own_method_sees_the_residuals_that_ours_do(data):
 def test_a_table_gives_the_commands_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shops(300).to_csv("shops.csv", index=False)
-    flags = "--target sales --target visits --method tscp --method unscaled --trials 5 --out o.csv"
+    flags = "--target sales --target cost --method tscp --method unscaled --trials 5 --out o.csv"
     assert main(f"compare shops.csv {flags}".split()) == 0
-    compare("shops.csv", ["tscp", "unscaled"], 5, targets=["sales", "visits"]).to_csv("p.csv")
+    compare("shops.csv", ["tscp", "unscaled"], 5, targets=["sales", "cost"]).to_csv("p.csv")
     command, python = (pd.read_csv(name).drop(columns="seconds") for name in ("o.csv", "p.csv"))
     pd.testing.assert_frame_equal(command, python)
 

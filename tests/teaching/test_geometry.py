@@ -64,7 +64,7 @@ def test_the_shading_is_the_union(n, d, alpha):
 
 def test_each_cells_sentence_matches_its_local_set():
     verdicts = [verdicts_of(geometry_of(12, 2, 0.2, seed)) for seed in range(5)]
-    assert set.union(*verdicts) == {"full", "cut", "empty"}
+    assert set.union(*verdicts) == {"wholly kept", "partly kept", "empty"}
 
 
 def verdicts_of(geometry):
@@ -76,7 +76,9 @@ def verdicts_of(geometry):
         assert (verdict == "empty") == (report.local_set is None)
         if report.local_set is not None:
             area += np.prod(report.local_set[2:] - report.local_set[:2])
-            assert (verdict == "full") == (report.details.Bound >= report.details.To).all()
+            assert (verdict == "wholly kept") == (
+                report.details["Own box"] >= report.details.To
+            ).all()
             assert (
                 geometry.cell_at(tuple((report.local_set[2:] + report.local_set[:2]) / 2))
                 == numbers

@@ -10,15 +10,14 @@ import numpy as np
 import pandas as pd
 
 from tscp_core.errors import InputError
-from tscp_core.messages import Message, joined
+from tscp_core.messages import joined
 from tscp_core.methods import checks
 from tscp_core.methods.ranks import complement
 from tscp_core.methods.registry import EVERY_ROW, find_method
 from tscp_core.modeling.kinds import find_kind
-from tscp_core.modeling.own_classifier import is_a_classifier
-from tscp_core.modeling.own_model import OwnModel
 from tscp_core.modeling.splits import FEWEST_TRAINING_ROWS
 from tscp_core.settings.formulas import quoted_name
+from tscp_core.settings.keyword_values import Unfit, as_list, read_column, read_columns, read_model
 from tscp_core.settings.levels import COVERS, with_levels
 from tscp_core.settings.rules import SIDES, Total
 from tscp_core.settings.settings import OWN_COLUMNS, READING, Changes
@@ -26,20 +25,10 @@ from tscp_core.sources.holdout import HOLDOUTS
 from tscp_core.sources.layouts.arranged import LAYOUTS
 from tscp_core.sources.layouts.gaps import GAPS
 from tscp_core.sources.layouts.periods import PERIODS
-from tscp_core.sources.reading.frames import column_name
 from tscp_core.sources.reading.options import checked_marks
 from tscp_core.sources.targets.labels import OR, as_label, one_label
 
 Readers = dict[str, Callable[[Any], Any]]
-
-
-class _Unfit(Exception):
-    """Raised for a keyword's unusable value. Its argument says what the keyword takes."""
-
-    @property
-    def advice(self) -> Message:
-        """A sentence that tells the user what to give instead."""
-        return Message("Give {what}.", what=self.args[0])
 
 
 def given_settings(keywords: Mapping[str, Any], more: Readers | None = None) -> dict[str, Any]:
@@ -50,7 +39,7 @@ def given_settings(keywords: Mapping[str, Any], more: Readers | None = None) -> 
     given, keywords = {}, dict(keywords)
     readers = _READERS | (more or {})
     if _is_prefit(keywords):
-        readers = readers | {"model": partial(_model, is_prefit=True)}
+        readers = readers | {"model": partial(read_model, is_prefit=True)}
     for name, value in keywords.items():
         if name not in readers:
             close = get_close_matches(name, [*readers, "prefit"], 1)
@@ -59,7 +48,7 @@ def given_settings(keywords: Mapping[str, Any], more: Readers | None = None) -> 
         try:
             if value is not None:
                 given[name] = readers[name](value)
-        except _Unfit as takes:
+        except Unfit as takes:
             raise InputError(joined([f"{name} cannot be {value!r:.80}.", takes.advice])) from None
     if given.get("split") == EVERY_ROW:
         del given["split"]
@@ -98,36 +87,17 @@ def written(changes: Changes) -> list[str]:
     return [f"{name}={value!r}" for name, value in values.items()]
 
 
-def _several(value: Any) -> list[Any]:
-    """Return an iterable as a list, and a string or any other single value as a list of one."""
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
-def _column(value: Any) -> str:
-    """Return a keyword's value as one column name, and refuse a collection."""
-    if isinstance(value, Iterable) and not isinstance(value, str | tuple):
-        raise _Unfit("the name of one column")
-    return column_name(value)
-
-
-def _columns(value: Any) -> tuple[str, ...]:
-    """Return one column name or a list of them as a tuple of names."""
-    if len(getattr(value, "shape", ())) > 1 or isinstance(value, set | frozenset):
-        raise _Unfit("the name of a column, or a list of names")
-    return tuple(map(_column, _several(value)))
-
-
 def _whole(lowest: int, value: Any) -> int:
     """Return the value as a whole number, and refuse it if it is none or is below `lowest`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < lowest:
-        raise _Unfit(f"a whole number, {lowest} or more")
+        raise Unfit(f"a whole number, {lowest} or more")
     return int(value)
 
 
 def _switch(value: Any) -> bool:
     """Return the value if it is True or False, and refuse anything else."""
     if not isinstance(value, bool | np.bool_):
-        raise _Unfit("True or False")
+        raise Unfit("True or False")
     return bool(value)
 
 
@@ -135,113 +105,52 @@ def _rollup(value: Any) -> tuple[str, ...] | None:
     """Read `rollup` as the columns to total by. True gives none, and False gives None."""
     if isinstance(value, bool | np.bool_):
         return () if value else None
-    return _columns(value)
+    return read_columns(value)
 
 
 def _one_of(options: Iterable[str], value: Any) -> str:
     """Return the value if it is one of the options, and refuse it otherwise."""
     if not (isinstance(value, str) and value in options):
-        raise _Unfit(f"one of: {', '.join(options)}")
+        raise Unfit(f"one of: {', '.join(options)}")
     return value
-
-
-def _model(value: Any, *, is_prefit: bool = False) -> str | OwnModel:
-    """Read `model` as the name of a model, or as the user's own estimators or function."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, Mapping):
-        value = {_column(name): estimator for name, estimator in value.items()}
-    model = OwnModel(value, is_prefit)
-    if model.is_a_function:
-        return model
-    for estimator in model.estimators or [None]:
-        (_check_fitted if is_prefit else _check_learns)(estimator)
-    return model
-
-
-def _is_a_model(estimator: Any, *methods: str) -> bool:
-    """Return whether this is an instance with all these methods.
-
-    A classifier without `predict_proba` is refused.
-    """
-    if isinstance(estimator, type):
-        return False
-    if is_a_classifier(estimator) and not hasattr(estimator, "predict_proba"):
-        raise _Unfit("a classifier that has predict_proba, such as CalibratedClassifierCV(yours)")
-    return all(hasattr(estimator, name) for name in methods)
-
-
-def _check_learns(estimator: Any) -> None:
-    """Refuse an estimator that cannot be fitted."""
-    from tscp_core.modeling.wrapped import is_frozen
-
-    if not _is_a_model(estimator, "fit", "predict", "get_params"):
-        raise _Unfit(
-            'the name of a model, such as "forest", or a regressor, such as Ridge(), or a dict '
-            "with a regressor for each target, or a classifier for one of labels"
-        )
-    if is_frozen(estimator):
-        raise _Unfit(
-            Message(
-                "one that can be fitted, or add prefit=True, or name its predictions' columns with "
-                "`prediction`"
-            )
-        )
-
-
-def _check_fitted(estimator: Any) -> None:
-    """Refuse an estimator that cannot predict, or is known not to have been fitted.
-
-    Only scikit-learn's own estimators are sure to tell whether they have been fitted.
-    """
-    from sklearn.exceptions import NotFittedError
-    from sklearn.utils.validation import check_is_fitted
-
-    if not _is_a_model(estimator, "predict"):
-        raise _Unfit("a fitted regressor or classifier, or a dict with one for each target")
-    if type(estimator).__module__.startswith("sklearn."):
-        try:
-            check_is_fitted(estimator)
-        except NotFittedError:
-            raise _Unfit("one that has been fitted, or leave out prefit") from None
 
 
 def _by_target(example: str, read: Callable[[Any], Any], value: Any) -> dict[str, Any]:
     """Return a dict by column name with each value passed through `read`, or refuse it."""
     try:
         if not isinstance(value, Mapping):
-            raise _Unfit
-        return {_column(name): read(each) for name, each in value.items()}
-    except _Unfit:
-        raise _Unfit(f"a dict such as {example}") from None
+            raise Unfit
+        return {read_column(name): read(each) for name, each in value.items()}
+    except Unfit:
+        raise Unfit(f"a dict such as {example}") from None
 
 
 def _number(value: Any) -> float:
     """Return a real number as a float, and refuse anything else."""
     if not isinstance(value, Real):
-        raise _Unfit
+        raise Unfit
     return float(value)
 
 
 def _levels(value: Any) -> tuple[float, ...]:
     """Return one or more percentages as a tuple of floats."""
-    if not (levels := _several(value)) or not all(isinstance(each, Real) for each in levels):
-        raise _Unfit("one or more percentages, such as [50, 80, 95]")
+    if not (levels := as_list(value)) or not all(isinstance(each, Real) for each in levels):
+        raise Unfit("one or more percentages, such as [50, 80, 95]")
     return tuple(map(float, levels))
 
 
 def _ends(value: Any) -> tuple[float | None, ...]:
     """Return a pair of limits as floats, with None for an open end."""
-    if len(ends := _several(value)) != 2:
-        raise _Unfit
+    if len(ends := as_list(value)) != 2:
+        raise Unfit
     return tuple(None if end is None else _number(end) for end in ends)
 
 
 def _goal(value: Any) -> tuple[float | str | None, ...]:
     """Read a goal as a pair of ends. One label, or several that are no pair, stand as both ends."""
-    parts = _several(value)
+    parts = as_list(value)
     if isinstance(value, Mapping) or not parts:
-        raise _Unfit
+        raise Unfit
     if len(parts) != 2 or isinstance(value, set | frozenset):
         return (OR.join(sorted(map(_label, parts))),) * 2
     ends = [_label(end) if isinstance(end, str | bool | np.bool_) else end for end in parts]
@@ -253,21 +162,21 @@ def _goal(value: Any) -> tuple[float | str | None, ...]:
 def _label(value: Any) -> str:
     """Return a value as the text of a label, and refuse one that cannot be a label."""
     if not isinstance(value, str | Real | np.bool_ | pd.Interval):
-        raise _Unfit
+        raise Unfit
     return as_label(value)
 
 
 def _grades(value: Any) -> tuple[str, ...]:
     """Return an ordered list of two or more grades as a tuple of texts."""
-    if isinstance(value, set | frozenset) or len(grades := _several(value)) < 2:
-        raise _Unfit
+    if isinstance(value, set | frozenset) or len(grades := as_list(value)) < 2:
+        raise Unfit
     return tuple(map(_label, grades))
 
 
 def _finite(value: Any) -> float:
     """Return a finite number as a float, and refuse anything else."""
     if isinstance(value, bool) or not np.isfinite(_number(value)):
-        raise _Unfit
+        raise Unfit
     return float(value)
 
 
@@ -276,8 +185,8 @@ def _parts(value: Any) -> str | tuple[tuple[str, float], ...]:
     if isinstance(value, str):
         return value
     if isinstance(value, Mapping):
-        return tuple((_column(name), _number(weight)) for name, weight in value.items())
-    return tuple((name, 1.0) for name in _columns(value))
+        return tuple((read_column(name), _number(weight)) for name, weight in value.items())
+    return tuple((name, 1.0) for name in read_columns(value))
 
 
 def _totals(value: Any) -> tuple[str | Total, ...]:
@@ -291,23 +200,23 @@ def _totals(value: Any) -> tuple[str | Total, ...]:
 
 def _two_columns(value: Any) -> tuple[str, ...]:
     """Return the names of a map's two inputs, or of none, and refuse any other number."""
-    if len(names := _columns(value)) not in (0, 2):
-        raise _Unfit("the names of two inputs, one to go across and one up")
+    if len(names := read_columns(value)) not in (0, 2):
+        raise Unfit("the names of two inputs, one to go across and one up")
     return names
 
 
 def _constraints(value: Any) -> tuple[str, ...]:
     """Return one text or several as a tuple of constraints, one for each line that is not blank."""
-    texts = _several(value)
+    texts = as_list(value)
     if isinstance(value, Mapping) or not all(isinstance(text, str) for text in texts):
-        raise _Unfit('text such as "A + 2*B <= 100", or a list of such texts')
+        raise Unfit('text such as "A + 2*B <= 100", or a list of such texts')
     return tuple(line.strip() for text in texts for line in text.splitlines() if line.strip())
 
 
 def _held(value: Any) -> float | str | None:
     """Read the value at which an input is held: a number, a text, or None for a blank."""
     if isinstance(value, Iterable) and not isinstance(value, str):
-        raise _Unfit
+        raise Unfit
     if pd.isna(value):
         return None
     return _finite(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value)
@@ -315,13 +224,13 @@ def _held(value: Any) -> float | str | None:
 
 def _quantiles(value: Any) -> tuple[float, ...]:
     """Return a lower and an upper quantile level, and refuse anything else."""
-    pair = _several(value)
+    pair = as_list(value)
     if (
         len(pair) != 2
         or not all(isinstance(q, Real) for q in pair)
         or not 0 < pair[0] < pair[1] < 1
     ):
-        raise _Unfit("a lower and an upper quantile, such as (0.05, 0.95)")
+        raise Unfit("a lower and an upper quantile, such as (0.05, 0.95)")
     return tuple(map(float, pair))
 
 
@@ -340,12 +249,12 @@ _READERS: Readers = {
     # The reader checks its own.
     **dict.fromkeys(READING, lambda value: value),
     "missing": checked_marks,
-    **dict.fromkeys(("targets", "features", *OWN_COLUMNS, "whole", "shares"), _columns),
-    "label": _columns,
+    **dict.fromkeys(("targets", "features", *OWN_COLUMNS, "whole", "shares"), read_columns),
+    "label": read_columns,
     "order": partial(_by_target, '{"Grade": ["low", "medium", "high"]}', _grades),
     "detection_limit": partial(_by_target, '{"Lead": 0.05}', _finite),
-    **dict.fromkeys(("origin", "time", "split_column", "group"), _column),
-    "series": _columns,
+    **dict.fromkeys(("origin", "time", "split_column", "group"), read_column),
+    "series": read_columns,
     "layout": partial(_one_of, LAYOUTS),
     "per": partial(_one_of, PERIODS),
     "gaps": partial(_one_of, GAPS),
@@ -359,7 +268,7 @@ _READERS: Readers = {
     "delay": partial(_whole, 1),
     "window": partial(_whole, 2),
     "calibration_size": partial(_whole, 2),
-    "model": _model,
+    "model": read_model,
     "residual": lambda value: find_kind(value).key,
     "method": lambda value: find_method(value).key,
     "alpha": lambda value: checks.as_fraction(value, "alpha", 0.1),
@@ -372,8 +281,8 @@ _READERS: Readers = {
     "goal": partial(_by_target, '{"Strength": (30, None), "Test": "pass"}', _goal),
     "shortlist": lambda value: checks.as_fraction(value, "shortlist", 0.1),
     "map": _two_columns,
-    "map_shows": _column,
-    "control": _columns,
+    "map_shows": read_column,
+    "control": read_columns,
     "constraint": _constraints,
     "hold": partial(_by_target, '{"Heat": 180, "Nozzle": "fine"}', _held),
     "chance": lambda value: checks.as_fraction(value, "chance", 0.9),
