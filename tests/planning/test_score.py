@@ -111,6 +111,18 @@ def test_a_plan_is_scored_by_step_and_series_as_its_weeks_come_in(tscp):
     assert "no columns such as" in tscp("score future.csv plan.csv")[2]
 
 
+def test_a_total_over_the_horizon_counts_once_and_belongs_to_no_step(tscp):
+    history, future = weekly_sales()
+    history.to_csv("history.csv", index=False)
+    future.to_csv("future.csv", index=False)
+    flags = "--target sales --ahead 4 --series shop --model ridge --total month=sales"
+    assert tscp(f"intervals history.csv {flags} --out plan.csv")[0] == 0
+    assert "give --total" in tscp("score plan.csv future.csv")[2]
+    assert tscp("score plan.csv future.csv --total month=sales --out score.csv")[0] == 0
+    counts = pd.read_csv("score.csv").set_index(["by", "group"])["values"]
+    assert (counts["target", "month"], counts["step"].tolist()) == (12, [12] * 4)
+
+
 def test_a_file_with_labels_grades_and_bounds_scores_as_its_result_does(tscp):
     targets, awkward = ["fault", "finish", "lead", "wear"], {"burn": "=a | b", "sag": "-"}
     TABLE.replace(awkward).to_csv("table.csv", index=False)

@@ -142,6 +142,7 @@ def _given(keywords: dict[str, Any], data: Any) -> dict[str, Any]:
 
 
 def _simulated(data: Any, changes: dict[str, Any], given: dict[str, Any]) -> Point:
+    """Return the scenario for a simulator or a user's function, with `changes` made to it."""
     settings = Settings(**given)
     settings.check()
     if isinstance(data, Simulator):
@@ -154,6 +155,7 @@ def _simulated(data: Any, changes: dict[str, Any], given: dict[str, Any]) -> Poi
 
 
 def _of_a_table(table: Input, given: dict[str, Any]) -> Point:
+    """Return the scenario that these settings give on a table, with the notes on that table."""
     pace = {
         name: given.pop(name) for name in _PACE if name in given and given.get("split") == "time"
     }

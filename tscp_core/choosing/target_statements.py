@@ -29,7 +29,7 @@ def about_targets(table: Table, settings: Settings, answered: Collection[str]) -
         if text := kind.description(name):
             if name in settings.detection_limit:
                 limit = f"<{settings.detection_limit[name]:.10g}"
-                text += f" Cells such as ND count as {limit} there, and not as missing."
+                text += f" Cells such as ND were first read as missing, but now count as {limit}."
             unordered = (Remedy("Take them as labels without an order", as_labels),)
             found.append(Statement(text, unordered if kind.is_ordered else ()))
         elif _has_two_values(table, name) and not settings.own_columns:

@@ -69,6 +69,13 @@ def _predicted(
     try:
         return predict(inputs)
     except Exception as refusal:
+        if blank := list(features.columns[features.isna().any()]):
+            first_line, *_ = str(refusal).split("\n")
+            raise InputError(
+                f"Your model cannot predict from rows with a blank in {wording.names(blank)}. Fill "
+                "those in or leave the rows out, or put an imputer in front of the model. It "
+                f"said: {first_line}"
+            ) from refusal
         raise InputError(
             f"Your model cannot predict from {wording.names(features.columns)}: {refusal}"
         ) from refusal

@@ -19,8 +19,8 @@ def about_evenness(scenario: Scenario) -> str:
     start = "The guarantee is an average over all rows, and need not hold in the hardest quarter:"
     if not isinstance(scenario.source, Simulator):
         return (
-            f"{start} the rows whose inputs go with the largest residuals. Each half of the test "
-            "rows picks them in the other half, so no row is picked for its own error."
+            f"{start} the rows whose inputs go with the largest residuals. That pattern is "
+            "learned on other test rows than it is applied to, so that luck does not pick them."
         )
     even = "" if scenario.source.growth else " Here the noise is even, so any quarter is as hard."
     return f"{start} the rows whose true noise is largest.{even}"

@@ -38,7 +38,7 @@ class Bounded(Number):
 
     holds = "bounds such as <0.05"
     legend = (
-        "An end such as <0.05 is beyond a detection limit, so the range holds every value beyond "
+        "An end with < or > is beyond a detection limit, so the range holds every value beyond "
         "that limit too."
     )
     is_exact = False

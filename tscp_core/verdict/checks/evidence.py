@@ -69,6 +69,7 @@ class Evidence:
 
     @property
     def table(self) -> KnownRows:
+        """The rows of the table that the intervals were learned, calibrated and tested on."""
         assert self.fitted.known is not None
         return self.fitted.known
 
