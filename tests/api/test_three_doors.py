@@ -54,7 +54,7 @@ def test_the_same_seed_gives_the_same_numbers(capsys, monkeypatch, name, chosen)
     assert main(["intervals", "t.csv", "--auto", "--seed", "5"]) == 0
     out, notes = capsys.readouterr()
     assert pd.read_csv(io.StringIO(out)).equals(on_the_page)
-    (line,) = (line for line in notes.splitlines() if line.startswith("Chosen"))
+    (line,) = (line for line in notes.splitlines() if line.startswith("Settings that were chosen"))
     assert chosen in line
     main(["intervals", "t.csv", "--seed", "5", *shlex.split(line.partition(": ")[2])])
     assert capsys.readouterr().out == out

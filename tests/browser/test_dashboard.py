@@ -235,9 +235,9 @@ def test_a_project_outlives_the_server_and_its_report_prints(browser, shared_dat
 def test_keys_turn_the_lessons_and_presenting_fills_the_screen(browser, address):
     tab = Tab(browser, address, 1920, 1080).open("learn?v=2&lesson=5&guess=none&present=1")
     for key, heading in (
-        ("ArrowRight", "all would be fair"),
+        ("ArrowRight", "the guarantee would be back"),
         ("PageDown", "we do not know"),
-        ("ArrowLeft", "all would be fair"),
+        ("ArrowLeft", "the guarantee would be back"),
     ):
         with tab.redrawing() as page:
             page.keyboard.press(key)

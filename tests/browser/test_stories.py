@@ -34,7 +34,7 @@ def even_out_the_scales(hand):
 
 def raise_the_rows(hand):
     tab = hand.tab
-    assert "These rows leave Bonferroni unbounded" in tab.text
+    assert "Bonferroni cannot give finite intervals" in tab.text
     assert tab.trace("TSCP (LWC)", figure=1)["y"][0] >= 0.9
     hand.open_sidebar()
     hand.enter("Calibration rows", 99)

@@ -103,13 +103,17 @@ CORRECTIONS = {
         "process and a quadratic surface. A pickle keeps the model that it was saved with.",
     ),
     "lessons on the worst cases": Correction(
-        dict.fromkeys(("1.0", "1.1", "1.2"), ("simulator links",)),
-        r"^learn\?lesson=(global|local|5&l5_stage=\w+).*: (text|figures): ",
+        {"1.2": ("simulator links",)},
+        r"^learn\?lesson=(global|local).*: (text|figures): ",
         "The lessons did not show why a cell gives up a part. They have other figures now, for the "
         "same rows and boxes.",
     ),
     "few trials": Correction(
-        dict.fromkeys(("1.0", "1.1", "1.2"), ("commands", "simulator links", "table links")),
+        {
+            "1.0": ("commands", "simulator links", "table links"),
+            "1.1": ("commands", "simulator links", "table links"),
+            "1.2": ("simulator links",),
+        },
         r"^(compare|reproduce|what_if\?|paper\?).*(_low|_high|: printed|: tables|: figures): ",
         "With under 50 trials, a mean's 95% interval used the normal quantile and was too narrow. "
         "It now uses Student's t.",

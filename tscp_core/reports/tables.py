@@ -148,6 +148,9 @@ def main_and_detail(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame | N
     whole = for_readers(table)
     lengths = (max(map(len, [name, *map(str, cells)])) + 3 for name, cells in whole.items())
     detail = [name for name in table if name in _DETAIL]
+    # A sweep's and the paper's tables have further columns, which leave no room for evenness.
+    if "hardest_quarter" in table and {"value", "n", "d"} & set(table):
+        detail.append("hardest_quarter")
     if sum(lengths) <= _CHARACTERS_ACROSS or not detail:
         return whole, None
     main = for_readers(table.drop(columns=detail))
