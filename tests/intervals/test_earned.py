@@ -32,6 +32,7 @@ def test_intervals_that_fail_are_not_called_sound(name):
     )
 
 
+@pytest.mark.thorough
 def test_intervals_that_hold_are_seldom_doubted():
     outcomes = [each for situation in SOUND.values() for each in draws(situation, 10)]
     assert np.mean([each.is_false_alarm for each in outcomes]) <= 0.08

@@ -270,7 +270,7 @@ def test_rows_to_predict_that_are_broken_are_doubted(kind):
     assert not outcome.is_sound
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_rows_to_predict_that_are_only_a_part_of_the_table_are_seldom_doubted():
     outcomes = [each.draw(seed) for each in shifts.SOUND.values() for seed in range(3)]
     assert sum(not outcome.is_sound for outcome in outcomes) <= 2
