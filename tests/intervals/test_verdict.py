@@ -34,8 +34,8 @@ def test_what_is_broken_is_not_called_sound(name):
         assert all(finding.remedies for finding in problems.values())
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("count", [100, pytest.param(2000, marks=pytest.mark.thorough)])
+@pytest.mark.thorough
+@pytest.mark.parametrize("count", [100, 2000])
 def test_what_is_sound_is_seldom_doubted(count):
     cases = [situations.sound(generator(seed), count, SHAPES[seed % 6]) for seed in range(240)]
     verdicts = (case.verdict(seed) for seed, case in enumerate(cases))

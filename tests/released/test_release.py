@@ -116,7 +116,10 @@ def test_today_gives_what_the_release_gave(source_of, release, section, tmp_path
     check(release, section, then, run(TODAY, release, section, tmp_path / "now"))
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize(
+    "release",
+    [pytest.param(name, marks=[pytest.mark.thorough] * (name == "1.1")) for name in RELEASES],
+)
 def test_what_the_release_saved_opens_today(source_of, release, tmp_path):
     source = source_of(release)
     run(source, release, "save", tmp_path)
