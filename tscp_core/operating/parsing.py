@@ -13,6 +13,7 @@ from tscp_core.modeling.encoding import holds_text
 from tscp_core.operating.constraints import Among, Constraint, Linear, Whole
 from tscp_core.profiler.cases import Value
 from tscp_core.profiler.dials import values_of
+from tscp_core.settings.formulas import NUMBER_PATTERN
 
 MOST_CONSTRAINTS, LONGEST = 100, 2000
 _DEEPEST = 20
@@ -21,7 +22,6 @@ _EXAMPLES = (
     "(red, blue)."
 )
 _QUOTED = r"""(?:"(?:[^"]|"")+"|'[^']+'|`[^`]+`)"""
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _COMPARISON = r"<=|>=|=<|=>|==|≤|≥|<|>|="
 _WHOLE = r"(?i:whole(?:\s+numbers?)?|integer|int)"
 _SWITCH = {"true": 1.0, "false": 0.0}
@@ -51,7 +51,7 @@ class _Reader:
         self._meant = _ways_to_name(inputs.columns)
         names = sorted(self._meant, key=len, reverse=True)
         # A column that is named as a number needs quotes, or no number could be written.
-        bare = [re.escape(name) for name in names if not re.fullmatch(_NUMBER, name)]
+        bare = [re.escape(name) for name in names if not re.fullmatch(NUMBER_PATTERN, name)]
         self._name = "|".join([*(rf"{name}(?!\w)" for name in bare), _QUOTED])
 
     def constraints(self) -> list[Constraint]:
@@ -59,7 +59,7 @@ class _Reader:
         for form in (rf"{name}\s+(?:is\s+)?(?:an?\s+)?{_WHOLE}", rf"{_WHOLE}\s*\(\s*{name}\s*\)"):
             if found := re.fullmatch(form, text):
                 return [Whole(text, self._a_number(self._input(found["name"])))]
-        ends = rf"(?P<low>[-+]?{_NUMBER})\s+and\s+(?P<high>[-+]?{_NUMBER})"
+        ends = rf"(?P<low>[-+]?{NUMBER_PATTERN})\s+and\s+(?P<high>[-+]?{NUMBER_PATTERN})"
         if found := re.fullmatch(rf"{name}\s+(?:is\s+)?between\s+{ends}", text):
             own = self._a_number(self._input(found["name"]))
             pairs = (found["low"], ">="), (found["high"], "<=")
@@ -105,7 +105,7 @@ class _Reader:
         self._a_number(name)
         if text.lower() in _SWITCH:
             return _SWITCH[text.lower()]
-        if not re.fullmatch(rf"[-+]?{_NUMBER}", text) or not math.isfinite(float(text)):
+        if not re.fullmatch(rf"[-+]?{NUMBER_PATTERN}", text) or not math.isfinite(float(text)):
             self._refuse(f"{wording.quoted(text)} is no number. {_EXAMPLES}")
         return float(text)
 
@@ -166,7 +166,7 @@ class _Reader:
     def _factor(self, depth: int) -> _Terms:
         if name := self._take(self._name):
             return {self._a_number(self._input(name)): 1.0}
-        if number := self._take(f"-?{_NUMBER}"):
+        if number := self._take(f"-?{NUMBER_PATTERN}"):
             return {None: float(number)}
         if depth < _DEEPEST and self._take(r"\("):
             terms = self._sum(depth + 1)

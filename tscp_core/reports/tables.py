@@ -68,7 +68,7 @@ ABOUT_SCORES = (
 )
 ABOUT_VOLUMES = (
     "What the paper calls volume is the product of the half-widths. The true volume is that of the "
-    "region itself: twice as much for each target, and more where widths vary by row."
+    "region itself: that product doubled for each target, or more where widths vary by row."
 )
 _CHARACTERS_ACROSS = 135
 _KEYS = ("Scenario", "value", "n", "d", "degrees_of_freedom", "method", "target")
@@ -76,6 +76,9 @@ _DETAIL = (
     *("too_low", "coverage_sd", "expected_sd", "narrower_share", "seconds", "target_coverage"),
     *("log_median_volume", "log_geometric_mean_volume", "coverage_difference", "volume_difference"),
 )
+# Files have these columns last, so that released ones keep their places. Readers get each beside
+# the column that it belongs with.
+_SHOWN_AFTER = {"In the hardest quarter": "95% interval", "True volume": "Product of half-widths"}
 _OF_COVERAGE = ("Coverage", "95% interval", "Its SD", "In the hardest quarter")
 _IN_TARGET_UNITS = ("prediction", "middle", "lower", "upper", "set", "actual")
 _LEFT_TO_THE_CSV = ("_low", "_high", "volume_sd", "published_coverage_sd", "trials", "experiment")
@@ -108,13 +111,10 @@ def for_readers(table: pd.DataFrame) -> pd.DataFrame:
             ends = zip(table.coverage_low, table.coverage_high, strict=True)
             columns["95% interval"] = [wording.percent_range(*pair) for pair in ends]
     order = list(columns)
-    if _COLUMNS["hardest_quarter"][0] in order and "95% interval" in order:
-        # Files have it last, where no released column has to move for it.
-        hardest = order.pop(order.index(_COLUMNS["hardest_quarter"][0]))
-        order.insert(order.index("95% interval") + 1, hardest)
-    if "True volume" in order:
-        order.remove("True volume")
-        order.insert(order.index("Product of half-widths") + 1, "True volume")
+    for heading, neighbour in _SHOWN_AFTER.items():
+        if heading in columns and neighbour in columns:
+            order.remove(heading)
+            order.insert(order.index(neighbour) + 1, heading)
     readable = pd.DataFrame(columns)[order]
     # An interval without ends cannot miss, which is no success.
     for heading in readable.columns.intersection(_OF_COVERAGE):

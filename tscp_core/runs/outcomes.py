@@ -172,7 +172,11 @@ def outcome_of(run: Run, box: Calibration, seconds: float = 0) -> Outcome:
 def _log_mean_product(rows: Array) -> float:
     """Return the log of the mean of the rows' products, which may be too large for a float."""
     with np.errstate(divide="ignore"):
-        logs = np.log(rows).sum(axis=1)
+        return log_mean(np.log(rows).sum(axis=1))
+
+
+def log_mean(logs: Array) -> float:
+    """Return the log of the mean of some numbers, given their logs."""
     top = float(logs.max())
     return top + math.log(np.exp(logs - top).mean()) if math.isfinite(top) else top
 

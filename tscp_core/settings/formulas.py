@@ -9,7 +9,7 @@ from tscp_core.messages import Message
 from tscp_core.settings.rules import Total
 
 _QUOTED = r'"(?:[^"]|"")+"'
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+NUMBER_PATTERN = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 def parse_total(formula: str, targets: Sequence[str]) -> Total:
@@ -19,7 +19,7 @@ def parse_total(formula: str, targets: Sequence[str]) -> Total:
     """
     known = "|".join(map(re.escape, sorted(targets, key=len, reverse=True)))
     term = re.compile(
-        rf"\s*([-+]?)\s*(?:({_NUMBER})\s*\*\s*)??(?:({known})|({_QUOTED}))\s*(?=[-+]|$)"
+        rf"\s*([-+]?)\s*(?:({NUMBER_PATTERN})\s*\*\s*)??(?:({known})|({_QUOTED}))\s*(?=[-+]|$)"
     )
     head = re.match(rf"\s*({_QUOTED}|[^=]*[^=\s])\s*=", formula)
     position, weights = head.end() if head else 0, dict[str, float]()

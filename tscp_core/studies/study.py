@@ -15,7 +15,7 @@ from tscp_core.runs.coverage_law import (
     law_holds,
     sizing_rows,
 )
-from tscp_core.runs.outcomes import REFERENCE, width_ratio
+from tscp_core.runs.outcomes import REFERENCE, log_mean, width_ratio
 from tscp_core.runs.scenario import Scenario
 
 # From so many trials on, Student's t is within 3% of the normal quantile.
@@ -73,7 +73,7 @@ class Study:
         return pd.DataFrame(
             {"method": key, **self._coverage(key), **self._width(key), **self._volume(key)}
             | {"seconds": float(np.median(self.series[key].seconds)), "trials": self.trials}
-            | {"log_true_volume": _log_mean(self.series[key].log_true_volume)}
+            | {"log_true_volume": log_mean(self.series[key].log_true_volume)}
             | self._evenness(key)
             for key in self.methods
         )
@@ -131,17 +131,11 @@ class Study:
             sd = top + math.log(_sd(relative)) if _sd(relative) else -math.inf
         middle = np.sort(logs)[[(len(logs) - 1) // 2, len(logs) // 2]]
         return {
-            "log_volume": _log_mean(logs),
+            "log_volume": log_mean(logs),
             "log_volume_sd": sd,
             "log_median_volume": np.logaddexp(*middle) - math.log(2),
             "log_geometric_mean_volume": top if top == np.inf else logs.mean(),
         }
-
-
-def _log_mean(logs: Array) -> float:
-    """Return the log of the mean of some numbers, given their logs."""
-    top = float(logs.max())
-    return top if math.isinf(top) else top + math.log(np.exp(logs - top).mean())
 
 
 def _sd(values: Array) -> float:
