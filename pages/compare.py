@@ -119,12 +119,15 @@ def many_trials(setup: Setup, trials: int) -> None:
     )
     offer_to_part(setup, table)
     show.warn([*study.scenario.data.holdout.caveats, *study.refusals.values()])
-    show.aside(
+    about_the_figures = (
         "Left: each method's mean coverage, with a histogram of the trials. All methods see the "
         "same residuals in a trial, so widths are compared trial by trial, where both are bounded.",
+        "The camera in a figure's toolbar saves it, with its legend.",
+    )
+    show.aside(
+        *(() if is_unbounded(table).all() else about_the_figures),
         *sentences.about_trials(study.scenario.data),
         PICKING_CAUTION,
-        "The camera in a figure's toolbar saves it, with its legend.",
     )
     show.downloadable(table, "study", study.scenario.settings())
     as_python(setup, trials)

@@ -154,7 +154,7 @@ _ROWS = (
         "Calibrates each target alone at the level. All targets then hold together less often "
         "than that, which is a common mistake.",
         columnwise.marginal,
-        "one by one",
+        "alone",
         _beta_law="none",
     ),
     Method(

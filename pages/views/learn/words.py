@@ -180,7 +180,7 @@ WORDS = {
         "star is in here, how high can the dots' scores be?",
         "Each cell gets its own worst scores, cutoff and box. The part of the cell inside its own "
         "box is kept, and is called its **local set**. These are blue, and what is given up is "
-        "white. This way of working is the **local worst case (LWC)**. The box around all the "
+        "empty. This way of working is the **local worst case (LWC)**. The box around all the "
         "local sets is LWC's box, and that is TSCP. Drag the star to ask about another cell.",
         "Some cells will turn out to be partly unneeded. Which?",
         ("Those near the mean", "Some at the outer edge", "All alike"),
@@ -266,7 +266,7 @@ WORDS = {
         "That residual is standardized and ranked with those of the other targets, so one "
         "guarantee covers numbers and labels together. As before, the cutoff limits each target's "
         "residual. For Y2, a limit on the surprise means that very unlikely labels are left out: "
-        "they are the pale bars, under the dotted line. The other labels make up the set, which "
+        "they are the faint bars, under the dotted line. The other labels make up the set, which "
         "always has the likeliest one.",
         "For a row where the model wavers between two labels, what does the set hold?",
         ("The likelier one", "Both", "Neither"),
